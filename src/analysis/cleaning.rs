@@ -1,0 +1,92 @@
+//! Taking rejected components out of a recording.
+//!
+//! They are subtracted from the original. Rebuilding from the kept components is not the default, because
+//! that also drops, unseen, everything that the SVD left out.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
+use super::Decomposition;
+use super::mixture::{Base, Mixture};
+use crate::error::ensure;
+use crate::recording::Samples;
+use crate::{Recording, Result};
+
+/// What to take out of a recording.
+#[derive(Debug, Clone, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Rejection {
+    /// Component numbers, counted from 1.
+    pub components: BTreeSet<usize>,
+    /// Also drop what the SVD reduction left out.
+    pub drop_remainder: bool,
+}
+
+impl Rejection {
+    /// Rejects these components, counted from 1.
+    pub fn of(components: impl IntoIterator<Item = usize>) -> Self {
+        Self { components: components.into_iter().collect(), ..Self::default() }
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.components.is_empty() && !self.drop_remainder
+    }
+}
+
+/// Two recordings that add up to the original.
+#[derive(Debug, Clone)]
+pub struct Cleaning {
+    pub after: Recording,
+    pub removed: Recording,
+}
+
+impl Decomposition {
+    /// The recording without what is rejected. It returns at once: samples are computed as they are read.
+    ///
+    /// Channels that were not fitted are untouched, and so are all if nothing is rejected.
+    pub fn clean(&self, rejection: &Rejection) -> Result<Recording> {
+        Ok(self.cleaning(rejection)?.after)
+    }
+
+    pub(crate) fn cleaning(&self, rejection: &Rejection) -> Result<Cleaning> {
+        let count = self.count();
+        for &number in &rejection.components {
+            ensure!((1..=count).contains(&number), "there is no component {number}; they are numbered 1 to {count}");
+        }
+        let Rejection { components, drop_remainder } = rejection;
+        let chosen: Vec<usize> = (0..count).filter(|k| components.contains(&(k + 1)) != *drop_remainder).collect();
+        let fitted = self.recording.pick(&self.selection.fitted);
+
+        // Either the kept components on top of the channels' means, or the rejected ones alone.
+        let part = |sign: f64, of_original: f64| {
+            let means = self.selection.summaries.iter().map(|s| if *drop_remainder { sign * s.mean } else { 0.0 });
+            Mixture::new(self.components.pick(&chosen), sign * self.unmixing.patterns.select_columns(&chosen))
+                .added_to(Base { channels: fitted.clone(), factor: of_original, offsets: means.collect() })
+                .into_samples()
+        };
+        let (built, rest) = (part(1.0, 0.0), part(-1.0, 1.0));
+        let (after, removed) = if *drop_remainder { (built, rest) } else { (rest, built) };
+
+        let mut cleaning = Cleaning { after: self.recording.clone(), removed: self.recording.clone() };
+        for channel in &mut cleaning.removed.channels {
+            channel.samples = Samples::Zeros(channel.len());
+        }
+        if !rejection.is_empty() {
+            for ((&index, after), removed) in self.selection.fitted.iter().zip(after).zip(removed) {
+                cleaning.after.channels[index].samples = after;
+                cleaning.removed.channels[index].samples = removed;
+            }
+        }
+        Ok(cleaning)
+    }
+
+    /// The share of the fitted channels' variance that the rejection takes out.
+    pub(crate) fn removed_share(&self, rejection: &Rejection) -> f64 {
+        let shares = self.variance_shares();
+        let rejected: f64 = rejection.components.iter().filter_map(|number| shares.get(number - 1)).sum();
+        let remainder = if rejection.drop_remainder { 1.0 - shares.iter().sum::<f64>() } else { 0.0 };
+        (rejected + remainder.max(0.0)).clamp(0.0, 1.0).abs()
+    }
+}

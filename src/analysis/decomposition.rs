@@ -1,0 +1,166 @@
+//! The second half of a fit: separate the reduced data into components.
+
+use std::ops::Range;
+use std::time::Instant;
+
+use super::mixture::Mixture;
+use super::selection::Selection;
+use super::settings::default_lags;
+use super::{FitSettings, Reduction};
+use crate::error::ensure;
+use crate::recording::{Channel, Origin};
+use crate::separation::{Convergence, Solver, Unmixing, separate};
+use crate::{ChannelKind, Progress, Recording, Result, words};
+
+/// Below this many samples for each component, there is nothing to estimate.
+const FEWEST_SAMPLES_PER_COMPONENT: usize = 5;
+/// Below this many samples for each entry of the unmixing matrix, the estimate is unsteady.
+const ADVISED_SAMPLES_PER_WEIGHT: usize = 10;
+
+/// A recording, separated into components.
+///
+/// Components count from 1 and are ordered by the variance that they explain. The same recording and
+/// settings give the same components on any number of threads.
+#[derive(Debug, Clone)]
+pub struct Decomposition {
+    pub(crate) recording: Recording,
+    pub(crate) settings: FitSettings,
+    pub(crate) selection: Selection,
+    pub(crate) usable: Vec<Range<usize>>,
+    /// Puts the fitted channels on one scale, whatever their units.
+    pub(crate) scales: Vec<f64>,
+    pub(crate) solver: Solver,
+    pub(crate) unmixing: Unmixing,
+    pub(crate) convergence: Convergence,
+    pub(crate) seconds: f64,
+    pub(crate) components: Recording,
+    notes: Vec<String>,
+}
+
+impl Decomposition {
+    /// Reduces the recording by SVD and separates it.
+    pub fn fit(recording: &Recording, settings: &FitSettings, progress: &Progress) -> Result<Self> {
+        Self::from_reduction(&Reduction::run(recording, settings, progress)?, settings, progress)
+    }
+
+    pub(crate) fn from_reduction(reduction: &Reduction, settings: &FitSettings, progress: &Progress) -> Result<Self> {
+        let started = Instant::now();
+        let mut notes = reduction.notes.clone();
+        let count = checked_count(reduction, settings, &mut notes)?;
+        let solver = checked_solver(reduction, settings)?;
+        let (unmixing, convergence) = separate(&reduction.training, &reduction.subspace, count, &solver, progress)?;
+        if !convergence.converged {
+            notes.push(format!(
+                "{} stopped after {} without converging, so some components may still be mixed. Try fewer components.",
+                solver.method.label(),
+                words::count(convergence.iterations, solver.method.iteration_noun())
+            ));
+        }
+        Ok(Self {
+            components: time_courses(&reduction.recording, &reduction.selection, &unmixing),
+            recording: reduction.recording.clone(),
+            settings: settings.clone(),
+            selection: reduction.selection.clone(),
+            usable: reduction.usable.clone(),
+            scales: reduction.subspace.scales.clone(),
+            solver,
+            unmixing,
+            convergence,
+            seconds: started.elapsed().as_secs_f64(),
+            notes,
+        })
+    }
+
+    /// The components' time courses, as the channels of a recording.
+    pub fn components(&self) -> &Recording {
+        &self.components
+    }
+
+    /// Each component's share of the fitted channels' variance, from 0 to 1.
+    pub fn variance_shares(&self) -> &[f64] {
+        &self.unmixing.shares
+    }
+
+    /// Whether the method met its tolerance.
+    pub fn converged(&self) -> bool {
+        self.convergence.converged
+    }
+
+    /// What the fit left out, and what to be wary of, in plain words.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.unmixing.shares.len()
+    }
+
+    /// The fitted channels, from where component `index` weighs most to where it weighs least.
+    pub(crate) fn strongest_channels(&self, index: usize) -> Vec<usize> {
+        let weight = |place: usize| (self.unmixing.patterns[(place, index)] * self.scales[place]).abs();
+        let mut places: Vec<usize> = (0..self.scales.len()).collect();
+        places.sort_by(|&a, &b| weight(b).total_cmp(&weight(a)));
+        places.into_iter().map(|place| self.selection.fitted[place]).collect()
+    }
+
+    /// Such as "SOBI converged in 14 sweeps, 0.2 s".
+    pub(crate) fn describe(&self) -> String {
+        format!(
+            "{} {} in {}, {} s",
+            self.solver.method.label(),
+            if self.converged() { "converged" } else { "did not converge" },
+            words::count(self.convergence.iterations, self.solver.method.iteration_noun()),
+            words::significant(self.seconds.max(0.001), 2)
+        )
+    }
+}
+
+fn checked_count(reduction: &Reduction, settings: &FitSettings, notes: &mut Vec<String>) -> Result<usize> {
+    let (count, rank, samples) = (reduction.count(settings), reduction.subspace.rank, reduction.subspace.samples);
+    ensure!(count > 0, "at least 1 component must be kept");
+    ensure!(
+        count <= rank,
+        "{count} components were asked for, but the rank of the {} fitted channels is {rank}; ask for {rank} or fewer",
+        reduction.selection.fitted.len()
+    );
+    ensure!(
+        samples >= FEWEST_SAMPLES_PER_COMPONENT * count,
+        "{samples} samples are too few for {count} components; use a longer recording or at most {} components",
+        samples / FEWEST_SAMPLES_PER_COMPONENT
+    );
+    if samples < ADVISED_SAMPLES_PER_WEIGHT * count * count {
+        notes.push(format!(
+            "{samples} samples are few for {count} components, which may make them unreliable. {} samples would do, \
+             or at most {}.",
+            ADVISED_SAMPLES_PER_WEIGHT * count * count,
+            words::count((samples / ADVISED_SAMPLES_PER_WEIGHT).isqrt(), "component")
+        ));
+    }
+    Ok(count)
+}
+
+fn checked_solver(reduction: &Reduction, settings: &FitSettings) -> Result<Solver> {
+    let longest = reduction.training.stretches.iter().map(Range::len).max().unwrap_or(0);
+    let lags = settings.lags.clone().unwrap_or_else(|| default_lags(reduction.modality, reduction.rate_hz(), longest));
+    ensure!(
+        2 * lags.longest() <= longest,
+        "a lag of {} samples is too long for unbroken stretches of at most {longest} samples; use lags up to {}",
+        lags.longest(),
+        longest / 2
+    );
+    Ok(Solver { method: settings.method, lags })
+}
+
+/// The filters were learned on the high-passed copy and are applied to the original. Taking each channel's
+/// mean out first gives components of zero mean, so removing them leaves offsets as they were.
+fn time_courses(recording: &Recording, selection: &Selection, unmixing: &Unmixing) -> Recording {
+    let inputs = recording.pick(&selection.fitted);
+    let rate_hz = inputs[0].rate_hz;
+    let courses = Mixture::new(inputs, unmixing.filters.clone()).centred(&selection.summaries).into_samples();
+    let channels = courses.into_iter().enumerate().map(|(k, samples)| Channel {
+        kind: ChannelKind::Unknown,
+        ..Channel::new(format!("IC{}", k + 1), "", rate_hz, samples)
+    });
+    let origin = Origin { format: "components".into(), ..recording.origin.clone() };
+    Recording { origin, notes: Vec::new(), ..recording.with_channels(channels.collect()) }
+}

@@ -1,0 +1,105 @@
+//! The first half of a fit: choose channels and times, high-pass a copy, and find its SVD.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::selection::{Selection, select};
+use super::settings::{DEFAULT_MOST_COMPONENTS, default_highpass_hz};
+use super::{FitSettings, quantisation, training, usable};
+use crate::error::ensure;
+use crate::separation::{Sensor, Subspace, Training};
+use crate::{ChannelKind, Modality, Progress, Recording, Result, words};
+
+const FEWEST_SAMPLES: usize = 32;
+
+#[derive(Debug)]
+pub struct Reduction {
+    pub recording: Recording,
+    pub modality: Modality,
+    pub highpass_hz: f64,
+    pub selection: Selection,
+    /// The samples that are fit to learn from, as unbroken stretches.
+    pub usable: Vec<Range<usize>>,
+    pub training: Training,
+    pub subspace: Subspace,
+    /// What was left out or assumed, in plain words.
+    pub notes: Vec<String>,
+}
+
+impl Reduction {
+    pub fn run(recording: &Recording, settings: &FitSettings, progress: &Progress) -> Result<Self> {
+        progress.begin("Checking channels")?;
+        let mut notes = Vec::new();
+        let modality = settings.modality.unwrap_or_else(|| Modality::guess(&recording.channels));
+        let selection = select(recording, modality, settings.channels.as_deref(), &mut notes, progress)?;
+        let channels = recording.pick(&selection.fitted);
+        let rate_hz = channels[0].rate_hz;
+        let highpass_hz = settings.highpass_hz.unwrap_or_else(|| default_highpass_hz(modality, rate_hz));
+        ensure!(
+            highpass_hz == 0.0 || (rate_hz * 1e-7..rate_hz / 2.0).contains(&highpass_hz),
+            "the fit's high-pass of {highpass_hz} Hz is out of range; use 0 for none, or {} Hz to below {} Hz, half the rate",
+            words::significant(rate_hz * 1e-7, 2),
+            rate_hz / 2.0
+        );
+
+        let usable = usable::stretches(recording, &selection, settings.keep_outliers, &mut notes, progress)?;
+        let available = usable::total(&usable);
+        ensure!(
+            available >= FEWEST_SAMPLES,
+            "there are too few samples to fit: {available} of {} are usable, and at least {FEWEST_SAMPLES} are needed",
+            channels[0].len()
+        );
+        let sampled = training::sample(&usable, channels.len());
+        if usable::total(&sampled) < available {
+            let [part, whole] = [usable::total(&sampled), available].map(|n| words::duration(n as f64 / rate_hz));
+            notes.push(format!(
+                "The fit learns from {part} spread evenly over the {whole}, and is applied to all of it."
+            ));
+        }
+
+        progress.begin("Reducing by SVD")?;
+        let training = training::prepare(&channels, &sampled, highpass_hz, progress)?;
+        progress.reach(0.5)?;
+        let subspace = Subspace::find(&training, &sensors(recording, &selection, modality, &usable), progress)?;
+        ensure!(subspace.rank > 0, "the channels hold nothing but rounding error once their drift is removed");
+        if subspace.rank < channels.len() {
+            notes.push(format!(
+                "The {} channels have rank {}: some are combinations of others, as after an average reference or with \
+                 bridged electrodes. More components would be made of rounding error.",
+                channels.len(),
+                subspace.rank
+            ));
+        }
+        let recording = recording.clone();
+        Ok(Self { recording, modality, highpass_hz, selection, usable, training, subspace, notes })
+    }
+
+    pub fn rate_hz(&self) -> f64 {
+        self.recording.channels[self.selection.fitted[0]].rate_hz
+    }
+
+    /// How many components these settings keep.
+    pub fn count(&self, settings: &FitSettings) -> usize {
+        settings.components.unwrap_or(self.subspace.rank.min(DEFAULT_MOST_COMPONENTS))
+    }
+}
+
+/// Channels are scaled as groups, by quantity and kind, so that tesla and volts can share a fit.
+fn sensors(recording: &Recording, selection: &Selection, modality: Modality, usable: &[Range<usize>]) -> Vec<Sensor> {
+    let channels = recording.pick(&selection.fitted);
+    let key = |index: usize| {
+        let (unit, kind) = (&channels[index].unit, channels[index].kind);
+        (unit.base(), (!modality.is_about(kind) && kind != ChannelKind::Unknown).then_some(kind))
+    };
+    let longest = usable.iter().max_by_key(|stretch| stretch.len()).cloned().unwrap_or_default();
+    let sensor = |index: usize| {
+        let group = (0..index).find(|&other| key(other) == key(index)).unwrap_or(index);
+        Sensor {
+            group,
+            factor: channels[index].unit.factor() / channels[group].unit.factor(),
+            storage_noise: quantisation::storage_noise(&channels[index], &selection.summaries[index], longest.clone()),
+        }
+    };
+    (0..channels.len()).into_par_iter().map(sensor).collect()
+}

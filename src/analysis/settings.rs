@@ -1,0 +1,57 @@
+//! What a fit can be told, and what it assumes otherwise.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Lags, Method, Modality};
+
+/// How to decompose a recording. The default suits most; whatever is `None` follows from the data.
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct FitSettings {
+    /// The kind of recording, which decides the other defaults.
+    pub modality: Option<Modality>,
+    /// The labels of the channels to fit. All others pass through unchanged.
+    pub channels: Option<Vec<String>>,
+    /// The fit learns from a copy high-passed at this frequency; 0 turns that off.
+    pub highpass_hz: Option<f64>,
+    /// Learn also from moments of gross outliers, which are otherwise left out of the fit.
+    pub keep_outliers: bool,
+    /// How many components the SVD keeps.
+    pub components: Option<usize>,
+    /// How they are separated.
+    pub method: Method,
+    /// SOBI's lags.
+    pub lags: Option<Lags>,
+    /// For methods with a random start.
+    pub seed: u64,
+}
+
+impl FitSettings {
+    /// Only the settings that the SVD depends on.
+    pub(crate) fn for_reduction(&self) -> Self {
+        let Self { modality, channels, highpass_hz, keep_outliers, .. } = self.clone();
+        Self { modality, channels, highpass_hz, keep_outliers, ..Self::default() }
+    }
+}
+
+/// The most components that are kept unless more are asked for.
+pub const DEFAULT_MOST_COMPONENTS: usize = 20;
+
+pub fn default_highpass_hz(modality: Modality, rate_hz: f64) -> f64 {
+    let usual: f64 = match modality {
+        Modality::Eeg | Modality::Meg => 1.0,
+        // Well below a cryocooler's cycle and the heart rate, which both carry what tells them apart.
+        Modality::Mcg => 0.1,
+        Modality::Ecg => 0.5,
+    };
+    usual.min(rate_hz / 20.0)
+}
+
+/// `longest_stretch` is the longest unbroken run of samples that the fit has.
+pub fn default_lags(modality: Modality, rate_hz: f64, longest_stretch: usize) -> Lags {
+    // Longer lags add more noise than structure: at 600 ms, blinks spread over several components.
+    let reach_s = if modality == Modality::Ecg { 0.1 } else { 0.06 };
+    let longest = ((reach_s * rate_hz).round() as usize).max(10);
+    Lags::spread(longest.min(longest_stretch / 4).clamp(1, 10_000), 100)
+}

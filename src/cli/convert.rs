@@ -1,0 +1,27 @@
+//! `demix convert`.
+
+use std::path::PathBuf;
+
+use super::Outcome;
+use super::args::ReadArgs;
+use crate::formats::check_destination;
+use crate::{Progress, Result};
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// The recording
+    #[arg(value_name = "IN")]
+    input: PathBuf,
+    /// Where to write it: .edf, .bdf, .csv, .tsv, .txt or .wav
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
+    check_destination(&options.output, std::slice::from_ref(&options.input))?;
+    let recording = options.read.open(&options.input, outcome, progress)?;
+    outcome.wrote(recording.save(&options.output, progress)?);
+    Ok(())
+}

@@ -1,0 +1,84 @@
+//! `demix decompose`, and the account of a fit that other commands share.
+
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::Outcome;
+use super::args::{FitArgs, ReadArgs};
+use crate::analysis::Reduction;
+use crate::formats::check_destination;
+use crate::{Decomposition, FitSettings, Progress, Recording, Result, words};
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// The recording
+    #[arg(value_name = "IN")]
+    input: PathBuf,
+    /// Where to write the components' time courses
+    #[arg(short, long, value_name = "SOURCES")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    read: ReadArgs,
+    #[command(flatten)]
+    fit: FitArgs,
+}
+
+pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
+    if let Some(output) = &options.output {
+        check_destination(output, std::slice::from_ref(&options.input))?;
+    }
+    let recording = options.read.open(&options.input, outcome, progress)?;
+    let decomposition = fit(&recording, &options.fit.settings(), outcome, progress)?;
+    outcome.say("\nComponent  Variance  Strongest in");
+    for (k, share) in decomposition.variance_shares().iter().enumerate() {
+        let strongest = decomposition.recording.names(decomposition.strongest_channels(k).into_iter().take(3));
+        outcome.say(format!("{:>9}  {:>7.2}%  {strongest}", k + 1, 100.0 * share));
+    }
+    if let Some(output) = &options.output {
+        outcome.wrote(decomposition.components().save(output, progress)?);
+    }
+    Ok(())
+}
+
+fn rows(matrix: &nalgebra::DMatrix<f64>) -> Vec<Vec<f64>> {
+    matrix.row_iter().map(|row| row.iter().copied().collect()).collect()
+}
+
+pub(super) fn fit(
+    recording: &Recording,
+    settings: &FitSettings,
+    outcome: &mut Outcome,
+    progress: &Progress,
+) -> Result<Decomposition> {
+    let reduction = Reduction::run(recording, settings, progress)?;
+    let decomposition = Decomposition::from_reduction(&reduction, settings, progress)?;
+    let (subspace, fitted) = (&reduction.subspace, &reduction.selection.fitted);
+    outcome.warn(decomposition.notes());
+    outcome.say(format!(
+        "SVD reduced {} {} channels of rank {} to {}, keeping {:.1}% of the variance",
+        fitted.len(),
+        reduction.modality.label(),
+        subspace.rank,
+        words::count(decomposition.count(), "component"),
+        100.0 * subspace.kept_share(decomposition.count())
+    ));
+    outcome.say(decomposition.describe());
+    outcome.report(json!({
+        "method": decomposition.solver.method,
+        "modality": reduction.modality,
+        "fit_highpass_hz": reduction.highpass_hz,
+        "channels": fitted.iter().map(|&index| &recording.channels[index].name).collect::<Vec<_>>(),
+        "samples": subspace.samples,
+        "rank": subspace.rank,
+        "components": decomposition.count(),
+        "converged": decomposition.convergence.converged,
+        "iterations": decomposition.convergence.iterations,
+        "residual": decomposition.convergence.residual,
+        "singular_values": subspace.singular_values(),
+        "variance_shares": decomposition.variance_shares(),
+        "unmixing": rows(&decomposition.unmixing.filters),
+        "mixing": rows(&decomposition.unmixing.patterns),
+    }));
+    Ok(decomposition)
+}

@@ -1,0 +1,111 @@
+//! `demix info`.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::Outcome;
+use super::args::ReadArgs;
+use crate::recording::{Summary, summarise};
+use crate::{Modality, Progress, Recording, Result, words};
+
+const LISTED_TEXTS: usize = 20;
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// The recording
+    #[arg(value_name = "IN")]
+    input: PathBuf,
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
+    let recording = Recording::open(&options.input, &options.read.options(), progress)?;
+    let modality = Modality::guess(&recording.channels);
+    let gaps: Vec<_> = recording.timeline.gaps_s().collect();
+    outcome.report(json!({
+        "format": recording.origin.format,
+        "modality": modality,
+        "start": recording.start.map(|start| start.format("%Y-%m-%dT%H:%M:%S%.f").to_string()),
+        "duration_s": recording.duration_s(),
+        "gaps": gaps.iter().map(|gap| json!({ "start_s": gap.start, "end_s": gap.end })).collect::<Vec<_>>(),
+        "annotations": recording.annotations,
+        "repairs": recording.notes,
+    }));
+
+    outcome.say(format!("Format       {}", recording.origin.format));
+    outcome.lines.extend(recording.start.map(|start| format!("Start        {start}")));
+    outcome.say(format!("Length       {}", words::duration(recording.duration_s())));
+    if !gaps.is_empty() {
+        let spans =
+            gaps.iter().map(|gap| format!("{} to {} s", words::decimal(gap.start, 3), words::decimal(gap.end, 3)));
+        outcome.say(format!("Gaps         {}: {}", gaps.len(), words::list(spans)));
+    }
+    if recording.channels.is_empty() {
+        outcome.say("Channels     none");
+    } else {
+        outcome.say(format!("Channels     {}, at {}", recording.describe_kinds(), recording.describe_rates()));
+        outcome.say(format!("Treated as   {}", modality.label()));
+    }
+    list_channels(&recording, outcome, progress)?;
+    list_annotations(&recording, outcome);
+    outcome.say(format!("\nRepairs and assumptions{}", if recording.notes.is_empty() { ": none" } else { "" }));
+    outcome.lines.extend(recording.notes.iter().map(|note| format!("  {note}")));
+    Ok(())
+}
+
+fn list_channels(recording: &Recording, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
+    let mut summaries: BTreeMap<usize, Summary> = BTreeMap::new();
+    for group in recording.rate_groups() {
+        summaries.extend(group.iter().copied().zip(summarise(&recording.pick(&group), progress)?));
+    }
+    let width = recording.channels.iter().map(|channel| channel.name.chars().count()).max().unwrap_or(0).max(4);
+    let row = |[number, name, kind, unit, rate, samples, values]: [&str; 7]| {
+        format!("{number:>4}  {name:width$}  {kind:11}  {unit:7}  {rate:>9}  {samples:>9}  {values}")
+    };
+    if !summaries.is_empty() {
+        outcome.say(format!("\n{}", row(["", "Name", "Kind", "Unit", "Rate [Hz]", "Samples", "Values"])));
+    }
+    let mut channels = Vec::new();
+    for (index, summary) in summaries {
+        let (channel, missing) = (&recording.channels[index], summary.missing_count());
+        let mut values = match (summary.is_flat(), missing == channel.len()) {
+            (_, true) => "none".into(),
+            (true, _) => format!("flat at {}", words::significant(summary.min, 5)),
+            _ => format!("{} to {}", words::significant(summary.min, 5), words::significant(summary.max, 5)),
+        };
+        values.extend((missing > 0).then(|| format!(", {missing} missing")));
+        let (number, unit) = ((index + 1).to_string(), channel.unit.to_string());
+        let (rate, samples) = (words::decimal(channel.rate_hz, 4), channel.len().to_string());
+        outcome.say(row([&number, &channel.name, channel.kind.label(), &unit, &rate, &samples, &values]));
+        channels.push(json!({
+            "name": channel.name,
+            "kind": channel.kind,
+            "unit": channel.unit(),
+            "rate_hz": channel.rate_hz,
+            "samples": channel.len(),
+            "missing": missing,
+            "min": summary.min,
+            "max": summary.max,
+            "position_m": channel.position_m,
+        }));
+    }
+    outcome.report(json!({ "channels": channels }));
+    Ok(())
+}
+
+fn list_annotations(recording: &Recording, outcome: &mut Outcome) {
+    let mut texts: BTreeMap<&str, (usize, f64)> = BTreeMap::new();
+    for annotation in &recording.annotations {
+        texts.entry(&annotation.text).or_insert((0, annotation.onset_s)).0 += 1;
+    }
+    outcome.say(format!("\nAnnotations: {}", recording.annotations.len()));
+    for (text, (count, first_s)) in texts.iter().take(LISTED_TEXTS) {
+        outcome.say(format!("{count:>6} × {text}, first at {} s", words::decimal(*first_s, 3)));
+    }
+    if texts.len() > LISTED_TEXTS {
+        outcome.say(format!("  and {} more texts; --json lists all", texts.len() - LISTED_TEXTS));
+    }
+}

@@ -1,0 +1,91 @@
+//! The command line. Each command runs the engine and gives an [`Outcome`]; printing happens only here.
+
+mod args;
+mod clean;
+mod convert;
+mod decompose;
+mod info;
+mod simulate;
+mod terminal;
+mod window;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::{Error, Progress, Result, Saved};
+use args::{Arguments, Command};
+
+/// What a command has to say.
+#[derive(Default)]
+struct Outcome {
+    lines: Vec<String>,
+    json: serde_json::Map<String, serde_json::Value>,
+    warnings: Vec<String>,
+}
+
+impl Outcome {
+    fn say(&mut self, line: impl Into<String>) {
+        self.lines.push(line.into());
+    }
+
+    /// Adds the keys of a JSON object.
+    fn report(&mut self, object: serde_json::Value) {
+        if let serde_json::Value::Object(keys) = object {
+            self.json.extend(keys);
+        }
+    }
+
+    fn warn(&mut self, warnings: &[String]) {
+        self.warnings.extend_from_slice(warnings);
+    }
+
+    fn wrote(&mut self, saved: Saved) {
+        self.warn(&saved.warnings);
+        for file in saved.files {
+            self.say(format!("Wrote {}", file.display()));
+            if let Some(files) = self.json.entry("files").or_insert_with(|| serde_json::json!([])).as_array_mut() {
+                files.push(file.to_string_lossy().into());
+            }
+        }
+    }
+}
+
+/// Runs the `demix` program. Not part of the library's API.
+pub fn main() -> ExitCode {
+    let Arguments { command, file, read, json } = Arguments::parse();
+    let Some(command) = command else {
+        return finish(window::open(file, read.options()));
+    };
+    let mut outcome = Outcome::default();
+    let result = terminal::with_progress(|progress| run(command, &mut outcome, progress));
+    for warning in &outcome.warnings {
+        terminal::complain("warning", warning);
+    }
+    finish(result.and_then(|()| {
+        if json {
+            outcome.json.insert("warnings".into(), outcome.warnings.into());
+            terminal::print(&serde_json::Value::Object(outcome.json).to_string())
+        } else {
+            terminal::print(&outcome.lines.join("\n"))
+        }
+    }))
+}
+
+fn run(command: Command, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
+    match command {
+        Command::Info(args) => info::run(&args, outcome, progress),
+        Command::Convert(args) => convert::run(&args, outcome, progress),
+        Command::Decompose(args) => decompose::run(&args, outcome, progress),
+        Command::Clean(args) => clean::run(&args, outcome, progress),
+        Command::Simulate(args) => simulate::run(&args, outcome, progress),
+        Command::Demo(args) => simulate::demo(&args, outcome, progress),
+    }
+}
+
+fn finish(result: Result<()>) -> ExitCode {
+    let Err(error) = result else { return ExitCode::SUCCESS };
+    let remedy = if matches!(error, Error::MissingRate { .. }) { "; give it with --rate HZ" } else { "" };
+    terminal::complain("error", &format!("{error}{remedy}"));
+    ExitCode::FAILURE
+}

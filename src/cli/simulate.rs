@@ -1,0 +1,77 @@
+//! `demix simulate` and `demix demo`.
+
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::args::one_of;
+use super::{Outcome, clean, decompose};
+use crate::analysis::{noise_components, signal_to_noise_db};
+use crate::error::ensure;
+use crate::formats::check_destination;
+use crate::{Demo, FitSettings, Progress, Recording, Rejection, Result, Simulation, words};
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// mcg: 120 sensors under a cryocooler's vibration. eeg: 32 electrodes with blinks, muscle, heartbeat and mains
+    #[arg(ignore_case = true, value_parser = one_of(&Demo::ALL, |demo| demo.name().into()))]
+    kind: Demo,
+    /// Where to write it
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    /// Also write the signal without its noise
+    #[arg(long, value_name = "FILE")]
+    truth: Option<PathBuf>,
+    /// Its length
+    #[arg(long, default_value_t = Demo::SECONDS, value_parser = clap::value_parser!(u32).range(1..=600))]
+    seconds: u32,
+    /// Each seed gives another recording
+    #[arg(long, value_name = "N", default_value_t = Demo::SEED)]
+    seed: u64,
+}
+
+#[derive(clap::Args)]
+pub struct DemoOptions {
+    /// Where to write the cleaned recording
+    #[arg(short, long, value_name = "OUT", default_value = "simulated-mcg-clean.edf")]
+    output: PathBuf,
+    /// Each seed gives another recording
+    #[arg(long, value_name = "N", default_value_t = Demo::SEED)]
+    seed: u64,
+}
+
+fn describe(demo: Demo, recording: &Recording, seed: u64, outcome: &mut Outcome) {
+    let (kinds, rates, length) = (recording.describe_kinds(), recording.describe_rates(), recording.duration_s());
+    outcome.say(format!("{}, seed {seed}: {kinds} at {rates}, {}", demo.title(), words::duration(length)));
+    outcome.report(json!({ "simulated": demo, "seed": seed }));
+}
+
+pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
+    ensure!(options.truth.as_ref() != Some(&options.output), "the recording and its truth need two different files");
+    options.truth.iter().chain([&options.output]).try_for_each(|path| check_destination(path, &[]))?;
+    let Simulation { recording, truth } = options.kind.simulate_for(options.seconds, options.seed);
+    describe(options.kind, &recording, options.seed, outcome);
+    outcome.wrote(recording.save(&options.output, progress)?);
+    if let Some(path) = &options.truth {
+        outcome.wrote(truth.save(path, progress)?);
+    }
+    Ok(())
+}
+
+pub(super) fn demo(options: &DemoOptions, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
+    check_destination(&options.output, &[])?;
+    let Simulation { recording, truth } = Demo::Mcg.simulate(options.seed);
+    describe(Demo::Mcg, &recording, options.seed, outcome);
+    let decomposition = decompose::fit(&recording, &FitSettings::default(), outcome, progress)?;
+    outcome.say("The simulation's known heartbeat tells which components are vibration and mains");
+    let cleaned = clean::reject(&decomposition, &Rejection::of(noise_components(&decomposition, &truth)), outcome)?;
+    let [before, after] =
+        [&recording, &cleaned].map(|r| signal_to_noise_db(r, &truth, &decomposition.selection.fitted));
+    outcome.say(format!(
+        "Signal-to-noise ratio: {before:.1} dB before, {after:.1} dB after, a gain of {:.1} dB",
+        after - before
+    ));
+    outcome.report(json!({ "snr_before_db": before, "snr_after_db": after }));
+    outcome.wrote(cleaned.save(&options.output, progress)?);
+    Ok(())
+}

@@ -1,0 +1,74 @@
+//! Power spectral density by Welch's method: Hann windows, half overlapping, none across a gap.
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use realfft::RealFftPlanner;
+
+use crate::linalg::in_shares;
+use crate::recording::{Channel, read_block};
+
+/// A long recording is represented by this many evenly spaced windows.
+const MOST_WINDOWS: usize = 256;
+
+#[derive(Debug, Clone, Default)]
+pub struct Spectra {
+    pub step_hz: f64,
+    /// For each channel, one-sided density in its unit squared per hertz, from 0 Hz to half the rate.
+    pub density: Vec<Vec<f64>>,
+}
+
+/// The channels share a rate. Windows last about `window_s`, lie within `stretches` and lack no sample.
+pub fn welch(channels: &[Channel], stretches: &[Range<usize>], window_s: f64) -> Spectra {
+    let longest = stretches.iter().map(Range::len).max().unwrap_or(0);
+    let Some(rate_hz) = channels.first().map(Channel::rate_hz).filter(|_| longest >= 4) else {
+        return Spectra { step_hz: 1.0, density: vec![Vec::new(); channels.len()] };
+    };
+    let size = ((window_s * rate_hz) as usize).clamp(64, 1 << 16).next_power_of_two().min(longest / 2 * 2);
+    let starts: Vec<usize> =
+        stretches.iter().flat_map(|s| (s.start..(s.end + 1).saturating_sub(size)).step_by(size / 2)).collect();
+    let starts: Vec<usize> = starts.iter().copied().step_by(starts.len().div_ceil(MOST_WINDOWS)).collect();
+
+    let taper: Vec<f64> = (0..size).map(|t| 0.5 - 0.5 * (TAU * t as f64 / size as f64).cos()).collect();
+    let fft = RealFftPlanner::<f64>::new().plan_fft_forward(size);
+    let bins = size / 2 + 1;
+    let shares = in_shares(&starts, |starts| {
+        let mut sums = vec![(vec![0.0; bins], 0usize); channels.len()];
+        let (mut spectrum, mut scratch) = (fft.make_output_vec(), fft.make_scratch_vec());
+        for &start in starts {
+            for (row, (power, windows)) in read_block(channels, start..start + size).iter_mut().zip(&mut sums) {
+                let mean = row.iter().sum::<f64>() / size as f64;
+                row.iter_mut().zip(&taper).for_each(|(x, w)| *x = (*x - mean) * w);
+                if mean.is_finite() && fft.process_with_scratch(row, &mut spectrum, &mut scratch).is_ok() {
+                    power.iter_mut().zip(&spectrum).for_each(|(p, z)| *p += z.norm_sqr());
+                    *windows += 1;
+                }
+            }
+        }
+        sums
+    });
+
+    let scale = 1.0 / (rate_hz * taper.iter().map(|w| w * w).sum::<f64>());
+    let density = (0..channels.len()).map(|k| {
+        let windows = shares.iter().map(|share| share[k].1).sum::<usize>().max(1) as f64;
+        let sides = |bin| if bin == 0 || bin == bins - 1 { 1.0 } else { 2.0 };
+        (0..bins).map(|bin| shares.iter().map(|s| s[k].0[bin]).sum::<f64>() * sides(bin) * scale / windows).collect()
+    });
+    Spectra { step_hz: rate_hz / size as f64, density: density.collect() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{recording, sine};
+
+    #[test]
+    fn density_peaks_at_the_tone_and_integrates_to_its_power() {
+        let tone = recording(&["x"], 256.0, 8192, |_, t| if t == 9.0 { f64::NAN } else { 50.0 + 3.0 * sine(10.0, t) });
+        let spectra = welch(&tone.channels, &[0..3000, 3000..8192], 2.0);
+        let density = &spectra.density[0];
+        let peak = (0..density.len()).max_by(|&a, &b| density[a].total_cmp(&density[b])).unwrap();
+        assert_eq!(peak as f64 * spectra.step_hz, 10.0);
+        assert!((density.iter().sum::<f64>() * spectra.step_hz - 4.5).abs() < 1e-6);
+    }
+}

@@ -1,0 +1,138 @@
+//! Filtering forwards and then backwards, so that no wave is shifted in time.
+//!
+//! A recursive filter cannot be vectorised along time, so each vector lane carries another channel.
+
+use std::array::from_fn;
+
+use super::Cascade;
+use crate::linalg::{Real, vectorised};
+
+/// Channels that are filtered together.
+pub const LANES: usize = 8;
+type Lanes = [f64; LANES];
+
+/// Filters up to [`LANES`] unbroken rows of one length in place.
+///
+/// The ends are mirrored. Point reflection, the usual choice, was rejected: where a row ends on a peak it
+/// shifts the level, and a high-pass rings for seconds.
+pub fn filter_rows<T: Real>(cascade: &Cascade, rows: &mut [&mut [T]]) {
+    let len = rows.first().map_or(0, |row| row.len());
+    if len == 0 {
+        return;
+    }
+    let pad = cascade.settling_len().min(len - 1);
+    let mut head: Vec<Lanes> = (0..=pad).rev().map(|t| gather(rows, t)).collect();
+    let mut tail: Vec<Lanes> = (1..=pad).map(|t| gather(rows, len - 1 - t)).collect();
+    let mut state = State::resting_at(cascade, head[0]);
+    head.pop();
+
+    state.run(&mut head);
+    state.run_rows(rows, false);
+    state.run(&mut tail);
+
+    tail.reverse();
+    let mut state = State::resting_at(cascade, tail.first().copied().unwrap_or_else(|| gather(rows, len - 1)));
+    state.run(&mut tail);
+    state.run_rows(rows, true);
+}
+
+fn gather<T: Real>(rows: &[&mut [T]], t: usize) -> Lanes {
+    from_fn(|lane| rows.get(lane).map_or(0.0, |row| row[t].to_f64()))
+}
+
+/// The memory of each section, in transposed direct form II.
+struct State<'a> {
+    cascade: &'a Cascade,
+    memory: Vec<[Lanes; 2]>,
+}
+
+impl<'a> State<'a> {
+    /// As if the input had always been `level`, so that an offset causes no transient.
+    fn resting_at(cascade: &'a Cascade, mut level: Lanes) -> Self {
+        let memory = cascade.sections.iter().map(|section| {
+            let (input, gain) = (level, section.gain_at_dc());
+            level = input.map(|x| x * gain);
+            [input.map(|x| x * (gain - section.b[0])), input.map(|x| x * (section.b[2] - section.a[1] * gain))]
+        });
+        Self { cascade, memory: memory.collect() }
+    }
+
+    fn run(&mut self, samples: &mut [Lanes]) {
+        vectorised(
+            #[inline(always)]
+            || {
+                for (section, memory) in self.cascade.sections.iter().zip(&mut self.memory) {
+                    let ([b0, b1, b2], [a1, a2]) = (section.b, section.a);
+                    let [mut near, mut far] = *memory;
+                    for sample in samples.iter_mut() {
+                        for lane in 0..LANES {
+                            let x = sample[lane];
+                            let y = b0 * x + near[lane];
+                            near[lane] = (b1 * x + far[lane]) - a1 * y;
+                            far[lane] = b2 * x - a2 * y;
+                            sample[lane] = y;
+                        }
+                    }
+                    *memory = [near, far];
+                }
+            },
+        );
+    }
+
+    fn run_rows<T: Real>(&mut self, rows: &mut [&mut [T]], backwards: bool) {
+        const CHUNK: usize = 256;
+        let mut chunks = crate::rows::blocks(0..rows[0].len(), CHUNK);
+        if backwards {
+            chunks.reverse();
+        }
+        let mut buffer = [[0.0; LANES]; CHUNK];
+        for chunk in chunks {
+            let buffer = &mut buffer[..chunk.len()];
+            for (lane, row) in rows.iter().enumerate().take(LANES) {
+                buffer.iter_mut().zip(&row[chunk.clone()]).for_each(|(to, x)| to[lane] = x.to_f64());
+            }
+            if backwards {
+                buffer.reverse();
+            }
+            self.run(buffer);
+            if backwards {
+                buffer.reverse();
+            }
+            for (lane, row) in rows.iter_mut().enumerate().take(LANES) {
+                row[chunk.clone()].iter_mut().zip(&*buffer).for_each(|(to, y)| *to = T::from_f64(y[lane]));
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{largest_difference, sine};
+
+    fn high_passed(mut values: Vec<f64>) -> Vec<f64> {
+        filter_rows(&Cascade::high_pass(1.0, 250.0), &mut [&mut values]);
+        values
+    }
+
+    #[test]
+    fn a_high_pass_removes_offset_and_drift_and_shifts_nothing() {
+        let wave: Vec<f64> = (0..5000).map(|t| sine(10.0, t as f64 / 250.0)).collect();
+        let filtered = high_passed(wave.iter().enumerate().map(|(t, x)| x + 4000.0 + t as f64 * 1e-3).collect());
+        assert!(largest_difference(&filtered[1000..4000], &wave[1000..4000]) < 1e-3);
+        assert!(largest_difference(&filtered, &wave) < 0.2);
+    }
+
+    #[test]
+    fn the_gain_at_the_cut_off_is_a_half() {
+        let filtered = high_passed((0..10_000).map(|t| sine(1.0, t as f64 / 250.0)).collect());
+        assert!((filtered[4000..6000].iter().fold(0.0f64, |a, &b| a.max(b)) - 0.5).abs() < 1e-3);
+    }
+
+    #[test]
+    fn rows_of_any_length_are_accepted() {
+        for len in 0..4 {
+            assert!(high_passed(vec![3.0; len]).iter().all(|y| y.abs() < 1e-9));
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! The one error type. Its text is written for users: the cause, the value, the limit and a remedy.
+
+use std::io;
+use std::path::PathBuf;
+
+/// The result of anything in Demix that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a job did not finish.
+#[derive(Debug, Clone, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A file could not be read.
+    #[error("cannot open {}: {reason}", path.display())]
+    #[non_exhaustive]
+    Read {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong with it.
+        reason: String,
+    },
+    /// A file could not be written. Whatever stood under its name is still there.
+    #[error("cannot write {}: {reason}", path.display())]
+    #[non_exhaustive]
+    Write {
+        /// The file.
+        path: PathBuf,
+        /// What went wrong.
+        reason: String,
+    },
+    /// The file can be read once its sampling rate is given in [`ReadOptions`](crate::ReadOptions).
+    #[error("the sampling rate is unknown: {reason}")]
+    #[non_exhaustive]
+    MissingRate {
+        /// Why the file does not settle it.
+        reason: String,
+    },
+    /// The data or the settings do not allow what was asked.
+    #[error("{0}")]
+    Invalid(String),
+    /// [`Progress::cancel`](crate::Progress::cancel) was called.
+    #[error("cancelled")]
+    Cancelled,
+}
+
+impl Error {
+    pub(crate) fn reading(self, path: impl Into<PathBuf>) -> Self {
+        match self {
+            Self::Invalid(reason) => Self::Read { path: path.into(), reason },
+            other => other,
+        }
+    }
+
+    pub(crate) fn writing(self, path: impl Into<PathBuf>) -> Self {
+        match self {
+            Self::Invalid(reason) => Self::Write { path: path.into(), reason },
+            other => other,
+        }
+    }
+}
+
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        Self::Invalid(match error.kind() {
+            io::ErrorKind::NotFound => "there is no such file or folder".into(),
+            io::ErrorKind::PermissionDenied => "permission is denied".into(),
+            io::ErrorKind::StorageFull => "the disk is full".into(),
+            io::ErrorKind::ReadOnlyFilesystem => "the disk is read-only".into(),
+            io::ErrorKind::UnexpectedEof => "the file is cut off".into(),
+            _ => error.to_string(),
+        })
+    }
+}
+
+/// Builds an [`Error::Invalid`] from a format string.
+macro_rules! invalid {
+    ($($text:tt)*) => { $crate::Error::Invalid(format!($($text)*)) };
+}
+
+/// Returns an [`Error::Invalid`] unless the condition holds.
+macro_rules! ensure {
+    ($holds:expr, $($text:tt)*) => {{
+        let holds: bool = $holds;
+        if !holds {
+            return Err($crate::error::invalid!($($text)*));
+        }
+    }};
+}
+
+pub(crate) use {ensure, invalid};

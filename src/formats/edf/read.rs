@@ -1,0 +1,161 @@
+//! Reading: samples stay the integers that the file holds.
+
+use std::io::Read;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::annotations::Parsed;
+use super::header::{Header, Signal};
+use super::{Width, identity};
+use crate::error::ensure;
+use crate::recording::{Calibration, Channel, Digital, HeaderDetails, Origin, Samples, Segment, Timeline};
+use crate::rows::blocks;
+use crate::{Progress, Recording, Result, words};
+
+const CHUNK_BYTES: usize = 1 << 21;
+
+pub fn read(mut file: impl Read, size: u64, progress: &Progress) -> Result<Recording> {
+    let mut notes = Vec::new();
+    let header = Header::read(&mut file, &mut notes)?;
+    let records = record_count(&header, size, &mut notes)?;
+    let (lists, signals): (Vec<_>, Vec<_>) =
+        header.signals.iter().zip(header.spans()).partition(|(signal, _)| signal.holds_annotations());
+    ensure!(
+        signals.is_empty() || (1e-9..1e8).contains(&header.record_s),
+        "the header is damaged: a record lasts {} s, so there is no sampling rate",
+        header.record_s
+    );
+
+    let storage = |(signal, _): &(&Signal, _)| match header.width {
+        Width::Edf => Digital::Narrow(Vec::with_capacity(records * signal.per_record)),
+        Width::Bdf => Digital::Wide(Vec::with_capacity(records * signal.per_record)),
+    };
+    let mut samples: Vec<Digital> = signals.iter().map(storage).collect();
+    let (mut parsed, mut stamps, mut chunk) = (Parsed::default(), Vec::new(), Vec::new());
+    let record_bytes = header.record_bytes();
+    for range in blocks(0..records, CHUNK_BYTES.div_ceil(record_bytes)) {
+        progress.advance(range.start, records)?;
+        chunk.resize(range.len() * record_bytes, 0);
+        file.read_exact(&mut chunk)?;
+        samples.par_iter_mut().zip(&signals).for_each(|(samples, (_, span))| {
+            chunk.chunks_exact(record_bytes).for_each(|record| append(samples, &record[span.clone()]));
+        });
+        for record in chunk.chunks_exact(record_bytes) {
+            let found: Vec<_> = lists.iter().map(|(_, span)| parsed.read(&record[span.clone()])).collect();
+            stamps.extend(found.first().copied());
+        }
+    }
+    if parsed.unreadable > 0 {
+        notes.push(format!("Skipped as unreadable: {}.", words::count(parsed.unreadable, "annotation")));
+    }
+
+    let channels = signals.iter().zip(samples).filter_map(|((s, _), samples)| channel(s, samples, &header, &mut notes));
+    let mut recording = Recording { channels: channels.collect(), ..Recording::default() };
+    // The first record may start a fraction of a second after the header's time. Our clock starts with it.
+    let first_s = stamps.first().copied().flatten().unwrap_or(0.0);
+    recording.start = identity::read_start(&header).and_then(|start| identity::later_by(start, first_s));
+    recording.timeline = timeline(&header, &stamps, first_s, &mut notes);
+    parsed.annotations.iter_mut().for_each(|annotation| annotation.onset_s -= first_s);
+    recording.annotate(parsed.annotations);
+
+    let Header { patient, record_s, encoding, .. } = header.clone();
+    let details =
+        HeaderDetails { patient, recording: header.recording.clone(), record_s, plus: !lists.is_empty(), encoding };
+    let variant = if is_discontinuous(&header) {
+        "+D"
+    } else if details.plus {
+        "+C"
+    } else {
+        ""
+    };
+    recording.origin =
+        Origin { path: None, format: format!("{}{variant}", header.width.name()), header: Some(details) };
+    recording.notes = notes;
+    Ok(recording)
+}
+
+fn is_discontinuous(header: &Header) -> bool {
+    header.reserved.get(3..5) == Some("+D")
+}
+
+/// The file's size decides: recorders that crash leave the header's count wrong or at −1.
+fn record_count(header: &Header, size: u64, notes: &mut Vec<String>) -> Result<usize> {
+    let (available, record_bytes) = ((size as usize).saturating_sub(header.size()), header.record_bytes());
+    ensure!(record_bytes > 0, "the header is damaged: no signal has any samples");
+    let (whole, partial) = (available / record_bytes, available % record_bytes);
+    ensure!(whole > 0, "the file is cut off: it holds {available} bytes of data, and one record takes {record_bytes}");
+    if header.records < 0 {
+        notes.push(format!("The header gives no record count; the file holds {whole}."));
+    } else if header.records as usize > whole {
+        notes.push(format!("The file is cut off: {whole} of its {} records were read.", header.records));
+    } else if (header.records as usize) < whole {
+        notes.push(format!("The header counts {} records, but the file holds {whole}; all were read.", header.records));
+    }
+    if partial > 0 {
+        notes.push(format!("A partial record of {} at the end was dropped.", words::count(partial, "byte")));
+    }
+    Ok(whole)
+}
+
+fn append(samples: &mut Digital, bytes: &[u8]) {
+    match samples {
+        Digital::Narrow(values) => values.extend(bytes.as_chunks().0.iter().map(|&pair| i16::from_le_bytes(pair))),
+        Digital::Wide(values) => {
+            values.extend(bytes.as_chunks().0.iter().map(|&[a, b, c]| i32::from_le_bytes([0, a, b, c]) >> 8));
+        }
+    }
+}
+
+fn channel(signal: &Signal, samples: Digital, header: &Header, notes: &mut Vec<String>) -> Option<Channel> {
+    if signal.per_record == 0 {
+        notes.push(format!("{} has no samples and was skipped.", signal.label));
+        return None;
+    }
+    let (mut calibration, mut unit) = (signal.calibration, signal.unit.as_str());
+    if !calibration.gain().is_normal() || !(calibration.gain() * 1e100 + calibration.offset()).is_finite() {
+        notes.push(format!(
+            "{} has no usable range in the header, so its values are as stored, without a unit.",
+            signal.label
+        ));
+        (calibration, unit) = (Calibration::identity(header.width.range()), "");
+    }
+    // Rounding keeps 3 samples in 0.003 s at exactly 1000 Hz.
+    let rate_hz = signal.per_record as f64 / header.record_s;
+    let rate_hz = if (rate_hz / rate_hz.round() - 1.0).abs() < 1e-12 { rate_hz.round() } else { rate_hz };
+    Some(Channel {
+        transducer: signal.transducer.clone(),
+        prefilter: signal.prefilter.clone(),
+        ..Channel::new(&signal.label, unit, rate_hz, Samples::Digital(Arc::new(samples), calibration))
+    })
+}
+
+fn timeline(header: &Header, stamps: &[Option<f64>], first_s: f64, notes: &mut Vec<String>) -> Timeline {
+    let fastest = header.signals.iter().filter(|signal| !signal.holds_annotations()).map(|s| s.per_record).max();
+    let Some(fastest) = fastest else { return Timeline::default() };
+    // A continuous file's stamps are often rounded, so only a jump of a whole record counts there.
+    let tolerance_s = header.record_s * if is_discontinuous(header) { 0.5 / fastest as f64 } else { 0.999 };
+    let (mut segments, mut last, mut doubtful) = (vec![Segment::default()], Segment::default(), 0);
+    for (record, stamp) in stamps.iter().enumerate() {
+        let stored_s = record as f64 * header.record_s;
+        let expected_s = last.clock_s + (stored_s - last.stored_s);
+        match stamp.map(|stamp| stamp - first_s) {
+            Some(clock_s) if clock_s > expected_s + tolerance_s => {
+                last = Segment { stored_s, clock_s };
+                segments.push(last);
+            }
+            Some(clock_s) if clock_s >= expected_s - tolerance_s => {}
+            _ => doubtful += 1,
+        }
+    }
+    if doubtful > 0 {
+        let records = words::count(doubtful, "record");
+        notes.push(format!(
+            "The time stamp of {records} is missing or goes back; each was taken to follow the one before."
+        ));
+    }
+    if is_discontinuous(header) && stamps.is_empty() {
+        notes.push("The file is marked discontinuous but has no time stamps, so it was read as continuous.".into());
+    }
+    Timeline::new(segments)
+}

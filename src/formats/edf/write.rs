@@ -1,0 +1,247 @@
+//! Writing, in two passes: one finds the ranges of the channels that changed, one writes the records.
+
+use std::io::Write;
+use std::ops::Range;
+
+use chrono::Timelike;
+use rayon::prelude::*;
+
+use super::header::{Header, LABEL_WIDTH, NUMBER_WIDTH, Signal, encode};
+use super::layout::Layout;
+use super::scaling::Scaling;
+use super::{Width, annotations, identity};
+use crate::error::ensure;
+use crate::formats::text;
+use crate::recording::{Calibration, Samples, read_block, summarise};
+use crate::rows::{block_len, blocks};
+use crate::{Annotation, Progress, Recording, Result, words};
+
+pub fn write(
+    recording: &Recording,
+    width: Width,
+    out: &mut impl Write,
+    warnings: &mut Vec<String>,
+    progress: &Progress,
+) -> Result<()> {
+    ensure!(recording.channels.len() < 9999, "{} holds at most 9998 channels", width.name());
+    progress.begin("Finding each channel's range")?;
+    let mut plan = Plan::new(recording, width, progress)?;
+    plan.add_annotations(warnings);
+    plan.warn(warnings);
+
+    progress.begin("Writing")?;
+    out.write_all(&plan.header.to_bytes())?;
+    let per_batch = (4 * block_len(recording.channels.len())).div_ceil(plan.layout.per_record[0]);
+    for (segment, (_, records)) in plan.layout.segments.iter().enumerate() {
+        for batches in blocks(records.clone(), per_batch).chunks(32) {
+            progress.advance(batches[0].start, plan.layout.records())?;
+            let encoded: Vec<Vec<u8>> = batches.par_iter().map(|batch| plan.encode(segment, batch.clone())).collect();
+            encoded.iter().try_for_each(|bytes| out.write_all(bytes))?;
+        }
+    }
+    Ok(())
+}
+
+struct Plan<'a> {
+    recording: &'a Recording,
+    layout: Layout,
+    header: Header,
+    scalings: Vec<Scaling>,
+    groups: Vec<Group>,
+    /// Each record's annotation bytes; none for plain EDF.
+    lists: Vec<Vec<u8>>,
+}
+
+/// Channels of one rate, so that they can be read as a block.
+struct Group {
+    /// Written as the integers that were read.
+    kept: Vec<usize>,
+    quantised: Vec<usize>,
+    segments: Vec<Range<usize>>,
+    per_record: usize,
+}
+
+impl<'a> Plan<'a> {
+    fn new(recording: &'a Recording, width: Width, progress: &Progress) -> Result<Self> {
+        let (channels, layout) = (&recording.channels, Layout::choose(recording, width)?);
+        let mut scalings: Vec<_> = channels.iter().map(|channel| Scaling::kept(channel, width)).collect();
+        let mut groups = Vec::new();
+        for members in recording.rate_groups() {
+            let (kept, quantised): (Vec<usize>, Vec<usize>) = members.iter().partition(|&&k| scalings[k].is_some());
+            for (&k, summary) in quantised.iter().zip(summarise(&recording.pick(&quantised), progress)?) {
+                scalings[k] = Some(Scaling::chosen(&channels[k], summary, width)?);
+            }
+            let first = &channels[members[0]];
+            let segments = recording.timeline.ranges(first.rate_hz, first.len());
+            groups.push(Group { kept, quantised, segments, per_record: layout.per_record[members[0]] });
+        }
+        let scalings: Vec<Scaling> = scalings.into_iter().flatten().collect();
+
+        let encoding = recording.origin.header.as_ref().and_then(|details| details.encoding);
+        let signals = labels(recording, encoding).into_iter().enumerate().map(|(k, label)| Signal {
+            label,
+            transducer: channels[k].transducer.clone(),
+            unit: scalings[k].unit.as_str().into(),
+            calibration: scalings[k].calibration,
+            prefilter: channels[k].prefilter.clone(),
+            per_record: layout.per_record[k],
+        });
+        let header = Header {
+            width,
+            patient: String::new(),
+            recording: String::new(),
+            date: String::new(),
+            time: String::new(),
+            reserved: if width == Width::Bdf { "24BIT".into() } else { String::new() },
+            records: layout.records() as i64,
+            record_s: layout.record_s,
+            signals: signals.collect(),
+            encoding,
+        };
+        Ok(Self { recording, layout, header, scalings, groups, lists: Vec::new() })
+    }
+
+    /// Fills in the start and the annotation signal. A plain file stays plain if it can.
+    fn add_annotations(&mut self, warnings: &mut Vec<String>) {
+        let (recording, header) = (self.recording, &mut self.header);
+        let mut marks = recording.annotations.clone();
+        let mark = |span: Range<f64>, text: String| Annotation::new(span.start, Some(span.end - span.start), text);
+        marks.extend(self.layout.padding_s.iter().map(|span| mark(span.clone(), "BAD_padding".into())));
+        for (channel, scaling) in recording.channels.iter().zip(&self.scalings) {
+            let clock_s = |index: usize| recording.timeline.clock_s(index as f64 / channel.rate_hz);
+            let spans = scaling.missing.iter().map(|run| clock_s(run.range.start)..clock_s(run.range.end));
+            marks.extend(spans.map(|span| mark(span, format!("BAD_missing {}", channel.name))));
+        }
+        marks.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
+
+        let first_s = recording.span_s().start;
+        let start = recording.start.and_then(|start| identity::later_by(start, first_s));
+        if start.is_none() && first_s != 0.0 {
+            let (name, first) = (header.width.name(), words::decimal(first_s, 6));
+            warnings
+                .push(format!("{name} counts time from the first sample, which was at {first} s and is now at 0 s."));
+        }
+        let fraction_s = start.map_or(0.0, |start| f64::from(start.nanosecond()) * 1e-9);
+        let (details, has_gaps) = (recording.origin.header.as_ref(), recording.timeline.has_gaps());
+        let plus = details.is_none_or(|details| details.plus) || has_gaps || !marks.is_empty() || fraction_s > 0.0;
+        (header.patient, header.recording) = identity::fields(details, start, plus);
+        let start = start.unwrap_or_else(identity::unknown_start);
+        (header.date, header.time) = (identity::date_field(start), start.format("%H.%M.%S").to_string());
+        if plus {
+            self.lists = annotations::write(&self.layout.stamps_s(), &marks, fraction_s - first_s);
+            header.reserved = format!("{}+{}", header.width.name(), if has_gaps { 'D' } else { 'C' });
+            header.signals.push(Signal {
+                label: format!("{} Annotations", header.width.name()),
+                transducer: String::new(),
+                unit: String::new(),
+                calibration: Calibration { digital: header.width.range(), physical: [-1.0, 1.0] },
+                prefilter: String::new(),
+                per_record: self.lists.iter().map(Vec::len).max().unwrap_or(0).div_ceil(header.width.bytes()),
+            });
+        }
+    }
+
+    fn warn(&self, warnings: &mut Vec<String>) {
+        let (channels, name) = (&self.recording.channels, self.header.width.name());
+        let mut about = |test: &dyn Fn(usize) -> bool, text: &dyn Fn(String) -> String| {
+            let indices: Vec<usize> = (0..channels.len()).filter(|&k| test(k)).collect();
+            warnings.extend((!indices.is_empty()).then(|| text(self.recording.names(indices))));
+        };
+        let finer = if self.header.width == Width::Edf { "BDF is 256 times finer, and CSV" } else { "CSV" };
+        about(&|k| self.scalings[k].is_coarse, &|names| {
+            format!(
+                "{name}'s steps are coarse against the signal in {names}, whose range is very wide. {finer} is exact."
+            )
+        });
+        about(&|k| !self.scalings[k].missing.is_empty(), &|names| {
+            format!("{name} cannot hold missing samples. Those of {names} are bridged and annotated BAD_missing.")
+        });
+        about(&|k| self.scalings[k].unit != channels[k].unit, &|names| {
+            format!("The unit's prefix changes for {names}, since an {name} header cannot state their range otherwise.")
+        });
+        about(
+            &|k| encode(channels[k].unit(), NUMBER_WIDTH, self.header.encoding).len() < channels[k].unit().len(),
+            &|names| format!("{name} units hold 8 ASCII characters, so those of {names} are changed."),
+        );
+        about(&|k| self.header.signals[k].label != channels[k].name, &|names| {
+            format!("{name} labels hold 16 ASCII characters, so these are changed: {names}.")
+        });
+        if self.header.patient.len().max(self.header.recording.len()) > 80 && self.header.encoding.is_none() {
+            warnings.push(format!("The patient or recording text is cut short to fit the fields of {name}+."));
+        }
+        if !self.layout.padding_s.is_empty() {
+            let padded = words::duration(self.layout.padding_s.iter().map(|span| span.end - span.start).sum());
+            warnings.push(format!(
+                "No {name} record length divides the data, so the last value is repeated for {padded}, annotated BAD_padding."
+            ));
+        }
+        if self.layout.rate_error > 0.0 {
+            let error = words::significant(self.layout.rate_error * 1e6, 2);
+            warnings.push(format!(
+                "{name} cannot state the sampling rate exactly; it is off by {error} parts per million."
+            ));
+        }
+    }
+
+    /// The bytes of some consecutive records of one segment.
+    fn encode(&self, segment: usize, records: Range<usize>) -> Vec<u8> {
+        let (spans, record_bytes) = (self.header.spans(), self.header.record_bytes());
+        let mut bytes = vec![0; records.len() * record_bytes];
+        let mut digital = Vec::new();
+        for group in &self.groups {
+            let within = &group.segments[segment];
+            let start = within.start + (records.start - self.layout.segments[segment].1.start) * group.per_record;
+            let range = start.min(within.end)..(start + records.len() * group.per_record).min(within.end);
+            let mut put = |channel: usize, digital: &mut Vec<i32>| {
+                digital.resize(records.len() * group.per_record, digital.last().copied().unwrap_or(0));
+                for (record, values) in bytes.chunks_exact_mut(record_bytes).zip(digital.chunks(group.per_record)) {
+                    pack(values, self.header.width, &mut record[spans[channel].clone()]);
+                }
+            };
+            for &k in &group.kept {
+                if let Samples::Digital(stored, _) = &self.recording.channels[k].samples {
+                    digital.resize(range.len(), 0);
+                    stored.copy_to(range.clone(), &mut digital);
+                    put(k, &mut digital);
+                }
+            }
+            let mut block = read_block(&self.recording.pick(&group.quantised), range.clone());
+            for (&k, values) in group.quantised.iter().zip(block.iter_mut()) {
+                self.scalings[k].quantise(range.start, values, &mut digital);
+                put(k, &mut digital);
+            }
+        }
+        for (record, list) in bytes.chunks_exact_mut(record_bytes).zip(self.lists.iter().skip(records.start)) {
+            record[spans[spans.len() - 1].start..][..list.len()].copy_from_slice(list);
+        }
+        bytes
+    }
+}
+
+fn pack(values: &[i32], width: Width, bytes: &mut [u8]) {
+    match width {
+        Width::Edf => {
+            bytes.as_chunks_mut().0.iter_mut().zip(values).for_each(|(to, &x)| *to = (x as i16).to_le_bytes())
+        }
+        Width::Bdf => {
+            bytes.chunks_exact_mut(3).zip(values).for_each(|(to, x)| to.copy_from_slice(&x.to_le_bytes()[..3]))
+        }
+    }
+}
+
+/// Names as they will be written. One that had to change and now equals another gets its number.
+fn labels(recording: &Recording, encoding: Option<&'static encoding_rs::Encoding>) -> Vec<String> {
+    let fit =
+        |name: &str, width| text::decode_as(encoding.unwrap_or(encoding_rs::UTF_8), &encode(name, width, encoding));
+    let fitted: Vec<String> = recording.channels.iter().map(|channel| fit(&channel.name, LABEL_WIDTH)).collect();
+    let label = |(k, label): (usize, &String)| {
+        let clashes = *label != recording.channels[k].name && fitted.iter().filter(|other| *other == label).count() > 1;
+        let number = format!("~{}", k + 1);
+        if clashes || label.to_lowercase().ends_with("df annotations") {
+            fit(label, LABEL_WIDTH - number.len()) + &number
+        } else {
+            label.clone()
+        }
+    };
+    fitted.iter().enumerate().map(label).collect()
+}

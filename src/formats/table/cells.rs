@@ -1,0 +1,69 @@
+//! What one cell holds.
+
+use chrono::{NaiveDateTime, NaiveTime, Timelike};
+
+const MISSING: [&str; 12] = ["", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "missing", "-", "--", "?"];
+pub const SECONDS_PER_DAY: f64 = 86_400.0;
+
+pub fn trim(cell: &str) -> &str {
+    cell.trim_matches(|c: char| c.is_whitespace() || c == '\u{200b}' || c == '\u{feff}')
+}
+
+pub fn is_missing(cell: &str) -> bool {
+    MISSING.iter().any(|word| word.eq_ignore_ascii_case(trim(cell)))
+}
+
+/// A number, with `decimal` as its decimal mark. A missing value is not one.
+pub fn number(cell: &str, decimal: char) -> Option<f64> {
+    let plain = if decimal == '.' { cell.parse().ok() } else { None };
+    plain.or_else(|| spelled_number(trim(cell), decimal)).filter(|value: &f64| !value.is_nan())
+}
+
+/// Typographic minus signs, full-width digits, Fortran's exponent, and digits grouped in threes.
+fn spelled_number(cell: &str, decimal: char) -> Option<f64> {
+    let narrow = |c: char| match c {
+        '\u{2212}' | '\u{2013}' => '-',
+        '\u{ff01}'..='\u{ff5e}' => char::from((u32::from(c) - 0xfee0) as u8),
+        'D' | 'd' => 'e',
+        _ => c,
+    };
+    let text: String = cell.trim_start_matches('\'').chars().map(narrow).collect();
+    let (whole, fraction) = text.split_once(decimal).unwrap_or((&text, "0"));
+    if decimal == ',' && (fraction.is_empty() || whole.is_empty()) {
+        return None;
+    }
+    let groups: Vec<&str> = whole.split([',', '.', '\'', '\u{a0}', '\u{202f}', '’']).collect();
+    if let [first, rest @ ..] = &groups[..]
+        && !rest.is_empty()
+    {
+        let first = first.trim_start_matches(['-', '+']);
+        if !(1..=3).contains(&first.len()) || first.starts_with('0') || rest.iter().any(|group| group.len() != 3) {
+            return None;
+        }
+    }
+    let whole = groups.concat();
+    if text.contains(decimal) { format!("{whole}.{fraction}") } else { whole }.parse().ok()
+}
+
+/// A time of day or a date with a time, as whole seconds (since midnight or since 1970) and their fraction.
+pub fn clock(cell: &str) -> Option<(i64, f64)> {
+    let text = trim(cell).replace(',', ".");
+    let text = text.trim_end_matches('Z');
+    const DATED: [&str; 6] = [
+        "%Y-%m-%d %H:%M:%S%.f",
+        "%Y-%m-%dT%H:%M:%S%.f",
+        "%Y-%m-%dT%H:%M:%S%.f%#z",
+        "%Y-%m-%d %H:%M:%S%.f%#z",
+        "%Y/%m/%d %H:%M:%S%.f",
+        "%d.%m.%Y %H:%M:%S%.f",
+    ];
+    if !text.contains(':') {
+        return None;
+    }
+    let fraction = |nanoseconds: u32| f64::from(nanoseconds) * 1e-9;
+    if let Ok(time) = NaiveTime::parse_from_str(text, "%H:%M:%S%.f") {
+        return Some((time.num_seconds_from_midnight().into(), fraction(time.nanosecond())));
+    }
+    let moment = DATED.iter().find_map(|format| NaiveDateTime::parse_from_str(text, format).ok())?;
+    Some((moment.and_utc().timestamp(), fraction(moment.nanosecond())))
+}

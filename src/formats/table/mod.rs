@@ -1,0 +1,33 @@
+//! Tables of text, one row for each sample: CSV, TSV, or columns parted by spaces.
+//!
+//! Reading goes in steps: the [`dialect`] from a sample of lines, the [`heading`] from what stands above the
+//! data, the [`body`], and the [`timing`] from the time column. Where a file is ambiguous, the result is a
+//! message, never a guess.
+
+mod body;
+mod cells;
+mod dialect;
+mod heading;
+mod read;
+#[cfg(test)]
+mod tests;
+mod timing;
+mod write;
+
+pub use read::read;
+pub use write::write;
+
+/// A spreadsheet takes a cell that starts with one of these for a formula, unless an apostrophe comes first.
+const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
+
+fn needs_apostrophe(text: &str) -> bool {
+    text.trim_start_matches('\'').starts_with(FORMULA_STARTS)
+}
+
+/// The number of the line in which `offset` lies, counted from 1.
+fn line_number(text: &str, offset: usize) -> usize {
+    let before = &text.as_bytes()[..offset];
+    let ends_line =
+        |&(k, &byte): &(usize, &u8)| byte == b'\n' || (byte == b'\r' && text.as_bytes().get(k + 1) != Some(&b'\n'));
+    1 + before.iter().enumerate().filter(ends_line).count()
+}

@@ -1,0 +1,80 @@
+//! Writing a table: one row of names, then every value in the fewest digits that read back exactly.
+
+use std::io::Write;
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::dialect::WHITESPACE;
+use super::needs_apostrophe;
+use crate::error::invalid;
+use crate::recording::{Channel, read_block};
+use crate::rows::{block_len, blocks};
+use crate::{Progress, Recording, Result};
+
+/// The channels share a rate.
+pub fn write(
+    recording: &Recording,
+    delimiter: u8,
+    out: &mut impl Write,
+    warnings: &mut Vec<String>,
+    progress: &Progress,
+) -> Result<()> {
+    progress.begin("Writing")?;
+    let lost = crate::formats::context_of(recording);
+    warnings
+        .extend((!lost.is_empty()).then(|| format!("A table cannot carry {}. EDF and BDF can.", lost.join(" or "))));
+
+    let titles = std::iter::once("time [s]".to_owned()).chain(recording.channels.iter().map(title));
+    if delimiter == WHITESPACE {
+        // As a comment, so that numpy.loadtxt and gnuplot read the file as it is.
+        let quoted: Vec<String> = titles.map(|t| format!("\"{}\"", t.replace(['"', '\n', '\r'], "'"))).collect();
+        writeln!(out, "# {}", quoted.join(" "))?;
+    } else {
+        let mut writer = csv::WriterBuilder::new().delimiter(delimiter).from_writer(&mut *out);
+        writer.write_record(titles).map_err(|error| invalid!("{error}"))?;
+        writer.flush()?;
+    }
+
+    let len = recording.channels[0].len();
+    for batch in blocks(0..len, block_len(recording.channels.len())).chunks(16) {
+        progress.advance(batch[0].start, len)?;
+        let texts: Vec<Vec<u8>> = batch.par_iter().map(|range| rows(recording, range.clone(), delimiter)).collect();
+        texts.iter().try_for_each(|text| out.write_all(text))?;
+    }
+    Ok(())
+}
+
+fn title(channel: &Channel) -> String {
+    let (name, unit) = (&channel.name, channel.unit());
+    let apostrophe = if needs_apostrophe(name) { "'" } else { "" };
+    // Empty brackets keep the end of a name from being read as its unit.
+    if unit.is_empty() && !name.ends_with([']', ')']) {
+        format!("{apostrophe}{name}")
+    } else {
+        format!("{apostrophe}{name} [{unit}]")
+    }
+}
+
+fn rows(recording: &Recording, range: Range<usize>, delimiter: u8) -> Vec<u8> {
+    let block = read_block(&recording.channels, range.clone());
+    let starts_at_zero_unbroken = recording.timeline == Default::default();
+    let (mut text, mut digits) = (Vec::new(), ryu::Buffer::new());
+    let mut push = |text: &mut Vec<u8>, value: f64| {
+        let number = digits.format(value);
+        text.extend(number.strip_suffix(".0").unwrap_or(number).bytes());
+    };
+    for (t, index) in range.enumerate() {
+        let time_s = recording.timeline.clock_s(index as f64 / recording.channels[0].rate_hz);
+        // Adding a segment's start leaves rounding error in the last digits.
+        push(&mut text, if starts_at_zero_unbroken { time_s } else { (time_s * 1e9).round() / 1e9 });
+        for row in block.iter() {
+            text.push(delimiter);
+            if !row[t].is_nan() || delimiter == WHITESPACE {
+                push(&mut text, row[t]);
+            }
+        }
+        text.push(b'\n');
+    }
+    text
+}

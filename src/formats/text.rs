@@ -1,0 +1,66 @@
+//! The one place where bytes become text.
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, GBK, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// UTF-16, by its byte-order mark or by the zero bytes of ASCII.
+fn wide_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+    let start = &bytes[..bytes.len().min(512)];
+    let ascii_at = |place: usize| {
+        let printable = |pair: &&[u8]| pair[1 - place] == 0 && (pair[place] >= 32 || pair[place].is_ascii_whitespace());
+        start.chunks_exact(2).filter(printable).filter(|pair| pair[place].is_ascii()).count() * 20 >= start.len() * 9
+    };
+    match Encoding::for_bom(bytes) {
+        Some((encoding, _)) => Some(encoding).filter(|&encoding| encoding != UTF_8),
+        None if ascii_at(0) => Some(UTF_16LE),
+        None => ascii_at(1).then_some(UTF_16BE),
+    }
+}
+
+pub fn looks_like_text(start: &[u8]) -> bool {
+    let is_control = |&byte: &u8| byte < 32 && !byte.is_ascii_whitespace() && byte != END_OF_FILE as u8;
+    wide_encoding(start).is_some() || start.iter().filter(|byte| is_control(byte)).count() * 50 <= start.len()
+}
+
+/// DOS programs end a text with it.
+const END_OF_FILE: char = '\x1a';
+
+/// The encoding of text that has no mark: UTF-8 if it is valid as that, and otherwise the likeliest code page.
+pub fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
+    let Err(fault) = std::str::from_utf8(bytes) else { return UTF_8 };
+    let bytes = &bytes[fault.valid_up_to().saturating_sub(4096)..];
+    let bytes = &bytes[..bytes.len().min(1 << 16)];
+    // A few labels are too little for statistics, so the two commonest cases are settled first: a Greek mu
+    // in an East Asian code page, and lone accents or micro signs.
+    let has_mu = |encoding: &&'static Encoding| {
+        encoding.decode_without_bom_handling_and_without_replacement(bytes).is_some_and(|text| text.contains('μ'))
+    };
+    if let Some(encoding) = [SHIFT_JIS, GBK].into_iter().find(has_mu) {
+        return encoding;
+    }
+    if bytes.split(u8::is_ascii).all(|run| matches!(run, [] | [0xa0..=0xff])) {
+        return WINDOWS_1252;
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(bytes, false);
+    detector.guess(None, Utf8Detection::Deny)
+}
+
+pub fn decode_as(encoding: &'static Encoding, bytes: &[u8]) -> String {
+    encoding.decode_without_bom_handling(bytes).0.into_owned()
+}
+
+/// A whole file. A guessed code page is noted, since names may then be spelled wrongly.
+pub fn decode(bytes: Vec<u8>, notes: &mut Vec<String>) -> String {
+    let mut text = match wide_encoding(&bytes) {
+        Some(encoding) => decode_as(encoding, &bytes),
+        None => String::from_utf8(bytes).unwrap_or_else(|error| {
+            let encoding = guess_encoding(error.as_bytes());
+            notes.push(format!("The text is not UTF-8 and was read as {}.", encoding.name()));
+            decode_as(encoding, error.as_bytes())
+        }),
+    };
+    text.truncate(text.trim_end_matches([END_OF_FILE, '\0']).len());
+    text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
+    text
+}

@@ -1,0 +1,146 @@
+//! Multichannel WAV. It holds samples and one whole-number rate, and nothing else.
+
+use std::fs::File;
+use std::io::{BufReader, BufWriter, Seek};
+use std::sync::Arc;
+
+use hound::{SampleFormat, WavReader, WavSpec, WavWriter};
+
+use crate::error::{ensure, invalid};
+use crate::recording::{Calibration, Channel, Digital, Origin, Samples, read_block};
+use crate::rows::{block_len, blocks};
+use crate::{Error, Progress, Recording, Result, words};
+
+fn explain(error: hound::Error) -> Error {
+    match error {
+        hound::Error::IoError(error) if error.kind() != std::io::ErrorKind::Other => error.into(),
+        hound::Error::IoError(_) => invalid!("the WAV file is cut off"),
+        hound::Error::Unsupported | hound::Error::TooWide => {
+            invalid!("only WAV files of 8- to 32-bit integers or 32-bit floats can be read")
+        }
+        other => invalid!("the WAV header is damaged ({other})"),
+    }
+}
+
+pub fn read(file: File, size: u64, progress: &Progress) -> Result<Recording> {
+    let mut buffered = BufReader::new(file);
+    check_header(&mut buffered)?;
+    let mut reader = WavReader::new(buffered).map_err(explain)?;
+    let (spec, stated) = (reader.spec(), reader.duration() as usize);
+    ensure!(spec.sample_rate > 0, "the WAV header gives a sampling rate of 0");
+    let frames = stated.min(size as usize / usize::from(spec.channels));
+
+    let mut notes = Vec::new();
+    let signals: Vec<Samples> = if spec.sample_format == SampleFormat::Float {
+        let mut signals = deinterleave::<f32>(&mut reader, frames, progress)?;
+        let infinite = signals.iter_mut().flatten().filter(|x| x.is_infinite()).map(|x| *x = f32::NAN).count();
+        super::note_infinite(infinite, &mut notes);
+        signals.into_iter().map(Samples::from).collect()
+    } else {
+        let calibration = Calibration::identity(integer_range(spec.bits_per_sample));
+        let digital: Vec<Digital> = if spec.bits_per_sample <= 16 {
+            deinterleave(&mut reader, frames, progress)?.into_iter().map(Digital::Narrow).collect()
+        } else {
+            deinterleave(&mut reader, frames, progress)?.into_iter().map(Digital::Wide).collect()
+        };
+        digital.into_iter().map(|digital| Samples::Digital(Arc::new(digital), calibration)).collect()
+    };
+
+    let found = signals.first().map_or(0, Samples::len);
+    ensure!(found > 0, "the WAV file holds no samples");
+    if found < stated {
+        notes.push(format!("The file is cut off: {found} of its {stated} samples per channel were read."));
+    }
+    notes.push(
+        "WAV holds no channel names or units, so the channels are numbered and their values are as stored.".into(),
+    );
+    let channel = |(k, samples)| Channel::new(format!("ch{}", k + 1), "", f64::from(spec.sample_rate), samples);
+    Ok(Recording {
+        channels: signals.into_iter().enumerate().map(channel).collect(),
+        origin: Origin { format: "WAV".into(), ..Origin::default() },
+        notes,
+        ..Recording::default()
+    })
+}
+
+fn check_header(reader: &mut BufReader<File>) -> Result<()> {
+    hound::read_wave_header(reader).map_err(|_| invalid!("it is a RIFF file that is cut off or is not WAV"))?;
+    Ok(reader.rewind()?)
+}
+
+fn integer_range(bits: u16) -> [i32; 2] {
+    let shift = 32 - u32::from(bits.clamp(8, 32));
+    [i32::MIN >> shift, i32::MAX >> shift]
+}
+
+/// Stops at the last whole frame if the file ends early.
+fn deinterleave<S: hound::Sample>(
+    reader: &mut WavReader<BufReader<File>>,
+    frames: usize,
+    progress: &Progress,
+) -> Result<Vec<Vec<S>>> {
+    let mut signals: Vec<Vec<S>> = (0..reader.spec().channels).map(|_| Vec::with_capacity(frames)).collect();
+    let mut samples = reader.samples::<S>();
+    for frame in 0..frames {
+        if frame % 4096 == 0 {
+            progress.advance(frame, frames)?;
+        }
+        for channel in 0..signals.len() {
+            match samples.next() {
+                Some(Ok(sample)) => signals[channel].push(sample),
+                None | Some(Err(hound::Error::IoError(_))) => {
+                    signals.iter_mut().for_each(|signal| signal.truncate(frame));
+                    return Ok(signals);
+                }
+                Some(Err(error)) => return Err(explain(error)),
+            }
+        }
+    }
+    Ok(signals)
+}
+
+/// The channels share a rate. Values are written as they are, unscaled, so that they read back the same.
+pub fn write(recording: &Recording, file: &mut File, warnings: &mut Vec<String>, progress: &Progress) -> Result<()> {
+    progress.begin("Writing")?;
+    let channels = &recording.channels;
+    let (rate_hz, len) = (channels[0].rate_hz, channels[0].len());
+    let is_plain_integer = |bits: u16| {
+        let plain = Calibration::identity(integer_range(bits));
+        channels.iter().all(|channel| matches!(channel.samples, Samples::Digital(_, own) if own == plain))
+    };
+    let integer_bits = [8, 16, 24, 32].into_iter().find(|&bits| is_plain_integer(bits));
+    let frame_bytes = channels.len() as f64 * f64::from(integer_bits.unwrap_or(32) / 8);
+    ensure!(rate_hz >= 0.5, "WAV cannot hold a rate of {rate_hz} Hz; use EDF or CSV");
+    ensure!(
+        frame_bytes < 8192.0 && frame_bytes * rate_hz.max(len as f64) < 4e9,
+        "the recording is too large for WAV, which ends at 4 GB; use BDF"
+    );
+    let spec = WavSpec {
+        channels: channels.len() as u16,
+        sample_rate: rate_hz.round() as u32,
+        bits_per_sample: integer_bits.unwrap_or(32),
+        sample_format: if integer_bits.is_some() { SampleFormat::Int } else { SampleFormat::Float },
+    };
+
+    let mut lost = vec!["channel names".to_owned(), "units".to_owned()];
+    lost.extend(super::context_of(recording));
+    lost.extend(recording.timeline.has_gaps().then(|| "gaps (the segments are joined)".into()));
+    warnings.push(format!("WAV cannot carry {}. EDF and BDF can.", words::list(lost)));
+    if integer_bits.is_none() {
+        warnings.push("The WAV holds 32-bit floats in the channels' units. Audio programs clip them beyond ±1.".into());
+    }
+    if f64::from(spec.sample_rate) != rate_hz {
+        warnings.push(format!("WAV holds only whole rates, so {rate_hz} Hz is written as {} Hz.", spec.sample_rate));
+    }
+
+    let mut writer = WavWriter::new(BufWriter::new(file), spec).map_err(explain)?;
+    for range in blocks(0..len, block_len(channels.len())) {
+        progress.advance(range.start, len)?;
+        let block = read_block(channels, range);
+        for value in (0..block.len()).flat_map(|t| block.iter().map(move |row| row[t])) {
+            if integer_bits.is_some() { writer.write_sample(value as i32) } else { writer.write_sample(value as f32) }
+                .map_err(explain)?;
+        }
+    }
+    writer.finalize().map_err(explain)
+}

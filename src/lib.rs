@@ -1,0 +1,50 @@
+//! Demix takes the noise out of EEG, MEG, MCG and ECG recordings.
+//!
+//! Open a [`Recording`], fit a [`Decomposition`], and save what is left without the unwanted components:
+//!
+//! ```
+//! use demix::{Decomposition, Demo, FitSettings, Progress, Rejection};
+//!
+//! # fn main() -> demix::Result<()> {
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("clean.edf");
+//! let progress = Progress::default();
+//! let recording = Demo::Eeg.simulate(1).recording; // or Recording::open
+//! let decomposition = Decomposition::fit(&recording, &FitSettings::default(), &progress)?;
+//! let saved = decomposition.clean(&Rejection::of([1]))?.save(&path, &progress)?;
+//! assert!(saved.warnings.is_empty());
+//! # Ok(())
+//! # }
+//! ```
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+// Parts of the engine serve only the window.
+#![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
+
+mod analysis;
+mod cli;
+mod dsp;
+mod error;
+mod formats;
+#[cfg(feature = "gui")]
+mod gui;
+mod linalg;
+mod progress;
+mod recording;
+mod rows;
+mod separation;
+mod simulate;
+#[cfg(test)]
+mod testing;
+mod words;
+
+pub use analysis::{Decomposition, FitSettings, Rejection};
+#[doc(hidden)]
+pub use cli::main;
+pub use error::{Error, Result};
+pub use formats::{ReadOptions, Saved};
+pub use progress::Progress;
+pub use recording::{Annotation, Channel, ChannelKind, Modality, Recording};
+pub use separation::{Lags, Method};
+pub use simulate::{Demo, Simulation};

@@ -1,0 +1,57 @@
+//! Progress and cancellation, shared between a job and whoever waits for it.
+
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::{Error, Result};
+
+/// A handle on a running job. Clones refer to the same job, so another thread can watch or cancel it.
+#[derive(Debug, Clone, Default)]
+pub struct Progress(Arc<Shared>);
+
+#[derive(Debug, Default)]
+struct Shared {
+    cancelled: AtomicBool,
+    fraction_bits: AtomicU32,
+    stage: Mutex<&'static str>,
+}
+
+impl Progress {
+    /// Asks the job to stop. It returns [`Error::Cancelled`] soon after and leaves no file behind.
+    pub fn cancel(&self) {
+        self.0.cancelled.store(true, Relaxed);
+    }
+
+    /// What the job is doing now.
+    pub fn stage(&self) -> &str {
+        *self.0.stage.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// How much of the current stage is done, from 0 to 1.
+    pub fn fraction(&self) -> f32 {
+        f32::from_bits(self.0.fraction_bits.load(Relaxed))
+    }
+
+    pub(crate) fn begin(&self, stage: &'static str) -> Result<()> {
+        *self.0.stage.lock().unwrap_or_else(PoisonError::into_inner) = stage;
+        self.0.fraction_bits.store(0, Relaxed);
+        self.check()
+    }
+
+    /// Never moves the bar backwards, so threads may report in any order.
+    pub(crate) fn reach(&self, fraction: f64) -> Result<()> {
+        if fraction > 0.0 {
+            // The bits of positive floats order as the floats do.
+            self.0.fraction_bits.fetch_max((fraction.min(1.0) as f32).to_bits(), Relaxed);
+        }
+        self.check()
+    }
+
+    pub(crate) fn advance(&self, done: usize, total: usize) -> Result<()> {
+        self.reach(done as f64 / total.max(1) as f64)
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.0.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+    }
+}

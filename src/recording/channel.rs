@@ -1,0 +1,72 @@
+//! One signal with what is known about it.
+
+use super::{ChannelKind, Samples, Unit, electrode_position, read_block};
+
+/// One signal of a [`Recording`](super::Recording).
+#[derive(Debug, Clone)]
+pub struct Channel {
+    pub(crate) name: String,
+    pub(crate) kind: ChannelKind,
+    pub(crate) unit: Unit,
+    pub(crate) rate_hz: f64,
+    /// x to the subject's right, y to the nose (towards the head over the chest), z outwards.
+    pub(crate) position_m: Option<[f64; 3]>,
+    pub(crate) transducer: String,
+    pub(crate) prefilter: String,
+    pub(crate) samples: Samples,
+}
+
+impl Channel {
+    /// The kind is guessed from the name and the unit, and an electrode's name gives its position.
+    pub(crate) fn new(name: impl Into<String>, unit: &str, rate_hz: f64, samples: impl Into<Samples>) -> Self {
+        let (name, unit) = (name.into(), Unit::parse(unit));
+        let kind = ChannelKind::guess(&name, &unit);
+        Self {
+            position_m: electrode_position(&name).filter(|_| kind == ChannelKind::Eeg),
+            kind,
+            name,
+            unit,
+            rate_hz,
+            transducer: String::new(),
+            prefilter: String::new(),
+            samples: samples.into(),
+        }
+    }
+
+    /// The label, as the file has it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// What it measures.
+    pub fn kind(&self) -> ChannelKind {
+        self.kind
+    }
+
+    /// The unit of its values, with `u` for micro; empty if the file states none.
+    pub fn unit(&self) -> &str {
+        self.unit.as_str()
+    }
+
+    /// Samples per second.
+    pub fn rate_hz(&self) -> f64 {
+        self.rate_hz
+    }
+
+    /// All its samples, in its unit. A missing sample is NaN.
+    pub fn values(&self) -> Vec<f64> {
+        let mut values = Vec::with_capacity(self.len());
+        for range in crate::rows::blocks(0..self.len(), 8192) {
+            values.extend_from_slice(read_block(std::slice::from_ref(self), range).row(0));
+        }
+        values
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.samples.len()
+    }
+
+    pub(crate) fn with_samples(&self, samples: impl Into<Samples>) -> Self {
+        Self { samples: samples.into(), ..self.clone() }
+    }
+}

@@ -1,0 +1,197 @@
+//! The recording model: channels, annotations, gaps and start time.
+//!
+//! Samples are immutable and shared, so a clone is cheap. A cleaned recording is a `Recording` too: its
+//! channels compute their samples when they are read, and views and writers need not know the difference.
+
+mod channel;
+mod kind;
+mod montage;
+mod samples;
+mod summary;
+mod timeline;
+mod unit;
+
+use std::path::PathBuf;
+
+use chrono::NaiveDateTime;
+
+pub use channel::Channel;
+pub use kind::{ChannelKind, Modality, bare_label};
+pub use montage::{HEAD_RADIUS_M, electrode_position};
+pub use samples::{Calibration, Derived, Digital, Samples, read_block};
+pub use summary::{MissingRun, Summary, bridge, summarise};
+pub use timeline::{Segment, Timeline};
+pub use unit::Unit;
+
+use crate::error::invalid;
+use crate::{Result, words};
+
+/// A multichannel recording.
+#[derive(Debug, Clone, Default)]
+pub struct Recording {
+    pub(crate) channels: Vec<Channel>,
+    pub(crate) annotations: Vec<Annotation>,
+    pub(crate) timeline: Timeline,
+    /// The date and time at 0 s of the timeline.
+    pub(crate) start: Option<NaiveDateTime>,
+    pub(crate) origin: Origin,
+    pub(crate) notes: Vec<String>,
+}
+
+/// A text attached to a moment or a span.
+#[derive(Debug, Clone, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Annotation {
+    /// When it starts, in seconds of the recording's clock.
+    pub onset_s: f64,
+    /// How long it lasts, if the file says.
+    pub duration_s: Option<f64>,
+    /// The text.
+    pub text: String,
+}
+
+impl Annotation {
+    pub(crate) fn new(onset_s: f64, duration_s: Option<f64>, text: impl Into<String>) -> Self {
+        Self { onset_s, duration_s, text: text.into() }
+    }
+
+    pub(crate) fn end_s(&self) -> f64 {
+        self.onset_s + self.duration_s.unwrap_or(0.0)
+    }
+
+    /// By MNE's convention, a text that starts with "BAD" marks data to leave out of a fit.
+    pub(crate) fn marks_bad_data(&self) -> bool {
+        self.text.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("bad"))
+    }
+}
+
+/// Where a recording came from.
+#[derive(Debug, Clone, Default)]
+pub struct Origin {
+    /// The file that was read, which no export may replace.
+    pub path: Option<PathBuf>,
+    /// Such as "EDF+C".
+    pub format: String,
+    pub header: Option<HeaderDetails>,
+}
+
+/// What an EDF or BDF header says beyond the signals, kept for export.
+#[derive(Debug, Clone)]
+pub struct HeaderDetails {
+    pub patient: String,
+    pub recording: String,
+    pub record_s: f64,
+    /// Whether the header follows EDF+ and so has subfields.
+    pub plus: bool,
+    /// The encoding of text that is not ASCII, if there is any.
+    pub encoding: Option<&'static encoding_rs::Encoding>,
+}
+
+impl Recording {
+    /// The channels, in the file's order.
+    pub fn channels(&self) -> &[Channel] {
+        &self.channels
+    }
+
+    /// The annotations, in order of onset.
+    pub fn annotations(&self) -> &[Annotation] {
+        &self.annotations
+    }
+
+    /// Every repair and assumption made on reading, in plain words.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// Seconds of data, gaps not counted.
+    pub fn duration_s(&self) -> f64 {
+        self.channels.iter().map(|channel| channel.len() as f64 / channel.rate_hz).fold(0.0, f64::max)
+    }
+
+    /// The clock's reading at the first sample and just after the last.
+    pub(crate) fn span_s(&self) -> std::ops::Range<f64> {
+        self.timeline.clock_s(0.0)..self.timeline.clock_s(self.duration_s())
+    }
+
+    /// The same timeline and annotations with other channels.
+    pub(crate) fn with_channels(&self, channels: Vec<Channel>) -> Self {
+        Self { channels, ..self.clone() }
+    }
+
+    pub(crate) fn pick(&self, indices: &[usize]) -> Vec<Channel> {
+        indices.iter().map(|&index| self.channels[index].clone()).collect()
+    }
+
+    pub(crate) fn annotate(&mut self, more: impl IntoIterator<Item = Annotation>) {
+        self.annotations.extend(more);
+        self.annotations.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
+    }
+
+    /// The channels of each sampling rate; the group with most channels comes first, then the fastest.
+    pub(crate) fn rate_groups(&self) -> Vec<Vec<usize>> {
+        self.rate_groups_among(0..self.channels.len())
+    }
+
+    pub(crate) fn rate_groups_among(&self, indices: impl IntoIterator<Item = usize>) -> Vec<Vec<usize>> {
+        let rate = |group: &[usize]| self.channels[group[0]].rate_hz;
+        let mut groups: Vec<Vec<usize>> = Vec::new();
+        for index in indices {
+            match groups.iter_mut().find(|group| rate(group) == self.channels[index].rate_hz) {
+                Some(group) => group.push(index),
+                None => groups.push(vec![index]),
+            }
+        }
+        groups.sort_by(|a, b| b.len().cmp(&a.len()).then(rate(b).total_cmp(&rate(a))));
+        groups
+    }
+
+    /// Finds a channel by its label as the file has it, or else ignoring case, padding dots and a prefix.
+    pub(crate) fn find_channel(&self, label: &str) -> Result<usize> {
+        let matching = |same: &dyn Fn(&str) -> bool| -> Vec<usize> {
+            (0..self.channels.len()).filter(|&index| same(&self.channels[index].name)).collect()
+        };
+        let bare = bare_label(label);
+        let exact = matching(&|name| name == label);
+        let found = if exact.is_empty() { matching(&|name| bare_label(name) == bare) } else { exact };
+        match found[..] {
+            [index] => Ok(index),
+            [] => Err(invalid!(
+                "there is no channel \"{label}\"; the channels are {}",
+                self.names(0..self.channels.len())
+            )),
+            _ => Err(invalid!("\"{label}\" matches more than one channel: {}", self.names(found))),
+        }
+    }
+
+    pub(crate) fn names(&self, indices: impl IntoIterator<Item = usize>) -> String {
+        words::list(indices.into_iter().map(|index| &self.channels[index].name))
+    }
+
+    /// Such as "64 EEG, 1 ECG".
+    pub(crate) fn describe_kinds(&self) -> String {
+        let mut counts = std::collections::BTreeMap::new();
+        for channel in &self.channels {
+            *counts.entry(channel.kind).or_insert(0) += 1;
+        }
+        words::list(counts.iter().map(|(kind, count)| format!("{count} {}", kind.label())))
+    }
+
+    /// Such as "160 Hz".
+    pub(crate) fn describe_rates(&self) -> String {
+        let rates = self.rate_groups().into_iter().map(|group| words::decimal(self.channels[group[0]].rate_hz, 4));
+        format!("{} Hz", words::list(rates))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::recording;
+
+    #[test]
+    fn channels_are_found_despite_case_dots_and_prefix() {
+        let recording = recording(&["Fp1.", "EEG O2-Ref", "Cz", "CZ"], 100.0, 1, |_, _| 0.0);
+        assert_eq!(["fp1", "o2", "CZ"].map(|label| recording.find_channel(label).unwrap()), [0, 1, 3]);
+        assert!(recording.find_channel("cz").unwrap_err().to_string().contains("more than one"));
+        assert!(recording.find_channel("T7").unwrap_err().to_string().contains("Fp1., EEG O2-Ref"));
+    }
+}

@@ -1,0 +1,178 @@
+//! How samples are held: as the file stored them, or computed on demand.
+//!
+//! Converting everything to f64 on loading was rejected. It takes four times the memory of an EDF, and an
+//! export could no longer return the very integers that were read.
+
+use std::fmt::Debug;
+use std::ops::{Range, RangeInclusive};
+use std::sync::Arc;
+
+use super::Channel;
+use crate::rows::Rows;
+
+#[derive(Debug, Clone)]
+pub enum Samples {
+    Digital(Arc<Digital>, Calibration),
+    Single(Arc<Vec<f32>>),
+    Double(Arc<Vec<f64>>),
+    Zeros(usize),
+    /// One row of a computed block.
+    Derived(Arc<dyn Derived>, usize),
+}
+
+#[derive(Debug)]
+pub enum Digital {
+    Narrow(Vec<i16>),
+    Wide(Vec<i32>),
+}
+
+/// The straight line from stored integers to physical values, by two of its points.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Calibration {
+    pub digital: [i32; 2],
+    pub physical: [f64; 2],
+}
+
+/// Signals that are computed together from other signals.
+pub trait Derived: Debug + Send + Sync {
+    fn len(&self) -> usize;
+
+    /// The given rows over `range`, in the order asked for.
+    fn read(&self, rows: &[usize], range: Range<usize>) -> Rows<f64>;
+}
+
+impl Calibration {
+    pub fn identity(digital: [i32; 2]) -> Self {
+        Self { digital, physical: digital.map(f64::from) }
+    }
+
+    /// The physical size of one digital step; negative for an inverted channel.
+    pub fn gain(&self) -> f64 {
+        (self.physical[1] - self.physical[0]) / (f64::from(self.digital[1]) - f64::from(self.digital[0]))
+    }
+
+    pub fn offset(&self) -> f64 {
+        self.physical[0] - self.gain() * f64::from(self.digital[0])
+    }
+}
+
+impl Digital {
+    pub fn lies_within(&self, limits: RangeInclusive<i32>) -> bool {
+        match self {
+            Self::Narrow(_) => limits.contains(&i16::MIN.into()) && limits.contains(&i16::MAX.into()),
+            Self::Wide(values) => values.iter().all(|value| limits.contains(value)),
+        }
+    }
+
+    pub fn copy_to(&self, range: Range<usize>, out: &mut [i32]) {
+        match self {
+            Self::Narrow(values) => convert(&values[range], out, i32::from),
+            Self::Wide(values) => out.copy_from_slice(&values[range]),
+        }
+    }
+}
+
+impl Samples {
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Digital(digital, _) => match &**digital {
+                Digital::Narrow(values) => values.len(),
+                Digital::Wide(values) => values.len(),
+            },
+            Self::Single(values) => values.len(),
+            Self::Double(values) => values.len(),
+            Self::Zeros(len) => *len,
+            Self::Derived(source, _) => source.len(),
+        }
+    }
+
+    /// Whether both are the same shared samples, not merely equal ones.
+    pub fn is_same(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Digital(a, _), Self::Digital(b, _)) => Arc::ptr_eq(a, b),
+            (Self::Single(a), Self::Single(b)) => Arc::ptr_eq(a, b),
+            (Self::Double(a), Self::Double(b)) => Arc::ptr_eq(a, b),
+            (Self::Derived(a, row_a), Self::Derived(b, row_b)) => Arc::ptr_eq(a, b) && row_a == row_b,
+            _ => false,
+        }
+    }
+
+    /// Physical values over `range`. For several channels [`read_block`] is faster.
+    pub fn copy_to(&self, range: Range<usize>, out: &mut [f64]) {
+        match self {
+            Self::Digital(digital, calibration) => {
+                let (gain, offset) = (calibration.gain(), calibration.offset());
+                match &**digital {
+                    Digital::Narrow(values) => convert(&values[range], out, |d| f64::from(d) * gain + offset),
+                    Digital::Wide(values) => convert(&values[range], out, |d| f64::from(d) * gain + offset),
+                }
+            }
+            Self::Single(values) => convert(&values[range], out, f64::from),
+            Self::Double(values) => out.copy_from_slice(&values[range]),
+            Self::Zeros(_) => out.fill(0.0),
+            Self::Derived(source, row) => out.copy_from_slice(source.read(&[*row], range).row(0)),
+        }
+    }
+
+    pub fn at(&self, index: usize) -> f64 {
+        let mut value = [0.0];
+        self.copy_to(index..index + 1, &mut value);
+        value[0]
+    }
+}
+
+fn convert<A: Copy, B>(from: &[A], to: &mut [B], map: impl Fn(A) -> B) {
+    to.iter_mut().zip(from).for_each(|(to, &from)| *to = map(from));
+}
+
+impl From<Vec<f64>> for Samples {
+    fn from(values: Vec<f64>) -> Self {
+        Self::Double(Arc::new(values))
+    }
+}
+
+impl From<Vec<f32>> for Samples {
+    fn from(values: Vec<f32>) -> Self {
+        Self::Single(Arc::new(values))
+    }
+}
+
+/// Physical values of channels that share a rate. Each derived block is computed once.
+pub fn read_block(channels: &[Channel], range: Range<usize>) -> Rows<f64> {
+    struct Request<'a> {
+        source: &'a Arc<dyn Derived>,
+        rows: Vec<usize>,
+        places: Vec<usize>,
+    }
+    let mut requests: Vec<Request> = Vec::new();
+    for (place, channel) in channels.iter().enumerate() {
+        if let Samples::Derived(source, row) = &channel.samples {
+            match requests.iter_mut().find(|request| Arc::ptr_eq(request.source, source)) {
+                Some(request) => {
+                    request.rows.push(*row);
+                    request.places.push(place);
+                }
+                None => requests.push(Request { source, rows: vec![*row], places: vec![place] }),
+            }
+        }
+    }
+    if let [only] = &requests[..]
+        && only.rows.len() == channels.len()
+    {
+        return only.source.read(&only.rows, range);
+    }
+
+    let mut block = Rows::zeros(channels.len(), range.len());
+    for (channel, row) in channels.iter().zip(block.iter_mut()) {
+        if !matches!(channel.samples, Samples::Derived(..)) {
+            channel.samples.copy_to(range.clone(), row);
+        }
+    }
+    for request in requests {
+        let computed = request.source.read(&request.rows, range.clone());
+        for (&place, row) in request.places.iter().zip(computed.iter()) {
+            block.row_mut(place).copy_from_slice(row);
+        }
+    }
+    block
+}

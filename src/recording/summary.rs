@@ -1,0 +1,165 @@
+//! One pass over whole channels: range, mean, usual size and missing samples.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::{Channel, read_block};
+use crate::rows::{block_len, blocks};
+use crate::{Progress, Result};
+
+#[derive(Debug, Clone)]
+pub struct Summary {
+    /// Zero, like the rest, for a channel with no sample present.
+    pub min: f64,
+    pub max: f64,
+    pub mean: f64,
+    /// The median of the standard deviations of short blocks, which drift and rare spikes leave alone.
+    pub usual_size: f64,
+    pub missing: Vec<MissingRun>,
+}
+
+/// Consecutive missing samples, and the values on either side.
+#[derive(Debug, Clone)]
+pub struct MissingRun {
+    pub range: Range<usize>,
+    ends: [f64; 2],
+}
+
+impl Summary {
+    pub fn missing_count(&self) -> usize {
+        self.missing.iter().map(|run| run.range.len()).sum()
+    }
+
+    pub fn is_flat(&self) -> bool {
+        self.min == self.max
+    }
+}
+
+/// Replaces the missing samples of `values`, which begin at sample `first`, by straight lines.
+pub fn bridge(missing: &[MissingRun], first: usize, values: &mut [f64]) {
+    let end = first + values.len();
+    let from = missing.partition_point(|run| run.range.end <= first);
+    for run in missing[from..].iter().take_while(|run| run.range.start < end) {
+        let slope = (run.ends[1] - run.ends[0]) / (run.range.len() + 1) as f64;
+        for index in run.range.start.max(first)..run.range.end.min(end) {
+            values[index - first] = run.ends[0] + slope * (index - run.range.start + 1) as f64;
+        }
+    }
+}
+
+struct BlockSummary {
+    min: f64,
+    max: f64,
+    sum: f64,
+    present: usize,
+    deviation: f64,
+    missing: Vec<Range<usize>>,
+}
+
+/// The channels share a rate.
+pub fn summarise(channels: &[Channel], progress: &Progress) -> Result<Vec<Summary>> {
+    let len = channels.first().map_or(0, Channel::len);
+    let ranges = blocks(0..len, block_len(channels.len()).max(1024));
+    let mut parts: Vec<Vec<BlockSummary>> = Vec::with_capacity(ranges.len());
+    for batch in ranges.chunks(128) {
+        progress.advance(batch[0].start, len)?;
+        parts.par_extend(batch.par_iter().map(|range| {
+            read_block(channels, range.clone()).iter().map(|row| summarise_block(row, range.start)).collect()
+        }));
+    }
+    Ok(channels.iter().enumerate().map(|(k, channel)| merge(channel, parts.iter().map(|part| &part[k]))).collect())
+}
+
+fn summarise_block(values: &[f64], first: usize) -> BlockSummary {
+    let whole = moments(values);
+    if !whole.sum.is_nan() {
+        return whole;
+    }
+    let present: Vec<f64> = values.iter().copied().filter(|x| !x.is_nan()).collect();
+    let mut missing = Vec::new();
+    for index in (0..values.len()).filter(|&index| values[index].is_nan()) {
+        extend_runs(&mut missing, first + index..first + index + 1);
+    }
+    BlockSummary { missing, ..moments(&present) }
+}
+
+fn moments(values: &[f64]) -> BlockSummary {
+    const LANES: usize = 8;
+    // Sums about the first value keep their precision under a large offset.
+    let origin = values.first().copied().unwrap_or(0.0);
+    let (mut min, mut max) = ([f64::INFINITY; LANES], [f64::NEG_INFINITY; LANES]);
+    let (mut sum, mut squares) = ([0.0; LANES], [0.0; LANES]);
+    let mut add = |chunk: &[f64]| {
+        for (lane, &x) in chunk.iter().enumerate() {
+            min[lane] = if x < min[lane] { x } else { min[lane] };
+            max[lane] = if x > max[lane] { x } else { max[lane] };
+            sum[lane] += x - origin;
+            squares[lane] += (x - origin) * (x - origin);
+        }
+    };
+    let (chunks, rest) = values.as_chunks::<LANES>();
+    chunks.iter().for_each(|chunk| add(chunk));
+    add(rest);
+    let count = values.len().max(1) as f64;
+    let shift = sum.iter().sum::<f64>() / count;
+    BlockSummary {
+        min: min.into_iter().fold(f64::INFINITY, f64::min),
+        max: max.into_iter().fold(f64::NEG_INFINITY, f64::max),
+        sum: (origin + shift) * values.len() as f64,
+        present: values.len(),
+        deviation: (squares.iter().sum::<f64>() / count - shift * shift).max(0.0).sqrt(),
+        missing: Vec::new(),
+    }
+}
+
+fn extend_runs(runs: &mut Vec<Range<usize>>, next: Range<usize>) {
+    match runs.last_mut() {
+        Some(last) if last.end == next.start => last.end = next.end,
+        _ => runs.push(next),
+    }
+}
+
+fn merge<'a>(channel: &Channel, parts: impl Iterator<Item = &'a BlockSummary>) -> Summary {
+    let (mut min, mut max, mut sum, mut present) = (f64::INFINITY, f64::NEG_INFINITY, 0.0, 0);
+    let (mut deviations, mut runs) = (Vec::new(), Vec::new());
+    for part in parts {
+        (min, max) = (min.min(part.min), max.max(part.max));
+        (sum, present) = (sum + part.sum, present + part.present);
+        deviations.extend((part.deviation > 0.0).then_some(part.deviation));
+        part.missing.iter().for_each(|run| extend_runs(&mut runs, run.clone()));
+    }
+    if present == 0 {
+        (min, max) = (0.0, 0.0);
+    }
+    deviations.sort_by(f64::total_cmp);
+    let missing = runs.into_iter().map(|range| {
+        let left = range.start.checked_sub(1).map(|index| channel.samples.at(index));
+        let right = (range.end < channel.len()).then(|| channel.samples.at(range.end));
+        MissingRun { range, ends: [left.or(right).unwrap_or(0.0), right.or(left).unwrap_or(0.0)] }
+    });
+    Summary {
+        min,
+        max,
+        mean: sum / present.max(1) as f64,
+        usual_size: deviations.get(deviations.len() / 2).copied().unwrap_or(0.0),
+        missing: missing.collect(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_missing_run_across_blocks_is_one_run_and_is_bridged() {
+        let ramp: Vec<f64> = (0..20_000).map(f64::from).collect();
+        let mut values = ramp.clone();
+        values[8000..8400].fill(f64::NAN);
+        let channel = Channel::new("x", "", 100.0, values.clone());
+        let summary = summarise(&[channel], &Progress::default()).unwrap().remove(0);
+        assert_eq!((summary.min, summary.max, summary.missing.len(), summary.missing_count()), (0.0, 19_999.0, 1, 400));
+        bridge(&summary.missing, 8100, &mut values[8100..9000]);
+        assert_eq!(values[8100..9000], ramp[8100..9000]);
+    }
+}

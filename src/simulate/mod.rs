@@ -1,0 +1,180 @@
+//! Simulated recordings whose clean signal is known. The same seed always gives the same recording.
+
+mod eeg;
+mod heart;
+mod mcg;
+mod random;
+
+use nalgebra::DMatrix;
+
+use crate::linalg::Weights;
+use crate::recording::{Channel, HeaderDetails, Origin};
+use crate::rows::Rows;
+use crate::{Annotation, Recording};
+
+/// A built-in simulated recording.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Demo {
+    /// 120 sensors over a heart, under a cryocooler's vibration, mains hum and sensor noise.
+    Mcg,
+    /// 32 electrodes with alpha, blinks, muscle, heartbeat and mains, and an eye and a heart lead.
+    Eeg,
+}
+
+/// A simulated recording and what it would be without its noise.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Simulation {
+    /// As the instrument would give it.
+    pub recording: Recording,
+    /// The signal alone.
+    pub truth: Recording,
+}
+
+impl Demo {
+    pub(crate) const ALL: [Self; 2] = [Self::Mcg, Self::Eeg];
+    pub(crate) const SECONDS: u32 = 60;
+    pub(crate) const SEED: u64 = 1;
+
+    /// Generates a minute of it.
+    pub fn simulate(self, seed: u64) -> Simulation {
+        self.simulate_for(Self::SECONDS, seed)
+    }
+
+    pub(crate) fn simulate_for(self, seconds: u32, seed: u64) -> Simulation {
+        let mut random = random::Random::new(seed);
+        let scene = match self {
+            Self::Mcg => mcg::scene(seconds, &mut random),
+            Self::Eeg => eeg::scene(seconds, &mut random),
+        };
+        scene.record(self, seed, &mut random)
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Mcg => "mcg",
+            Self::Eeg => "eeg",
+        }
+    }
+
+    pub(crate) fn title(self) -> &'static str {
+        match self {
+            Self::Mcg => "Simulated MCG",
+            Self::Eeg => "Simulated EEG",
+        }
+    }
+}
+
+/// One time course, and what a unit of it adds to each sensor.
+struct Source {
+    pattern: Vec<f64>,
+    course: Vec<f64>,
+}
+
+struct Scene {
+    /// Without samples yet.
+    sensors: Vec<Channel>,
+    signal: Vec<Source>,
+    noise: Vec<Source>,
+    /// White, in the sensors' unit per √Hz.
+    sensor_noise_density: f64,
+    /// Leads that watch an artifact. They are the same in the truth.
+    references: Vec<Channel>,
+    annotations: Vec<Annotation>,
+}
+
+fn mix(sources: &[Source]) -> Rows<f64> {
+    let patterns = DMatrix::from_fn(sources[0].pattern.len(), sources.len(), |i, k| sources[k].pattern[i]);
+    let courses = Rows::from_fn(sources.len(), sources[0].course.len(), |k, t| sources[k].course[t]);
+    Weights::new(&patterns).times(courses.view())
+}
+
+impl Scene {
+    fn record(self, demo: Demo, seed: u64, random: &mut random::Random) -> Simulation {
+        let (signal, noise) = (mix(&self.signal), mix(&self.noise));
+        let (mut noisy, mut clean) = (Vec::new(), Vec::new());
+        for ((sensor, signal), noise) in self.sensors.iter().zip(signal.iter()).zip(noise.iter()) {
+            let white = self.sensor_noise_density * (sensor.rate_hz / 2.0).sqrt() * random.between(0.8, 1.25);
+            let measured = signal.iter().zip(noise).map(|(s, n)| (s + n + white * random.normal()) as f32);
+            noisy.push(sensor.with_samples(measured.collect::<Vec<_>>()));
+            clean.push(sensor.with_samples(signal.iter().map(|&s| s as f32).collect::<Vec<_>>()));
+        }
+        // An exported file says in its header that it is simulated.
+        let header = HeaderDetails {
+            patient: "X X X Simulated".into(),
+            recording: format!("Startdate X X X Demix simulated_{}_seed_{seed}", demo.name()),
+            record_s: 1.0,
+            plus: true,
+            encoding: None,
+        };
+        let recording = |channels: Vec<Channel>| Recording {
+            channels: [channels, self.references.clone()].concat(),
+            annotations: self.annotations.clone(),
+            origin: Origin { path: None, format: "simulated".into(), header: Some(header.clone()) },
+            ..Recording::default()
+        };
+        Simulation { recording: recording(noisy), truth: recording(clean) }
+    }
+}
+
+/// Scales a pattern so that its largest weight is `peak`.
+fn with_peak(mut pattern: Vec<f64>, peak: f64) -> Vec<f64> {
+    let largest = pattern.iter().fold(0.0f64, |largest, x| largest.max(x.abs()));
+    pattern.iter_mut().for_each(|x| *x *= peak / largest);
+    pattern
+}
+
+/// Mains hum of unit amplitude at one harmonic. The grid's frequency wanders by hundredths of a hertz.
+fn mains(harmonic: f64, wander: &[f64], rate_hz: f64, phase: f64) -> Vec<f64> {
+    let cycles = wander.iter().scan(phase, |cycles, wander| {
+        *cycles += (50.0 + 0.015 * wander) / rate_hz;
+        Some(*cycles)
+    });
+    cycles.map(|cycles| (std::f64::consts::TAU * harmonic * cycles).sin()).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::welch;
+
+    fn channel(recording: &Recording, label: &str) -> Channel {
+        recording.channels[recording.find_channel(label).unwrap()].clone()
+    }
+
+    #[test]
+    fn a_seed_fixes_the_recording() {
+        for demo in Demo::ALL {
+            let [a, b, c] = [1, 1, 2].map(|seed| demo.simulate_for(3, seed).recording.channels[5].values());
+            assert!(a == b && a != c);
+        }
+    }
+
+    #[test]
+    fn the_heart_has_a_real_size_and_an_uneven_beat() {
+        let truth = Demo::Mcg.simulate_for(20, 1).truth;
+        assert!(
+            truth.channels.len() == 120 && truth.channels.iter().all(|c| c.position_m.is_some() && c.unit() == "pT")
+        );
+        let peak = |values: &Vec<f64>| values.iter().copied().fold(0.0, f64::max);
+        let lead = truth.channels.iter().map(Channel::values).max_by(|a, b| peak(a).total_cmp(&peak(b))).unwrap();
+        let level = 0.6 * peak(&lead);
+        assert!((20.0..80.0).contains(&peak(&lead)));
+        let beats: Vec<usize> = (1..lead.len()).filter(|&t| lead[t - 1] < level && lead[t] >= level).collect();
+        let intervals: Vec<usize> = beats.windows(2).map(|pair| pair[1] - pair[0]).collect();
+        let (shortest, longest) = (*intervals.iter().min().unwrap(), *intervals.iter().max().unwrap());
+        assert!(shortest > 700 && longest < 1100 && longest - shortest > 40, "{intervals:?}");
+    }
+
+    #[test]
+    fn alpha_is_at_the_back_and_blinks_are_at_the_front() {
+        let Simulation { recording, truth } = Demo::Eeg.simulate(1);
+        let whole = truth.timeline.ranges(256.0, 60 * 256);
+        let alpha = |label| welch(&[channel(&truth, label)], &whole, 1.0).density[0][9..12].iter().sum::<f64>();
+        assert!(alpha("O1") > 4.0 * alpha("Fp1"));
+        let peak = |label| channel(&recording, label).values().into_iter().fold(0.0, f64::max);
+        assert!(peak("Fp1") > 150.0 && peak("Pz") < 100.0);
+    }
+}
