@@ -30,6 +30,18 @@ impl Rejection {
         Self { components: components.into_iter().collect(), ..Self::default() }
     }
 
+    /// Such as "components 1, 4 and the SVD remainder".
+    pub(crate) fn describe(&self) -> String {
+        let numbers: Vec<String> = self.components.iter().map(usize::to_string).collect();
+        let components = format!("component{} {}", if numbers.len() == 1 { "" } else { "s" }, numbers.join(", "));
+        match (numbers.is_empty(), self.drop_remainder) {
+            (true, false) => "nothing".into(),
+            (true, true) => "the SVD remainder".into(),
+            (false, false) => components,
+            (false, true) => format!("{components} and the SVD remainder"),
+        }
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.components.is_empty() && !self.drop_remainder
     }
@@ -80,6 +92,18 @@ impl Decomposition {
             }
         }
         Ok(cleaning)
+    }
+
+    /// All channels, from the one that the rejected components weigh on most.
+    pub(crate) fn most_changed_channels(&self, rejection: &Rejection) -> Vec<usize> {
+        let change = |index: &usize| {
+            let Ok(place) = self.selection.fitted.binary_search(index) else { return 0.0 };
+            let weights = rejection.components.iter().map(|number| self.unmixing.patterns[(place, number - 1)]);
+            weights.map(|weight| (weight * self.scales[place]).powi(2)).sum()
+        };
+        let mut order: Vec<usize> = (0..self.recording.channels.len()).collect();
+        order.sort_by(|a, b| f64::total_cmp(&change(b), &change(a)));
+        order
     }
 
     /// The share of the fitted channels' variance that the rejection takes out.

@@ -5,7 +5,6 @@ use std::time::Instant;
 
 use super::mixture::Mixture;
 use super::selection::Selection;
-use super::settings::default_lags;
 use super::{FitSettings, Reduction};
 use crate::error::ensure;
 use crate::recording::{Channel, Origin};
@@ -35,6 +34,8 @@ pub struct Decomposition {
     pub(crate) seconds: f64,
     pub(crate) components: Recording,
     notes: Vec<String>,
+    /// How many of the notes came from the reduction.
+    inherited_notes: usize,
 }
 
 impl Decomposition {
@@ -68,6 +69,7 @@ impl Decomposition {
             convergence,
             seconds: started.elapsed().as_secs_f64(),
             notes,
+            inherited_notes: reduction.notes.len(),
         })
     }
 
@@ -89,6 +91,10 @@ impl Decomposition {
     /// What the fit left out, and what to be wary of, in plain words.
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    pub(crate) fn own_notes(&self) -> &[String] {
+        &self.notes[self.inherited_notes..]
     }
 
     pub(crate) fn count(&self) -> usize {
@@ -140,8 +146,8 @@ fn checked_count(reduction: &Reduction, settings: &FitSettings, notes: &mut Vec<
 }
 
 fn checked_solver(reduction: &Reduction, settings: &FitSettings) -> Result<Solver> {
-    let longest = reduction.training.stretches.iter().map(Range::len).max().unwrap_or(0);
-    let lags = settings.lags.clone().unwrap_or_else(|| default_lags(reduction.modality, reduction.rate_hz(), longest));
+    let longest = reduction.longest_stretch();
+    let lags = settings.lags.clone().unwrap_or_else(|| reduction.default_lags());
     ensure!(
         2 * lags.longest() <= longest,
         "a lag of {} samples is too long for unbroken stretches of at most {longest} samples; use lags up to {}",

@@ -5,11 +5,11 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::selection::{Selection, select};
-use super::settings::{DEFAULT_MOST_COMPONENTS, default_highpass_hz};
+use super::settings::{DEFAULT_MOST_COMPONENTS, default_lags};
 use super::{FitSettings, quantisation, training, usable};
 use crate::error::ensure;
 use crate::separation::{Sensor, Subspace, Training};
-use crate::{ChannelKind, Modality, Progress, Recording, Result, words};
+use crate::{ChannelKind, Lags, Modality, Progress, Recording, Result, words};
 
 const FEWEST_SAMPLES: usize = 32;
 
@@ -35,7 +35,7 @@ impl Reduction {
         let selection = select(recording, modality, settings.channels.as_deref(), &mut notes, progress)?;
         let channels = recording.pick(&selection.fitted);
         let rate_hz = channels[0].rate_hz;
-        let highpass_hz = settings.highpass_hz.unwrap_or_else(|| default_highpass_hz(modality, rate_hz));
+        let highpass_hz = settings.highpass_hz_for(modality, rate_hz);
         ensure!(
             highpass_hz == 0.0 || (rate_hz * 1e-7..rate_hz / 2.0).contains(&highpass_hz),
             "the fit's high-pass of {highpass_hz} Hz is out of range; use 0 for none, or {} Hz to below {} Hz, half the rate",
@@ -77,6 +77,14 @@ impl Reduction {
 
     pub fn rate_hz(&self) -> f64 {
         self.recording.channels[self.selection.fitted[0]].rate_hz
+    }
+
+    pub fn longest_stretch(&self) -> usize {
+        self.training.stretches.iter().map(Range::len).max().unwrap_or(0)
+    }
+
+    pub fn default_lags(&self) -> Lags {
+        default_lags(self.modality, self.rate_hz(), self.longest_stretch())
     }
 
     /// How many components these settings keep.

@@ -31,6 +31,8 @@ pub fn select(
     let candidates = recording.rate_groups_among(wanted.iter().copied()).into_iter().next().unwrap_or_default();
     let summaries = summarise(&recording.pick(&candidates), progress)?;
 
+    let spare = if labels.is_some() { Vec::new() } else { spare_inputs(recording, &candidates, &summaries) };
+
     let mut selection = Selection { fitted: Vec::new(), summaries: Vec::new() };
     let mut left_out: Vec<(&str, Vec<usize>)> = Vec::new();
     let mut summaries = summaries.into_iter();
@@ -41,6 +43,7 @@ pub fn select(
                 "too many missing samples"
             }
             Some(summary) if summary.is_flat() => "flat",
+            Some(_) if spare.contains(&index) => "unlike the named channels",
             // The fit holds its copy in f32.
             Some(summary) if !(1e-25..1e25).contains(&(summary.max - summary.min)) => "values of an impossible size",
             Some(summary) => {
@@ -93,14 +96,23 @@ fn by_kind(recording: &Recording, modality: Modality) -> Vec<usize> {
     let having = |test: &dyn Fn(ChannelKind) -> bool| -> Vec<usize> {
         (0..recording.channels.len()).filter(|&index| test(recording.channels[index].kind)).collect()
     };
-    let own = having(&|kind| modality.is_about(kind));
     let with_unknown = having(&|kind| modality.is_about(kind) || kind == ChannelKind::Unknown);
-    // A few odd names beside a known montage are spare inputs; many are the montage itself.
-    if own.len() >= ENOUGH_OWN && 4 * own.len() >= 3 * with_unknown.len() {
-        own
-    } else if with_unknown.len() >= ENOUGH_OWN {
-        with_unknown
-    } else {
-        having(&ChannelKind::is_signal)
+    if with_unknown.len() >= ENOUGH_OWN { with_unknown } else { having(&ChannelKind::is_signal) }
+}
+
+/// A few unexplained channels beside a known montage belong to it only if they have its unit and size.
+fn spare_inputs(recording: &Recording, candidates: &[usize], summaries: &[Summary]) -> Vec<usize> {
+    let channel = |index: usize| &recording.channels[index];
+    let sized = candidates.iter().zip(summaries).map(|(&index, summary)| (index, summary.usual_size));
+    let (unknown, mut known): (Vec<_>, Vec<_>) =
+        sized.partition(|&(index, _)| channel(index).kind == ChannelKind::Unknown);
+    if known.len() < ENOUGH_OWN.max(3 * unknown.len()) {
+        return Vec::new();
     }
+    known.sort_by(|a, b| a.1.total_cmp(&b.1));
+    let (typical, size) = known[known.len() / 2];
+    let belongs = |&(index, own): &(usize, f64)| {
+        channel(index).unit == channel(typical).unit && (0.25..4.0).contains(&(own / size))
+    };
+    unknown.into_iter().filter(|candidate| !belongs(candidate)).map(|(index, _)| index).collect()
 }

@@ -28,6 +28,16 @@ pub struct FitSettings {
 }
 
 impl FitSettings {
+    pub(crate) fn highpass_hz_for(&self, modality: Modality, rate_hz: f64) -> f64 {
+        let usual_hz: f64 = match modality {
+            Modality::Eeg | Modality::Meg => 1.0,
+            // Well below a cryocooler's cycle and the heart rate, which both carry what tells them apart.
+            Modality::Mcg => 0.1,
+            Modality::Ecg => 0.5,
+        };
+        self.highpass_hz.unwrap_or(usual_hz.min(rate_hz / 20.0))
+    }
+
     /// Only the settings that the SVD depends on.
     pub(crate) fn for_reduction(&self) -> Self {
         let Self { modality, channels, highpass_hz, keep_outliers, .. } = self.clone();
@@ -37,16 +47,6 @@ impl FitSettings {
 
 /// The most components that are kept unless more are asked for.
 pub const DEFAULT_MOST_COMPONENTS: usize = 20;
-
-pub fn default_highpass_hz(modality: Modality, rate_hz: f64) -> f64 {
-    let usual: f64 = match modality {
-        Modality::Eeg | Modality::Meg => 1.0,
-        // Well below a cryocooler's cycle and the heart rate, which both carry what tells them apart.
-        Modality::Mcg => 0.1,
-        Modality::Ecg => 0.5,
-    };
-    usual.min(rate_hz / 20.0)
-}
 
 /// `longest_stretch` is the longest unbroken run of samples that the fit has.
 pub fn default_lags(modality: Modality, rate_hz: f64, longest_stretch: usize) -> Lags {

@@ -8,7 +8,7 @@ use serde_json::json;
 use super::args::{FitArgs, ReadArgs};
 use super::{Outcome, decompose};
 use crate::formats::check_destination;
-use crate::{Decomposition, Progress, Recording, Rejection, Result, words};
+use crate::{Decomposition, Progress, Recording, Rejection, Result};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -55,12 +55,7 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
 pub(super) fn reject(decomposition: &Decomposition, rejection: &Rejection, outcome: &mut Outcome) -> Result<Recording> {
     let cleaned = decomposition.clean(rejection)?;
     let share = decomposition.removed_share(rejection);
-    outcome.say(format!(
-        "Rejected {}{}: {:.1}% of the variance",
-        if rejection.components.is_empty() { "no component".into() } else { words::list(&rejection.components) },
-        if rejection.drop_remainder { ", and dropped the SVD remainder" } else { "" },
-        100.0 * share
-    ));
+    outcome.say(format!("Rejected {}: {:.1}% of the variance", rejection.describe(), 100.0 * share));
     outcome.report(
         json!({ "rejected": rejection.components, "drop_remainder": rejection.drop_remainder, "removed_share": share }),
     );

@@ -12,7 +12,7 @@ mod wav;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-pub use output::check_destination;
+pub use output::{check_destination, vet_destination};
 
 use crate::error::{ensure, invalid};
 use crate::{Progress, Recording, Result, words};
@@ -60,7 +60,7 @@ impl Format {
         let named = |format: &Self| format.extension() == extension || (*format == Self::Text && extension == "dat");
         Self::ALL.into_iter().find(named).ok_or_else(|| {
             let known = Self::ALL.map(|format| format!(".{}", format.extension())).join(", ");
-            invalid!("its name does not end in a format that Demix writes; use one of {known}")
+            invalid!("the name does not end in a format that Demix writes; use one of {known}")
         })
     }
 

@@ -21,26 +21,17 @@ impl Pending {
     }
 
     fn beside(path: &Path, inputs: &[PathBuf]) -> Result<Self> {
-        // Following a link keeps it a link.
-        let destination = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+        let destination = vet_destination(path, inputs)?;
         let mut builder = tempfile::Builder::new();
         // Temporary files are private by default; an export should be like any other new file.
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
         if let Ok(existing) = fs::metadata(&destination) {
-            ensure!(existing.is_file(), "it is a folder or a device, not a file");
-            ensure!(
-                !inputs.iter().any(|input| same_file::is_same_file(input, &destination).unwrap_or(false)),
-                "it is the input, which Demix never overwrites; choose another name"
-            );
-            ensure!(!existing.permissions().readonly(), "it exists and is read-only");
             builder.permissions(existing.permissions());
         }
-        let folder = destination.parent().unwrap_or(Path::new("."));
-        ensure!(folder.is_dir(), "the folder {} does not exist", folder.display());
         // The bare kind keeps the temporary name out of the message.
-        let temporary = builder.prefix(".demix-").tempfile_in(folder).map_err(|e| std::io::Error::from(e.kind()))?;
-        Ok(Self { temporary, destination })
+        let temporary = builder.prefix(".demix-").tempfile_in(folder_of(&destination));
+        Ok(Self { temporary: temporary.map_err(|error| std::io::Error::from(error.kind()))?, destination })
     }
 
     pub fn file(&mut self) -> &mut File {
@@ -52,6 +43,25 @@ impl Pending {
         self.temporary.persist(&self.destination).map_err(|failure| failure.error)?;
         Ok(())
     }
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().unwrap_or(Path::new("."))
+}
+
+/// What can be told without writing. Gives the real path: following a link keeps it a link.
+pub fn vet_destination(path: &Path, inputs: &[PathBuf]) -> Result<PathBuf> {
+    let destination = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    if let Ok(existing) = fs::metadata(&destination) {
+        ensure!(existing.is_file(), "it is a folder or a device, not a file");
+        ensure!(
+            !inputs.iter().any(|input| same_file::is_same_file(input, &destination).unwrap_or(false)),
+            "it is the input, which Demix never overwrites; choose another name"
+        );
+        ensure!(!existing.permissions().readonly(), "it exists and is read-only");
+    }
+    ensure!(folder_of(&destination).is_dir(), "the folder {} does not exist", folder_of(&destination).display());
+    Ok(destination)
 }
 
 /// Fails now for what would make saving a recording there fail after a long fit.

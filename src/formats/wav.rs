@@ -1,7 +1,7 @@
 //! Multichannel WAV. It holds samples and one whole-number rate, and nothing else.
 
 use std::fs::File;
-use std::io::{BufReader, BufWriter, Seek};
+use std::io::{BufReader, BufWriter, Cursor, Read};
 use std::sync::Arc;
 
 use hound::{SampleFormat, WavReader, WavSpec, WavWriter};
@@ -22,15 +22,14 @@ fn explain(error: hound::Error) -> Error {
     }
 }
 
-pub fn read(file: File, size: u64, progress: &Progress) -> Result<Recording> {
-    let mut buffered = BufReader::new(file);
-    check_header(&mut buffered)?;
-    let mut reader = WavReader::new(buffered).map_err(explain)?;
-    let (spec, stated) = (reader.spec(), reader.duration() as usize);
-    ensure!(spec.sample_rate > 0, "the WAV header gives a sampling rate of 0");
-    let frames = stated.min(size as usize / usize::from(spec.channels));
-
+pub fn read(mut file: File, size: u64, progress: &Progress) -> Result<Recording> {
     let mut notes = Vec::new();
+    let header = mended_header(&mut file, size, &mut notes)?;
+    let mut reader = WavReader::new(BufReader::new(Cursor::new(header).chain(file))).map_err(explain)?;
+    let (spec, frames) = (reader.spec(), reader.duration() as usize);
+    ensure!(spec.sample_rate > 0, "the WAV header gives a sampling rate of 0");
+    ensure!(frames > 0, "the WAV file holds no samples");
+
     let signals: Vec<Samples> = if spec.sample_format == SampleFormat::Float {
         let mut signals = deinterleave::<f32>(&mut reader, frames, progress)?;
         let infinite = signals.iter_mut().flatten().filter(|x| x.is_infinite()).map(|x| *x = f32::NAN).count();
@@ -46,11 +45,6 @@ pub fn read(file: File, size: u64, progress: &Progress) -> Result<Recording> {
         digital.into_iter().map(|digital| Samples::Digital(Arc::new(digital), calibration)).collect()
     };
 
-    let found = signals.first().map_or(0, Samples::len);
-    ensure!(found > 0, "the WAV file holds no samples");
-    if found < stated {
-        notes.push(format!("The file is cut off: {found} of its {stated} samples per channel were read."));
-    }
     notes.push(
         "WAV holds no channel names or units, so the channels are numbered and their values are as stored.".into(),
     );
@@ -63,9 +57,41 @@ pub fn read(file: File, size: u64, progress: &Progress) -> Result<Recording> {
     })
 }
 
-fn check_header(reader: &mut BufReader<File>) -> Result<()> {
-    hound::read_wave_header(reader).map_err(|_| invalid!("it is a RIFF file that is cut off or is not WAV"))?;
-    Ok(reader.rewind()?)
+/// Everything before the samples, mended where hound is stricter than real files are: 12-bit samples are
+/// declared as the 16 bits that hold them, and the data's length as the whole frames that are there.
+fn mended_header(file: &mut File, size: u64, notes: &mut Vec<String>) -> Result<Vec<u8>> {
+    let mut header = Vec::new();
+    let mut take = |header: &mut Vec<u8>, len: u64| {
+        let start = header.len();
+        ensure!(file.take(len).read_to_end(header)? as u64 == len, "the WAV file is cut off within its header");
+        Ok(start)
+    };
+    take(&mut header, 12)?;
+    ensure!(header.ends_with(b"WAVE"), "it is a RIFF file, but not WAV");
+    let mut frame_bytes = 1;
+    loop {
+        let at = take(&mut header, 8)?;
+        let stated = u64::from(u32::from_le_bytes(std::array::from_fn(|k| header[at + 4 + k])));
+        if header[at..].starts_with(b"data") {
+            let present = (size - header.len() as u64).min(stated) / frame_bytes;
+            if present < stated / frame_bytes {
+                notes.push(format!(
+                    "The file is cut off: {present} of its {} samples per channel were read.",
+                    stated / frame_bytes
+                ));
+            }
+            header[at + 4..].copy_from_slice(&((present * frame_bytes) as u32).to_le_bytes());
+            return Ok(header);
+        }
+        let body = take(&mut header, stated.next_multiple_of(2))?;
+        if header[at..].starts_with(b"fmt ") && stated >= 16 {
+            frame_bytes = u64::from(u16::from_le_bytes([header[body + 12], header[body + 13]])).max(1);
+            header[body + 14] = header[body + 14].min(64).next_multiple_of(8);
+        } else {
+            // hound has no use for other chunks, and stumbles over those of odd length.
+            header.truncate(at);
+        }
+    }
 }
 
 fn integer_range(bits: u16) -> [i32; 2] {
@@ -73,9 +99,8 @@ fn integer_range(bits: u16) -> [i32; 2] {
     [i32::MIN >> shift, i32::MAX >> shift]
 }
 
-/// Stops at the last whole frame if the file ends early.
 fn deinterleave<S: hound::Sample>(
-    reader: &mut WavReader<BufReader<File>>,
+    reader: &mut WavReader<impl Read>,
     frames: usize,
     progress: &Progress,
 ) -> Result<Vec<Vec<S>>> {
@@ -85,15 +110,8 @@ fn deinterleave<S: hound::Sample>(
         if frame % 4096 == 0 {
             progress.advance(frame, frames)?;
         }
-        for channel in 0..signals.len() {
-            match samples.next() {
-                Some(Ok(sample)) => signals[channel].push(sample),
-                None | Some(Err(hound::Error::IoError(_))) => {
-                    signals.iter_mut().for_each(|signal| signal.truncate(frame));
-                    return Ok(signals);
-                }
-                Some(Err(error)) => return Err(explain(error)),
-            }
+        for (signal, sample) in signals.iter_mut().zip(samples.by_ref()) {
+            signal.push(sample.map_err(explain)?);
         }
     }
     Ok(signals)

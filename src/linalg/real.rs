@@ -9,7 +9,6 @@ pub trait Real: Pod + Send + Sync {
     fn from_f64(value: f64) -> Self;
     fn to_f64(self) -> f64;
     fn splat<S: Simd>(simd: S, value: Self) -> Self::Vector<S>;
-    fn mul<S: Simd>(simd: S, a: Self::Vector<S>, b: Self::Vector<S>) -> Self::Vector<S>;
     /// `a * b + c`.
     fn mul_add<S: Simd>(simd: S, a: Self::Vector<S>, b: Self::Vector<S>, c: Self::Vector<S>) -> Self::Vector<S>;
     fn sum<S: Simd>(simd: S, vector: Self::Vector<S>) -> f64;
@@ -26,7 +25,7 @@ pub trait Real: Pod + Send + Sync {
 }
 
 macro_rules! real {
-    ($scalar:ty, $vector:ident, $splat:ident, $mul:ident, $mul_add:ident, $sum:ident) => {
+    ($scalar:ty, $vector:ident, $splat:ident, $mul_add:ident, $sum:ident) => {
         impl Real for $scalar {
             type Vector<S: Simd> = S::$vector;
 
@@ -46,11 +45,6 @@ macro_rules! real {
             }
 
             #[inline(always)]
-            fn mul<S: Simd>(simd: S, a: S::$vector, b: S::$vector) -> S::$vector {
-                simd.$mul(a, b)
-            }
-
-            #[inline(always)]
             fn mul_add<S: Simd>(simd: S, a: S::$vector, b: S::$vector, c: S::$vector) -> S::$vector {
                 simd.$mul_add(a, b, c)
             }
@@ -63,5 +57,5 @@ macro_rules! real {
     };
 }
 
-real!(f32, f32s, splat_f32s, mul_f32s, mul_add_e_f32s, reduce_sum_f32s);
-real!(f64, f64s, splat_f64s, mul_f64s, mul_add_e_f64s, reduce_sum_f64s);
+real!(f32, f32s, splat_f32s, mul_add_e_f32s, reduce_sum_f32s);
+real!(f64, f64s, splat_f64s, mul_add_e_f64s, reduce_sum_f64s);

@@ -86,17 +86,6 @@ impl Samples {
         }
     }
 
-    /// Whether both are the same shared samples, not merely equal ones.
-    pub fn is_same(&self, other: &Self) -> bool {
-        match (self, other) {
-            (Self::Digital(a, _), Self::Digital(b, _)) => Arc::ptr_eq(a, b),
-            (Self::Single(a), Self::Single(b)) => Arc::ptr_eq(a, b),
-            (Self::Double(a), Self::Double(b)) => Arc::ptr_eq(a, b),
-            (Self::Derived(a, row_a), Self::Derived(b, row_b)) => Arc::ptr_eq(a, b) && row_a == row_b,
-            _ => false,
-        }
-    }
-
     /// Physical values over `range`. For several channels [`read_block`] is faster.
     pub fn copy_to(&self, range: Range<usize>, out: &mut [f64]) {
         match self {

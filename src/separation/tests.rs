@@ -1,1 +1,109 @@
+use nalgebra::DMatrix;
 
+use super::*;
+use crate::testing::{as_matrix, correlation, gaussian_matrix};
+
+/// Sources that differ in spectrum and are far from Gaussian: half sparse, half bounded.
+fn sources(count: usize, len: usize, seed: u64) -> DMatrix<f64> {
+    let noise = gaussian_matrix(count, len, seed);
+    let mut sources = DMatrix::zeros(count, len);
+    for k in 0..count {
+        let (pole, mut state) = (0.9 - 1.5 * k as f64 / count as f64, 0.0);
+        for t in 0..len {
+            state = if k % 2 == 0 {
+                pole * state + noise[(k, t)].powi(5)
+            } else {
+                state + pole.acos() + 0.1 * noise[(k, t)]
+            };
+            sources[(k, t)] = if k % 2 == 0 { state } else { state.sin() };
+        }
+        let centred = sources.row(k).add_scalar(-sources.row(k).mean());
+        sources.set_row(k, &(centred.normalize() * (len as f64).sqrt()));
+    }
+    sources
+}
+
+fn reduced(mixed: &DMatrix<f64>) -> (Training, Subspace) {
+    let data = Rows::from_fn(mixed.nrows(), mixed.ncols(), |i, t| mixed[(i, t)] as f32);
+    let training = Training { stretches: crate::rows::blocks(0..data.len(), data.len()), data };
+    let sensors = vec![Sensor { group: 0, factor: 1.0, storage_noise: 0.0 }; mixed.nrows()];
+    let subspace = Subspace::find(&training, &sensors, &Progress::default()).unwrap();
+    (training, subspace)
+}
+
+fn solver(method: Method) -> Solver {
+    Solver { method, lags: "20".parse().unwrap() }
+}
+
+fn unmix(mixed: &DMatrix<f64>, solver: &Solver) -> (Unmixing, Convergence) {
+    let (training, subspace) = reduced(mixed);
+    separate(&training, &subspace, subspace.rank, solver, &Progress::default()).unwrap()
+}
+
+/// The correlation of the true source that is recovered worst.
+fn worst_match(truth: &DMatrix<f64>, found: &DMatrix<f64>) -> f64 {
+    let (truth, found) = (truth.transpose(), found.transpose());
+    let best = |k: usize| {
+        let matches = found.column_iter().map(|c| correlation(truth.column(k).as_slice(), c.as_slice()).abs());
+        matches.fold(0.0, f64::max)
+    };
+    (0..truth.ncols()).map(best).fold(1.0, f64::min)
+}
+
+#[test]
+fn singular_values_agree_with_a_direct_svd_and_whitening_whitens() {
+    let mixed = gaussian_matrix(9, 5, 1) * sources(5, 3000, 2);
+    let (training, subspace) = reduced(&mixed);
+    assert_eq!(subspace.rank, 5);
+    for (ours, direct) in subspace.singular_values().iter().zip(mixed.singular_values().iter()).take(5) {
+        assert!((ours / direct - 1.0).abs() < 1e-5);
+    }
+    let white = as_matrix(&subspace.whiten(&training, 5).data);
+    assert!((&white * white.transpose() / 3000.0 - DMatrix::identity(5, 5)).amax() < 1e-4);
+}
+
+#[test]
+fn known_sources_are_recovered_at_any_scale() {
+    let truth = sources(6, 12_000, 3);
+    for method in Method::ALL {
+        for scale in [1.0, 1e-12] {
+            let mixed = gaussian_matrix(10, 6, 4) * &truth * scale;
+            let (unmixing, convergence) = unmix(&mixed, &solver(method));
+            let worst = worst_match(&truth, &(&unmixing.filters * &mixed));
+            assert!(convergence.converged && worst > 0.99, "{method:?} at {scale}: {worst}, {convergence:?}");
+        }
+    }
+}
+
+#[test]
+fn components_are_ordered_signed_and_invertible() {
+    let mixed = gaussian_matrix(7, 5, 5) * sources(5, 6000, 6);
+    for method in Method::ALL {
+        let Unmixing { filters, patterns, shares } = unmix(&mixed, &solver(method)).0;
+        assert!(shares.is_sorted_by(|a, b| a >= b) && (shares.iter().sum::<f64>() - 1.0).abs() < 0.05);
+        assert!(patterns.column_iter().all(|pattern| pattern[pattern.iamax()] > 0.0));
+        assert!((&patterns * (&filters * &mixed) - &mixed).amax() < 1e-4 * mixed.amax(), "{method:?}");
+    }
+}
+
+#[test]
+fn the_number_of_threads_changes_nothing() {
+    let mixed = gaussian_matrix(6, 6, 7) * sources(6, 20_000, 8);
+    for method in Method::ALL {
+        let on = |threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| unmix(&mixed, &solver(method)))
+        };
+        assert_eq!(on(1), on(5), "{method:?}");
+    }
+}
+
+#[test]
+fn every_method_can_be_cancelled() {
+    let (training, subspace) = reduced(&sources(4, 2000, 9));
+    let progress = Progress::default();
+    progress.cancel();
+    for method in Method::ALL {
+        assert!(matches!(separate(&training, &subspace, 4, &solver(method), &progress), Err(crate::Error::Cancelled)));
+    }
+}

@@ -56,10 +56,9 @@ pub fn courses(len: usize, rate_hz: f64, random: &mut Random) -> Vec<Vec<f64>> {
             let peak_s = beat_s + wave.delay_s * if wave.delay_s > 0.1 { interval_s.sqrt() } else { 1.0 };
             let height = 1.0 + 0.04 * breath + 0.015 * random.normal();
             let index = |time_s: f64| ((time_s * rate_hz).max(0.0) as usize).min(len);
-            for t in index(peak_s - 0.3)..index(peak_s + 0.3) {
+            for (t, value) in course.iter_mut().enumerate().take(index(peak_s + 0.3)).skip(index(peak_s - 0.3)) {
                 let from_peak_s = t as f64 / rate_hz - peak_s;
-                course[t] +=
-                    height * (-0.5 * (from_peak_s / wave.widths_s[usize::from(from_peak_s > 0.0)]).powi(2)).exp();
+                *value += height * (-0.5 * (from_peak_s / wave.widths_s[usize::from(from_peak_s > 0.0)]).powi(2)).exp();
             }
         }
         slow = 0.8 * slow + 0.012 * random.normal();

@@ -24,7 +24,9 @@ pub struct Dialect {
 
 pub fn is_comment(line: &str) -> bool {
     let line = line.trim_start();
-    (line.starts_with(['#', '%']) && !line.starts_with("#N/A")) || line.starts_with("//")
+    let is_spreadsheet_error =
+        ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"].iter().any(|e| line.starts_with(e));
+    (line.starts_with(['#', '%']) && !is_spreadsheet_error) || line.starts_with("//")
 }
 
 /// Calls `visit` with the offset and the cells of each row until it returns false. Empty lines are no rows.
@@ -137,10 +139,17 @@ fn content<'a>(column: impl Iterator<Item = &'a String>, decimal: char) -> Conte
         .map(|cell| match cells::number(cell, decimal) {
             Some(_) => Content::Number,
             None if cells::clock(cell).is_some() => Content::Clock,
+            // "(1.5)" or "1.5 mV" is a number that cannot be read, which must not pass for a label.
+            None if is_decorated_number(cell, decimal) => Content::Number,
             None => Content::Text,
         })
         .collect();
     let count = |kind: &Content| kinds.iter().filter(|&found| found == kind).count();
     // Of equal counts the last wins, so an empty column is a channel with no samples.
     [Content::Text, Content::Clock, Content::Number].into_iter().max_by_key(count).unwrap_or(Content::Number)
+}
+
+fn is_decorated_number(cell: &str, decimal: char) -> bool {
+    let digits = cell.trim_start_matches(['(', '-', ' ']).trim_end_matches(|c: char| !c.is_ascii_digit());
+    digits.contains(decimal) && cells::number(digits, decimal).is_some()
 }

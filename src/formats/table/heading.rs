@@ -61,7 +61,10 @@ impl Heading {
             );
         }
         for (label, unit) in labels.iter_mut().zip(units.iter().flat_map(|line| &line.cells)) {
-            label.unit = unit.trim_matches(['[', ']', '(', ')']).into();
+            let unit = unit.trim_matches(['[', ']', '(', ')', '-']);
+            if !unit.is_empty() {
+                label.unit = unit.into();
+            }
         }
         if !above.is_empty() {
             notes.push(format!("Skipped as title or comment: {} above the table.", words::count(above.len(), "line")));
@@ -84,13 +87,17 @@ fn is_data(row: &[&str], dialect: &Dialect, below_text: bool) -> bool {
     let filled = row.iter().filter(|cell| !cell.is_empty()).count();
     let is_setting = leads_with_text && filled <= 3 && filled < dialect.columns.len();
     let has_clock = row.iter().any(|cell| cells::clock(cell).is_some()) && texts == 0;
-    !is_comment(row[0]) && (values.len() > texts || has_clock) && !values.is_empty() && !numbered && !is_setting
+    let is_names = numbered || row[0].to_lowercase().starts_with("time");
+    !is_comment(row[0]) && (values.len() > texts || has_clock) && !values.is_empty() && !is_names && !is_setting
 }
 
 fn is_units(line: &Line, width: usize) -> bool {
     let is_unit = |cell: &str| {
         let bare = cell.trim_matches(['[', ']', '(', ')']);
-        Unit::parse(bare).is_known() || super::timing::seconds_per(bare).is_some() || bare.len() + 2 == cell.len()
+        bare == "-"
+            || Unit::parse(bare).is_known()
+            || super::timing::seconds_per(bare).is_some()
+            || [format!("[{bare}]"), format!("({bare})")].contains(&cell.into()) && !bare.contains(['[', '('])
     };
     let filled = line.cells.iter().filter(|cell| !cell.is_empty());
     line.cells.len() >= width.min(2) && 2 * filled.clone().filter(|cell| is_unit(cell)).count() > filled.count()
@@ -100,7 +107,8 @@ fn is_units(line: &Line, width: usize) -> bool {
 fn names(line: &Line, dialect: &Dialect) -> Option<Vec<String>> {
     let (mut cells, width) = (line.cells.clone(), dialect.columns.len());
     if is_comment(&cells[0]) {
-        if cells.iter().any(|cell| cell.contains(['=', ':'])) {
+        // A setting such as "Rate = 250" is no row of names, unless a time column is among them.
+        if cells.iter().any(|cell| cell.contains(['=', ':'])) && !cells.iter().any(|cell| cell.ends_with("[s]")) {
             return None;
         }
         cells[0] = cells[0].trim_start_matches(['#', '%', '/', ' ']).into();
@@ -108,7 +116,9 @@ fn names(line: &Line, dialect: &Dialect) -> Option<Vec<String>> {
     if dialect.delimiter == WHITESPACE {
         cells.retain(|cell| !cell.is_empty());
         // "Fp1 [uV]" was split in two.
-        cells.dedup_by(|unit, name| unit.starts_with(['[', '(']).then(|| *name += &format!(" {unit}")).is_some());
+        if cells.len() > width {
+            cells.dedup_by(|unit, name| unit.starts_with(['[', '(']).then(|| *name += &format!(" {unit}")).is_some());
+        }
     }
     let filled = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
     let lone_title = filled == 1 && width > 2;

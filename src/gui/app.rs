@@ -1,0 +1,68 @@
+//! One frame: take in finished jobs, draw, then apply what the user asked for.
+
+use std::time::Duration;
+
+use eframe::egui::{CentralPanel, Context, Panel, Ui};
+
+use super::command::{Action, Command, Commands};
+use super::state::{Preferences, State};
+use super::{dialogs, theme, views};
+
+pub struct App {
+    pub state: State,
+}
+
+impl App {
+    pub fn new(context: &eframe::CreationContext) -> Self {
+        theme::install(&context.egui_ctx);
+        let stored = context.storage.and_then(|storage| storage.get_string(Preferences::KEY));
+        Self { state: State::new(stored.as_deref().map(Preferences::from_json).unwrap_or_default()) }
+    }
+
+    fn input(&self, ctx: &Context, commands: &mut Commands) {
+        let dropped = ctx.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned()));
+        commands.extend(dropped.map(|path| Command::Open(path, Default::default())));
+        if self.state.dialog.is_none() && !ctx.text_edit_focused() {
+            commands.extend(Action::pressed(ctx).into_iter().map(Command::Do));
+        }
+    }
+
+    fn draw(&mut self, ui: &mut Ui, commands: &mut Commands) {
+        let state = &mut self.state;
+        Panel::top("menu").frame(theme::bar(ui)).show(ui, |ui| views::top_bar(ui, state, commands));
+        Panel::bottom("status").frame(theme::bar(ui)).show(ui, |ui| views::status_bar(ui, state, commands));
+        views::messages(ui, state, commands);
+        match &mut state.session {
+            Some(session) => views::workbench(ui, &session.work, &mut session.view, commands),
+            None => {
+                CentralPanel::default_margins().show(ui, |ui| views::welcome(ui, &state.preferences, commands));
+            }
+        }
+        dialogs::show(ui.ctx(), state, commands);
+        views::drop_target(ui);
+    }
+}
+
+impl eframe::App for App {
+    fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
+        let (ctx, mut commands) = (ui.ctx().clone(), Commands::new());
+        self.state.poll(&ctx);
+        self.input(&ctx, &mut commands);
+        self.draw(ui, &mut commands);
+        for command in commands {
+            self.state.apply(command, &ctx);
+            ctx.request_repaint();
+        }
+        if self.state.is_busy() {
+            ctx.request_repaint_after(Duration::from_millis(30));
+        }
+    }
+
+    fn save(&mut self, storage: &mut dyn eframe::Storage) {
+        storage.set_string(Preferences::KEY, self.state.preferences.to_json());
+    }
+
+    fn on_exit(&mut self, _: Option<&eframe::glow::Context>) {
+        self.state.finish();
+    }
+}

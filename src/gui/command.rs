@@ -1,0 +1,112 @@
+//! What the user can ask for. [`Action`] gives each plain request its label, tooltip and keys.
+
+use std::path::PathBuf;
+
+use eframe::egui::{Context, Key, KeyboardShortcut, Modifiers};
+
+use super::dialogs::Export;
+use crate::{Demo, FitSettings, ReadOptions};
+
+pub type Commands = Vec<Command>;
+
+pub enum Command {
+    Do(Action),
+    Open(PathBuf, ReadOptions),
+    OpenDemo(Demo),
+    Export(Export),
+    /// Shows the system's dialog for the export's path.
+    BrowseExport,
+    Edit(Edit),
+    CloseDialog,
+    Dismiss(usize),
+}
+
+/// A change to the analysis.
+pub enum Edit {
+    Fit(FitSettings),
+    Toggle(usize),
+    DropRemainder(bool),
+    RestoreAll,
+    /// Goes back to the settings that made the components.
+    RevertSettings,
+}
+
+impl From<Action> for Command {
+    fn from(action: Action) -> Self {
+        Self::Do(action)
+    }
+}
+
+impl From<Edit> for Command {
+    fn from(edit: Edit) -> Self {
+        Self::Edit(edit)
+    }
+}
+
+macro_rules! actions {
+    ($($name:ident: $label:literal, $tooltip:literal, [$($modifiers:ident $key:ident),*];)*) => {
+        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+        pub enum Action { $($name),* }
+
+        impl Action {
+            pub const ALL: &[Self] = &[$(Self::$name),*];
+
+            pub fn label(self) -> &'static str {
+                match self { $(Self::$name => $label),* }
+            }
+
+            pub fn tooltip(self) -> &'static str {
+                match self { $(Self::$name => $tooltip),* }
+            }
+
+            pub fn shortcuts(self) -> Vec<KeyboardShortcut> {
+                match self { $(Self::$name => vec![$(KeyboardShortcut::new(Modifiers::$modifiers, Key::$key)),*]),* }
+            }
+        }
+    };
+}
+
+actions! {
+    Open: "Open…", "Choose a recording: EDF, BDF, WAV, or a table such as CSV", [COMMAND O];
+    OpenByPath: "Type a path…", "Open a recording by typing where it is", [COMMAND L];
+    Export: "Export…", "Write the cleaned recording to a new file", [COMMAND E];
+    Close: "Close", "Close the recording and go back to the welcome screen", [COMMAND W];
+    Quit: "Quit", "Leave Demix", [COMMAND Q];
+    Separate: "Separate", "Split the recording into components that you can reject", [COMMAND Enter];
+    Cancel: "Cancel", "Stop what is running. Your work stays as it was", [];
+    ChooseChannels: "Choose channels…", "Pick the channels to fit. The others pass through unchanged", [];
+    Back: "Back", "Move back by a quarter page", [NONE ArrowLeft];
+    Forward: "Forward", "Move on by a quarter page", [NONE ArrowRight];
+    PreviousPage: "Previous page", "Move back by a whole page", [NONE PageUp];
+    NextPage: "Next page", "Move on by a whole page", [NONE PageDown];
+    ToStart: "Start", "Jump to the start of the recording", [NONE Home];
+    ToEnd: "End", "Jump to the end of the recording", [NONE End];
+    ChannelsUp: "Channels above", "Scroll up through the channels", [NONE ArrowUp];
+    ChannelsDown: "Channels below", "Scroll down through the channels", [NONE ArrowDown];
+    ZoomIn: "Shorter page", "Show less time, down to single samples", [NONE CloseBracket];
+    ZoomOut: "Longer page", "Show more time, up to the whole recording", [NONE OpenBracket];
+    Taller: "Taller traces", "Magnify the traces", [NONE Plus, NONE Equals];
+    Flatter: "Flatter traces", "Shrink the traces", [NONE Minus];
+    Butterfly: "Butterfly", "Draw all channels over each other, or stacked", [NONE B];
+    Keys: "Keys and mouse", "List the keys and what the mouse does", [NONE Questionmark, NONE F1];
+    About: "About Demix", "Version and licence", [];
+}
+
+impl Action {
+    /// The actions whose keys went down in this frame.
+    pub fn pressed(ctx: &Context) -> Vec<Self> {
+        let presses = |action: Self| -> usize {
+            let count =
+                |keys: KeyboardShortcut| ctx.input_mut(|i| i.count_and_consume_key(keys.modifiers, keys.logical_key));
+            action.shortcuts().into_iter().map(count).sum()
+        };
+        Self::ALL.iter().flat_map(|&action| std::iter::repeat_n(action, presses(action))).collect()
+    }
+
+    /// Its first shortcut, as this system writes it.
+    pub fn keys(self, ctx: &Context) -> Option<String> {
+        let keys = *self.shortcuts().first()?;
+        let symbol = keys.logical_key.symbol_or_name();
+        Some(if keys.modifiers.is_none() && symbol.is_ascii() { symbol.into() } else { ctx.format_shortcut(&keys) })
+    }
+}

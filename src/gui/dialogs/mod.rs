@@ -1,0 +1,94 @@
+//! Modal dialogs. Each owns what is being typed, and emits a command when it is confirmed.
+
+mod channels;
+mod export;
+mod help;
+mod open;
+
+use std::path::PathBuf;
+
+use eframe::egui::{Align, Context, Frame, Id, Key, Layout, Modal, Ui};
+
+pub use export::Export;
+
+use super::command::{Command, Commands};
+use super::state::{State, Work};
+use super::theme::{GAP, WIDE};
+use super::widgets::primary;
+
+pub enum Dialog {
+    Path(open::PathForm),
+    Rate(open::RateForm),
+    Export(Export),
+    Channels(channels::ChannelForm),
+    Keys,
+    About,
+}
+
+impl Dialog {
+    pub fn path(no_system_dialog: bool) -> Self {
+        Self::Path(open::PathForm { typed: String::new(), no_system_dialog })
+    }
+
+    pub fn rate(path: PathBuf, reason: String) -> Self {
+        Self::Rate(open::RateForm { path, reason, typed: String::new() })
+    }
+
+    pub fn channels(work: &Work) -> Self {
+        Self::Channels(channels::ChannelForm::new(work))
+    }
+}
+
+pub fn show(ctx: &Context, state: &mut State, commands: &mut Commands) {
+    let Some(dialog) = &mut state.dialog else { return };
+    let work = state.session.as_ref().map(|session| &session.work);
+    let frame = Frame::window(&ctx.global_style()).inner_margin(WIDE);
+    let modal = Modal::new(Id::unique(std::mem::discriminant(dialog))).frame(frame).show(ctx, |ui| {
+        ui.set_width(540.0);
+        ui.spacing_mut().item_spacing.y = GAP;
+        match (dialog, work) {
+            (Dialog::Path(form), _) => form.show(ui, commands),
+            (Dialog::Rate(form), _) => form.show(ui, commands),
+            (Dialog::Export(form), Some(work)) => form.show(ui, work, commands),
+            (Dialog::Channels(form), Some(work)) => form.show(ui, work, commands),
+            (Dialog::Keys, _) => help::keys(ui, commands),
+            (Dialog::About, _) => help::about(ui, commands),
+            (_, None) => commands.push(Command::CloseDialog),
+        }
+    });
+    commands.extend(modal.should_close().then_some(Command::CloseDialog));
+}
+
+/// The row of buttons that ends a dialog. Gives whether it was confirmed, by the button or by `entered`.
+fn confirm(ui: &mut Ui, label: &str, enabled: bool, entered: bool, commands: &mut Commands) -> bool {
+    ui.add_space(GAP / 2.0);
+    let row = ui.horizontal(|ui| {
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            let confirmed = ui.add_enabled(enabled, primary(ui, label).min_size([84.0, 26.0].into())).clicked();
+            let cancel = ui.add(eframe::egui::Button::new("Cancel").min_size([0.0, 26.0].into()));
+            commands.extend(
+                cancel.on_hover_text("Close without changing anything").clicked().then_some(Command::CloseDialog),
+            );
+            confirmed
+        })
+    });
+    row.inner.inner || (enabled && entered)
+}
+
+/// Gives the field the keyboard if nothing has it, and tells whether Enter was pressed in it.
+fn focus_and_enter(field: &eframe::egui::Response) -> bool {
+    let entered = field.lost_focus() && field.ctx.input(|input| input.key_pressed(Key::Enter));
+    if field.ctx.memory(|memory| memory.focused().is_none()) {
+        field.request_focus();
+    }
+    entered
+}
+
+/// A path as people type or paste it: perhaps in quotes, perhaps from the home folder.
+fn typed_path(text: &str) -> PathBuf {
+    let text = text.trim().trim_matches(['"', '\'']);
+    match (text.strip_prefix("~/"), std::env::home_dir()) {
+        (Some(rest), Some(home)) => home.join(rest),
+        _ => text.into(),
+    }
+}

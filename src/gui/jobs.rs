@@ -1,0 +1,87 @@
+//! Work off the UI thread.
+//!
+//! Whoever wants a result owns its [`Job`]. Replacing the job cancels it and drops the only way to its
+//! result, so a stale result can never arrive and no generation numbers need comparing.
+
+use std::sync::Arc;
+use std::thread::JoinHandle;
+
+use crate::error::invalid;
+use crate::{Error, Progress, Result};
+
+pub struct Job<T> {
+    pub progress: Progress,
+    thread: Option<JoinHandle<Result<T>>>,
+}
+
+impl<T: Send + 'static> Job<T> {
+    pub fn start(work: impl FnOnce(&Progress) -> Result<T> + Send + 'static) -> Self {
+        let progress = Progress::default();
+        let shared = progress.clone();
+        Self { progress, thread: Some(std::thread::spawn(move || work(&shared))) }
+    }
+
+    /// Empties the slot and gives the result, once there is one.
+    pub fn finished(slot: &mut Option<Self>) -> Option<Result<T>> {
+        slot.take_if(|job| job.thread.as_ref().is_none_or(JoinHandle::is_finished)).map(Self::wait)
+    }
+
+    pub fn wait(mut self) -> Result<T> {
+        let result = self.thread.take().and_then(|thread| thread.join().ok());
+        result.unwrap_or_else(|| Err(invalid!("Demix hit a fault of its own in this step; your work is as it was")))
+    }
+}
+
+impl<T> Drop for Job<T> {
+    fn drop(&mut self) {
+        self.progress.cancel();
+    }
+}
+
+/// A value that is computed in the background, and again whenever its inputs, the key, change.
+pub struct Task<K, T> {
+    key: Option<K>,
+    job: Option<Job<T>>,
+    result: Option<Result<Arc<T>>>,
+}
+
+impl<K, T> Default for Task<K, T> {
+    fn default() -> Self {
+        Self { key: None, job: None, result: None }
+    }
+}
+
+impl<K: PartialEq, T: Send + 'static> Task<K, T> {
+    /// Call on every frame that needs the value. `prepare` runs only if the key is new.
+    pub fn want<W>(&mut self, key: K, prepare: impl FnOnce() -> W) -> Option<&Arc<T>>
+    where
+        W: FnOnce(&Progress) -> Result<T> + Send + 'static,
+    {
+        if self.key.as_ref() != Some(&key) {
+            *self = Self { key: Some(key), job: Some(Job::start(prepare())), result: None };
+        }
+        if let Some(result) = Job::finished(&mut self.job) {
+            self.result = Some(result.map(Arc::new));
+        }
+        self.value()
+    }
+
+    pub fn value(&self) -> Option<&Arc<T>> {
+        self.result.as_ref()?.as_ref().ok()
+    }
+
+    pub fn error(&self) -> Option<&Error> {
+        self.result.as_ref()?.as_ref().err()
+    }
+
+    pub fn progress(&self) -> Option<&Progress> {
+        self.job.as_ref().map(|job| &job.progress)
+    }
+
+    /// Lets the next [`Self::want`] try again after a failure or a cancellation.
+    pub fn retry(&mut self) {
+        if self.error().is_some() {
+            *self = Self::default();
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! The window.
+//!
+//! [`views`] read the [`state`] and emit [`command`]s, which the state applies after each frame. Only what is
+//! purely a matter of looking ([`state::View`], a dialog's fields) is changed in place. Slow work runs in
+//! [`jobs`].
+
+mod app;
+mod command;
+mod dialogs;
+mod jobs;
+mod plot;
+mod state;
+#[cfg(test)]
+mod tests;
+mod theme;
+mod views;
+mod widgets;
+
+use std::path::PathBuf;
+
+use eframe::egui::ViewportBuilder;
+
+use crate::ReadOptions;
+
+/// Returns when the window closes, or with the reason that it could not open.
+pub fn run(file: Option<PathBuf>, options: ReadOptions) -> Result<(), String> {
+    let viewport = ViewportBuilder::default()
+        .with_app_id("demix")
+        .with_inner_size([1280.0, 720.0])
+        .with_min_inner_size([1024.0, 600.0])
+        .with_drag_and_drop(true);
+    let create: eframe::AppCreator = Box::new(move |context| {
+        let mut app = app::App::new(context);
+        if let Some(path) = file {
+            app.state.apply(command::Command::Open(path, options), &context.egui_ctx);
+        }
+        Ok(Box::new(app))
+    });
+    let native = eframe::NativeOptions { viewport, ..Default::default() };
+    eframe::run_native("Demix", native, create).map_err(|error| error.to_string())
+}

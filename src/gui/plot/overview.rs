@@ -1,0 +1,76 @@
+//! The whole recording in one strip: how active it is, its annotations and gaps, and the visible span.
+
+use eframe::egui::{CursorIcon, Mesh, Rangef, Rect, Sense, Stroke, StrokeKind, Ui, pos2, vec2};
+
+use super::{RULER_HEIGHT, TimeAxis, navigate, paint_marks};
+use crate::gui::state::{Line, Shape, TimeWindow, Traces};
+use crate::gui::theme::palette;
+use crate::gui::widgets::canvas;
+
+const HEIGHT: f32 = 28.0;
+
+pub fn overview(ui: &mut Ui, traces: &Traces, time: &mut TimeWindow) {
+    let (whole, _) = ui.allocate_exact_size(vec2(ui.available_width(), HEIGHT + RULER_HEIGHT), Sense::hover());
+    let strip = whole.with_max_y(whole.top() + HEIGHT);
+    let response = canvas(ui, strip, "Overview");
+    let axis = TimeAxis { span_s: time.whole_s.clone(), x: strip.x_range() };
+    match response.interact_pointer_pos() {
+        Some(pointer) => time.move_to(axis.time_at(pointer.x) - time.length_s / 2.0),
+        None => navigate(&response, axis.x, time, true),
+    }
+    response.on_hover_cursor(CursorIcon::PointingHand).on_hover_text("The whole recording. Click or drag to go there");
+
+    let (palette, painter) = (palette(ui), ui.painter());
+    painter.rect(strip, 0.0, palette.plot, Stroke::new(1.0, palette.border), StrokeKind::Outside);
+    axis.paint_ruler(painter, strip.bottom(), palette);
+    let painter = ui.painter_at(strip.expand(1.0));
+    let group = &traces.scales.groups[0];
+    // Columns of at least eight samples each have a swing to show.
+    let columns = ((strip.width() / 2.0) as usize).min(traces.recording.channels[group.channels[0]].len() / 8);
+    match traces.lines(&group.channels, axis.span_s.clone(), columns) {
+        Some(lines) => {
+            let (heights, mut mesh) = (activity(&lines), Mesh::default());
+            let width = strip.width() / heights.len() as f32;
+            for (k, height) in heights.into_iter().enumerate() {
+                let corner = pos2(strip.left() + k as f32 * width, strip.bottom() - height * (HEIGHT - 5.0));
+                mesh.add_colored_rect(
+                    Rect::from_min_max(corner, pos2(corner.x + width, strip.bottom())),
+                    palette.before,
+                );
+            }
+            painter.add(mesh);
+        }
+        None => ui.ctx().request_repaint_after_secs(0.05),
+    }
+    paint_marks(&painter, &axis, strip.y_range(), None, &traces.recording, palette);
+    let mut onsets: Vec<f32> = traces.recording.annotations.iter().map(|a| axis.x_of(a.onset_s).round()).collect();
+    onsets.dedup();
+    for x in onsets {
+        painter.vline(x + 0.5, strip.top()..=strip.top() + 4.0, Stroke::new(1.0, palette.annotation));
+    }
+
+    let visible = Rangef::new(axis.x_of(time.start_s), axis.x_of(time.span_s().end));
+    let visible = Rect::from_x_y_ranges(visible.expand(((4.0 - visible.span()) / 2.0).max(0.0)), strip.y_range());
+    painter.rect(
+        visible,
+        2.0,
+        palette.accent.gamma_multiply(0.18),
+        Stroke::new(1.5, palette.accent),
+        StrokeKind::Inside,
+    );
+}
+
+/// The channels' summed swing in each column, from 0 to 1. One huge spike does not flatten the rest.
+fn activity(lines: &[Line]) -> Vec<f32> {
+    let mut sums: Vec<f32> = Vec::new();
+    for line in lines {
+        if let Shape::Columns(columns) = &line.shape {
+            sums.resize(columns.len(), 0.0);
+            sums.iter_mut().zip(columns).for_each(|(sum, [low, high])| *sum += (high - low).max(0.0));
+        }
+    }
+    let mut sorted: Vec<f32> = sums.iter().copied().filter(|&sum| sum > 0.0).collect();
+    sorted.sort_by(f32::total_cmp);
+    let full = sorted.last().map_or(1.0, |largest| largest.min(5.0 * sorted[sorted.len() / 2]));
+    sums.iter().map(|sum| (sum / full).min(1.0)).collect()
+}

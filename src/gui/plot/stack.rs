@@ -1,0 +1,210 @@
+//! The channel plot: named lanes, with one or more columns of traces that share the time axis.
+
+use eframe::egui::{Align2, Color32, CursorIcon, Painter, Rangef, Rect, Response, Stroke, StrokeKind, Ui, pos2, vec2};
+
+use super::lanes::Lane;
+use super::{Placement, RIBBON_HEIGHT, RULER_HEIGHT, TimeAxis, navigate, paint_line, paint_marks, pixels, round_down};
+use crate::gui::state::{Traces, View};
+use crate::gui::theme::{GAP, Palette, TIGHT, palette, small_font};
+use crate::gui::widgets::{canvas, clipped_text};
+use crate::words;
+
+const LOWEST_LANE: f32 = 21.0;
+/// Room above and below the lanes, for the first and last trace's peaks.
+const MARGIN: f32 = 10.0;
+const SCROLLBAR_WIDTH: f32 = 10.0;
+
+/// Versions of the recording that are drawn over each other, the last on top.
+pub struct Column<'a> {
+    pub title: Option<(&'static str, Color32)>,
+    pub layers: Vec<(&'static str, &'a Traces, Color32)>,
+}
+
+pub struct Stack<'a> {
+    /// For screen readers and tests.
+    pub name: &'static str,
+    pub lanes: &'a [Lane],
+    pub columns: &'a [Column<'a>],
+}
+
+/// A lane that is at least partly in view.
+struct Placed<'a> {
+    lane: &'a Lane,
+    y: Rangef,
+    placement: Placement,
+}
+
+impl Stack<'_> {
+    pub fn show(&self, ui: &mut Ui, rect: Rect, view: &mut View) {
+        let (palette, painter) = (palette(ui), ui.painter_at(rect));
+        let name_width = |lane: &Lane| painter.layout_no_wrap(lane.name.clone(), small_font(), palette.text).size().x;
+        let gutter = self.lanes.iter().map(name_width).fold(24.0, f32::max).min(110.0) + GAP;
+        let has_ribbon =
+            self.columns.iter().flat_map(|c| &c.layers).any(|layer| !layer.1.recording.annotations.is_empty());
+        let title_height = if self.columns.iter().any(|column| column.title.is_some()) { RIBBON_HEIGHT } else { 0.0 };
+        let frame_top = rect.top() + title_height;
+        let y = Rangef::new(frame_top + if has_ribbon { RIBBON_HEIGHT } else { 0.0 }, rect.bottom() - RULER_HEIGHT);
+        let (left, right) = (rect.left() + gutter, rect.right() - SCROLLBAR_WIDTH);
+        let width = (right - left + GAP) / self.columns.len().max(1) as f32 - GAP;
+        if y.span() < LOWEST_LANE + 2.0 * MARGIN || width < 8.0 {
+            return;
+        }
+
+        let total: f32 = self.lanes.iter().map(|lane| lane.weight).sum();
+        let height = ((y.span() - 2.0 * MARGIN) / total).max(if view.butterfly { 0.0 } else { LOWEST_LANE });
+        let names = Rect::from_x_y_ranges(rect.left()..=left, y);
+        let scroll = Scroll { hidden: (total - (y.span() - 2.0 * MARGIN) / height).max(0.0), total, height };
+        let first = scroll.interact(ui, names, Rect::from_x_y_ranges(right + 2.0..=rect.right(), y), view);
+        let placed = self.place(y, height, first, view.gain);
+        for Placed { lane, placement, .. } in placed.iter().filter(|p| y.shrink(5.0).contains(p.placement.centre_y)) {
+            let at = pos2(left - TIGHT, placement.centre_y);
+            clipped_text(&painter, at, Align2::RIGHT_CENTER, &lane.name, small_font(), palette.text, gutter - TIGHT);
+        }
+
+        for (number, column) in self.columns.iter().enumerate() {
+            let start = (left + number as f32 * (width + GAP)).round();
+            let x = Rangef::new(start, start + width.floor());
+            let frame = Rect::from_x_y_ranges(x, frame_top..=y.max);
+
+            let response =
+                canvas(ui, frame, &column.title.map_or(self.name.into(), |(title, _)| format!("{title} plot")));
+            navigate(&response, x, &mut view.time, true);
+            view.first_lane -= if scroll.hidden > 0.0 { response.drag_delta().y / height } else { 0.0 };
+
+            let axis = TimeAxis { span_s: view.time.span_s(), x };
+            if let Some((title, colour)) = column.title {
+                painter.text(pos2(x.min, rect.top()), Align2::LEFT_TOP, title, small_font(), colour);
+            }
+            painter.rect(frame, 0.0, palette.plot, Stroke::new(1.0, palette.border), StrokeKind::Outside);
+            axis.paint_grid(&painter, y, palette);
+            axis.paint_ruler(&painter, y.max, palette);
+            if let Some((_, traces, _)) = column.layers.first() {
+                let ribbon = Rangef::new(frame_top, y.min);
+                paint_marks(&painter.with_clip_rect(frame), &axis, y, Some(ribbon), &traces.recording, palette);
+            }
+            let inside = painter.with_clip_rect(Rect::from_x_y_ranges(x, y));
+            paint_layers(&inside, &axis, column, &placed, palette);
+            if number + 1 == self.columns.len() {
+                paint_scale_bars(&inside, &placed, palette);
+            }
+            read_out(response, &axis, column, &placed, y);
+        }
+    }
+
+    fn place(&self, y: Rangef, height: f32, first: f32, gain: f64) -> Vec<Placed<'_>> {
+        let mut top = y.min + MARGIN - first * height;
+        let all = self.lanes.iter().map(|lane| {
+            let span = Rangef::new(top, top + lane.weight * height);
+            top = span.max;
+            let points_per_unit = f64::from(span.span()) / lane.range * if lane.follows_gain { gain } else { 1.0 };
+            Placed { lane, y: span, placement: Placement { centre_y: span.center(), points_per_unit } }
+        });
+        all.filter(|placed| placed.y.intersects(y)).collect()
+    }
+}
+
+/// Moving through more lanes than fit. All in lanes, but for `height`.
+struct Scroll {
+    hidden: f32,
+    total: f32,
+    height: f32,
+}
+
+impl Scroll {
+    /// Gives the lane at the top.
+    fn interact(&self, ui: &Ui, names: Rect, bar: Rect, view: &mut View) -> f32 {
+        if self.hidden < 0.01 {
+            return 0.0;
+        }
+        let track = canvas(ui, bar, "Scroll channels");
+        if let Some(pointer) = track.interact_pointer_pos() {
+            view.first_lane = (pointer.y - bar.top()) / bar.height() * self.total - (self.total - self.hidden) / 2.0;
+        }
+        if ui.rect_contains_pointer(names) || track.hovered() {
+            view.first_lane -= ui.input(|input| input.smooth_scroll_delta().y) / self.height;
+        }
+        view.first_lane = view.first_lane.clamp(0.0, self.hidden);
+        let y_of = |lane: f32| bar.top() + lane / self.total * bar.height();
+        let thumb = y_of(view.first_lane)..=y_of(view.first_lane + self.total - self.hidden);
+        let colour = if track.hovered() { palette(ui).weak } else { palette(ui).before };
+        ui.painter().rect_filled(Rect::from_x_y_ranges(bar.x_range().shrink(1.0), thumb), 3.0, colour);
+        track.on_hover_text("Drag, or turn the wheel over the names, to see other channels");
+        view.first_lane
+    }
+}
+
+fn paint_layers(painter: &Painter, axis: &TimeAxis, column: &Column, placed: &[Placed], palette: &Palette) {
+    let channels: Vec<usize> = placed.iter().flat_map(|placed| &placed.lane.channels).copied().collect();
+    for &(_, traces, colour) in &column.layers {
+        let Some(lines) = traces.lines(&channels, axis.span_s.clone(), pixels(painter, axis)) else {
+            painter.text(painter.clip_rect().center(), Align2::CENTER_CENTER, "Drawing…", small_font(), palette.weak);
+            painter.ctx().request_repaint_after_secs(0.05);
+            continue;
+        };
+        let homes = placed.iter().flat_map(|placed| placed.lane.channels.iter().map(move |_| placed));
+        for (line, home) in lines.iter().zip(homes) {
+            // Many lines over each other stay readable if each is faint.
+            let opacity = (2.5 / home.lane.weight).clamp(0.25, 1.0);
+            paint_line(painter, axis, line, home.placement, colour.gamma_multiply(opacity));
+        }
+    }
+}
+
+/// One for each scale, in the last whole lane that has it.
+fn paint_scale_bars(painter: &Painter, placed: &[Placed], palette: &Palette) {
+    let (clip, mut done) = (painter.clip_rect(), Vec::new());
+    for Placed { lane, y, placement } in
+        placed.iter().rev().filter(|p| p.y.max <= clip.bottom() && p.y.min >= clip.top())
+    {
+        if done.contains(&lane.group) {
+            continue;
+        }
+        done.push(lane.group);
+        let value = round_down(f64::from(y.span().min(56.0)) / placement.points_per_unit);
+        let half = (value * placement.points_per_unit) as f32 / 2.0;
+        let (x, centre) = (clip.right() - GAP, y.max - (y.span() / 2.0).min(half + GAP));
+        let galley = painter.layout_no_wrap(lane.unit.format(value, 2), small_font(), palette.text);
+        let label = Align2::RIGHT_CENTER.anchor_size(pos2(x - 6.0, centre), galley.size());
+
+        for backing in [label, Rect::from_center_size(pos2(x, centre), vec2(6.0, 2.0 * half))] {
+            painter.rect_filled(backing.expand(2.0), 3.0, palette.plot.gamma_multiply(0.92));
+        }
+        painter.galley(label.min, galley, palette.text);
+        painter.vline(x, centre - half..=centre + half, Stroke::new(2.0, palette.text));
+    }
+}
+
+/// A tooltip with the sample or the annotations under the pointer.
+fn read_out(response: Response, axis: &TimeAxis, column: &Column, placed: &[Placed], y: Rangef) {
+    let (Some(pointer), Some((_, first, _))) = (response.hover_pos(), column.layers.first()) else { return };
+    let (time_s, recording) = (axis.time_at(pointer.x), &first.recording);
+    if response.dragged() {
+        return response.ctx.set_cursor_icon(CursorIcon::Grabbing);
+    }
+    response.on_hover_ui_at_pointer(|ui| {
+        ui.set_min_width(110.0);
+        if pointer.y < y.min {
+            let near = |a: &&crate::Annotation| {
+                a.onset_s <= axis.time_at(pointer.x + 4.0) && a.end_s() >= axis.time_at(pointer.x - 4.0)
+            };
+            for annotation in recording.annotations.iter().filter(near).take(6) {
+                ui.label(format!("{}, from {} s", annotation.text, words::decimal(annotation.onset_s, 3)));
+            }
+        }
+        let under = placed.iter().find(|placed| placed.y.contains(pointer.y) && y.contains(pointer.y));
+        let Some(&[index]) = under.map(|placed| &placed.lane.channels[..]) else {
+            return drop(ui.weak(format!("{} s", words::decimal(time_s, 3))));
+        };
+        let channel = &recording.channels[index];
+        let sample = ((recording.timeline.stored_s(time_s) * channel.rate_hz).round() as usize).min(channel.len() - 1);
+        let clock_s = recording.timeline.clock_s(sample as f64 / channel.rate_hz);
+        ui.label(format!("{} at {} s", channel.name, words::decimal(clock_s, 4)));
+        for (name, traces, _) in &column.layers {
+            let value = traces.recording.channels[index].samples.at(sample);
+            ui.weak(format!(
+                "{name}: {}",
+                if value.is_nan() { "missing".into() } else { channel.unit.format(value, 4) }
+            ));
+        }
+    });
+}

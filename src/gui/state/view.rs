@@ -1,0 +1,118 @@
+//! What part of the recording is on screen, and how. None of it affects a result.
+
+use std::ops::Range;
+
+use crate::gui::command::Action;
+use crate::{Modality, Recording};
+
+/// The shortest page holds this many samples of the fastest channel.
+const FEWEST_SAMPLES: f64 = 8.0;
+/// The page lengths and trace heights that the keys step through, in each decade.
+const STEPS: [f64; 4] = [1.0, 2.0, 5.0, 10.0];
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Tab {
+    Signals,
+    Clean,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Layer {
+    Before,
+    After,
+    Removed,
+}
+
+#[derive(Debug, Clone)]
+pub struct View {
+    pub tab: Tab,
+    pub time: TimeWindow,
+    /// Multiplies the height of every trace.
+    pub gain: f64,
+    pub butterfly: bool,
+    /// The channel at the top, with its fraction. The plot keeps it in range.
+    pub first_lane: f32,
+    pub side_by_side: bool,
+    /// Which layers show: when overlaid, and when side by side.
+    pub layers: [[bool; 3]; 2],
+    pub most_changed_first: bool,
+}
+
+/// The span that all time plots show.
+#[derive(Debug, Clone, PartialEq)]
+pub struct TimeWindow {
+    pub start_s: f64,
+    pub length_s: f64,
+    pub whole_s: Range<f64>,
+    shortest_s: f64,
+}
+
+impl View {
+    pub fn new(recording: &Recording) -> Self {
+        let fastest_hz = recording.channels.iter().map(|channel| channel.rate_hz).fold(0.0, f64::max);
+        let modality = Modality::guess(&recording.channels);
+        let page_s: f64 = if modality == Modality::Mcg { 5.0 } else { 10.0 };
+        let whole_s = recording.span_s();
+        let mut time =
+            TimeWindow { start_s: whole_s.start, length_s: 0.0, shortest_s: FEWEST_SAMPLES / fastest_hz, whole_s };
+        time.resize(page_s.max(200.0 / fastest_hz), 0.0);
+        Self {
+            tab: Tab::Signals,
+            time,
+            gain: 1.0,
+            butterfly: false,
+            first_lane: 0.0,
+            side_by_side: false,
+            layers: [[true, true, false], [true; 3]],
+            most_changed_first: false,
+        }
+    }
+
+    pub fn act(&mut self, action: Action) {
+        let time = &mut self.time;
+        match action {
+            Action::Back => time.scroll(-0.25),
+            Action::Forward => time.scroll(0.25),
+            Action::PreviousPage => time.scroll(-1.0),
+            Action::NextPage => time.scroll(1.0),
+            Action::ToStart => time.move_to(f64::NEG_INFINITY),
+            Action::ToEnd => time.move_to(f64::INFINITY),
+            Action::ZoomIn => time.resize(next_step(time.length_s, false), 0.5),
+            Action::ZoomOut => time.resize(next_step(time.length_s, true), 0.5),
+            Action::ChannelsUp => self.first_lane -= 4.0,
+            Action::ChannelsDown => self.first_lane += 4.0,
+            Action::Taller => self.gain = (self.gain * 1.5).min(1e6),
+            Action::Flatter => self.gain = (self.gain / 1.5).max(1e-6),
+            Action::Butterfly => self.butterfly ^= true,
+            _ => {}
+        }
+    }
+}
+
+fn next_step(value: f64, up: bool) -> f64 {
+    let decade = 10f64.powf((value * if up { 1.001 } else { 0.999 }).log10().floor());
+    let mut steps = STEPS.iter().map(|step| step * decade);
+    if up { steps.find(|&step| step > value * 1.001) } else { steps.rfind(|&step| step < value * 0.999) }
+        .unwrap_or(value)
+}
+
+impl TimeWindow {
+    pub fn span_s(&self) -> Range<f64> {
+        self.start_s..self.start_s + self.length_s
+    }
+
+    pub fn move_to(&mut self, start_s: f64) {
+        self.start_s = start_s.min(self.whole_s.end - self.length_s).max(self.whole_s.start);
+    }
+
+    pub fn scroll(&mut self, pages: f64) {
+        self.move_to(self.start_s + pages * self.length_s);
+    }
+
+    /// The moment at `anchor` (0 at the left edge, 1 at the right) stays where it is.
+    pub fn resize(&mut self, length_s: f64, anchor: f64) {
+        let fixed_s = self.start_s + anchor * self.length_s;
+        self.length_s = length_s.max(self.shortest_s).min(self.whole_s.end - self.whole_s.start);
+        self.move_to(fixed_s - anchor * self.length_s);
+    }
+}

@@ -1,0 +1,148 @@
+//! What frames every screen: the menus, messages and the status bar.
+
+use eframe::egui::{
+    Align, Align2, Button, FontId, Id, Label, LayerId, Layout, MenuBar, Order, Panel, ProgressBar, RichText,
+    ScrollArea, ThemePreference, Ui,
+};
+
+use crate::gui::command::{Action, Command, Commands};
+use crate::gui::state::State;
+use crate::gui::theme::{self, palette};
+use crate::gui::widgets::{act, act_with, callout, hint, primary};
+use crate::{Demo, words};
+
+fn menu_items(ui: &mut Ui, actions: &[Action], enabled: bool, commands: &mut Commands) {
+    for &action in actions {
+        let button = Button::new(action.label()).shortcut_text(action.keys(ui.ctx()).unwrap_or_default());
+        let response = ui.add_enabled(enabled, button).on_hover_text(action.tooltip());
+        commands.extend(response.clicked().then_some(action.into()));
+    }
+}
+
+pub fn top_bar(ui: &mut Ui, state: &State, commands: &mut Commands) {
+    let is_open = state.session.is_some();
+    ui.horizontal(|ui| {
+        ui.allocate_ui([230.0, ui.available_height()].into(), |ui| {
+            MenuBar::new().ui(ui, |ui| {
+                ui.spacing_mut().button_padding.x = theme::GAP;
+                ui.spacing_mut().item_spacing.x = 0.0;
+                ui.menu_button("File", |ui| file_menu(ui, state, commands));
+                ui.menu_button("View", |ui| view_menu(ui, is_open, commands));
+                ui.menu_button("Help", |ui| menu_items(ui, &[Action::Keys, Action::About], true, commands));
+            });
+        });
+        let Some(session) = &state.session else { return };
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            let has_choice = !session.work.analysis.rejection.is_empty() && !session.work.is_stale();
+            let label = Action::Export.label();
+            act_with(ui, if has_choice { primary(ui, label) } else { Button::new(label) }, Action::Export, commands);
+            let recording = &session.work.source.recording;
+            let text =
+                format!("{} · {} · {}", session.work.title, recording.describe_kinds(), recording.describe_rates());
+            ui.add(Label::new(RichText::new(text).weak()).truncate());
+        });
+    });
+}
+
+fn file_menu(ui: &mut Ui, state: &State, commands: &mut Commands) {
+    menu_items(ui, &[Action::Open, Action::OpenByPath], true, commands);
+    ui.add_enabled_ui(!state.preferences.recent.is_empty(), |ui| {
+        ui.menu_button("Recent files", |ui| super::welcome::recent_files(ui, &state.preferences, commands));
+    });
+    ui.menu_button("Demos", |ui| {
+        for demo in Demo::ALL {
+            let response = ui.button(demo.title()).on_hover_text(super::welcome::about(demo));
+            commands.extend(response.clicked().then_some(Command::OpenDemo(demo)));
+        }
+    });
+    ui.separator();
+    menu_items(ui, &[Action::Export, Action::Close], state.session.is_some(), commands);
+    ui.separator();
+    menu_items(ui, &[Action::Quit], true, commands);
+}
+
+fn view_menu(ui: &mut Ui, is_open: bool, commands: &mut Commands) {
+    let actions = [Action::ZoomIn, Action::ZoomOut, Action::Taller, Action::Flatter, Action::Butterfly];
+    menu_items(ui, &actions, is_open, commands);
+    ui.separator();
+    let mut chosen = ui.options(|options| options.theme_preference);
+    for (theme, label, tooltip) in [
+        (ThemePreference::System, "System theme", "Light or dark, as the desktop is"),
+        (ThemePreference::Light, "Light theme", "Dark traces on white"),
+        (ThemePreference::Dark, "Dark theme", "Light traces on black"),
+    ] {
+        if ui.radio_value(&mut chosen, theme, label).on_hover_text(tooltip).clicked() {
+            ui.ctx().set_theme(theme);
+        }
+    }
+}
+
+pub fn status_bar(ui: &mut Ui, state: &State, commands: &mut Commands) {
+    ui.horizontal(|ui| {
+        if let Some(progress) = state.running() {
+            ui.add(
+                ProgressBar::new(progress.fraction()).desired_width(180.0).desired_height(8.0).fill(palette(ui).accent),
+            )
+            .accessible_name("Progress");
+            act(ui, Action::Cancel, commands);
+            ui.label(format!("{}…", progress.stage()));
+        } else if let Some(session) = &state.session {
+            ui.weak(session.work.separated.as_ref().map_or("Ready".into(), |s| s.decomposition.describe()));
+        }
+        let Some(session) = &state.session else { return };
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            let (span_s, decimals) = (session.view.time.span_s(), if session.view.time.length_s < 2.0 { 3 } else { 1 });
+            let [start, end] = [span_s.start, span_s.end].map(|time_s| words::decimal(time_s, decimals));
+            hint(ui, format!("{start} to {end} s  ·  Wheel scrolls, Ctrl+wheel zooms, ? lists the keys"));
+        });
+    });
+}
+
+pub fn messages(ui: &mut Ui, state: &State, commands: &mut Commands) {
+    if state.messages.is_empty() {
+        return;
+    }
+    Panel::top("messages").frame(theme::bar(ui)).show(ui, |ui| {
+        ScrollArea::vertical().max_height(150.0).min_scrolled_height(150.0).show(ui, |ui| {
+            for (index, message) in state.messages.iter().enumerate().rev() {
+                let colour = match (message.is_error, message.details.is_empty()) {
+                    (true, _) => palette(ui).error,
+                    (false, true) => palette(ui).annotation,
+                    (false, false) => palette(ui).warning,
+                };
+                callout(ui, colour, |ui| {
+                    ui.horizontal_top(|ui| {
+                        ui.allocate_ui_with_layout(
+                            [ui.available_width() - 84.0, 0.0].into(),
+                            Layout::top_down(Align::Min),
+                            |ui| {
+                                ui.set_width(ui.available_width());
+                                ui.add_space(3.0);
+                                ui.add(Label::new(&message.text).selectable(true));
+                                message.details.iter().for_each(|detail| drop(ui.weak(detail)));
+                            },
+                        );
+                        let dismiss = ui.button("Dismiss").on_hover_text("Hide this message");
+                        commands.extend(dismiss.clicked().then_some(Command::Dismiss(index)));
+                    });
+                });
+            }
+        });
+    });
+}
+
+/// Covers the window while a file is held over it.
+pub fn drop_target(ui: &Ui) {
+    if ui.input(|input| !input.raw.hovered_files.is_empty()) {
+        let (painter, rect) =
+            (ui.ctx().layer_painter(LayerId::new(Order::Foreground, Id::unique("drop"))), ui.ctx().content_rect());
+        painter.rect_filled(rect, 0.0, palette(ui).panel.gamma_multiply(0.9));
+        painter.text(
+            rect.center(),
+            Align2::CENTER_CENTER,
+            "Drop to open",
+            FontId::proportional(28.0),
+            palette(ui).accent,
+        );
+    }
+}

@@ -1,0 +1,65 @@
+//! Before, after and what was removed, overlaid or side by side.
+
+use eframe::egui::{Align, Layout, Rect, RichText, Ui, UiBuilder};
+
+use crate::gui::plot::{Column, Stack, lanes};
+use crate::gui::state::{Layer, View, Work};
+use crate::gui::theme::{TIGHT, palette};
+use crate::gui::widgets::toggle;
+
+pub fn show(ui: &mut Ui, work: &Work, view: &mut View) {
+    let (Some(separated), Some(cleaned)) = (&work.separated, &work.cleaned) else { return };
+    let palette = palette(ui);
+    // Alone in its column, "before" need not step back behind "after".
+    let before = if view.side_by_side { palette.weak } else { palette.before };
+    let layers = [
+        (Layer::Before, "Before", &work.source, before, "The recording with every component in it"),
+        (Layer::After, "After", &cleaned.after, palette.after, "The recording as it will be exported"),
+        (Layer::Removed, "Removed", &cleaned.removed, palette.removed, "What is taken out: before minus after"),
+    ];
+
+    ui.horizontal(|ui| {
+        for (layer, name, _, colour, tooltip) in layers {
+            let text = RichText::new(name).color(if layer == Layer::Before { palette.weak } else { colour });
+            ui.checkbox(&mut view.layers[usize::from(view.side_by_side)][layer as usize], text).on_hover_text(tooltip);
+        }
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            ui.spacing_mut().item_spacing.x = TIGHT;
+            if ui.available_width() > 160.0 {
+                options(ui, view);
+            } else {
+                ui.menu_button("Layout", |ui| options(ui, view));
+            }
+        });
+    });
+
+    let order: Vec<usize> = match view.most_changed_first {
+        true => separated.decomposition.most_changed_channels(&work.analysis.rejection),
+        false => (0..work.source.recording.channels.len()).collect(),
+    };
+    let lanes = lanes(&work.source, &order, view.butterfly);
+    let shown = layers.into_iter().filter(|(layer, ..)| view.layers[usize::from(view.side_by_side)][*layer as usize]);
+    let mut shown: Vec<_> = shown.map(|(_, name, traces, colour, _)| (name, traces, colour)).collect();
+    let columns: Vec<Column> = if view.side_by_side {
+        shown.into_iter().map(|layer| Column { title: Some((layer.0, layer.2)), layers: vec![layer] }).collect()
+    } else {
+        shown.sort_by_key(|(_, traces, _)| traces.id == cleaned.after.id);
+        vec![Column { title: None, layers: shown }]
+    };
+
+    // Butterfly plots are wide and low, so they go one above the other.
+    let (rect, per_row) = (ui.available_rect_before_wrap(), if view.butterfly { 1 } else { columns.len().max(1) });
+    let height = rect.height() / (columns.len() / per_row).max(1) as f32;
+    for (row, columns) in columns.chunks(per_row).enumerate() {
+        let rect = Rect::from_min_size(rect.min + [0.0, row as f32 * height].into(), [rect.width(), height].into());
+        let mut ui = ui.new_child(UiBuilder::new().id_salt(row).max_rect(rect));
+        Stack { name: "Before and after", lanes: &lanes, columns }.show(&mut ui, rect, view);
+    }
+}
+
+fn options(ui: &mut Ui, view: &mut View) {
+    toggle(ui, &mut view.side_by_side, "Side by side", "Give each version its own plot, or overlay them");
+    if toggle(ui, &mut view.most_changed_first, "Sort", "Show the channels that change most at the top").clicked() {
+        view.first_lane = 0.0;
+    }
+}

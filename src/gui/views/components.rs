@@ -1,0 +1,189 @@
+//! The component list: one row each, with time course, spectrum and share of variance. A click rejects it.
+
+use eframe::egui::{
+    Align2, CursorIcon, FontId, Mesh, Painter, Pos2, Rangef, Rect, Role, ScrollArea, Sense, Stroke, StrokeKind, Ui,
+    WidgetInfo, pos2, vec2,
+};
+
+use crate::gui::command::{Commands, Edit};
+use crate::gui::plot::{Placement, RULER_HEIGHT, TimeAxis, navigate, paint_line, paint_marks, pixels};
+use crate::gui::state::{Line, Separated, TimeWindow};
+use crate::gui::theme::{GAP, Palette, RADIUS, palette, small_font};
+use crate::gui::widgets::{clipped_text, hint, paint_cross};
+use crate::{Rejection, words};
+
+const ROW_HEIGHT: f32 = 50.0;
+const SCROLLBAR_WIDTH: f32 = 10.0;
+/// Biological rhythms and mains hum all lie below this.
+const HIGHEST_HZ: f64 = 100.0;
+const SPECTRUM_RANGE_DB: f64 = 45.0;
+
+/// The columns that every row shares.
+struct Columns {
+    label: Rangef,
+    course: Rangef,
+    spectrum: Rangef,
+}
+
+pub fn show(ui: &mut Ui, separated: &Separated, rejection: &Rejection, time: &mut TimeWindow, commands: &mut Commands) {
+    ui.horizontal(|ui| {
+        ui.label("Components");
+        hint(ui, "Click one to reject it, and again to restore it");
+    });
+    let area = ui.available_rect_before_wrap();
+    let right = area.right() - SCROLLBAR_WIDTH - GAP;
+    let columns = Columns {
+        label: Rangef::new(area.left() + GAP, area.left() + 90.0),
+        course: Rangef::new((area.left() + 96.0).round(), (right - 84.0).round()),
+        spectrum: Rangef::new(right - 76.0, right),
+    };
+    let (palette, axis) = (palette(ui), TimeAxis { span_s: time.span_s(), x: columns.course });
+    let highest_hz = HIGHEST_HZ.min(separated.traces.recording.channels[0].rate_hz / 2.0);
+
+    let list = ScrollArea::vertical().auto_shrink(false).max_height(area.height() - RULER_HEIGHT);
+    ui.spacing_mut().item_spacing.y = 2.0;
+    list.show_rows(ui, ROW_HEIGHT, separated.decomposition.count(), |ui, visible| {
+        let visible: Vec<usize> = visible.collect();
+        let lines = separated.traces.lines(&visible, axis.span_s.clone(), pixels(ui.painter(), &axis));
+        if lines.is_none() {
+            ui.ctx().request_repaint_after_secs(0.05);
+        }
+        for (place, &index) in visible.iter().enumerate() {
+            let (_, rect) = ui.allocate_space(vec2(area.width() - SCROLLBAR_WIDTH, ROW_HEIGHT));
+            let rejected = rejection.components.contains(&(index + 1));
+            let response = ui.interact(rect, ui.scope_id().with(index), Sense::click_and_drag());
+            response.widget_info(|| {
+                WidgetInfo::selected(Role::CheckBox, true, rejected, format!("Reject component {}", index + 1))
+            });
+            navigate(&response, axis.x, time, false);
+
+            let row = Row { separated, index, rejected, rect, columns: &columns, palette };
+            let painter = ui.painter_at(rect);
+            row.paint_frame(&painter, response.hovered() || response.has_focus());
+            row.paint_label(&painter);
+            row.paint_course(&painter, &axis, lines.as_ref().map(|lines| &lines[place]));
+            row.paint_spectrum(&painter, highest_hz);
+            let response =
+                response.on_hover_cursor(CursorIcon::PointingHand).on_hover_ui_at_pointer(|ui| row.explain(ui));
+            commands.extend(response.clicked().then_some(Edit::Toggle(index + 1).into()));
+        }
+    });
+
+    let (painter, top) = (ui.painter(), area.bottom() - RULER_HEIGHT);
+    axis.paint_ruler(painter, top, palette);
+    for (x, anchor, text) in [
+        (columns.label.min, Align2::LEFT_TOP, "% of variance".to_owned()),
+        (columns.spectrum.min, Align2::LEFT_TOP, "0".to_owned()),
+        (columns.spectrum.max, Align2::RIGHT_TOP, format!("{} Hz", words::significant(highest_hz, 3))),
+    ] {
+        painter.text(pos2(x, top + 3.0), anchor, text, small_font(), palette.weak);
+    }
+}
+
+struct Row<'a> {
+    separated: &'a Separated,
+    index: usize,
+    rejected: bool,
+    rect: Rect,
+    columns: &'a Columns,
+    palette: &'a Palette,
+}
+
+impl Row<'_> {
+    fn colour(&self) -> eframe::egui::Color32 {
+        if self.rejected { self.palette.removed } else { self.palette.trace }
+    }
+
+    fn share(&self) -> String {
+        let percent = 100.0 * self.separated.decomposition.variance_shares()[self.index];
+        if percent < 0.01 { "<0.01%".into() } else { format!("{}%", words::significant(percent, 2)) }
+    }
+
+    fn strongest(&self, count: usize) -> String {
+        let decomposition = &self.separated.decomposition;
+        decomposition.recording.names(decomposition.strongest_channels(self.index).into_iter().take(count))
+    }
+
+    fn paint_frame(&self, painter: &Painter, highlighted: bool) {
+        let palette = self.palette;
+        let fill = if self.rejected { palette.plot.lerp_to_gamma(palette.removed, 0.09) } else { palette.plot };
+        let border = match (highlighted, self.rejected) {
+            (true, _) => palette.accent,
+            (false, true) => palette.removed.gamma_multiply(0.6),
+            (false, false) => palette.border,
+        };
+        painter.rect(self.rect, RADIUS, fill, Stroke::new(1.0, border), StrokeKind::Inside);
+    }
+
+    fn paint_label(&self, painter: &Painter) {
+        let (palette, x) = (self.palette, self.columns.label);
+        let (upper, lower) = (self.rect.center().y - 9.0, self.rect.center().y + 10.0);
+        let tick_box = Rect::from_center_size(pos2(x.min + 7.0, upper), vec2(14.0, 14.0));
+        if self.rejected {
+            painter.rect_filled(tick_box, 3.0, palette.removed);
+            paint_cross(painter, tick_box.center(), palette.plot);
+        } else {
+            painter.rect_stroke(tick_box, 3.0, Stroke::new(1.0, palette.before), StrokeKind::Inside);
+        }
+        painter.text(
+            pos2(x.min + 19.0, upper),
+            Align2::LEFT_CENTER,
+            self.index + 1,
+            FontId::proportional(15.0),
+            palette.text,
+        );
+        painter.text(pos2(x.max, upper), Align2::RIGHT_CENTER, self.share(), small_font(), palette.weak);
+        let (text, colour) =
+            if self.rejected { ("Rejected".into(), palette.removed) } else { (self.strongest(1), palette.weak) };
+        clipped_text(painter, pos2(x.min, lower), Align2::LEFT_CENTER, &text, small_font(), colour, x.span());
+    }
+
+    fn paint_course(&self, painter: &Painter, axis: &TimeAxis, line: Option<&Line>) {
+        let (traces, y) = (&self.separated.traces, self.rect.y_range().shrink(1.0));
+        let painter = painter.with_clip_rect(Rect::from_x_y_ranges(axis.x, y));
+        axis.paint_grid(&painter, y, self.palette);
+        paint_marks(&painter, axis, y, None, &traces.recording, self.palette);
+        let Some(line) = line else { return };
+        // Components have no unit. Each fills its row, but a quiet page is not blown up.
+        let (low, high) = line.extent();
+        let range = (high - low).max(traces.scales.swings[self.index]).max(f64::MIN_POSITIVE);
+        let points_per_unit = f64::from(y.span() - 6.0) / range;
+        let centre_y = y.center() + (((low + high) / 2.0 - line.level) * points_per_unit) as f32;
+        paint_line(&painter, axis, line, Placement { centre_y, points_per_unit }, self.colour());
+    }
+
+    fn paint_spectrum(&self, painter: &Painter, highest_hz: f64) {
+        let (spectra, rect) =
+            (&self.separated.spectra, Rect::from_x_y_ranges(self.columns.spectrum, self.rect.y_range().shrink(5.0)));
+        let density = &spectra.density[self.index];
+        let density =
+            density.get(1..density.len().min((highest_hz / spectra.step_hz) as usize + 1)).unwrap_or_default();
+        let peak = density.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+        // The largest bin of each pixel, so that a narrow line such as mains keeps its height.
+        let bins: Vec<&[f64]> = density.chunks(density.len().div_ceil(rect.width() as usize).max(1)).collect();
+        let point = |(k, bins): (usize, &&[f64])| {
+            let level = 1.0 + 10.0 * (bins.iter().copied().fold(0.0, f64::max) / peak).log10() / SPECTRUM_RANGE_DB;
+            (k as f32, rect.bottom() - level.max(0.0) as f32 * rect.height())
+        };
+        let step = rect.width() / (bins.len().max(2) - 1) as f32;
+        let points: Vec<Pos2> =
+            bins.iter().enumerate().map(point).map(|(k, y)| pos2(rect.left() + k * step, y)).collect();
+        let mut area = Mesh::default();
+        for point in &points {
+            area.colored_vertex(*point, self.colour().gamma_multiply(0.16));
+            area.colored_vertex(pos2(point.x, rect.bottom()), self.colour().gamma_multiply(0.16));
+        }
+        (2..area.vertices.len() as u32).for_each(|k| area.add_triangle(k - 2, k - 1, k));
+        painter.add(area);
+        painter.line(points, Stroke::new(1.0, self.colour().gamma_multiply(0.8)));
+    }
+
+    fn explain(&self, ui: &mut Ui) {
+        ui.label(format!("Component {}: {} of the variance", self.index + 1, self.share()));
+        ui.weak(format!("Strongest in {}", self.strongest(4)));
+        ui.weak(format!(
+            "The spectrum spans {SPECTRUM_RANGE_DB} dB. Click to {}.",
+            if self.rejected { "restore" } else { "reject" }
+        ));
+    }
+}

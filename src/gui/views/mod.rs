@@ -1,0 +1,13 @@
+//! The parts of the window, each a function of the state.
+
+mod bars;
+mod comparison;
+mod components;
+mod singular_values;
+mod steps;
+mod welcome;
+mod workbench;
+
+pub use bars::{drop_target, messages, status_bar, top_bar};
+pub use welcome::welcome;
+pub use workbench::workbench;

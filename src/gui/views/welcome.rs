@@ -1,0 +1,78 @@
+//! The first screen: open a file, a recent one, or a demo.
+
+use eframe::egui::{
+    Align, Align2, Button, FontId, Layout, RichText, Role, ScrollArea, Sense, Stroke, StrokeKind, Ui, WidgetInfo, vec2,
+};
+
+use crate::Demo;
+use crate::gui::command::{Action, Command, Commands};
+use crate::gui::state::Preferences;
+use crate::gui::theme::{GAP, RADIUS, WIDE, palette, small_font};
+use crate::gui::widgets::{act_with, hint, primary};
+
+const WIDTH: f32 = 620.0;
+
+pub fn about(demo: Demo) -> &'static str {
+    match demo {
+        Demo::Mcg => "120 sensors over a heart, buried in a cryocooler's vibration and mains hum.",
+        Demo::Eeg => "32 electrodes with alpha waves, blinks, jaw muscle, heartbeat and mains hum.",
+    }
+}
+
+pub fn welcome(ui: &mut Ui, preferences: &Preferences, commands: &mut Commands) {
+    let top = ((ui.available_height() - 480.0) / 2.0).max(WIDE);
+    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        ui.add_space(top);
+        ui.vertical_centered(|ui| {
+            ui.allocate_ui_with_layout(vec2(WIDTH, 0.0), Layout::top_down(Align::Min), |ui| {
+                contents(ui, preferences, commands)
+            });
+        });
+    });
+}
+
+fn contents(ui: &mut Ui, preferences: &Preferences, commands: &mut Commands) {
+    ui.set_width(WIDTH);
+    ui.label(RichText::new("Demix").size(40.0).color(palette(ui).accent));
+    ui.label(RichText::new("Takes the noise out of EEG, MEG, MCG and ECG recordings.").size(16.0));
+    ui.weak("Open a recording, press Separate, click the components that are artifacts, and export.");
+    ui.add_space(WIDE);
+    ui.horizontal(|ui| {
+        let size = vec2(130.0, 34.0);
+        act_with(ui, primary(ui, Action::Open.label()).min_size(size), Action::Open, commands);
+        act_with(ui, Button::new(Action::OpenByPath.label()).min_size(size), Action::OpenByPath, commands);
+        hint(ui, "or drop a file here: EDF, BDF, WAV, CSV or another table");
+    });
+
+    ui.add_space(WIDE + GAP);
+    ui.weak("No file at hand? These are simulated, so their clean signal is known.");
+    ui.horizontal(|ui| Demo::ALL.into_iter().for_each(|demo| card(ui, demo, commands)));
+
+    if !preferences.recent.is_empty() {
+        ui.add_space(WIDE + GAP);
+        ui.weak("Recent files");
+        ui.with_layout(Layout::top_down_justified(Align::Min), |ui| recent_files(ui, preferences, commands));
+    }
+}
+
+fn card(ui: &mut Ui, demo: Demo, commands: &mut Commands) {
+    let (rect, response) = ui.allocate_exact_size(vec2((WIDTH - GAP) / 2.0, 84.0), Sense::click());
+    response.widget_info(|| WidgetInfo::labeled(Role::Button, true, demo.title()));
+    let (palette, painter, inner) = (palette(ui), ui.painter(), rect.shrink(WIDE));
+    let border = if response.hovered() || response.has_focus() { palette.accent } else { palette.border };
+    painter.rect(rect, RADIUS, palette.plot, Stroke::new(1.0, border), StrokeKind::Inside);
+    let title = painter.text(inner.min, Align2::LEFT_TOP, demo.title(), FontId::proportional(16.0), palette.accent);
+    let text = painter.layout(about(demo).into(), small_font(), palette.weak, inner.width());
+    painter.galley(title.left_bottom() + vec2(0.0, 4.0), text, palette.weak);
+    commands.extend(response.on_hover_text("Generate it and open it").clicked().then_some(Command::OpenDemo(demo)));
+}
+
+pub fn recent_files(ui: &mut Ui, preferences: &Preferences, commands: &mut Commands) {
+    for recent in &preferences.recent {
+        let name = recent.path.file_name().unwrap_or_default().to_string_lossy();
+        let button = Button::new(name).frame_when_inactive(false).truncate();
+        if ui.add(button).on_hover_text(recent.path.to_string_lossy()).clicked() {
+            commands.push(Command::Open(recent.path.clone(), recent.options.clone()));
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! The screen for an open recording: the steps, the tabs and the overview.
+
+use eframe::egui::{Align, Button, CentralPanel, Frame, Layout, Margin, Panel, RichText, Ui, vec2};
+
+use super::{comparison, components, steps};
+use crate::gui::command::{Action, Commands, Edit};
+use crate::gui::plot::{Column, Stack, lanes, overview};
+use crate::gui::state::{Tab, View, Work};
+use crate::gui::theme::{self, GAP, WIDE, palette};
+use crate::gui::widgets::{act_with, callout, primary};
+use crate::words;
+
+const TABS: [(Tab, &str, &str); 2] = [
+    (Tab::Signals, "Signals", "The recording's channels"),
+    (Tab::Clean, "Clean", "Reject components, and compare before and after"),
+];
+
+pub fn workbench(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
+    let side = Frame::new().fill(palette(ui).panel).inner_margin(Margin { left: 10, right: 2, top: 4, bottom: 0 });
+    Panel::left("steps")
+        .frame(side)
+        .default_size(262.0)
+        .size_range(240.0..=420.0)
+        .show(ui, |ui| steps::show(ui, work, commands));
+    Panel::top("tabs").frame(theme::bar(ui)).show(ui, |ui| ui.horizontal(|ui| tab_bar(ui, view, commands)));
+    Panel::bottom("overview")
+        .frame(theme::bar(ui))
+        .show_separator_line(false)
+        .show(ui, |ui| overview(ui, &work.source, &mut view.time));
+    CentralPanel::default().frame(theme::bar(ui)).show(ui, |ui| match view.tab {
+        Tab::Signals => signals(ui, work, view),
+        Tab::Clean => clean(ui, work, view, commands),
+    });
+}
+
+fn tab_bar(ui: &mut Ui, view: &mut View, commands: &mut Commands) {
+    for (tab, label, tooltip) in TABS {
+        let button = Button::selectable(view.tab == tab, RichText::new(label).size(14.5)).min_size(vec2(0.0, 26.0));
+        if ui.add(button).on_hover_text(tooltip).clicked() {
+            view.tab = tab;
+        }
+    }
+    ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+        act_with(ui, Button::new(Action::Butterfly.label()).selected(view.butterfly), Action::Butterfly, commands);
+        let page = words::significant(view.time.length_s, 3);
+        for (label, [less, more]) in [
+            ("Height".to_owned(), [Action::Flatter, Action::Taller]),
+            (format!("Page {page} s"), [Action::ZoomIn, Action::ZoomOut]),
+        ] {
+            ui.add_space(GAP);
+            ui.spacing_mut().item_spacing.x = theme::TIGHT;
+            for (sign, action) in [("+", more), ("−", less)] {
+                act_with(ui, Button::new(sign).min_size(vec2(24.0, 0.0)), action, commands)
+                    .accessible_name(action.label());
+            }
+            ui.weak(label);
+        }
+    });
+}
+
+fn signals(ui: &mut Ui, work: &Work, view: &mut View) {
+    let order: Vec<usize> = (0..work.source.recording.channels.len()).collect();
+    let columns = [Column { title: None, layers: vec![("Value", &work.source, palette(ui).trace)] }];
+    let lanes = lanes(&work.source, &order, view.butterfly);
+    Stack { name: "Channels", lanes: &lanes, columns: &columns }.show(ui, ui.max_rect(), view);
+}
+
+fn clean(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
+    let Some(separated) = &work.separated else {
+        ui.vertical_centered(|ui| {
+            ui.add_space(ui.available_height() * 0.35);
+            ui.heading("No components yet");
+            ui.weak("Separating splits the recording into components, such as blinks or mains hum, that you can click away.");
+            ui.add_space(WIDE);
+            ui.add_enabled_ui(work.can_separate(), |ui| {
+                act_with(ui, primary(ui, "Separate now").min_size(vec2(140.0, 32.0)), Action::Separate, commands);
+            });
+        });
+        return;
+    };
+    if work.is_stale() {
+        callout(ui, palette(ui).warning, |ui| {
+            ui.horizontal_wrapped(|ui| {
+                ui.label("These components are from earlier settings. New ones start with nothing rejected.");
+                act_with(ui, Button::new("Separate again"), Action::Separate, commands);
+                let revert =
+                    ui.button("Keep these").on_hover_text("Go back to the settings that made these components");
+                commands.extend(revert.clicked().then_some(Edit::RevertSettings.into()));
+            });
+        });
+    }
+    let (width, frame) = (ui.available_width(), Frame::new().inner_margin(Margin { right: 6, ..Margin::ZERO }));
+    let panel = Panel::left("components")
+        .frame(frame)
+        .default_size(0.48 * width)
+        .size_range(380.0..=(width - 340.0).max(380.0));
+    panel.show(ui, |ui| components::show(ui, separated, &work.analysis.rejection, &mut view.time, commands));
+    let frame = Frame::new().inner_margin(Margin { left: 6, ..Margin::ZERO });
+    CentralPanel::default().frame(frame).show(ui, |ui| comparison::show(ui, work, view));
+}

@@ -1,0 +1,93 @@
+use std::fs;
+
+use crate::Scratch;
+
+fn with_eeg() -> Scratch {
+    let scratch = Scratch::new();
+    scratch.json("simulate eeg -o eeg.edf --seconds 20");
+    scratch
+}
+
+#[test]
+fn info_lists_channels_and_annotations() {
+    let scratch = with_eeg();
+    let text = scratch.run("info eeg.edf").out;
+    assert!(
+        ["EDF+C", "20 s", "32 EEG, 1 EOG, 1 ECG, at 256 Hz", "µV", "Jaw clench"].iter().all(|fact| text.contains(fact))
+    );
+    assert_eq!(scratch.json("info eeg.edf")["channels"][0]["name"], "Fp1");
+}
+
+#[test]
+fn converting_to_csv_loses_no_precision_and_warns_on_standard_error() {
+    let scratch = with_eeg();
+    let ended = scratch.run("convert eeg.edf -o eeg.CSV");
+    assert!(ended.err.contains("cannot carry") && ended.out == "Wrote eeg.CSV\n");
+    assert!(fs::read_to_string(scratch.path("eeg.CSV")).unwrap().starts_with("time [s],Fp1 [uV],Fp2 [uV],"));
+    assert_eq!(scratch.values("eeg.CSV"), scratch.values("eeg.edf"));
+}
+
+#[test]
+fn rejecting_nothing_returns_the_file() {
+    let scratch = with_eeg();
+    scratch.json("clean eeg.edf -o same.edf --components 10 --reject none");
+    assert_eq!(fs::read(scratch.path("same.edf")).unwrap(), fs::read(scratch.path("eeg.edf")).unwrap());
+}
+
+#[test]
+fn clean_subtracts_the_components_that_decompose_reports() {
+    let scratch = with_eeg();
+    let report = scratch.json("decompose eeg.edf -o sources.csv --components 12");
+    assert!(report["converged"] == true && report["rank"] == 32 && report["iterations"].as_u64() > Some(0));
+    let len = |value: &serde_json::Value| value.as_array().unwrap().len();
+    assert_eq!([&report["singular_values"], &report["unmixing"], &report["unmixing"][0]].map(len), [32, 12, 32]);
+
+    scratch.json("clean eeg.edf -o clean.csv --components 12 --reject 1,3");
+    let [before, after, sources] = ["eeg.edf", "clean.csv", "sources.csv"].map(|name| scratch.values(name));
+    for (channel, t) in [(0, 400), (17, 2000), (31, 5119)] {
+        let removed: f64 = [0, 2].map(|k| report["mixing"][channel][k].as_f64().unwrap() * sources[k][t]).iter().sum();
+        assert!((before[channel][t] - removed - after[channel][t]).abs() < 1e-9);
+    }
+    assert_eq!(before[32..], after[32..], "the reference leads are untouched");
+}
+
+#[test]
+fn the_demo_reports_its_gain_and_writes_the_result() {
+    let scratch = Scratch::new();
+    let report = scratch.json("demo");
+    assert!(report["snr_after_db"].as_f64().unwrap() - report["snr_before_db"].as_f64().unwrap() > 25.0);
+    assert_eq!(scratch.values("simulated-mcg-clean.edf").len(), 120);
+}
+
+#[test]
+fn failures_name_their_cause_and_leave_nothing_behind() {
+    let scratch = with_eeg();
+    fs::write(scratch.path("bare.csv"), "a,b\n1.5,2\n0.5,7\n2.5,1\n").unwrap();
+    let original = fs::read(scratch.path("eeg.edf")).unwrap();
+    for (line, code, cause) in [
+        ("info missing.edf", 1, "no such file"),
+        ("info bare.csv", 1, "--rate"),
+        ("decompose bare.csv --rate 100", 1, "too few samples"),
+        ("decompose eeg.edf --components 33 -o out.csv", 1, "rank"),
+        ("clean eeg.edf -o out.edf --reject 21", 1, "no component 21"),
+        ("clean eeg.edf -o eeg.edf --reject 1", 1, "never overwrites"),
+        ("clean eeg.edf -o nowhere/out.edf --reject 1", 1, "does not exist"),
+        ("convert eeg.edf -o out.xyz", 1, ".edf, .bdf"),
+        ("clean eeg.edf -o out.edf --reject one", 2, "not a component number"),
+        ("clean eeg.edf -o out.edf", 2, "--reject"),
+        ("decompose eeg.edf --method magic", 2, "sobi"),
+        ("decompose eeg.edf --lags 0", 2, "not a lag"),
+    ] {
+        let ended = scratch.run(line);
+        assert!(ended.code == code && ended.err.contains(cause) && ended.out.is_empty(), "{line}: {}", ended.err);
+    }
+    assert_eq!(fs::read_dir(scratch.path(".")).unwrap().count(), 2);
+    assert_eq!(fs::read(scratch.path("eeg.edf")).unwrap(), original);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn without_a_display_it_points_to_the_demo() {
+    let ended = Scratch::new().run("");
+    assert!(ended.code == 1 && ended.err.contains("display") && ended.err.contains("demix demo"));
+}
