@@ -39,12 +39,12 @@ mod simulate;
 mod testing;
 mod words;
 
-pub use analysis::{Decomposition, FitSettings, Rejection};
+pub use analysis::{Decomposition, Filter, FitSettings, Rejection, Step};
 #[doc(hidden)]
 pub use cli::main;
 pub use error::{Error, Result};
 pub use formats::{ReadOptions, Saved};
 pub use progress::Progress;
 pub use recording::{Annotation, Channel, ChannelKind, Modality, Recording};
-pub use separation::{Lags, Method};
+pub use separation::{Contrast, Lags, Method};
 pub use simulate::{Demo, Simulation};

@@ -80,6 +80,10 @@ impl<T: Pod> Rows<T> {
         (&mut self.storage[self.first..][..self.count * self.stride], self.stride)
     }
 
+    pub fn padded_row_mut(&mut self, index: usize) -> &mut [T] {
+        &mut self.storage[self.first + index * self.stride..][..self.len.next_multiple_of(TILE)]
+    }
+
     pub fn view(&self) -> View<'_, T> {
         self.columns(0..self.len)
     }

@@ -30,6 +30,16 @@ impl Rejection {
         Self { components: components.into_iter().collect(), ..Self::default() }
     }
 
+    /// After PCA: what the channels have in common, which is the first `common` components.
+    pub(crate) fn common_part(common: usize) -> Self {
+        Self::of(1..=common)
+    }
+
+    /// After PCA into `count` components: everything but the common part.
+    pub(crate) fn individual_part(common: usize, count: usize) -> Self {
+        Self { drop_remainder: true, ..Self::of(common + 1..=count) }
+    }
+
     /// Such as "components 1, 4 and the SVD remainder".
     pub(crate) fn describe(&self) -> String {
         let numbers: Vec<String> = self.components.iter().map(usize::to_string).collect();

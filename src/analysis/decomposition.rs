@@ -5,11 +5,12 @@ use std::time::Instant;
 
 use super::mixture::Mixture;
 use super::selection::Selection;
+use super::settings::DEFAULT_MOST_ITERATIONS;
 use super::{FitSettings, Reduction};
 use crate::error::ensure;
 use crate::recording::{Channel, Origin};
 use crate::separation::{Convergence, Solver, Unmixing, separate};
-use crate::{ChannelKind, Progress, Recording, Result, words};
+use crate::{ChannelKind, Lags, Method, Progress, Recording, Result, words};
 
 /// Below this many samples for each component, there is nothing to estimate.
 const FEWEST_SAMPLES_PER_COMPONENT: usize = 5;
@@ -23,7 +24,6 @@ const ADVISED_SAMPLES_PER_WEIGHT: usize = 10;
 #[derive(Debug, Clone)]
 pub struct Decomposition {
     pub(crate) recording: Recording,
-    pub(crate) settings: FitSettings,
     pub(crate) selection: Selection,
     pub(crate) usable: Vec<Range<usize>>,
     /// Puts the fitted channels on one scale, whatever their units.
@@ -52,7 +52,7 @@ impl Decomposition {
         let (unmixing, convergence) = separate(&reduction.training, &reduction.subspace, count, &solver, progress)?;
         if !convergence.converged {
             notes.push(format!(
-                "{} stopped after {} without converging, so some components may still be mixed. Try fewer components.",
+                "{} stopped after {} without converging, so some components may still be mixed. Try fewer components or another method.",
                 solver.method.label(),
                 words::count(convergence.iterations, solver.method.iteration_noun())
             ));
@@ -60,7 +60,6 @@ impl Decomposition {
         Ok(Self {
             components: time_courses(&reduction.recording, &reduction.selection, &unmixing),
             recording: reduction.recording.clone(),
-            settings: settings.clone(),
             selection: reduction.selection.clone(),
             usable: reduction.usable.clone(),
             scales: reduction.subspace.scales.clone(),
@@ -109,15 +108,19 @@ impl Decomposition {
         places.into_iter().map(|place| self.selection.fitted[place]).collect()
     }
 
-    /// Such as "SOBI converged in 14 sweeps, 0.2 s".
+    /// Such as "SOBI converged in 14 sweeps (residual 4.1e-7), 0.2 s".
     pub(crate) fn describe(&self) -> String {
-        format!(
-            "{} {} in {}, {} s",
-            self.solver.method.label(),
-            if self.converged() { "converged" } else { "did not converge" },
-            words::count(self.convergence.iterations, self.solver.method.iteration_noun()),
-            words::significant(self.seconds.max(0.001), 2)
-        )
+        let (method, Convergence { converged, iterations, residual }) = (self.solver.method, self.convergence);
+        let (verb, steps) = (
+            if converged { "converged" } else { "did not converge" },
+            words::count(iterations, method.iteration_noun()),
+        );
+        let outcome = if method == Method::Pca {
+            "is exact".into()
+        } else {
+            format!("{verb} in {steps} (residual {residual:.1e})")
+        };
+        format!("{} {outcome}, {} s", method.label(), words::significant(self.seconds.max(0.001), 2))
     }
 }
 
@@ -147,14 +150,26 @@ fn checked_count(reduction: &Reduction, settings: &FitSettings, notes: &mut Vec<
 
 fn checked_solver(reduction: &Reduction, settings: &FitSettings) -> Result<Solver> {
     let longest = reduction.longest_stretch();
-    let lags = settings.lags.clone().unwrap_or_else(|| reduction.default_lags());
+    let lags = match (settings.method, &settings.lags) {
+        (Method::Sobi, lags) => lags.clone().unwrap_or_else(|| reduction.default_lags()),
+        (Method::Amuse, Some(lags)) => Lags::single(lags.longest()),
+        _ => Lags::single(1),
+    };
     ensure!(
         2 * lags.longest() <= longest,
         "a lag of {} samples is too long for unbroken stretches of at most {longest} samples; use lags up to {}",
         lags.longest(),
         longest / 2
     );
-    Ok(Solver { method: settings.method, lags })
+    let FitSettings { method, contrast, deflation, seed, max_iterations, .. } = *settings;
+    Ok(Solver {
+        method,
+        lags,
+        contrast,
+        deflation,
+        seed,
+        most_iterations: max_iterations.unwrap_or(DEFAULT_MOST_ITERATIONS),
+    })
 }
 
 /// The filters were learned on the high-passed copy and are applied to the original. Taking each channel's

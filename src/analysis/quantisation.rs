@@ -13,8 +13,7 @@ const FEWEST_LEVELS: usize = 16;
 
 /// The root mean square error, in the channel's unit. `stretch` lacks no sample.
 pub fn storage_noise(channel: &Channel, summary: &Summary, stretch: Range<usize>) -> f64 {
-    let mut values = vec![0.0; stretch.len().min(EXAMINED)];
-    channel.samples.copy_to(stretch.start..stretch.start + values.len(), &mut values);
+    let values = channel.samples.to_vec(stretch.start..stretch.end.min(stretch.start + EXAMINED));
     let stated = match &channel.samples {
         Samples::Digital(_, calibration) => calibration.gain().abs(),
         _ => 0.0,

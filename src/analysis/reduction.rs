@@ -7,7 +7,8 @@ use rayon::prelude::*;
 use super::selection::{Selection, select};
 use super::settings::{DEFAULT_MOST_COMPONENTS, default_lags};
 use super::{FitSettings, quantisation, training, usable};
-use crate::error::ensure;
+use crate::dsp::Cascade;
+use crate::error::{ensure, invalid};
 use crate::separation::{Sensor, Subspace, Training};
 use crate::{ChannelKind, Lags, Modality, Progress, Recording, Result, words};
 
@@ -36,12 +37,9 @@ impl Reduction {
         let channels = recording.pick(&selection.fitted);
         let rate_hz = channels[0].rate_hz;
         let highpass_hz = settings.highpass_hz_for(modality, rate_hz);
-        ensure!(
-            highpass_hz == 0.0 || (rate_hz * 1e-7..rate_hz / 2.0).contains(&highpass_hz),
-            "the fit's high-pass of {highpass_hz} Hz is out of range; use 0 for none, or {} Hz to below {} Hz, half the rate",
-            words::significant(rate_hz * 1e-7, 2),
-            rate_hz / 2.0
-        );
+        if highpass_hz != 0.0 {
+            Cascade::check_frequency(highpass_hz, rate_hz).map_err(|error| invalid!("the fit's high-pass: {error}"))?;
+        }
 
         let usable = usable::stretches(recording, &selection, settings.keep_outliers, &mut notes, progress)?;
         let available = usable::total(&usable);

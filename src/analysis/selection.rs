@@ -78,9 +78,7 @@ pub fn select(
 }
 
 fn named(recording: &Recording, labels: &[String]) -> Result<Vec<usize>> {
-    let mut indices = labels.iter().map(|label| recording.find_channel(label)).collect::<Result<Vec<_>>>()?;
-    indices.sort_unstable();
-    indices.dedup();
+    let indices = recording.find_channels(labels)?;
     for channel in indices.iter().map(|&index| &recording.channels[index]) {
         ensure!(
             channel.kind.is_signal(),

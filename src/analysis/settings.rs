@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Lags, Method, Modality};
+use crate::{Contrast, Lags, Method, Modality};
 
 /// How to decompose a recording. The default suits most; whatever is `None` follows from the data.
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
@@ -21,8 +21,14 @@ pub struct FitSettings {
     pub components: Option<usize>,
     /// How they are separated.
     pub method: Method,
-    /// SOBI's lags.
+    /// SOBI's lags. AMUSE uses the longest of them.
     pub lags: Option<Lags>,
+    /// FastICA's measure of non-Gaussianity.
+    pub contrast: Contrast,
+    /// FastICA finds one component after the other, not all at once.
+    pub deflation: bool,
+    /// The method gives up after this many iterations; 5000 if `None`.
+    pub max_iterations: Option<usize>,
     /// For methods with a random start.
     pub seed: u64,
 }
@@ -44,6 +50,8 @@ impl FitSettings {
         Self { modality, channels, highpass_hz, keep_outliers, ..Self::default() }
     }
 }
+
+pub const DEFAULT_MOST_ITERATIONS: usize = 5000;
 
 /// The most components that are kept unless more are asked for.
 pub const DEFAULT_MOST_COMPONENTS: usize = 20;

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 
-use super::{Outcome, clean, convert, decompose, info, simulate};
-use crate::{FitSettings, Lags, Method, Modality, Progress, ReadOptions, Recording, Result};
+use super::{clean, convert, decompose, info, simulate, spectrum};
+use crate::{Contrast, FitSettings, Lags, Method, Modality, ReadOptions, Result};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -34,12 +34,14 @@ pub struct Arguments {
 pub enum Command {
     /// Show channels, kinds, units, rates, length, annotations, and every repair made on reading
     Info(info::Options),
-    /// Write a recording in another format
+    /// Write a recording in another format, preprocessed if asked
     Convert(convert::Options),
     /// Separate a recording into components, and write their time courses
     Decompose(decompose::Options),
     /// Separate a recording, subtract some components, and write the result
     Clean(clean::Options),
+    /// Write the spectrum before and after preprocessing and cleaning, and the filters' response
+    Spectrum(spectrum::Options),
     /// Write a simulated recording
     Simulate(simulate::Options),
     /// Run the whole job on the simulated MCG, write the result and print what it gained
@@ -57,13 +59,6 @@ impl ReadArgs {
     pub fn options(&self) -> ReadOptions {
         ReadOptions { rate_hz: self.rate }
     }
-
-    /// Repairs made on reading become warnings.
-    pub(super) fn open(&self, path: &std::path::Path, outcome: &mut Outcome, progress: &Progress) -> Result<Recording> {
-        let recording = Recording::open(path, &self.options(), progress)?;
-        outcome.warn(recording.notes());
-        Ok(recording)
-    }
 }
 
 #[derive(Args)]
@@ -75,9 +70,18 @@ pub struct FitArgs {
     /// Reduce by SVD to this many components [default: the data's rank, at most 20]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     components: Option<u16>,
-    /// SOBI's lags in samples: N for 1 to N, a range such as 5-50, or a list such as 1,2,10-20
+    /// SOBI's lags in samples: N for 1 to N, a range such as 5-50, or a list such as 1,2,10-20. AMUSE uses the longest
     #[arg(long, value_name = "N")]
     lags: Option<Lags>,
+    /// FastICA's measure of non-Gaussianity
+    #[arg(long, default_value = "logcosh", ignore_case = true, value_parser = one_of(&Contrast::ALL, |c| c.name().into()))]
+    contrast: Contrast,
+    /// FastICA finds one component after the other, not all at once
+    #[arg(long)]
+    deflation: bool,
+    /// Give up after this many iterations [default: 5000]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    max_iterations: Option<u32>,
     /// Fit on a copy high-passed here and apply to the original; 0 turns it off [default: EEG and MEG 1, ECG 0.5, MCG 0.1]
     #[arg(long, value_name = "HZ", value_parser = not_negative)]
     fit_highpass: Option<f64>,
@@ -105,6 +109,9 @@ impl FitArgs {
             components: self.components.map(usize::from),
             method: self.method,
             lags: self.lags.clone(),
+            contrast: self.contrast,
+            deflation: self.deflation,
+            max_iterations: self.max_iterations.map(|most| most as usize),
             seed: self.seed,
         }
     }

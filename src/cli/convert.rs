@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::Outcome;
-use super::args::ReadArgs;
+use super::preprocess::InputArgs;
 use crate::formats::check_destination;
 use crate::{Progress, Result};
 
@@ -16,12 +16,12 @@ pub struct Options {
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     #[command(flatten)]
-    read: ReadArgs,
+    source: InputArgs,
 }
 
 pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
     check_destination(&options.output, std::slice::from_ref(&options.input))?;
-    let recording = options.read.open(&options.input, outcome, progress)?;
+    let recording = options.source.open(&options.input, outcome, progress)?;
     outcome.wrote(recording.save(&options.output, progress)?);
     Ok(())
 }

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::Outcome;
-use super::args::{FitArgs, ReadArgs};
+use super::args::FitArgs;
+use super::preprocess::InputArgs;
 use crate::analysis::Reduction;
 use crate::formats::check_destination;
 use crate::{Decomposition, FitSettings, Progress, Recording, Result, words};
@@ -19,7 +20,7 @@ pub struct Options {
     #[arg(short, long, value_name = "SOURCES")]
     output: Option<PathBuf>,
     #[command(flatten)]
-    read: ReadArgs,
+    source: InputArgs,
     #[command(flatten)]
     fit: FitArgs,
 }
@@ -28,12 +29,14 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     if let Some(output) = &options.output {
         check_destination(output, std::slice::from_ref(&options.input))?;
     }
-    let recording = options.read.open(&options.input, outcome, progress)?;
+    let recording = options.source.open(&options.input, outcome, progress)?;
     let decomposition = fit(&recording, &options.fit.settings(), outcome, progress)?;
-    outcome.say("\nComponent  Variance  Strongest in");
+    outcome.say("\nComponent  Variance  Cumulative  Strongest in");
+    let mut cumulative = 0.0;
     for (k, share) in decomposition.variance_shares().iter().enumerate() {
         let strongest = decomposition.recording.names(decomposition.strongest_channels(k).into_iter().take(3));
-        outcome.say(format!("{:>9}  {:>7.2}%  {strongest}", k + 1, 100.0 * share));
+        cumulative += share;
+        outcome.say(format!("{:>9}  {:>7.2}%  {:>9.2}%  {strongest}", k + 1, 100.0 * share, 100.0 * cumulative));
     }
     if let Some(output) = &options.output {
         outcome.wrote(decomposition.components().save(output, progress)?);

@@ -5,7 +5,9 @@ mod clean;
 mod convert;
 mod decompose;
 mod info;
+mod preprocess;
 mod simulate;
+mod spectrum;
 mod terminal;
 mod window;
 
@@ -78,6 +80,7 @@ fn run(command: Command, outcome: &mut Outcome, progress: &Progress) -> Result<(
         Command::Convert(args) => convert::run(&args, outcome, progress),
         Command::Decompose(args) => decompose::run(&args, outcome, progress),
         Command::Clean(args) => clean::run(&args, outcome, progress),
+        Command::Spectrum(args) => spectrum::run(&args, outcome, progress),
         Command::Simulate(args) => simulate::run(&args, outcome, progress),
         Command::Demo(args) => simulate::demo(&args, outcome, progress),
     }

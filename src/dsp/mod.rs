@@ -1,11 +1,16 @@
-//! Filters, spectra and the envelopes from which traces are drawn.
+//! Filters, resampling, spectra and the envelopes from which traces are drawn.
 
 mod biquad;
 mod envelope;
+mod extension;
+mod mains;
+mod resample;
 mod spectrum;
 mod zero_phase;
 
 pub use biquad::Cascade;
 pub use envelope::{Envelope, Pyramid};
+pub use mains::detect_mains;
+pub use resample::Resampler;
 pub use spectrum::{Spectra, welch};
 pub use zero_phase::{LANES, filter_rows};

@@ -5,6 +5,8 @@
 use std::array::from_fn;
 
 use super::Cascade;
+use super::biquad::Biquad;
+use super::extension::Extension;
 use crate::linalg::{Real, vectorised};
 
 /// Channels that are filtered together.
@@ -12,20 +14,20 @@ pub const LANES: usize = 8;
 type Lanes = [f64; LANES];
 
 /// Filters up to [`LANES`] unbroken rows of one length in place.
-///
-/// The ends are mirrored. Point reflection, the usual choice, was rejected: where a row ends on a peak it
-/// shifts the level, and a high-pass rings for seconds.
 pub fn filter_rows<T: Real>(cascade: &Cascade, rows: &mut [&mut [T]]) {
     let len = rows.first().map_or(0, |row| row.len());
     if len == 0 {
         return;
     }
-    let pad = cascade.settling_len().min(len - 1);
-    let mut head: Vec<Lanes> = (0..=pad).rev().map(|t| gather(rows, t)).collect();
-    let mut tail: Vec<Lanes> = (1..=pad).map(|t| gather(rows, len - 1 - t)).collect();
-    let mut state = State::resting_at(cascade, head[0]);
-    head.pop();
+    let extension = Extension::new(cascade, len);
+    let beyond = |index: &dyn Fn(usize) -> usize| -> Vec<Lanes> {
+        let each: Vec<Vec<f64>> = rows.iter().map(|row| extension.beyond(|t| row[index(t)].to_f64())).collect();
+        (0..extension.len).map(|t| from_fn(|lane| each.get(lane).map_or(0.0, |values| values[t]))).collect()
+    };
+    let (mut head, mut tail) = (beyond(&|t| t), beyond(&|t| len - 1 - t));
 
+    head.reverse();
+    let mut state = State::resting_at(cascade, head.first().copied().unwrap_or_else(|| gather(rows, 0)));
     state.run(&mut head);
     state.run_rows(rows, false);
     state.run(&mut tail);
@@ -38,6 +40,19 @@ pub fn filter_rows<T: Real>(cascade: &Cascade, rows: &mut [&mut [T]]) {
 
 fn gather<T: Real>(rows: &[&mut [T]], t: usize) -> Lanes {
     from_fn(|lane| rows.get(lane).map_or(0.0, |row| row[t].to_f64()))
+}
+
+#[inline(always)]
+fn advance(section: &Biquad, [near, far]: &mut [Lanes; 2], mut sample: Lanes) -> Lanes {
+    let ([b0, b1, b2], [a1, a2]) = (section.b, section.a);
+    for lane in 0..LANES {
+        let x = sample[lane];
+        let y = b0 * x + near[lane];
+        near[lane] = (b1 * x + far[lane]) - a1 * y;
+        far[lane] = b2 * x - a2 * y;
+        sample[lane] = y;
+    }
+    sample
 }
 
 /// The memory of each section, in transposed direct form II.
@@ -61,19 +76,15 @@ impl<'a> State<'a> {
         vectorised(
             #[inline(always)]
             || {
-                for (section, memory) in self.cascade.sections.iter().zip(&mut self.memory) {
-                    let ([b0, b1, b2], [a1, a2]) = (section.b, section.a);
-                    let [mut near, mut far] = *memory;
+                // Two sections at a time, so that one works while the other waits for its last result.
+                for (sections, memory) in
+                    self.cascade.sections.as_chunks::<2>().0.iter().zip(self.memory.as_chunks_mut::<2>().0)
+                {
+                    let [mut first, mut second] = *memory;
                     for sample in samples.iter_mut() {
-                        for lane in 0..LANES {
-                            let x = sample[lane];
-                            let y = b0 * x + near[lane];
-                            near[lane] = (b1 * x + far[lane]) - a1 * y;
-                            far[lane] = b2 * x - a2 * y;
-                            sample[lane] = y;
-                        }
+                        *sample = advance(&sections[1], &mut second, advance(&sections[0], &mut first, *sample));
                     }
-                    *memory = [near, far];
+                    *memory = [first, second];
                 }
             },
         );

@@ -13,6 +13,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 
 pub use output::{check_destination, vet_destination};
+pub use table::save_columns;
 
 use crate::error::{ensure, invalid};
 use crate::{Progress, Recording, Result, words};

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use eframe::egui::{Context, Key, KeyboardShortcut, Modifiers};
 
 use super::dialogs::Export;
-use crate::{Demo, FitSettings, ReadOptions};
+use crate::analysis::Switched;
+use crate::{Demo, FitSettings, ReadOptions, Rejection, Step};
 
 pub type Commands = Vec<Command>;
 
@@ -16,6 +17,8 @@ pub enum Command {
     Export(Export),
     /// Shows the system's dialog for the export's path.
     BrowseExport,
+    /// Opens the dialog for a preprocessing step: the one at this place in the list, or a new one.
+    EditStep(Option<usize>, Step),
     Edit(Edit),
     CloseDialog,
     Dismiss(usize),
@@ -23,10 +26,10 @@ pub enum Command {
 
 /// A change to the analysis.
 pub enum Edit {
+    Steps(Vec<Switched>),
     Fit(FitSettings),
     Toggle(usize),
-    DropRemainder(bool),
-    RestoreAll,
+    Reject(Rejection),
     /// Goes back to the settings that made the components.
     RevertSettings,
 }

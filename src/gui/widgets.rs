@@ -39,6 +39,13 @@ pub fn toggle(ui: &mut Ui, value: &mut bool, label: &str, tooltip: &str) -> Resp
     response
 }
 
+/// A stroke of colour and what it stands for.
+pub fn legend(ui: &mut Ui, name: &str, colour: Color32) {
+    let (rect, _) = ui.allocate_exact_size(vec2(22.0, 10.0), Sense::hover());
+    ui.painter().hline(rect.left() + theme::GAP..=rect.right() + 2.0, rect.center().y, Stroke::new(2.5, colour));
+    ui.label(name);
+}
+
 pub fn hint(ui: &mut Ui, text: impl Into<String>) -> Response {
     ui.label(RichText::new(text).small().weak())
 }

@@ -15,3 +15,10 @@ pub fn symmetric_eigen(matrix: DMatrix<f64>) -> (Vec<f64>, DMatrix<f64>) {
     }
     (order.iter().map(|&k| eigen.eigenvalues[k]).collect(), vectors)
 }
+
+/// (M Mᵀ)^(−1/2) M: the matrix with orthonormal rows that is nearest to M, unless M is singular.
+pub fn nearest_orthonormal(matrix: &DMatrix<f64>) -> Option<DMatrix<f64>> {
+    let eigen = (matrix * matrix.transpose()).try_symmetric_eigen(f64::EPSILON, 100 * matrix.nrows())?;
+    let scaled = eigen.eigenvectors.map_with_location(|_, k, x| x / eigen.eigenvalues[k].sqrt());
+    Some(scaled * (eigen.eigenvectors.transpose() * matrix)).filter(|result| result.iter().all(|x| x.is_finite()))
+}

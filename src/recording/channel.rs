@@ -1,6 +1,6 @@
 //! One signal with what is known about it.
 
-use super::{ChannelKind, Samples, Unit, electrode_position, read_block};
+use super::{ChannelKind, Samples, Unit, electrode_position};
 
 /// One signal of a [`Recording`](super::Recording).
 #[derive(Debug, Clone)]
@@ -55,11 +55,7 @@ impl Channel {
 
     /// All its samples, in its unit. A missing sample is NaN.
     pub fn values(&self) -> Vec<f64> {
-        let mut values = Vec::with_capacity(self.len());
-        for range in crate::rows::blocks(0..self.len(), 8192) {
-            values.extend_from_slice(read_block(std::slice::from_ref(self), range).row(0));
-        }
-        values
+        self.samples.to_vec(0..self.len())
     }
 
     pub(crate) fn len(&self) -> usize {

@@ -132,6 +132,11 @@ impl Recording {
         self.rate_groups_among(0..self.channels.len())
     }
 
+    /// As [`Self::rate_groups`], without triggers and auxiliary channels.
+    pub(crate) fn signal_groups(&self) -> Vec<Vec<usize>> {
+        self.rate_groups_among((0..self.channels.len()).filter(|&index| self.channels[index].kind.is_signal()))
+    }
+
     pub(crate) fn rate_groups_among(&self, indices: impl IntoIterator<Item = usize>) -> Vec<Vec<usize>> {
         let rate = |group: &[usize]| self.channels[group[0]].rate_hz;
         let mut groups: Vec<Vec<usize>> = Vec::new();
@@ -161,6 +166,23 @@ impl Recording {
             )),
             _ => Err(invalid!("\"{label}\" matches more than one channel: {}", self.names(found))),
         }
+    }
+
+    /// In the recording's order. A label that several channels have exactly gives them all.
+    pub(crate) fn find_channels(&self, labels: &[String]) -> Result<Vec<usize>> {
+        crate::error::ensure!(!labels.is_empty(), "no channel is named");
+        let found = labels.iter().filter(|&label| self.channels.iter().all(|channel| channel.name != *label));
+        let found = found.map(|label| self.find_channel(label)).collect::<Result<Vec<_>>>()?;
+        Ok((0..self.channels.len())
+            .filter(|index| found.contains(index) || labels.contains(&self.channels[*index].name))
+            .collect())
+    }
+
+    /// The channel here from which channel `index` of `later` was made.
+    pub(crate) fn counterpart(&self, later: &Self, index: usize) -> Option<usize> {
+        let name = &later.channels[index].name;
+        let namesakes = later.channels[..index].iter().filter(|channel| channel.name == *name).count();
+        (0..self.channels.len()).filter(|&own| self.channels[own].name == *name).nth(namesakes)
     }
 
     pub(crate) fn names(&self, indices: impl IntoIterator<Item = usize>) -> String {

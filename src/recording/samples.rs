@@ -8,7 +8,7 @@ use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
 use super::Channel;
-use crate::rows::Rows;
+use crate::rows::{Rows, blocks};
 
 #[derive(Debug, Clone)]
 pub enum Samples {
@@ -101,6 +101,31 @@ impl Samples {
             Self::Zeros(_) => out.fill(0.0),
             Self::Derived(source, row) => out.copy_from_slice(source.read(&[*row], range).row(0)),
         }
+    }
+
+    /// A copy of `range`, of the same type where that is stored.
+    pub fn slice(&self, range: Range<usize>) -> Self {
+        match self {
+            Self::Digital(digital, calibration) => {
+                let part = match &**digital {
+                    Digital::Narrow(values) => Digital::Narrow(values[range].to_vec()),
+                    Digital::Wide(values) => Digital::Wide(values[range].to_vec()),
+                };
+                Self::Digital(Arc::new(part), *calibration)
+            }
+            Self::Single(values) => values[range].to_vec().into(),
+            _ => self.to_vec(range).into(),
+        }
+    }
+
+    pub fn to_vec(&self, range: Range<usize>) -> Vec<f64> {
+        const BLOCK: usize = 8192;
+        let mut values = vec![0.0; range.len()];
+        blocks(range, BLOCK)
+            .into_iter()
+            .zip(values.chunks_mut(BLOCK))
+            .for_each(|(range, out)| self.copy_to(range, out));
+        values
     }
 
     pub fn at(&self, index: usize) -> f64 {

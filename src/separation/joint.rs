@@ -13,7 +13,6 @@ use crate::{Progress, Result};
 
 /// In radians.
 const TOLERANCE: f64 = 1e-6;
-const MOST_SWEEPS: usize = 5000;
 /// A rotation that improves the criterion by less than this share is rounding error, whatever its angle.
 const SMALLEST_GAIN: f64 = 1e-18;
 /// The widest vector, in f32.
@@ -28,15 +27,20 @@ pub struct MatrixSet {
 }
 
 #[inline(always)]
-fn place(i: usize, j: usize) -> usize {
+pub fn place(i: usize, j: usize) -> usize {
     let (high, low) = (i.max(j), i.min(j));
     high * (high + 1) / 2 + low
+}
+
+/// The entries of the lower triangle, in the order of [`place`].
+pub fn pairs(size: usize) -> Vec<(usize, usize)> {
+    (0..size).flat_map(|i| (0..=i).map(move |j| (i, j))).collect()
 }
 
 impl MatrixSet {
     /// `value(i, j, k)` gives entry `j ≤ i` of matrix `k`.
     pub fn from_fn(size: usize, count: usize, value: impl Fn(usize, usize, usize) -> f64) -> Self {
-        let pairs: Vec<(usize, usize)> = (0..size).flat_map(|i| (0..=i).map(move |j| (i, j))).collect();
+        let pairs = pairs(size);
         Self { size, entries: Rows::from_fn(pairs.len(), count, |row, k| value(pairs[row].0, pairs[row].1, k) as f32) }
     }
 
@@ -47,15 +51,15 @@ impl MatrixSet {
 }
 
 /// Finds the orthogonal `V` that makes every `V M Vᵀ` as diagonal as possible.
-pub(super) fn diagonalise(mut set: MatrixSet, progress: &Progress) -> Result<Solution> {
+pub(super) fn diagonalise(mut set: MatrixSet, most_sweeps: usize, progress: &Progress) -> Result<Solution> {
     let size = set.size;
     let energy: f64 = (0..size).flat_map(|i| set.entry(i, i)).map(|&x| f64::from(x).powi(2)).sum();
     let mut axes = DMatrix::identity(size, size);
-    let mut convergence = Convergence { converged: false, iterations: 0, residual: f64::INFINITY };
-    while !convergence.converged && convergence.iterations < MOST_SWEEPS {
+    let mut convergence = Convergence::NOT_STARTED;
+    while !convergence.converged && convergence.iterations < most_sweeps {
         let sweep = Sweep { set: &mut set, axes: &mut axes, smallest_gain: SMALLEST_GAIN * energy };
         let residual = Arch::new().dispatch(sweep);
-        convergence = Convergence { converged: residual < TOLERANCE, iterations: convergence.iterations + 1, residual };
+        convergence = Convergence::after(convergence.iterations + 1, residual, TOLERANCE);
         report_descent(progress, residual, TOLERANCE)?;
     }
     Ok(Solution { matrix: axes.transpose(), convergence })
@@ -154,7 +158,7 @@ mod tests {
         let matrices: Vec<_> =
             values.column_iter().map(|d| &axes * DMatrix::from_diagonal(&d) * axes.transpose()).collect();
         let set = MatrixSet::from_fn(7, matrices.len(), |i, j, k| matrices[k][(i, j)]);
-        let Solution { matrix, convergence } = diagonalise(set, &Progress::default()).unwrap();
+        let Solution { matrix, convergence } = diagonalise(set, 100, &Progress::default()).unwrap();
         assert!(convergence.converged && convergence.iterations < 20);
         assert!((&matrix * matrix.transpose() - DMatrix::identity(7, 7)).amax() < 1e-12);
         for original in matrices {
@@ -167,7 +171,7 @@ mod tests {
     #[test]
     fn equal_diagonals_are_rotated_by_45_degrees() {
         let set = MatrixSet::from_fn(2, 1, |i, j, _| if i == j { 1.0 } else { 0.5 });
-        let matrix = diagonalise(set, &Progress::default()).unwrap().matrix;
+        let matrix = diagonalise(set, 100, &Progress::default()).unwrap().matrix;
         assert!(matrix.iter().all(|x| (x.abs() - 0.5f64.sqrt()).abs() < 1e-6));
     }
 }

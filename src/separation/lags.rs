@@ -23,6 +23,10 @@ impl Lags {
         Self((1..=count).map(|k| (k * longest + count / 2) / count).collect())
     }
 
+    pub(crate) fn single(lag: usize) -> Self {
+        Self(vec![lag])
+    }
+
     /// Ascending and never empty.
     pub(crate) fn values(&self) -> &[usize] {
         &self.0

@@ -3,9 +3,17 @@
 //! Every method shares one reduction and whitening ([`Subspace`]) and one way back to the channels
 //! ([`Unmixing`]). A solver is a small function from white data to a square matrix.
 
+mod fastica;
+mod infomax;
+mod jade;
 mod joint;
 mod lagged;
 mod lags;
+mod likelihood;
+mod method;
+mod moments;
+mod nonlinearity;
+mod picard;
 mod sobi;
 mod subspace;
 #[cfg(test)]
@@ -15,60 +23,23 @@ mod unmixing;
 use std::ops::Range;
 
 use nalgebra::DMatrix;
+use rand::{RngExt, SeedableRng};
 use serde::{Deserialize, Serialize};
 
 pub use lags::Lags;
+pub use method::{Contrast, Method, Solver};
 pub use subspace::{Sensor, Subspace};
 pub use unmixing::Unmixing;
 
 use crate::rows::Rows;
 use crate::{Progress, Result};
-
-/// How components are told apart.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Method {
-    /// Second-order blind identification: by their autocorrelations at many lags.
-    #[default]
-    Sobi,
-}
-
-impl Method {
-    pub(crate) const ALL: [Self; 1] = [Self::Sobi];
-
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Sobi => "sobi",
-        }
-    }
-
-    pub(crate) fn label(self) -> &'static str {
-        match self {
-            Self::Sobi => "SOBI",
-        }
-    }
-
-    /// What one iteration is called.
-    pub(crate) fn iteration_noun(self) -> &'static str {
-        match self {
-            Self::Sobi => "sweep",
-        }
-    }
-}
+use likelihood::Model;
 
 /// Zero-mean signals to learn from: unbroken stretches, stored end to end.
 #[derive(Debug)]
 pub struct Training {
     pub data: Rows<f32>,
     pub stretches: Vec<Range<usize>>,
-}
-
-/// A method with every setting decided.
-#[derive(Debug, Clone)]
-pub struct Solver {
-    pub method: Method,
-    pub lags: Lags,
 }
 
 /// How a solver ended. Reaching the iteration limit is never reported as convergence.
@@ -78,6 +49,15 @@ pub struct Convergence {
     pub iterations: usize,
     /// What the solver's tolerance applies to, in its last iteration.
     pub residual: f64,
+}
+
+impl Convergence {
+    const EXACT: Self = Self { converged: true, iterations: 0, residual: 0.0 };
+    const NOT_STARTED: Self = Self { converged: false, iterations: 0, residual: 1.0 };
+
+    fn after(iterations: usize, residual: f64, tolerance: f64) -> Self {
+        Self { converged: residual < tolerance, iterations, residual }
+    }
 }
 
 /// What a solver found: sources = `matrix` × white data.
@@ -97,7 +77,14 @@ pub fn separate(
     progress.begin("Separating")?;
     let white = subspace.whiten(training, count);
     let solution = match solver.method {
-        Method::Sobi => sobi::solve(&white, &solver.lags, progress)?,
+        Method::Pca => Solution { matrix: DMatrix::identity(count, count), convergence: Convergence::EXACT },
+        Method::Sobi | Method::Amuse => sobi::solve(&white, solver, progress)?,
+        Method::FastIca => fastica::solve(&white, solver, progress)?,
+        Method::Infomax => infomax::solve(&white, Model::Extended, solver, progress)?,
+        Method::InfomaxPlain => infomax::solve(&white, Model::Peaked, solver, progress)?,
+        Method::Picard => picard::solve(&white, Model::Extended, solver, progress)?,
+        Method::PicardOrthogonal => picard::solve(&white, Model::Orthogonal, solver, progress)?,
+        Method::Jade => jade::solve(&white, solver, progress)?,
     };
     Ok((Unmixing::new(subspace, &solution.matrix)?, solution.convergence))
 }
@@ -105,4 +92,9 @@ pub fn separate(
 /// Reports how far a residual has fallen towards its tolerance, on a logarithmic scale.
 fn report_descent(progress: &Progress, residual: f64, tolerance: f64) -> Result<()> {
     progress.reach(residual.ln() / tolerance.ln())
+}
+
+fn random_rotation(size: usize, seed: u64) -> DMatrix<f64> {
+    let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
+    DMatrix::from_fn(size, size, |_, _| rng.sample::<f64, _>(rand_distr::StandardNormal)).qr().q()
 }

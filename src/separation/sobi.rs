@@ -1,10 +1,11 @@
 //! SOBI: the rotation of white data that makes its lagged covariances as diagonal as they can be together.
 //!
-//! Belouchrani, Abed-Meraim, Cardoso and Moulines, IEEE Trans. Signal Processing 45 (1997).
+//! Belouchrani, Abed-Meraim, Cardoso and Moulines, IEEE Trans. Signal Processing 45 (1997). TDSEP is the
+//! same method. With one lag it is AMUSE, and the Jacobi rotations find that one matrix's eigenvectors.
 
-use super::{Lags, Solution, Training, joint, lagged};
+use super::{Solution, Solver, Training, joint, lagged};
 use crate::{Progress, Result};
 
-pub(super) fn solve(white: &Training, lags: &Lags, progress: &Progress) -> Result<Solution> {
-    joint::diagonalise(lagged::covariances(white, lags, progress)?, progress)
+pub(super) fn solve(white: &Training, solver: &Solver, progress: &Progress) -> Result<Solution> {
+    joint::diagonalise(lagged::covariances(white, &solver.lags, progress)?, solver.most_iterations, progress)
 }

@@ -31,8 +31,14 @@ fn reduced(mixed: &DMatrix<f64>) -> (Training, Subspace) {
     (training, subspace)
 }
 
-fn solver(method: Method) -> Solver {
-    Solver { method, lags: "20".parse().unwrap() }
+pub fn white_mixture() -> Training {
+    let (training, subspace) = reduced(&(gaussian_matrix(4, 4, 1) * sources(4, 3000, 2)));
+    subspace.whiten(&training, 4)
+}
+
+pub fn solver(method: Method) -> Solver {
+    let lags = if method == Method::Amuse { "1" } else { "20" }.parse().unwrap();
+    Solver { method, lags, contrast: Contrast::LogCosh, deflation: false, seed: 0, most_iterations: 2000 }
 }
 
 fn unmix(mixed: &DMatrix<f64>, solver: &Solver) -> (Unmixing, Convergence) {
@@ -65,7 +71,7 @@ fn singular_values_agree_with_a_direct_svd_and_whitening_whitens() {
 #[test]
 fn known_sources_are_recovered_at_any_scale() {
     let truth = sources(6, 12_000, 3);
-    for method in Method::ALL {
+    for method in Method::ALL.into_iter().filter(|method| ![Method::Pca, Method::InfomaxPlain].contains(method)) {
         for scale in [1.0, 1e-12] {
             let mixed = gaussian_matrix(10, 6, 4) * &truth * scale;
             let (unmixing, convergence) = unmix(&mixed, &solver(method));
@@ -106,4 +112,75 @@ fn every_method_can_be_cancelled() {
     for method in Method::ALL {
         assert!(matches!(separate(&training, &subspace, 4, &solver(method), &progress), Err(crate::Error::Cancelled)));
     }
+}
+
+#[test]
+fn fastica_recovers_skewed_sources_with_every_contrast_in_both_forms() {
+    let truth = gaussian_matrix(4, 10_000, 1).map(|x| x * x - 1.0);
+    let mixed = gaussian_matrix(4, 4, 2) * &truth;
+    for (contrast, deflation) in Contrast::ALL.into_iter().flat_map(|contrast| [(contrast, false), (contrast, true)]) {
+        let (unmixing, convergence) = unmix(&mixed, &Solver { contrast, deflation, ..solver(Method::FastIca) });
+        let worst = worst_match(&truth, &(&unmixing.filters * &mixed));
+        assert!(convergence.converged && worst > 0.99, "{contrast:?}, deflation {deflation}: {worst}");
+    }
+}
+
+#[test]
+fn plain_infomax_finds_peaked_sources_and_not_flat_ones() {
+    for (rows, succeeds) in [([0, 2, 4], true), ([1, 3, 5], false)] {
+        let truth = sources(6, 8000, 3).select_rows(&rows);
+        let mixed = gaussian_matrix(3, 3, 4) * &truth;
+        let (unmixing, convergence) = unmix(&mixed, &solver(Method::InfomaxPlain));
+        assert!(convergence.converged && (worst_match(&truth, &(&unmixing.filters * &mixed)) > 0.99) == succeeds);
+    }
+}
+
+#[test]
+fn pca_gives_the_contribution_ratios_of_the_covariance() {
+    let mixed = gaussian_matrix(4, 4, 1) * sources(4, 3000, 2);
+    let squares = mixed.singular_values().map(|value| value * value);
+    let Unmixing { shares, patterns, .. } = unmix(&mixed, &solver(Method::Pca)).0;
+    assert!(shares.iter().zip(&squares).all(|(share, square)| (share - square / squares.sum()).abs() < 1e-6));
+    assert!(patterns.column(0).dot(&patterns.column(1)).abs() < 1e-9);
+}
+
+#[test]
+fn the_iteration_limit_is_never_reported_as_convergence() {
+    let mixed = gaussian_matrix(6, 6, 1) * sources(6, 4000, 2);
+    for method in Method::ALL.into_iter().filter(|&method| method != Method::Pca) {
+        let convergence = unmix(&mixed, &Solver { most_iterations: 2, ..solver(method) }).1;
+        assert!(!convergence.converged && convergence.iterations == 2 && convergence.residual > 1e-6, "{method:?}");
+    }
+}
+
+#[test]
+fn any_seed_leads_to_the_same_well_separated_sources() {
+    let mixed = gaussian_matrix(6, 6, 1) * sources(6, 8000, 2);
+    for method in [Method::FastIca, Method::Infomax, Method::Picard, Method::PicardOrthogonal] {
+        let [first, rest @ ..] = [0, 1, 2, 3].map(|seed| unmix(&mixed, &Solver { seed, ..solver(method) }).0.filters);
+        assert!(
+            rest.iter().all(|other| *other != first && (other - &first).amax() < 0.01 * first.amax()),
+            "{method:?}"
+        );
+    }
+}
+
+#[test]
+fn gaussian_noise_and_a_single_component_upset_no_method() {
+    for method in Method::ALL {
+        for rows in [1, 5] {
+            let unmixing = unmix(&gaussian_matrix(rows, 1000, 1), &Solver { most_iterations: 200, ..solver(method) }).0;
+            assert!(
+                (&unmixing.filters * &unmixing.patterns - DMatrix::identity(rows, rows)).amax() < 1e-6,
+                "{method:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn jade_refuses_what_is_too_large_for_it() {
+    let (training, subspace) = reduced(&gaussian_matrix(49, 500, 1));
+    let error = separate(&training, &subspace, 49, &solver(Method::Jade), &Progress::default()).unwrap_err();
+    assert!(error.to_string().contains("at most 48 components"));
 }

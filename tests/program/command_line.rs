@@ -91,3 +91,60 @@ fn without_a_display_it_points_to_the_demo() {
     let ended = Scratch::new().run("");
     assert!(ended.code == 1 && ended.err.contains("display") && ended.err.contains("demix demo"));
 }
+
+#[test]
+fn every_method_reports_its_convergence_and_repeats_exactly() {
+    let scratch = with_eeg();
+    for method in [
+        "pca",
+        "amuse",
+        "sobi",
+        "fastica",
+        "fastica --deflation --contrast gaussian",
+        "infomax",
+        "infomax-plain",
+        "picard",
+        "picard-o",
+        "jade",
+    ] {
+        let [first, second] =
+            [(); 2].map(|()| scratch.json(&format!("decompose eeg.edf --components 8 --method {method}")));
+        assert!(
+            first == second && first["converged"] == true && first["residual"].as_f64().unwrap() < 1e-5,
+            "{method}"
+        );
+    }
+    let cut_short = scratch.json("decompose eeg.edf --method picard --max-iterations 3");
+    assert!(cut_short["converged"] == false && cut_short["warnings"].to_string().contains("without converging"));
+}
+
+#[test]
+fn the_common_and_individual_parts_add_up_to_the_chosen_channels() {
+    let scratch = with_eeg();
+    for part in ["common", "individual"] {
+        scratch.json(&format!("clean eeg.edf -o {part}.csv --method pca --channels veog,fp1,fp2 --reject {part}"));
+    }
+    let [whole, a, b] = ["eeg.edf", "common.csv", "individual.csv"].map(|name| scratch.values(name));
+    let mean = whole[0].iter().sum::<f64>() / whole[0].len() as f64;
+    assert!((0..whole[0].len()).all(|t| (a[0][t] + b[0][t] - mean - whole[0][t]).abs() < 1e-9));
+    assert!(a[0] != whole[0] && a[2] == whole[2] && b[2] == whole[2]);
+    assert!(scratch.run("clean eeg.edf -o out.csv --reject common").err.contains("--method pca"));
+}
+
+#[test]
+fn preprocessing_reaches_the_output_and_the_spectrum_shows_it() {
+    let scratch = with_eeg();
+    scratch.json(
+        "convert eeg.edf -o out.edf --keep fp1,cz,o1,o2 --crop 5, --reference average --bandpass 1,40 --resample 128",
+    );
+    let values = scratch.values("out.edf");
+    assert_eq!((values.len(), values[0].len()), (4, 15 * 128));
+    assert!(values.iter().map(|channel| channel[700]).sum::<f64>().abs() < 0.02);
+
+    let report = scratch.json("spectrum eeg.edf -o spectrum.csv --notch auto --channel cz");
+    let bin = report["frequencies_hz"].as_array().unwrap().iter().position(|hz| hz == 50.0).unwrap();
+    let [before, after] = ["before", "after"].map(|version| report["spectra"][0][version][bin].as_f64().unwrap());
+    assert!(after < 1e-3 * before && report["filter_gain_db"][bin].as_f64().unwrap() < -80.0);
+    let table = fs::read_to_string(scratch.path("spectrum.csv")).unwrap();
+    assert!(table.starts_with("frequency [Hz],filter gain [dB],Cz before [µV²/Hz],Cz after [µV²/Hz]\n"));
+}

@@ -149,7 +149,7 @@ fn content<'a>(column: impl Iterator<Item = &'a String>, decimal: char) -> Conte
     [Content::Text, Content::Clock, Content::Number].into_iter().max_by_key(count).unwrap_or(Content::Number)
 }
 
-fn is_decorated_number(cell: &str, decimal: char) -> bool {
+pub fn is_decorated_number(cell: &str, decimal: char) -> bool {
     let digits = cell.trim_start_matches(['(', '-', ' ']).trim_end_matches(|c: char| !c.is_ascii_digit());
     digits.contains(decimal) && cells::number(digits, decimal).is_some()
 }

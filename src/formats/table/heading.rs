@@ -1,6 +1,6 @@
 //! What stands above the data: titles, comments, the row of names and a row of units.
 
-use super::dialect::{Content, Dialect, WHITESPACE, for_each_row, is_comment};
+use super::dialect::{Content, Dialect, WHITESPACE, for_each_row, is_comment, is_decorated_number};
 use super::{cells, line_number, needs_apostrophe};
 use crate::error::ensure;
 use crate::recording::Unit;
@@ -77,7 +77,9 @@ impl Heading {
 fn is_data(row: &[&str], dialect: &Dialect, below_text: bool) -> bool {
     let of_numbers = || row.iter().zip(&dialect.columns).filter(|(_, content)| **content == Content::Number);
     let values: Vec<f64> = of_numbers().filter_map(|(cell, _)| cells::number(cell, dialect.decimal)).collect();
-    let texts = of_numbers().filter(|(cell, _)| !cells::is_missing(cell)).count() - values.len();
+    let is_word = |cell: &str| !cells::is_missing(cell) && !is_decorated_number(cell, dialect.decimal);
+    let texts =
+        of_numbers().filter(|(cell, _)| is_word(cell) && cells::number(cell, dialect.decimal).is_none()).count();
     let whole = |cell: &&str| cells::trim(cell).bytes().all(|byte| byte.is_ascii_digit());
     let counts_up = values.windows(2).all(|pair| pair[1] == pair[0] + 1.0) && row.iter().skip(1).all(whole);
     // Channels may be named by their numbers: "time,1,2,3", or pandas' ",0,1,2" and "0,1,2,3".
@@ -88,7 +90,11 @@ fn is_data(row: &[&str], dialect: &Dialect, below_text: bool) -> bool {
     let is_setting = leads_with_text && filled <= 3 && filled < dialect.columns.len();
     let has_clock = row.iter().any(|cell| cells::clock(cell).is_some()) && texts == 0;
     let is_names = numbered || row[0].to_lowercase().starts_with("time");
-    !is_comment(row[0]) && (values.len() > texts || has_clock) && !values.is_empty() && !is_names && !is_setting
+    !is_comment(row[0])
+        && (values.len() + usize::from(below_text && !leads_with_text) > texts || has_clock)
+        && !values.is_empty()
+        && !is_names
+        && !is_setting
 }
 
 fn is_units(line: &Line, width: usize) -> bool {

@@ -2,12 +2,15 @@
 
 use std::io::Write;
 use std::ops::Range;
+use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
 use super::dialect::WHITESPACE;
 use super::needs_apostrophe;
-use crate::error::invalid;
+use crate::error::{ensure, invalid};
+use crate::formats::Format;
+use crate::formats::output::Pending;
 use crate::recording::{Channel, read_block};
 use crate::rows::{block_len, blocks};
 use crate::{Progress, Recording, Result};
@@ -47,13 +50,37 @@ pub fn write(
 
 fn title(channel: &Channel) -> String {
     let (name, unit) = (&channel.name, channel.unit());
-    let apostrophe = if needs_apostrophe(name) { "'" } else { "" };
+
     // Empty brackets keep the end of a name from being read as its unit.
-    if unit.is_empty() && !name.ends_with([']', ')']) {
-        format!("{apostrophe}{name}")
-    } else {
-        format!("{apostrophe}{name} [{unit}]")
-    }
+    as_text(&if unit.is_empty() && !name.ends_with([']', ')']) { name.clone() } else { format!("{name} [{unit}]") })
+}
+
+fn as_text(title: &str) -> String {
+    format!("{}{title}", if needs_apostrophe(title) { "'" } else { "" })
+}
+
+/// Writes titled columns of one length as CSV, for results that are no recording. NaN is an empty cell.
+pub fn save_columns(path: &Path, inputs: &[PathBuf], columns: &[(String, Vec<f64>)]) -> Result<()> {
+    let write = || {
+        ensure!(
+            Format::of_path(path).ok() == Some(Format::Csv),
+            "this table is written as CSV, so the name must end in .csv"
+        );
+        let mut pending = Pending::create(path, inputs)?;
+        let mut writer = csv::Writer::from_writer(pending.file());
+        let cell = |value: f64| if value.is_nan() { String::new() } else { ryu::Buffer::new().format(value).into() };
+        let titles: Vec<String> = columns.iter().map(|(title, _)| as_text(title)).collect();
+        let rows = (0..columns.first().map_or(0, |first| first.1.len()))
+            .map(|row| columns.iter().map(|c| cell(c.1[row])).collect());
+        std::iter::once(titles)
+            .chain(rows)
+            .try_for_each(|row| writer.write_record(row))
+            .map_err(|error| invalid!("{error}"))?;
+        writer.flush()?;
+        drop(writer);
+        pending.commit()
+    };
+    write().map_err(|error| error.writing(path))
 }
 
 fn rows(recording: &Recording, range: Range<usize>, delimiter: u8) -> Vec<u8> {

@@ -1,71 +1,65 @@
-//! Ticking channels.
+//! Ticking channels, and the dialog that does so for the fit.
 
-use eframe::egui::{Checkbox, ScrollArea, Ui};
+use eframe::egui::{ScrollArea, Ui};
 
 use super::confirm;
 use crate::gui::command::{Command, Commands, Edit};
 use crate::gui::state::Work;
-use crate::{FitSettings, Recording};
+use crate::{ChannelKind, FitSettings, Recording};
 
-pub struct ChannelForm {
-    ticked: Vec<bool>,
-}
+pub struct Ticks(Vec<(String, ChannelKind, bool)>);
 
-impl ChannelForm {
-    pub fn new(work: &Work) -> Self {
-        let channels = &work.source.recording.channels;
-        let ticked = |index: usize| match work.reduction.value() {
-            Some(reduction) => reduction.selection.fitted.contains(&index),
-            None => channels[index].kind.is_signal(),
-        };
-        Self { ticked: (0..channels.len()).map(ticked).collect() }
+impl Ticks {
+    /// Triggers and auxiliary channels are listed only if `all_kinds`.
+    pub fn new(recording: &Recording, all_kinds: bool, ticked: impl Fn(usize) -> bool) -> Self {
+        let listed = recording.channels.iter().enumerate().filter(|(_, channel)| all_kinds || channel.kind.is_signal());
+        Self(listed.map(|(index, channel)| (channel.name.clone(), channel.kind, ticked(index))).collect())
     }
 
-    pub fn show(&mut self, ui: &mut Ui, work: &Work, commands: &mut Commands) {
-        let recording = &work.source.recording;
-        ui.heading("Channels to fit");
-        ui.weak("Only these are separated and cleaned. The others pass through unchanged.");
-        let mut choice = None;
+    /// Gives the names that are ticked.
+    pub fn show(&mut self, ui: &mut Ui) -> Vec<String> {
         ui.horizontal(|ui| {
-            for (label, tick) in [("All", true), ("None", false)] {
-                if ui
-                    .button(label)
-                    .on_hover_text(if tick { "Tick every channel" } else { "Untick every channel" })
-                    .clicked()
-                {
-                    self.ticked = recording.channels.iter().map(|channel| tick && channel.kind.is_signal()).collect();
+            for (label, tooltip, tick) in [("All", "Tick every channel", true), ("None", "Untick every channel", false)]
+            {
+                if ui.button(label).on_hover_text(tooltip).clicked() {
+                    self.0.iter_mut().for_each(|(.., ticked)| *ticked = tick);
                 }
             }
-            if ui.button("Automatic").on_hover_text("Fit the channels of the recording's own kind").clicked() {
-                choice = Some(None);
-            }
         });
-        self.tick_boxes(ui, recording);
-        let names = recording.channels.iter().zip(&self.ticked).filter(|(_, ticked)| **ticked);
-        let names: Vec<String> = names.map(|(channel, _)| channel.name.clone()).collect();
-        if confirm(ui, &format!("Fit these {}", names.len()), names.len() >= 2, false, commands) {
-            choice = Some(Some(names));
-        }
-        if let Some(channels) = choice {
-            // The old count may exceed the new rank.
-            let settings = FitSettings { channels, components: None, ..work.analysis.fit.clone() };
-            commands.extend([Edit::Fit(settings).into(), Command::CloseDialog]);
-        }
-    }
-
-    fn tick_boxes(&mut self, ui: &mut Ui, recording: &Recording) {
-        let longest = recording.channels.iter().map(|channel| channel.name.chars().count()).max().unwrap_or(0);
-        let count = (540 / (36 + 7 * longest)).clamp(2, 8);
-        ScrollArea::vertical().max_height(340.0).show(ui, |ui| {
+        let longest = self.0.iter().map(|(name, ..)| name.chars().count()).max().unwrap_or(0);
+        let count = (ui.available_width() as usize / (36 + 7 * longest)).clamp(2, 8);
+        ScrollArea::vertical().max_height(320.0).show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 0.0;
             ui.columns(count, |columns| {
-                for (index, (channel, ticked)) in recording.channels.iter().zip(&mut self.ticked).enumerate() {
-                    let tick_box = Checkbox::new(ticked, &channel.name);
-                    columns[index % count]
-                        .add_enabled(channel.kind.is_signal(), tick_box)
-                        .on_hover_text(channel.kind.label());
+                for (place, (name, kind, ticked)) in self.0.iter_mut().enumerate() {
+                    columns[place % count].checkbox(ticked, name.as_str()).on_hover_text(kind.label());
                 }
             });
         });
+        self.0.iter().filter(|(.., ticked)| *ticked).map(|(name, ..)| name.clone()).collect()
+    }
+}
+
+pub struct ChannelForm(Ticks);
+
+impl ChannelForm {
+    pub fn new(work: &Work) -> Self {
+        let is_fitted =
+            |index| work.reduction.value().is_none_or(|reduction| reduction.selection.fitted.contains(&index));
+        Self(Ticks::new(&work.source().recording, false, is_fitted))
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, work: &Work, commands: &mut Commands) {
+        ui.heading("Channels to fit");
+        ui.weak("Only these are separated and cleaned. The others pass through unchanged.");
+        let names = self.0.show(ui);
+        let automatic =
+            ui.button("Choose automatically").on_hover_text("Fit the channels of the recording's own kind").clicked();
+        if confirm(ui, &format!("Fit these {}", names.len()), names.len() >= 2, false, commands) || automatic {
+            // The old count may exceed the new rank.
+            let settings =
+                FitSettings { channels: (!automatic).then_some(names), components: None, ..work.analysis.fit.clone() };
+            commands.extend([Edit::Fit(settings).into(), Command::CloseDialog]);
+        }
     }
 }

@@ -10,7 +10,7 @@ use crate::gui::command::{Command, Commands};
 use crate::gui::state::Work;
 use crate::gui::theme::palette;
 use crate::gui::widgets::{callout, hint, sentence};
-use crate::{Error, Recording, words};
+use crate::{Error, Recording, Step, words};
 
 #[derive(Clone)]
 pub struct Export {
@@ -30,8 +30,8 @@ impl Part {
     /// Nothing while the components are out of date, since the screen then shows two states at once.
     pub fn of(self, work: &Work) -> Option<&Recording> {
         match (self, &work.cleaned) {
-            _ if work.is_stale() => None,
-            (Self::Cleaned, None) => Some(&work.source.recording),
+            _ if work.is_stale() || !work.is_prepared() => None,
+            (Self::Cleaned, None) => Some(&work.source().recording),
             (Self::Cleaned, Some(cleaned)) => Some(&cleaned.after.recording),
             (Self::Removed, cleaned) => cleaned.as_ref().map(|cleaned| &cleaned.removed.recording),
             (Self::Components, _) => work.separated.as_ref().map(|separated| &separated.traces.recording),
@@ -61,7 +61,7 @@ fn about(format: Format) -> &'static str {
 impl Export {
     /// Beside the input and in its format, under another name.
     pub fn suggested(work: &Work) -> Self {
-        let input = work.source.recording.origin.path.clone();
+        let input = work.source().recording.origin.path.clone();
         let input = input.unwrap_or_else(|| {
             std::env::current_dir().unwrap_or_default().join(work.title.replace(' ', "-").to_lowercase())
         });
@@ -102,7 +102,12 @@ impl Export {
         let remark = match &verdict {
             None => Some((
                 palette(ui).error,
-                "The settings have changed since separating. Separate again, or keep the old components.".into(),
+                if work.is_prepared() {
+                    "The settings have changed since separating. Separate again, or keep the old components."
+                } else {
+                    "The preprocessing has not finished. See its step on the left."
+                }
+                .into(),
             )),
             Some(Err(Error::Write { reason, .. })) => Some((palette(ui).error, sentence(reason))),
             Some(Err(error)) => Some((palette(ui).error, sentence(error))),
@@ -135,6 +140,9 @@ impl Export {
         });
         if let Some((start, end)) = self.typed.rsplit_once(before.suffix()) {
             self.typed = format!("{start}{}{end}", self.part.suffix());
+        }
+        if !work.prepared.steps.is_empty() {
+            hint(ui, format!("Preprocessed: {}.", words::list(work.prepared.steps.iter().map(Step::describe))));
         }
         let rejection = &work.analysis.rejection;
         hint(

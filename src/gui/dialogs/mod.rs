@@ -4,12 +4,14 @@ mod channels;
 mod export;
 mod help;
 mod open;
+mod step;
 
 use std::path::PathBuf;
 
 use eframe::egui::{Align, Context, Frame, Id, Key, Layout, Modal, Ui};
 
 pub use export::Export;
+pub use step::{StepForm, step_choices};
 
 use super::command::{Command, Commands};
 use super::state::{State, Work};
@@ -21,6 +23,7 @@ pub enum Dialog {
     Rate(open::RateForm),
     Export(Export),
     Channels(channels::ChannelForm),
+    Step(StepForm),
     Keys,
     About,
 }
@@ -51,6 +54,7 @@ pub fn show(ctx: &Context, state: &mut State, commands: &mut Commands) {
             (Dialog::Rate(form), _) => form.show(ui, commands),
             (Dialog::Export(form), Some(work)) => form.show(ui, work, commands),
             (Dialog::Channels(form), Some(work)) => form.show(ui, work, commands),
+            (Dialog::Step(form), Some(work)) => form.show(ui, work, commands),
             (Dialog::Keys, _) => help::keys(ui, commands),
             (Dialog::About, _) => help::about(ui, commands),
             (_, None) => commands.push(Command::CloseDialog),

@@ -1,6 +1,7 @@
-//! Time plots. They are painted directly: egui_plot, which draws the charts, has no lanes and would turn
+//! Plots. Those over time are painted directly: egui_plot, which draws the charts, has no lanes and would turn
 //! every sample into a point.
 
+mod frequency;
 mod lanes;
 mod marks;
 mod overview;
@@ -8,6 +9,7 @@ mod stack;
 mod time_axis;
 mod trace;
 
+pub use frequency::{Curve, FrequencyAxis};
 pub use lanes::lanes;
 pub use marks::{RIBBON_HEIGHT, paint_marks};
 pub use overview::overview;

@@ -196,11 +196,14 @@ fn read_out(response: Response, axis: &TimeAxis, column: &Column, placed: &[Plac
             return drop(ui.weak(format!("{} s", words::decimal(time_s, 3))));
         };
         let channel = &recording.channels[index];
-        let sample = ((recording.timeline.stored_s(time_s) * channel.rate_hz).round() as usize).min(channel.len() - 1);
-        let clock_s = recording.timeline.clock_s(sample as f64 / channel.rate_hz);
+        let nearest = |recording: &crate::Recording| {
+            let channel = &recording.channels[index];
+            ((recording.timeline.stored_s(time_s) * channel.rate_hz).round() as usize).min(channel.len() - 1)
+        };
+        let clock_s = recording.timeline.clock_s(nearest(recording) as f64 / channel.rate_hz);
         ui.label(format!("{} at {} s", channel.name, words::decimal(clock_s, 4)));
         for (name, traces, _) in &column.layers {
-            let value = traces.recording.channels[index].samples.at(sample);
+            let value = traces.recording.channels[index].samples.at(nearest(&traces.recording));
             ui.weak(format!(
                 "{name}: {}",
                 if value.is_nan() { "missing".into() } else { channel.unit.format(value, 4) }

@@ -99,10 +99,10 @@ impl State {
     pub(super) fn poll_files(&mut self, ctx: &Context) {
         match Job::finished(&mut self.opening) {
             Some(Ok(Opened::Recording(work, options))) => {
-                if let Some(path) = &work.source.recording.origin.path {
+                if let Some(path) = &work.source().recording.origin.path {
                     self.preferences.remember(path, options);
                 }
-                let view = View::new(&work.source.recording);
+                let view = View::new(&work.source().recording);
                 self.messages.retain(|message| message.is_error);
                 self.replace_session(Some(Session { work: *work, view }), ctx);
             }

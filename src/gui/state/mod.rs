@@ -12,11 +12,11 @@ use eframe::egui::{Context, ViewportCommand};
 pub use files::Opened;
 pub use preferences::Preferences;
 pub use traces::{Line, Shape, Traces};
-pub use view::{Layer, Tab, TimeWindow, View};
+pub use view::{Layer, SpectrumOf, Tab, TimeWindow, View};
 pub use work::{Separated, Work};
 
 use super::command::{Action, Command};
-use super::dialogs::{Dialog, Export};
+use super::dialogs::{Dialog, Export, StepForm};
 use super::jobs::Job;
 use super::widgets::sentence;
 use crate::{Error, Progress, Saved};
@@ -65,13 +65,17 @@ impl State {
     }
 
     pub fn is_busy(&self) -> bool {
-        self.running().is_some() || self.picking.is_some() || self.session.as_ref().is_some_and(|s| s.work.is_busy())
+        self.running().is_some()
+            || self.picking.is_some()
+            || self.session.as_ref().is_some_and(|s| s.work.is_busy() || s.view.is_busy())
     }
 
     pub fn poll(&mut self, ctx: &Context) {
         self.poll_files(ctx);
         let Some(Session { work, view }) = &mut self.session else { return };
-        match work.poll() {
+        let outcome = work.poll();
+        view.time.follow(&work.source().recording);
+        match outcome {
             Some(Ok(())) => view.tab = Tab::Clean,
             Some(Err(error)) => self.report(&error),
             None => {}
@@ -96,6 +100,10 @@ impl State {
             Command::OpenDemo(demo) => self.open_demo(demo),
             Command::Export(export) => self.export(&export),
             Command::BrowseExport => self.browse_export(),
+            Command::EditStep(place, step) => {
+                self.dialog =
+                    self.session.as_ref().map(|session| Dialog::Step(StepForm::new(&session.work, place, step)));
+            }
             Command::Edit(edit) => {
                 if let Some(session) = &mut self.session {
                     session.work.edit(edit);

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
+use crate::analysis::Spectrum;
 use crate::gui::command::Action;
+use crate::gui::jobs::Task;
 use crate::{Modality, Recording};
 
 /// The shortest page holds this many samples of the fastest channel.
@@ -14,6 +16,7 @@ const STEPS: [f64; 4] = [1.0, 2.0, 5.0, 10.0];
 pub enum Tab {
     Signals,
     Clean,
+    Spectrum,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -23,7 +26,16 @@ pub enum Layer {
     Removed,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum SpectrumOf {
+    /// The mean of a group of channels that share a scale.
+    Group(usize),
+    Channel(usize),
+}
+
+/// The ids of some versions of the recording, and some channels.
+type SpectraKey = (Vec<u64>, Vec<usize>);
+
 pub struct View {
     pub tab: Tab,
     pub time: TimeWindow,
@@ -36,6 +48,11 @@ pub struct View {
     /// Which layers show: when overlaid, and when side by side.
     pub layers: [[bool; 3]; 2],
     pub most_changed_first: bool,
+    /// Whether the recording as loaded is drawn behind the preprocessed one.
+    pub show_loaded: bool,
+    pub spectrum_of: SpectrumOf,
+    pub log_frequency: bool,
+    pub spectra: Task<SpectraKey, Vec<Option<Spectrum>>>,
 }
 
 /// The span that all time plots show.
@@ -49,13 +66,11 @@ pub struct TimeWindow {
 
 impl View {
     pub fn new(recording: &Recording) -> Self {
-        let fastest_hz = recording.channels.iter().map(|channel| channel.rate_hz).fold(0.0, f64::max);
-        let modality = Modality::guess(&recording.channels);
-        let page_s: f64 = if modality == Modality::Mcg { 5.0 } else { 10.0 };
-        let whole_s = recording.span_s();
-        let mut time =
-            TimeWindow { start_s: whole_s.start, length_s: 0.0, shortest_s: FEWEST_SAMPLES / fastest_hz, whole_s };
-        time.resize(page_s.max(200.0 / fastest_hz), 0.0);
+        let length_s = if Modality::guess(&recording.channels) == Modality::Mcg { 5.0 } else { 10.0 };
+        let mut time = TimeWindow { start_s: recording.span_s().start, length_s, whole_s: 0.0..0.0, shortest_s: 0.0 };
+        time.follow(recording);
+        // A slow recording starts with a page that holds a few hundred samples.
+        time.resize(length_s.max(25.0 * time.shortest_s), 0.0);
         Self {
             tab: Tab::Signals,
             time,
@@ -65,7 +80,15 @@ impl View {
             side_by_side: false,
             layers: [[true, true, false], [true; 3]],
             most_changed_first: false,
+            show_loaded: false,
+            spectrum_of: SpectrumOf::Group(0),
+            log_frequency: false,
+            spectra: Task::default(),
         }
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.tab == Tab::Spectrum && self.spectra.progress().is_some()
     }
 
     pub fn act(&mut self, action: Action) {
@@ -97,6 +120,13 @@ fn next_step(value: f64, up: bool) -> f64 {
 }
 
 impl TimeWindow {
+    /// Stays within the recording, whose span and rate preprocessing may change.
+    pub fn follow(&mut self, recording: &Recording) {
+        let fastest_hz = recording.channels.iter().map(|channel| channel.rate_hz).fold(0.0, f64::max);
+        (self.whole_s, self.shortest_s) = (recording.span_s(), FEWEST_SAMPLES / fastest_hz);
+        self.resize(self.length_s, 0.0);
+    }
+
     pub fn span_s(&self) -> Range<f64> {
         self.start_s..self.start_s + self.length_s
     }

@@ -36,7 +36,7 @@ pub fn top_bar(ui: &mut Ui, state: &State, commands: &mut Commands) {
             let has_choice = !session.work.analysis.rejection.is_empty() && !session.work.is_stale();
             let label = Action::Export.label();
             act_with(ui, if has_choice { primary(ui, label) } else { Button::new(label) }, Action::Export, commands);
-            let recording = &session.work.source.recording;
+            let recording = &session.work.source().recording;
             let text =
                 format!("{} · {} · {}", session.work.title, recording.describe_kinds(), recording.describe_rates());
             ui.add(Label::new(RichText::new(text).weak()).truncate());

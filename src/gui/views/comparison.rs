@@ -9,11 +9,11 @@ use crate::gui::widgets::toggle;
 
 pub fn show(ui: &mut Ui, work: &Work, view: &mut View) {
     let (Some(separated), Some(cleaned)) = (&work.separated, &work.cleaned) else { return };
-    let palette = palette(ui);
+    let (palette, input) = (palette(ui), &*separated.input.traces);
     // Alone in its column, "before" need not step back behind "after".
     let before = if view.side_by_side { palette.weak } else { palette.before };
     let layers = [
-        (Layer::Before, "Before", &work.source, before, "The recording with every component in it"),
+        (Layer::Before, "Before", input, before, "The recording with every component in it"),
         (Layer::After, "After", &cleaned.after, palette.after, "The recording as it will be exported"),
         (Layer::Removed, "Removed", &cleaned.removed, palette.removed, "What is taken out: before minus after"),
     ];
@@ -35,9 +35,9 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View) {
 
     let order: Vec<usize> = match view.most_changed_first {
         true => separated.decomposition.most_changed_channels(&work.analysis.rejection),
-        false => (0..work.source.recording.channels.len()).collect(),
+        false => (0..input.recording.channels.len()).collect(),
     };
-    let lanes = lanes(&work.source, &order, view.butterfly);
+    let lanes = lanes(input, &order, view.butterfly);
     let shown = layers.into_iter().filter(|(layer, ..)| view.layers[usize::from(view.side_by_side)][*layer as usize]);
     let mut shown: Vec<_> = shown.map(|(_, name, traces, colour, _)| (name, traces, colour)).collect();
     let columns: Vec<Column> = if view.side_by_side {

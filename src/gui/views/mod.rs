@@ -3,7 +3,7 @@
 mod bars;
 mod comparison;
 mod components;
-mod singular_values;
+mod spectrum;
 mod steps;
 mod welcome;
 mod workbench;

@@ -2,17 +2,18 @@
 
 use eframe::egui::{Align, Button, CentralPanel, Frame, Layout, Margin, Panel, RichText, Ui, vec2};
 
-use super::{comparison, components, steps};
+use super::{comparison, components, spectrum, steps};
 use crate::gui::command::{Action, Commands, Edit};
 use crate::gui::plot::{Column, Stack, lanes, overview};
 use crate::gui::state::{Tab, View, Work};
 use crate::gui::theme::{self, GAP, WIDE, palette};
-use crate::gui::widgets::{act_with, callout, primary};
+use crate::gui::widgets::{act_with, callout, primary, toggle};
 use crate::words;
 
-const TABS: [(Tab, &str, &str); 2] = [
+const TABS: [(Tab, &str, &str); 3] = [
     (Tab::Signals, "Signals", "The recording's channels"),
     (Tab::Clean, "Clean", "Reject components, and compare before and after"),
+    (Tab::Spectrum, "Spectrum", "Power by frequency, before and after, and the filters' response"),
 ];
 
 pub fn workbench(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
@@ -22,23 +23,27 @@ pub fn workbench(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Comma
         .default_size(262.0)
         .size_range(240.0..=420.0)
         .show(ui, |ui| steps::show(ui, work, commands));
-    Panel::top("tabs").frame(theme::bar(ui)).show(ui, |ui| ui.horizontal(|ui| tab_bar(ui, view, commands)));
-    Panel::bottom("overview")
-        .frame(theme::bar(ui))
-        .show_separator_line(false)
-        .show(ui, |ui| overview(ui, &work.source, &mut view.time));
+    Panel::top("tabs").frame(theme::bar(ui)).show(ui, |ui| ui.horizontal(|ui| tab_bar(ui, work, view, commands)));
+    if view.tab != Tab::Spectrum {
+        let panel = Panel::bottom("overview").frame(theme::bar(ui)).show_separator_line(false);
+        panel.show(ui, |ui| overview(ui, work.source(), &mut view.time));
+    }
     CentralPanel::default().frame(theme::bar(ui)).show(ui, |ui| match view.tab {
         Tab::Signals => signals(ui, work, view),
+        Tab::Spectrum => spectrum::show(ui, work, view),
         Tab::Clean => clean(ui, work, view, commands),
     });
 }
 
-fn tab_bar(ui: &mut Ui, view: &mut View, commands: &mut Commands) {
+fn tab_bar(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
     for (tab, label, tooltip) in TABS {
         let button = Button::selectable(view.tab == tab, RichText::new(label).size(14.5)).min_size(vec2(0.0, 26.0));
         if ui.add(button).on_hover_text(tooltip).clicked() {
             view.tab = tab;
         }
+    }
+    if view.tab == Tab::Spectrum {
+        return;
     }
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
         act_with(ui, Button::new(Action::Butterfly.label()).selected(view.butterfly), Action::Butterfly, commands);
@@ -55,13 +60,32 @@ fn tab_bar(ui: &mut Ui, view: &mut View, commands: &mut Commands) {
             }
             ui.weak(label);
         }
+        if view.tab == Tab::Signals && can_compare(work) {
+            ui.add_space(GAP);
+            toggle(
+                ui,
+                &mut view.show_loaded,
+                "Show as loaded",
+                "Draw the recording before preprocessing behind it, in grey",
+            );
+        }
     });
 }
 
+fn can_compare(work: &Work) -> bool {
+    !work.prepared.steps.is_empty() && work.loaded.recording.channels.len() == work.source().recording.channels.len()
+}
+
 fn signals(ui: &mut Ui, work: &Work, view: &mut View) {
-    let order: Vec<usize> = (0..work.source.recording.channels.len()).collect();
-    let columns = [Column { title: None, layers: vec![("Value", &work.source, palette(ui).trace)] }];
-    let lanes = lanes(&work.source, &order, view.butterfly);
+    let order: Vec<usize> = (0..work.source().recording.channels.len()).collect();
+    let layers = match view.show_loaded && can_compare(work) {
+        true => {
+            vec![("As loaded", &*work.loaded, palette(ui).before), ("Preprocessed", work.source(), palette(ui).trace)]
+        }
+        false => vec![("Value", work.source(), palette(ui).trace)],
+    };
+    let columns = [Column { title: None, layers }];
+    let lanes = lanes(work.source(), &order, view.butterfly);
     Stack { name: "Channels", lanes: &lanes, columns: &columns }.show(ui, ui.max_rect(), view);
 }
 

@@ -1,0 +1,128 @@
+//! Steps that come before the fit. Each makes a new recording from the last, so any can be taken back.
+
+mod crop;
+mod filter;
+mod reference;
+mod resample;
+#[cfg(test)]
+mod tests;
+
+use serde::{Deserialize, Serialize};
+
+pub use filter::Filter;
+
+use crate::dsp::Cascade;
+use crate::error::invalid;
+use crate::recording::Samples;
+use crate::{Error, Progress, Recording, Result, words};
+
+/// Above this many values, a changed recording is held in single precision to halve its memory.
+const MOST_DOUBLE_VALUES: usize = 50_000_000;
+
+/// A change to a recording, made before it is separated.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Step {
+    /// A zero-phase filter, on every channel but triggers and auxiliary ones.
+    Filter(Filter),
+    /// Keeps the time from the first number of seconds to the second. The clock is not reset.
+    Crop(f64, f64),
+    /// Brings every channel to this rate, in Hz.
+    Resample(f64),
+    /// Keeps only the channels with these labels.
+    Keep(Vec<String>),
+    /// Subtracts the mean of these channels from each EEG channel; of all EEG channels if the list is empty.
+    Reference(Vec<String>),
+}
+
+/// A recording after its steps.
+#[derive(Debug, Clone)]
+pub struct Preprocessed {
+    pub recording: Recording,
+    /// What was found out or passed over, in plain words.
+    pub notes: Vec<String>,
+    /// The steps with every value decided, such as a notch's frequency.
+    pub settled_steps: Vec<Step>,
+    /// Each filter as it was applied, with the rate that it was designed for.
+    filters: Vec<(Cascade, f64)>,
+}
+
+impl Step {
+    pub(crate) fn describe(&self) -> String {
+        match self {
+            Self::Filter(filter) => filter.describe(),
+            Self::Crop(start_s, end_s) if *end_s == f64::MAX => format!("Crop from {} s", words::decimal(*start_s, 3)),
+            Self::Crop(start_s, end_s) => {
+                format!("Crop {}–{} s", words::decimal(*start_s, 3), words::decimal(*end_s, 3))
+            }
+            Self::Resample(rate_hz) => format!("Resample to {rate_hz} Hz"),
+            Self::Keep(labels) => format!("Keep {}", words::count(labels.len(), "channel")),
+            Self::Reference(labels) if labels.is_empty() => "Average reference".into(),
+            Self::Reference(labels) => format!("Reference to {}", words::list(labels)),
+        }
+    }
+}
+
+impl Preprocessed {
+    pub fn unchanged(recording: &Recording) -> Self {
+        Self { recording: recording.clone(), notes: Vec::new(), settled_steps: Vec::new(), filters: Vec::new() }
+    }
+
+    pub fn run(recording: &Recording, steps: &[Step], progress: &Progress) -> Result<Self> {
+        let mut done = Self::unchanged(recording);
+        for step in steps {
+            done.apply(step, progress).map_err(|error| match error {
+                Error::Invalid(reason) => invalid!("{}: {reason}", step.describe()),
+                other => other,
+            })?;
+        }
+        Ok(done)
+    }
+
+    fn apply(&mut self, step: &Step, progress: &Progress) -> Result<()> {
+        let Self { recording, notes, settled_steps, filters } = self;
+        crate::error::ensure!(recording.duration_s() > 0.0, "the recording holds no signal");
+        match step {
+            Step::Filter(Filter::Notch(None)) => {
+                let found = filter::find_mains(recording, notes);
+                return found.map_or(Ok(()), |hz| self.apply(&Step::Filter(Filter::Notch(Some(hz))), progress));
+            }
+            Step::Filter(filter) => filters.push(filter.apply(recording, notes, progress)?),
+            Step::Crop(start_s, end_s) => crop::apply(recording, *start_s..*end_s)?,
+            Step::Resample(rate_hz) => resample::apply(recording, *rate_hz, progress)?,
+            Step::Keep(labels) => recording.channels = recording.pick(&recording.find_channels(labels)?),
+            Step::Reference(labels) => reference::apply(recording, labels, notes, progress)?,
+        }
+        settled_steps.push(step.clone());
+        Ok(())
+    }
+
+    pub fn has_filters(&self) -> bool {
+        !self.filters.is_empty()
+    }
+
+    /// The gain of all filters together.
+    pub fn gain_db(&self, hz: f64) -> f64 {
+        self.filters.iter().map(|(cascade, rate_hz)| cascade.gain_db(hz.min(rate_hz / 2.0), *rate_hz)).sum::<f64>()
+            + 0.0
+    }
+}
+
+impl Recording {
+    /// The recording after these steps, in order.
+    pub fn preprocess(&self, steps: &[Step], progress: &Progress) -> Result<Self> {
+        let Preprocessed { mut recording, notes, .. } = Preprocessed::run(self, steps, progress)?;
+        recording.notes.extend(notes);
+        Ok(recording)
+    }
+}
+
+/// Holds one of `channels` changed channels.
+fn stored(values: Vec<f64>, channels: usize) -> Samples {
+    if values.len() * channels <= MOST_DOUBLE_VALUES {
+        values.into()
+    } else {
+        values.iter().map(|&value| value as f32).collect::<Vec<_>>().into()
+    }
+}

@@ -1,0 +1,105 @@
+//! The preprocessing options, and reading an input with them.
+
+use std::path::Path;
+
+use super::Outcome;
+use super::args::{ReadArgs, positive};
+use crate::analysis::Preprocessed;
+use crate::{Filter, Progress, Recording, Result, Step};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Preprocessing, applied in this order and kept in the output")]
+pub struct StepArgs {
+    /// Keep only these channels
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    keep: Option<Vec<String>>,
+    /// Keep this span of seconds; leave END out to keep the rest
+    #[arg(long, value_name = "START,END", value_parser = span, allow_hyphen_values = true)]
+    crop: Option<(f64, f64)>,
+    /// Re-reference the EEG to the average, or to the mean of the named channels
+    #[arg(long, value_name = "average|NAME,...", value_delimiter = ',')]
+    reference: Option<Vec<String>>,
+    /// Remove mains hum and its harmonics; auto finds 50 or 60 Hz
+    #[arg(long, value_name = "auto|HZ", value_parser = notch)]
+    notch: Option<Filter>,
+    /// Remove offsets and drift below this frequency
+    #[arg(long, value_name = "HZ", value_parser = positive)]
+    highpass: Option<f64>,
+    /// Remove what is above this frequency
+    #[arg(long, value_name = "HZ", value_parser = positive)]
+    lowpass: Option<f64>,
+    /// Keep this band
+    #[arg(long, value_name = "LOW,HIGH", value_parser = band)]
+    bandpass: Option<(f64, f64)>,
+    /// Remove this band; may be repeated
+    #[arg(long, value_name = "LOW,HIGH", value_parser = band)]
+    bandstop: Vec<(f64, f64)>,
+    /// Bring every channel to this rate
+    #[arg(long, value_name = "HZ", value_parser = positive)]
+    resample: Option<f64>,
+}
+
+fn span(text: &str) -> Result<(f64, f64), &'static str> {
+    let number = |word: &str| word.trim().parse().ok().filter(|value: &f64| value.is_finite());
+    let (start, end) = text.split_once(',').ok_or("give two numbers, such as 10,70")?;
+    let ends = number(start).zip(if end.is_empty() { Some(f64::MAX) } else { number(end) });
+    ends.filter(|(start, end)| start < end).ok_or("give two numbers, the smaller first")
+}
+
+fn band(text: &str) -> Result<(f64, f64), &'static str> {
+    span(text)
+        .ok()
+        .filter(|&(low, high)| low > 0.0 && high < f64::MAX)
+        .ok_or("give two frequencies above 0, such as 1,40")
+}
+
+fn notch(text: &str) -> Result<Filter, &'static str> {
+    if text.eq_ignore_ascii_case("auto") { Ok(None) } else { positive(text).map(Some) }.map(Filter::Notch)
+}
+
+impl StepArgs {
+    fn steps(&self) -> Vec<Step> {
+        let is_average = |labels: &[String]| matches!(labels, [only] if only.eq_ignore_ascii_case("average"));
+        let filters =
+            [self.notch, self.highpass.map(Filter::HighPass), self.lowpass.map(Filter::LowPass)].into_iter().flatten();
+        let filters = filters
+            .chain(self.bandpass.map(|(low, high)| Filter::BandPass(low, high)))
+            .chain(self.bandstop.iter().map(|&(low, high)| Filter::BandStop(low, high)));
+        let first = [
+            self.keep.clone().map(Step::Keep),
+            self.crop.map(|(start_s, end_s)| Step::Crop(start_s, end_s)),
+            self.reference.clone().map(|labels| Step::Reference(if is_average(&labels) { Vec::new() } else { labels })),
+        ];
+        first.into_iter().flatten().chain(filters.map(Step::Filter)).chain(self.resample.map(Step::Resample)).collect()
+    }
+}
+
+#[derive(clap::Args)]
+pub struct InputArgs {
+    #[command(flatten)]
+    read: ReadArgs,
+    #[command(flatten)]
+    steps: StepArgs,
+}
+
+impl InputArgs {
+    /// The recording as it was read and after the steps. Repairs made on reading become warnings.
+    pub(super) fn open_both(
+        &self,
+        path: &Path,
+        outcome: &mut Outcome,
+        progress: &Progress,
+    ) -> Result<(Recording, Preprocessed)> {
+        let (recording, steps) = (Recording::open(path, &self.read.options(), progress)?, self.steps.steps());
+        outcome.warn(recording.notes());
+        let done = Preprocessed::run(&recording, &steps, progress)?;
+        outcome.lines.extend(steps.iter().map(Step::describe));
+        outcome.warn(&done.notes);
+        outcome.report(serde_json::json!({ "steps": steps }));
+        Ok((recording, done))
+    }
+
+    pub(super) fn open(&self, path: &Path, outcome: &mut Outcome, progress: &Progress) -> Result<Recording> {
+        Ok(self.open_both(path, outcome, progress)?.1.recording)
+    }
+}

@@ -1,0 +1,94 @@
+//! `demix spectrum`.
+
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::args::FitArgs;
+use super::clean::{Choice, choice, reject};
+use super::preprocess::InputArgs;
+use super::{Outcome, decompose};
+use crate::analysis::Spectrum;
+use crate::error::invalid;
+use crate::formats::{save_columns, vet_destination};
+use crate::{Progress, Recording, Result, Saved, words};
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// The recording
+    #[arg(value_name = "IN")]
+    input: PathBuf,
+    /// A CSV file for each channel's spectrum before and after, and the filters' gain
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// Only this channel; may be repeated
+    #[arg(long, value_name = "NAME")]
+    channel: Vec<String>,
+    /// Also subtract these components, as `clean` does
+    #[arg(long, value_name = "2,5", value_parser = choice)]
+    reject: Option<Choice>,
+    #[command(flatten)]
+    source: InputArgs,
+    #[command(flatten)]
+    fit: FitArgs,
+}
+
+pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
+    let inputs = std::slice::from_ref(&options.input);
+    options
+        .output
+        .iter()
+        .try_for_each(|path| vet_destination(path, inputs).map(drop).map_err(|error| error.writing(path)))?;
+    let (original, done) = options.source.open_both(&options.input, outcome, progress)?;
+    let mut result = done.recording.clone();
+    if let Some(choice) = &options.reject {
+        let decomposition = decompose::fit(&result, &options.fit.settings(), outcome, progress)?;
+        result = reject(&decomposition, &choice.rejection(&decomposition)?, outcome)?;
+    }
+
+    let groups = if options.channel.is_empty() {
+        result.signal_groups()
+    } else {
+        result.rate_groups_among(result.find_channels(&options.channel)?)
+    };
+    let (shown, others) = groups.split_first().ok_or_else(|| invalid!("the recording holds no signal"))?;
+    outcome
+        .warnings
+        .extend(others.iter().map(|group| format!("Left out for their other rate: {}.", result.names(group.clone()))));
+    let alone = |recording: &Recording, index: usize| Spectrum::of_sets(recording, &[vec![index]]).remove(0);
+    let after = Spectrum::of_sets(&result, &shown.iter().map(|&index| vec![index]).collect::<Vec<_>>());
+    let frequencies: Vec<f64> = (0..after[0].values.len()).map(|bin| bin as f64 * after[0].step_hz).collect();
+    let gains: Vec<f64> = frequencies.iter().map(|&hz| done.gain_db(hz)).collect();
+
+    let mut columns =
+        vec![("frequency [Hz]".to_owned(), frequencies.clone()), ("filter gain [dB]".to_owned(), gains.clone())];
+    let mut channels = Vec::new();
+    outcome.say("\nThe highest peak of each channel, before and after");
+    for (&index, after) in shown.iter().zip(after) {
+        let (name, before) =
+            (&result.channels[index].name, alone(&original, original.counterpart(&result, index).unwrap_or(index)));
+        outcome.say(format!("{name:16}  {:28}  {}", peak(&before), peak(&after)));
+        let before: Vec<f64> = frequencies.iter().map(|&hz| before.at(hz).unwrap_or(f64::NAN)).collect();
+        channels.push(json!({ "name": name, "unit": after.unit, "before": before, "after": after.values }));
+        columns.push((format!("{name} before [{}]", after.unit), before));
+        columns.push((format!("{name} after [{}]", after.unit), after.values));
+    }
+    outcome.report(json!({ "frequencies_hz": frequencies, "filter_gain_db": gains, "spectra": channels }));
+    if let Some(path) = &options.output {
+        save_columns(path, inputs, &columns)?;
+        outcome.wrote(Saved { files: vec![path.clone()], warnings: Vec::new() });
+    }
+    Ok(())
+}
+
+fn peak(spectrum: &Spectrum) -> String {
+    let highest = spectrum.values.iter().enumerate().skip(1).max_by(|a, b| a.1.total_cmp(b.1));
+    highest.map_or("too short".into(), |(bin, &value)| {
+        format!(
+            "{} {} at {} Hz",
+            words::significant(value, 3),
+            spectrum.unit,
+            words::decimal(bin as f64 * spectrum.step_hz, 2)
+        )
+    })
+}

@@ -1,0 +1,66 @@
+//! The preprocessing steps: each can be switched off, changed, moved or removed.
+
+use eframe::egui::{Align, Button, Layout, RichText, Ui};
+
+use super::{heading, notes};
+use crate::Error;
+use crate::gui::command::{Command, Commands, Edit};
+use crate::gui::dialogs::step_choices;
+use crate::gui::state::Work;
+use crate::gui::theme::{TIGHT, palette};
+use crate::gui::widgets::sentence;
+
+pub fn show(ui: &mut Ui, work: &Work, commands: &mut Commands) {
+    heading(ui, 2, "Preprocess", !work.prepared.steps.is_empty() && work.is_prepared(), |ui| {
+        let menu = ui.menu_button("Add…", |ui| {
+            for (label, tooltip, step) in step_choices(&work.source().recording) {
+                commands
+                    .extend(ui.button(label).on_hover_text(tooltip).clicked().then_some(Command::EditStep(None, step)));
+            }
+        });
+        menu.response.on_hover_text("Optional: a filter, a crop, another rate, fewer channels or another reference");
+    });
+
+    let mut steps = work.analysis.preprocessing.clone();
+    let mut removed = None;
+    for (place, entry) in work.analysis.preprocessing.iter().enumerate() {
+        let name = entry.step.describe();
+        ui.horizontal(|ui| {
+            ui.spacing_mut().item_spacing.x = TIGHT;
+            ui.checkbox(&mut steps[place].on, "")
+                .accessible_name(format!("Apply {name}"))
+                .on_hover_text("Switch it off or on");
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                let mut small = |sign: &str, what: &str| {
+                    let button = ui.add(Button::new(sign).small().frame_when_inactive(false));
+                    button.accessible_name(format!("{what}: {name}")).on_hover_text(what).clicked()
+                };
+                if small("×", "Remove") {
+                    removed = Some(place);
+                }
+                if place > 0 && small("↑", "Apply earlier") {
+                    steps.swap(place, place - 1);
+                }
+                ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                    let text =
+                        if entry.on { RichText::new(&name) } else { RichText::new(&name).weak().strikethrough() };
+                    let button = ui.add(Button::new(text).small().frame_when_inactive(false).truncate());
+                    let clicked = button.on_hover_text("Change this step").clicked();
+                    commands.extend(clicked.then(|| Command::EditStep(Some(place), entry.step.clone())));
+                });
+            });
+        });
+    }
+    if let Some(place) = removed {
+        steps.remove(place);
+    }
+    commands.extend((steps != work.analysis.preprocessing).then(|| Edit::Steps(steps).into()));
+
+    match work.preparing.error() {
+        Some(Error::Cancelled) => {
+            _ = ui.colored_label(palette(ui).warning, "Cancelled, so the steps are not applied yet.")
+        }
+        Some(error) => _ = ui.colored_label(palette(ui).error, sentence(error)),
+        None => notes(ui, "preprocessing", &work.prepared.result.notes),
+    }
+}

@@ -1,0 +1,82 @@
+//! The SVD: where to cut, and what the fit learns from.
+
+use eframe::egui::{CollapsingHeader, ComboBox, DragValue, Grid, Ui};
+
+use super::{heading, notes, singular_values};
+use crate::analysis::Reduction;
+use crate::gui::command::{Action, Commands};
+use crate::gui::state::Work;
+use crate::gui::theme::palette;
+use crate::gui::widgets::{act, hint, sentence};
+use crate::{Error, FitSettings, Modality};
+
+pub fn show(ui: &mut Ui, work: &Work, settings: &mut FitSettings, commands: &mut Commands) {
+    let reduction = work.reduction.value();
+    let summary = reduction.map(|r| format!("{} → {}", r.selection.fitted.len(), r.count(settings)));
+    heading(ui, 3, "Reduce by SVD", reduction.is_some(), super::summary(summary.unwrap_or_default()));
+    match (reduction, work.reduction.error()) {
+        (Some(reduction), _) => cut(ui, reduction, settings),
+        (_, Some(Error::Cancelled)) => drop(hint(ui, "Cancelled. Separate starts it again.")),
+        (_, Some(error)) => drop(ui.colored_label(palette(ui).error, sentence(error))),
+        // As high as the plot, so that the settings below stay under the pointer while it is remade.
+        (None, None) => drop(ui.add_sized([ui.available_width(), 138.0], eframe::egui::Spinner::new().size(20.0))),
+    }
+    let folded = CollapsingHeader::new("What the fit learns from")
+        .show_unindented(ui, |ui| training(ui, work, settings, commands));
+    folded
+        .header_response
+        .on_hover_text("The kind of recording, its channels, and the high-pass of the copy that is fitted");
+    notes(ui, "reducing", reduction.map_or(&[], |reduction| &reduction.notes));
+}
+
+fn cut(ui: &mut Ui, reduction: &Reduction, settings: &mut FitSettings) {
+    let (subspace, before) = (&reduction.subspace, reduction.count(settings));
+    let mut count = singular_values::show(ui, subspace, before).unwrap_or(before);
+    ui.horizontal(|ui| {
+        let label = ui.label("Keep");
+        ui.add(DragValue::new(&mut count).range(1..=subspace.rank).speed(0.1).update_while_editing(false))
+            .labelled_by(label.id)
+            .on_hover_text(format!("The number of components, at most the data's rank of {}", subspace.rank));
+        let percent = (1e4 * subspace.kept_share(count) + 1e-6).floor() / 100.0;
+        ui.colored_label(palette(ui).annotation, format!("{percent}% of the variance"));
+    });
+    if count != before {
+        settings.components = Some(count).filter(|&count| count != reduction.count(&FitSettings::default()));
+    }
+}
+
+fn training(ui: &mut Ui, work: &Work, settings: &mut FitSettings, commands: &mut Commands) {
+    let recording = &work.source().recording;
+    let guessed = Modality::guess(&recording.channels);
+    let modality = settings.modality.unwrap_or(guessed);
+    Grid::new("training").num_columns(2).show(ui, |ui| {
+        let label = ui.label("Kind");
+        let choice = ComboBox::from_id_salt("modality").selected_text(modality.label()).show_ui(ui, |ui| {
+            for option in Modality::ALL {
+                if ui.selectable_label(option == modality, option.label()).clicked() {
+                    settings.modality = Some(option).filter(|&option| option != guessed);
+                }
+            }
+        });
+        choice
+            .response
+            .labelled_by(label.id)
+            .on_hover_text("Decides which channels are fitted, the high-pass and the lags");
+        ui.end_row();
+
+        let rate_hz = recording.channels[recording.rate_groups()[0][0]].rate_hz;
+        let mut highpass_hz = settings.highpass_hz_for(modality, rate_hz);
+        let label = ui.label("High-pass");
+        let value =
+            DragValue::new(&mut highpass_hz).range(0.0..=0.45 * rate_hz).speed(0.02).max_decimals(2).suffix(" Hz");
+        let tooltip =
+            "Drift spoils a fit, so it learns from a high-passed copy. The export keeps its slow waves. 0 turns it off";
+        if ui.add(value.update_while_editing(false)).labelled_by(label.id).on_hover_text(tooltip).changed() {
+            settings.highpass_hz = Some(highpass_hz);
+        }
+        ui.end_row();
+    });
+    ui.checkbox(&mut settings.keep_outliers, "Include gross outliers")
+        .on_hover_text("A few huge spikes can take over a fit, so those moments are normally left out of it");
+    act(ui, Action::ChooseChannels, commands);
+}

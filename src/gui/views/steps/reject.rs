@@ -1,0 +1,72 @@
+//! What is rejected, and the ways to reject many components at once.
+
+use eframe::egui::{Align, DragValue, Layout, Ui};
+
+use super::{heading, summary};
+use crate::gui::command::{Commands, Edit};
+use crate::gui::state::Work;
+use crate::gui::theme::palette;
+use crate::gui::widgets::hint;
+use crate::{Decomposition, Method, Rejection};
+
+pub fn show(ui: &mut Ui, work: &Work, commands: &mut Commands) {
+    let mut rejection = work.analysis.rejection.clone();
+    let Some(separated) = &work.separated else { return heading(ui, 5, "Reject", false, summary("")) };
+    let decomposition = &separated.decomposition;
+    heading(
+        ui,
+        5,
+        "Reject",
+        !rejection.is_empty(),
+        summary(format!("{} of {}", rejection.components.len(), decomposition.count())),
+    );
+    if decomposition.solver.method == Method::Pca {
+        principal_parts(ui, decomposition, &mut rejection);
+    }
+    if rejection.is_empty() {
+        hint(ui, "Nothing is rejected.");
+    } else {
+        ui.horizontal(|ui| {
+            hint(ui, format!("Removes {:.1}% of the variance", 100.0 * decomposition.removed_share(&rejection)));
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                if ui
+                    .small_button("Restore")
+                    .accessible_name("Restore all")
+                    .on_hover_text("Put every component back")
+                    .clicked()
+                {
+                    rejection = Rejection::default();
+                }
+            });
+        });
+    }
+    ui.checkbox(&mut rejection.drop_remainder, "Drop the SVD remainder too")
+        .on_hover_text("Also remove everything beyond the cut. That is sensor noise, but may be weak signal too");
+    if let Some([before, after]) = work.score.value().map(|score| **score) {
+        ui.colored_label(palette(ui).annotation, format!("Signal to noise: {before:.1} → {after:.1} dB"))
+            .on_hover_text(
+                "Measured against the simulation's known clean signal, preprocessed alike. Higher is better",
+            );
+    }
+    commands.extend((rejection != work.analysis.rejection).then(|| Edit::Reject(rejection).into()));
+}
+
+/// Which part is the noise depends on the case, so both are offered.
+fn principal_parts(ui: &mut Ui, decomposition: &Decomposition, rejection: &mut Rejection) {
+    let (id, count) = (ui.scope_id().with("common"), decomposition.count());
+    let mut common = ui.data(|data| data.get_temp(id)).unwrap_or(1usize).min(count);
+    ui.horizontal(|ui| {
+        let label = ui.label("Common part: first");
+        let field = ui.add(DragValue::new(&mut common).range(1..=count).speed(0.1)).labelled_by(label.id);
+        field.on_hover_text("How many principal components count as what the channels have in common");
+        ui.weak(format!("{:.1}%", 100.0 * decomposition.removed_share(&Rejection::common_part(common))));
+    });
+    ui.data_mut(|data| data.insert_temp(id, common));
+    ui.horizontal(|ui| {
+        ui.label("Remove");
+        ui.selectable_value(rejection, Rejection::common_part(common), "common")
+            .on_hover_text("When what the channels share is the noise, as the eye signal is in EOG, Fp1 and Fp2");
+        ui.selectable_value(rejection, Rejection::individual_part(common, count), "individual")
+            .on_hover_text("When the channels all see the signal, and each adds its own noise");
+    });
+}
