@@ -10,7 +10,7 @@ use super::{FitSettings, Reduction};
 use crate::error::ensure;
 use crate::recording::{Channel, Origin};
 use crate::separation::{Convergence, Solver, Unmixing, separate};
-use crate::{ChannelKind, Lags, Method, Progress, Recording, Result, words};
+use crate::{ChannelKind, Lags, Method, Modality, Progress, Recording, Result, words};
 
 /// Below this many samples for each component, there is nothing to estimate.
 const FEWEST_SAMPLES_PER_COMPONENT: usize = 5;
@@ -24,6 +24,8 @@ const ADVISED_SAMPLES_PER_WEIGHT: usize = 10;
 #[derive(Debug, Clone)]
 pub struct Decomposition {
     pub(crate) recording: Recording,
+    pub(crate) modality: Modality,
+    pub(crate) highpass_hz: f64,
     pub(crate) selection: Selection,
     pub(crate) usable: Vec<Range<usize>>,
     /// Puts the fitted channels on one scale, whatever their units.
@@ -60,6 +62,8 @@ impl Decomposition {
         Ok(Self {
             components: time_courses(&reduction.recording, &reduction.selection, &unmixing),
             recording: reduction.recording.clone(),
+            modality: reduction.modality,
+            highpass_hz: reduction.highpass_hz,
             selection: reduction.selection.clone(),
             usable: reduction.usable.clone(),
             scales: reduction.subspace.scales.clone(),

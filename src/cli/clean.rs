@@ -1,16 +1,15 @@
 //! `demix clean`.
 
-use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use serde_json::json;
 
 use super::args::FitArgs;
+use super::choice::{Choice, choice};
 use super::preprocess::InputArgs;
 use super::{Outcome, decompose};
-use crate::error::ensure;
 use crate::formats::check_destination;
-use crate::{Decomposition, Method, Progress, Recording, Rejection, Result};
+use crate::{Decomposition, Progress, Recording, Rejection, Result};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -31,51 +30,6 @@ pub struct Options {
     source: InputArgs,
     #[command(flatten)]
     fit: FitArgs,
-}
-
-#[derive(Clone)]
-pub enum Choice {
-    Numbers(BTreeSet<usize>),
-    /// Each with the number of components that the common part has.
-    Common(usize),
-    Individual(usize),
-}
-
-impl Choice {
-    pub fn rejection(&self, decomposition: &Decomposition) -> Result<Rejection> {
-        let count = decomposition.count();
-        let checked = |common: usize| {
-            ensure!(decomposition.solver.method == Method::Pca, "the common and individual parts need --method pca");
-            ensure!(common <= count, "the common part cannot have {common} components, since there are {count}");
-            Ok(common)
-        };
-        Ok(match self {
-            Self::Numbers(numbers) => Rejection::of(numbers.iter().copied()),
-            Self::Common(common) => Rejection::common_part(checked(*common)?),
-            Self::Individual(common) => Rejection::individual_part(checked(*common)?, count),
-        })
-    }
-}
-
-pub fn choice(text: &str) -> Result<Choice, String> {
-    let (word, common) = text.split_once(':').unwrap_or((text, "1"));
-    match (word.to_lowercase().as_str(), common.parse()) {
-        ("common", Ok(common @ 1..)) => Ok(Choice::Common(common)),
-        ("individual", Ok(common @ 1..)) => Ok(Choice::Individual(common)),
-        _ => numbers(text).map(Choice::Numbers),
-    }
-}
-
-fn numbers(text: &str) -> Result<BTreeSet<usize>, String> {
-    let mut numbers = BTreeSet::new();
-    for part in text.split(',').filter(|_| !text.eq_ignore_ascii_case("none")) {
-        let (first, last) = part.split_once('-').unwrap_or((part, part));
-        match (first.trim().parse::<u16>(), last.trim().parse::<u16>()) {
-            (Ok(first), Ok(last)) if first <= last => numbers.extend(usize::from(first)..=usize::from(last)),
-            _ => return Err(format!("\"{part}\" is not a component number; write none, or a list such as 2,5,7-9")),
-        }
-    }
-    Ok(numbers)
 }
 
 pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {

@@ -69,8 +69,8 @@ pub(super) fn fit(
     outcome.say(decomposition.describe());
     outcome.report(json!({
         "method": decomposition.solver.method,
-        "modality": reduction.modality,
-        "fit_highpass_hz": reduction.highpass_hz,
+        "modality": decomposition.modality,
+        "fit_highpass_hz": decomposition.highpass_hz,
         "channels": fitted.iter().map(|&index| &recording.channels[index].name).collect::<Vec<_>>(),
         "samples": subspace.samples,
         "rank": subspace.rank,

@@ -1,6 +1,7 @@
 //! The command line. Each command runs the engine and gives an [`Outcome`]; printing happens only here.
 
 mod args;
+mod choice;
 mod clean;
 mod convert;
 mod decompose;

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::args::FitArgs;
-use super::clean::{Choice, choice, reject};
+use super::choice::{Choice, choice};
+use super::clean::reject;
 use super::preprocess::InputArgs;
 use super::{Outcome, decompose};
 use crate::analysis::Spectrum;

@@ -68,16 +68,28 @@ fn singular_values_agree_with_a_direct_svd_and_whitening_whitens() {
     assert!((&white * white.transpose() / 3000.0 - DMatrix::identity(5, 5)).amax() < 1e-4);
 }
 
+/// 0 if `product` only reorders and rescales, and near 1 if it mixes everything.
+fn amari_distance(product: &DMatrix<f64>) -> f64 {
+    let spread = |matrix: &DMatrix<f64>| matrix.row_iter().map(|row| row.abs().sum() / row.amax() - 1.0).sum::<f64>();
+    (spread(product) + spread(&product.transpose())) / (2 * product.nrows() * (product.nrows() - 1)) as f64
+}
+
 #[test]
-fn known_sources_are_recovered_at_any_scale() {
-    let truth = sources(6, 12_000, 3);
-    for method in Method::ALL.into_iter().filter(|method| ![Method::Pca, Method::InfomaxPlain].contains(method)) {
-        for scale in [1.0, 1e-12] {
-            let mixed = gaussian_matrix(10, 6, 4) * &truth * scale;
-            let (unmixing, convergence) = unmix(&mixed, &solver(method));
-            let worst = worst_match(&truth, &(&unmixing.filters * &mixed));
-            assert!(convergence.converged && worst > 0.99, "{method:?} at {scale}: {worst}, {convergence:?}");
+fn every_method_recovers_the_sources_that_its_model_covers_in_any_unit() {
+    for method in Method::ALL {
+        let rows: &[usize] = if method == Method::InfomaxPlain { &[0, 2, 4] } else { &[0, 1, 2, 3, 4, 5] };
+        let mut mixing = gaussian_matrix(10, rows.len(), 4);
+        if method == Method::Pca {
+            mixing = mixing.qr().q().map_with_location(|_, k, weight| weight * 2f64.powi(k as i32));
         }
+        let mixed = &mixing * sources(6, 12_000, 3).select_rows(rows);
+        let [micro, tesla] = [1.0, 1e-12].map(|scale| {
+            let (unmixing, convergence) = unmix(&(&mixed * scale), &solver(method));
+            let distance = amari_distance(&(&unmixing.filters * &mixing));
+            assert!(convergence.converged && distance < 0.02, "{method:?} at {scale}: {distance}, {convergence:?}");
+            unmixing.filters * scale
+        });
+        assert!((&micro - tesla).amax() < 2e-3 * micro.amax(), "{method:?}");
     }
 }
 

@@ -51,7 +51,11 @@ fn same_kind(a: &Step, b: &Step) -> bool {
 
 fn number(ui: &mut Ui, label: &str, value: &mut f64, unit: &str) {
     let (label, speed) = (ui.label(label), (value.abs() / 100.0).max(0.001));
-    let field = DragValue::new(value).speed(speed).min_decimals(0).max_decimals(3).suffix(format!(" {unit}"));
+    let field = DragValue::new(value)
+        .speed(speed)
+        .max_decimals(3)
+        .custom_formatter(|value, _| crate::words::decimal(value, 3))
+        .suffix(format!(" {unit}"));
     ui.add(field).labelled_by(label.id).on_hover_text("Drag it, or click to type");
 }
 

@@ -33,7 +33,10 @@ fn decade_marks(input: GridInput) -> Vec<GridMark> {
     };
     let decades = (low.floor() as i32..=high.ceil() as i32).filter(|decade| high - low < 12.0 || decade % 2 == 0);
     let values = decades.flat_map(|decade| within.iter().map(move |step| f64::from(decade) + step.log10()));
-    values.map(|value| GridMark { value, step_size: high - low }).collect()
+    values
+        .filter(|value| (low - 1e-9..=high + 1e-9).contains(value))
+        .map(|value| GridMark { value, step_size: high - low })
+        .collect()
 }
 
 /// About `count` round marks.
