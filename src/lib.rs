@@ -29,6 +29,7 @@ mod error;
 mod formats;
 #[cfg(feature = "gui")]
 mod gui;
+mod labels;
 mod linalg;
 mod progress;
 mod recording;

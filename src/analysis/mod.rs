@@ -2,12 +2,14 @@
 //!
 //! [`Analysis`] says what to do. [`Reduction`] and [`Decomposition`] are what was done.
 
+mod assessment;
 mod cleaning;
 mod decomposition;
 mod mixture;
 mod preprocessing;
 mod quantisation;
 mod reduction;
+mod screening;
 mod selection;
 mod settings;
 mod spectra;
@@ -23,6 +25,7 @@ pub use cleaning::Rejection;
 pub use decomposition::Decomposition;
 pub use preprocessing::{Filter, Preprocessed, Step};
 pub use reduction::Reduction;
+pub use screening::{Suspect, screen};
 pub use settings::{DEFAULT_MOST_ITERATIONS, FitSettings};
 pub use spectra::Spectrum;
 pub use truth::{noise_components, signal_to_noise_db};

@@ -1,0 +1,67 @@
+//! Heartbeats: sharp peaks of one shape, at a nearly even pace, from start to end.
+
+use std::ops::Range;
+
+use super::course::{Course, quantile, ratio};
+use crate::dsp::Cascade;
+
+/// From a foetus to an athlete at rest.
+const INTERVAL_S: Range<f64> = 0.3..1.8;
+/// Where the QRS complex stands out from the brain's waves and from the T wave.
+const QRS_HZ: Range<f64> = 8.0..35.0;
+const FEWEST_BEATS: usize = 4;
+/// In standard deviations of the background.
+const LEAST_HEIGHT: f64 = 3.5;
+/// The share of the time that even intervals must fill.
+const LEAST_COVERAGE: f64 = 0.65;
+const LEAST_LIKENESS: f64 = 0.5;
+
+#[derive(Debug, Clone)]
+pub struct Beats {
+    pub times: Vec<usize>,
+    pub interval_s: f64,
+    /// In standard deviations of the background.
+    pub height: f64,
+}
+
+impl Beats {
+    pub fn per_minute(&self) -> f64 {
+        60.0 / self.interval_s
+    }
+
+    /// The share of the power of `course` that comes again with every beat.
+    pub fn share_of(&self, course: &Course) -> f64 {
+        course.locked_share(&self.times, 0.35 * self.interval_s, 0.65 * self.interval_s)
+    }
+}
+
+pub fn find(course: &Course) -> Option<Beats> {
+    if !(50.0..1e6).contains(&course.rate_hz) {
+        return None;
+    }
+    let band_hz = QRS_HZ.start..QRS_HZ.end.min(0.45 * course.rate_hz);
+    let mut sharp = course.filtered(&Cascade::band_pass(band_hz, course.rate_hz));
+    // One side only, or the mark would jump between the R and the S wave.
+    let window = course.samples(INTERVAL_S.end);
+    let usual_top = |side: f64| {
+        quantile(sharp.values.chunks(window).map(|chunk| chunk.iter().fold(0.0, |top, x| (side * x).max(top))), 0.5)
+    };
+    let (up, down) = (usual_top(1.0), usual_top(-1.0));
+    if down > up {
+        sharp.values.iter_mut().for_each(|x| *x = -*x);
+    }
+    let times = sharp.peaks(0.55 * up.max(down), 0.25);
+    let height = ratio(quantile(times.iter().map(|&t| sharp.values[t]), 0.5), sharp.background());
+
+    let unbroken = times.windows(2).filter(|pair| pair[1] < course.stretch_at(pair[0]).end);
+    let intervals_s: Vec<f64> = unbroken.map(|pair| (pair[1] - pair[0]) as f64 / course.rate_hz).collect();
+    let interval_s = quantile(intervals_s.iter().copied(), 0.5);
+    let even_s: f64 = intervals_s.iter().filter(|&s| (s / interval_s - 1.0).abs() < 0.2).sum();
+    let between_s = course.duration_s() - interval_s * course.stretches.len() as f64;
+    let beating = times.len() >= FEWEST_BEATS
+        && INTERVAL_S.contains(&interval_s)
+        && height >= LEAST_HEIGHT
+        && ratio(even_s, between_s) >= LEAST_COVERAGE
+        && sharp.locked_share(&times, 0.08, 0.08) >= LEAST_LIKENESS;
+    beating.then_some(Beats { times, interval_s, height })
+}

@@ -1,0 +1,46 @@
+//! Blinks: smooth peaks of a few tenths of a second, all to one side.
+
+use std::ops::Range;
+
+use super::course::{Course, energy, quantile, ratio};
+
+/// At half the height.
+const WIDTH_S: Range<f64> = 0.07..0.5;
+/// In standard deviations of the background.
+const LEAST_HEIGHT: f64 = 4.0;
+
+#[derive(Debug, Default)]
+pub struct Blinks {
+    pub count: usize,
+    /// Of the course's power.
+    pub share: f64,
+    /// The share of the large peaks, of either sign and any width, that are blink-shaped.
+    pub purity: f64,
+}
+
+/// `slow` is the part of a course below about 10 Hz.
+pub fn find(slow: &Course) -> Blinks {
+    if slow.rate_hz < 20.0 {
+        return Blinks::default();
+    }
+    let side = slow.values.iter().map(|x| x.powi(3)).sum::<f64>().signum();
+    let size = Course { values: slow.values.iter().map(|x| x.abs()).collect(), ..*slow };
+    let peaks = size.peaks(LEAST_HEIGHT * slow.background(), 0.3);
+    // The high-pass leaves a trough on either side of a blink, which is no peak of its own.
+    let floor = 0.4 * quantile(peaks.iter().map(|&t| size.values[t]), 0.8);
+    let peaks: Vec<usize> = peaks.into_iter().filter(|&t| size.values[t] >= floor).collect();
+
+    let (mut count, mut power, mut counted_to) = (0, 0.0, 0);
+    for &t in &peaks {
+        let (stretch, reach) = (slow.stretch_at(t), slow.samples(0.4));
+        let high = |at: &usize| side * slow.values[*at] > size.values[t] / 2.0;
+        let width = (t..stretch.end).take_while(high).count() + (stretch.start..t).rev().take_while(high).count();
+        if WIDTH_S.contains(&(width as f64 / slow.rate_hz)) {
+            let around = t.saturating_sub(reach).max(counted_to)..(t + reach).min(stretch.end);
+            counted_to = around.end;
+            power += energy(&slow.values[around]);
+            count += 1;
+        }
+    }
+    Blinks { count, share: ratio(power, slow.values.len() as f64), purity: ratio(count as f64, peaks.len() as f64) }
+}

@@ -1,0 +1,107 @@
+//! A time course in unbroken stretches, and the statistics that several measures share.
+
+use std::ops::Range;
+
+use crate::dsp::{Cascade, filter_rows};
+
+#[derive(Clone)]
+pub struct Course<'a> {
+    /// Of unit mean square, or all zero.
+    pub values: Vec<f64>,
+    pub stretches: &'a [Range<usize>],
+    pub rate_hz: f64,
+}
+
+impl<'a> Course<'a> {
+    pub fn new(values: &[f32], stretches: &'a [Range<usize>], rate_hz: f64) -> Self {
+        let mut values: Vec<f64> = values.iter().map(|&x| if x.is_finite() { f64::from(x) } else { 0.0 }).collect();
+        let scale = ratio(values.len() as f64, energy(&values)).sqrt();
+        values.iter_mut().for_each(|x| *x *= scale);
+        Self { values, stretches, rate_hz }
+    }
+
+    pub fn samples(&self, seconds: f64) -> usize {
+        ((seconds * self.rate_hz).round() as usize).max(1)
+    }
+
+    pub fn duration_s(&self) -> f64 {
+        self.values.len() as f64 / self.rate_hz
+    }
+
+    pub fn filtered(&self, filter: &Cascade) -> Self {
+        let mut copy = self.clone();
+        for stretch in self.stretches {
+            filter_rows(filter, &mut [&mut copy.values[stretch.clone()]]);
+        }
+        copy
+    }
+
+    /// What lies below `hz`, which is everything at a low rate.
+    pub fn below(&self, hz: f64) -> Self {
+        let possible = Cascade::check_frequency(hz, 0.9 * self.rate_hz).is_ok();
+        if possible { self.filtered(&Cascade::low_pass(hz, self.rate_hz)) } else { self.clone() }
+    }
+
+    /// The stretch that holds sample `t`.
+    pub fn stretch_at(&self, t: usize) -> Range<usize> {
+        self.stretches.get(self.stretches.partition_point(|stretch| stretch.end <= t)).cloned().unwrap_or(t..t)
+    }
+
+    /// The samples above `floor` that are the largest within `reach_s`.
+    pub fn peaks(&self, floor: f64, reach_s: f64) -> Vec<usize> {
+        let (x, reach) = (&self.values, self.samples(reach_s));
+        let within = |stretch: &Range<usize>| {
+            let Range { start, end } = *stretch;
+            let tops =
+                (start + 1..end.saturating_sub(1)).filter(|&t| x[t] > floor && x[t] > x[t - 1] && x[t] >= x[t + 1]);
+            tops.filter(move |&t| {
+                x[t.saturating_sub(reach).max(start)..(t + reach).min(end)].iter().all(|&y| y <= x[t])
+            })
+        };
+        self.stretches.iter().flat_map(within).collect()
+    }
+
+    /// The standard deviation of the background, which rare peaks leave alone.
+    pub fn background(&self) -> f64 {
+        let step = self.values.len() / 8192 + 1;
+        1.4826 * quantile(self.values.iter().step_by(step).map(|x| x.abs()), 0.5)
+    }
+
+    /// The share of the power that the average around `events` explains, less what chance would.
+    pub fn locked_share(&self, events: &[usize], before_s: f64, after_s: f64) -> f64 {
+        let (before, after) = (self.samples(before_s), self.samples(after_s));
+        let (mut sum, mut power, mut count) = (vec![0.0; before + after], 0.0, 0.0);
+        for &t in events {
+            let stretch = self.stretch_at(t);
+            if t >= stretch.start + before && t + after <= stretch.end {
+                let window = &self.values[t - before..t + after];
+                sum.iter_mut().zip(window).for_each(|(sum, x)| *sum += x);
+                power += energy(window);
+                count += 1.0;
+            }
+        }
+        ratio(energy(&sum) - power, (count - 1.0) * power).clamp(0.0, 1.0)
+    }
+
+    /// Without its sign, which a component does not have.
+    pub fn correlation(&self, other: &Self) -> f64 {
+        let product: f64 = self.values.iter().zip(&other.values).map(|(x, y)| x * y).sum();
+        ratio(product.abs(), (energy(&self.values) * energy(&other.values)).sqrt())
+    }
+}
+
+pub fn energy(values: &[f64]) -> f64 {
+    values.iter().map(|x| x * x).sum()
+}
+
+/// Zero where there is nothing to divide by.
+pub fn ratio(part: f64, whole: f64) -> f64 {
+    if whole > 0.0 { part / whole } else { 0.0 }
+}
+
+/// Zero for no values.
+pub fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    let Some(last) = values.len().checked_sub(1) else { return 0.0 };
+    *values.select_nth_unstable_by((share * last as f64).round() as usize, f64::total_cmp).1
+}

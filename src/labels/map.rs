@@ -1,0 +1,52 @@
+//! Where a component lies: at the eyes, at the rim of the cap, or in one channel.
+
+use nalgebra::Vector3;
+
+use super::Sensor;
+use super::course::{energy, quantile, ratio};
+
+/// With fewer, a source in the brain may well reach only one.
+pub const ENOUGH_SENSORS: usize = 8;
+
+#[derive(Debug, Default)]
+pub struct Shape {
+    pub strongest: String,
+    /// The strongest channel's share of the map's power.
+    pub single: f64,
+    /// The largest weight beside the eyes over the typical one behind the forehead, if both have sensors.
+    pub frontal: Option<f64>,
+    /// Whether the largest weight of all lies beside the eyes.
+    pub peaks_at_eyes: bool,
+    /// Whether the two temples have large weights of opposite sign, as when the gaze moves sideways.
+    pub sideways: bool,
+    /// Whether the largest weight lies low on the head, where the muscles are.
+    pub at_rim: Option<bool>,
+}
+
+pub fn measure(map: &[f64], sensors: &[Sensor]) -> Shape {
+    // The reference adds one value to every weight. Few sensors cannot tell which.
+    let common = if map.len() >= ENOUGH_SENSORS { quantile(map.iter().copied(), 0.5) } else { 0.0 };
+    let Some(top) = (0..map.len()).max_by(|&a, &b| map[a].abs().total_cmp(&map[b].abs())) else {
+        return Shape::default();
+    };
+    let direction = |k: usize| Vector3::from(sensors[k].position_m?).try_normalize(0.0);
+    let weights = |test: &dyn Fn(&Vector3<f64>) -> bool| -> Vec<f64> {
+        (0..map.len()).filter(|&k| direction(k).is_some_and(|at| test(&at))).map(|k| map[k] - common).collect()
+    };
+    let largest = |weights: &[f64]| weights.iter().copied().max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0);
+
+    // Fp, AF7, F7 and below; on a cap without Fp, also AF3 and AF4.
+    let has_pole = !weights(&|at| at.y > 0.88).is_empty();
+    let beside_eyes = |at: &Vector3<f64>| (at.y > 0.5 && at.z < 0.4) || (!has_pole && at.y > 0.75);
+    let (front, back) = (weights(&beside_eyes), weights(&|at| at.y < 0.35));
+    let (at_eyes, behind) = (largest(&front).abs(), ratio(energy(&back), back.len() as f64).sqrt());
+    let [left, right] = [-1.0, 1.0].map(|side| largest(&weights(&|at| beside_eyes(at) && side * at.x > 0.5)));
+    Shape {
+        strongest: sensors[top].name.into(),
+        single: ratio(map[top].powi(2), energy(map)),
+        frontal: (!front.is_empty() && !back.is_empty()).then(|| ratio(at_eyes, behind.max(at_eyes / 99.0))),
+        peaks_at_eyes: at_eyes > 0.0 && at_eyes >= largest(&weights(&|_| true)).abs(),
+        sideways: left * right < 0.0 && left.abs().min(right.abs()) >= 0.4 * at_eyes,
+        at_rim: direction(top).map(|at| at.z < 0.6),
+    }
+}

@@ -1,0 +1,86 @@
+//! Everything that the rules look at, for each component and for the recording.
+
+use rayon::prelude::*;
+
+use super::beats::{self, Beats};
+use super::blinks::{self, Blinks};
+use super::course::Course;
+use super::map::{self, Shape};
+use super::repetition::{self, Repetition};
+use super::spectrum::{self, Bands};
+use super::{Component, Evidence};
+use crate::{ChannelKind, Modality, Progress, Result};
+
+/// The eyes' signals lie below this.
+const EYE_HZ: f64 = 10.0;
+/// In standard deviations of the background. A frame that rings on after each stroke stays below it.
+const QRS_HEIGHT: f64 = 10.0;
+
+#[derive(Debug)]
+pub struct Measures {
+    pub shape: Shape,
+    pub bands: Bands,
+    pub blinks: Blinks,
+    pub beats: Option<Beats>,
+    pub repetition: Repetition,
+    /// The share of the power that comes again with each of its own beats.
+    pub own_beat_share: f64,
+    /// The same for the beats of [`Context::pulse`].
+    pub pulse_share: f64,
+    /// The eye lead that it follows best, and their correlation.
+    pub eye_lead: Option<(String, f64)>,
+}
+
+pub struct Context {
+    /// Whether the heart is what was recorded.
+    pub cardiac: bool,
+    pub sensors: usize,
+    pub duration_s: f64,
+    /// The clearest heartbeat, from a heart lead if there is one.
+    pub pulse: Option<Beats>,
+    pub pulse_lead: Option<String>,
+    /// Whether the only thing that beats like a heart repeats exactly, as under a pacemaker.
+    pub maybe_paced: bool,
+}
+
+pub fn measure(evidence: &Evidence, progress: &Progress) -> Result<(Vec<Measures>, Context)> {
+    let course = |values| Course::new(values, evidence.stretches, evidence.rate_hz);
+    let leads = |kind| evidence.references.iter().filter(move |lead| lead.kind == kind);
+    let eye_leads: Vec<_> =
+        leads(ChannelKind::Eog).map(|lead| (lead.name, course(lead.course).below(EYE_HZ))).collect();
+
+    let measure_one = |component: &Component| {
+        progress.check()?;
+        let course = Course::new(component.course, evidence.stretches, evidence.rate_hz);
+        let (slow, beats) = (course.below(EYE_HZ), beats::find(&course));
+        let correlations = eye_leads.iter().map(|(name, lead)| (name.to_string(), course.correlation(lead)));
+        Ok(Measures {
+            shape: map::measure(&component.map, &evidence.sensors),
+            bands: spectrum::measure(&course),
+            blinks: blinks::find(&slow),
+            repetition: repetition::measure(&course),
+            own_beat_share: beats.as_ref().map_or(0.0, |beats| beats.share_of(&course)),
+            pulse_share: 0.0,
+            eye_lead: correlations.max_by(|a, b| a.1.total_cmp(&b.1)),
+            beats,
+        })
+    };
+    let mut each = evidence.components.par_iter().map(measure_one).collect::<Result<Vec<Measures>>>()?;
+
+    let beating = |exact: bool| {
+        each.iter().filter(move |one| one.repetition.is_exact() == exact).filter_map(|one| one.beats.as_ref())
+    };
+    let uneven = beating(false).max_by(|a, b| a.height.total_cmp(&b.height)).cloned();
+    let maybe_paced = uneven.is_none() && beating(true).any(|beats| beats.height >= QRS_HEIGHT);
+    let lead =
+        leads(ChannelKind::Ecg).find_map(|lead| Some((lead.name.to_string(), beats::find(&course(lead.course))?)));
+    let (pulse_lead, pulse) = lead.map_or((None, uneven), |(name, beats)| (Some(name), Some(beats)));
+    if let Some(pulse) = &pulse {
+        for (one, component) in each.iter_mut().zip(&evidence.components) {
+            one.pulse_share = pulse.share_of(&course(component.course));
+        }
+    }
+    let duration_s = evidence.stretches.last().map_or(0, |stretch| stretch.end) as f64 / evidence.rate_hz;
+    let cardiac = matches!(evidence.modality, Modality::Mcg | Modality::Ecg);
+    Ok((each, Context { cardiac, duration_s, sensors: evidence.sensors.len(), pulse, pulse_lead, maybe_paced }))
+}

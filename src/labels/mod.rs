@@ -1,0 +1,95 @@
+//! What each component probably is, and why: arrays in, labels out.
+//!
+//! Every label comes from rules on measures that a person can check. Removing signal is the worse error, so a
+//! label needs less evidence than a suggestion does.
+
+mod beats;
+mod blinks;
+mod course;
+mod map;
+mod measures;
+mod repetition;
+mod rules;
+mod spectrum;
+
+use std::ops::Range;
+
+use serde::Serialize;
+
+use crate::{ChannelKind, Modality, Progress, Result};
+
+/// What a component is taken for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Label {
+    Eye,
+    Muscle,
+    Heart,
+    Mains,
+    Vibration,
+    ChannelNoise,
+    Brain,
+    Other,
+}
+
+impl Label {
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Eye => "Eye",
+            Self::Muscle => "Muscle",
+            Self::Heart => "Heart",
+            Self::Mains => "Mains",
+            Self::Vibration => "Vibration",
+            Self::ChannelNoise => "Channel noise",
+            Self::Brain => "Brain",
+            Self::Other => "Other",
+        }
+    }
+}
+
+/// The verdict on one component.
+#[derive(Debug, Clone, Serialize)]
+pub struct Assessment {
+    pub label: Label,
+    /// From 0 to 1: how far the evidence goes beyond what the label needs. It is no calibrated probability.
+    pub confidence: f64,
+    /// In plain words, with its numbers.
+    pub reason: String,
+    /// Whether to offer it for removal.
+    pub suggested: bool,
+}
+
+/// A decomposition as arrays. All time courses are high-passed and have the same length.
+pub struct Evidence<'a> {
+    pub modality: Modality,
+    pub rate_hz: f64,
+    /// The unbroken stretches of every time course, end to end.
+    pub stretches: &'a [Range<usize>],
+    pub sensors: Vec<Sensor<'a>>,
+    pub components: Vec<Component<'a>>,
+    pub references: Vec<Reference<'a>>,
+}
+
+pub struct Sensor<'a> {
+    pub name: &'a str,
+    pub position_m: Option<[f64; 3]>,
+}
+
+pub struct Component<'a> {
+    pub course: &'a [f32],
+    /// One weight for each sensor, all on one scale.
+    pub map: Vec<f64>,
+}
+
+/// An eye or heart lead.
+pub struct Reference<'a> {
+    pub name: &'a str,
+    pub kind: ChannelKind,
+    pub course: &'a [f32],
+}
+
+/// One assessment for each component, in order.
+pub fn assess(evidence: &Evidence, progress: &Progress) -> Result<Vec<Assessment>> {
+    let (each, context) = measures::measure(evidence, progress)?;
+    Ok(each.iter().map(|measures| rules::judge(measures, &context)).collect())
+}

@@ -1,0 +1,102 @@
+//! Where a course's power lies: mains lines, slow waves, rhythms and the broad band of muscle.
+
+use std::ops::Range;
+
+use super::course::{Course, energy, quantile, ratio};
+use crate::dsp::welch;
+use crate::recording::Channel;
+
+pub const SLOW_HZ: f64 = 5.0;
+pub const FAST_HZ: f64 = 20.0;
+/// Above the beta rhythm, and below where most amplifiers cut off.
+const MUSCLE_HZ: Range<f64> = 30.0..70.0;
+const RHYTHM_HZ: Range<f64> = 4.0..30.0;
+
+/// Shares are of the whole power.
+#[derive(Debug, Default)]
+pub struct Bands {
+    pub mains_hz: f64,
+    /// In lines at `mains_hz` and its harmonics.
+    pub mains: f64,
+    pub slow: f64,
+    /// Mains lines are not counted.
+    pub fast: f64,
+    /// The density in the muscle band over that from 4 to 15 Hz; zero if the rate is too low to tell.
+    pub tilt: f64,
+    pub rhythm_hz: f64,
+    /// The density at `rhythm_hz` over that on its higher flank.
+    pub rhythm: f64,
+    /// The size of the fast activity in its strongest moments over that in its quiet ones.
+    pub bursts: f64,
+}
+
+struct Density {
+    values: Vec<f64>,
+    step_hz: f64,
+}
+
+impl Density {
+    fn bins(&self, band_hz: Range<f64>) -> Range<usize> {
+        let bin = |hz: f64| ((hz / self.step_hz).ceil() as usize).min(self.values.len());
+        bin(band_hz.start)..bin(band_hz.end).max(bin(band_hz.start))
+    }
+
+    fn within(&self, band_hz: Range<f64>) -> impl Iterator<Item = f64> {
+        self.values[self.bins(band_hz)].iter().copied()
+    }
+
+    fn mean(&self, band_hz: Range<f64>) -> f64 {
+        ratio(self.within(band_hz.clone()).sum(), self.bins(band_hz).len() as f64)
+    }
+
+    /// With the lines at `mains_hz` and its harmonics cut down to the level around them.
+    fn without_lines(&self, mains_hz: f64) -> Self {
+        let (mut values, reach_hz) = (self.values.clone(), (2.5 * self.step_hz).max(1.0));
+        for hz in (1..=20).map(|harmonic| f64::from(harmonic) * mains_hz).filter(|_| self.step_hz <= 2.0) {
+            let floor = quantile(self.within(hz - 5.0 * reach_hz..hz + 5.0 * reach_hz), 0.5);
+            values[self.bins(hz - reach_hz..hz + reach_hz)].iter_mut().for_each(|x| *x = x.min(floor));
+        }
+        Self { values, step_hz: self.step_hz }
+    }
+
+    fn total(&self) -> f64 {
+        self.values.iter().sum()
+    }
+
+    /// The frequency that stands out most from both its flanks, and by what factor.
+    fn rhythm(&self) -> (f64, f64) {
+        let at = |bin: usize| {
+            let hz = bin as f64 * self.step_hz;
+            let flank = self.mean(0.55 * hz..0.75 * hz).max(self.mean(1.3 * hz..1.6 * hz));
+            (hz, ratio(self.mean(0.93 * hz..1.07 * hz), flank))
+        };
+        self.bins(RHYTHM_HZ).map(at).max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
+    }
+}
+
+pub fn measure(course: &Course) -> Bands {
+    let channel = Channel::new("", "", course.rate_hz, course.values.clone());
+    let mut spectra = welch(&[channel], course.stretches, 2.0);
+    let all = Density { values: spectra.density.remove(0), step_hz: spectra.step_hz };
+    let [fifty, sixty] = [50.0, 60.0].map(|hz| (hz, all.without_lines(hz)));
+    let (mains_hz, rest) = if fifty.1.total() <= sixty.1.total() { fifty } else { sixty };
+    let share = |band_hz| ratio(rest.within(band_hz).sum(), all.total());
+    let muscle_hz = MUSCLE_HZ.start..MUSCLE_HZ.end.min(0.45 * course.rate_hz);
+    let (rhythm_hz, rhythm) = rest.rhythm();
+    Bands {
+        mains_hz,
+        mains: ratio(all.total() - rest.total(), all.total()),
+        slow: share(0.0..SLOW_HZ),
+        fast: share(FAST_HZ..f64::INFINITY),
+        tilt: if muscle_hz.end >= 40.0 { ratio(rest.mean(muscle_hz), rest.mean(4.0..15.0)) } else { 0.0 },
+        rhythm_hz,
+        rhythm,
+        bursts: bursts(course),
+    }
+}
+
+fn bursts(course: &Course) -> f64 {
+    let size = |window: &[f64]| energy(&window.windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<_>>()).sqrt();
+    let sizes: Vec<f64> = course.values.chunks_exact(course.samples(0.5).max(16)).map(size).collect();
+    ratio(quantile(sizes.iter().copied(), 0.95), quantile(sizes, 0.25))
+}
