@@ -3,10 +3,12 @@
 use std::collections::BTreeSet;
 
 use crate::error::ensure;
-use crate::{Decomposition, Method, Rejection, Result};
+use crate::{Decomposition, Method, Progress, Rejection, Result};
 
 #[derive(Clone)]
 pub enum Choice {
+    /// The components that their assessments suggest.
+    Auto,
     Numbers(BTreeSet<usize>),
     /// Each with the number of components that the common part has.
     Common(usize),
@@ -14,7 +16,7 @@ pub enum Choice {
 }
 
 impl Choice {
-    pub fn rejection(&self, decomposition: &Decomposition) -> Result<Rejection> {
+    pub fn rejection(&self, decomposition: &Decomposition, progress: &Progress) -> Result<Rejection> {
         let count = decomposition.count();
         let checked = |common: usize| {
             ensure!(decomposition.solver.method == Method::Pca, "the common and individual parts need --method pca");
@@ -22,6 +24,10 @@ impl Choice {
             Ok(common)
         };
         Ok(match self {
+            Self::Auto => {
+                let numbered = (1..).zip(decomposition.assess(progress)?);
+                Rejection::of(numbered.filter(|(_, found)| found.suggested).map(|(number, _)| number))
+            }
             Self::Numbers(numbers) => Rejection::of(numbers.iter().copied()),
             Self::Common(common) => Rejection::common_part(checked(*common)?),
             Self::Individual(common) => Rejection::individual_part(checked(*common)?, count),
@@ -32,6 +38,7 @@ impl Choice {
 pub fn choice(text: &str) -> Result<Choice, String> {
     let (word, common) = text.split_once(':').unwrap_or((text, "1"));
     match (word.to_lowercase().as_str(), common.parse()) {
+        ("auto", _) if word == text => Ok(Choice::Auto),
         ("common", Ok(common @ 1..)) => Ok(Choice::Common(common)),
         ("individual", Ok(common @ 1..)) => Ok(Choice::Individual(common)),
         _ => numbers(text).map(Choice::Numbers),
@@ -44,7 +51,11 @@ fn numbers(text: &str) -> Result<BTreeSet<usize>, String> {
         let (first, last) = part.split_once('-').unwrap_or((part, part));
         match (first.trim().parse::<u16>(), last.trim().parse::<u16>()) {
             (Ok(first), Ok(last)) if first <= last => numbers.extend(usize::from(first)..=usize::from(last)),
-            _ => return Err(format!("\"{part}\" is not a component number; write none, or a list such as 2,5,7-9")),
+            _ => {
+                return Err(format!(
+                    "\"{part}\" is not a component number; write none, auto, or a list such as 2,5,7-9"
+                ));
+            }
         }
     }
     Ok(numbers)

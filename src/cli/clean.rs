@@ -36,7 +36,7 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     check_destination(&options.output, std::slice::from_ref(&options.input))?;
     let recording = options.source.open(&options.input, outcome, progress)?;
     let decomposition = decompose::fit(&recording, &options.fit.settings(), outcome, progress)?;
-    let mut rejection = options.reject.rejection(&decomposition)?;
+    let mut rejection = options.reject.rejection(&decomposition, progress)?;
     rejection.drop_remainder |= options.drop_remainder;
     let cleaned = reject(&decomposition, &rejection, outcome)?;
     outcome.wrote(cleaned.save(&options.output, progress)?);

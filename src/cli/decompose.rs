@@ -9,6 +9,7 @@ use super::args::FitArgs;
 use super::preprocess::InputArgs;
 use crate::analysis::Reduction;
 use crate::formats::check_destination;
+use crate::labels::Assessment;
 use crate::{Decomposition, FitSettings, Progress, Recording, Result, words};
 
 #[derive(clap::Args)]
@@ -38,10 +39,20 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
         cumulative += share;
         outcome.say(format!("{:>9}  {:>7.2}%  {:>9.2}%  {strongest}", k + 1, 100.0 * share, 100.0 * cumulative));
     }
+    list_labels(&decomposition.assess(progress)?, outcome);
     if let Some(output) = &options.output {
         outcome.wrote(decomposition.components().save(output, progress)?);
     }
     Ok(())
+}
+
+fn list_labels(assessments: &[Assessment], outcome: &mut Outcome) {
+    outcome.say("\nComponent  Label          Confidence  Suggested  Reason");
+    for (number, Assessment { label, confidence, reason, suggested }) in (1..).zip(assessments) {
+        let (title, advice) = (label.title(), if *suggested { "remove" } else { "" });
+        outcome.say(format!("{number:>9}  {title:13}  {:>9.0}%  {advice:9}  {reason}", 100.0 * confidence));
+    }
+    outcome.report(json!({ "labels": assessments }));
 }
 
 fn rows(matrix: &nalgebra::DMatrix<f64>) -> Vec<Vec<f64>> {

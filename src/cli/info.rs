@@ -7,6 +7,7 @@ use serde_json::json;
 
 use super::Outcome;
 use super::args::ReadArgs;
+use crate::analysis::{Suspect, screen};
 use crate::recording::{Summary, summarise};
 use crate::{Modality, Progress, Recording, Result, words};
 
@@ -51,6 +52,7 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     }
     list_channels(&recording, outcome, progress)?;
     list_annotations(&recording, outcome);
+    list_suspects(&recording, outcome, progress)?;
     outcome.say(format!("\nRepairs and assumptions{}", if recording.notes.is_empty() { ": none" } else { "" }));
     outcome.lines.extend(recording.notes.iter().map(|note| format!("  {note}")));
     Ok(())
@@ -108,4 +110,26 @@ fn list_annotations(recording: &Recording, outcome: &mut Outcome) {
     if texts.len() > LISTED_TEXTS {
         outcome.say(format!("  and {} more texts; --json lists all", texts.len() - LISTED_TEXTS));
     }
+}
+
+fn list_suspects(recording: &Recording, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
+    let suspects = screen(recording, progress)?;
+    outcome.say(format!("\nSuspect channels and spans{}", if suspects.is_empty() { ": none" } else { "" }));
+    let mut listed = Vec::new();
+    for suspect in suspects {
+        match suspect {
+            Suspect::Channel { index, reason } => {
+                let name = &recording.channels[index].name;
+                outcome.say(format!("  {name}: {reason}"));
+                listed.push(json!({ "channel": name, "reason": reason }));
+            }
+            Suspect::Span { span_s, reason } => {
+                let [start, end] = [span_s.start, span_s.end].map(|time_s| words::decimal(time_s, 3));
+                outcome.say(format!("  {start} to {end} s: {reason}"));
+                listed.push(json!({ "start_s": span_s.start, "end_s": span_s.end, "reason": reason }));
+            }
+        }
+    }
+    outcome.report(json!({ "suspects": listed }));
+    Ok(())
 }

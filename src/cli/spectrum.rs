@@ -44,7 +44,7 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     let mut result = done.recording.clone();
     if let Some(choice) = &options.reject {
         let decomposition = decompose::fit(&result, &options.fit.settings(), outcome, progress)?;
-        result = reject(&decomposition, &choice.rejection(&decomposition)?, outcome)?;
+        result = reject(&decomposition, &choice.rejection(&decomposition, progress)?, outcome)?;
     }
 
     let groups = if options.channel.is_empty() {

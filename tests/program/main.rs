@@ -3,6 +3,7 @@
 mod command_line;
 mod public_recordings;
 mod stored_formats;
+mod suggestions;
 
 use std::path::Path;
 
