@@ -35,6 +35,13 @@ pub enum Error {
         /// Why the file does not settle it.
         reason: String,
     },
+    /// A saved analysis does not find the recording that it belongs to.
+    #[error("the analysis's recording was not found: {reason}")]
+    #[non_exhaustive]
+    MissingRecording {
+        /// Where it was sought, and what was there.
+        reason: String,
+    },
     /// The data or the settings do not allow what was asked.
     #[error("{0}")]
     Invalid(String),

@@ -45,6 +45,9 @@ pub use analysis::{Decomposition, Filter, FitSettings, Rejection, Step};
 pub use cli::main;
 pub use error::{Error, Result};
 pub use formats::{ReadOptions, Saved};
+#[cfg(feature = "gui")]
+#[doc(hidden)]
+pub use gui::start as start_window;
 pub use progress::Progress;
 pub use recording::{Annotation, Channel, ChannelKind, Modality, Recording};
 pub use separation::{Contrast, Lags, Method};

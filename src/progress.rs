@@ -14,6 +14,8 @@ struct Shared {
     cancelled: AtomicBool,
     fraction_bits: AtomicU32,
     stage: Mutex<&'static str>,
+    /// In a batch: the file in hand, and how many there are.
+    file: Mutex<Option<(usize, usize)>>,
 }
 
 impl Progress {
@@ -30,6 +32,16 @@ impl Progress {
     /// How much of the current stage is done, from 0 to 1.
     pub fn fraction(&self) -> f32 {
         f32::from_bits(self.0.fraction_bits.load(Relaxed))
+    }
+
+    pub(crate) fn count(&self, file: usize, of: usize) {
+        *self.0.file.lock().unwrap_or_else(PoisonError::into_inner) = Some((file, of));
+    }
+
+    /// The stage, with the file's number in a batch.
+    pub(crate) fn describe(&self) -> String {
+        let file = *self.0.file.lock().unwrap_or_else(PoisonError::into_inner);
+        file.map(|(file, of)| format!("File {file} of {of}: ")).unwrap_or_default() + self.stage()
     }
 
     pub(crate) fn begin(&self, stage: &'static str) -> Result<()> {

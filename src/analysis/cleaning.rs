@@ -3,23 +3,26 @@
 //! They are subtracted from the original. Rebuilding from the kept components is not the default, because
 //! that also drops, unseen, everything that the SVD left out.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
 use super::Decomposition;
+use super::gate::gated;
 use super::mixture::{Base, Mixture};
 use crate::error::ensure;
 use crate::recording::Samples;
 use crate::{Recording, Result};
 
 /// What to take out of a recording.
-#[derive(Debug, Clone, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Rejection {
     /// Component numbers, counted from 1.
     pub components: BTreeSet<usize>,
+    /// Components that are rejected only within some spans, each from one clock time in seconds to another.
+    pub within: BTreeMap<usize, Vec<[f64; 2]>>,
     /// Also drop what the SVD reduction left out.
     pub drop_remainder: bool,
 }
@@ -28,6 +31,23 @@ impl Rejection {
     /// Rejects these components, counted from 1.
     pub fn of(components: impl IntoIterator<Item = usize>) -> Self {
         Self { components: components.into_iter().collect(), ..Self::default() }
+    }
+
+    pub(crate) fn suggested(assessments: &[crate::labels::Assessment]) -> Self {
+        Self::of((1..=assessments.len()).filter(|number| assessments[number - 1].suggested))
+    }
+
+    /// Rejects a component within one more span, and no longer throughout.
+    pub(crate) fn add_span(&mut self, number: usize, span_s: [f64; 2]) {
+        self.components.remove(&number);
+        self.within.entry(number).or_default().push(span_s);
+    }
+
+    /// Restores a component that is rejected anywhere, and otherwise rejects it throughout.
+    pub(crate) fn toggle(&mut self, number: usize) {
+        if !(self.components.remove(&number) | self.within.remove(&number).is_some()) {
+            self.components.insert(number);
+        }
     }
 
     /// After PCA: what the channels have in common, which is the first `common` components.
@@ -42,7 +62,11 @@ impl Rejection {
 
     /// Such as "components 1, 4 and the SVD remainder".
     pub(crate) fn describe(&self) -> String {
-        let numbers: Vec<String> = self.components.iter().map(usize::to_string).collect();
+        let partly = self
+            .within
+            .iter()
+            .map(|(number, spans)| format!("{number} in {}", crate::words::count(spans.len(), "span")));
+        let numbers: Vec<String> = self.components.iter().map(usize::to_string).chain(partly).collect();
         let components = format!("component{} {}", if numbers.len() == 1 { "" } else { "s" }, numbers.join(", "));
         match (numbers.is_empty(), self.drop_remainder) {
             (true, false) => "nothing".into(),
@@ -53,7 +77,7 @@ impl Rejection {
     }
 
     pub(crate) fn is_empty(&self) -> bool {
-        self.components.is_empty() && !self.drop_remainder
+        self.components.is_empty() && self.within.is_empty() && !self.drop_remainder
     }
 }
 
@@ -74,17 +98,34 @@ impl Decomposition {
 
     pub(crate) fn cleaning(&self, rejection: &Rejection) -> Result<Cleaning> {
         let count = self.count();
-        for &number in &rejection.components {
+        for &number in rejection.components.iter().chain(rejection.within.keys()) {
             ensure!((1..=count).contains(&number), "there is no component {number}; they are numbered 1 to {count}");
         }
-        let Rejection { components, drop_remainder } = rejection;
-        let chosen: Vec<usize> = (0..count).filter(|k| components.contains(&(k + 1)) != *drop_remainder).collect();
+        let whole_s = self.recording.span_s();
+        for &[start_s, end_s] in rejection.within.values().flatten() {
+            let overlaps = start_s.max(whole_s.start) < end_s.min(whole_s.end);
+            ensure!(
+                overlaps,
+                "{start_s} to {end_s} s lies outside the recording, which runs from {} to {} s",
+                whole_s.start,
+                whole_s.end
+            );
+        }
+        let Rejection { components, within, drop_remainder } = rejection;
+        let spans_of = |k: usize| within.get(&(k + 1)).filter(|_| !components.contains(&(k + 1)));
+        let is_chosen = |&k: &usize| components.contains(&(k + 1)) != *drop_remainder || spans_of(k).is_some();
+        let chosen: Vec<usize> = (0..count).filter(is_chosen).collect();
+        let course = |&k: &usize| match (&self.components.channels[k], spans_of(k)) {
+            (course, Some(spans_s)) => gated(course, &self.recording.timeline, spans_s, *drop_remainder),
+            (course, None) => course.clone(),
+        };
+        let courses: Vec<_> = chosen.iter().map(course).collect();
         let fitted = self.recording.pick(&self.selection.fitted);
 
         // Either the kept components on top of the channels' means, or the rejected ones alone.
         let part = |sign: f64, of_original: f64| {
             let means = self.selection.summaries.iter().map(|s| if *drop_remainder { sign * s.mean } else { 0.0 });
-            Mixture::new(self.components.pick(&chosen), sign * self.unmixing.patterns.select_columns(&chosen))
+            Mixture::new(courses.clone(), sign * self.unmixing.patterns.select_columns(&chosen))
                 .added_to(Base { channels: fitted.clone(), factor: of_original, offsets: means.collect() })
                 .into_samples()
         };
@@ -97,7 +138,11 @@ impl Decomposition {
         }
         if !rejection.is_empty() {
             for ((&index, after), removed) in self.selection.fitted.iter().zip(after).zip(removed) {
-                cleaning.after.channels[index].samples = after;
+                let channel = &mut cleaning.after.channels[index];
+                if let (Samples::Digital(_, own), true) = (&channel.samples, components.is_empty() && !drop_remainder) {
+                    channel.preferred_calibration = Some(*own);
+                }
+                channel.samples = after;
                 cleaning.removed.channels[index].samples = removed;
             }
         }
@@ -116,7 +161,7 @@ impl Decomposition {
         order
     }
 
-    /// The share of the fitted channels' variance that the rejection takes out.
+    /// The share of the fitted channels' variance that the rejection takes out, single spans aside.
     pub(crate) fn removed_share(&self, rejection: &Rejection) -> f64 {
         let shares = self.variance_shares();
         let rejected: f64 = rejection.components.iter().filter_map(|number| shares.get(number - 1)).sum();

@@ -35,9 +35,9 @@ pub struct Decomposition {
     pub(crate) convergence: Convergence,
     pub(crate) seconds: f64,
     pub(crate) components: Recording,
-    notes: Vec<String>,
+    pub(super) notes: Vec<String>,
     /// How many of the notes came from the reduction.
-    inherited_notes: usize,
+    pub(super) inherited_notes: usize,
 }
 
 impl Decomposition {
@@ -178,7 +178,7 @@ fn checked_solver(reduction: &Reduction, settings: &FitSettings) -> Result<Solve
 
 /// The filters were learned on the high-passed copy and are applied to the original. Taking each channel's
 /// mean out first gives components of zero mean, so removing them leaves offsets as they were.
-fn time_courses(recording: &Recording, selection: &Selection, unmixing: &Unmixing) -> Recording {
+pub(super) fn time_courses(recording: &Recording, selection: &Selection, unmixing: &Unmixing) -> Recording {
     let inputs = recording.pick(&selection.fitted);
     let rate_hz = inputs[0].rate_hz;
     let courses = Mixture::new(inputs, unmixing.filters.clone()).centred(&selection.summaries).into_samples();

@@ -39,6 +39,7 @@ pub fn select(
     for (index, channel) in recording.channels.iter().enumerate() {
         let summary = candidates.contains(&index).then(|| summaries.next()).flatten();
         let reason = match summary {
+            _ if channel.bad => "marked bad",
             Some(summary) if summary.missing_count() as f64 > MOST_MISSING * channel.len() as f64 => {
                 "too many missing samples"
             }

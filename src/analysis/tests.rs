@@ -207,3 +207,44 @@ fn the_simulated_blinks_are_one_component() {
     let like_the_eye = |channel: &Channel| correlation(&channel.values(), &eye_lead).abs();
     assert!(decomposition.components.channels.iter().any(|course| like_the_eye(course) > 0.95));
 }
+
+#[test]
+fn a_rejection_within_a_span_has_smooth_edges_and_changes_nothing_outside() {
+    let original = tones();
+    let decomposition = fit(&original, &keeping(6));
+    let (mut rejection, whole) = (Rejection::default(), without_tone(&decomposition, 5.0).channels[0].values());
+    rejection.add_span(component_of(&decomposition, 5.0), [5.05, 8.0]);
+    let [before, after] = [&original, &decomposition.clean(&rejection).unwrap()].map(|r| r.channels[0].values());
+    assert!(after[..1010] == before[..1010] && after[1600..] == before[1600..]);
+    assert!(largest_difference(&after[1030..1580], &whole[1030..1580]) < 1e-9);
+    assert!((after[1010] - before[1010]).abs() < 0.02 * (whole[1010] - before[1010]).abs());
+    rejection.drop_remainder = true;
+    assert!(largest_difference(&decomposition.clean(&rejection).unwrap().channels[0].values(), &after) < 1e-6);
+}
+
+#[test]
+fn a_bad_channel_stays_out_of_the_fit_and_is_rebuilt_from_its_neighbours() {
+    let truth = Demo::Eeg.simulate_for(20, 1).truth;
+    let index = truth.find_channel("CP1").unwrap();
+    let broken = changed(truth.clone(), |i, t, x| if i == index { 900.0 * sine(0.3, t as f64) } else { x });
+    let marks = Marks { bad_channels: vec!["cp1".into()], annotations: vec![Annotation::bad(2.0..3.0)] };
+    let analysis = Analysis { marks, interpolate_bad: true, ..Analysis::default() };
+    let marked = analysis.prepare(&broken, &Progress::default()).unwrap().recording;
+    let decomposition = fit(&marked, &analysis.fit);
+    assert!(!decomposition.selection.fitted.contains(&index) && decomposition.usable == [0..512, 768..5120]);
+    assert!(
+        correlation(&analysis.finish(marked).unwrap().channels[index].values(), &truth.channels[index].values()) > 0.9
+    );
+}
+
+#[test]
+fn the_inspection_of_a_tone_shows_a_steady_variance_and_the_kurtosis_of_a_sine() {
+    let seen = inspection::Inspection::of(&fit(&tones(), &keeping(4)), 0, &Progress::default()).unwrap();
+    assert!(
+        (seen.kurtosis + 1.5).abs() < 0.02 && seen.variances.iter().all(|[_, variance]| (variance - 1.0).abs() < 0.05)
+    );
+    assert!(
+        (seen.histogram.iter().sum::<f64>() * 2.0 * inspection::REACH / inspection::BINS as f64 - 1.0).abs() < 1e-9
+    );
+    assert_eq!((seen.segments.len(), seen.segments[3].0), (10, 6.0));
+}

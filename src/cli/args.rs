@@ -21,7 +21,7 @@ Examples:
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Option<Command>,
-    /// A recording to open in the window
+    /// A recording or a saved analysis to open in the window
     pub file: Option<PathBuf>,
     #[command(flatten)]
     pub read: ReadArgs,

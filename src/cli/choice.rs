@@ -24,10 +24,7 @@ impl Choice {
             Ok(common)
         };
         Ok(match self {
-            Self::Auto => {
-                let numbered = (1..).zip(decomposition.assess(progress)?);
-                Rejection::of(numbered.filter(|(_, found)| found.suggested).map(|(number, _)| number))
-            }
+            Self::Auto => Rejection::suggested(&decomposition.assess(progress)?),
             Self::Numbers(numbers) => Rejection::of(numbers.iter().copied()),
             Self::Common(common) => Rejection::common_part(checked(*common)?),
             Self::Individual(common) => Rejection::individual_part(checked(*common)?, count),

@@ -15,6 +15,9 @@ pub struct Options {
     /// Where to write it: .edf, .bdf, .csv, .tsv, .txt or .wav
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
+    /// Remove the patient's details and the start date from the output
+    #[arg(long, alias = "anonymize")]
+    anonymise: bool,
     #[command(flatten)]
     source: InputArgs,
 }
@@ -22,6 +25,7 @@ pub struct Options {
 pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
     check_destination(&options.output, std::slice::from_ref(&options.input))?;
     let recording = options.source.open(&options.input, outcome, progress)?;
-    outcome.wrote(recording.save(&options.output, progress)?);
+    let result = options.source.analysis()?.finish(recording)?;
+    outcome.wrote(if options.anonymise { result.anonymised() } else { result }.save(&options.output, progress)?);
     Ok(())
 }

@@ -14,7 +14,7 @@ mod window;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use crate::{Error, Progress, Result, Saved};
 use args::{Arguments, Command};
@@ -25,6 +25,8 @@ struct Outcome {
     lines: Vec<String>,
     json: serde_json::Map<String, serde_json::Value>,
     warnings: Vec<String>,
+    /// A failure that still leaves something to print, as when some files of a batch fail.
+    shortfall: Option<Error>,
 }
 
 impl Outcome {
@@ -60,6 +62,11 @@ pub fn main() -> ExitCode {
     let Some(command) = command else {
         return finish(window::open(file, read.options()));
     };
+    if let Command::Clean(options) = &command
+        && let Some(misuse) = options.misuse()
+    {
+        Arguments::command().error(clap::error::ErrorKind::ArgumentConflict, misuse).exit();
+    }
     let mut outcome = Outcome::default();
     let result = terminal::with_progress(|progress| run(command, &mut outcome, progress));
     for warning in &outcome.warnings {
@@ -68,10 +75,11 @@ pub fn main() -> ExitCode {
     finish(result.and_then(|()| {
         if json {
             outcome.json.insert("warnings".into(), outcome.warnings.into());
-            terminal::print(&serde_json::Value::Object(outcome.json).to_string())
+            terminal::print(&serde_json::Value::Object(outcome.json).to_string())?;
         } else {
-            terminal::print(&outcome.lines.join("\n"))
+            terminal::print(&outcome.lines.join("\n"))?;
         }
+        outcome.shortfall.map_or(Ok(()), Err)
     }))
 }
 
@@ -89,7 +97,11 @@ fn run(command: Command, outcome: &mut Outcome, progress: &Progress) -> Result<(
 
 fn finish(result: Result<()>) -> ExitCode {
     let Err(error) = result else { return ExitCode::SUCCESS };
-    let remedy = if matches!(error, Error::MissingRate { .. }) { "; give it with --rate HZ" } else { "" };
+    let remedy = match error {
+        Error::MissingRate { .. } => "; give it with --rate HZ",
+        Error::MissingRecording { .. } => "; say where it is with --recording FILE",
+        _ => "",
+    };
     terminal::complain("error", &format!("{error}{remedy}"));
     ExitCode::FAILURE
 }

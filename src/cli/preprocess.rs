@@ -1,11 +1,12 @@
-//! The preprocessing options, and reading an input with them.
+//! The options for marks and preprocessing, and reading an input with them.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::Outcome;
 use super::args::{ReadArgs, positive};
-use crate::analysis::Preprocessed;
-use crate::{Filter, Progress, Recording, Result, Step};
+use crate::analysis::{Analysis, Marks, Preprocessed, Switched};
+use crate::formats::read_positions;
+use crate::{Annotation, Filter, Progress, Recording, Result, Step};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Preprocessing, applied in this order and kept in the output")]
@@ -75,31 +76,93 @@ impl StepArgs {
 }
 
 #[derive(clap::Args)]
+#[command(next_help_heading = "Marks and positions")]
+struct MarkArgs {
+    /// Leave these channels out of the fit and of an average reference
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    bad_channels: Vec<String>,
+    /// Leave this span of seconds out of the fit, and annotate it; may be repeated
+    #[arg(long, value_name = "START,END", value_parser = time_span, allow_hyphen_values = true)]
+    bad_span: Vec<(f64, f64)>,
+    /// Add an annotation; may be repeated
+    #[arg(long, value_name = "START,END,TEXT", value_parser = annotation, allow_hyphen_values = true)]
+    annotate: Vec<Annotation>,
+    /// Rebuild the bad EEG channels from the others, after cleaning
+    #[arg(long, requires = "bad_channels")]
+    interpolate: bool,
+    /// Sensor positions: .locs, .sfp, .elc, or a table with name, x, y and z
+    #[arg(long, value_name = "FILE")]
+    positions: Option<PathBuf>,
+}
+
+pub fn time_span(text: &str) -> Result<(f64, f64), &'static str> {
+    span(text)
+        .ok()
+        .filter(|&(start, end)| start > -1e9 && end < 1e9)
+        .ok_or("give two times in seconds, the earlier first")
+}
+
+fn annotation(text: &str) -> Result<Annotation, &'static str> {
+    let (comma, _) = text.match_indices(',').nth(1).ok_or("give a start, an end and a text, such as 10,12,cough")?;
+    let (start_s, end_s) = time_span(&text[..comma])?;
+    Ok(Annotation::new(start_s, Some(end_s - start_s), &text[comma + 1..]))
+}
+
+#[derive(clap::Args)]
 pub struct InputArgs {
     #[command(flatten)]
-    read: ReadArgs,
+    pub read: ReadArgs,
+    #[command(flatten)]
+    marks: MarkArgs,
     #[command(flatten)]
     steps: StepArgs,
 }
 
 impl InputArgs {
-    /// The recording as it was read and after the steps. Repairs made on reading become warnings.
+    /// With default settings for the fit, and nothing rejected.
+    pub fn analysis(&self) -> Result<Analysis> {
+        let MarkArgs { bad_channels, bad_span, annotate, interpolate, positions } = &self.marks;
+        let bad_spans = bad_span.iter().map(|&(start_s, end_s)| Annotation::bad(start_s..end_s));
+        Ok(Analysis {
+            positions: positions.as_deref().map(read_positions).transpose()?.unwrap_or_default(),
+            marks: Marks {
+                bad_channels: bad_channels.clone(),
+                annotations: bad_spans.chain(annotate.iter().cloned()).collect(),
+            },
+            preprocessing: self.steps.steps().into_iter().map(|step| Switched { on: true, step }).collect(),
+            interpolate_bad: *interpolate,
+            ..Analysis::default()
+        })
+    }
+
+    /// The recording as it was read and after the steps.
     pub(super) fn open_both(
         &self,
         path: &Path,
         outcome: &mut Outcome,
         progress: &Progress,
     ) -> Result<(Recording, Preprocessed)> {
-        let (recording, steps) = (Recording::open(path, &self.read.options(), progress)?, self.steps.steps());
-        outcome.warn(recording.notes());
-        let done = Preprocessed::run(&recording, &steps, progress)?;
-        outcome.lines.extend(steps.iter().map(Step::describe));
-        outcome.warn(&done.notes);
-        outcome.report(serde_json::json!({ "steps": steps }));
+        let recording = Recording::open(path, &self.read.options(), progress)?;
+        let done = prepare(&recording, &self.analysis()?, outcome, progress)?;
         Ok((recording, done))
     }
 
     pub(super) fn open(&self, path: &Path, outcome: &mut Outcome, progress: &Progress) -> Result<Recording> {
         Ok(self.open_both(path, outcome, progress)?.1.recording)
     }
+}
+
+/// Repairs made on reading and what the steps found become warnings.
+pub(super) fn prepare(
+    recording: &Recording,
+    analysis: &Analysis,
+    outcome: &mut Outcome,
+    progress: &Progress,
+) -> Result<Preprocessed> {
+    outcome.warn(recording.notes());
+    let done = analysis.prepare(recording, progress)?;
+    outcome.lines.extend(analysis.steps().iter().map(Step::describe));
+    outcome.warn(&done.notes);
+    outcome.report(serde_json::json!({ "steps": analysis.steps() }));
+    Ok(done)
 }

@@ -26,7 +26,7 @@ pub struct Options {
     #[arg(long, value_name = "NAME")]
     channel: Vec<String>,
     /// Also subtract these components, as `clean` does
-    #[arg(long, value_name = "2,5", value_parser = choice)]
+    #[arg(long, value_name = "auto|2,5", value_parser = choice)]
     reject: Option<Choice>,
     #[command(flatten)]
     source: InputArgs,

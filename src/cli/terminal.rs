@@ -42,7 +42,7 @@ pub fn with_progress<T>(job: impl FnOnce(&Progress) -> T) -> T {
             let style = ProgressStyle::with_template("{msg:32} {bar:30} {percent:>3}%");
             let bar = ProgressBar::new(1000).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
             while ended.recv_timeout(Duration::from_millis(200)) == Err(RecvTimeoutError::Timeout) {
-                bar.set_message(progress.stage().to_owned());
+                bar.set_message(progress.describe());
                 bar.set_position((progress.fraction() * 1000.0) as u64);
             }
             bar.finish_and_clear();

@@ -3,6 +3,7 @@
 mod biquad;
 mod envelope;
 mod extension;
+mod interpolation;
 mod mains;
 mod resample;
 mod spectrum;
@@ -10,6 +11,7 @@ mod zero_phase;
 
 pub use biquad::Cascade;
 pub use envelope::{Envelope, Pyramid};
+pub use interpolation::{spherical, thin_plate};
 pub use mains::detect_mains;
 pub use resample::Resampler;
 pub use spectrum::{Spectra, welch};

@@ -3,6 +3,7 @@
 mod detect;
 mod edf;
 mod output;
+mod positions;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -12,8 +13,10 @@ mod wav;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-pub use output::{check_destination, vet_destination};
-pub use table::save_columns;
+pub use output::{check_destination, save_text, vet_destination};
+pub use positions::{Positions, read_positions};
+pub use table::{save_columns, save_table};
+pub use text::read_text;
 
 use crate::error::{ensure, invalid};
 use crate::{Progress, Recording, Result, words};

@@ -69,3 +69,9 @@ pub fn check_destination(path: &Path, inputs: &[PathBuf]) -> Result<()> {
     Pending::create(path, inputs)?;
     Format::of_path(path).map(drop).map_err(|error| error.writing(path))
 }
+
+pub fn save_text(path: &Path, inputs: &[PathBuf], text: &str) -> Result<()> {
+    let mut pending = Pending::create(path, inputs)?;
+    let written = std::io::Write::write_all(pending.file(), text.as_bytes()).map_err(Into::into);
+    written.and_then(|()| pending.commit()).map_err(|error| error.writing(path))
+}

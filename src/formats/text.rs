@@ -64,3 +64,9 @@ pub fn decode(bytes: Vec<u8>, notes: &mut Vec<String>) -> String {
     text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
     text
 }
+
+/// A small text file, in any encoding.
+pub fn read_text(path: &std::path::Path) -> crate::Result<String> {
+    crate::error::ensure!(std::fs::metadata(path)?.is_file(), "it is a folder or a device, not a file");
+    Ok(decode(std::fs::read(path)?, &mut Vec::new()))
+}

@@ -5,7 +5,7 @@ use std::time::Duration;
 use eframe::egui::{CentralPanel, Context, Panel, Ui};
 
 use super::command::{Action, Command, Commands};
-use super::state::{Preferences, State};
+use super::state::{Preferences, Recovery, State};
 use super::{dialogs, theme, views};
 
 pub struct App {
@@ -13,10 +13,12 @@ pub struct App {
 }
 
 impl App {
-    pub fn new(context: &eframe::CreationContext) -> Self {
+    /// Unsaved work is kept in `recovery_folder`.
+    pub fn new(context: &eframe::CreationContext, recovery_folder: Option<std::path::PathBuf>) -> Self {
         theme::install(&context.egui_ctx);
         let stored = context.storage.and_then(|storage| storage.get_string(Preferences::KEY));
-        Self { state: State::new(stored.as_deref().map(Preferences::from_json).unwrap_or_default()) }
+        let preferences = stored.as_deref().map(Preferences::from_json).unwrap_or_default();
+        Self { state: State::new(preferences, Recovery::in_folder(recovery_folder)) }
     }
 
     fn input(&self, ctx: &Context, commands: &mut Commands) {
@@ -35,7 +37,7 @@ impl App {
         match &mut state.session {
             Some(session) => views::workbench(ui, &session.work, &mut session.view, commands),
             None => {
-                CentralPanel::default_margins().show(ui, |ui| views::welcome(ui, &state.preferences, commands));
+                CentralPanel::default_margins().show(ui, |ui| views::welcome(ui, state, commands));
             }
         }
         dialogs::show(ui.ctx(), state, commands);

@@ -1,12 +1,14 @@
 //! What the user can ask for. [`Action`] gives each plain request its label, tooltip and keys.
 
+use std::ops::Range;
 use std::path::PathBuf;
 
 use eframe::egui::{Context, Key, KeyboardShortcut, Modifiers};
 
 use super::dialogs::Export;
-use crate::analysis::Switched;
-use crate::{Demo, FitSettings, ReadOptions, Rejection, Step};
+use super::state::Pick;
+use crate::analysis::{Batch, Switched};
+use crate::{Annotation, Demo, FitSettings, ReadOptions, Rejection, Step};
 
 pub type Commands = Vec<Command>;
 
@@ -15,8 +17,19 @@ pub enum Command {
     Open(PathBuf, ReadOptions),
     OpenDemo(Demo),
     Export(Export),
-    /// Shows the system's dialog for the export's path.
-    BrowseExport,
+    /// Opens a saved analysis, whose recording is now at the second path.
+    Locate(PathBuf, PathBuf),
+    LoadPositions(PathBuf),
+    /// `None` goes on without saving.
+    Save(Option<PathBuf>),
+    DiscardRecovery(PathBuf),
+    Batch {
+        batch: Box<Batch>,
+        reject_suggested: bool,
+    },
+    Browse(Pick),
+    /// Asks what to do with this span of clock time.
+    ChooseForSpan(Range<f64>),
     /// Opens the dialog for a preprocessing step: the one at this place in the list, or a new one.
     EditStep(Option<usize>, Step),
     Edit(Edit),
@@ -26,6 +39,10 @@ pub enum Command {
 
 /// A change to the analysis.
 pub enum Edit {
+    ToggleBad(String),
+    Annotate(Annotation),
+    RemoveAnnotation(usize),
+    Interpolate(bool),
     Steps(Vec<Switched>),
     Fit(FitSettings),
     Toggle(usize),
@@ -46,6 +63,15 @@ impl From<Edit> for Command {
     }
 }
 
+/// The modifier keys that shortcuts use.
+mod held {
+    use super::Modifiers;
+
+    pub const NONE: Modifiers = Modifiers::NONE;
+    pub const COMMAND: Modifiers = Modifiers::COMMAND;
+    pub const COMMAND_SHIFT: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
+}
+
 macro_rules! actions {
     ($($name:ident: $label:literal, $tooltip:literal, [$($modifiers:ident $key:ident),*];)*) => {
         #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -63,16 +89,29 @@ macro_rules! actions {
             }
 
             pub fn shortcuts(self) -> Vec<KeyboardShortcut> {
-                match self { $(Self::$name => vec![$(KeyboardShortcut::new(Modifiers::$modifiers, Key::$key)),*]),* }
+                match self { $(Self::$name => vec![$(KeyboardShortcut::new(held::$modifiers, Key::$key)),*]),* }
             }
         }
     };
 }
 
 actions! {
-    Open: "Open…", "Choose a recording: EDF, BDF, WAV, or a table such as CSV", [COMMAND O];
+    Open: "Open…", "Choose a recording (EDF, BDF, WAV, CSV or another table) or a saved analysis", [COMMAND O];
     OpenByPath: "Type a path…", "Open a recording by typing where it is", [COMMAND L];
     Export: "Export…", "Write the cleaned recording to a new file", [COMMAND E];
+    Save: "Save analysis", "Keep the marks, steps, components and choices in a file", [COMMAND S];
+    SaveAs: "Save analysis as…", "Keep the analysis under another name", [];
+    LoadPositions: "Load positions…", "Read sensor positions for the maps: .locs, .sfp, .elc or a table", [];
+    Batch: "Clean many…", "Apply the same settings to a folder of recordings", [];
+    Redo: "Redo", "Do again what was undone", [COMMAND Y, COMMAND_SHIFT Z];
+    Undo: "Undo", "Take back the last change", [COMMAND Z];
+    Marks: "Marks…", "List the marks, and the channels and spans that look bad", [];
+    Marking: "Mark", "Make dragging select a span, as Shift+drag does", [NONE M];
+    NextComponent: "Next", "Go to the next component", [NONE N];
+    PreviousComponent: "Previous", "Go to the previous component", [NONE P];
+    ToggleComponent: "Reject or restore", "Reject the current component, or restore it", [NONE X];
+    Inspect: "Inspect", "Look closely at the current component, or go back to the list", [NONE I];
+    AcceptSuggestions: "Accept suggestions", "Reject every component that is suggested", [NONE A];
     Close: "Close", "Close the recording and go back to the welcome screen", [COMMAND W];
     Quit: "Quit", "Leave Demix", [COMMAND Q];
     Separate: "Separate", "Split the recording into components that you can reject", [COMMAND Enter];

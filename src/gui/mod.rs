@@ -30,12 +30,22 @@ pub fn run(file: Option<PathBuf>, options: ReadOptions) -> Result<(), String> {
         .with_min_inner_size([1024.0, 600.0])
         .with_drag_and_drop(true);
     let create: eframe::AppCreator = Box::new(move |context| {
-        let mut app = app::App::new(context);
-        if let Some(path) = file {
-            app.state.apply(command::Command::Open(path, options), &context.egui_ctx);
-        }
-        Ok(Box::new(app))
+        let recovery_folder = eframe::storage_dir("demix").map(|folder| folder.join("recovery"));
+        Ok(Box::new(start(context, file.map(|path| (path, options)), recovery_folder)))
     });
     let native = eframe::NativeOptions { viewport, ..Default::default() };
     eframe::run_native("Demix", native, create).map_err(|error| error.to_string())
+}
+
+/// The window's contents, which a benchmark can drive without a display. Not part of the library's API.
+pub fn start(
+    context: &eframe::CreationContext,
+    file: Option<(PathBuf, ReadOptions)>,
+    recovery_folder: Option<PathBuf>,
+) -> impl eframe::App + use<> {
+    let mut app = app::App::new(context, recovery_folder);
+    if let Some((path, options)) = file {
+        app.state.apply(command::Command::Open(path, options), &context.egui_ctx);
+    }
+    app
 }

@@ -1,6 +1,6 @@
 //! One signal with what is known about it.
 
-use super::{ChannelKind, Samples, Unit, electrode_position};
+use super::{Calibration, ChannelKind, Samples, Unit, electrode_position};
 
 /// One signal of a [`Recording`](super::Recording).
 #[derive(Debug, Clone)]
@@ -11,6 +11,10 @@ pub struct Channel {
     pub(crate) rate_hz: f64,
     /// x to the subject's right, y to the nose (towards the head over the chest), z outwards.
     pub(crate) position_m: Option<[f64; 3]>,
+    /// Marked by the user, and so left out of a fit.
+    pub(crate) bad: bool,
+    /// For a channel that changed only here and there: the steps on which its other samples stay exact.
+    pub(crate) preferred_calibration: Option<Calibration>,
     pub(crate) transducer: String,
     pub(crate) prefilter: String,
     pub(crate) samples: Samples,
@@ -27,6 +31,8 @@ impl Channel {
             name,
             unit,
             rate_hz,
+            bad: false,
+            preferred_calibration: None,
             transducer: String::new(),
             prefilter: String::new(),
             samples: samples.into(),

@@ -39,7 +39,7 @@ pub struct Recording {
 }
 
 /// A text attached to a moment or a span.
-#[derive(Debug, Clone, PartialEq, serde::Serialize)]
+#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Annotation {
     /// When it starts, in seconds of the recording's clock.
@@ -53,6 +53,10 @@ pub struct Annotation {
 impl Annotation {
     pub(crate) fn new(onset_s: f64, duration_s: Option<f64>, text: impl Into<String>) -> Self {
         Self { onset_s, duration_s, text: text.into() }
+    }
+
+    pub(crate) fn bad(span_s: std::ops::Range<f64>) -> Self {
+        Self::new(span_s.start, Some(span_s.end - span_s.start), "BAD_marked")
     }
 
     pub(crate) fn end_s(&self) -> f64 {

@@ -49,7 +49,7 @@ pub enum Contrast {
 }
 
 /// A method with every setting decided.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Solver {
     pub method: Method,
     pub lags: Lags,

@@ -2,7 +2,7 @@ use std::fs;
 
 use crate::Scratch;
 
-fn with_eeg() -> Scratch {
+pub fn with_eeg() -> Scratch {
     let scratch = Scratch::new();
     scratch.json("simulate eeg -o eeg.edf --seconds 20");
     scratch

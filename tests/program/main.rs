@@ -2,6 +2,7 @@
 
 mod command_line;
 mod public_recordings;
+mod saved_work;
 mod stored_formats;
 mod suggestions;
 

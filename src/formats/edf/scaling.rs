@@ -35,6 +35,19 @@ impl Scaling {
         let Summary { min, max, .. } = summary;
         let [low, high] = width.range();
         let span = f64::from(high) - f64::from(low);
+        let covers = |own: &Calibration| {
+            let [a, b] = own.physical;
+            own.digital[0] >= low
+                && own.digital[0] < own.digital[1]
+                && own.digital[1] <= high
+                && a.min(b) <= min
+                && max <= a.max(b)
+        };
+        let is_writable =
+            |own: &Calibration| own.physical.iter().all(|&limit| number_text(limit).len() <= NUMBER_WIDTH);
+        if let Some(own) = channel.preferred_calibration.filter(covers).filter(is_writable) {
+            return Ok(Self::new(channel.unit.clone(), own, 1.0));
+        }
         // Event codes and counters must survive exactly, so whole numbers get a step of 1.
         let stepped = (!channel.kind.is_signal() && min.fract() == 0.0 && max - min <= span)
             .then(|| [min, max.max(min + 1.0)])

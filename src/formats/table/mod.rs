@@ -15,7 +15,7 @@ mod timing;
 mod write;
 
 pub use read::read;
-pub use write::{save_columns, write};
+pub use write::{save_columns, save_table, write};
 
 /// A spreadsheet takes a cell that starts with one of these for a formula, unless an apostrophe comes first.
 const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];

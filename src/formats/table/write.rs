@@ -8,9 +8,9 @@ use rayon::prelude::*;
 
 use super::dialect::WHITESPACE;
 use super::needs_apostrophe;
-use crate::error::{ensure, invalid};
+use crate::error::invalid;
 use crate::formats::Format;
-use crate::formats::output::Pending;
+use crate::formats::save_text;
 use crate::recording::{Channel, read_block};
 use crate::rows::{block_len, blocks};
 use crate::{Progress, Recording, Result};
@@ -59,28 +59,30 @@ fn as_text(title: &str) -> String {
     format!("{}{title}", if needs_apostrophe(title) { "'" } else { "" })
 }
 
-/// Writes titled columns of one length as CSV, for results that are no recording. NaN is an empty cell.
+/// Writes rows of cells as CSV, for results that are no recording. Whatever is not a number stays text.
+pub fn save_table(path: &Path, inputs: &[PathBuf], rows: impl Iterator<Item = Vec<String>>) -> Result<()> {
+    if Format::of_path(path).ok() != Some(Format::Csv) {
+        return Err(invalid!("this table is written as CSV, so the name must end in .csv").writing(path));
+    }
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    for row in rows {
+        let cells = row.iter().map(|cell| if cell.parse::<f64>().is_ok() { cell.clone() } else { as_text(cell) });
+        writer.write_record(cells).map_err(|error| invalid!("{error}"))?;
+    }
+    writer.flush()?;
+    save_text(path, inputs, &String::from_utf8_lossy(writer.get_ref()))
+}
+
+/// Titled columns of one length. NaN is an empty cell.
 pub fn save_columns(path: &Path, inputs: &[PathBuf], columns: &[(String, Vec<f64>)]) -> Result<()> {
-    let write = || {
-        ensure!(
-            Format::of_path(path).ok() == Some(Format::Csv),
-            "this table is written as CSV, so the name must end in .csv"
-        );
-        let mut pending = Pending::create(path, inputs)?;
-        let mut writer = csv::Writer::from_writer(pending.file());
-        let cell = |value: f64| if value.is_nan() { String::new() } else { ryu::Buffer::new().format(value).into() };
-        let titles: Vec<String> = columns.iter().map(|(title, _)| as_text(title)).collect();
-        let rows = (0..columns.first().map_or(0, |first| first.1.len()))
-            .map(|row| columns.iter().map(|c| cell(c.1[row])).collect());
-        std::iter::once(titles)
-            .chain(rows)
-            .try_for_each(|row| writer.write_record(row))
-            .map_err(|error| invalid!("{error}"))?;
-        writer.flush()?;
-        drop(writer);
-        pending.commit()
-    };
-    write().map_err(|error| error.writing(path))
+    let cell = |value: f64| if value.is_nan() { String::new() } else { ryu::Buffer::new().format(value).into() };
+    let row = |row: usize| columns.iter().map(|(_, values)| cell(values[row])).collect();
+    let titles = columns.iter().map(|(title, _)| title.clone()).collect();
+    save_table(
+        path,
+        inputs,
+        std::iter::once(titles).chain((0..columns.first().map_or(0, |first| first.1.len())).map(row)),
+    )
 }
 
 fn rows(recording: &Recording, range: Range<usize>, delimiter: u8) -> Vec<u8> {

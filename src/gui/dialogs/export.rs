@@ -1,22 +1,23 @@
 //! The export dialog: what to write, in which format, and where.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use eframe::egui::{Button, TextEdit, Ui};
+use eframe::egui::Ui;
 
-use super::{confirm, focus_and_enter, typed_path};
+use super::{PathField, confirm, focus_and_enter};
+use crate::error::{ensure, invalid};
 use crate::formats::{Format, vet_destination};
 use crate::gui::command::{Command, Commands};
-use crate::gui::state::Work;
+use crate::gui::state::{Pick, Work};
 use crate::gui::theme::palette;
 use crate::gui::widgets::{callout, hint, sentence};
-use crate::{Error, Recording, Step, words};
+use crate::{Recording, Step, words};
 
 #[derive(Clone)]
 pub struct Export {
     pub part: Part,
-    pub typed: String,
-    pub no_system_dialog: bool,
+    pub field: PathField,
+    pub anonymise: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -27,15 +28,23 @@ pub enum Part {
 }
 
 impl Part {
-    /// Nothing while the components are out of date, since the screen then shows two states at once.
-    pub fn of(self, work: &Work) -> Option<&Recording> {
-        match (self, &work.cleaned) {
-            _ if work.is_stale() || !work.is_prepared() => None,
-            (Self::Cleaned, None) => Some(&work.source().recording),
-            (Self::Cleaned, Some(cleaned)) => Some(&cleaned.after.recording),
-            (Self::Removed, cleaned) => cleaned.as_ref().map(|cleaned| &cleaned.removed.recording),
-            (Self::Components, _) => work.separated.as_ref().map(|separated| &separated.traces.recording),
-        }
+    /// Refused while the components are out of date, since the screen then shows two states at once.
+    pub fn of(self, work: &Work) -> crate::Result<Recording> {
+        ensure!(work.is_prepared(), "the preprocessing has not finished. See its step on the left");
+        ensure!(
+            !work.is_stale(),
+            "the settings have changed since separating. Separate again, or keep the old components"
+        );
+        let (source, rejection) = (&work.source().recording, &work.analysis.rejection);
+        let part = match (self, work.separated.as_ref().map(|separated| &separated.decomposition)) {
+            (Self::Cleaned, None) => work.analysis.finish(source.clone())?,
+            (Self::Cleaned, Some(decomposition)) => work.analysis.finish(decomposition.clean(rejection)?)?,
+            (Self::Removed, Some(decomposition)) => decomposition.cleaning(rejection)?.removed,
+            (Self::Components, Some(decomposition)) => decomposition.components.clone(),
+            (_, None) => return Err(invalid!("there are no components yet")),
+        };
+        // Annotations may have been added since the fit.
+        Ok(Recording { annotations: source.annotations.clone(), ..part })
     }
 
     fn suffix(self) -> &'static str {
@@ -47,7 +56,13 @@ impl Part {
     }
 }
 
-fn about(format: Format) -> &'static str {
+pub fn anonymise_box(ui: &mut Ui, anonymise: &mut bool) {
+    ui.checkbox(anonymise, "Remove the patient's details").on_hover_text(
+        "Name, code, birth date, staff and start date. Annotations and the file's name stay as they are",
+    );
+}
+
+pub fn about(format: Format) -> &'static str {
     match format {
         Format::Edf => "16 bits, with names, units, annotations and gaps. Nearly every program reads it.",
         Format::Bdf => "As EDF, with 24 bits. Choose it for wide ranges or large offsets.",
@@ -61,18 +76,11 @@ fn about(format: Format) -> &'static str {
 impl Export {
     /// Beside the input and in its format, under another name.
     pub fn suggested(work: &Work) -> Self {
-        let input = work.source().recording.origin.path.clone();
-        let input = input.unwrap_or_else(|| {
-            std::env::current_dir().unwrap_or_default().join(work.title.replace(' ', "-").to_lowercase())
-        });
+        let input = work.place();
         let format = Format::of_path(&input).unwrap_or(Format::Edf);
         let stem = input.file_stem().unwrap_or_default().to_string_lossy();
         let path = input.with_file_name(format!("{stem}{}{}", Part::Cleaned.suffix(), format.extension()));
-        Self { part: Part::Cleaned, typed: path.to_string_lossy().into(), no_system_dialog: false }
-    }
-
-    pub fn path(&self) -> PathBuf {
-        typed_path(&self.typed)
+        Self { part: Part::Cleaned, field: PathField::new(&path), anonymise: false }
     }
 
     pub fn show(&mut self, ui: &mut Ui, work: &Work, commands: &mut Commands) {
@@ -80,47 +88,22 @@ impl Export {
         self.choose_part(ui, work);
         ui.separator();
         self.choose_format(ui);
-        let field = ui.horizontal(|ui| {
-            let label = ui.label("Save as");
-            let field = TextEdit::singleline(&mut self.typed).desired_width(ui.available_width() - 90.0);
-            let field = ui.add(field).labelled_by(label.id).on_hover_text("The extension decides the format");
-            let browse = ui.add_enabled(!self.no_system_dialog, Button::new("Browse…"));
-            commands.extend(
-                browse
-                    .on_hover_text("Choose the place in the system's dialog")
-                    .clicked()
-                    .then_some(Command::BrowseExport),
-            );
-            field
-        });
-        if self.no_system_dialog {
-            hint(ui, "This system offers no file dialog, so type the path.");
-        }
+        let field = self.field.show(ui, "Save as", Pick::NewFile, commands);
+        anonymise_box(ui, &mut self.anonymise);
+        hint(ui, "A record of what was done goes beside it, as a .demix file that reopens this analysis.");
 
-        let verdict = self.part.of(work).map(|recording| existing_files(recording, &self.path()));
-        let replaces = matches!(&verdict, Some(Ok(files)) if !files.is_empty());
+        let verdict = self.part.of(work).and_then(|recording| existing_files(&recording, &self.field.path()));
+        let replaces = verdict.as_ref().is_ok_and(|files| !files.is_empty());
         let remark = match &verdict {
-            None => Some((
-                palette(ui).error,
-                if work.is_prepared() {
-                    "The settings have changed since separating. Separate again, or keep the old components."
-                } else {
-                    "The preprocessing has not finished. See its step on the left."
-                }
-                .into(),
-            )),
-            Some(Err(Error::Write { reason, .. })) => Some((palette(ui).error, sentence(reason))),
-            Some(Err(error)) => Some((palette(ui).error, sentence(error))),
-            Some(Ok(files)) => {
-                replaces.then(|| (palette(ui).warning, format!("This replaces {}.", words::list(files))))
-            }
+            Err(error) => Some((palette(ui).error, sentence(error))),
+            Ok(files) => replaces.then(|| (palette(ui).warning, format!("This replaces {}.", words::list(files)))),
         };
         if let Some((colour, text)) = remark {
             callout(ui, colour, |ui| drop(ui.label(text)));
         }
         // Replacing a file takes a deliberate click.
-        let entered = focus_and_enter(&field.inner) && !replaces;
-        if confirm(ui, if replaces { "Replace" } else { "Export" }, matches!(verdict, Some(Ok(_))), entered, commands) {
+        let entered = focus_and_enter(&field) && !replaces;
+        if confirm(ui, if replaces { "Replace" } else { "Export" }, verdict.is_ok(), entered, commands) {
             commands.push(Command::Export(self.clone()));
         }
     }
@@ -133,13 +116,13 @@ impl Export {
                 (Part::Removed, "What was removed", "The original minus the cleaned recording"),
                 (Part::Components, "Component time courses", "One channel for each component"),
             ] {
-                ui.add_enabled_ui(part.of(work).is_some(), |ui| {
+                ui.add_enabled_ui(part == Part::Cleaned || work.separated.is_some(), |ui| {
                     ui.radio_value(&mut self.part, part, label).on_hover_text(tooltip)
                 });
             }
         });
-        if let Some((start, end)) = self.typed.rsplit_once(before.suffix()) {
-            self.typed = format!("{start}{}{end}", self.part.suffix());
+        if let Some((start, end)) = self.field.typed.rsplit_once(before.suffix()) {
+            self.field.typed = format!("{start}{}{end}", self.part.suffix());
         }
         if !work.prepared.steps.is_empty() {
             hint(ui, format!("Preprocessed: {}.", words::list(work.prepared.steps.iter().map(Step::describe))));
@@ -156,13 +139,13 @@ impl Export {
     }
 
     fn choose_format(&mut self, ui: &mut Ui) {
-        let current = Format::of_path(&self.path()).ok();
+        let current = Format::of_path(&self.field.path()).ok();
         ui.horizontal(|ui| {
             ui.label("Format");
             for format in Format::ALL {
                 let choice = ui.selectable_label(current == Some(format), format.extension().to_uppercase());
                 if choice.on_hover_text(about(format)).clicked() {
-                    self.typed = self.path().with_extension(format.extension()).to_string_lossy().into();
+                    self.field.typed = self.field.path().with_extension(format.extension()).to_string_lossy().into();
                 }
             }
         });

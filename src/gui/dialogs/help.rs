@@ -4,14 +4,16 @@ use eframe::egui::{Grid, ScrollArea, Ui};
 
 use crate::gui::command::{Action, Command, Commands};
 
-const MOUSE: [(&str, &str); 4] = [
+const MOUSE: [(&str, &str); 6] = [
     ("Wheel", "Scroll in time; over the names, through the channels"),
     ("Ctrl+wheel", "Zoom in time, about the pointer"),
     ("Drag", "Move the traces"),
-    ("Click", "Reject or restore a component; in the overview, go there"),
+    ("Shift+drag", "Select a span, to mark it bad, annotate it or reject a component there"),
+    ("Right click", "Inspect a component"),
+    ("Click", "Reject or restore a component; on a name, mark the channel bad"),
 ];
 
-fn close(ui: &mut Ui, commands: &mut Commands) {
+pub fn close(ui: &mut Ui, commands: &mut Commands) {
     commands.extend(ui.button("Close").on_hover_text("Escape closes it too").clicked().then_some(Command::CloseDialog));
 }
 

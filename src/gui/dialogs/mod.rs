@@ -1,9 +1,13 @@
 //! Modal dialogs. Each owns what is being typed, and emits a command when it is confirmed.
 
+mod batch;
 mod channels;
 mod export;
 mod help;
+mod marks;
 mod open;
+mod path_field;
+mod save;
 mod step;
 
 use std::path::PathBuf;
@@ -11,26 +15,47 @@ use std::path::PathBuf;
 use eframe::egui::{Align, Context, Frame, Id, Key, Layout, Modal, Ui};
 
 pub use export::Export;
+pub use marks::SpanForm;
+pub use open::{PathForm, Purpose};
+pub use path_field::PathField;
+pub use save::SaveForm;
 pub use step::{StepForm, step_choices};
 
 use super::command::{Command, Commands};
-use super::state::{State, Work};
+use super::state::{Pick, State, Work};
 use super::theme::{GAP, WIDE};
 use super::widgets::primary;
 
 pub enum Dialog {
-    Path(open::PathForm),
+    Path(PathForm),
     Rate(open::RateForm),
     Export(Export),
     Channels(channels::ChannelForm),
     Step(StepForm),
+    Span(SpanForm),
+    Marks,
+    Save(SaveForm),
+    Batch(Box<batch::BatchForm>),
+    Summary(PathBuf, Vec<crate::analysis::Row>),
     Keys,
     About,
 }
 
 impl Dialog {
-    pub fn path(no_system_dialog: bool) -> Self {
-        Self::Path(open::PathForm { typed: String::new(), no_system_dialog })
+    /// The field that the system's dialog fills.
+    pub fn field(&mut self, pick: Pick) -> Option<&mut PathField> {
+        match (self, pick) {
+            (
+                Self::Path(PathForm { field, .. })
+                | Self::Export(Export { field, .. })
+                | Self::Save(SaveForm { field, .. }),
+                _,
+            ) => Some(field),
+            (Self::Batch(form), Pick::InputFolder) => Some(&mut form.inputs),
+            (Self::Batch(form), Pick::OutputFolder) => Some(&mut form.output),
+            (Self::Batch(form), _) => Some(&mut form.settings),
+            _ => None,
+        }
     }
 
     pub fn rate(path: PathBuf, reason: String) -> Self {
@@ -55,6 +80,11 @@ pub fn show(ctx: &Context, state: &mut State, commands: &mut Commands) {
             (Dialog::Export(form), Some(work)) => form.show(ui, work, commands),
             (Dialog::Channels(form), Some(work)) => form.show(ui, work, commands),
             (Dialog::Step(form), Some(work)) => form.show(ui, work, commands),
+            (Dialog::Span(form), Some(work)) => form.show(ui, work, commands),
+            (Dialog::Marks, Some(work)) => marks::list(ui, work, commands),
+            (Dialog::Save(form), Some(work)) => form.show(ui, work, commands),
+            (Dialog::Batch(form), _) => form.show(ui, work, commands),
+            (Dialog::Summary(file, rows), _) => batch::summary(ui, file, rows, commands),
             (Dialog::Keys, _) => help::keys(ui, commands),
             (Dialog::About, _) => help::about(ui, commands),
             (_, None) => commands.push(Command::CloseDialog),
@@ -86,13 +116,4 @@ fn focus_and_enter(field: &eframe::egui::Response) -> bool {
         field.request_focus();
     }
     entered
-}
-
-/// A path as people type or paste it: perhaps in quotes, perhaps from the home folder.
-fn typed_path(text: &str) -> PathBuf {
-    let text = text.trim().trim_matches(['"', '\'']);
-    match (text.strip_prefix("~/"), std::env::home_dir()) {
-        (Some(rest), Some(home)) => home.join(rest),
-        _ => text.into(),
-    }
 }

@@ -4,29 +4,54 @@ use std::path::PathBuf;
 
 use eframe::egui::{TextEdit, Ui};
 
-use super::{confirm, focus_and_enter, typed_path};
+use super::{PathField, confirm, focus_and_enter};
 use crate::ReadOptions;
 use crate::gui::command::{Command, Commands};
+use crate::gui::state::Pick;
 use crate::gui::widgets::hint;
 
+pub enum Purpose {
+    Recording,
+    Positions,
+    /// The recording of a saved analysis, with why it was not found.
+    Locate {
+        analysis: PathBuf,
+        reason: String,
+    },
+}
+
 pub struct PathForm {
-    pub typed: String,
-    pub no_system_dialog: bool,
+    purpose: Purpose,
+    pub field: PathField,
 }
 
 impl PathForm {
+    pub fn new(purpose: Purpose) -> Self {
+        Self { purpose, field: PathField::default() }
+    }
+
     pub fn show(&mut self, ui: &mut Ui, commands: &mut Commands) {
-        ui.heading("Open a recording");
-        if self.no_system_dialog {
-            ui.weak("This system offers no file dialog. Type the path, or drop the file on the window.");
-        }
-        let label = ui.label("Path of the file");
-        let field = ui.add(TextEdit::singleline(&mut self.typed).desired_width(f32::INFINITY)).labelled_by(label.id);
-        let path = typed_path(&self.typed);
-        let (is_empty, exists) = (self.typed.trim().is_empty(), path.is_file());
-        hint(ui, if is_empty || exists { "EDF, BDF, WAV, CSV or another table" } else { "There is no such file" });
-        if confirm(ui, "Open", exists, focus_and_enter(&field), commands) {
-            commands.push(Command::Open(path, ReadOptions::default()));
+        let (title, about) = match &self.purpose {
+            Purpose::Recording => {
+                ("Open a recording", "EDF, BDF, WAV, CSV or another table, or a saved analysis.".into())
+            }
+            Purpose::Positions => {
+                ("Load sensor positions", ".locs, .sfp, .elc, or a table with name, x, y and z.".into())
+            }
+            Purpose::Locate { reason, .. } => {
+                ("Where is this analysis's recording?", format!("It was not found: {reason}."))
+            }
+        };
+        ui.heading(title);
+        ui.weak(about);
+        let (field, path) = (self.field.show(ui, "Path of the file", Pick::File, commands), self.field.path());
+        hint(ui, if self.field.typed.trim().is_empty() || path.is_file() { "" } else { "There is no such file" });
+        if confirm(ui, "Open", path.is_file(), focus_and_enter(&field), commands) {
+            commands.push(match &self.purpose {
+                Purpose::Recording => Command::Open(path, ReadOptions::default()),
+                Purpose::Positions => Command::LoadPositions(path),
+                Purpose::Locate { analysis, .. } => Command::Locate(analysis.clone(), path),
+            });
         }
     }
 }

@@ -23,7 +23,7 @@ pub fn lanes(traces: &Traces, order: &[usize], butterfly: bool) -> Vec<Lane> {
     let mut lanes = Vec::new();
     for (number, group) in traces.scales.groups.iter().enumerate() {
         let lane = |name: String, channels: Vec<usize>, range: f64| Lane {
-            weight: (channels.len() as f32).sqrt(),
+            weight: (channels.len().max(1) as f32).sqrt(),
             name,
             channels,
             range,
@@ -36,7 +36,8 @@ pub fn lanes(traces: &Traces, order: &[usize], butterfly: bool) -> Vec<Lane> {
             (_, true) if number > 0 && !group.kind.is_signal() => {}
             ([_, _, ..], true) => {
                 let name = format!("{} {}", group.channels.len(), group.kind.label());
-                lanes.push(lane(name, group.channels.clone(), 1.15 * group.large_swing));
+                let good = group.channels.iter().copied().filter(|&index| !channels[index].bad).collect();
+                lanes.push(lane(name, good, 1.15 * group.large_swing));
             }
             (members, _) => {
                 let range = headroom * group.median_swing.max(0.4 * group.large_swing.min(5.0 * group.median_swing));

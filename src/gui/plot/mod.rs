@@ -3,6 +3,8 @@
 
 mod frequency;
 mod lanes;
+mod map;
+mod marking;
 mod marks;
 mod overview;
 mod stack;
@@ -11,6 +13,7 @@ mod trace;
 
 pub use frequency::{Curve, FrequencyAxis};
 pub use lanes::lanes;
+pub use map::{Maps, diverging};
 pub use marks::{RIBBON_HEIGHT, paint_marks};
 pub use overview::overview;
 pub use stack::{Column, Stack};

@@ -3,8 +3,10 @@
 use eframe::egui::{Align2, Color32, CursorIcon, Painter, Rangef, Rect, Response, Stroke, StrokeKind, Ui, pos2, vec2};
 
 use super::lanes::Lane;
+use super::marking::{channel_name, select_span};
 use super::{Placement, RIBBON_HEIGHT, RULER_HEIGHT, TimeAxis, navigate, paint_line, paint_marks, pixels, round_down};
-use crate::gui::state::{Traces, View};
+use crate::gui::command::Commands;
+use crate::gui::state::{Traces, View, Work};
 use crate::gui::theme::{GAP, Palette, TIGHT, palette, small_font};
 use crate::gui::widgets::{canvas, clipped_text};
 use crate::words;
@@ -25,6 +27,8 @@ pub struct Stack<'a> {
     pub name: &'static str,
     pub lanes: &'a [Lane],
     pub columns: &'a [Column<'a>],
+    /// For its marks and annotations.
+    pub work: &'a Work,
 }
 
 /// A lane that is at least partly in view.
@@ -32,15 +36,15 @@ struct Placed<'a> {
     lane: &'a Lane,
     y: Rangef,
     placement: Placement,
+    is_bad: bool,
 }
 
 impl Stack<'_> {
-    pub fn show(&self, ui: &mut Ui, rect: Rect, view: &mut View) {
+    pub fn show(&self, ui: &mut Ui, rect: Rect, view: &mut View, commands: &mut Commands) {
         let (palette, painter) = (palette(ui), ui.painter_at(rect));
         let name_width = |lane: &Lane| painter.layout_no_wrap(lane.name.clone(), small_font(), palette.text).size().x;
         let gutter = self.lanes.iter().map(name_width).fold(24.0, f32::max).min(110.0) + GAP;
-        let has_ribbon =
-            self.columns.iter().flat_map(|c| &c.layers).any(|layer| !layer.1.recording.annotations.is_empty());
+        let has_ribbon = !self.work.source().recording.annotations.is_empty();
         let title_height = if self.columns.iter().any(|column| column.title.is_some()) { RIBBON_HEIGHT } else { 0.0 };
         let frame_top = rect.top() + title_height;
         let y = Rangef::new(frame_top + if has_ribbon { RIBBON_HEIGHT } else { 0.0 }, rect.bottom() - RULER_HEIGHT);
@@ -56,9 +60,25 @@ impl Stack<'_> {
         let scroll = Scroll { hidden: (total - (y.span() - 2.0 * MARGIN) / height).max(0.0), total, height };
         let first = scroll.interact(ui, names, Rect::from_x_y_ranges(right + 2.0..=rect.right(), y), view);
         let placed = self.place(y, height, first, view.gain);
-        for Placed { lane, placement, .. } in placed.iter().filter(|p| y.shrink(5.0).contains(p.placement.centre_y)) {
-            let at = pos2(left - TIGHT, placement.centre_y);
-            clipped_text(&painter, at, Align2::RIGHT_CENTER, &lane.name, small_font(), palette.text, gutter - TIGHT);
+        for Placed { lane, placement, is_bad, .. } in
+            placed.iter().filter(|p| y.shrink(5.0).contains(p.placement.centre_y))
+        {
+            let room =
+                Rect::from_x_y_ranges(names.x_range(), Rangef::point(placement.centre_y).expand(LOWEST_LANE / 2.0));
+            if self.work.loaded.recording.channels.iter().any(|channel| channel.name == lane.name) {
+                channel_name(ui, &painter, room, &lane.name, *is_bad, commands);
+            } else {
+                let at = pos2(left - TIGHT, placement.centre_y);
+                clipped_text(
+                    &painter,
+                    at,
+                    Align2::RIGHT_CENTER,
+                    &lane.name,
+                    small_font(),
+                    palette.text,
+                    gutter - TIGHT,
+                );
+            }
         }
 
         for (number, column) in self.columns.iter().enumerate() {
@@ -68,8 +88,10 @@ impl Stack<'_> {
 
             let response =
                 canvas(ui, frame, &column.title.map_or(self.name.into(), |(title, _)| format!("{title} plot")));
-            navigate(&response, x, &mut view.time, true);
-            view.first_lane -= if scroll.hidden > 0.0 { response.drag_delta().y / height } else { 0.0 };
+            if !select_span(&response, &TimeAxis { span_s: view.time.span_s(), x }, view, commands) {
+                navigate(&response, x, &mut view.time, true);
+                view.first_lane -= if scroll.hidden > 0.0 { response.drag_delta().y / height } else { 0.0 };
+            }
 
             let axis = TimeAxis { span_s: view.time.span_s(), x };
             if let Some((title, colour)) = column.title {
@@ -78,16 +100,18 @@ impl Stack<'_> {
             painter.rect(frame, 0.0, palette.plot, Stroke::new(1.0, palette.border), StrokeKind::Outside);
             axis.paint_grid(&painter, y, palette);
             axis.paint_ruler(&painter, y.max, palette);
-            if let Some((_, traces, _)) = column.layers.first() {
-                let ribbon = Rangef::new(frame_top, y.min);
-                paint_marks(&painter.with_clip_rect(frame), &axis, y, Some(ribbon), &traces.recording, palette);
-            }
+            let (ribbon, marked) = (Rangef::new(frame_top, y.min), &self.work.source().recording);
+            paint_marks(&painter.with_clip_rect(frame), &axis, y, Some(ribbon), marked, palette);
             let inside = painter.with_clip_rect(Rect::from_x_y_ranges(x, y));
             paint_layers(&inside, &axis, column, &placed, palette);
+            if let Some([from_s, to_s]) = view.selection_s {
+                let selected = Rect::from_two_pos(pos2(axis.x_of(from_s), y.min), pos2(axis.x_of(to_s), y.max));
+                inside.rect_filled(selected, 0.0, palette.accent.gamma_multiply(0.2));
+            }
             if number + 1 == self.columns.len() {
                 paint_scale_bars(&inside, &placed, palette);
             }
-            read_out(response, &axis, column, &placed, y);
+            read_out(response, &axis, column, &placed, y, marked);
         }
     }
 
@@ -97,7 +121,12 @@ impl Stack<'_> {
             let span = Rangef::new(top, top + lane.weight * height);
             top = span.max;
             let points_per_unit = f64::from(span.span()) / lane.range * if lane.follows_gain { gain } else { 1.0 };
-            Placed { lane, y: span, placement: Placement { centre_y: span.center(), points_per_unit } }
+            Placed {
+                is_bad: self.work.analysis.marks.bad_channels.contains(&lane.name),
+                lane,
+                y: span,
+                placement: Placement { centre_y: span.center(), points_per_unit },
+            }
         });
         all.filter(|placed| placed.y.intersects(y)).collect()
     }
@@ -144,7 +173,7 @@ fn paint_layers(painter: &Painter, axis: &TimeAxis, column: &Column, placed: &[P
         let homes = placed.iter().flat_map(|placed| placed.lane.channels.iter().map(move |_| placed));
         for (line, home) in lines.iter().zip(homes) {
             // Many lines over each other stay readable if each is faint.
-            let opacity = (2.5 / home.lane.weight).clamp(0.25, 1.0);
+            let opacity = if home.is_bad { 0.3 } else { (2.5 / home.lane.weight).clamp(0.25, 1.0) };
             paint_line(painter, axis, line, home.placement, colour.gamma_multiply(opacity));
         }
     }
@@ -153,7 +182,7 @@ fn paint_layers(painter: &Painter, axis: &TimeAxis, column: &Column, placed: &[P
 /// One for each scale, in the last whole lane that has it.
 fn paint_scale_bars(painter: &Painter, placed: &[Placed], palette: &Palette) {
     let (clip, mut done) = (painter.clip_rect(), Vec::new());
-    for Placed { lane, y, placement } in
+    for Placed { lane, y, placement, .. } in
         placed.iter().rev().filter(|p| p.y.max <= clip.bottom() && p.y.min >= clip.top())
     {
         if done.contains(&lane.group) {
@@ -175,7 +204,14 @@ fn paint_scale_bars(painter: &Painter, placed: &[Placed], palette: &Palette) {
 }
 
 /// A tooltip with the sample or the annotations under the pointer.
-fn read_out(response: Response, axis: &TimeAxis, column: &Column, placed: &[Placed], y: Rangef) {
+fn read_out(
+    response: Response,
+    axis: &TimeAxis,
+    column: &Column,
+    placed: &[Placed],
+    y: Rangef,
+    marked: &crate::Recording,
+) {
     let (Some(pointer), Some((_, first, _))) = (response.hover_pos(), column.layers.first()) else { return };
     let (time_s, recording) = (axis.time_at(pointer.x), &first.recording);
     if response.dragged() {
@@ -187,7 +223,7 @@ fn read_out(response: Response, axis: &TimeAxis, column: &Column, placed: &[Plac
             let near = |a: &&crate::Annotation| {
                 a.onset_s <= axis.time_at(pointer.x + 4.0) && a.end_s() >= axis.time_at(pointer.x - 4.0)
             };
-            for annotation in recording.annotations.iter().filter(near).take(6) {
+            for annotation in marked.annotations.iter().filter(near).take(6) {
                 ui.label(format!("{}, from {} s", annotation.text, words::decimal(annotation.onset_s, 3)));
             }
         }

@@ -1,129 +1,193 @@
 //! Commands that read and write files.
 
-use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::path::{Path, PathBuf};
 
-use eframe::egui::Context;
+use eframe::egui::{Context, ViewportCommand};
 
 use super::{Message, Session, State, View, Work};
-use crate::error::ensure;
-use crate::formats::READ_EXTENSIONS;
-use crate::gui::dialogs::{Dialog, Export};
+use crate::analysis::{Batch, Loaded, SavedAnalysis, export, gather, place};
+use crate::error::{ensure, invalid};
+use crate::formats::read_positions;
+use crate::gui::dialogs::{Dialog, Export, PathForm, Purpose, SaveForm};
 use crate::gui::jobs::Job;
-use crate::{Demo, Error, ReadOptions, Recording, Simulation};
-
-/// rfd answers "nothing chosen" also where the system has no dialog, but then sooner than any person could.
-const QUICKEST_PERSON: Duration = Duration::from_millis(700);
+use crate::{Demo, Error, Progress, ReadOptions, Rejection, Result, words};
 
 pub enum Opened {
-    Recording(Box<Work>, ReadOptions),
-    NeedsRate { path: PathBuf, reason: String },
+    /// With the file that was asked for, unless it is a demo.
+    Work(Box<Work>, Option<(PathBuf, ReadOptions)>),
+    /// Something must be asked first.
+    Question(Box<Dialog>),
 }
 
-pub enum Picked {
-    Path(PathBuf),
-    Nothing,
-    NoDialog,
+/// What unsaved work stands in the way of.
+pub enum Next {
+    Show(Option<Box<Session>>),
+    Quit,
 }
 
-fn pick(dialog: impl Future<Output = Option<rfd::FileHandle>> + Send + 'static) -> Job<Picked> {
-    let asked = Instant::now();
-    Job::start(move |_| {
-        Ok(match pollster::block_on(dialog) {
-            Some(file) => Picked::Path(file.path().into()),
-            None if asked.elapsed() < QUICKEST_PERSON => Picked::NoDialog,
-            None => Picked::Nothing,
-        })
-    })
+fn open_recording(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Work> {
+    let loaded = Loaded::file(path, options, progress)?;
+    ensure!(
+        !loaded.recording.channels.is_empty(),
+        "cannot show {}: it holds annotations but no signal",
+        loaded.source.title()
+    );
+    Ok(Work::new(loaded))
+}
+
+fn open_analysis(path: &Path, located: Option<&Path>, progress: &Progress) -> Result<Work> {
+    let saved = SavedAnalysis::read(path)?;
+    let loaded = saved.recording.load(path, located, progress)?;
+    ensure!(!loaded.recording.channels.is_empty(), "its recording holds no signal");
+    let fitted = saved.restore(&loaded, progress)?;
+    Work::restored(loaded, saved.analysis, fitted, path, progress)
 }
 
 impl State {
-    pub(super) fn open(&mut self, path: PathBuf, options: ReadOptions) {
+    /// `located` is where the recording of a saved analysis is now.
+    pub(super) fn open(&mut self, path: PathBuf, options: ReadOptions, located: Option<PathBuf>) {
         self.dialog = None;
         self.opening = Some(Job::start(move |progress| {
-            let recording = match Recording::open(&path, &options, progress) {
-                Err(Error::MissingRate { reason }) => return Ok(Opened::NeedsRate { path, reason }),
-                other => other?,
+            let work = match SavedAnalysis::is_named(&path) {
+                true => open_analysis(&path, located.as_deref(), progress),
+                false => open_recording(&path, &options, progress),
             };
-            let title = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-            ensure!(!recording.channels.is_empty(), "cannot show {title}: it holds annotations but no signal");
-            Ok(Opened::Recording(Box::new(Work::new(title, recording, None)), options))
+            let ask = |dialog| Ok(Opened::Question(Box::new(dialog)));
+            match work {
+                Err(Error::MissingRate { reason }) => ask(Dialog::rate(path, reason)),
+                Err(Error::MissingRecording { reason }) => {
+                    ask(Dialog::Path(PathForm::new(Purpose::Locate { analysis: path, reason })))
+                }
+                other => Ok(Opened::Work(Box::new(other?), Some((std::path::absolute(path)?, options)))),
+            }
         }));
     }
 
     pub(super) fn open_demo(&mut self, demo: Demo) {
         self.opening = Some(Job::start(move |progress| {
             progress.begin("Simulating")?;
-            let Simulation { recording, truth } = demo.simulate(Demo::SEED);
-            progress.check()?;
-
-            Ok(Opened::Recording(
-                Box::new(Work::new(demo.title().into(), recording, Some(truth))),
-                ReadOptions::default(),
-            ))
+            let work = Work::new(Loaded::simulated(demo, Demo::SEED));
+            progress.check().map(|()| Opened::Work(Box::new(work), None))
         }));
     }
 
-    pub(super) fn browse(&mut self) {
-        let extensions: Vec<String> = READ_EXTENSIONS.iter().flat_map(|&e| [e.to_owned(), e.to_uppercase()]).collect();
-        let mut dialog =
-            rfd::AsyncFileDialog::new().add_filter("Recordings", &extensions).add_filter("All files", &["*"]);
-        if let Some(folder) = self.preferences.recent.first().and_then(|recent| recent.path.parent()) {
-            dialog = dialog.set_directory(folder);
+    /// Asks first if that would lose work.
+    pub(super) fn leave(&mut self, next: Next, ctx: &Context) {
+        match self.session.as_ref().filter(|session| session.work.is_unsaved()) {
+            Some(session) => self.dialog = Some(Dialog::Save(SaveForm::new(&session.work, Some(next)))),
+            None => self.proceed(next, ctx),
         }
-        self.picking.get_or_insert_with(|| pick(dialog.set_title("Open a recording").pick_file()));
     }
 
-    pub(super) fn browse_export(&mut self) {
-        let Some(Dialog::Export(export)) = &self.dialog else { return };
-        let path = export.path();
-        let dialog = rfd::AsyncFileDialog::new()
-            .set_title("Export")
-            .set_directory(path.parent().unwrap_or(&path))
-            .set_file_name(path.file_name().unwrap_or_default().to_string_lossy());
-        self.picking.get_or_insert_with(|| pick(dialog.save_file()));
-    }
-
-    pub(super) fn export(&mut self, export: &Export) {
-        if self.exporting.is_some() {
-            return self.report(&Error::Invalid("another export is still running; wait for it or cancel it".into()));
-        }
-        let Some(recording) = self.session.as_ref().and_then(|session| export.part.of(&session.work)).cloned() else {
-            return;
+    pub(super) fn proceed(&mut self, next: Next, ctx: &Context) {
+        let session = match next {
+            Next::Show(session) => session.map(|session| *session),
+            Next::Quit => {
+                ctx.send_viewport_cmd(ViewportCommand::Close);
+                None
+            }
         };
-        let path = export.path();
-        self.exporting = Some(Job::start(move |progress| recording.save(path, progress)));
+        let title = session.as_ref().map_or("Demix".into(), |session| format!("{} - Demix", session.work.title));
+        ctx.send_viewport_cmd(ViewportCommand::Title(title));
+        // Recovered work is now under this window's own protection.
+        let mut session = session;
+        if let Some(work) = session.as_mut().map(|session| &mut session.work)
+            && work.file.as_ref().is_some_and(|path| self.recovery.forget(path))
+        {
+            work.forget_file();
+        }
+        // An open dialog may refer to the old recording's channels.
+        (self.session, self.dialog) = (session, None);
+    }
+
+    /// `None` discards the work. Either way, whatever the save dialog was holding up goes ahead.
+    pub(super) fn save(&mut self, path: Option<PathBuf>, ctx: &Context) {
+        if let (Some(path), Some(session)) = (path, &mut self.session) {
+            if let Err(error) = session.work.save(&path) {
+                return self.report(&error);
+            }
+            self.preferences.remember(&path, ReadOptions::default());
+        }
+        if let Some(Dialog::Save(SaveForm { then: Some(next), .. })) = self.dialog.take() {
+            self.proceed(next, ctx);
+        }
+    }
+
+    pub(super) fn load_positions(&mut self, path: &Path) {
         self.dialog = None;
+        let Some(Session { work, .. }) = &mut self.session else { return };
+        let mut placed = work.loaded.recording.clone();
+        match read_positions(path).and_then(|positions| place(&mut placed, &positions).map(|()| positions)) {
+            Ok(positions) => {
+                work.analysis.positions = positions;
+                let count = placed.channels.iter().filter(|channel| channel.position_m.is_some()).count();
+                self.tell(Message::done(format!("Placed {count} of {} channels", placed.channels.len()), Vec::new()));
+            }
+            Err(error) => self.report(&error),
+        }
+    }
+
+    pub(super) fn export(&mut self, form: &Export) {
+        if self.exporting.is_some() {
+            return self.report(&invalid!("another export is still running; wait for it or cancel it"));
+        }
+        let Some(Session { work, .. }) = &self.session else { return };
+        let Ok(result) = form.part.of(work) else { return };
+        let (path, anonymise, record, snapshot) = (form.field.path(), form.anonymise, work.to_saved(), work.snapshot());
+        self.exporting =
+            Some(Job::start(move |progress| Ok((export(&result, record, &path, anonymise, &[], progress)?, snapshot))));
+        self.dialog = None;
+    }
+
+    pub(super) fn start_batch(&mut self, mut batch: Box<Batch>, reject_suggested: bool) {
+        self.dialog = None;
+        if self.batching.is_some() {
+            return self.report(&invalid!("another batch is still running; wait for it or cancel it"));
+        }
+        self.batching = Some(Job::start(move |progress| {
+            batch.inputs = gather(&batch.inputs)?;
+            let choose = |decomposition: &crate::Decomposition, progress: &Progress| match reject_suggested {
+                true => Ok(Rejection::suggested(&decomposition.assess(progress)?)),
+                false => Ok(Rejection::default()),
+            };
+            let rows = batch.run(&choose, progress)?;
+            Ok((batch.summarise(&rows)?, rows))
+        }));
     }
 
     pub(super) fn poll_files(&mut self, ctx: &Context) {
         match Job::finished(&mut self.opening) {
-            Some(Ok(Opened::Recording(work, options))) => {
-                if let Some(path) = &work.source().recording.origin.path {
-                    self.preferences.remember(path, options);
+            Some(Ok(Opened::Work(work, file))) => {
+                let is_recovered = |path: &PathBuf| self.recovery.found.iter().any(|(found, _)| found == path);
+                if let Some((path, options)) = file.filter(|(path, _)| !is_recovered(path)) {
+                    self.preferences.remember(&path, options);
                 }
-                let view = View::new(&work.source().recording);
                 self.messages.retain(|message| message.is_error);
-                self.replace_session(Some(Session { work: *work, view }), ctx);
+                self.leave(Next::Show(Some(Box::new(Session { view: View::new(&work), work: *work }))), ctx);
             }
-            Some(Ok(Opened::NeedsRate { path, reason })) => self.dialog = Some(Dialog::rate(path, reason)),
+            Some(Ok(Opened::Question(dialog))) => self.dialog = Some(*dialog),
             Some(Err(error)) => self.report(&error),
             None => {}
         }
         match Job::finished(&mut self.exporting) {
-            Some(Ok(saved)) => {
-                let files = crate::words::list(saved.files.iter().map(|file| file.display()));
-                self.tell(Message { is_error: false, text: format!("Exported {files}"), details: saved.warnings });
+            Some(Ok((saved, snapshot))) => {
+                // The record beside the export is a saved analysis.
+                if let Some(session) =
+                    self.session.as_mut().filter(|_| saved.files.iter().any(|file| SavedAnalysis::is_named(file)))
+                {
+                    session.work.saved = Some(snapshot);
+                }
+                let files = words::list(saved.files.iter().map(|file| file.display()));
+                self.tell(Message::done(format!("Exported {files}"), saved.warnings));
             }
             Some(Err(error)) => self.report(&error),
             None => {}
         }
-        match (Job::finished(&mut self.picking).and_then(Result::ok), &mut self.dialog) {
-            (Some(Picked::Path(path)), Some(Dialog::Export(export))) => export.typed = path.to_string_lossy().into(),
-            (Some(Picked::NoDialog), Some(Dialog::Export(export))) => export.no_system_dialog = true,
-            (Some(Picked::Path(path)), _) => self.open(path, ReadOptions::default()),
-            (Some(Picked::NoDialog), _) => self.dialog = Some(Dialog::path(true)),
-            (Some(Picked::Nothing) | None, _) => {}
+        // The summary waits until no other dialog is open.
+        match self.dialog.is_none().then(|| Job::finished(&mut self.batching)).flatten() {
+            Some(Ok((file, rows))) => self.dialog = Some(Dialog::Summary(file, rows)),
+            Some(Err(error)) => self.report(&error),
+            None => {}
         }
     }
 }

@@ -1,7 +1,11 @@
 //! Everything that the window knows, and the one place where commands are applied.
 
 mod files;
+mod history;
+mod picking;
 mod preferences;
+mod recovery;
+mod results;
 mod scales;
 mod traces;
 mod view;
@@ -9,33 +13,59 @@ mod work;
 
 use eframe::egui::{Context, ViewportCommand};
 
-pub use files::Opened;
+pub use files::{Next, Opened};
+pub use picking::Pick;
 pub use preferences::Preferences;
+pub use recovery::Recovery;
+pub use results::Separated;
 pub use traces::{Line, Shape, Traces};
-pub use view::{Layer, SpectrumOf, Tab, TimeWindow, View};
-pub use work::{Separated, Work};
+pub use view::{Inspected, Layer, SpectrumOf, Tab, TimeWindow, View};
+pub use work::Work;
 
-use super::command::{Action, Command};
-use super::dialogs::{Dialog, Export, StepForm};
+use super::command::{Action, Command, Edit};
+use super::dialogs::{Dialog, Export, PathForm, Purpose, SaveForm, SpanForm, StepForm};
 use super::jobs::Job;
 use super::widgets::sentence;
+use crate::analysis::Row;
 use crate::{Error, Progress, Saved};
 
 pub struct State {
     pub session: Option<Session>,
     pub preferences: Preferences,
+    pub recovery: Recovery,
     pub dialog: Option<Dialog>,
     /// Each stays until it is dismissed.
     pub messages: Vec<Message>,
     opening: Option<Job<Opened>>,
-    exporting: Option<Job<Saved>>,
-    picking: Option<Job<files::Picked>>,
+    exporting: Option<Job<(Saved, history::Snapshot)>>,
+    batching: Option<Job<(std::path::PathBuf, Vec<Row>)>>,
+    picking: Option<Job<(Pick, picking::Picked)>>,
 }
 
 /// An open recording.
 pub struct Session {
     pub work: Work,
     pub view: View,
+}
+
+impl Session {
+    fn act(&mut self, action: Action) {
+        let Self { work, view } = self;
+        let last = work.separated.as_ref().map_or(0, |separated| separated.decomposition.count() - 1);
+        match action {
+            Action::Separate => work.separate(),
+            Action::Undo | Action::Redo => work.travel(action == Action::Undo),
+            Action::NextComponent => view.select((view.selected + 1).min(last)),
+            Action::PreviousComponent => view.select(view.selected.min(last).saturating_sub(1)),
+            // A key must not change what cannot be seen.
+            Action::ToggleComponent | Action::AcceptSuggestions if !matches!(view.tab, Tab::Clean | Tab::Inspect) => {}
+            Action::ToggleComponent => work.edit(Edit::Toggle(view.selected.min(last) + 1)),
+            Action::AcceptSuggestions => {
+                work.open_suggestions().into_iter().for_each(|number| work.edit(Edit::Toggle(number)))
+            }
+            _ => view.act(action),
+        }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -45,11 +75,19 @@ pub struct Message {
     pub details: Vec<String>,
 }
 
+impl Message {
+    fn done(text: String, warnings: Vec<String>) -> Self {
+        Self { is_error: false, text, details: warnings }
+    }
+}
+
 impl State {
-    pub fn new(preferences: Preferences) -> Self {
+    pub fn new(preferences: Preferences, recovery: Recovery) -> Self {
         Self {
             session: None,
             preferences,
+            recovery,
+            batching: None,
             dialog: None,
             messages: Vec::new(),
             opening: None,
@@ -61,19 +99,31 @@ impl State {
     /// The job to show in the status bar.
     pub fn running(&self) -> Option<&Progress> {
         let own = self.exporting.as_ref().map(|job| &job.progress).or(self.opening.as_ref().map(|job| &job.progress));
-        own.or_else(|| self.session.as_ref()?.work.running())
+        own.or(self.batching.as_ref().map(|job| &job.progress)).or_else(|| self.session.as_ref()?.work.running())
     }
 
     pub fn is_busy(&self) -> bool {
         self.running().is_some()
             || self.picking.is_some()
+            || self.recovery.is_busy()
             || self.session.as_ref().is_some_and(|s| s.work.is_busy() || s.view.is_busy())
     }
 
     pub fn poll(&mut self, ctx: &Context) {
         self.poll_files(ctx);
+        self.poll_picking();
+        self.recovery.follow(self.session.as_ref().map(|session| &session.work));
+        if ctx.input(|input| input.viewport().close_requested())
+            && self.session.as_ref().is_some_and(|s| s.work.is_unsaved())
+        {
+            ctx.send_viewport_cmd(ViewportCommand::CancelClose);
+            self.leave(Next::Quit, ctx);
+        }
         let Some(Session { work, view }) = &mut self.session else { return };
         let outcome = work.poll();
+        if !ctx.input(|input| input.pointer.any_down()) && !ctx.text_edit_focused() {
+            work.history.record(work.snapshot());
+        }
         view.time.follow(&work.source().recording);
         match outcome {
             Some(Ok(())) => view.tab = Tab::Clean,
@@ -96,10 +146,19 @@ impl State {
     pub fn apply(&mut self, command: Command, ctx: &Context) {
         match command {
             Command::Do(action) => self.act(action, ctx),
-            Command::Open(path, options) => self.open(path, options),
+            Command::Open(path, options) => self.open(path, options, None),
             Command::OpenDemo(demo) => self.open_demo(demo),
             Command::Export(export) => self.export(&export),
-            Command::BrowseExport => self.browse_export(),
+            Command::Locate(analysis, recording) => self.open(analysis, Default::default(), Some(recording)),
+            Command::LoadPositions(path) => self.load_positions(&path),
+            Command::Save(path) => self.save(path, ctx),
+            Command::DiscardRecovery(path) => _ = self.recovery.forget(&path),
+            Command::Batch { batch, reject_suggested } => self.start_batch(batch, reject_suggested),
+            Command::Browse(pick) => self.browse(pick),
+            Command::ChooseForSpan(span_s) => {
+                let component = self.session.as_ref().map_or(0, |session| session.view.selected) + 1;
+                self.dialog = Some(Dialog::Span(SpanForm { span_s, component, text: String::new() }));
+            }
             Command::EditStep(place, step) => {
                 self.dialog =
                     self.session.as_ref().map(|session| Dialog::Step(StepForm::new(&session.work, place, step)));
@@ -116,30 +175,35 @@ impl State {
 
     fn act(&mut self, action: Action, ctx: &Context) {
         match (action, &mut self.session) {
-            (Action::Open, _) => self.browse(),
-            (Action::OpenByPath, _) => self.dialog = Some(Dialog::path(false)),
-            (Action::Close, _) => self.replace_session(None, ctx),
-            (Action::Quit, _) => ctx.send_viewport_cmd(ViewportCommand::Close),
+            (Action::Open, _) => self.browse(Pick::Recording),
+            (Action::OpenByPath, _) => self.dialog = Some(Dialog::Path(PathForm::new(Purpose::Recording))),
+            (Action::Close, _) => self.leave(Next::Show(None), ctx),
+            (Action::Quit, _) => self.leave(Next::Quit, ctx),
+            (Action::Batch, _) => self.dialog = Some(Dialog::Batch(Default::default())),
             (Action::Keys, _) => self.dialog = Some(Dialog::Keys),
             (Action::About, _) => self.dialog = Some(Dialog::About),
             (Action::Cancel, _) => self.running().into_iter().for_each(Progress::cancel),
             (_, None) => {}
             (Action::Export, Some(session)) => self.dialog = Some(Dialog::Export(Export::suggested(&session.work))),
             (Action::ChooseChannels, Some(session)) => self.dialog = Some(Dialog::channels(&session.work)),
-            (Action::Separate, Some(session)) => session.work.separate(),
-            (_, Some(session)) => session.view.act(action),
+            (Action::LoadPositions, _) => self.dialog = Some(Dialog::Path(PathForm::new(Purpose::Positions))),
+            (Action::Marks, _) => self.dialog = Some(Dialog::Marks),
+            (Action::Save | Action::SaveAs, Some(session)) => {
+                match session.work.file.clone().filter(|_| action == Action::Save) {
+                    Some(path) => self.save(Some(path), ctx),
+                    None => self.dialog = Some(Dialog::Save(SaveForm::new(&session.work, None))),
+                }
+            }
+            (_, Some(session)) => session.act(action),
         }
-    }
-
-    fn replace_session(&mut self, session: Option<Session>, ctx: &Context) {
-        let title = session.as_ref().map_or("Demix".into(), |session| format!("{} - Demix", session.work.title));
-        ctx.send_viewport_cmd(ViewportCommand::Title(title));
-        // An open dialog may refer to the old recording's channels.
-        (self.session, self.dialog) = (session, None);
     }
 
     /// Lets a running export end, so that closing the window loses no file.
     pub fn finish(&mut self) {
         drop(self.exporting.take().map(Job::wait));
+        drop(self.batching.take().inspect(|job| job.progress.cancel()).map(Job::wait));
+        self.recovery.wait();
+        self.recovery.follow(self.session.as_ref().map(|session| &session.work));
+        self.recovery.wait();
     }
 }

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
+use super::{Traces, Work};
 use crate::analysis::Spectrum;
+use crate::analysis::inspection::Inspection;
 use crate::gui::command::Action;
 use crate::gui::jobs::Task;
 use crate::{Modality, Recording};
@@ -16,6 +18,7 @@ const STEPS: [f64; 4] = [1.0, 2.0, 5.0, 10.0];
 pub enum Tab {
     Signals,
     Clean,
+    Inspect,
     Spectrum,
 }
 
@@ -36,6 +39,12 @@ pub enum SpectrumOf {
 /// The ids of some versions of the recording, and some channels.
 type SpectraKey = (Vec<u64>, Vec<usize>);
 
+pub struct Inspected {
+    pub statistics: Inspection,
+    /// The recording without just this component.
+    pub without: Traces,
+}
+
 pub struct View {
     pub tab: Tab,
     pub time: TimeWindow,
@@ -52,6 +61,15 @@ pub struct View {
     pub show_loaded: bool,
     pub spectrum_of: SpectrumOf,
     pub log_frequency: bool,
+    /// The index of the component that the keys and the inspector are on.
+    pub selected: usize,
+    /// Set when the list is to scroll to it.
+    pub reveal_selected: bool,
+    pub inspected: Task<(u64, usize), Inspected>,
+    /// Whether a drag selects a span.
+    pub marking: bool,
+    /// Where such a drag began, and where it is.
+    pub selection_s: Option<[f64; 2]>,
     pub spectra: Task<SpectraKey, Vec<Option<Spectrum>>>,
 }
 
@@ -65,14 +83,15 @@ pub struct TimeWindow {
 }
 
 impl View {
-    pub fn new(recording: &Recording) -> Self {
+    pub fn new(work: &Work) -> Self {
+        let recording = &work.source().recording;
         let length_s = if Modality::guess(&recording.channels) == Modality::Mcg { 5.0 } else { 10.0 };
         let mut time = TimeWindow { start_s: recording.span_s().start, length_s, whole_s: 0.0..0.0, shortest_s: 0.0 };
         time.follow(recording);
         // A slow recording starts with a page that holds a few hundred samples.
         time.resize(length_s.max(25.0 * time.shortest_s), 0.0);
         Self {
-            tab: Tab::Signals,
+            tab: if work.separated.is_some() { Tab::Clean } else { Tab::Signals },
             time,
             gain: 1.0,
             butterfly: false,
@@ -83,12 +102,22 @@ impl View {
             show_loaded: false,
             spectrum_of: SpectrumOf::Group(0),
             log_frequency: false,
+            selected: 0,
+            reveal_selected: false,
+            inspected: Task::default(),
+            marking: false,
+            selection_s: None,
             spectra: Task::default(),
         }
     }
 
     pub fn is_busy(&self) -> bool {
-        self.tab == Tab::Spectrum && self.spectra.progress().is_some()
+        (self.tab == Tab::Spectrum && self.spectra.progress().is_some())
+            || (self.tab == Tab::Inspect && self.inspected.progress().is_some())
+    }
+
+    pub fn select(&mut self, index: usize) {
+        (self.selected, self.reveal_selected) = (index, true);
     }
 
     pub fn act(&mut self, action: Action) {
@@ -106,6 +135,8 @@ impl View {
             Action::ChannelsDown => self.first_lane += 4.0,
             Action::Taller => self.gain = (self.gain * 1.5).min(1e6),
             Action::Flatter => self.gain = (self.gain / 1.5).max(1e-6),
+            Action::Marking => self.marking ^= true,
+            Action::Inspect => self.tab = if self.tab == Tab::Inspect { Tab::Clean } else { Tab::Inspect },
             Action::Butterfly => self.butterfly ^= true,
             _ => {}
         }

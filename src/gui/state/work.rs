@@ -3,23 +3,37 @@
 //! Each result is keyed by what it was made from and is remade when that changes; no cache is cleared by
 //! hand. The exception is the separation, which waits for the user, since it ends the choice of components.
 
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::Traces;
-use crate::analysis::{Analysis, Preprocessed, Reduction, signal_to_noise_db};
-use crate::dsp::{Spectra, welch};
+use super::history::{History, Snapshot};
+use super::results::{Cleaned, Prepared, Separated};
+use crate::analysis::{
+    Analysis, Fitted, Loaded, Preprocessed, Reduction, SavedAnalysis, Source, Suspect, Switched, screen,
+    signal_to_noise_db,
+};
 use crate::gui::command::Edit;
 use crate::gui::jobs::{Job, Task};
-use crate::{Decomposition, Error, FitSettings, Progress, Recording, Rejection, Result, Step};
+use crate::{Annotation, Decomposition, Error, FitSettings, Progress, Recording, Rejection, Result};
 
 pub struct Work {
     pub title: String,
+    pub identity: Source,
+    /// Where the analysis was saved or opened.
+    pub file: Option<PathBuf>,
+    /// The state that is safe on disk.
+    pub saved: Option<Snapshot>,
+    pub history: History,
+    suspects: Task<(), Vec<Suspect>>,
+    /// Tried on the uncleaned recording, to tell early whether it can be done.
+    pub interpolation: Task<(u64, bool), Recording>,
     /// As it was read.
     pub loaded: Arc<Traces>,
     pub analysis: Analysis,
     /// The latest preprocessing that succeeded. It stays on screen while the next one runs, or if that fails.
     pub prepared: Arc<Prepared>,
-    pub preparing: Task<Vec<Step>, Prepared>,
+    pub preparing: Task<Analysis, Prepared>,
     pub reduction: Task<(u64, FitSettings), Reduction>,
     pub separated: Option<Arc<Separated>>,
     pub cleaned: Option<Cleaned>,
@@ -30,40 +44,18 @@ pub struct Work {
     separating: Option<Job<Separated>>,
 }
 
-pub struct Prepared {
-    pub steps: Vec<Step>,
-    pub result: Preprocessed,
-    pub traces: Arc<Traces>,
-}
-
-pub struct Separated {
-    pub decomposition: Decomposition,
-    /// What was separated, and the analysis at that moment.
-    pub input: Arc<Prepared>,
-    analysis: Analysis,
-    pub traces: Traces,
-    pub spectra: Spectra,
-}
-
-pub struct Cleaned {
-    made_from: (u64, Rejection),
-    pub after: Traces,
-    pub removed: Traces,
-}
-
-impl Separated {
-    fn new(decomposition: Decomposition, input: Arc<Prepared>, analysis: Analysis) -> Self {
-        let spectra = welch(&decomposition.components.channels, &decomposition.usable, 2.0);
-        Self { traces: Traces::new(decomposition.components.clone()), spectra, decomposition, input, analysis }
-    }
-}
-
 impl Work {
-    pub fn new(title: String, recording: Recording, truth: Option<Recording>) -> Self {
+    pub fn new(Loaded { source, recording, truth }: Loaded) -> Self {
         let (result, loaded) = (Preprocessed::unchanged(&recording), Arc::new(Traces::new(recording)));
         Self {
-            title,
-            prepared: Arc::new(Prepared { steps: Vec::new(), result, traces: loaded.clone() }),
+            title: source.title(),
+            identity: source,
+            file: None,
+            saved: Some(Snapshot::default()),
+            history: History::default(),
+            suspects: Task::default(),
+            interpolation: Task::default(),
+            prepared: Arc::new(Prepared::new(&Analysis::default(), result, &loaded)),
             loaded,
             analysis: Analysis::default(),
             preparing: Task::default(),
@@ -77,6 +69,80 @@ impl Work {
         }
     }
 
+    pub fn restored(
+        loaded: Loaded,
+        analysis: Analysis,
+        fitted: Option<Fitted>,
+        file: &Path,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let mut work = Self { analysis, file: Some(std::path::absolute(file)?), ..Self::new(loaded) };
+        if let Some(Fitted { made_with, input, decomposition }) = fitted {
+            work.prepared = Arc::new(Prepared::new(&made_with, input, &work.loaded));
+            work.separated = Some(Arc::new(Separated::new(decomposition, work.prepared.clone(), made_with, progress)?));
+        }
+        (work.history, work.saved) = (History::starting_at(work.snapshot()), Some(work.snapshot()));
+        Ok(work)
+    }
+
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot { analysis: self.analysis.clone(), separated: self.separated.clone() }
+    }
+
+    /// Undoes or redoes one step.
+    pub fn travel(&mut self, back: bool) {
+        self.history.record(self.snapshot());
+        (self.wants_separation, self.separating) = (false, None);
+        Snapshot { analysis: self.analysis, separated: self.separated } = self.history.go(back);
+    }
+
+    /// Components that nobody has chosen among are a click away, so they alone are not worth a question.
+    pub fn is_unsaved(&self) -> bool {
+        self.saved.as_ref() != Some(&self.snapshot()) && (self.analysis != Analysis::default() || self.file.is_some())
+    }
+
+    pub fn to_saved(&self) -> SavedAnalysis {
+        let fit = self.separated.as_ref().map(|separated| (&separated.decomposition, &separated.analysis));
+        SavedAnalysis::new(self.identity.clone(), &self.analysis, fit)
+    }
+
+    pub fn save(&mut self, path: &Path) -> Result<()> {
+        self.to_saved().write(path, self.loaded.recording.origin.path.as_slice())?;
+        (self.file, self.saved) = (Some(path.into()), Some(self.snapshot()));
+        Ok(())
+    }
+
+    /// For recovered work, whose file is not one to save to.
+    pub fn forget_file(&mut self) {
+        (self.file, self.saved) = (None, None);
+    }
+
+    /// The recording's path, or one like it for a demo, from which new files take their names.
+    pub fn place(&self) -> PathBuf {
+        let here = || std::env::current_dir().unwrap_or_default().join(self.title.replace(' ', "-").to_lowercase());
+        self.loaded.recording.origin.path.clone().unwrap_or_else(here)
+    }
+
+    /// The numbers of the components that are suggested and not yet rejected.
+    pub fn open_suggestions(&self) -> Vec<usize> {
+        let (suggested, done) =
+            (self.separated.as_ref().map(|s| Rejection::suggested(&s.assessments)), &self.analysis.rejection);
+        let is_open = |number: &usize| !done.components.contains(number) && !done.within.contains_key(number);
+        suggested.into_iter().flat_map(|all| all.components).filter(is_open).collect()
+    }
+
+    /// Channels and spans that look bad and are not yet marked.
+    pub fn open_suspects(&self) -> Vec<&Suspect> {
+        let marks = &self.analysis.marks;
+        let is_open = |suspect: &&Suspect| match suspect {
+            Suspect::Channel { index, .. } => {
+                !marks.bad_channels.contains(&self.loaded.recording.channels[*index].name)
+            }
+            Suspect::Span { span_s, .. } => !marks.annotations.contains(&Annotation::bad(span_s.clone())),
+        };
+        self.suspects.value().into_iter().flat_map(|all| all.iter()).filter(is_open).collect()
+    }
+
     /// The recording after preprocessing.
     pub fn source(&self) -> &Traces {
         &self.prepared.traces
@@ -87,18 +153,20 @@ impl Work {
     }
 
     pub fn is_busy(&self) -> bool {
-        self.wants_separation || self.score.progress().is_some()
+        self.wants_separation
+            || self.interpolation.progress().is_some()
+            || self.suspects.progress().is_some()
+            || self.score.progress().is_some()
     }
 
     /// Whether [`Self::source`] reflects the steps now listed.
     pub fn is_prepared(&self) -> bool {
-        self.prepared.steps == self.analysis.steps()
+        self.prepared.made_with == self.analysis.for_preparation()
     }
 
     /// Whether the components were made with other steps or settings than those now shown.
     pub fn is_stale(&self) -> bool {
-        let now = &self.analysis;
-        self.separated.as_ref().is_some_and(|s| s.analysis.fit != now.fit || s.input.steps != now.steps())
+        self.separated.as_ref().is_some_and(|s| s.analysis.for_fit() != self.analysis.for_fit())
     }
 
     pub fn can_separate(&self) -> bool {
@@ -114,26 +182,41 @@ impl Work {
     }
 
     pub fn edit(&mut self, edit: Edit) {
-        let Analysis { preprocessing, fit, rejection } = &mut self.analysis;
-        match edit {
-            Edit::Steps(steps) => *preprocessing = steps,
-            Edit::Fit(settings) => *fit = settings,
-            Edit::Toggle(number) => {
-                if !rejection.components.remove(&number) {
-                    rejection.components.insert(number);
+        let Analysis { positions, marks, preprocessing, fit, rejection, interpolate_bad } = &mut self.analysis;
+        match (edit, &self.separated) {
+            (Edit::ToggleBad(name), _) => match marks.bad_channels.iter().position(|bad| *bad == name) {
+                Some(place) => _ = marks.bad_channels.remove(place),
+                None => marks.bad_channels.push(name),
+            },
+            (Edit::Annotate(annotation), _) => marks.annotations.push(annotation),
+            (Edit::RemoveAnnotation(place), _) => _ = marks.annotations.remove(place),
+            (Edit::Interpolate(on), _) => *interpolate_bad = on,
+            (Edit::Steps(steps), _) => *preprocessing = steps,
+            (Edit::Fit(settings), _) => *fit = settings,
+            (_, None) => {}
+            (Edit::Toggle(number), _) => rejection.toggle(number),
+            (Edit::Reject(whole), Some(separated)) => {
+                if separated.decomposition.clean(&whole).is_ok() {
+                    *rejection = whole;
                 }
             }
-            Edit::Reject(whole) => *rejection = whole,
-            Edit::RevertSettings => {
-                if let Some(separated) = &self.separated {
-                    (*preprocessing, *fit) = (separated.analysis.preprocessing.clone(), separated.analysis.fit.clone());
-                }
+            (Edit::RevertSettings, Some(separated)) => {
+                let then = separated.analysis.clone();
+                // Plain annotations have no part in a fit, so they stay.
+                marks.annotations.retain(|annotation| !annotation.marks_bad_data());
+                marks.annotations.extend(then.marks.annotations.into_iter().filter(Annotation::marks_bad_data));
+                (*positions, marks.bad_channels, *preprocessing, *fit) =
+                    (then.positions, then.marks.bad_channels, then.preprocessing, then.fit);
             }
         }
     }
 
     /// Brings the results up to date. Gives the outcome of a separation that has just ended.
     pub fn poll(&mut self) -> Option<Result<()>> {
+        self.suspects.want((), || {
+            let loaded = self.loaded.clone();
+            move |progress: &Progress| screen(&loaded.recording, progress)
+        });
         self.follow_steps();
         let outcome = self.start_separation().map(Err).or_else(|| self.finish_separation());
         self.follow_rejection();
@@ -141,19 +224,20 @@ impl Work {
     }
 
     fn follow_steps(&mut self) {
-        let steps = self.analysis.steps();
-        let prepared = self.preparing.want(steps.clone(), || {
-            let loaded = self.loaded.clone();
+        let prepared = self.preparing.want(self.analysis.for_preparation(), || {
+            let (loaded, analysis) = (self.loaded.clone(), self.analysis.clone());
             move |progress: &Progress| {
-                let result = Preprocessed::run(&loaded.recording, &steps, progress)?;
-                let traces = if steps.is_empty() { loaded } else { Arc::new(Traces::new(result.recording.clone())) };
-                Ok(Prepared { steps, result, traces })
+                Ok(Prepared::new(&analysis, analysis.prepare(&loaded.recording, progress)?, &loaded))
             }
         });
         if let Some(prepared) = prepared {
             self.prepared = prepared.clone();
         }
         let (source, settings) = (&self.prepared.traces, &self.analysis.fit);
+        self.interpolation.want((source.id, self.analysis.interpolate_bad), || {
+            let (analysis, recording) = (self.analysis.clone(), source.recording.clone());
+            move |_: &Progress| analysis.finish(recording)
+        });
         self.reduction.want((source.id, settings.for_reduction()), || {
             let (source, settings) = (source.clone(), settings.clone());
             move |progress: &Progress| Reduction::run(&source.recording, &settings, progress)
@@ -172,7 +256,12 @@ impl Work {
         let (reduction, input, analysis) =
             (self.reduction.value()?.clone(), self.prepared.clone(), self.analysis.clone());
         self.separating = Some(Job::start(move |progress| {
-            Ok(Separated::new(Decomposition::from_reduction(&reduction, &analysis.fit, progress)?, input, analysis))
+            Separated::new(
+                Decomposition::from_reduction(&reduction, &analysis.fit, progress)?,
+                input,
+                analysis,
+                progress,
+            )
         }));
         None
     }
@@ -186,22 +275,26 @@ impl Work {
     }
 
     fn follow_rejection(&mut self) {
-        let Some(separated) = &self.separated else { return };
-        let (input, made_from) = (&separated.input, (separated.traces.id, self.analysis.rejection.clone()));
+        let Some(separated) = &self.separated else { return self.cleaned = None };
+        let (input, made_from) = (&separated.input, (separated.traces.id, self.analysis.clone()));
         if self.cleaned.as_ref().is_none_or(|cleaned| cleaned.made_from != made_from) {
-            self.cleaned = separated.decomposition.cleaning(&made_from.1).ok().map(|cleaning| Cleaned {
-                made_from,
-                after: input.traces.with_same_scales(cleaning.after),
-                removed: input.traces.with_same_scales(cleaning.removed),
+            self.cleaned = separated.decomposition.cleaning(&self.analysis.rejection).ok().map(|cleaning| {
+                // If the interpolation fails, its step says why and the export is refused.
+                let after = self.analysis.finish(cleaning.after.clone()).unwrap_or(cleaning.after);
+                let [after, removed] =
+                    [after, cleaning.removed].map(|recording| input.traces.with_same_scales(recording));
+                Cleaned { made_from, after, removed }
             });
         }
         if let (Some(truth), Some(cleaned)) = (&self.truth, &self.cleaned) {
             self.score.want(cleaned.after.id, || {
                 let recordings = [&input.traces.recording, &cleaned.after.recording].map(Recording::clone);
-                let (truth, steps) = (truth.clone(), input.result.settled_steps.clone());
+                let steps = input.result.settled_steps.iter().map(|step| Switched { on: true, step: step.clone() });
+                let (truth, alike) =
+                    (truth.clone(), Analysis { preprocessing: steps.collect(), ..input.made_with.clone() });
                 let fitted = separated.decomposition.selection.fitted.clone();
                 move |progress: &Progress| {
-                    let truth = truth.preprocess(&steps, progress)?;
+                    let truth = alike.prepare(&truth, progress)?.recording;
                     Ok(recordings.map(|recording| signal_to_noise_db(&recording, &truth, &fitted)))
                 }
             });

@@ -27,6 +27,13 @@ pub fn top_bar(ui: &mut Ui, state: &State, commands: &mut Commands) {
                 ui.spacing_mut().button_padding.x = theme::GAP;
                 ui.spacing_mut().item_spacing.x = 0.0;
                 ui.menu_button("File", |ui| file_menu(ui, state, commands));
+                ui.menu_button("Edit", |ui| {
+                    let can_go = |back| state.session.as_ref().is_some_and(|session| session.work.history.can_go(back));
+                    menu_items(ui, &[Action::Undo], can_go(true), commands);
+                    menu_items(ui, &[Action::Redo], can_go(false), commands);
+                    ui.separator();
+                    menu_items(ui, &[Action::Marks, Action::LoadPositions], is_open, commands);
+                });
                 ui.menu_button("View", |ui| view_menu(ui, is_open, commands));
                 ui.menu_button("Help", |ui| menu_items(ui, &[Action::Keys, Action::About], true, commands));
             });
@@ -37,8 +44,13 @@ pub fn top_bar(ui: &mut Ui, state: &State, commands: &mut Commands) {
             let label = Action::Export.label();
             act_with(ui, if has_choice { primary(ui, label) } else { Button::new(label) }, Action::Export, commands);
             let recording = &session.work.source().recording;
-            let text =
-                format!("{} · {} · {}", session.work.title, recording.describe_kinds(), recording.describe_rates());
+            let text = format!(
+                "{}{} · {} · {}",
+                session.work.title,
+                if session.work.is_unsaved() { " (unsaved)" } else { "" },
+                recording.describe_kinds(),
+                recording.describe_rates()
+            );
             ui.add(Label::new(RichText::new(text).weak()).truncate());
         });
     });
@@ -56,9 +68,9 @@ fn file_menu(ui: &mut Ui, state: &State, commands: &mut Commands) {
         }
     });
     ui.separator();
-    menu_items(ui, &[Action::Export, Action::Close], state.session.is_some(), commands);
+    menu_items(ui, &[Action::Save, Action::SaveAs, Action::Export, Action::Close], state.session.is_some(), commands);
     ui.separator();
-    menu_items(ui, &[Action::Quit], true, commands);
+    menu_items(ui, &[Action::Batch, Action::Quit], true, commands);
 }
 
 fn view_menu(ui: &mut Ui, is_open: bool, commands: &mut Commands) {
@@ -85,7 +97,7 @@ pub fn status_bar(ui: &mut Ui, state: &State, commands: &mut Commands) {
             )
             .accessible_name("Progress");
             act(ui, Action::Cancel, commands);
-            ui.label(format!("{}…", progress.stage()));
+            ui.label(format!("{}…", progress.describe()));
         } else if let Some(session) = &state.session {
             ui.weak(session.work.separated.as_ref().map_or("Ready".into(), |s| s.decomposition.describe()));
         }

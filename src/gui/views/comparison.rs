@@ -2,12 +2,13 @@
 
 use eframe::egui::{Align, Layout, Rect, RichText, Ui, UiBuilder};
 
+use crate::gui::command::Commands;
 use crate::gui::plot::{Column, Stack, lanes};
 use crate::gui::state::{Layer, View, Work};
 use crate::gui::theme::{TIGHT, palette};
 use crate::gui::widgets::toggle;
 
-pub fn show(ui: &mut Ui, work: &Work, view: &mut View) {
+pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
     let (Some(separated), Some(cleaned)) = (&work.separated, &work.cleaned) else { return };
     let (palette, input) = (palette(ui), &*separated.input.traces);
     // Alone in its column, "before" need not step back behind "after".
@@ -53,7 +54,7 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View) {
     for (row, columns) in columns.chunks(per_row).enumerate() {
         let rect = Rect::from_min_size(rect.min + [0.0, row as f32 * height].into(), [rect.width(), height].into());
         let mut ui = ui.new_child(UiBuilder::new().id_salt(row).max_rect(rect));
-        Stack { name: "Before and after", lanes: &lanes, columns }.show(&mut ui, rect, view);
+        Stack { name: "Before and after", lanes: &lanes, columns, work }.show(&mut ui, rect, view, commands);
     }
 }
 

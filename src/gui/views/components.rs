@@ -1,18 +1,19 @@
-//! The component list: one row each, with time course, spectrum and share of variance. A click rejects it.
+//! The component list: one row each, with map, label, time course, spectrum and share of variance. A click rejects it.
 
 use eframe::egui::{
-    Align2, CursorIcon, FontId, Mesh, Painter, Pos2, Rangef, Rect, Role, ScrollArea, Sense, Stroke, StrokeKind, Ui,
-    WidgetInfo, pos2, vec2,
+    Align, Align2, Button, CursorIcon, FontId, Layout, Mesh, Painter, Pos2, Rangef, Rect, Role, ScrollArea, Sense,
+    Stroke, StrokeKind, Ui, WidgetInfo, pos2, vec2,
 };
 
-use crate::gui::command::{Commands, Edit};
+use crate::gui::command::{Action, Commands, Edit};
 use crate::gui::plot::{Placement, RULER_HEIGHT, TimeAxis, navigate, paint_line, paint_marks, pixels};
-use crate::gui::state::{Line, Separated, TimeWindow};
+use crate::gui::state::{Line, Separated, View, Work};
 use crate::gui::theme::{GAP, Palette, RADIUS, palette, small_font};
-use crate::gui::widgets::{clipped_text, hint, paint_cross};
-use crate::{Rejection, words};
+use crate::gui::widgets::{act_with, clipped_text, hint, paint_cross};
+use crate::words;
 
-const ROW_HEIGHT: f32 = 50.0;
+const ROW_HEIGHT: f32 = 54.0;
+const MAP_SIZE: f32 = 48.0;
 const SCROLLBAR_WIDTH: f32 = 10.0;
 /// Biological rhythms and mains hum all lie below this.
 const HIGHEST_HZ: f64 = 100.0;
@@ -20,28 +21,40 @@ const SPECTRUM_RANGE_DB: f64 = 45.0;
 
 /// The columns that every row shares.
 struct Columns {
+    map: Rangef,
     label: Rangef,
     course: Rangef,
     spectrum: Rangef,
 }
 
-pub fn show(ui: &mut Ui, separated: &Separated, rejection: &Rejection, time: &mut TimeWindow, commands: &mut Commands) {
+pub fn show(ui: &mut Ui, work: &Work, separated: &Separated, view: &mut View, commands: &mut Commands) {
+    let (rejection, open) = (&work.analysis.rejection, work.open_suggestions());
     ui.horizontal(|ui| {
         ui.label("Components");
-        hint(ui, "Click one to reject it, and again to restore it");
+        hint(ui, "Click to reject, right click to inspect");
+        if !open.is_empty() {
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                let button = Button::new(format!("Accept {}", words::count(open.len(), "suggestion"))).truncate();
+                act_with(ui, button, Action::AcceptSuggestions, commands);
+            });
+        }
     });
     let area = ui.available_rect_before_wrap();
     let right = area.right() - SCROLLBAR_WIDTH - GAP;
     let columns = Columns {
-        label: Rangef::new(area.left() + GAP, area.left() + 90.0),
-        course: Rangef::new((area.left() + 96.0).round(), (right - 84.0).round()),
+        map: Rangef::new(area.left() + 3.0, area.left() + 3.0 + MAP_SIZE),
+        label: Rangef::new(area.left() + 56.0, area.left() + 154.0),
+        course: Rangef::new((area.left() + 160.0).round(), (right - 84.0).round()),
         spectrum: Rangef::new(right - 76.0, right),
     };
-    let (palette, axis) = (palette(ui), TimeAxis { span_s: time.span_s(), x: columns.course });
+    let (palette, axis) = (palette(ui), TimeAxis { span_s: view.time.span_s(), x: columns.course });
     let highest_hz = HIGHEST_HZ.min(separated.traces.recording.channels[0].rate_hz / 2.0);
 
     let list = ScrollArea::vertical().auto_shrink(false).max_height(area.height() - RULER_HEIGHT);
     ui.spacing_mut().item_spacing.y = 2.0;
+    let centred = (view.selected as f32 + 0.5) * (ROW_HEIGHT + 2.0) - area.height() / 2.0;
+    let list =
+        if std::mem::take(&mut view.reveal_selected) { list.vertical_scroll_offset(centred.max(0.0)) } else { list };
     list.show_rows(ui, ROW_HEIGHT, separated.decomposition.count(), |ui, visible| {
         let visible: Vec<usize> = visible.collect();
         let lines = separated.traces.lines(&visible, axis.span_s.clone(), pixels(ui.painter(), &axis));
@@ -50,21 +63,28 @@ pub fn show(ui: &mut Ui, separated: &Separated, rejection: &Rejection, time: &mu
         }
         for (place, &index) in visible.iter().enumerate() {
             let (_, rect) = ui.allocate_space(vec2(area.width() - SCROLLBAR_WIDTH, ROW_HEIGHT));
+            let spans_s = rejection.within.get(&(index + 1)).map_or(&[][..], Vec::as_slice);
             let rejected = rejection.components.contains(&(index + 1));
             let response = ui.interact(rect, ui.scope_id().with(index), Sense::click_and_drag());
             response.widget_info(|| {
                 WidgetInfo::selected(Role::CheckBox, true, rejected, format!("Reject component {}", index + 1))
             });
-            navigate(&response, axis.x, time, false);
+            navigate(&response, axis.x, &mut view.time, false);
 
-            let row = Row { separated, index, rejected, rect, columns: &columns, palette };
+            let row = Row { separated, index, rejected, spans_s, rect, columns: &columns, palette };
             let painter = ui.painter_at(rect);
-            row.paint_frame(&painter, response.hovered() || response.has_focus());
+            row.paint_frame(&painter, response.hovered() || response.has_focus(), index == view.selected);
+            let map = Rect::from_x_y_ranges(columns.map, Rangef::point(rect.center().y).expand(MAP_SIZE / 2.0));
+            separated.maps.paint(&painter, map, index, palette);
             row.paint_label(&painter);
             row.paint_course(&painter, &axis, lines.as_ref().map(|lines| &lines[place]));
             row.paint_spectrum(&painter, highest_hz);
             let response =
                 response.on_hover_cursor(CursorIcon::PointingHand).on_hover_ui_at_pointer(|ui| row.explain(ui));
+            if response.clicked() || response.secondary_clicked() {
+                view.selected = index;
+            }
+            commands.extend(response.secondary_clicked().then_some(Action::Inspect.into()));
             commands.extend(response.clicked().then_some(Edit::Toggle(index + 1).into()));
         }
     });
@@ -84,6 +104,8 @@ struct Row<'a> {
     separated: &'a Separated,
     index: usize,
     rejected: bool,
+    /// Where it is rejected, if not throughout.
+    spans_s: &'a [[f64; 2]],
     rect: Rect,
     columns: &'a Columns,
     palette: &'a Palette,
@@ -104,7 +126,7 @@ impl Row<'_> {
         decomposition.recording.names(decomposition.strongest_channels(self.index).into_iter().take(count))
     }
 
-    fn paint_frame(&self, painter: &Painter, highlighted: bool) {
+    fn paint_frame(&self, painter: &Painter, highlighted: bool, is_selected: bool) {
         let palette = self.palette;
         let fill = if self.rejected { palette.plot.lerp_to_gamma(palette.removed, 0.09) } else { palette.plot };
         let border = match (highlighted, self.rejected) {
@@ -112,12 +134,13 @@ impl Row<'_> {
             (false, true) => palette.removed.gamma_multiply(0.6),
             (false, false) => palette.border,
         };
-        painter.rect(self.rect, RADIUS, fill, Stroke::new(1.0, border), StrokeKind::Inside);
+        let stroke = if is_selected { Stroke::new(2.0, palette.accent) } else { Stroke::new(1.0, border) };
+        painter.rect(self.rect, RADIUS, fill, stroke, StrokeKind::Inside);
     }
 
     fn paint_label(&self, painter: &Painter) {
         let (palette, x) = (self.palette, self.columns.label);
-        let (upper, lower) = (self.rect.center().y - 9.0, self.rect.center().y + 10.0);
+        let [upper, middle, lower] = [-15.0, 2.0, 16.0].map(|offset| self.rect.center().y + offset);
         let tick_box = Rect::from_center_size(pos2(x.min + 7.0, upper), vec2(14.0, 14.0));
         if self.rejected {
             painter.rect_filled(tick_box, 3.0, palette.removed);
@@ -133,9 +156,24 @@ impl Row<'_> {
             palette.text,
         );
         painter.text(pos2(x.max, upper), Align2::RIGHT_CENTER, self.share(), small_font(), palette.weak);
-        let (text, colour) =
-            if self.rejected { ("Rejected".into(), palette.removed) } else { (self.strongest(1), palette.weak) };
-        clipped_text(painter, pos2(x.min, lower), Align2::LEFT_CENTER, &text, small_font(), colour, x.span());
+        let assessment = &self.separated.assessments[self.index];
+        let label = format!("{} {:.0}%", assessment.label.title(), 100.0 * assessment.confidence);
+        clipped_text(
+            painter,
+            pos2(x.min, middle),
+            Align2::LEFT_CENTER,
+            &label,
+            small_font(),
+            palette.text,
+            x.span() + 4.0,
+        );
+        let (text, colour) = match (self.rejected, self.spans_s.len(), assessment.suggested) {
+            (true, ..) => ("Rejected".into(), palette.removed),
+            (_, spans @ 1.., _) => (format!("Rejected in {}", words::count(spans, "span")), palette.removed),
+            (.., true) => ("Suggested".into(), palette.warning),
+            _ => (self.strongest(1), palette.weak),
+        };
+        clipped_text(painter, pos2(x.min, lower), Align2::LEFT_CENTER, &text, small_font(), colour, x.span() + 4.0);
     }
 
     fn paint_course(&self, painter: &Painter, axis: &TimeAxis, line: Option<&Line>) {
@@ -143,6 +181,13 @@ impl Row<'_> {
         let painter = painter.with_clip_rect(Rect::from_x_y_ranges(axis.x, y));
         axis.paint_grid(&painter, y, self.palette);
         paint_marks(&painter, axis, y, None, &traces.recording, self.palette);
+        for &[start_s, end_s] in self.spans_s {
+            painter.rect_filled(
+                Rect::from_x_y_ranges(axis.x_of(start_s)..=axis.x_of(end_s), y),
+                0.0,
+                self.palette.removed.gamma_multiply(0.25),
+            );
+        }
         let Some(line) = line else { return };
         // Components have no unit. Each fills its row, but a quiet page is not blown up.
         let (low, high) = line.extent();
@@ -180,10 +225,17 @@ impl Row<'_> {
 
     fn explain(&self, ui: &mut Ui) {
         ui.label(format!("Component {}: {} of the variance", self.index + 1, self.share()));
+        let assessment = &self.separated.assessments[self.index];
+        ui.label(format!(
+            "{}, {:.0}% sure: {}",
+            assessment.label.title(),
+            100.0 * assessment.confidence,
+            assessment.reason
+        ));
         ui.weak(format!("Strongest in {}", self.strongest(4)));
         ui.weak(format!(
             "The spectrum spans {SPECTRUM_RANGE_DB} dB. Click to {}.",
-            if self.rejected { "restore" } else { "reject" }
+            if self.rejected || !self.spans_s.is_empty() { "restore" } else { "reject" }
         ));
     }
 }

@@ -3,6 +3,7 @@
 mod bars;
 mod comparison;
 mod components;
+mod inspector;
 mod spectrum;
 mod steps;
 mod welcome;

@@ -6,9 +6,9 @@ use eframe::egui::{
 
 use crate::Demo;
 use crate::gui::command::{Action, Command, Commands};
-use crate::gui::state::Preferences;
+use crate::gui::state::{Preferences, State};
 use crate::gui::theme::{GAP, RADIUS, WIDE, palette, small_font};
-use crate::gui::widgets::{act_with, hint, primary};
+use crate::gui::widgets::{act_with, callout, hint, primary};
 
 const WIDTH: f32 = 620.0;
 
@@ -19,24 +19,36 @@ pub fn about(demo: Demo) -> &'static str {
     }
 }
 
-pub fn welcome(ui: &mut Ui, preferences: &Preferences, commands: &mut Commands) {
+pub fn welcome(ui: &mut Ui, state: &State, commands: &mut Commands) {
     let top = ((ui.available_height() - 480.0) / 2.0).max(WIDE);
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         ui.add_space(top);
         ui.vertical_centered(|ui| {
             ui.allocate_ui_with_layout(vec2(WIDTH, 0.0), Layout::top_down(Align::Min), |ui| {
-                contents(ui, preferences, commands)
+                contents(ui, state, commands)
             });
         });
     });
 }
 
-fn contents(ui: &mut Ui, preferences: &Preferences, commands: &mut Commands) {
+fn contents(ui: &mut Ui, State { preferences, recovery, .. }: &State, commands: &mut Commands) {
     ui.set_width(WIDTH);
     ui.label(RichText::new("Demix").size(40.0).color(palette(ui).accent));
     ui.label(RichText::new("Takes the noise out of EEG, MEG, MCG and ECG recordings.").size(16.0));
     ui.weak("Open a recording, press Separate, click the components that are artifacts, and export.");
     ui.add_space(WIDE);
+    for (path, title) in &recovery.found {
+        callout(ui, palette(ui).warning, |ui| {
+            ui.horizontal_wrapped(|ui| {
+                ui.label(format!("Unsaved work on {title} was kept when Demix last stopped."));
+                let recover = ui.button("Recover").on_hover_text("Open it as it was");
+                commands.extend(recover.clicked().then(|| Command::Open(path.clone(), Default::default())));
+                let discard = ui.button("Discard").on_hover_text("Delete it for good");
+                commands.extend(discard.clicked().then(|| Command::DiscardRecovery(path.clone())));
+            });
+        });
+        ui.add_space(GAP);
+    }
     ui.horizontal(|ui| {
         let size = vec2(130.0, 34.0);
         act_with(ui, primary(ui, Action::Open.label()).min_size(size), Action::Open, commands);

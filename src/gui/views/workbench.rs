@@ -2,7 +2,7 @@
 
 use eframe::egui::{Align, Button, CentralPanel, Frame, Layout, Margin, Panel, RichText, Ui, vec2};
 
-use super::{comparison, components, spectrum, steps};
+use super::{comparison, components, inspector, spectrum, steps};
 use crate::gui::command::{Action, Commands, Edit};
 use crate::gui::plot::{Column, Stack, lanes, overview};
 use crate::gui::state::{Tab, View, Work};
@@ -10,9 +10,10 @@ use crate::gui::theme::{self, GAP, WIDE, palette};
 use crate::gui::widgets::{act_with, callout, primary, toggle};
 use crate::words;
 
-const TABS: [(Tab, &str, &str); 3] = [
+const TABS: [(Tab, &str, &str); 4] = [
     (Tab::Signals, "Signals", "The recording's channels"),
     (Tab::Clean, "Clean", "Reject components, and compare before and after"),
+    (Tab::Inspect, "Inspect", "One component in detail"),
     (Tab::Spectrum, "Spectrum", "Power by frequency, before and after, and the filters' response"),
 ];
 
@@ -29,9 +30,9 @@ pub fn workbench(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Comma
         panel.show(ui, |ui| overview(ui, work.source(), &mut view.time));
     }
     CentralPanel::default().frame(theme::bar(ui)).show(ui, |ui| match view.tab {
-        Tab::Signals => signals(ui, work, view),
+        Tab::Signals => signals(ui, work, view, commands),
         Tab::Spectrum => spectrum::show(ui, work, view),
-        Tab::Clean => clean(ui, work, view, commands),
+        Tab::Clean | Tab::Inspect => clean(ui, work, view, commands),
     });
 }
 
@@ -47,6 +48,7 @@ fn tab_bar(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
     }
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
         act_with(ui, Button::new(Action::Butterfly.label()).selected(view.butterfly), Action::Butterfly, commands);
+        act_with(ui, Button::new(Action::Marking.label()).selected(view.marking), Action::Marking, commands);
         let page = words::significant(view.time.length_s, 3);
         for (label, [less, more]) in [
             ("Height".to_owned(), [Action::Flatter, Action::Taller]),
@@ -65,7 +67,7 @@ fn tab_bar(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
             toggle(
                 ui,
                 &mut view.show_loaded,
-                "Show as loaded",
+                "As loaded",
                 "Draw the recording before preprocessing behind it, in grey",
             );
         }
@@ -76,7 +78,7 @@ fn can_compare(work: &Work) -> bool {
     !work.prepared.steps.is_empty() && work.loaded.recording.channels.len() == work.source().recording.channels.len()
 }
 
-fn signals(ui: &mut Ui, work: &Work, view: &mut View) {
+fn signals(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
     let order: Vec<usize> = (0..work.source().recording.channels.len()).collect();
     let layers = match view.show_loaded && can_compare(work) {
         true => {
@@ -86,7 +88,7 @@ fn signals(ui: &mut Ui, work: &Work, view: &mut View) {
     };
     let columns = [Column { title: None, layers }];
     let lanes = lanes(work.source(), &order, view.butterfly);
-    Stack { name: "Channels", lanes: &lanes, columns: &columns }.show(ui, ui.max_rect(), view);
+    Stack { name: "Channels", lanes: &lanes, columns: &columns, work }.show(ui, ui.max_rect(), view, commands);
 }
 
 fn clean(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
@@ -105,7 +107,7 @@ fn clean(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
     if work.is_stale() {
         callout(ui, palette(ui).warning, |ui| {
             ui.horizontal_wrapped(|ui| {
-                ui.label("These components are from earlier settings. New ones start with nothing rejected.");
+                ui.label("These components are from earlier settings or marks. New ones start with nothing rejected.");
                 act_with(ui, Button::new("Separate again"), Action::Separate, commands);
                 let revert =
                     ui.button("Keep these").on_hover_text("Go back to the settings that made these components");
@@ -113,12 +115,15 @@ fn clean(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
             });
         });
     }
+    if view.tab == Tab::Inspect {
+        return inspector::show(ui, work, separated, view, commands);
+    }
     let (width, frame) = (ui.available_width(), Frame::new().inner_margin(Margin { right: 6, ..Margin::ZERO }));
     let panel = Panel::left("components")
         .frame(frame)
-        .default_size(0.48 * width)
-        .size_range(380.0..=(width - 340.0).max(380.0));
-    panel.show(ui, |ui| components::show(ui, separated, &work.analysis.rejection, &mut view.time, commands));
+        .default_size(0.53 * width)
+        .size_range(420.0..=(width - 320.0).max(420.0));
+    panel.show(ui, |ui| components::show(ui, work, separated, view, commands));
     let frame = Frame::new().inner_margin(Margin { left: 6, ..Margin::ZERO });
-    CentralPanel::default().frame(frame).show(ui, |ui| comparison::show(ui, work, view));
+    CentralPanel::default().frame(frame).show(ui, |ui| comparison::show(ui, work, view, commands));
 }

@@ -10,10 +10,10 @@ use eframe::egui::{
     Align, Align2, CollapsingHeader, Frame, Layout, Margin, RichText, ScrollArea, Sense, Stroke, Ui, vec2,
 };
 
-use crate::gui::command::{Commands, Edit};
+use crate::gui::command::{Action, Commands, Edit};
 use crate::gui::state::Work;
 use crate::gui::theme::{GAP, palette, small_font};
-use crate::gui::widgets::{hint, paint_tick};
+use crate::gui::widgets::{act, hint, paint_tick, sentence};
 use crate::words;
 
 pub fn show(ui: &mut Ui, work: &Work, commands: &mut Commands) {
@@ -21,6 +21,7 @@ pub fn show(ui: &mut Ui, work: &Work, commands: &mut Commands) {
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         Frame::new().inner_margin(Margin { right: GAP as i8, ..Margin::ZERO }).show(ui, |ui| {
             recording(ui, work);
+            marks(ui, work, commands);
             preprocess::show(ui, work, commands);
             reduce::show(ui, work, &mut settings, commands);
             separate::show(ui, work, &mut settings, commands);
@@ -82,4 +83,24 @@ fn recording(ui: &mut Ui, work: &Work) {
         facts.on_hover_text(format!("Recorded from {start}"));
     }
     notes(ui, "reading", recording.notes());
+}
+
+fn marks(ui: &mut Ui, work: &Work, commands: &mut Commands) {
+    let (marks, suspects) = (&work.analysis.marks, work.open_suspects().len());
+    ui.horizontal(|ui| {
+        act(ui, Action::Marks, commands);
+        hint(ui, format!("{} marked", marks.bad_channels.len() + marks.annotations.len()));
+        if suspects > 0 {
+            ui.label(RichText::new(format!("{suspects} suggested")).small().color(palette(ui).warning));
+        }
+    });
+    let mut interpolate = work.analysis.interpolate_bad;
+    if !marks.bad_channels.is_empty() {
+        let tooltip = "After cleaning, rebuild each bad EEG channel from the others. Otherwise it is exported as it is";
+        let changed = ui.checkbox(&mut interpolate, "Interpolate bad channels").on_hover_text(tooltip).changed();
+        commands.extend(changed.then_some(Edit::Interpolate(interpolate).into()));
+    }
+    if let Some(error) = work.interpolation.error() {
+        ui.colored_label(palette(ui).error, sentence(error));
+    }
 }

@@ -18,7 +18,7 @@ pub fn show(ui: &mut Ui, work: &Work, commands: &mut Commands) {
         5,
         "Reject",
         !rejection.is_empty(),
-        summary(format!("{} of {}", rejection.components.len(), decomposition.count())),
+        summary(format!("{} of {}", rejection.components.len() + rejection.within.len(), decomposition.count())),
     );
     if decomposition.solver.method == Method::Pca {
         principal_parts(ui, decomposition, &mut rejection);

@@ -1,0 +1,101 @@
+//! Everything that the user has chosen, as one value. Undo, saved analyses and batch runs all use it.
+
+use serde::{Deserialize, Serialize};
+
+use super::{FitSettings, Preprocessed, Rejection, Step};
+use crate::error::ensure;
+use crate::formats::Positions;
+use crate::recording::bare_label;
+use crate::{Annotation, ChannelKind, Progress, Recording, Result};
+
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Analysis {
+    /// Sensor positions from a file, which replace those that the names imply.
+    pub positions: Positions,
+    pub marks: Marks,
+    pub preprocessing: Vec<Switched>,
+    pub fit: FitSettings,
+    pub rejection: Rejection,
+    /// After cleaning, rebuild the bad EEG channels from the others.
+    pub interpolate_bad: bool,
+}
+
+/// What the user has marked in this one recording.
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Marks {
+    pub bad_channels: Vec<String>,
+    /// Those whose text starts with BAD are left out of the fit.
+    pub annotations: Vec<Annotation>,
+}
+
+/// A step that can be switched off without being forgotten.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Switched {
+    pub on: bool,
+    pub step: Step,
+}
+
+impl Analysis {
+    /// The steps that are switched on.
+    pub fn steps(&self) -> Vec<Step> {
+        self.preprocessing.iter().filter(|entry| entry.on).map(|entry| entry.step.clone()).collect()
+    }
+
+    /// Only what [`Self::prepare`] depends on.
+    pub fn for_preparation(&self) -> Self {
+        let preprocessing = self.preprocessing.iter().filter(|entry| entry.on).cloned().collect();
+        Self { positions: self.positions.clone(), marks: self.marks.clone(), preprocessing, ..Self::default() }
+    }
+
+    /// Only what the components depend on. When this changes, they are stale.
+    pub fn for_fit(&self) -> Self {
+        let mut inputs = Self { fit: self.fit.clone(), ..self.for_preparation() };
+        inputs.marks.annotations.retain(Annotation::marks_bad_data);
+        inputs
+    }
+
+    /// Only what suits another recording: no marks and no component numbers.
+    pub fn for_others(&self) -> Self {
+        let rejection = Rejection { drop_remainder: self.rejection.drop_remainder, ..Rejection::default() };
+        Self { marks: Marks::default(), rejection, ..self.clone() }
+    }
+
+    /// Places the sensors, applies the marks and runs the steps.
+    pub fn prepare(&self, recording: &Recording, progress: &Progress) -> Result<Preprocessed> {
+        let mut marked = recording.clone();
+        place(&mut marked, &self.positions)?;
+        if !self.marks.bad_channels.is_empty() {
+            recording
+                .find_channels(&self.marks.bad_channels)?
+                .into_iter()
+                .for_each(|index| marked.channels[index].bad = true);
+        }
+        marked.annotate(self.marks.annotations.iter().cloned());
+        Preprocessed::run(&marked, &self.steps(), progress)
+    }
+
+    /// What comes after the cleaning.
+    pub fn finish(&self, cleaned: Recording) -> Result<Recording> {
+        if self.interpolate_bad { super::repair::interpolate_bad(cleaned) } else { Ok(cleaned) }
+    }
+}
+
+pub fn place(recording: &mut Recording, positions: &Positions) -> Result<()> {
+    if positions.is_empty() {
+        return Ok(());
+    }
+    let by_label: Positions = positions.iter().map(|(label, place)| (bare_label(label), *place)).collect();
+    let mut placed = 0;
+    for channel in recording.channels.iter_mut().filter(|channel| channel.kind.is_signal()) {
+        // Computed positions are in another frame, so they do not mix with measured ones.
+        channel.position_m = by_label.get(&bare_label(&channel.name)).copied();
+        placed += usize::from(channel.position_m.is_some());
+        if channel.position_m.is_some() && channel.kind == ChannelKind::Unknown {
+            channel.kind = ChannelKind::Eeg;
+        }
+    }
+    ensure!(placed > 0, "none of the positions ({}) has the name of a channel", crate::words::list(positions.keys()));
+    Ok(())
+}

@@ -1,0 +1,141 @@
+//! Sensor positions from EEGLAB's `.locs`, BESA's `.sfp`, ASA's `.elc`, or a table such as BIDS's electrodes file.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use super::text;
+use crate::error::ensure;
+use crate::recording::HEAD_RADIUS_M;
+use crate::{Result, words};
+
+/// By label: x to the subject's right, y to the nose, z up. Only their shape matters, not their unit.
+pub type Positions = BTreeMap<String, [f64; 3]>;
+
+pub fn read_positions(path: &Path) -> Result<Positions> {
+    text::read_text(path).and_then(|text| parse(&text, &super::extension(path))).map_err(|error| error.reading(path))
+}
+
+fn cells(line: &str) -> Vec<&str> {
+    let delimiter = ['\t', ';', ','].into_iter().find(|&delimiter| line.contains(delimiter));
+    let cells: Vec<&str> = delimiter.map_or_else(|| line.split_whitespace().collect(), |d| line.split(d).collect());
+    cells.into_iter().map(|cell| cell.trim().trim_matches('"')).collect()
+}
+
+fn number(cell: &str) -> Option<f64> {
+    cell.replace(',', ".").replace('\u{2212}', "-").parse().ok().filter(|value: &f64| value.abs() < 1e9)
+}
+
+fn point(cells: &[&str], columns: [usize; 3]) -> Option<[f64; 3]> {
+    let [x, y, z] = columns.map(|column| number(cells.get(column)?));
+    Some([x?, y?, z?])
+}
+
+fn parse(text: &str, extension: &str) -> Result<Positions> {
+    let lines =
+        text.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty() && !line.starts_with(['#', '%']));
+    let lines: Vec<&str> = lines.collect();
+    let positions = match extension {
+        "locs" | "loc" => lines.iter().filter_map(|line| polar(&line.split_whitespace().collect::<Vec<_>>())).collect(),
+        "elc" => sections(&lines),
+        _ => table(&lines)?,
+    };
+    ensure!(
+        !positions.is_empty(),
+        "it holds no positions; Demix reads .locs, .sfp, .elc, and tables with name, x, y and z"
+    );
+    Ok(in_metres(positions))
+}
+
+/// Number, degrees clockwise from the nose, radius (0.5 is the equator), label.
+fn polar(cells: &[&str]) -> Option<(String, [f64; 3])> {
+    let (azimuth, from_top) = (number(cells.get(1)?)?.to_radians(), number(cells.get(2)?)? * std::f64::consts::PI);
+    let direction = [azimuth.sin() * from_top.sin(), azimuth.cos() * from_top.sin(), from_top.cos()];
+    Some((cells.get(3)?.trim_end_matches('.').into(), direction.map(|x| x * HEAD_RADIUS_M)))
+}
+
+/// Under "Positions", a point on each line, perhaps after "label :"; under "Labels", the labels in order.
+fn sections(lines: &[&str]) -> Positions {
+    let after = |title: &'static str| lines.iter().skip_while(move |line| !line.eq_ignore_ascii_case(title)).skip(1);
+    let mut labels = after("Labels").flat_map(|line| line.split_whitespace());
+    let entry = |line: &&str| {
+        let (own, numbers) = line.split_once(':').map_or((None, *line), |(label, rest)| (Some(label.trim()), rest));
+        let place = point(&numbers.split_whitespace().collect::<Vec<_>>(), [0, 1, 2])?;
+        Some((own.or(labels.next())?.to_owned(), place))
+    };
+    after("Positions").map_while(entry).collect()
+}
+
+fn table(lines: &[&str]) -> Result<Positions> {
+    let rows: Vec<Vec<&str>> = lines.iter().map(|line| cells(line)).collect();
+    let column = |row: &[&str], names: &[&str]| {
+        row.iter().position(|cell| {
+            names.iter().any(|name| cell.split([' ', '_']).next().is_some_and(|w| w.eq_ignore_ascii_case(name)))
+        })
+    };
+    let header = rows.iter().enumerate().find_map(|(place, row)| {
+        let name = column(row, &["name", "label", "labels", "channel", "electrode", "sensor"]).unwrap_or(0);
+        Some((place + 1, name, [column(row, &["x"])?, column(row, &["y"])?, column(row, &["z"])?]))
+    });
+    let first_point = rows.iter().position(|row| point(row, [1, 2, 3]).is_some()).unwrap_or(rows.len());
+    let (first, name, columns) = header.unwrap_or((first_point, 0, [1, 2, 3]));
+    let mut positions = Positions::new();
+    for (row, line) in rows.iter().zip(lines).skip(first) {
+        let is_unknown = |&k: &usize| {
+            row.get(k).is_some_and(|cell| ["", "n/a", "nan", "na"].contains(&cell.to_lowercase().as_str()))
+        };
+        match row.get(name).zip(point(row, columns)) {
+            Some((label, place)) => _ = positions.insert((*label).into(), place),
+            None => {
+                ensure!(columns.iter().any(is_unknown), "\"{}\" is not a name with x, y and z", words::excerpt(line))
+            }
+        }
+    }
+    Ok(positions)
+}
+
+/// Files use metres, centimetres or millimetres. A head or a chest array has a radius of about 0.1 m.
+fn in_metres(mut positions: Positions) -> Positions {
+    let radius = positions.values().map(|p| p[0].hypot(p[1]).hypot(p[2])).sum::<f64>() / positions.len() as f64;
+    let factor = 10f64.powf((0.1 / radius.max(1e-9)).log10().round());
+    positions.values_mut().for_each(|place| *place = place.map(|x| x * factor));
+    positions
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    #[test]
+    fn every_format_puts_the_right_ear_on_the_right() {
+        for (extension, text) in [
+            ("locs", "1\t0\t0\tCz..\n2  90  0.5  T10.\n"),
+            ("sfp", "Cz 0 0 9.5\nT10 9.5 0 0\n"),
+            ("elc", "# ASA\nUnitPosition mm\nNumberPositions= 2\nPositions\n0 0 95\n95 0 0\nLabels\nCz\nT10\n"),
+            ("elc", "Positions\nCz :\t0\t0\t95\nT10 : 95 0 0\nLabels\nCz\tT10\n"),
+            ("tsv", "name\tx\ty\tz\ttype\nCz\t0\t0\t0.095\tcup\nT10\t0.095\t0\t0\tcup\nECG\tn/a\tn/a\tn/a\tcup\n"),
+            ("csv", "Cap 3\r\nZ;Y;X;Label\r\n9,5;0;0;Cz\r\n0;0;9,5;\"T10\"\r\n"),
+        ] {
+            let found = parse(text, extension).unwrap();
+            let values: Vec<f64> = [found["Cz"], found["T10"]].concat();
+            assert!(
+                found.len() == 2
+                    && crate::testing::largest_difference(&values, &[0.0, 0.0, 0.095, 0.095, 0.0, 0.0]) < 1e-9
+            );
+        }
+        assert!(parse("name,x,y,z\nCz,0,zero,1\n", "csv").unwrap_err().to_string().contains("Cz,0,zero,1"));
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::properties(500))]
+
+        #[test]
+        fn any_text_gives_finite_positions_or_an_error(
+            text in "(Positions\n|Labels\n|name,x,y,z\n|Cz|[0-9]{1,3}|1e300|[ ,;:\t\n.-]){0,40}",
+            extension in prop::sample::select(&["locs", "elc", "sfp"][..]),
+        ) {
+            prop_assert!(parse(&text, extension).unwrap_or_default().values().flatten().all(|x| x.is_finite()));
+        }
+    }
+}

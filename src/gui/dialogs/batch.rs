@@ -1,0 +1,119 @@
+//! Setting up a batch, and its summary.
+
+use std::path::Path;
+
+use eframe::egui::{Grid, Label, RichText, ScrollArea, Ui};
+
+use super::{PathField, confirm};
+use crate::analysis::{Analysis, Batch, Row, SavedAnalysis, Source};
+use crate::formats::Format;
+use crate::gui::command::{Command, Commands};
+use crate::gui::state::{Pick, Work};
+use crate::gui::theme::palette;
+use crate::gui::widgets::{hint, sentence};
+use crate::{ReadOptions, Result, words};
+
+#[derive(Default)]
+pub struct BatchForm {
+    pub inputs: PathField,
+    pub output: PathField,
+    pub settings: PathField,
+    /// The settings file that was read last, and what it gave.
+    read: Option<(String, Result<Analysis>)>,
+    format: Option<Format>,
+    keep_all: bool,
+    anonymise: bool,
+}
+
+impl BatchForm {
+    pub fn show(&mut self, ui: &mut Ui, work: Option<&Work>, commands: &mut Commands) {
+        ui.heading("Clean many recordings");
+        ui.weak("Each is preprocessed and separated afresh with the same settings. Marks and component numbers do not carry over.");
+        self.inputs.show(ui, "Folder of recordings", Pick::InputFolder, commands);
+        self.output.show(ui, "Folder for the results", Pick::OutputFolder, commands);
+        self.settings.show(ui, "Settings from", Pick::File, commands);
+        let analysis = self.analysis(work);
+        match &analysis {
+            Ok(analysis) => {
+                let steps = analysis
+                    .steps()
+                    .iter()
+                    .map(crate::Step::describe)
+                    .chain([analysis.fit.method.label().into()])
+                    .collect::<Vec<_>>();
+                let whose = if !self.settings.typed.is_empty() {
+                    "That analysis"
+                } else if work.is_some() {
+                    "No file given, so the open analysis"
+                } else {
+                    "No saved analysis given, so the defaults"
+                };
+                hint(ui, format!("{whose}: {}.", words::list(steps)));
+            }
+            Err(error) => _ = ui.colored_label(palette(ui).error, sentence(error)),
+        }
+        ui.horizontal(|ui| {
+            ui.label("Format");
+            ui.selectable_value(&mut self.format, None, "As each input")
+                .on_hover_text("EDF where that format cannot be written");
+            for format in Format::ALL {
+                ui.selectable_value(&mut self.format, Some(format), format.extension().to_uppercase())
+                    .on_hover_text(super::export::about(format));
+            }
+        });
+        ui.horizontal(|ui| {
+            ui.radio_value(&mut self.keep_all, false, "Reject what is suggested")
+                .on_hover_text("Without a review. Each result's record can be opened later");
+            ui.radio_value(&mut self.keep_all, true, "Reject nothing")
+                .on_hover_text("Only preprocess and separate, to review each record later");
+        });
+        super::export::anonymise_box(ui, &mut self.anonymise);
+
+        let is_ready = self.inputs.path().exists() && !self.output.typed.trim().is_empty() && analysis.is_ok();
+        if let (true, Ok(analysis)) = (confirm(ui, "Start", is_ready, false, commands), analysis) {
+            let read = match work.map(|work| &work.identity) {
+                Some(Source::File { read, .. }) => read.clone(),
+                _ => ReadOptions::default(),
+            };
+            let (inputs, folder) = (vec![self.inputs.path()], self.output.path());
+            let batch = Batch { inputs, folder, format: self.format, read, analysis, anonymise: self.anonymise };
+            commands.push(Command::Batch { batch: Box::new(batch), reject_suggested: !self.keep_all });
+        }
+    }
+
+    fn analysis(&mut self, work: Option<&Work>) -> Result<Analysis> {
+        if self.settings.typed.is_empty() {
+            return Ok(work.map(|work| work.analysis.for_others()).unwrap_or_default());
+        }
+        self.read.take_if(|(typed, _)| *typed != self.settings.typed);
+        let read = || {
+            (
+                self.settings.typed.clone(),
+                SavedAnalysis::read(&self.settings.path()).map(|saved| saved.analysis.for_others()),
+            )
+        };
+        self.read.get_or_insert_with(read).1.clone()
+    }
+}
+
+pub fn summary(ui: &mut Ui, file: &Path, rows: &[Row], commands: &mut Commands) {
+    ui.set_width(760.0);
+    let cleaned = rows.iter().filter(|row| row.error.is_none()).count();
+    ui.heading(format!("Cleaned {cleaned} of {}", words::count(rows.len(), "file")));
+    ScrollArea::vertical().max_height(380.0).show(ui, |ui| {
+        Grid::new("summary").num_columns(5).striped(true).show(ui, |ui| {
+            Row::TITLES.iter().for_each(|title| _ = ui.weak(*title));
+            ui.end_row();
+            for row in rows {
+                let colour = if row.error.is_some() { palette(ui).error } else { palette(ui).text };
+                for (column, cell) in row.cells().into_iter().enumerate() {
+                    let label = Label::new(RichText::new(cell).color(colour));
+                    ui.add(if column == 4 { label.truncate() } else { label });
+                }
+                ui.end_row();
+            }
+        });
+    });
+    hint(ui, format!("This table is also in {}.", file.display()));
+    super::help::close(ui, commands);
+}

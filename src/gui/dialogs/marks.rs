@@ -1,0 +1,116 @@
+//! What to do with a span that was dragged, and the list of marks and suspects.
+
+use std::ops::Range;
+
+use eframe::egui::{Button, ScrollArea, TextEdit, Ui};
+
+use super::help::close;
+use crate::analysis::Suspect;
+use crate::gui::command::{Command, Commands, Edit};
+use crate::gui::state::Work;
+use crate::gui::widgets::{hint, sentence};
+use crate::{Annotation, words};
+
+pub struct SpanForm {
+    pub span_s: Range<f64>,
+    /// Counted from 1.
+    pub component: usize,
+    pub text: String,
+}
+
+fn describe(span_s: &Range<f64>) -> String {
+    format!("{} to {} s", words::decimal(span_s.start, 2), words::decimal(span_s.end, 2))
+}
+
+impl SpanForm {
+    pub fn show(&mut self, ui: &mut Ui, work: &Work, commands: &mut Commands) {
+        ui.heading(describe(&self.span_s));
+        let (span_s, mut edit) = (self.span_s.clone(), None);
+        ui.horizontal(|ui| {
+            if ui.button("Mark as bad").on_hover_text("The export gets a BAD_marked annotation here").clicked() {
+                edit = Some(Edit::Annotate(Annotation::bad(span_s.clone())));
+            }
+            hint(ui, "The fit will not learn from it.");
+        });
+        ui.horizontal(|ui| {
+            let field = TextEdit::singleline(&mut self.text).hint_text("such as: cough");
+            let field =
+                ui.add(field).accessible_name("Annotation text").on_hover_text("It goes into EDF and BDF exports");
+            let (text, entered) = (self.text.trim(), super::focus_and_enter(&field));
+            let clicked = ui
+                .add_enabled(!text.is_empty(), Button::new("Annotate"))
+                .on_hover_text("Attach the text to this span")
+                .clicked();
+            if clicked || (entered && !text.is_empty()) {
+                edit = Some(Edit::Annotate(Annotation::new(span_s.start, Some(span_s.end - span_s.start), text)));
+            }
+        });
+        if let Some(separated) = &work.separated {
+            ui.horizontal(|ui| {
+                let button = ui
+                    .button("Reject only here")
+                    .on_hover_text("With smooth edges. The rest of the recording stays untouched");
+                let label = ui.label("component");
+                let number = eframe::egui::DragValue::new(&mut self.component)
+                    .range(1..=separated.decomposition.count())
+                    .speed(0.1);
+                ui.add(number).labelled_by(label.id).on_hover_text("Its number in the list");
+                if button.clicked() {
+                    let mut rejection = work.analysis.rejection.clone();
+                    rejection.add_span(self.component, [span_s.start, span_s.end]);
+                    edit = Some(Edit::Reject(rejection));
+                }
+            });
+        }
+        commands.extend(edit.into_iter().flat_map(|edit| [edit.into(), Command::CloseDialog]));
+        close(ui, commands);
+    }
+}
+
+pub fn list(ui: &mut Ui, work: &Work, commands: &mut Commands) {
+    ui.heading("Marks");
+    ui.weak("Click a channel's name to mark it bad. Shift+drag over the traces to mark or annotate a span.");
+    let marks = &work.analysis.marks;
+    let mut row = |ui: &mut Ui, button: &str, what: String, remark: String, edit: Edit| {
+        ui.horizontal_wrapped(|ui| {
+            let clicked = ui
+                .small_button(button)
+                .accessible_name(format!("{button} {what}"))
+                .on_hover_text("Undo takes it back")
+                .clicked();
+            commands.extend(clicked.then(|| edit.into()));
+            ui.label(what);
+            hint(ui, remark);
+        });
+    };
+    ScrollArea::vertical().max_height(380.0).show(ui, |ui| {
+        ui.spacing_mut().item_spacing.y = 2.0;
+        for name in &marks.bad_channels {
+            row(ui, "Unmark", name.clone(), "Bad channel".into(), Edit::ToggleBad(name.clone()));
+        }
+        for (place, a) in marks.annotations.iter().enumerate() {
+            row(ui, "Unmark", describe(&(a.onset_s..a.end_s())), a.text.clone(), Edit::RemoveAnnotation(place));
+        }
+        ui.separator();
+        let suspects = work.open_suspects();
+        ui.label(if suspects.is_empty() { "Nothing else looks flat, noisy or spiking." } else { "Suggested" });
+        for suspect in suspects {
+            match suspect {
+                Suspect::Channel { index, reason } => {
+                    let name = &work.loaded.recording.channels[*index].name;
+                    row(ui, "Mark bad", name.clone(), sentence(reason), Edit::ToggleBad(name.clone()));
+                }
+                Suspect::Span { span_s, reason } => {
+                    row(
+                        ui,
+                        "Mark bad",
+                        describe(span_s),
+                        sentence(reason),
+                        Edit::Annotate(Annotation::bad(span_s.clone())),
+                    );
+                }
+            }
+        }
+    });
+    close(ui, commands);
+}

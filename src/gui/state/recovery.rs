@@ -1,0 +1,74 @@
+//! Keeping unsaved work on disk, so that it survives a crash.
+//!
+//! Each window writes its own file and holds a lock beside it. A file whose lock is free was left by a
+//! window that is gone.
+
+use std::fs::{self, File};
+use std::path::PathBuf;
+
+use super::Work;
+use super::history::Snapshot;
+use crate::analysis::{EXTENSION, SavedAnalysis};
+use crate::gui::jobs::Job;
+
+#[derive(Default)]
+pub struct Recovery {
+    own: Option<(PathBuf, File)>,
+    written: Option<Snapshot>,
+    writing: Option<Job<()>>,
+    /// Left by windows that crashed, each with its recording's title.
+    pub found: Vec<(PathBuf, String)>,
+}
+
+impl Recovery {
+    /// Without a folder that can be written, nothing is kept.
+    pub fn in_folder(folder: Option<PathBuf>) -> Self {
+        let Some(folder) = folder.filter(|folder| fs::create_dir_all(folder).is_ok()) else { return Self::default() };
+        let mut found = Vec::new();
+        for lock in fs::read_dir(&folder).into_iter().flatten().flatten().map(|entry| entry.path()) {
+            if lock.extension().is_some_and(|e| e == "lock")
+                && File::open(&lock).is_ok_and(|file| file.try_lock().is_ok())
+            {
+                match SavedAnalysis::read(&lock.with_extension(EXTENSION)) {
+                    Ok(saved) => found.push((lock.with_extension(EXTENSION), saved.recording.title())),
+                    Err(_) => _ = fs::remove_file(lock),
+                }
+            }
+        }
+        let lock = tempfile::Builder::new().prefix("unsaved-").suffix(".lock").tempfile_in(folder).ok();
+        let own = lock.and_then(|lock| lock.keep().ok()).filter(|(file, _)| file.lock().is_ok());
+        Self { own: own.map(|(file, path)| (path.with_extension(EXTENSION), file)), found, ..Self::default() }
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.writing.is_some()
+    }
+
+    /// Brings the file up to date with the work, or removes it if nothing is unsaved.
+    pub fn follow(&mut self, work: Option<&Work>) {
+        // Losing the copy is no reason to interrupt the work that it protects.
+        let _ = Job::finished(&mut self.writing);
+        let unsaved = work.filter(|work| work.is_unsaved());
+        let Some((path, _)) = self.own.as_ref().filter(|_| self.writing.is_none()) else { return };
+        if unsaved.map(|work| &work.history.present) != self.written.as_ref() {
+            self.written = unsaved.map(|work| work.history.present.clone());
+            let (path, saved) = (path.clone(), unsaved.map(Work::to_saved));
+            self.writing = Some(Job::start(move |_| match saved {
+                Some(saved) => saved.write(&path, &[]),
+                None => Ok(fs::remove_file(path)?),
+            }));
+        }
+    }
+
+    /// Deletes a file that was found. Gives whether it was one.
+    pub fn forget(&mut self, path: &std::path::Path) -> bool {
+        let Some(place) = self.found.iter().position(|(found, _)| found == path) else { return false };
+        self.found.remove(place);
+        let _ = (fs::remove_file(path), fs::remove_file(path.with_extension("lock")));
+        true
+    }
+
+    pub fn wait(&mut self) {
+        drop(self.writing.take().map(Job::wait));
+    }
+}

@@ -1,0 +1,212 @@
+//! Everything about one component, and what removing just that one does.
+
+use eframe::egui::{
+    Align, Align2, Button, Layout, Mesh, Rect, RichText, Sense, Stroke, StrokeKind, Ui, UiBuilder, pos2, vec2,
+};
+use egui_plot::{AxisHints, Bar, BarChart, Line, Plot};
+
+use crate::analysis::inspection::{BINS, Inspection, REACH, SEGMENT_S};
+use crate::gui::command::{Action, Commands};
+use crate::gui::plot::{Column, Curve, FrequencyAxis, Stack, diverging, lanes};
+use crate::gui::state::{Inspected, Separated, View, Work};
+use crate::gui::theme::{GAP, palette, small_font};
+use crate::gui::widgets::{act, act_with, hint, sentence};
+use crate::{Progress, Rejection, words};
+
+const MOST_TOUCHED: usize = 4;
+
+pub fn show(ui: &mut Ui, work: &Work, separated: &std::sync::Arc<Separated>, view: &mut View, commands: &mut Commands) {
+    let index = view.selected.min(separated.decomposition.count() - 1);
+    header(ui, work, separated, index, commands);
+    let inspected = view.inspected.want((separated.traces.id, index), || {
+        let separated = separated.clone();
+        move |progress: &Progress| {
+            let without = separated.decomposition.clean(&Rejection::of([index + 1]))?;
+            let without = separated.input.traces.with_same_scales(without);
+            Ok(Inspected { statistics: Inspection::of(&separated.decomposition, index, progress)?, without })
+        }
+    });
+    let inspected = inspected.cloned();
+
+    let (area, palette) = (ui.available_rect_before_wrap(), palette(ui));
+    let (upper, lower) = area.split_top_bottom_at_fraction(0.42);
+    let (lower_left, lower_right) = lower.with_min_y(lower.top() + GAP).split_left_right_at_fraction(0.7);
+    let side = (upper.height() - 20.0).min(0.24 * upper.width());
+    let (map, charts) = upper.split_left_right_at_x(upper.left() + side + 2.0 * GAP);
+    let (spectrum, rest) = charts.split_left_right_at_fraction(0.38);
+    let (variance, histogram) = rest.split_left_right_at_fraction(0.52);
+    let (course, effect) = lower_left.split_top_bottom_at_fraction(0.36);
+    let mut pane = |rect: Rect, title: &str, contents: &mut dyn FnMut(&mut Ui)| {
+        let mut ui = ui.new_child(
+            UiBuilder::new()
+                .id_salt(rect.min.x as i32 * 10_000 + rect.min.y as i32)
+                .max_rect(rect.with_max_x(rect.right() - GAP)),
+        );
+        hint(&mut ui, title);
+        contents(&mut ui);
+    };
+
+    pane(map, separated.maps.caption(), &mut |ui| {
+        let (rect, _) = ui.allocate_exact_size(vec2(side, side), Sense::hover());
+        separated.maps.paint(ui.painter(), rect, index, palette);
+    });
+    pane(spectrum, "Spectrum", &mut |ui| {
+        let (step_hz, density) = (separated.spectra.step_hz, &separated.spectra.density[index]);
+        let points: Vec<[f64; 2]> =
+            density.iter().enumerate().skip(1).map(|(bin, &power)| [bin as f64 * step_hz, power]).collect();
+        let (Some(&[lowest_hz, _]), Some(&[highest_hz, _])) = (points.first(), points.last()) else { return };
+        let peak = points.iter().map(|point| point[1]).fold(f64::MIN_POSITIVE, f64::max);
+        let axis =
+            FrequencyAxis { lowest_hz, highest_hz: highest_hz.min(160.0 * lowest_hz.max(1.0)), logarithmic: false };
+        axis.show_spectra(
+            ui,
+            ui.available_height(),
+            "1/Hz",
+            peak * 1e-5,
+            vec![Curve { name: "Power", colour: palette.trace, points }],
+        );
+    });
+    pane(course, "Time course", &mut |ui| {
+        let mut lanes = lanes(&separated.traces, &[], false);
+        lanes.retain(|lane| lane.channels == [index]);
+        lanes.iter_mut().for_each(|lane| lane.range = 1.4 * separated.traces.scales.swings[index].max(4.0));
+        let columns = [Column { title: None, layers: vec![("Value", &separated.traces, palette.trace)] }];
+        Stack { name: "Time course plot", lanes: &lanes, columns: &columns, work }.show(
+            ui,
+            ui.available_rect_before_wrap(),
+            view,
+            commands,
+        );
+    });
+    let Some(inspected) = inspected else { return };
+    pane(effect, "The channels that it touches most, with it (grey) and without", &mut |ui| {
+        let touched: Vec<usize> =
+            separated.decomposition.strongest_channels(index).into_iter().take(MOST_TOUCHED).collect();
+        let mut lanes = lanes(&separated.input.traces, &touched, false);
+        lanes.retain(|lane| touched.contains(&lane.channels[0]));
+        lanes.iter_mut().for_each(|lane| lane.range *= 2.0);
+        let layers =
+            vec![("With", &*separated.input.traces, palette.before), ("Without", &inspected.without, palette.after)];
+        let columns = [Column { title: None, layers }];
+        Stack { name: "Effect plot", lanes: &lanes, columns: &columns, work }.show(
+            ui,
+            ui.available_rect_before_wrap(),
+            view,
+            commands,
+        );
+    });
+    let statistics = &inspected.statistics;
+    pane(variance, "Variance over time; 1 is its mean", &mut |ui| {
+        chart("variance", " s")
+            .include_y(0.0)
+            .show(ui, |plot| plot.line(Line::new("Variance", statistics.variances.clone()).color(palette.trace)))
+            .response
+            .accessible_name("Variance chart");
+    });
+    pane(histogram, &format!("Histogram; kurtosis {:.1} (Gaussian line: 0)", statistics.kurtosis), &mut |ui| {
+        distribution(ui, statistics)
+    });
+    pane(lower_right, &format!("Segments of {SEGMENT_S} s, one below the other"), &mut |ui| {
+        segments(ui, statistics, view)
+    });
+}
+
+fn header(ui: &mut Ui, work: &Work, separated: &Separated, index: usize, commands: &mut Commands) {
+    let (assessment, rejection) = (&separated.assessments[index], &work.analysis.rejection);
+    let is_rejected = rejection.components.contains(&(index + 1)) || rejection.within.contains_key(&(index + 1));
+    ui.horizontal(|ui| {
+        ui.heading(format!("Component {}", index + 1));
+        let share = words::significant(100.0 * separated.decomposition.variance_shares()[index], 2);
+        ui.label(format!(
+            "{}, {:.0}% sure · {share}% of the variance",
+            assessment.label.title(),
+            100.0 * assessment.confidence
+        ));
+        if is_rejected || assessment.suggested {
+            ui.label(
+                RichText::new(if is_rejected { "Rejected" } else { "Suggested for rejection" })
+                    .color(palette(ui).removed),
+            );
+        }
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            act(ui, Action::NextComponent, commands);
+            act(ui, Action::PreviousComponent, commands);
+            act_with(
+                ui,
+                Button::new(if is_rejected { "Restore" } else { "Reject" }).selected(is_rejected),
+                Action::ToggleComponent,
+                commands,
+            );
+        });
+    });
+    ui.weak(sentence(&assessment.reason));
+    ui.separator();
+}
+
+fn chart<'a>(name: &str, x_unit: &'static str) -> Plot<'a> {
+    let x = AxisHints::new_x()
+        .label_spacing(30.0..=31.0)
+        .formatter(move |mark, _| format!("{}{x_unit}", words::significant(mark.value, 4)));
+    Plot::new(name)
+        .custom_x_axes(vec![x.tick_label_font(small_font())])
+        .custom_y_axes(vec![
+            AxisHints::new_y().label_spacing(14.0..=15.0).min_thickness(24.0).tick_label_font(small_font()),
+        ])
+        .show_grid(false)
+        .allow_zoom(false)
+        .allow_drag(false)
+        .allow_scroll(false)
+        .allow_boxed_zoom(false)
+        .allow_axis_zoom_drag(false)
+}
+
+fn distribution(ui: &mut Ui, statistics: &Inspection) {
+    let (palette, width) = (palette(ui), 2.0 * REACH / BINS as f64);
+    let centre = |bin: usize| (bin as f64 + 0.5) * width - REACH;
+    let bar = |(bin, &density): (usize, &f64)| {
+        Bar::new(centre(bin), density).width(width).fill(palette.accent).stroke((0.0, palette.accent))
+    };
+    let bell: Vec<[f64; 2]> =
+        (0..BINS).map(centre).map(|x| [x, (-x * x / 2.0).exp() / std::f64::consts::TAU.sqrt()]).collect();
+    let marks = |_| [-4.0, 0.0, 4.0].map(|value| egui_plot::GridMark { value, step_size: 4.0 }).to_vec();
+    let shown = chart("histogram", " SD").x_grid_spacer(marks).show(ui, |plot| {
+        plot.bar_chart(BarChart::new("Density", statistics.histogram.iter().enumerate().map(bar).collect()));
+        plot.line(Line::new("Gaussian", bell).color(palette.text));
+    });
+    shown.response.accessible_name("Histogram chart");
+}
+
+fn segments(ui: &mut Ui, statistics: &Inspection, view: &mut View) {
+    let (rows, palette, whole) = (&statistics.segments, palette(ui), ui.available_rect_before_wrap());
+    let (Some(first), Some(last)) = (rows.first(), rows.last()) else {
+        hint(ui, "The recording is shorter than one segment.");
+        return;
+    };
+    let rect = Rect::from_min_max(whole.min + vec2(44.0, 0.0), whole.max - vec2(0.0, 18.0));
+    let (height, mut mesh) = (rect.height() / rows.len() as f32, Mesh::default());
+    for (row, (_, values)) in rows.iter().enumerate() {
+        let (top, start) = (rect.top() + row as f32 * height, mesh.vertices.len() as u32);
+        for (k, value) in values.iter().enumerate() {
+            let x = rect.left() + rect.width() * k as f32 / (values.len().max(2) - 1) as f32;
+            [top, top + height].into_iter().for_each(|y| mesh.colored_vertex(pos2(x, y), diverging(value / 3.0)));
+        }
+        (start + 2..mesh.vertices.len() as u32).for_each(|k| mesh.add_triangle(k - 2, k - 1, k));
+    }
+    let painter = ui.painter();
+    painter.add(mesh);
+    painter.rect_stroke(rect, 0.0, Stroke::new(1.0, palette.border), StrokeKind::Outside);
+    for (at, anchor, text) in [
+        (rect.left_top() - vec2(4.0, 0.0), Align2::RIGHT_TOP, format!("{:.0} s", first.0)),
+        (rect.left_bottom() - vec2(4.0, 0.0), Align2::RIGHT_BOTTOM, format!("{:.0} s", last.0)),
+        (rect.center_bottom() + vec2(0.0, 3.0), Align2::CENTER_TOP, "blue −3 SD to red +3 SD".into()),
+    ] {
+        painter.text(at, anchor, text, small_font(), palette.weak);
+    }
+    let response =
+        crate::gui::widgets::canvas(ui, rect, "Segment image").on_hover_text("Click a segment to see it in the plots");
+    if let Some((onset_s, _)) =
+        response.interact_pointer_pos().and_then(|at| rows.get(((at.y - rect.top()) / height) as usize))
+    {
+        view.time.move_to(onset_s + (SEGMENT_S - view.time.length_s) / 2.0);
+    }
+}
