@@ -57,6 +57,10 @@ fn click() -> Vec<Event> {
 type Input = fn(usize) -> Vec<Event>;
 
 fn main() -> std::io::Result<()> {
+    // `cargo test --all-targets` runs this too, without the flag.
+    if !std::env::args().any(|argument| argument == "--bench") {
+        return Ok(());
+    }
     println!("| Length | Action | Median [ms] | 95th percentile [ms] |\n|---|---|--:|--:|");
     for seconds in [60, 3600] {
         let folder = tempfile::tempdir()?;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::{Channel, read_block};
-use crate::rows::{block_len, blocks};
+use crate::rows::blocks;
 use crate::{Progress, Result};
 
 #[derive(Debug, Clone)]
@@ -60,7 +60,8 @@ struct BlockSummary {
 /// The channels share a rate.
 pub fn summarise(channels: &[Channel], progress: &Progress) -> Result<Vec<Summary>> {
     let len = channels.first().map_or(0, Channel::len);
-    let ranges = blocks(0..len, block_len(channels.len()).max(1024));
+    // One length for any set of channels, so that a channel's mean is the same to the last digit in each.
+    let ranges = blocks(0..len, 1024);
     let mut parts: Vec<Vec<BlockSummary>> = Vec::with_capacity(ranges.len());
     for batch in ranges.chunks(128) {
         progress.advance(batch[0].start, len)?;

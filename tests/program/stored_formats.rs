@@ -2,14 +2,17 @@
 //!
 //! The exports hold one second of the simulated EEG's first three channels.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use crate::{open, values};
+use crate::{Scratch, open, values};
+
+fn fixture(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name)
+}
 
 #[test]
 fn exports_of_version_1_open_whole() {
-    let fixture =
-        |extension| open(&Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/fixtures/export-v1.{extension}")));
+    let fixture = |extension| open(&fixture(&format!("export-v1.{extension}")));
     let exact = values(&fixture("csv"));
     assert_eq!((exact.len(), exact[0].len()), (3, 256));
     for extension in ["csv", "tsv", "txt", "edf", "bdf", "wav"] {
@@ -21,5 +24,21 @@ fn exports_of_version_1_open_whole() {
             found.len() == 768 && found.iter().zip(exact.concat()).all(|(a, b)| (a - b).abs() < 0.01),
             "{extension}"
         );
+    }
+}
+
+#[test]
+fn an_analysis_of_version_1_gives_the_export_that_it_gave_then() {
+    let scratch = Scratch::new();
+    for name in ["analysis-v1.demix", "export-v1.edf"] {
+        std::fs::copy(fixture(name), scratch.path(name)).unwrap();
+    }
+    scratch.json("clean analysis-v1.demix -o again.csv");
+    let (then, now) = (values(&open(&fixture("analysis-v1.csv"))).concat(), scratch.values("again.csv").concat());
+    assert!(then.len() == now.len() && then.iter().zip(now).all(|(a, b)| (a - b).abs() < 1e-6));
+    let analysis =
+        |name| serde_json::from_slice::<serde_json::Value>(&std::fs::read(scratch.path(name)).unwrap()).unwrap();
+    for (key, value) in analysis("analysis-v1.demix")["analysis"].as_object().unwrap() {
+        assert_eq!(&analysis("again.csv.demix")["analysis"][key], value, "{key}");
     }
 }

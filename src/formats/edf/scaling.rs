@@ -36,12 +36,8 @@ impl Scaling {
         let [low, high] = width.range();
         let span = f64::from(high) - f64::from(low);
         let covers = |own: &Calibration| {
-            let [a, b] = own.physical;
-            own.digital[0] >= low
-                && own.digital[0] < own.digital[1]
-                && own.digital[1] <= high
-                && a.min(b) <= min
-                && max <= a.max(b)
+            let ([a, b], [first, last], slack) = (own.physical, own.digital, own.gain().abs() / 2.0);
+            low <= first && first < last && last <= high && a.min(b) - slack < min && max < a.max(b) + slack
         };
         let is_writable =
             |own: &Calibration| own.physical.iter().all(|&limit| number_text(limit).len() <= NUMBER_WIDTH);

@@ -66,14 +66,18 @@ impl FrequencyAxis {
     /// Charts of one axis zoom together, and start afresh when the axis changes.
     fn chart<'a>(self, ui: &Ui, name: &str, y: AxisHints<'a>) -> Plot<'a> {
         let key = (self.lowest_hz.to_bits(), self.highest_hz.to_bits(), self.logarithmic);
-        let x =
-            AxisHints::new_x().formatter(move |mark, _| format!("{} Hz", words::significant(self.hz(mark.value), 4)));
+        let count = f64::from(ui.available_width() / 160.0).clamp(2.5, 6.0);
+        let x = AxisHints::new_x().formatter(move |mark, range| {
+            // A label at the very edge would be cut off.
+            let is_at_edge = range.end() - mark.value < 0.02 * (range.end() - range.start());
+            if is_at_edge { String::new() } else { format!("{} Hz", words::significant(self.hz(mark.value), 4)) }
+        });
         Plot::new((name, key))
             .link_axis(Id::unique((ui.scope_id(), key)), [true, false])
             .default_x_bounds(self.x(self.lowest_hz), self.x(self.highest_hz))
             .custom_x_axes(vec![x.tick_label_font(small_font())])
             .custom_y_axes(vec![y.tick_label_font(small_font()).min_thickness(62.0)])
-            .x_grid_spacer(move |input| if self.logarithmic { decade_marks(input) } else { even_marks(&input, 5.0) })
+            .x_grid_spacer(move |input| if self.logarithmic { decade_marks(input) } else { even_marks(&input, count) })
             .grid_color(palette(ui).border)
             .allow_zoom([true, false])
             .allow_drag([true, false])

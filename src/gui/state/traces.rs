@@ -11,7 +11,7 @@ use crate::recording::read_block;
 use crate::{Progress, Recording};
 
 /// Up to this many samples per pixel, the samples themselves are joined by lines.
-const MOST_JOINED: f64 = 3.0;
+const MOST_JOINED: f64 = 2.0;
 /// More values than this are not read during a frame; the drawing waits for the pyramid.
 const MOST_READ_AT_ONCE: usize = 6_000_000;
 const REMEMBERED_REQUESTS: usize = 4;

@@ -13,7 +13,7 @@ use crate::{Demo, words};
 
 fn menu_items(ui: &mut Ui, actions: &[Action], enabled: bool, commands: &mut Commands) {
     for &action in actions {
-        let button = Button::new(action.label()).shortcut_text(action.keys(ui.ctx()).unwrap_or_default());
+        let button = action.keys(ui.ctx()).into_iter().fold(Button::new(action.label()), Button::shortcut_text);
         let response = ui.add_enabled(enabled, button).on_hover_text(action.tooltip());
         commands.extend(response.clicked().then_some(action.into()));
     }

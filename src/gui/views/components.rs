@@ -227,7 +227,7 @@ impl Row<'_> {
         ui.label(format!("Component {}: {} of the variance", self.index + 1, self.share()));
         let assessment = &self.separated.assessments[self.index];
         ui.label(format!(
-            "{}, {:.0}% sure: {}",
+            "{}, confidence {:.0}%: {}",
             assessment.label.title(),
             100.0 * assessment.confidence,
             assessment.reason

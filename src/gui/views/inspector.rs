@@ -118,7 +118,7 @@ fn header(ui: &mut Ui, work: &Work, separated: &Separated, index: usize, command
         ui.heading(format!("Component {}", index + 1));
         let share = words::significant(100.0 * separated.decomposition.variance_shares()[index], 2);
         ui.label(format!(
-            "{}, {:.0}% sure · {share}% of the variance",
+            "{} · confidence {:.0}% · {share}% of the variance",
             assessment.label.title(),
             100.0 * assessment.confidence
         ));
@@ -150,7 +150,7 @@ fn chart<'a>(name: &str, x_unit: &'static str) -> Plot<'a> {
     Plot::new(name)
         .custom_x_axes(vec![x.tick_label_font(small_font())])
         .custom_y_axes(vec![
-            AxisHints::new_y().label_spacing(14.0..=15.0).min_thickness(24.0).tick_label_font(small_font()),
+            AxisHints::new_y().label_spacing(20.0..=21.0).min_thickness(24.0).tick_label_font(small_font()),
         ])
         .show_grid(false)
         .allow_zoom(false)
