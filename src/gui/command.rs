@@ -96,7 +96,7 @@ macro_rules! actions {
 }
 
 actions! {
-    Open: "Open…", "Choose a recording (EDF, BDF, WAV, CSV or another table) or a saved analysis", [COMMAND O];
+    Open: "Open…", "Choose a recording or a saved analysis", [COMMAND O];
     OpenByPath: "Type a path…", "Open a recording by typing where it is", [COMMAND L];
     Export: "Export…", "Write the cleaned recording to a new file", [COMMAND E];
     Save: "Save analysis", "Keep the marks, steps, components and choices in a file", [COMMAND S];

@@ -56,6 +56,7 @@ pub fn callout(ui: &mut Ui, colour: Color32, contents: impl FnOnce(&mut Ui)) {
     let frame = Frame::new().fill(fill).stroke(Stroke::new(1.0, colour.gamma_multiply(0.5)));
     frame.corner_radius(theme::RADIUS).inner_margin(vec2(theme::GAP, theme::TIGHT)).show(ui, |ui| {
         ui.set_width(ui.available_width());
+        ui.visuals_mut().widgets.inactive.weak_bg_fill = palette(ui).plot;
         contents(ui);
     });
 }

@@ -29,8 +29,8 @@ impl BatchForm {
     pub fn show(&mut self, ui: &mut Ui, work: Option<&Work>, commands: &mut Commands) {
         ui.heading("Clean many recordings");
         ui.weak("Each is preprocessed and separated afresh with the same settings. Marks and component numbers do not carry over.");
-        self.inputs.show(ui, "Folder of recordings", Pick::InputFolder, commands);
-        self.output.show(ui, "Folder for the results", Pick::OutputFolder, commands);
+        self.inputs.show(ui, "Input folder", Pick::InputFolder, commands);
+        self.output.show(ui, "Output folder", Pick::OutputFolder, commands);
         self.settings.show(ui, "Settings from", Pick::File, commands);
         let analysis = self.analysis(work);
         match &analysis {
@@ -44,9 +44,9 @@ impl BatchForm {
                 let whose = if !self.settings.typed.is_empty() {
                     "That analysis"
                 } else if work.is_some() {
-                    "No file given, so the open analysis"
+                    "Without a saved analysis, those of the open one"
                 } else {
-                    "No saved analysis given, so the defaults"
+                    "Without a saved analysis, the defaults"
                 };
                 hint(ui, format!("{whose}: {}.", words::list(steps)));
             }

@@ -8,6 +8,9 @@ use crate::gui::command::{Command, Commands};
 use crate::gui::state::Pick;
 use crate::gui::widgets::hint;
 
+/// Keeps the fields of one dialog aligned.
+const LABEL_WIDTH: f32 = 90.0;
+
 #[derive(Clone, Default)]
 pub struct PathField {
     pub typed: String,
@@ -31,6 +34,7 @@ impl PathField {
     pub fn show(&mut self, ui: &mut Ui, label: &str, pick: Pick, commands: &mut Commands) -> Response {
         let field = ui.horizontal(|ui| {
             let label = ui.label(label);
+            ui.add_space((LABEL_WIDTH - label.rect.width()).max(0.0));
             let field = TextEdit::singleline(&mut self.typed).desired_width(ui.available_width() - 90.0);
             let field = ui.add(field).labelled_by(label.id).on_hover_text("Type or paste a path");
             let browse = ui.add_enabled(!self.no_system_dialog, Button::new("Browse…"));

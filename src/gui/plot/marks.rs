@@ -1,6 +1,6 @@
 //! Annotations and gaps on a time plot. Only those in view are drawn, and at most one for each pixel.
 
-use eframe::egui::{Align2, Painter, Rangef, Rect, Stroke, pos2};
+use eframe::egui::{Align2, Mesh, Painter, Rangef, Rect, Shape, pos2};
 
 use super::TimeAxis;
 use crate::gui::theme::{Palette, small_font};
@@ -29,20 +29,25 @@ pub fn paint_marks(
     }
 
     let started = &recording.annotations[..recording.annotations.partition_point(|a| a.onset_s < axis.span_s.end)];
-    let mut shown: Vec<(&Annotation, Rangef)> =
-        started.iter().filter(|a| a.end_s() >= axis.span_s.start).map(|a| (a, across(a.onset_s, a.end_s()))).collect();
+    let in_view = started.iter().filter(|a| a.end_s() >= axis.span_s.start && (ribbon.is_some() || a.marks_bad_data()));
+    let mut shown: Vec<(&Annotation, Rangef)> = in_view.map(|a| (a, across(a.onset_s, a.end_s()))).collect();
     shown.dedup_by(|(_, x), (_, before)| x.min - before.min < 1.0 && x.max - before.max < 1.0);
     let is_sparse = (shown.len() as f32) < axis.x.span() / 12.0;
+    // One mesh, since a shape for each of a thousand marks would cost more than the traces.
+    let (mut mesh, behind_texts) = (Mesh::default(), painter.add(Shape::Noop));
     for (k, &(annotation, x)) in shown.iter().enumerate() {
         let colour = if annotation.marks_bad_data() { palette.warning } else { palette.annotation };
         if annotation.marks_bad_data() {
-            painter.rect_filled(Rect::from_x_y_ranges(x, y), 0.0, colour.gamma_multiply(0.14));
+            mesh.add_colored_rect(Rect::from_x_y_ranges(x, y), colour.gamma_multiply(0.14));
         }
         let Some(ribbon) = ribbon else { continue };
-        painter.rect_filled(Rect::from_x_y_ranges(x, ribbon), 0.0, colour.gamma_multiply(0.12));
+        mesh.add_colored_rect(Rect::from_x_y_ranges(x, ribbon), colour.gamma_multiply(0.12));
         if annotation.onset_s >= axis.span_s.start {
             let reach = ribbon.min..=if is_sparse { y.max } else { ribbon.max };
-            painter.vline(painter.round_to_pixel_center(x.min), reach, Stroke::new(1.0, colour.gamma_multiply(0.6)));
+            mesh.add_colored_rect(
+                Rect::from_x_y_ranges(x.min.floor()..=x.min.floor() + 1.0, reach),
+                colour.gamma_multiply(0.6),
+            );
         }
         let room = shown.get(k + 1).map_or(axis.x.max, |(_, next)| next.min) - x.min - 5.0;
         if room > 14.0 {
@@ -57,4 +62,5 @@ pub fn paint_marks(
             );
         }
     }
+    painter.set(behind_texts, mesh);
 }

@@ -45,9 +45,11 @@ pub fn overview(ui: &mut Ui, traces: &Traces, time: &mut TimeWindow) {
     paint_marks(&painter, &axis, strip.y_range(), None, &traces.recording, palette);
     let mut onsets: Vec<f32> = traces.recording.annotations.iter().map(|a| axis.x_of(a.onset_s).round()).collect();
     onsets.dedup();
+    let mut ticks = Mesh::default();
     for x in onsets {
-        painter.vline(x + 0.5, strip.top()..=strip.top() + 4.0, Stroke::new(1.0, palette.annotation));
+        ticks.add_colored_rect(Rect::from_min_size(pos2(x, strip.top()), vec2(1.0, 4.0)), palette.annotation);
     }
+    painter.add(ticks);
 
     let visible = Rangef::new(axis.x_of(time.start_s), axis.x_of(time.span_s().end));
     let visible = Rect::from_x_y_ranges(visible.expand(((4.0 - visible.span()) / 2.0).max(0.0)), strip.y_range());

@@ -1,6 +1,7 @@
 //! Painting one line.
 
-use eframe::egui::{Color32, Mesh, Painter, Pos2, Rect, Stroke, pos2};
+use eframe::egui::epaint::Vertex;
+use eframe::egui::{Color32, Mesh, Painter, Pos2, Stroke, pos2};
 
 use super::TimeAxis;
 use crate::gui::state::{Line, Shape};
@@ -35,35 +36,53 @@ pub fn paint_line(painter: &Painter, axis: &TimeAxis, line: &Line, placement: Pl
             }
         }
         Shape::Columns(columns) => {
-            let (width, mut mesh) = (axis.x.span() / columns.len() as f32, Mesh::default());
-            let mut previous: Option<[f32; 2]> = None;
-            for (k, &[low, high]) in columns.iter().enumerate() {
-                let present = (low <= high).then(|| [y_of(high.into()), y_of(low.into())]);
-                if let Some([top, bottom]) = present {
-                    // Each column reaches to its neighbour, or a steep slope would fall apart into dots.
-                    let [top, bottom] =
-                        previous.map_or([top, bottom], |before| [top.min(before[1]), bottom.max(before[0])]);
-                    let left = axis.x.min + k as f32 * width;
-                    soft_column(&mut mesh, Rect::from_min_max(pos2(left, top), pos2(left + width, bottom)), colour);
+            let (width, mut first) = (axis.x.span() / columns.len() as f32, 0);
+            for run in columns.split(|[low, high]| low > high) {
+                let spans: Vec<[f32; 2]> =
+                    run.iter().map(|&[low, high]| [y_of(high.into()), y_of(low.into())]).collect();
+                if !spans.is_empty() {
+                    painter.add(band(&spans, axis.x.min + first as f32 * width, width, colour));
                 }
-                previous = present;
+                first += run.len() + 1;
             }
-            painter.add(mesh);
         }
     }
 }
 
-/// A column that fades out over one point above and below, which keeps a shallow slope smooth.
-fn soft_column(mesh: &mut Mesh, rect: Rect, colour: Color32) {
-    let first = mesh.vertices.len() as u32;
-    let clear = Color32::TRANSPARENT;
-    for (y, colour) in
-        [(rect.top() - 1.0, clear), (rect.top(), colour), (rect.bottom(), colour), (rect.bottom() + 1.0, clear)]
-    {
-        mesh.colored_vertex(pos2(rect.left(), y), colour);
-        mesh.colored_vertex(pos2(rect.right(), y), colour);
+/// Adjacent columns, each from its top to its bottom, as one strip with vertices at the columns' centres.
+///
+/// A thin band fades out above and below, which keeps a shallow slope smooth. A thick one would gain nothing
+/// visible from that, and takes a third of the memory without it.
+fn band(spans: &[[f32; 2]], left: f32, width: f32, colour: Color32) -> Mesh {
+    let is_thin = spans.iter().map(|[top, bottom]| bottom - top).sum::<f32>() < 1.5 * spans.len() as f32;
+    let (per_column, last) = (if is_thin { 4 } else { 2 }, spans.len() - 1);
+    let mut mesh = Mesh::default();
+    mesh.reserve_vertices(per_column * (spans.len() + 2));
+    mesh.reserve_triangles(2 * (per_column - 1) * (spans.len() + 1));
+    // The first and last column also get their outer edge.
+    let centres = (0..=last).map(|k| (k, k as f32 + 0.5));
+    for (k, place) in [(0, 0.0)].into_iter().chain(centres).chain([(last, spans.len() as f32)]) {
+        // Each column reaches to its neighbour, or a steep slope would fall apart into dots.
+        let (x, before) = (left + place * width, spans[k.saturating_sub(1)]);
+        let (top, bottom) = (spans[k][0].min(before[1]), spans[k][1].max(before[0]));
+        let vertex = |y: f32, colour| Vertex::untextured(pos2(x, y), colour);
+        if is_thin {
+            let clear = Color32::TRANSPARENT;
+            mesh.vertices.extend([
+                vertex(top - 1.0, clear),
+                vertex(top, colour),
+                vertex(bottom, colour),
+                vertex(bottom + 1.0, clear),
+            ]);
+        } else {
+            mesh.vertices.extend([vertex(top - 0.5, colour), vertex(bottom + 0.5, colour)]);
+        }
     }
-    for corner in first..first + 6 {
-        mesh.add_triangle(corner, corner + 1, corner + 2);
+    let step = per_column as u32;
+    for column in 0..=spans.len() as u32 {
+        for corner in column * step..(column + 1) * step - 1 {
+            mesh.indices.extend([corner, corner + 1, corner + step, corner + 1, corner + step, corner + step + 1]);
+        }
     }
+    mesh
 }

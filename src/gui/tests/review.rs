@@ -129,8 +129,8 @@ fn a_batch_goes_past_a_bad_file_and_ends_with_a_summary() {
     std::fs::write(window.path("bad.edf"), "").unwrap();
     window.click_each(&["File", "Clean many…"]);
     let (inputs, results) = (window.path(""), window.path("results"));
-    window.fill("Folder of recordings", inputs.to_str().unwrap());
-    window.fill("Folder for the results", results.to_str().unwrap());
+    window.fill("Input folder", inputs.to_str().unwrap());
+    window.fill("Output folder", results.to_str().unwrap());
     window.press("Start");
     assert!(
         window.shows("Cleaned 1 of 2 files")

@@ -190,7 +190,9 @@ impl Row<'_> {
         }
         let Some(line) = line else { return };
         // Components have no unit. Each fills its row, but a quiet page is not blown up.
-        let (low, high) = line.extent();
+        // Nor does one huge spike flatten the rest.
+        let ((low, high), reach) = (line.extent(), (3.0 * traces.scales.swings[self.index]).max(15.0));
+        let (low, high) = (low.max(line.level - reach), high.min(line.level + reach));
         let range = (high - low).max(traces.scales.swings[self.index]).max(f64::MIN_POSITIVE);
         let points_per_unit = f64::from(y.span() - 6.0) / range;
         let centre_y = y.center() + (((low + high) / 2.0 - line.level) * points_per_unit) as f32;
