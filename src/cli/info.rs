@@ -100,7 +100,7 @@ fn list_channels(recording: &Recording, outcome: &mut Outcome, progress: &Progre
 
 fn list_annotations(recording: &Recording, outcome: &mut Outcome) {
     let mut texts: BTreeMap<&str, (usize, f64)> = BTreeMap::new();
-    for annotation in &recording.annotations {
+    for annotation in recording.annotations() {
         texts.entry(&annotation.text).or_insert((0, annotation.onset_s)).0 += 1;
     }
     outcome.say(format!("\nAnnotations: {}", recording.annotations.len()));

@@ -12,6 +12,7 @@ mod timeline;
 mod unit;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use chrono::NaiveDateTime;
 
@@ -30,7 +31,8 @@ use crate::{Result, words};
 #[derive(Debug, Clone, Default)]
 pub struct Recording {
     pub(crate) channels: Vec<Channel>,
-    pub(crate) annotations: Vec<Annotation>,
+    /// Shared, since a click in the window clones the recording and there may be thousands.
+    pub(crate) annotations: Arc<[Annotation]>,
     pub(crate) timeline: Timeline,
     /// The date and time at 0 s of the timeline.
     pub(crate) start: Option<NaiveDateTime>,
@@ -127,8 +129,9 @@ impl Recording {
     }
 
     pub(crate) fn annotate(&mut self, more: impl IntoIterator<Item = Annotation>) {
-        self.annotations.extend(more);
-        self.annotations.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
+        let mut all: Vec<Annotation> = self.annotations.iter().cloned().chain(more).collect();
+        all.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
+        self.annotations = all.into();
     }
 
     /// The channels of each sampling rate; the group with most channels comes first, then the fastest.

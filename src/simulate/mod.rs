@@ -111,7 +111,7 @@ impl Scene {
         };
         let recording = |channels: Vec<Channel>| Recording {
             channels: [channels, self.references.clone()].concat(),
-            annotations: self.annotations.clone(),
+            annotations: self.annotations.clone().into(),
             origin: Origin { path: None, format: "simulated".into(), header: Some(header.clone()) },
             ..Recording::default()
         };

@@ -88,7 +88,7 @@ fn cropping_keeps_integers_clock_gaps_and_the_annotations_within() {
     assert_eq!((cropped.span_s(), cropped.timeline.gaps_s().next()), (2.0..12.0, Some(4.0..10.0)));
     assert_eq!((cropped.channels[0].values()[0], cropped.channels[0].len()), (2.0, 400));
     assert!(matches!(cropped.channels[1].samples, Samples::Digital(..)) && cropped.channels[1].values()[0] == 4.0);
-    assert_eq!(cropped.annotations, [Annotation::new(2.0, Some(1.0), "across"), Annotation::new(11.0, None, "in")]);
+    assert_eq!(cropped.annotations(), [Annotation::new(2.0, Some(1.0), "across"), Annotation::new(11.0, None, "in")]);
 }
 
 #[test]

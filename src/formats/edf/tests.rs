@@ -83,7 +83,7 @@ fn discontinuous_records_become_gaps_and_stay_gaps() {
     let read = with_lists("EDF+D", &[b"+0\x14\x14", b"+1\x14\x14", b"+7.5\x14\x14\0+7.75\x150.5\x14a\x14b\x14"]);
     for recording in [&read, &through(&read, "edf").0, &through(&read, "bdf").0] {
         assert_eq!(recording.timeline.segments(), [Segment::default(), Segment { stored_s: 2.0, clock_s: 7.5 }]);
-        assert_eq!(recording.annotations, ["a", "b"].map(|text| Annotation::new(7.75, Some(0.5), text)));
+        assert_eq!(recording.annotations(), ["a", "b"].map(|text| Annotation::new(7.75, Some(0.5), text)));
         assert!(recording.origin.format.ends_with("+D"));
     }
 }
@@ -93,14 +93,14 @@ fn a_start_between_seconds_is_kept() {
     let read = with_lists("EDF+C", &[b"+0.25\x14\x14\0+1.25\x14spike\x14", b"+1.25\x14\x14"]);
     for recording in [&read, &through(&read, "edf").0] {
         assert_eq!(recording.start.unwrap().to_string(), "1999-12-24 23:59:58.250");
-        assert_eq!(recording.annotations, [Annotation::new(1.0, None, "spike")]);
+        assert_eq!(recording.annotations(), [Annotation::new(1.0, None, "spike")]);
     }
 }
 
 #[test]
 fn lists_that_lack_their_zero_byte_are_told_apart() {
     let read = with_lists("EDF+D", &[b"+0.000\x14\x14+0.5\x14REC START\x14"]);
-    assert_eq!(read.annotations, [Annotation::new(0.5, None, "REC START")]);
+    assert_eq!(read.annotations(), [Annotation::new(0.5, None, "REC START")]);
 }
 
 #[test]

@@ -104,7 +104,7 @@ impl<'a> Plan<'a> {
     /// Fills in the start and the annotation signal. A plain file stays plain if it can.
     fn add_annotations(&mut self, warnings: &mut Vec<String>) {
         let (recording, header) = (self.recording, &mut self.header);
-        let mut marks = recording.annotations.clone();
+        let mut marks = recording.annotations.to_vec();
         let mark = |span: Range<f64>, text: String| Annotation::new(span.start, Some(span.end - span.start), text);
         marks.extend(self.layout.padding_s.iter().map(|span| mark(span.clone(), "BAD_padding".into())));
         for (channel, scaling) in recording.channels.iter().zip(&self.scalings) {
