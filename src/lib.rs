@@ -25,6 +25,7 @@
 mod analysis;
 mod cli;
 mod dsp;
+mod emd;
 mod error;
 mod formats;
 #[cfg(feature = "gui")]

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 
-use super::{clean, convert, decompose, info, simulate, spectrum};
+use super::{clean, convert, decompose, emd, info, simulate, spectrum};
 use crate::{Contrast, FitSettings, Lags, Method, Modality, ReadOptions, Result};
 
 const EXAMPLES: &str = "\
@@ -40,6 +40,8 @@ pub enum Command {
     Decompose(decompose::Options),
     /// Separate a recording, subtract some components, and write the result
     Clean(clean::Options),
+    /// Split one channel into empirical modes
+    Emd(emd::Options),
     /// Write the spectrum before and after preprocessing and cleaning, and the filters' response
     Spectrum(spectrum::Options),
     /// Write a simulated recording

@@ -5,6 +5,7 @@ mod choice;
 mod clean;
 mod convert;
 mod decompose;
+mod emd;
 mod info;
 mod preprocess;
 mod simulate;
@@ -89,6 +90,7 @@ fn run(command: Command, outcome: &mut Outcome, progress: &Progress) -> Result<(
         Command::Convert(args) => convert::run(&args, outcome, progress),
         Command::Decompose(args) => decompose::run(&args, outcome, progress),
         Command::Clean(args) => clean::run(&args, outcome, progress),
+        Command::Emd(args) => emd::run(&args, outcome, progress),
         Command::Spectrum(args) => spectrum::run(&args, outcome, progress),
         Command::Simulate(args) => simulate::run(&args, outcome, progress),
         Command::Demo(args) => simulate::demo(&args, outcome, progress),

@@ -148,3 +148,26 @@ fn preprocessing_reaches_the_output_and_the_spectrum_shows_it() {
     let table = fs::read_to_string(scratch.path("spectrum.csv")).unwrap();
     assert!(table.starts_with("frequency [Hz],filter gain [dB],Cz before [µV²/Hz],Cz after [µV²/Hz]\n"));
 }
+
+#[test]
+fn the_modes_of_a_channel_add_up_to_it_across_gaps_and_missing_samples() {
+    let scratch = Scratch::new();
+    let value = |k: i32| (f64::from(k) * 0.9).sin() + 3.0 * (f64::from(k) * 0.07).sin();
+    let cell = |k: i32| if k == 700 { String::new() } else { value(k).to_string() };
+    let rows: String =
+        (0..1000).map(|k| format!("{},{},1\n", f64::from(k + 500 * (k / 400)) / 100.0, cell(k))).collect();
+    fs::write(scratch.path("in.csv"), format!("time [s],x [mV],flat [mV]\n{rows}")).unwrap();
+    for method in ["emd", "eemd --trials 4", "ceemdan --trials 4"] {
+        let report = scratch.json(&format!("emd in.csv --channel x -o modes.csv --method {method}"));
+        assert!(report["warnings"].to_string().contains("4 unbroken stretches"));
+        let modes = scratch.values("modes.csv");
+        let sum = |k: i32| modes.iter().map(|mode| mode[k as usize]).sum::<f64>();
+        assert!(
+            (0..1000).all(|k| if k == 700 { sum(k).is_nan() } else { (sum(k) - value(k)).abs() < 1e-9 }),
+            "{method}"
+        );
+    }
+    let fastest_hz = scratch.json("emd in.csv --channel x")["modes"][0]["mean_frequency_hz"].as_f64().unwrap();
+    assert!((fastest_hz - 90.0 / std::f64::consts::TAU).abs() < 0.3);
+    assert!(scratch.run("emd in.csv --channel flat").err.contains("all residue"));
+}

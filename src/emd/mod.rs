@@ -1,0 +1,90 @@
+//! Empirical mode decomposition: a signal as a few oscillations, fastest first, and what is left.
+//!
+//! Huang et al., Proc. R. Soc. A 454 (1998). Every threshold is relative to the signal's own range, so the
+//! result does not depend on the unit.
+
+mod ensemble;
+mod extrema;
+mod sift;
+mod spline;
+#[cfg(test)]
+mod tests;
+
+use serde::{Deserialize, Serialize};
+
+pub use sift::zero_crossings;
+
+use crate::{Progress, Result};
+use sift::Sifter;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Variant {
+    Emd,
+    /// The mean of decompositions with noise added.
+    Eemd,
+    /// Noise is added anew for each mode, and the mean is taken before the next.
+    Ceemdan,
+}
+
+/// When the sifting of one mode ends.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Stopping {
+    /// When the envelopes' mean is small against their distance (Rilling, Flandrin and Gonçalvès, 2003).
+    #[default]
+    Rilling,
+    /// When zero crossings and extrema have matched, unchanged, for this many sifts.
+    SNumber(usize),
+    Fixed(usize),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Settings {
+    pub variant: Variant,
+    pub stopping: Stopping,
+    pub most_modes: Option<usize>,
+    /// Rounded up to an even number, since each noise is also used with its sign reversed.
+    pub trials: usize,
+    /// The added noise's standard deviation against the signal's.
+    pub noise: f64,
+    pub seed: u64,
+}
+
+/// The modes and the residue add up to the signal.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Modes {
+    pub modes: Vec<Vec<f64>>,
+    pub residue: Vec<f64>,
+}
+
+impl Variant {
+    pub const ALL: [Self; 3] = [Self::Emd, Self::Eemd, Self::Ceemdan];
+
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Emd => "EMD",
+            Self::Eemd => "EEMD",
+            Self::Ceemdan => "CEEMDAN",
+        }
+    }
+
+    /// Trials must be sifted alike, or their modes would not correspond.
+    pub fn default_stopping(self) -> Stopping {
+        if self == Self::Emd { Stopping::Rilling } else { Stopping::Fixed(10) }
+    }
+}
+
+/// `signal` is unbroken and lacks no sample. One that does not oscillate is all residue.
+pub fn decompose(signal: &[f64], settings: &Settings, progress: &Progress) -> Result<Modes> {
+    // Each mode is about half as fast as the one before, so this many are never needed.
+    let cap = 2 * signal.len().max(1).ilog2() as usize;
+    let most = settings.most_modes.map_or(cap, |most| most.min(cap));
+    let mut sifter = Sifter::new(signal, settings.stopping);
+    match settings.variant {
+        _ if !sifter.oscillates(signal) => Ok(Modes { modes: Vec::new(), residue: signal.to_vec() }),
+        Variant::Emd => sifter.decompose(signal.to_vec(), most, |done| progress.advance(done, most.min(cap / 2))),
+        Variant::Eemd => ensemble::eemd(signal, settings, most, progress),
+        Variant::Ceemdan => ensemble::ceemdan(signal, settings, most, progress),
+    }
+}

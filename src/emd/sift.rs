@@ -1,0 +1,113 @@
+//! Sifting: subtracting the mean of the two envelopes until what is left is a mode.
+
+use super::extrema::{Extrema, Knot, with_ends};
+use super::spline::Spline;
+use super::{Modes, Stopping};
+use crate::Result;
+
+/// Sifting on flattens a mode's amplitude, and on long signals the rules may never be met everywhere.
+const MOST_SIFTS: usize = 50;
+/// Steps below this share of the signal's range are rounding error.
+const FLAT: f64 = 1e-10;
+/// Rilling's limits on the envelopes' mean over half their distance: the first for all but a share of the
+/// samples, the second for all.
+const SMALL: f64 = 0.05;
+const EXCEPTED_SHARE: f64 = 0.05;
+const LARGE: f64 = 0.5;
+
+#[derive(Debug, Default)]
+pub struct Sifter {
+    stopping: Stopping,
+    flat: f64,
+    extrema: Extrema,
+    knots: Vec<Knot>,
+    spline: Spline,
+    upper: Vec<f64>,
+    lower: Vec<f64>,
+}
+
+pub fn zero_crossings(signal: &[f64]) -> usize {
+    signal.windows(2).filter(|pair| (pair[0] > 0.0) != (pair[1] > 0.0)).count()
+}
+
+impl Sifter {
+    /// For signals of this one's length and size.
+    pub fn new(signal: &[f64], stopping: Stopping) -> Self {
+        let (low, high) = signal.iter().fold((f64::MAX, f64::MIN), |(low, high), &x| (low.min(x), high.max(x)));
+        let flat = (FLAT * (high - low)).max(16.0 * f64::EPSILON * low.abs().max(high.abs()));
+        let (upper, lower) = (vec![0.0; signal.len()], vec![0.0; signal.len()]);
+        Self { stopping, flat, upper, lower, ..Self::default() }
+    }
+
+    /// Whether it has the three extrema that two envelopes need.
+    pub fn oscillates(&mut self, signal: &[f64]) -> bool {
+        self.extrema.find(signal, self.flat);
+        self.extrema.count() >= 3
+    }
+
+    /// `report` gets the number of modes found so far, and may stop the work.
+    pub fn decompose(
+        &mut self,
+        mut residue: Vec<f64>,
+        most: usize,
+        report: impl Fn(usize) -> Result<()>,
+    ) -> Result<Modes> {
+        let mut modes = Vec::new();
+        while modes.len() < most
+            && let Some(mode) = self.take_mode(&mut residue)
+        {
+            modes.push(mode);
+            report(modes.len())?;
+        }
+        Ok(Modes { modes, residue })
+    }
+
+    /// Takes the fastest mode out of `residue`, unless that no longer oscillates.
+    pub fn take_mode(&mut self, residue: &mut [f64]) -> Option<Vec<f64>> {
+        let mut mode = residue.to_vec();
+        let (mut sifts, mut steady, mut counts) = (0, 0, (0, 0));
+        let most = if let Stopping::Fixed(sifts) = self.stopping { sifts } else { MOST_SIFTS };
+        while sifts < most && self.oscillates(&mode) {
+            self.draw_envelopes(&mode);
+            let is_mode = match self.stopping {
+                Stopping::Rilling => self.mean_is_small(),
+                Stopping::SNumber(wanted) => {
+                    let now = (self.extrema.count(), zero_crossings(&mode));
+                    steady = if now.0.abs_diff(now.1) <= 1 { 1 + steady * usize::from(now == counts) } else { 0 };
+                    counts = now;
+                    steady >= wanted
+                }
+                Stopping::Fixed(_) => false,
+            };
+            // One sift at least, or a slow wave beneath a mode could stay in it.
+            if is_mode && sifts > 0 {
+                break;
+            }
+            mode.iter_mut()
+                .zip(&self.upper)
+                .zip(&self.lower)
+                .for_each(|((x, upper), lower)| *x -= (upper + lower) / 2.0);
+            sifts += 1;
+        }
+        (sifts > 0).then(|| {
+            residue.iter_mut().zip(&mode).for_each(|(rest, x)| *rest -= x);
+            mode
+        })
+    }
+
+    fn draw_envelopes(&mut self, signal: &[f64]) {
+        for (extrema, side, out) in
+            [(&self.extrema.maxima, 1.0, &mut self.upper), (&self.extrema.minima, -1.0, &mut self.lower)]
+        {
+            with_ends(extrema, signal, side, self.flat, &mut self.knots);
+            self.spline.draw(&self.knots, out);
+        }
+    }
+
+    fn mean_is_small(&self) -> bool {
+        let beyond = |limit: f64| {
+            self.upper.iter().zip(&self.lower).filter(|&(u, l)| (u + l).abs() > limit * (u - l).abs()).count()
+        };
+        beyond(LARGE) == 0 && beyond(SMALL) as f64 <= EXCEPTED_SHARE * self.upper.len() as f64
+    }
+}
