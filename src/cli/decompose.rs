@@ -20,6 +20,9 @@ pub struct Options {
     /// Where to write the components' time courses
     #[arg(short, long, value_name = "SOURCES")]
     output: Option<PathBuf>,
+    /// Add each component's label to --json. The text always has them; they take as long as a small fit
+    #[arg(long)]
+    labels: bool,
     #[command(flatten)]
     source: InputArgs,
     #[command(flatten)]
@@ -39,7 +42,9 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
         cumulative += share;
         outcome.say(format!("{:>9}  {:>7.2}%  {:>9.2}%  {strongest}", k + 1, 100.0 * share, 100.0 * cumulative));
     }
-    list_labels(&decomposition.assess(progress)?, outcome);
+    if options.labels || !outcome.as_json {
+        list_labels(&decomposition.assess(progress)?, outcome);
+    }
     if let Some(output) = &options.output {
         outcome.wrote(decomposition.components().save(output, progress)?);
     }

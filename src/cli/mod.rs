@@ -23,6 +23,7 @@ use args::{Arguments, Command};
 /// What a command has to say.
 #[derive(Default)]
 struct Outcome {
+    as_json: bool,
     lines: Vec<String>,
     json: serde_json::Map<String, serde_json::Value>,
     warnings: Vec<String>,
@@ -68,7 +69,7 @@ pub fn main() -> ExitCode {
     {
         Arguments::command().error(clap::error::ErrorKind::ArgumentConflict, misuse).exit();
     }
-    let mut outcome = Outcome::default();
+    let mut outcome = Outcome { as_json: json, ..Outcome::default() };
     let result = terminal::with_progress(|progress| run(command, &mut outcome, progress));
     for warning in &outcome.warnings {
         terminal::complain("warning", warning);

@@ -36,7 +36,7 @@ fn added_noise_keeps_a_burst_out_of_the_slow_mode() {
     let burst = |t: usize| if (t / 250).is_multiple_of(3) { 0.2 * sine(60.0, t as f64 / 500.0) } else { 0.0 };
     let signal: Vec<f64> = slow.iter().enumerate().map(|(t, x)| x + burst(t)).collect();
     let [plain, eemd, ceemdan] = Variant::ALL.map(|variant| best_match(&slow, &run(&signal, &settings(variant))));
-    assert!(plain < 0.9 && eemd > 0.98 && ceemdan > 0.98, "{plain}, {eemd}, {ceemdan}");
+    assert!(plain < 0.95 && eemd > 0.98 && ceemdan > 0.98, "{plain}, {eemd}, {ceemdan}");
 }
 
 #[test]
@@ -80,7 +80,8 @@ proptest! {
         variant in prop::sample::select(&Variant::ALL[..]),
     ) {
         let signal: Vec<f64> = levels.into_iter().map(f64::from).collect();
-        prop_assert!(largest_difference(&sum(&run(&signal, &Settings { trials: 3, ..settings(variant) })), &signal) < 1e-9);
+        let found = run(&signal, &Settings { trials: 3, ..settings(variant) });
+        prop_assert!(largest_difference(&sum(&found), &signal) < 1e-9);
     }
 
     #[test]

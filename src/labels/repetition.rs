@@ -2,6 +2,7 @@
 //!
 //! A heart resembles itself one beat later, but its pace wanders, so ten seconds later it is out of step.
 
+use std::cell::RefCell;
 use std::ops::Range;
 
 use realfft::RealFftPlanner;
@@ -53,8 +54,10 @@ pub fn measure(course: &Course) -> Repetition {
 /// For each lag below `lags`, the correlation of the two parts that overlap.
 fn autocorrelation(values: &[f64], lags: usize) -> Vec<f64> {
     let (len, size) = (values.len(), (values.len() + lags).next_power_of_two());
-    let mut planner = RealFftPlanner::<f64>::new();
-    let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
+    // Planning costs more than transforming, and every component needs the same plan.
+    thread_local!(static PLANNER: RefCell<RealFftPlanner<f64>> = RefCell::default());
+    let (forward, inverse) =
+        PLANNER.with_borrow_mut(|planner| (planner.plan_fft_forward(size), planner.plan_fft_inverse(size)));
     let (mut padded, mut spectrum) = (values.to_vec(), forward.make_output_vec());
     padded.resize(size, 0.0);
     let done = forward.process(&mut padded, &mut spectrum).and_then(|()| {

@@ -18,7 +18,34 @@ pub fn symmetric_eigen(matrix: DMatrix<f64>) -> (Vec<f64>, DMatrix<f64>) {
 
 /// (M Mᵀ)^(−1/2) M: the matrix with orthonormal rows that is nearest to M, unless M is singular.
 pub fn nearest_orthonormal(matrix: &DMatrix<f64>) -> Option<DMatrix<f64>> {
+    let identity = DMatrix::identity(matrix.nrows(), matrix.nrows());
+    // Near the answer, as after a small step, Newton-Schulz iterations square the error at a tenth of the cost.
+    let mut near = matrix.clone();
+    for _ in 0..8 {
+        let error = &near * near.transpose() - &identity;
+        match error.norm() {
+            ..1e-13 => return Some(near),
+            ..0.5 => near -= error * &near / 2.0,
+            _ => break,
+        }
+    }
     let eigen = (matrix * matrix.transpose()).try_symmetric_eigen(f64::EPSILON, 100 * matrix.nrows())?;
     let scaled = eigen.eigenvectors.map_with_location(|_, k, x| x / eigen.eigenvalues[k].sqrt());
     Some(scaled * (eigen.eigenvectors.transpose() * matrix)).filter(|result| result.iter().all(|x| x.is_finite()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::gaussian_matrix;
+
+    #[test]
+    fn the_nearest_rotation_is_that_of_the_svd_from_near_and_from_far() {
+        for distance in [0.01, 1.0] {
+            let matrix = gaussian_matrix(6, 6, 1).qr().q() + gaussian_matrix(6, 6, 2) * distance;
+            let svd = matrix.clone().svd(true, true);
+            assert!((nearest_orthonormal(&matrix).unwrap() - svd.u.unwrap() * svd.v_t.unwrap()).amax() < 1e-10);
+        }
+        assert!(nearest_orthonormal(&DMatrix::zeros(3, 3)).is_none());
+    }
 }

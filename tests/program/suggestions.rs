@@ -25,10 +25,11 @@ fn suggested(report: &Value) -> Vec<(usize, &str)> {
 fn reject_auto_removes_what_decompose_suggests() {
     let scratch = Scratch::new();
     scratch.json("simulate eeg -o eeg.edf");
-    let numbers: Vec<usize> = suggested(&scratch.json("decompose eeg.edf")).iter().map(|found| found.0).collect();
+    let numbers: Vec<usize> =
+        suggested(&scratch.json("decompose --labels eeg.edf")).iter().map(|found| found.0).collect();
     assert!(numbers.len() >= 4);
     assert_eq!(scratch.json("clean eeg.edf -o clean.edf --reject auto")["rejected"], Value::from(numbers));
-    let text = scratch.run("decompose eeg.edf").out;
+    let text = scratch.run("decompose --labels eeg.edf").out;
     assert!(
         ["Eye", "frontal map", "blink-shaped peaks", "correlation with VEOG"].iter().all(|part| text.contains(part))
     );
@@ -40,7 +41,7 @@ fn reject_auto_removes_what_decompose_suggests() {
 fn blinks_are_suggested_with_open_eyes() {
     for name in ["eegmmidb/S001R01.edf", "eegmmidb/S001R03.edf", "eegmmidb/S003R01.edf"] {
         let (scratch, file) = with_public(name);
-        assert!(matches!(suggested(&scratch.json(&format!("decompose {file}")))[0], (1 | 2, "eye")), "{name}");
+        assert!(matches!(suggested(&scratch.json(&format!("decompose --labels {file}")))[0], (1 | 2, "eye")), "{name}");
     }
 }
 
@@ -49,7 +50,7 @@ fn blinks_are_suggested_with_open_eyes() {
 fn alpha_is_kept_with_closed_eyes() {
     for name in ["eegmmidb/S001R02.edf", "eegmmidb/S003R02.edf"] {
         let (scratch, file) = with_public(name);
-        let report = scratch.json(&format!("decompose {file}"));
+        let report = scratch.json(&format!("decompose --labels {file}"));
         assert!(report["labels"][0]["label"] == "brain" && suggested(&report).iter().all(|found| found.1 != "eye"));
         let report = scratch.json(&format!("clean {file} -o clean.edf --reject auto"));
         assert!(report["removed_share"].as_f64().unwrap() < 0.15, "{name}: {}", report["removed_share"]);
@@ -60,7 +61,7 @@ fn alpha_is_kept_with_closed_eyes() {
 #[ignore = "needs DEMIX_TEST_DATA"]
 fn neither_mother_nor_foetus_is_suggested() {
     let (scratch, file) = with_public("daisy/FOETAL_ECG.dat");
-    let report = scratch.json(&format!("decompose {file} --modality ecg"));
+    let report = scratch.json(&format!("decompose --labels {file} --modality ecg"));
     assert!(suggested(&report).is_empty() && report["labels"][0]["label"] == "heart");
 }
 
