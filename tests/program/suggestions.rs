@@ -29,7 +29,7 @@ fn reject_auto_removes_what_decompose_suggests() {
         suggested(&scratch.json("decompose --labels eeg.edf")).iter().map(|found| found.0).collect();
     assert!(numbers.len() >= 4);
     assert_eq!(scratch.json("clean eeg.edf -o clean.edf --reject auto")["rejected"], Value::from(numbers));
-    let text = scratch.run("decompose --labels eeg.edf").out;
+    let text = scratch.run("decompose eeg.edf").out;
     assert!(
         ["Eye", "frontal map", "blink-shaped peaks", "correlation with VEOG"].iter().all(|part| text.contains(part))
     );
