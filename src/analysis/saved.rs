@@ -14,6 +14,7 @@ use super::selection::Selection;
 use super::{Analysis, Decomposition, Loaded, Preprocessed, Source};
 use crate::error::{ensure, invalid};
 use crate::formats::{read_text, save_text};
+use crate::linalg::to_rows;
 use crate::recording::summarise;
 use crate::separation::{Convergence, Solver, Unmixing};
 use crate::{Modality, Progress, Recording, Result};
@@ -59,10 +60,6 @@ pub struct Fitted {
     pub decomposition: Decomposition,
 }
 
-fn rows(matrix: &DMatrix<f64>) -> Vec<Vec<f64>> {
-    matrix.row_iter().map(|row| row.iter().copied().collect()).collect()
-}
-
 impl SavedAnalysis {
     /// `fit` is a decomposition and the analysis as it was when that was made.
     pub fn new(recording: Source, analysis: &Analysis, fit: Option<(&Decomposition, &Analysis)>) -> Self {
@@ -78,8 +75,8 @@ impl SavedAnalysis {
             scales: d.scales.clone(),
             usable: d.usable.clone(),
             shares: d.unmixing.shares.clone(),
-            filters: rows(&d.unmixing.filters),
-            patterns: rows(&d.unmixing.patterns.transpose()),
+            filters: to_rows(&d.unmixing.filters),
+            patterns: to_rows(&d.unmixing.patterns.transpose()),
         });
         let written_by = concat!("Demix ", env!("CARGO_PKG_VERSION")).into();
         Self { format: FORMAT.into(), version: VERSION, written_by, recording, analysis: analysis.clone(), fit }

@@ -47,9 +47,13 @@ impl Loaded {
     pub fn file(path: &Path, read: &ReadOptions, progress: &Progress) -> Result<Self> {
         let recording = Recording::open(path, read, progress)?;
         let sha256 = checksum(path, progress).map_err(|error| error.reading(path))?;
+        Ok(Self::identified(recording, sha256, read))
+    }
+
+    fn identified(recording: Recording, sha256: String, read: &ReadOptions) -> Self {
         // JSON cannot hold a path that is not Unicode; such a recording is located by hand.
         let path = recording.origin.path.clone().filter(|path| path.to_str().is_some());
-        Ok(Self { source: Source::File { path, sha256, read: read.clone() }, recording, truth: None })
+        Self { source: Source::File { path, sha256, read: read.clone() }, recording, truth: None }
     }
 
     pub fn simulated(demo: Demo, seed: u64) -> Self {
@@ -88,7 +92,7 @@ impl Source {
         let present: Vec<&PathBuf> = places.iter().filter(|place| place.is_file()).collect();
         for place in &present {
             if checksum(place, progress).map_err(|error| error.reading(place))? == *sha256 {
-                return Loaded::file(place, read, progress);
+                return Ok(Loaded::identified(Recording::open(place, read, progress)?, sha256.clone(), read));
             }
         }
         let reason = match (present.first(), places.first()) {

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use super::Outcome;
-use super::preprocess::InputArgs;
+use super::preprocess::{InputArgs, prepare};
 use crate::formats::check_destination;
-use crate::{Progress, Result};
+use crate::{Progress, Recording, Result};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -24,8 +24,9 @@ pub struct Options {
 
 pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
     check_destination(&options.output, std::slice::from_ref(&options.input))?;
-    let recording = options.source.open(&options.input, outcome, progress)?;
-    let result = options.source.analysis()?.finish(recording)?;
+    let recording = Recording::open(&options.input, &options.source.read.options(), progress)?;
+    let analysis = options.source.analysis()?;
+    let result = analysis.finish(prepare(&recording, &analysis, outcome, progress)?.recording)?;
     outcome.wrote(if options.anonymise { result.anonymised() } else { result }.save(&options.output, progress)?);
     Ok(())
 }

@@ -10,6 +10,7 @@ use super::preprocess::InputArgs;
 use crate::analysis::Reduction;
 use crate::formats::check_destination;
 use crate::labels::Assessment;
+use crate::linalg::to_rows;
 use crate::{Decomposition, FitSettings, Progress, Recording, Result, words};
 
 #[derive(clap::Args)]
@@ -60,10 +61,6 @@ fn list_labels(assessments: &[Assessment], outcome: &mut Outcome) {
     outcome.report(json!({ "labels": assessments }));
 }
 
-fn rows(matrix: &nalgebra::DMatrix<f64>) -> Vec<Vec<f64>> {
-    matrix.row_iter().map(|row| row.iter().copied().collect()).collect()
-}
-
 pub(super) fn fit(
     recording: &Recording,
     settings: &FitSettings,
@@ -96,8 +93,8 @@ pub(super) fn fit(
         "residual": decomposition.convergence.residual,
         "singular_values": subspace.singular_values(),
         "variance_shares": decomposition.variance_shares(),
-        "unmixing": rows(&decomposition.unmixing.filters),
-        "mixing": rows(&decomposition.unmixing.patterns),
+        "unmixing": to_rows(&decomposition.unmixing.filters),
+        "mixing": to_rows(&decomposition.unmixing.patterns),
     }));
     Ok(decomposition)
 }

@@ -2,6 +2,11 @@
 
 use nalgebra::DMatrix;
 
+/// As JSON holds a matrix.
+pub fn to_rows(matrix: &DMatrix<f64>) -> Vec<Vec<f64>> {
+    matrix.row_iter().map(|row| row.iter().copied().collect()).collect()
+}
+
 /// Eigenvalues from the largest down, and their eigenvectors as columns.
 ///
 /// Each eigenvector's largest entry is positive, so the result is fixed by the matrix alone.
