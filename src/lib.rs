@@ -23,10 +23,12 @@
 #![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
 
 mod analysis;
+mod classify;
 mod cli;
 mod dsp;
 mod emd;
 mod error;
+mod evoked;
 mod formats;
 #[cfg(feature = "gui")]
 mod gui;

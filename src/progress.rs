@@ -16,6 +16,8 @@ struct Shared {
     stage: Mutex<&'static str>,
     /// In a batch: the file in hand, and how many there are.
     file: Mutex<Option<(usize, usize)>>,
+    /// What a training has reached at each step of this stage.
+    curve: Mutex<Vec<f64>>,
 }
 
 impl Progress {
@@ -47,6 +49,7 @@ impl Progress {
     pub(crate) fn begin(&self, stage: &'static str) -> Result<()> {
         *self.0.stage.lock().unwrap_or_else(PoisonError::into_inner) = stage;
         self.0.fraction_bits.store(0, Relaxed);
+        self.0.curve.lock().unwrap_or_else(PoisonError::into_inner).clear();
         self.check()
     }
 
@@ -57,6 +60,14 @@ impl Progress {
             self.0.fraction_bits.fetch_max((fraction.min(1.0) as f32).to_bits(), Relaxed);
         }
         self.check()
+    }
+
+    pub(crate) fn extend_curve(&self, value: f64) {
+        self.0.curve.lock().unwrap_or_else(PoisonError::into_inner).push(value);
+    }
+
+    pub(crate) fn curve(&self) -> Vec<f64> {
+        self.0.curve.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
     pub(crate) fn advance(&self, done: usize, total: usize) -> Result<()> {

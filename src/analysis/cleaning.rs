@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Decomposition;
 use super::gate::gated;
-use super::mixture::{Base, Mixture};
+use super::projection::{Part, Projection};
 use crate::error::ensure;
 use crate::recording::Samples;
 use crate::{Recording, Result};
@@ -112,25 +112,12 @@ impl Decomposition {
             );
         }
         let Rejection { components, within, drop_remainder } = rejection;
-        let spans_of = |k: usize| within.get(&(k + 1)).filter(|_| !components.contains(&(k + 1)));
-        let is_chosen = |&k: &usize| components.contains(&(k + 1)) != *drop_remainder || spans_of(k).is_some();
-        let chosen: Vec<usize> = (0..count).filter(is_chosen).collect();
-        let course = |&k: &usize| match (&self.components.channels[k], spans_of(k)) {
-            (course, Some(spans_s)) => gated(course, &self.recording.timeline, spans_s, *drop_remainder),
-            (course, None) => course.clone(),
-        };
-        let courses: Vec<_> = chosen.iter().map(course).collect();
-        let fitted = self.recording.pick(&self.selection.fitted);
-
-        // Either the kept components on top of the channels' means, or the rejected ones alone.
-        let part = |sign: f64, of_original: f64| {
-            let means = self.selection.summaries.iter().map(|s| if *drop_remainder { sign * s.mean } else { 0.0 });
-            Mixture::new(courses.clone(), sign * self.unmixing.patterns.select_columns(&chosen))
-                .added_to(Base { channels: fitted.clone(), factor: of_original, offsets: means.collect() })
-                .into_samples()
-        };
-        let (built, rest) = (part(1.0, 0.0), part(-1.0, 1.0));
-        let (after, removed) = if *drop_remainder { (built, rest) } else { (rest, built) };
+        let whole = components.iter().map(|number| (number, self.components.channels[number - 1].clone()));
+        let spans = within.iter().filter(|(number, _)| !components.contains(number)).map(|(number, spans_s)| {
+            (number, gated(&self.components.channels[number - 1], &self.recording.timeline, spans_s))
+        });
+        let parts: Vec<Part> = whole.chain(spans).map(|(number, course)| Part { index: number - 1, course }).collect();
+        let Projection { after, removed } = self.project(&parts, *drop_remainder);
 
         let mut cleaning = Cleaning { after: self.recording.clone(), removed: self.recording.clone() };
         for channel in &mut cleaning.removed.channels {

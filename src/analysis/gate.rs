@@ -1,4 +1,4 @@
-//! A component that counts only within some spans, or only outside them, with smooth edges.
+//! A component that counts only within some spans, with smooth edges.
 
 use std::f64::consts::PI;
 use std::ops::Range;
@@ -14,15 +14,14 @@ const EDGE_S: f64 = 0.1;
 struct Gate {
     input: Channel,
     spans: Vec<Range<usize>>,
-    inverted: bool,
 }
 
-pub fn gated(input: &Channel, timeline: &Timeline, spans_s: &[[f64; 2]], inverted: bool) -> Channel {
+pub fn gated(input: &Channel, timeline: &Timeline, spans_s: &[[f64; 2]]) -> Channel {
     let spans = spans_s
         .iter()
         .map(|&[start_s, end_s]| timeline.samples_in(start_s..end_s, input.rate_hz, input.len()))
         .collect();
-    input.with_samples(Samples::Derived(Arc::new(Gate { input: input.clone(), spans, inverted }), 0))
+    input.with_samples(Samples::Derived(Arc::new(Gate { input: input.clone(), spans }), 0))
 }
 
 impl Derived for Gate {
@@ -42,9 +41,7 @@ impl Derived for Gate {
         };
         let mut block = read_block(&vec![self.input.clone(); rows.len()], range.clone());
         for row in block.iter_mut() {
-            row.iter_mut()
-                .zip(range.clone())
-                .for_each(|(x, t)| *x *= if self.inverted { 1.0 - opening(t) } else { opening(t) });
+            row.iter_mut().zip(range.clone()).for_each(|(x, t)| *x *= opening(t));
         }
         block
     }

@@ -13,6 +13,7 @@ mod mixture;
 mod modes;
 mod plan;
 mod preprocessing;
+mod projection;
 mod quantisation;
 mod reduction;
 mod repair;
@@ -22,9 +23,11 @@ mod selection;
 mod settings;
 mod source;
 mod spectra;
+pub mod states;
 #[cfg(test)]
 mod tests;
 mod training;
+pub mod trials;
 mod truth;
 mod usable;
 

@@ -61,7 +61,7 @@ impl Loaded {
         Self {
             source: Source::Simulated { demo, seed },
             recording: simulation.recording,
-            truth: Some(simulation.truth),
+            truth: demo.has_clean_truth().then_some(simulation.truth),
         }
     }
 }

@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
-use super::args::{FitArgs, one_of};
+use super::args::one_of;
 use super::choice::{Choice, choice};
+use super::fit::FitArgs;
 use super::preprocess::{InputArgs, prepare};
 use super::{Outcome, decompose};
 use crate::analysis::{Analysis, Batch, Loaded, SavedAnalysis, export, gather};

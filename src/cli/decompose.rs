@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::Outcome;
-use super::args::FitArgs;
+use super::fit::FitArgs;
 use super::preprocess::InputArgs;
 use crate::analysis::Reduction;
 use crate::formats::check_destination;

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::Outcome;
-use super::args::ReadArgs;
+use super::read::ReadArgs;
 use crate::analysis::{Suspect, screen};
 use crate::recording::{Summary, summarise};
 use crate::{Modality, Progress, Recording, Result, words};

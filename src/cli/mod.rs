@@ -2,14 +2,19 @@
 
 mod args;
 mod choice;
+mod classify;
 mod clean;
 mod convert;
 mod decompose;
 mod emd;
+mod evoked;
+mod fit;
 mod info;
 mod preprocess;
+mod read;
 mod simulate;
 mod spectrum;
+mod study;
 mod terminal;
 mod window;
 
@@ -92,6 +97,9 @@ fn run(command: Command, outcome: &mut Outcome, progress: &Progress) -> Result<(
         Command::Decompose(args) => decompose::run(&args, outcome, progress),
         Command::Clean(args) => clean::run(&args, outcome, progress),
         Command::Emd(args) => emd::run(&args, outcome, progress),
+        Command::Evoked(args) => evoked::run(&args, outcome, progress),
+        Command::Classify(args) => classify::run(&args, outcome, progress),
+        Command::Study(args) => study::run(&args, outcome, progress),
         Command::Spectrum(args) => spectrum::run(&args, outcome, progress),
         Command::Simulate(args) => simulate::run(&args, outcome, progress),
         Command::Demo(args) => simulate::demo(&args, outcome, progress),
@@ -100,11 +108,6 @@ fn run(command: Command, outcome: &mut Outcome, progress: &Progress) -> Result<(
 
 fn finish(result: Result<()>) -> ExitCode {
     let Err(error) = result else { return ExitCode::SUCCESS };
-    let remedy = match error {
-        Error::MissingRate { .. } => "; give it with --rate HZ",
-        Error::MissingRecording { .. } => "; say where it is with --recording FILE",
-        _ => "",
-    };
-    terminal::complain("error", &format!("{error}{remedy}"));
+    terminal::complain("error", &format!("{error}{}", read::remedy(&error)));
     ExitCode::FAILURE
 }

@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::Outcome;
-use super::args::{ReadArgs, positive};
+use super::args::positive;
+use super::read::ReadArgs;
 use crate::analysis::{Analysis, Marks, Preprocessed, Switched};
 use crate::formats::read_positions;
 use crate::{Annotation, Filter, Progress, Recording, Result, Step};

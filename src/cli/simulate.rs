@@ -13,18 +13,19 @@ use crate::{Demo, FitSettings, Progress, Recording, Rejection, Result, Simulatio
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// mcg: 120 sensors under a cryocooler's vibration. eeg: 32 electrodes with blinks, muscle, heartbeat and mains
+    /// mcg: 120 sensors under a cryocooler's vibration. eeg: 32 electrodes with blinks, muscle, heartbeat and mains.
+    /// The others are for EMD, the nonlinear methods, `evoked` and `classify`
     #[arg(ignore_case = true, value_parser = one_of(&Demo::ALL, |demo| demo.name().into()))]
     kind: Demo,
     /// Where to write it
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
-    /// Also write the signal without its noise
+    /// Also write the signal without its noise, or the sources before they were mixed
     #[arg(long, value_name = "FILE")]
     truth: Option<PathBuf>,
-    /// Its length
-    #[arg(long, default_value_t = Demo::SECONDS, value_parser = clap::value_parser!(u32).range(1..=600))]
-    seconds: u32,
+    /// Its length [default: 60 for mcg and eeg]
+    #[arg(long, value_parser = clap::value_parser!(u32).range(1..=600))]
+    seconds: Option<u32>,
     /// Each seed gives another recording
     #[arg(long, value_name = "N", default_value_t = Demo::SEED)]
     seed: u64,
@@ -49,7 +50,8 @@ fn describe(demo: Demo, recording: &Recording, seed: u64, outcome: &mut Outcome)
 pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
     ensure!(options.truth.as_ref() != Some(&options.output), "the recording and its truth need two different files");
     options.truth.iter().chain([&options.output]).try_for_each(|path| check_destination(path, &[]))?;
-    let Simulation { recording, truth } = options.kind.simulate_for(options.seconds, options.seed);
+    let Simulation { recording, truth } =
+        options.kind.simulate_for(options.seconds.unwrap_or(options.kind.seconds()), options.seed);
     describe(options.kind, &recording, options.seed, outcome);
     outcome.wrote(recording.save(&options.output, progress)?);
     if let Some(path) = &options.truth {

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::args::FitArgs;
 use super::choice::{Choice, choice};
 use super::clean::reject;
+use super::fit::FitArgs;
 use super::preprocess::InputArgs;
 use super::{Outcome, decompose};
 use crate::analysis::Spectrum;

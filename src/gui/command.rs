@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use eframe::egui::{Context, Key, KeyboardShortcut, Modifiers};
 
-use super::dialogs::Export;
+use super::dialogs::{Export, FileForm, FileUse};
 use super::state::Pick;
 use crate::analysis::{Batch, Switched};
 use crate::{Annotation, Demo, FitSettings, ReadOptions, Rejection, Step};
@@ -27,6 +27,8 @@ pub enum Command {
         batch: Box<Batch>,
         reject_suggested: bool,
     },
+    AskForFile(FileForm),
+    UseFile(PathBuf, FileUse),
     Browse(Pick),
     /// Asks what to do with this span of clock time.
     ChooseForSpan(Range<f64>),
@@ -40,7 +42,7 @@ pub enum Command {
 /// A change to the analysis.
 pub enum Edit {
     ToggleBad(String),
-    Annotate(Annotation),
+    Annotate(Vec<Annotation>),
     RemoveAnnotation(usize),
     Interpolate(bool),
     Steps(Vec<Switched>),

@@ -23,7 +23,11 @@ impl<T: Send + 'static> Job<T> {
 
     /// Empties the slot and gives the result, once there is one.
     pub fn finished(slot: &mut Option<Self>) -> Option<Result<T>> {
-        slot.take_if(|job| job.thread.as_ref().is_none_or(JoinHandle::is_finished)).map(Self::wait)
+        slot.take_if(|job| job.is_finished()).map(Self::wait)
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.thread.as_ref().is_none_or(JoinHandle::is_finished)
     }
 
     pub fn wait(mut self) -> Result<T> {

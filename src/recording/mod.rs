@@ -81,6 +81,13 @@ pub struct Origin {
     pub header: Option<HeaderDetails>,
 }
 
+impl Origin {
+    /// Every file that was read.
+    pub fn files(&self) -> Vec<PathBuf> {
+        self.path.iter().cloned().collect()
+    }
+}
+
 /// What an EDF or BDF header says beyond the signals, kept for export.
 #[derive(Debug, Clone)]
 pub struct HeaderDetails {

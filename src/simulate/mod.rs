@@ -3,7 +3,10 @@
 mod eeg;
 mod heart;
 mod mcg;
+mod nonlinear;
 mod random;
+mod states;
+mod tones;
 
 use nalgebra::DMatrix;
 
@@ -21,6 +24,20 @@ pub enum Demo {
     Mcg,
     /// 32 electrodes with alpha, blinks, muscle, heartbeat and mains, and an eye and a heart lead.
     Eeg,
+    /// sin x + 0.1 sin 100x, on which to watch EMD sift.
+    TwoTones,
+    /// A sine and a sawtooth, mixed and then saturated: tanh(As).
+    PostNonlinear,
+    /// A sine and a sawtooth through two layers: A₁ tanh(A₂s).
+    TwoLayer,
+    /// A sine and a sawtooth, saturated and with noise: tanh(As) + n.
+    NoisyNonlinear,
+    /// Trials of a slow cortical potential in EEG.
+    Evoked,
+    /// EEG with the eyes open and closed in turn.
+    EyeState,
+    /// EEG with a 4 Hz flash on and off in turn.
+    Photic,
 }
 
 /// A simulated recording and what it would be without its noise.
@@ -34,37 +51,116 @@ pub struct Simulation {
 }
 
 impl Demo {
-    pub(crate) const ALL: [Self; 2] = [Self::Mcg, Self::Eeg];
-    pub(crate) const SECONDS: u32 = 60;
+    pub(crate) const ALL: [Self; 9] = [
+        Self::Mcg,
+        Self::Eeg,
+        Self::TwoTones,
+        Self::PostNonlinear,
+        Self::TwoLayer,
+        Self::NoisyNonlinear,
+        Self::Evoked,
+        Self::EyeState,
+        Self::Photic,
+    ];
     pub(crate) const SEED: u64 = 1;
 
-    /// Generates a minute of it.
+    /// Generates it, at its usual length.
     pub fn simulate(self, seed: u64) -> Simulation {
-        self.simulate_for(Self::SECONDS, seed)
+        self.simulate_for(self.seconds(), seed)
     }
 
     pub(crate) fn simulate_for(self, seconds: u32, seed: u64) -> Simulation {
-        let mut random = random::Random::new(seed);
-        let scene = match self {
-            Self::Mcg => mcg::scene(seconds, &mut random),
-            Self::Eeg => eeg::scene(seconds, &mut random),
+        let random = &mut random::Random::new(seed);
+        let parts = match self {
+            Self::Mcg => mcg::scene(seconds, random).record(random),
+            Self::Eeg => eeg::scene(seconds, random).record(random),
+            Self::TwoTones => tones::parts(seconds),
+            Self::PostNonlinear | Self::TwoLayer | Self::NoisyNonlinear | Self::Evoked => {
+                nonlinear::parts(self, seconds, random)
+            }
+            Self::EyeState | Self::Photic => states::parts(self, seconds, random),
         };
-        scene.record(self, seed, &mut random)
+        // An exported file says in its header that it is simulated.
+        let header = HeaderDetails {
+            patient: "X X X Simulated".into(),
+            recording: format!("Startdate X X X Demix simulated_{}_seed_{seed}", self.name()),
+            record_s: 1.0,
+            plus: true,
+            encoding: None,
+        };
+        let recording = |channels: Vec<Channel>| Recording {
+            channels,
+            annotations: parts.annotations.clone().into(),
+            origin: Origin { path: None, format: "simulated".into(), header: Some(header.clone()) },
+            ..Recording::default()
+        };
+        Simulation { recording: recording(parts.measured), truth: recording(parts.truth) }
+    }
+
+    pub(crate) fn seconds(self) -> u32 {
+        match self {
+            Self::Mcg | Self::Eeg => 60,
+            Self::TwoTones => 20,
+            Self::PostNonlinear | Self::TwoLayer | Self::NoisyNonlinear | Self::Evoked => nonlinear::seconds(self),
+            Self::EyeState | Self::Photic => states::SECONDS,
+        }
+    }
+
+    /// Whether the truth is the same channels without their noise, so that a cleaning can be scored against it.
+    pub(crate) fn has_clean_truth(self) -> bool {
+        matches!(self, Self::Mcg | Self::Eeg)
+    }
+
+    /// Its name on the command line, its title, and what it holds.
+    fn words(self) -> [&'static str; 3] {
+        match self {
+            Self::Mcg => {
+                ["mcg", "Simulated MCG", "120 sensors over a heart, buried in a cryocooler's vibration and mains hum."]
+            }
+            Self::Eeg => {
+                ["eeg", "Simulated EEG", "32 electrodes with alpha waves, blinks, jaw muscle, heartbeat and mains hum."]
+            }
+            Self::TwoTones => ["two-tones", "Simulated two tones", "sin x + 0.1 sin 100x, on which to watch EMD sift."],
+            Self::PostNonlinear => [
+                "post-nonlinear",
+                "Simulated saturated mixture",
+                "A sine and a sawtooth, mixed and then saturated: tanh(As).",
+            ],
+            Self::TwoLayer => {
+                ["two-layer", "Simulated two-layer mixture", "A sine and a sawtooth through two layers: A1 tanh(A2 s)."]
+            }
+            Self::NoisyNonlinear => [
+                "noisy-nonlinear",
+                "Simulated noisy mixture",
+                "A sine and a sawtooth, saturated and with noise: tanh(As) + n.",
+            ],
+            Self::Evoked => {
+                ["evoked", "Simulated evoked potential", "Trials of a slow cortical potential, buried in EEG."]
+            }
+            Self::EyeState => ["eye-state", "Simulated eye state", "EEG with the eyes open and closed in turn."],
+            Self::Photic => ["photic", "Simulated photic stimulation", "EEG with a 4 Hz flash on and off in turn."],
+        }
     }
 
     pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Mcg => "mcg",
-            Self::Eeg => "eeg",
-        }
+        self.words()[0]
     }
 
     pub(crate) fn title(self) -> &'static str {
-        match self {
-            Self::Mcg => "Simulated MCG",
-            Self::Eeg => "Simulated EEG",
-        }
+        self.words()[1]
     }
+
+    pub(crate) fn about(self) -> &'static str {
+        self.words()[2]
+    }
+}
+
+/// What a simulation's own code provides.
+struct Parts {
+    measured: Vec<Channel>,
+    /// The signal without its noise, or the sources before they were mixed.
+    truth: Vec<Channel>,
+    annotations: Vec<Annotation>,
 }
 
 /// One time course, and what a unit of it adds to each sensor.
@@ -92,7 +188,7 @@ fn mix(sources: &[Source]) -> Rows<f64> {
 }
 
 impl Scene {
-    fn record(self, demo: Demo, seed: u64, random: &mut random::Random) -> Simulation {
+    fn record(self, random: &mut random::Random) -> Parts {
         let (signal, noise) = (mix(&self.signal), mix(&self.noise));
         let (mut noisy, mut clean) = (Vec::new(), Vec::new());
         for ((sensor, signal), noise) in self.sensors.iter().zip(signal.iter()).zip(noise.iter()) {
@@ -101,21 +197,8 @@ impl Scene {
             noisy.push(sensor.with_samples(measured.collect::<Vec<_>>()));
             clean.push(sensor.with_samples(signal.iter().map(|&s| s as f32).collect::<Vec<_>>()));
         }
-        // An exported file says in its header that it is simulated.
-        let header = HeaderDetails {
-            patient: "X X X Simulated".into(),
-            recording: format!("Startdate X X X Demix simulated_{}_seed_{seed}", demo.name()),
-            record_s: 1.0,
-            plus: true,
-            encoding: None,
-        };
-        let recording = |channels: Vec<Channel>| Recording {
-            channels: [channels, self.references.clone()].concat(),
-            annotations: self.annotations.clone().into(),
-            origin: Origin { path: None, format: "simulated".into(), header: Some(header.clone()) },
-            ..Recording::default()
-        };
-        Simulation { recording: recording(noisy), truth: recording(clean) }
+        let [measured, truth] = [noisy, clean].map(|channels| [channels, self.references.clone()].concat());
+        Parts { measured, truth, annotations: self.annotations }
     }
 }
 
@@ -147,8 +230,8 @@ mod tests {
     #[test]
     fn a_seed_fixes_the_recording() {
         for demo in Demo::ALL {
-            let [a, b, c] = [1, 1, 2].map(|seed| demo.simulate_for(3, seed).recording.channels[5].values());
-            assert!(a == b && a != c);
+            let [a, b, c] = [1, 1, 2].map(|seed| demo.simulate_for(3, seed).recording.channels[0].values());
+            assert!(a == b && (a != c || demo == Demo::TwoTones), "{demo:?}");
         }
     }
 

@@ -1,6 +1,9 @@
 //! The `demix` program, run as users run it. One test binary keeps the build short.
 
+mod classify;
 mod command_line;
+mod formats;
+mod nonlinear;
 mod public_recordings;
 mod saved_work;
 mod stored_formats;
@@ -46,6 +49,11 @@ impl Scratch {
     fn values(&self, name: &str) -> Vec<Vec<f64>> {
         values(&open(&self.path(name)))
     }
+}
+
+/// A public recording, for the tests that are ignored without them.
+fn data(name: &str) -> std::path::PathBuf {
+    Path::new(&std::env::var_os("DEMIX_TEST_DATA").expect("DEMIX_TEST_DATA names the recordings' folder")).join(name)
 }
 
 fn open(path: &Path) -> Recording {

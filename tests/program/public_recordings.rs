@@ -1,14 +1,8 @@
 //! Public recordings, from the folder that `DEMIX_TEST_DATA` names. Run them with `cargo test -- --ignored`.
 
-use std::path::PathBuf;
-
 use demix::{Decomposition, FitSettings, Progress, ReadOptions, Recording, Rejection};
 
-use crate::{Scratch, open, values};
-
-fn data(name: &str) -> PathBuf {
-    PathBuf::from(std::env::var_os("DEMIX_TEST_DATA").expect("DEMIX_TEST_DATA names the recordings' folder")).join(name)
-}
+use crate::{Scratch, data, open, values};
 
 /// What is left after a moving average of `2 * reach + 1` samples is taken out.
 fn detrended(values: &[f64], reach: usize) -> Vec<f64> {

@@ -28,7 +28,7 @@ impl SpanForm {
         let (span_s, mut edit) = (self.span_s.clone(), None);
         ui.horizontal(|ui| {
             if ui.button("Mark as bad").on_hover_text("The export gets a BAD_marked annotation here").clicked() {
-                edit = Some(Edit::Annotate(Annotation::bad(span_s.clone())));
+                edit = Some(Edit::Annotate(vec![Annotation::bad(span_s.clone())]));
             }
             hint(ui, "The fit will not learn from it.");
         });
@@ -42,7 +42,7 @@ impl SpanForm {
                 .on_hover_text("Attach the text to this span")
                 .clicked();
             if clicked || (entered && !text.is_empty()) {
-                edit = Some(Edit::Annotate(Annotation::new(span_s.start, Some(span_s.end - span_s.start), text)));
+                edit = Some(Edit::Annotate(vec![Annotation::new(span_s.start, Some(span_s.end - span_s.start), text)]));
             }
         });
         if let Some(separated) = &work.separated {
@@ -106,7 +106,7 @@ pub fn list(ui: &mut Ui, work: &Work, commands: &mut Commands) {
                         "Mark bad",
                         describe(span_s),
                         sentence(reason),
-                        Edit::Annotate(Annotation::bad(span_s.clone())),
+                        Edit::Annotate(vec![Annotation::bad(span_s.clone())]),
                     );
                 }
             }

@@ -3,7 +3,9 @@
 mod batch;
 mod channels;
 mod export;
+mod file;
 mod help;
+mod import;
 mod marks;
 mod open;
 mod path_field;
@@ -15,6 +17,8 @@ use std::path::PathBuf;
 use eframe::egui::{Align, Context, Frame, Id, Key, Layout, Modal, Ui};
 
 pub use export::Export;
+pub use file::{FileForm, FileUse};
+pub use import::ImportForm;
 pub use marks::SpanForm;
 pub use open::{PathForm, Purpose};
 pub use path_field::PathField;
@@ -28,7 +32,8 @@ use super::widgets::primary;
 
 pub enum Dialog {
     Path(PathForm),
-    Rate(open::RateForm),
+    Import(Box<ImportForm>),
+    File(FileForm),
     Export(Export),
     Channels(channels::ChannelForm),
     Step(StepForm),
@@ -48,6 +53,7 @@ impl Dialog {
             (
                 Self::Path(PathForm { field, .. })
                 | Self::Export(Export { field, .. })
+                | Self::File(FileForm { field, .. })
                 | Self::Save(SaveForm { field, .. }),
                 _,
             ) => Some(field),
@@ -56,10 +62,6 @@ impl Dialog {
             (Self::Batch(form), _) => Some(&mut form.settings),
             _ => None,
         }
-    }
-
-    pub fn rate(path: PathBuf, reason: String) -> Self {
-        Self::Rate(open::RateForm { path, reason, typed: String::new() })
     }
 
     pub fn channels(work: &Work) -> Self {
@@ -76,7 +78,8 @@ pub fn show(ctx: &Context, state: &mut State, commands: &mut Commands) {
         ui.spacing_mut().item_spacing.y = GAP;
         match (dialog, work) {
             (Dialog::Path(form), _) => form.show(ui, commands),
-            (Dialog::Rate(form), _) => form.show(ui, commands),
+            (Dialog::Import(form), _) => form.show(ui, commands),
+            (Dialog::File(form), Some(work)) => form.show(ui, work, commands),
             (Dialog::Export(form), Some(work)) => form.show(ui, work, commands),
             (Dialog::Channels(form), Some(work)) => form.show(ui, work, commands),
             (Dialog::Step(form), Some(work)) => form.show(ui, work, commands),

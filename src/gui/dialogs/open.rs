@@ -1,8 +1,8 @@
-//! Asking for a path, and for the rate of a table that states none.
+//! Asking for a path.
 
 use std::path::PathBuf;
 
-use eframe::egui::{TextEdit, Ui};
+use eframe::egui::Ui;
 
 use super::{PathField, confirm, focus_and_enter};
 use crate::ReadOptions;
@@ -52,29 +52,6 @@ impl PathForm {
                 Purpose::Positions => Command::LoadPositions(path),
                 Purpose::Locate { analysis, .. } => Command::Locate(analysis.clone(), path),
             });
-        }
-    }
-}
-
-pub struct RateForm {
-    pub path: PathBuf,
-    pub reason: String,
-    pub typed: String,
-}
-
-impl RateForm {
-    pub fn show(&mut self, ui: &mut Ui, commands: &mut Commands) {
-        ui.heading("What is the sampling rate?");
-        let name = self.path.file_name().unwrap_or_default().to_string_lossy();
-        ui.label(format!("{name} does not settle it: {}.", self.reason));
-        let field = ui.horizontal(|ui| {
-            let label = ui.label("Samples per second (Hz)");
-            ui.add(TextEdit::singleline(&mut self.typed).desired_width(100.0)).labelled_by(label.id)
-        });
-        let rate_hz = self.typed.trim().parse().ok().filter(|rate: &f64| rate.is_finite() && *rate > 0.0);
-        hint(ui, "A number such as 256 or 512.5. The recorder's manual or settings give it.");
-        if confirm(ui, "Open", rate_hz.is_some(), focus_and_enter(&field.inner), commands) {
-            commands.push(Command::Open(self.path.clone(), ReadOptions { rate_hz }));
         }
     }
 }

@@ -3,7 +3,7 @@
 use eframe::egui::{Color32, Id, Ui};
 use egui_plot::{AxisHints, GridInput, GridMark, HoverPosition, Line, Plot};
 
-use super::round_down;
+use super::chart::even_marks;
 use crate::gui::theme::{palette, small_font};
 use crate::words;
 
@@ -36,15 +36,6 @@ fn decade_marks(input: GridInput) -> Vec<GridMark> {
     values
         .filter(|value| (low - 1e-9..=high + 1e-9).contains(value))
         .map(|value| GridMark { value, step_size: high - low })
-        .collect()
-}
-
-/// About `count` round marks.
-fn even_marks(input: &GridInput, count: f64) -> Vec<GridMark> {
-    let ((low, high), step) = (input.bounds, round_down((input.bounds.1 - input.bounds.0) / count));
-    (0..100)
-        .map(|k| GridMark { value: ((low / step).ceil() + f64::from(k)) * step, step_size: high - low })
-        .take_while(|m| m.value <= high)
         .collect()
 }
 

@@ -1,6 +1,7 @@
 //! Plots. Those over time are painted directly: egui_plot, which draws the charts, has no lanes and would turn
 //! every sample into a point.
 
+mod chart;
 mod frequency;
 mod lanes;
 mod map;
@@ -11,6 +12,7 @@ mod stack;
 mod time_axis;
 mod trace;
 
+pub use chart::{chart, training_curve};
 pub use frequency::{Curve, FrequencyAxis};
 pub use lanes::lanes;
 pub use map::{Maps, diverging};

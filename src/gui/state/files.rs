@@ -8,7 +8,7 @@ use super::{Message, Session, State, View, Work};
 use crate::analysis::{Batch, Loaded, SavedAnalysis, export, gather, place};
 use crate::error::{ensure, invalid};
 use crate::formats::read_positions;
-use crate::gui::dialogs::{Dialog, Export, PathForm, Purpose, SaveForm};
+use crate::gui::dialogs::{Dialog, Export, ImportForm, PathForm, Purpose, SaveForm};
 use crate::gui::jobs::Job;
 use crate::{Demo, Error, Progress, ReadOptions, Rejection, Result, words};
 
@@ -54,7 +54,9 @@ impl State {
             };
             let ask = |dialog| Ok(Opened::Question(Box::new(dialog)));
             match work {
-                Err(Error::MissingRate { reason }) => ask(Dialog::rate(path, reason)),
+                Err(Error::MissingRate { reason }) => {
+                    ask(Dialog::Import(Box::new(ImportForm { path, reason, typed: String::new() })))
+                }
                 Err(Error::MissingRecording { reason }) => {
                     ask(Dialog::Path(PathForm::new(Purpose::Locate { analysis: path, reason })))
                 }

@@ -1,5 +1,7 @@
 //! Everything that the window knows, and the one place where commands are applied.
 
+pub mod classify;
+pub mod evoked;
 mod files;
 mod history;
 mod picking;
@@ -23,7 +25,7 @@ pub use view::{Inspected, Layer, SpectrumOf, Tab, TimeWindow, View};
 pub use work::Work;
 
 use super::command::{Action, Command, Edit};
-use super::dialogs::{Dialog, Export, PathForm, Purpose, SaveForm, SpanForm, StepForm};
+use super::dialogs::{Dialog, Export, FileUse, PathForm, Purpose, SaveForm, SpanForm, StepForm};
 use super::jobs::Job;
 use super::widgets::sentence;
 use crate::analysis::Row;
@@ -38,6 +40,7 @@ pub struct State {
     pub messages: Vec<Message>,
     opening: Option<Job<Opened>>,
     exporting: Option<Job<(Saved, history::Snapshot)>>,
+    writing: Vec<Job<Saved>>,
     batching: Option<Job<(std::path::PathBuf, Vec<Row>)>>,
     picking: Option<Job<(Pick, picking::Picked)>>,
 }
@@ -87,6 +90,7 @@ impl State {
             session: None,
             preferences,
             recovery,
+            writing: Vec::new(),
             batching: None,
             dialog: None,
             messages: Vec::new(),
@@ -99,7 +103,9 @@ impl State {
     /// The job to show in the status bar.
     pub fn running(&self) -> Option<&Progress> {
         let own = self.exporting.as_ref().map(|job| &job.progress).or(self.opening.as_ref().map(|job| &job.progress));
-        own.or(self.batching.as_ref().map(|job| &job.progress)).or_else(|| self.session.as_ref()?.work.running())
+        let own = own.or(self.writing.first().map(|job| &job.progress));
+        own.or(self.batching.as_ref().map(|job| &job.progress))
+            .or_else(|| self.session.as_ref().and_then(|s| s.work.running().or(s.view.running())))
     }
 
     pub fn is_busy(&self) -> bool {
@@ -111,6 +117,7 @@ impl State {
 
     pub fn poll(&mut self, ctx: &Context) {
         self.poll_files(ctx);
+        self.poll_writing();
         self.poll_picking();
         self.recovery.follow(self.session.as_ref().map(|session| &session.work));
         if ctx.input(|input| input.viewport().close_requested())
@@ -125,10 +132,32 @@ impl State {
             work.history.record(work.snapshot());
         }
         view.time.follow(&work.source().recording);
+        view.evoked.poll(work);
+        view.classify.poll(work);
         match outcome {
             Some(Ok(())) => view.tab = Tab::Clean,
             Some(Err(error)) => self.report(&error),
             None => {}
+        }
+    }
+
+    fn use_file(&mut self, path: std::path::PathBuf, then: FileUse) {
+        self.dialog = None;
+        match (then, &mut self.session) {
+            (FileUse::Write(write), _) => self.writing.push(Job::start(move |progress| write(&path, progress))),
+            (FileUse::Read(read), Some(session)) => read(&path, session).unwrap_or_else(|error| self.report(&error)),
+            (FileUse::Read(_), None) => {}
+        }
+    }
+
+    fn poll_writing(&mut self) {
+        let Some(place) = self.writing.iter().position(Job::is_finished) else { return };
+        match self.writing.remove(place).wait() {
+            Ok(Saved { files, warnings }) => {
+                let files = crate::words::list(files.iter().map(|file| file.display()));
+                self.tell(Message::done(format!("Saved {files}"), warnings));
+            }
+            Err(error) => self.report(&error),
         }
     }
 
@@ -154,6 +183,8 @@ impl State {
             Command::Save(path) => self.save(path, ctx),
             Command::DiscardRecovery(path) => _ = self.recovery.forget(&path),
             Command::Batch { batch, reject_suggested } => self.start_batch(batch, reject_suggested),
+            Command::AskForFile(form) => self.dialog = Some(Dialog::File(form)),
+            Command::UseFile(path, then) => self.use_file(path, then),
             Command::Browse(pick) => self.browse(pick),
             Command::ChooseForSpan(span_s) => {
                 let component = self.session.as_ref().map_or(0, |session| session.view.selected) + 1;
@@ -201,6 +232,7 @@ impl State {
     /// Lets a running export end, so that closing the window loses no file.
     pub fn finish(&mut self) {
         drop(self.exporting.take().map(Job::wait));
+        self.writing.drain(..).for_each(|job| drop(job.wait()));
         drop(self.batching.take().inspect(|job| job.progress.cancel()).map(Job::wait));
         self.recovery.wait();
         self.recovery.follow(self.session.as_ref().map(|session| &session.work));

@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 
+use super::classify::Classify;
+use super::evoked::Evoked;
 use super::{Traces, Work};
 use crate::analysis::Spectrum;
 use crate::analysis::inspection::Inspection;
 use crate::gui::command::Action;
 use crate::gui::jobs::Task;
-use crate::{Modality, Recording};
+use crate::{Modality, Progress, Recording};
 
 /// The shortest page holds this many samples of the fastest channel.
 const FEWEST_SAMPLES: f64 = 8.0;
@@ -20,6 +22,15 @@ pub enum Tab {
     Clean,
     Inspect,
     Spectrum,
+    Evoked,
+    Classify,
+}
+
+impl Tab {
+    /// Whether it shows the shared time axis.
+    pub fn is_over_time(self) -> bool {
+        !matches!(self, Self::Spectrum | Self::Evoked)
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -71,6 +82,8 @@ pub struct View {
     /// Where such a drag began, and where it is.
     pub selection_s: Option<[f64; 2]>,
     pub spectra: Task<SpectraKey, Vec<Option<Spectrum>>>,
+    pub evoked: Evoked,
+    pub classify: Classify,
 }
 
 /// The span that all time plots show.
@@ -108,7 +121,13 @@ impl View {
             marking: false,
             selection_s: None,
             spectra: Task::default(),
+            evoked: Evoked::new(work),
+            classify: Classify::new(work),
         }
+    }
+
+    pub fn running(&self) -> Option<&Progress> {
+        self.evoked.running().or(self.classify.running())
     }
 
     pub fn is_busy(&self) -> bool {

@@ -107,9 +107,14 @@ impl Work {
     }
 
     pub fn save(&mut self, path: &Path) -> Result<()> {
-        self.to_saved().write(path, self.loaded.recording.origin.path.as_slice())?;
+        self.to_saved().write(path, &self.input_files())?;
         (self.file, self.saved) = (Some(path.into()), Some(self.snapshot()));
         Ok(())
+    }
+
+    /// The files that must never be written to.
+    pub fn input_files(&self) -> Vec<PathBuf> {
+        self.loaded.recording.origin.files()
     }
 
     /// For recovered work, whose file is not one to save to.
@@ -141,6 +146,11 @@ impl Work {
             Suspect::Span { span_s, .. } => !marks.annotations.contains(&Annotation::bad(span_s.clone())),
         };
         self.suspects.value().into_iter().flat_map(|all| all.iter()).filter(is_open).collect()
+    }
+
+    /// The recording as an export would hold it.
+    pub fn result(&self) -> &Traces {
+        self.cleaned.as_ref().filter(|_| !self.is_stale()).map_or(self.source(), |cleaned| &cleaned.after)
     }
 
     /// The recording after preprocessing.
@@ -188,7 +198,7 @@ impl Work {
                 Some(place) => _ = marks.bad_channels.remove(place),
                 None => marks.bad_channels.push(name),
             },
-            (Edit::Annotate(annotation), _) => marks.annotations.push(annotation),
+            (Edit::Annotate(annotations), _) => marks.annotations.extend(annotations),
             (Edit::RemoveAnnotation(place), _) => _ = marks.annotations.remove(place),
             (Edit::Interpolate(on), _) => *interpolate_bad = on,
             (Edit::Steps(steps), _) => *preprocessing = steps,

@@ -1,7 +1,10 @@
 //! The window as a user meets it: widgets are found by their labels and worked by mouse and keys.
 
+mod classify;
+mod import;
 mod main_job;
 mod methods;
+mod nonlinear;
 mod review;
 
 use std::path::{Path, PathBuf};

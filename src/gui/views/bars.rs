@@ -63,7 +63,7 @@ fn file_menu(ui: &mut Ui, state: &State, commands: &mut Commands) {
     });
     ui.menu_button("Demos", |ui| {
         for demo in Demo::ALL {
-            let response = ui.button(demo.title()).on_hover_text(super::welcome::about(demo));
+            let response = ui.button(demo.title()).on_hover_text(demo.about());
             commands.extend(response.clicked().then_some(Command::OpenDemo(demo)));
         }
     });

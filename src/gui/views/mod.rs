@@ -1,8 +1,10 @@
 //! The parts of the window, each a function of the state.
 
 mod bars;
+mod classify;
 mod comparison;
 mod components;
+mod evoked;
 mod inspector;
 mod spectrum;
 mod steps;

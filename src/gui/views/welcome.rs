@@ -12,13 +12,6 @@ use crate::gui::widgets::{act_with, callout, hint, primary};
 
 const WIDTH: f32 = 620.0;
 
-pub fn about(demo: Demo) -> &'static str {
-    match demo {
-        Demo::Mcg => "120 sensors over a heart, buried in a cryocooler's vibration and mains hum.",
-        Demo::Eeg => "32 electrodes with alpha waves, blinks, jaw muscle, heartbeat and mains hum.",
-    }
-}
-
 pub fn welcome(ui: &mut Ui, state: &State, commands: &mut Commands) {
     let top = ((ui.available_height() - 480.0) / 2.0).max(WIDE);
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
@@ -58,7 +51,7 @@ fn contents(ui: &mut Ui, State { preferences, recovery, .. }: &State, commands: 
 
     ui.add_space(WIDE + GAP);
     ui.weak("No file at hand? These are simulated, so their clean signal is known.");
-    ui.horizontal(|ui| Demo::ALL.into_iter().for_each(|demo| card(ui, demo, commands)));
+    ui.horizontal(|ui| [Demo::Mcg, Demo::Eeg].into_iter().for_each(|demo| card(ui, demo, commands)));
 
     if !preferences.recent.is_empty() {
         ui.add_space(WIDE + GAP);
@@ -74,7 +67,7 @@ fn card(ui: &mut Ui, demo: Demo, commands: &mut Commands) {
     let border = if response.hovered() || response.has_focus() { palette.accent } else { palette.border };
     painter.rect(rect, RADIUS, palette.plot, Stroke::new(1.0, border), StrokeKind::Inside);
     let title = painter.text(inner.min, Align2::LEFT_TOP, demo.title(), FontId::proportional(16.0), palette.accent);
-    let text = painter.layout(about(demo).into(), small_font(), palette.weak, inner.width());
+    let text = painter.layout(demo.about().into(), small_font(), palette.weak, inner.width());
     painter.galley(title.left_bottom() + vec2(0.0, 4.0), text, palette.weak);
     commands.extend(response.on_hover_text("Generate it and open it").clicked().then_some(Command::OpenDemo(demo)));
 }

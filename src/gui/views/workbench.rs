@@ -2,7 +2,7 @@
 
 use eframe::egui::{Align, Button, CentralPanel, Frame, Layout, Margin, Panel, RichText, Ui, vec2};
 
-use super::{comparison, components, inspector, spectrum, steps};
+use super::{classify, comparison, components, evoked, inspector, spectrum, steps};
 use crate::gui::command::{Action, Commands, Edit};
 use crate::gui::plot::{Column, Stack, lanes, overview};
 use crate::gui::state::{Tab, View, Work};
@@ -10,11 +10,13 @@ use crate::gui::theme::{self, GAP, WIDE, palette};
 use crate::gui::widgets::{act_with, callout, primary, toggle};
 use crate::words;
 
-const TABS: [(Tab, &str, &str); 4] = [
+const TABS: [(Tab, &str, &str); 6] = [
     (Tab::Signals, "Signals", "The recording's channels"),
     (Tab::Clean, "Clean", "Reject components, and compare before and after"),
     (Tab::Inspect, "Inspect", "One component in detail"),
     (Tab::Spectrum, "Spectrum", "Power by frequency, before and after, and the filters' response"),
+    (Tab::Evoked, "Evoked", "The response to an event, from its trials"),
+    (Tab::Classify, "Classify", "Tell states such as open and closed eyes apart"),
 ];
 
 pub fn workbench(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
@@ -25,13 +27,15 @@ pub fn workbench(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Comma
         .size_range(240.0..=420.0)
         .show(ui, |ui| steps::show(ui, work, commands));
     Panel::top("tabs").frame(theme::bar(ui)).show(ui, |ui| ui.horizontal(|ui| tab_bar(ui, work, view, commands)));
-    if view.tab != Tab::Spectrum {
+    if view.tab.is_over_time() {
         let panel = Panel::bottom("overview").frame(theme::bar(ui)).show_separator_line(false);
         panel.show(ui, |ui| overview(ui, work.source(), &mut view.time));
     }
     CentralPanel::default().frame(theme::bar(ui)).show(ui, |ui| match view.tab {
         Tab::Signals => signals(ui, work, view, commands),
         Tab::Spectrum => spectrum::show(ui, work, view),
+        Tab::Evoked => evoked::show(ui, work, view, commands),
+        Tab::Classify => classify::show(ui, work, view, commands),
         Tab::Clean | Tab::Inspect => clean(ui, work, view, commands),
     });
 }
@@ -43,7 +47,7 @@ fn tab_bar(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
             view.tab = tab;
         }
     }
-    if view.tab == Tab::Spectrum {
+    if !view.tab.is_over_time() {
         return;
     }
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {

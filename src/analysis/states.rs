@@ -1,0 +1,1 @@
+//! Training and applying a classifier on a recording.

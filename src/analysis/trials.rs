@@ -1,0 +1,1 @@
+//! Trials cut from a recording at its events.

@@ -1,0 +1,1 @@
+//! Evoked potentials from few trials.

@@ -1,0 +1,1 @@
+//! Nonlinear methods and evoked potentials.
