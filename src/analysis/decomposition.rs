@@ -100,6 +100,11 @@ impl Decomposition {
         &self.notes[self.inherited_notes..]
     }
 
+    /// Whether components add up to the channels, so that a map says all that a component does to them.
+    pub(crate) fn is_linear(&self) -> bool {
+        true
+    }
+
     pub(crate) fn count(&self) -> usize {
         self.unmixing.shares.len()
     }
