@@ -11,7 +11,7 @@ pub struct Progress(Arc<Shared>);
 
 #[derive(Debug, Default)]
 struct Shared {
-    cancelled: AtomicBool,
+    cancelled: Arc<AtomicBool>,
     fraction_bits: AtomicU32,
     stage: Mutex<&'static str>,
     /// In a batch: the file in hand, and how many there are.
@@ -34,6 +34,11 @@ impl Progress {
     /// How much of the current stage is done, from 0 to 1.
     pub fn fraction(&self) -> f32 {
         f32::from_bits(self.0.fraction_bits.load(Relaxed))
+    }
+
+    /// For a part of the job that is cancelled with it, and whose own progress would only confuse the bar.
+    pub(crate) fn quiet(&self) -> Self {
+        Self(Arc::new(Shared { cancelled: self.0.cancelled.clone(), ..Shared::default() }))
     }
 
     pub(crate) fn count(&self, file: usize, of: usize) {

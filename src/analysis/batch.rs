@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use super::{Analysis, Decomposition, Loaded, Rejection, SavedAnalysis, export};
+use super::{Analysis, Decomposition, Loaded, Rejection, Run, export};
 use crate::error::ensure;
 use crate::formats::{Format, READ_EXTENSIONS, check_destination, save_table};
 use crate::{Error, Progress, ReadOptions, Result};
@@ -111,17 +111,15 @@ impl Batch {
     fn clean(&self, input: &Path, output: &Path, choose: Chooser, row: &mut Row, progress: &Progress) -> Result<()> {
         progress.check()?;
         check_destination(output, &self.inputs)?;
-        let loaded = Loaded::file(input, &self.read, progress)?;
-        let prepared = self.analysis.prepare(&loaded.recording, progress)?;
-        let decomposition = Decomposition::fit(&prepared.recording, &self.analysis.fit, progress)?;
-        let mut analysis = Analysis { rejection: choose(&decomposition, progress)?, ..self.analysis.clone() };
-        analysis.rejection.drop_remainder |= self.analysis.rejection.drop_remainder;
-        let result = analysis.finish(decomposition.clean(&analysis.rejection)?)?;
-        let record = SavedAnalysis::new(loaded.source, &analysis, Some((&decomposition, &analysis)));
-        let saved = export(&result, record, output, self.anonymise, &self.inputs, progress)?;
-        row.warnings = [loaded.recording.notes(), &prepared.notes, decomposition.notes(), &saved.warnings].concat();
-        (row.components, row.removed_share) = (decomposition.count(), decomposition.removed_share(&analysis.rejection));
-        row.rejected = analysis.rejection.components.into_iter().collect();
+        let mut run = Run::prepare(Loaded::file(input, &self.read, progress)?, self.analysis.clone(), progress)?;
+        let decomposition = Decomposition::fit(&run.prepared.recording, &self.analysis.fit, progress)?;
+        let rejection = choose(&decomposition, progress)?.with_options_of(&self.analysis.rejection);
+        row.warnings = [run.loaded.notes(), &run.prepared.notes, decomposition.notes()].concat();
+        (row.components, row.removed_share) = (decomposition.count(), decomposition.removed_share(&rejection));
+        row.rejected = rejection.components.iter().copied().collect();
+        (run.analysis.rejection, run.decomposition) = (rejection, Some(decomposition));
+        let saved = export(&run.result(progress)?.after, run.record(), output, self.anonymise, &self.inputs, progress)?;
+        row.warnings.extend(saved.warnings);
         Ok(())
     }
 

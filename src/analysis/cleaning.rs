@@ -3,83 +3,12 @@
 //! They are subtracted from the original. Rebuilding from the kept components is not the default, because
 //! that also drops, unseen, everything that the SVD left out.
 
-use std::collections::{BTreeMap, BTreeSet};
-
-use serde::{Deserialize, Serialize};
-
-use super::Decomposition;
 use super::gate::gated;
 use super::projection::{Part, Projection};
+use super::{Decomposition, ModeStore, Rejection};
 use crate::error::ensure;
 use crate::recording::Samples;
-use crate::{Recording, Result};
-
-/// What to take out of a recording.
-#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
-#[serde(default)]
-#[non_exhaustive]
-pub struct Rejection {
-    /// Component numbers, counted from 1.
-    pub components: BTreeSet<usize>,
-    /// Components that are rejected only within some spans, each from one clock time in seconds to another.
-    pub within: BTreeMap<usize, Vec<[f64; 2]>>,
-    /// Also drop what the SVD reduction left out.
-    pub drop_remainder: bool,
-}
-
-impl Rejection {
-    /// Rejects these components, counted from 1.
-    pub fn of(components: impl IntoIterator<Item = usize>) -> Self {
-        Self { components: components.into_iter().collect(), ..Self::default() }
-    }
-
-    pub(crate) fn suggested(assessments: &[crate::labels::Assessment]) -> Self {
-        Self::of((1..=assessments.len()).filter(|number| assessments[number - 1].suggested))
-    }
-
-    /// Rejects a component within one more span, and no longer throughout.
-    pub(crate) fn add_span(&mut self, number: usize, span_s: [f64; 2]) {
-        self.components.remove(&number);
-        self.within.entry(number).or_default().push(span_s);
-    }
-
-    /// Restores a component that is rejected anywhere, and otherwise rejects it throughout.
-    pub(crate) fn toggle(&mut self, number: usize) {
-        if !(self.components.remove(&number) | self.within.remove(&number).is_some()) {
-            self.components.insert(number);
-        }
-    }
-
-    /// After PCA: what the channels have in common, which is the first `common` components.
-    pub(crate) fn common_part(common: usize) -> Self {
-        Self::of(1..=common)
-    }
-
-    /// After PCA into `count` components: everything but the common part.
-    pub(crate) fn individual_part(common: usize, count: usize) -> Self {
-        Self { drop_remainder: true, ..Self::of(common + 1..=count) }
-    }
-
-    /// Such as "components 1, 4 and the SVD remainder".
-    pub(crate) fn describe(&self) -> String {
-        let partly = self
-            .within
-            .iter()
-            .map(|(number, spans)| format!("{number} in {}", crate::words::count(spans.len(), "span")));
-        let numbers: Vec<String> = self.components.iter().map(usize::to_string).chain(partly).collect();
-        let components = format!("component{} {}", if numbers.len() == 1 { "" } else { "s" }, numbers.join(", "));
-        match (numbers.is_empty(), self.drop_remainder) {
-            (true, false) => "nothing".into(),
-            (true, true) => "the SVD remainder".into(),
-            (false, false) => components,
-            (false, true) => format!("{components} and the SVD remainder"),
-        }
-    }
-
-    pub(crate) fn is_empty(&self) -> bool {
-        self.components.is_empty() && self.within.is_empty() && !self.drop_remainder
-    }
-}
+use crate::{Progress, Recording, Result};
 
 /// Two recordings that add up to the original.
 #[derive(Debug, Clone)]
@@ -88,17 +17,25 @@ pub struct Cleaning {
     pub removed: Recording,
 }
 
+impl Cleaning {
+    pub fn unchanged(recording: &Recording) -> Self {
+        let silent = recording.channels.iter().map(|channel| channel.with_samples(Samples::Zeros(channel.len())));
+        Self { after: recording.clone(), removed: recording.with_channels(silent.collect()) }
+    }
+}
+
 impl Decomposition {
-    /// The recording without what is rejected. It returns at once: samples are computed as they are read.
+    /// The recording without what is rejected. Its samples are computed as they are read.
     ///
     /// Channels that were not fitted are untouched, and so are all if nothing is rejected.
     pub fn clean(&self, rejection: &Rejection) -> Result<Recording> {
-        Ok(self.cleaning(rejection)?.after)
+        Ok(self.cleaning(rejection, &ModeStore::default(), &Progress::default())?.after)
     }
 
-    pub(crate) fn cleaning(&self, rejection: &Rejection) -> Result<Cleaning> {
+    /// Whether the rejection suits these components.
+    pub(crate) fn vet(&self, rejection: &Rejection) -> Result<()> {
         let count = self.count();
-        for &number in rejection.components.iter().chain(rejection.within.keys()) {
+        for number in rejection.touched() {
             ensure!((1..=count).contains(&number), "there is no component {number}; they are numbered 1 to {count}");
         }
         let whole_s = self.recording.span_s();
@@ -111,18 +48,29 @@ impl Decomposition {
                 whole_s.end
             );
         }
-        let Rejection { components, within, drop_remainder } = rejection;
-        let whole = components.iter().map(|number| (number, self.components.channels[number - 1].clone()));
-        let spans = within.iter().filter(|(number, _)| !components.contains(number)).map(|(number, spans_s)| {
-            (number, gated(&self.components.channels[number - 1], &self.recording.timeline, spans_s))
-        });
-        let parts: Vec<Part> = whole.chain(spans).map(|(number, course)| Part { index: number - 1, course }).collect();
-        let Projection { after, removed } = self.project(&parts, *drop_remainder);
+        Ok(())
+    }
 
-        let mut cleaning = Cleaning { after: self.recording.clone(), removed: self.recording.clone() };
-        for channel in &mut cleaning.removed.channels {
-            channel.samples = Samples::Zeros(channel.len());
-        }
+    /// What is taken out of each component. Of several ways to reject one, the widest counts.
+    fn parts(&self, rejection: &Rejection, store: &ModeStore, progress: &Progress) -> Result<Vec<Part>> {
+        let modes = Cleaning::unchanged(&self.components).without_modes(&rejection.modes, store, progress)?.removed;
+        let part = |number: usize| {
+            let (index, whole) = (number - 1, &self.components.channels[number - 1]);
+            let course = match rejection.within.get(&number) {
+                _ if rejection.components.contains(&number) => whole.clone(),
+                Some(spans_s) => gated(whole, &self.recording.timeline, spans_s),
+                None => modes.channels[index].clone(),
+            };
+            Part { index, course }
+        };
+        Ok(rejection.touched().into_iter().map(part).collect())
+    }
+
+    pub(crate) fn cleaning(&self, rejection: &Rejection, store: &ModeStore, progress: &Progress) -> Result<Cleaning> {
+        self.vet(rejection)?;
+        let Rejection { components, drop_remainder, .. } = rejection;
+        let Projection { after, removed } = self.project(&self.parts(rejection, store, progress)?, *drop_remainder);
+        let mut cleaning = Cleaning::unchanged(&self.recording);
         if !rejection.is_empty() {
             for ((&index, after), removed) in self.selection.fitted.iter().zip(after).zip(removed) {
                 let channel = &mut cleaning.after.channels[index];

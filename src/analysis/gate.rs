@@ -24,6 +24,12 @@ pub fn gated(input: &Channel, timeline: &Timeline, spans_s: &[[f64; 2]]) -> Chan
     input.with_samples(Samples::Derived(Arc::new(Gate { input: input.clone(), spans }), 0))
 }
 
+/// From 0 at the ends of `span`, which holds `index`, to 1 inside it.
+pub fn opening(span: &Range<usize>, index: usize, rate_hz: f64) -> f64 {
+    let (depth, edge) = ((index - span.start + 1).min(span.end - index), EDGE_S * rate_hz);
+    0.5 - 0.5 * (PI * (depth as f64 / edge.min(span.len() as f64 / 4.0)).min(1.0)).cos()
+}
+
 impl Derived for Gate {
     fn len(&self) -> usize {
         self.input.len()
@@ -33,11 +39,8 @@ impl Derived for Gate {
         let near: Vec<&Range<usize>> =
             self.spans.iter().filter(|span| span.start < range.end && span.end > range.start).collect();
         let opening = |index: usize| {
-            let of_span = |span: &&Range<usize>| {
-                let (depth, edge) = ((index - span.start + 1).min(span.end - index), EDGE_S * self.input.rate_hz);
-                0.5 - 0.5 * (PI * (depth as f64 / edge.min(span.len() as f64 / 4.0)).min(1.0)).cos()
-            };
-            near.iter().filter(|span| span.contains(&index)).map(of_span).fold(0.0, f64::max)
+            let around = near.iter().filter(|span| span.contains(&index));
+            around.map(|span| opening(span, index, self.input.rate_hz)).fold(0.0, f64::max)
         };
         let mut block = read_block(&vec![self.input.clone(); rows.len()], range.clone());
         for row in block.iter_mut() {

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{FitSettings, Preprocessed, Rejection, Step};
+use super::{Cleaning, Decomposition, FitSettings, ModeStep, ModeStore, Preprocessed, Rejection, Step};
 use crate::error::ensure;
 use crate::formats::Positions;
 use crate::recording::bare_label;
@@ -17,6 +17,8 @@ pub struct Analysis {
     pub preprocessing: Vec<Switched>,
     pub fit: FitSettings,
     pub rejection: Rejection,
+    /// Modes that are taken out of channels, after the components.
+    pub modes: Vec<ModeStep>,
     /// After cleaning, rebuild the bad EEG channels from the others.
     pub interpolate_bad: bool,
 }
@@ -56,10 +58,11 @@ impl Analysis {
         inputs
     }
 
-    /// Only what suits another recording: no marks and no component numbers.
+    /// Only what suits another recording: no marks, spans or component numbers.
     pub fn for_others(&self) -> Self {
-        let rejection = Rejection { drop_remainder: self.rejection.drop_remainder, ..Rejection::default() };
-        Self { marks: Marks::default(), rejection, ..self.clone() }
+        let rejection = Rejection::default().with_options_of(&self.rejection);
+        let modes = self.modes.iter().filter(|step| step.span_s.is_none()).cloned().collect();
+        Self { marks: Marks::default(), modes, rejection, ..self.clone() }
     }
 
     /// Places the sensors, applies the marks and runs the steps.
@@ -74,6 +77,31 @@ impl Analysis {
         }
         marked.annotate(self.marks.annotations.iter().cloned());
         Preprocessed::run(&marked, &self.steps(), progress)
+    }
+
+    /// Takes out the components, and then the modes. `decomposition` is that of `prepared`.
+    pub fn clean(
+        &self,
+        prepared: &Recording,
+        decomposition: Option<&Decomposition>,
+        store: &ModeStore,
+        progress: &Progress,
+    ) -> Result<Cleaning> {
+        let cleaning = match decomposition {
+            Some(decomposition) => decomposition.cleaning(&self.rejection, store, progress)?,
+            None => Cleaning::unchanged(prepared),
+        };
+        cleaning.without_modes(&self.modes, store, progress)
+    }
+
+    pub fn removes_anything(&self) -> bool {
+        !self.rejection.is_empty() || !self.modes.is_empty()
+    }
+
+    /// Without what makes [`Self::clean`] take time.
+    pub fn quick_part(&self) -> Self {
+        let rejection = Rejection { modes: Vec::new(), ..self.rejection.clone() };
+        Self { rejection, modes: Vec::new(), ..self.clone() }
     }
 
     /// What comes after the cleaning.

@@ -86,7 +86,7 @@ fn the_remainder_stays_unless_it_is_dropped_and_the_parts_add_up() {
     let decomposition = fit(&original, &keeping(2));
     for drop_remainder in [false, true] {
         let rejection = Rejection { drop_remainder, ..Rejection::of([1, 2]) };
-        let cleaning = decomposition.cleaning(&rejection).unwrap();
+        let cleaning = decomposition.cleaning(&rejection, &Default::default(), &Progress::default()).unwrap();
         for (k, channel) in original.channels.iter().enumerate() {
             let (after, removed) = (cleaning.after.channels[k].values(), cleaning.removed.channels[k].values());
             let sum: Vec<f64> = after.iter().zip(removed).map(|(a, b)| a + b).collect();

@@ -42,7 +42,7 @@ pub fn choice(text: &str) -> Result<Choice, String> {
     }
 }
 
-fn numbers(text: &str) -> Result<BTreeSet<usize>, String> {
+pub fn numbers(text: &str) -> Result<BTreeSet<usize>, String> {
     let mut numbers = BTreeSet::new();
     for part in text.split(',').filter(|_| !text.eq_ignore_ascii_case("none")) {
         let (first, last) = part.split_once('-').unwrap_or((part, part));

@@ -1,25 +1,26 @@
 //! `demix clean`: one recording, a saved analysis again, or a batch.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde_json::json;
 
 use super::args::one_of;
 use super::choice::{Choice, choice};
 use super::fit::FitArgs;
-use super::preprocess::{InputArgs, prepare};
+use super::modes::ModeArgs;
+use super::preprocess::{InputArgs, recount};
 use super::{Outcome, decompose};
-use crate::analysis::{Analysis, Batch, Loaded, SavedAnalysis, export, gather};
+use crate::analysis::{Analysis, Batch, Loaded, Run, SavedAnalysis, export, gather};
 use crate::error::{ensure, invalid};
 use crate::formats::{Format, check_destination};
-use crate::{Decomposition, Progress, Recording, Rejection, Result, Saved, words};
+use crate::{Decomposition, Progress, Rejection, Result, Saved, words};
 
 #[derive(clap::Args)]
 pub struct Options {
     /// A recording; several, or a folder of them; or a saved analysis (.demix) to repeat
     #[arg(value_name = "IN", required = true)]
     inputs: Vec<PathBuf>,
-    /// The cleaned recording (.edf, .bdf, .csv, .tsv, .txt or .wav), or a folder for one or more
+    /// The cleaned recording, in the format that its extension names, or a folder for one or more
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// What to subtract: auto (the suggestions), none, or components such as 2,5,7-9, numbered as `decompose` and the
@@ -48,6 +49,8 @@ pub struct Options {
     source: InputArgs,
     #[command(flatten)]
     fit: FitArgs,
+    #[command(flatten)]
+    modes: ModeArgs,
 }
 
 fn within(text: &str) -> Result<(usize, [f64; 2]), &'static str> {
@@ -62,14 +65,24 @@ impl Options {
     /// What clap cannot check, since it depends on the kind of input.
     pub fn misuse(&self) -> Option<&'static str> {
         let names_numbers = matches!(&self.reject, Some(Choice::Numbers(numbers)) if !numbers.is_empty())
-            || !self.reject_within.is_empty();
-        if self.reject.is_none() && self.reject_within.is_empty() && !self.repeats() {
+            || !self.reject_within.is_empty()
+            || !self.modes.modes_of_component.is_empty();
+        if !self.chooses() && !self.modes.are_given() && !self.repeats() {
             Some("say what to subtract with --reject auto, none, or a list such as 2,5")
         } else if names_numbers && (self.inputs.len() > 1 || self.inputs[0].is_dir()) {
             Some("component numbers mean something else in each file; with several files use --reject auto")
         } else {
             None
         }
+    }
+
+    fn chooses(&self) -> bool {
+        self.reject.is_some() || !self.reject_within.is_empty()
+    }
+
+    fn is_batch(&self) -> bool {
+        let into_folder = self.output.is_dir() || self.output.to_string_lossy().ends_with(['/', '\\']);
+        self.inputs.len() > 1 || self.inputs[0].is_dir() || into_folder
     }
 
     fn repeats(&self) -> bool {
@@ -100,79 +113,44 @@ impl Options {
 
 pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
     let input = &options.inputs[0];
-    if options.repeats() {
-        return repeat(options, input, outcome, progress);
+    let mut run = if options.repeats() {
+        check_destination(&options.output, &options.inputs)?;
+        let run = Run::restore(input, options.recording.as_deref(), progress)?;
+        Run { analysis: options.analysis(Some(run.analysis))?, ..run }
+    } else {
+        let settings = options.settings.as_deref().map(SavedAnalysis::read).transpose()?;
+        let analysis = options.analysis(settings.map(|saved| saved.analysis.for_others()))?;
+        if options.is_batch() {
+            return batch(options, analysis, outcome, progress);
+        }
+        check_destination(&options.output, &options.inputs)?;
+        Run::prepare(Loaded::file(input, &options.source.read.options(), progress)?, analysis, progress)?
+    };
+    recount(&run.loaded, &run.analysis, &run.prepared, outcome);
+    if run.decomposition.is_none() && (options.chooses() || !options.modes.modes_of_component.is_empty()) {
+        ensure!(!options.repeats(), "it holds no components; clean the recording with --settings {}", input.display());
+        run.decomposition = Some(decompose::fit(&run.prepared.recording, &run.analysis.fit, outcome, progress)?);
     }
-    let settings = options.settings.as_deref().map(SavedAnalysis::read).transpose()?;
-    let mut analysis = options.analysis(settings.map(|saved| saved.analysis.for_others()))?;
-    if options.inputs.len() > 1
-        || input.is_dir()
-        || options.output.is_dir()
-        || options.output.to_string_lossy().ends_with(['/', '\\'])
-    {
-        return batch(options, analysis, outcome, progress);
+    if let Some(decomposition) = run.decomposition.as_ref().filter(|_| options.chooses()) {
+        run.analysis.rejection = options.choose(decomposition, progress)?.with_options_of(&run.analysis.rejection);
     }
-    check_destination(&options.output, &options.inputs)?;
-    let loaded = Loaded::file(input, &options.source.read.options(), progress)?;
-    let prepared = prepare(&loaded.recording, &analysis, outcome, progress)?;
-    let decomposition = decompose::fit(&prepared.recording, &analysis.fit, outcome, progress)?;
-    let chosen = options.choose(&decomposition, progress)?;
-    analysis.rejection =
-        Rejection { drop_remainder: chosen.drop_remainder || analysis.rejection.drop_remainder, ..chosen };
-    let result = analysis.finish(reject(&decomposition, &analysis.rejection, outcome)?)?;
-    let record = SavedAnalysis::new(loaded.source, &analysis, Some((&decomposition, &analysis)));
-    write(options, &result, record, outcome, progress)
-}
-
-fn write(
-    options: &Options,
-    result: &Recording,
-    record: SavedAnalysis,
-    outcome: &mut Outcome,
-    progress: &Progress,
-) -> Result<()> {
+    options.modes.add_to(&mut run.analysis);
+    let result = run.result(progress)?;
+    recount_removal(&run, outcome);
     let inputs: Vec<PathBuf> = options.inputs.iter().chain(&options.settings).cloned().collect();
-    outcome.wrote(export(result, record, &options.output, options.anonymise, &inputs, progress)?);
+    outcome.wrote(export(&result.after, run.record(), &options.output, options.anonymise, &inputs, progress)?);
     Ok(())
 }
 
-fn repeat(options: &Options, path: &Path, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
-    check_destination(&options.output, &options.inputs)?;
-    let saved = SavedAnalysis::read(path)?;
-    let mut analysis = options.analysis(Some(saved.analysis.clone()))?;
-    let loaded = saved.recording.load(path, options.recording.as_deref(), progress)?;
-    let (fitted, chooses) =
-        (saved.restore(&loaded, progress)?, options.reject.is_some() || !options.reject_within.is_empty());
-    let result = match &fitted {
-        Some(fitted) => {
-            let is_current = fitted.made_with.for_fit() == analysis.for_fit();
-            ensure!(
-                is_current,
-                "its settings were changed after its components were made; open it in the window and separate again"
-            );
-            if chooses {
-                analysis.rejection = options.choose(&fitted.decomposition, progress)?;
-                analysis.rejection.drop_remainder |= options.drop_remainder;
-            }
-            reject(&fitted.decomposition, &analysis.rejection, outcome)?
-        }
-        None if chooses => {
-            return Err(invalid!("it holds no components; clean the recording with --settings {}", path.display()));
-        }
-        None => prepare(&loaded.recording, &analysis, outcome, progress)?.recording,
-    };
-    let record =
-        SavedAnalysis::new(loaded.source, &analysis, fitted.as_ref().map(|fitted| (&fitted.decomposition, &analysis)));
-    write(options, &analysis.finish(result)?, record, outcome, progress)
-}
-
-fn batch(options: &Options, analysis: Analysis, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
+fn batch(options: &Options, mut analysis: Analysis, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
     let (folder, read) = (options.output.clone(), options.source.read.options());
     ensure!(
         folder.is_dir() || Format::of_path(&folder).is_err(),
         "several files need a folder to go to, not {}",
         folder.display()
     );
+    ensure!(options.modes.modes_of_component.is_empty(), "--modes-of-component needs a file to write, not a folder");
+    options.modes.add_to(&mut analysis);
     let batch = Batch {
         inputs: gather(&options.inputs)?,
         folder,
@@ -204,12 +182,21 @@ fn batch(options: &Options, analysis: Analysis, outcome: &mut Outcome, progress:
     Ok(())
 }
 
-pub(super) fn reject(decomposition: &Decomposition, rejection: &Rejection, outcome: &mut Outcome) -> Result<Recording> {
-    let cleaned = decomposition.clean(rejection)?;
-    let share = decomposition.removed_share(rejection);
-    outcome.say(format!("Rejected {}: {:.1}% of the variance", rejection.describe(), 100.0 * share));
-    outcome.report(
-        json!({ "rejected": rejection.components, "drop_remainder": rejection.drop_remainder, "removed_share": share }),
-    );
-    Ok(cleaned)
+pub(super) fn recount_removal(Run { analysis, decomposition, .. }: &Run, outcome: &mut Outcome) {
+    let rejection = &analysis.rejection;
+    if let Some(decomposition) = decomposition {
+        let share = decomposition.removed_share(rejection);
+        let size = if share > 0.0 || rejection.is_empty() {
+            format!(": {:.1}% of the variance", 100.0 * share)
+        } else {
+            String::new()
+        };
+        outcome.say(format!("Rejected {}{size}", rejection.describe()));
+        outcome.report(
+            json!({ "rejected": rejection.components, "drop_remainder": rejection.drop_remainder, "removed_share": share }),
+        );
+    }
+    let steps: Vec<_> = rejection.modes.iter().chain(&analysis.modes).collect();
+    steps.iter().for_each(|step| outcome.say(format!("Removed {}", step.describe())));
+    outcome.report(json!({ "removed_modes": steps }));
 }

@@ -1,38 +1,56 @@
 //! `demix emd`.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use clap::builder::RangedU64ValueParser;
 use serde_json::json;
 
-use super::Outcome;
 use super::args::{one_of, positive};
+use super::choice::numbers;
 use super::preprocess::InputArgs;
-use crate::analysis::ChannelModes;
-use crate::emd::{Settings, Stopping, Variant};
+use super::{Outcome, clean};
+use crate::analysis::{Bands, ChannelModes, Cleaning, ModeStep, ModeStore, Run, Stretches, export};
+use crate::emd::{Settings, Sift, Stopping, Variant};
+use crate::error::{ensure, invalid};
 use crate::formats::check_destination;
-use crate::{Progress, Result, words};
+use crate::{Progress, Recording, Result, words};
 
-fn from_1_to(most: u64) -> RangedU64ValueParser<usize> {
-    RangedU64ValueParser::new().range(1..=most)
+fn from_1_to(most: usize) -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..=most as u64)
 }
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// The recording
+    /// A recording, or a saved analysis (.demix), whose cleaned channels and components are then at hand
     #[arg(value_name = "IN")]
     input: PathBuf,
     /// The channel to decompose
-    #[arg(long, value_name = "NAME")]
-    channel: String,
+    #[arg(long, value_name = "NAME", required_unless_present = "component")]
+    channel: Option<String>,
+    /// The component of a saved analysis to decompose
+    #[arg(long, value_name = "N", conflicts_with = "channel")]
+    component: Option<usize>,
     /// Where to write the modes, fastest first, and then the residue
     #[arg(short, long, value_name = "MODES")]
     output: Option<PathBuf>,
+    /// Where to write each mode's instantaneous amplitude and frequency
+    #[arg(long, value_name = "FILE")]
+    hilbert: Option<PathBuf>,
+    /// The modes to take out of the recording, such as 1,7-9,residue
+    #[arg(long, value_name = "LIST", value_parser = mode_list, requires = "cleaned")]
+    remove: Option<BTreeSet<usize>>,
+    /// Where to write the recording without them
+    #[arg(long, value_name = "OUT", requires = "remove")]
+    cleaned: Option<PathBuf>,
+    /// Show one sift of one mode; -o then gets its signal, envelopes, their mean and the candidate
+    #[arg(long, value_name = "MODE,SIFT", value_parser = sift_place, conflicts_with_all = ["hilbert", "remove", "method"])]
+    step: Option<[usize; 2]>,
     /// Plain, or with added noise against the mixing of modes
     #[arg(long, default_value = "emd", ignore_case = true, value_parser = one_of(&Variant::ALL, |v| v.label().to_lowercase()))]
     method: Variant,
     /// Sift each mode exactly this often [default: Rilling's rule for emd, otherwise 10]
-    #[arg(long, value_name = "N", value_parser = from_1_to(1000), group = "stopping")]
+    #[arg(long, value_name = "N", value_parser = from_1_to(Settings::MOST_SIFTS), group = "stopping")]
     sifts: Option<usize>,
     /// Sift until zero crossings and extrema have matched for this many sifts
     #[arg(long, value_name = "N", value_parser = from_1_to(50), group = "stopping")]
@@ -44,7 +62,7 @@ pub struct Options {
     #[arg(long, value_name = "N", value_parser = from_1_to(1000))]
     max_modes: Option<usize>,
     /// For eemd and ceemdan; rounded up to an even number
-    #[arg(long, value_name = "N", default_value_t = 100, value_parser = from_1_to(10_000))]
+    #[arg(long, value_name = "N", default_value_t = 100, value_parser = from_1_to(Settings::MOST_TRIALS))]
     trials: usize,
     /// The added noise's standard deviation against the signal's
     #[arg(long, value_name = "RATIO", default_value_t = 0.2, value_parser = ratio)]
@@ -57,37 +75,118 @@ pub struct Options {
 }
 
 fn ratio(text: &str) -> Result<f64, &'static str> {
-    positive(text).ok().filter(|&ratio| ratio <= 10.0).ok_or("give a number above 0 and up to 10")
+    positive(text).ok().filter(|&ratio| ratio <= Settings::MOST_NOISE).ok_or("give a number above 0 and up to 10")
+}
+
+/// The residue is number 0.
+fn mode_list(text: &str) -> Result<BTreeSet<usize>, &'static str> {
+    numbers(&text.to_lowercase().replace("residue", "0")).map_err(|_| "give a list such as 1,7-9,residue")
+}
+
+fn sift_place(text: &str) -> Result<[usize; 2], &'static str> {
+    let from_1 = |word: &str| word.trim().parse::<usize>().ok()?.checked_sub(1);
+    let place = text.split_once(',').and_then(|(mode, sift)| Some([from_1(mode)?, from_1(sift)?]));
+    place.ok_or("give two numbers from 1, such as 1,3")
+}
+
+impl Options {
+    fn settings(&self) -> Settings {
+        let &Self { method: variant, max_modes: most_modes, trials, noise, seed, .. } = self;
+        let chosen = self.sifts.map(Stopping::Fixed).or(self.s_number.map(Stopping::SNumber));
+        let stopping = chosen.unwrap_or(if self.rilling { Stopping::Rilling } else { variant.default_stopping() });
+        Settings { variant, stopping, most_modes, trials, noise, seed }
+    }
+
+    /// The recording that holds what is to be decomposed, after all that the analysis already removes from it.
+    fn subject(&self, run: &Run, progress: &Progress) -> Result<(Recording, usize)> {
+        let (store, Run { analysis, decomposition, .. }) = (ModeStore::default(), run);
+        let Some(number) = self.component else {
+            let after = analysis.clean(&run.prepared.recording, decomposition.as_ref(), &store, progress)?.after;
+            let index = after.find_channel(self.channel.as_deref().unwrap_or_default())?;
+            return Ok((after, index));
+        };
+        let decomposition = decomposition.as_ref().ok_or_else(|| {
+            invalid!("--component needs a saved analysis with components, such as the .demix file beside an export")
+        })?;
+        decomposition.vet(&crate::Rejection::of([number]))?;
+        let left = Cleaning::unchanged(&decomposition.components).without_modes(
+            &analysis.rejection.modes,
+            &store,
+            progress,
+        )?;
+        Ok((left.after, number - 1))
+    }
 }
 
 pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
-    options.output.iter().try_for_each(|output| check_destination(output, std::slice::from_ref(&options.input)))?;
-    let recording = options.source.open(&options.input, outcome, progress)?;
-    let &Options { method: variant, max_modes: most_modes, trials, noise, seed, .. } = options;
-    let chosen = options.sifts.map(Stopping::Fixed).or(options.s_number.map(Stopping::SNumber));
-    let stopping = chosen.unwrap_or(if options.rilling { Stopping::Rilling } else { variant.default_stopping() });
-    let (settings, index) =
-        (Settings { variant, stopping, most_modes, trials, noise, seed }, recording.find_channel(&options.channel)?);
-    let ChannelModes { recording: modes, summaries, notes } = ChannelModes::of(&recording, index, &settings, progress)?;
-
-    let name = &recording.channels[index].name;
-    outcome.warn(&notes);
-    outcome.say(format!(
-        "{} of {name}: {}\n\n          Mean [Hz]  Energy",
-        variant.label(),
-        words::count(summaries.len() - 1, "mode")
-    ));
-    for mode in &summaries {
-        outcome.say(format!(
-            "{:8}  {:>9}  {:>5.1}%",
-            mode.name,
-            words::significant(mode.mean_frequency_hz, 3),
-            100.0 * mode.energy_share
-        ));
+    let outputs: Vec<&PathBuf> = [&options.output, &options.hilbert, &options.cleaned].into_iter().flatten().collect();
+    ensure!(BTreeSet::from_iter(&outputs).len() == outputs.len(), "each result needs a file of its own");
+    outputs.iter().try_for_each(|output| check_destination(output, std::slice::from_ref(&options.input)))?;
+    let mut run = options.source.run(&options.input, outcome, progress)?;
+    let ((recording, index), settings) = (options.subject(&run, progress)?, options.settings());
+    let (input, name) = (Stretches::of(&recording, index, None)?, &recording.channels[index].name);
+    progress.begin("Sifting")?;
+    if let Some(place) = options.step {
+        return show_sift(options, &input, place, outcome, progress);
     }
-    outcome.report(json!({ "channel": name, "method": variant, "modes": summaries }));
+    let modes = ChannelModes::of(&input, &settings, progress)?;
+    list_modes(name, &modes, settings.variant, outcome);
+    let bands_hz = options.remove.as_ref().map(|numbers| bands_of(numbers, &modes)).transpose()?;
+
     if let Some(output) = &options.output {
-        outcome.wrote(modes.save(output, progress)?);
+        outcome.wrote(modes.recording.save(output, progress)?);
+    }
+    if let Some(output) = &options.hilbert {
+        outcome.wrote(modes.hilbert(progress)?.save(output, progress)?);
+    }
+    if let Some((bands_hz, output)) = bands_hz.zip(options.cleaned.as_ref()) {
+        let (step, analysis) =
+            (ModeStep { channels: vec![name.clone()], span_s: None, settings, bands_hz }, &mut run.analysis);
+        match options.component {
+            Some(_) => analysis.rejection.set_modes([analysis.rejection.modes.clone(), vec![step]].concat()),
+            None => analysis.modes.push(step),
+        }
+        clean::recount_removal(&run, outcome);
+        let inputs = std::slice::from_ref(&options.input);
+        outcome.wrote(export(&run.result(progress)?.after, run.record(), output, false, inputs, progress)?);
+    }
+    Ok(())
+}
+
+fn list_modes(name: &str, modes: &ChannelModes, variant: Variant, outcome: &mut Outcome) {
+    outcome.warn(&modes.notes);
+    let count = words::count(modes.summaries.len() - 1, "mode");
+    outcome.say(format!("{} of {name}: {count}\n\n          Frequency  Energy", variant.label()));
+    for mode in &modes.summaries {
+        outcome.say(format!("{:8}  {:>9}  {:>5.1}%", mode.name, mode.speed(), 100.0 * mode.energy_share));
+    }
+    outcome.report(json!({ "channel": name, "method": variant, "modes": modes.summaries }));
+}
+
+fn bands_of(numbers: &BTreeSet<usize>, modes: &ChannelModes) -> Result<Bands> {
+    let rows = modes.summaries.len();
+    if let Some(number) = numbers.range(rows..).next() {
+        return Err(invalid!("there is no mode {number}: it has {} and the residue", words::count(rows - 1, "mode")));
+    }
+    Ok(Bands::around(&modes.frequencies_hz(), |index| numbers.contains(&((index + 1) % rows))))
+}
+
+fn show_sift(
+    options: &Options,
+    input: &Stretches,
+    [mode, number]: [usize; 2],
+    outcome: &mut Outcome,
+    progress: &Progress,
+) -> Result<()> {
+    let (sift, curves) = input.sift(options.settings().stopping, mode, number, progress)?;
+    let Sift { number, sifts, conditions, .. } = &sift;
+    outcome.say(format!("Mode {}, sift {} of {sifts}", mode + 1, number + 1));
+    outcome
+        .lines
+        .extend(conditions.verdicts().map(|(met, text)| format!("{}: {text}", if met { "Met" } else { "Not met" })));
+    outcome.report(json!({ "mode": mode + 1, "sift": number + 1, "sifts": sifts, "conditions": conditions }));
+    if let Some(output) = &options.output {
+        outcome.wrote(curves.save(output, progress)?);
     }
     Ok(())
 }

@@ -10,6 +10,7 @@ mod emd;
 mod evoked;
 mod fit;
 mod info;
+mod modes;
 mod preprocess;
 mod read;
 mod simulate;

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use super::Outcome;
 use super::args::positive;
 use super::read::ReadArgs;
-use crate::analysis::{Analysis, Marks, Preprocessed, Switched};
+use crate::analysis::{Analysis, Loaded, Marks, Preprocessed, Run, SavedAnalysis, Switched};
+use crate::error::ensure;
 use crate::formats::read_positions;
 use crate::{Annotation, Filter, Progress, Recording, Result, Step};
 
@@ -41,7 +42,7 @@ pub struct StepArgs {
     resample: Option<f64>,
 }
 
-fn span(text: &str) -> Result<(f64, f64), &'static str> {
+pub fn span(text: &str) -> Result<(f64, f64), &'static str> {
     let number = |word: &str| word.trim().parse().ok().filter(|value: &f64| value.is_finite());
     let (start, end) = text.split_once(',').ok_or("give two numbers, such as 10,70")?;
     let ends = number(start).zip(if end.is_empty() { Some(f64::MAX) } else { number(end) });
@@ -136,34 +137,43 @@ impl InputArgs {
         })
     }
 
-    /// The recording as it was read and after the steps.
-    pub(super) fn open_both(
-        &self,
-        path: &Path,
-        outcome: &mut Outcome,
-        progress: &Progress,
-    ) -> Result<(Recording, Preprocessed)> {
-        let recording = Recording::open(path, &self.read.options(), progress)?;
-        let done = prepare(&recording, &self.analysis()?, outcome, progress)?;
-        Ok((recording, done))
+    /// A recording after its steps, or a saved analysis with its components.
+    pub(super) fn run(&self, path: &Path, outcome: &mut Outcome, progress: &Progress) -> Result<Run> {
+        let analysis = self.analysis()?;
+        let run = if SavedAnalysis::is_named(path) {
+            ensure!(
+                analysis == Analysis::default(),
+                "a saved analysis decides the marks and steps; leave those options out"
+            );
+            Run::restore(path, None, progress)?
+        } else {
+            Run::prepare(Loaded::file(path, &self.read.options(), progress)?, analysis, progress)?
+        };
+        recount(&run.loaded, &run.analysis, &run.prepared, outcome);
+        Ok(run)
     }
 
     pub(super) fn open(&self, path: &Path, outcome: &mut Outcome, progress: &Progress) -> Result<Recording> {
-        Ok(self.open_both(path, outcome, progress)?.1.recording)
+        let recording = Recording::open(path, &self.read.options(), progress)?;
+        Ok(prepare(&recording, &self.analysis()?, outcome, progress)?.recording)
     }
 }
 
-/// Repairs made on reading and what the steps found become warnings.
 pub(super) fn prepare(
     recording: &Recording,
     analysis: &Analysis,
     outcome: &mut Outcome,
     progress: &Progress,
 ) -> Result<Preprocessed> {
-    outcome.warn(recording.notes());
     let done = analysis.prepare(recording, progress)?;
+    recount(recording, analysis, &done, outcome);
+    Ok(done)
+}
+
+/// Repairs made on reading and what the steps found become warnings.
+pub(super) fn recount(loaded: &Recording, analysis: &Analysis, done: &Preprocessed, outcome: &mut Outcome) {
+    outcome.warn(loaded.notes());
     outcome.lines.extend(analysis.steps().iter().map(Step::describe));
     outcome.warn(&done.notes);
     outcome.report(serde_json::json!({ "steps": analysis.steps() }));
-    Ok(done)
 }

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::args::one_of;
 use super::{Outcome, clean, decompose};
-use crate::analysis::{noise_components, signal_to_noise_db};
+use crate::analysis::{Analysis, Loaded, Run, noise_components, signal_to_noise_db};
 use crate::error::ensure;
 use crate::formats::check_destination;
 use crate::{Demo, FitSettings, Progress, Recording, Rejection, Result, Simulation, words};
@@ -62,13 +62,18 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
 
 pub(super) fn demo(options: &DemoOptions, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
     check_destination(&options.output, &[])?;
-    let Simulation { recording, truth } = Demo::Mcg.simulate(options.seed);
+    let loaded = Loaded::simulated(Demo::Mcg, options.seed);
+    let (recording, truth) = (loaded.recording.clone(), loaded.truth.clone().unwrap_or_default());
     describe(Demo::Mcg, &recording, options.seed, outcome);
     let decomposition = decompose::fit(&recording, &FitSettings::default(), outcome, progress)?;
     outcome.say("The simulation's known heartbeat tells which components are vibration and mains");
-    let cleaned = clean::reject(&decomposition, &Rejection::of(noise_components(&decomposition, &truth)), outcome)?;
-    let [before, after] =
-        [&recording, &cleaned].map(|r| signal_to_noise_db(r, &truth, &decomposition.selection.fitted));
+    let analysis =
+        Analysis { rejection: Rejection::of(noise_components(&decomposition, &truth)), ..Analysis::default() };
+    let fitted = decomposition.selection.fitted.clone();
+    let run = Run { decomposition: Some(decomposition), ..Run::prepare(loaded, analysis, progress)? };
+    let cleaned = run.result(progress)?.after;
+    clean::recount_removal(&run, outcome);
+    let [before, after] = [&recording, &cleaned].map(|r| signal_to_noise_db(r, &truth, &fitted));
     outcome.say(format!(
         "Signal-to-noise ratio: {before:.1} dB before, {after:.1} dB after, a gain of {:.1} dB",
         after - before

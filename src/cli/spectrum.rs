@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::choice::{Choice, choice};
-use super::clean::reject;
+use super::clean::recount_removal;
 use super::fit::FitArgs;
 use super::preprocess::InputArgs;
 use super::{Outcome, decompose};
@@ -16,7 +16,7 @@ use crate::{Progress, Recording, Result, Saved, words};
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// The recording
+    /// A recording, or a saved analysis (.demix)
     #[arg(value_name = "IN")]
     input: PathBuf,
     /// A CSV file for each channel's spectrum before and after, and the filters' gain
@@ -40,12 +40,17 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
         .output
         .iter()
         .try_for_each(|path| vet_destination(path, inputs).map(drop).map_err(|error| error.writing(path)))?;
-    let (original, done) = options.source.open_both(&options.input, outcome, progress)?;
-    let mut result = done.recording.clone();
+    let mut run = options.source.run(&options.input, outcome, progress)?;
     if let Some(choice) = &options.reject {
-        let decomposition = decompose::fit(&result, &options.fit.settings(), outcome, progress)?;
-        result = reject(&decomposition, &choice.rejection(&decomposition, progress)?, outcome)?;
+        let decomposition = match run.decomposition.take() {
+            Some(saved) => saved,
+            None => decompose::fit(&run.prepared.recording, &options.fit.settings(), outcome, progress)?,
+        };
+        (run.analysis.rejection, run.decomposition) =
+            (choice.rejection(&decomposition, progress)?, Some(decomposition));
     }
+    recount_removal(&run, outcome);
+    let (original, done, result) = (&run.loaded, &run.prepared, run.result(progress)?.after);
 
     let groups = if options.channel.is_empty() {
         result.signal_groups()
@@ -67,7 +72,7 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     outcome.say("\nThe highest peak of each channel, before and after");
     for (&index, after) in shown.iter().zip(after) {
         let (name, before) =
-            (&result.channels[index].name, alone(&original, original.counterpart(&result, index).unwrap_or(index)));
+            (&result.channels[index].name, alone(original, original.counterpart(&result, index).unwrap_or(index)));
         outcome.say(format!("{name:16}  {:28}  {}", peak(&before), peak(&after)));
         let before: Vec<f64> = frequencies.iter().map(|&hz| before.at(hz).unwrap_or(f64::NAN)).collect();
         channels.push(json!({ "name": name, "unit": after.unit, "before": before, "after": after.values }));

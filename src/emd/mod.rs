@@ -5,15 +5,19 @@
 
 mod ensemble;
 mod extrema;
+mod hilbert;
 mod sift;
 mod spline;
+mod stepper;
 #[cfg(test)]
 mod tests;
 
 use serde::{Deserialize, Serialize};
 
-pub use sift::zero_crossings;
+pub use hilbert::instantaneous;
+pub use stepper::Sift;
 
+use crate::error::ensure;
 use crate::{Progress, Result};
 use sift::Sifter;
 
@@ -40,6 +44,7 @@ pub enum Stopping {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Settings {
     pub variant: Variant,
     pub stopping: Stopping,
@@ -56,6 +61,31 @@ pub struct Settings {
 pub struct Modes {
     pub modes: Vec<Vec<f64>>,
     pub residue: Vec<f64>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self::of(Variant::Emd)
+    }
+}
+
+impl Settings {
+    pub const MOST_TRIALS: usize = 10_000;
+    pub const MOST_SIFTS: usize = 1000;
+    pub const MOST_NOISE: f64 = 10.0;
+
+    pub fn of(variant: Variant) -> Self {
+        Self { variant, stopping: variant.default_stopping(), most_modes: None, trials: 100, noise: 0.2, seed: 0 }
+    }
+
+    /// For settings that come from a file.
+    pub fn check(&self) -> Result<()> {
+        let sifts = if let Stopping::Fixed(count) | Stopping::SNumber(count) = self.stopping { count } else { 1 };
+        ensure!((1..=Self::MOST_SIFTS).contains(&sifts), "the sifts must number 1 to {}", Self::MOST_SIFTS);
+        ensure!((1..=Self::MOST_TRIALS).contains(&self.trials), "the trials must number 1 to {}", Self::MOST_TRIALS);
+        ensure!((0.0..=Self::MOST_NOISE).contains(&self.noise), "the noise must be 0 to {}", Self::MOST_NOISE);
+        Ok(())
+    }
 }
 
 impl Variant {

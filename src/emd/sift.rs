@@ -19,11 +19,11 @@ const LARGE: f64 = 0.5;
 pub struct Sifter {
     stopping: Stopping,
     flat: f64,
-    extrema: Extrema,
+    pub(super) extrema: Extrema,
     knots: Vec<Knot>,
     spline: Spline,
-    upper: Vec<f64>,
-    lower: Vec<f64>,
+    pub(super) upper: Vec<f64>,
+    pub(super) lower: Vec<f64>,
 }
 
 pub fn zero_crossings(signal: &[f64]) -> usize {
@@ -64,11 +64,15 @@ impl Sifter {
 
     /// Takes the fastest mode out of `residue`, unless that no longer oscillates.
     pub fn take_mode(&mut self, residue: &mut [f64]) -> Option<Vec<f64>> {
+        self.take_mode_watching(residue, |_| ())
+    }
+
+    /// `watch` gets the signal as it is before each sift.
+    pub fn take_mode_watching(&mut self, residue: &mut [f64], mut watch: impl FnMut(&[f64])) -> Option<Vec<f64>> {
         let mut mode = residue.to_vec();
         let (mut sifts, mut steady, mut counts) = (0, 0, (0, 0));
         let most = if let Stopping::Fixed(sifts) = self.stopping { sifts } else { MOST_SIFTS };
-        while sifts < most && self.oscillates(&mode) {
-            self.draw_envelopes(&mode);
+        while sifts < most && self.envelop(&mode) {
             let is_mode = match self.stopping {
                 Stopping::Rilling => self.mean_is_small(),
                 Stopping::SNumber(wanted) => {
@@ -83,6 +87,7 @@ impl Sifter {
             if is_mode && sifts > 0 {
                 break;
             }
+            watch(&mode);
             mode.iter_mut()
                 .zip(&self.upper)
                 .zip(&self.lower)
@@ -95,19 +100,30 @@ impl Sifter {
         })
     }
 
-    fn draw_envelopes(&mut self, signal: &[f64]) {
+    /// Draws both envelopes, and tells whether there were enough extrema for that.
+    pub fn envelop(&mut self, signal: &[f64]) -> bool {
+        if !self.oscillates(signal) {
+            return false;
+        }
         for (extrema, side, out) in
             [(&self.extrema.maxima, 1.0, &mut self.upper), (&self.extrema.minima, -1.0, &mut self.lower)]
         {
             with_ends(extrema, signal, side, self.flat, &mut self.knots);
             self.spline.draw(&self.knots, out);
         }
+        true
     }
 
-    fn mean_is_small(&self) -> bool {
-        let beyond = |limit: f64| {
-            self.upper.iter().zip(&self.lower).filter(|&(u, l)| (u + l).abs() > limit * (u - l).abs()).count()
-        };
-        beyond(LARGE) == 0 && beyond(SMALL) as f64 <= EXCEPTED_SHARE * self.upper.len() as f64
+    fn share_beyond(&self, limit: f64) -> f64 {
+        let beyond = self.upper.iter().zip(&self.lower).filter(|&(u, l)| (u + l).abs() > limit * (u - l).abs());
+        beyond.count() as f64 / self.upper.len() as f64
+    }
+
+    pub fn centred_share(&self) -> f64 {
+        1.0 - self.share_beyond(SMALL)
+    }
+
+    pub fn mean_is_small(&self) -> bool {
+        self.share_beyond(LARGE) == 0.0 && self.share_beyond(SMALL) <= EXCEPTED_SHARE
     }
 }

@@ -4,7 +4,7 @@ use super::*;
 use crate::testing::{correlation, largest_difference, properties, sine};
 
 fn settings(variant: Variant) -> Settings {
-    Settings { variant, stopping: variant.default_stopping(), most_modes: None, trials: 20, noise: 0.2, seed: 0 }
+    Settings { trials: 20, ..Settings::of(variant) }
 }
 
 fn run(signal: &[f64], settings: &Settings) -> Modes {
@@ -69,6 +69,21 @@ fn a_square_wave_is_one_mode_and_a_plateau_has_one_extremum_at_its_centre() {
     let mut extrema = extrema::Extrema::default();
     extrema.find(&[0.0, 1.0, 1.0, 2.0, 2.0, 2.0, 2.0, 0.0, 0.0, 0.0, 1.0], 0.0);
     assert_eq!((extrema.maxima, extrema.minima), (vec![[4.5, 2.0]], vec![[8.0, 0.0]]));
+}
+
+#[test]
+fn stepping_through_the_sifts_ends_at_the_modes() {
+    let signal: Vec<f64> = crate::testing::gaussian_matrix(1, 300, 2).iter().copied().collect();
+    let sift = |mode, number| Sift::of(&signal, Stopping::Rilling, mode, number, &Progress::default()).unwrap();
+    let modes = run(&signal, &Settings::default()).modes;
+    for (index, mode) in modes.iter().enumerate() {
+        let last = sift(index, usize::MAX).unwrap();
+        assert!(last.candidate == *mode && last.has_next_mode == (index + 1 < modes.len()));
+    }
+    let [first, second] = [0, 1].map(|number| sift(0, number).unwrap());
+    assert!(first.signal == signal && first.candidate == second.signal && !first.conditions.is_centred);
+    assert!(first.maxima.iter().all(|&[t, value]| (first.upper[t as usize] - value).abs() < 1e-12));
+    assert!(sift(modes.len(), 0).is_none());
 }
 
 proptest! {

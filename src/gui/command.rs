@@ -7,7 +7,7 @@ use eframe::egui::{Context, Key, KeyboardShortcut, Modifiers};
 
 use super::dialogs::{Export, FileForm, FileUse};
 use super::state::Pick;
-use crate::analysis::{Batch, Switched};
+use crate::analysis::{Batch, ModeStep, Switched};
 use crate::{Annotation, Demo, FitSettings, ReadOptions, Rejection, Step};
 
 pub type Commands = Vec<Command>;
@@ -34,6 +34,8 @@ pub enum Command {
     ChooseForSpan(Range<f64>),
     /// Opens the dialog for a preprocessing step: the one at this place in the list, or a new one.
     EditStep(Option<usize>, Step),
+    /// Goes to the modes that this step chooses from, of a component if the flag is set.
+    ShowModes(ModeStep, bool),
     Edit(Edit),
     CloseDialog,
     Dismiss(usize),
@@ -47,6 +49,9 @@ pub enum Edit {
     Interpolate(bool),
     Steps(Vec<Switched>),
     Fit(FitSettings),
+    Modes(Vec<ModeStep>),
+    /// Starts again a cleaning that was cancelled.
+    Retry,
     Toggle(usize),
     Reject(Rejection),
     /// Goes back to the settings that made the components.

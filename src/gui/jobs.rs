@@ -70,6 +70,13 @@ impl<K: PartialEq, T: Send + 'static> Task<K, T> {
         self.value()
     }
 
+    /// Stops what is running, so that the next [`Self::want`] starts it again. A finished value stays.
+    pub fn pause(&mut self) {
+        if self.job.is_some() {
+            *self = Self::default();
+        }
+    }
+
     pub fn value(&self) -> Option<&Arc<T>> {
         self.result.as_ref()?.as_ref().ok()
     }

@@ -39,6 +39,15 @@ pub fn toggle(ui: &mut Ui, value: &mut bool, label: &str, tooltip: &str) -> Resp
     response
 }
 
+/// A number with its label before it.
+pub fn number_field(ui: &mut Ui, label: &str, field: eframe::egui::DragValue, tooltip: &str) -> Response {
+    let row = ui.horizontal(|ui| {
+        let label = ui.label(label);
+        ui.add(field).labelled_by(label.id).on_hover_text(tooltip)
+    });
+    row.inner
+}
+
 /// A stroke of colour and what it stands for.
 pub fn legend(ui: &mut Ui, name: &str, colour: Color32) {
     let (rect, _) = ui.allocate_exact_size(vec2(22.0, 10.0), Sense::hover());
@@ -85,6 +94,25 @@ pub fn clipped_text(
     let rect = anchor.anchor_size(at, galley.size());
     painter.galley(rect.min, galley, colour);
     rect
+}
+
+/// Fills the view with a spinner, or with why there is nothing to show.
+pub fn waiting(ui: &mut Ui, error: Option<&crate::Error>) {
+    ui.centered_and_justified(|ui| match error {
+        Some(error) => _ = ui.weak(sentence(error)),
+        None => _ = ui.add(eframe::egui::Spinner::new().size(24.0)),
+    });
+}
+
+/// A box that holds a cross if its row is taken out, so that colour is not the only sign.
+pub fn paint_removal_box(painter: &Painter, centre: Pos2, is_removed: bool, palette: &theme::Palette) {
+    let rect = Rect::from_center_size(centre, vec2(14.0, 14.0));
+    if is_removed {
+        painter.rect_filled(rect, 3.0, palette.removed);
+        paint_cross(painter, centre, palette.plot);
+    } else {
+        painter.rect_stroke(rect, 3.0, Stroke::new(1.0, palette.before), eframe::egui::StrokeKind::Inside);
+    }
 }
 
 pub fn paint_tick(painter: &Painter, centre: Pos2, colour: Color32) {

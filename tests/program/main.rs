@@ -3,6 +3,7 @@
 mod classify;
 mod command_line;
 mod formats;
+mod modes;
 mod nonlinear;
 mod public_recordings;
 mod saved_work;

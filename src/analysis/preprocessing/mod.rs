@@ -119,7 +119,7 @@ impl Recording {
 }
 
 /// Holds one of `channels` changed channels.
-fn stored(values: Vec<f64>, channels: usize) -> Samples {
+pub(super) fn stored(values: Vec<f64>, channels: usize) -> Samples {
     if values.len() * channels <= MOST_DOUBLE_VALUES {
         values.into()
     } else {

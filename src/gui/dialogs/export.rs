@@ -5,7 +5,7 @@ use std::path::Path;
 use eframe::egui::Ui;
 
 use super::{PathField, confirm, focus_and_enter};
-use crate::error::{ensure, invalid};
+use crate::error::invalid;
 use crate::formats::{Format, vet_destination};
 use crate::gui::command::{Command, Commands};
 use crate::gui::state::{Pick, Work};
@@ -30,21 +30,15 @@ pub enum Part {
 impl Part {
     /// Refused while the components are out of date, since the screen then shows two states at once.
     pub fn of(self, work: &Work) -> crate::Result<Recording> {
-        ensure!(work.is_prepared(), "the preprocessing has not finished. See its step on the left");
-        ensure!(
-            !work.is_stale(),
-            "the settings have changed since separating. Separate again, or keep the old components"
-        );
-        let (source, rejection) = (&work.source().recording, &work.analysis.rejection);
-        let part = match (self, work.separated.as_ref().map(|separated| &separated.decomposition)) {
-            (Self::Cleaned, None) => work.analysis.finish(source.clone())?,
-            (Self::Cleaned, Some(decomposition)) => work.analysis.finish(decomposition.clean(rejection)?)?,
-            (Self::Removed, Some(decomposition)) => decomposition.cleaning(rejection)?.removed,
-            (Self::Components, Some(decomposition)) => decomposition.components.clone(),
-            (_, None) => return Err(invalid!("there are no components yet")),
-        };
-        // Annotations may have been added since the fit.
-        Ok(Recording { annotations: source.annotations.clone(), ..part })
+        let done = work.finished()?;
+        match (self, &work.separated) {
+            (Self::Cleaned, _) => Ok(done.after),
+            (Self::Removed, _) => Ok(done.removed),
+            (Self::Components, Some(separated)) => {
+                Ok(Recording { annotations: done.after.annotations, ..separated.decomposition.components.clone() })
+            }
+            (Self::Components, None) => Err(invalid!("there are no components yet")),
+        }
     }
 
     fn suffix(self) -> &'static str {
@@ -116,9 +110,12 @@ impl Export {
                 (Part::Removed, "What was removed", "The original minus the cleaned recording"),
                 (Part::Components, "Component time courses", "One channel for each component"),
             ] {
-                ui.add_enabled_ui(part == Part::Cleaned || work.separated.is_some(), |ui| {
-                    ui.radio_value(&mut self.part, part, label).on_hover_text(tooltip)
-                });
+                ui.add_enabled_ui(
+                    part == Part::Cleaned
+                        || work.separated.is_some()
+                        || (part == Part::Removed && work.cleaned.is_some()),
+                    |ui| ui.radio_value(&mut self.part, part, label).on_hover_text(tooltip),
+                );
             }
         });
         if let Some((start, end)) = self.field.typed.rsplit_once(before.suffix()) {
@@ -127,12 +124,15 @@ impl Export {
         if !work.prepared.steps.is_empty() {
             hint(ui, format!("Preprocessed: {}.", words::list(work.prepared.steps.iter().map(Step::describe))));
         }
+        for step in work.analysis.modes.iter().filter(|_| self.part != Part::Components) {
+            hint(ui, format!("Removed: {}.", step.describe()));
+        }
         let rejection = &work.analysis.rejection;
         hint(
             ui,
             match self.part {
                 Part::Components => "All components, rejected or not. They have no unit.".into(),
-                _ if rejection.is_empty() => "Nothing is rejected.".into(),
+                _ if rejection.is_empty() => "No component is rejected.".into(),
                 _ => format!("Rejected: {}.", rejection.describe()),
             },
         );

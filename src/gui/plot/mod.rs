@@ -3,6 +3,7 @@
 
 mod chart;
 mod frequency;
+mod lane_frame;
 mod lanes;
 mod map;
 mod marking;
@@ -14,6 +15,7 @@ mod trace;
 
 pub use chart::{chart, training_curve};
 pub use frequency::{Curve, FrequencyAxis};
+pub use lane_frame::{LaneFrame, fitted, joint_extent};
 pub use lanes::lanes;
 pub use map::{Maps, diverging};
 pub use marks::{RIBBON_HEIGHT, paint_marks};

@@ -4,6 +4,7 @@ pub mod classify;
 pub mod evoked;
 mod files;
 mod history;
+pub mod modes;
 mod picking;
 mod preferences;
 mod recovery;
@@ -19,7 +20,7 @@ pub use files::{Next, Opened};
 pub use picking::Pick;
 pub use preferences::Preferences;
 pub use recovery::Recovery;
-pub use results::Separated;
+pub use results::{Basis, Separated};
 pub use traces::{Line, Shape, Traces};
 pub use view::{Inspected, Layer, SpectrumOf, Tab, TimeWindow, View};
 pub use work::Work;
@@ -132,6 +133,7 @@ impl State {
             work.history.record(work.snapshot());
         }
         view.time.follow(&work.source().recording);
+        view.poll_modes(work);
         view.evoked.poll(work);
         view.classify.poll(work);
         match outcome {
@@ -197,6 +199,11 @@ impl State {
             Command::Edit(edit) => {
                 if let Some(session) = &mut self.session {
                     session.work.edit(edit);
+                }
+            }
+            Command::ShowModes(step, of_component) => {
+                if let Some(Session { work, view }) = &mut self.session {
+                    view.show_modes(work, &step, of_component);
                 }
             }
             Command::CloseDialog => self.dialog = None,

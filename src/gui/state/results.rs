@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Traces;
-use crate::analysis::{Analysis, Preprocessed};
+use crate::analysis::{Analysis, Cleaning, ModeStore, Preprocessed};
 use crate::dsp::{Spectra, welch};
 use crate::gui::plot::Maps;
 use crate::labels::Assessment;
@@ -27,9 +27,17 @@ pub struct Separated {
     pub assessments: Vec<Assessment>,
 }
 
+/// What a cleaning starts from: the components and their own input, even while they are stale.
+#[derive(Clone)]
+pub struct Basis {
+    pub input: Arc<Prepared>,
+    pub separated: Option<Arc<Separated>>,
+}
+
 pub struct Cleaned {
-    /// The id of the components, and the choices.
+    /// The id of the components, or without any of the prepared recording, and the choices.
     pub made_from: (u64, Analysis),
+    pub input: Arc<Prepared>,
     pub after: Traces,
     pub removed: Traces,
 }
@@ -43,6 +51,30 @@ impl Prepared {
             _ => Arc::new(Traces::new(recording)),
         };
         Self { made_with, steps, result, traces }
+    }
+}
+
+impl Cleaned {
+    pub fn new(basis: &Basis, analysis: Analysis, store: &ModeStore, progress: &Progress) -> Result<Self> {
+        let Cleaning { after, removed } = basis.clean(&analysis, store, progress)?;
+        // If the interpolation fails, its step says why and the export is refused.
+        let after = analysis.finish(after.clone()).unwrap_or(after);
+        let [after, removed] = [after, removed].map(|recording| basis.input.traces.with_same_scales(recording));
+        Ok(Self { made_from: (basis.id(), analysis), input: basis.input.clone(), after, removed })
+    }
+}
+
+impl Basis {
+    pub fn id(&self) -> u64 {
+        self.separated.as_ref().map_or(self.input.traces.id, |separated| separated.traces.id)
+    }
+
+    pub fn decomposition(&self) -> Option<&Decomposition> {
+        self.separated.as_ref().map(|separated| &separated.decomposition)
+    }
+
+    pub fn clean(&self, analysis: &Analysis, store: &ModeStore, progress: &Progress) -> Result<Cleaning> {
+        analysis.clean(&self.input.traces.recording, self.decomposition(), store, progress)
     }
 }
 

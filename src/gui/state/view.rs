@@ -4,12 +4,13 @@ use std::ops::Range;
 
 use super::classify::Classify;
 use super::evoked::Evoked;
+use super::modes::Modes;
 use super::{Traces, Work};
-use crate::analysis::Spectrum;
 use crate::analysis::inspection::Inspection;
+use crate::analysis::{Source, Spectrum};
 use crate::gui::command::Action;
 use crate::gui::jobs::Task;
-use crate::{Modality, Progress, Recording};
+use crate::{Demo, Modality, Progress, Recording};
 
 /// The shortest page holds this many samples of the fastest channel.
 const FEWEST_SAMPLES: f64 = 8.0;
@@ -22,6 +23,7 @@ pub enum Tab {
     Clean,
     Inspect,
     Spectrum,
+    Modes,
     Evoked,
     Classify,
 }
@@ -82,6 +84,7 @@ pub struct View {
     /// Where such a drag began, and where it is.
     pub selection_s: Option<[f64; 2]>,
     pub spectra: Task<SpectraKey, Vec<Option<Spectrum>>>,
+    pub modes: Modes,
     pub evoked: Evoked,
     pub classify: Classify,
 }
@@ -98,13 +101,20 @@ pub struct TimeWindow {
 impl View {
     pub fn new(work: &Work) -> Self {
         let recording = &work.source().recording;
-        let length_s = if Modality::guess(&recording.channels) == Modality::Mcg { 5.0 } else { 10.0 };
+        let demo = if let Source::Simulated { demo, .. } = work.identity { Some(demo) } else { None };
+        let (tab, length_s) = match demo {
+            _ if Modality::guess(&recording.channels) == Modality::Mcg => (Tab::Signals, 5.0),
+            Some(Demo::TwoTones) => (Tab::Modes, 4.0),
+            Some(Demo::Evoked) => (Tab::Evoked, 10.0),
+            Some(Demo::EyeState | Demo::Photic) => (Tab::Classify, f64::INFINITY),
+            _ => (Tab::Signals, 10.0),
+        };
         let mut time = TimeWindow { start_s: recording.span_s().start, length_s, whole_s: 0.0..0.0, shortest_s: 0.0 };
         time.follow(recording);
         // A slow recording starts with a page that holds a few hundred samples.
         time.resize(length_s.max(25.0 * time.shortest_s), 0.0);
         Self {
-            tab: if work.separated.is_some() { Tab::Clean } else { Tab::Signals },
+            tab: if work.separated.is_some() { Tab::Clean } else { tab },
             time,
             gain: 1.0,
             butterfly: false,
@@ -121,13 +131,14 @@ impl View {
             marking: false,
             selection_s: None,
             spectra: Task::default(),
+            modes: Modes::new(work, demo == Some(Demo::TwoTones)),
             evoked: Evoked::new(work),
             classify: Classify::new(work),
         }
     }
 
     pub fn running(&self) -> Option<&Progress> {
-        self.evoked.running().or(self.classify.running())
+        self.modes.running().or(self.evoked.running()).or(self.classify.running())
     }
 
     pub fn is_busy(&self) -> bool {

@@ -4,6 +4,7 @@ mod classify;
 mod import;
 mod main_job;
 mod methods;
+mod modes;
 mod nonlinear;
 mod review;
 

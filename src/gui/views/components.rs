@@ -9,7 +9,7 @@ use crate::gui::command::{Action, Commands, Edit};
 use crate::gui::plot::{Placement, RULER_HEIGHT, TimeAxis, navigate, paint_line, paint_marks, pixels};
 use crate::gui::state::{Line, Separated, View, Work};
 use crate::gui::theme::{GAP, Palette, RADIUS, palette, small_font};
-use crate::gui::widgets::{act_with, clipped_text, hint, paint_cross};
+use crate::gui::widgets::{act_with, clipped_text, hint, paint_removal_box};
 use crate::words;
 
 const ROW_HEIGHT: f32 = 54.0;
@@ -71,7 +71,16 @@ pub fn show(ui: &mut Ui, work: &Work, separated: &Separated, view: &mut View, co
             });
             navigate(&response, axis.x, &mut view.time, false);
 
-            let row = Row { separated, index, rejected, spans_s, rect, columns: &columns, palette };
+            let row = Row {
+                separated,
+                index,
+                rejected,
+                loses_modes: rejection.losing_modes().contains(&(index + 1)),
+                spans_s,
+                rect,
+                columns: &columns,
+                palette,
+            };
             let painter = ui.painter_at(rect);
             row.paint_frame(&painter, response.hovered() || response.has_focus(), index == view.selected);
             let map = Rect::from_x_y_ranges(columns.map, Rangef::point(rect.center().y).expand(MAP_SIZE / 2.0));
@@ -106,6 +115,7 @@ struct Row<'a> {
     rejected: bool,
     /// Where it is rejected, if not throughout.
     spans_s: &'a [[f64; 2]],
+    loses_modes: bool,
     rect: Rect,
     columns: &'a Columns,
     palette: &'a Palette,
@@ -141,13 +151,7 @@ impl Row<'_> {
     fn paint_label(&self, painter: &Painter) {
         let (palette, x) = (self.palette, self.columns.label);
         let [upper, middle, lower] = [-15.0, 2.0, 16.0].map(|offset| self.rect.center().y + offset);
-        let tick_box = Rect::from_center_size(pos2(x.min + 7.0, upper), vec2(14.0, 14.0));
-        if self.rejected {
-            painter.rect_filled(tick_box, 3.0, palette.removed);
-            paint_cross(painter, tick_box.center(), palette.plot);
-        } else {
-            painter.rect_stroke(tick_box, 3.0, Stroke::new(1.0, palette.before), StrokeKind::Inside);
-        }
+        paint_removal_box(painter, pos2(x.min + 7.0, upper), self.rejected, palette);
         painter.text(
             pos2(x.min + 19.0, upper),
             Align2::LEFT_CENTER,
@@ -170,6 +174,7 @@ impl Row<'_> {
         let (text, colour) = match (self.rejected, self.spans_s.len(), assessment.suggested) {
             (true, ..) => ("Rejected".into(), palette.removed),
             (_, spans @ 1.., _) => (format!("Rejected in {}", words::count(spans, "span")), palette.removed),
+            _ if self.loses_modes => ("Some modes out".into(), palette.removed),
             (.., true) => ("Suggested".into(), palette.warning),
             _ => (self.strongest(1), palette.weak),
         };
@@ -237,7 +242,7 @@ impl Row<'_> {
         ui.weak(format!("Strongest in {}", self.strongest(4)));
         ui.weak(format!(
             "The spectrum spans {SPECTRUM_RANGE_DB} dB. Click to {}.",
-            if self.rejected || !self.spans_s.is_empty() { "restore" } else { "reject" }
+            if self.rejected || self.loses_modes || !self.spans_s.is_empty() { "restore" } else { "reject" }
         ));
     }
 }

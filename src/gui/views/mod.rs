@@ -6,6 +6,7 @@ mod comparison;
 mod components;
 mod evoked;
 mod inspector;
+mod modes;
 mod spectrum;
 mod steps;
 mod welcome;

@@ -15,7 +15,7 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View) {
     let (source, palette) = (work.source(), palette(ui));
     let is_changed = !work.prepared.steps.is_empty();
     let cleaned =
-        work.cleaned.as_ref().filter(|_| !work.is_stale() && work.is_prepared() && !work.analysis.rejection.is_empty());
+        work.cleaned.as_ref().filter(|_| !work.is_stale() && work.is_prepared() && work.analysis.removes_anything());
     let alone = !is_changed && cleaned.is_none();
     let mut versions = vec![("As loaded", &*work.loaded, if alone { palette.trace } else { palette.before })];
     versions.extend(is_changed.then_some(("Preprocessed", source, palette.trace)));

@@ -2,19 +2,20 @@
 
 use eframe::egui::{Align, Button, CentralPanel, Frame, Layout, Margin, Panel, RichText, Ui, vec2};
 
-use super::{classify, comparison, components, evoked, inspector, spectrum, steps};
+use super::{classify, comparison, components, evoked, inspector, modes, spectrum, steps};
 use crate::gui::command::{Action, Commands, Edit};
 use crate::gui::plot::{Column, Stack, lanes, overview};
 use crate::gui::state::{Tab, View, Work};
-use crate::gui::theme::{self, GAP, WIDE, palette};
+use crate::gui::theme::{self, WIDE, palette};
 use crate::gui::widgets::{act_with, callout, primary, toggle};
 use crate::words;
 
-const TABS: [(Tab, &str, &str); 6] = [
+const TABS: [(Tab, &str, &str); 7] = [
     (Tab::Signals, "Signals", "The recording's channels"),
     (Tab::Clean, "Clean", "Reject components, and compare before and after"),
     (Tab::Inspect, "Inspect", "One component in detail"),
     (Tab::Spectrum, "Spectrum", "Power by frequency, before and after, and the filters' response"),
+    (Tab::Modes, "Modes", "Split a channel or a component into empirical modes, and remove some"),
     (Tab::Evoked, "Evoked", "The response to an event, from its trials"),
     (Tab::Classify, "Classify", "Tell states such as open and closed eyes apart"),
 ];
@@ -34,6 +35,7 @@ pub fn workbench(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Comma
     CentralPanel::default().frame(theme::bar(ui)).show(ui, |ui| match view.tab {
         Tab::Signals => signals(ui, work, view, commands),
         Tab::Spectrum => spectrum::show(ui, work, view),
+        Tab::Modes => modes::show(ui, work, view, commands),
         Tab::Evoked => evoked::show(ui, work, view, commands),
         Tab::Classify => classify::show(ui, work, view, commands),
         Tab::Clean | Tab::Inspect => clean(ui, work, view, commands),
@@ -41,6 +43,7 @@ pub fn workbench(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Comma
 }
 
 fn tab_bar(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
+    ui.spacing_mut().item_spacing.x = 0.0;
     for (tab, label, tooltip) in TABS {
         let button = Button::selectable(view.tab == tab, RichText::new(label).size(14.5)).min_size(vec2(0.0, 26.0));
         if ui.add(button).on_hover_text(tooltip).clicked() {
@@ -51,29 +54,39 @@ fn tab_bar(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
         return;
     }
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-        act_with(ui, Button::new(Action::Butterfly.label()).selected(view.butterfly), Action::Butterfly, commands);
-        act_with(ui, Button::new(Action::Marking.label()).selected(view.marking), Action::Marking, commands);
-        let page = words::significant(view.time.length_s, 3);
-        for (label, [less, more]) in [
-            ("Height".to_owned(), [Action::Flatter, Action::Taller]),
-            (format!("Page {page} s"), [Action::ZoomIn, Action::ZoomOut]),
-        ] {
-            ui.add_space(GAP);
-            ui.spacing_mut().item_spacing.x = theme::TIGHT;
+        ui.spacing_mut().item_spacing.x = theme::TIGHT;
+        let has_channels = matches!(view.tab, Tab::Signals | Tab::Clean | Tab::Inspect);
+        let offers_loaded = view.tab == Tab::Signals && can_compare(work);
+        let is_roomy = ui.available_width() > 400.0 + if offers_loaded { 85.0 } else { 0.0 };
+        let mut switches = |ui: &mut Ui| {
+            act_with(ui, Button::new(Action::Butterfly.label()).selected(view.butterfly), Action::Butterfly, commands);
+            act_with(ui, Button::new(Action::Marking.label()).selected(view.marking), Action::Marking, commands);
+            if offers_loaded {
+                toggle(
+                    ui,
+                    &mut view.show_loaded,
+                    "As loaded",
+                    "Draw the recording before preprocessing behind it, in grey",
+                );
+            }
+        };
+        match (has_channels, is_roomy) {
+            (true, true) => switches(ui),
+            (true, false) => _ = ui.menu_button("More", switches).response.on_hover_text("Butterfly plot and marking"),
+            (false, _) => {}
+        }
+        let page = (format!("Page {} s", words::significant(view.time.length_s, 3)), [Action::ZoomIn, Action::ZoomOut]);
+        let height = has_channels.then(|| ("Height".to_owned(), [Action::Flatter, Action::Taller]));
+        for (label, [less, more]) in height.into_iter().chain([page]) {
+            if ui.available_width() < 125.0 {
+                break;
+            }
+            ui.add_space(theme::TIGHT);
             for (sign, action) in [("+", more), ("−", less)] {
                 act_with(ui, Button::new(sign).min_size(vec2(24.0, 0.0)), action, commands)
                     .accessible_name(action.label());
             }
             ui.weak(label);
-        }
-        if view.tab == Tab::Signals && can_compare(work) {
-            ui.add_space(GAP);
-            toggle(
-                ui,
-                &mut view.show_loaded,
-                "As loaded",
-                "Draw the recording before preprocessing behind it, in grey",
-            );
         }
     });
 }
@@ -87,6 +100,9 @@ fn signals(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
     let layers = match view.show_loaded && can_compare(work) {
         true => {
             vec![("As loaded", &*work.loaded, palette(ui).before), ("Preprocessed", work.source(), palette(ui).trace)]
+        }
+        false if work.separated.is_none() && work.cleaned.is_some() && work.is_prepared() => {
+            vec![("Before", work.source(), palette(ui).before), ("After", work.result(), palette(ui).after)]
         }
         false => vec![("Value", work.source(), palette(ui).trace)],
     };
@@ -108,17 +124,7 @@ fn clean(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
         });
         return;
     };
-    if work.is_stale() {
-        callout(ui, palette(ui).warning, |ui| {
-            ui.horizontal_wrapped(|ui| {
-                ui.label("These components are from earlier settings or marks. New ones start with nothing rejected.");
-                act_with(ui, Button::new("Separate again"), Action::Separate, commands);
-                let revert =
-                    ui.button("Keep these").on_hover_text("Go back to the settings that made these components");
-                commands.extend(revert.clicked().then_some(Edit::RevertSettings.into()));
-            });
-        });
-    }
+    warn_if_stale(ui, work, commands);
     if view.tab == Tab::Inspect {
         return inspector::show(ui, work, separated, view, commands);
     }
@@ -130,4 +136,18 @@ fn clean(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
     panel.show(ui, |ui| components::show(ui, work, separated, view, commands));
     let frame = Frame::new().inner_margin(Margin { left: 6, ..Margin::ZERO });
     CentralPanel::default().frame(frame).show(ui, |ui| comparison::show(ui, work, view, commands));
+}
+
+pub fn warn_if_stale(ui: &mut Ui, work: &Work, commands: &mut Commands) {
+    if work.is_stale() {
+        callout(ui, palette(ui).warning, |ui| {
+            ui.horizontal_wrapped(|ui| {
+                ui.label("These components are from earlier settings or marks. New ones start with nothing rejected.");
+                act_with(ui, Button::new("Separate again"), Action::Separate, commands);
+                let revert =
+                    ui.button("Keep these").on_hover_text("Go back to the settings that made these components");
+                commands.extend(revert.clicked().then_some(Edit::RevertSettings.into()));
+            });
+        });
+    }
 }

@@ -1,5 +1,6 @@
 //! The steps of the analysis, from the recording to the rejection, each with its settings.
 
+mod modes;
 mod preprocess;
 mod reduce;
 mod reject;
@@ -26,6 +27,7 @@ pub fn show(ui: &mut Ui, work: &Work, commands: &mut Commands) {
             reduce::show(ui, work, &mut settings, commands);
             separate::show(ui, work, &mut settings, commands);
             reject::show(ui, work, commands);
+            modes::show(ui, work, commands);
         });
     });
     if settings != work.analysis.fit {

@@ -18,7 +18,7 @@ pub fn show(ui: &mut Ui, work: &Work, commands: &mut Commands) {
         5,
         "Reject",
         !rejection.is_empty(),
-        summary(format!("{} of {}", rejection.components.len() + rejection.within.len(), decomposition.count())),
+        summary(format!("{} of {}", rejection.touched().len(), decomposition.count())),
     );
     if decomposition.solver.method == Method::Pca {
         principal_parts(ui, decomposition, &mut rejection);
@@ -27,7 +27,15 @@ pub fn show(ui: &mut Ui, work: &Work, commands: &mut Commands) {
         hint(ui, "Nothing is rejected.");
     } else {
         ui.horizontal(|ui| {
-            hint(ui, format!("Removes {:.1}% of the variance", 100.0 * decomposition.removed_share(&rejection)));
+            let share = decomposition.removed_share(&rejection);
+            hint(
+                ui,
+                if share > 0.0 {
+                    format!("Removes {:.1}% of the variance", 100.0 * share)
+                } else {
+                    "Removes parts of components".into()
+                },
+            );
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 if ui
                     .small_button("Restore")

@@ -3,19 +3,21 @@
 //! Each result is keyed by what it was made from and is remade when that changes; no cache is cleared by
 //! hand. The exception is the separation, which waits for the user, since it ends the choice of components.
 
+mod following;
+
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::Traces;
 use super::history::{History, Snapshot};
-use super::results::{Cleaned, Prepared, Separated};
+use super::results::{Basis, Cleaned, Prepared, Separated};
 use crate::analysis::{
-    Analysis, Fitted, Loaded, Preprocessed, Reduction, SavedAnalysis, Source, Suspect, Switched, screen,
-    signal_to_noise_db,
+    Analysis, Cleaning, Fitted, Loaded, ModeStore, Preprocessed, Reduction, SavedAnalysis, Source, Suspect,
 };
+use crate::error::ensure;
 use crate::gui::command::Edit;
 use crate::gui::jobs::{Job, Task};
-use crate::{Annotation, Decomposition, Error, FitSettings, Progress, Recording, Rejection, Result};
+use crate::{Annotation, FitSettings, Progress, Recording, Rejection, Result};
 
 pub struct Work {
     pub title: String,
@@ -36,7 +38,10 @@ pub struct Work {
     pub preparing: Task<Analysis, Prepared>,
     pub reduction: Task<(u64, FitSettings), Reduction>,
     pub separated: Option<Arc<Separated>>,
-    pub cleaned: Option<Cleaned>,
+    /// `None` while there are no components and no modes to remove. It stays on screen while the next is made.
+    pub cleaned: Option<Arc<Cleaned>>,
+    pub cleaning: Task<(u64, Analysis), Cleaned>,
+    pub mode_store: ModeStore,
     /// For a simulation: the signal-to-noise ratio before and after, in dB.
     pub score: Task<u64, [f64; 2]>,
     truth: Option<Recording>,
@@ -62,6 +67,8 @@ impl Work {
             reduction: Task::default(),
             separated: None,
             cleaned: None,
+            cleaning: Task::default(),
+            mode_store: ModeStore::keeping(),
             score: Task::default(),
             truth,
             wants_separation: false,
@@ -132,7 +139,7 @@ impl Work {
     pub fn open_suggestions(&self) -> Vec<usize> {
         let (suggested, done) =
             (self.separated.as_ref().map(|s| Rejection::suggested(&s.assessments)), &self.analysis.rejection);
-        let is_open = |number: &usize| !done.components.contains(number) && !done.within.contains_key(number);
+        let is_open = |number: &usize| !done.touches(*number);
         suggested.into_iter().flat_map(|all| all.components).filter(is_open).collect()
     }
 
@@ -158,8 +165,40 @@ impl Work {
         &self.prepared.traces
     }
 
+    pub fn basis(&self) -> Basis {
+        let input = self.separated.as_ref().map_or(&self.prepared, |separated| &separated.input);
+        Basis { input: input.clone(), separated: self.separated.clone() }
+    }
+
+    /// The cleaned recording and what was removed, once they reflect every choice that is listed.
+    pub fn finished(&self) -> Result<Cleaning> {
+        ensure!(self.is_prepared(), "the preprocessing has not finished. See its step on the left");
+        ensure!(
+            !self.is_stale(),
+            "the settings have changed since separating. Separate again, or keep the old components"
+        );
+        self.interpolation.error().or(self.cleaning.error()).cloned().map_or(Ok(()), Err)?;
+        let Some(cleaned) = &self.cleaned else {
+            return Ok(Cleaning {
+                after: self.analysis.finish(self.source().recording.clone())?,
+                ..Cleaning::unchanged(&self.source().recording)
+            });
+        };
+        ensure!(cleaned.made_from.1 == self.analysis, "the cleaning has not finished");
+        // Annotations may have been added since the fit.
+        let annotated = |traces: &Traces| Recording {
+            annotations: self.source().recording.annotations.clone(),
+            ..traces.recording.clone()
+        };
+        Ok(Cleaning { after: annotated(&cleaned.after), removed: annotated(&cleaned.removed) })
+    }
+
     pub fn running(&self) -> Option<&Progress> {
-        self.preparing.progress().or(self.reduction.progress()).or(self.separating.as_ref().map(|job| &job.progress))
+        self.preparing
+            .progress()
+            .or(self.reduction.progress())
+            .or(self.separating.as_ref().map(|job| &job.progress))
+            .or(self.cleaning.progress())
     }
 
     pub fn is_busy(&self) -> bool {
@@ -192,7 +231,7 @@ impl Work {
     }
 
     pub fn edit(&mut self, edit: Edit) {
-        let Analysis { positions, marks, preprocessing, fit, rejection, interpolate_bad } = &mut self.analysis;
+        let Analysis { positions, marks, preprocessing, fit, rejection, modes, interpolate_bad } = &mut self.analysis;
         match (edit, &self.separated) {
             (Edit::ToggleBad(name), _) => match marks.bad_channels.iter().position(|bad| *bad == name) {
                 Some(place) => _ = marks.bad_channels.remove(place),
@@ -203,10 +242,12 @@ impl Work {
             (Edit::Interpolate(on), _) => *interpolate_bad = on,
             (Edit::Steps(steps), _) => *preprocessing = steps,
             (Edit::Fit(settings), _) => *fit = settings,
+            (Edit::Modes(steps), _) => *modes = steps,
+            (Edit::Retry, _) => self.cleaning.retry(),
             (_, None) => {}
             (Edit::Toggle(number), _) => rejection.toggle(number),
             (Edit::Reject(whole), Some(separated)) => {
-                if separated.decomposition.clean(&whole).is_ok() {
+                if separated.decomposition.vet(&whole).is_ok() {
                     *rejection = whole;
                 }
             }
@@ -218,96 +259,6 @@ impl Work {
                 (*positions, marks.bad_channels, *preprocessing, *fit) =
                     (then.positions, then.marks.bad_channels, then.preprocessing, then.fit);
             }
-        }
-    }
-
-    /// Brings the results up to date. Gives the outcome of a separation that has just ended.
-    pub fn poll(&mut self) -> Option<Result<()>> {
-        self.suspects.want((), || {
-            let loaded = self.loaded.clone();
-            move |progress: &Progress| screen(&loaded.recording, progress)
-        });
-        self.follow_steps();
-        let outcome = self.start_separation().map(Err).or_else(|| self.finish_separation());
-        self.follow_rejection();
-        outcome
-    }
-
-    fn follow_steps(&mut self) {
-        let prepared = self.preparing.want(self.analysis.for_preparation(), || {
-            let (loaded, analysis) = (self.loaded.clone(), self.analysis.clone());
-            move |progress: &Progress| {
-                Ok(Prepared::new(&analysis, analysis.prepare(&loaded.recording, progress)?, &loaded))
-            }
-        });
-        if let Some(prepared) = prepared {
-            self.prepared = prepared.clone();
-        }
-        let (source, settings) = (&self.prepared.traces, &self.analysis.fit);
-        self.interpolation.want((source.id, self.analysis.interpolate_bad), || {
-            let (analysis, recording) = (self.analysis.clone(), source.recording.clone());
-            move |_: &Progress| analysis.finish(recording)
-        });
-        self.reduction.want((source.id, settings.for_reduction()), || {
-            let (source, settings) = (source.clone(), settings.clone());
-            move |progress: &Progress| Reduction::run(&source.recording, &settings, progress)
-        });
-    }
-
-    /// Waits for the steps and the SVD. Gives the error if one of them failed.
-    fn start_separation(&mut self) -> Option<Error> {
-        if !self.wants_separation || self.preparing.progress().is_some() || self.reduction.progress().is_some() {
-            return None;
-        }
-        self.wants_separation = false;
-        if let Some(error) = self.preparing.error().or(self.reduction.error()) {
-            return Some(error.clone());
-        }
-        let (reduction, input, analysis) =
-            (self.reduction.value()?.clone(), self.prepared.clone(), self.analysis.clone());
-        self.separating = Some(Job::start(move |progress| {
-            Separated::new(
-                Decomposition::from_reduction(&reduction, &analysis.fit, progress)?,
-                input,
-                analysis,
-                progress,
-            )
-        }));
-        None
-    }
-
-    fn finish_separation(&mut self) -> Option<Result<()>> {
-        Some(Job::finished(&mut self.separating)?.map(|separated| {
-            // The old numbers would name other components.
-            self.analysis.rejection = Rejection::default();
-            self.separated = Some(Arc::new(separated));
-        }))
-    }
-
-    fn follow_rejection(&mut self) {
-        let Some(separated) = &self.separated else { return self.cleaned = None };
-        let (input, made_from) = (&separated.input, (separated.traces.id, self.analysis.clone()));
-        if self.cleaned.as_ref().is_none_or(|cleaned| cleaned.made_from != made_from) {
-            self.cleaned = separated.decomposition.cleaning(&self.analysis.rejection).ok().map(|cleaning| {
-                // If the interpolation fails, its step says why and the export is refused.
-                let after = self.analysis.finish(cleaning.after.clone()).unwrap_or(cleaning.after);
-                let [after, removed] =
-                    [after, cleaning.removed].map(|recording| input.traces.with_same_scales(recording));
-                Cleaned { made_from, after, removed }
-            });
-        }
-        if let (Some(truth), Some(cleaned)) = (&self.truth, &self.cleaned) {
-            self.score.want(cleaned.after.id, || {
-                let recordings = [&input.traces.recording, &cleaned.after.recording].map(Recording::clone);
-                let steps = input.result.settled_steps.iter().map(|step| Switched { on: true, step: step.clone() });
-                let (truth, alike) =
-                    (truth.clone(), Analysis { preprocessing: steps.collect(), ..input.made_with.clone() });
-                let fitted = separated.decomposition.selection.fitted.clone();
-                move |progress: &Progress| {
-                    let truth = alike.prepare(&truth, progress)?.recording;
-                    Ok(recordings.map(|recording| signal_to_noise_db(&recording, &truth, &fitted)))
-                }
-            });
         }
     }
 }

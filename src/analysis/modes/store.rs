@@ -1,0 +1,49 @@
+//! Recent decompositions, so that removing another mode does not sift again.
+//!
+//! They are found by the samples' own hash, so nothing has to tell the store that an earlier step has changed.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::{ChannelModes, Stretches};
+use crate::emd::Settings;
+use crate::{Progress, Result};
+
+/// 400 MB. The latest decomposition is kept whatever its size.
+const MOST_VALUES: usize = 50_000_000;
+const MOST_ENTRIES: usize = 256;
+
+type Entry = ((u64, Settings), Arc<ChannelModes>);
+
+/// Clones share their entries. The default keeps none, for work that is done once.
+#[derive(Clone, Default)]
+pub struct ModeStore(Option<Arc<Mutex<Vec<Entry>>>>);
+
+impl ModeStore {
+    pub fn keeping() -> Self {
+        Self(Some(Arc::default()))
+    }
+
+    pub fn modes(&self, input: &Stretches, settings: &Settings, progress: &Progress) -> Result<Arc<ChannelModes>> {
+        let Some(entries) = &self.0 else { return ChannelModes::of(input, settings, progress).map(Arc::new) };
+        let (key, lock) = ((fingerprint(input), *settings), || entries.lock().unwrap_or_else(PoisonError::into_inner));
+        let known = lock().iter().find(|entry| entry.0 == key).map(|entry| entry.1.clone());
+        let modes = known.map_or_else(|| ChannelModes::of(input, settings, progress).map(Arc::new), Ok)?;
+
+        let (mut entries, mut values) = (lock(), 0);
+        entries.retain(|entry| {
+            values += entry.1.summaries.len() * entry.1.recording.channels[0].len();
+            entry.0 != key && values <= MOST_VALUES
+        });
+        entries.insert(0, (key, modes.clone()));
+        entries.truncate(MOST_ENTRIES);
+        Ok(modes)
+    }
+}
+
+fn fingerprint(Stretches { recording, values, unbroken, .. }: &Stretches) -> u64 {
+    let (mut hasher, channel) = (DefaultHasher::new(), &recording.channels[0]);
+    let times = [channel.rate_hz, recording.span_s().start, recording.span_s().end].map(f64::to_bits);
+    (&channel.name, channel.unit(), times, unbroken, bytemuck::cast_slice::<f64, u8>(values)).hash(&mut hasher);
+    hasher.finish()
+}
