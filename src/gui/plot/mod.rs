@@ -18,6 +18,7 @@ pub use frequency::{Curve, FrequencyAxis};
 pub use lane_frame::{LaneFrame, fitted, joint_extent};
 pub use lanes::lanes;
 pub use map::{Maps, diverging};
+pub use marking::select_span;
 pub use marks::{RIBBON_HEIGHT, paint_marks};
 pub use overview::overview;
 pub use stack::{Column, Stack};

@@ -8,7 +8,7 @@ use crate::Demo;
 use crate::gui::command::{Action, Command, Commands};
 use crate::gui::state::{Preferences, State};
 use crate::gui::theme::{GAP, RADIUS, WIDE, palette, small_font};
-use crate::gui::widgets::{act_with, callout, hint, primary};
+use crate::gui::widgets::{act_with, callout, hint, primary, sentence};
 
 const WIDTH: f32 = 620.0;
 
@@ -46,12 +46,21 @@ fn contents(ui: &mut Ui, State { preferences, recovery, .. }: &State, commands: 
         let size = vec2(130.0, 34.0);
         act_with(ui, primary(ui, Action::Open.label()).min_size(size), Action::Open, commands);
         act_with(ui, Button::new(Action::OpenByPath.label()).min_size(size), Action::OpenByPath, commands);
-        hint(ui, "or drop a file here: EDF, BDF, WAV, CSV or another table");
+        hint(ui, "or drop a file here: EDF, FIF, EEGLAB, BrainVision, a table…");
     });
 
     ui.add_space(WIDE + GAP);
     ui.weak("No file at hand? These are simulated, so their clean signal is known.");
     ui.horizontal(|ui| [Demo::Mcg, Demo::Eeg].into_iter().for_each(|demo| card(ui, demo, commands)));
+    ui.add_space(GAP / 2.0);
+    ui.horizontal_wrapped(|ui| {
+        ui.spacing_mut().item_spacing.x = GAP / 2.0;
+        for demo in Demo::ALL.into_iter().filter(|demo| !demo.has_clean_truth()) {
+            let name = sentence(demo.title().trim_start_matches("Simulated "));
+            let button = ui.small_button(name.trim_end_matches('.')).accessible_name(demo.title());
+            commands.extend(button.on_hover_text(demo.about()).clicked().then_some(Command::OpenDemo(demo)));
+        }
+    });
 
     if !preferences.recent.is_empty() {
         ui.add_space(WIDE + GAP);
