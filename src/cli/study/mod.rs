@@ -11,7 +11,7 @@ pub enum Study {
     /// Li and Feng: MISEP and NLFA on nonlinear mixtures, and evoked potentials from six trials
     Nonlinear(nonlinear::Options),
     /// Fukuda, Tsuji and Kaneko: the LLGMN and the neural filter against other networks
-    Classify(classify::Options),
+    Classify(Box<classify::Options>),
 }
 
 pub(super) fn run(study: &Study, outcome: &mut Outcome, progress: &Progress) -> Result<()> {

@@ -1,1 +1,0 @@
-//! Training and applying a classifier on a recording.

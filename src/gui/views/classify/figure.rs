@@ -1,0 +1,198 @@
+//! The paper's figure 4 on the shared time axis: true state, signal, features, posteriors and decision.
+
+use std::ops::Range;
+
+use eframe::egui::{Align2, Color32, Mesh, Painter, Rangef, Rect, Response, Ui, pos2};
+
+use super::class_colour;
+use crate::analysis::states::{Decisions, Inputs, Span};
+use crate::classify::Verdict;
+use crate::gui::command::Commands;
+use crate::gui::plot::{
+    LaneFrame, Placement, RULER_HEIGHT, TimeAxis, fitted, navigate, paint_line, pixels, select_span,
+};
+use crate::gui::state::classify::Classified;
+use crate::gui::state::{Line, Shape, View, Work};
+use crate::gui::theme::{GAP, Palette, TIGHT, palette, small_font};
+use crate::gui::widgets::{canvas, clipped_text};
+use crate::words;
+
+const GUTTER: f32 = 84.0;
+const STRIP_HEIGHT: f32 = 20.0;
+
+/// Hands out the rows of the figure from the top down.
+struct Rows<'a> {
+    ui: &'a Ui,
+    frame: LaneFrame<'a>,
+    top: f32,
+}
+
+impl Rows<'_> {
+    /// `names` are spread over the row's height, or stand close together if `packed`.
+    fn next(&mut self, height: f32, names: &[String], packed: bool) -> Painter {
+        let (y, left) = (Rangef::new(self.top.round(), (self.top + height).round()), self.frame.axis.x.min - GAP);
+        let step = if packed { 14.0 } else { height / names.len() as f32 };
+        for (place, name) in names.iter().enumerate().filter(|_| step >= 9.0) {
+            let at = pos2(left, y.center() + (place as f32 - (names.len() - 1) as f32 / 2.0) * step);
+            let colour = if packed && place > 0 { palette(self.ui).weak } else { palette(self.ui).text };
+            clipped_text(self.ui.painter(), at, Align2::RIGHT_CENTER, name, small_font(), colour, GUTTER - GAP);
+        }
+        self.top += height + TIGHT + 1.0;
+        self.frame.paint(self.ui, y)
+    }
+}
+
+pub fn show(ui: &mut Ui, work: &Work, classes: &[String], view: &mut View, commands: &mut Commands) {
+    let whole = ui.available_rect_before_wrap().shrink(1.0);
+    let (x, palette) = (Rangef::new((whole.left() + GUTTER).round(), whole.right().round()), palette(ui));
+    let plot = Rect::from_x_y_ranges(x, whole.top()..=whole.bottom() - RULER_HEIGHT);
+    if plot.width() < 40.0 || plot.height() < 100.0 {
+        return;
+    }
+    let response = canvas(ui, plot, "States over time");
+    if !select_span(&response, &TimeAxis { span_s: view.time.span_s(), x }, view, commands) {
+        navigate(&response, x, &mut view.time, true);
+    }
+    let (axis, classify) = (&TimeAxis { span_s: view.time.span_s(), x }, &view.classify);
+    let mut rows = Rows { ui, frame: LaneFrame { axis, marked: &work.source().recording }, top: plot.top() };
+    let truth = classify.offer.value().map(|offer| offer.labels.spans(classes)).unwrap_or_default();
+    paint_spans(&rows.next(STRIP_HEIGHT, &["True state".into()], true), axis, &truth, classes, palette);
+
+    match &classify.shown {
+        None => paint_signal(plot.bottom() - rows.top, &mut rows, work, &classify.channel_labels()),
+        Some(shown) => {
+            // The signal and each posterior get one share of the height, and the features two.
+            let stages = 1.0 + f32::from(shown.model.network().has_filter());
+            let share = (plot.bottom() - rows.top - STRIP_HEIGHT - (2.0 + stages) * (TIGHT + 1.0)) / (3.0 + stages);
+            paint_signal(0.8 * share, &mut rows, work, &shown.model.channels());
+            paint_features(2.2 * share, &mut rows, shown);
+            paint_posteriors(share, &mut rows, shown);
+            let strip = rows.next(STRIP_HEIGHT, &["Decision".into()], true);
+            paint_spans(&strip, axis, &shown.decisions.decided, classes, palette);
+            read_out(response, axis, &shown.decisions);
+        }
+    }
+    axis.paint_ruler(ui.painter(), plot.bottom(), palette);
+    if let Some([from_s, to_s]) = view.selection_s {
+        let selected = Rect::from_two_pos(pos2(axis.x_of(from_s), plot.top()), pos2(axis.x_of(to_s), plot.bottom()));
+        ui.painter().rect_filled(selected, 0.0, palette.accent.gamma_multiply(0.2));
+    }
+}
+
+fn paint_spans(painter: &Painter, axis: &TimeAxis, spans: &[Span], classes: &[String], palette: &Palette) {
+    let (y, mut mesh, behind_texts) =
+        (painter.clip_rect().y_range(), Mesh::default(), painter.add(eframe::egui::Shape::Noop));
+    for Span { span_s, class } in
+        spans.iter().filter(|s| s.span_s.end > axis.span_s.start && s.span_s.start < axis.span_s.end)
+    {
+        let x = Rangef::new(axis.x_of(span_s.start), axis.x_of(span_s.end)).intersection(axis.x);
+        mesh.add_colored_rect(Rect::from_x_y_ranges(x, y), class_colour(*class, palette));
+        if x.span() > 24.0 {
+            let at = pos2(x.min + 3.0, y.center());
+            clipped_text(
+                painter,
+                at,
+                Align2::LEFT_CENTER,
+                &classes[*class],
+                small_font(),
+                palette.plot,
+                x.span() - 4.0,
+            );
+        }
+    }
+    painter.set(behind_texts, mesh);
+}
+
+/// The first channel that is read, after the cleaning.
+fn paint_signal(height: f32, rows: &mut Rows, work: &Work, labels: &[String]) {
+    let (traces, axis) = (work.result(), rows.frame.axis);
+    let index = Inputs::find(&traces.recording, labels).map_or(0, |inputs| inputs.first_index);
+    let lines = traces.lines(&[index], axis.span_s.clone(), pixels(rows.ui.painter(), axis));
+    let (channel, line) = (&traces.recording.channels[index], lines.as_ref().map(|lines| &lines[0]));
+    let size = line.map(Line::extent).map(|(low, high)| format!("↕ {}", channel.unit.format(high - low, 2)));
+    let painter = rows.next(height, &[channel.name.clone(), size.unwrap_or_default()], true);
+    let Some(line) = line else { return painter.ctx().request_repaint_after_secs(0.05) };
+    let placement = fitted(line, line.extent(), painter.clip_rect().y_range().shrink(2.0));
+    paint_line(&painter, axis, line, placement, palette(rows.ui).trace);
+}
+
+/// A row for each band, with a line for each channel.
+fn paint_features(height: f32, rows: &mut Rows, shown: &Classified) {
+    let (bands, channels) = (shown.model.band_names(), shown.model.channels().len());
+    let (painter, palette) = (rows.next(height, &bands, false), palette(rows.ui));
+    let (top, step) = (painter.clip_rect().top(), painter.clip_rect().height() / bands.len() as f32);
+    for band in 0..bands.len() {
+        let y = Rangef::new(top + band as f32 * step, top + (band + 1) as f32 * step);
+        painter.hline(rows.frame.axis.x, y.max.round() + 0.5, (1.0, palette.grid));
+        let colour = palette.trace.gamma_multiply((1.5 / channels as f32).clamp(0.25, 1.0));
+        for feature in (0..channels).map(|channel| channel * bands.len() + band) {
+            paint_course(&painter, rows.frame.axis, y, &shown.decisions, colour, |verdict| verdict.scaled[feature]);
+        }
+    }
+}
+
+fn paint_posteriors(height: f32, rows: &mut Rows, shown: &Classified) {
+    let mut paint = |name: &str, posteriors: fn(&Verdict) -> &[f64]| {
+        let painter = rows.next(height, &[name.into(), "0 to 1".into()], true);
+        for class in 0..shown.decisions.classes.len() {
+            let (y, colour) = (painter.clip_rect().y_range(), class_colour(class, palette(rows.ui)));
+            paint_course(&painter, rows.frame.axis, y, &shown.decisions, colour, |verdict| posteriors(verdict)[class]);
+        }
+    };
+    paint("Posteriors", |verdict| &verdict.posteriors);
+    if shown.model.network().has_filter() {
+        paint("Filtered", Verdict::last);
+    }
+}
+
+/// The windows in view, and one beyond each edge.
+fn in_view(decisions: &Decisions, span_s: &Range<f64>) -> Range<usize> {
+    let place = |time_s: f64| decisions.starts_s.partition_point(|&start_s| start_s < time_s);
+    place(span_s.start).saturating_sub(2)..(place(span_s.end) + 1).min(decisions.starts_s.len())
+}
+
+/// A value from 0 to 1 at each window's centre, or the lowest and highest at each pixel.
+fn paint_course(
+    painter: &Painter,
+    axis: &TimeAxis,
+    y: Rangef,
+    decisions: &Decisions,
+    colour: Color32,
+    value: impl Fn(&Verdict) -> f64,
+) {
+    let (windows, pixels) = (in_view(decisions, &axis.span_s), pixels(painter, axis));
+    let points =
+        windows.clone().map(|k| [decisions.starts_s[k] + decisions.window_s / 2.0, value(&decisions.verdicts[k])]);
+    let shape = if windows.len() <= 2 * pixels {
+        let points: Vec<[f64; 2]> = points.collect();
+        let unbroken = points.chunk_by(|a, b| b[0] - a[0] < 1.5 * decisions.window_s);
+        Shape::Samples(unbroken.flat_map(|run| run.iter().copied().chain([[f64::NAN; 2]])).collect())
+    } else {
+        let mut columns = vec![[f32::INFINITY, f32::NEG_INFINITY]; pixels];
+        for [time_s, value] in points {
+            let column = ((axis.x_of(time_s) - axis.x.min) / axis.x.span() * pixels as f32) as usize;
+            let [low, high] = &mut columns[column.min(pixels - 1)];
+            (*low, *high) = (low.min(value as f32), high.max(value as f32));
+        }
+        Shape::Columns(columns)
+    };
+    let placement = Placement { centre_y: y.center(), points_per_unit: f64::from(y.span() - 6.0).max(1.0) };
+    paint_line(painter, axis, &Line { shape, level: 0.5 }, placement, colour);
+}
+
+fn read_out(response: Response, axis: &TimeAxis, decisions: &Decisions) {
+    let Some(time_s) = response.hover_pos().filter(|_| !response.dragged()).map(|at| axis.time_at(at.x)) else {
+        return;
+    };
+    let started = decisions.starts_s.partition_point(|&start_s| start_s <= time_s).checked_sub(1);
+    let Some(window) = started.filter(|&k| time_s < decisions.starts_s[k] + decisions.window_s) else { return };
+    let (start_s, verdict) = (decisions.starts_s[window], &decisions.verdicts[window]);
+    response.on_hover_ui_at_pointer(|ui| {
+        ui.set_min_width(150.0);
+        let [from, to] = [start_s, start_s + decisions.window_s].map(|time_s| words::decimal(time_s, 2));
+        ui.label(format!("{from} to {to} s: {}", decisions.classes[verdict.class()]));
+        for (name, posterior) in decisions.classes.iter().zip(verdict.last()).take(super::MOST_IN_LEGEND) {
+            ui.weak(format!("{name}: {:.0}%", 100.0 * posterior));
+        }
+    });
+}
