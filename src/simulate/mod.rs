@@ -91,7 +91,7 @@ impl Demo {
         let recording = |channels: Vec<Channel>| Recording {
             channels,
             annotations: parts.annotations.clone().into(),
-            origin: Origin { path: None, format: "simulated".into(), header: Some(header.clone()) },
+            origin: Origin { format: "simulated".into(), header: Some(header.clone()), ..Origin::default() },
             ..Recording::default()
         };
         Simulation { recording: recording(parts.measured), truth: recording(parts.truth) }
