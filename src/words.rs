@@ -36,6 +36,12 @@ pub fn significant(value: f64, digits: usize) -> String {
     }
 }
 
+/// The largest of 1, 2 or 5 times a power of ten that is at most `value`.
+pub fn round_down(value: f64) -> f64 {
+    let decade = 10f64.powf(value.log10().floor());
+    [5.0, 2.0, 1.0].into_iter().map(|step| step * decade).find(|&step| step <= value * 1.000_001).unwrap_or(decade)
+}
+
 /// "12.5 s", "2 min 5 s", "8 h 0 min".
 pub fn duration(seconds: f64) -> String {
     let whole = seconds.round() as u64;
@@ -48,9 +54,12 @@ pub fn duration(seconds: f64) -> String {
 
 /// The start of a user's text, safe to quote in one line.
 pub fn excerpt(text: &str) -> String {
-    const LONGEST: usize = 40;
-    let mut start: String = text.chars().take(LONGEST).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    if text.chars().nth(LONGEST).is_some() {
+    clipped(text, 40)
+}
+
+pub fn clipped(text: &str, longest: usize) -> String {
+    let mut start: String = text.chars().take(longest).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    if text.chars().nth(longest).is_some() {
         start.push('…');
     }
     start

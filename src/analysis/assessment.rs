@@ -7,7 +7,6 @@ use super::{Decomposition, FitSettings, training};
 use crate::dsp::Cascade;
 use crate::labels::{self, Assessment, Component, Evidence, Reference, Sensor};
 use crate::recording::Channel;
-use crate::rows::blocks;
 use crate::{ChannelKind, Progress, Result};
 
 /// A long recording is represented by pieces of this length, in which a heart falls out of step with itself.
@@ -39,13 +38,17 @@ impl Decomposition {
         progress.reach(0.3)?;
 
         let fitted = self.selection.fitted.iter().map(|&index| &self.recording.channels[index]);
-        let map = |k: usize| self.unmixing.patterns.column(k).iter().zip(&self.scales).map(|(w, s)| w * s).collect();
         let evidence = Evidence {
             modality: self.modality,
             rate_hz,
             stretches: &courses.stretches,
             sensors: fitted.map(|channel| Sensor { name: &channel.name, position_m: channel.position_m }).collect(),
-            components: courses.data.iter().enumerate().map(|(k, course)| Component { course, map: map(k) }).collect(),
+            components: courses
+                .data
+                .iter()
+                .enumerate()
+                .map(|(k, course)| Component { course, map: self.map(k) })
+                .collect(),
             references: std::iter::zip(&leads, &lead_courses)
                 .map(|(lead, copy)| Reference { name: &lead.name, kind: lead.kind, course: copy.data.row(0) })
                 .collect(),
@@ -57,15 +60,7 @@ impl Decomposition {
 /// All of `stretches` if they are short enough, and otherwise pieces spread evenly over them.
 fn sample(stretches: &[Range<usize>], rate_hz: f64) -> Vec<Range<usize>> {
     let piece = ((PIECE_S * rate_hz) as usize).clamp(256, LONGEST_PIECE);
-    let budget = piece * (ENOUGH_SAMPLES / piece).clamp(1, MOST_PIECES);
-    if total(stretches) <= budget {
-        return stretches.to_vec();
-    }
-    let mut pieces: Vec<_> = stretches.iter().flat_map(|stretch| blocks(stretch.clone(), piece)).collect();
-    let longest = pieces.iter().map(Range::len).max().unwrap_or(1);
-    pieces.retain(|piece| 2 * piece.len() > longest);
-    let count = (budget / longest).min(pieces.len());
-    (0..count).map(|k| pieces[(2 * k + 1) * pieces.len() / (2 * count)].clone()).collect()
+    training::sample_in_pieces(stretches, piece, piece * (ENOUGH_SAMPLES / piece).clamp(1, MOST_PIECES))
 }
 
 /// A lead during `pieces`, end to end and at their rate. A missing sample repeats the one before it.

@@ -7,6 +7,7 @@ use serde::Serialize;
 use super::{Analysis, Decomposition, Loaded, Rejection, Run, export};
 use crate::error::ensure;
 use crate::formats::{Format, READ_EXTENSIONS, check_destination, save_table};
+use crate::report::Report;
 use crate::{Error, Progress, ReadOptions, Result};
 
 const SUFFIX: &str = "-clean";
@@ -20,6 +21,8 @@ pub struct Batch {
     pub read: ReadOptions,
     pub analysis: Analysis,
     pub anonymise: bool,
+    /// Whether each result gets a report beside it.
+    pub reports: bool,
 }
 
 /// How one file went.
@@ -118,8 +121,14 @@ impl Batch {
         (row.components, row.removed_share) = (decomposition.count(), decomposition.removed_share(&rejection));
         row.rejected = rejection.components.iter().copied().collect();
         (run.analysis.rejection, run.decomposition) = (rejection, Some(decomposition));
-        let saved = export(&run.result(progress)?.after, run.record(), output, self.anonymise, &self.inputs, progress)?;
-        row.warnings.extend(saved.warnings);
+        let result = run.result(progress)?;
+        let saved = export(&result.after, run.record(), output, self.anonymise, &self.inputs, progress)?;
+        row.warnings.extend(saved.warnings.into_iter().chain(result.notes.clone()));
+        if self.reports {
+            let report = Report::new(&run, &result, self.anonymise, progress)?;
+            report.save(&output.with_extension("html"))?;
+            row.warnings.extend(report.leak_warning());
+        }
         Ok(())
     }
 

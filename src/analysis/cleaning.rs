@@ -7,7 +7,7 @@ use super::gate::gated;
 use super::projection::{Part, Projection};
 use super::{Decomposition, ModeStore, Rejection};
 use crate::error::ensure;
-use crate::recording::Samples;
+use crate::recording::{Channel, Samples};
 use crate::{Progress, Recording, Result};
 
 /// Two recordings that add up to the original.
@@ -15,12 +15,26 @@ use crate::{Progress, Recording, Result};
 pub struct Cleaning {
     pub after: Recording,
     pub removed: Recording,
+    pub parts: Vec<RemovedPart>,
+    /// Whether the components were refined, and what could not be done as asked.
+    pub is_refined: bool,
+    pub notes: Vec<String>,
+}
+
+/// What was taken out of one component.
+#[derive(Debug, Clone)]
+pub struct RemovedPart {
+    pub number: usize,
+    pub course: Channel,
+    /// Its weight in each of the recording's channels.
+    pub pattern: Vec<f64>,
 }
 
 impl Cleaning {
     pub fn unchanged(recording: &Recording) -> Self {
         let silent = recording.channels.iter().map(|channel| channel.with_samples(Samples::Zeros(channel.len())));
-        Self { after: recording.clone(), removed: recording.with_channels(silent.collect()) }
+        let (after, removed) = (recording.clone(), recording.with_channels(silent.collect()));
+        Self { after, removed, parts: Vec::new(), is_refined: false, notes: Vec::new() }
     }
 }
 
@@ -68,9 +82,32 @@ impl Decomposition {
 
     pub(crate) fn cleaning(&self, rejection: &Rejection, store: &ModeStore, progress: &Progress) -> Result<Cleaning> {
         self.vet(rejection)?;
-        let Rejection { components, drop_remainder, .. } = rejection;
-        let Projection { after, removed } = self.project(&self.parts(rejection, store, progress)?, *drop_remainder);
-        let mut cleaning = Cleaning::unchanged(&self.recording);
+        let Rejection { components, drop_remainder, refine, .. } = rejection;
+        let (mut cleaning, mut parts) = (Cleaning::unchanged(&self.recording), self.parts(rejection, store, progress)?);
+        let wants_refining = *refine && self.can_refine() && !components.is_empty();
+        let refined = wants_refining.then(|| self.refined(rejection, progress)).transpose()?.flatten();
+        match &refined {
+            Some(refined) => {
+                let whole = parts.iter_mut().filter(|part| components.contains(&(part.index + 1)));
+                whole.zip(&refined.noise).for_each(|(part, course)| part.course = course.clone());
+            }
+            None if wants_refining => {
+                cleaning.notes.push("Not refined: the kept components show too few heartbeats.".into())
+            }
+            None => {}
+        }
+        let used = refined.as_ref().map_or(self, |refined| &refined.decomposition);
+        let Projection { after, removed } = used.project(&parts, *drop_remainder);
+        let spread = |Part { index, course }: Part| {
+            let mut pattern = vec![0.0; self.recording.channels.len()];
+            self.selection
+                .fitted
+                .iter()
+                .zip(&used.unmixing.patterns.column(index))
+                .for_each(|(&own, weight)| pattern[own] = *weight);
+            RemovedPart { number: index + 1, course, pattern }
+        };
+        (cleaning.parts, cleaning.is_refined) = (parts.into_iter().map(spread).collect(), refined.is_some());
         if !rejection.is_empty() {
             for ((&index, after), removed) in self.selection.fitted.iter().zip(after).zip(removed) {
                 let channel = &mut cleaning.after.channels[index];

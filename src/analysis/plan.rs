@@ -2,9 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Cleaning, Decomposition, FitSettings, ModeStep, ModeStore, Preprocessed, Rejection, Step};
+use super::{Cleaning, Corrections, Decomposition, FitSettings, ModeStep, ModeStore, Preprocessed, Rejection, Step};
 use crate::error::ensure;
 use crate::formats::Positions;
+use crate::quality::Limits;
 use crate::recording::bare_label;
 use crate::{Annotation, ChannelKind, Progress, Recording, Result};
 
@@ -21,6 +22,9 @@ pub struct Analysis {
     pub modes: Vec<ModeStep>,
     /// After cleaning, rebuild the bad EEG channels from the others.
     pub interpolate_bad: bool,
+    /// These two change only how the result is judged.
+    pub corrections: Corrections,
+    pub limits: Limits,
 }
 
 /// What the user has marked in this one recording.
@@ -58,11 +62,16 @@ impl Analysis {
         inputs
     }
 
+    /// Only what the cleaned recording depends on.
+    pub fn for_cleaning(&self) -> Self {
+        Self { corrections: Corrections::default(), limits: Limits::default(), ..self.clone() }
+    }
+
     /// Only what suits another recording: no marks, spans or component numbers.
     pub fn for_others(&self) -> Self {
         let rejection = Rejection::default().with_options_of(&self.rejection);
         let modes = self.modes.iter().filter(|step| step.span_s.is_none()).cloned().collect();
-        Self { marks: Marks::default(), modes, rejection, ..self.clone() }
+        Self { marks: Marks::default(), corrections: Corrections::default(), modes, rejection, ..self.clone() }
     }
 
     /// Places the sensors, applies the marks and runs the steps.
@@ -100,7 +109,7 @@ impl Analysis {
 
     /// Without what makes [`Self::clean`] take time.
     pub fn quick_part(&self) -> Self {
-        let rejection = Rejection { modes: Vec::new(), ..self.rejection.clone() };
+        let rejection = Rejection { modes: Vec::new(), refine: false, ..self.rejection.clone() };
         Self { rejection, modes: Vec::new(), ..self.clone() }
     }
 

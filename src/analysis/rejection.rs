@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 
 use super::ModeStep;
+use crate::labels::{Assessment, Label};
 
 /// What to take out of a recording.
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
@@ -17,6 +18,8 @@ pub struct Rejection {
     pub within: BTreeMap<usize, Vec<[f64; 2]>>,
     /// Also drop what the SVD reduction left out.
     pub drop_remainder: bool,
+    /// For MCG and ECG: estimate the rejected components again with the heartbeat's help, which leaves less noise.
+    pub refine: bool,
     /// Components that lose only some of their modes. Each step names one, as `IC1`.
     pub(crate) modes: Vec<ModeStep>,
 }
@@ -27,13 +30,19 @@ impl Rejection {
         Self { components: components.into_iter().collect(), ..Self::default() }
     }
 
-    pub(crate) fn suggested(assessments: &[crate::labels::Assessment]) -> Self {
-        Self::of((1..=assessments.len()).filter(|number| assessments[number - 1].suggested))
+    /// Refined if a cooler is among them, since that is what a plain separation leaves most of.
+    pub(crate) fn suggested(assessments: &[Assessment]) -> Self {
+        let refine = assessments.iter().any(|one| one.suggested && one.label == Label::Vibration);
+        Self { refine, ..Self::of((1..=assessments.len()).filter(|number| assessments[number - 1].suggested)) }
     }
 
     /// Also takes over whatever `other` asks for that names no component.
     pub(crate) fn with_options_of(self, other: &Self) -> Self {
-        Self { drop_remainder: self.drop_remainder || other.drop_remainder, ..self }
+        Self {
+            drop_remainder: self.drop_remainder || other.drop_remainder,
+            refine: self.refine || other.refine,
+            ..self
+        }
     }
 
     /// Rejects a component within one more span, and no longer throughout.

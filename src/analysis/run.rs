@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Analysis, Cleaning, Decomposition, Loaded, ModeStore, Preprocessed, SavedAnalysis, Source};
+use super::{Analysis, Cleaning, Decomposition, Loaded, ModeStore, Preprocessed, Quality, SavedAnalysis, Source};
 use crate::error::ensure;
 use crate::{Progress, Recording, Result};
 
@@ -46,6 +46,19 @@ impl Run {
         let Self { analysis, prepared, decomposition, .. } = self;
         let cleaning = analysis.clean(&prepared.recording, decomposition.as_ref(), &ModeStore::default(), progress)?;
         Ok(Cleaning { after: analysis.finish(cleaning.after)?, ..cleaning })
+    }
+
+    /// `result` is this run's.
+    pub fn quality(&self, result: &Cleaning, progress: &Progress) -> Result<Quality> {
+        let Self { analysis, prepared, decomposition, .. } = self;
+        Quality::measure(
+            &prepared.recording,
+            result,
+            decomposition.as_ref(),
+            analysis.fit.modality,
+            &analysis.corrections,
+            progress,
+        )
     }
 
     pub fn record(&self) -> SavedAnalysis {

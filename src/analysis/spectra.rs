@@ -2,10 +2,7 @@
 
 use crate::Recording;
 use crate::dsp::welch;
-use crate::recording::Unit;
-
-/// Long enough to resolve a cryocooler's harmonics.
-const WINDOW_S: f64 = 4.0;
+use crate::recording::{Channel, Unit};
 
 #[derive(Debug, Clone)]
 pub struct Spectrum {
@@ -28,23 +25,30 @@ fn customary(unit: &Unit) -> (f64, bool, String) {
 }
 
 impl Spectrum {
+    /// Long enough to resolve a cryocooler's harmonics.
+    pub const WINDOW_S: f64 = 4.0;
+
     /// One for each set of channels: the mean of their powers. All share a rate, and each set a quantity.
     pub fn of_sets(recording: &Recording, sets: &[Vec<usize>]) -> Vec<Self> {
         let channels = recording.pick(&sets.concat());
         let Some(first) = channels.first() else { return Vec::new() };
-        let spectra = welch(&channels, &recording.timeline.ranges(first.rate_hz, first.len()), WINDOW_S);
-        let mut densities = spectra.density.iter().zip(&channels);
-        let of_set = |set: &Vec<usize>| {
-            let (_, as_amplitude, unit) = customary(&recording.channels[set[0]].unit);
-            let mut values = vec![0.0; spectra.density[0].len()];
-            for (density, channel) in densities.by_ref().take(set.len()) {
-                let weight = customary(&channel.unit).0.powi(2) / set.len() as f64;
-                values.iter_mut().zip(density).for_each(|(sum, power)| *sum += weight * power);
-            }
-            let values = if as_amplitude { values.iter().map(|power| power.sqrt()).collect() } else { values };
-            Self { step_hz: spectra.step_hz, unit, values }
-        };
-        sets.iter().map(of_set).collect()
+        let spectra = welch(&channels, &recording.timeline.ranges(first.rate_hz, first.len()), Self::WINDOW_S);
+        let mut densities = spectra.density.iter();
+        sets.iter()
+            .map(|set| Self::mean(&recording.pick(set), densities.by_ref().take(set.len()), spectra.step_hz))
+            .collect()
+    }
+
+    /// Of these channels' powers, which are of one quantity.
+    pub fn mean<'a>(channels: &[Channel], densities: impl Iterator<Item = &'a Vec<f64>>, step_hz: f64) -> Self {
+        let ((_, as_amplitude, unit), mut values) = (customary(&channels[0].unit), Vec::new());
+        for (density, channel) in densities.zip(channels) {
+            let weight = customary(&channel.unit).0.powi(2) / channels.len() as f64;
+            values.resize(density.len(), 0.0);
+            values.iter_mut().zip(density).for_each(|(sum, power)| *sum += weight * power);
+        }
+        let values = if as_amplitude { values.iter().map(|power: &f64| power.sqrt()).collect() } else { values };
+        Self { step_hz, unit, values }
     }
 
     /// By straight lines between the bins; `None` above half the rate.
@@ -59,7 +63,6 @@ impl Spectrum {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::recording::Channel;
     use crate::testing::gaussian_matrix;
 
     #[test]

@@ -35,6 +35,28 @@ pub fn sample(stretches: &[Range<usize>], channels: usize) -> Vec<Range<usize>> 
     pieces
 }
 
+/// As [`sample`], for measures that need long unbroken pieces: about `piece` samples each, and `budget` in all.
+pub fn sample_in_pieces(stretches: &[Range<usize>], piece: usize, budget: usize) -> Vec<Range<usize>> {
+    if total(stretches) <= budget {
+        return stretches.to_vec();
+    }
+    let piece = piece.max(256).min(budget);
+    let mut pieces: Vec<_> = stretches.iter().flat_map(|stretch| blocks(stretch.clone(), piece)).collect();
+    let longest = pieces.iter().map(Range::len).max().unwrap_or(1);
+    pieces.retain(|piece| 2 * piece.len() > longest);
+    let count = (budget / longest).min(pieces.len());
+    (0..count).map(|k| pieces[(2 * k + 1) * pieces.len() / (2 * count)].clone()).collect()
+}
+
+/// Where the stretches lie once they are joined.
+pub fn end_to_end(stretches: &[Range<usize>]) -> Vec<Range<usize>> {
+    let places = stretches.iter().scan(0, |end, stretch| {
+        *end += stretch.len();
+        Some(*end - stretch.len()..*end)
+    });
+    places.collect()
+}
+
 /// Copies the stretches end to end, each filtered on its own and with its mean removed.
 pub fn prepare(
     channels: &[Channel],
@@ -43,13 +65,7 @@ pub fn prepare(
     progress: &Progress,
 ) -> Result<Training> {
     let filter = (highpass_hz > 0.0).then(|| Cascade::high_pass(highpass_hz, channels[0].rate_hz));
-    let places: Vec<Range<usize>> = stretches
-        .iter()
-        .scan(0, |end, stretch| {
-            *end += stretch.len();
-            Some(*end - stretch.len()..*end)
-        })
-        .collect();
+    let places = end_to_end(stretches);
     let mut data = Rows::zeros(channels.len(), total(stretches));
     let mut rows: Vec<&mut [f32]> = data.iter_mut().collect();
     rows.par_chunks_mut(LANES).zip(channels.par_chunks(LANES)).try_for_each(|(rows, channels)| {

@@ -6,7 +6,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Parser, Subcommand};
 
 use super::read::ReadArgs;
-use super::{classify, clean, convert, decompose, emd, evoked, info, simulate, spectrum, study};
+use super::{classify, clean, convert, decompose, emd, evoked, info, report, simulate, spectrum, study};
 use crate::Result;
 
 const EXAMPLES: &str = "\
@@ -32,6 +32,7 @@ pub struct Arguments {
 }
 
 #[derive(Subcommand)]
+#[allow(clippy::large_enum_variant, reason = "only one is ever made")]
 pub enum Command {
     /// Show channels, kinds, units, rates, length, annotations, and every repair made on reading
     Info(info::Options),
@@ -41,6 +42,8 @@ pub enum Command {
     Decompose(decompose::Options),
     /// Separate a recording, subtract some components, and write the result
     Clean(clean::Options),
+    /// Judge a cleaning: what was removed, what was kept, and what noise is left
+    Report(report::Options),
     /// Split one channel into empirical modes
     Emd(emd::Options),
     /// Estimate the response to an event from its trials, also from only a few

@@ -9,10 +9,12 @@ use super::choice::{Choice, choice};
 use super::fit::FitArgs;
 use super::modes::ModeArgs;
 use super::preprocess::{InputArgs, recount};
+use super::report::ReportArgs;
 use super::{Outcome, decompose};
-use crate::analysis::{Analysis, Batch, Loaded, Run, SavedAnalysis, export, gather};
+use crate::analysis::{Analysis, Batch, Cleaning, Loaded, Run, SavedAnalysis, export, gather};
 use crate::error::{ensure, invalid};
 use crate::formats::{Format, check_destination};
+use crate::report::Report;
 use crate::{Decomposition, Progress, Rejection, Result, Saved, words};
 
 #[derive(clap::Args)]
@@ -33,6 +35,15 @@ pub struct Options {
     /// Also drop what the SVD reduction left out
     #[arg(long)]
     drop_remainder: bool,
+    /// For MCG and ECG: estimate the rejected components again with the heartbeat's help [default: when auto finds a cooler]
+    #[arg(long)]
+    refine: bool,
+    /// Subtract the components as they are
+    #[arg(long, conflicts_with = "refine")]
+    no_refine: bool,
+    /// Also write a report: .html, or .json for its figures alone. In a batch give no name; each result gets one
+    #[arg(long, value_name = "FILE")]
+    report: Option<Option<PathBuf>>,
     /// Remove the patient's details and the start date from the output
     #[arg(long, alias = "anonymize")]
     anonymise: bool,
@@ -51,6 +62,8 @@ pub struct Options {
     fit: FitArgs,
     #[command(flatten)]
     modes: ModeArgs,
+    #[command(flatten)]
+    quality: ReportArgs,
 }
 
 fn within(text: &str) -> Result<(usize, [f64; 2]), &'static str> {
@@ -98,6 +111,8 @@ impl Options {
         );
         let mut analysis = saved.unwrap_or(own);
         analysis.rejection.drop_remainder |= self.drop_remainder;
+        analysis.rejection.refine = (analysis.rejection.refine || self.refine) && !self.no_refine;
+        self.quality.add_to(&mut analysis);
         Ok(analysis)
     }
 
@@ -107,12 +122,22 @@ impl Options {
             .as_ref()
             .map_or(Ok(Rejection::default()), |choice| choice.rejection(decomposition, progress))?;
         self.reject_within.iter().for_each(|&(number, span_s)| rejection.add_span(number, span_s));
+        rejection.refine &= !self.no_refine;
         Ok(rejection)
+    }
+
+    fn report_path(&self) -> Option<PathBuf> {
+        self.report.clone().map(|path| path.unwrap_or_else(|| self.output.with_extension("html")))
     }
 }
 
 pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
     let input = &options.inputs[0];
+    options
+        .report_path()
+        .filter(|_| !options.is_batch())
+        .iter()
+        .try_for_each(|path| Report::vet_destination(path, &options.inputs))?;
     let mut run = if options.repeats() {
         check_destination(&options.output, &options.inputs)?;
         let run = Run::restore(input, options.recording.as_deref(), progress)?;
@@ -135,10 +160,18 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
         run.analysis.rejection = options.choose(decomposition, progress)?.with_options_of(&run.analysis.rejection);
     }
     options.modes.add_to(&mut run.analysis);
+    ensure!(
+        !options.refine || run.decomposition.as_ref().is_some_and(Decomposition::can_refine),
+        "--refine needs a linear separation of an MCG or an ECG; if it is one, say so with --modality"
+    );
     let result = run.result(progress)?;
-    recount_removal(&run, outcome);
+    recount_removal(&run, &result, outcome);
     let inputs: Vec<PathBuf> = options.inputs.iter().chain(&options.settings).cloned().collect();
     outcome.wrote(export(&result.after, run.record(), &options.output, options.anonymise, &inputs, progress)?);
+    if options.report.is_some() || options.quality.plots.is_some() {
+        let report = Report::new(&run, &result, options.anonymise, progress)?;
+        options.quality.deliver(&report, options.report_path().as_ref(), outcome)?;
+    }
     Ok(())
 }
 
@@ -150,6 +183,10 @@ fn batch(options: &Options, mut analysis: Analysis, outcome: &mut Outcome, progr
         folder.display()
     );
     ensure!(options.modes.modes_of_component.is_empty(), "--modes-of-component needs a file to write, not a folder");
+    ensure!(
+        !matches!(options.report, Some(Some(_))) && options.quality.plots.is_none(),
+        "each file of a batch gets its own report; give --report without a name, and no --plots"
+    );
     options.modes.add_to(&mut analysis);
     let batch = Batch {
         inputs: gather(&options.inputs)?,
@@ -158,6 +195,7 @@ fn batch(options: &Options, mut analysis: Analysis, outcome: &mut Outcome, progr
         read,
         analysis,
         anonymise: options.anonymise,
+        reports: options.report.is_some(),
     };
     let rows = batch.run(&|decomposition, progress| options.choose(decomposition, progress), progress)?;
 
@@ -182,7 +220,8 @@ fn batch(options: &Options, mut analysis: Analysis, outcome: &mut Outcome, progr
     Ok(())
 }
 
-pub(super) fn recount_removal(Run { analysis, decomposition, .. }: &Run, outcome: &mut Outcome) {
+pub(super) fn recount_removal(Run { analysis, decomposition, .. }: &Run, result: &Cleaning, outcome: &mut Outcome) {
+    outcome.warn(&result.notes);
     let rejection = &analysis.rejection;
     if let Some(decomposition) = decomposition {
         let share = decomposition.removed_share(rejection);
@@ -192,6 +231,8 @@ pub(super) fn recount_removal(Run { analysis, decomposition, .. }: &Run, outcome
             String::new()
         };
         outcome.say(format!("Rejected {}{size}", rejection.describe()));
+        outcome.lines.extend(result.is_refined.then(|| "Refined against the heartbeat".into()));
+        outcome.report(json!({ "refined": result.is_refined }));
         outcome.report(
             json!({ "rejected": rejection.components, "drop_remainder": rejection.drop_remainder, "removed_share": share }),
         );

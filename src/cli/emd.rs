@@ -146,9 +146,10 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
             Some(_) => analysis.rejection.set_modes([analysis.rejection.modes.clone(), vec![step]].concat()),
             None => analysis.modes.push(step),
         }
-        clean::recount_removal(&run, outcome);
+        let result = run.result(progress)?;
+        clean::recount_removal(&run, &result, outcome);
         let inputs = std::slice::from_ref(&options.input);
-        outcome.wrote(export(&run.result(progress)?.after, run.record(), output, false, inputs, progress)?);
+        outcome.wrote(export(&result.after, run.record(), output, false, inputs, progress)?);
     }
     Ok(())
 }

@@ -13,6 +13,7 @@ mod info;
 mod modes;
 mod preprocess;
 mod read;
+mod report;
 mod simulate;
 mod spectrum;
 mod study;
@@ -97,6 +98,7 @@ fn run(command: Command, outcome: &mut Outcome, progress: &Progress) -> Result<(
         Command::Convert(args) => convert::run(&args, outcome, progress),
         Command::Decompose(args) => decompose::run(&args, outcome, progress),
         Command::Clean(args) => clean::run(&args, outcome, progress),
+        Command::Report(args) => report::run(&args, outcome, progress),
         Command::Emd(args) => emd::run(&args, outcome, progress),
         Command::Evoked(args) => evoked::run(&args, outcome, progress),
         Command::Classify(args) => classify::run(&args, outcome, progress),

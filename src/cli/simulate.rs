@@ -67,12 +67,15 @@ pub(super) fn demo(options: &DemoOptions, outcome: &mut Outcome, progress: &Prog
     describe(Demo::Mcg, &recording, options.seed, outcome);
     let decomposition = decompose::fit(&recording, &FitSettings::default(), outcome, progress)?;
     outcome.say("The simulation's known heartbeat tells which components are vibration and mains");
-    let analysis =
-        Analysis { rejection: Rejection::of(noise_components(&decomposition, &truth)), ..Analysis::default() };
+    let analysis = Analysis {
+        rejection: Rejection { refine: true, ..Rejection::of(noise_components(&decomposition, &truth)) },
+        ..Analysis::default()
+    };
     let fitted = decomposition.selection.fitted.clone();
     let run = Run { decomposition: Some(decomposition), ..Run::prepare(loaded, analysis, progress)? };
-    let cleaned = run.result(progress)?.after;
-    clean::recount_removal(&run, outcome);
+    let result = run.result(progress)?;
+    clean::recount_removal(&run, &result, outcome);
+    let cleaned = result.after;
     let [before, after] = [&recording, &cleaned].map(|r| signal_to_noise_db(r, &truth, &fitted));
     outcome.say(format!(
         "Signal-to-noise ratio: {before:.1} dB before, {after:.1} dB after, a gain of {:.1} dB",

@@ -49,8 +49,9 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
         (run.analysis.rejection, run.decomposition) =
             (choice.rejection(&decomposition, progress)?, Some(decomposition));
     }
-    recount_removal(&run, outcome);
-    let (original, done, result) = (&run.loaded, &run.prepared, run.result(progress)?.after);
+    let cleaning = run.result(progress)?;
+    recount_removal(&run, &cleaning, outcome);
+    let (original, done, result) = (&run.loaded, &run.prepared, cleaning.after);
 
     let groups = if options.channel.is_empty() {
         result.signal_groups()

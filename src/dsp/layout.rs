@@ -90,7 +90,8 @@ impl Layout {
         let pole = |side: f64| {
             let weights = self.rows.iter().map(|&row| (side * values[row]).max(0.0).powi(2));
             let total: f64 = weights.clone().sum();
-            let centre = |axis: usize| weights.clone().zip(&self.sensors).map(|(w, place)| w * place[axis]).sum::<f64>() / total;
+            let centre =
+                |axis: usize| weights.clone().zip(&self.sensors).map(|(w, place)| w * place[axis]).sum::<f64>() / total;
             (total > 0.0).then(|| [centre(0), centre(1)])
         };
         let (from, to) = (pole(-1.0)?, pole(1.0)?);

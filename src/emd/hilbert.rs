@@ -12,10 +12,9 @@ pub struct Instantaneous {
 }
 
 pub fn instantaneous(mode: &[f64], rate_hz: f64) -> Instantaneous {
-    // Zeros behind the mode keep its end from wrapping round to its start.
-    let (len, size) = (mode.len(), (mode.len() + mode.len() / 4 + 1).next_power_of_two());
-    let mut analytic: Vec<Complex64> = mode.iter().map(Complex64::from).collect();
-    analytic.resize(size, Complex64::ZERO);
+    // Its mirror image follows it, so that its end does not jump to its start.
+    let (len, size) = (mode.len(), 2 * mode.len());
+    let mut analytic: Vec<Complex64> = mode.iter().chain(mode.iter().rev()).map(Complex64::from).collect();
     let mut planner = FftPlanner::new();
     planner.plan_fft_forward(size).process(&mut analytic);
     for (bin, value) in analytic.iter_mut().enumerate() {

@@ -7,7 +7,8 @@ use eframe::egui::{Context, Key, KeyboardShortcut, Modifiers};
 
 use super::dialogs::{Export, FileForm, FileUse};
 use super::state::Pick;
-use crate::analysis::{Batch, ModeStep, Switched};
+use crate::analysis::{Batch, Corrections, ModeStep, Switched};
+use crate::quality::Limits;
 use crate::{Annotation, Demo, FitSettings, ReadOptions, Rejection, Step};
 
 pub type Commands = Vec<Command>;
@@ -52,6 +53,8 @@ pub enum Edit {
     Modes(Vec<ModeStep>),
     /// Starts again a cleaning that was cancelled.
     Retry,
+    Correct(Corrections),
+    Limits(Limits),
     Toggle(usize),
     Reject(Rejection),
     /// Goes back to the settings that made the components.
@@ -106,6 +109,8 @@ actions! {
     Open: "Open…", "Choose a recording or a saved analysis", [COMMAND O];
     OpenByPath: "Type a path…", "Open a recording by typing where it is", [COMMAND L];
     Export: "Export…", "Write the cleaned recording to a new file", [COMMAND E];
+    Report: "Report…", "Write the steps, the plots and the quality figures to one file that prints well", [COMMAND R];
+    Picture: "Save a picture…", "Save this view, or one of its plots, as a PNG", [COMMAND P];
     Save: "Save analysis", "Keep the marks, steps, components and choices in a file", [COMMAND S];
     SaveAs: "Save analysis as…", "Keep the analysis under another name", [];
     LoadPositions: "Load positions…", "Read sensor positions for the maps: .locs, .sfp, .elc or a table", [];

@@ -1,8 +1,8 @@
 //! Small controls and marks that several views share.
 
 use eframe::egui::{
-    Align2, Button, Color32, FontId, Frame, Painter, Pos2, Rect, Response, RichText, Role, Sense, Stroke, Ui, Vec2,
-    WidgetInfo, text::LayoutJob, text::TextWrapping, vec2,
+    Align2, Button, Color32, Context, FontId, Frame, Id, Painter, Pos2, Rect, Response, RichText, Role, Sense, Stroke,
+    Ui, Vec2, WidgetInfo, text::LayoutJob, text::TextWrapping, vec2,
 };
 
 use super::command::{Action, Commands};
@@ -30,6 +30,27 @@ pub fn canvas(ui: &Ui, rect: Rect, name: &str) -> Response {
     let response = ui.interact(rect, ui.scope_id().with(name), Sense::CLICK | Sense::DRAG);
     response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, name));
     response
+}
+
+type Pictures = Vec<(String, Rect)>;
+
+/// Lets the user save this part of the window by itself as a picture.
+pub fn offer_picture(ui: &Ui, name: &str, rect: Rect) {
+    let visible = rect.intersect(ui.clip_rect());
+    if visible.is_positive() {
+        ui.data_mut(|data| data.get_temp_mut_or_default::<Pictures>(Id::NULL).push((name.into(), visible)));
+    }
+}
+
+/// Those of the last frame, the largest first.
+pub fn offered_pictures(ctx: &Context) -> Pictures {
+    let mut pictures: Pictures = ctx.data(|data| data.get_temp(Id::NULL)).unwrap_or_default();
+    pictures.sort_by(|a, b| b.1.area().total_cmp(&a.1.area()));
+    pictures
+}
+
+pub fn forget_pictures(ui: &Ui) {
+    ui.data_mut(|data| data.remove::<Pictures>(Id::NULL));
 }
 
 /// A button that stays down while `value` is true.

@@ -11,7 +11,9 @@ const INTERVAL_S: Range<f64> = 0.3..1.8;
 const QRS_HZ: Range<f64> = 8.0..35.0;
 const FEWEST_BEATS: usize = 4;
 /// In standard deviations of the background.
-const LEAST_HEIGHT: f64 = 3.5;
+pub const LEAST_HEIGHT: f64 = 3.5;
+/// A frame that rings on after each stroke stays below this height.
+pub const QRS_HEIGHT: f64 = 10.0;
 /// The share of the time that even intervals must fill.
 const LEAST_COVERAGE: f64 = 0.65;
 const LEAST_LIKENESS: f64 = 0.5;
@@ -35,7 +37,8 @@ impl Beats {
     }
 }
 
-pub fn find(course: &Course) -> Option<Beats> {
+/// The course in the QRS complex's band with its peaks upwards, their times, and their usual height above the background.
+pub fn sharp_peaks<'a>(course: &Course<'a>) -> Option<(Course<'a>, Vec<usize>, f64)> {
     if !(50.0..1e6).contains(&course.rate_hz) {
         return None;
     }
@@ -52,7 +55,11 @@ pub fn find(course: &Course) -> Option<Beats> {
     }
     let times = sharp.peaks(0.55 * up.max(down), 0.25);
     let height = ratio(quantile(times.iter().map(|&t| sharp.values[t]), 0.5), sharp.background());
+    Some((sharp, times, height))
+}
 
+pub fn find(course: &Course) -> Option<Beats> {
+    let (sharp, times, height) = sharp_peaks(course)?;
     let unbroken = times.windows(2).filter(|pair| pair[1] < course.stretch_at(pair[0]).end);
     let intervals_s: Vec<f64> = unbroken.map(|pair| (pair[1] - pair[0]) as f64 / course.rate_hz).collect();
     let interval_s = quantile(intervals_s.iter().copied(), 0.5);

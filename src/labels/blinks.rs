@@ -11,7 +11,7 @@ const LEAST_HEIGHT: f64 = 4.0;
 
 #[derive(Debug, Default)]
 pub struct Blinks {
-    pub count: usize,
+    pub times: Vec<usize>,
     /// Of the course's power.
     pub share: f64,
     /// The share of the large peaks, of either sign and any width, that are blink-shaped.
@@ -30,7 +30,7 @@ pub fn find(slow: &Course) -> Blinks {
     let floor = 0.4 * quantile(peaks.iter().map(|&t| size.values[t]), 0.8);
     let peaks: Vec<usize> = peaks.into_iter().filter(|&t| size.values[t] >= floor).collect();
 
-    let (mut count, mut power, mut counted_to) = (0, 0.0, 0);
+    let (mut times, mut power, mut counted_to) = (Vec::new(), 0.0, 0);
     for &t in &peaks {
         let (stretch, reach) = (slow.stretch_at(t), slow.samples(0.4));
         let high = |at: &usize| side * slow.values[*at] > size.values[t] / 2.0;
@@ -39,8 +39,9 @@ pub fn find(slow: &Course) -> Blinks {
             let around = t.saturating_sub(reach).max(counted_to)..(t + reach).min(stretch.end);
             counted_to = around.end;
             power += energy(&slow.values[around]);
-            count += 1;
+            times.push(t);
         }
     }
-    Blinks { count, share: ratio(power, slow.values.len() as f64), purity: ratio(count as f64, peaks.len() as f64) }
+    let purity = ratio(times.len() as f64, peaks.len() as f64);
+    Blinks { times, share: ratio(power, slow.values.len() as f64), purity }
 }

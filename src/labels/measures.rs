@@ -2,9 +2,10 @@
 
 use rayon::prelude::*;
 
-use super::beats::{self, Beats};
+use super::beats::{self, Beats, QRS_HEIGHT};
 use super::blinks::{self, Blinks};
 use super::course::Course;
+use super::cycles::{Cycles, find_machine};
 use super::map::{self, Shape};
 use super::repetition::{self, Repetition};
 use super::spectrum::{self, Bands};
@@ -13,8 +14,6 @@ use crate::{ChannelKind, Modality, Progress, Result};
 
 /// The eyes' signals lie below this.
 const EYE_HZ: f64 = 10.0;
-/// In standard deviations of the background. A frame that rings on after each stroke stays below it.
-const QRS_HEIGHT: f64 = 10.0;
 
 #[derive(Debug)]
 pub struct Measures {
@@ -27,8 +26,16 @@ pub struct Measures {
     pub own_beat_share: f64,
     /// The same for the beats of [`Context::pulse`].
     pub pulse_share: f64,
+    /// The same for the cycles of [`Context::machine`].
+    pub machine_share: f64,
     /// The eye lead that it follows best, and their correlation.
     pub eye_lead: Option<(String, f64)>,
+}
+
+impl Measures {
+    pub fn is_mechanical(&self) -> bool {
+        self.repetition.is_exact() || self.machine_share >= 0.8
+    }
 }
 
 pub struct Context {
@@ -39,6 +46,7 @@ pub struct Context {
     /// The clearest heartbeat, from a heart lead if there is one.
     pub pulse: Option<Beats>,
     pub pulse_lead: Option<String>,
+    pub machine: Option<Cycles>,
     /// Whether the only thing that beats like a heart repeats exactly, as under a pacemaker.
     pub maybe_paced: bool,
 }
@@ -61,15 +69,24 @@ pub fn measure(evidence: &Evidence, progress: &Progress) -> Result<(Vec<Measures
             repetition: repetition::measure(&course),
             own_beat_share: beats.as_ref().map_or(0.0, |beats| beats.share_of(&course)),
             pulse_share: 0.0,
+            machine_share: 0.0,
             eye_lead: correlations.max_by(|a, b| a.1.total_cmp(&b.1)),
             beats,
         })
     };
     let mut each = evidence.components.par_iter().map(measure_one).collect::<Result<Vec<Measures>>>()?;
 
-    let beating = |exact: bool| {
-        each.iter().filter(move |one| one.repetition.is_exact() == exact).filter_map(|one| one.beats.as_ref())
-    };
+    // Only a magnetometer feels its cooler, and the search takes time.
+    let is_magnetic = matches!(evidence.modality, Modality::Mcg | Modality::Meg);
+    let courses: Vec<Course> =
+        evidence.components.iter().filter(|_| is_magnetic).map(|one| course(one.course)).collect();
+    let machine = find_machine(&courses);
+    if let Some(machine) = &machine {
+        each.iter_mut().zip(&courses).for_each(|(one, course)| one.machine_share = machine.share_of(course));
+    }
+
+    let beating =
+        |exact: bool| each.iter().filter(move |one| one.is_mechanical() == exact).filter_map(|one| one.beats.as_ref());
     let uneven = beating(false).max_by(|a, b| a.height.total_cmp(&b.height)).cloned();
     let maybe_paced = uneven.is_none() && beating(true).any(|beats| beats.height >= QRS_HEIGHT);
     let lead =
@@ -81,6 +98,9 @@ pub fn measure(evidence: &Evidence, progress: &Progress) -> Result<(Vec<Measures
         }
     }
     let duration_s = evidence.stretches.last().map_or(0, |stretch| stretch.end) as f64 / evidence.rate_hz;
-    let cardiac = matches!(evidence.modality, Modality::Mcg | Modality::Ecg);
-    Ok((each, Context { cardiac, duration_s, sensors: evidence.sensors.len(), pulse, pulse_lead, maybe_paced }))
+    let cardiac = evidence.modality.is_cardiac();
+    Ok((
+        each,
+        Context { cardiac, duration_s, sensors: evidence.sensors.len(), pulse, pulse_lead, machine, maybe_paced },
+    ))
 }

@@ -6,6 +6,7 @@
 mod beats;
 mod blinks;
 mod course;
+mod cycles;
 mod map;
 mod measures;
 mod repetition;
@@ -15,6 +16,11 @@ mod spectrum;
 use std::ops::Range;
 
 use serde::Serialize;
+
+pub use beats::{LEAST_HEIGHT as LEAST_BEAT_HEIGHT, QRS_HEIGHT, sharp_peaks};
+pub use blinks::find as find_blinks;
+pub use course::{Course, quantile, ratio};
+pub use cycles::{Cycles, find_machine, follow as follow_cycles};
 
 use crate::{ChannelKind, Modality, Progress, Result};
 

@@ -11,8 +11,8 @@ use super::course::{Course, ratio};
 
 const FAR_S: Range<f64> = 8.0..16.0;
 /// In less time a calm heart does not fall out of step.
-const SHORTEST_S: f64 = 12.0;
-const CYCLE_S: Range<f64> = 0.3..2.5;
+pub const SHORTEST_S: f64 = 12.0;
+pub const CYCLE_S: Range<f64> = 0.3..2.5;
 /// More adds time and no certainty.
 const LONGEST_S: f64 = 48.0;
 
@@ -52,7 +52,7 @@ pub fn measure(course: &Course) -> Repetition {
 }
 
 /// For each lag below `lags`, the correlation of the two parts that overlap.
-fn autocorrelation(values: &[f64], lags: usize) -> Vec<f64> {
+pub fn autocorrelation(values: &[f64], lags: usize) -> Vec<f64> {
     let (len, size) = (values.len(), (values.len() + lags).next_power_of_two());
     // Planning costs more than transforming, and every component needs the same plan.
     thread_local!(static PLANNER: RefCell<RealFftPlanner<f64>> = RefCell::default());

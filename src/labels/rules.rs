@@ -17,9 +17,9 @@ type Rule = fn(&Measures, &Context) -> Option<Assessment>;
 
 pub fn judge(measures: &Measures, context: &Context) -> Assessment {
     let rules: &[Rule] = if context.cardiac {
-        &[mains, vibration, heart, channel_noise]
+        &[mains, vibration, drifting_vibration, heart, channel_noise]
     } else {
-        &[mains, heart, vibration, eye, muscle, channel_noise, brain]
+        &[mains, heart, vibration, drifting_vibration, eye, muscle, channel_noise, brain]
     };
     let mut found = rules.iter().find_map(|rule| rule(measures, context)).unwrap_or_else(|| other(measures));
     if found.suggested
@@ -32,7 +32,11 @@ pub fn judge(measures: &Measures, context: &Context) -> Assessment {
 }
 
 /// What speaks against removing a component that its rule would suggest.
-fn doubt(label: Label, Measures { repetition, pulse_share, .. }: &Measures, context: &Context) -> Option<String> {
+fn doubt(
+    label: Label,
+    Measures { repetition, pulse_share, machine_share, .. }: &Measures,
+    context: &Context,
+) -> Option<String> {
     if context.duration_s < SHORTEST_S && label != Label::Mains {
         return Some(format!("{} is too short to be sure", words::duration(context.duration_s)));
     }
@@ -43,7 +47,8 @@ fn doubt(label: Label, Measures { repetition, pulse_share, .. }: &Measures, cont
         return Some("no other heartbeat was found, so it may be a paced heart".into());
     }
     // A machine at the heart's rate seems to follow the beats, but exact repetition leaves far less unexplained.
-    let machine = label == Label::Vibration && 1.0 - pulse_share > 4.0 * (1.0 - repetition.far) + 0.05;
+    let machine =
+        label == Label::Vibration && 1.0 - pulse_share > 4.0 * (1.0 - repetition.far.max(*machine_share)) + 0.05;
     (*pulse_share > TRACE_OF_HEART && !machine)
         .then(|| format!("{} of it follows the heartbeat", percent(*pulse_share)))
 }
@@ -65,8 +70,11 @@ fn mains(Measures { bands, .. }: &Measures, _: &Context) -> Option<Assessment> {
     })
 }
 
-fn vibration(Measures { repetition, pulse_share, .. }: &Measures, context: &Context) -> Option<Assessment> {
-    (repetition.is_exact() && repetition.far > *pulse_share).then(|| {
+fn vibration(
+    Measures { repetition, pulse_share, machine_share, .. }: &Measures,
+    context: &Context,
+) -> Option<Assessment> {
+    (repetition.is_exact() && repetition.far > pulse_share.max(machine_share - 0.05)).then(|| {
         let (far, later_s) = (repetition.far, words::decimal(repetition.far_s, 1));
         let reason = format!("repeats exactly, like a machine: {far:.2} correlation with itself {later_s} s later");
         // A brain that is driven by a steady stimulus also repeats, in part.
@@ -75,11 +83,21 @@ fn vibration(Measures { repetition, pulse_share, .. }: &Measures, context: &Cont
     })
 }
 
+fn drifting_vibration(measures: &Measures, context: &Context) -> Option<Assessment> {
+    let (machine, share) = (context.machine.as_ref()?, measures.machine_share);
+    (measures.is_mechanical() && share > measures.pulse_share).then(|| {
+        let (hz, drift) = (words::significant(machine.period_s.recip(), 3), words::decimal(100.0 * machine.drift, 1));
+        let reason =
+            format!("{} of its power follows a machine's cycle of {hz} Hz, which drifts by {drift}%", percent(share));
+        verdict(Label::Vibration, [share, 0.8, 0.98], reason, share >= 0.8)
+    })
+}
+
 fn heart(measures: &Measures, context: &Context) -> Option<Assessment> {
     let Measures { own_beat_share, pulse_share, shape, .. } = measures;
     // In the head, what beats out of step with the heart lead may be a periodic discharge. On the belly it is a foetus.
     let trusted =
-        context.cardiac || (context.pulse_lead.is_none() && !measures.repetition.is_exact() && *own_beat_share >= 0.25);
+        context.cardiac || (context.pulse_lead.is_none() && !measures.is_mechanical() && *own_beat_share >= 0.25);
     let own = measures.beats.as_ref().filter(|_| trusted);
     let (beats, share, source) = match (own, &context.pulse) {
         (Some(own), _) => (own, *own_beat_share, String::new()),
@@ -103,7 +121,7 @@ fn eye(Measures { shape, bands, blinks, eye_lead, .. }: &Measures, context: &Con
     let frontal = shape.peaks_at_eyes && shape.frontal.is_some_and(|ratio| ratio >= 3.0);
     let elsewhere = shape.frontal.is_some_and(|ratio| ratio < 2.0);
     let lone = context.sensors >= ENOUGH_SENSORS && shape.single >= 0.8;
-    let blinking = blinks.count >= 2 && blinks.share >= 0.3 && blinks.purity >= 0.6;
+    let blinking = blinks.times.len() >= 2 && blinks.share >= 0.3 && blinks.purity >= 0.6;
     let correlation = eye_lead.as_ref().map_or(0.0, |lead| lead.1);
 
     // Each sign: whether it is there, how strong from 0 to 1, and whether it is enough for a suggestion.
@@ -113,7 +131,7 @@ fn eye(Measures { shape, bands, blinks, eye_lead, .. }: &Measures, context: &Con
         (frontal && shape.sideways && bands.slow >= 0.4, bands.slow - 0.1, bands.slow >= 0.6),
         (frontal && bands.slow >= 0.5 && !lone, bands.slow - 0.5, false),
         (
-            shape.frontal.is_none() && blinking && blinks.count >= 4 && bands.slow >= 0.5 && !lone,
+            shape.frontal.is_none() && blinking && blinks.times.len() >= 4 && bands.slow >= 0.5 && !lone,
             blinks.share - 0.3,
             blinks.share >= 0.6 && blinks.purity >= 0.8,
         ),
@@ -127,7 +145,7 @@ fn eye(Measures { shape, bands, blinks, eye_lead, .. }: &Measures, context: &Con
         parts.push(format!("{kind}, strongest in {}", shape.strongest));
     }
     parts.push(if blinking {
-        format!("{} with {} of its power", words::count(blinks.count, "blink-shaped peak"), percent(blinks.share))
+        format!("{} with {} of its power", words::count(blinks.times.len(), "blink-shaped peak"), percent(blinks.share))
     } else {
         format!("{} of its power below {SLOW_HZ} Hz", percent(bands.slow))
     });

@@ -20,7 +20,15 @@ const SENSOR_NOISE_PT: f64 = 0.005;
 /// The frame's resonances: frequency, time to decay, and peak field in pT.
 const RESONANCES: [(f64, f64, f64); 4] = [(7.3, 0.45, 42.0), (13.8, 0.3, 30.0), (22.6, 0.22, 26.0), (37.0, 0.16, 20.0)];
 
-pub fn scene(seconds: u32, random: &mut Random) -> Scene {
+#[derive(Debug, Clone, Copy)]
+pub struct Cooler {
+    pub hz: f64,
+    /// The share by which its pace sways, over about a minute.
+    pub drift: f64,
+}
+
+/// Without a `cooler`, the seed chooses a steady one.
+pub fn scene(seconds: u32, cooler: Option<Cooler>, random: &mut Random) -> Scene {
     let len = seconds as usize * RATE_HZ as usize;
     // Seen from the front, row A is at the top and column 1 at the left, over the subject's right.
     let sensor = |k: usize| {
@@ -34,7 +42,7 @@ pub fn scene(seconds: u32, random: &mut Random) -> Scene {
     let places: Vec<[f64; 3]> = sensors.iter().filter_map(|sensor| sensor.position_m).collect();
 
     let signal = heartbeat(&places, len, random);
-    let mut noise = cooler(&places, len, random);
+    let mut noise = vibration(&places, len, cooler, random);
     let wander = random.wander(len, RATE_HZ, 0.05);
     for (harmonic, peak_pt) in [(1.0, 9.0), (3.0, 2.0)] {
         let course = mains(harmonic, &wander, RATE_HZ, random.between(0.0, 1.0));
@@ -70,9 +78,10 @@ fn heartbeat(places: &[[f64; 3]], len: usize, random: &mut Random) -> Vec<Source
 }
 
 /// Each cycle's pressure wave flexes the cold head, and the valve's two strokes ring the frame.
-fn cooler(places: &[[f64; 3]], len: usize, random: &mut Random) -> Vec<Source> {
-    let period_s = 1.0 / random.between(1.3, 1.7);
-    let since = |t: usize, share: f64| (t as f64 / RATE_HZ - share * period_s).rem_euclid(period_s);
+fn vibration(places: &[[f64; 3]], len: usize, cooler: Option<Cooler>, random: &mut Random) -> Vec<Source> {
+    let Cooler { hz, drift } = cooler.unwrap_or(Cooler { hz: random.between(1.3, 1.7), drift: 0.0 });
+    let (period_s, own_time_s) = (1.0 / hz, |time_s: f64| time_s + 5.0 * drift * (time_s / 10.0).cos());
+    let since = |t: usize, share: f64| (own_time_s(t as f64 / RATE_HZ) - share * period_s).rem_euclid(period_s);
     let pressure = (0..len).map(|t| (2.0 * (TAU * since(t, 0.0) / period_s).sin()).tanh()).collect();
     let mut sources = vec![Source { pattern: pickup(places, 30.0, random), course: pressure }];
     for (hz, decay_s, peak_pt) in RESONANCES {

@@ -72,7 +72,7 @@ impl Demo {
     pub(crate) fn simulate_for(self, seconds: u32, seed: u64) -> Simulation {
         let random = &mut random::Random::new(seed);
         let parts = match self {
-            Self::Mcg => mcg::scene(seconds, random).record(random),
+            Self::Mcg => mcg::scene(seconds, None, random).record(random),
             Self::Eeg => eeg::scene(seconds, random).record(random),
             Self::TwoTones => tones::parts(seconds),
             Self::PostNonlinear | Self::TwoLayer | Self::NoisyNonlinear | Self::Evoked => {
@@ -80,6 +80,10 @@ impl Demo {
             }
             Self::EyeState | Self::Photic => states::parts(self, seconds, random),
         };
+        self.label(parts, seed)
+    }
+
+    fn label(self, parts: Parts, seed: u64) -> Simulation {
         // An exported file says in its header that it is simulated.
         let header = HeaderDetails {
             patient: "X X X Simulated".into(),
@@ -153,6 +157,15 @@ impl Demo {
     pub(crate) fn about(self) -> &'static str {
         self.words()[2]
     }
+}
+
+#[cfg(test)]
+pub use mcg::Cooler;
+
+#[cfg(test)]
+pub fn mcg_with(seconds: u32, seed: u64, cooler: Cooler) -> Simulation {
+    let random = &mut random::Random::new(seed);
+    Demo::Mcg.label(mcg::scene(seconds, Some(cooler), random).record(random), seed)
 }
 
 /// What a simulation's own code provides.

@@ -33,7 +33,7 @@ fn drifting() -> Recording {
 #[test]
 fn one_rule_takes_the_drift_from_channels_whose_modes_are_numbered_differently() {
     let before = drifting();
-    let Cleaning { after, removed } = without(&before, below(1.0));
+    let Cleaning { after, removed, .. } = without(&before, below(1.0));
     for index in 0..2 {
         let [before, after, removed] = [&before, &after, &removed].map(|r| r.channels[index].values());
         assert!(correlation(&removed, &wave(0.4)) > 0.99 && correlation(&after, &wave(8.0)).abs() > 0.85);
@@ -82,8 +82,10 @@ fn on_a_component_only_the_chosen_modes_go() {
 fn summaries_and_the_hilbert_transform_find_a_chirp_and_its_size() {
     let chirp = recording(&["x"], RATE_HZ, 4000, |_, t| (2.0 + 0.1 * t) * sine(10.0 + t / 2.0, t) + sine(0.5, t));
     let modes = modes_of(&chirp);
-    assert!((20.0..23.0).contains(&modes.frequencies_hz()[0]) && (modes.frequencies_hz()[1] - 0.5).abs() < 0.1);
-    assert!((modes.uncertain_s(1)[0].end - 2.0).abs() < 0.4);
+    let (hz, slow) =
+        (modes.frequencies_hz(), modes.summaries.iter().rposition(|mode| mode.energy_share > 0.05).unwrap());
+    assert!((21.0..23.5).contains(&hz[0]) && (hz[slow] - 0.5).abs() < 0.1, "{hz:?}");
+    assert!((modes.uncertain_s(slow)[0].end - 2.0).abs() < 0.4);
     let hilbert = modes.hilbert(&Progress::default()).unwrap();
     let [amplitude, frequency] = [0, 1].map(|row| hilbert.channels[row].values());
     for t in (400..3600).step_by(100) {

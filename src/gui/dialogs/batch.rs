@@ -23,6 +23,7 @@ pub struct BatchForm {
     format: Option<Format>,
     keep_all: bool,
     anonymise: bool,
+    reports: bool,
 }
 
 impl BatchForm {
@@ -52,7 +53,7 @@ impl BatchForm {
             }
             Err(error) => _ = ui.colored_label(palette(ui).error, sentence(error)),
         }
-        ui.horizontal(|ui| {
+        ui.horizontal_wrapped(|ui| {
             ui.label("Format");
             ui.selectable_value(&mut self.format, None, "As each input")
                 .on_hover_text("EDF where that format cannot be written");
@@ -67,6 +68,7 @@ impl BatchForm {
             ui.radio_value(&mut self.keep_all, true, "Reject nothing")
                 .on_hover_text("Only preprocess and separate, to review each record later");
         });
+        ui.checkbox(&mut self.reports, "Write a report for each").on_hover_text("An HTML file beside each result");
         super::export::anonymise_box(ui, &mut self.anonymise);
 
         let is_ready = self.inputs.path().exists() && !self.output.typed.trim().is_empty() && analysis.is_ok();
@@ -76,7 +78,15 @@ impl BatchForm {
                 _ => ReadOptions::default(),
             };
             let (inputs, folder) = (vec![self.inputs.path()], self.output.path());
-            let batch = Batch { inputs, folder, format: self.format, read, analysis, anonymise: self.anonymise };
+            let batch = Batch {
+                inputs,
+                folder,
+                format: self.format,
+                read,
+                analysis,
+                anonymise: self.anonymise,
+                reports: self.reports,
+            };
             commands.push(Command::Batch { batch: Box::new(batch), reject_suggested: !self.keep_all });
         }
     }

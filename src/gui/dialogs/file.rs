@@ -28,7 +28,9 @@ pub struct FileForm {
     title: String,
     about: String,
     pub field: PathField,
-    then: FileUse,
+    /// The user picks one if there are several.
+    choices: Vec<(String, FileUse)>,
+    chosen: usize,
 }
 
 impl FileForm {
@@ -40,21 +42,36 @@ impl FileForm {
         ending: &str,
         write: impl Fn(&Path, &Progress) -> Result<Saved> + Send + Sync + 'static,
     ) -> Command {
+        Self::one_of(title, about, work, ending, vec![(String::new(), FileUse::Write(Arc::new(write)))])
+    }
+
+    /// There is at least one choice.
+    pub fn one_of(title: &str, about: &str, work: &Work, ending: &str, choices: Vec<(String, FileUse)>) -> Command {
         let mut name = work.place().with_extension("").into_os_string();
         name.push(ending);
-        Self::ask(title, about, &PathBuf::from(name), FileUse::Write(Arc::new(write)))
+        Self::ask(title, about, &PathBuf::from(name), choices)
     }
 
     pub fn read(title: &str, about: &str, read: fn(&Path, &mut Session) -> Result<()>) -> Command {
-        Self::ask(title, about, Path::new(""), FileUse::Read(read))
+        Self::ask(title, about, Path::new(""), vec![(String::new(), FileUse::Read(read))])
     }
 
-    fn ask(title: &str, about: &str, path: &Path, then: FileUse) -> Command {
-        Command::AskForFile(Self { title: title.into(), about: about.into(), field: PathField::new(path), then })
+    fn ask(title: &str, about: &str, path: &Path, choices: Vec<(String, FileUse)>) -> Command {
+        Command::AskForFile(Self {
+            title: title.into(),
+            about: about.into(),
+            field: PathField::new(path),
+            choices,
+            chosen: 0,
+        })
+    }
+
+    fn then(&self) -> &FileUse {
+        &self.choices[self.chosen].1
     }
 
     fn vet(&self, path: &Path, work: &Work) -> Result<()> {
-        match self.then {
+        match self.then() {
             FileUse::Write(_) => drop(vet_destination(path, &work.input_files())?),
             FileUse::Read(_) => ensure!(path.is_file(), "there is no such file"),
         }
@@ -64,7 +81,14 @@ impl FileForm {
     pub fn show(&mut self, ui: &mut Ui, work: &Work, commands: &mut Commands) {
         ui.heading(&self.title);
         ui.weak(&self.about);
-        let writes = matches!(self.then, FileUse::Write(_));
+        if self.choices.len() > 1 {
+            ui.horizontal_wrapped(|ui| {
+                for (place, (name, _)) in self.choices.iter().enumerate() {
+                    ui.radio_value(&mut self.chosen, place, name).on_hover_text("What goes into the file");
+                }
+            });
+        }
+        let writes = matches!(self.then(), FileUse::Write(_));
         let (label, pick) = if writes { ("Save as", Pick::NewFile) } else { ("Path of the file", Pick::File) };
         let (field, path) = (self.field.show(ui, label, pick, commands), self.field.path());
         let (verdict, replaces) = (self.vet(&path, work), writes && path.exists());
@@ -80,7 +104,7 @@ impl FileForm {
             (true, true) => "Replace",
         };
         if confirm(ui, verb, verdict.is_ok(), focus_and_enter(&field) && !replaces, commands) {
-            commands.push(Command::UseFile(path, self.then.clone()));
+            commands.push(Command::UseFile(path, self.then().clone()));
         }
     }
 }

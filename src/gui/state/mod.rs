@@ -6,7 +6,9 @@ mod files;
 mod history;
 pub mod modes;
 mod picking;
+mod pictures;
 mod preferences;
+mod quality;
 mod recovery;
 mod results;
 mod scales;
@@ -19,6 +21,7 @@ use eframe::egui::{Context, ViewportCommand};
 pub use files::{Next, Opened};
 pub use picking::Pick;
 pub use preferences::Preferences;
+pub use quality::QualityState;
 pub use recovery::Recovery;
 pub use results::{Basis, Separated};
 pub use traces::{Line, Shape, Traces};
@@ -42,6 +45,7 @@ pub struct State {
     opening: Option<Job<Opened>>,
     exporting: Option<Job<(Saved, history::Snapshot)>>,
     writing: Vec<Job<Saved>>,
+    capture: Option<pictures::Capture>,
     batching: Option<Job<(std::path::PathBuf, Vec<Row>)>>,
     picking: Option<Job<(Pick, picking::Picked)>>,
 }
@@ -64,9 +68,7 @@ impl Session {
             // A key must not change what cannot be seen.
             Action::ToggleComponent | Action::AcceptSuggestions if !matches!(view.tab, Tab::Clean | Tab::Inspect) => {}
             Action::ToggleComponent => work.edit(Edit::Toggle(view.selected.min(last) + 1)),
-            Action::AcceptSuggestions => {
-                work.open_suggestions().into_iter().for_each(|number| work.edit(Edit::Toggle(number)))
-            }
+            Action::AcceptSuggestions => work.accept_suggestions(),
             _ => view.act(action),
         }
     }
@@ -92,6 +94,7 @@ impl State {
             preferences,
             recovery,
             writing: Vec::new(),
+            capture: None,
             batching: None,
             dialog: None,
             messages: Vec::new(),
@@ -112,6 +115,7 @@ impl State {
     pub fn is_busy(&self) -> bool {
         self.running().is_some()
             || self.picking.is_some()
+            || self.capture.is_some()
             || self.recovery.is_busy()
             || self.session.as_ref().is_some_and(|s| s.work.is_busy() || s.view.is_busy())
     }
@@ -119,6 +123,7 @@ impl State {
     pub fn poll(&mut self, ctx: &Context) {
         self.poll_files(ctx);
         self.poll_writing();
+        self.poll_capture(ctx);
         self.poll_picking();
         self.recovery.follow(self.session.as_ref().map(|session| &session.work));
         if ctx.input(|input| input.viewport().close_requested())
@@ -134,6 +139,7 @@ impl State {
         }
         view.time.follow(&work.source().recording);
         view.poll_modes(work);
+        view.quality.poll(work, view.tab == Tab::Quality);
         view.evoked.poll(work);
         view.classify.poll(work);
         match outcome {
@@ -223,6 +229,11 @@ impl State {
             (Action::Cancel, _) => self.running().into_iter().for_each(Progress::cancel),
             (_, None) => {}
             (Action::Export, Some(session)) => self.dialog = Some(Dialog::Export(Export::suggested(&session.work))),
+            (Action::Picture, _) => self.capture = Some(Default::default()),
+            (Action::Report, Some(session)) => match pictures::report_form(&session.work) {
+                Ok(command) => self.apply(command, ctx),
+                Err(error) => self.report(&error),
+            },
             (Action::ChooseChannels, Some(session)) => self.dialog = Some(Dialog::channels(&session.work)),
             (Action::LoadPositions, _) => self.dialog = Some(Dialog::Path(PathForm::new(Purpose::Positions))),
             (Action::Marks, _) => self.dialog = Some(Dialog::Marks),

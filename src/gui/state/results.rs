@@ -38,6 +38,7 @@ pub struct Cleaned {
     /// The id of the components, or without any of the prepared recording, and the choices.
     pub made_from: (u64, Analysis),
     pub input: Arc<Prepared>,
+    pub cleaning: Cleaning,
     pub after: Traces,
     pub removed: Traces,
 }
@@ -56,11 +57,12 @@ impl Prepared {
 
 impl Cleaned {
     pub fn new(basis: &Basis, analysis: Analysis, store: &ModeStore, progress: &Progress) -> Result<Self> {
-        let Cleaning { after, removed } = basis.clean(&analysis, store, progress)?;
+        let mut cleaning = basis.clean(&analysis, store, progress)?;
         // If the interpolation fails, its step says why and the export is refused.
-        let after = analysis.finish(after.clone()).unwrap_or(after);
-        let [after, removed] = [after, removed].map(|recording| basis.input.traces.with_same_scales(recording));
-        Ok(Self { made_from: (basis.id(), analysis), input: basis.input.clone(), after, removed })
+        cleaning.after = analysis.finish(cleaning.after.clone()).unwrap_or(cleaning.after);
+        let [after, removed] = [&cleaning.after, &cleaning.removed]
+            .map(|recording| basis.input.traces.with_same_scales(recording.clone()));
+        Ok(Self { made_from: (basis.id(), analysis), input: basis.input.clone(), cleaning, after, removed })
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::classify::Classify;
 use super::evoked::Evoked;
 use super::modes::Modes;
-use super::{Traces, Work};
+use super::{QualityState, Traces, Work};
 use crate::analysis::inspection::Inspection;
 use crate::analysis::{Source, Spectrum};
 use crate::gui::command::Action;
@@ -24,6 +24,7 @@ pub enum Tab {
     Inspect,
     Spectrum,
     Modes,
+    Quality,
     Evoked,
     Classify,
 }
@@ -85,6 +86,7 @@ pub struct View {
     pub selection_s: Option<[f64; 2]>,
     pub spectra: Task<SpectraKey, Vec<Option<Spectrum>>>,
     pub modes: Modes,
+    pub quality: QualityState,
     pub evoked: Evoked,
     pub classify: Classify,
 }
@@ -132,6 +134,7 @@ impl View {
             selection_s: None,
             spectra: Task::default(),
             modes: Modes::new(work, demo == Some(Demo::TwoTones)),
+            quality: QualityState::default(),
             evoked: Evoked::new(work),
             classify: Classify::new(work),
         }
@@ -142,7 +145,8 @@ impl View {
     }
 
     pub fn is_busy(&self) -> bool {
-        (self.tab == Tab::Spectrum && self.spectra.progress().is_some())
+        self.quality.measuring.progress().is_some()
+            || (self.tab == Tab::Spectrum && self.spectra.progress().is_some())
             || (self.tab == Tab::Inspect && self.inspected.progress().is_some())
     }
 

@@ -6,6 +6,7 @@ mod main_job;
 mod methods;
 mod modes;
 mod nonlinear;
+mod quality;
 mod review;
 
 use std::path::{Path, PathBuf};

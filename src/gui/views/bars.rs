@@ -68,7 +68,12 @@ fn file_menu(ui: &mut Ui, state: &State, commands: &mut Commands) {
         }
     });
     ui.separator();
-    menu_items(ui, &[Action::Save, Action::SaveAs, Action::Export, Action::Close], state.session.is_some(), commands);
+    menu_items(
+        ui,
+        &[Action::Save, Action::SaveAs, Action::Export, Action::Report, Action::Picture, Action::Close],
+        state.session.is_some(),
+        commands,
+    );
     ui.separator();
     menu_items(ui, &[Action::Batch, Action::Quit], true, commands);
 }

@@ -6,7 +6,7 @@ use crate::gui::command::Commands;
 use crate::gui::plot::{Column, Stack, lanes};
 use crate::gui::state::{Layer, View, Work};
 use crate::gui::theme::{TIGHT, palette};
-use crate::gui::widgets::toggle;
+use crate::gui::widgets::{offer_picture, toggle};
 
 pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
     let (Some(separated), Some(cleaned)) = (&work.separated, &work.cleaned) else { return };
@@ -50,6 +50,7 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
 
     // Butterfly plots are wide and low, so they go one above the other.
     let (rect, per_row) = (ui.available_rect_before_wrap(), if view.butterfly { 1 } else { columns.len().max(1) });
+    offer_picture(ui, "Before and after", rect);
     let height = rect.height() / (columns.len() / per_row).max(1) as f32;
     for (row, columns) in columns.chunks(per_row).enumerate() {
         let rect = Rect::from_min_size(rect.min + [0.0, row as f32 * height].into(), [rect.width(), height].into());

@@ -7,6 +7,7 @@ mod components;
 mod evoked;
 mod inspector;
 mod modes;
+mod quality;
 mod spectrum;
 mod steps;
 mod welcome;

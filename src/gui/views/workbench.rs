@@ -2,25 +2,27 @@
 
 use eframe::egui::{Align, Button, CentralPanel, Frame, Layout, Margin, Panel, RichText, Ui, vec2};
 
-use super::{classify, comparison, components, evoked, inspector, modes, spectrum, steps};
+use super::{classify, comparison, components, evoked, inspector, modes, quality, spectrum, steps};
 use crate::gui::command::{Action, Commands, Edit};
 use crate::gui::plot::{Column, Stack, lanes, overview};
 use crate::gui::state::{Tab, View, Work};
 use crate::gui::theme::{self, WIDE, palette};
-use crate::gui::widgets::{act_with, callout, primary, toggle};
+use crate::gui::widgets::{act_with, callout, forget_pictures, offer_picture, primary, toggle};
 use crate::words;
 
-const TABS: [(Tab, &str, &str); 7] = [
+const TABS: [(Tab, &str, &str); 8] = [
     (Tab::Signals, "Signals", "The recording's channels"),
     (Tab::Clean, "Clean", "Reject components, and compare before and after"),
     (Tab::Inspect, "Inspect", "One component in detail"),
     (Tab::Spectrum, "Spectrum", "Power by frequency, before and after, and the filters' response"),
     (Tab::Modes, "Modes", "Split a channel or a component into empirical modes, and remove some"),
+    (Tab::Quality, "Quality", "Check that the noise went and the signal stayed, and write a report"),
     (Tab::Evoked, "Evoked", "The response to an event, from its trials"),
     (Tab::Classify, "Classify", "Tell states such as open and closed eyes apart"),
 ];
 
 pub fn workbench(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
+    forget_pictures(ui);
     let side = Frame::new().fill(palette(ui).panel).inner_margin(Margin { left: 10, right: 2, top: 4, bottom: 0 });
     Panel::left("steps")
         .frame(side)
@@ -28,18 +30,26 @@ pub fn workbench(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Comma
         .size_range(240.0..=420.0)
         .show(ui, |ui| steps::show(ui, work, commands));
     Panel::top("tabs").frame(theme::bar(ui)).show(ui, |ui| ui.horizontal(|ui| tab_bar(ui, work, view, commands)));
-    if view.tab.is_over_time() {
+    if view.tab.is_over_time() && view.tab != Tab::Quality {
         let panel = Panel::bottom("overview").frame(theme::bar(ui)).show_separator_line(false);
         panel.show(ui, |ui| overview(ui, work.source(), &mut view.time));
     }
-    CentralPanel::default().frame(theme::bar(ui)).show(ui, |ui| match view.tab {
+    CentralPanel::default().frame(theme::bar(ui)).show(ui, |ui| {
+        offer_picture(ui, "The whole view", ui.max_rect());
+        show_tab(ui, work, view, commands);
+    });
+}
+
+fn show_tab(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
+    match view.tab {
         Tab::Signals => signals(ui, work, view, commands),
         Tab::Spectrum => spectrum::show(ui, work, view),
         Tab::Modes => modes::show(ui, work, view, commands),
+        Tab::Quality => quality::show(ui, work, view, commands),
         Tab::Evoked => evoked::show(ui, work, view, commands),
         Tab::Classify => classify::show(ui, work, view, commands),
         Tab::Clean | Tab::Inspect => clean(ui, work, view, commands),
-    });
+    }
 }
 
 fn tab_bar(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
@@ -125,6 +135,7 @@ fn clean(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
         return;
     };
     warn_if_stale(ui, work, commands);
+    quality::warn_of_leak(ui, work, view, commands);
     if view.tab == Tab::Inspect {
         return inspector::show(ui, work, separated, view, commands);
     }
@@ -133,7 +144,8 @@ fn clean(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
         .frame(frame)
         .default_size(0.53 * width)
         .size_range(420.0..=(width - 320.0).max(420.0));
-    panel.show(ui, |ui| components::show(ui, work, separated, view, commands));
+    let list = panel.show(ui, |ui| components::show(ui, work, separated, view, commands));
+    offer_picture(ui, "Components", list.response.rect);
     let frame = Frame::new().inner_margin(Margin { left: 6, ..Margin::ZERO });
     CentralPanel::default().frame(frame).show(ui, |ui| comparison::show(ui, work, view, commands));
 }

@@ -73,8 +73,9 @@ impl Work {
     }
 
     fn follow_rejection(&mut self) {
-        let (basis, quick) = (self.basis(), self.analysis.quick_part());
-        let is_quick = quick == self.analysis;
+        let (basis, wanted) = (self.basis(), self.analysis.for_cleaning());
+        let quick = wanted.quick_part();
+        let is_quick = quick == wanted;
         if is_quick {
             self.cleaning = Task::default();
             if basis.separated.is_none() {
@@ -86,9 +87,9 @@ impl Work {
             self.cleaned = Cleaned::new(&basis, quick, &self.mode_store, &Progress::default()).ok().map(Arc::new);
         }
         if !is_quick {
-            let cleaned = self.cleaning.want((basis.id(), self.analysis.clone()), || {
-                let (analysis, store) = (self.analysis.clone(), self.mode_store.clone());
-                move |progress: &Progress| Cleaned::new(&basis, analysis, &store, progress)
+            let cleaned = self.cleaning.want((basis.id(), wanted.clone()), || {
+                let store = self.mode_store.clone();
+                move |progress: &Progress| Cleaned::new(&basis, wanted, &store, progress)
             });
             self.cleaned = cleaned.cloned().or(self.cleaned.take());
         }

@@ -135,6 +135,15 @@ impl Work {
         self.loaded.recording.origin.path.clone().unwrap_or_else(here)
     }
 
+    /// Also turns on the refinement if the suggestions call for it.
+    pub fn accept_suggestions(&mut self) {
+        let open = self.open_suggestions();
+        self.analysis.rejection.components.extend(open);
+        let refines =
+            |of: &Arc<Separated>| of.decomposition.can_refine() && Rejection::suggested(&of.assessments).refine;
+        self.analysis.rejection.refine |= self.separated.as_ref().is_some_and(refines);
+    }
+
     /// The numbers of the components that are suggested and not yet rejected.
     pub fn open_suggestions(&self) -> Vec<usize> {
         let (suggested, done) =
@@ -184,13 +193,17 @@ impl Work {
                 ..Cleaning::unchanged(&self.source().recording)
             });
         };
-        ensure!(cleaned.made_from.1 == self.analysis, "the cleaning has not finished");
+        ensure!(cleaned.made_from.1 == self.analysis.for_cleaning(), "the cleaning has not finished");
         // Annotations may have been added since the fit.
         let annotated = |traces: &Traces| Recording {
             annotations: self.source().recording.annotations.clone(),
             ..traces.recording.clone()
         };
-        Ok(Cleaning { after: annotated(&cleaned.after), removed: annotated(&cleaned.removed) })
+        Ok(Cleaning {
+            after: annotated(&cleaned.after),
+            removed: annotated(&cleaned.removed),
+            ..cleaned.cleaning.clone()
+        })
     }
 
     pub fn running(&self) -> Option<&Progress> {
@@ -231,7 +244,8 @@ impl Work {
     }
 
     pub fn edit(&mut self, edit: Edit) {
-        let Analysis { positions, marks, preprocessing, fit, rejection, modes, interpolate_bad } = &mut self.analysis;
+        let Analysis { positions, marks, preprocessing, fit, rejection, modes, interpolate_bad, corrections, limits } =
+            &mut self.analysis;
         match (edit, &self.separated) {
             (Edit::ToggleBad(name), _) => match marks.bad_channels.iter().position(|bad| *bad == name) {
                 Some(place) => _ = marks.bad_channels.remove(place),
@@ -243,6 +257,8 @@ impl Work {
             (Edit::Steps(steps), _) => *preprocessing = steps,
             (Edit::Fit(settings), _) => *fit = settings,
             (Edit::Modes(steps), _) => *modes = steps,
+            (Edit::Correct(new), _) => *corrections = new,
+            (Edit::Limits(new), _) => *limits = new,
             (Edit::Retry, _) => self.cleaning.retry(),
             (_, None) => {}
             (Edit::Toggle(number), _) => rejection.toggle(number),

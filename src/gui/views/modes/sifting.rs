@@ -12,7 +12,7 @@ use crate::gui::theme::{GAP, TIGHT, palette, small_font};
 use crate::gui::widgets::{canvas, hint, legend, paint_cross, paint_tick, primary, sentence, waiting};
 
 /// With more extrema in view than one for this many points, dots would hide the signal.
-const DOT_SPACING: f32 = 2.0;
+const DOT_SPACING: f32 = 4.0;
 
 pub fn show(ui: &mut Ui, sifted: &Sifted, view: &mut View) {
     let Some(stepped) = view.modes.stepped.clone().filter(|_| view.modes.stepping.error().is_none()) else {

@@ -5,15 +5,19 @@ use eframe::egui::{Align2, CursorIcon, Painter, Rangef, Rect, Role, Sense, Ui, W
 use super::{GUTTER, plot_area};
 use crate::analysis::{Bands, ModeStep, ModeSummary};
 use crate::gui::command::Commands;
-use crate::gui::plot::{LaneFrame, fitted, navigate, paint_line, pixels};
+use crate::gui::plot::{LaneFrame, TimeAxis, fitted, navigate, paint_line, pixels};
 use crate::gui::state::modes::{Editing, Sifted};
 use crate::gui::state::{View, Work};
 use crate::gui::theme::{GAP, Palette, TIGHT, palette, small_font};
 use crate::gui::widgets::{canvas, clipped_text, paint_removal_box, sentence};
 use crate::words;
 
+/// The room right of the plots, for what each row's height stands for.
+const SIZES_WIDTH: f32 = 62.0;
+
 pub fn show(ui: &mut Ui, work: &Work, sifted: &Sifted, editing: &Editing, view: &mut View, commands: &mut Commands) {
-    let ((rect, axis), palette) = (plot_area(ui, view, GUTTER), palette(ui));
+    let ((rect, mut axis), palette) = (plot_area(ui, view, GUTTER), palette(ui));
+    axis.x.max -= SIZES_WIDTH;
     let (summaries, frame) = (&sifted.modes.summaries, LaneFrame { axis: &axis, marked: &sifted.comparison.recording });
     let top = Rangef::new(
         rect.top(),
@@ -59,7 +63,7 @@ pub fn show(ui: &mut Ui, work: &Work, sifted: &Sifted, editing: &Editing, view: 
         paint_line(&painter, &axis, line, placement, if is_removed(index) { palette.removed } else { palette.trace });
         let size = sifted.modes.recording.channels[0].unit.format(2.0 * reach, 2);
         if height >= 16.0 && (!view.modes.one_scale || index == 0) {
-            paint_size(&painter, row.y_range(), &size, palette);
+            paint_size_beside(ui, &axis, row.y_range(), &size);
         }
 
         let verb = if is_removed(index) { "restore" } else { "remove" };
@@ -91,7 +95,7 @@ fn compare(ui: &Ui, sifted: &Sifted, frame: &LaneFrame, y: Rangef, left: f32, vi
     for (line, colour) in lines.iter().zip([palette.before, palette.after]) {
         paint_line(&painter, axis, line, fitted(line, (line.level + low, line.level + high), y.shrink(TIGHT)), colour);
     }
-    paint_size(&painter, y, &channel.unit.format(high - low, 2), palette);
+    paint_size_beside(ui, axis, y, &channel.unit.format(high - low, 2));
 }
 
 fn paint_label(painter: &Painter, row: Rect, mode: &ModeSummary, is_removed: bool, palette: &Palette) {
@@ -101,6 +105,16 @@ fn paint_label(painter: &Painter, row: Rect, mode: &ModeSummary, is_removed: boo
     painter.text(at(21.0), Align2::LEFT_CENTER, sentence(&mode.name).trim_end_matches('.'), small_font(), palette.text);
     painter.text(at(GUTTER - 44.0), Align2::RIGHT_CENTER, mode.speed(), small_font(), palette.text);
     painter.text(at(GUTTER - GAP), Align2::RIGHT_CENTER, share, small_font(), palette.weak);
+}
+
+fn paint_size_beside(ui: &Ui, axis: &TimeAxis, y: Rangef, size: &str) {
+    ui.painter().text(
+        pos2(axis.x.max + TIGHT, y.center()),
+        Align2::LEFT_CENTER,
+        format!("↕ {size}"),
+        small_font(),
+        palette(ui).weak,
+    );
 }
 
 /// What the row's height stands for.

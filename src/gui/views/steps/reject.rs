@@ -2,7 +2,7 @@
 
 use eframe::egui::{Align, DragValue, Layout, Ui};
 
-use super::{heading, summary};
+use super::{heading, notes, summary};
 use crate::gui::command::{Commands, Edit};
 use crate::gui::state::Work;
 use crate::gui::theme::palette;
@@ -50,6 +50,12 @@ pub fn show(ui: &mut Ui, work: &Work, commands: &mut Commands) {
     }
     ui.checkbox(&mut rejection.drop_remainder, "Drop the SVD remainder too")
         .on_hover_text("Also remove everything beyond the cut. That is sensor noise, but may be weak signal too");
+    if decomposition.can_refine() {
+        ui.checkbox(&mut rejection.refine, "Refine against the heartbeat").on_hover_text(
+            "Estimate the rejected components again with the averaged beat taken out. It leaves less noise",
+        );
+    }
+    notes(ui, "cleaning", work.cleaned.as_ref().map_or(&[], |cleaned| &cleaned.cleaning.notes));
     if let Some([before, after]) = work.score.value().map(|score| **score) {
         ui.colored_label(palette(ui).annotation, format!("Signal to noise: {before:.1} → {after:.1} dB"))
             .on_hover_text(

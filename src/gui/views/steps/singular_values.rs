@@ -1,10 +1,11 @@
 //! The singular value spectrum with its cumulative contribution, and the cut that the user drags.
 
-use eframe::egui::{CursorIcon, Ui};
+use eframe::egui::{CursorIcon, Rect, Ui};
 use egui_plot::{AxisHints, Bar, BarChart, GridMark, HPlacement, Line, Plot, VLine};
 
 use crate::gui::plot::round_down;
 use crate::gui::theme::{palette, small_font};
+use crate::gui::widgets::offer_picture;
 use crate::separation::Subspace;
 use crate::words;
 
@@ -33,8 +34,9 @@ pub fn show(ui: &mut Ui, subspace: &Subspace, kept: usize) -> Option<usize> {
     let marks =
         |values: Vec<f64>, step_size: f64| values.into_iter().map(|value| GridMark { value, step_size }).collect();
 
+    let room = Rect::from_min_size(ui.cursor().min, [ui.available_width(), 112.0].into());
     let plot = Plot::new("singular values")
-        .height(112.0)
+        .height(room.height())
         .allow_zoom(false)
         .allow_scroll(false)
         .allow_drag(false)
@@ -60,6 +62,7 @@ pub fn show(ui: &mut Ui, subspace: &Subspace, kept: usize) -> Option<usize> {
             );
             plot.vline(VLine::new("Cut", kept as f64 + 0.5).color(palette.text).width(2.0).allow_hover(false));
         });
+    offer_picture(ui, "Singular values", room);
     let wanted =
         plot.response.interact_pointer_pos().map(|pointer| plot.transform.value_from_position(pointer).x - 0.5);
     plot.response

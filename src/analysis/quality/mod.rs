@@ -1,0 +1,191 @@
+//! The quality of a cleaning, measured on a sample of the recording before and after it.
+
+mod sample;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Cleaning, Decomposition, Spectrum};
+use crate::dsp::{Layout, Spectra, welch};
+use crate::labels::{Course, find_machine};
+use crate::quality::{
+    Averaged, BeatGrid, CardiacFigures, Events, Figure, Leak, Limits, Lines, Measure, Window, band_figures,
+    principal_courses,
+};
+use crate::recording::{Channel, Unit};
+use crate::rows::Rows;
+use crate::{Modality, Progress, Recording, Result, words};
+use sample::Sample;
+
+/// Enough principal components to hold a heart, or a cooler and mains.
+const LEADING: usize = 12;
+const BLINK_REACH_S: f64 = 0.5;
+
+/// Heartbeats or blinks that the user has put right, as clock times.
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Corrections {
+    pub added_s: Vec<f64>,
+    pub dropped_s: Vec<f64>,
+}
+
+pub struct Quality {
+    pub is_cardiac: bool,
+    /// The channels that are judged, which share a unit and a rate.
+    pub channels: Vec<usize>,
+    pub names: Vec<String>,
+    pub unit: Unit,
+    pub layout: Option<Layout>,
+    pub measured_s: Vec<Range<f64>>,
+    /// Heartbeats, or else blinks.
+    pub events_s: Vec<f64>,
+    pub averaged: Option<Averaged>,
+    /// For each channel: with heartbeats the noise between them, and otherwise the size of what was removed.
+    pub per_sensor: Vec<f64>,
+    /// Before and after; without the averaged beat, if there is one.
+    pub spectra: [Spectrum; 2],
+    pub lines: Lines,
+    pub leak: Option<Leak>,
+    pub figures: Vec<Figure>,
+    pub notes: Vec<String>,
+}
+
+impl Quality {
+    /// `decomposition` is that of `before`. Without one, `modality` decides what the signal is.
+    pub fn measure(
+        before: &Recording,
+        cleaning: &Cleaning,
+        decomposition: Option<&Decomposition>,
+        modality: Option<Modality>,
+        corrections: &Corrections,
+        progress: &Progress,
+    ) -> Result<Self> {
+        progress.begin("Measuring the quality")?;
+        let modality =
+            decomposition.map(|of| of.modality).or(modality).unwrap_or_else(|| Modality::guess(&before.channels));
+        let mut notes = cleaning.notes.clone();
+        let sample = Sample::new(before, decomposition, modality, &mut notes, progress)?;
+        let (channels, is_cardiac) = (before.pick(&sample.channels), modality.is_cardiac());
+        let mut data = [sample.of(&channels, progress)?, sample.of(&cleaning.after.pick(&sample.channels), progress)?];
+        let removed = Rows::from_fn(channels.len(), data[0].len(), |row, t| data[0].row(row)[t] - data[1].row(row)[t]);
+        let (signals, layout) = (data.each_ref().map(|data| sample.signals(data)), Layout::of(&channels, modality));
+        progress.reach(0.3)?;
+
+        // The components also show a heart that was rejected whole, and a cooler that was not rejected.
+        let leading = principal_courses(&data[1], LEADING);
+        let components = decomposition.map(|of| sample.of(&of.components.channels, progress)).transpose()?;
+        let courses: Vec<Course> =
+            [&leading].into_iter().chain(&components).flat_map(|data| sample.signals(data).courses()).collect();
+        let mut events = if is_cardiac { Events::beats(&courses) } else { Events::blinks(signals[0]) };
+        events.correct(&sample.places(&corrections.added_s), &sample.places(&corrections.dropped_s), signals[1]);
+        let cooler = find_machine(&courses);
+        progress.reach(0.5)?;
+
+        let window = events.interval().filter(|_| is_cardiac).map(|interval| Window::of_beat(interval, sample.rate_hz));
+        let cardiac = window.and_then(|window| CardiacFigures::new(signals, &events.marks, window, layout.as_ref()));
+        let (averaged, mut figures, per_sensor) = match cardiac {
+            Some(CardiacFigures { averaged, figures, noise }) => (Some(averaged), figures, noise),
+            None => {
+                let blink = (!is_cardiac).then(|| blink(signals, &events, &channels)).flatten();
+                let (averaged, figure) = blink.unzip();
+                let size =
+                    |row: &[f32]| (row.iter().map(|&x| f64::from(x).powi(2)).sum::<f64>() / row.len() as f64).sqrt();
+                (averaged, figure.into_iter().collect(), removed.iter().map(size).collect())
+            }
+        };
+        let mut leak = None;
+        if let Some(averaged) = averaged.as_ref().filter(|_| is_cardiac) {
+            let (parts, removed) = (sample.parts(cleaning, progress)?, principal_courses(&removed, LEADING));
+            let test = Leak::test(
+                sample.signals(&leading),
+                sample.signals(&removed),
+                &parts,
+                &averaged.marks,
+                averaged.window,
+            );
+            leak = test.map_err(|why| notes.push(why)).ok();
+            let grid = BeatGrid::new(&events.marks, averaged.window, &sample.stretches);
+            for row in 0..channels.len() {
+                let template = grid.template(data[1].row(row));
+                data.iter_mut().for_each(|data| grid.subtract(data.row_mut(row), &template));
+            }
+        } else if is_cardiac {
+            notes.push(
+                "Fewer than two whole heartbeats were found. Remove the noise first, or mark the beats by hand.".into(),
+            );
+        }
+        progress.reach(0.7)?;
+
+        let spectra = data.each_ref().map(|data| spectra_of(data, &channels, &sample));
+        let (lines, of_lines) = Lines::find(spectra.each_ref(), cooler.as_ref());
+        figures.extend(of_lines.into_iter().chain(leak.as_ref().map(Leak::figure)));
+        figures.extend(band_figures(spectra.each_ref()).into_iter().filter(|_| !is_cardiac));
+        figures.retain(|figure| figure.value.is_finite());
+        figures.sort_by_key(|figure| figure.measure);
+        progress.check()?;
+        Ok(Self {
+            names: channels.iter().map(|channel| channel.name.clone()).collect(),
+            unit: channels[0].unit.clone(),
+            measured_s: sample.spans_s(),
+            events_s: events.marks.iter().map(|&mark| sample.clock_s(mark)).collect(),
+            spectra: spectra.map(|spectra| Spectrum::mean(&channels, spectra.density.iter(), spectra.step_hz)),
+            channels: sample.channels,
+            is_cardiac,
+            layout,
+            averaged,
+            per_sensor,
+            lines,
+            leak,
+            figures,
+            notes,
+        })
+    }
+
+    pub fn event_name(&self) -> &'static str {
+        if self.is_cardiac { "beat" } else { "blink" }
+    }
+
+    /// Such as "52 beats at 82 a minute".
+    pub fn describe_events(&self) -> String {
+        let intervals_s = self.events_s.windows(2).map(|pair| pair[1] - pair[0]);
+        let pace = (self.is_cardiac && self.events_s.len() > 1)
+            .then(|| format!(" at {:.0} a minute", 60.0 / crate::labels::quantile(intervals_s, 0.5)));
+        words::count(self.events_s.len(), self.event_name()) + &pace.unwrap_or_default()
+    }
+
+    pub fn per_sensor_title(&self) -> &'static str {
+        if self.is_cardiac && self.averaged.is_some() { "Noise left" } else { "Removed" }
+    }
+
+    /// The channel in which the events are largest, as its place in [`Self::channels`].
+    pub fn lead(&self) -> usize {
+        let strongest =
+            |of: &Averaged| if self.is_cardiac { &of.after } else { &of.before }.column(of.window.before).iamax();
+        self.averaged.as_ref().map_or(0, strongest)
+    }
+
+    pub fn leak_warning(&self, limits: &Limits) -> Option<String> {
+        self.leak.as_ref()?.warning(limits.of(Measure::Leak)?)
+    }
+}
+
+fn blink(signals: [crate::quality::Signals; 2], events: &Events, channels: &[Channel]) -> Option<(Averaged, Figure)> {
+    let reach = (BLINK_REACH_S * signals[0].rate_hz) as usize;
+    let mut averaged = Averaged::new(signals, events.marks.iter().copied(), Window { before: reach, after: reach })?;
+    averaged.level_at(0..reach.div_ceil(3));
+    averaged.peaks = vec![("Blink", reach)];
+    let lead = averaged.before.column(reach).iamax();
+    let [before, after] = averaged.maps(reach).map(|map| map[lead].abs());
+    let Channel { name, unit, .. } = &channels[lead];
+    let detail = format!("From {} to {} in {name}.", unit.format(before, 3), unit.format(after, 2));
+    Some((averaged, Figure::new(Measure::BlinkLeft, 100.0 * after / before).detailed(detail)))
+}
+
+fn spectra_of(data: &Rows<f32>, channels: &[Channel], sample: &Sample) -> Spectra {
+    let channels: Vec<Channel> =
+        channels.iter().zip(data.iter()).map(|(channel, row)| channel.with_samples(row.to_vec())).collect();
+    welch(&channels, &sample.stretches, Spectrum::WINDOW_S)
+}

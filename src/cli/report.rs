@@ -1,0 +1,125 @@
+//! `demix report`, and the options of a report that `demix clean` shares.
+
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::Outcome;
+use super::args::one_of;
+use super::preprocess::InputArgs;
+use crate::analysis::{Analysis, Run};
+use crate::quality::{Limits, Measure, Verdict};
+use crate::report::Report;
+use crate::{Modality, Progress, Result};
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// A saved analysis (.demix), such as the one beside each export; or a recording, to judge it as it is
+    #[arg(value_name = "IN")]
+    input: PathBuf,
+    /// Where to write the report: .html, or .json for the figures alone
+    #[arg(short, long, value_name = "REPORT")]
+    output: Option<PathBuf>,
+    /// The kind of a recording that is judged as it is [default: guessed from names and units]
+    #[arg(long, ignore_case = true, value_parser = one_of(&Modality::ALL, |m| m.label().to_lowercase()))]
+    modality: Option<Modality>,
+    /// Leave the file's name and the date out
+    #[arg(long, alias = "anonymize")]
+    anonymise: bool,
+    #[command(flatten)]
+    report: ReportArgs,
+    #[command(flatten)]
+    source: InputArgs,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Quality")]
+pub struct ReportArgs {
+    /// Set a figure's limit, such as qrs_kept=2, or switch it off with snr=none; may be repeated
+    #[arg(long, value_name = "KEY=LIMIT", value_parser = limit)]
+    limit: Vec<(Measure, Option<f64>)>,
+    /// Add the heartbeats or blinks near these times in seconds
+    #[arg(long, value_name = "S,...", value_delimiter = ',', value_parser = time)]
+    add_beats: Vec<f64>,
+    /// Leave out those near these times
+    #[arg(long, value_name = "S,...", value_delimiter = ',', value_parser = time)]
+    drop_beats: Vec<f64>,
+    /// Write each of the report's plots into this folder, as SVG
+    #[arg(long, value_name = "FOLDER")]
+    pub plots: Option<PathBuf>,
+}
+
+fn time(text: &str) -> Result<f64, &'static str> {
+    text.trim().parse().ok().filter(|value: &f64| value.is_finite()).ok_or("give a number")
+}
+
+fn limit(text: &str) -> Result<(Measure, Option<f64>), String> {
+    let (key, value) = text.split_once('=').ok_or("give a figure and its limit, such as qrs_kept=2")?;
+    let keys = || Measure::ALL.iter().map(|measure| measure.key()).collect::<Vec<_>>().join(", ");
+    let measure = Measure::ALL
+        .iter()
+        .find(|measure| measure.key() == key)
+        .ok_or_else(|| format!("the figures are {}", keys()))?;
+    Ok((*measure, if value == "none" { None } else { Some(time(value)?) }))
+}
+
+impl ReportArgs {
+    pub fn add_to(&self, analysis: &mut Analysis) {
+        self.limit.iter().for_each(|&(measure, limit)| analysis.limits.set(measure, limit));
+        analysis.corrections.added_s.extend(&self.add_beats);
+        analysis.corrections.dropped_s.extend(&self.drop_beats);
+    }
+
+    /// Prints the figures, and writes what was asked for.
+    pub(super) fn deliver(&self, report: &Report, output: Option<&PathBuf>, outcome: &mut Outcome) -> Result<()> {
+        let news =
+            report.notes().iter().filter(|note| !outcome.warnings.contains(note)).cloned().chain(report.leak_warning());
+        outcome.warn(&news.collect::<Vec<_>>());
+        if let Some(quality) = &report.quality {
+            outcome.say(format!(
+                "\n{:22}  {:>15}  {:10}  Measured with {}",
+                "Figure",
+                "Value",
+                "Limit",
+                quality.describe_events()
+            ));
+            for figure in &quality.figures {
+                let (measure, verdict) = (figure.measure, figure.verdict(&report.limits));
+                let (limit, verdict) = (
+                    measure.describe_limit(report.limits.of(measure)),
+                    Some(verdict).filter(|&v| v != Verdict::NoLimit),
+                );
+                outcome.say(
+                    format!(
+                        "{:22}  {:>15}  {limit:10}  {}",
+                        measure.title(),
+                        figure.describe(),
+                        verdict.map_or("", Verdict::describe)
+                    )
+                    .trim_end(),
+                );
+            }
+            outcome.say(format!("{}\n", Limits::CAVEAT));
+        }
+        outcome.report(json!({ "quality": report.quality_json() }));
+        for saved in [output.map(|path| report.save(path)), self.plots.as_ref().map(|folder| report.save_plots(folder))]
+            .into_iter()
+            .flatten()
+        {
+            outcome.wrote(saved?);
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
+    options.output.iter().try_for_each(|path| Report::vet_destination(path, std::slice::from_ref(&options.input)))?;
+    let mut run: Run = options.source.run(&options.input, outcome, progress)?;
+    if run.decomposition.is_none() {
+        run.analysis.fit.modality = options.modality.or(run.analysis.fit.modality);
+    }
+    options.report.add_to(&mut run.analysis);
+    let result = run.result(progress)?;
+    super::clean::recount_removal(&run, &result, outcome);
+    options.report.deliver(&Report::new(&run, &result, options.anonymise, progress)?, options.output.as_ref(), outcome)
+}

@@ -1,0 +1,97 @@
+//! Saving what is on screen as a PNG, and the report.
+
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+use eframe::egui::{ColorImage, Context, Rect};
+
+use super::{State, Work};
+use crate::analysis::Run;
+use crate::error::ensure;
+fn save_bytes(p: &Path, _: &[std::path::PathBuf], b: &[u8]) -> Result<()> {
+    Ok(std::fs::write(p, b)?)
+} // TEMP
+use crate::gui::command::Command;
+use crate::gui::dialogs::{FileForm, FileUse};
+use crate::gui::widgets::offered_pictures;
+use crate::report::{Report, png};
+use crate::{Progress, Result, Saved};
+
+/// Frames that pass before the picture is taken, in which the menu that asked for it fades away.
+const SETTLING_FRAMES: u8 = 20;
+
+#[derive(Default)]
+pub struct Capture {
+    frames: u8,
+    image: Arc<OnceLock<Arc<ColorImage>>>,
+}
+
+impl State {
+    pub(super) fn poll_capture(&mut self, ctx: &Context) {
+        let Some(capture) = &mut self.capture else { return };
+        capture.frames = capture.frames.saturating_add(1);
+        ctx.request_repaint();
+        if capture.frames == SETTLING_FRAMES {
+            let slot = capture.image.clone();
+            ctx.request_screenshot(move |image| drop(slot.set(image)));
+        }
+        match (capture.image.get().cloned(), &self.session) {
+            (Some(image), Some(session)) => {
+                let command = picture_form(&session.work, &image, offered_pictures(ctx), ctx.pixels_per_point());
+                self.capture = None;
+                self.apply(command, ctx);
+            }
+            _ if capture.frames == u8::MAX => {
+                self.capture = None;
+                self.report(&crate::error::invalid!("this system gave no picture of the window"));
+            }
+            _ => {}
+        }
+    }
+}
+
+fn picture_form(work: &Work, image: &Arc<ColorImage>, plots: Vec<(String, Rect)>, scale: f32) -> Command {
+    let choice = |(name, rect): (String, Rect)| {
+        let (image, inputs) = (image.clone(), work.input_files());
+        let write = move |path: &Path, _: &Progress| {
+            let encode = || {
+                ensure!(
+                    path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("png")),
+                    "a picture's name ends in .png"
+                );
+                let whole =
+                    Rect::from_min_size(Default::default(), [image.width() as f32, image.height() as f32].into());
+                let part = image.region(&(rect.expand(2.0) * scale).intersect(whole), None);
+                let colours: Vec<u8> = part.pixels.iter().flat_map(|pixel| [pixel.r(), pixel.g(), pixel.b()]).collect();
+                png(part.size, &colours)
+            };
+            save_bytes(path, &inputs, &encode().map_err(|error| error.writing(path))?)?;
+            Ok(Saved { files: vec![path.into()], warnings: Vec::new() })
+        };
+        (name, FileUse::Write(Arc::new(write)))
+    };
+    let about = "As it is on screen. A larger window gives a larger picture.";
+    FileForm::one_of("Save a picture", about, work, ".png", plots.into_iter().map(choice).collect())
+}
+
+pub(super) fn report_form(work: &Work) -> Result<Command> {
+    let (result, basis) = (Arc::new(work.finished()?), work.basis());
+    let run = Arc::new(Run {
+        source: work.identity.clone(),
+        loaded: work.loaded.recording.clone(),
+        analysis: work.analysis.clone(),
+        prepared: basis.input.result.clone(),
+        decomposition: basis.decomposition().cloned(),
+    });
+    let choice = |(name, anonymous): (&str, bool)| {
+        let (run, result) = (run.clone(), result.clone());
+        let write = move |path: &Path, progress: &Progress| {
+            Report::vet_destination(path, &[])?;
+            Report::new(&run, &result, anonymous, progress)?.save(path)
+        };
+        (name.to_owned(), FileUse::Write(Arc::new(write)))
+    };
+    let choices = [("With the file's name and date", false), ("Without them", true)].map(choice).into();
+    let about = "One HTML file with the steps, the rejected components, before and after, and the quality. End the name in .json for the figures alone.";
+    Ok(FileForm::one_of("Save a report", about, work, "-report.html", choices))
+}

@@ -1,0 +1,65 @@
+//! Signing off an MCG.
+
+use super::*;
+
+fn events(window: &Window) -> usize {
+    window.session().view.quality.shown.as_ref().unwrap().events_s.len()
+}
+
+#[test]
+fn a_wrong_click_is_named_at_once_and_the_report_has_the_corrected_beats_and_limits() {
+    let mut window = Window::new();
+    Demo::Mcg.simulate_for(20, 1).recording.save(window.path("mcg.bdf"), &Progress::default()).unwrap();
+    window.drop_file(&window.path("mcg.bdf"));
+    window.press("Separate");
+    window.key(Key::A);
+    assert!(
+        window.session().work.cleaned.as_ref().unwrap().cleaning.is_refined && !window.shows("carries the heartbeat")
+    );
+    let assessments = &window.session().work.separated.as_ref().unwrap().assessments;
+    let heart = 1 + assessments.iter().position(|one| one.label == crate::labels::Label::Heart).unwrap();
+    (1..heart).for_each(|_| window.key(Key::N));
+    window.key(Key::X);
+    assert!(window.shows(&format!("Component {heart} is rejected, but carries the heartbeat")));
+    window.click("Quality");
+    assert!(window.shows("Heartbeat removed: outside the limit"));
+    window.click("Restore it");
+    assert!(window.shows("Heartbeat removed: within the limit") && !window.rejected().contains(&heart));
+
+    let found = events(&window);
+    window.click("Events plot");
+    assert_eq!(events(&window).abs_diff(found), 1);
+    window.fill("Limit for Signal to noise", "99");
+    window.key(Key::Enter);
+    assert!(window.shows("Signal to noise: outside the limit"));
+    window.click("Report…");
+    window.press("Save");
+    let page = std::fs::read_to_string(window.path("mcg-report.html")).unwrap();
+    assert!(
+        page.contains("≥ 99 dB") && page.contains(&format!("with {} beats", events(&window))) && page.contains("<svg")
+    );
+}
+
+#[test]
+fn one_plot_is_cut_from_the_picture_of_the_window() {
+    let mut window = Window::with_demo(Demo::Eeg);
+    window.click("Quality");
+    window.harness.key_press_modifiers(Modifiers::COMMAND, Key::P);
+    // The tests have no renderer, so they hand over the picture themselves.
+    while window.harness.state().state.dialog.is_none() {
+        window.harness.step();
+        for command in window.harness.output().viewport_output.values().flat_map(|output| &output.commands) {
+            if let egui::ViewportCommand::Screenshot(callback) = command {
+                callback.clone().complete(Arc::new(egui::ColorImage::filled([1280, 720], egui::Color32::RED)));
+            }
+        }
+    }
+    let plot = window.harness.get_by_role_and_label(Role::Canvas, "Average after").rect();
+    window.settle();
+    window.harness.get_by_role_and_label(Role::RadioButton, "Average after").click();
+    window.fill("Save as", window.path("plot.png").to_str().unwrap());
+    window.press("Save");
+    let file = std::io::BufReader::new(std::fs::File::open(window.path("plot.png")).unwrap());
+    let (width, height) = png::Decoder::new(file).read_info().unwrap().info().size();
+    assert!((vec2(width as f32, height as f32) - plot.size()).length() < 8.0, "{width} by {height}");
+}

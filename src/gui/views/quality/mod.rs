@@ -1,0 +1,53 @@
+//! The Quality view: did the noise go, and did the signal stay?
+
+mod events;
+mod figures;
+mod plots;
+
+use eframe::egui::{CentralPanel, Frame, Margin, Panel, RichText, ScrollArea, Ui};
+
+use super::workbench::warn_if_stale;
+use crate::gui::command::{Commands, Edit};
+use crate::gui::state::{View, Work};
+use crate::gui::theme::palette;
+use crate::gui::widgets::{callout, waiting};
+
+pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
+    warn_if_stale(ui, work, commands);
+    let Some(quality) = view.quality.shown.clone().filter(|_| view.quality.measuring.error().is_none()) else {
+        return waiting(ui, view.quality.measuring.error());
+    };
+    warn_of_leak(ui, work, view, commands);
+    let is_current = view.quality.measuring.value().is_some();
+    let side = Panel::right("figures").frame(Frame::new().inner_margin(Margin { left: 8, ..Margin::ZERO }));
+    side.default_size(330.0)
+        .size_range(300.0..=480.0)
+        .show(ui, |ui| figures::show(ui, work, &quality, is_current, commands));
+    CentralPanel::default().frame(Frame::new().inner_margin(Margin { right: 8, ..Margin::ZERO })).show(ui, |ui| {
+        let height = ui.available_height();
+        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+            // Old figures must not be signed off as those of the new choice.
+            ui.multiply_opacity(if is_current { 1.0 } else { 0.5 });
+            let top = ui.cursor().top();
+            events::show(ui, work, &quality, view, commands);
+            plots::show(ui, &quality, &mut view.quality, height - (ui.cursor().top() - top));
+        });
+    });
+}
+
+pub fn warn_of_leak(ui: &mut Ui, work: &Work, view: &View, commands: &mut Commands) {
+    let Some(quality) = view.quality.measuring.value() else { return };
+    let (Some(leak), Some(warning)) = (&quality.leak, quality.leak_warning(&work.analysis.limits)) else { return };
+    callout(ui, palette(ui).error, |ui| {
+        ui.horizontal_wrapped(|ui| {
+            ui.label(RichText::new(warning).color(palette(ui).error));
+            let rejected = leak.components.iter().filter(|(number, _)| work.analysis.rejection.touches(*number));
+            let label = if leak.components.len() == 1 { "Restore it" } else { "Restore them" };
+            if !leak.components.is_empty()
+                && ui.button(label).on_hover_text("Put back what carries the heartbeat").clicked()
+            {
+                commands.extend(rejected.map(|&(number, _)| Edit::Toggle(number).into()));
+            }
+        });
+    });
+}

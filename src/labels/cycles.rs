@@ -1,0 +1,95 @@
+//! A machine's cycle, followed from one stroke to the next, so that it may drift.
+//!
+//! A cooler's pace changes over minutes, and hardly at all between two cycles. A heart's changes from each beat
+//! to the next.
+
+use rayon::prelude::*;
+
+use super::beats::{QRS_HEIGHT, sharp_peaks};
+use super::course::{Course, energy, quantile, ratio};
+use super::repetition::{CYCLE_S, SHORTEST_S, autocorrelation};
+use super::spectrum;
+
+/// The first cycle is looked for in this much time, within which a drift does not blur it.
+const OPENING_S: f64 = 7.5;
+/// How far a cycle's length may lie from that of the one before.
+const REACH: f64 = 0.02;
+/// The median correlation of each cycle with the next.
+const LEAST_LIKENESS: f64 = 0.95;
+/// The median change of length between two cycles. A resting heart's is above 0.5%.
+const MOST_JITTER: f64 = 0.0025;
+
+#[derive(Debug, Clone)]
+pub struct Cycles {
+    pub starts: Vec<usize>,
+    pub period_s: f64,
+    /// The longest cycle against the shortest, less 1, without the extreme tenths.
+    pub drift: f64,
+}
+
+impl Cycles {
+    /// The share of the power of `course` that comes again with every cycle.
+    pub fn share_of(&self, course: &Course) -> f64 {
+        course.locked_share(&self.starts, 0.0, self.period_s)
+    }
+}
+
+/// `None` unless the course is as steady as a machine.
+pub fn follow(course: &Course) -> Option<Cycles> {
+    if course.duration_s() < SHORTEST_S || course.rate_hz < 20.0 {
+        return None;
+    }
+    let (mut starts, mut lengths, mut changes, mut likenesses) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    for stretch in course.stretches.iter().filter(|stretch| stretch.len() >= course.samples(OPENING_S)) {
+        let values = &course.values[stretch.clone()];
+        let (mut start, mut length) = (0.0, first_cycle(course, values)? as f64);
+        while let Some((next, likeness)) = next_cycle(values, start, length) {
+            starts.push(stretch.start + f64::round(start) as usize);
+            changes.extend((start > 0.0).then(|| (next / length - 1.0).abs()));
+            lengths.push(next);
+            likenesses.push(likeness);
+            (start, length) = (start + next, next);
+        }
+    }
+    let length = |share| quantile(lengths.iter().copied(), share);
+    (changes.len() >= 6 && quantile(likenesses, 0.5) >= LEAST_LIKENESS && quantile(changes, 0.5) <= MOST_JITTER)
+        .then(|| Cycles { starts, period_s: length(0.5) / course.rate_hz, drift: length(0.9) / length(0.1) - 1.0 })
+}
+
+/// The shortest lag at which the opening repeats about as well as at any.
+fn first_cycle(course: &Course, values: &[f64]) -> Option<usize> {
+    let correlations = autocorrelation(&values[..course.samples(OPENING_S)], course.samples(CYCLE_S.end));
+    let lags = course.samples(CYCLE_S.start)..correlations.len() - 1;
+    let peaks = lags.filter(|&lag| correlations[lag] >= correlations[lag - 1].max(correlations[lag + 1]));
+    let best = peaks.clone().map(|lag| correlations[lag]).fold(0.0, f64::max);
+    peaks.into_iter().find(|&lag| best > 0.7 && correlations[lag] >= 0.97 * best)
+}
+
+/// The length of the cycle at `start`, to a fraction of a sample, and its correlation with the next.
+fn next_cycle(values: &[f64], start: f64, expected: f64) -> Option<(f64, f64)> {
+    let (start, len, reach) = (start.round() as usize, expected.round() as usize, (REACH * expected) as usize + 2);
+    let (own, shortest) = (values.get(start..start + len)?, len.checked_sub(reach)?);
+    let later = values.get(start + shortest..start + 2 * len + reach)?;
+    let correlate =
+        |other: &[f64]| ratio(own.iter().zip(other).map(|(a, b)| a * b).sum(), (energy(own) * energy(other)).sqrt());
+    // Coarse first, or the time would grow with the square of the rate.
+    let step = 1 + len / 1000;
+    let correlations: Vec<f64> = later.windows(len).step_by(step).map(correlate).collect();
+    let best = (1..correlations.len() - 1).max_by(|&a, &b| correlations[a].total_cmp(&correlations[b]))?;
+    let [before, at, after] = [best - 1, best, best + 1].map(|place| correlations[place]);
+    let between = ratio(after - before, 2.0 * (2.0 * at - before - after)).clamp(-1.0, 1.0);
+    Some((shortest as f64 + (best as f64 + between) * step as f64, at))
+}
+
+/// Of the steady cycles in `courses`, those that explain most of all of them.
+pub fn find_machine(courses: &[Course]) -> Option<Cycles> {
+    let explained = |cycles: &Cycles| courses.iter().map(|course| cycles.share_of(course).powi(2)).sum::<f64>();
+    // Hum repeats at any lag, and something as sharp as a QRS complex may be a very even heart.
+    let is_other = |course: &Course| {
+        spectrum::measure(course).mains >= 0.5 || sharp_peaks(course).is_some_and(|(.., height)| height >= QRS_HEIGHT)
+    };
+    let candidates = courses.par_iter().filter_map(|course| follow(course).filter(|_| !is_other(course)));
+    // A multiple of the true cycle explains as much, so it must explain clearly more to count.
+    let scored = candidates.map(|cycles| (explained(&cycles) / cycles.period_s.powf(0.1), cycles));
+    scored.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, cycles)| cycles)
+}

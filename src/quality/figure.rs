@@ -1,0 +1,173 @@
+//! The figures by which a cleaning is judged, each with its explanation and the user's limit.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::words;
+
+/// What a limit says about a value.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Bound {
+    AtLeast,
+    AtMost,
+    /// No further than the limit from this value.
+    Around(f64),
+}
+
+macro_rules! measures {
+    ($($name:ident: $key:literal, $title:literal, $unit:literal, $bound:expr, $limit:expr, $about:literal;)*) => {
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+        pub enum Measure { $($name),* }
+
+        impl Measure {
+            pub const ALL: &[Self] = &[$(Self::$name),*];
+
+            pub fn key(self) -> &'static str {
+                match self { $(Self::$name => $key),* }
+            }
+
+            pub fn title(self) -> &'static str {
+                match self { $(Self::$name => $title),* }
+            }
+
+            pub fn unit(self) -> &'static str {
+                match self { $(Self::$name => $unit),* }
+            }
+
+            pub fn about(self) -> &'static str {
+                match self { $(Self::$name => $about),* }
+            }
+
+            fn bound(self) -> Bound {
+                use Bound::*;
+                match self { $(Self::$name => $bound),* }
+            }
+
+            fn starting_limit(self) -> Option<f64> {
+                match self { $(Self::$name => $limit),* }
+            }
+        }
+    };
+}
+
+measures! {
+    Leak: "leak", "Heartbeat removed", "%", AtMost, Some(3.0), "What was removed in step with the beats, beyond chance.";
+    QrsKept: "qrs_kept", "QRS amplitude kept", "%", Around(100.0), Some(3.0), "The averaged R wave after, against before.";
+    TKept: "t_kept", "T amplitude kept", "%", Around(100.0), Some(10.0), "The averaged T wave after, against before.";
+    StShift: "st_shift", "ST level shift", "%", Around(0.0), Some(3.0), "Its change in the strongest sensor, against R.";
+    SignalToNoise: "snr", "Signal to noise", " dB", AtLeast, Some(15.0), "The averaged beat against the noise between beats.";
+    WorstSensor: "worst_sensor", "Noisiest sensor", "×", AtMost, Some(4.0), "Its remaining noise against the median sensor's.";
+    BlinkLeft: "blink_left", "Blink amplitude left", "%", AtMost, Some(15.0), "The averaged blink after, against before.";
+    Delta: "delta_kept", "Delta kept", "%", AtLeast, None, "Power at 1–4 Hz in the median channel. Blinks are here.";
+    Theta: "theta_kept", "Theta kept", "%", AtLeast, None, "Power at 4–8 Hz in the median channel.";
+    Alpha: "alpha_kept", "Alpha kept", "%", AtLeast, Some(80.0), "Power at 8–13 Hz in the median channel.";
+    Beta: "beta_kept", "Beta kept", "%", AtLeast, None, "Power at 13–30 Hz in the median channel.";
+    Gamma: "gamma_kept", "Gamma kept", "%", AtLeast, None, "Power at 30–45 Hz in the median channel. Muscle is here.";
+    CoolerSuppression: "cooler_suppression", "Cooler suppressed by", " dB", AtLeast, Some(20.0), "Power at its cycle's harmonics, before against after.";
+    MainsSuppression: "mains_suppression", "Mains suppressed by", " dB", AtLeast, None, "Power at its harmonics, before against after.";
+    MainsLevel: "mains_level", "Mains left", " dB", AtMost, Some(6.0), "Its line's height above the spectrum beside it.";
+    RMap: "r_map_correlation", "R map correlation", "", AtLeast, Some(0.95), "The field at the R peak, before with after.";
+    RAngle: "r_angle_change", "R map turned by", "°", Around(0.0), Some(5.0), "The change of the angle between its poles.";
+    TMap: "t_map_correlation", "T map correlation", "", AtLeast, None, "The same at the T peak, where noise before weighs more.";
+    TAngle: "t_angle_change", "T map turned by", "°", Around(0.0), None, "The change of the angle between its poles.";
+}
+
+/// The user's own limits, by each measure's key. `None` switches one off.
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+pub struct Limits(BTreeMap<String, Option<f64>>);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Verdict {
+    Within,
+    /// Beyond the limit, but by less than two standard errors.
+    Uncertain,
+    Outside,
+    NoLimit,
+}
+
+#[derive(Debug, Clone)]
+pub struct Figure {
+    pub measure: Measure,
+    pub value: f64,
+    pub standard_error: Option<f64>,
+    pub detail: String,
+}
+
+impl Limits {
+    pub const CAVEAT: &str =
+        "The limits are yours to set. There is no accepted standard, and the starting values are only suggestions.";
+
+    pub fn of(&self, measure: Measure) -> Option<f64> {
+        self.0.get(measure.key()).copied().unwrap_or(measure.starting_limit())
+    }
+
+    pub fn set(&mut self, measure: Measure, limit: Option<f64>) {
+        self.0.insert(measure.key().into(), limit);
+    }
+}
+
+impl Measure {
+    /// What comes before the limit's number, such as "100 ± ".
+    pub fn limit_prefix(self) -> &'static str {
+        match self.bound() {
+            Bound::AtLeast => "≥ ",
+            Bound::AtMost => "≤ ",
+            Bound::Around(0.0) => "± ",
+            Bound::Around(_) => "100 ± ",
+        }
+    }
+
+    pub fn describe_limit(self, limit: Option<f64>) -> String {
+        limit.map_or("none".into(), |limit| {
+            format!("{}{}{}", self.limit_prefix(), words::decimal(limit, 3), self.unit())
+        })
+    }
+}
+
+impl Verdict {
+    pub fn describe(self) -> &'static str {
+        match self {
+            Self::Within => "within the limit",
+            Self::Uncertain => "too uncertain to tell",
+            Self::Outside => "outside the limit",
+            Self::NoLimit => "no limit",
+        }
+    }
+}
+
+impl Figure {
+    pub fn new(measure: Measure, value: f64) -> Self {
+        Self { measure, value, standard_error: None, detail: String::new() }
+    }
+
+    pub fn within(self, standard_error: f64) -> Self {
+        Self { standard_error: Some(standard_error), ..self }
+    }
+
+    pub fn detailed(self, detail: String) -> Self {
+        Self { detail, ..self }
+    }
+
+    /// How far the value lies on the side that its limit guards, and the limit that it would just meet.
+    pub fn reach(&self) -> f64 {
+        if let Bound::Around(ideal) = self.measure.bound() { (self.value - ideal).abs() } else { self.value }
+    }
+
+    pub fn verdict(&self, limits: &Limits) -> Verdict {
+        let Some(limit) = limits.of(self.measure) else { return Verdict::NoLimit };
+        match if self.measure.bound() == Bound::AtLeast { limit - self.reach() } else { self.reach() - limit } {
+            ..=0.0 => Verdict::Within,
+            beyond if beyond < 2.0 * self.standard_error.unwrap_or(0.0) => Verdict::Uncertain,
+            _ => Verdict::Outside,
+        }
+    }
+
+    /// Such as "99.6 ± 0.8%".
+    pub fn describe(&self) -> String {
+        let number = |value: f64| words::decimal(value, if self.measure.unit().is_empty() { 3 } else { 1 });
+        let error = self.standard_error.filter(|&error| error >= 0.05).map(|error| format!(" ± {}", number(error)));
+        format!("{}{}{}", number(self.value), error.unwrap_or_default(), self.measure.unit())
+    }
+}

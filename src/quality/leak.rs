@@ -1,0 +1,140 @@
+//! The leak test: does what was removed follow the heartbeat more than chance would have it?
+//!
+//! Chance is the average around false beats. Random times were rejected for that: a cooler near the heart's rate
+//! survives the average around the true beats, but not that around random ones. The false beats are the true
+//! ones played backwards, which lets anything periodic survive exactly as well, or moved along the recording.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::{Figure, Measure, Signals, Window};
+use crate::labels::ratio;
+use crate::words;
+
+const FEWEST_BEATS: usize = 10;
+const FALSE_TRAINS: usize = 48;
+/// The energy around the true beats must be this many times the most around any false ones.
+const MARGIN: f64 = 2.0;
+/// The test is also made on differences over this time, in which only the QRS complex is large.
+const SHARP_S: f64 = 0.008;
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Leak {
+    /// The removed signal's average beat, and the most that chance left, in percent of the heartbeat's amplitude.
+    pub locked_percent: f64,
+    pub chance_percent: f64,
+    /// The part of the heartbeat's amplitude that was removed for certain; 0 if chance explains it.
+    pub percent: f64,
+    /// The components that follow the heartbeat, each with its part, the largest first.
+    pub components: Vec<(usize, f64)>,
+}
+
+/// Energies of the average: around the true beats, and then around each train of false ones.
+type Energies = [Vec<f64>; 2];
+
+struct Test {
+    trains: Vec<Vec<usize>>,
+    window: Window,
+    sharp_lag: usize,
+}
+
+impl Test {
+    fn energies<'a>(&self, rows: impl Iterator<Item = &'a [f32]>) -> Energies {
+        let rows: Vec<&[f32]> = rows.collect();
+        let of_train = |marks: &Vec<usize>| {
+            rows.iter().map(|row| self.window.mean(row, marks)).fold((0.0, 0.0), |(plain, sharp), mean| {
+                let level = mean.iter().sum::<f64>() / mean.len() as f64;
+                let steps = mean.iter().zip(mean.iter().skip(self.sharp_lag)).map(|(a, b)| (b - a).powi(2));
+                (plain + mean.iter().map(|x| (x - level).powi(2)).sum::<f64>(), sharp + steps.sum::<f64>())
+            })
+        };
+        self.trains.par_iter().map(of_train).collect::<(Vec<f64>, Vec<f64>)>().into()
+    }
+}
+
+/// The energy beyond chance, or 0 if chance may explain all of it.
+fn excess(energies: &[f64]) -> f64 {
+    let (own, chance) = (energies[0], &energies[1..]);
+    let is_certain = chance.iter().all(|chance| own > MARGIN * chance);
+    if is_certain { own - chance.iter().sum::<f64>() / chance.len() as f64 } else { 0.0 }
+}
+
+fn false_train(marks: &[usize], stretches: &[Range<usize>], window: Window, number: usize) -> Vec<usize> {
+    // Multiples of the golden ratio spread evenly, and never fall in step with the beats.
+    let share = (number as f64 * 0.618_033_988_75).fract();
+    let moved = stretches.iter().flat_map(|stretch| {
+        marks.iter().filter(|mark| stretch.contains(mark)).map(move |mark| {
+            let place = match number % 2 {
+                0 => stretch.end - 1 - mark + (share * window.len() as f64) as usize,
+                _ => mark - stretch.start + ((0.15 + 0.7 * share) * stretch.len() as f64) as usize,
+            };
+            stretch.start + place % stretch.len()
+        })
+    });
+    window.whole(moved, stretches)
+}
+
+impl Leak {
+    /// All courses are scaled to have the energy that they have in the channels. `parts` are the rejected
+    /// components. The error says why the test cannot be made.
+    pub fn test(
+        kept: Signals,
+        removed: Signals,
+        parts: &[(usize, Vec<f32>)],
+        marks: &[usize],
+        window: Window,
+    ) -> Result<Self, String> {
+        if marks.len() < FEWEST_BEATS {
+            return Err(format!("The leak test needs {FEWEST_BEATS} whole beats, and there are {}.", marks.len()));
+        }
+        let falses = (0..FALSE_TRAINS).map(|number| false_train(marks, kept.stretches, window, number));
+        let trains = std::iter::once(marks.to_vec()).chain(falses).collect();
+        let test = Test { trains, window, sharp_lag: kept.samples(SHARP_S).max(1) };
+        let [of_kept, of_removed] = [kept, removed].map(|signals| test.energies(signals.data.iter()));
+        let of_parts: Vec<Energies> = parts.iter().map(|part| test.energies([&part.1[..]].into_iter())).collect();
+        let is_seen = |energies: &Energies| excess(&energies[1]) > 0.0;
+        if !(is_seen(&of_removed)
+            || of_parts.iter().any(is_seen)
+            || kept.data.iter().any(|row| is_seen(&test.energies([row].into_iter()))))
+        {
+            return Err("The leak test cannot tell these beats from false ones: they are as even as a machine's, or lost in noise.".into());
+        }
+
+        let lost =
+            [0, 1].map(|kind| excess(&of_removed[kind]).max(of_parts.iter().map(|part| excess(&part[kind])).sum()));
+        let percent = |energy: f64, kind: usize| 100.0 * ratio(energy, of_kept[kind][0] + lost[kind]).sqrt();
+        let size = |energies: [f64; 2]| percent(energies[0], 0).max(percent(energies[1], 1));
+        let sizes =
+            parts.iter().zip(&of_parts).map(|(part, energies)| (part.0, size(energies.each_ref().map(|e| excess(e)))));
+        let mut components: Vec<(usize, f64)> = sizes.filter(|(_, size)| *size > 0.0).collect();
+        components.sort_by(|a, b| b.1.total_cmp(&a.1));
+        Ok(Self {
+            locked_percent: percent(of_removed[0][0], 0),
+            chance_percent: percent(of_removed[0][1..].iter().copied().fold(0.0, f64::max), 0),
+            percent: size(lost),
+            components,
+        })
+    }
+
+    pub fn figure(&self) -> Figure {
+        let detail = format!(
+            "Locked to the beats: {:.0}%. Chance leaves up to {:.0}%.",
+            self.locked_percent, self.chance_percent
+        );
+        Figure::new(Measure::Leak, self.percent).detailed(detail)
+    }
+
+    /// In plain words, if the leak is beyond `limit_percent`.
+    pub fn warning(&self, limit_percent: f64) -> Option<String> {
+        let names = words::list(self.components.iter().map(|(number, _)| number));
+        let cause = match self.components.len() {
+            0 => "What was removed follows the heartbeat".into(),
+            1 => format!("Component {names} is rejected, but carries the heartbeat"),
+            _ => format!("Components {names} are rejected, but carry the heartbeat"),
+        };
+        (self.percent > limit_percent)
+            .then(|| format!("{cause}: {:.0}% of the beat's amplitude is lost.", self.percent))
+    }
+}

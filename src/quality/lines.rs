@@ -1,0 +1,125 @@
+//! Figures from the spectra before and after: the cooler's harmonics, mains, and the EEG's bands.
+
+use std::ops::Range;
+
+use serde::Serialize;
+
+use super::{Figure, Measure};
+use crate::dsp::{Spectra, detect_mains};
+use crate::labels::{Cycles, quantile, ratio};
+use crate::words;
+
+/// A harmonic is listed if it holds this share of the power of all of them.
+const LEAST_SHARE: f64 = 0.01;
+const HIGHEST_HARMONIC_HZ: f64 = 200.0;
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Line {
+    pub source: &'static str,
+    pub harmonic: usize,
+    pub frequency_hz: f64,
+    pub suppression_db: f64,
+}
+
+#[derive(Debug, Clone, Default, Serialize)]
+pub struct Lines {
+    pub cooler_hz: Option<f64>,
+    pub mains_hz: Option<f64>,
+    pub lines: Vec<Line>,
+}
+
+fn bins(spectra: &Spectra, band_hz: Range<f64>) -> Range<usize> {
+    let bin = |hz: f64| ((hz / spectra.step_hz).ceil() as usize).min(spectra.density[0].len());
+    bin(band_hz.start)..bin(band_hz.end)
+}
+
+/// Summed over the channels.
+fn power(spectra: &Spectra, band_hz: Range<f64>) -> f64 {
+    spectra.density.iter().flat_map(|density| &density[bins(spectra, band_hz.clone())]).sum()
+}
+
+fn decibels(ratio: f64) -> f64 {
+    10.0 * ratio.max(1e-30).log10()
+}
+
+/// How far the line at `hz` stands above the spectrum beside it.
+fn height_db(spectra: &Spectra, hz: f64) -> f64 {
+    let each = |reach_hz: f64| {
+        bins(spectra, hz - reach_hz..hz + reach_hz)
+            .map(|bin| spectra.density.iter().map(|density| density[bin]).sum::<f64>())
+    };
+    decibels(ratio(
+        each(1.5 * spectra.step_hz).fold(0.0, f64::max),
+        quantile(each((8.0 * spectra.step_hz).max(4.0)), 0.5),
+    ))
+}
+
+impl Lines {
+    pub fn find([before, after]: [&Spectra; 2], cooler: Option<&Cycles>) -> (Self, Vec<Figure>) {
+        let highest_hz = before.step_hz * before.density[0].len() as f64;
+        let mut found =
+            Self { cooler_hz: cooler.map(|c| c.period_s.recip()), mains_hz: detect_mains(before), lines: Vec::new() };
+        let mut figures = Vec::new();
+        let sources = [
+            ("cooler", found.cooler_hz, Measure::CoolerSuppression),
+            ("mains", found.mains_hz, Measure::MainsSuppression),
+        ];
+        for (source, base_hz, measure) in
+            sources.into_iter().filter_map(|(source, hz, measure)| Some((source, hz?, measure)))
+        {
+            let is_cooler = measure == Measure::CoolerSuppression;
+            let (drift, limit_hz) = match cooler.filter(|_| is_cooler) {
+                Some(cooler) => (cooler.drift, highest_hz.min(HIGHEST_HARMONIC_HZ)),
+                None => (0.0, highest_hz.min(10.0 * base_hz)),
+            };
+            let is_hum = |hz: f64| {
+                found
+                    .mains_hz
+                    .is_some_and(|mains| (hz - mains * (hz / mains).round().max(1.0)).abs() < 4.0 * before.step_hz)
+            };
+            let harmonics = (1..).map(|number| (number, number as f64 * base_hz)).take_while(|(_, hz)| *hz < limit_hz);
+            let powers: Vec<(usize, f64, [f64; 2])> = harmonics
+                .filter(|&(_, hz)| if is_cooler { !is_hum(hz) } else { height_db(before, hz) >= 3.0 })
+                .map(|(number, hz)| {
+                    let reach_hz = (1.5 * before.step_hz + drift * hz / 2.0).min(base_hz / 2.0);
+                    (number, hz, [before, after].map(|spectra| power(spectra, hz - reach_hz..hz + reach_hz)))
+                })
+                .collect();
+            let [was, is] = [0, 1].map(|version| powers.iter().map(|line| line.2[version]).sum::<f64>());
+            found.lines.extend(powers.iter().filter(|line| !is_cooler || line.2[0] >= LEAST_SHARE * was).map(
+                |&(harmonic, frequency_hz, [was, is])| Line {
+                    source,
+                    harmonic,
+                    frequency_hz,
+                    suppression_db: decibels(ratio(was, is)),
+                },
+            ));
+            let detail = format!("At {} Hz and its harmonics.", words::significant(base_hz, 4));
+            figures.push(Figure::new(measure, 10.0 * (was / is).log10()).detailed(detail));
+        }
+        figures.extend(found.mains_hz.filter(|&hz| hz < highest_hz).map(|hz| {
+            Figure::new(Measure::MainsLevel, height_db(after, hz))
+                .detailed(format!("It was {:.0} dB.", height_db(before, hz)))
+        }));
+        (found, figures)
+    }
+}
+
+/// The power kept in each of the EEG's bands, in the median channel.
+pub fn band_figures([before, after]: [&Spectra; 2]) -> Vec<Figure> {
+    let figure = |(measure, band_hz): (Measure, Range<f64>)| {
+        let within = bins(before, band_hz);
+        let sum = |density: &Vec<f64>| density[within.clone()].iter().sum::<f64>();
+        let kept =
+            before.density.iter().zip(&after.density).map(|(before, after)| 100.0 * ratio(sum(after), sum(before)));
+        (!within.is_empty()).then(|| Figure::new(measure, quantile(kept, 0.5)))
+    };
+    let bands = [
+        (Measure::Delta, 1.0..4.0),
+        (Measure::Theta, 4.0..8.0),
+        (Measure::Alpha, 8.0..13.0),
+        (Measure::Beta, 13.0..30.0),
+        (Measure::Gamma, 30.0..45.0),
+    ];
+    bands.into_iter().filter_map(figure).collect()
+}

@@ -1,0 +1,90 @@
+//! The report as one HTML file that needs no other.
+
+use super::svg::escaped;
+use super::{Plate, Report};
+use crate::quality::{Limits, Verdict};
+use crate::{Result, words};
+
+fn paragraph(class: &str, text: &str) -> String {
+    format!("<p class=\"{class}\">{}</p>\n", escaped(text))
+}
+
+fn facts(rows: &[(&str, String)]) -> String {
+    let row = |(name, value): &(&str, String)| format!("<tr><th>{name}</th><td>{}</td></tr>\n", escaped(value));
+    format!("<table>\n{}</table>\n", rows.iter().map(row).collect::<String>())
+}
+
+fn figures(plates: &[Plate]) -> Result<String> {
+    let figure = |Plate { name, caption, drawing }: &Plate| {
+        let caption =
+            caption.as_ref().map(|text| format!("<figcaption>{}</figcaption>", escaped(text))).unwrap_or_default();
+        let button = format!("<button name=\"{name}\" onclick=\"save(this)\">Save as SVG</button>");
+        Ok(format!("<figure>{caption}{}{button}</figure>", drawing.svg(name)?))
+    };
+    plates.iter().map(figure).collect()
+}
+
+impl Report {
+    pub(super) fn html(&self) -> Result<String> {
+        let title = escaped(&self.title);
+        let mut page =
+            format!("{}<title>Cleaning report: {title}</title>\n</head>\n<body>\n", include_str!("page.html"));
+        page += &format!("<small>Cleaning report, by Demix {}</small>\n<h1>{title}</h1>\n", env!("CARGO_PKG_VERSION"));
+        page.extend(self.leak_warning().map(|warning| paragraph("warning", &warning)));
+        page += &format!("<h2>Recording and steps</h2>\n{}", facts(&self.facts));
+        page.extend(self.notes.iter().map(|note| paragraph("note", note)));
+        page += &self.quality_table();
+        for (heading, plates) in self.sections.iter().filter(|section| !section.1.is_empty()) {
+            page += &format!("<h2>{heading}</h2>\n{}\n", figures(plates)?);
+        }
+        page += &self.line_table();
+        Ok(page + "<p class=\"signature\"><small>Checked by, and date</small></p>\n</body>\n</html>\n")
+    }
+
+    fn quality_table(&self) -> String {
+        let Some(quality) = self.quality.as_ref().filter(|quality| !quality.figures.is_empty()) else {
+            return String::new();
+        };
+        let rows = quality.figures.iter().map(|figure| {
+            let (measure, verdict) = (figure.measure, figure.verdict(&self.limits));
+            let (class, sign) = match verdict {
+                Verdict::Within => ("within", "✓ "),
+                Verdict::Uncertain => ("uncertain", "? "),
+                Verdict::Outside => ("outside", "✗ "),
+                Verdict::NoLimit => ("", ""),
+            };
+            format!(
+                "<tr><td>{}<br><small>{} {}</small></td><td>{}</td><td>{}</td><td class=\"{class}\">{sign}{}</td></tr>\n",
+                measure.title(),
+                escaped(measure.about()),
+                escaped(&figure.detail),
+                figure.describe(),
+                measure.describe_limit(self.limits.of(measure)),
+                if verdict == Verdict::NoLimit { "" } else { verdict.describe() },
+            )
+        });
+        format!(
+            "<h2>Quality</h2>\n<p>Measured on {} with {}. A figure after ± is a standard error. {}</p>\n<table class=\"figures\">\n\
+             <tr><th>Figure</th><th>Value</th><th>Limit</th><th>Verdict</th></tr>\n{}</table>\n",
+            words::count(quality.channels.len(), "channel"),
+            quality.describe_events(),
+            Limits::CAVEAT,
+            rows.collect::<String>()
+        )
+    }
+
+    fn line_table(&self) -> String {
+        let lines = self.quality.as_ref().map_or(&[][..], |quality| &quality.lines.lines);
+        let rows = lines.iter().map(|line| {
+            let (hz, db) = (words::significant(line.frequency_hz, 3), words::decimal(line.suppression_db, 1));
+            format!("<tr><td>{}</td><td>{}</td><td>{hz} Hz</td><td>{db} dB</td></tr>\n", line.source, line.harmonic)
+        });
+        if lines.is_empty() {
+            return String::new();
+        }
+        format!(
+            "<h2>Spectral lines</h2>\n<table>\n<tr><th>Source</th><th>Harmonic</th><th>Frequency</th><th>Suppressed by</th></tr>\n{}</table>\n",
+            rows.collect::<String>()
+        )
+    }
+}

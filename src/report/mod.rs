@@ -1,0 +1,138 @@
+//! The account of one cleaning, as HTML, JSON or SVG, and the plots that it shares with the window.
+
+mod axes;
+mod contents;
+mod drawing;
+mod fit_plots;
+mod html;
+mod map;
+mod quality_plots;
+mod svg;
+
+use std::path::{Path, PathBuf};
+
+use serde_json::{Value, json};
+
+pub use axes::Axes;
+pub use drawing::{Anchor, Drawing, Frame, Ink, Shape, diverging};
+pub use map::{Map, largest};
+
+use crate::analysis::Quality;
+use crate::error::{ensure, invalid};
+use crate::formats::{save_text, vet_destination};
+use crate::quality::Limits;
+use crate::{Error, Result, Saved};
+
+const FORMAT: &str = "demix-report";
+const VERSION: u32 = 1;
+
+pub struct Report {
+    title: String,
+    facts: Vec<(&'static str, String)>,
+    notes: Vec<String>,
+    sections: Vec<(&'static str, Vec<Plate>)>,
+    /// What the JSON holds beside the quality.
+    details: Value,
+    /// `None` if it could not be measured; a note says why.
+    pub quality: Option<Quality>,
+    pub limits: Limits,
+    /// Never to be replaced.
+    inputs: Vec<PathBuf>,
+}
+
+struct Plate {
+    /// Also the name of its file.
+    name: String,
+    caption: Option<String>,
+    drawing: Drawing,
+}
+
+/// `colours` has three bytes for each pixel, row after row.
+pub fn png([width, height]: [usize; 2], colours: &[u8]) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, width as u32, height as u32);
+    encoder.set_color(png::ColorType::Rgb);
+    let written =
+        encoder.write_header().and_then(|mut writer| writer.write_image_data(colours).and_then(|()| writer.finish()));
+    written.map_err(|error| invalid!("{error}")).map(|()| bytes)
+}
+
+fn has_extension(path: &Path, wanted: &str) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
+}
+
+impl Report {
+    /// Fails now for what would make saving fail after a long fit.
+    pub fn vet_destination(path: &Path, inputs: &[PathBuf]) -> Result<()> {
+        let vet = || {
+            ensure!(
+                ["html", "htm", "json"].iter().any(|known| has_extension(path, known)),
+                "a report's name ends in .html or .json"
+            );
+            vet_destination(path, inputs).map(drop)
+        };
+        vet().map_err(|error| error.writing(path))
+    }
+
+    /// As HTML or JSON, by the extension.
+    pub fn save(&self, path: &Path) -> Result<Saved> {
+        Self::vet_destination(path, &self.inputs)?;
+        save_text(
+            path,
+            &self.inputs,
+            &if has_extension(path, "json") { format!("{:#}\n", self.json()) } else { self.html()? },
+        )?;
+        Ok(Saved { files: vec![path.into()], warnings: Vec::new() })
+    }
+
+    pub fn save_plots(&self, folder: &Path) -> Result<Saved> {
+        std::fs::create_dir_all(folder).map_err(|error| Error::from(error).writing(folder))?;
+        let save = |Plate { name, drawing, .. }: &Plate| {
+            let path = folder.join(format!("{name}.svg"));
+            save_text(&path, &self.inputs, &drawing.svg(name)?).map(|()| path)
+        };
+        let files = self.sections.iter().flat_map(|section| &section.1).map(save).collect::<Result<_>>()?;
+        Ok(Saved { files, warnings: Vec::new() })
+    }
+
+    pub fn leak_warning(&self) -> Option<String> {
+        self.quality.as_ref()?.leak_warning(&self.limits)
+    }
+
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    pub fn json(&self) -> Value {
+        let mut all = self.details.clone();
+        (all["format"], all["version"], all["notes"]) = (FORMAT.into(), VERSION.into(), json!(self.notes));
+        all["quality"] = self.quality_json();
+        all
+    }
+
+    pub fn quality_json(&self) -> Value {
+        let Some(quality) = &self.quality else { return Value::Null };
+        let figures = quality.figures.iter().map(|figure| {
+            let measure = figure.measure;
+            let entry = json!({
+                "value": figure.value,
+                "standard_error": figure.standard_error,
+                "unit": measure.unit().trim(),
+                "limit": self.limits.of(measure),
+                "verdict": figure.verdict(&self.limits),
+            });
+            (measure.key().to_owned(), entry)
+        });
+        json!({
+            "figures": figures.collect::<serde_json::Map<_, _>>(),
+            format!("{}s_s", quality.event_name()): quality.events_s,
+            "leak": quality.leak,
+            "cooler_hz": quality.lines.cooler_hz,
+            "mains_hz": quality.lines.mains_hz,
+            "lines": quality.lines.lines,
+            "channels": quality.names,
+            "unit": quality.unit.as_str(),
+            quality.per_sensor_title().to_lowercase().replace(' ', "_"): quality.per_sensor,
+        })
+    }
+}

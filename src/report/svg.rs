@@ -1,0 +1,98 @@
+//! A drawing as SVG, in the colours of print.
+
+use base64::Engine;
+
+use super::drawing::{Anchor, Drawing, Frame, Ink, Shape, diverging};
+use super::png;
+use crate::Result;
+use crate::dsp::Layout;
+
+/// Text as text, in HTML and in XML.
+pub fn escaped(text: &str) -> String {
+    let mut safe = String::with_capacity(text.len());
+    for letter in text.chars() {
+        match letter {
+            '&' | '<' | '>' | '"' | '\'' => safe += &format!("&#{};", u32::from(letter)),
+            _ if letter.is_control() => safe.push(' '),
+            _ => safe.push(letter),
+        }
+    }
+    safe
+}
+
+fn colour(ink: Ink) -> &'static str {
+    match ink {
+        Ink::Paper => "#fff",
+        Ink::Grid => "#e9ecf0",
+        Ink::Border => "#c4cbd3",
+        Ink::Text | Ink::OnField => "#151b22",
+        Ink::Weak => "#505b68",
+        Ink::Before => "#a0a8b2",
+        Ink::After => "#0060a0",
+        Ink::Removed => "#c85200",
+        Ink::Mark => "#007a59",
+    }
+}
+
+fn placed(frame: Frame) -> String {
+    format!(
+        r#"x="{:.1}" y="{:.1}" width="{:.1}" height="{:.1}""#,
+        frame.min[0],
+        frame.min[1],
+        frame.width(),
+        frame.height()
+    )
+}
+
+fn element(shape: &Shape) -> Result<String> {
+    Ok(match shape {
+        Shape::Line { points, ink, width, opacity } => {
+            let points: Vec<String> = points.iter().map(|[x, y]| format!("{x:.1},{y:.1}")).collect();
+            let stroke = format!(r#"stroke="{}" stroke-width="{width}" stroke-opacity="{opacity:.2}""#, colour(*ink));
+            format!(r#"<polyline {stroke} points="{}"/>"#, points.join(" "))
+        }
+        Shape::Text { at: [x, y], anchor, text, ink } => {
+            let anchor = match anchor {
+                Anchor::Start => "start",
+                Anchor::Middle => "middle",
+                Anchor::End => "end",
+            };
+            format!(
+                r#"<text x="{x:.1}" y="{:.1}" text-anchor="{anchor}" fill="{}">{}</text>"#,
+                y + 3.8,
+                colour(*ink),
+                escaped(text)
+            )
+        }
+        Shape::Box { frame, ink } => format!(r#"<rect {} fill="{}"/>"#, placed(*frame), colour(*ink)),
+        Shape::Dot { at: [x, y], radius, ink } => {
+            format!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="{radius}" fill="{}"/>"#, colour(*ink))
+        }
+        // SVG has no smooth shading between points, but a small image is enlarged smoothly.
+        Shape::Field { frame, values, is_round } => {
+            let image =
+                png([Layout::SIDE; 2], &values.iter().flat_map(|&value| diverging(value)).collect::<Vec<u8>>())?;
+            let (data, clip) = (
+                base64::prelude::BASE64_STANDARD.encode(image),
+                if *is_round { r#" clip-path="url(#round)""# } else { "" },
+            );
+            format!(
+                r#"<image {}{clip} preserveAspectRatio="none" href="data:image/png;base64,{data}"/>"#,
+                placed(*frame)
+            )
+        }
+    })
+}
+
+impl Drawing {
+    pub fn svg(&self, title: &str) -> Result<String> {
+        let ([width, height], title) = (self.size, escaped(title));
+        let shapes = self.shapes.iter().map(element).collect::<Result<Vec<String>>>()?.join("\n");
+        Ok(format!(
+            r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" width="{width}" height="{height}" role="img" aria-label="{title}" fill="none" stroke-linejoin="round" font-family="sans-serif" font-size="11">
+<clipPath id="round" clipPathUnits="objectBoundingBox"><circle cx="0.5" cy="0.5" r="0.5"/></clipPath>
+{shapes}
+</svg>"#
+        ))
+    }
+}

@@ -1,0 +1,63 @@
+//! Reports and quality figures on the command line.
+
+use crate::{Scratch, data};
+
+#[test]
+fn a_report_stands_alone_keeps_names_as_text_and_has_the_figures_of_the_json() {
+    let scratch = Scratch::new();
+    scratch.json("simulate eeg --seconds 30 -o plain.csv");
+    let table = std::fs::read_to_string(scratch.path("plain.csv")).unwrap().replacen("Fp1", "<b>&x", 1);
+    std::fs::write(scratch.path("in.csv"), table).unwrap();
+    let printed =
+        scratch.json("clean in.csv -o out.edf --reject auto --report out.html --plots plots --limit alpha_kept=200");
+    let page = std::fs::read_to_string(scratch.path("out.html")).unwrap();
+    assert!(
+        page.contains("&#60;b&#62;&#38;x")
+            && !page.contains("<b>")
+            && !page.contains("src=")
+            && !page.contains("href=\"http")
+    );
+    assert!(page.contains("Singular values") && page.contains("blink-shaped") && page.contains("no accepted standard"));
+    assert!(std::fs::read_to_string(scratch.path("plots/component-1.svg")).unwrap().starts_with("<svg xmlns"));
+    let figures = &printed["quality"]["figures"];
+    assert!(figures["alpha_kept"]["verdict"] == "outside" && figures["blink_left"]["verdict"] == "within");
+
+    scratch.json("report out.edf.demix -o again.json --anonymise");
+    let text = std::fs::read_to_string(scratch.path("again.json")).unwrap();
+    let again: serde_json::Value = serde_json::from_str(&text).unwrap();
+    assert!(
+        again["quality"] == printed["quality"] && again["rejected"][0]["label"] == "eye" && !text.contains("in.csv")
+    );
+    assert!(
+        scratch.run("clean in.csv -o x.edf --reject 1 --report x.pdf").err.contains(".html or .json")
+            && !scratch.path("x.edf").exists()
+    );
+    assert!(scratch.run("clean in.csv -o x.edf --reject 1 --refine").err.contains("MCG or an ECG"));
+}
+
+#[test]
+fn every_file_of_a_batch_gets_its_report() {
+    let scratch = Scratch::new();
+    scratch.json("simulate eeg --seconds 10 -o a.edf");
+    scratch.json("simulate two-tones --seconds 1 -o b.csv");
+    scratch.json("clean a.edf b.csv -o done --reject auto --report");
+    assert!(scratch.path("done/a-clean.html").exists() && scratch.path("done/b-clean.html").exists());
+}
+
+#[test]
+#[ignore = "needs DEMIX_TEST_DATA"]
+fn real_hearts_get_their_beats_and_a_leak_test_only_where_there_are_enough() {
+    let scratch = Scratch::new();
+    let kiel = scratch.json(&format!("report {} --modality mcg", data("kiel-mcg/kiel_excerpt.csv").display()));
+    assert!(kiel["quality"]["beats_s"].as_array().unwrap().len() == 3 && kiel["quality"]["leak"].is_null(), "{kiel}");
+    assert!(kiel["warnings"].to_string().contains("leak test needs"));
+
+    let clean = |choice: &str| {
+        scratch.json(&format!("clean {} -o out.edf --reject {choice} --report", data("wfdb/s0010_re.hea").display()))
+    };
+    let labels = scratch.json(&format!("decompose {} --labels", data("wfdb/s0010_re.hea").display()));
+    let heart = 1 + labels["labels"].as_array().unwrap().iter().position(|one| one["label"] == "heart").unwrap();
+    let [right, wrong] = ["auto".to_owned(), heart.to_string()].map(|choice| clean(&choice)["quality"].clone());
+    assert!(right["beats_s"].as_array().unwrap().len() == 52 && right["figures"]["leak"]["verdict"] == "within");
+    assert!(wrong["figures"]["leak"]["verdict"] == "outside" && wrong["leak"]["components"][0][0] == heart);
+}
