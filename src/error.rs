@@ -35,6 +35,15 @@ pub enum Error {
         /// Why the file does not settle it.
         reason: String,
     },
+    /// The file can be read once [`ReadOptions`](crate::ReadOptions) answers a question.
+    #[error("the file cannot be read yet: {reason}{}", question.choices())]
+    #[non_exhaustive]
+    MissingOption {
+        /// What must be stated.
+        question: Question,
+        /// Why the file does not settle it.
+        reason: String,
+    },
     /// A saved analysis does not find the recording that it belongs to.
     #[error("the analysis's recording was not found: {reason}")]
     #[non_exhaustive]
@@ -48,6 +57,31 @@ pub enum Error {
     /// [`Progress::cancel`](crate::Progress::cancel) was called.
     #[error("cancelled")]
     Cancelled,
+}
+
+/// What a file leaves open, other than its rate.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Question {
+    /// Whether the channels are its rows or its columns.
+    Orientation,
+    /// Which variable to read, of these names and descriptions.
+    Variable(Vec<(String, String)>),
+    /// Which stream to read, of these names and descriptions.
+    Stream(Vec<(String, String)>),
+    /// The sample type and the channel count of raw binary.
+    Layout,
+}
+
+impl Question {
+    pub(crate) fn because(self, reason: impl Into<String>) -> Error {
+        Error::MissingOption { question: self, reason: reason.into() }
+    }
+
+    fn choices(&self) -> String {
+        let (Self::Variable(choices) | Self::Stream(choices)) = self else { return String::new() };
+        format!(". There are {}", crate::words::list(choices.iter().map(|(name, about)| format!("{name} ({about})"))))
+    }
 }
 
 impl Error {

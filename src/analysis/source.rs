@@ -1,13 +1,14 @@
 //! Which recording an analysis belongs to, and finding it again.
 
-use std::io::Read;
+mod checksum;
+
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 
 use crate::error::invalid;
 use crate::{Demo, Error, Progress, ReadOptions, Recording, Result};
+use checksum::Checksum;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -15,7 +16,8 @@ pub enum Source {
     File {
         /// Absent from an anonymous record, since a file's name often names the patient.
         path: Option<PathBuf>,
-        sha256: String,
+        /// Of the recording's files, one after another.
+        sha256: Checksum,
         read: ReadOptions,
     },
     Simulated {
@@ -32,28 +34,13 @@ pub struct Loaded {
     pub truth: Option<Recording>,
 }
 
-fn checksum(path: &Path, progress: &Progress) -> Result<String> {
-    let (mut file, mut hasher, mut buffer) = (std::fs::File::open(path)?, Sha256::new(), vec![0; 1 << 18]);
-    loop {
-        progress.check()?;
-        match file.read(&mut buffer)? {
-            0 => return Ok(hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect()),
-            len => hasher.update(&buffer[..len]),
-        }
-    }
-}
-
 impl Loaded {
     pub fn file(path: &Path, read: &ReadOptions, progress: &Progress) -> Result<Self> {
         let recording = Recording::open(path, read, progress)?;
-        let sha256 = checksum(path, progress).map_err(|error| error.reading(path))?;
-        Ok(Self::identified(recording, sha256, read))
-    }
-
-    fn identified(recording: Recording, sha256: String, read: &ReadOptions) -> Self {
+        let sha256 = Checksum::start(&recording.origin.files()).map_err(|error| error.reading(path))?;
         // JSON cannot hold a path that is not Unicode; such a recording is located by hand.
         let path = recording.origin.path.clone().filter(|path| path.to_str().is_some());
-        Self { source: Source::File { path, sha256, read: read.clone() }, recording, truth: None }
+        Ok(Self { source: Source::File { path, sha256, read: read.clone() }, recording, truth: None })
     }
 
     pub fn simulated(demo: Demo, seed: u64) -> Self {
@@ -90,19 +77,30 @@ impl Source {
             None => path.iter().cloned().chain(name.map(|name| analysis.with_file_name(name))).collect(),
         };
         let present: Vec<&PathBuf> = places.iter().filter(|place| place.is_file()).collect();
+        let mut fault = None;
         for place in &present {
-            if checksum(place, progress).map_err(|error| error.reading(place))? == *sha256 {
-                return Ok(Loaded::identified(Recording::open(place, read, progress)?, sha256.clone(), read));
+            match Loaded::file(place, read, progress) {
+                Ok(loaded) if loaded.source.has_checksum(sha256, progress)? => return Ok(loaded),
+                Ok(_) => {}
+                Err(Error::Cancelled) => return Err(Error::Cancelled),
+                Err(error) => fault = fault.or(Some(format!(" ({error})"))),
             }
         }
         let reason = match (present.first(), places.first()) {
-            (Some(changed), _) => {
-                invalid!("{} has changed since the analysis was saved, or is another recording", changed.display())
-            }
+            (Some(changed), _) => invalid!(
+                "{} has changed since the analysis was saved, or is another recording{}",
+                changed.display(),
+                fault.unwrap_or_default()
+            ),
             (None, Some(place)) => invalid!("there is no file at {}", place.display()),
             (None, None) => invalid!("the analysis holds only its checksum"),
         };
         Err(Error::MissingRecording { reason: reason.to_string() })
+    }
+
+    fn has_checksum(&self, wanted: &Checksum, progress: &Progress) -> Result<bool> {
+        let Self::File { sha256, .. } = self else { return Ok(false) };
+        sha256.wait(progress).map(|()| sha256 == wanted)
     }
 
     pub fn anonymous(&self) -> Self {

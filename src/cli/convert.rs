@@ -12,7 +12,7 @@ pub struct Options {
     /// The recording
     #[arg(value_name = "IN")]
     input: PathBuf,
-    /// Where to write it: .edf, .bdf, .csv, .tsv, .txt or .wav
+    /// Where to write it: .edf, .bdf, .csv, .tsv, .txt, .wav, .vhdr, .fif, .set, .mat or .npy
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// Remove the patient's details and the start date from the output

@@ -1,59 +1,144 @@
 //! Tells formats apart by content, and names those that Demix knows but does not read.
 
-use std::fs::File;
-use std::io::{Read, Seek};
+use std::path::{Path, PathBuf};
 
-use super::text;
+use super::{brainvision, companions, extension, fif, kit, mat, npy, text, wfdb, xdf};
 use crate::Result;
 use crate::error::{ensure, invalid};
 
+#[derive(PartialEq)]
 pub enum Content {
     Edf,
     Wav,
-    Text,
+    BrainVision,
+    Wfdb,
+    Matlab,
+    Fif,
+    Kit,
+    Npy,
+    Xdf,
+    Table,
+    Unknown,
 }
 
-/// Each with the bytes that it starts with, if those tell, and its extensions.
-const UNSUPPORTED: &[(&str, &[u8], &[&str])] = &[
-    ("a GDF file", b"GDF ", &["gdf"]),
-    ("a Nihon Kohden file", b"EEG-", &[]),
-    ("a BrainVision file", b"Brain Vision", &["vhdr", "vmrk", "eeg"]),
-    ("a MATLAB or EEGLAB file", b"MATLAB ", &["mat", "set", "fdt"]),
-    ("a FIF file", b"\0\0\0\x64\0\0\0\x1f", &["fif"]),
-    ("a KIT/Yokogawa file", b"", &["con", "sqd"]),
-    ("a WFDB header", b"", &["hea"]),
-    ("a NumPy file", b"\x93NUMPY", &["npy"]),
-    ("an XDF file", b"XDF:", &["xdf"]),
-    ("a spreadsheet or a zip archive", b"PK\x03\x04", &["xls"]),
-    ("a gzip archive", b"\x1f\x8b", &[]),
+const MAGICS: [(&[u8], Content); 6] = [
+    (b"\xffBIOSEMI", Content::Edf),
+    (b"RIFF", Content::Wav),
+    (fif::MAGIC, Content::Fif),
+    (npy::MAGIC, Content::Npy),
+    (xdf::MAGIC, Content::Xdf),
+    (b"MATLAB 5.0", Content::Matlab),
+];
+/// A file with one of these names is of that format or damaged.
+const TELLING_EXTENSIONS: [&str; 9] = ["edf", "bdf", "wav", "vhdr", "fif", "npy", "xdf", "con", "sqd"];
+
+const BY_MNE: &str =
+    "export it as EDF from the recorder's software, or with MNE: mne.io.read_raw(FILE).save(\"raw.fif\")";
+/// What it is, the bytes that it starts with if those tell, its extensions, and what to do.
+const UNSUPPORTED: &[(&str, &[u8], &[&str], &str)] = &[
+    (
+        "a GDF file",
+        b"GDF ",
+        &["gdf"],
+        "convert it with BioSig (save2gdf -f=EDF IN OUT.edf), or save it as FIF with MNE",
+    ),
+    (
+        "part of a Nihon Kohden recording",
+        b"EEG-",
+        &["21e", "pnt"],
+        "export it as EDF from Neurofax, or open its .EEG file in MNE and save it as FIF",
+    ),
+    ("a Neuroscan or ANT file", b"Version 3.0\0", &["cnt"], BY_MNE),
+    ("a CTF file", b"MEG4", &["meg4", "res4"], BY_MNE),
+    ("an EGI file", b"", &["mff", "egi"], BY_MNE),
+    ("a Curry file", b"", &["cdt"], BY_MNE),
+    ("a Micromed file", b"* MICROMED", &["trc"], "export it as EDF from the recorder's software"),
+    ("an HDF5 file", b"\x89HDF", &[], "save its samples as .npy or .mat"),
+    ("a zip archive of NumPy arrays", b"", &["npz"], "unpack it, and open one of its .npy files"),
+    ("a spreadsheet", b"\xd0\xcf\x11\xe0", &["xls", "xlsx", "ods"], "save the sheet as CSV"),
+    ("a zip archive", b"PK\x03\x04", &[], "unpack it first"),
+    ("a gzip archive", b"\x1f\x8b\x08", &[], "unpack it first"),
+    ("a picture", b"\x89PNG", &["jpg", "jpeg"], "open the file of samples that it was made from"),
+    ("a PDF document", b"%PDF", &[], "open the file of samples that it was made from"),
 ];
 
-/// Leaves the file at its start.
-pub fn content(file: &mut File, extension: &str) -> Result<Content> {
-    let mut start = Vec::new();
-    file.take(4096).read_to_end(&mut start)?;
-    file.rewind()?;
+/// The header that belongs to `path`, if that is only the samples or the markers of a recording.
+pub fn header_of(path: &Path) -> Option<PathBuf> {
+    let beside = |extension| companions::with_extension(path, extension);
+    let own = match extension(path).as_str() {
+        "eeg" | "vmrk" | "seg" => beside("vhdr"),
+        "fdt" => beside("set"),
+        "dat" => beside("vhdr").filter(|header| brainvision::uses(header, path)),
+        "hea" => return None,
+        _ => None,
+    };
+    own.or_else(|| beside("hea").filter(|header| wfdb::uses(header, path)))
+}
 
+/// `start` is the file's first few thousand bytes.
+pub fn content(start: &[u8], path: &Path) -> Result<Content> {
+    let extension = extension(path);
+    let extension = extension.as_str();
     // A table may begin with "0" and spaces too, but an EDF header has no line ends.
     let one_line = !start.iter().take(256).any(|byte| matches!(byte, b'\n' | b'\r'));
-    let edf_by_name = ["edf", "bdf"].contains(&extension);
-    if start.starts_with(b"\xffBIOSEMI") || (start.starts_with(b"0   ") && (one_line || edf_by_name)) {
+    let is_text = text::looks_like_text(start);
+    let is_fixed_width = start.get(168..184).is_none_or(|when| when[2] == when[5] && when[10] == when[13]);
+    if start.starts_with(b"0   ") && ((one_line && is_fixed_width) || ["edf", "bdf", "rec"].contains(&extension)) {
         return Ok(Content::Edf);
     }
-    if start.starts_with(b"RIFF") {
-        return Ok(Content::Wav);
+    if let Some((_, content)) = MAGICS.into_iter().find(|(magic, _)| start.starts_with(magic)) {
+        return Ok(content);
     }
-    let by_content = UNSUPPORTED.iter().find(|(_, magic, _)| !magic.is_empty() && start.starts_with(magic));
-    let is_text = text::looks_like_text(&start);
-    let known = by_content.filter(|(_, magic, _)| !is_text || magic.len() > 4);
-    if let Some((name, ..)) = known.or_else(|| UNSUPPORTED.iter().find(|(_, _, names)| names.contains(&extension))) {
-        return Err(invalid!("it is {name}, which Demix does not read; export or unpack it to EDF, BDF or CSV first"));
+    if mat::has_header(start) {
+        return Ok(Content::Matlab);
+    }
+    // Raw samples may start with the same small numbers, so the second entry must follow the directory too.
+    if start.starts_with(kit::MAGIC)
+        && (start.get(16..20) == Some(b"\0\x02\0\0") || ["con", "sqd"].contains(&extension))
+    {
+        return Ok(Content::Kit);
+    }
+    let decoded = if is_text { text::decode(start.into(), &mut Vec::new()) } else { String::new() };
+    match brainvision::is_header(&decoded) {
+        Some(true) => return Ok(Content::BrainVision),
+        Some(false) => {
+            return Err(invalid!("it holds only the markers of a BrainVision recording; open its .vhdr file"));
+        }
+        None if extension == "hea" || wfdb::is_header(&decoded) => return Ok(Content::Wfdb),
+        None => {}
+    }
+
+    let by_name = UNSUPPORTED.iter().find(|(_, _, names, _)| names.contains(&extension));
+    let by_content = || {
+        let starts_with = |magic: &[u8]| !magic.is_empty() && start.starts_with(magic);
+        UNSUPPORTED
+            .iter()
+            .find(|(_, magic, ..)| starts_with(magic) && (!is_text || start.contains(&0) || *magic == b"%PDF"))
+    };
+    if let Some((name, .., remedy)) = by_name.or_else(by_content) {
+        return Err(invalid!("it is {name}, which Demix does not read; {remedy}"));
     }
     ensure!(
-        !edf_by_name && extension != "wav",
+        !TELLING_EXTENSIONS.contains(&extension),
         "it is named .{extension} but does not start like a file of that format{}",
         if is_text { "; it holds text, so if it is a table, rename it to .csv" } else { "" }
     );
-    ensure!(is_text, "it is not in a format that Demix reads: EDF, BDF, WAV, or a table of text");
-    Ok(Content::Text)
+    Ok(match extension {
+        _ if is_text => Content::Table,
+        "mat" | "set" => Content::Matlab,
+        _ => Content::Unknown,
+    })
+}
+
+/// Why a file of no known format may not be raw binary at all.
+pub fn orphan_hint(path: &Path) -> &'static str {
+    match extension(path).as_str() {
+        "dat" => " (if it is from PhysioNet, put its .hea file beside it)",
+        "eeg" => " (if it is from BrainVision, put its .vhdr file beside it)",
+        "fdt" => " (if it is from EEGLAB, put its .set file beside it)",
+        _ if companions::with_extension(path, "hea").is_some() => {
+            " (if it is part of a WFDB record, open the .hea file)"
+        }
+        _ => "",
+    }
 }

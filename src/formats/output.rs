@@ -1,13 +1,16 @@
 //! Writing a file so that it appears whole or not at all.
 
 use std::fs::{self, File};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, TempPath};
 
 use super::Format;
 use crate::Result;
 use crate::error::ensure;
+
+const PREFIX: &str = ".demix-";
 
 /// A file being written beside its destination. Dropped without [`Self::commit`], it leaves nothing.
 pub struct Pending {
@@ -30,7 +33,7 @@ impl Pending {
             builder.permissions(existing.permissions());
         }
         // The bare kind keeps the temporary name out of the message.
-        let temporary = builder.prefix(".demix-").tempfile_in(folder_of(&destination));
+        let temporary = builder.prefix(PREFIX).tempfile_in(folder_of(&destination));
         Ok(Self { temporary: temporary.map_err(|error| std::io::Error::from(error.kind()))?, destination })
     }
 
@@ -39,8 +42,70 @@ impl Pending {
     }
 
     pub fn commit(self) -> Result<()> {
-        self.temporary.as_file().sync_all()?;
-        self.temporary.persist(&self.destination).map_err(|failure| failure.error)?;
+        PendingSet::alone(self)?.commit()
+    }
+}
+
+/// The complete files of one recording, safe on the disk and yet to take their names.
+///
+/// Several files cannot be renamed in one step. So the header is first replaced by one that names temporary links to
+/// the new parts, then the parts take their names, and then the final header does. At every moment the header
+/// describes a whole recording, the old or the new.
+pub struct PendingSet {
+    /// In the order in which they take their names.
+    steps: Vec<Pending>,
+    links: Vec<TempPath>,
+}
+
+impl PendingSet {
+    pub fn alone(file: Pending) -> Result<Self> {
+        Self::synced(vec![file], Vec::new())
+    }
+
+    /// `text` gives the header for any names of the `parts`.
+    pub fn with_header(
+        mut header: Pending,
+        parts: Vec<Pending>,
+        names: &[String],
+        text: impl Fn(&[String]) -> String,
+    ) -> Result<Self> {
+        header.file().write_all(text(names).as_bytes())?;
+        let link = |part: &Pending| {
+            let make = |path: &Path| fs::hard_link(part.temporary.path(), path);
+            let made = tempfile::Builder::new().prefix(PREFIX).make_in(folder_of(&header.destination), make);
+            made.ok().map(NamedTempFile::into_temp_path)
+        };
+        // A file system without links, such as FAT, leaves only the renames in quick succession.
+        let links: Vec<TempPath> = parts.iter().map(link).collect::<Option<_>>().unwrap_or_default();
+        let mut steps = Vec::new();
+        if !links.is_empty() {
+            let names: Vec<String> =
+                links.iter().filter_map(|link| Some(link.file_name()?.display().to_string())).collect();
+            let mut interim = Pending::create(&header.destination, &[])?;
+            interim.file().write_all(text(&names).as_bytes())?;
+            steps.push(interim);
+        }
+        steps.extend(parts.into_iter().chain([header]));
+        Self::synced(steps, links)
+    }
+
+    fn synced(steps: Vec<Pending>, links: Vec<TempPath>) -> Result<Self> {
+        steps.iter().try_for_each(|step| step.temporary.as_file().sync_all())?;
+        Ok(Self { steps, links })
+    }
+
+    pub fn commit(self) -> Result<()> {
+        self.commit_first(usize::MAX)
+    }
+
+    /// Takes at most `count` steps. Unless all are taken, the links stay, since the header may name them.
+    pub(super) fn commit_first(mut self, count: usize) -> Result<()> {
+        let is_whole = count >= self.steps.len();
+        for step in self.steps.into_iter().take(count) {
+            step.temporary.persist(&step.destination).map_err(|failure| failure.error)?;
+            self.links.iter_mut().for_each(|link| link.disable_cleanup(true));
+        }
+        self.links.iter_mut().for_each(|link| link.disable_cleanup(!is_whole));
         Ok(())
     }
 }

@@ -15,10 +15,10 @@ pub fn read_positions(path: &Path) -> Result<Positions> {
     text::read_text(path).and_then(|text| parse(&text, &super::extension(path))).map_err(|error| error.reading(path))
 }
 
-fn cells(line: &str) -> Vec<&str> {
-    let delimiter = ['\t', ';', ','].into_iter().find(|&delimiter| line.contains(delimiter));
-    let cells: Vec<&str> = delimiter.map_or_else(|| line.split_whitespace().collect(), |d| line.split(d).collect());
-    cells.into_iter().map(|cell| cell.trim().trim_matches('"')).collect()
+fn cells(line: &str) -> Vec<String> {
+    let unquoted: String = line.split('"').step_by(2).collect();
+    let delimiter = [b'\t', b';', b','].into_iter().find(|&delimiter| unquoted.contains(char::from(delimiter)));
+    super::table::split_line(line, delimiter.unwrap_or(b' '))
 }
 
 fn number(cell: &str) -> Option<f64> {
@@ -34,7 +34,7 @@ fn parse(text: &str, extension: &str) -> Result<Positions> {
     let lines =
         text.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty() && !line.starts_with(['#', '%']));
     let lines: Vec<&str> = lines.collect();
-    let positions = match extension {
+    let positions: Positions = match extension {
         "locs" | "loc" => lines.iter().filter_map(|line| polar(&line.split_whitespace().collect::<Vec<_>>())).collect(),
         "elc" => sections(&lines),
         _ => table(&lines)?,
@@ -43,14 +43,19 @@ fn parse(text: &str, extension: &str) -> Result<Positions> {
         !positions.is_empty(),
         "it holds no positions; Demix reads .locs, .sfp, .elc, and tables with name, x, y and z"
     );
-    Ok(in_metres(positions))
+    let factor = to_metres(positions.values());
+    Ok(positions.into_iter().map(|(label, place)| (label, place.map(|x| x * factor))).collect())
 }
 
 /// Number, degrees clockwise from the nose, radius (0.5 is the equator), label.
 fn polar(cells: &[&str]) -> Option<(String, [f64; 3])> {
-    let (azimuth, from_top) = (number(cells.get(1)?)?.to_radians(), number(cells.get(2)?)? * std::f64::consts::PI);
-    let direction = [azimuth.sin() * from_top.sin(), azimuth.cos() * from_top.sin(), from_top.cos()];
-    Some((cells.get(3)?.trim_end_matches('.').into(), direction.map(|x| x * HEAD_RADIUS_M)))
+    let place = from_polar(number(cells.get(1)?)?, number(cells.get(2)?)?);
+    Some((cells.get(3)?.trim_end_matches('.').into(), place))
+}
+
+pub fn from_polar(degrees: f64, radius: f64) -> [f64; 3] {
+    let (azimuth, from_top) = (degrees.to_radians(), radius * std::f64::consts::PI);
+    [azimuth.sin() * from_top.sin(), azimuth.cos() * from_top.sin(), from_top.cos()].map(|x| x * HEAD_RADIUS_M)
 }
 
 /// Under "Positions", a point on each line, perhaps after "label :"; under "Labels", the labels in order.
@@ -66,7 +71,8 @@ fn sections(lines: &[&str]) -> Positions {
 }
 
 fn table(lines: &[&str]) -> Result<Positions> {
-    let rows: Vec<Vec<&str>> = lines.iter().map(|line| cells(line)).collect();
+    let rows: Vec<Vec<String>> = lines.iter().map(|line| cells(line)).collect();
+    let rows: Vec<Vec<&str>> = rows.iter().map(|row| row.iter().map(String::as_str).collect()).collect();
     let column = |row: &[&str], names: &[&str]| {
         row.iter().position(|cell| {
             names.iter().any(|name| cell.split([' ', '_']).next().is_some_and(|w| w.eq_ignore_ascii_case(name)))
@@ -94,11 +100,9 @@ fn table(lines: &[&str]) -> Result<Positions> {
 }
 
 /// Files use metres, centimetres or millimetres. A head or a chest array has a radius of about 0.1 m.
-fn in_metres(mut positions: Positions) -> Positions {
-    let radius = positions.values().map(|p| p[0].hypot(p[1]).hypot(p[2])).sum::<f64>() / positions.len() as f64;
-    let factor = 10f64.powf((0.1 / radius.max(1e-9)).log10().round());
-    positions.values_mut().for_each(|place| *place = place.map(|x| x * factor));
-    positions
+pub fn to_metres<'a>(places: impl Iterator<Item = &'a [f64; 3]> + Clone) -> f64 {
+    let radius = places.clone().map(|p| p[0].hypot(p[1]).hypot(p[2])).sum::<f64>() / places.count() as f64;
+    10f64.powf((0.1 / radius.max(1e-9)).log10().round())
 }
 
 #[cfg(test)]
@@ -124,6 +128,7 @@ mod tests {
                     && crate::testing::largest_difference(&values, &[0.0, 0.0, 0.095, 0.095, 0.0, 0.0]) < 1e-9
             );
         }
+        assert!(parse("name,x,y,z\n\"Cz, \"\"new\"\"\",0,0,1\n", "csv").unwrap().contains_key("Cz, \"new\""));
         assert!(parse("name,x,y,z\nCz,0,zero,1\n", "csv").unwrap_err().to_string().contains("Cz,0,zero,1"));
     }
 

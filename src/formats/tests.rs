@@ -19,7 +19,7 @@ pub fn opened_at(bytes: &[u8], extension: &str, rate_hz: Option<f64>) -> Result<
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join(format!("in.{extension}"));
     fs::write(&path, bytes).unwrap();
-    Recording::open(path, &ReadOptions { rate_hz }, &Progress::default())
+    Recording::open(path, &ReadOptions { rate_hz, ..ReadOptions::default() }, &Progress::default())
 }
 
 pub fn opened(bytes: &[u8], extension: &str) -> Result<Recording> {
@@ -133,7 +133,7 @@ proptest! {
         damage in prop::collection::vec((0usize..1400, prop::sample::select(&b"0019-+.,e \n\"\0\x14\xff"[..])), 0..6),
         cut in prop::option::of(0usize..3000),
     ) {
-        static FILES: std::sync::LazyLock<[Vec<u8>; 6]> =
+        static FILES: std::sync::LazyLock<[Vec<u8>; 11]> =
             std::sync::LazyLock::new(|| Format::ALL.map(|format| written(&sample(), format.extension()).0));
         let mut bytes = FILES[format as usize].clone();
         let reach = if format == Format::Wav { 70 } else { bytes.len() };

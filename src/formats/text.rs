@@ -50,6 +50,12 @@ pub fn decode_as(encoding: &'static Encoding, bytes: &[u8]) -> String {
     encoding.decode_without_bom_handling(bytes).0.into_owned()
 }
 
+/// A field of a binary header, which ends at its first zero.
+pub fn field(bytes: &[u8]) -> String {
+    let bytes = bytes.split(|&byte| byte == 0).next().unwrap_or_default();
+    decode_as(guess_encoding(bytes), bytes).trim().into()
+}
+
 /// A whole file. A guessed code page is noted, since names may then be spelled wrongly.
 pub fn decode(bytes: Vec<u8>, notes: &mut Vec<String>) -> String {
     let mut text = match wide_encoding(&bytes) {
@@ -68,5 +74,6 @@ pub fn decode(bytes: Vec<u8>, notes: &mut Vec<String>) -> String {
 /// A small text file, in any encoding.
 pub fn read_text(path: &std::path::Path) -> crate::Result<String> {
     crate::error::ensure!(std::fs::metadata(path)?.is_file(), "it is a folder or a device, not a file");
+    super::limits::size(std::fs::metadata(path)?.len(), super::limits::HEADER_BYTES)?;
     Ok(decode(std::fs::read(path)?, &mut Vec::new()))
 }

@@ -31,10 +31,7 @@ pub fn read(mut file: File, size: u64, progress: &Progress) -> Result<Recording>
     ensure!(frames > 0, "the WAV file holds no samples");
 
     let signals: Vec<Samples> = if spec.sample_format == SampleFormat::Float {
-        let mut signals = deinterleave::<f32>(&mut reader, frames, progress)?;
-        let infinite = signals.iter_mut().flatten().filter(|x| x.is_infinite()).map(|x| *x = f32::NAN).count();
-        super::note_infinite(infinite, &mut notes);
-        signals.into_iter().map(Samples::from).collect()
+        deinterleave::<f32>(&mut reader, frames, progress)?.into_iter().map(Samples::from).collect()
     } else {
         let calibration = Calibration::identity(integer_range(spec.bits_per_sample));
         let digital: Vec<Digital> = if spec.bits_per_sample <= 16 {
@@ -48,7 +45,7 @@ pub fn read(mut file: File, size: u64, progress: &Progress) -> Result<Recording>
     notes.push(
         "WAV holds no channel names or units, so the channels are numbered and their values are as stored.".into(),
     );
-    let channel = |(k, samples)| Channel::new(format!("ch{}", k + 1), "", f64::from(spec.sample_rate), samples);
+    let channel = |(k, samples)| Channel::new(super::assemble::numbered(k), "", f64::from(spec.sample_rate), samples);
     Ok(Recording {
         channels: signals.into_iter().enumerate().map(channel).collect(),
         origin: Origin { format: "WAV".into(), ..Origin::default() },

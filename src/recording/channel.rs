@@ -11,7 +11,7 @@ pub struct Channel {
     pub(crate) rate_hz: f64,
     /// x to the subject's right, y to the nose (towards the head over the chest), z outwards.
     pub(crate) position_m: Option<[f64; 3]>,
-    /// Marked by the user, and so left out of a fit.
+    /// Marked by the user or in the file, and so left out of a fit.
     pub(crate) bad: bool,
     /// For a channel that changed only here and there: the steps on which its other samples stay exact.
     pub(crate) preferred_calibration: Option<Calibration>,
@@ -66,6 +66,11 @@ impl Channel {
 
     pub(crate) fn len(&self) -> usize {
         self.samples.len()
+    }
+
+    /// Whether it is a signal whose unit is not stated.
+    pub(crate) fn lacks_unit(&self) -> bool {
+        self.kind.is_signal() && self.unit().is_empty()
     }
 
     pub(crate) fn with_samples(&self, samples: impl Into<Samples>) -> Self {

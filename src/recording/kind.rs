@@ -95,7 +95,7 @@ impl ChannelKind {
         if has_word(TRIGGER_WORDS) {
             Self::Trigger
         } else if has_word(AUXILIARY_WORDS)
-            || ["%", "bpm", "g", "degC", "Boolean", "mmHg", "Ohm"].contains(&unit.as_str())
+            || ["%", "bpm", "g", "degC", "°C", "uS", "ARU", "Boolean", "mmHg", "Ohm"].contains(&unit.as_str())
         {
             Self::Auxiliary
         } else if has_word(&["meg"]) {

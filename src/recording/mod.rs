@@ -76,15 +76,18 @@ impl Annotation {
 pub struct Origin {
     /// The file that was read, which no export may replace.
     pub path: Option<PathBuf>,
+    /// The other files of a recording that is made of several.
+    pub companions: Vec<PathBuf>,
     /// Such as "EDF+C".
     pub format: String,
     pub header: Option<HeaderDetails>,
+    pub fif: Option<Arc<FifDetails>>,
 }
 
 impl Origin {
     /// Every file that was read.
     pub fn files(&self) -> Vec<PathBuf> {
-        self.path.iter().cloned().collect()
+        self.path.iter().chain(&self.companions).cloned().collect()
     }
 }
 
@@ -98,6 +101,19 @@ pub struct HeaderDetails {
     pub plus: bool,
     /// The encoding of text that is not ASCII, if there is any.
     pub encoding: Option<&'static encoding_rs::Encoding>,
+}
+
+/// What a FIF file says for source analysis, kept as its bytes for export.
+#[derive(Debug)]
+pub struct FifDetails {
+    /// The head's shape, and its place among the sensors.
+    pub geometry: Vec<u8>,
+    /// Projectors and compensation, which hold only for these channels.
+    pub operators: Vec<u8>,
+    /// Each one's name and description.
+    pub channels: Vec<(String, Vec<u8>)>,
+    /// Whether it was recorded with active shielding.
+    pub is_shielded: bool,
 }
 
 impl Recording {

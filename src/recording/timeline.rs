@@ -33,6 +33,11 @@ impl Timeline {
         &self.segments
     }
 
+    pub fn shifted_by(mut self, seconds: f64) -> Self {
+        self.segments.iter_mut().for_each(|segment| segment.clock_s += seconds);
+        self
+    }
+
     pub fn has_gaps(&self) -> bool {
         self.segments.len() > 1
     }

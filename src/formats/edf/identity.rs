@@ -1,6 +1,6 @@
 //! The header's start time and its patient and recording fields.
 
-use chrono::{Datelike, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta};
+use chrono::{Datelike, NaiveDate, NaiveDateTime, NaiveTime};
 
 use super::header::Header;
 use crate::recording::HeaderDetails;
@@ -28,10 +28,6 @@ pub fn read_start(header: &Header) -> Option<NaiveDateTime> {
 
 pub fn unknown_start() -> NaiveDateTime {
     NaiveDate::from_ymd_opt(FIRST_YEAR, 1, 1).unwrap_or_default().into()
-}
-
-pub fn later_by(start: NaiveDateTime, seconds: f64) -> Option<NaiveDateTime> {
-    start.checked_add_signed(TimeDelta::nanoseconds((seconds * 1e9).round() as i64))
 }
 
 pub fn date_field(start: NaiveDateTime) -> String {

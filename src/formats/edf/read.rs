@@ -54,7 +54,8 @@ pub fn read(mut file: impl Read, size: u64, progress: &Progress) -> Result<Recor
     let mut recording = Recording { channels: channels.collect(), ..Recording::default() };
     // The first record may start a fraction of a second after the header's time. Our clock starts with it.
     let first_s = stamps.first().copied().flatten().unwrap_or(0.0);
-    recording.start = identity::read_start(&header).and_then(|start| identity::later_by(start, first_s));
+    recording.start =
+        identity::read_start(&header).and_then(|start| crate::formats::assemble::later_by(start, first_s));
     recording.timeline = timeline(&header, &stamps, first_s, &mut notes);
     parsed.annotations.iter_mut().for_each(|annotation| annotation.onset_s -= first_s);
     recording.annotate(parsed.annotations);
@@ -70,7 +71,7 @@ pub fn read(mut file: impl Read, size: u64, progress: &Progress) -> Result<Recor
         ""
     };
     recording.origin =
-        Origin { path: None, format: format!("{}{variant}", header.width.name()), header: Some(details) };
+        Origin { format: format!("{}{variant}", header.width.name()), header: Some(details), ..Origin::default() };
     recording.notes = notes;
     Ok(recording)
 }

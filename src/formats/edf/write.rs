@@ -115,7 +115,7 @@ impl<'a> Plan<'a> {
         marks.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
 
         let first_s = recording.span_s().start;
-        let start = recording.start.and_then(|start| identity::later_by(start, first_s));
+        let start = recording.start.and_then(|start| crate::formats::assemble::later_by(start, first_s));
         if start.is_none() && first_s != 0.0 {
             let (name, first) = (header.width.name(), words::decimal(first_s, 6));
             warnings

@@ -61,7 +61,10 @@ impl Body {
         }
         notes.extend(body.cut_off.then(|| "The last row is cut off and was dropped.".into()));
         let values = body.columns.iter_mut().flatten();
-        crate::formats::note_infinite(values.filter(|x| x.is_infinite()).map(|x| *x = f64::NAN).count(), notes);
+        crate::formats::assemble::note_infinite(
+            values.filter(|x| x.is_infinite()).map(|x| *x = f64::NAN).count(),
+            notes,
+        );
         Ok(Self { clock_origins: reader.clock_origins, ..body })
     }
 }

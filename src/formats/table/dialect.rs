@@ -61,6 +61,17 @@ pub fn for_each_row(text: &str, delimiter: u8, mut visit: impl FnMut(usize, &[&s
     Ok(())
 }
 
+/// The trimmed cells of one line.
+pub fn split_line(line: &str, delimiter: u8) -> Vec<String> {
+    let mut found = Vec::new();
+    // Text that is valid cannot fail to split.
+    _ = for_each_row(line, delimiter, |_, row| {
+        found.extend(row.iter().map(|cell| cells::trim(cell).to_owned()));
+        Ok(false)
+    });
+    found
+}
+
 fn split_words<'a>(line: &'a str, words: &mut Vec<&'a str>) {
     let mut rest = line.trim_ascii_start();
     while !rest.is_empty() {

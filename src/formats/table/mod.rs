@@ -14,6 +14,7 @@ mod tests;
 mod timing;
 mod write;
 
+pub use dialect::split_line;
 pub use read::read;
 pub use write::{save_columns, save_table, write};
 

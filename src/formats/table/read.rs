@@ -32,7 +32,7 @@ const TIME_NAMES: &[&str] = &[
 /// A column without a unit is taken as seconds only if that gives this rate or more. Below, it may be ms.
 const SLOWEST_ASSUMED_HZ: f64 = 20.0;
 
-pub fn read(mut file: impl Read, given_rate_hz: Option<f64>, progress: &Progress) -> Result<Recording> {
+pub fn read(mut file: impl Read, options: &crate::ReadOptions, progress: &Progress) -> Result<Recording> {
     let (mut bytes, mut notes) = (Vec::new(), Vec::new());
     file.read_to_end(&mut bytes)?;
     let text = text::decode(bytes, &mut notes);
@@ -50,7 +50,7 @@ pub fn read(mut file: impl Read, given_rate_hz: Option<f64>, progress: &Progress
     let table = Table { text: &text, dialect, heading, body };
     let time = table.time_column();
     let mut recording = Recording { notes, ..Recording::default() };
-    let rate_hz = table.settle_time(time.as_ref(), given_rate_hz, &mut recording)?;
+    let rate_hz = table.settle_time(time.as_ref(), options.rate_hz, &mut recording)?;
     let format = match table.dialect.delimiter {
         b'\t' => "TSV",
         WHITESPACE => "text table",

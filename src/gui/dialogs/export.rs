@@ -64,6 +64,11 @@ pub fn about(format: Format) -> &'static str {
         Format::Tsv => "As CSV, with tabs between the columns.",
         Format::Text => "As CSV, with spaces between the columns.",
         Format::Wav => "Samples only: no names, units, annotations or gaps.",
+        Format::BrainVision => "BrainVision: three files, with 32-bit floats, names, units, positions and annotations.",
+        Format::Fif => "For MNE: 32-bit floats, with kinds, positions, bad channels and annotations.",
+        Format::Eeglab => "For EEGLAB: one file, with 32-bit floats in µV, positions and events.",
+        Format::Matlab => "For MATLAB and SciPy: every value exactly, and all that is known about it.",
+        Format::Npy => "For NumPy: every value exactly, a row for each channel, and nothing else.",
     }
 }
 
@@ -156,8 +161,8 @@ impl Export {
 /// The names of the files that the export would replace.
 fn existing_files(recording: &Recording, path: &Path) -> crate::Result<Vec<String>> {
     let mut existing = Vec::new();
-    for (path, _) in recording.destinations(path)? {
-        vet_destination(&path, recording.origin.path.as_slice())?;
+    for path in recording.destinations(path)? {
+        vet_destination(&path, &recording.origin.files())?;
         existing.extend(path.file_name().filter(|_| path.exists()).map(|name| name.to_string_lossy().into_owned()));
     }
     Ok(existing)

@@ -27,7 +27,7 @@ impl ImportForm {
         let rate_hz = self.typed.trim().parse().ok().filter(|rate: &f64| rate.is_finite() && *rate > 0.0);
         hint(ui, "A number such as 256 or 512.5. The recorder's manual or settings give it.");
         if confirm(ui, "Open", rate_hz.is_some(), focus_and_enter(&field.inner), commands) {
-            commands.push(Command::Open(self.path.clone(), ReadOptions { rate_hz }));
+            commands.push(Command::Open(self.path.clone(), ReadOptions { rate_hz, ..ReadOptions::default() }));
         }
     }
 }

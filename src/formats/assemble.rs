@@ -1,0 +1,144 @@
+//! What the readers share in making a recording of what they found, and the writers in taking one apart.
+
+use std::sync::Arc;
+
+use chrono::{Datelike, NaiveDateTime, TimeDelta};
+
+use super::{ReadOptions, limits, positions};
+use crate::recording::{Channel, Origin, Samples, Segment, Timeline};
+use crate::{Annotation, ChannelKind, Recording, Result, words};
+
+pub fn recording(format: &str, channels: Vec<Channel>, notes: Vec<String>) -> Recording {
+    Recording { channels, origin: Origin { format: format.into(), ..Origin::default() }, notes, ..Recording::default() }
+}
+
+/// The name of a channel that has none.
+pub fn numbered(index: usize) -> String {
+    format!("ch{}", index + 1)
+}
+
+impl Channel {
+    /// With the kind that the file states. Many call every voltage EEG, so a telling name such as "EOG1" outranks that.
+    pub(super) fn stated_as(mut self, kind: Option<ChannelKind>) -> Self {
+        self.kind = match kind {
+            Some(ChannelKind::Eeg) if !matches!(self.kind, ChannelKind::Unknown) => self.kind,
+            stated => stated.unwrap_or(self.kind),
+        };
+        self.position_m = self.position_m.filter(|_| self.kind == ChannelKind::Eeg);
+        self
+    }
+}
+
+/// A kind as EEGLAB, BIDS and XDF spell it.
+pub fn kind_named(name: &str) -> Option<ChannelKind> {
+    use ChannelKind::*;
+    Some(match name.trim().to_lowercase().as_str() {
+        "eeg" | "seeg" | "ecog" => Eeg,
+        "meg" | "mag" | "grad" | "megmag" | "meggrad" | "megplanar" => Meg,
+        "mcg" => Mcg,
+        "eog" | "heog" | "veog" => Eog,
+        "ecg" | "ekg" => Ecg,
+        "emg" => Emg,
+        "trigger" | "trig" | "stim" | "marker" | "markers" => Trigger,
+        "auxiliary" | "aux" | "misc" | "resp" | "gsr" | "acc" | "accelerometer" => Auxiliary,
+        _ => return None,
+    })
+}
+
+/// Gives the channels a file's positions, in whatever unit. Computed ones are in another frame, so none is kept.
+pub fn place(channels: &mut [Channel], found: impl IntoIterator<Item = Option<[f64; 3]>>) {
+    let is_place = |place: &[f64; 3]| place.iter().all(|x| x.abs() < 1e6) && *place != [0.0; 3];
+    let found: Vec<_> = found.into_iter().map(|place| place.filter(is_place)).collect();
+    if found.iter().any(Option::is_some) {
+        let factor = positions::to_metres(found.iter().flatten());
+        for (channel, place) in channels.iter_mut().zip(found) {
+            channel.position_m = place.filter(|_| channel.kind.is_signal()).map(|place| place.map(|x| x * factor));
+        }
+    }
+}
+
+/// A timeline that breaks before each of these samples, for so many seconds, or for none if that is not known.
+pub fn broken_at(breaks: impl IntoIterator<Item = (usize, f64)>, rate_hz: f64, len: usize) -> Timeline {
+    let mut breaks: Vec<_> = breaks.into_iter().filter(|(sample, _)| (1..len).contains(sample)).collect();
+    breaks.sort_by_key(|&(sample, _)| sample);
+    let (mut segments, mut lost_s) = (vec![Segment::default()], 0.0);
+    for together in breaks.chunk_by(|a, b| a.0 == b.0) {
+        let pause_s: f64 = together.iter().map(|(_, pause_s)| pause_s.max(0.0)).sum();
+        lost_s += if lost_s + pause_s < limits::CLOCK_S { pause_s } else { 0.0 };
+        let stored_s = together[0].0 as f64 / rate_hz;
+        segments.push(Segment { stored_s, clock_s: stored_s + lost_s });
+    }
+    Timeline::new(segments)
+}
+
+/// Makes the recording one of epochs of this length, end to end.
+pub fn cut_into_epochs(recording: &mut Recording, epoch_len: usize) {
+    let (rate_hz, len) = (recording.channels[0].rate_hz, recording.channels[0].len());
+    if epoch_len < len {
+        recording.timeline = broken_at((0..len).step_by(epoch_len.max(1)).map(|start| (start, 0.0)), rate_hz, len);
+        let count = recording.timeline.segments().len();
+        recording
+            .notes
+            .push(format!("Its {count} epochs lie end to end. No filter or lag crosses from one to the next."));
+    }
+}
+
+pub fn later_by(start: NaiveDateTime, seconds: f64) -> Option<NaiveDateTime> {
+    start.checked_add_signed(TimeDelta::nanoseconds((seconds * 1e9).round() as i64))
+}
+
+/// What holds for a recording from any format: the options are applied, and nothing is infinite.
+pub fn finish(recording: &mut Recording, options: &ReadOptions) -> Result<()> {
+    if !recording.channels.is_empty() {
+        limits::channels(recording.channels.len() as f64)?;
+    }
+    let infinite = recording.channels.iter_mut().map(|channel| blank_infinite(&mut channel.samples)).sum();
+    note_infinite(infinite, &mut recording.notes);
+    recording.start = recording.start.filter(|start| (1..=9999).contains(&start.year()));
+
+    let is_sound =
+        |a: &&Annotation| a.onset_s.abs() < limits::CLOCK_S && (a.onset_s..limits::CLOCK_S).contains(&a.end_s());
+    let unsound = recording.annotations.len() - recording.annotations.iter().filter(is_sound).count();
+    if unsound > 0 {
+        recording.annotations = recording.annotations.iter().filter(is_sound).cloned().collect();
+        recording.notes.push(format!("Skipped for an impossible time: {}.", words::count(unsound, "annotation")));
+    }
+
+    if let (Some(given), Some(channel)) = (options.rate_hz, recording.channels.first())
+        && channel.rate_hz != given
+    {
+        let stated = recording.describe_rates();
+        recording.notes.push(format!("The file states its own rate, {stated}, so the {given} Hz given is not used."));
+    }
+    if let Some(unit) = &options.unit {
+        let mut lacking = recording.channels.iter_mut().filter(|channel| channel.lacks_unit()).peekable();
+        if lacking.peek().is_none() {
+            recording.notes.push(format!("The file states its own units, so the {unit} given is not used."));
+        }
+        for channel in lacking {
+            let anew = Channel::new(&channel.name, unit, channel.rate_hz, Samples::Zeros(0));
+            if channel.kind == ChannelKind::Unknown || anew.kind == ChannelKind::Mcg {
+                channel.kind = anew.kind;
+            }
+            channel.unit = anew.unit;
+        }
+    }
+    Ok(())
+}
+
+fn blank_infinite(samples: &mut Samples) -> usize {
+    match samples {
+        Samples::Single(values) => {
+            Arc::make_mut(values).iter_mut().filter(|x| x.is_infinite()).map(|x| *x = f32::NAN).count()
+        }
+        Samples::Double(values) => {
+            Arc::make_mut(values).iter_mut().filter(|x| x.is_infinite()).map(|x| *x = f64::NAN).count()
+        }
+        _ => 0,
+    }
+}
+
+/// An infinite value becomes a missing one.
+pub fn note_infinite(count: usize, notes: &mut Vec<String>) {
+    notes.extend((count > 0).then(|| format!("Read as missing: {}.", words::count(count, "infinite value"))));
+}

@@ -1,0 +1,102 @@
+//! The 96 bytes that describe a channel: two numbers, its kind, two gains, its coil, twelve coordinates, its unit,
+//! an exponent that no program applies, and its name.
+
+use crate::formats::SampleType::{Float32, Int32};
+use crate::formats::binary::Stored;
+use crate::formats::text;
+use crate::recording::{Channel, Samples};
+use crate::{ChannelKind, Result};
+
+const KIND_AT: usize = 8;
+const RANGE_AT: usize = 12;
+const GAIN_AT: usize = 16;
+const COIL_AT: usize = 20;
+const POSITION_AT: usize = 24;
+const UNIT_AT: usize = 72;
+const NAME_AT: usize = 80;
+pub const NAME_BYTES: usize = 15;
+
+const MISCELLANEOUS: i32 = 502;
+const KINDS: [(i32, ChannelKind); 10] = [
+    (1, ChannelKind::Meg),
+    (2, ChannelKind::Eeg),
+    (3, ChannelKind::Trigger),
+    (201, ChannelKind::Mcg),
+    (202, ChannelKind::Eog),
+    (302, ChannelKind::Emg),
+    (402, ChannelKind::Ecg),
+    (802, ChannelKind::Eeg),
+    (803, ChannelKind::Eeg),
+    (902, ChannelKind::Eeg),
+];
+const UNITS: [(i32, &str); 5] = [(107, "V"), (112, "T"), (201, "T/m"), (114, "degC"), (110, "S")];
+
+pub fn short_name(info: &[u8]) -> String {
+    text::field(info.get(NAME_AT..).unwrap_or_default())
+}
+
+/// The channel and its position.
+pub fn read(info: &[u8], name: String, rate_hz: f64, stored: Stored) -> Result<(Channel, Option<[f64; 3]>)> {
+    let (int, float) = (|at| Int32.big().at(info, at).map(|x| x as i32), |at| Float32.big().at(info, at));
+    let (code, unit) = (int(KIND_AT)?, int(UNIT_AT)?);
+    let kind = KINDS.iter().find(|(known, _)| *known == code).map(|&(_, kind)| kind);
+    let unit = UNITS.iter().find(|(known, _)| *known == unit && kind != Some(ChannelKind::Trigger));
+    let samples = match decimal(float(RANGE_AT)?) * decimal(float(GAIN_AT)?) {
+        0.0 => Samples::Zeros(stored.scaled(1.0)?.len()),
+        gain => stored.scaled(gain)?,
+    };
+    let channel = Channel::new(name, unit.map_or("", |(_, name)| name), rate_hz, samples);
+    // What has neither a kind nor a unit is a signal of no known sort, such as a component.
+    let kind = kind.or((code != MISCELLANEOUS || unit.is_some()).then_some(ChannelKind::Auxiliary));
+    let position = [float(POSITION_AT)?, float(POSITION_AT + 4)?, float(POSITION_AT + 8)?];
+    Ok((channel.stated_as(kind), Some(position)))
+}
+
+/// The decimal number that a 32-bit float was meant to be.
+pub fn decimal(single: f64) -> f64 {
+    (single as f32).to_string().parse().unwrap_or(single)
+}
+
+/// The code of the channel's unit without its prefix, and the factor to that, if FIF has the unit.
+pub fn unit_of(channel: &Channel) -> Option<(i32, f64)> {
+    let (base, factor) = match channel.unit.base() {
+        "T/cm" => ("T/m", 100.0),
+        base => (base, 1.0),
+    };
+    UNITS.iter().find(|(_, name)| *name == base).map(|&(code, _)| (code, factor * channel.unit.factor()))
+}
+
+/// `original` is the description that the channel was read with, whose coil and orientation are kept.
+pub fn write(channel: &Channel, index: usize, name: &str, original: Option<&[u8]>) -> Vec<u8> {
+    const POINT_MAGNETOMETER: i32 = 2000;
+    const PLANAR_GRADIOMETER: i32 = 3012;
+    let (unit, gain) = unit_of(channel).filter(|_| channel.kind != ChannelKind::Trigger).unwrap_or((-1, 1.0));
+    let (kind, coil) = match (channel.kind, channel.unit.base()) {
+        (ChannelKind::Meg | ChannelKind::Mcg, "T") => (1, POINT_MAGNETOMETER),
+        (ChannelKind::Meg | ChannelKind::Mcg, "T/m" | "T/cm") => (1, PLANAR_GRADIOMETER),
+        (ChannelKind::Meg | ChannelKind::Mcg, _) => (MISCELLANEOUS, 0),
+        (ChannelKind::Eeg, _) | (ChannelKind::Unknown, "V") => (2, 1),
+        (kind, _) => (KINDS.iter().find(|(_, known)| *known == kind).map_or(MISCELLANEOUS, |&(code, _)| code), 0),
+    };
+    let original = original.filter(|original| original.len() >= NAME_AT);
+    let mut info = original.map_or(vec![0; NAME_AT], |original| original[..NAME_AT].to_vec());
+    let mut put = |at: usize, bytes: [u8; 4]| info[at..at + 4].copy_from_slice(&bytes);
+    let number = (index as i32 + 1).to_be_bytes();
+    put(0, number);
+    put(RANGE_AT, 1f32.to_be_bytes());
+    put(GAIN_AT, (gain as f32).to_be_bytes());
+    if original.is_none() {
+        put(4, number);
+        [(KIND_AT, kind), (COIL_AT, coil), (UNIT_AT, unit)]
+            .into_iter()
+            .for_each(|(at, code)| put(at, code.to_be_bytes()));
+        // A coil's three axes follow its position.
+        [3, 7, 11].into_iter().filter(|_| kind == 1).for_each(|k| put(POSITION_AT + 4 * k, 1f32.to_be_bytes()));
+    }
+    if let Some(position) = channel.position_m.or(original.is_none().then_some([f64::NAN; 3])) {
+        position.into_iter().enumerate().for_each(|(k, x)| put(POSITION_AT + 4 * k, (x as f32).to_be_bytes()));
+    }
+    info.extend(name.bytes());
+    info.resize(NAME_AT + NAME_BYTES + 1, 0);
+    info
+}

@@ -1,0 +1,183 @@
+//! Reading raw data, from one file or from the several into which a long recording is split.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use chrono::DateTime;
+
+use super::tags::{Chain, Tag};
+use super::{BREAK, MCG_REMARK, block, channel, kind};
+use crate::error::{ensure, invalid};
+use crate::formats::binary::Signals;
+use crate::formats::{assemble, companions, limits};
+use crate::recording::FifDetails;
+use crate::{Annotation, ChannelKind, Progress, Recording, Result};
+
+const DATA_BLOCKS: [i32; 3] = [block::RAW, block::CONTINUOUS, block::SHIELDED];
+const NEXT_FILE: f64 = 2.0;
+
+/// The samples of all parts.
+struct Data {
+    signals: Signals,
+    len: usize,
+    /// The acquisition's count of samples before the first one here.
+    first: f64,
+    /// Before which sample how many were skipped.
+    skips: Vec<(usize, f64)>,
+}
+
+pub fn read(path: &Path, progress: &Progress) -> Result<Recording> {
+    let (mut notes, mut files) = (Vec::new(), Vec::new());
+    let mut parts = open_parts(path, &mut files, &mut notes, progress)?;
+    let described = parts[0].all(block::INFO, kind::CHANNEL);
+    ensure!(
+        !described.is_empty() && !buffers(&parts[0]).is_empty(),
+        "{}",
+        match parts[0].is_cut_off {
+            true => "the file is cut off before its first samples",
+            false => "it is a FIF file without raw data, such as epochs or averages; save it as raw data with MNE",
+        }
+    );
+    let count = limits::channels(described.len() as f64)?;
+    let rate_hz = limits::rate(channel::decimal(parts[0].numbers(block::INFO, kind::RATE)?.pop().unwrap_or(0.0)))?;
+    let Data { signals, len, first, skips } = read_data(&mut parts, count, progress)?;
+
+    let chain = &mut parts[0];
+    let infos: Vec<Vec<u8>> = described.iter().map(|tag| chain.bytes(tag)).collect::<Result<_>>()?;
+    let long_names = Some(chain.texts(block::CHANNEL, kind::LONG_NAME)?).filter(|names| names.len() == count);
+    let names = long_names.unwrap_or_else(|| infos.iter().map(|info| channel::short_name(info)).collect());
+    let (bad_names, bad_numbers) =
+        (chain.list(block::BAD_CHANNELS, kind::NAMES)?, chain.numbers(block::INFO, kind::BAD_NUMBERS)?);
+    let is_mcg = chain.texts(block::INFO, kind::COMMENT)?.iter().any(|comment| comment.contains(MCG_REMARK));
+    let (mut channels, mut positions) = (Vec::new(), Vec::new());
+    for (k, stored) in signals.channels.into_iter().enumerate() {
+        let (mut channel, position) = channel::read(&infos[k], names[k].clone(), rate_hz, stored)?;
+        channel.bad = [&names[k], &channel::short_name(&infos[k])].iter().any(|name| bad_names.contains(name))
+            || bad_numbers.contains(&(k as f64 + 1.0));
+        if is_mcg && channel.kind == ChannelKind::Meg {
+            channel.kind = ChannelKind::Mcg;
+        }
+        channels.push(channel);
+        positions.push(position);
+    }
+    assemble::place(&mut channels, positions);
+
+    let details = details(chain, names.into_iter().zip(infos).collect(), &mut notes)?;
+    let mut recording = assemble::recording("FIF", channels, notes);
+    (recording.origin.companions, recording.origin.fif) = (files, Some(Arc::new(details)));
+    if let [seconds, micros, ..] = chain.numbers(block::INFO, kind::DATE)?[..]
+        && seconds > 0.0
+    {
+        let date = DateTime::from_timestamp(seconds as i64, 0).map(|date| date.naive_utc());
+        recording.start = date.and_then(|date| assemble::later_by(date, micros * 1e-6 + first / rate_hz));
+    }
+    add_annotations(&mut recording, chain, first / rate_hz, &skips, len)?;
+    Ok(recording)
+}
+
+fn open_parts(
+    path: &Path,
+    files: &mut Vec<PathBuf>,
+    notes: &mut Vec<String>,
+    progress: &Progress,
+) -> Result<Vec<Chain>> {
+    let (mut parts, mut next) = (Vec::new(), Some(path.to_owned()));
+    while let Some(current) = next.take() {
+        let mut chain = Chain::open(&current, progress)?;
+        let roles = chain.all(block::REFERENCE, kind::REFERENCE_ROLE);
+        for (role, name) in roles.iter().zip(chain.texts(block::REFERENCE, kind::REFERENCE_NAME)?) {
+            if chain.numbers_of(role)? == [NEXT_FILE] {
+                next = companions::named(path, &name).filter(|file| file != path && !files.contains(file));
+                notes.extend(next.is_none().then(|| format!("The recording goes on in {name}, which is missing.")));
+            }
+        }
+        notes.extend(chain.is_cut_off.then(|| "The file is cut off; its whole buffers were read.".into()));
+        files.extend(next.clone());
+        parts.push(chain);
+    }
+    Ok(parts)
+}
+
+fn buffers(chain: &Chain) -> Vec<Tag> {
+    chain.tags.iter().copied().filter(|tag| tag.kind == kind::BUFFER && DATA_BLOCKS.contains(&tag.block)).collect()
+}
+
+fn read_data(parts: &mut [Chain], count: usize, progress: &Progress) -> Result<Data> {
+    let all: Vec<Tag> = parts.iter().flat_map(buffers).collect();
+    let coding = all[0].coding().ok_or_else(|| invalid!("its samples are complex or of an unknown type"))?;
+    let (frame, bytes) = ((count * coding.bytes()) as u64, all.iter().map(|tag| tag.len).sum::<u64>());
+    let sizes = parts.iter().map(|part| Ok(part.file.get_ref().metadata()?.len())).sum::<Result<u64>>()?;
+    ensure!(
+        (1..=sizes).contains(&bytes)
+            && all.iter().all(|tag| tag.coding() == Some(coding) && tag.len.is_multiple_of(frame)),
+        "the FIF file is damaged: its buffers do not fit its {count} channels"
+    );
+    limits::size(bytes, limits::BYTES)?;
+
+    let signals = Signals::new(coding, count, (bytes / frame) as usize);
+    let (mut data, mut skipped_buffers) = (Data { signals, len: 0, first: 0.0, skips: Vec::new() }, 0.0);
+    for part in parts {
+        for tag in part.tags.clone().iter().filter(|tag| DATA_BLOCKS.contains(&tag.block)) {
+            let mut number = || Ok::<_, crate::Error>(part.numbers_of(tag)?.pop().unwrap_or(0.0));
+            match tag.kind {
+                kind::FIRST_SAMPLE if data.len == 0 => data.first = number()?,
+                kind::SKIPPED_BUFFERS => skipped_buffers += number()?,
+                kind::SKIPPED_SAMPLES => data.skips.push((data.len, number()?)),
+                kind::BUFFER => {
+                    let len = (tag.len / frame) as usize;
+                    data.skips.push((data.len, std::mem::take(&mut skipped_buffers) * len as f64));
+                    part.go_to(tag)?;
+                    data.signals.read(&mut part.file, len, true, progress)?;
+                    data.len += len;
+                }
+                _ => {}
+            }
+        }
+    }
+    data.skips.retain(|&(_, skipped)| skipped > 0.0);
+    data.first += data.skips.iter().filter(|(before, _)| *before == 0).map(|(_, skipped)| skipped).sum::<f64>();
+    Ok(data)
+}
+
+fn details(chain: &mut Chain, channels: Vec<(String, Vec<u8>)>, notes: &mut Vec<String>) -> Result<FifDetails> {
+    let geometry = [chain.all(block::INFO, kind::TRANSFORM), chain.block(block::INFO, block::HEAD_SHAPE)].concat();
+    let operators = [block::PROJECTORS, block::COMPENSATION].map(|own| chain.block(block::INFO, own));
+    if operators[0].len() > 2 {
+        notes.push("The samples are as stored: the file's projectors are not applied to them.".into());
+    }
+    let is_shielded = chain.tags.iter().any(|tag| tag.block == block::SHIELDED);
+    if is_shielded {
+        notes.push("It was recorded with active shielding, which distorts the fields until MaxFilter has run.".into());
+    }
+    Ok(FifDetails {
+        geometry: chain.copy(&geometry)?,
+        operators: chain.copy(&operators.concat())?,
+        channels,
+        is_shielded,
+    })
+}
+
+/// Onsets count from the start of the acquisition, `first_s` before the first sample.
+fn add_annotations(
+    recording: &mut Recording,
+    chain: &mut Chain,
+    first_s: f64,
+    skips: &[(usize, f64)],
+    len: usize,
+) -> Result<()> {
+    let rate_hz = recording.channels[0].rate_hz;
+    let spans = chain
+        .numbers(block::ANNOTATIONS, kind::ONSETS)?
+        .into_iter()
+        .zip(chain.numbers(block::ANNOTATIONS, kind::ENDS)?);
+    let found = spans.zip(chain.list(block::ANNOTATIONS, kind::COMMENT)?).map(|((onset_s, end_s), text)| {
+        Annotation::new(onset_s - first_s, Some(end_s - onset_s).filter(|&duration_s| duration_s > 0.0), text)
+    });
+    let (joins, annotations): (Vec<_>, Vec<_>) = found.partition(|annotation| annotation.text == BREAK);
+    let gaps = skips.iter().map(|&(before, skipped)| (before, skipped / rate_hz));
+    let gapped = assemble::broken_at(gaps.clone(), rate_hz, len);
+    let joins = joins.iter().map(|join| ((gapped.stored_s(join.onset_s) * rate_hz).round() as usize, 0.0));
+    recording.timeline = assemble::broken_at(gaps.chain(joins), rate_hz, len);
+    recording.annotate(annotations);
+    Ok(())
+}

@@ -1,0 +1,157 @@
+//! The chain of tags: where each lies, and in which block.
+
+use std::fs::File;
+use std::io::{BufReader, Read, Seek, SeekFrom};
+use std::path::Path;
+
+use super::{COLON, data, kind};
+use crate::error::ensure;
+use crate::formats::SampleType::*;
+use crate::formats::binary::{Coding, take_exactly};
+use crate::formats::{limits, text};
+use crate::{Progress, Result};
+
+const HEAD_BYTES: u64 = 16;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Tag {
+    pub kind: i32,
+    pub data_type: i32,
+    pub len: u64,
+    /// Of its data.
+    offset: u64,
+    /// The innermost block; a block's start and end lie within it.
+    pub block: i32,
+    pub depth: usize,
+}
+
+pub struct Chain {
+    pub file: BufReader<File>,
+    pub tags: Vec<Tag>,
+    pub is_cut_off: bool,
+}
+
+impl Tag {
+    pub fn coding(&self) -> Option<Coding> {
+        match self.data_type {
+            data::SHORT | data::PACKED_SHORT => Some(Int16.big()),
+            data::INT => Some(Int32.big()),
+            data::FLOAT => Some(Float32.big()),
+            data::DOUBLE => Some(Float64.big()),
+            _ => None,
+        }
+    }
+}
+
+impl Chain {
+    pub fn open(path: &Path, progress: &Progress) -> Result<Self> {
+        let mut file = BufReader::new(File::open(path)?);
+        let size = file.get_ref().metadata()?.len();
+        let (mut tags, mut blocks, mut at) = (Vec::new(), Vec::new(), 0);
+        while at + HEAD_BYTES <= size {
+            progress.check()?;
+            // Edited files jump back and forth, but no chain has more links than fit into the file.
+            ensure!((tags.len() as u64) < size / HEAD_BYTES, "the FIF file is damaged: its tags run in a circle");
+            ensure!(tags.len() < limits::ITEMS, "it has more than {} tags", limits::ITEMS);
+            let mut head = [[0; 4]; 4];
+            file.read_exact(head.as_flattened_mut())?;
+            let [kind, data_type, len, next] = head.map(i32::from_be_bytes);
+            let (offset, len) = (at + HEAD_BYTES, u64::from(len as u32));
+            if offset + len > size {
+                break;
+            }
+            let mut here = offset;
+            if kind == kind::BLOCK_START && len >= 4 {
+                blocks.push(Int32.big().at(&take_exactly(&mut file, 4)?, 0)? as i32);
+                limits::depth(blocks.len())?;
+                here += 4;
+            }
+            tags.push(Tag {
+                kind,
+                data_type,
+                len,
+                offset,
+                block: blocks.last().copied().unwrap_or(0),
+                depth: blocks.len(),
+            });
+            if kind == kind::BLOCK_END {
+                blocks.pop();
+            }
+            at = match next {
+                ..0 => break,
+                0 => offset + len,
+                _ => next as u64,
+            };
+            file.seek_relative(at as i64 - here as i64)?;
+        }
+        Ok(Self { file, tags, is_cut_off: !blocks.is_empty() })
+    }
+
+    pub fn all(&self, block: i32, kind: i32) -> Vec<Tag> {
+        self.tags.iter().copied().filter(|tag| (tag.block, tag.kind) == (block, kind)).collect()
+    }
+
+    pub fn go_to(&mut self, tag: &Tag) -> Result<()> {
+        Ok(self.file.seek(SeekFrom::Start(tag.offset)).map(drop)?)
+    }
+
+    pub fn bytes(&mut self, tag: &Tag) -> Result<Vec<u8>> {
+        limits::size(tag.len, limits::HEADER_BYTES)?;
+        self.go_to(tag)?;
+        take_exactly(&mut self.file, tag.len)
+    }
+
+    pub fn numbers_of(&mut self, tag: &Tag) -> Result<Vec<f64>> {
+        tag.coding().map_or(Ok(Vec::new()), |coding| Ok(coding.numbers(&self.bytes(tag)?)))
+    }
+
+    /// Those of the first such tag, or none.
+    pub fn numbers(&mut self, block: i32, kind: i32) -> Result<Vec<f64>> {
+        self.all(block, kind).first().map_or(Ok(Vec::new()), |tag| self.numbers_of(tag))
+    }
+
+    /// One for each such tag.
+    pub fn texts(&mut self, block: i32, kind: i32) -> Result<Vec<String>> {
+        self.all(block, kind).iter().map(|tag| Ok(text::field(&self.bytes(tag)?))).collect()
+    }
+
+    pub fn list(&mut self, block: i32, kind: i32) -> Result<Vec<String>> {
+        Ok(self
+            .texts(block, kind)?
+            .iter()
+            .take(1)
+            .flat_map(|text| text.split(':'))
+            .map(|item| item.replace(COLON, ":"))
+            .collect())
+    }
+
+    /// The tags as they would be written again.
+    pub fn copy(&mut self, tags: &[Tag]) -> Result<Vec<u8>> {
+        limits::size(tags.iter().map(|tag| tag.len).sum(), limits::HEADER_BYTES)?;
+        let copies = tags.iter().map(|own| Ok(tag(own.kind, own.data_type, &self.bytes(own)?)));
+        Ok(copies.collect::<Result<Vec<_>>>()?.concat())
+    }
+
+    /// The first whole block of this kind that lies directly in `parent`.
+    pub fn block(&self, parent: i32, block: i32) -> Vec<Tag> {
+        let starts = |pair: &[Tag]| pair[1].kind == kind::BLOCK_START && pair[1].block == block;
+        let in_parent = |&place: &usize| {
+            self.tags[..=place]
+                .iter()
+                .rfind(|tag| tag.depth < self.tags[place + 1].depth)
+                .is_some_and(|tag| tag.block == parent)
+        };
+        let places = self.tags.windows(2).enumerate().filter(|(_, pair)| starts(pair)).map(|(place, _)| place);
+        let rest = places.take(limits::DEPTH).find(in_parent).map_or(&[][..], |place| &self.tags[place + 1..]);
+        let end = rest.iter().position(|tag| tag.kind == kind::BLOCK_END && tag.depth == rest[0].depth);
+        end.map_or(Vec::new(), |end| rest[..=end].to_vec())
+    }
+}
+
+pub fn head(kind: i32, data_type: i32, len: usize) -> Vec<u8> {
+    [kind, data_type, len as i32, 0].map(i32::to_be_bytes).concat()
+}
+
+pub fn tag(kind: i32, data_type: i32, bytes: &[u8]) -> Vec<u8> {
+    [&head(kind, data_type, bytes.len()), bytes].concat()
+}
