@@ -17,4 +17,4 @@ pub use layout::Layout;
 pub use mains::detect_mains;
 pub use resample::Resampler;
 pub use spectrum::{Spectra, welch};
-pub use zero_phase::{LANES, filter_rows};
+pub use zero_phase::{LANES, Resumable, filter_rows};

@@ -2,7 +2,11 @@
 //!
 //! A recursive filter cannot be vectorised along time, so each vector lane carries another channel.
 
+mod resumable;
+
 use std::array::from_fn;
+
+pub use resumable::Resumable;
 
 use super::Cascade;
 use super::biquad::Biquad;
@@ -19,14 +23,7 @@ pub fn filter_rows<T: Real>(cascade: &Cascade, rows: &mut [&mut [T]]) {
     if len == 0 {
         return;
     }
-    let extension = Extension::new(cascade, len);
-    let beyond = |index: &dyn Fn(usize) -> usize| -> Vec<Lanes> {
-        let each: Vec<Vec<f64>> = rows.iter().map(|row| extension.beyond(|t| row[index(t)].to_f64())).collect();
-        (0..extension.len).map(|t| from_fn(|lane| each.get(lane).map_or(0.0, |values| values[t]))).collect()
-    };
-    let (mut head, mut tail) = (beyond(&|t| t), beyond(&|t| len - 1 - t));
-
-    head.reverse();
+    let (mut head, mut tail) = extensions(cascade, rows.len(), len, |row, t| rows[row][t].to_f64());
     let mut state = State::resting_at(cascade, head.first().copied().unwrap_or_else(|| gather(rows, 0)));
     state.run(&mut head);
     state.run_rows(rows, false);
@@ -36,6 +33,21 @@ pub fn filter_rows<T: Real>(cascade: &Cascade, rows: &mut [&mut [T]]) {
     let mut state = State::resting_at(cascade, tail.first().copied().unwrap_or_else(|| gather(rows, len - 1)));
     state.run(&mut tail);
     state.run_rows(rows, true);
+}
+
+/// What comes before and after `rows` rows of `len` samples, in the order of time.
+fn extensions(
+    cascade: &Cascade,
+    rows: usize,
+    len: usize,
+    value: impl Fn(usize, usize) -> f64,
+) -> (Vec<Lanes>, Vec<Lanes>) {
+    let extension = Extension::new(cascade, len);
+    let beyond = |index: &dyn Fn(usize) -> usize| -> Vec<Lanes> {
+        let each: Vec<Vec<f64>> = (0..rows).map(|row| extension.beyond(|t| value(row, index(t)))).collect();
+        (0..extension.len).map(|t| from_fn(|lane| each.get(lane).map_or(0.0, |values| values[t]))).collect()
+    };
+    (beyond(&|t| t).into_iter().rev().collect(), beyond(&|t| len - 1 - t))
 }
 
 fn gather<T: Real>(rows: &[&mut [T]], t: usize) -> Lanes {

@@ -1,11 +1,15 @@
 //! Filtering a recording: each segment on its own, with missing samples bridged and then missing again.
 
+mod on_demand;
+
+use std::ops::Range;
+
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::dsp::{Cascade, LANES, detect_mains, filter_rows, welch};
 use crate::error::{ensure, invalid};
-use crate::recording::{Channel, bridge, summarise};
+use crate::recording::{Channel, Summary, bridge, summarise};
 use crate::{Progress, Recording, Result, words};
 
 /// A zero-phase Butterworth filter. Frequencies are in Hz, and each is where the amplitude is halved.
@@ -111,6 +115,30 @@ fn filtered(
     progress: &Progress,
 ) -> Result<Vec<Channel>> {
     let segments = recording.timeline.ranges(channels[0].rate_hz, channels[0].len());
+    match channels.len() * channels[0].len() > super::MOST_DOUBLE_VALUES {
+        true => on_demand::filtered(channels, &segments, cascade, progress),
+        false => stored(channels, &segments, cascade, progress),
+    }
+}
+
+/// Restores what bridging and rounding changed in `row`, which begins at sample `first`.
+fn mend(row: &mut [f64], first: usize, summary: &Summary, cascade: &Cascade) {
+    // A flat channel must stay exactly flat, or a fit would take its rounding error for signal.
+    if summary.is_flat() {
+        row.fill(summary.min * cascade.sections.iter().map(|section| section.gain_at_dc()).product::<f64>());
+    }
+    let (end, from) = (first + row.len(), summary.missing.partition_point(|run| run.range.end <= first));
+    for run in summary.missing[from..].iter().take_while(|run| run.range.start < end) {
+        row[run.range.start.max(first) - first..run.range.end.min(end) - first].fill(f64::NAN);
+    }
+}
+
+fn stored(
+    channels: &[Channel],
+    segments: &[Range<usize>],
+    cascade: &Cascade,
+    progress: &Progress,
+) -> Result<Vec<Channel>> {
     // Long channels go a few at a time, so that their f64 copies stay small.
     let together = (8_000_000 / channels[0].len().max(1)).clamp(2, LANES);
     let done = std::sync::atomic::AtomicUsize::new(0);
@@ -119,17 +147,13 @@ fn filtered(
         let summaries = summarise(some, &Progress::default())?;
         let mut rows: Vec<Vec<f64>> = some.iter().map(Channel::values).collect();
         rows.iter_mut().zip(&summaries).for_each(|(row, summary)| bridge(&summary.missing, 0, row));
-        for segment in &segments {
+        for segment in segments {
             progress.check()?;
             filter_rows(cascade, &mut rows.iter_mut().map(|row| &mut row[segment.clone()]).collect::<Vec<_>>());
         }
         let finished = some.iter().zip(rows).zip(summaries).map(|((channel, mut row), summary)| {
-            // A flat channel must stay exactly flat, or a fit would take its rounding error for signal.
-            if summary.is_flat() {
-                row.fill(summary.min * cascade.sections.iter().map(|section| section.gain_at_dc()).product::<f64>());
-            }
-            summary.missing.iter().for_each(|run| row[run.range.clone()].fill(f64::NAN));
-            channel.with_samples(super::stored(row, channels.len()))
+            mend(&mut row, 0, &summary, cascade);
+            channel.with_samples(row)
         });
         Ok(finished.collect())
     };
