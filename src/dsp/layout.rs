@@ -98,10 +98,3 @@ impl Layout {
         Some((to[1] - from[1]).atan2(to[0] - from[0]).to_degrees())
     }
 }
-
-impl Modality {
-    /// Whether the heart is what was recorded.
-    pub(crate) fn is_cardiac(self) -> bool {
-        matches!(self, Self::Mcg | Self::Ecg)
-    }
-}

@@ -118,13 +118,15 @@ pub fn write(recording: &Recording, file: &mut File, warnings: &mut Vec<String>,
     let joined = super::Joined::new(recording);
     warnings.extend(joined.warning());
     let (channels, rate_hz, len) = (&recording.channels, recording.channels[0].rate_hz, recording.channels[0].len());
-    let unknown = recording.names((0..channels.len()).filter(|&k| !channels[k].unit.is_known() && channels[k].kind.is_signal()));
+    let unknown =
+        recording.names((0..channels.len()).filter(|&k| !channels[k].unit.is_known() && channels[k].kind.is_signal()));
     if !unknown.is_empty() {
         warnings.push(format!("EEGLAB and MNE will take the values of {unknown} for µV."));
     }
     warnings.extend(recording.start.map(|_| "An EEGLAB dataset cannot carry the start time.".into()));
     // MNE divides every channel by a million, so magnetic fields go in µT as voltages go in µV.
-    let factors: Vec<f64> = channels.iter().map(|c| if c.unit.is_known() { c.unit.factor() * 1e6 } else { 1.0 }).collect();
+    let factors: Vec<f64> =
+        channels.iter().map(|c| if c.unit.is_known() { c.unit.factor() * 1e6 } else { 1.0 }).collect();
 
     let (number, text, empty) = (|value| Unnamed::row([value]), Unnamed::text, || Unnamed::row(None));
     let place = |channel: &Channel| {

@@ -82,6 +82,7 @@ impl Matrix {
         let channels = (signals.channels.into_iter().enumerate())
             .map(|(k, stored)| Ok(Channel::new(assemble::numbered(k), "", rate_hz, stored.scaled(1.0)?)));
         let mut recording = Recording { channels: channels.collect::<Result<_>>()?, ..Recording::default() };
+        recording.origin.channels_in_rows = Some(in_rows);
         assemble::cut_into_epochs(&mut recording, len);
         Ok(recording)
     }

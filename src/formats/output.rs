@@ -105,7 +105,7 @@ impl PendingSet {
             step.temporary.persist(&step.destination).map_err(|failure| failure.error)?;
             self.links.iter_mut().for_each(|link| link.disable_cleanup(true));
         }
-        self.links.iter_mut().for_each(|link| link.disable_cleanup(!is_whole));
+        self.links.iter_mut().filter(|_| is_whole).for_each(|link| link.disable_cleanup(false));
         Ok(())
     }
 }
@@ -136,7 +136,11 @@ pub fn check_destination(path: &Path, inputs: &[PathBuf]) -> Result<()> {
 }
 
 pub fn save_text(path: &Path, inputs: &[PathBuf], text: &str) -> Result<()> {
+    save_bytes(path, inputs, text.as_bytes())
+}
+
+pub fn save_bytes(path: &Path, inputs: &[PathBuf], bytes: &[u8]) -> Result<()> {
     let mut pending = Pending::create(path, inputs)?;
-    let written = std::io::Write::write_all(pending.file(), text.as_bytes()).map_err(Into::into);
+    let written = pending.file().write_all(bytes).map_err(Into::into);
     written.and_then(|()| pending.commit()).map_err(|error| error.writing(path))
 }

@@ -71,6 +71,27 @@ pub fn decode(bytes: Vec<u8>, notes: &mut Vec<String>) -> String {
     text
 }
 
+/// The start of a file for people to look at: its lines, or else its bytes in hexadecimal and as letters.
+pub fn glimpse(start: Vec<u8>) -> String {
+    let dump = |bytes: &[u8]| {
+        let letter = |&byte: &u8| if byte.is_ascii_graphic() { char::from(byte) } else { '·' };
+        let digits: String = bytes.iter().map(|byte| format!("{byte:02x} ")).collect();
+        format!("{digits:48}  {}", bytes.iter().map(letter).collect::<String>())
+    };
+    let lines: Vec<String> = if looks_like_text(&start) {
+        let shortened = |line: &str| line.replace('\t', "  ").chars().take(120).collect();
+        decode(start, &mut Vec::new())
+            .split(['\n', '\r'])
+            .filter(|line| !line.is_empty())
+            .take(20)
+            .map(shortened)
+            .collect()
+    } else {
+        start.chunks(16).take(20).map(dump).collect()
+    };
+    lines.join("\n")
+}
+
 /// A small text file, in any encoding.
 pub fn read_text(path: &std::path::Path) -> crate::Result<String> {
     crate::error::ensure!(std::fs::metadata(path)?.is_file(), "it is a folder or a device, not a file");

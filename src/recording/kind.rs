@@ -151,6 +151,11 @@ impl Modality {
         }
     }
 
+    /// Whether the heart is what was recorded.
+    pub(crate) fn is_cardiac(self) -> bool {
+        matches!(self, Self::Mcg | Self::Ecg)
+    }
+
     /// Whether channels of this kind are what the recording is about, as against reference leads.
     pub(crate) fn is_about(self, kind: ChannelKind) -> bool {
         match self {

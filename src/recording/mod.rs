@@ -80,6 +80,8 @@ pub struct Origin {
     pub companions: Vec<PathBuf>,
     /// Such as "EDF+C".
     pub format: String,
+    /// For a table or a matrix: whether its rows, and not its columns, were read as channels.
+    pub channels_in_rows: Option<bool>,
     pub header: Option<HeaderDetails>,
     pub fif: Option<Arc<FifDetails>>,
 }

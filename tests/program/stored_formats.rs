@@ -38,7 +38,13 @@ fn an_analysis_of_version_1_gives_the_export_that_it_gave_then() {
     assert!(then.len() == now.len() && then.iter().zip(now).all(|(a, b)| (a - b).abs() < 1e-6));
     let analysis =
         |name| serde_json::from_slice::<serde_json::Value>(&std::fs::read(scratch.path(name)).unwrap()).unwrap();
-    for (key, value) in analysis("analysis-v1.demix")["analysis"].as_object().unwrap() {
-        assert_eq!(&analysis("again.csv.demix")["analysis"][key], value, "{key}");
+    assert_kept(&analysis("analysis-v1.demix")["analysis"], &analysis("again.csv.demix")["analysis"]);
+}
+
+/// Later versions may add keys, but none that was stored changes its value.
+fn assert_kept(then: &serde_json::Value, now: &serde_json::Value) {
+    match then.as_object() {
+        Some(keys) => keys.iter().for_each(|(key, value)| assert_kept(value, &now[key])),
+        None => assert_eq!(then, now),
     }
 }

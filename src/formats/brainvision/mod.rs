@@ -2,8 +2,6 @@
 
 mod markers;
 mod read;
-#[cfg(test)]
-mod tests;
 mod write;
 
 use std::collections::HashMap;

@@ -5,8 +5,6 @@
 mod channel;
 mod read;
 mod tags;
-#[cfg(test)]
-mod tests;
 mod write;
 
 pub use read::read;

@@ -112,7 +112,7 @@ impl Chain {
 
     /// One for each such tag.
     pub fn texts(&mut self, block: i32, kind: i32) -> Result<Vec<String>> {
-        self.all(block, kind).iter().map(|tag| Ok(text::field(&self.bytes(tag)?))).collect()
+        self.all(block, kind).iter().map(|tag| Ok(unescaped(&text::field(&self.bytes(tag)?)))).collect()
     }
 
     pub fn list(&mut self, block: i32, kind: i32) -> Result<Vec<String>> {
@@ -146,6 +146,17 @@ impl Chain {
         let end = rest.iter().position(|tag| tag.kind == kind::BLOCK_END && tag.depth == rest[0].depth);
         end.map_or(Vec::new(), |end| rest[..=end].to_vec())
     }
+}
+
+/// Turns `&#20208;` into its character.
+fn unescaped(text: &str) -> String {
+    let mut pieces = text.split("&#");
+    let first = pieces.next().unwrap_or_default().to_owned();
+    let character = |piece: &str| {
+        let (number, rest) = piece.split_once(';')?;
+        Some(format!("{}{rest}", char::from_u32(number.parse().ok()?)?))
+    };
+    pieces.fold(first, |all, piece| all + &character(piece).unwrap_or_else(|| format!("&#{piece}")))
 }
 
 pub fn head(kind: i32, data_type: i32, len: usize) -> Vec<u8> {

@@ -22,10 +22,10 @@ fn doubles(kind: i32, values: impl Iterator<Item = f64>) -> Vec<u8> {
     tag(kind, data::DOUBLE, &values.flat_map(f64::to_be_bytes).collect::<Vec<_>>())
 }
 
-/// In Latin-1, which is what FIF prescribes, if that can hold it.
+/// In Latin-1, as FIF prescribes, with other characters as MNE writes them: `&#20208;`.
 fn text(kind: i32, text: &str) -> Vec<u8> {
-    let latin: Option<Vec<u8>> = text.chars().map(|c| u8::try_from(c).ok()).collect();
-    tag(kind, data::TEXT, &latin.unwrap_or_else(|| text.into()))
+    let latin = |c: char| u8::try_from(c).map_or_else(|_| format!("&#{};", u32::from(c)).into(), |byte| vec![byte]);
+    tag(kind, data::TEXT, &text.chars().flat_map(latin).collect::<Vec<_>>())
 }
 
 fn list<'a>(kind: i32, items: impl Iterator<Item = &'a str>) -> Vec<u8> {

@@ -5,8 +5,6 @@
 mod hdf5;
 mod level5;
 mod read;
-#[cfg(test)]
-mod tests;
 mod value;
 pub mod write;
 

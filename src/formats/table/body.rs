@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::dialect::{Content, Dialect, for_each_row, is_comment};
 use super::heading::Heading;
+use super::labels::Runs;
 use super::{cells, line_number};
 use crate::error::invalid;
 use crate::{Progress, Result, words};
@@ -15,6 +16,8 @@ pub struct Body {
     /// A column of text stays empty. A clock column holds seconds since its entry in `clock_origins`.
     pub columns: Vec<Vec<f64>>,
     pub clock_origins: Vec<i64>,
+    /// Empty except for a column of text.
+    pub texts: Vec<Runs>,
     /// Where each row starts in the text.
     pub offsets: Vec<usize>,
     blank_rows: usize,
@@ -29,6 +32,10 @@ struct Reader<'a> {
 }
 
 impl Body {
+    fn empty(width: usize) -> Self {
+        Self { columns: vec![Vec::new(); width], texts: vec![Runs::default(); width], ..Self::default() }
+    }
+
     pub fn read(
         text: &str,
         dialect: &Dialect,
@@ -44,13 +51,14 @@ impl Body {
             Ok(false)
         })?;
 
-        let mut body = Self { columns: vec![Vec::new(); dialect.columns.len()], ..Self::default() };
+        let mut body = Self::empty(dialect.columns.len());
         for batch in pieces(text, heading.body_offset).chunks(16) {
             progress.advance(batch[0].start, text.len())?;
             let parts: Vec<Result<Self>> = batch.par_iter().map(|piece| reader.parse(piece.clone())).collect();
             for part in parts {
                 let part = part?;
                 body.columns.iter_mut().zip(part.columns).for_each(|(column, more)| column.extend(more));
+                body.texts.iter_mut().zip(&part.texts).for_each(|(runs, more)| runs.append(more, body.offsets.len()));
                 body.offsets.extend(part.offsets);
                 body.blank_rows += part.blank_rows;
                 body.cut_off |= part.cut_off;
@@ -85,16 +93,16 @@ fn pieces(text: &str, mut start: usize) -> Vec<std::ops::Range<usize>> {
 impl Reader<'_> {
     fn parse(&self, piece: std::ops::Range<usize>) -> Result<Body> {
         let width = self.dialect.columns.len();
-        let mut body = Body { columns: vec![Vec::new(); width], ..Body::default() };
+        let mut body = Body::empty(width);
         for_each_row(&self.text[piece.clone()], self.dialect.delimiter, |offset, row| {
             let offset = piece.start + offset;
+            let only_text_lacks = self.dialect.columns.iter().skip(row.len()).all(|&c| c == Content::Text);
             let is_blank = |cells: &[&str]| cells.iter().all(|cell| cells::trim(cell).is_empty());
             if is_blank(row) {
                 body.blank_rows += usize::from(row.len() > 1);
-            } else if row.len() < width && !self.text[offset..].trim_end().contains(['\n', '\r']) {
+            } else if !only_text_lacks && !self.text[offset..].trim_end().contains(['\n', '\r']) {
                 body.cut_off = !is_comment(row[0]);
             } else if !is_comment(row[0]) {
-                let only_text_lacks = self.dialect.columns.iter().skip(row.len()).all(|&c| c == Content::Text);
                 if !only_text_lacks || !is_blank(row.get(width..).unwrap_or_default()) {
                     let line = line_number(self.text, offset);
                     return Err(invalid!(
@@ -102,9 +110,11 @@ impl Reader<'_> {
                         words::count(row.len(), "column")
                     ));
                 }
-                for (k, (cell, column)) in row.iter().zip(&mut body.columns).enumerate() {
-                    if self.dialect.columns[k] != Content::Text {
-                        column.push(self.value(k, cell).ok_or_else(|| self.bad_cell(offset, k, cell))?);
+                for (k, content) in self.dialect.columns.iter().enumerate() {
+                    let cell = row.get(k).copied().unwrap_or_default();
+                    match content {
+                        Content::Text => body.texts[k].push(body.offsets.len(), cells::label(cell)),
+                        _ => body.columns[k].push(self.value(k, cell).ok_or_else(|| self.bad_cell(offset, k, cell))?),
                     }
                 }
                 body.offsets.push(offset);

@@ -13,6 +13,11 @@ pub fn is_missing(cell: &str) -> bool {
     MISSING.iter().any(|word| word.eq_ignore_ascii_case(trim(cell)))
 }
 
+/// The text of a cell in a column of labels, where "none" is a label like any other.
+pub fn label(cell: &str) -> &str {
+    if is_missing(cell) && !trim(cell).eq_ignore_ascii_case("none") { "" } else { trim(cell) }
+}
+
 /// A number, with `decimal` as its decimal mark. A missing value is not one.
 pub fn number(cell: &str, decimal: char) -> Option<f64> {
     let plain = if decimal == '.' { cell.parse().ok() } else { None };
@@ -61,7 +66,15 @@ pub fn clock(cell: &str) -> Option<(i64, f64)> {
         return None;
     }
     let fraction = |nanoseconds: u32| f64::from(nanoseconds) * 1e-9;
-    if let Ok(time) = NaiveTime::parse_from_str(text, "%H:%M:%S%.f") {
+    // Whether 01/02/2026 is in January or in February cannot be told, so only its time of day is used.
+    let is_ambiguous =
+        |date: &str| date.split(['/', '-']).count() == 3 && date.find(['/', '-']).is_some_and(|len| len <= 2);
+    let time = text.split_once(' ').filter(|(date, _)| is_ambiguous(date)).map_or(text, |(_, time)| time);
+    let of_day =
+        ["%H:%M:%S%.f", "%I:%M:%S%.f %p"].iter().find_map(|format| NaiveTime::parse_from_str(time, format).ok());
+    // Spreadsheets show minutes and seconds alone, always with a fraction.
+    let of_hour = || NaiveTime::parse_from_str(&format!("0:{time}"), "%H:%M:%S%.f").ok().filter(|_| time.contains('.'));
+    if let Some(time) = of_day.or_else(of_hour) {
         return Some((time.num_seconds_from_midnight().into(), fraction(time.nanosecond())));
     }
     let moment = DATED.iter().find_map(|format| NaiveDateTime::parse_from_str(text, format).ok())?;

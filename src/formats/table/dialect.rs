@@ -86,7 +86,7 @@ impl Dialect {
     /// The way of reading under which most of the sampled lines are rows of numbers of one width.
     pub fn detect(text: &str) -> Result<Self> {
         let sample = sample(text);
-        let mut best: Option<((usize, usize), Self)> = None;
+        let mut best: Option<((usize, usize), Self, Vec<usize>)> = None;
         for delimiter in [b'\t', b';', b'|', b',', WHITESPACE] {
             let mut rows: Vec<Vec<String>> = Vec::new();
             for_each_row(&sample, delimiter, |_, cells| {
@@ -112,11 +112,28 @@ impl Dialect {
                 read.map(|(cell, _)| cell.chars().filter(char::is_ascii_digit).count()).sum()
             };
             let score = (rows_of(width).map(understood).sum(), width);
-            if columns.contains(&Content::Number) && best.as_ref().is_none_or(|(known, _)| score > *known) {
-                best = Some((score, Self { delimiter, decimal, columns }));
+            if columns.contains(&Content::Number) && best.as_ref().is_none_or(|(known, ..)| score > *known) {
+                let unseen = (0..width).filter(|&k| rows_of(width).all(|row| cells::is_missing(&row[k]))).collect();
+                best = Some((score, Self { delimiter, decimal, columns }, unseen));
             }
         }
-        best.map(|(_, dialect)| dialect).ok_or_else(|| invalid!("it is text, but holds no table of numbers"))
+        let (_, mut dialect, unseen) = best.ok_or_else(|| invalid!("it is text, but holds no table of numbers"))?;
+        dialect.settle_sparse(text, unseen)?;
+        Ok(dialect)
+    }
+
+    /// A column of rare markers may be empty in every sampled line, so all lines decide whether it is text.
+    fn settle_sparse(&mut self, text: &str, mut unseen: Vec<usize>) -> Result<()> {
+        let is_dense = |k: &usize| self.columns[*k] == Content::Number && !unseen.contains(k);
+        let (dense, decimal): (Vec<usize>, char) = ((0..self.columns.len()).filter(is_dense).collect(), self.decimal);
+        for_each_row(text, self.delimiter, |_, row| {
+            let holds_word = |k: usize| {
+                row.get(k).is_some_and(|cell| !cells::is_missing(cell) && cells::number(cell, decimal).is_none())
+            };
+            let is_data = || !is_comment(row[0]) && !dense.iter().any(|&k| holds_word(k));
+            unseen.extract_if(.., |&mut k| holds_word(k) && is_data()).for_each(|k| self.columns[k] = Content::Text);
+            Ok(!unseen.is_empty())
+        })
     }
 }
 

@@ -1,4 +1,4 @@
-//! Tables of text, one row for each sample: CSV, TSV, or columns parted by spaces.
+//! Tables of text: CSV, TSV, or columns parted by spaces.
 //!
 //! Reading goes in steps: the [`dialect`] from a sample of lines, the [`heading`] from what stands above the
 //! data, the [`body`], and the [`timing`] from the time column. Where a file is ambiguous, the result is a
@@ -8,10 +8,14 @@ mod body;
 mod cells;
 mod dialect;
 mod heading;
+mod labels;
+mod muse;
+mod openbci;
 mod read;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod timing;
+mod transpose;
 mod write;
 
 pub use dialect::split_line;

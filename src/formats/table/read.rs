@@ -8,10 +8,10 @@ use super::body::Body;
 use super::cells::SECONDS_PER_DAY;
 use super::dialect::{Content, Dialect, WHITESPACE};
 use super::heading::{Heading, Label};
-use super::{line_number, timing};
-use crate::error::ensure;
-use crate::formats::text;
-use crate::recording::{Channel, Origin, Timeline};
+use super::{line_number, muse, openbci, timing, transpose};
+use crate::error::{ensure, invalid};
+use crate::formats::{ReadOptions, assemble, limits, text};
+use crate::recording::{Channel, Timeline};
 use crate::{ChannelKind, Error, Progress, Recording, Result, words};
 
 const TIME_NAMES: &[&str] = &[
@@ -32,48 +32,58 @@ const TIME_NAMES: &[&str] = &[
 /// A column without a unit is taken as seconds only if that gives this rate or more. Below, it may be ms.
 const SLOWEST_ASSUMED_HZ: f64 = 20.0;
 
-pub fn read(mut file: impl Read, options: &crate::ReadOptions, progress: &Progress) -> Result<Recording> {
+pub fn read(mut file: impl Read, options: &ReadOptions, progress: &Progress) -> Result<Recording> {
     let (mut bytes, mut notes) = (Vec::new(), Vec::new());
     file.read_to_end(&mut bytes)?;
     let text = text::decode(bytes, &mut notes);
     ensure!(!text.trim().is_empty(), "the file is empty but for blank lines");
-    let dialect = Dialect::detect(&text)?;
-    let heading = Heading::read(&text, &dialect, &mut notes)?;
-    let body = Body::read(&text, &dialect, &heading, &mut notes, progress)?;
-    let (rows, width) = (body.offsets.len(), dialect.columns.len());
-    ensure!(rows >= 2, "the table has {} of numbers; a recording needs at least 2", words::count(rows, "row"));
-    ensure!(
-        width <= 1000 || rows >= width,
-        "the table has {width} columns and only {rows} rows; Demix expects one column for each channel, so transpose it"
-    );
+    if muse::recognises(&text) {
+        return muse::read(&text, options.rate_hz, notes, progress);
+    }
+    if openbci::recognises(&text) {
+        return openbci::read(Table::parse(&text, &mut notes, progress)?, options.rate_hz, notes);
+    }
+    let Some(turned) = transpose::if_in_rows(&text, options.channels_in, progress)? else {
+        return in_columns(&text, options.rate_hz, notes, progress);
+    };
+    drop(text);
+    notes.push("Each row was read as a channel.".into());
+    let mut recording = in_columns(&turned, options.rate_hz, notes, progress).map_err(|error| match error {
+        Error::Invalid(reason) => invalid!("its channels are in rows; with rows and columns swapped, {reason}"),
+        other => other,
+    })?;
+    (recording.origin.format, recording.origin.channels_in_rows) = ("table of rows".into(), Some(true));
+    Ok(recording)
+}
 
-    let table = Table { text: &text, dialect, heading, body };
+fn in_columns(text: &str, given_hz: Option<f64>, mut notes: Vec<String>, progress: &Progress) -> Result<Recording> {
+    let table = Table::parse(text, &mut notes, progress)?;
     let time = table.time_column();
-    let mut recording = Recording { notes, ..Recording::default() };
-    let rate_hz = table.settle_time(time.as_ref(), options.rate_hz, &mut recording)?;
     let format = match table.dialect.delimiter {
         b'\t' => "TSV",
         WHITESPACE => "text table",
         _ => "CSV",
     };
-    recording.origin = Origin { format: format.into(), ..Origin::default() };
-    recording.channels = table.into_channels(time.map(|time| time.index), rate_hz, &mut recording.notes);
+    let mut recording = assemble::recording(format, Vec::new(), notes);
+    recording.origin.channels_in_rows = Some(false);
+    let rate_hz = table.settle_time(time.as_ref(), given_hz, &mut recording)?;
+    table.fill(&mut recording, time.map(|time| time.index).as_slice(), rate_hz);
     ensure!(!recording.channels.is_empty(), "the table has a column of times but no channel");
     Ok(recording)
 }
 
-struct Table<'a> {
-    text: &'a str,
-    dialect: Dialect,
-    heading: Heading,
-    body: Body,
+pub struct Table<'a> {
+    pub text: &'a str,
+    pub dialect: Dialect,
+    pub heading: Heading,
+    pub body: Body,
 }
 
-struct TimeColumn {
+pub struct TimeColumn {
     index: usize,
-    seconds: Vec<f64>,
+    pub seconds: Vec<f64>,
     unit_is_assumed: bool,
-    start: Option<NaiveDateTime>,
+    pub start: Option<NaiveDateTime>,
 }
 
 /// `None` if the label is not that of a time column, and otherwise the seconds in its unit if it has one.
@@ -94,8 +104,19 @@ fn counts_rows(values: &[f64]) -> bool {
     step >= 1.0 && step.fract() == 0.0 && values.windows(2).all(|pair| pair[1] - pair[0] == step)
 }
 
-impl Table<'_> {
-    fn time_column(&self) -> Option<TimeColumn> {
+impl<'a> Table<'a> {
+    fn parse(text: &'a str, notes: &mut Vec<String>, progress: &Progress) -> Result<Self> {
+        let dialect = Dialect::detect(text)?;
+        // One more for the times.
+        limits::channels((dialect.columns.len() - 1).max(1) as f64)?;
+        let heading = Heading::read(text, &dialect, notes)?;
+        let body = Body::read(text, &dialect, &heading, notes, progress)?;
+        let rows = body.offsets.len();
+        ensure!(rows >= 2, "the table has {} of numbers; a recording needs at least 2", words::count(rows, "row"));
+        Ok(Self { text, dialect, heading, body })
+    }
+
+    pub fn time_column(&self) -> Option<TimeColumn> {
         let (labels, columns) = (&self.heading.labels, &self.body.columns);
         let holding = |content| (0..columns.len()).filter(move |&k| self.dialect.columns[k] == content);
         let named = holding(Content::Number).find_map(|k| Some((k, time_unit(&labels[k])?)));
@@ -169,30 +190,38 @@ impl Table<'_> {
         Ok(rate_hz)
     }
 
-    fn into_channels(self, time: Option<usize>, rate_hz: f64, notes: &mut Vec<String>) -> Vec<Channel> {
-        let (mut channels, mut skipped) = (Vec::new(), Vec::new());
+    /// Gives the recording its channels and annotations, from all columns but those of `times`.
+    pub fn fill(self, recording: &mut Recording, times: &[usize], rate_hz: f64) {
+        let (mut channels, mut skipped, mut annotating) = (Vec::new(), Vec::new(), Vec::new());
         for (k, (label, values)) in self.heading.labels.into_iter().zip(self.body.columns).enumerate() {
-            let unnamed = label.name.is_empty();
-            if Some(k) == time
-                || (unnamed && self.dialect.columns[k] == Content::Number && values.iter().all(|x| x.is_nan()))
-            {
+            let (unnamed, content) = (label.name.is_empty(), self.dialect.columns[k]);
+            if times.contains(&k) || (unnamed && content == Content::Number && values.iter().all(|x| x.is_nan())) {
                 continue;
             }
-            if self.dialect.columns[k] != Content::Number {
-                skipped.push(if unnamed { format!("column {}", k + 1) } else { label.name });
+            if content != Content::Number {
+                let name = if unnamed { format!("column {}", k + 1) } else { label.name };
+                let found = self.body.texts[k].annotations(recording, rate_hz, self.body.offsets.len());
+                match found.filter(|found| !found.is_empty()) {
+                    Some(annotations) => {
+                        recording.annotate(annotations);
+                        annotating.push(name);
+                    }
+                    None => skipped.push(name),
+                }
                 continue;
             }
             let is_counter = k == 0 && label.unit.is_empty() && values.len() > 8 && counts_rows(&values);
             let name = match (unnamed, is_counter) {
                 (false, _) => label.name,
                 (true, true) => "index".into(),
-                (true, false) => format!("ch{}", channels.iter().filter(|c: &&Channel| c.name != "index").count() + 1),
+                (true, false) => assemble::numbered(channels.iter().filter(|c: &&Channel| c.name != "index").count()),
             };
             let channel = Channel::new(name, &label.unit, rate_hz, values);
             channels.push(if is_counter { Channel { kind: ChannelKind::Auxiliary, ..channel } } else { channel });
         }
-        notes
-            .extend((!skipped.is_empty()).then(|| format!("Skipped as holding no numbers: {}.", words::list(skipped))));
-        channels
+        for (what, names) in [("Read as annotations", annotating), ("Skipped as holding no numbers", skipped)] {
+            recording.notes.extend((!names.is_empty()).then(|| format!("{what}: {}.", words::list(names))));
+        }
+        recording.channels = channels;
     }
 }

@@ -1,6 +1,8 @@
 use proptest::prelude::*;
 
-use crate::formats::tests::{opened, opened_at, written};
+use crate::error::Question;
+use crate::formats::tests::{at, opened, opened_at, opened_with, written};
+use crate::formats::{Orientation, ReadOptions};
 use crate::recording::{Channel, Segment, Timeline};
 use crate::testing::{largest_difference, properties, recording};
 use crate::{ChannelKind, Error, Recording};
@@ -46,6 +48,10 @@ fn tables_as_people_save_them_read_like_the_clean_one() {
         with_times("time_ms", &|k| (10 * k).to_string()),
         with_times("Timestamp", &|k| (1_557_936_053_329 + 10 * k).to_string()),
         with_times("when", &|k| format!("2026-01-05 12:00:07.0{k}")),
+        with_times("Date", &|k| format!("1/5/2026 1:00:07.0{k} PM")),
+        with_times("Time", &|k| format!("00:07.0{k}")),
+        "time [s],0,0.01,0.02,0.03\nFp1 [uV],1.5,2.25,-1234.5,0.125\nO2 [uV],-2,,4,5\n".into(),
+        "Bed 2\ntime;s;0;0,01;0,02;0,03\r\nFp1;µV;1,5;2,25;-1234,5;0,125\r\nO2;µV;-2;;4;5\r\n".into(),
         with_times("clock", &|k| ["23:59:59.98", "23:59:59.99", "00:00:00.00", "00:00:00.01"][k].into()),
     ] {
         assert_same_as_clean(text.as_bytes(), &text);
@@ -117,6 +123,74 @@ fn counters_labels_and_a_cut_off_row_are_no_signal() {
     let kinds: Vec<_> = read.channels.iter().map(|channel| (channel.kind, channel.len())).collect();
     assert_eq!(kinds, [(ChannelKind::Auxiliary, 20), (ChannelKind::Eeg, 20)]);
     assert!(read.notes[0].contains("cut off") && read.notes[1].contains("state"));
+}
+
+#[test]
+fn runs_of_a_label_become_annotations_with_durations() {
+    let row =
+        |k: usize| format!("{},{},{}\n", k % 7, ["open", "closed"][k / 1000 % 2], if k == 1501 { "cough" } else { "" });
+    let text = format!("Cz,state,note\n{}", (0..3000).map(row).collect::<String>());
+    let read = opened_at(text.as_bytes(), "csv", Some(100.0)).unwrap();
+    let found: Vec<_> = read.annotations.iter().map(|a| (a.onset_s, a.duration_s.map(f64::round), &*a.text)).collect();
+    let ten = Some(10.0);
+    assert_eq!(found, [(0.0, ten, "open"), (10.0, ten, "closed"), (15.01, None, "cough"), (20.0, ten, "open")]);
+    assert_eq!(read.channels.len(), 1);
+}
+
+#[test]
+fn a_table_without_names_is_turned_only_where_its_shape_leaves_no_doubt() {
+    let table = |rows: usize, columns: usize| {
+        let row = |r: usize| (0..columns).map(|c| format!("{}.5 ", (r * 7 + c * c) % 11)).collect::<String>() + "\n";
+        (0..rows).map(row).collect::<String>().into_bytes()
+    };
+    let shape = |bytes: &[u8], channels_in| {
+        let read = opened_with(bytes, "txt", &ReadOptions { channels_in, ..at(100.0) })?;
+        Ok::<_, Error>((read.channels.len(), read.channels[0].len()))
+    };
+    assert_eq!(
+        [(3, 400), (400, 3), (1, 400)].map(|(r, c)| shape(&table(r, c), None).unwrap()),
+        [(3, 400), (3, 400), (1, 400)]
+    );
+    assert!(matches!(shape(&table(30, 64), None), Err(Error::MissingOption { question: Question::Orientation, .. })));
+    assert_eq!(Orientation::ALL.map(|given| shape(&table(30, 64), Some(given)).unwrap()), [(64, 30), (30, 64)]);
+    let ragged = [table(2, 400), table(1, 399)].concat();
+    assert!(shape(&ragged, None).unwrap_err().to_string().contains("line 3 has 399 cells"));
+}
+
+pub fn openbci() -> String {
+    let row = |k: usize| format!("{}, {k}.5, 2.5, 3.5, 4.5, 0.1, 0.2, 0.3, 12:00:53.329, 1557936053329\n", k % 256);
+    let rows: String = (0..300).filter(|k| !(100..103).contains(k)).map(row).collect();
+    format!("%OpenBCI Raw EEG Data\n%Number of channels = 4\n%Sample Rate = 200.0 Hz\n{rows}")
+}
+
+#[test]
+fn openbci_gets_its_units_and_the_gaps_that_its_counter_shows() {
+    let read = opened(openbci().as_bytes(), "txt").unwrap();
+    let electrodes: Vec<_> = read.channels.iter().filter(|channel| channel.kind.is_signal()).collect();
+    assert_eq!((read.channels.len(), electrodes.len()), (8, 4));
+    assert!(electrodes.iter().all(|channel| (channel.unit(), channel.rate_hz) == ("uV", 200.0)));
+    let gaps: Vec<f64> = read.timeline.gaps_s().flat_map(|gap| [gap.start, gap.end]).collect();
+    assert!(largest_difference(&gaps, &[0.5, 0.515]) < 1e-9);
+    assert_eq!(read.start.unwrap().to_string(), "2019-05-15 16:00:53.329");
+}
+
+pub fn muse() -> String {
+    let row = |k: usize| {
+        // Twelve samples arrive together.
+        let time = format!("2020-01-02 03:04:{:06.3}", (k / 12 * 12) as f64 / 256.0);
+        let event = if k == 263 { format!("{time},,,,,,/muse/elements/blink\n") } else { String::new() };
+        format!("{time},0.3,{k}.5,801.5,802.5,803.5\n{event}")
+    };
+    format!("TimeStamp,Delta_TP9,RAW_TP9,RAW_AF7,RAW_AF8,RAW_TP10,Elements\n{}", (0..600).map(row).collect::<String>())
+}
+
+#[test]
+fn muse_gets_its_nominal_rate_and_its_events() {
+    let read = opened(muse().as_bytes(), "csv").unwrap();
+    let first = &read.channels[0];
+    assert_eq!((first.name(), first.unit(), first.rate_hz, first.len()), ("TP9", "uV", 256.0, 600));
+    assert_eq!((read.describe_kinds(), read.timeline.has_gaps()), ("4 EEG, 1 auxiliary".into(), false));
+    assert_eq!(*read.annotations, [crate::Annotation::new(263.0 / 256.0, None, "/muse/elements/blink")]);
 }
 
 #[test]

@@ -3,8 +3,6 @@
 mod annotations;
 mod header;
 mod signal;
-#[cfg(test)]
-mod tests;
 
 use std::path::Path;
 

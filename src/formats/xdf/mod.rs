@@ -3,8 +3,6 @@
 //! One regular stream becomes the channels. The irregular streams and those of text become annotations.
 
 mod stream;
-#[cfg(test)]
-mod tests;
 
 use std::fs::File;
 use std::io::{BufReader, Read, Seek, SeekFrom};

@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
-use eframe::egui::Ui;
+use eframe::egui::{Button, Ui};
 
-use super::{PathField, confirm, focus_and_enter};
+use super::{ImportForm, PathField, confirm, focus_and_enter};
 use crate::ReadOptions;
+use crate::analysis::SavedAnalysis;
 use crate::gui::command::{Command, Commands};
 use crate::gui::state::Pick;
 use crate::gui::widgets::hint;
@@ -23,17 +24,22 @@ pub enum Purpose {
 pub struct PathForm {
     purpose: Purpose,
     pub field: PathField,
+    /// Takes the dialog's place once a preview is asked for.
+    import: Option<Box<ImportForm>>,
 }
 
 impl PathForm {
     pub fn new(purpose: Purpose) -> Self {
-        Self { purpose, field: PathField::default() }
+        Self { purpose, field: PathField::default(), import: None }
     }
 
     pub fn show(&mut self, ui: &mut Ui, commands: &mut Commands) {
+        if let Some(import) = &mut self.import {
+            return import.show(ui, commands);
+        }
         let (title, about) = match &self.purpose {
             Purpose::Recording => {
-                ("Open a recording", "EDF, BDF, WAV, CSV or another table, or a saved analysis.".into())
+                ("Open a recording", "EDF, BDF, BrainVision, EEGLAB, FIF, KIT, WFDB, XDF, MATLAB, NumPy, WAV, a table, raw binary, or a saved analysis.".into())
             }
             Purpose::Positions => {
                 ("Load sensor positions", ".locs, .sfp, .elc, or a table with name, x, y and z.".into())
@@ -46,6 +52,12 @@ impl PathForm {
         ui.weak(about);
         let (field, path) = (self.field.show(ui, "Path of the file", Pick::File, commands), self.field.path());
         hint(ui, if self.field.typed.trim().is_empty() || path.is_file() { "" } else { "There is no such file" });
+        if matches!(self.purpose, Purpose::Recording) {
+            let preview = ui.add_enabled(path.is_file() && !SavedAnalysis::is_named(&path), Button::new("Preview…"));
+            if preview.on_hover_text("Look at the file first, give its unit, or swap its rows and columns").clicked() {
+                self.import = Some(Box::new(ImportForm::new(path.clone())));
+            }
+        }
         if confirm(ui, "Open", path.is_file(), focus_and_enter(&field), commands) {
             commands.push(match &self.purpose {
                 Purpose::Recording => Command::Open(path, ReadOptions::default()),

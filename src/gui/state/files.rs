@@ -54,8 +54,8 @@ impl State {
             };
             let ask = |dialog| Ok(Opened::Question(Box::new(dialog)));
             match work {
-                Err(Error::MissingRate { reason }) => {
-                    ask(Dialog::Import(Box::new(ImportForm { path, reason, typed: String::new() })))
+                Err(Error::MissingRate { .. } | Error::MissingOption { .. }) => {
+                    ask(Dialog::Import(Box::new(ImportForm::prepared(path, options, progress)?)))
                 }
                 Err(Error::MissingRecording { reason }) => {
                     ask(Dialog::Path(PathForm::new(Purpose::Locate { analysis: path, reason })))

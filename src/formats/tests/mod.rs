@@ -1,25 +1,47 @@
-use std::fs;
+mod damage;
+mod reading;
+mod samples;
+mod writing;
 
-use proptest::prelude::*;
+use std::fs;
 
 use super::*;
 use crate::recording::Channel;
-use crate::testing::{largest_difference, properties, recording, sine};
+use crate::testing::{largest_difference, recording, sine};
 use crate::{Annotation, Error};
 
-/// Saves in a scratch folder, and gives the file's bytes and the warnings.
-pub fn written(recording: &Recording, extension: &str) -> (Vec<u8>, Vec<String>) {
+/// Saves in a scratch folder, and gives the files and the warnings.
+fn written_files(recording: &Recording, extension: &str) -> (Files, Vec<String>) {
     let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join(format!("out.{extension}"));
-    let saved = recording.save(&path, &Progress::default()).unwrap();
-    (fs::read(path).unwrap(), saved.warnings)
+    let saved = recording.save(folder.path().join(format!("out.{extension}")), &Progress::default()).unwrap();
+    let file = |path: &PathBuf| (path.file_name().unwrap().display().to_string(), fs::read(path).unwrap());
+    (saved.files.iter().map(file).collect(), saved.warnings)
+}
+
+pub fn written(recording: &Recording, extension: &str) -> (Vec<u8>, Vec<String>) {
+    let (mut files, warnings) = written_files(recording, extension);
+    (files.swap_remove(0).1, warnings)
+}
+
+pub fn at(rate_hz: f64) -> ReadOptions {
+    ReadOptions { rate_hz: Some(rate_hz), ..ReadOptions::default() }
+}
+
+/// Files by name. The first is the one to open.
+pub type Files = Vec<(String, Vec<u8>)>;
+
+pub fn opened_among(files: &[(impl AsRef<Path>, Vec<u8>)], options: &ReadOptions) -> Result<Recording> {
+    let folder = tempfile::tempdir().unwrap();
+    files.iter().for_each(|(name, bytes)| fs::write(folder.path().join(name), bytes).unwrap());
+    Recording::open(folder.path().join(&files[0].0), options, &Progress::default())
+}
+
+pub fn opened_with(bytes: &[u8], extension: &str, options: &ReadOptions) -> Result<Recording> {
+    opened_among(&[(format!("in.{extension}"), bytes.into())], options)
 }
 
 pub fn opened_at(bytes: &[u8], extension: &str, rate_hz: Option<f64>) -> Result<Recording> {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join(format!("in.{extension}"));
-    fs::write(&path, bytes).unwrap();
-    Recording::open(path, &ReadOptions { rate_hz, ..ReadOptions::default() }, &Progress::default())
+    opened_with(bytes, extension, &ReadOptions { rate_hz, ..ReadOptions::default() })
 }
 
 pub fn opened(bytes: &[u8], extension: &str) -> Result<Recording> {
@@ -27,8 +49,12 @@ pub fn opened(bytes: &[u8], extension: &str) -> Result<Recording> {
 }
 
 pub fn sample() -> Recording {
+    sample_of(300)
+}
+
+fn sample_of(len: usize) -> Recording {
     let mut sample =
-        recording(&["Fp1", "EEG O2-Ref", "ECG"], 100.0, 300, |k, t| 40.0 * sine(3.0 + k as f64, t) + k as f64);
+        recording(&["Fp1", "EEG O2-Ref", "ECG"], 100.0, len, |k, t| 40.0 * sine(3.0 + k as f64, t) + k as f64);
     sample.annotate([Annotation::new(0.5, None, "start"), Annotation::new(1.25, Some(0.5), "仰臥")]);
     sample
 }
@@ -43,11 +69,16 @@ fn files_in(folder: &Path) -> Vec<String> {
 #[test]
 fn every_format_reads_back_whatever_the_file_is_called() {
     for format in Format::ALL {
-        let back = opened(&written(&sample(), format.extension()).0, "unknown").unwrap();
+        let mut files = written_files(&sample(), format.extension()).0;
+        files[0].0 = "renamed.unknown".into();
+        let back = opened_among(&files, &at(if format == Format::Npy { 100.0 } else { 1.0 })).unwrap();
         assert_eq!(back.channels.len(), 3);
         for (a, b) in sample().channels.iter().zip(&back.channels) {
-            assert!(largest_difference(&a.values(), &b.values()) < 1e-3 && b.rate_hz == 100.0, "{format:?}");
-            assert!(format == Format::Wav || (a.name(), a.unit()) == (b.name(), b.unit()));
+            let scale = if format == Format::Fif { 1e6 } else { 1.0 };
+            let values: Vec<f64> = b.values().iter().map(|value| value * scale).collect();
+            assert!(largest_difference(&a.values(), &values) < 1e-3 && b.rate_hz == 100.0, "{format:?}");
+            let is_bare = matches!(format, Format::Wav | Format::Npy);
+            assert!(is_bare || (a.name(), a.unit.base()) == (b.name(), b.unit.base()));
         }
     }
 }
@@ -60,7 +91,7 @@ fn bad_files_get_their_cause() {
         (b" \n\n", "csv", "empty"),
         (b"1,2\n3,4\n", "edf", "rename it to .csv"),
         (b"Dear colleague,\nhere is the data.\n", "txt", "no table of numbers"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\x01\0", "png", "not in a format"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\x01\0", "png", "a picture"),
         (b"GDF 2.10\0\0\0\0\0\0", "dat", "a GDF file"),
         (&wav[..30], "wav", "cut off"),
     ] {
@@ -121,28 +152,5 @@ fn the_input_is_never_overwritten_under_any_name() {
     let input = Recording::open(&path, &ReadOptions::default(), &Progress::default()).unwrap();
     for target in [path, link, folder.path().join(".").join("in.edf")] {
         assert!(input.save(target, &Progress::default()).unwrap_err().to_string().contains("never overwrites"));
-    }
-}
-
-proptest! {
-    #![proptest_config(properties(1500))]
-
-    #[test]
-    fn damaged_files_are_read_or_refused_and_never_panic(
-        format in prop::sample::select(&Format::ALL[..]),
-        damage in prop::collection::vec((0usize..1400, prop::sample::select(&b"0019-+.,e \n\"\0\x14\xff"[..])), 0..6),
-        cut in prop::option::of(0usize..3000),
-    ) {
-        static FILES: std::sync::LazyLock<[Vec<u8>; 11]> =
-            std::sync::LazyLock::new(|| Format::ALL.map(|format| written(&sample(), format.extension()).0));
-        let mut bytes = FILES[format as usize].clone();
-        let reach = if format == Format::Wav { 70 } else { bytes.len() };
-        damage.into_iter().for_each(|(place, byte)| bytes[place % reach] = byte);
-        bytes.truncate(cut.unwrap_or(usize::MAX));
-        if let Ok(recording) = opened(&bytes, format.extension()) {
-            prop_assert!(recording.channels.iter().all(|c| c.rate_hz > 0.0 && c.values().iter().all(|x| !x.is_infinite())));
-            // Whatever was read can be written, or is refused with a message.
-            let _ = edf::write(&recording, edf::Width::Edf, &mut Vec::new(), &mut Vec::new(), &Progress::default());
-        }
     }
 }
