@@ -48,8 +48,8 @@ mod words;
 pub use analysis::{Decomposition, Filter, FitSettings, Rejection, Step};
 #[doc(hidden)]
 pub use cli::main;
-pub use error::{Error, Result};
-pub use formats::{ReadOptions, Saved};
+pub use error::{Error, Question, Result};
+pub use formats::{Orientation, ReadOptions, SampleType, Saved};
 #[cfg(feature = "gui")]
 #[doc(hidden)]
 pub use gui::start as start_window;

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::{Analysis, Decomposition, Loaded, Rejection, Run, export};
 use crate::error::ensure;
-use crate::formats::{Format, READ_EXTENSIONS, check_destination, save_table};
+use crate::formats::{Format, check_destination, names_recording, save_table};
 use crate::report::Report;
 use crate::{Error, Progress, ReadOptions, Result};
 
@@ -55,8 +55,7 @@ pub fn gather(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
     let is_recording = |path: &PathBuf| {
         let (name, stem) =
             (path.file_name().unwrap_or_default(), path.file_stem().unwrap_or_default().to_string_lossy());
-        let known =
-            path.extension().is_some_and(|own| READ_EXTENSIONS.iter().any(|known| own.eq_ignore_ascii_case(known)));
+        let known = names_recording(path);
         known && path.is_file() && name != SUMMARY && !stem.ends_with(SUFFIX) && !stem.starts_with('.')
     };
     let mut files = Vec::new();

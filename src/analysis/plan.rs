@@ -7,7 +7,7 @@ use crate::error::ensure;
 use crate::formats::Positions;
 use crate::quality::Limits;
 use crate::recording::bare_label;
-use crate::{Annotation, ChannelKind, Progress, Recording, Result};
+use crate::{Annotation, Channel, ChannelKind, Progress, Recording, Result};
 
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -32,8 +32,27 @@ pub struct Analysis {
 #[serde(default)]
 pub struct Marks {
     pub bad_channels: Vec<String>,
+    /// Those that the file calls bad and the user does not.
+    pub good_channels: Vec<String>,
     /// Those whose text starts with BAD are left out of the fit.
     pub annotations: Vec<Annotation>,
+}
+
+impl Marks {
+    /// `channel` is as it was loaded.
+    pub fn is_bad(&self, channel: &Channel) -> bool {
+        self.bad_channels.contains(&channel.name) || (channel.bad && !self.good_channels.contains(&channel.name))
+    }
+
+    pub fn toggle(&mut self, channel: &Channel) {
+        let bad = !self.is_bad(channel);
+        [&mut self.bad_channels, &mut self.good_channels]
+            .into_iter()
+            .for_each(|list| list.retain(|name| *name != channel.name));
+        if bad != channel.bad {
+            if bad { &mut self.bad_channels } else { &mut self.good_channels }.push(channel.name.clone());
+        }
+    }
 }
 
 /// A step that can be switched off without being forgotten.
@@ -78,11 +97,10 @@ impl Analysis {
     pub fn prepare(&self, recording: &Recording, progress: &Progress) -> Result<Preprocessed> {
         let mut marked = recording.clone();
         place(&mut marked, &self.positions)?;
-        if !self.marks.bad_channels.is_empty() {
-            recording
-                .find_channels(&self.marks.bad_channels)?
-                .into_iter()
-                .for_each(|index| marked.channels[index].bad = true);
+        for (labels, bad) in [(&self.marks.good_channels, false), (&self.marks.bad_channels, true)] {
+            if !labels.is_empty() {
+                recording.find_channels(labels)?.into_iter().for_each(|index| marked.channels[index].bad = bad);
+            }
         }
         marked.annotate(self.marks.annotations.iter().cloned());
         Preprocessed::run(&marked, &self.steps(), progress)

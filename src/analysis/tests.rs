@@ -227,7 +227,11 @@ fn a_bad_channel_stays_out_of_the_fit_and_is_rebuilt_from_its_neighbours() {
     let truth = Demo::Eeg.simulate_for(20, 1).truth;
     let index = truth.find_channel("CP1").unwrap();
     let broken = changed(truth.clone(), |i, t, x| if i == index { 900.0 * sine(0.3, t as f64) } else { x });
-    let marks = Marks { bad_channels: vec!["cp1".into()], annotations: vec![Annotation::bad(2.0..3.0)] };
+    let marks = Marks {
+        good_channels: Vec::new(),
+        bad_channels: vec!["cp1".into()],
+        annotations: vec![Annotation::bad(2.0..3.0)],
+    };
     let analysis = Analysis { marks, interpolate_bad: true, ..Analysis::default() };
     let marked = analysis.prepare(&broken, &Progress::default()).unwrap().recording;
     let decomposition = fit(&marked, &analysis.fit);

@@ -83,6 +83,9 @@ struct MarkArgs {
     /// Leave these channels out of the fit and of an average reference
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     bad_channels: Vec<String>,
+    /// Use these channels although the file calls them bad
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    good_channels: Vec<String>,
     /// Leave this span of seconds out of the fit, and annotate it; may be repeated
     #[arg(long, value_name = "START,END", value_parser = time_span, allow_hyphen_values = true)]
     bad_span: Vec<(f64, f64)>,
@@ -90,7 +93,7 @@ struct MarkArgs {
     #[arg(long, value_name = "START,END,TEXT", value_parser = annotation, allow_hyphen_values = true)]
     annotate: Vec<Annotation>,
     /// Rebuild the bad EEG channels from the others, after cleaning
-    #[arg(long, requires = "bad_channels")]
+    #[arg(long)]
     interpolate: bool,
     /// Sensor positions: .locs, .sfp, .elc, or a table with name, x, y and z
     #[arg(long, value_name = "FILE")]
@@ -123,12 +126,13 @@ pub struct InputArgs {
 impl InputArgs {
     /// With default settings for the fit, and nothing rejected.
     pub fn analysis(&self) -> Result<Analysis> {
-        let MarkArgs { bad_channels, bad_span, annotate, interpolate, positions } = &self.marks;
+        let MarkArgs { bad_channels, good_channels, bad_span, annotate, interpolate, positions } = &self.marks;
         let bad_spans = bad_span.iter().map(|&(start_s, end_s)| Annotation::bad(start_s..end_s));
         Ok(Analysis {
             positions: positions.as_deref().map(read_positions).transpose()?.unwrap_or_default(),
             marks: Marks {
                 bad_channels: bad_channels.clone(),
+                good_channels: good_channels.clone(),
                 annotations: bad_spans.chain(annotate.iter().cloned()).collect(),
             },
             preprocessing: self.steps.steps().into_iter().map(|step| Switched { on: true, step }).collect(),

@@ -50,6 +50,9 @@ pub fn follow(course: &Course) -> Option<Cycles> {
             likenesses.push(likeness);
             (start, length) = (start + next, next);
         }
+        // The last cycles have no next one to be measured by.
+        let rest = (0..).map(|cycle| (start + f64::from(cycle) * length).round() as usize);
+        starts.extend(rest.take_while(|&start| start < values.len()).map(|start| stretch.start + start));
     }
     let length = |share| quantile(lengths.iter().copied(), share);
     (changes.len() >= 6 && quantile(likenesses, 0.5) >= LEAST_LIKENESS && quantile(changes, 0.5) <= MOST_JITTER)

@@ -1,15 +1,16 @@
 //! What cleaning did to the heartbeat, and how much noise is left between beats.
 //!
-//! The only reference is the average before cleaning, which still holds some noise. So each comparison with it
-//! has a standard error, from leaving out one beat at a time.
+//! The reference is the average before cleaning, which still holds some noise. So each comparison with it has a
+//! standard error, from leaving out one beat at a time.
 
 use std::ops::Range;
 
 use nalgebra::{DMatrix, DVector};
 
+use super::reference::without_cooler;
 use super::{Averaged, Figure, Measure, Signals, Window};
 use crate::dsp::Layout;
-use crate::labels::{quantile, ratio};
+use crate::labels::{Cycles, quantile, ratio};
 
 pub struct CardiacFigures {
     pub averaged: Averaged,
@@ -48,39 +49,52 @@ fn flattest(average: &DMatrix<f64>, starts: Range<usize>, len: usize) -> Range<u
 }
 
 impl Landmarks {
-    fn of(averaged: &Averaged) -> Self {
-        let (len, after, column) = (averaged.window.len(), &averaged.after, |time_s| averaged.column(time_s));
+    fn of(averaged: &Averaged, beat: &DMatrix<f64>) -> Self {
+        let (len, column) = (averaged.window.len(), |time_s| averaged.column(time_s));
         // A fast heart's waves come sooner, by about the root of its interval.
         let pace = (len as f64 / averaged.rate_hz).sqrt();
-        let level = flattest(after, column(-0.12 * pace)..column(-0.06 * pace), (0.02 * averaged.rate_hz) as usize);
-        let t = strongest(after, column(0.18 * pace)..column(0.45 * pace), level.clone());
-        let quiet = flattest(after, (t + len / 12).min(len - len / 8)..len - len / 8 + 1, len / 8);
+        let level = flattest(beat, column(-0.12 * pace)..column(-0.06 * pace), (0.02 * averaged.rate_hz) as usize);
+        let t = strongest(beat, column(0.18 * pace)..column(0.45 * pace), level.clone());
+        let quiet = flattest(beat, (t + len / 12).min(len - len / 8)..len - len / 8 + 1, len / 8);
         Self { level, r: averaged.window.before, st: around(averaged, 0.12 * pace, 0.01), t, quiet }
     }
 }
 
 impl CardiacFigures {
-    pub fn new(signals: [Signals; 2], marks: &[usize], window: Window, layout: Option<&Layout>) -> Option<Self> {
+    pub fn new(
+        signals: [Signals; 2],
+        marks: &[usize],
+        window: Window,
+        cooler: Option<&Cycles>,
+        layout: Option<&Layout>,
+    ) -> Option<Self> {
+        let cooled = cooler.and_then(|cooler| without_cooler(signals[0], marks, window, cooler));
+        let compared = [cooled.as_ref().map_or(signals[0], |data| signals[0].with(data)), signals[1]];
+        // The waves are sought before cleaning, which may have removed one, unless a cooler hides the slow ones there.
+        let is_hidden = cooler.is_some() && cooled.is_none();
+        let landmarks = |of: &Averaged| Landmarks::of(of, if is_hidden { &of.after } else { &of.before });
         // The marks lie on the sharpest moment of one lead. They move together to where the whole field peaks.
-        let rough = Averaged::new(signals, marks.iter().copied(), window)?;
-        let peak = strongest(&rough.after, around(&rough, 0.0, 0.05), Landmarks::of(&rough).level);
-        let moved = marks.iter().filter_map(|mark| (mark + peak).checked_sub(window.before));
-        let mut averaged = Averaged::new(signals, moved, window)?;
-        let Landmarks { level, r, st, t, quiet } = Landmarks::of(&averaged);
+        let rough = Averaged::new(compared, marks.iter().copied(), window)?;
+        let peak = strongest(&rough.before, around(&rough, 0.0, 0.05), landmarks(&rough).level);
+        let moved = || marks.iter().filter_map(|mark| (mark + peak).checked_sub(window.before));
+        let mut reference = Averaged::new(compared, moved(), window)?;
+        let mut averaged = Averaged::new(signals, moved(), window)?;
+        let Landmarks { level, r, st, t, quiet } = landmarks(&reference);
 
-        let beats = |columns: Range<usize>| signals.map(|signals| each_beat(signals, &averaged, &columns));
+        let beats = |columns: Range<usize>| compared.map(|signals| each_beat(signals, &averaged, &columns));
         let wave = |column: usize, reach_s: f64| beats(around(&averaged, averaged.time_s(column), reach_s));
         let mut figures = vec![kept(Measure::QrsKept, wave(r, 0.01)), kept(Measure::TKept, wave(t, 0.03))];
         let [at_st, at_level] = [beats(st), beats(level.clone())];
         let noise = noise(signals[1], &averaged, quiet);
         let signal_power = averaged.after.column_variance().mean();
-        averaged.level_at(level);
+        averaged.level_at(level.clone());
+        reference.level_at(level);
         averaged.peaks = vec![("R", r), ("T", t)];
 
-        let sensor = averaged.after.column(r).iamax();
+        let sensor = reference.before.column(r).iamax();
         let change = |[before, after]: &[Vec<DVector<f64>>; 2], beat: usize| after[beat][sensor] - before[beat][sensor];
         let shift =
-            |beat| 100.0 * ratio(change(&at_st, beat) - change(&at_level, beat), averaged.after[(sensor, r)].abs());
+            |beat| 100.0 * ratio(change(&at_st, beat) - change(&at_level, beat), reference.before[(sensor, r)].abs());
         let shifts = DVector::from_fn(averaged.marks.len(), |beat, _| shift(beat));
         figures.push(
             Figure::new(Measure::StShift, shifts.mean()).within((shifts.variance() / (shifts.len() - 1) as f64).sqrt()),
@@ -126,7 +140,7 @@ fn kept(measure: Measure, [before, after]: [Vec<DVector<f64>>; 2]) -> Figure {
     let ((shared, shared_each), (whole, whole_each)) = (pairs(&after), pairs(&before));
     let without = shared_each.zip_map(&whole_each, |a, b| 100.0 * (shared - a) / (whole - b));
     let error = (without.variance() * (before.len() - 1) as f64).sqrt();
-    Figure::new(measure, 100.0 * shared / whole).within(if error.is_finite() { error } else { 100.0 })
+    Figure::new(measure, 100.0 * shared / whole).within(if before.len() > 2 { error } else { f64::NAN })
 }
 
 fn noise(after: Signals, averaged: &Averaged, quiet: Range<usize>) -> Vec<f64> {

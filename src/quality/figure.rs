@@ -143,7 +143,7 @@ impl Figure {
     }
 
     pub fn within(self, standard_error: f64) -> Self {
-        Self { standard_error: Some(standard_error), ..self }
+        Self { standard_error: Some(standard_error).filter(|error| error.is_finite()), ..self }
     }
 
     pub fn detailed(self, detail: String) -> Self {

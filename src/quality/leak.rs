@@ -15,7 +15,7 @@ use crate::words;
 
 const FEWEST_BEATS: usize = 10;
 const FALSE_TRAINS: usize = 48;
-/// The energy around the true beats must be this many times the most around any false ones.
+/// The true beats must explain this many times more than any false ones, or leave this many times less.
 const MARGIN: f64 = 2.0;
 /// The test is also made on differences over this time, in which only the QRS complex is large.
 const SHARP_S: f64 = 0.008;
@@ -31,8 +31,13 @@ pub struct Leak {
     pub components: Vec<(usize, f64)>,
 }
 
-/// Energies of the average: around the true beats, and then around each train of false ones.
-type Energies = [Vec<f64>; 2];
+struct Energies {
+    /// Of the average around the true beats, and around each train of false ones.
+    own: f64,
+    chance: Vec<f64>,
+    /// Of single beats, which is what the average has if every beat is the same.
+    whole: f64,
+}
 
 struct Test {
     trains: Vec<Vec<usize>>,
@@ -41,24 +46,39 @@ struct Test {
 }
 
 impl Test {
-    fn energies<'a>(&self, rows: impl Iterator<Item = &'a [f32]>) -> Energies {
+    /// Of the rows as they are, and of their sharp part.
+    fn energies<'a>(&self, rows: impl Iterator<Item = &'a [f32]>) -> [Energies; 2] {
         let rows: Vec<&[f32]> = rows.collect();
-        let of_train = |marks: &Vec<usize>| {
-            rows.iter().map(|row| self.window.mean(row, marks)).fold((0.0, 0.0), |(plain, sharp), mean| {
+        let of_train = |marks: &[usize]| {
+            rows.iter().map(|row| self.window.mean(row, marks)).fold([0.0; 2], |[plain, sharp], mean| {
                 let level = mean.iter().sum::<f64>() / mean.len() as f64;
                 let steps = mean.iter().zip(mean.iter().skip(self.sharp_lag)).map(|(a, b)| (b - a).powi(2));
-                (plain + mean.iter().map(|x| (x - level).powi(2)).sum::<f64>(), sharp + steps.sum::<f64>())
+                [plain + mean.iter().map(|x| (x - level).powi(2)).sum::<f64>(), sharp + steps.sum::<f64>()]
             })
         };
-        self.trains.par_iter().map(of_train).collect::<(Vec<f64>, Vec<f64>)>().into()
+        let each: Vec<[f64; 2]> = self.trains.par_iter().map(|marks| of_train(marks)).collect();
+        let singles: Vec<[f64; 2]> = self.trains[0].chunks(1).map(of_train).collect();
+        [0, 1].map(|kind| Energies {
+            own: each[0][kind],
+            chance: each[1..].iter().map(|energies| energies[kind]).collect(),
+            whole: singles.iter().map(|energies| energies[kind]).sum::<f64>() / singles.len() as f64,
+        })
     }
 }
 
-/// The energy beyond chance, or 0 if chance may explain all of it.
-fn excess(energies: &[f64]) -> f64 {
-    let (own, chance) = (energies[0], &energies[1..]);
-    let is_certain = chance.iter().all(|chance| own > MARGIN * chance);
-    if is_certain { own - chance.iter().sum::<f64>() / chance.len() as f64 } else { 0.0 }
+impl Energies {
+    fn most_by_chance(&self) -> f64 {
+        self.chance.iter().copied().fold(0.0, f64::max)
+    }
+
+    /// The energy beyond chance, or 0 if chance may explain all of it.
+    fn excess(&self) -> f64 {
+        let (&Self { own, whole, .. }, most) = (self, self.most_by_chance());
+        // A T wave is so broad that false beats catch much of it too. They still leave far more unexplained.
+        let is_certain = own > MARGIN * most || MARGIN * (whole - own).max(0.01 * whole) < whole - most;
+        let usual = self.chance.iter().sum::<f64>() / self.chance.len() as f64;
+        if is_certain { own - usual * (1.0 - ratio(own, whole)) } else { 0.0 }
+    }
 }
 
 fn false_train(marks: &[usize], stretches: &[Range<usize>], window: Window, number: usize) -> Vec<usize> {
@@ -93,8 +113,8 @@ impl Leak {
         let trains = std::iter::once(marks.to_vec()).chain(falses).collect();
         let test = Test { trains, window, sharp_lag: kept.samples(SHARP_S).max(1) };
         let [of_kept, of_removed] = [kept, removed].map(|signals| test.energies(signals.data.iter()));
-        let of_parts: Vec<Energies> = parts.iter().map(|part| test.energies([&part.1[..]].into_iter())).collect();
-        let is_seen = |energies: &Energies| excess(&energies[1]) > 0.0;
+        let of_parts: Vec<[Energies; 2]> = parts.iter().map(|part| test.energies([&part.1[..]].into_iter())).collect();
+        let is_seen = |energies: &[Energies; 2]| energies[1].excess() > 0.0;
         if !(is_seen(&of_removed)
             || of_parts.iter().any(is_seen)
             || kept.data.iter().any(|row| is_seen(&test.energies([row].into_iter()))))
@@ -103,16 +123,18 @@ impl Leak {
         }
 
         let lost =
-            [0, 1].map(|kind| excess(&of_removed[kind]).max(of_parts.iter().map(|part| excess(&part[kind])).sum()));
-        let percent = |energy: f64, kind: usize| 100.0 * ratio(energy, of_kept[kind][0] + lost[kind]).sqrt();
+            [0, 1].map(|kind| of_removed[kind].excess().max(of_parts.iter().map(|part| part[kind].excess()).sum()));
+        let percent = |energy: f64, kind: usize| 100.0 * ratio(energy, of_kept[kind].own + lost[kind]).sqrt();
         let size = |energies: [f64; 2]| percent(energies[0], 0).max(percent(energies[1], 1));
-        let sizes =
-            parts.iter().zip(&of_parts).map(|(part, energies)| (part.0, size(energies.each_ref().map(|e| excess(e)))));
+        let sizes = parts
+            .iter()
+            .zip(&of_parts)
+            .map(|(part, energies)| (part.0, size(energies.each_ref().map(Energies::excess))));
         let mut components: Vec<(usize, f64)> = sizes.filter(|(_, size)| *size > 0.0).collect();
         components.sort_by(|a, b| b.1.total_cmp(&a.1));
         Ok(Self {
-            locked_percent: percent(of_removed[0][0], 0),
-            chance_percent: percent(of_removed[0][1..].iter().copied().fold(0.0, f64::max), 0),
+            locked_percent: percent(of_removed[0].own, 0),
+            chance_percent: percent(of_removed[0].most_by_chance(), 0),
             percent: size(lost),
             components,
         })

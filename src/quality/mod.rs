@@ -6,6 +6,7 @@ mod events;
 mod figure;
 mod leak;
 mod lines;
+mod reference;
 mod refine;
 
 use std::ops::Range;

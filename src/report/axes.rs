@@ -57,7 +57,7 @@ impl Axes {
         let Frame { min, max } = self.frame;
         drawing.fill(min, max, Ink::Paper);
         drawing.text([min[0], min[1] - 9.0], Anchor::Start, title, Ink::Text);
-        for mark in round_marks(&self.x, self.frame.width() / 150.0) {
+        for mark in round_marks(&self.x, self.frame.width() / 105.0) {
             let [x, _] = self.place(mark, self.y.start);
             drawing.line([[x, min[1]], [x, max[1]]], Ink::Grid);
             if x < max[0] - 20.0 {

@@ -144,13 +144,15 @@ fn rejected_components(
 }
 
 fn facts(
-    Run { loaded, analysis, decomposition, .. }: &Run,
+    Run { loaded, analysis, prepared, decomposition, .. }: &Run,
     result: &Cleaning,
     anonymous: bool,
 ) -> Vec<(&'static str, String)> {
     let (kinds, rates, length) =
         (loaded.describe_kinds(), loaded.describe_rates(), words::duration(loaded.duration_s()));
     let (marks, rejection) = (&analysis.marks, &analysis.rejection);
+    let bad_channels =
+        prepared.recording.channels.iter().filter(|channel| channel.bad).map(|channel| channel.name.clone());
     let bad_spans = marks.annotations.iter().filter(|mark| mark.marks_bad_data());
     let bad_spans =
         bad_spans.map(|mark| format!("{}–{} s", words::decimal(mark.onset_s, 2), words::decimal(mark.end_s(), 2)));
@@ -166,7 +168,7 @@ fn facts(
     let rows = [
         ("Recording", format!("{}: {kinds} at {rates}, {length}", loaded.origin.format)),
         ("Recorded from", loaded.start.filter(|_| !anonymous).map(|start| start.to_string()).unwrap_or_default()),
-        ("Marked bad", marks.bad_channels.iter().cloned().chain(bad_spans).collect::<Vec<_>>().join(", ")),
+        ("Marked bad", bad_channels.chain(bad_spans).collect::<Vec<_>>().join(", ")),
         ("Preprocessing", analysis.steps().iter().map(Step::describe).collect::<Vec<_>>().join("; ")),
         ("Separation", separation.unwrap_or("none".into())),
         ("Rejected", rejected.unwrap_or_default()),

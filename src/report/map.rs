@@ -29,12 +29,13 @@ impl Map {
     /// `room` is square.
     pub fn draw(&self, drawing: &mut Drawing, room: Frame, layout: Option<&Layout>) {
         let Some(layout) = layout else { return self.draw_bars(drawing, room) };
-        let radius = if layout.head.is_some() { 0.44 } else { 0.5 };
+        let radius = if layout.head.is_some() { 0.43 } else { 0.5 };
         let at = |[x, y]: [f64; 2]| room.at(0.5 + radius * x as f32, 0.5 - radius * y as f32);
         let [width, height] = layout.half;
         let frame = Frame { min: at([-width, height]), max: at([width, -height]) };
         drawing.shapes.push(Shape::Field { frame, values: self.0.clone(), is_round: layout.head.is_some() });
-        for level in LEVELS.into_iter().filter(|_| room.width() >= SMALLEST_WITH_CONTOURS) {
+        let is_faint = self.0.iter().all(|value| value.abs() < 0.15);
+        for level in LEVELS.into_iter().filter(|_| room.width() >= SMALLEST_WITH_CONTOURS && !is_faint) {
             let is_inside = |[x, y]: &Point| layout.head.is_none() || (x - 0.5).hypot(y - 0.5) <= 0.5;
             for line in joined(contour(&self.0, level).into_iter().filter(|ends| ends.iter().all(is_inside))) {
                 let opacity = if level == 0.0 { 0.75 } else { 0.4 };
@@ -63,7 +64,9 @@ impl Map {
     }
 
     fn draw_bars(&self, drawing: &mut Drawing, room: Frame) {
-        let width = 1.0 / self.0.len() as f32;
+        drawing.fill(room.min, room.max, Ink::Paper);
+        drawing.outline(room, Ink::Border);
+        let (room, width) = (Frame { min: room.at(0.06, 0.06), max: room.at(0.96, 0.94) }, 1.0 / self.0.len() as f32);
         for (place, &value) in self.0.iter().enumerate() {
             let (left, ink) = (place as f32 * width, if value < 0.0 { Ink::After } else { Ink::Removed });
             let right = left + (0.8 * width).max(1.0 / room.width());

@@ -54,7 +54,7 @@ impl Quality {
         for (values, (version, left)) in
             maps.iter().zip([("Before", size[0] / 2.0 - side - 2.0), ("After", size[0] / 2.0 + 2.0)])
         {
-            let room = Frame { min: [left, LINE], max: [left + side, LINE + side] };
+            let room = Frame { min: [left, LINE + 1.0], max: [left + side, LINE + 1.0 + side] };
             Map::new(layout, values, strongest).draw(&mut drawing, room, layout);
             let angle = layout.filter(|_| self.is_cardiac).and_then(|layout| layout.angle_degrees(values));
             let angle = angle.map(|degrees| format!(" {}°", words::decimal(degrees, 0))).unwrap_or_default();

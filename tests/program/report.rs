@@ -39,7 +39,7 @@ fn a_report_stands_alone_keeps_names_as_text_and_has_the_figures_of_the_json() {
 fn every_file_of_a_batch_gets_its_report() {
     let scratch = Scratch::new();
     scratch.json("simulate eeg --seconds 10 -o a.edf");
-    scratch.json("simulate two-tones --seconds 1 -o b.csv");
+    scratch.json("simulate eeg --seconds 1 -o b.csv");
     scratch.json("clean a.edf b.csv -o done --reject auto --report");
     assert!(scratch.path("done/a-clean.html").exists() && scratch.path("done/b-clean.html").exists());
 }

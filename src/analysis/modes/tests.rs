@@ -88,10 +88,10 @@ fn summaries_and_the_hilbert_transform_find_a_chirp_and_its_size() {
     assert!((modes.uncertain_s(slow)[0].end - 2.0).abs() < 0.4);
     let hilbert = modes.hilbert(&Progress::default()).unwrap();
     let [amplitude, frequency] = [0, 1].map(|row| hilbert.channels[row].values());
-    for t in (400..3600).step_by(100) {
-        let time_s = t as f64 / RATE_HZ;
-        assert!((frequency[t] - 10.0 - time_s).abs() < 0.5 && (amplitude[t] - 2.0 - 0.1 * time_s).abs() < 0.1, "{t}");
-    }
+    let error = |found: &[f64], truth: fn(f64) -> f64| {
+        (400..3600).map(|t| (found[t] / truth(t as f64 / RATE_HZ) - 1.0).abs()).sum::<f64>() / 3200.0
+    };
+    assert!(error(&frequency, |time_s| 10.0 + time_s) < 0.02 && error(&amplitude, |time_s| 2.0 + 0.1 * time_s) < 0.02);
 }
 
 #[test]

@@ -85,7 +85,8 @@ impl Quality {
         progress.reach(0.5)?;
 
         let window = events.interval().filter(|_| is_cardiac).map(|interval| Window::of_beat(interval, sample.rate_hz));
-        let cardiac = window.and_then(|window| CardiacFigures::new(signals, &events.marks, window, layout.as_ref()));
+        let cardiac = window
+            .and_then(|window| CardiacFigures::new(signals, &events.marks, window, cooler.as_ref(), layout.as_ref()));
         let (averaged, mut figures, per_sensor) = match cardiac {
             Some(CardiacFigures { averaged, figures, noise }) => (Some(averaged), figures, noise),
             None => {
@@ -180,12 +181,13 @@ fn blink(signals: [crate::quality::Signals; 2], events: &Events, channels: &[Cha
     let lead = averaged.before.column(reach).iamax();
     let [before, after] = averaged.maps(reach).map(|map| map[lead].abs());
     let Channel { name, unit, .. } = &channels[lead];
-    let detail = format!("From {} to {} in {name}.", unit.format(before, 3), unit.format(after, 2));
+    let detail = format!("In {name}: from {} to {}.", unit.format(before, 3), unit.format(after, 2));
     Some((averaged, Figure::new(Measure::BlinkLeft, 100.0 * after / before).detailed(detail)))
 }
 
 fn spectra_of(data: &Rows<f32>, channels: &[Channel], sample: &Sample) -> Spectra {
     let channels: Vec<Channel> =
         channels.iter().zip(data.iter()).map(|(channel, row)| channel.with_samples(row.to_vec())).collect();
-    welch(&channels, &sample.stretches, Spectrum::WINDOW_S)
+    // In a single window, chance peaks would pass for lines.
+    welch(&channels, &sample.stretches, Spectrum::WINDOW_S.min(data.len() as f64 / sample.rate_hz / 6.0))
 }

@@ -110,7 +110,8 @@ impl Sample {
         let place = |&time_s: &f64| {
             let index = (self.timeline.stored_s(time_s) * self.rate_hz).round() as usize;
             let piece = self.pieces.iter().position(|piece| piece.contains(&index))?;
-            Some(self.stretches[piece].start + index - self.pieces[piece].start)
+            let place = self.stretches[piece].start + index - self.pieces[piece].start;
+            ((self.clock_s(place) - time_s).abs() * self.rate_hz <= 1.0).then_some(place)
         };
         times_s.iter().filter_map(place).collect()
     }

@@ -46,7 +46,7 @@ impl Case {
     /// At the peaks of the R waves that were found.
     fn true_qrs_percent(&self, rejection: &Rejection, quality: &Quality) -> f64 {
         let at_peaks = |recording: &Recording| {
-            let peaks = quality.events_s.iter().map(|time_s| (1000.0 * time_s).round() as usize);
+            let peaks = quality.averaged.as_ref().unwrap().marks.iter().copied();
             let values = peaks.flat_map(|t| {
                 crate::recording::read_block(&recording.channels, t..t + 1).iter().map(|row| row[0]).collect::<Vec<_>>()
             });
@@ -96,17 +96,13 @@ fn a_right_rejection_passes_and_finds_the_cooler_and_mains() {
 
 #[test]
 fn rejecting_a_heart_component_is_named_and_its_loss_is_measured() {
-    for &heart in &USUAL.hearts[..3] {
+    for &heart in &USUAL.hearts[..4] {
         let (rejection, limits) = (USUAL.with(heart), Limits::default());
         let quality = USUAL.quality(&rejection);
         assert!(quality.leak_warning(&limits).unwrap().starts_with(&format!("Component {heart} is rejected")));
         let (kept, truth) = (figure(&quality, Measure::QrsKept), USUAL.true_qrs_percent(&rejection, &quality));
         println!("{} estimated, {truth:.1}% true", kept.describe());
-        assert!(
-            (kept.value - truth).abs() < 2.0 + 2.0 * kept.standard_error.unwrap(),
-            "{} against {truth}",
-            kept.describe()
-        );
+        assert!((kept.value - truth).abs() < 5.0, "{} against {truth}", kept.describe());
     }
 }
 

@@ -85,7 +85,7 @@ pub fn list(ui: &mut Ui, work: &Work, commands: &mut Commands) {
     };
     ScrollArea::vertical().max_height(380.0).show(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 2.0;
-        for name in &marks.bad_channels {
+        for name in work.bad_channels() {
             row(ui, "Unmark", name.clone(), "Bad channel".into(), Edit::ToggleBad(name.clone()));
         }
         for (place, a) in marks.annotations.iter().enumerate() {

@@ -116,13 +116,14 @@ impl Stack<'_> {
     }
 
     fn place(&self, y: Rangef, height: f32, first: f32, gain: f64) -> Vec<Placed<'_>> {
+        let bad = self.work.bad_channels();
         let mut top = y.min + MARGIN - first * height;
         let all = self.lanes.iter().map(|lane| {
             let span = Rangef::new(top, top + lane.weight * height);
             top = span.max;
             let points_per_unit = f64::from(span.span()) / lane.range * if lane.follows_gain { gain } else { 1.0 };
             Placed {
-                is_bad: self.work.analysis.marks.bad_channels.contains(&lane.name),
+                is_bad: bad.contains(&&lane.name),
                 lane,
                 y: span,
                 placement: Placement { centre_y: span.center(), points_per_unit },

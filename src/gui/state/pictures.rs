@@ -8,9 +8,7 @@ use eframe::egui::{ColorImage, Context, Rect};
 use super::{State, Work};
 use crate::analysis::Run;
 use crate::error::ensure;
-fn save_bytes(p: &Path, _: &[std::path::PathBuf], b: &[u8]) -> Result<()> {
-    Ok(std::fs::write(p, b)?)
-} // TEMP
+use crate::formats::save_bytes;
 use crate::gui::command::Command;
 use crate::gui::dialogs::{FileForm, FileUse};
 use crate::gui::widgets::offered_pictures;

@@ -156,9 +156,7 @@ impl Work {
     pub fn open_suspects(&self) -> Vec<&Suspect> {
         let marks = &self.analysis.marks;
         let is_open = |suspect: &&Suspect| match suspect {
-            Suspect::Channel { index, .. } => {
-                !marks.bad_channels.contains(&self.loaded.recording.channels[*index].name)
-            }
+            Suspect::Channel { index, .. } => !marks.is_bad(&self.loaded.recording.channels[*index]),
             Suspect::Span { span_s, .. } => !marks.annotations.contains(&Annotation::bad(span_s.clone())),
         };
         self.suspects.value().into_iter().flat_map(|all| all.iter()).filter(is_open).collect()
@@ -167,6 +165,12 @@ impl Work {
     /// The recording as an export would hold it.
     pub fn result(&self) -> &Traces {
         self.cleaned.as_ref().filter(|_| !self.is_stale()).map_or(self.source(), |cleaned| &cleaned.after)
+    }
+
+    /// The names of the channels that the file or the user calls bad.
+    pub fn bad_channels(&self) -> Vec<&String> {
+        let channels = self.loaded.recording.channels.iter();
+        channels.filter(|channel| self.analysis.marks.is_bad(channel)).map(|channel| &channel.name).collect()
     }
 
     /// The recording after preprocessing.
@@ -247,10 +251,14 @@ impl Work {
         let Analysis { positions, marks, preprocessing, fit, rejection, modes, interpolate_bad, corrections, limits } =
             &mut self.analysis;
         match (edit, &self.separated) {
-            (Edit::ToggleBad(name), _) => match marks.bad_channels.iter().position(|bad| *bad == name) {
-                Some(place) => _ = marks.bad_channels.remove(place),
-                None => marks.bad_channels.push(name),
-            },
+            (Edit::ToggleBad(name), _) => self
+                .loaded
+                .recording
+                .channels
+                .iter()
+                .find(|channel| channel.name == name)
+                .into_iter()
+                .for_each(|channel| marks.toggle(channel)),
             (Edit::Annotate(annotations), _) => marks.annotations.extend(annotations),
             (Edit::RemoveAnnotation(place), _) => _ = marks.annotations.remove(place),
             (Edit::Interpolate(on), _) => *interpolate_bad = on,
@@ -272,6 +280,7 @@ impl Work {
                 // Plain annotations have no part in a fit, so they stay.
                 marks.annotations.retain(|annotation| !annotation.marks_bad_data());
                 marks.annotations.extend(then.marks.annotations.into_iter().filter(Annotation::marks_bad_data));
+                marks.good_channels = then.marks.good_channels;
                 (*positions, marks.bad_channels, *preprocessing, *fit) =
                     (then.positions, then.marks.bad_channels, then.preprocessing, then.fit);
             }

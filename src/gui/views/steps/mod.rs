@@ -91,13 +91,13 @@ fn marks(ui: &mut Ui, work: &Work, commands: &mut Commands) {
     let (marks, suspects) = (&work.analysis.marks, work.open_suspects().len());
     ui.horizontal(|ui| {
         act(ui, Action::Marks, commands);
-        hint(ui, format!("{} marked", marks.bad_channels.len() + marks.annotations.len()));
+        hint(ui, format!("{} marked", work.bad_channels().len() + marks.annotations.len()));
         if suspects > 0 {
             ui.label(RichText::new(format!("{suspects} suggested")).small().color(palette(ui).warning));
         }
     });
     let mut interpolate = work.analysis.interpolate_bad;
-    if !marks.bad_channels.is_empty() {
+    if !work.bad_channels().is_empty() {
         let tooltip = "After cleaning, rebuild each bad EEG channel from the others. Otherwise it is exported as it is";
         let changed = ui.checkbox(&mut interpolate, "Interpolate bad channels").on_hover_text(tooltip).changed();
         commands.extend(changed.then_some(Edit::Interpolate(interpolate).into()));

@@ -1,0 +1,45 @@
+//! The recording without its cooler, found by time alone.
+//!
+//! The averaged beat before cleaning is the only witness of the true heartbeat, but much of a cooler survives in it.
+//! Subtracting the cooler's own average cycle removes that without using the components that are on trial.
+
+use std::f64::consts::TAU;
+
+use rayon::prelude::*;
+use rustfft::num_complex::Complex64;
+
+use super::{BeatGrid, Signals, Window};
+use crate::labels::Cycles;
+use crate::rows::Rows;
+
+const ROUNDS: usize = 3;
+/// Beats that keep to one phase of the cooler's cycle, or of a low harmonic, by more than this cannot be told from it.
+const MOST_LOCKING: f64 = 0.6;
+
+/// `None` if heart and cooler are too much in step.
+pub fn without_cooler(before: Signals, marks: &[usize], window: Window, cooler: &Cycles) -> Option<Rows<f32>> {
+    let period = before.samples(cooler.period_s);
+    let phase = |mark: &usize| {
+        let start = cooler.starts[..cooler.starts.partition_point(|start| start <= mark)].last().unwrap_or(&0);
+        (mark - start) as f64 / period as f64
+    };
+    let locking =
+        |harmonic: f64| marks.iter().map(|mark| Complex64::cis(TAU * harmonic * phase(mark))).sum::<Complex64>().norm();
+    if [1.0, 2.0, 3.0].map(locking).iter().any(|&sum| sum > MOST_LOCKING * marks.len() as f64) {
+        return None;
+    }
+    let beats = BeatGrid::new(marks, window, before.stretches);
+    let cycles = BeatGrid::new(&cooler.starts, Window { before: 0, after: period }, before.stretches);
+    let mut result = before.data.view().map(|x| x);
+    result.iter_mut().collect::<Vec<_>>().into_par_iter().for_each(|row| {
+        // Each average holds a little of the other source, so they are found in turns.
+        let mut rest = row.to_vec();
+        for _ in 0..ROUNDS {
+            let beat = beats.template(&rest);
+            beats.subtract(&mut rest, &beat);
+            let cycle = cycles.template(&rest);
+            [&mut rest[..], &mut *row].into_iter().for_each(|values| cycles.subtract(values, &cycle));
+        }
+    });
+    Some(result)
+}
