@@ -28,6 +28,7 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     let gaps: Vec<_> = recording.timeline.gaps_s().collect();
     outcome.report(json!({
         "format": recording.origin.format,
+        "files": recording.origin.files().iter().map(|file| file.to_string_lossy()).collect::<Vec<_>>(),
         "modality": modality,
         "start": recording.start.map(|start| start.format("%Y-%m-%dT%H:%M:%S%.f").to_string()),
         "duration_s": recording.duration_s(),
@@ -37,6 +38,13 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     }));
 
     outcome.say(format!("Format       {}", recording.origin.format));
+    if !recording.origin.companions.is_empty() {
+        let files = recording.origin.files();
+        outcome.say(format!(
+            "Files        {}",
+            words::list(files.iter().filter_map(|file| Some(file.file_name()?.display())))
+        ));
+    }
     outcome.lines.extend(recording.start.map(|start| format!("Start        {start}")));
     outcome.say(format!("Length       {}", words::duration(recording.duration_s())));
     if !gaps.is_empty() {
@@ -79,6 +87,7 @@ fn list_channels(recording: &Recording, outcome: &mut Outcome, progress: &Progre
             _ => format!("{} to {}", words::significant(summary.min, 5), words::significant(summary.max, 5)),
         };
         values.extend((missing > 0).then(|| format!(", {missing} missing")));
+        values.extend(channel.bad.then_some(", marked bad"));
         let (number, unit) = ((index + 1).to_string(), channel.unit.to_string());
         let (rate, samples) = (words::decimal(channel.rate_hz, 4), channel.len().to_string());
         outcome.say(row([&number, &channel.name, channel.kind.label(), &unit, &rate, &samples, &values]));
@@ -89,6 +98,7 @@ fn list_channels(recording: &Recording, outcome: &mut Outcome, progress: &Progre
             "rate_hz": channel.rate_hz,
             "samples": channel.len(),
             "missing": missing,
+            "bad": channel.bad,
             "min": summary.min,
             "max": summary.max,
             "position_m": channel.position_m,

@@ -20,8 +20,10 @@ fn in_any_case(wanted: PathBuf) -> Option<PathBuf> {
         .or_else(|| neighbours(&wanted).into_iter().filter(is_alike).find(|path| path.is_file()))
 }
 
+/// Does not list the folder, since every file of a batch is tried.
 pub fn with_extension(path: &Path, extension: &str) -> Option<PathBuf> {
-    in_any_case(path.with_extension(extension))
+    let spellings = [extension.into(), extension.to_lowercase(), extension.to_uppercase()];
+    spellings.into_iter().map(|extension| path.with_extension(extension)).find(|path| path.is_file())
 }
 
 /// The file that a header names. Only the header's own folder is searched, whatever folders the name has.

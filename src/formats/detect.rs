@@ -6,7 +6,6 @@ use super::{brainvision, companions, extension, fif, kit, mat, npy, text, wfdb, 
 use crate::Result;
 use crate::error::{ensure, invalid};
 
-#[derive(PartialEq)]
 pub enum Content {
     Edf,
     Wav,
@@ -124,6 +123,7 @@ pub fn content(start: &[u8], path: &Path) -> Result<Content> {
         if is_text { "; it holds text, so if it is a table, rename it to .csv" } else { "" }
     );
     Ok(match extension {
+        "bin" => Content::Unknown,
         _ if is_text => Content::Table,
         "mat" | "set" => Content::Matlab,
         _ => Content::Unknown,

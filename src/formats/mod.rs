@@ -211,7 +211,9 @@ fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Recor
     limits::size(size, limits::BYTES)?;
 
     let mut file = File::open(path)?;
-    let content = detect::content(&binary::take(&mut file, 4096)?, path)?;
+    let content = detect::content(&binary::take(&mut file, 4096)?, path);
+    // A stated layout outranks a misleading name.
+    let content = content.or_else(|error| options.sample_type.map(|_| Content::Unknown).ok_or(error))?;
     file.rewind()?;
     let mut recording = match content {
         Content::Edf => edf::read(file, size, progress),

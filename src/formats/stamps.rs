@@ -29,7 +29,7 @@ pub fn settle(stamps_s: &[f64], nominal: &[f64]) -> Option<Clock> {
     let borne_out = nominal.iter().find(|&rate_hz| measured_hz.is_none_or(|own| (own / rate_hz - 1.0).abs() < doubt));
     let measured = measured_hz.map(|rate_hz| words::significant(rate_hz, 5));
     let rate_hz = borne_out.copied().or_else(|| measured.as_ref()?.parse().ok())?;
-    let note = match (borne_out, measured) {
+    let note = match (borne_out, measured.filter(|own| own.parse() != Ok(rate_hz))) {
         (Some(_), Some(own)) => {
             format!("The samples are taken as evenly spaced at {rate_hz} Hz; their time stamps give {own} Hz.")
         }

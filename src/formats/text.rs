@@ -43,7 +43,11 @@ pub fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
     }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(bytes, false);
-    detector.guess(None, Utf8Detection::Deny)
+    // A micro sign before a V would make a rare character of an East Asian code page.
+    let has_micro = bytes.windows(3).any(|three| three[0].is_ascii_punctuation() && three[1..] == *b"\xb5V");
+    Some(detector.guess(None, Utf8Detection::Deny))
+        .filter(|found| found.is_single_byte() || !has_micro)
+        .unwrap_or(WINDOWS_1252)
 }
 
 pub fn decode_as(encoding: &'static Encoding, bytes: &[u8]) -> String {

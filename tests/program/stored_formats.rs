@@ -15,7 +15,7 @@ fn exports_of_version_1_open_whole() {
     let fixture = |extension| open(&fixture(&format!("export-v1.{extension}")));
     let exact = values(&fixture("csv"));
     assert_eq!((exact.len(), exact[0].len()), (3, 256));
-    for extension in ["csv", "tsv", "txt", "edf", "bdf", "wav"] {
+    for extension in ["csv", "tsv", "txt", "edf", "bdf", "wav", "vhdr", "set", "mat"] {
         let recording = fixture(extension);
         let first = &recording.channels()[0];
         assert!(first.rate_hz() == 256.0 && (extension == "wav" || (first.name(), first.unit()) == ("Fp1", "uV")));
@@ -25,6 +25,12 @@ fn exports_of_version_1_open_whole() {
             "{extension}"
         );
     }
+    let in_volts = values(&fixture("fif")).concat();
+    assert!(in_volts.len() == 768 && in_volts.iter().zip(exact.concat()).all(|(a, b)| (a * 1e6 - b).abs() < 1e-4));
+    let scratch = Scratch::new();
+    std::fs::copy(self::fixture("export-v1.npy"), scratch.path("in.npy")).unwrap();
+    scratch.json("convert in.npy --rate 256 -o out.csv");
+    assert_eq!(scratch.values("out.csv"), exact);
 }
 
 #[test]

@@ -10,9 +10,10 @@ use crate::{Annotation, Recording, words};
 
 const SEGMENT: &str = "New Segment";
 const COMMENT: &str = "Comment";
+const BAD: &str = "Bad Interval";
 const DATE: &str = "%Y%m%d%H%M%S%6f";
 /// The types that other programs act on.
-const TYPES: [&str; 7] = ["Stimulus", "Response", "Bad Interval", "SyncStatus", "Time 0", "DC Correction", "Scanner"];
+const TYPES: [&str; 7] = ["Stimulus", "Response", BAD, "SyncStatus", "Time 0", "DC Correction", "Scanner"];
 
 pub fn read(text: &str, recording: &mut Recording) {
     let (rate_hz, len) = (recording.channels[0].rate_hz, recording.channels[0].len());
@@ -31,6 +32,7 @@ pub fn read(text: &str, recording: &mut Recording) {
                 continue;
             }
             (only, "") | (COMMENT | "", only) => only.into(),
+            (BAD, own) if own.starts_with("BAD") => own.into(),
             _ => format!("{kind}/{description}"),
         };
         marks.push((sample, size.parse().ok().filter(|&size: &u64| size > 1), text));
@@ -69,7 +71,8 @@ pub fn write(joined: &Joined, rate_hz: f64) -> String {
     let mut entries: Vec<(usize, String)> = [(0, 0.0)].iter().chain(&joined.breaks).map(segment).collect();
     entries.extend(joined.annotations.iter().map(|annotation| {
         let typed = annotation.text.split_once('/').filter(|(kind, rest)| TYPES.contains(kind) && !rest.is_empty());
-        let (kind, description) = typed.unwrap_or((COMMENT, &annotation.text));
+        let (kind, description) =
+            typed.unwrap_or((if annotation.text.starts_with("BAD") { BAD } else { COMMENT }, &annotation.text));
         let [sample, size] =
             [annotation.onset_s, annotation.duration_s.unwrap_or(0.0)].map(|s| (s * rate_hz).round() as usize);
         (sample, format!("{kind},{},{},{},0", as_field(description), sample + 1, size.max(1)))

@@ -87,7 +87,9 @@ pub struct Budget {
 
 impl Budget {
     pub fn for_file(size: u64) -> Self {
-        Self { bytes: size.saturating_mul(limits::COMPRESSION).min(limits::BYTES), items: limits::ITEMS }
+        // References in HDF5 can name one object any number of times, so their count is held to the size too.
+        let items = (size as usize).saturating_mul(16).min(limits::ITEMS);
+        Self { bytes: size.saturating_mul(limits::COMPRESSION).min(limits::BYTES), items }
     }
 
     pub fn spend_bytes(&mut self, bytes: Option<u64>) -> Result<u64> {
@@ -98,7 +100,11 @@ impl Budget {
     }
 
     pub fn spend_items(&mut self, items: usize) -> Result<()> {
-        ensure!(items <= self.items, "it has more than {} fields and cells", limits::ITEMS);
+        ensure!(
+            items <= self.items,
+            "it claims more fields and cells than it can hold, or than the limit of {}",
+            limits::ITEMS
+        );
         self.items -= items;
         Ok(())
     }

@@ -6,6 +6,8 @@ use crate::error::ensure;
 use crate::recording::Unit;
 use crate::{Result, words};
 
+pub const SKIPPED_ABOVE: &str = "Skipped as title or comment";
+
 #[derive(Debug, Clone, Default)]
 pub struct Label {
     /// Empty if the table gives none.
@@ -67,7 +69,7 @@ impl Heading {
             }
         }
         if !above.is_empty() {
-            notes.push(format!("Skipped as title or comment: {} above the table.", words::count(above.len(), "line")));
+            notes.push(format!("{SKIPPED_ABOVE}: {} above the table.", words::count(above.len(), "line")));
         }
         Ok(Self { labels, rate_hz: above.iter().find_map(|line| stated_rate(&line.cells.join(" "))), body_offset })
     }

@@ -2,16 +2,18 @@
 //!
 //! Its times are those of arrival, so the rate is the stated one, and lost samples show in the counter.
 
+use super::dialect::Content;
+use super::heading::SKIPPED_ABOVE;
 use super::read::Table;
 use crate::error::ensure;
 use crate::formats::assemble::broken_at;
-use crate::{Annotation, Recording, Result, words};
+use crate::{Annotation, ChannelKind, Recording, Result, words};
 
 pub fn recognises(text: &str) -> bool {
     text.trim_start().trim_start_matches(['"', '%', ' ']).starts_with("OpenBCI")
 }
 
-pub fn read(mut table: Table, given_hz: Option<f64>, notes: Vec<String>) -> Result<Recording> {
+pub fn read(mut table: Table, given_hz: Option<f64>, mut notes: Vec<String>) -> Result<Recording> {
     let missing = || crate::Error::MissingRate { reason: "the OpenBCI header does not state it".into() };
     let (rate_hz, rows) = (table.heading.rate_hz.or(given_hz).ok_or_else(missing)?, table.body.offsets.len());
     let (count, width) = (electrode_count(&table), table.dialect.columns.len());
@@ -20,10 +22,11 @@ pub fn read(mut table: Table, given_hz: Option<f64>, notes: Vec<String>) -> Resu
         "the OpenBCI header lists {count} channels, but the rows have {width} columns"
     );
 
+    notes.retain(|note| !note.starts_with(SKIPPED_ABOVE));
     let mut recording = Recording { notes, ..Recording::default() };
     let is_time = |k: usize| {
         let first = table.body.columns[k].first().copied().unwrap_or(0.0);
-        table.dialect.columns[k] == super::dialect::Content::Clock
+        table.dialect.columns[k] == Content::Clock
             || table.heading.labels[k].name.starts_with("Timestamp")
             || first > 6e8
     };
@@ -62,8 +65,8 @@ pub fn read(mut table: Table, given_hz: Option<f64>, notes: Vec<String>) -> Resu
     }
     table.fill(&mut recording, &times, rate_hz);
     for channel in &mut recording.channels {
-        let kind = if channel.unit() == "uV" { crate::ChannelKind::Eeg } else { crate::ChannelKind::Auxiliary };
-        channel.kind = if channel.kind == crate::ChannelKind::Unknown { kind } else { channel.kind };
+        let kind = if channel.unit() == "uV" { ChannelKind::Eeg } else { ChannelKind::Auxiliary };
+        channel.kind = if channel.kind == ChannelKind::Unknown { kind } else { channel.kind };
     }
     recording.origin.format = "OpenBCI".into();
     Ok(recording)

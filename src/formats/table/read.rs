@@ -37,8 +37,8 @@ pub fn read(mut file: impl Read, options: &ReadOptions, progress: &Progress) -> 
     file.read_to_end(&mut bytes)?;
     let text = text::decode(bytes, &mut notes);
     ensure!(!text.trim().is_empty(), "the file is empty but for blank lines");
-    if muse::recognises(&text) {
-        return muse::read(&text, options.rate_hz, notes, progress);
+    if let Some(header) = muse::header(&text) {
+        return muse::read(&text, header, options.rate_hz, notes, progress);
     }
     if openbci::recognises(&text) {
         return openbci::read(Table::parse(&text, &mut notes, progress)?, options.rate_hz, notes);
@@ -80,7 +80,7 @@ pub struct Table<'a> {
 }
 
 pub struct TimeColumn {
-    index: usize,
+    pub index: usize,
     pub seconds: Vec<f64>,
     unit_is_assumed: bool,
     pub start: Option<NaiveDateTime>,

@@ -73,6 +73,12 @@ fn utf_16_and_code_pages_are_decoded() {
 }
 
 #[test]
+fn a_micro_sign_beside_cyrillic_is_no_chinese_character() {
+    let text = format!("# Запись\n{}", CLEAN.replace("uV", "µV"));
+    assert_same_as_clean(&encoding_rs::WINDOWS_1251.encode(&text).0, "Cyrillic");
+}
+
+#[test]
 fn what_cannot_be_read_is_named_with_its_line() {
     let long = format!("{CLEAN}0.04,1,1\n0.05,1,1\n");
     for (text, cause) in [
@@ -191,6 +197,10 @@ fn muse_gets_its_nominal_rate_and_its_events() {
     assert_eq!((first.name(), first.unit(), first.rate_hz, first.len()), ("TP9", "uV", 256.0, 600));
     assert_eq!((read.describe_kinds(), read.timeline.has_gaps()), ("4 EEG, 1 auxiliary".into(), false));
     assert_eq!(*read.annotations, [crate::Annotation::new(263.0 / 256.0, None, "/muse/elements/blink")]);
+    let resaved =
+        format!("Session 1\n{}", muse().replacen("Elements\n", "Elements\n,,uV,uV,uV,uV\n", 1).replace(',', ";"));
+    let again = opened(resaved.to_lowercase().as_bytes(), "csv").unwrap();
+    assert_eq!((again.channels[0].values(), again.annotations), (first.values(), read.annotations));
 }
 
 #[test]

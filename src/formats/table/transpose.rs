@@ -19,11 +19,13 @@ fn is_value(cell: &str) -> bool {
 }
 
 /// The delimiter that parts the longest line into values, unless the text has too many lines to be in rows.
-fn delimiter(text: &str) -> Option<u8> {
+fn delimiter(text: &str, is_in_rows: bool) -> Option<u8> {
     let lines = text.split(['\n', '\r']).filter(|line| !line.is_empty() && !is_comment(line));
     let mut lines: Vec<&str> = lines.take(MOST_LINES).collect();
     (lines.len() < MOST_LINES).then_some(())?;
     lines.sort_by_key(|line| std::cmp::Reverse(line.len()));
+    // A cell takes two bytes at least, so most tables are plainly longer than wide.
+    (is_in_rows || lines.first()?.len() / 2 >= lines.len()).then_some(())?;
     // The longest line may be a header.
     lines.iter().take(3).find_map(|line| {
         [b'\t', b';', b'|', b',', WHITESPACE].into_iter().find(|&delimiter| {
@@ -81,7 +83,7 @@ impl Outline {
 
 /// The text with rows and columns swapped, if its channels are in rows.
 pub fn if_in_rows(text: &str, given: Option<Orientation>, progress: &Progress) -> Result<Option<String>> {
-    let Some(delimiter) = delimiter(text).filter(|_| given != Some(Orientation::Columns)) else {
+    let Some(delimiter) = delimiter(text, given.is_some()).filter(|_| given != Some(Orientation::Columns)) else {
         ensure!(given != Some(Orientation::Rows), "its rows cannot be channels: they are too many, or hold no numbers");
         return Ok(None);
     };

@@ -9,7 +9,7 @@ use crate::error::invalid;
 use crate::formats::{Format, vet_destination};
 use crate::gui::command::{Command, Commands};
 use crate::gui::state::{Pick, Work};
-use crate::gui::theme::palette;
+use crate::gui::theme::{TIGHT, palette};
 use crate::gui::widgets::{callout, hint, sentence};
 use crate::{Recording, Step, words};
 
@@ -145,7 +145,8 @@ impl Export {
 
     fn choose_format(&mut self, ui: &mut Ui) {
         let current = Format::of_path(&self.field.path()).ok();
-        ui.horizontal(|ui| {
+        ui.horizontal_wrapped(|ui| {
+            ui.spacing_mut().item_spacing.x = TIGHT;
             ui.label("Format");
             for format in Format::ALL {
                 let choice = ui.selectable_label(current == Some(format), format.extension().to_uppercase());

@@ -9,6 +9,7 @@ use eframe::egui::{Label, Response, RichText, Spinner, Ui};
 
 use super::{confirm, focus_and_enter};
 use crate::error::Question;
+use crate::formats::Orientation;
 use crate::gui::command::{Command, Commands};
 use crate::gui::jobs::Job;
 use crate::gui::theme::palette;
@@ -124,11 +125,17 @@ impl ImportForm {
                 Question::Layout => fields::layout(ui, &mut self.options),
             }
         }
+        let has_failed =
+            self.preview.as_ref().is_some_and(|preview| matches!(preview.outcome, Err(Error::Read { .. })));
+        if has_failed && self.questions.is_empty() {
+            let raw = ui.button("Read as raw binary").on_hover_text("State how the samples are stored");
+            self.questions.extend(raw.clicked().then_some(Question::Layout));
+        }
         let sketch = self.preview.as_ref().and_then(|preview| preview.outcome.as_ref().ok());
         if let Some(found) =
             sketch.and_then(|sketch| sketch.orientation).filter(|_| !self.questions.contains(&Question::Orientation))
         {
-            let other = crate::formats::Orientation::ALL.into_iter().find(|&other| other != found);
+            let other = Orientation::ALL.into_iter().find(|&other| other != found);
             let swap =
                 ui.button("Swap rows and columns").on_hover_text(format!("The {} were read as channels", found.name()));
             if swap.clicked() {
