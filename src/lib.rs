@@ -33,6 +33,8 @@ mod formats;
 #[cfg(feature = "gui")]
 mod gui;
 mod labels;
+#[cfg(feature = "gui")]
+mod lessons;
 mod linalg;
 mod progress;
 mod quality;
@@ -41,6 +43,7 @@ mod report;
 mod rows;
 mod separation;
 mod simulate;
+mod stats;
 #[cfg(test)]
 mod testing;
 mod words;

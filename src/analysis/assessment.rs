@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::usable::total;
-use super::{Decomposition, FitSettings, training};
+use super::{Decomposition, FitSettings, Rejection, training};
 use crate::dsp::Cascade;
 use crate::labels::{self, Assessment, Component, Evidence, Reference, Sensor};
 use crate::recording::Channel;
@@ -19,6 +19,11 @@ const LONGEST_PIECE: usize = 600_000;
 const MOST_LEADS: usize = 4;
 
 impl Decomposition {
+    /// The components that look like artifacts, as `demix clean --reject auto` takes them. Review them if you can.
+    pub fn suggest(&self, progress: &Progress) -> Result<Rejection> {
+        Ok(Rejection::suggested(&self.assess(progress)?))
+    }
+
     /// What each component probably is, in order.
     pub(crate) fn assess(&self, progress: &Progress) -> Result<Vec<Assessment>> {
         progress.begin("Labelling components")?;

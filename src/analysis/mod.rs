@@ -5,6 +5,7 @@
 mod assessment;
 mod batch;
 mod cleaning;
+mod comparison;
 mod decomposition;
 mod export;
 mod gate;
@@ -38,6 +39,7 @@ mod usable;
 
 pub use batch::{Batch, Row, gather};
 pub use cleaning::Cleaning;
+pub use comparison::Comparison;
 pub use decomposition::Decomposition;
 pub use export::export;
 pub use modes::{Bands, ChannelModes, ModeStep, ModeStore, ModeSummary, Stretches};

@@ -24,7 +24,7 @@ impl Choice {
             Ok(common)
         };
         Ok(match self {
-            Self::Auto => Rejection::suggested(&decomposition.assess(progress)?),
+            Self::Auto => decomposition.suggest(progress)?,
             Self::Numbers(numbers) => Rejection::of(numbers.iter().copied()),
             Self::Common(common) => Rejection::common_part(checked(*common)?),
             Self::Individual(common) => Rejection::individual_part(checked(*common)?, count),

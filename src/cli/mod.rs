@@ -4,6 +4,7 @@ mod args;
 mod choice;
 mod classify;
 mod clean;
+mod compare;
 mod convert;
 mod decompose;
 mod emd;
@@ -14,6 +15,7 @@ mod modes;
 mod preprocess;
 mod read;
 mod report;
+mod setup;
 mod simulate;
 mod spectrum;
 mod study;
@@ -99,6 +101,7 @@ fn run(command: Command, outcome: &mut Outcome, progress: &Progress) -> Result<(
         Command::Decompose(args) => decompose::run(&args, outcome, progress),
         Command::Clean(args) => clean::run(&args, outcome, progress),
         Command::Report(args) => report::run(&args, outcome, progress),
+        Command::Compare(args) => compare::run(&args, outcome, progress),
         Command::Emd(args) => emd::run(&args, outcome, progress),
         Command::Evoked(args) => evoked::run(&args, outcome, progress),
         Command::Classify(args) => classify::run(&args, outcome, progress),
@@ -106,6 +109,11 @@ fn run(command: Command, outcome: &mut Outcome, progress: &Progress) -> Result<(
         Command::Spectrum(args) => spectrum::run(&args, outcome, progress),
         Command::Simulate(args) => simulate::run(&args, outcome, progress),
         Command::Demo(args) => simulate::demo(&args, outcome, progress),
+        Command::Completions(args) => {
+            setup::completions(&args, outcome);
+            Ok(())
+        }
+        Command::DesktopEntry(args) => setup::desktop_entry(&args, outcome),
     }
 }
 

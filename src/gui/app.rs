@@ -35,6 +35,7 @@ impl App {
         Panel::bottom("status").frame(theme::bar(ui)).show(ui, |ui| views::status_bar(ui, state, commands));
         views::messages(ui, state, commands);
         match &mut state.session {
+            session if state.lessons.is_open => views::lessons(ui, &mut state.lessons, session.as_mut(), commands),
             Some(session) => views::workbench(ui, &session.work, &mut session.view, commands),
             None => {
                 CentralPanel::default_margins().show(ui, |ui| views::welcome(ui, state, commands));

@@ -142,6 +142,8 @@ actions! {
     Taller: "Taller traces", "Magnify the traces", [NONE Plus, NONE Equals];
     Flatter: "Flatter traces", "Shrink the traces", [NONE Minus];
     Butterfly: "Butterfly", "Draw all channels over each other, or stacked", [NONE B];
+    Lessons: "Lessons", "See how PCA, ICA, SOBI and EMD work and fail, or go back", [];
+    Compare: "Compare methods", "Run several methods on the open recording, side by side", [];
     Keys: "Keys and mouse", "List the keys and what the mouse does", [NONE Questionmark, NONE F1];
     About: "About Demix", "Version and licence", [];
 }

@@ -96,3 +96,38 @@ impl<K: PartialEq, T: Send + 'static> Task<K, T> {
         }
     }
 }
+
+/// A [`Task`] for a control that is dragged: what runs may finish, and the latest result stays until the next.
+pub struct Live<K, T> {
+    task: Task<K, T>,
+}
+
+impl<K, T> Default for Live<K, T> {
+    fn default() -> Self {
+        Self { task: Task::default() }
+    }
+}
+
+impl<K: PartialEq + Clone + Send + 'static, T: Send + 'static> Live<K, T> {
+    pub fn follow(&mut self, key: K, work: fn(&K, &Progress) -> Result<T>) {
+        if let Some(result) = Job::finished(&mut self.task.job) {
+            self.task.result = Some(result.map(Arc::new));
+        }
+        if !self.is_busy() && self.task.key.as_ref() != Some(&key) {
+            self.task.key = Some(key.clone());
+            self.task.job = Some(Job::start(move |progress| work(&key, progress)));
+        }
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.task.job.is_some()
+    }
+
+    pub fn value(&self) -> Option<&Arc<T>> {
+        self.task.value()
+    }
+
+    pub fn error(&self) -> Option<&Error> {
+        self.task.error()
+    }
+}

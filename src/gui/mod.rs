@@ -26,6 +26,7 @@ use crate::ReadOptions;
 pub fn run(file: Option<PathBuf>, options: ReadOptions) -> Result<(), String> {
     let viewport = ViewportBuilder::default()
         .with_app_id("demix")
+        .with_icon(eframe::icon_data::from_png_bytes(include_bytes!("../../assets/demix.png")).unwrap_or_default())
         .with_inner_size([1280.0, 720.0])
         .with_min_inner_size([1024.0, 600.0])
         .with_drag_and_drop(true);

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::course::{Course, quantile, ratio};
+use super::course::Course;
 use crate::dsp::Cascade;
+use crate::stats::{quantile, ratio};
 
 /// From a foetus to an athlete at rest.
 const INTERVAL_S: Range<f64> = 0.3..1.8;

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::course::{Course, energy, quantile, ratio};
+use super::course::{Course, energy};
+use crate::stats::{quantile, ratio};
 
 /// At half the height.
 const WIDTH_S: Range<f64> = 0.07..0.5;

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::dsp::{Cascade, filter_rows};
+use crate::stats::{quantile, ratio};
 
 #[derive(Clone)]
 pub struct Course<'a> {
@@ -92,16 +93,4 @@ impl<'a> Course<'a> {
 
 pub fn energy(values: &[f64]) -> f64 {
     values.iter().map(|x| x * x).sum()
-}
-
-/// Zero where there is nothing to divide by.
-pub fn ratio(part: f64, whole: f64) -> f64 {
-    if whole > 0.0 { part / whole } else { 0.0 }
-}
-
-/// Zero for no values.
-pub fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
-    let mut values: Vec<f64> = values.into_iter().collect();
-    let Some(last) = values.len().checked_sub(1) else { return 0.0 };
-    *values.select_nth_unstable_by((share * last as f64).round() as usize, f64::total_cmp).1
 }

@@ -6,9 +6,10 @@
 use rayon::prelude::*;
 
 use super::beats::{QRS_HEIGHT, sharp_peaks};
-use super::course::{Course, energy, quantile, ratio};
+use super::course::{Course, energy};
 use super::repetition::{CYCLE_S, SHORTEST_S, autocorrelation};
 use super::spectrum;
+use crate::stats::{quantile, ratio};
 
 /// The first cycle is looked for in this much time, within which a drift does not blur it.
 const OPENING_S: f64 = 7.5;

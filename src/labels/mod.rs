@@ -19,7 +19,7 @@ use serde::Serialize;
 
 pub use beats::{LEAST_HEIGHT as LEAST_BEAT_HEIGHT, QRS_HEIGHT, sharp_peaks};
 pub use blinks::find as find_blinks;
-pub use course::{Course, quantile, ratio};
+pub use course::Course;
 pub use cycles::{Cycles, find_machine, follow as follow_cycles};
 
 use crate::{ChannelKind, Modality, Progress, Result};

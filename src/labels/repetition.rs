@@ -7,7 +7,8 @@ use std::ops::Range;
 
 use realfft::RealFftPlanner;
 
-use super::course::{Course, ratio};
+use super::course::Course;
+use crate::stats::ratio;
 
 const FAR_S: Range<f64> = 8.0..16.0;
 /// In less time a calm heart does not fall out of step.

@@ -100,7 +100,7 @@ impl Averaged {
     /// Of the maps before and after, about zero: a field has no arbitrary level to take out.
     pub fn correlation(&self, column: usize) -> f64 {
         let (before, after) = (self.before.column(column), self.after.column(column));
-        crate::labels::ratio(before.dot(&after), before.norm() * after.norm())
+        crate::stats::ratio(before.dot(&after), before.norm() * after.norm())
     }
 }
 

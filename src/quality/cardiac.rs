@@ -10,7 +10,8 @@ use nalgebra::{DMatrix, DVector};
 use super::reference::without_cooler;
 use super::{Averaged, Figure, Measure, Signals, Window};
 use crate::dsp::Layout;
-use crate::labels::{Cycles, quantile, ratio};
+use crate::labels::Cycles;
+use crate::stats::{quantile, ratio};
 
 pub struct CardiacFigures {
     pub averaged: Averaged,

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::{Figure, Measure, Signals, Window};
-use crate::labels::ratio;
+use crate::stats::ratio;
 use crate::words;
 
 const FEWEST_BEATS: usize = 10;

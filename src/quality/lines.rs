@@ -6,7 +6,8 @@ use serde::Serialize;
 
 use super::{Figure, Measure};
 use crate::dsp::{Spectra, detect_mains};
-use crate::labels::{Cycles, quantile, ratio};
+use crate::labels::Cycles;
+use crate::stats::{quantile, ratio};
 use crate::words;
 
 /// A harmonic is listed if it holds this share of the power of all of them.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use serde_json::json;
 
 use super::{Drawing, Plate, Report, fit_plots};
-use crate::analysis::{Cleaning, Quality, Reduction, Run};
+use crate::analysis::{Cleaning, Quality, Reduction, Run, Source};
 use crate::labels::Assessment;
 use crate::{Decomposition, Error, Modality, Progress, Result, Step, words};
 
@@ -144,7 +144,7 @@ fn rejected_components(
 }
 
 fn facts(
-    Run { loaded, analysis, prepared, decomposition, .. }: &Run,
+    Run { source, loaded, analysis, prepared, decomposition }: &Run,
     result: &Cleaning,
     anonymous: bool,
 ) -> Vec<(&'static str, String)> {
@@ -165,8 +165,11 @@ fn facts(
         .as_ref()
         .map(|_| rejection.describe() + if result.is_refined { ", refined against the heartbeat" } else { "" });
     let corrections = analysis.corrections.added_s.len() + analysis.corrections.dropped_s.len();
+    let is_simulated = loaded.origin.header.as_ref().is_some_and(|header| header.recording.contains("Demix simulated"));
     let rows = [
-        ("Recording", format!("{}: {kinds} at {rates}, {length}", loaded.origin.format)),
+        ("Recording", format!("{kinds} at {rates}, {length} ({})", loaded.origin.format)),
+        ("Origin", if is_simulated { "simulated".into() } else { String::new() }),
+        ("SHA-256", if let Source::File { sha256, .. } = source { sha256.to_string() } else { String::new() }),
         ("Recorded from", loaded.start.filter(|_| !anonymous).map(|start| start.to_string()).unwrap_or_default()),
         ("Marked bad", bad_channels.chain(bad_spans).collect::<Vec<_>>().join(", ")),
         ("Preprocessing", analysis.steps().iter().map(Step::describe).collect::<Vec<_>>().join("; ")),

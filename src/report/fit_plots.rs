@@ -6,8 +6,8 @@ use super::axes::Axes;
 use super::drawing::{Anchor, Drawing, Frame, Ink, Point};
 use super::map::{Map, largest};
 use crate::dsp::{Envelope, Layout, welch};
-use crate::labels::quantile;
 use crate::recording::Channel;
+use crate::stats::quantile;
 use crate::{Decomposition, Recording, words};
 
 const LANE: f32 = 44.0;
@@ -44,7 +44,8 @@ fn trace(recording: &Recording, channel: &Channel, span_s: &Range<f64>, width: f
             .flat_map(|(column, ends)| ends.map(|value| [clock_s(column.start), value.into()]))
             .collect()
     };
-    let level = quantile(points.iter().map(|point| point[1]).filter(|value| value.is_finite()), 0.5);
+    let middles = points.chunks(2).map(|pair| (pair[0][1] + pair[pair.len() - 1][1]) / 2.0);
+    let level = quantile(middles.filter(|value| value.is_finite()), 0.5);
     points.iter_mut().for_each(|point| point[1] -= level);
     points
 }
@@ -83,14 +84,15 @@ pub fn component(
     drawing.stroke(points.iter().map(|&[time_s, value]| axes.place(time_s, value)), Ink::Removed, 0.8, 1.0);
 
     let spectra = welch(std::slice::from_ref(course), &decomposition.usable, 2.0);
-    let (density, highest_hz) = (&spectra.density[0], (course.rate_hz / 2.0).min(100.0));
+    let (density, peak) = (&spectra.density[0], largest(&spectra.density[0]));
+    let peak_hz = density.iter().position(|&power| power == peak).unwrap_or(0) as f64 * spectra.step_hz;
+    let highest_hz = (course.rate_hz / 2.0).min(f64::max(100.0, 1.3 * peak_hz));
     let axes = Axes {
         is_logarithmic: true,
         ..placed(Axes::filling(size, 0.0..highest_hz, 9e-7..2.0), 0.7 * width + 44.0, width - 1.0)
     };
     axes.draw(&mut drawing, "Power against its peak", "Hz");
-    let (bins, peak) =
-        (density.iter().enumerate().skip(1).take((highest_hz / spectra.step_hz) as usize), largest(density));
+    let bins = density.iter().enumerate().skip(1).take((highest_hz / spectra.step_hz) as usize);
     drawing.line(bins.map(|(bin, power)| axes.place(bin as f64 * spectra.step_hz, power / peak)), Ink::Removed);
     drawing
 }

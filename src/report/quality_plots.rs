@@ -101,7 +101,7 @@ impl Quality {
         let top = self.spectra.iter().flat_map(shown).fold(f64::MIN_POSITIVE, f64::max);
         // A filter's stop band falls without end, so the quietest tenth is cut off.
         let floor =
-            self.spectra.iter().map(|spectrum| crate::labels::quantile(shown(spectrum), 0.1)).fold(top, f64::min);
+            self.spectra.iter().map(|spectrum| crate::stats::quantile(shown(spectrum), 0.1)).fold(top, f64::min);
         Axes { is_logarithmic: true, ..Axes::filling(size, 0.0..highest_hz, (floor / 2.0).max(1e-7 * top)..3.0 * top) }
     }
 

@@ -10,6 +10,8 @@ mod tones;
 
 use nalgebra::DMatrix;
 
+pub use random::Random;
+
 use crate::linalg::Weights;
 use crate::recording::{Channel, HeaderDetails, Origin};
 use crate::rows::Rows;

@@ -171,3 +171,27 @@ fn the_modes_of_a_channel_add_up_to_it_across_gaps_and_missing_samples() {
     assert!((fastest_hz - 90.0 / std::f64::consts::TAU).abs() < 0.3);
     assert!(scratch.run("emd in.csv --channel flat").err.contains("all residue"));
 }
+
+#[test]
+fn methods_are_compared_against_the_sources_of_a_simulation() {
+    let scratch = Scratch::new();
+    scratch.json("simulate post-nonlinear -o in.csv --truth sources.csv");
+    let found = scratch.json("compare in.csv --methods jade,pca --truth sources.csv --fit-highpass 0");
+    let correlation = |place: usize| found["methods"][place]["score"]["correlation"].as_f64().unwrap();
+    assert!(
+        correlation(0) > 0.9 && correlation(0) > correlation(1) && found["matches"][0][1]["component"] == 2,
+        "{found}"
+    );
+    scratch.json("simulate two-tones -o other.csv");
+    assert!(scratch.run("compare in.csv --truth other.csv").err.contains("another length or rate"));
+}
+
+#[test]
+fn it_fits_into_a_shell_and_a_desktop() {
+    let scratch = Scratch::new();
+    assert!(scratch.run("completions bash").out.contains("--fit-highpass"));
+    scratch.json("desktop-entry --into data");
+    let entry = std::fs::read_to_string(scratch.path("data/applications/demix.desktop")).unwrap();
+    assert!(entry.contains(&format!("Exec=\"{}\" %f", env!("CARGO_BIN_EXE_demix"))));
+    assert!(scratch.path("data/icons/hicolor/scalable/apps/demix.svg").exists());
+}

@@ -153,7 +153,7 @@ impl Quality {
     pub fn describe_events(&self) -> String {
         let intervals_s = self.events_s.windows(2).map(|pair| pair[1] - pair[0]);
         let pace = (self.is_cardiac && self.events_s.len() > 1)
-            .then(|| format!(" at {:.0} a minute", 60.0 / crate::labels::quantile(intervals_s, 0.5)));
+            .then(|| format!(" at {:.0} a minute", 60.0 / crate::stats::quantile(intervals_s, 0.5)));
         words::count(self.events_s.len(), self.event_name()) + &pace.unwrap_or_default()
     }
 

@@ -4,6 +4,7 @@ pub mod classify;
 pub mod evoked;
 mod files;
 mod history;
+pub mod lessons;
 pub mod modes;
 mod picking;
 mod pictures;
@@ -37,6 +38,7 @@ use crate::{Error, Progress, Saved};
 
 pub struct State {
     pub session: Option<Session>,
+    pub lessons: lessons::Lessons,
     pub preferences: Preferences,
     pub recovery: Recovery,
     pub dialog: Option<Dialog>,
@@ -91,6 +93,7 @@ impl State {
     pub fn new(preferences: Preferences, recovery: Recovery) -> Self {
         Self {
             session: None,
+            lessons: Default::default(),
             preferences,
             recovery,
             writing: Vec::new(),
@@ -107,13 +110,14 @@ impl State {
     /// The job to show in the status bar.
     pub fn running(&self) -> Option<&Progress> {
         let own = self.exporting.as_ref().map(|job| &job.progress).or(self.opening.as_ref().map(|job| &job.progress));
-        let own = own.or(self.writing.first().map(|job| &job.progress));
+        let own = own.or(self.writing.first().map(|job| &job.progress)).or(self.lessons.compared.progress());
         own.or(self.batching.as_ref().map(|job| &job.progress))
             .or_else(|| self.session.as_ref().and_then(|s| s.work.running().or(s.view.running())))
     }
 
     pub fn is_busy(&self) -> bool {
         self.running().is_some()
+            || self.lessons.is_busy()
             || self.picking.is_some()
             || self.capture.is_some()
             || self.recovery.is_busy()
@@ -123,6 +127,7 @@ impl State {
     pub fn poll(&mut self, ctx: &Context) {
         self.poll_files(ctx);
         self.poll_writing();
+        self.lessons.poll(self.session.as_ref().map(|session| &session.work));
         self.poll_capture(ctx);
         self.poll_picking();
         self.recovery.follow(self.session.as_ref().map(|session| &session.work));
@@ -225,6 +230,8 @@ impl State {
             (Action::Quit, _) => self.leave(Next::Quit, ctx),
             (Action::Batch, _) => self.dialog = Some(Dialog::Batch(Default::default())),
             (Action::Keys, _) => self.dialog = Some(Dialog::Keys),
+            (Action::Lessons, _) => self.lessons.is_open ^= true,
+            (Action::Compare, _) => self.lessons.go_to(lessons::Lesson::Comparison),
             (Action::About, _) => self.dialog = Some(Dialog::About),
             (Action::Cancel, _) => self.running().into_iter().for_each(Progress::cancel),
             (_, None) => {}
@@ -243,6 +250,8 @@ impl State {
                     None => self.dialog = Some(Dialog::Save(SaveForm::new(&session.work, None))),
                 }
             }
+            // A key must not change what cannot be seen.
+            (_, Some(session)) if self.lessons.is_open => session.view.act(action),
             (_, Some(session)) => session.act(action),
         }
     }

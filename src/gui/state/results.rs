@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::Traces;
-use crate::analysis::{Analysis, Cleaning, ModeStore, Preprocessed};
+use crate::analysis::{Analysis, Cleaning, ModeStore, Preprocessed, Switched};
 use crate::dsp::{Spectra, welch};
 use crate::gui::plot::Maps;
 use crate::labels::Assessment;
-use crate::{Decomposition, Progress, Result, Step};
+use crate::{Decomposition, Progress, Recording, Result, Step};
 
 pub struct Prepared {
     pub made_with: Analysis,
@@ -52,6 +52,12 @@ impl Prepared {
             _ => Arc::new(Traces::new(recording)),
         };
         Self { made_with, steps, result, traces }
+    }
+
+    /// A simulation's truth after the same steps, with every value as it was decided for the recording.
+    pub fn alike(&self, truth: &Recording, progress: &Progress) -> Result<Recording> {
+        let steps = self.result.settled_steps.iter().map(|step| Switched { on: true, step: step.clone() });
+        Ok(Analysis { preprocessing: steps.collect(), ..self.made_with.clone() }.prepare(truth, progress)?.recording)
     }
 }
 

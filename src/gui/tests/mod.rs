@@ -2,6 +2,7 @@
 
 mod classify;
 mod import;
+mod lessons;
 mod main_job;
 mod methods;
 mod modes;

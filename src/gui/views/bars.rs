@@ -35,7 +35,9 @@ pub fn top_bar(ui: &mut Ui, state: &State, commands: &mut Commands) {
                     menu_items(ui, &[Action::Marks, Action::LoadPositions], is_open, commands);
                 });
                 ui.menu_button("View", |ui| view_menu(ui, is_open, commands));
-                ui.menu_button("Help", |ui| menu_items(ui, &[Action::Keys, Action::About], true, commands));
+                ui.menu_button("Help", |ui| {
+                    menu_items(ui, &[Action::Lessons, Action::Keys, Action::About], true, commands)
+                });
             });
         });
         let Some(session) = &state.session else { return };
@@ -81,6 +83,14 @@ fn file_menu(ui: &mut Ui, state: &State, commands: &mut Commands) {
 fn view_menu(ui: &mut Ui, is_open: bool, commands: &mut Commands) {
     let actions = [Action::ZoomIn, Action::ZoomOut, Action::Taller, Action::Flatter, Action::Butterfly];
     menu_items(ui, &actions, is_open, commands);
+    menu_items(ui, &[Action::Compare], is_open, commands);
+    ui.separator();
+    for (zoom, label) in [(0.9, "Small text"), (1.0, "Normal text"), (1.15, "Large text"), (1.3, "Very large text")] {
+        let choice = ui.radio(ui.ctx().zoom_factor() == zoom, label).on_hover_text("Ctrl with + or − changes it too");
+        if choice.clicked() {
+            ui.ctx().set_zoom_factor(zoom);
+        }
+    }
     ui.separator();
     let mut chosen = ui.options(|options| options.theme_preference);
     for (theme, label, tooltip) in [
@@ -106,7 +116,10 @@ pub fn status_bar(ui: &mut Ui, state: &State, commands: &mut Commands) {
         } else if let Some(session) = &state.session {
             ui.weak(session.work.separated.as_ref().map_or("Ready".into(), |s| s.decomposition.describe()));
         }
-        let Some(session) = &state.session else { return };
+        let Some(session) = state.session.as_ref().filter(|s| s.view.tab.is_over_time() && !state.lessons.is_open)
+        else {
+            return;
+        };
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             let (span_s, decimals) = (session.view.time.span_s(), if session.view.time.length_s < 2.0 { 3 } else { 1 });
             let [start, end] = [span_s.start, span_s.end].map(|time_s| words::decimal(time_s, decimals));

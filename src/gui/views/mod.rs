@@ -6,6 +6,7 @@ mod comparison;
 mod components;
 mod evoked;
 mod inspector;
+mod lessons;
 mod modes;
 mod quality;
 mod spectrum;
@@ -14,5 +15,6 @@ mod welcome;
 mod workbench;
 
 pub use bars::{drop_target, messages, status_bar, top_bar};
+pub use lessons::lessons;
 pub use welcome::welcome;
 pub use workbench::workbench;

@@ -13,7 +13,7 @@ use crate::gui::widgets::{act_with, callout, hint, primary, sentence};
 const WIDTH: f32 = 620.0;
 
 pub fn welcome(ui: &mut Ui, state: &State, commands: &mut Commands) {
-    let top = ((ui.available_height() - 480.0) / 2.0).max(WIDE);
+    let top = ((ui.available_height() - 520.0) / 2.0).max(WIDE);
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         ui.add_space(top);
         ui.vertical_centered(|ui| {
@@ -46,11 +46,15 @@ fn contents(ui: &mut Ui, State { preferences, recovery, .. }: &State, commands: 
         let size = vec2(130.0, 34.0);
         act_with(ui, primary(ui, Action::Open.label()).min_size(size), Action::Open, commands);
         act_with(ui, Button::new(Action::OpenByPath.label()).min_size(size), Action::OpenByPath, commands);
-        hint(ui, "or drop a file here: EDF, FIF, EEGLAB, BrainVision, a table…");
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            act_with(ui, Button::new(Action::Lessons.label()).min_size(size), Action::Lessons, commands);
+            hint(ui, "New to ICA?");
+        });
     });
+    hint(ui, "Or drop a file here: EDF, BDF, BrainVision, EEGLAB, FIF, KIT, WFDB, XDF, a matrix or a table.");
 
     ui.add_space(WIDE + GAP);
-    ui.weak("No file at hand? These are simulated, so their clean signal is known.");
+    ui.weak("No file at hand? These are simulated, so their truth is known.");
     ui.horizontal(|ui| [Demo::Mcg, Demo::Eeg].into_iter().for_each(|demo| card(ui, demo, commands)));
     ui.add_space(GAP / 2.0);
     ui.horizontal_wrapped(|ui| {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Work;
-use crate::analysis::{Analysis, Reduction, Switched, screen, signal_to_noise_db};
+use crate::analysis::{Reduction, screen, signal_to_noise_db};
 use crate::gui::jobs::{Job, Task};
 use crate::gui::state::results::{Cleaned, Prepared, Separated};
 use crate::{Decomposition, Error, Progress, Recording, Rejection, Result};
@@ -97,12 +97,10 @@ impl Work {
             let input = &cleaned.input;
             self.score.want(cleaned.after.id, || {
                 let recordings = [&input.traces.recording, &cleaned.after.recording].map(Recording::clone);
-                let steps = input.result.settled_steps.iter().map(|step| Switched { on: true, step: step.clone() });
-                let (truth, alike) =
-                    (truth.clone(), Analysis { preprocessing: steps.collect(), ..input.made_with.clone() });
+                let (truth, input) = (truth.clone(), input.clone());
                 let fitted = separated.decomposition.selection.fitted.clone();
                 move |progress: &Progress| {
-                    let truth = alike.prepare(&truth, progress)?.recording;
+                    let truth = input.alike(&truth, progress)?;
                     Ok(recordings.map(|recording| signal_to_noise_db(&recording, &truth, &fitted)))
                 }
             });

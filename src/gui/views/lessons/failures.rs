@@ -1,0 +1,79 @@
+//! Where each method fails.
+
+use eframe::egui::{Slider, Ui};
+
+use super::plots::{Wave, waves};
+use super::text_and_controls;
+use crate::Demo;
+use crate::gui::command::{Command, Commands};
+use crate::gui::state::lessons::Lessons;
+use crate::gui::theme::palette;
+use crate::gui::widgets::{hint, waiting};
+use crate::lessons::Failure;
+
+/// The title, the text, and what the slider changes.
+fn words(failure: Failure) -> (&'static str, [&'static str; 2], &'static str) {
+    match failure {
+        Failure::GaussianSources => (
+            "FastICA: Gaussian sources",
+            [
+                "FastICA looks only at histograms. Every mixture of Gaussian sources is Gaussian too, so no direction is better than another, and it stops wherever chance favours.",
+                "SOBI does not mind, because these two rhythms differ in speed. Make the sources peaked, and FastICA finds them too.",
+            ],
+            "Peakedness",
+        ),
+        Failure::EqualSpectra => (
+            "SOBI: equal spectra",
+            [
+                "SOBI looks only at how a signal resembles its own past, which is to say at its spectrum. Two sources that ring at the same frequency look alike at every lag, and so do their mixtures.",
+                "FastICA does not mind, because both are far from Gaussian. Move their frequencies apart, and SOBI finds them too.",
+            ],
+            "Distance",
+        ),
+        Failure::OverlappingBands => (
+            "Filters: overlapping bands",
+            [
+                "A filter parts signals by frequency, one channel at a time. This low-pass is set halfway between a 10 Hz rhythm and its interference. Where their bands overlap, it must keep noise or lose signal.",
+                "SOBI uses a second channel, in which the two have other weights, and needs the spectra only to differ a little.",
+            ],
+            "Distance",
+        ),
+        Failure::ModeMixing => (
+            "EMD: mode mixing",
+            [
+                "EMD takes the fastest oscillation at each moment as its first mode. Where a ripple pauses, the fastest is the slow wave itself, so that wave is torn between two modes.",
+                "CEEMDAN fills the pauses with noise, which averages out. Let the ripple go on throughout, and plain EMD is enough.",
+            ],
+            "Ripple's length",
+        ),
+    }
+}
+
+pub fn show(ui: &mut Ui, lessons: &mut Lessons, failure: Failure, commands: &mut Commands) {
+    let ((title, text, slider), trial) = (words(failure), lessons.trial.value().cloned());
+    text_and_controls(ui, title, &text, |ui| {
+        ui.add(Slider::new(&mut lessons.ease, 0.0..=1.0).text(slider))
+            .on_hover_text("The method fails at 0, and has it easy at 1");
+        for attempt in trial.iter().flat_map(|trial| &trial.attempts) {
+            ui.label(format!("{} correlates {:.2} with the source.", attempt.method, attempt.score));
+        }
+        if failure == Failure::ModeMixing {
+            let stepper = ui
+                .button("Watch EMD sift")
+                .on_hover_text("Open the demo of two tones, and go through its sifting step by step");
+            commands.extend(stepper.clicked().then_some(Command::OpenDemo(Demo::TwoTones)));
+        } else {
+            hint(ui, "Each is a mean over several random draws, of which the worst is shown.");
+        }
+    });
+    let (Some(trial), palette) = (trial, palette(ui)) else { return waiting(ui, lessons.trial.error()) };
+    let given =
+        [("The source that is wanted", &trial.wanted, palette.removed), ("A channel", &trial.channel, palette.trace)];
+    let given = given.map(|(title, values, colour)| Wave { title: title.into(), values: values.clone(), colour });
+    let found = trial.attempts.iter().map(|attempt| Wave {
+        title: format!("The nearest that {} comes", attempt.method),
+        values: attempt.found.clone(),
+        colour: palette.after,
+    });
+    waves(ui, ui.available_rect_before_wrap(), given.into_iter().chain(found));
+}

@@ -1,0 +1,143 @@
+//! The kinds of plot that the lessons share.
+
+use std::f64::consts::TAU;
+
+use eframe::egui::{Align2, Color32, Painter, Pos2, Rangef, Rect, Stroke, StrokeKind, Ui, pos2, vec2};
+use nalgebra::DMatrix;
+
+use crate::gui::plot::{RULER_HEIGHT, TimeAxis, diverging};
+use crate::gui::theme::{GAP, TIGHT, palette, small_font};
+use crate::gui::widgets::canvas;
+use crate::lessons::{RATE_HZ, Signals};
+use crate::stats::standardised;
+use crate::words;
+
+const SHOWN_S: f64 = 3.0;
+const TITLE_HEIGHT: f32 = 16.0;
+/// A histogram and a wave's lane reach this many standard deviations to each side.
+const REACH: f64 = 3.6;
+const BINS: usize = 27;
+
+pub struct Wave {
+    pub title: String,
+    pub values: Vec<f64>,
+    pub colour: Color32,
+}
+
+impl Wave {
+    pub fn rows(signals: &Signals, colour: Color32, title: impl Fn(usize) -> String) -> impl Iterator<Item = Self> {
+        signals.row_iter().enumerate().map(move |(index, row)| Self {
+            title: title(index),
+            values: row.iter().copied().collect(),
+            colour,
+        })
+    }
+}
+
+/// Paints a title and an empty plot below it, and gives a painter that stays within the plot.
+pub fn framed(ui: &Ui, rect: Rect, title: &str) -> Painter {
+    let (inner, palette) = (rect.with_min_y(rect.top() + TITLE_HEIGHT).shrink(1.0), palette(ui));
+    ui.painter_at(rect).text(rect.left_top(), Align2::LEFT_TOP, title, small_font(), palette.text);
+    ui.painter().rect(inner, 0.0, palette.plot, Stroke::new(1.0, palette.border), StrokeKind::Outside);
+    canvas(ui, rect.with_max_y(inner.top()), title);
+    ui.painter_at(inner)
+}
+
+/// The first seconds of each, and beside it its histogram against a Gaussian's.
+pub fn waves(ui: &Ui, rect: Rect, waves: impl IntoIterator<Item = Wave>) {
+    let (waves, palette): (Vec<Wave>, _) = (waves.into_iter().collect(), palette(ui));
+    let (height, split) = ((rect.height() - RULER_HEIGHT) / waves.len() as f32, rect.right() - 76.0);
+    let axis = TimeAxis { span_s: 0.0..SHOWN_S, x: Rangef::new(rect.left() + 1.0, split - 1.0) };
+    for (place, Wave { title, values, colour }) in waves.into_iter().enumerate() {
+        let y = Rangef::new(rect.top() + place as f32 * height + 2.0, rect.top() + (place + 1) as f32 * height);
+        let (painter, values) =
+            (framed(ui, Rect::from_x_y_ranges(rect.left()..=split, y), &title), standardised(values));
+        let inner = painter.clip_rect();
+        let reach =
+            values.iter().take((SHOWN_S * RATE_HZ) as usize).fold(REACH, |reach, value| reach.max(1.05 * value.abs()));
+        let y_of = |value: f64| inner.center().y - (value / reach) as f32 * inner.height() / 2.0;
+        axis.paint_grid(&painter, inner.y_range(), palette);
+        let points = values.iter().enumerate().take((SHOWN_S * RATE_HZ) as usize + 1);
+        painter.line(
+            points.map(|(t, &value)| pos2(axis.x_of(t as f64 / RATE_HZ), y_of(value))).collect(),
+            Stroke::new(1.1, colour),
+        );
+
+        let side = Rect::from_x_y_ranges(split + TIGHT..=rect.right(), inner.y_range());
+        let (painter, width, mut counts) = (ui.painter_at(side), 2.0 * REACH / BINS as f64, [0.0; BINS]);
+        values
+            .iter()
+            .filter(|value| value.abs() < REACH)
+            .for_each(|value| counts[(((value + REACH) / width) as usize).min(BINS - 1)] += 1.0);
+        let (bell, tallest) = (values.len() as f64 * width / TAU.sqrt(), counts.iter().copied().fold(0.0, f64::max));
+        let x_of = |count: f64| side.left() + (count / tallest.max(bell)) as f32 * side.width();
+        for (bin, &count) in counts.iter().enumerate() {
+            let low = bin as f64 * width - REACH;
+            painter.rect_filled(
+                Rect::from_two_pos(pos2(side.left(), y_of(low)), pos2(x_of(count), y_of(low + width))),
+                0.0,
+                colour.gamma_multiply(0.55),
+            );
+        }
+        let curve = (-30..=30)
+            .map(|step| f64::from(step) * REACH / 30.0)
+            .map(|value| pos2(x_of(bell * (-value * value / 2.0).exp()), y_of(value)));
+        painter.line(curve.collect(), Stroke::new(1.0, palette.weak));
+    }
+    let foot = rect.bottom() - RULER_HEIGHT;
+    axis.paint_ruler(ui.painter(), foot, palette);
+    ui.painter().text(pos2(split + GAP, foot + 3.0), Align2::LEFT_TOP, "Histogram", small_font(), palette.weak);
+}
+
+/// One signal against the other, with equal scales.
+pub struct Scatter {
+    pub painter: Painter,
+    points_per_unit: f32,
+}
+
+impl Scatter {
+    pub fn new(ui: &Ui, rect: Rect, title: &str, signals: &Signals, reach: f32) -> Self {
+        let side = rect.width().min(rect.height() - TITLE_HEIGHT);
+        let painter = framed(ui, Rect::from_min_size(rect.min, vec2(side, side + TITLE_HEIGHT)), title);
+        let (inner, palette) = (painter.clip_rect(), palette(ui));
+        let scatter = Self { painter, points_per_unit: inner.width() / 2.0 / reach };
+        for step in -(reach as i8)..=reach as i8 {
+            let (at, stroke) = (
+                scatter.place([step.into(); 2]),
+                Stroke::new(1.0, if step == 0 { palette.border } else { palette.grid }),
+            );
+            scatter.painter.vline(at.x, inner.y_range(), stroke);
+            scatter.painter.hline(inner.x_range(), at.y, stroke);
+            scatter.painter.text(pos2(at.x, inner.bottom()), Align2::CENTER_BOTTOM, step, small_font(), palette.weak);
+        }
+        for point in signals.column_iter() {
+            scatter.painter.circle_filled(scatter.place([point[0], point[1]]), 1.1, palette.trace.gamma_multiply(0.35));
+        }
+        scatter
+    }
+
+    pub fn place(&self, [x, y]: [f64; 2]) -> Pos2 {
+        self.painter.clip_rect().center() + self.points_per_unit * vec2(x as f32, -y as f32)
+    }
+
+    pub fn value(&self, place: Pos2) -> [f64; 2] {
+        let offset = (place - self.painter.clip_rect().center()) / self.points_per_unit;
+        [offset.x.into(), (-offset.y).into()]
+    }
+}
+
+/// Values from −1 to 1 as colours, and as numbers if there is room.
+pub fn matrix(ui: &Ui, rect: Rect, title: &str, matrix: &DMatrix<f64>) {
+    let side = rect.width().min(rect.height() - TITLE_HEIGHT);
+    let painter = framed(ui, Rect::from_min_size(rect.min, vec2(side, side + TITLE_HEIGHT)), title);
+    let size = painter.clip_rect().size() / matrix.nrows() as f32;
+    for (place, &value) in matrix.iter().enumerate() {
+        let corner = vec2((place / matrix.nrows()) as f32, (place % matrix.nrows()) as f32) * size;
+        let cell = Rect::from_min_size(painter.clip_rect().min + corner, size);
+        painter.rect_filled(cell, 0.0, diverging(value as f32));
+        if size.x > 32.0 {
+            let ink = if value.abs() > 0.7 { Color32::WHITE } else { Color32::BLACK };
+            painter.text(cell.center(), Align2::CENTER_CENTER, words::decimal(value, 2), small_font(), ink);
+        }
+    }
+}
