@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::dsp::LANES;
 use crate::error::ensure;
 use crate::recording::{Segment, Timeline};
 use crate::{Annotation, Recording, Result, words};
@@ -25,9 +26,11 @@ pub fn apply(recording: &mut Recording, span_s: Range<f64>) -> Result<()> {
     let segments =
         std::iter::once(&first).chain(later).map(|s| Segment { stored_s: s.stored_s - stored_s.start, ..*s });
     recording.timeline = Timeline::new(segments.collect());
-    for channel in &mut recording.channels {
-        let index = |stored_s: f64| ((stored_s * channel.rate_hz).round() as usize).min(channel.len());
-        channel.samples = channel.samples.slice(index(stored_s.start)..index(stored_s.end));
+    for batch in recording.rate_groups().iter().flat_map(|group| group.chunks(LANES)) {
+        let channels = recording.pick(batch);
+        let index = |stored_s: f64| ((stored_s * channels[0].rate_hz).round() as usize).min(channels[0].len());
+        let kept = super::held(&channels, index(stored_s.start)..index(stored_s.end), recording.channels.len());
+        batch.iter().zip(kept).for_each(|(&index, samples)| recording.channels[index].samples = samples);
     }
 
     let kept_s = recording.span_s();

@@ -7,13 +7,17 @@ mod resample;
 #[cfg(test)]
 mod tests;
 
+use std::ops::Range;
+
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 pub use filter::Filter;
 
 use crate::dsp::Cascade;
 use crate::error::invalid;
-use crate::recording::Samples;
+use crate::recording::{Channel, Samples, read_block};
+use crate::rows::{block_len, blocks};
 use crate::{Error, Progress, Recording, Result, words};
 
 /// Above this many values, a changed recording is held in single precision to halve its memory.
@@ -116,6 +120,26 @@ impl Recording {
         recording.notes.extend(notes);
         Ok(recording)
     }
+}
+
+/// `range` of a few of `count` channels of one rate. Computed ones are read together, since a filter works on several
+/// for the price of one.
+fn held(channels: &[Channel], range: Range<usize>, count: usize) -> Vec<Samples> {
+    let is_computed = |channel: &Channel| matches!(channel.samples, Samples::Derived(..));
+    let computed: Vec<Channel> = channels.iter().filter(|channel| is_computed(channel)).cloned().collect();
+    let mut rows: Vec<Vec<f64>> = computed.iter().map(|_| Vec::with_capacity(range.len())).collect();
+    for batch in blocks(range.clone(), block_len(computed.len())).chunks(16) {
+        for block in batch.par_iter().map(|range| read_block(&computed, range.clone())).collect::<Vec<_>>() {
+            rows.iter_mut().zip(block.iter()).for_each(|(row, more)| row.extend(more));
+        }
+    }
+    let mut rows = rows.into_iter();
+    let hold = |channel: &Channel| match is_computed(channel) {
+        true => stored(rows.next().unwrap_or_default(), count),
+        false if range.len() == channel.len() => channel.samples.clone(),
+        false => channel.samples.slice(range.clone()),
+    };
+    channels.iter().map(hold).collect()
 }
 
 /// Holds one of `channels` changed channels.

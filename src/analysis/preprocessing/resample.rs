@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::dsp::Resampler;
+use crate::dsp::{LANES, Resampler};
 use crate::error::ensure;
 use crate::recording::{Channel, Segment, Timeline, bridge, summarise};
 use crate::{Progress, Recording, Result, words};
@@ -40,10 +40,12 @@ pub fn apply(recording: &mut Recording, rate_hz: f64, progress: &Progress) -> Re
             segments,
             lens: &lens,
         };
-        for batch in group.chunks(8) {
+        for batch in group.chunks(LANES) {
             progress.advance(batch[0], count)?;
-            let stored = |&index: &usize| Ok(super::stored(job.resample(&recording.channels[index])?, count));
-            for (&index, samples) in batch.iter().zip(batch.par_iter().map(stored).collect::<Result<Vec<_>>>()?) {
+            let inputs = recording.pick(batch);
+            let held = inputs.par_iter().zip(super::held(&inputs, 0..first.len(), count));
+            let results = held.map(|(input, held)| Ok(super::stored(job.resample(&input.with_samples(held))?, count)));
+            for (&index, samples) in batch.iter().zip(results.collect::<Result<Vec<_>>>()?) {
                 (channels[index].samples, channels[index].rate_hz) = (samples, rate_hz);
             }
         }

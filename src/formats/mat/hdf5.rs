@@ -15,6 +15,7 @@ use crate::formats::matrix::bytes_of;
 use crate::{Error, Progress, Result};
 
 struct Walker<'a> {
+    file_size: u64,
     budget: Budget,
     progress: &'a Progress,
 }
@@ -29,7 +30,7 @@ fn class_of(attributes: &HashMap<String, AttrValue>) -> Option<&str> {
 
 pub fn read(path: &Path, size: u64, progress: &Progress) -> Result<Value> {
     let file = File::open_streaming(path).map_err(explain)?;
-    Walker { budget: Budget::for_file(size), progress }.group(&file.root(), 0)
+    Walker { file_size: size, budget: Budget::for_file(size), progress }.group(&file.root(), 0)
 }
 
 impl Walker<'_> {
@@ -91,6 +92,9 @@ impl Walker<'_> {
         // A chunk is unpacked whole, however little of it the array uses.
         if let Some(chunk) = dataset.chunk_shape().map_err(explain)? {
             self.budget.spend_bytes(bytes_of(&chunk.iter().map(|&side| side as usize).collect::<Vec<_>>(), coding))?;
+            // The crate allocates what a chunk claims before it looks at the file.
+            let claimed = dataset.chunks().map_err(explain)?.iter().map(|chunk| chunk.storage_size).fold(0, u64::saturating_add);
+            ensure!(claimed <= self.file_size, "the file is damaged: an array's chunks claim more than it holds");
         }
         if dtype == DType::ObjectReference {
             self.budget.spend_items(len as usize / coding.bytes())?;

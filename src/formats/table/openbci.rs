@@ -89,7 +89,9 @@ fn lost_samples(counter: &[f64]) -> Vec<(usize, f64)> {
     let step = if 2 * steps().filter(|&step| step == 2.0).count() > counter.len() { 2.0 } else { 1.0 };
     let (low, high) = counter.iter().fold((f64::MAX, f64::MIN), |(low, high), &x| (low.min(x), high.max(x)));
     let cycle = high - low + step;
-    let skipped = steps().enumerate().map(|(row, own)| (row + 1, (own.rem_euclid(cycle) / step).floor() - 1.0));
+    let missing = |own: f64| (own.rem_euclid(cycle) / step).floor() - 1.0;
+    // The Ganglion counts from 0 once and then from 1, so one number less at a new start is no loss.
+    let skipped = steps().enumerate().filter(|&(_, own)| own >= 0.0 || missing(own) > 1.0).map(|(row, own)| (row + 1, missing(own)));
     let lost: Vec<_> = skipped.filter(|(_, count)| (1.0..1e6).contains(count)).collect();
     if lost.len() <= 1 + counter.len() / 50 { lost } else { Vec::new() }
 }

@@ -178,6 +178,9 @@ fn openbci_gets_its_units_and_the_gaps_that_its_counter_shows() {
     let gaps: Vec<f64> = read.timeline.gaps_s().flat_map(|gap| [gap.start, gap.end]).collect();
     assert!(largest_difference(&gaps, &[0.5, 0.515]) < 1e-9);
     assert_eq!(read.start.unwrap().to_string(), "2019-05-15 16:00:53.329");
+    let rows: String = (0..700).map(|k| format!("{}, 1.5, 2, 3, {}\n", (k - 1) % 200 + 1, k % 7)).collect();
+    let ganglion = opened(format!("%OpenBCI Raw EEG Data\n%Sample Rate = 200 Hz\n{rows}").as_bytes(), "txt").unwrap();
+    assert_eq!((ganglion.describe_kinds(), ganglion.timeline.has_gaps()), ("4 EEG, 1 auxiliary".into(), false));
 }
 
 pub fn muse() -> String {

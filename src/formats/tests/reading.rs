@@ -198,7 +198,11 @@ fn a_claim_beyond_the_file_or_the_limits_is_refused_before_it_is_allocated() {
     let nested = |depth| (0..depth).fold(b"<info/>".to_vec(), |inner, _| [&b"<a>"[..], &inner, b"</a>"].concat());
     let mut kit = samples::kit();
     kit[0].1[512 + 268 + 2] = 0x7f;
+    let mut hdf5 = foreign(&["h5py-v73.set"]);
+    // The top byte of a chunk's length.
+    hdf5[0].1[5779] = 0x7f;
     for (files, cause) in [
+        (hdf5, "chunks claim more"),
         (replaced(foreign(&["numpy.npy"]), "(3, 40), }          ", "(3, 400000000000), }"), "cannot hold an array"),
         (replaced(samples::wfdb(), "wfdb 3", "wfdb 3000000"), "reads up to 9999"),
         (replaced(samples::brainvision_ascii(), "Channels=3", "Channels=1e9"), "reads up to 9999"),
