@@ -10,6 +10,7 @@ use crate::Recording;
 use crate::linalg::Real;
 use crate::recording::Channel;
 use crate::rows::Rows;
+pub use crate::separation::correlation;
 
 pub fn sine(hz: f64, time_s: f64) -> f64 {
     (std::f64::consts::TAU * hz * time_s).sin()
@@ -37,14 +38,6 @@ pub fn largest_difference(a: &[f64], b: &[f64]) -> f64 {
     assert_eq!(a.len(), b.len());
     let distance = |(x, y): (&f64, &f64)| if x.is_nan() == y.is_nan() { (x - y).abs() } else { f64::INFINITY };
     a.iter().zip(b).map(distance).fold(0.0, f64::max)
-}
-
-pub fn correlation(a: &[f64], b: &[f64]) -> f64 {
-    let centred = |x: &[f64]| {
-        let vector = nalgebra::DVector::from_column_slice(x);
-        vector.add_scalar(-vector.mean()).normalize()
-    };
-    centred(a).dot(&centred(b))
 }
 
 /// Seeded, so that a failure repeats, and with nothing written beside the source.

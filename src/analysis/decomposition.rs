@@ -1,15 +1,23 @@
 //! The second half of a fit: separate the reduced data into components.
 
+mod computed;
+mod nonlinear;
+#[cfg(test)]
+mod tests;
+
 use std::ops::Range;
 use std::time::Instant;
+
+pub(super) use computed::{computed, computed_together};
+pub(super) use nonlinear::{Correction, Nonlinear};
 
 use super::mixture::Mixture;
 use super::selection::Selection;
 use super::settings::DEFAULT_MOST_ITERATIONS;
 use super::{FitSettings, Reduction};
 use crate::error::ensure;
-use crate::recording::{Channel, Origin};
-use crate::separation::{Convergence, Solver, Unmixing, separate};
+use crate::recording::{Channel, Origin, read_block};
+use crate::separation::{Convergence, History, Solver, Unmixing, separate};
 use crate::{ChannelKind, Lags, Method, Modality, Progress, Recording, Result, words};
 
 /// Below this many samples for each component, there is nothing to estimate.
@@ -32,6 +40,9 @@ pub struct Decomposition {
     pub(crate) scales: Vec<f64>,
     pub(crate) solver: Solver,
     pub(crate) unmixing: Unmixing,
+    pub(super) nonlinear: Option<Nonlinear>,
+    /// Of a nonlinear fit's training. It is not saved.
+    pub(crate) history: History,
     pub(crate) convergence: Convergence,
     pub(crate) seconds: f64,
     pub(crate) components: Recording,
@@ -51,7 +62,15 @@ impl Decomposition {
         let mut notes = reduction.notes.clone();
         let count = checked_count(reduction, settings, &mut notes)?;
         let solver = checked_solver(reduction, settings)?;
-        let (unmixing, convergence) = separate(&reduction.training, &reduction.subspace, count, &solver, progress)?;
+        let (mut nonlinear, mut history) = (None, History::new());
+        let (unmixing, convergence) = if solver.method.is_linear() {
+            separate(&reduction.training, &reduction.subspace, count, &solver, progress)?
+        } else {
+            let (model, unmixing, convergence) =
+                Nonlinear::fit(reduction, count, &solver, (&mut notes, &mut history), progress)?;
+            nonlinear = Some(model);
+            (unmixing, convergence)
+        };
         if !convergence.converged {
             notes.push(format!(
                 "{} stopped after {} without converging, so some components may still be mixed. Try fewer components or another method.",
@@ -60,7 +79,7 @@ impl Decomposition {
             ));
         }
         Ok(Self {
-            components: time_courses(&reduction.recording, &reduction.selection, &unmixing),
+            components: time_courses(&reduction.recording, &reduction.selection, &unmixing, nonlinear.as_ref()),
             recording: reduction.recording.clone(),
             modality: reduction.modality,
             highpass_hz: reduction.highpass_hz,
@@ -69,6 +88,8 @@ impl Decomposition {
             scales: reduction.subspace.scales.clone(),
             solver,
             unmixing,
+            nonlinear,
+            history,
             convergence,
             seconds: started.elapsed().as_secs_f64(),
             notes,
@@ -102,7 +123,17 @@ impl Decomposition {
 
     /// Whether components add up to the channels, so that a map says all that a component does to them.
     pub(crate) fn is_linear(&self) -> bool {
-        true
+        self.nonlinear.is_none()
+    }
+
+    /// After a post-nonlinear fit: readings of fitted channel `place` across its range, each with its corrected value.
+    pub(crate) fn sensor_curve(&self, place: usize) -> Option<Vec<[f64; 2]>> {
+        const STEPS: u8 = 64;
+        let Some(Nonlinear::Corrections(corrections)) = &self.nonlinear else { return None };
+        let (curve, mean) = (&corrections[place].curve, self.selection.summaries[place].mean);
+        let (low, high) = (curve.knots[0], curve.knots[curve.knots.len() - 1]);
+        let readings = (0..=STEPS).map(|step| low + (high - low) * f64::from(step) / f64::from(STEPS));
+        Some(readings.map(|x| [x + mean, curve.at(x) + mean]).collect())
     }
 
     pub(crate) fn count(&self) -> usize {
@@ -161,6 +192,7 @@ fn checked_solver(reduction: &Reduction, settings: &FitSettings) -> Result<Solve
     let longest = reduction.longest_stretch();
     let lags = match (settings.method, &settings.lags) {
         (Method::Sobi, lags) => lags.clone().unwrap_or_else(|| reduction.default_lags()),
+        (method, _) if !method.is_linear() => reduction.default_lags(),
         (Method::Amuse, Some(lags)) => Lags::single(lags.longest()),
         _ => Lags::single(1),
     };
@@ -170,23 +202,39 @@ fn checked_solver(reduction: &Reduction, settings: &FitSettings) -> Result<Solve
         lags.longest(),
         longest / 2
     );
-    let FitSettings { method, contrast, deflation, seed, max_iterations, .. } = *settings;
+    let FitSettings { method, contrast, deflation, seed, max_iterations, networks, .. } = *settings;
     Ok(Solver {
         method,
         lags,
         contrast,
         deflation,
         seed,
+        networks,
         most_iterations: max_iterations.unwrap_or(DEFAULT_MOST_ITERATIONS),
     })
 }
 
 /// The filters were learned on the high-passed copy and are applied to the original. Taking each channel's
 /// mean out first gives components of zero mean, so removing them leaves offsets as they were.
-pub(super) fn time_courses(recording: &Recording, selection: &Selection, unmixing: &Unmixing) -> Recording {
+pub(super) fn time_courses(
+    recording: &Recording,
+    selection: &Selection,
+    unmixing: &Unmixing,
+    nonlinear: Option<&Nonlinear>,
+) -> Recording {
     let inputs = recording.pick(&selection.fitted);
     let rate_hz = inputs[0].rate_hz;
-    let courses = Mixture::new(inputs, unmixing.filters.clone()).centred(&selection.summaries).into_samples();
+    let courses = match nonlinear.map(|model| (model.clone(), model.inputs(recording, selection))) {
+        None => Mixture::new(inputs, unmixing.filters.clone()).centred(&selection.summaries).into_samples(),
+        Some((Nonlinear::Corrections(_), corrected)) => {
+            Mixture::new(corrected, unmixing.filters.clone()).into_samples()
+        }
+        Some((Nonlinear::Networks(networks), inputs)) => {
+            computed_together(inputs.len(), inputs[0].len(), move |range| {
+                networks.components(&read_block(&inputs, range))
+            })
+        }
+    };
     let channels = courses.into_iter().enumerate().map(|(k, samples)| Channel {
         kind: ChannelKind::Unknown,
         ..Channel::new(format!("IC{}", k + 1), "", rate_hz, samples)

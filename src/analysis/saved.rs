@@ -1,4 +1,4 @@
-//! The saved analysis: a JSON file with the recording's identity, the choices, and the fitted matrices.
+//! The saved analysis: a JSON file with the recording's identity, the choices, and the fitted matrices and networks.
 //!
 //! The matrices are stored, and not fitted again on opening, so that the rejected numbers always mean the
 //! components that the user saw.
@@ -6,15 +6,14 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
-use super::decomposition::time_courses;
+use super::decomposition::{Nonlinear, time_courses};
 use super::selection::Selection;
 use super::{Analysis, Decomposition, Loaded, Preprocessed, Source};
 use crate::error::{ensure, invalid};
 use crate::formats::{read_text, save_text};
-use crate::linalg::to_rows;
+use crate::linalg::{from_rows, to_rows};
 use crate::recording::summarise;
 use crate::separation::{Convergence, Solver, Unmixing};
 use crate::{Modality, Progress, Recording, Result};
@@ -51,6 +50,8 @@ struct SavedFit {
     /// Both with one row for each component.
     filters: Vec<Vec<f64>>,
     patterns: Vec<Vec<f64>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    nonlinear: Option<Nonlinear>,
 }
 
 /// A decomposition with what led to it.
@@ -77,6 +78,7 @@ impl SavedAnalysis {
             shares: d.unmixing.shares.clone(),
             filters: to_rows(&d.unmixing.filters),
             patterns: to_rows(&d.unmixing.patterns.transpose()),
+            nonlinear: d.nonlinear.clone(),
         });
         let written_by = concat!("Demix ", env!("CARGO_PKG_VERSION")).into();
         Self { format: FORMAT.into(), version: VERSION, written_by, recording, analysis: analysis.clone(), fit }
@@ -111,7 +113,7 @@ impl SavedAnalysis {
         let made_with = fit.made_with.clone().unwrap_or_else(|| self.analysis.clone());
         let input = made_with.prepare(&loaded.recording, progress)?;
         let decomposition = fit.rebuild(&input.recording, progress)?;
-        decomposition.clean(&self.analysis.rejection)?;
+        decomposition.vet(&self.analysis.rejection)?;
         Ok(Some(Fitted { made_with, input, decomposition }))
     }
 }
@@ -134,7 +136,9 @@ impl SavedFit {
                 && times_suit
                 && !self.shares.is_empty()
                 && is_shaped(&self.filters)
-                && is_shaped(&self.patterns),
+                && is_shaped(&self.patterns)
+                && self.nonlinear.is_none() == self.solver.method.is_linear()
+                && self.nonlinear.iter().all(|model| model.suits(width, self.shares.len())),
         )
     }
 
@@ -147,15 +151,16 @@ impl SavedFit {
             summaries: summarise(&recording.pick(&self.channels), progress)?,
             fitted: self.channels.clone(),
         };
-        let matrix = |rows: &[Vec<f64>]| DMatrix::from_fn(rows.len(), self.channels.len(), |k, i| rows[k][i]);
         let unmixing = Unmixing {
-            filters: matrix(&self.filters),
-            patterns: matrix(&self.patterns).transpose(),
+            filters: from_rows(&self.filters),
+            patterns: from_rows(&self.patterns).transpose(),
             shares: self.shares.clone(),
         };
         let Self { modality, highpass_hz, solver, convergence, seconds, notes, scales, usable, .. } = self.clone();
         Ok(Decomposition {
-            components: time_courses(recording, &selection, &unmixing),
+            components: time_courses(recording, &selection, &unmixing, self.nonlinear.as_ref()),
+            nonlinear: self.nonlinear.clone(),
+            history: Vec::new(),
             recording: recording.clone(),
             inherited_notes: notes.len(),
             modality,

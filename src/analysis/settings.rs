@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::separation::NetworkSettings;
 use crate::{Contrast, Lags, Method, Modality};
 
 /// How to decompose a recording. The default suits most; whatever is `None` follows from the data.
@@ -27,6 +28,8 @@ pub struct FitSettings {
     pub contrast: Contrast,
     /// FastICA finds one component after the other, not all at once.
     pub deflation: bool,
+    /// The networks of MISEP and NLFA.
+    pub networks: NetworkSettings,
     /// The method gives up after this many iterations; 5000 if `None`.
     pub max_iterations: Option<usize>,
     /// For methods with a random start.

@@ -11,6 +11,7 @@ use crate::analysis::Reduction;
 use crate::formats::check_destination;
 use crate::labels::Assessment;
 use crate::linalg::to_rows;
+use crate::separation::Unmixing;
 use crate::{Decomposition, FitSettings, Progress, Recording, Result, words};
 
 #[derive(clap::Args)]
@@ -93,8 +94,13 @@ pub(super) fn fit(
         "residual": decomposition.convergence.residual,
         "singular_values": subspace.singular_values(),
         "variance_shares": decomposition.variance_shares(),
-        "unmixing": to_rows(&decomposition.unmixing.filters),
-        "mixing": to_rows(&decomposition.unmixing.patterns),
     }));
+    let Unmixing { filters, patterns, .. } = &decomposition.unmixing;
+    let matrices = json!({ "unmixing": to_rows(filters), "mixing": to_rows(patterns) });
+    // A script must not take an approximation for the way to the components.
+    outcome.report(if decomposition.is_linear() { matrices } else { json!({ "linear_approximation": matrices }) });
+    if let Some(curves) = (0..fitted.len()).map(|place| decomposition.sensor_curve(place)).collect::<Option<Vec<_>>>() {
+        outcome.report(json!({ "sensor_curves": curves }));
+    }
     Ok(decomposition)
 }

@@ -1,8 +1,10 @@
 //! The options of a fit.
 
 use clap::Args;
+use clap::builder::RangedU64ValueParser;
 
 use super::args::{not_negative, one_of};
+use crate::separation::{HiddenUnit, NetworkSettings};
 use crate::{Contrast, FitSettings, Lags, Method, Modality};
 
 #[derive(Args)]
@@ -23,6 +25,18 @@ pub struct FitArgs {
     /// FastICA finds one component after the other, not all at once
     #[arg(long)]
     deflation: bool,
+    /// The kind of MISEP's hidden units
+    #[arg(long, value_name = "KIND", default_value = "tanh", ignore_case = true, value_parser = one_of(&HiddenUnit::ALL, |u| u.name().into()))]
+    hidden_unit: HiddenUnit,
+    /// How many hidden units MISEP has
+    #[arg(long, value_name = "N", default_value_t = NetworkSettings::default().misep_units, value_parser = unit_count())]
+    misep_units: usize,
+    /// How many hidden units NLFA has
+    #[arg(long, value_name = "N", default_value_t = NetworkSettings::default().nlfa_units, value_parser = unit_count())]
+    nlfa_units: usize,
+    /// Start NLFA's sources from its inputs after PCA whitening
+    #[arg(long)]
+    nlfa_pca: bool,
     /// Give up after this many iterations [default: 5000]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     max_iterations: Option<u32>,
@@ -43,6 +57,10 @@ pub struct FitArgs {
     seed: u64,
 }
 
+fn unit_count() -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..=NetworkSettings::MOST_UNITS as u64)
+}
+
 impl FitArgs {
     pub fn settings(&self) -> FitSettings {
         FitSettings {
@@ -55,6 +73,12 @@ impl FitArgs {
             lags: self.lags.clone(),
             contrast: self.contrast,
             deflation: self.deflation,
+            networks: NetworkSettings {
+                hidden_unit: self.hidden_unit,
+                misep_units: self.misep_units,
+                nlfa_units: self.nlfa_units,
+                pca: self.nlfa_pca,
+            },
             max_iterations: self.max_iterations.map(|most| most as usize),
             seed: self.seed,
         }

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 
 pub use products::{Weights, add_covariance, add_products};
 pub use real::Real;
-pub use small::{nearest_orthonormal, symmetric_eigen, to_rows};
+pub use small::{from_rows, nearest_orthonormal, symmetric_eigen, to_rows};
 
 use crate::rows::{Rows, blocks};
 

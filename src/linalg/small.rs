@@ -7,6 +7,11 @@ pub fn to_rows(matrix: &DMatrix<f64>) -> Vec<Vec<f64>> {
     matrix.row_iter().map(|row| row.iter().copied().collect()).collect()
 }
 
+/// The rows have one length.
+pub fn from_rows(rows: &[Vec<f64>]) -> DMatrix<f64> {
+    DMatrix::from_fn(rows.len(), rows.first().map_or(0, Vec::len), |row, column| rows[row][column])
+}
+
 /// Eigenvalues from the largest down, and their eigenvectors as columns.
 ///
 /// Each eigenvector's largest entry is positive, so the result is fixed by the matrix alone.

@@ -30,6 +30,53 @@ pub enum Method {
     PicardOrthogonal,
     /// By fourth-order cumulants, jointly diagonalised.
     Jade,
+    /// Nonlinear: a network that makes its outputs independent.
+    Misep,
+    /// Nonlinear factor analysis: a network that generates the channels from the sources, learned by variational Bayes.
+    Nlfa,
+    /// Nonlinear: NLFA, started from MISEP's sources.
+    MisepNlfa,
+    /// A learned rising curve for each sensor, and then a linear separation.
+    PostNonlinear,
+}
+
+/// The hidden units of MISEP's separating network.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum HiddenUnit {
+    /// The hyperbolic tangent.
+    #[default]
+    Tanh,
+    /// The arctangent, which flattens more slowly.
+    Arctan,
+    /// Gaussian radial basis functions, with learned centres and widths.
+    Rbf,
+}
+
+/// The networks of MISEP and NLFA.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct NetworkSettings {
+    /// The kind of MISEP's hidden units. NLFA's are always tanh.
+    pub hidden_unit: HiddenUnit,
+    /// How many hidden units MISEP has.
+    pub misep_units: usize,
+    /// How many hidden units NLFA has.
+    pub nlfa_units: usize,
+    /// NLFA's sources start from its inputs after PCA whitening, not from the inputs as they are.
+    pub pca: bool,
+}
+
+impl Default for NetworkSettings {
+    fn default() -> Self {
+        Self { hidden_unit: HiddenUnit::Tanh, misep_units: 10, nlfa_units: 15, pca: false }
+    }
+}
+
+impl NetworkSettings {
+    pub(crate) const MOST_UNITS: usize = 100;
 }
 
 /// FastICA's measure of non-Gaussianity.
@@ -57,10 +104,17 @@ pub struct Solver {
     pub deflation: bool,
     pub seed: u64,
     pub most_iterations: usize,
+    #[serde(default)]
+    pub networks: NetworkSettings,
 }
 
 impl Method {
-    pub(crate) const ALL: [Self; 9] = [
+    #[cfg(test)]
+    pub(crate) fn linear() -> impl Iterator<Item = Self> {
+        Self::ALL.into_iter().filter(|method| method.is_linear())
+    }
+
+    pub(crate) const ALL: [Self; 13] = [
         Self::Sobi,
         Self::Pca,
         Self::Amuse,
@@ -70,6 +124,10 @@ impl Method {
         Self::Picard,
         Self::PicardOrthogonal,
         Self::Jade,
+        Self::Misep,
+        Self::Nlfa,
+        Self::MisepNlfa,
+        Self::PostNonlinear,
     ];
 
     /// Its name in files and on the command line, its label, and what it is good for.
@@ -94,6 +152,16 @@ impl Method {
                 ["picard-o", "Orthogonal Picard", "Picard with components that stay uncorrelated, as FastICA's do"]
             }
             Self::Jade => ["jade", "JADE", "ICA by fourth-order statistics. No random start; for few components"],
+            Self::Misep => ["misep", "MISEP", "Nonlinear ICA by a separating network. For few components"],
+            Self::Nlfa => ["nlfa", "NLFA", "A network that generates the channels, noise included. For few components"],
+            Self::MisepNlfa => {
+                ["misep-nlfa", "MISEP + NLFA", "Nonlinear ICA by MISEP, refined by NLFA. For few components"]
+            }
+            Self::PostNonlinear => [
+                "post-nonlinear",
+                "Post-nonlinear",
+                "Learns and undoes each sensor's saturation, then separates linearly",
+            ],
         }
     }
 
@@ -111,7 +179,19 @@ impl Method {
 
     /// What one iteration is called.
     pub(crate) fn iteration_noun(self) -> &'static str {
-        if matches!(self, Self::Sobi | Self::Amuse | Self::Jade) { "sweep" } else { "iteration" }
+        match self {
+            Self::Sobi | Self::Amuse | Self::Jade => "sweep",
+            _ if self.is_linear() => "iteration",
+            _ => "epoch",
+        }
+    }
+
+    pub(crate) fn is_linear(self) -> bool {
+        !self.uses_networks() && self != Self::PostNonlinear
+    }
+
+    pub(crate) fn uses_networks(self) -> bool {
+        matches!(self, Self::Misep | Self::Nlfa | Self::MisepNlfa)
     }
 
     pub(crate) fn uses_lags(self) -> bool {
@@ -119,7 +199,19 @@ impl Method {
     }
 
     pub(crate) fn starts_at_random(self) -> bool {
-        matches!(self, Self::FastIca | Self::Infomax | Self::InfomaxPlain | Self::Picard | Self::PicardOrthogonal)
+        !matches!(self, Self::Sobi | Self::Pca | Self::Amuse | Self::Jade)
+    }
+}
+
+impl HiddenUnit {
+    pub(crate) const ALL: [Self; 3] = [Self::Tanh, Self::Arctan, Self::Rbf];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Tanh => "tanh",
+            Self::Arctan => "arctan",
+            Self::Rbf => "rbf",
+        }
     }
 }
 

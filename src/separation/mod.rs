@@ -1,7 +1,8 @@
 //! Blind source separation: arrays in, matrices out.
 //!
 //! Every method shares one reduction and whitening ([`Subspace`]) and one way back to the channels
-//! ([`Unmixing`]). A solver is a small function from white data to a square matrix.
+//! ([`Unmixing`]). A solver is a small function from white data to a square matrix. The nonlinear methods
+//! start from such a solution.
 
 mod fastica;
 mod infomax;
@@ -12,8 +13,10 @@ mod lags;
 mod likelihood;
 mod method;
 mod moments;
+mod nonlinear;
 mod nonlinearity;
 mod picard;
+mod recovery;
 mod sobi;
 mod subspace;
 #[cfg(test)]
@@ -27,7 +30,9 @@ use rand::{RngExt, SeedableRng};
 use serde::{Deserialize, Serialize};
 
 pub use lags::Lags;
-pub use method::{Contrast, Method, Solver};
+pub use method::{Contrast, HiddenUnit, Method, NetworkSettings, Solver};
+pub use nonlinear::{Curve, History, Networks, learn_curves, linear_starts, training_points};
+pub use recovery::{correlation, recovery};
 pub use subspace::{Sensor, Subspace};
 pub use unmixing::Unmixing;
 
@@ -58,6 +63,12 @@ impl Convergence {
     fn after(iterations: usize, residual: f64, tolerance: f64) -> Self {
         Self { converged: residual < tolerance, iterations, residual }
     }
+
+    /// Of two stages, of which both must converge.
+    pub fn followed_by(self, next: Self) -> Self {
+        let (converged, iterations) = (self.converged && next.converged, self.iterations + next.iterations);
+        Self { converged, iterations, residual: self.residual.max(next.residual) }
+    }
 }
 
 /// What a solver found: sources = `matrix` × white data.
@@ -67,6 +78,8 @@ struct Solution {
 }
 
 /// Reduces to `count` components, at most the rank, and separates them.
+///
+/// For a nonlinear method this is its linear stage.
 pub fn separate(
     training: &Training,
     subspace: &Subspace,
@@ -85,6 +98,10 @@ pub fn separate(
         Method::Picard => picard::solve(&white, Model::Extended, solver, progress)?,
         Method::PicardOrthogonal => picard::solve(&white, Model::Orthogonal, solver, progress)?,
         Method::Jade => jade::solve(&white, solver, progress)?,
+        Method::Misep | Method::Nlfa | Method::MisepNlfa | Method::PostNonlinear => {
+            let [trusted, _] = nonlinear::trusted_solutions(&white, solver, progress)?;
+            trusted
+        }
     };
     Ok((Unmixing::new(subspace, &solution.matrix)?, solution.convergence))
 }

@@ -38,7 +38,15 @@ pub fn white_mixture() -> Training {
 
 pub fn solver(method: Method) -> Solver {
     let lags = if method == Method::Amuse { "1" } else { "20" }.parse().unwrap();
-    Solver { method, lags, contrast: Contrast::LogCosh, deflation: false, seed: 0, most_iterations: 2000 }
+    Solver {
+        method,
+        lags,
+        contrast: Contrast::LogCosh,
+        deflation: false,
+        seed: 0,
+        most_iterations: 2000,
+        networks: NetworkSettings::default(),
+    }
 }
 
 fn unmix(mixed: &DMatrix<f64>, solver: &Solver) -> (Unmixing, Convergence) {
@@ -76,7 +84,7 @@ fn amari_distance(product: &DMatrix<f64>) -> f64 {
 
 #[test]
 fn every_method_recovers_the_sources_that_its_model_covers_in_any_unit() {
-    for method in Method::ALL {
+    for method in Method::linear() {
         let rows: &[usize] = if method == Method::InfomaxPlain { &[0, 2, 4] } else { &[0, 1, 2, 3, 4, 5] };
         let mut mixing = gaussian_matrix(10, rows.len(), 4);
         if method == Method::Pca {
@@ -96,7 +104,7 @@ fn every_method_recovers_the_sources_that_its_model_covers_in_any_unit() {
 #[test]
 fn components_are_ordered_signed_and_invertible() {
     let mixed = gaussian_matrix(7, 5, 5) * sources(5, 6000, 6);
-    for method in Method::ALL {
+    for method in Method::linear() {
         let Unmixing { filters, patterns, shares } = unmix(&mixed, &solver(method)).0;
         assert!(shares.is_sorted_by(|a, b| a >= b) && (shares.iter().sum::<f64>() - 1.0).abs() < 0.05);
         assert!(patterns.column_iter().all(|pattern| pattern[pattern.iamax()] > 0.0));
@@ -107,7 +115,7 @@ fn components_are_ordered_signed_and_invertible() {
 #[test]
 fn the_number_of_threads_changes_nothing() {
     let mixed = gaussian_matrix(6, 6, 7) * sources(6, 20_000, 8);
-    for method in Method::ALL {
+    for method in Method::linear() {
         let on = |threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             pool.install(|| unmix(&mixed, &solver(method)))
@@ -121,7 +129,7 @@ fn every_method_can_be_cancelled() {
     let (training, subspace) = reduced(&sources(4, 2000, 9));
     let progress = Progress::default();
     progress.cancel();
-    for method in Method::ALL {
+    for method in Method::linear() {
         assert!(matches!(separate(&training, &subspace, 4, &solver(method), &progress), Err(crate::Error::Cancelled)));
     }
 }
@@ -159,7 +167,7 @@ fn pca_gives_the_contribution_ratios_of_the_covariance() {
 #[test]
 fn the_iteration_limit_is_never_reported_as_convergence() {
     let mixed = gaussian_matrix(6, 6, 1) * sources(6, 4000, 2);
-    for method in Method::ALL.into_iter().filter(|&method| method != Method::Pca) {
+    for method in Method::linear().filter(|&method| method != Method::Pca) {
         let convergence = unmix(&mixed, &Solver { most_iterations: 2, ..solver(method) }).1;
         assert!(!convergence.converged && convergence.iterations == 2 && convergence.residual > 1e-6, "{method:?}");
     }
@@ -179,7 +187,7 @@ fn any_seed_leads_to_the_same_well_separated_sources() {
 
 #[test]
 fn gaussian_noise_and_a_single_component_upset_no_method() {
-    for method in Method::ALL {
+    for method in Method::linear() {
         for rows in [1, 5] {
             let unmixing = unmix(&gaussian_matrix(rows, 1000, 1), &Solver { most_iterations: 200, ..solver(method) }).0;
             assert!(

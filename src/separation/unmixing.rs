@@ -29,18 +29,28 @@ impl Unmixing {
         let inverse = solution.clone().try_inverse().filter(|inverse| inverse.iter().all(|x| x.is_finite()));
         let inverse = inverse.ok_or_else(|| invalid!("the components collapsed into each other; try fewer of them"))?;
 
-        let scaled = subspace.colouring(count) * inverse;
+        let (filters, scaled) = (solution * subspace.whitening(count), subspace.colouring(count) * inverse);
+        Ok(Self::arranged(&filters, &scaled, &subspace.scales, subspace.total_variance()).0)
+    }
+
+    /// `scaled` holds the patterns, and `total` the variance, of the channels times `scales`.
+    /// Also returns which row of `filters` each component came from, and with which sign.
+    pub(super) fn arranged(
+        filters: &DMatrix<f64>,
+        scaled: &DMatrix<f64>,
+        scales: &[f64],
+        total: f64,
+    ) -> (Self, Vec<(usize, f64)>) {
+        let (count, channels) = filters.shape();
         let variances: Vec<f64> = scaled.column_iter().map(|pattern| pattern.norm_squared()).collect();
         let mut order: Vec<usize> = (0..count).collect();
         order.sort_by(|&a, &b| variances[b].total_cmp(&variances[a]));
         let signs: Vec<f64> = order.iter().map(|&k| scaled[(scaled.column(k).iamax(), k)].signum()).collect();
-
-        let filters = solution * subspace.whitening(count);
-        let channels = subspace.scales.len();
-        Ok(Self {
+        let unmixing = Self {
             filters: DMatrix::from_fn(count, channels, |k, i| filters[(order[k], i)] * signs[k]),
-            patterns: DMatrix::from_fn(channels, count, |i, k| scaled[(i, order[k])] * signs[k] / subspace.scales[i]),
-            shares: order.iter().map(|&k| variances[k] / subspace.total_variance()).collect(),
-        })
+            patterns: DMatrix::from_fn(channels, count, |i, k| scaled[(i, order[k])] * signs[k] / scales[i]),
+            shares: order.iter().map(|&k| variances[k] / total).collect(),
+        };
+        (unmixing, order.into_iter().zip(signs).collect())
     }
 }

@@ -1,9 +1,9 @@
 use super::*;
 
 #[test]
-fn every_method_runs_from_the_window() {
+fn every_linear_method_runs_from_the_window() {
     let mut window = Window::separated(Demo::Eeg);
-    for method in Method::ALL.into_iter().skip(1) {
+    for method in Method::linear().skip(1) {
         window.choose_method(method.label());
         window.press("Separate");
         assert_eq!(window.session().work.separated.as_ref().unwrap().decomposition.solver.method, method);

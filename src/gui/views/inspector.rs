@@ -1,5 +1,7 @@
 //! Everything about one component, and what removing just that one does.
 
+mod learned;
+
 use eframe::egui::{
     Align, Align2, Button, Layout, Mesh, Rect, RichText, Sense, Stroke, StrokeKind, Ui, UiBuilder, pos2, vec2,
 };
@@ -31,6 +33,8 @@ pub fn show(ui: &mut Ui, work: &Work, separated: &std::sync::Arc<Separated>, vie
     let (area, palette) = (ui.available_rect_before_wrap(), palette(ui));
     let (upper, lower) = area.split_top_bottom_at_fraction(0.42);
     let (lower_left, lower_right) = lower.with_min_y(lower.top() + GAP).split_left_right_at_fraction(0.7);
+    let is_linear = separated.decomposition.is_linear();
+    let (lower_right, learned) = lower_right.split_top_bottom_at_fraction(if is_linear { 1.0 } else { 0.3 });
     let side = (upper.height() - 20.0).min(0.24 * upper.width());
     let (map, charts) = upper.split_left_right_at_x(upper.left() + side + 2.0 * GAP);
     let (spectrum, rest) = charts.split_left_right_at_fraction(0.38);
@@ -78,6 +82,11 @@ pub fn show(ui: &mut Ui, work: &Work, separated: &std::sync::Arc<Separated>, vie
             commands,
         );
     });
+    if !is_linear {
+        pane(learned, learned::title(&separated.decomposition), &mut |ui| {
+            learned::show(ui, &separated.decomposition, index)
+        });
+    }
     let Some(inspected) = inspected else { return };
     pane(effect, "The channels that it touches most, with it (grey) and without", &mut |ui| {
         let touched: Vec<usize> =
@@ -113,7 +122,7 @@ pub fn show(ui: &mut Ui, work: &Work, separated: &std::sync::Arc<Separated>, vie
 
 fn header(ui: &mut Ui, work: &Work, separated: &Separated, index: usize, commands: &mut Commands) {
     let (assessment, rejection) = (&separated.assessments[index], &work.analysis.rejection);
-    let is_rejected = rejection.components.contains(&(index + 1)) || rejection.within.contains_key(&(index + 1));
+    let is_rejected = rejection.touches(index + 1);
     ui.horizontal(|ui| {
         ui.heading(format!("Component {}", index + 1));
         let share = words::significant(100.0 * separated.decomposition.variance_shares()[index], 2);

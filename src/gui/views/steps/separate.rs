@@ -5,10 +5,12 @@ use eframe::egui::{Button, CollapsingHeader, ComboBox, DragValue, Grid, RichText
 use super::{heading, notes};
 use crate::analysis::DEFAULT_MOST_ITERATIONS;
 use crate::gui::command::{Action, Commands};
+use crate::gui::plot::training_curve;
 use crate::gui::state::Work;
 use crate::gui::theme::palette;
-use crate::gui::widgets::{act_with, primary, sentence};
-use crate::{Contrast, FitSettings, Method};
+use crate::gui::widgets::{act_with, hint, primary, sentence};
+use crate::separation::{HiddenUnit, NetworkSettings, Networks};
+use crate::{Contrast, FitSettings, Method, Progress};
 
 pub fn show(ui: &mut Ui, work: &Work, settings: &mut FitSettings, commands: &mut Commands) {
     let is_current = work.separated.is_some() && !work.is_stale();
@@ -30,6 +32,10 @@ pub fn show(ui: &mut Ui, work: &Work, settings: &mut FitSettings, commands: &mut
             CollapsingHeader::new("Method settings").show_unindented(ui, |ui| method_settings(ui, work, settings));
         folded.header_response.on_hover_text("For experts. The defaults suit most recordings");
     }
+    let count = work.reduction.value().map_or(0, |reduction| reduction.count(settings));
+    if settings.method.uses_networks() && count > Networks::ADVISED_COMPONENTS && !is_current {
+        hint(ui, format!("{count} components will be slow. Keep {} or fewer.", Networks::ADVISED_COMPONENTS));
+    }
     ui.add_enabled_ui(work.can_separate(), |ui| {
         let label = Action::Separate.label();
         let button = if work.can_separate() { primary(ui, label) } else { Button::new(label) };
@@ -38,6 +44,12 @@ pub fn show(ui: &mut Ui, work: &Work, settings: &mut FitSettings, commands: &mut
                 .on_disabled_hover_text("The components are up to date with these settings");
         });
     });
+    let costs = work.running().map(Progress::curve).unwrap_or_default();
+    if !costs.is_empty() {
+        let curve = ui.scope(|ui| training_curve(ui, 120.0, "Cost [nat]", &costs)).response;
+        // The steps above can fill the panel.
+        ui.scroll_to_rect(curve.rect, None);
+    }
     if let Some(separated) = work.separated.as_ref().filter(|_| is_current) {
         notes(ui, "separating", separated.decomposition.own_notes());
     }
@@ -62,6 +74,9 @@ fn method_settings(ui: &mut Ui, work: &Work, settings: &mut FitSettings) {
                 .on_hover_text("Find one component after the other, not all at once");
             ui.end_row();
         }
+        if settings.method.uses_networks() {
+            networks(ui, settings.method, &mut settings.networks);
+        }
         if settings.method.starts_at_random() {
             let label = ui.label("Seed");
             ui.add(DragValue::new(&mut settings.seed).speed(0.1))
@@ -77,6 +92,39 @@ fn method_settings(ui: &mut Ui, work: &Work, settings: &mut FitSettings) {
         }
         ui.end_row();
     });
+}
+
+/// Rows of the settings' grid.
+fn networks(ui: &mut Ui, method: Method, settings: &mut NetworkSettings) {
+    let units = |ui: &mut Ui, label: &str, count: &mut usize| {
+        let label = ui.label(label);
+        ui.add(DragValue::new(count).range(1..=NetworkSettings::MOST_UNITS).speed(0.1))
+            .labelled_by(label.id)
+            .on_hover_text("More hidden units follow sharper bends, and take longer");
+        ui.end_row();
+    };
+    if method != Method::Nlfa {
+        let label = ui.label("Hidden units");
+        let choice =
+            ComboBox::from_id_salt("hidden unit").selected_text(settings.hidden_unit.name()).show_ui(ui, |ui| {
+                HiddenUnit::ALL
+                    .into_iter()
+                    .for_each(|u| _ = ui.selectable_value(&mut settings.hidden_unit, u, u.name()));
+            });
+        choice
+            .response
+            .labelled_by(label.id)
+            .on_hover_text("MISEP's: one of two sigmoids, or Gaussian radial basis functions");
+        ui.end_row();
+        units(ui, "MISEP units", &mut settings.misep_units);
+    }
+    if method != Method::Misep {
+        units(ui, "NLFA units", &mut settings.nlfa_units);
+        ui.label("");
+        ui.checkbox(&mut settings.pca, "PCA first")
+            .on_hover_text("Start NLFA's sources from its inputs after PCA whitening");
+        ui.end_row();
+    }
 }
 
 fn lags(ui: &mut Ui, work: &Work, settings: &mut FitSettings) {

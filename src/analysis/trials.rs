@@ -1,1 +1,0 @@
-//! Trials cut from a recording at its events.
