@@ -1,0 +1,51 @@
+//! The Evoked view: single trials and their image, beside their average and the estimates from few of them.
+
+mod charts;
+mod controls;
+mod image;
+
+use eframe::egui::{Rect, Ui, UiBuilder};
+
+use crate::Error;
+use crate::gui::command::Commands;
+use crate::gui::state::{View, Work};
+use crate::gui::theme::{GAP, WIDE, palette};
+use crate::gui::widgets::{callout, waiting};
+
+pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
+    let evoked = &mut view.evoked;
+    evoked.refresh(work);
+    if evoked.events.value().is_some_and(|events| events.counts().next().is_none()) {
+        ui.vertical_centered(|ui| {
+            ui.add_space(ui.available_height() * 0.35);
+            ui.heading("No events");
+            ui.weak("Trials are cut at annotations or trigger codes, and this recording has none.");
+            ui.weak("Mark spans in Signals and give them one text, or open the simulated evoked potential.");
+        });
+        return;
+    }
+    controls::show(ui, work, evoked, commands);
+    if matches!(evoked.error(), Some(Error::Cancelled))
+        && ui.button("Start again").on_hover_text("It was cancelled").clicked()
+    {
+        evoked.retry();
+    }
+    let Some(waves) = evoked.shown.clone() else { return waiting(ui, evoked.error()) };
+    if !waves.trials.notes.is_empty() {
+        callout(ui, palette(ui).warning, |ui| _ = ui.label(waves.trials.notes.join(" ")));
+    }
+    ui.separator();
+
+    let (left, right) = ui.available_rect_before_wrap().split_left_right_at_fraction(0.42);
+    let (single, image) = left.with_max_x(left.right() - WIDE).split_top_bottom_at_fraction(0.44);
+    let (average, estimates) = right.split_top_bottom_at_fraction(0.44);
+    let mut pane = |name: &str, rect: Rect| {
+        ui.new_child(UiBuilder::new().id_salt(name).max_rect(rect.with_max_y(rect.bottom() - GAP)))
+    };
+    charts::single_trials(&mut pane("single", single), &waves);
+    charts::average(&mut pane("average", average), &waves);
+    charts::estimates(&mut pane("estimates", estimates), &waves, &mut evoked.drawn);
+    if let Some(number) = image::show(&mut pane("image", image), &waves) {
+        evoked.toggle(number);
+    }
+}
