@@ -171,3 +171,18 @@ fn the_m_sequence_is_unlike_every_shift_of_itself() {
         |shift| study::m_sequence(0).zip(study::m_sequence(shift)).take(63).filter(|(a, b)| a == b).count();
     assert!((1..63).all(|shift| agreements(shift) == 31));
 }
+
+#[test]
+fn the_study_deals_two_runs_in_order_and_knows_when_mlans_has_too_few_windows() {
+    let runs = [0, 1].map(|class| series(1, 100, 100, class, |_, _| [5.0 * class as f64, 0.0]).windows);
+    let dealt = study::interleave(runs.clone());
+    for (class, run) in runs.iter().enumerate() {
+        let own = dealt.windows.iter().filter(|window| window.class == Some(class));
+        assert!(own.map(|window| &window.features).eq(run.iter().map(|window| &window.features)));
+    }
+    assert!(dealt.windows.chunk_by(|a, b| a.class == b.class).count() > 8);
+    let rates = |network| study::rates(&dealt, network, 10, 3, &Progress::default()).unwrap();
+    let llgmn = rates(Network::Llgmn).unwrap();
+    assert!((llgmn.training_windows, llgmn.test_windows) == (10, 100) && llgmn.rate > 0.9 && llgmn.convergence == 1.0);
+    assert!(rates(Network::Mlans).is_none());
+}

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::ensure;
+use crate::error::{ensure, invalid};
 use crate::rows::blocks;
 use crate::{Annotation, ChannelKind, Recording, Result, words};
 
@@ -34,7 +34,9 @@ pub struct Span {
 
 /// An annotation for each run of one value.
 fn runs_of(recording: &Recording, column: &str) -> Result<Vec<Annotation>> {
-    let channel = &recording.channels[recording.find_channel(column)?];
+    let found = recording.find_channel(column);
+    let channel = &recording.channels
+        [found.map_err(|error| invalid!("{error}. A column of text is read as annotations, and needs no naming"))?];
     let (mut runs, mut seen): (Vec<Annotation>, Vec<String>) = (Vec::new(), Vec::new());
     for block in
         recording.timeline.ranges(channel.rate_hz, channel.len()).into_iter().flat_map(|all| blocks(all, 1 << 20))
