@@ -146,7 +146,7 @@ impl Export {
     fn choose_format(&mut self, ui: &mut Ui) {
         let current = Format::of_path(&self.field.path()).ok();
         ui.horizontal_wrapped(|ui| {
-            ui.spacing_mut().item_spacing.x = TIGHT / 2.0;
+            ui.spacing_mut().item_spacing.x = TIGHT;
             ui.label("Format");
             for format in Format::ALL {
                 let choice = ui.selectable_label(current == Some(format), format.extension().to_uppercase());
