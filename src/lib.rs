@@ -58,5 +58,5 @@ pub use formats::{Orientation, ReadOptions, SampleType, Saved};
 pub use gui::start as start_window;
 pub use progress::Progress;
 pub use recording::{Annotation, Channel, ChannelKind, Modality, Recording};
-pub use separation::{Contrast, Lags, Method};
+pub use separation::{Contrast, HiddenUnit, Lags, Method, NetworkSettings};
 pub use simulate::{Demo, Simulation};

@@ -23,8 +23,9 @@ pub struct Contender {
     pub fit: Decomposition,
     pub seconds: f64,
     pub converged: bool,
-    /// The mutual information that it takes out of the principal components, in bits for each sample.
-    pub independence_bits: f64,
+    /// The mutual information that it takes out of the principal components, in bits for each sample. It can
+    /// be told only for a linear method.
+    pub independence_bits: Option<f64>,
     pub score: Option<Score>,
     /// For each component of the first method, the index of its partner and their correlation.
     #[serde(skip)]
@@ -117,7 +118,7 @@ impl Comparison {
                 method,
                 seconds: fit.seconds,
                 converged: fit.converged(),
-                independence_bits: non_gaussian_bits(&courses) - plain_bits,
+                independence_bits: fit.is_linear().then(|| non_gaussian_bits(&courses) - plain_bits),
                 score: score.transpose()?,
                 partners: matched(leader.get_or_insert_with(|| courses.clone()), &courses),
                 fit,
@@ -161,9 +162,9 @@ mod tests {
                 && sobi.partners.iter().flatten().all(|partner| partner.1 > 0.999)
         );
         assert!(
-            pca.independence_bits == 0.0
+            pca.independence_bits == Some(0.0)
                 && picard.independence_bits > sobi.independence_bits
-                && sobi.independence_bits > 0.2
+                && sobi.independence_bits > Some(0.2)
         );
         assert!(matches!((sobi.score, pca.score), (Some(Score::SnrDb(a)), Some(Score::SnrDb(b))) if a > b + 2.0));
     }

@@ -50,9 +50,6 @@ pub struct Options {
     /// Take the steps and the fit's settings from a saved analysis, and fit afresh
     #[arg(long, value_name = "FILE.demix")]
     settings: Option<PathBuf>,
-    /// Where the recording of a saved analysis is now
-    #[arg(long, value_name = "FILE")]
-    recording: Option<PathBuf>,
     /// The format to write into a folder [default: each input's own]
     #[arg(long, ignore_case = true, value_parser = one_of(&Format::ALL, |format| format.extension().into()))]
     format: Option<Format>,
@@ -140,7 +137,7 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
         .try_for_each(|path| Report::vet_destination(path, &options.inputs))?;
     let mut run = if options.repeats() {
         check_destination(&options.output, &options.inputs)?;
-        let run = Run::restore(input, options.recording.as_deref(), progress)?;
+        let run = Run::restore(input, options.source.recording.as_deref(), progress)?;
         Run { analysis: options.analysis(Some(run.analysis))?, ..run }
     } else {
         let settings = options.settings.as_deref().map(SavedAnalysis::read).transpose()?;

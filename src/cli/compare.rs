@@ -49,7 +49,12 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
             .chain((!one.converged).then(|| "did not converge".into()));
         let (time, remarks) = (words::significant(one.seconds, 2), words::list(remarks));
         outcome.say(
-            format!("{:20}  {time:>8}  {:>18.2}  {remarks}", one.method.label(), one.independence_bits).trim_end(),
+            format!(
+                "{:20}  {time:>8}  {:>18}  {remarks}",
+                one.method.label(),
+                one.independence_bits.map(|bits| format!("{bits:.2}")).unwrap_or_default()
+            )
+            .trim_end(),
         );
     }
     outcome.say("\nEach component of the first method, and its partners with their correlations");

@@ -115,6 +115,9 @@ fn annotation(text: &str) -> Result<Annotation, &'static str> {
 
 #[derive(clap::Args)]
 pub struct InputArgs {
+    /// Where the recording of a saved analysis is now
+    #[arg(long, value_name = "FILE")]
+    pub recording: Option<PathBuf>,
     #[command(flatten)]
     pub read: ReadArgs,
     #[command(flatten)]
@@ -149,7 +152,7 @@ impl InputArgs {
                 analysis == Analysis::default(),
                 "a saved analysis decides the marks and steps; leave those options out"
             );
-            Run::restore(path, None, progress)?
+            Run::restore(path, self.recording.as_deref(), progress)?
         } else {
             Run::prepare(Loaded::file(path, &self.read.options(), progress)?, analysis, progress)?
         };

@@ -6,7 +6,7 @@ use eframe::egui::{CentralPanel, Context, Panel, Ui};
 
 use super::command::{Action, Command, Commands};
 use super::state::{Preferences, Recovery, State};
-use super::{dialogs, theme, views};
+use super::{dialogs, theme, views, widgets};
 
 pub struct App {
     pub state: State,
@@ -31,6 +31,8 @@ impl App {
 
     fn draw(&mut self, ui: &mut Ui, commands: &mut Commands) {
         let state = &mut self.state;
+        widgets::forget_pictures(ui);
+        widgets::offer_picture(ui, "The whole window", ui.max_rect());
         Panel::top("menu").frame(theme::bar(ui)).show(ui, |ui| views::top_bar(ui, state, commands));
         Panel::bottom("status").frame(theme::bar(ui)).show(ui, |ui| views::status_bar(ui, state, commands));
         views::messages(ui, state, commands);

@@ -70,6 +70,11 @@ impl<K: PartialEq, T: Send + 'static> Task<K, T> {
         self.value()
     }
 
+    /// For a value that is at hand already.
+    pub fn done(key: K, value: Arc<T>) -> Self {
+        Self { key: Some(key), job: None, result: Some(Ok(value)) }
+    }
+
     /// Stops what is running, so that the next [`Self::want`] starts it again. A finished value stays.
     pub fn pause(&mut self) {
         if self.job.is_some() {

@@ -16,6 +16,8 @@ use crate::stats::{quantile, ratio};
 pub struct CardiacFigures {
     pub averaged: Averaged,
     pub figures: Vec<Figure>,
+    /// A cooler keeps step with the heart, so there is no reference, and no figure that needs one.
+    pub is_hidden: bool,
     /// For each channel, the deviation from the average beat during its quiet part.
     pub noise: Vec<f64>,
 }
@@ -70,7 +72,7 @@ impl CardiacFigures {
         layout: Option<&Layout>,
     ) -> Option<Self> {
         let cooled = cooler.and_then(|cooler| without_cooler(signals[0], marks, window, cooler));
-        let compared = [cooled.as_ref().map_or(signals[0], |data| signals[0].with(data)), signals[1]];
+        let compared = [cooled.as_ref().map_or(signals[0], |cooled| signals[0].with(&cooled.data)), signals[1]];
         // The waves are sought before cleaning, which may have removed one, unless a cooler hides the slow ones there.
         let is_hidden = cooler.is_some() && cooled.is_none();
         let landmarks = |of: &Averaged| Landmarks::of(of, if is_hidden { &of.after } else { &of.before });
@@ -108,12 +110,15 @@ impl CardiacFigures {
         figures.push(Figure::new(Measure::WorstSensor, worst / usual));
         for (column, [likeness, turn]) in [(r, [Measure::RMap, Measure::RAngle]), (t, [Measure::TMap, Measure::TAngle])]
         {
-            figures.extend((noise.len() > 2).then(|| Figure::new(likeness, averaged.correlation(column))));
-            let [before, after] = averaged.maps(column).map(|map| layout?.angle_degrees(&map));
+            figures.extend((noise.len() > 2).then(|| Figure::new(likeness, reference.correlation(column))));
+            let [before, after] = reference.maps(column).map(|map| layout?.angle_degrees(&map));
             figures
                 .extend(before.zip(after).map(|(a, b)| Figure::new(turn, (b - a + 180.0).rem_euclid(360.0) - 180.0)));
         }
-        Some(Self { averaged, figures, noise })
+        figures.retain(|figure| !is_hidden || matches!(figure.measure, Measure::SignalToNoise | Measure::WorstSensor));
+        let errors = figures.iter_mut().filter_map(|figure| figure.standard_error.as_mut());
+        errors.for_each(|error| *error *= cooled.as_ref().map_or(1.0, |cooled| cooled.doubt));
+        Some(Self { averaged, figures, is_hidden, noise })
     }
 }
 

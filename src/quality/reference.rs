@@ -12,12 +12,19 @@ use super::{BeatGrid, Signals, Window};
 use crate::labels::Cycles;
 use crate::rows::Rows;
 
-const ROUNDS: usize = 3;
 /// Beats that keep to one phase of the cooler's cycle, or of a low harmonic, by more than this cannot be told from it.
-const MOST_LOCKING: f64 = 0.6;
+const MOST_LOCKING: f64 = 0.94;
+/// The share of the cooler that may be left.
+const TOLERANCE: f64 = 0.001;
+
+pub struct Reference {
+    pub data: Rows<f32>,
+    /// How many times less sure it is for the likeness of heart and cooler.
+    pub doubt: f64,
+}
 
 /// `None` if heart and cooler are too much in step.
-pub fn without_cooler(before: Signals, marks: &[usize], window: Window, cooler: &Cycles) -> Option<Rows<f32>> {
+pub fn without_cooler(before: Signals, marks: &[usize], window: Window, cooler: &Cycles) -> Option<Reference> {
     let period = before.samples(cooler.period_s);
     let phase = |mark: &usize| {
         let start = cooler.starts[..cooler.starts.partition_point(|start| start <= mark)].last().unwrap_or(&0);
@@ -25,21 +32,24 @@ pub fn without_cooler(before: Signals, marks: &[usize], window: Window, cooler: 
     };
     let locking =
         |harmonic: f64| marks.iter().map(|mark| Complex64::cis(TAU * harmonic * phase(mark))).sum::<Complex64>().norm();
-    if [1.0, 2.0, 3.0].map(locking).iter().any(|&sum| sum > MOST_LOCKING * marks.len() as f64) {
+    let locking = [1.0, 2.0, 3.0].map(locking).into_iter().fold(0.0, f64::max) / marks.len() as f64;
+    if locking > MOST_LOCKING {
         return None;
     }
+    // Each round leaves the square of the locking.
+    let rounds = (TOLERANCE.ln() / (2.0 * locking.ln())).ceil().max(2.0) as usize;
     let beats = BeatGrid::new(marks, window, before.stretches);
     let cycles = BeatGrid::new(&cooler.starts, Window { before: 0, after: period }, before.stretches);
     let mut result = before.data.view().map(|x| x);
     result.iter_mut().collect::<Vec<_>>().into_par_iter().for_each(|row| {
         // Each average holds a little of the other source, so they are found in turns.
         let mut rest = row.to_vec();
-        for _ in 0..ROUNDS {
+        for _ in 0..rounds {
             let beat = beats.template(&rest);
             beats.subtract(&mut rest, &beat);
             let cycle = cycles.template(&rest);
             [&mut rest[..], &mut *row].into_iter().for_each(|values| cycles.subtract(values, &cycle));
         }
     });
-    Some(result)
+    Some(Reference { data: result, doubt: (1.0 - locking * locking).recip() })
 }

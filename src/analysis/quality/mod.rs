@@ -88,7 +88,11 @@ impl Quality {
         let cardiac = window
             .and_then(|window| CardiacFigures::new(signals, &events.marks, window, cooler.as_ref(), layout.as_ref()));
         let (averaged, mut figures, per_sensor) = match cardiac {
-            Some(CardiacFigures { averaged, figures, noise }) => (Some(averaged), figures, noise),
+            Some(CardiacFigures { averaged, figures, is_hidden, noise }) => {
+                let why = "The cooler keeps step with the heart, so the average before cleaning cannot tell what was kept. Go by the leak test.";
+                notes.extend(is_hidden.then(|| why.into()));
+                (Some(averaged), figures, noise)
+            }
             None => {
                 let blink = (!is_cardiac).then(|| blink(signals, &events, &channels)).flatten();
                 let (averaged, figure) = blink.unzip();

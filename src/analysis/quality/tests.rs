@@ -121,6 +121,11 @@ fn a_cooler_at_the_hearts_rate_or_adrift_is_removed_and_no_leak_is_claimed() {
         assert!(refined > 24.0 && refined > plain + 3.0, "{cooler:?}: {plain} and {refined} dB");
         assert!((case.true_qrs_percent(&case.suggested, &quality) - 100.0).abs() < 1.0);
         assert!(
+            quality.figures.iter().all(|figure| figure.verdict(&Limits::default()) != Verdict::Outside),
+            "{:?}",
+            quality.figures
+        );
+        assert!(
             quality.leak.unwrap().percent == 0.0 && (quality.lines.cooler_hz.unwrap() / cooler.hz - 1.0).abs() < 0.02
         );
     }

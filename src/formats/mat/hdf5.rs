@@ -93,7 +93,8 @@ impl Walker<'_> {
         if let Some(chunk) = dataset.chunk_shape().map_err(explain)? {
             self.budget.spend_bytes(bytes_of(&chunk.iter().map(|&side| side as usize).collect::<Vec<_>>(), coding))?;
             // The crate allocates what a chunk claims before it looks at the file.
-            let claimed = dataset.chunks().map_err(explain)?.iter().map(|chunk| chunk.storage_size).fold(0, u64::saturating_add);
+            let claimed =
+                dataset.chunks().map_err(explain)?.iter().map(|chunk| chunk.storage_size).fold(0, u64::saturating_add);
             ensure!(claimed <= self.file_size, "the file is damaged: an array's chunks claim more than it holds");
         }
         if dtype == DType::ObjectReference {

@@ -91,7 +91,10 @@ fn lost_samples(counter: &[f64]) -> Vec<(usize, f64)> {
     let cycle = high - low + step;
     let missing = |own: f64| (own.rem_euclid(cycle) / step).floor() - 1.0;
     // The Ganglion counts from 0 once and then from 1, so one number less at a new start is no loss.
-    let skipped = steps().enumerate().filter(|&(_, own)| own >= 0.0 || missing(own) > 1.0).map(|(row, own)| (row + 1, missing(own)));
+    let skipped = steps()
+        .enumerate()
+        .filter(|&(_, own)| own >= 0.0 || missing(own) > 1.0)
+        .map(|(row, own)| (row + 1, missing(own)));
     let lost: Vec<_> = skipped.filter(|(_, count)| (1.0..1e6).contains(count)).collect();
     if lost.len() <= 1 + counter.len() / 50 { lost } else { Vec::new() }
 }

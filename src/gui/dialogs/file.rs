@@ -42,12 +42,12 @@ impl FileForm {
         ending: &str,
         write: impl Fn(&Path, &Progress) -> Result<Saved> + Send + Sync + 'static,
     ) -> Command {
-        Self::one_of(title, about, work, ending, vec![(String::new(), FileUse::Write(Arc::new(write)))])
+        Self::one_of(title, about, &work.place(), ending, vec![(String::new(), FileUse::Write(Arc::new(write)))])
     }
 
     /// There is at least one choice.
-    pub fn one_of(title: &str, about: &str, work: &Work, ending: &str, choices: Vec<(String, FileUse)>) -> Command {
-        let mut name = work.place().with_extension("").into_os_string();
+    pub fn one_of(title: &str, about: &str, place: &Path, ending: &str, choices: Vec<(String, FileUse)>) -> Command {
+        let mut name = place.with_extension("").into_os_string();
         name.push(ending);
         Self::ask(title, about, &PathBuf::from(name), choices)
     }
@@ -70,15 +70,15 @@ impl FileForm {
         &self.choices[self.chosen].1
     }
 
-    fn vet(&self, path: &Path, work: &Work) -> Result<()> {
+    fn vet(&self, path: &Path, work: Option<&Work>) -> Result<()> {
         match self.then() {
-            FileUse::Write(_) => drop(vet_destination(path, &work.input_files())?),
+            FileUse::Write(_) => drop(vet_destination(path, &work.map(Work::input_files).unwrap_or_default())?),
             FileUse::Read(_) => ensure!(path.is_file(), "there is no such file"),
         }
         Ok(())
     }
 
-    pub fn show(&mut self, ui: &mut Ui, work: &Work, commands: &mut Commands) {
+    pub fn show(&mut self, ui: &mut Ui, work: Option<&Work>, commands: &mut Commands) {
         ui.heading(&self.title);
         ui.weak(&self.about);
         if self.choices.len() > 1 {

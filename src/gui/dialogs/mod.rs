@@ -79,7 +79,7 @@ pub fn show(ctx: &Context, state: &mut State, commands: &mut Commands) {
         match (dialog, work) {
             (Dialog::Path(form), _) => form.show(ui, commands),
             (Dialog::Import(form), _) => form.show(ui, commands),
-            (Dialog::File(form), Some(work)) => form.show(ui, work, commands),
+            (Dialog::File(form), work) => form.show(ui, work, commands),
             (Dialog::Export(form), Some(work)) => form.show(ui, work, commands),
             (Dialog::Channels(form), Some(work)) => form.show(ui, work, commands),
             (Dialog::Step(form), Some(work)) => form.show(ui, work, commands),

@@ -5,6 +5,7 @@ use egui_plot::{AxisHints, GridInput, GridMark, Line, Plot};
 
 use super::round_down;
 use crate::gui::theme::{palette, small_font};
+use crate::gui::widgets::offer_picture;
 use crate::words;
 
 /// About `count` round marks.
@@ -39,6 +40,7 @@ pub fn chart<'a>(ui: &Ui, name: &str, x_label: &str, y_label: &str) -> Plot<'a> 
 pub fn training_curve(ui: &mut Ui, height: f32, label: &str, values: &[f64]) {
     let points: Vec<[f64; 2]> = (1..).zip(values).map(|(step, &value)| [f64::from(step), value]).collect();
     let line = Line::new(label, points).color(palette(ui).accent).width(1.5);
+    offer_picture(ui, "Training curve", ui.available_rect_before_wrap().with_max_y(ui.cursor().top() + height));
     let shown = chart(ui, label, "Step", label).height(height).show(ui, |plot| plot.line(line));
     shown.response.accessible_name("Training curve");
 }

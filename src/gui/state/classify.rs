@@ -54,7 +54,7 @@ pub struct Classified {
 type Origin = (Option<u64>, Analysis);
 
 fn origin(work: &Work) -> Origin {
-    let mut analysis = Analysis { fit: Default::default(), ..work.analysis.clone() };
+    let mut analysis = Analysis { fit: Default::default(), ..work.analysis.for_cleaning() };
     analysis.marks.annotations.retain(|annotation| !is_prediction(annotation));
     (work.separated.as_ref().filter(|_| analysis.removes_anything()).map(|separated| separated.traces.id), analysis)
 }

@@ -33,9 +33,10 @@ impl State {
             let slot = capture.image.clone();
             ctx.request_screenshot(move |image| drop(slot.set(image)));
         }
-        match (capture.image.get().cloned(), &self.session) {
-            (Some(image), Some(session)) => {
-                let command = picture_form(&session.work, &image, offered_pictures(ctx), ctx.pixels_per_point());
+        match capture.image.get().cloned() {
+            Some(image) => {
+                let work = self.session.as_ref().map(|session| &session.work);
+                let command = picture_form(work, &image, offered_pictures(ctx), ctx.pixels_per_point());
                 self.capture = None;
                 self.apply(command, ctx);
             }
@@ -48,9 +49,9 @@ impl State {
     }
 }
 
-fn picture_form(work: &Work, image: &Arc<ColorImage>, plots: Vec<(String, Rect)>, scale: f32) -> Command {
+fn picture_form(work: Option<&Work>, image: &Arc<ColorImage>, plots: Vec<(String, Rect)>, scale: f32) -> Command {
     let choice = |(name, rect): (String, Rect)| {
-        let (image, inputs) = (image.clone(), work.input_files());
+        let (image, inputs) = (image.clone(), work.map(Work::input_files).unwrap_or_default());
         let write = move |path: &Path, _: &Progress| {
             let encode = || {
                 ensure!(
@@ -69,7 +70,13 @@ fn picture_form(work: &Work, image: &Arc<ColorImage>, plots: Vec<(String, Rect)>
         (name, FileUse::Write(Arc::new(write)))
     };
     let about = "As it is on screen. A larger window gives a larger picture.";
-    FileForm::one_of("Save a picture", about, work, ".png", plots.into_iter().map(choice).collect())
+    FileForm::one_of(
+        "Save a picture",
+        about,
+        &work.map_or("demix".into(), Work::place),
+        ".png",
+        plots.into_iter().map(choice).collect(),
+    )
 }
 
 pub(super) fn report_form(work: &Work) -> Result<Command> {
@@ -91,5 +98,5 @@ pub(super) fn report_form(work: &Work) -> Result<Command> {
     };
     let choices = [("With the file's name and date", false), ("Without them", true)].map(choice).into();
     let about = "One HTML file with the steps, the rejected components, before and after, and the quality. End the name in .json for the figures alone.";
-    Ok(FileForm::one_of("Save a report", about, work, "-report.html", choices))
+    Ok(FileForm::one_of("Save a report", about, &work.place(), "-report.html", choices))
 }

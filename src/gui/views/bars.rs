@@ -72,10 +72,11 @@ fn file_menu(ui: &mut Ui, state: &State, commands: &mut Commands) {
     ui.separator();
     menu_items(
         ui,
-        &[Action::Save, Action::SaveAs, Action::Export, Action::Report, Action::Picture, Action::Close],
+        &[Action::Save, Action::SaveAs, Action::Export, Action::Report, Action::Close],
         state.session.is_some(),
         commands,
     );
+    menu_items(ui, &[Action::Picture], true, commands);
     ui.separator();
     menu_items(ui, &[Action::Batch, Action::Quit], true, commands);
 }

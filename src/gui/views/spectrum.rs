@@ -6,7 +6,7 @@ use crate::analysis::Spectrum;
 use crate::gui::plot::{Curve, FrequencyAxis};
 use crate::gui::state::{SpectrumOf, Traces, View, Work};
 use crate::gui::theme::palette;
-use crate::gui::widgets::{hint, legend, toggle};
+use crate::gui::widgets::{hint, legend, offer_picture, toggle};
 use crate::{Progress, Recording};
 
 const RESPONSE_HEIGHT: f32 = 150.0;
@@ -71,6 +71,7 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View) {
     let result = &work.prepared.result;
     let height =
         ui.available_height() - if result.has_filters() { RESPONSE_HEIGHT + ui.spacing().item_spacing.y } else { 0.0 };
+    offer_picture(ui, "The spectrum alone", ui.available_rect_before_wrap().with_max_y(ui.cursor().top() + height));
     axis.show_spectra(ui, height, &first.unit, floor, curves.collect());
     if result.has_filters() {
         axis.show_response(ui, RESPONSE_HEIGHT, |hz| result.gain_db(hz));

@@ -7,7 +7,7 @@ use crate::gui::command::{Action, Commands, Edit};
 use crate::gui::plot::{Column, Stack, lanes, overview};
 use crate::gui::state::{Tab, View, Work};
 use crate::gui::theme::{self, WIDE, palette};
-use crate::gui::widgets::{act_with, callout, forget_pictures, offer_picture, primary, toggle};
+use crate::gui::widgets::{act_with, callout, offer_picture, primary, toggle};
 use crate::words;
 
 const TABS: [(Tab, &str, &str); 8] = [
@@ -22,7 +22,6 @@ const TABS: [(Tab, &str, &str); 8] = [
 ];
 
 pub fn workbench(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
-    forget_pictures(ui);
     let side = Frame::new().fill(palette(ui).panel).inner_margin(Margin { left: 10, right: 2, top: 4, bottom: 0 });
     Panel::left("steps")
         .frame(side)

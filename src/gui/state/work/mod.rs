@@ -86,6 +86,7 @@ impl Work {
         let mut work = Self { analysis, file: Some(std::path::absolute(file)?), ..Self::new(loaded) };
         if let Some(Fitted { made_with, input, decomposition }) = fitted {
             work.prepared = Arc::new(Prepared::new(&made_with, input, &work.loaded));
+            work.preparing = Task::done(made_with.for_preparation(), work.prepared.clone());
             work.separated = Some(Arc::new(Separated::new(decomposition, work.prepared.clone(), made_with, progress)?));
         }
         (work.history, work.saved) = (History::starting_at(work.snapshot()), Some(work.snapshot()));

@@ -14,7 +14,7 @@ use crate::gui::plot::{
 use crate::gui::state::classify::Classified;
 use crate::gui::state::{Line, Shape, View, Work};
 use crate::gui::theme::{GAP, Palette, TIGHT, palette, small_font};
-use crate::gui::widgets::{canvas, clipped_text};
+use crate::gui::widgets::{canvas, clipped_text, offer_picture};
 use crate::words;
 
 const GUTTER: f32 = 84.0;
@@ -49,6 +49,7 @@ pub fn show(ui: &mut Ui, work: &Work, classes: &[String], view: &mut View, comma
     if plot.width() < 40.0 || plot.height() < 100.0 {
         return;
     }
+    offer_picture(ui, "The plot alone", whole);
     let response = canvas(ui, plot, "States over time");
     if !select_span(&response, &TimeAxis { span_s: view.time.span_s(), x }, view, commands) {
         navigate(&response, x, &mut view.time, true);

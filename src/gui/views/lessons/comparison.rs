@@ -10,6 +10,7 @@ use crate::gui::theme::{GAP, TIGHT, WIDE, palette, small_font};
 use crate::gui::widgets::{act, canvas, clipped_text, hint, waiting};
 use crate::{Demo, Method, words};
 
+/// One more takes the place of the last.
 const MOST_METHODS: usize = 4;
 const ROW_HEIGHT: f32 = 62.0;
 const MAP_SIZE: f32 = 44.0;
@@ -19,7 +20,7 @@ const GOOD_MATCH: f64 = 0.7;
 pub fn show(ui: &mut Ui, lessons: &mut Lessons, session: Option<&mut Session>, commands: &mut Commands) {
     ui.heading("Compare methods");
     ui.label(
-        "Each row is one component of the first method beside its nearest partners. Where methods that rest on different assumptions agree, a source is real. Independence is the mutual information that a method takes out of the principal components.",
+        "Each row is one component of the first method beside its nearest partners. Where methods that rest on different assumptions agree, a source is more likely to be real. Independence is the mutual information that a method takes out of the principal components.",
     );
     let Some(Session { view, .. }) = session else {
         ui.add_space(WIDE);
@@ -106,13 +107,10 @@ fn choose_methods(ui: &mut Ui, lessons: &mut Lessons) {
     for method in Method::ALL {
         let is_chosen = methods.contains(&method);
         let button = eframe::egui::Button::new(method.label()).small().selected(is_chosen);
-        let button = ui.add_enabled(if is_chosen { methods.len() > 1 } else { methods.len() < MOST_METHODS }, button);
-        if button
-            .on_hover_text(method.about())
-            .on_disabled_hover_text(format!("Compare 1 to {MOST_METHODS} methods"))
-            .clicked()
-        {
+        let button = ui.add_enabled(!is_chosen || methods.len() > 1, button);
+        if button.on_hover_text(method.about()).clicked() {
             methods.retain(|other| *other != method);
+            methods.truncate(MOST_METHODS - 1);
             methods.extend((!is_chosen).then_some(method));
             lessons.methods = Some(methods.clone());
         }
@@ -138,9 +136,9 @@ fn headings(ui: &mut Ui, compared: &Compared, columns: &[Rangef]) {
         hint(
             &mut ui,
             format!(
-                "{} s, independence {:.2} bit",
+                "{} s{}",
                 words::significant(one.seconds.max(0.001), 2),
-                one.independence_bits
+                one.independence_bits.map(|bits| format!(", independence {bits:.2} bit")).unwrap_or_default()
             ),
         );
         if let Some(score) = one.score {

@@ -13,7 +13,7 @@ use crate::gui::command::{Action, Commands};
 use crate::gui::state::Session;
 use crate::gui::state::lessons::{Lesson, Lessons};
 use crate::gui::theme::{GAP, WIDE, palette};
-use crate::gui::widgets::{act_with, forget_pictures, hint};
+use crate::gui::widgets::{act_with, hint, offer_picture};
 use crate::lessons::Failure;
 
 const CHAPTERS: [(&str, &[(Lesson, &str)]); 3] = [
@@ -38,7 +38,6 @@ const CHAPTERS: [(&str, &[(Lesson, &str)]); 3] = [
 ];
 
 pub fn lessons(ui: &mut Ui, lessons: &mut Lessons, session: Option<&mut Session>, commands: &mut Commands) {
-    forget_pictures(ui);
     let frame = Frame::new().fill(palette(ui).panel).inner_margin(WIDE - 4.0);
     Panel::left("lessons").frame(frame).resizable(false).exact_size(216.0).show(ui, |ui| {
         ui.with_layout(Layout::top_down_justified(Align::Min), |ui| {
@@ -57,7 +56,7 @@ pub fn lessons(ui: &mut Ui, lessons: &mut Lessons, session: Option<&mut Session>
         });
     });
     CentralPanel::default().frame(frame).show(ui, |ui| {
-        crate::gui::widgets::offer_picture(ui, "The whole view", ui.max_rect());
+        offer_picture(ui, "The whole view", ui.max_rect());
         match lessons.lesson {
             Lesson::Mixing => mixing::show(ui, lessons),
             Lesson::Whitening => whitening::show(ui, lessons),

@@ -13,7 +13,7 @@ use crate::gui::command::Commands;
 use crate::gui::plot::{RULER_HEIGHT, TimeAxis};
 use crate::gui::state::modes::Picture;
 use crate::gui::state::{View, Work};
-use crate::gui::widgets::waiting;
+use crate::gui::widgets::{offer_picture, waiting};
 
 /// The room left of the plots, for each row's name and figures.
 const GUTTER: f32 = 176.0;
@@ -50,6 +50,7 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
 /// The rest of the view without the ruler's strip, and the time axis to the right of `gutter`.
 fn plot_area(ui: &Ui, view: &View, gutter: f32) -> (Rect, TimeAxis) {
     let rect = ui.available_rect_before_wrap().shrink(1.0);
+    offer_picture(ui, "The plot alone", rect);
     let x = Rangef::new((rect.left() + gutter).round(), rect.right().round());
     (rect.with_max_y(rect.bottom() - RULER_HEIGHT), TimeAxis { span_s: view.time.span_s(), x })
 }
