@@ -1,6 +1,6 @@
 //! Nonlinear methods and evoked potentials.
 
-use super::{Scratch, data};
+use super::{Scratch, data, open, values};
 
 #[test]
 fn a_saturated_mixture_is_separated_and_left_exactly_if_nothing_is_rejected() {
@@ -18,6 +18,20 @@ fn a_saturated_mixture_is_separated_and_left_exactly_if_nothing_is_rejected() {
     assert!(ended.code == 0 && ended.err.contains("without converging"), "{}", ended.err);
     assert_eq!(scratch.values("same.csv"), scratch.values("mix.csv"));
     assert_eq!(scratch.run("decompose mix.csv --method misep --misep-units 0").code, 2);
+}
+
+#[test]
+fn stored_networks_and_curves_of_version_1_give_the_exports_that_they_gave_then() {
+    let (scratch, fixtures) = (Scratch::new(), std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures"));
+    for name in ["analysis-v1-networks", "analysis-v1-curves"] {
+        for file in [&format!("{name}.demix"), "export-v1.edf"] {
+            std::fs::copy(fixtures.join(file), scratch.path(file)).unwrap();
+        }
+        scratch.json(&format!("clean {name}.demix -o again.csv"));
+        let then = values(&open(&fixtures.join(format!("{name}.csv")))).concat();
+        let now = scratch.values("again.csv").concat();
+        assert!(then.len() == now.len() && then.iter().zip(now).all(|(a, b)| (a - b).abs() < 1e-3), "{name}");
+    }
 }
 
 #[test]
