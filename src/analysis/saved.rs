@@ -12,7 +12,7 @@ use super::decomposition::{Nonlinear, time_courses};
 use super::selection::Selection;
 use super::{Analysis, Decomposition, Loaded, Preprocessed, Source};
 use crate::error::{ensure, invalid};
-use crate::formats::{read_text, save_text};
+use crate::formats::{parse_versioned, read_text, save_text};
 use crate::linalg::{from_rows, to_rows};
 use crate::recording::summarise;
 use crate::separation::{Convergence, Solver, Unmixing};
@@ -93,18 +93,9 @@ impl SavedAnalysis {
     }
 
     pub fn read(path: &Path) -> Result<Self> {
-        let parse = || {
-            let damaged = |error: serde_json::Error| invalid!("it is not a saved analysis, or is damaged ({error})");
-            let value: serde_json::Value = serde_json::from_str(&read_text(path)?).map_err(damaged)?;
-            ensure!(value["format"] == FORMAT, "it is not a saved analysis");
-            let version = &value["version"];
-            ensure!(
-                *version == VERSION,
-                "its format is version {version}, and this Demix reads version {VERSION}; update Demix"
-            );
-            serde_json::from_value(value).map_err(damaged)
-        };
-        parse().map_err(|error| error.reading(path))
+        read_text(path)
+            .and_then(|text| parse_versioned(&text, FORMAT, VERSION, "a saved analysis"))
+            .map_err(|error| error.reading(path))
     }
 
     /// The decomposition again, if one was saved.

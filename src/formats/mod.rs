@@ -23,6 +23,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod text;
+mod versioned;
 mod wav;
 mod wfdb;
 mod xdf;
@@ -38,6 +39,7 @@ pub use output::{check_destination, save_bytes, save_text, vet_destination};
 pub use positions::{Positions, read_positions};
 pub use table::{save_columns, save_table};
 pub use text::{glimpse, read_text};
+pub use versioned::parse_versioned;
 
 use crate::error::{ensure, invalid};
 use crate::{Progress, Recording, Result, words};

@@ -2,6 +2,9 @@
 
 use nalgebra::DVector;
 
+use crate::linalg::from_rows;
+use crate::stats::matched;
+
 /// Pearson's. It is NaN if either is constant.
 pub fn correlation(a: &[f64], b: &[f64]) -> f64 {
     let centred = |values: &[f64]| {
@@ -22,12 +25,10 @@ fn ranks(values: &[f64]) -> Vec<f64> {
 ///
 /// Ranks, because nonlinear ICA at best finds each source up to a rising or falling function.
 pub fn recovery(sources: &[Vec<f64>], components: &[Vec<f64>]) -> Vec<f64> {
-    let score = |i: usize, k: usize| (correlation(&ranks(&sources[i]), &ranks(&components[k])).abs(), i, k);
-    let mut pairs: Vec<_> = (0..sources.len()).flat_map(|i| (0..components.len()).map(move |k| score(i, k))).collect();
-    let mut found = vec![0.0; sources.len()];
-    while let Some(&(best, source, component)) = pairs.iter().max_by(|a, b| a.0.total_cmp(&b.0)) {
-        found[source] = best;
-        pairs.retain(|&(_, i, k)| i != source && k != component);
-    }
-    found
+    let [sources, components] =
+        [sources, components].map(|rows| from_rows(&rows.iter().map(|row| ranks(row)).collect::<Vec<_>>()));
+    matched(&sources, &components)
+        .into_iter()
+        .map(|partner| partner.map_or(0.0, |(_, correlation)| correlation.abs()))
+        .collect()
 }

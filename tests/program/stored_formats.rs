@@ -54,3 +54,21 @@ fn assert_kept(then: &serde_json::Value, now: &serde_json::Value) {
         None => assert_eq!(then, now),
     }
 }
+
+#[test]
+fn an_analysis_with_modes_and_limits_and_its_report_are_what_they_were() {
+    let scratch = Scratch::new();
+    for name in ["analysis-v1-modes.demix", "export-v1.edf"] {
+        std::fs::copy(fixture(name), scratch.path(name)).unwrap();
+    }
+    scratch.json("clean analysis-v1-modes.demix -o again.csv --report again.json");
+    let (then, now) = (values(&open(&fixture("analysis-v1-modes.csv"))).concat(), scratch.values("again.csv").concat());
+    assert!(then.len() == now.len() && then.iter().zip(now).all(|(a, b)| (a - b).abs() < 1e-6));
+    let [then, now] = [fixture("report-v1.json"), scratch.path("again.json")]
+        .map(|path| serde_json::from_slice::<serde_json::Value>(&std::fs::read(path).unwrap()).unwrap());
+    assert_kept(&then["analysis"], &now["analysis"]);
+    for pointer in ["", "/quality", "/quality/figures", "/quality/figures/alpha_kept", "/rejected/0"] {
+        let [then, now] = [&then, &now].map(|report| report.pointer(pointer).unwrap().as_object().unwrap());
+        assert!(then.keys().all(|key| now.contains_key(key)), "{pointer}");
+    }
+}

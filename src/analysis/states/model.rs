@@ -9,7 +9,7 @@ use super::measure::Measured;
 use super::{Classes, Decisions, Inputs};
 use crate::classify::{BandPower, Classifier, Features, Network, Score, bands_hz};
 use crate::error::{ensure, invalid};
-use crate::formats::{read_text, save_text};
+use crate::formats::{parse_versioned, read_text, save_text};
 use crate::{Progress, Recording, Result, Saved, words};
 
 const FORMAT: &str = "demix-classifier";
@@ -86,15 +86,7 @@ impl Model {
     }
 
     pub(super) fn parse(text: &str) -> Result<Self> {
-        let damaged = |error: serde_json::Error| invalid!("it is not a classifier's model, or is damaged ({error})");
-        let value: serde_json::Value = serde_json::from_str(text).map_err(damaged)?;
-        ensure!(value["format"] == FORMAT, "it is not a classifier's model");
-        let version = &value["version"];
-        ensure!(
-            *version == VERSION,
-            "its format is version {version}, and this Demix reads version {VERSION}; update Demix"
-        );
-        let model: Self = serde_json::from_value(value).map_err(damaged)?;
+        let model: Self = parse_versioned(text, FORMAT, VERSION, "a classifier's model")?;
         BandPower::bins(model.features, model.rate_hz).map_err(|error| invalid!("it is damaged: {error}"))?;
         let (features, classes) = (model.inputs.len() * model.features.bands, model.classes.names.len());
         ensure!(

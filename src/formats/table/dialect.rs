@@ -179,5 +179,6 @@ fn content<'a>(column: impl Iterator<Item = &'a String>, decimal: char) -> Conte
 
 pub fn is_decorated_number(cell: &str, decimal: char) -> bool {
     let digits = cell.trim_start_matches(['(', '-', ' ']).trim_end_matches(|c: char| !c.is_ascii_digit());
-    digits.contains(decimal) && cells::number(digits, decimal).is_some()
+    // With the other decimal mark too, or such a column would be lost as one of labels.
+    [decimal, '.', ','].into_iter().any(|mark| digits.contains(mark) && cells::number(digits, mark).is_some())
 }

@@ -22,6 +22,11 @@ fn refusal(text: &str) -> String {
 }
 
 #[test]
+fn a_column_with_the_other_decimal_mark_is_refused_and_not_taken_for_labels() {
+    assert!(refusal("time;a;b;c\n0;1,5;2,5;0.25\n0,5;2,5;1,5;0.75\n1;3,5;0,5;0.5\n").contains("holds \"0.25\""));
+}
+
+#[test]
 fn tables_as_people_save_them_read_like_the_clean_one() {
     let (_, body) = CLEAN.split_once('\n').unwrap();
     let with_times = |name: &str, time: &dyn Fn(usize) -> String| {

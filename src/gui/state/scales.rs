@@ -3,6 +3,7 @@
 use crate::dsp::Envelope;
 use crate::recording::Unit;
 use crate::rows::blocks;
+use crate::stats::quantile;
 use crate::{ChannelKind, Recording};
 
 /// How large the channels usually are.
@@ -21,11 +22,6 @@ pub struct ScaleGroup {
     pub large_swing: f64,
 }
 
-pub(super) fn quantile(mut values: Vec<f64>, share: f64) -> Option<f64> {
-    let place = (values.len().checked_sub(1)? as f64 * share).round() as usize;
-    Some(*values.select_nth_unstable_by(place, f64::total_cmp).1)
-}
-
 impl Scales {
     /// From short windows spread over the recording, so that the first page does not wait for a full pass.
     pub(super) fn measure(recording: &Recording) -> Self {
@@ -40,8 +36,7 @@ impl Scales {
                 let found =
                     envelopes.iter().map(|envelope| envelope.0[place][0]).map(|[low, high]| f64::from(high - low));
                 let share = if channels[place].kind.is_signal() { 0.5 } else { 1.0 };
-                swings[index] =
-                    quantile(found.filter(|swing| swing.is_normal() && *swing > 0.0).collect(), share).unwrap_or(0.0);
+                swings[index] = quantile(found.filter(|swing| swing.is_normal() && *swing > 0.0), share);
             }
         }
 
@@ -62,7 +57,7 @@ impl Scales {
             let sizes: Vec<f64> =
                 group.channels.iter().map(|&index| swings[index]).filter(|&swing| swing > 0.0).collect();
             [group.median_swing, group.large_swing] =
-                [0.5, 0.98].map(|share| quantile(sizes.clone(), share).unwrap_or(1.0));
+                [0.5, 0.98].map(|share| if sizes.is_empty() { 1.0 } else { quantile(sizes.iter().copied(), share) });
         }
         groups.sort_by_key(|group| (!group.kind.is_signal(), std::cmp::Reverse(group.channels.len())));
         Self { swings, groups }

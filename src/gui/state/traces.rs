@@ -4,10 +4,11 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::scales::{Scales, quantile};
+use super::scales::Scales;
 use crate::dsp::{Envelope, Pyramid};
 use crate::gui::jobs::Task;
 use crate::recording::read_block;
+use crate::stats::quantile;
 use crate::{Progress, Recording};
 
 /// Up to this many samples per pixel, the samples themselves are joined by lines.
@@ -164,6 +165,6 @@ impl Line {
             Shape::Columns(columns) => columns.iter().map(|[low, high]| f64::from(low + high) / 2.0).collect(),
         };
         values.retain(|value| value.is_finite());
-        Self { level: quantile(values, 0.5).unwrap_or(0.0), shape }
+        Self { level: quantile(values, 0.5), shape }
     }
 }

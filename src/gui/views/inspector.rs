@@ -9,10 +9,10 @@ use egui_plot::{AxisHints, Bar, BarChart, Line, Plot};
 
 use crate::analysis::inspection::{BINS, Inspection, REACH, SEGMENT_S};
 use crate::gui::command::{Action, Commands};
-use crate::gui::plot::{Column, Curve, FrequencyAxis, Stack, diverging, lanes};
+use crate::gui::plot::{Column, Curve, FrequencyAxis, Stack, diverging, even_marks, lanes};
 use crate::gui::state::{Inspected, Separated, View, Work};
 use crate::gui::theme::{GAP, palette, small_font};
-use crate::gui::widgets::{act, act_with, hint, sentence};
+use crate::gui::widgets::{act, act_with, hint, offer_picture, sentence};
 use crate::{Progress, Rejection, words};
 
 const MOST_TOUCHED: usize = 4;
@@ -46,6 +46,7 @@ pub fn show(ui: &mut Ui, work: &Work, separated: &std::sync::Arc<Separated>, vie
                 .id_salt(rect.min.x as i32 * 10_000 + rect.min.y as i32)
                 .max_rect(rect.with_max_x(rect.right() - GAP)),
         );
+        offer_picture(&ui, title.split([',', ';']).next().unwrap_or(title), rect);
         hint(&mut ui, title);
         contents(&mut ui);
     };
@@ -178,10 +179,13 @@ fn distribution(ui: &mut Ui, statistics: &Inspection) {
     let bell: Vec<[f64; 2]> =
         (0..BINS).map(centre).map(|x| [x, (-x * x / 2.0).exp() / std::f64::consts::TAU.sqrt()]).collect();
     let marks = |_| [-4.0, 0.0, 4.0].map(|value| egui_plot::GridMark { value, step_size: 4.0 }).to_vec();
-    let shown = chart("histogram", " SD").x_grid_spacer(marks).show(ui, |plot| {
-        plot.bar_chart(BarChart::new("Density", statistics.histogram.iter().enumerate().map(bar).collect()));
-        plot.line(Line::new("Gaussian", bell).color(palette.text));
-    });
+    let shown = chart("histogram", " SD").x_grid_spacer(marks).y_grid_spacer(|input| even_marks(&input, 2.0)).show(
+        ui,
+        |plot| {
+            plot.bar_chart(BarChart::new("Density", statistics.histogram.iter().enumerate().map(bar).collect()));
+            plot.line(Line::new("Gaussian", bell).color(palette.text));
+        },
+    );
     shown.response.accessible_name("Histogram chart");
 }
 

@@ -10,7 +10,7 @@ use crate::Error;
 use crate::gui::command::Commands;
 use crate::gui::state::{View, Work};
 use crate::gui::theme::{GAP, WIDE, palette};
-use crate::gui::widgets::{callout, waiting};
+use crate::gui::widgets::{callout, offer_picture, waiting};
 
 pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
     let evoked = &mut view.evoked;
@@ -40,12 +40,13 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
     let (single, image) = left.with_max_x(left.right() - WIDE).split_top_bottom_at_fraction(0.44);
     let (average, estimates) = right.split_top_bottom_at_fraction(0.44);
     let mut pane = |name: &str, rect: Rect| {
+        offer_picture(ui, name, rect);
         ui.new_child(UiBuilder::new().id_salt(name).max_rect(rect.with_max_y(rect.bottom() - GAP)))
     };
-    charts::single_trials(&mut pane("single", single), &waves);
-    charts::average(&mut pane("average", average), &waves);
-    charts::estimates(&mut pane("estimates", estimates), &waves, &mut evoked.drawn);
-    if let Some(number) = image::show(&mut pane("image", image), &waves) {
+    charts::single_trials(&mut pane("Single trials", single), &waves);
+    charts::average(&mut pane("Average", average), &waves);
+    charts::estimates(&mut pane("Estimates", estimates), &waves, &mut evoked.drawn);
+    if let Some(number) = image::show(&mut pane("Image of the trials", image), &waves) {
         evoked.toggle(number);
     }
 }
