@@ -31,7 +31,21 @@ pub struct Cycles {
 impl Cycles {
     /// The share of the power of `course` that comes again with every cycle.
     pub fn share_of(&self, course: &Course) -> f64 {
-        course.locked_share(&self.starts, 0.0, self.period_s)
+        let len = course.samples(self.period_s);
+        // A ringing keeps its own speed when the cycle lengthens, and a stroke is stretched with it.
+        let whole = self.starts.windows(2).filter(|pair| pair[1] < course.stretch_at(pair[0]).end);
+        let stretched = whole.flat_map(|pair| {
+            (0..len).map(move |step| {
+                let place = pair[0] as f64 + (step * (pair[1] - pair[0])) as f64 / len as f64;
+                course.values[place as usize] * (1.0 - place.fract())
+                    + course.values[place as usize + 1] * place.fract()
+            })
+        });
+        let values: Vec<f64> = stretched.collect();
+        let all = 0..values.len();
+        let starts: Vec<usize> = all.clone().step_by(len).collect();
+        let even = Course { values, stretches: std::slice::from_ref(&all), rate_hz: course.rate_hz };
+        course.locked_share(&self.starts, 0.0, self.period_s).max(even.locked_share(&starts, 0.0, self.period_s))
     }
 }
 

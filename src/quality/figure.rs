@@ -66,10 +66,10 @@ measures! {
     Gamma: "gamma_kept", "Gamma kept", "%", AtLeast, None, "Power at 30–45 Hz in the median channel. Muscle is here.";
     CoolerSuppression: "cooler_suppression", "Cooler suppressed by", " dB", AtLeast, Some(20.0), "Power at its cycle's harmonics, before against after.";
     MainsSuppression: "mains_suppression", "Mains suppressed by", " dB", AtLeast, None, "Power at its harmonics, before against after.";
-    MainsLevel: "mains_level", "Mains left", " dB", AtMost, Some(6.0), "Its line's height above the spectrum beside it.";
-    RMap: "r_map_correlation", "R map correlation", "", AtLeast, Some(0.95), "The field at R after, with before less the cooler.";
+    MainsLevel: "mains_level", "Mains left", " dB", AtMost, Some(6.0), "Its highest line above the spectrum beside it.";
+    RMap: "r_map_correlation", "R map correlation", "", AtLeast, Some(0.95), "The field at the R peak, after with before.";
     RAngle: "r_angle_change", "R map turned by", "°", Around(0.0), Some(5.0), "The change of the angle between its poles.";
-    TMap: "t_map_correlation", "T map correlation", "", AtLeast, None, "The same at T, where other noise weighs more.";
+    TMap: "t_map_correlation", "T map correlation", "", AtLeast, None, "The same at T, where noise weighs more.";
     TAngle: "t_angle_change", "T map turned by", "°", Around(0.0), None, "The change of the angle between its poles.";
 }
 

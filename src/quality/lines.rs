@@ -98,9 +98,10 @@ impl Lines {
             let detail = format!("At {} Hz and its harmonics.", words::significant(base_hz, 4));
             figures.push(Figure::new(measure, 10.0 * (was / is).log10()).detailed(detail));
         }
-        figures.extend(found.mains_hz.filter(|&hz| hz < highest_hz).map(|hz| {
-            Figure::new(Measure::MainsLevel, height_db(after, hz))
-                .detailed(format!("It was {:.0} dB.", height_db(before, hz)))
+        figures.extend(found.mains_hz.map(|hz| {
+            let lines = || [hz, 2.0 * hz, 3.0 * hz].into_iter().filter(|&hz| hz < highest_hz);
+            let [was, is] = [before, after].map(|spectra| lines().map(|hz| height_db(spectra, hz)).fold(0.0, f64::max));
+            Figure::new(Measure::MainsLevel, is).detailed(format!("It was {was:.0} dB."))
         }));
         (found, figures)
     }

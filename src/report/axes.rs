@@ -9,6 +9,7 @@ use crate::words::{self, round_down};
 const TOP: f32 = 17.0;
 const LEFT: f32 = 40.0;
 const BOTTOM: f32 = 17.0;
+const TITLE_ROOM: f32 = 160.0;
 
 #[derive(Clone)]
 pub struct Axes {
@@ -92,11 +93,14 @@ impl Axes {
         decades.step_by(step).map(|decade| 10f64.powi(decade)).collect()
     }
 
-    /// From the right end of the title's line.
+    /// From the right end of the title's line, as far as there is room.
     pub fn legend(&self, drawing: &mut Drawing, entries: &[(&str, Ink)]) {
         let (mut x, y) = (self.frame.max[0], self.frame.min[1] - 9.0);
         for &(name, ink) in entries.iter().rev() {
             x -= 6.2 * name.chars().count() as f32;
+            if x < self.frame.min[0] + TITLE_ROOM {
+                break;
+            }
             drawing.text([x, y], Anchor::Start, name, Ink::Weak);
             drawing.stroke([[x - 16.0, y], [x - 4.0, y]], ink, 2.5, 1.0);
             x -= 24.0;

@@ -80,6 +80,9 @@ impl Quality {
         let courses: Vec<Course> =
             [&leading].into_iter().chain(&components).flat_map(|data| sample.signals(data).courses()).collect();
         let mut events = if is_cardiac { Events::beats(&courses) } else { Events::blinks(signals[0]) };
+        if let Some(components) = components.as_ref().filter(|_| !is_cardiac && events.marks.is_empty()) {
+            events = Events::blinks(sample.signals(components));
+        }
         events.correct(&sample.places(&corrections.added_s), &sample.places(&corrections.dropped_s), signals[1]);
         let cooler = find_machine(&courses);
         progress.reach(0.5)?;

@@ -111,7 +111,7 @@ fn a_cooler_at_the_hearts_rate_or_adrift_is_removed_and_no_leak_is_claimed() {
     let events_s = USUAL.quality(&USUAL.suggested).events_s;
     let heart_hz = (events_s.len() - 1) as f64 / (events_s[events_s.len() - 1] - events_s[0]);
     for cooler in
-        [Cooler { hz: heart_hz, drift: 0.0 }, Cooler { hz: heart_hz, drift: 0.01 }, Cooler { hz: 1.7, drift: 0.02 }]
+        [Cooler { hz: heart_hz, drift: 0.0 }, Cooler { hz: heart_hz, drift: 0.01 }, Cooler { hz: 1.7, drift: 0.04 }]
     {
         let case = Case::of(mcg_with(30, 1, cooler));
         let [plain, refined] =

@@ -108,7 +108,7 @@ impl View {
             _ if Modality::guess(&recording.channels) == Modality::Mcg => (Tab::Signals, 5.0),
             Some(Demo::TwoTones) => (Tab::Modes, 4.0),
             Some(Demo::Evoked) => (Tab::Evoked, 10.0),
-            Some(Demo::EyeState | Demo::Photic) => (Tab::Classify, f64::INFINITY),
+            Some(Demo::EyeState | Demo::Photic) => (Tab::Classify, 100.0),
             _ => (Tab::Signals, 10.0),
         };
         let mut time = TimeWindow { start_s: recording.span_s().start, length_s, whole_s: 0.0..0.0, shortest_s: 0.0 };

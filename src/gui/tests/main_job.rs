@@ -105,7 +105,7 @@ fn a_typed_path_opens_a_table_once_its_rate_is_given_and_is_remembered() {
     window.key(Key::Enter);
     window.fill("Samples per second (Hz)", "128");
     window.key(Key::Enter);
-    assert!(window.shows("128 Hz") && window.shows("at least 2 usable channels"));
+    assert!(window.shows("128 Hz") && window.shows("Separating takes two channels"));
 
     window.click("Export…");
     window.fill("Save as", path.to_str().unwrap());

@@ -237,7 +237,8 @@ impl Work {
     }
 
     pub fn can_separate(&self) -> bool {
-        (self.separated.is_none() || self.is_stale()) && !self.wants_separation && self.separating.is_none()
+        let is_wanted = self.separated.is_none() || self.is_stale();
+        is_wanted && self.loaded.recording.channels.len() > 1 && !self.wants_separation && self.separating.is_none()
     }
 
     pub fn separate(&mut self) {

@@ -38,16 +38,22 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
 pub fn warn_of_leak(ui: &mut Ui, work: &Work, view: &View, commands: &mut Commands) {
     let Some(quality) = view.quality.measuring.value() else { return };
     let (Some(leak), Some(warning)) = (&quality.leak, quality.leak_warning(&work.analysis.limits)) else { return };
-    callout(ui, palette(ui).error, |ui| {
-        ui.horizontal_wrapped(|ui| {
-            ui.label(RichText::new(warning).color(palette(ui).error));
-            let rejected = leak.components.iter().filter(|(number, _)| work.analysis.rejection.touches(*number));
-            let label = if leak.components.len() == 1 { "Restore it" } else { "Restore them" };
-            if !leak.components.is_empty()
-                && ui.button(label).on_hover_text("Put back what carries the heartbeat").clicked()
-            {
-                commands.extend(rejected.map(|&(number, _)| Edit::Toggle(number).into()));
-            }
-        });
+    // Below the view, so that the components stay under the pointer when it comes and goes.
+    let panel = Panel::bottom("leak")
+        .frame(Frame::new().inner_margin(Margin { top: 4, ..Margin::ZERO }))
+        .show_separator_line(false);
+    panel.show(ui, |ui| {
+        callout(ui, palette(ui).error, |ui| {
+            ui.horizontal_wrapped(|ui| {
+                ui.label(RichText::new(warning).color(palette(ui).error));
+                let rejected = leak.components.iter().filter(|(number, _)| work.analysis.rejection.touches(*number));
+                let label = if leak.components.len() == 1 { "Restore it" } else { "Restore them" };
+                if !leak.components.is_empty()
+                    && ui.button(label).on_hover_text("Put back what carries the heartbeat").clicked()
+                {
+                    commands.extend(rejected.map(|&(number, _)| Edit::Toggle(number).into()));
+                }
+            });
+        })
     });
 }

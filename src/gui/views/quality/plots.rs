@@ -43,7 +43,7 @@ pub fn show(ui: &mut Ui, quality: &Quality, state: &mut QualityState, height: f3
             averages(ui, quality, averaged, state, butterflies, maps);
             (spectrum, sensors)
         }
-        None => row(height).split_left_right_at_fraction(0.75),
+        None => (row(0.62 * height), row(0.38 * height)),
     };
     plot(ui, state, "Map of each sensor", sensors, |size| quality.sensor_map(size)).on_hover_text(
         match quality.per_sensor_title() {
@@ -85,9 +85,16 @@ fn averages(ui: &Ui, quality: &Quality, averaged: &Averaged, state: &mut Quality
     let size = vec2(maps.width() / moments.len() as f32, maps.height());
     for (place, (name, (moment, column))) in moments.into_iter().enumerate() {
         let rect = Rect::from_min_size(maps.min + vec2(place as f32 * size.x, 0.0), size);
-        plot(ui, state, name, rect.shrink2(vec2(3.0, 0.0)), |size| quality.map_pair(averaged, moment, column, size)).on_hover_text(match quality.layout {
-            Some(_) => "Red is positive. The angle runs from the negative pole to the positive, anticlockwise from your right",
-            None => "One bar for each channel. Load sensor positions, in the Edit menu, to get maps",
+        plot(ui, state, name, rect.shrink2(vec2(3.0, 0.0)), |size| quality.map_pair(averaged, moment, column, size))
+            .on_hover_text(match quality.layout {
+            Some(_) => {
+                "Red is positive. The angle runs from the negative pole to the positive, anticlockwise from your right"
+                    .into()
+            }
+            None => format!(
+                "One bar for each of {}. Load sensor positions, in the Edit menu, to get maps",
+                words::list(&quality.names)
+            ),
         });
     }
 }

@@ -17,6 +17,9 @@ pub fn show(ui: &mut Ui, work: &Work, settings: &mut FitSettings, commands: &mut
     match (reduction, work.reduction.error()) {
         (Some(reduction), _) => cut(ui, reduction, settings),
         (_, Some(Error::Cancelled)) => drop(hint(ui, "Cancelled. Separate starts it again.")),
+        (_, Some(_)) if work.source().recording.channels.len() == 1 => {
+            drop(hint(ui, "Separating takes two channels or more. Modes splits a single one."))
+        }
         (_, Some(error)) => drop(ui.colored_label(palette(ui).error, sentence(error))),
         // As high as the plot, so that the settings below stay under the pointer while it is remade.
         (None, None) => drop(ui.add_sized([ui.available_width(), 138.0], eframe::egui::Spinner::new().size(20.0))),
