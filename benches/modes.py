@@ -12,6 +12,7 @@ import json
 import os
 import subprocess
 import tempfile
+import warnings
 from functools import partial
 from pathlib import Path
 
@@ -41,6 +42,7 @@ def main() -> None:
     parser.add_argument("--demix", type=Path, default=Path("target/release/demix"))
     parser.add_argument("--recording", type=Path, help="an EDF whose channels are joined; default: the simulated EEG")
     options = parser.parse_args()
+    warnings.simplefilter("ignore")
 
     def demix(*words: object) -> None:
         command = [str(word) for word in (options.demix, *words, "--json")]
@@ -61,7 +63,9 @@ def main() -> None:
             ours_s, _ = fastest(partial(demix, "emd", path, "--channel", "x", *work), runs)
             theirs_s, _ = fastest(partial(peer, signal), runs)
             ratio = theirs_s / ours_s
-            print(f"| {method.upper()} | {length:,} | {ours_s:.3f} | {name} | {theirs_s:.2f} | {ratio:.0f}× |", flush=True)
+            print(
+                f"| {method.upper()} | {length:,} | {ours_s:.3f} | {name} | {theirs_s:.2f} | {ratio:.0f}× |", flush=True
+            )
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ use serde_json::json;
 
 use super::{Drawing, Plate, Report, fit_plots};
 use crate::analysis::{Cleaning, Quality, Reduction, Run, Source};
+use crate::error::ensure;
 use crate::labels::Assessment;
 use crate::{Decomposition, Error, Modality, Progress, Result, Step, words};
 
@@ -21,6 +22,7 @@ impl Report {
     /// `result` is the run's. An anonymous report has no file name and no date.
     pub fn new(run: &Run, result: &Cleaning, anonymous: bool, progress: &Progress) -> Result<Self> {
         let Run { analysis, prepared, loaded, .. } = run;
+        ensure!(prepared.recording.duration_s() > 0.0, "there is nothing to report on: the recording holds no signal");
         let mut notes =
             [loaded.notes(), &prepared.notes, run.decomposition.as_ref().map_or(&[], Decomposition::notes)].concat();
         let quality = match run.quality(result, progress) {

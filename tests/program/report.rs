@@ -52,6 +52,13 @@ fn real_hearts_get_their_beats_and_a_leak_test_only_where_there_are_enough() {
     assert!(kiel["quality"]["beats_s"].as_array().unwrap().len() == 3 && kiel["quality"]["leak"].is_null(), "{kiel}");
     assert!(kiel["warnings"].to_string().contains("leak test needs"));
 
+    assert!(
+        scratch
+            .run(&format!("report {}", data("edf/SC4001EC-Hypnogram.edf").display()))
+            .err
+            .contains("holds no signal")
+    );
+
     let clean = |choice: &str| {
         scratch.json(&format!("clean {} -o out.edf --reject {choice} --report", data("wfdb/s0010_re.hea").display()))
     };
