@@ -19,8 +19,9 @@ from pathlib import Path
 import edfio
 import emd
 import numpy as np
-from peers import Array, fastest, load
 from PyEMD import CEEMDAN, EMD
+
+from peers import Array, fastest, load
 
 MODES = 8
 SIFTS = 10
