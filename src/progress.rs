@@ -48,7 +48,8 @@ impl Progress {
     /// The stage, with the file's number in a batch.
     pub(crate) fn describe(&self) -> String {
         let file = *self.0.file.lock().unwrap_or_else(PoisonError::into_inner);
-        file.map(|(file, of)| format!("File {file} of {of}: ")).unwrap_or_default() + self.stage()
+        let stage = Some(self.stage()).filter(|stage| !stage.is_empty()).unwrap_or("Working");
+        file.map(|(file, of)| format!("File {file} of {of}: ")).unwrap_or_default() + stage
     }
 
     pub(crate) fn begin(&self, stage: &'static str) -> Result<()> {

@@ -68,7 +68,7 @@ impl State {
     pub(super) fn open_demo(&mut self, demo: Demo) {
         self.opening = Some(Job::start(move |progress| {
             progress.begin("Simulating")?;
-            let work = Work::new(Loaded::simulated(demo, Demo::SEED));
+            let work = Work::of_demo(demo);
             progress.check().map(|()| Opened::Work(Box::new(work), None))
         }));
     }

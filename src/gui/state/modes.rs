@@ -172,7 +172,7 @@ impl View {
         if self.modes.subject.home(&work.basis()).is_none() {
             self.modes.subject = Subject { is_component: false, index: 0 };
         }
-        let editing = (self.tab == Tab::Modes).then(|| self.editing_modes(work)).flatten();
+        let editing = (self.tab == Tab::Modes && !work.awaits_basis()).then(|| self.editing_modes(work)).flatten();
         let modes = &mut self.modes;
         if editing.is_none() || modes.picture != Picture::Hilbert {
             modes.hilbert.pause();

@@ -31,7 +31,7 @@ impl QualityState {
         }
         let is_watched =
             basis.decomposition().is_some_and(|of| of.modality.is_cardiac()) && work.analysis.removes_anything();
-        if !(is_in_view || is_watched) || work.cleaning.progress().is_some() {
+        if !(is_in_view || is_watched) || work.cleaning.progress().is_some() || work.awaits_basis() {
             return self.measuring = Task::default();
         }
         let id = work.cleaned.as_ref().map_or(basis.id(), |cleaned| cleaned.after.id);

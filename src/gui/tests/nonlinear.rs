@@ -41,7 +41,6 @@ fn networks_train_with_a_live_curve_can_be_cancelled_and_clean_the_recording() {
 #[test]
 fn the_inspector_plots_the_sensor_curves() {
     let mut window = Window::with_demo(Demo::PostNonlinear);
-    window.choose_method("Post-nonlinear");
     window.press("Separate");
     window.click("Inspect");
     assert!(window.shows("Post-nonlinear converged") && window.shows("Sensor curves chart"));

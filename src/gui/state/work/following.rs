@@ -86,7 +86,9 @@ impl Work {
         if made_from.is_none_or(|(id, analysis)| *id != basis.id() || (is_quick && *analysis != quick)) {
             self.cleaned = Cleaned::new(&basis, quick, &self.mode_store, &Progress::default()).ok().map(Arc::new);
         }
-        if !is_quick {
+        if self.awaits_basis() {
+            self.cleaning.pause();
+        } else if !is_quick {
             let cleaned = self.cleaning.want((basis.id(), wanted.clone()), || {
                 let store = self.mode_store.clone();
                 move |progress: &Progress| Cleaned::new(&basis, wanted, &store, progress)
@@ -105,5 +107,24 @@ impl Work {
                 }
             });
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::analysis::{Loaded, ModeStep, Switched};
+    use crate::{Demo, Filter, Step};
+
+    #[test]
+    fn modes_are_not_sifted_from_a_recording_whose_steps_are_still_running() {
+        let mut work = Work::new(Loaded::simulated(Demo::Eeg, 1));
+        work.analysis.preprocessing.push(Switched { on: true, step: Step::Filter(Filter::HighPass(1.0)) });
+        work.analysis.modes.push(ModeStep::default());
+        while !work.is_prepared() {
+            assert!(work.cleaning.progress().is_none());
+            work.poll();
+        }
+        assert!(work.cleaning.progress().is_some() || work.cleaning.value().is_some());
     }
 }

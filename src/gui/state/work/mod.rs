@@ -17,7 +17,7 @@ use crate::analysis::{
 use crate::error::ensure;
 use crate::gui::command::Edit;
 use crate::gui::jobs::{Job, Task};
-use crate::{Annotation, FitSettings, Progress, Recording, Rejection, Result};
+use crate::{Annotation, Demo, FitSettings, Method, Progress, Recording, Rejection, Result};
 
 pub struct Work {
     pub title: String,
@@ -76,6 +76,23 @@ impl Work {
         }
     }
 
+    /// A nonlinear mixture starts with the method that it is there to show.
+    pub fn of_demo(demo: Demo) -> Self {
+        let mut work = Self::new(Loaded::simulated(demo, Demo::SEED));
+        match demo {
+            Demo::PostNonlinear => work.analysis.fit.method = Method::PostNonlinear,
+            Demo::TwoLayer | Demo::NoisyNonlinear => work.analysis.fit.method = Method::MisepNlfa,
+            _ => {}
+        }
+        work.start_here();
+        work
+    }
+
+    /// Makes the present state the saved one, and the end of undoing.
+    fn start_here(&mut self) {
+        (self.history, self.saved) = (History::starting_at(self.snapshot()), Some(self.snapshot()));
+    }
+
     pub fn restored(
         loaded: Loaded,
         analysis: Analysis,
@@ -89,7 +106,7 @@ impl Work {
             work.preparing = Task::done(made_with.for_preparation(), work.prepared.clone());
             work.separated = Some(Arc::new(Separated::new(decomposition, work.prepared.clone(), made_with, progress)?));
         }
-        (work.history, work.saved) = (History::starting_at(work.snapshot()), Some(work.snapshot()));
+        work.start_here();
         Ok(work)
     }
 
@@ -182,6 +199,11 @@ impl Work {
     pub fn basis(&self) -> Basis {
         let input = self.separated.as_ref().map_or(&self.prepared, |separated| &separated.input);
         Basis { input: input.clone(), separated: self.separated.clone() }
+    }
+
+    /// Whether [`Self::basis`] is about to be replaced. Slow work on it would only hold up its successor.
+    pub fn awaits_basis(&self) -> bool {
+        self.separated.is_none() && self.preparing.progress().is_some()
     }
 
     /// The cleaned recording and what was removed, once they reflect every choice that is listed.
