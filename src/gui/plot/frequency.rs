@@ -57,7 +57,7 @@ impl FrequencyAxis {
     /// Charts of one axis zoom together, and start afresh when the axis changes.
     fn chart<'a>(self, ui: &Ui, name: &str, y: AxisHints<'a>) -> Plot<'a> {
         let key = (self.lowest_hz.to_bits(), self.highest_hz.to_bits(), self.logarithmic);
-        let count = f64::from(ui.available_width() / 160.0).clamp(2.5, 6.0);
+        let count = f64::from(ui.available_width() / 160.0).clamp(2.0, 6.0);
         let x = AxisHints::new_x().formatter(move |mark, range| {
             // A label at the very edge would be cut off.
             let is_at_edge = range.end() - mark.value < 0.02 * (range.end() - range.start());

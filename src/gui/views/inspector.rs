@@ -157,11 +157,10 @@ fn chart<'a>(name: &str, x_unit: &'static str) -> Plot<'a> {
     let x = AxisHints::new_x()
         .label_spacing(30.0..=31.0)
         .formatter(move |mark, _| format!("{}{x_unit}", words::significant(mark.value, 4)));
+    let y = AxisHints::new_y().label_spacing(20.0..=21.0).formatter(|mark, _| words::significant(mark.value, 4));
     Plot::new(name)
         .custom_x_axes(vec![x.tick_label_font(small_font())])
-        .custom_y_axes(vec![
-            AxisHints::new_y().label_spacing(20.0..=21.0).min_thickness(24.0).tick_label_font(small_font()),
-        ])
+        .custom_y_axes(vec![y.min_thickness(24.0).tick_label_font(small_font())])
         .show_grid(false)
         .allow_zoom(false)
         .allow_drag(false)
