@@ -9,6 +9,10 @@ use crate::stats::{quantile, ratio};
 const WIDTH_S: Range<f64> = 0.07..0.5;
 /// In standard deviations of the background.
 const LEAST_HEIGHT: f64 = 4.0;
+/// Muscle is measured over this time.
+const BURST_S: f64 = 0.3;
+/// How many times its usual size the fast activity is in a burst.
+const BURST: f64 = 3.0;
 
 #[derive(Debug, Default)]
 pub struct Blinks {
@@ -17,6 +21,21 @@ pub struct Blinks {
     pub share: f64,
     /// The share of the large peaks, of either sign and any width, that are blink-shaped.
     pub purity: f64,
+}
+
+impl Blinks {
+    /// Whether most `rows` burst with muscle at most of the peaks. A clenched jaw pulls on the electrodes, and that
+    /// looks like a blink.
+    pub fn come_with_muscle(&self, rows: &[&[f32]], rate_hz: f64) -> bool {
+        let len = ((BURST_S * rate_hz) as usize).max(3);
+        let fast =
+            |values: &[f32]| values.windows(3).map(|x| f64::from(x[0] - 2.0 * x[1] + x[2]).powi(2)).sum::<f64>().sqrt();
+        let growth = |row: &&[f32]| {
+            let at_peaks = self.times.iter().filter_map(|t| row.get(t.checked_sub(len / 2)?..)?.get(..len));
+            ratio(quantile(at_peaks.map(fast), 0.5), quantile(row.chunks_exact(len).map(fast), 0.5))
+        };
+        !self.times.is_empty() && rows.len() >= 4 && quantile(rows.iter().map(growth), 0.5) >= BURST
+    }
 }
 
 /// `slow` is the part of a course below about 10 Hz.

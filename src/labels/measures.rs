@@ -20,6 +20,8 @@ pub struct Measures {
     pub shape: Shape,
     pub bands: Bands,
     pub blinks: Blinks,
+    /// Whether those come with a burst of muscle in most components.
+    pub is_pulled: bool,
     pub beats: Option<Beats>,
     pub repetition: Repetition,
     /// The share of the power that comes again with each of its own beats.
@@ -57,15 +59,18 @@ pub fn measure(evidence: &Evidence, progress: &Progress) -> Result<(Vec<Measures
     let eye_leads: Vec<_> =
         leads(ChannelKind::Eog).map(|lead| (lead.name, course(lead.course).below(EYE_HZ))).collect();
 
+    let rows: Vec<&[f32]> = evidence.components.iter().map(|component| component.course).collect();
     let measure_one = |component: &Component| {
         progress.check()?;
         let course = Course::new(component.course, evidence.stretches, evidence.rate_hz);
         let (slow, beats) = (course.below(EYE_HZ), beats::find(&course));
+        let blinks = blinks::find(&slow);
         let correlations = eye_leads.iter().map(|(name, lead)| (name.to_string(), course.correlation(lead)));
         Ok(Measures {
             shape: map::measure(&component.map, &evidence.sensors),
             bands: spectrum::measure(&course),
-            blinks: blinks::find(&slow),
+            is_pulled: blinks.share >= 0.3 && blinks.come_with_muscle(&rows, evidence.rate_hz),
+            blinks,
             repetition: repetition::measure(&course),
             own_beat_share: beats.as_ref().map_or(0.0, |beats| beats.share_of(&course)),
             pulse_share: 0.0,

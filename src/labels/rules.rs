@@ -19,7 +19,7 @@ pub fn judge(measures: &Measures, context: &Context) -> Assessment {
     let rules: &[Rule] = if context.cardiac {
         &[mains, vibration, drifting_vibration, heart, channel_noise]
     } else {
-        &[mains, heart, vibration, drifting_vibration, eye, muscle, channel_noise, brain]
+        &[mains, heart, vibration, drifting_vibration, pull, eye, muscle, channel_noise, brain]
     };
     let mut found = rules.iter().find_map(|rule| rule(measures, context)).unwrap_or_else(|| other(measures));
     if found.suggested
@@ -115,6 +115,19 @@ fn heart(measures: &Measures, context: &Context) -> Option<Assessment> {
     // Without a heart lead, only sharp beats with a far source's broad map are safe to take for the heart's.
     let confirmed = context.pulse_lead.is_some() || (own.is_some() && shape.single < 0.3 && measures.bands.slow < 0.6);
     Some(verdict(Label::Heart, [share, 0.25, 0.8], reason, !context.cardiac && confirmed && share >= 0.6))
+}
+
+/// Comes before [`eye`], unless the map or an eye lead speaks for the eyes.
+fn pull(Measures { shape, blinks, is_pulled, eye_lead, .. }: &Measures, _: &Context) -> Option<Assessment> {
+    let is_ocular = shape.peaks_at_eyes || eye_lead.as_ref().is_some_and(|lead| lead.1 >= 0.6);
+    (*is_pulled && blinks.times.len() >= 4 && blinks.purity >= 0.6 && !is_ocular).then(|| {
+        let reason = format!(
+            "{} with {} of its power come with bursts of muscle, as when the jaw pulls on the electrodes",
+            words::count(blinks.times.len(), "slow peak"),
+            percent(blinks.share)
+        );
+        verdict(Label::Muscle, [blinks.share, 0.3, 1.3], reason, blinks.share >= 0.6 && blinks.purity >= 0.8)
+    })
 }
 
 fn eye(Measures { shape, bands, blinks, eye_lead, .. }: &Measures, context: &Context) -> Option<Assessment> {

@@ -57,13 +57,15 @@ impl Events {
             let lead = slow.values.iter().map(|x| x * size.signum()).collect();
             (blinks.times.len() >= 2 && blinks.share >= 0.2 && blinks.purity >= 0.6).then_some((
                 size.abs(),
-                blinks.times,
+                blinks,
                 lead,
             ))
         };
         let rows: Vec<&[f32]> = signals.data.iter().collect();
-        let best = rows.into_par_iter().filter_map(of_channel).max_by(|a, b| a.0.total_cmp(&b.0));
-        best.map(|(_, marks, lead)| Self { marks, lead }).unwrap_or_default()
+        let mut found: Vec<_> = rows.par_iter().copied().filter_map(of_channel).collect();
+        found.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let best = found.into_iter().find(|(_, blinks, _)| !blinks.come_with_muscle(&rows, signals.rate_hz));
+        best.map(|(_, blinks, lead)| Self { marks: blinks.times, lead }).unwrap_or_default()
     }
 
     pub fn correct(&mut self, added: &[usize], dropped: &[usize], signals: Signals) {
@@ -84,5 +86,22 @@ impl Events {
         let mut intervals: Vec<usize> = self.marks.windows(2).map(|pair| pair[1] - pair[0]).collect();
         intervals.sort_unstable();
         intervals.get(intervals.len().checked_sub(1)? / 2).copied()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::gaussian_matrix;
+
+    #[test]
+    fn larger_peaks_that_come_with_muscle_are_not_taken_for_the_blinks() {
+        let (noise, all) = (gaussian_matrix(4, 5000, 1), 0..5000);
+        let data = Rows::from_fn(4, 5000, |row, t| {
+            let [blink, clench] = [500.0, 200.0].map(|at| (-((t % 1000) as f64 - at).powi(2) / 900.0).exp());
+            ([100.0 * blink, 300.0 * clench, 0.0, 0.0][row] + (5.0 + 50.0 * clench) * noise[(row, t)]) as f32
+        });
+        let found = Events::blinks(Signals { data: &data, stretches: std::slice::from_ref(&all), rate_hz: 250.0 });
+        assert!(found.marks.len() == 5 && found.marks.iter().all(|mark| (mark % 1000).abs_diff(500) < 10));
     }
 }

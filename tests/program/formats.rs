@@ -105,13 +105,17 @@ fn public_recordings_have_the_channels_rates_and_annotations_that_other_readers_
 
 #[test]
 #[ignore = "needs DEMIX_TEST_DATA"]
-fn blinks_and_a_jaw_clench_are_suggested_for_removal() {
-    for (name, expected) in [
-        ("eeglab/eeglab_data.set", &["Eye"][..]),
-        ("openbci/OpenBCI_GUI-v6-blinks-jawClench-alpha.txt", &["Eye", "Muscle", "Mains"]),
-    ] {
-        let listed = Scratch::new().run(&format!("decompose {} --labels", data(name).display())).out;
-        let is_suggested = |label: &&str| listed.lines().any(|line| line.contains(label) && line.contains(" remove "));
-        assert!(expected.iter().all(is_suggested), "{listed}");
-    }
+fn blinks_and_a_jaw_clench_get_their_labels() {
+    let listed =
+        |name: &str, options: &str| Scratch::new().run(&format!("decompose {} {options}", data(name).display())).out;
+    let count = |listed: &str, words: &[&str]| {
+        listed.lines().filter(|line| words.iter().all(|word| line.contains(word))).count()
+    };
+    assert!(count(&listed("eeglab/eeglab_data.set", ""), &[" Eye ", " remove "]) > 0);
+
+    // The blinks are in the first two channels, and the five jolts at the end are the jaw's.
+    let openbci = listed("openbci/OpenBCI_GUI-v6-blinks-jawClench-alpha.txt", "--notch auto");
+    assert!(count(&openbci, &[" Eye "]) == 1 && count(&openbci, &[" Eye ", "11 blink-shaped"]) == 1, "{openbci}");
+    assert!(count(&openbci, &[" Muscle ", " remove ", "in bursts"]) > 0, "{openbci}");
+    assert_eq!(count(&openbci, &[" Muscle ", " remove ", "5 slow peaks"]), 1, "{openbci}");
 }
