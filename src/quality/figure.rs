@@ -81,7 +81,7 @@ pub struct Limits(BTreeMap<String, Option<f64>>);
 #[serde(rename_all = "kebab-case")]
 pub enum Verdict {
     Within,
-    /// Beyond the limit, but by less than two standard errors.
+    /// Beyond the limit, but by less than two standard errors; or with one that is wider than the limit.
     Uncertain,
     Outside,
     NoLimit,
@@ -157,9 +157,11 @@ impl Figure {
 
     pub fn verdict(&self, limits: &Limits) -> Verdict {
         let Some(limit) = limits.of(self.measure) else { return Verdict::NoLimit };
-        match if self.measure.bound() == Bound::AtLeast { limit - self.reach() } else { self.reach() - limit } {
+        let (bound, error) = (self.measure.bound(), self.standard_error.unwrap_or(0.0));
+        match if bound == Bound::AtLeast { limit - self.reach() } else { self.reach() - limit } {
+            ..=0.0 if matches!(bound, Bound::Around(_)) && error > limit => Verdict::Uncertain,
             ..=0.0 => Verdict::Within,
-            beyond if beyond < 2.0 * self.standard_error.unwrap_or(0.0) => Verdict::Uncertain,
+            beyond if beyond < 2.0 * error => Verdict::Uncertain,
             _ => Verdict::Outside,
         }
     }
@@ -169,5 +171,19 @@ impl Figure {
         let number = |value: f64| words::decimal(value, if self.measure.unit().is_empty() { 3 } else { 1 });
         let error = self.standard_error.filter(|&error| error >= 0.05).map(|error| format!(" ± {}", number(error)));
         format!("{}{}{}", number(self.value), error.unwrap_or_default(), self.measure.unit())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_figure_that_is_less_sure_than_its_limit_neither_passes_nor_fails() {
+        let verdict = |value: f64, error: f64| {
+            Figure { standard_error: Some(error), ..Figure::new(Measure::QrsKept, value) }.verdict(&Limits::default())
+        };
+        assert_eq!([verdict(101.0, 1.0), verdict(106.0, 1.0)], [Verdict::Within, Verdict::Outside]);
+        assert_eq!([verdict(104.0, 1.0), verdict(101.0, 5.0)], [Verdict::Uncertain; 2]);
     }
 }

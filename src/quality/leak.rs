@@ -37,10 +37,13 @@ struct Energies {
     chance: Vec<f64>,
     /// Of single beats, which is what the average has if every beat is the same.
     whole: f64,
+    /// Of the average around the cooler's strokes; 0 without one.
+    machine: f64,
 }
 
 struct Test {
     trains: Vec<Vec<usize>>,
+    strokes: Vec<usize>,
     window: Window,
     sharp_lag: usize,
 }
@@ -58,7 +61,9 @@ impl Test {
         };
         let each: Vec<[f64; 2]> = self.trains.par_iter().map(|marks| of_train(marks)).collect();
         let singles: Vec<[f64; 2]> = self.trains[0].chunks(1).map(of_train).collect();
+        let machine = of_train(&self.strokes);
         [0, 1].map(|kind| Energies {
+            machine: machine[kind],
             own: each[0][kind],
             chance: each[1..].iter().map(|energies| energies[kind]).collect(),
             whole: singles.iter().map(|energies| energies[kind]).sum::<f64>() / singles.len() as f64,
@@ -73,9 +78,11 @@ impl Energies {
 
     /// The energy beyond chance, or 0 if chance may explain all of it.
     fn excess(&self) -> f64 {
-        let (&Self { own, whole, .. }, most) = (self, self.most_by_chance());
+        let (&Self { own, whole, machine, .. }, most) = (self, self.most_by_chance());
         // A T wave is so broad that false beats catch much of it too. They still leave far more unexplained.
-        let is_certain = own > MARGIN * most || MARGIN * (whole - own).max(0.01 * whole) < whole - most;
+        let fits_far_better = MARGIN * (whole - own).max(0.01 * whole) < whole - most;
+        // So they do of a cooler that happens to drift as the heart does, but its own strokes fit better still.
+        let is_certain = own > MARGIN * most || (fits_far_better && own > machine);
         let usual = self.chance.iter().sum::<f64>() / self.chance.len() as f64;
         if is_certain { own - usual * (1.0 - ratio(own, whole)) } else { 0.0 }
     }
@@ -98,12 +105,13 @@ fn false_train(marks: &[usize], stretches: &[Range<usize>], window: Window, numb
 
 impl Leak {
     /// All courses are scaled to have the energy that they have in the channels. `parts` are the rejected
-    /// components. The error says why the test cannot be made.
+    /// components, and `strokes` the starts of a cooler's cycles. The error says why the test cannot be made.
     pub fn test(
         kept: Signals,
         removed: Signals,
         parts: &[(usize, Vec<f32>)],
         marks: &[usize],
+        strokes: &[usize],
         window: Window,
     ) -> Result<Self, String> {
         if marks.len() < FEWEST_BEATS {
@@ -111,7 +119,8 @@ impl Leak {
         }
         let falses = (0..FALSE_TRAINS).map(|number| false_train(marks, kept.stretches, window, number));
         let trains = std::iter::once(marks.to_vec()).chain(falses).collect();
-        let test = Test { trains, window, sharp_lag: kept.samples(SHARP_S).max(1) };
+        let strokes = window.whole(strokes.iter().copied(), kept.stretches);
+        let test = Test { trains, strokes, window, sharp_lag: kept.samples(SHARP_S).max(1) };
         let [of_kept, of_removed] = [kept, removed].map(|signals| test.energies(signals.data.iter()));
         let of_parts: Vec<[Energies; 2]> = parts.iter().map(|part| test.energies([&part.1[..]].into_iter())).collect();
         let is_seen = |energies: &[Energies; 2]| energies[1].excess() > 0.0;
@@ -158,5 +167,36 @@ impl Leak {
         };
         (self.percent > limit_percent)
             .then(|| format!("{cause}: {:.0}% of the beat's amplitude is lost.", self.percent))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f32::consts::TAU;
+
+    use super::*;
+    use crate::rows::Rows;
+
+    #[test]
+    fn a_cooler_that_drifts_as_the_heart_does_is_no_leak_but_a_t_wave_is() {
+        let (len, window) = (10_000, Window { before: 60, after: 120 });
+        let strokes: Vec<usize> = (0..50).map(|k| 100 + 180 * k + k * k / 40).collect();
+        let marks: Vec<usize> = strokes.iter().enumerate().map(|(k, stroke)| stroke + k * 5 % 9).collect();
+        let bumps = |delay: f32, width: f32| {
+            let bump = |t: usize, mark: usize| (-((t as f32 - mark as f32 - delay) / width).powi(2)).exp();
+            Rows::from_fn(1, len, |_, t| marks.iter().map(|&mark| bump(t, mark)).sum())
+        };
+        let swing = Rows::from_fn(1, len, |_, t| {
+            let next = strokes.partition_point(|&stroke| stroke <= t).clamp(1, strokes.len() - 1);
+            (TAU * (t as f32 - strokes[next] as f32) / (strokes[next] - strokes[next - 1]) as f32).sin()
+        });
+        let (qrs, all) = (bumps(0.0, 2.0), 0..len);
+        let leak = |removed: &Rows<f32>, strokes: &[usize]| {
+            let [kept, removed] =
+                [&qrs, removed].map(|data| Signals { data, stretches: std::slice::from_ref(&all), rate_hz: 250.0 });
+            Leak::test(kept, removed, &[], &marks, strokes, window).unwrap().percent
+        };
+        assert!(leak(&swing, &[]) > 50.0 && leak(&swing, &strokes) == 0.0);
+        assert!(leak(&bumps(60.0, 20.0), &strokes) > 50.0);
     }
 }

@@ -23,6 +23,8 @@ use sample::Sample;
 /// Enough principal components to hold a heart, or a cooler and mains.
 const LEADING: usize = 12;
 const BLINK_REACH_S: f64 = 0.5;
+/// A blink's height is its mean over this time, in which 50 and 60 Hz both cancel.
+const BLINK_TOP_S: f64 = 0.1;
 
 /// Heartbeats or blinks that the user has put right, as clock times.
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
@@ -112,6 +114,7 @@ impl Quality {
                 sample.signals(&removed),
                 &parts,
                 &averaged.marks,
+                cooler.as_ref().map_or(&[], |cooler| &cooler.starts),
                 averaged.window,
             );
             leak = test.map_err(|why| notes.push(why)).ok();
@@ -185,8 +188,10 @@ fn blink(signals: [crate::quality::Signals; 2], events: &Events, channels: &[Cha
     let mut averaged = Averaged::new(signals, events.marks.iter().copied(), Window { before: reach, after: reach })?;
     averaged.level_at(0..reach.div_ceil(3));
     averaged.peaks = vec![("Blink", reach)];
-    let lead = averaged.before.column(reach).iamax();
-    let [before, after] = averaged.maps(reach).map(|map| map[lead].abs());
+    let half = ((BLINK_TOP_S / 2.0 * signals[0].rate_hz).round() as usize).clamp(1, reach);
+    let tops = [&averaged.before, &averaged.after].map(|average| average.columns(reach - half, 2 * half).column_mean());
+    let lead = tops[0].iamax();
+    let [before, after] = tops.map(|top| top[lead].abs());
     let Channel { name, unit, .. } = &channels[lead];
     let detail = format!("In {name}: from {} to {}.", unit.format(before, 3), unit.format(after, 2));
     Some((averaged, Figure::new(Measure::BlinkLeft, 100.0 * after / before).detailed(detail)))

@@ -11,11 +11,13 @@ use crate::quality::{Figure, Limits, Verdict};
 
 pub fn show(ui: &mut Ui, work: &Work, quality: &Quality, is_current: bool, commands: &mut Commands) {
     let mut limits = work.analysis.limits.clone();
-    let outside = quality.figures.iter().filter(|figure| figure.verdict(&limits) == Verdict::Outside).count();
+    let [outside, uncertain] = [Verdict::Outside, Verdict::Uncertain]
+        .map(|verdict| quality.figures.iter().filter(|figure| figure.verdict(&limits) == verdict).count());
     ui.horizontal(|ui| {
         match outside {
             _ if !is_current => ui.weak("Measuring…"),
             _ if !work.analysis.removes_anything() => ui.weak("Nothing is removed yet"),
+            0 if uncertain > 0 => ui.colored_label(palette(ui).warning, format!("{uncertain} too uncertain to tell")),
             0 => ui.label("None is outside your limits"),
             _ => ui.colored_label(palette(ui).error, format!("{outside} outside your limits")),
         };
