@@ -7,6 +7,7 @@ use crate::recording::Unit;
 use crate::{Result, words};
 
 pub const SKIPPED_ABOVE: &str = "Skipped as title or comment";
+const ROW_NAMES: &str = "index";
 
 #[derive(Debug, Clone, Default)]
 pub struct Label {
@@ -32,10 +33,10 @@ struct Line {
 
 impl Heading {
     pub fn read(text: &str, dialect: &Dialect, notes: &mut Vec<String>) -> Result<Self> {
-        let (mut above, mut body_offset) = (Vec::new(), text.len());
+        let (mut above, mut body_offset, mut first_row) = (Vec::new(), text.len(), Vec::new());
         for_each_row(text, dialect.delimiter, |offset, row| {
             if is_data(row, dialect, !above.is_empty()) {
-                body_offset = offset;
+                (body_offset, first_row) = (offset, row.iter().map(|cell| cells::trim(cell).to_owned()).collect());
                 return Ok(false);
             }
             let cells: Vec<String> = row.iter().map(|cell| cells::trim(cell).to_owned()).collect();
@@ -46,12 +47,28 @@ impl Heading {
 
         let width = dialect.columns.len();
         let mut labels = vec![Label::default(); width];
+        let counts_from =
+            |start: usize| first_row.iter().zip(start..).all(|(cell, number)| *cell == number.to_string());
+        if above.is_empty() && width > 1 && (counts_from(0) || counts_from(1)) {
+            notes.push(format!("The first row ({}) was read as samples, not as names.", first_row.join(", ")));
+        }
+        let is_filled_to_end = first_row.last().is_some_and(|cell| !cell.is_empty());
+        // R quotes a name before each row, unlike its numbers, and gives that column no heading.
+        let first_line = text[body_offset..].trim_start().split(['\n', '\r']).next().unwrap_or_default();
+        let has_row_names =
+            is_filled_to_end && first_line.starts_with('"') && first_line.matches('"').count() < 2 * width;
+        if let Some(line) = above.last_mut().filter(|line| has_row_names && line.cells.len() + 1 == width) {
+            line.cells.insert(0, ROW_NAMES.into());
+        }
         let units = above.pop_if(|line| is_units(line, width));
         // Comments may stand between the names and the data, and the names may be a comment themselves.
         let plain = above.iter().rposition(|line| !is_comment(&line.cells[0]));
         let fits = |&place: &usize| names(&above[place], dialect).is_some();
         let place = plain.filter(fits).or_else(|| above.len().checked_sub(1).filter(fits));
         if let Some(names) = place.and_then(|place| names(&above.remove(place), dialect)) {
+            if names.len() < width && is_filled_to_end {
+                notes.push("There is one name too few. The last column was taken to be the one without.".into());
+            }
             labels.iter_mut().zip(names).for_each(|(label, name)| *label = Label::parse(&name));
         } else if let Some(line) = plain.map(|place| &above[place]) {
             let filled = line.cells.iter().filter(|cell| !cell.is_empty()).count();

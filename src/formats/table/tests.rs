@@ -27,6 +27,28 @@ fn a_column_with_the_other_decimal_mark_is_refused_and_not_taken_for_labels() {
 }
 
 #[test]
+fn the_row_names_that_r_writes_do_not_shift_the_channels_names() {
+    for delimiter in [" ", ",", "\t"] {
+        let rows: String = (1..=10).map(|k| format!("\"{k}\",0.0{},{k}.5,-2\n", k - 1)).collect();
+        let text = format!("\"time\",\"Fp1\",\"O2\"\n{rows}").replace(',', delimiter);
+        let read = opened(text.as_bytes(), "txt").unwrap();
+        let facts: Vec<_> = read.channels.iter().map(|c| (c.name(), c.values()[0], c.rate_hz)).collect();
+        assert_eq!(facts, [("index", 1.0, 100.0), ("Fp1", 1.5, 100.0), ("O2", -2.0, 100.0)]);
+        assert_eq!(read.channels[0].kind, ChannelKind::Auxiliary);
+    }
+}
+
+#[test]
+fn a_heading_that_can_be_read_in_two_ways_gets_a_note() {
+    for (text, note) in
+        [("0,1,2\n4.5,2,1\n3,1.5,7\n", "read as samples"), ("a,b\n4,2,1\n3,1,7\n5,1,2\n", "one name too few")]
+    {
+        let read = opened_at(text.as_bytes(), "csv", Some(100.0)).unwrap();
+        assert!(read.notes.iter().any(|found| found.contains(note)), "{:?}", read.notes);
+    }
+}
+
+#[test]
 fn tables_as_people_save_them_read_like_the_clean_one() {
     let (_, body) = CLEAN.split_once('\n').unwrap();
     let with_times = |name: &str, time: &dyn Fn(usize) -> String| {
