@@ -121,6 +121,12 @@ fn channel(signal: &Signal, samples: Digital, header: &Header, notes: &mut Vec<S
         ));
         (calibration, unit) = (Calibration::identity(header.width.range()), "");
     }
+    // BioSemi's trigger codes are bits of the stored integer, and some writers give that channel the range of the EEG.
+    let is_status = header.width == Width::Bdf && signal.label.eq_ignore_ascii_case("status");
+    if is_status && (calibration.gain(), calibration.offset()) != (1.0, 0.0) {
+        notes.push(format!("{} holds trigger codes, so its values are as stored, without a unit.", signal.label));
+        (calibration, unit) = (Calibration::identity(header.width.range()), "");
+    }
     // Rounding keeps 3 samples in 0.003 s at exactly 1000 Hz.
     let rate_hz = signal.per_record as f64 / header.record_s;
     let rate_hz = if (rate_hz / rate_hz.round() - 1.0).abs() < 1e-12 { rate_hz.round() } else { rate_hz };

@@ -1,7 +1,9 @@
+use std::sync::Arc;
+
 use proptest::prelude::*;
 
 use crate::formats::tests::{opened, sample, written};
-use crate::recording::{Channel, Segment, Timeline};
+use crate::recording::{Calibration, Channel, Digital, Samples, Segment, Timeline};
 use crate::testing::{largest_difference, properties, recording, sine};
 use crate::{Annotation, Recording};
 
@@ -46,6 +48,16 @@ fn through(recording: &Recording, extension: &str) -> (Recording, Vec<String>) {
 
 fn single(unit: &str, rate_hz: f64, values: Vec<f64>) -> Recording {
     Recording { channels: vec![Channel::new("Cz", unit, rate_hz, values)], ..Recording::default() }
+}
+
+#[test]
+fn the_status_channel_of_a_bdf_gives_its_codes_even_under_the_range_of_the_eeg() {
+    let codes = Arc::new(Digital::Wide(vec![0x1c_0000, 0x1c_0004]));
+    let calibration = Calibration { digital: [-8_388_608, 8_388_607], physical: [-187_470.0, 187_470.0] };
+    let status = Channel::new("Status", "uV", 2.0, Samples::Digital(codes, calibration));
+    let read = through(&Recording { channels: vec![status], ..Recording::default() }, "bdf").0;
+    assert_eq!(read.channels[0].values(), [0x1c_0000, 0x1c_0004].map(f64::from));
+    assert!(read.notes[0].contains("trigger codes"));
 }
 
 #[test]
