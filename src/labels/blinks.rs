@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::course::{Course, energy};
 use crate::stats::{quantile, ratio};
 
@@ -24,17 +26,43 @@ pub struct Blinks {
 }
 
 impl Blinks {
-    /// Whether most `rows` burst with muscle at most of the peaks. A clenched jaw pulls on the electrodes, and that
-    /// looks like a blink.
-    pub fn come_with_muscle(&self, rows: &[&[f32]], rate_hz: f64) -> bool {
+    /// Whether there are enough, and clear enough, to say that the course blinks.
+    pub fn are_clear(&self) -> bool {
+        self.times.len() >= 2 && self.share >= 0.3 && self.purity >= 0.6
+    }
+
+    /// Whether the course holds so little else that it can go on their evidence alone.
+    pub fn dominate(&self) -> bool {
+        self.share >= 0.6 && self.purity >= 0.8
+    }
+}
+
+/// Finds bursts of muscle. A clenched jaw pulls on the electrodes, and but for those that looks like a blink.
+pub struct Bursts<'a> {
+    rows: &'a [&'a [f32]],
+    len: usize,
+    /// Each row's usual fast activity.
+    usual: Vec<f64>,
+}
+
+fn fast_activity(values: &[f32]) -> f64 {
+    values.windows(3).map(|x| f64::from(x[0] - 2.0 * x[1] + x[2]).powi(2)).sum::<f64>().sqrt()
+}
+
+impl<'a> Bursts<'a> {
+    pub fn new(rows: &'a [&'a [f32]], rate_hz: f64) -> Self {
         let len = ((BURST_S * rate_hz) as usize).max(3);
-        let fast =
-            |values: &[f32]| values.windows(3).map(|x| f64::from(x[0] - 2.0 * x[1] + x[2]).powi(2)).sum::<f64>().sqrt();
-        let growth = |row: &&[f32]| {
-            let at_peaks = self.times.iter().filter_map(|t| row.get(t.checked_sub(len / 2)?..)?.get(..len));
-            ratio(quantile(at_peaks.map(fast), 0.5), quantile(row.chunks_exact(len).map(fast), 0.5))
+        let usual = rows.par_iter().map(|row| quantile(row.chunks_exact(len).map(fast_activity), 0.5)).collect();
+        Self { rows, len, usual }
+    }
+
+    /// Whether most rows burst at most of the peaks.
+    pub fn come_with(&self, blinks: &Blinks) -> bool {
+        let growth = |(row, &usual): (&&[f32], &f64)| {
+            let at_peaks = blinks.times.iter().filter_map(|t| row.get(t.checked_sub(self.len / 2)?..)?.get(..self.len));
+            ratio(quantile(at_peaks.map(fast_activity), 0.5), usual)
         };
-        !self.times.is_empty() && rows.len() >= 4 && quantile(rows.iter().map(growth), 0.5) >= BURST
+        self.rows.len() >= 4 && quantile(self.rows.iter().zip(&self.usual).map(growth), 0.5) >= BURST
     }
 }
 

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::beats::{self, Beats, QRS_HEIGHT};
-use super::blinks::{self, Blinks};
+use super::blinks::{self, Blinks, Bursts};
 use super::course::Course;
 use super::cycles::{Cycles, find_machine};
 use super::map::{self, Shape};
@@ -20,7 +20,7 @@ pub struct Measures {
     pub shape: Shape,
     pub bands: Bands,
     pub blinks: Blinks,
-    /// Whether those come with a burst of muscle in most components.
+    /// Whether those are clear, and come with a burst of muscle in most components.
     pub is_pulled: bool,
     pub beats: Option<Beats>,
     pub repetition: Repetition,
@@ -60,6 +60,8 @@ pub fn measure(evidence: &Evidence, progress: &Progress) -> Result<(Vec<Measures
         leads(ChannelKind::Eog).map(|lead| (lead.name, course(lead.course).below(EYE_HZ))).collect();
 
     let rows: Vec<&[f32]> = evidence.components.iter().map(|component| component.course).collect();
+    let cardiac = evidence.modality.is_cardiac();
+    let bursts = (!cardiac).then(|| Bursts::new(&rows, evidence.rate_hz));
     let measure_one = |component: &Component| {
         progress.check()?;
         let course = Course::new(component.course, evidence.stretches, evidence.rate_hz);
@@ -69,7 +71,7 @@ pub fn measure(evidence: &Evidence, progress: &Progress) -> Result<(Vec<Measures
         Ok(Measures {
             shape: map::measure(&component.map, &evidence.sensors),
             bands: spectrum::measure(&course),
-            is_pulled: blinks.share >= 0.3 && blinks.come_with_muscle(&rows, evidence.rate_hz),
+            is_pulled: blinks.are_clear() && bursts.as_ref().is_some_and(|bursts| bursts.come_with(&blinks)),
             blinks,
             repetition: repetition::measure(&course),
             own_beat_share: beats.as_ref().map_or(0.0, |beats| beats.share_of(&course)),
@@ -103,7 +105,6 @@ pub fn measure(evidence: &Evidence, progress: &Progress) -> Result<(Vec<Measures
         }
     }
     let duration_s = evidence.stretches.last().map_or(0, |stretch| stretch.end) as f64 / evidence.rate_hz;
-    let cardiac = evidence.modality.is_cardiac();
     Ok((
         each,
         Context { cardiac, duration_s, sensors: evidence.sensors.len(), pulse, pulse_lead, machine, maybe_paced },

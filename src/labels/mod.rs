@@ -18,7 +18,7 @@ use std::ops::Range;
 use serde::Serialize;
 
 pub use beats::{LEAST_HEIGHT as LEAST_BEAT_HEIGHT, QRS_HEIGHT, sharp_peaks};
-pub use blinks::find as find_blinks;
+pub use blinks::{Bursts, find as find_blinks};
 pub use course::Course;
 pub use cycles::{Cycles, find_machine, follow as follow_cycles};
 

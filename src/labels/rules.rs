@@ -10,6 +10,8 @@ use crate::words;
 const RHYTHM: f64 = 2.0;
 /// Where the heart is the signal, a component with a greater share of it is never suggested.
 const TRACE_OF_HEART: f64 = 0.1;
+/// This correlation with an eye lead speaks for the eyes.
+const FOLLOWS_EYE_LEAD: f64 = 0.6;
 /// From less data, nothing but mains is suggested.
 const SHORTEST_S: f64 = 8.0;
 
@@ -119,14 +121,14 @@ fn heart(measures: &Measures, context: &Context) -> Option<Assessment> {
 
 /// Comes before [`eye`], unless the map or an eye lead speaks for the eyes.
 fn pull(Measures { shape, blinks, is_pulled, eye_lead, .. }: &Measures, _: &Context) -> Option<Assessment> {
-    let is_ocular = shape.peaks_at_eyes || eye_lead.as_ref().is_some_and(|lead| lead.1 >= 0.6);
-    (*is_pulled && blinks.times.len() >= 4 && blinks.purity >= 0.6 && !is_ocular).then(|| {
+    let is_ocular = shape.peaks_at_eyes || eye_lead.as_ref().is_some_and(|lead| lead.1 >= FOLLOWS_EYE_LEAD);
+    (*is_pulled && blinks.times.len() >= 4 && !is_ocular).then(|| {
         let reason = format!(
             "{} with {} of its power come with bursts of muscle, as when the jaw pulls on the electrodes",
             words::count(blinks.times.len(), "slow peak"),
             percent(blinks.share)
         );
-        verdict(Label::Muscle, [blinks.share, 0.3, 1.3], reason, blinks.share >= 0.6 && blinks.purity >= 0.8)
+        verdict(Label::Muscle, [blinks.share, 0.3, 1.3], reason, blinks.dominate())
     })
 }
 
@@ -134,19 +136,23 @@ fn eye(Measures { shape, bands, blinks, eye_lead, .. }: &Measures, context: &Con
     let frontal = shape.peaks_at_eyes && shape.frontal.is_some_and(|ratio| ratio >= 3.0);
     let elsewhere = shape.frontal.is_some_and(|ratio| ratio < 2.0);
     let lone = context.sensors >= ENOUGH_SENSORS && shape.single >= 0.8;
-    let blinking = blinks.times.len() >= 2 && blinks.share >= 0.3 && blinks.purity >= 0.6;
+    let blinking = blinks.are_clear();
     let correlation = eye_lead.as_ref().map_or(0.0, |lead| lead.1);
 
     // Each sign: whether it is there, how strong from 0 to 1, and whether it is enough for a suggestion.
     let signs = [
-        (correlation >= 0.6 && !elsewhere, (correlation - 0.6) / 0.3, frontal || blinking || bands.slow >= 0.6),
+        (
+            correlation >= FOLLOWS_EYE_LEAD && !elsewhere,
+            (correlation - FOLLOWS_EYE_LEAD) / 0.3,
+            frontal || blinking || bands.slow >= 0.6,
+        ),
         (frontal && blinking && !lone, blinks.share / 0.8, true),
         (frontal && shape.sideways && bands.slow >= 0.4, bands.slow - 0.1, bands.slow >= 0.6),
         (frontal && bands.slow >= 0.5 && !lone, bands.slow - 0.5, false),
         (
             shape.frontal.is_none() && blinking && blinks.times.len() >= 4 && bands.slow >= 0.5 && !lone,
             blinks.share - 0.3,
-            blinks.share >= 0.6 && blinks.purity >= 0.8,
+            blinks.dominate(),
         ),
     ];
     let present = || signs.iter().filter(|sign| sign.0);

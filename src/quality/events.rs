@@ -4,7 +4,7 @@ use nalgebra::DMatrix;
 use rayon::prelude::*;
 
 use super::Signals;
-use crate::labels::{Course, LEAST_BEAT_HEIGHT, QRS_HEIGHT, find_blinks, follow_cycles, sharp_peaks};
+use crate::labels::{Bursts, Course, LEAST_BEAT_HEIGHT, QRS_HEIGHT, find_blinks, follow_cycles, sharp_peaks};
 use crate::linalg::{Weights, add_covariance, symmetric_eigen};
 use crate::rows::Rows;
 
@@ -64,7 +64,8 @@ impl Events {
         let rows: Vec<&[f32]> = signals.data.iter().collect();
         let mut found: Vec<_> = rows.par_iter().copied().filter_map(of_channel).collect();
         found.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let best = found.into_iter().find(|(_, blinks, _)| !blinks.come_with_muscle(&rows, signals.rate_hz));
+        let bursts = Bursts::new(&rows, signals.rate_hz);
+        let best = found.into_iter().find(|(_, blinks, _)| !bursts.come_with(blinks));
         best.map(|(_, blinks, lead)| Self { marks: blinks.times, lead }).unwrap_or_default()
     }
 
