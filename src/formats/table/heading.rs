@@ -7,7 +7,8 @@ use crate::recording::Unit;
 use crate::{Result, words};
 
 pub const SKIPPED_ABOVE: &str = "Skipped as title or comment";
-const ROW_NAMES: &str = "index";
+/// The name of a first column that numbers the rows and has none.
+pub const INDEX: &str = "index";
 
 #[derive(Debug, Clone, Default)]
 pub struct Label {
@@ -35,11 +36,11 @@ impl Heading {
     pub fn read(text: &str, dialect: &Dialect, notes: &mut Vec<String>) -> Result<Self> {
         let (mut above, mut body_offset, mut first_row) = (Vec::new(), text.len(), Vec::new());
         for_each_row(text, dialect.delimiter, |offset, row| {
+            let cells: Vec<String> = row.iter().map(|cell| cells::trim(cell).to_owned()).collect();
             if is_data(row, dialect, !above.is_empty()) {
-                (body_offset, first_row) = (offset, row.iter().map(|cell| cells::trim(cell).to_owned()).collect());
+                (body_offset, first_row) = (offset, cells);
                 return Ok(false);
             }
-            let cells: Vec<String> = row.iter().map(|cell| cells::trim(cell).to_owned()).collect();
             above.extend(cells.iter().any(|cell| !cell.is_empty()).then_some(Line { offset, cells }));
             Ok(true)
         })?;
@@ -47,18 +48,13 @@ impl Heading {
 
         let width = dialect.columns.len();
         let mut labels = vec![Label::default(); width];
-        let counts_from =
-            |start: usize| first_row.iter().zip(start..).all(|(cell, number)| *cell == number.to_string());
-        if above.is_empty() && width > 1 && (counts_from(0) || counts_from(1)) {
+        if above.is_empty() && width > 1 && may_number_columns(&first_row) {
             notes.push(format!("The first row ({}) was read as samples, not as names.", first_row.join(", ")));
         }
         let is_filled_to_end = first_row.last().is_some_and(|cell| !cell.is_empty());
-        // R quotes a name before each row, unlike its numbers, and gives that column no heading.
-        let first_line = text[body_offset..].trim_start().split(['\n', '\r']).next().unwrap_or_default();
-        let has_row_names =
-            is_filled_to_end && first_line.starts_with('"') && first_line.matches('"').count() < 2 * width;
+        let has_row_names = is_filled_to_end && starts_with_row_name(&text[body_offset..], width);
         if let Some(line) = above.last_mut().filter(|line| has_row_names && line.cells.len() + 1 == width) {
-            line.cells.insert(0, ROW_NAMES.into());
+            line.cells.insert(0, INDEX.into());
         }
         let units = above.pop_if(|line| is_units(line, width));
         // Comments may stand between the names and the data, and the names may be a comment themselves.
@@ -90,6 +86,16 @@ impl Heading {
         }
         Ok(Self { labels, rate_hz: above.iter().find_map(|line| stated_rate(&line.cells.join(" "))), body_offset })
     }
+}
+
+fn may_number_columns(row: &[String]) -> bool {
+    [0, 1].into_iter().any(|start: usize| row.iter().zip(start..).all(|(cell, number)| *cell == number.to_string()))
+}
+
+/// R quotes a name before each row, unlike its numbers, and gives that column no heading.
+fn starts_with_row_name(body: &str, width: usize) -> bool {
+    let line = body.trim_start().split(['\n', '\r']).next().unwrap_or_default();
+    line.starts_with('"') && line.matches('"').count() < 2 * width
 }
 
 /// Whether a row is the first of the data. A row with one bad cell is, so that the cell gets reported.

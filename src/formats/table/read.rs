@@ -7,7 +7,7 @@ use chrono::{DateTime, NaiveDateTime};
 use super::body::Body;
 use super::cells::SECONDS_PER_DAY;
 use super::dialect::{Content, Dialect, WHITESPACE};
-use super::heading::{Heading, Label};
+use super::heading::{Heading, INDEX, Label};
 use super::{line_number, muse, openbci, timing, transpose};
 use crate::error::{ensure, invalid};
 use crate::formats::{ReadOptions, assemble, limits, text};
@@ -213,8 +213,8 @@ impl<'a> Table<'a> {
             let is_counter = k == 0 && label.unit.is_empty() && values.len() > 8 && counts_rows(&values);
             let name = match (unnamed, is_counter) {
                 (false, _) => label.name,
-                (true, true) => "index".into(),
-                (true, false) => assemble::numbered(channels.iter().filter(|c: &&Channel| c.name != "index").count()),
+                (true, true) => INDEX.into(),
+                (true, false) => assemble::numbered(channels.iter().filter(|c: &&Channel| c.name != INDEX).count()),
             };
             let channel = Channel::new(name, &label.unit, rate_hz, values);
             channels.push(if is_counter { Channel { kind: ChannelKind::Auxiliary, ..channel } } else { channel });
