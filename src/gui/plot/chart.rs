@@ -17,23 +17,28 @@ pub fn even_marks(input: &GridInput, count: f64) -> Vec<GridMark> {
         .collect()
 }
 
+/// A plot that cannot be zoomed or moved.
+pub fn fixed_plot<'a>(name: &str) -> Plot<'a> {
+    Plot::new(name)
+        .allow_zoom(false)
+        .allow_drag(false)
+        .allow_scroll(false)
+        .allow_axis_zoom_drag(false)
+        .allow_boxed_zoom(false)
+}
+
 /// A fixed chart whose axes carry these labels, which should name their units.
 pub fn chart<'a>(ui: &Ui, name: &str, x_label: &str, y_label: &str) -> Plot<'a> {
     let axis = |hints: AxisHints<'a>, label: &str| {
         hints.label(label).tick_label_font(small_font()).formatter(|mark, _| words::significant(mark.value, 4))
     };
     let count = f64::from(ui.available_width() / 140.0).clamp(2.0, 6.0);
-    Plot::new(name)
+    fixed_plot(name)
         .custom_x_axes(vec![axis(AxisHints::new_x(), x_label)])
         .custom_y_axes(vec![axis(AxisHints::new_y(), y_label).min_thickness(40.0)])
         .x_grid_spacer(move |input| even_marks(&input, count))
         .y_grid_spacer(|input| even_marks(&input, 3.0))
         .grid_color(palette(ui).border)
-        .allow_zoom(false)
-        .allow_drag(false)
-        .allow_scroll(false)
-        .allow_axis_zoom_drag(false)
-        .allow_boxed_zoom(false)
 }
 
 /// What a training reached at each step, as [`crate::Progress::curve`] gives it while it runs.

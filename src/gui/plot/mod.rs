@@ -14,7 +14,7 @@ mod stack;
 mod time_axis;
 mod trace;
 
-pub use chart::{chart, even_marks, training_curve};
+pub use chart::{chart, even_marks, fixed_plot, training_curve};
 pub use drawing::{diverging, paint_drawing};
 pub use frequency::{Curve, FrequencyAxis};
 pub use lane_frame::{LaneFrame, fitted, joint_extent};

@@ -9,7 +9,7 @@ use egui_plot::{AxisHints, Bar, BarChart, Line, Plot};
 
 use crate::analysis::inspection::{BINS, Inspection, REACH, SEGMENT_S};
 use crate::gui::command::{Action, Commands};
-use crate::gui::plot::{Column, Curve, FrequencyAxis, Stack, diverging, even_marks, lanes};
+use crate::gui::plot::{Column, Curve, FrequencyAxis, Stack, diverging, even_marks, fixed_plot, lanes};
 use crate::gui::state::{Inspected, Separated, View, Work};
 use crate::gui::theme::{GAP, palette, small_font};
 use crate::gui::widgets::{act, act_with, hint, offer_picture, sentence};
@@ -158,15 +158,10 @@ fn chart<'a>(name: &str, x_unit: &'static str) -> Plot<'a> {
         .label_spacing(30.0..=31.0)
         .formatter(move |mark, _| format!("{}{x_unit}", words::significant(mark.value, 4)));
     let y = AxisHints::new_y().label_spacing(20.0..=21.0).formatter(|mark, _| words::significant(mark.value, 4));
-    Plot::new(name)
+    fixed_plot(name)
         .custom_x_axes(vec![x.tick_label_font(small_font())])
         .custom_y_axes(vec![y.min_thickness(24.0).tick_label_font(small_font())])
         .show_grid(false)
-        .allow_zoom(false)
-        .allow_drag(false)
-        .allow_scroll(false)
-        .allow_boxed_zoom(false)
-        .allow_axis_zoom_drag(false)
 }
 
 fn distribution(ui: &mut Ui, statistics: &Inspection) {

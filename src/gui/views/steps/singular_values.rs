@@ -1,9 +1,9 @@
 //! The singular value spectrum with its cumulative contribution, and the cut that the user drags.
 
 use eframe::egui::{CursorIcon, Rect, Ui};
-use egui_plot::{AxisHints, Bar, BarChart, GridMark, HPlacement, Line, Plot, VLine};
+use egui_plot::{AxisHints, Bar, BarChart, GridMark, HPlacement, Line, VLine};
 
-use crate::gui::plot::round_down;
+use crate::gui::plot::{fixed_plot, round_down};
 use crate::gui::theme::{palette, small_font};
 use crate::gui::widgets::offer_picture;
 use crate::separation::Subspace;
@@ -35,13 +35,8 @@ pub fn show(ui: &mut Ui, subspace: &Subspace, kept: usize) -> Option<usize> {
         |values: Vec<f64>, step_size: f64| values.into_iter().map(|value| GridMark { value, step_size }).collect();
 
     let room = Rect::from_min_size(ui.cursor().min, [ui.available_width(), 112.0].into());
-    let plot = Plot::new("singular values")
+    let plot = fixed_plot("singular values")
         .height(room.height())
-        .allow_zoom(false)
-        .allow_scroll(false)
-        .allow_drag(false)
-        .allow_boxed_zoom(false)
-        .allow_axis_zoom_drag(false)
         .allow_double_click_reset(false)
         .show_x(false)
         .show_y(false)
