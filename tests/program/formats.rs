@@ -113,6 +113,9 @@ fn blinks_and_a_jaw_clench_get_their_labels() {
     };
     assert!(count(&listed("eeglab/eeglab_data.set", ""), &[" Eye ", " remove "]) > 0);
 
+    let raw = listed("openbci/OpenBCI_GUI-v6-blinks-jawClench-alpha.txt", "");
+    assert!([" Muscle ", " Mains "].iter().all(|label| count(&raw, &[label, " remove "]) > 0), "{raw}");
+
     // The blinks are in the first two channels, and the five jolts at the end are the jaw's.
     let openbci = listed("openbci/OpenBCI_GUI-v6-blinks-jawClench-alpha.txt", "--notch auto");
     assert!(count(&openbci, &[" Eye "]) == 1 && count(&openbci, &[" Eye ", "11 blink-shaped"]) == 1, "{openbci}");
