@@ -6,6 +6,7 @@ mod formats;
 mod modes;
 mod nonlinear;
 mod public_recordings;
+mod released;
 mod report;
 mod saved_work;
 mod stored_formats;
