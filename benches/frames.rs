@@ -17,7 +17,8 @@ const ANNOTATIONS: usize = 10_000;
 fn write_edf(path: &Path, seconds: usize) -> std::io::Result<()> {
     let list_bytes = 24 * (2 + ANNOTATIONS / seconds);
     let mut out = std::io::BufWriter::new(std::fs::File::create(path)?);
-    let (size, signals) = (256 * (CHANNELS + 2), CHANNELS + 1);
+    let size = 256 * (CHANNELS + 2);
+    let signals = CHANNELS + 1;
     write!(out, "{:8}{:160}01.01.2600.00.00{size:<8}{:44}{seconds:<8}{:8}{signals:<4}", "0", "", "EDF+C", "1")?;
     (0..CHANNELS).try_for_each(|k| write!(out, "EEG {k:<12}"))?;
     write!(out, "EDF Annotations ")?;
@@ -26,7 +27,8 @@ fn write_edf(path: &Path, seconds: usize) -> std::io::Result<()> {
     }
     write!(out, "{}{:<8}{}", format!("{RATE:<8}").repeat(CHANNELS), list_bytes / 2, " ".repeat(32 * signals))?;
 
-    let (mut rng, mut levels) = (rand_chacha::ChaCha8Rng::seed_from_u64(1), [0.0f64; CHANNELS]);
+    let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+    let mut levels = [0.0f64; CHANNELS];
     for second in 0..seconds {
         for (k, level) in levels.iter_mut().enumerate() {
             for _ in 0..RATE {
@@ -81,7 +83,8 @@ fn main() -> std::io::Result<()> {
             let started = Instant::now();
             let mut output = ctx.run_ui(input, |ui| app.ui(ui, &mut eframe::Frame::_new_kittest()));
             std::hint::black_box(ctx.tessellate(std::mem::take(&mut output.shapes), 1.0));
-            let (took, is_busy) = (started.elapsed(), ctx.has_requested_repaint());
+            let took = started.elapsed();
+            let is_busy = ctx.has_requested_repaint();
             output.drop_without_applying_deltas();
             (took, is_busy)
         };

@@ -51,7 +51,22 @@ pub enum Error {
         /// Where it was sought, and what was there.
         reason: String,
     },
-    /// The data or the settings do not allow what was asked.
+    /// A channel, component or event was named that the recording does not have. The text lists those it has.
+    #[error("{0}")]
+    NotFound(String),
+    /// There are too few usable channels, samples or trials. Other recordings may do with the same settings.
+    #[error("{0}")]
+    NotEnoughData(String),
+    /// A method broke down on this data. Another method, or fewer components, may succeed.
+    #[error("{0}")]
+    Diverged(String),
+    /// The marks, steps or settings were changed after the components were made from them.
+    #[error("the settings have changed since separating. Separate again, or keep the old components")]
+    OutOfDate,
+    /// Demix has a fault of its own.
+    #[error("Demix hit a fault of its own in this step; your work is as it was")]
+    Internal,
+    /// The data or the settings do not allow what was asked, for any other reason.
     #[error("{0}")]
     Invalid(String),
     /// [`Progress::cancel`](crate::Progress::cancel) was called.
@@ -85,18 +100,27 @@ impl Question {
 }
 
 impl Error {
-    pub(crate) fn reading(self, path: impl Into<PathBuf>) -> Self {
-        match self {
-            Self::Invalid(reason) => Self::Read { path: path.into(), reason },
-            other => other,
+    /// Whether the data or the settings are at fault, so that a larger job can note it and go on.
+    pub(crate) fn is_refusal(&self) -> bool {
+        matches!(self, Self::Invalid(_) | Self::NotFound(_) | Self::NotEnoughData(_) | Self::Diverged(_))
+    }
+
+    /// Puts the name of the step that refused before the reason, and keeps the kind.
+    pub(crate) fn in_step(mut self, step: &str) -> Self {
+        if let Self::Invalid(reason) | Self::NotFound(reason) | Self::NotEnoughData(reason) | Self::Diverged(reason) =
+            &mut self
+        {
+            *reason = format!("{step}: {reason}");
         }
+        self
+    }
+
+    pub(crate) fn reading(self, path: impl Into<PathBuf>) -> Self {
+        if self.is_refusal() { Self::Read { path: path.into(), reason: self.to_string() } } else { self }
     }
 
     pub(crate) fn writing(self, path: impl Into<PathBuf>) -> Self {
-        match self {
-            Self::Invalid(reason) => Self::Write { path: path.into(), reason },
-            other => other,
-        }
+        if self.is_refusal() { Self::Write { path: path.into(), reason: self.to_string() } } else { self }
     }
 }
 
@@ -118,8 +142,14 @@ macro_rules! invalid {
     ($($text:tt)*) => { $crate::Error::Invalid(format!($($text)*)) };
 }
 
-/// Returns an [`Error::Invalid`] unless the condition holds.
+/// Returns an [`Error::Invalid`] unless the condition holds, or another kind: `ensure!(ok, NotFound: "…")`.
 macro_rules! ensure {
+    ($holds:expr, $kind:ident: $($text:tt)*) => {{
+        let holds: bool = $holds;
+        if !holds {
+            return Err($crate::Error::$kind(format!($($text)*)));
+        }
+    }};
     ($holds:expr, $($text:tt)*) => {{
         let holds: bool = $holds;
         if !holds {

@@ -22,9 +22,13 @@
 // Parts of the engine serve only the window.
 #![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
 
-mod analysis;
+mod averaging;
+mod batch;
 mod classify;
+mod cleaning;
 mod cli;
+mod comparison;
+mod decomposition;
 mod dsp;
 mod emd;
 mod error;
@@ -35,12 +39,17 @@ mod gui;
 mod labels;
 #[cfg(feature = "gui")]
 mod lessons;
+mod library;
 mod linalg;
+mod pipeline;
+mod preprocessing;
 mod progress;
 mod quality;
 mod recording;
 mod report;
 mod rows;
+mod sampling;
+mod screening;
 mod separation;
 mod simulate;
 mod stats;
@@ -48,15 +57,20 @@ mod stats;
 mod testing;
 mod words;
 
-pub use analysis::{Decomposition, Filter, FitSettings, Rejection, Step};
+pub use cleaning::Rejection;
 #[doc(hidden)]
 pub use cli::main;
+pub use decomposition::{Decomposition, FitSettings};
 pub use error::{Error, Question, Result};
 pub use formats::{Orientation, ReadOptions, SampleType, Saved};
 #[cfg(feature = "gui")]
 #[doc(hidden)]
 pub use gui::start as start_window;
+pub use labels::{ComponentLabel, Label};
+pub use library::QualityFigure;
+pub use preprocessing::{Filter, Step};
 pub use progress::Progress;
+pub use quality::Verdict;
 pub use recording::{Annotation, Channel, ChannelKind, Modality, Recording};
 pub use separation::{Contrast, HiddenUnit, Lags, Method, NetworkSettings};
 pub use simulate::{Demo, Simulation};

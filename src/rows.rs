@@ -90,7 +90,8 @@ impl<T: Pod> Rows<T> {
 
     /// `range` starts on a tile, and ends on one or at the end of the rows.
     pub fn columns(&self, range: Range<usize>) -> View<'_, T> {
-        assert!(range.start.is_multiple_of(TILE) && (range.end.is_multiple_of(TILE) || range.end == self.len));
+        assert!(range.start.is_multiple_of(TILE));
+        assert!((range.end.is_multiple_of(TILE) || range.end == self.len));
         let data = self.storage.get(self.first + range.start..).unwrap_or_default();
         View { data, count: self.count, len: range.len(), stride: self.stride }
     }

@@ -44,3 +44,10 @@ pub fn largest_difference(a: &[f64], b: &[f64]) -> f64 {
 pub fn properties(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }
+
+/// What the pipeline makes of a decomposition under these choices.
+pub fn output_of(decomposition: &crate::Decomposition, rejection: &crate::Rejection) -> crate::pipeline::Output {
+    let mut pipeline = crate::pipeline::Pipeline::of_decomposition(decomposition).unwrap();
+    pipeline.choices.analysis.rejection = rejection.clone();
+    pipeline.output(&crate::Progress::default()).unwrap()
+}

@@ -1,160 +1,107 @@
-//! Telling states apart by band power, after Fukuda, Tsuji and Kaneko (1997).
-//!
-//! A network gives each window's posteriors, and a neural filter may then correct them by the windows before.
+//! Training a classifier of states on a recording, and applying it to others.
 
-mod descent;
-mod features;
-mod filter;
-mod llgmn;
-mod mlans;
-mod network;
-mod perceptron;
-mod score;
-mod series;
+mod classes;
+pub mod classifier;
+mod decisions;
+mod inputs;
+mod measure;
+mod model;
 pub mod study;
 #[cfg(test)]
 mod tests;
 
-use rand::SeedableRng;
-use rand_chacha::ChaCha8Rng;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-pub use features::{BAND_COUNTS, BandPower, Features, WINDOW_LENGTHS, bands_hz};
-pub use network::{Network, Settings};
-pub use score::{FOLDS, Score, held_out_verdicts};
-pub use series::{MOST_EXAMPLES, Series, Window};
+pub use classes::{Classes, Labels, Span, is_prediction};
+pub use decisions::Decisions;
+pub use inputs::{Inputs, likely_channel};
+pub use model::Model;
 
-use crate::error::ensure;
-use crate::{Progress, Result};
-use descent::{Example, normalised};
-use features::Scaling;
-use filter::NeuralFilter;
-use llgmn::Llgmn;
-use perceptron::Perceptron;
-use series::Lesson;
+use crate::error::invalid;
+use crate::{Progress, Recording, Result};
+use classifier::{Classifier, FOLDS, Features, Score, Settings, held_out_predictions};
+use measure::Measured;
 
-pub const FILTER_STAGE: &str = "Training the neural filter";
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Classifier {
-    pub network: Network,
-    scaling: Scaling,
-    judge: Judge,
-    filter: Option<NeuralFilter>,
+/// What to learn, and from what.
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+pub struct Setup {
+    /// Channels, or pairs such as Fp1-Fp2.
+    pub channels: Vec<String>,
+    pub classes: Classes,
+    pub features: Features,
+    pub settings: Settings,
 }
 
-/// What gives a single window's posteriors.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-enum Judge {
-    Mixture(Llgmn),
-    Perceptron(Perceptron),
-}
-
-impl Judge {
-    fn posteriors(&self, scaled: &[f64]) -> Vec<f64> {
-        normalised(match self {
-            Self::Mixture(network) => network.posteriors(scaled),
-            Self::Perceptron(network) => network.outputs(scaled),
-        })
+impl Setup {
+    /// With the channel and the label column that this recording suggests, where none is chosen.
+    pub fn completed_for(mut self, recording: &Recording) -> Self {
+        if self.channels.is_empty() {
+            self.channels.extend(likely_channel(recording));
+        }
+        Self { classes: self.classes.or_label_column(recording), ..self }
     }
 }
 
-pub struct Trained {
-    pub classifier: Classifier,
+pub struct Training {
+    /// Trained on all the labelled time, of the cleaned recording if there is one.
+    pub model: Model,
+    /// Each labelled window's comes from a classifier that did not see it.
+    pub decisions: Decisions,
+    /// On held-out time: for the raw recording, and then for the cleaned one if there is one.
+    pub scores: Vec<Score>,
     pub converged: bool,
     /// The loss at each step: of the network, and then of the filter if there is one.
     pub curves: Vec<Vec<f64>>,
 }
 
-/// What a classifier makes of one window.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Verdict {
-    pub scaled: Vec<f64>,
-    pub posteriors: Vec<f64>,
-    pub filtered: Option<Vec<f64>>,
-}
+/// Of `cleaned` only the samples count: the marks and annotations are those of `raw`.
+pub fn train(raw: &Recording, cleaned: Option<&Recording>, setup: &Setup, progress: &Progress) -> Result<Training> {
+    let (names, spans) = setup.classes.resolve(raw)?;
+    let measure = |version: &Recording| -> Result<_> {
+        let inputs = Inputs::find(version, &setup.channels)?;
+        let measured = Measured::of(raw, &inputs, setup.features, &spans, names.len(), progress)?;
+        measured.check_enough(&names)?;
+        Ok((inputs, measured))
+    };
+    let before = cleaned.map(|_| measure(raw)).transpose()?;
+    let (inputs, last) = measure(cleaned.unwrap_or(raw))?;
+    let versions: Vec<&Measured> = before.iter().map(|(_, measured)| measured).chain([&last]).collect();
 
-impl Verdict {
-    /// The posteriors that decide.
-    pub fn last(&self) -> &[f64] {
-        self.filtered.as_ref().unwrap_or(&self.posteriors)
-    }
+    let settings = setup.settings;
+    let done = AtomicUsize::new(0);
+    let fold_done = || progress.advance(done.fetch_add(1, Relaxed) + 1, FOLDS * versions.len());
+    let training_set = last.series.training_set(&vec![false; last.series.windows.len()], settings.network.has_filter());
+    let (trained, held_out) = rayon::join(
+        || Classifier::train(&training_set, settings, progress),
+        || {
+            let each = versions.par_iter().map(|own| held_out_predictions(&own.series, settings, progress, &fold_done));
+            each.collect::<Result<Vec<_>>>()
+        },
+    );
+    let trained = trained?;
+    let mut held_out = held_out?;
+    let scores = versions
+        .iter()
+        .zip(&held_out)
+        .map(|(own, predictions)| Score::of(&own.series, predictions.iter().map(Option::as_ref)));
+    let scores: Vec<Score> = scores.collect::<Option<_>>().ok_or_else(|| invalid!("no window has a class"))?;
 
-    pub fn class(&self) -> usize {
-        likeliest(self.last())
-    }
-}
-
-fn likeliest(posteriors: &[f64]) -> usize {
-    (0..posteriors.len()).max_by(|&a, &b| posteriors[a].total_cmp(&posteriors[b])).unwrap_or(0)
-}
-
-impl Classifier {
-    /// The curves are gathered in `progress`, so trainings that run at once need one each.
-    pub fn train(lesson: &Lesson, settings: Settings, progress: &Progress) -> Result<Trained> {
-        let (Settings { network, components, seed }, classes) = (settings, lesson.network.len());
-        let lacks = |by_class: &[Vec<&[f64]>]| by_class.iter().any(Vec::is_empty);
-        ensure!(
-            !(lacks(&lesson.network) || network.has_filter() && lacks(&lesson.filter)),
-            "a class has too few whole windows left once a part of its time is held out; label more time, or use shorter windows"
-        );
-        let scaling = Scaling::fit(&[lesson.network.concat(), lesson.filter.concat()].concat());
-        let labelled = lesson.network.iter().enumerate().flat_map(|(class, own)| own.iter().map(move |x| (x, class)));
-        let examples: Vec<Example> = labelled.map(|(features, class)| (scaling.apply(features), class)).collect();
-
-        let rng = &mut ChaCha8Rng::seed_from_u64(seed);
-        progress.begin("Training the network")?;
-        let mixture = |(network, converged)| (Judge::Mixture(network), converged);
-        let (judge, converged) = match network.hidden_layers() {
-            Some(layers) => {
-                let sizes = Perceptron::sizes(scaling.0.len(), layers, classes);
-                let (network, converged) = Perceptron::train(&examples, sizes, rng, progress)?;
-                (Judge::Perceptron(network), converged)
-            }
-            None if network == Network::Mlans => mixture(mlans::train(&examples, classes, components, rng, progress)?),
-            None => mixture(Llgmn::train(&examples, classes, components, lesson.worth as f64, rng, progress)?),
-        };
-
-        let (mut curves, mut filter) = (vec![progress.curve()], None);
-        if network.has_filter() {
-            let judged = |own: &Vec<&[f64]>| own.iter().map(|x| judge.posteriors(&scaling.apply(x))).collect();
-            let by_class: Vec<Vec<Vec<f64>>> = lesson.filter.iter().map(judged).collect();
-            progress.begin(FILTER_STAGE)?;
-            filter = Some(NeuralFilter::train(&by_class, lesson.mean_run, rng, progress)?);
-            curves.push(progress.curve());
-        }
-        Ok(Trained { classifier: Self { network, scaling, judge, filter }, converged, curves })
-    }
-
-    /// A verdict depends on no later window. The filter starts afresh after each break.
-    pub fn apply(&self, windows: &[Window]) -> Vec<Verdict> {
-        let unbroken = |windows: &[Window]| {
-            let scaled: Vec<Vec<f64>> = windows.iter().map(|window| self.scaling.apply(&window.features)).collect();
-            let posteriors: Vec<Vec<f64>> = scaled.iter().map(|x| self.judge.posteriors(x)).collect();
-            let mut filtered =
-                self.filter.as_ref().map(|filter| filter.apply(&posteriors)).unwrap_or_default().into_iter();
-            let pairs = scaled.into_iter().zip(posteriors);
-            pairs.map(move |(scaled, posteriors)| Verdict { scaled, posteriors, filtered: filtered.next() })
-        };
-        windows.chunk_by(|_, next| next.follows).flat_map(unbroken).collect()
-    }
-
-    /// Whether a classifier that was read from a file has the weights for so many features and classes.
-    pub fn suits(&self, inputs: usize, classes: usize) -> bool {
-        let judge_suits = match (&self.judge, self.network.hidden_layers()) {
-            (Judge::Mixture(Llgmn { components, weights }), None) => {
-                (1..=Settings::MOST_COMPONENTS).contains(components)
-                    && weights.len() == Llgmn::weight_count(inputs, classes, *components)
-            }
-            (Judge::Perceptron(Perceptron { sizes, weights }), Some(layers)) => {
-                *sizes == Perceptron::sizes(inputs, layers, classes) && weights.len() == Perceptron::weight_count(sizes)
-            }
-            _ => false,
-        };
-        let filter_suits = self.filter.as_ref().map_or(!self.network.has_filter(), |NeuralFilter(networks)| {
-            networks.len() == classes && networks.iter().all(|weights| weights.len() == filter::WEIGHTS)
-        });
-        judge_suits && filter_suits && self.scaling.0.len() == inputs
-    }
+    let unlabelled = trained.classifier.apply(&last.series.windows);
+    let predictions = held_out.pop().into_iter().flatten().zip(unlabelled).map(|(held, other)| held.unwrap_or(other));
+    let model =
+        Model::new(&inputs, setup.features, Classes { names, ..setup.classes.clone() }, &last, trained.classifier);
+    let mut decisions = Decisions::new(model.classes.names.clone(), last, predictions.collect());
+    decisions
+        .notes
+        .extend((!trained.converged).then(|| {
+            format!("{} did not converge: training stopped at its limit of steps.", settings.network.label())
+        }));
+    let is_useless = scores.last().is_some_and(|score| score.accuracy <= score.commonest);
+    decisions
+        .notes
+        .extend(is_useless.then(|| "This model is no better than always guessing the commonest class.".into()));
+    Ok(Training { model, decisions, scores, converged: trained.converged, curves: trained.curves })
 }

@@ -1,81 +1,95 @@
-//! The paper's experiments: networks trained from many random starts, each tested on the later half of the time.
+//! The paper's study on one subject: its table of five networks, and its sweep over training size and bands.
 
-use rayon::prelude::*;
 use serde::Serialize;
 
-use super::{Classifier, Network, Score, Series, Settings, Window};
-use crate::{Error, Progress, Result};
+use super::classifier::study::{Rates, interleave, rates};
+use super::classifier::{BAND_COUNTS, Features, Network, Series};
+use super::measure::Measured;
+use super::{Inputs, Setup, Span};
+use crate::error::ensure;
+use crate::{Progress, Recording, Result};
 
-/// When separate runs are dealt into one series, a bit of the M-sequence lasts this many windows.
-const WINDOWS_PER_BIT: usize = 7;
+/// The training sizes of the sweep. The table has the largest.
+pub const SIZES: [usize; 10] = [10, 20, 30, 40, 50, 60, 70, 80, 90, 100];
+/// As in the paper, the back-propagation networks converge too seldom to be swept.
+pub const SWEPT: [Network; 3] = [Network::Mlans, Network::Llgmn, Network::LlgmnNf];
 
-/// The maximum-length sequence of x⁶ + x⁵ + 1, which repeats after 63 bits. `start` picks where it begins.
-pub fn m_sequence(start: usize) -> impl Iterator<Item = bool> {
-    let shift = |register: &u8| Some((register << 1 | (register >> 5 ^ register >> 4) & 1) & 63);
-    std::iter::successors(Some(1), shift).skip(start % 63).map(|register| register & 1 == 1)
+pub enum Subject {
+    Labelled(Box<Recording>),
+    /// Two recordings of one state each, with their names.
+    Runs(Box<[(String, Recording); 2]>),
 }
 
-/// One series from a run of each of two classes, switched by the M-sequence.
-pub fn interleave(runs: [Vec<Window>; 2]) -> Series {
-    let (mut runs, mut windows) = (runs.map(Vec::into_iter), Vec::new());
-    for class in m_sequence(17).map(usize::from) {
-        if runs.iter().all(|run| run.len() == 0) {
-            break;
+#[derive(Serialize)]
+pub struct Point {
+    pub bands: usize,
+    pub size: usize,
+    #[serde(flatten)]
+    pub rates: Rates,
+}
+
+/// A network is missing where it had too few windows.
+#[derive(Serialize)]
+pub struct Findings {
+    pub table: Vec<Rates>,
+    pub sweep: Vec<Point>,
+}
+
+impl Subject {
+    /// The first, if there are two.
+    pub fn recording(&self) -> &Recording {
+        match self {
+            Self::Labelled(recording) => recording,
+            Self::Runs(runs) => &runs[0].1,
         }
-        let dealt = runs[class].by_ref().take(WINDOWS_PER_BIT);
-        windows.extend(dealt.map(|window| Window { class: Some(class), is_steady: true, ..window }));
     }
-    Series { windows, classes: 2 }
-}
 
-/// One network's results over its starts.
-#[derive(Debug, Clone, Serialize)]
-pub struct Rates {
-    pub network: Network,
-    pub training_windows: usize,
-    /// The accuracy's mean and standard deviation over all starts, converged or not.
-    pub rate: f64,
-    pub deviation: f64,
-    pub convergence: f64,
-    pub test_windows: usize,
-    /// The accuracy of always guessing the commonest class.
-    pub commonest: f64,
-}
+    fn series(&self, setup: &Setup, features: Features, progress: &Progress) -> Result<Series> {
+        let measure = |recording: &Recording, names: &[String], spans: &[Span]| {
+            let inputs = Inputs::find(recording, &setup.channels)?;
+            let measured = Measured::of(recording, &inputs, features, spans, names.len(), progress)?;
+            measured.check_enough(names).map(|()| measured)
+        };
+        match self {
+            Self::Labelled(recording) => {
+                let (names, spans) = setup.classes.resolve(recording)?;
+                Ok(measure(recording, &names, &spans)?.series)
+            }
+            Self::Runs(runs) => {
+                let [first, second] = runs.each_ref().map(|(name, run)| {
+                    measure(run, std::slice::from_ref(name), &[Span { span_s: run.span_s(), class: 0 }])
+                });
+                let first = first?;
+                let second = second?;
+                ensure!(first.window_s == second.window_s, "{} and {} have different rates", runs[0].0, runs[1].0);
+                Ok(interleave([first.series.windows, second.series.windows]))
+            }
+        }
+    }
 
-/// Trains on at most `size` windows, equally many of each class. Gives nothing if they are too few for the network.
-pub fn rates(
-    series: &Series,
-    network: Network,
-    size: usize,
-    starts: u64,
-    progress: &Progress,
-) -> Result<Option<Rates>> {
-    let held_out = series.part(1, 2);
-    // All networks get the same windows, so the filter's are set aside even where there is no filter.
-    let mut lesson = series.lesson(&held_out, true);
-    lesson.thin(|_| size / series.classes);
-    let start = |seed: u64| {
-        let trained =
-            match Classifier::train(&lesson, Settings { network, seed, ..Settings::default() }, &progress.quiet()) {
-                Err(Error::Invalid(_)) => return Ok(None),
-                other => other?,
-            };
-        let verdicts = trained.classifier.apply(&series.windows);
-        let tested = verdicts.iter().zip(&held_out).map(|(verdict, held)| held.then_some(verdict));
-        Ok(Score::of(series, tested).map(|score| (score, trained.converged)))
-    };
-    let results: Option<Vec<(Score, bool)>> = (0..starts).into_par_iter().map(start).collect::<Result<_>>()?;
-    Ok(results.and_then(|results| {
-        let mean = |value: &dyn Fn(&(Score, bool)) -> f64| results.iter().map(value).sum::<f64>() / starts as f64;
-        let (rate, (first, _)) = (mean(&|(score, _)| score.accuracy), results.first()?);
-        Some(Rates {
-            network,
-            training_windows: lesson.network.iter().map(Vec::len).sum(),
-            rate,
-            deviation: mean(&|(score, _)| (score.accuracy - rate).powi(2)).sqrt(),
-            convergence: mean(&|&(_, converged)| f64::from(converged)),
-            test_windows: first.windows,
-            commonest: first.commonest,
-        })
-    }))
+    /// `starts` are those of the table and of each point of the sweep.
+    pub fn study(&self, setup: &Setup, starts: [u64; 2], progress: &Progress) -> Result<Findings> {
+        let series = self.series(setup, setup.features, progress)?;
+        let mut findings = Findings { table: Vec::new(), sweep: Vec::new() };
+        progress.begin("Comparing the networks")?;
+        for (done, network) in [Network::Bpn, Network::Bpn2].into_iter().chain(SWEPT).enumerate() {
+            findings.table.extend(rates(&series, network, SIZES[SIZES.len() - 1], starts[0], progress)?);
+            progress.advance(done + 1, Network::ALL.len())?;
+        }
+        if starts[1] == 0 {
+            return Ok(findings);
+        }
+        let each =
+            BAND_COUNTS.map(|bands| Ok((bands, self.series(setup, Features { bands, ..setup.features }, progress)?)));
+        let each: Vec<(usize, Series)> = each.collect::<Result<_>>()?;
+        progress.begin("Sweeping size and bands")?;
+        for (done, ((bands, series), size)) in each.iter().flat_map(|own| SIZES.map(|size| (own, size))).enumerate() {
+            for network in SWEPT {
+                let found = rates(series, network, size, starts[1], progress)?;
+                findings.sweep.extend(found.map(|rates| Point { bands: *bands, size, rates }));
+            }
+            progress.advance(done + 1, each.len() * SIZES.len())?;
+        }
+        Ok(findings)
+    }
 }

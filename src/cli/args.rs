@@ -1,15 +1,13 @@
-//! The commands, and the options that several of them share.
+//! The commands.
 
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Parser, Subcommand};
 
 use super::read::ReadArgs;
 use super::{
     classify, clean, compare, convert, decompose, emd, evoked, info, report, setup, simulate, spectrum, study,
 };
-use crate::Result;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -60,7 +58,7 @@ pub enum Command {
     /// Run several methods on one recording, and match their components
     #[command(after_help = "Example:\n  demix compare night.edf --methods sobi,picard,jade")]
     Compare(compare::Options),
-    /// Split one channel into empirical modes
+    /// Split one channel into intrinsic mode functions (IMFs)
     #[command(
         after_help = "Examples:\n  demix emd ecg.edf --channel MLII -o modes.csv\n  demix emd ecg.edf --channel MLII --remove 1,residue --cleaned clean.edf"
     )]
@@ -85,19 +83,4 @@ pub enum Command {
     Completions(setup::CompletionOptions),
     /// Add Demix and its icon to the desktop's menu, on Linux and BSD
     DesktopEntry(setup::DesktopOptions),
-}
-
-/// Parses one of the engine's enums by name, since the engine knows nothing of clap.
-pub fn one_of<T: Copy + Send + Sync>(all: &'static [T], name: fn(T) -> String) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(all.iter().map(|&value| name(value))).try_map(move |text| {
-        all.iter().copied().find(|&value| name(value).eq_ignore_ascii_case(&text)).ok_or("not a known name")
-    })
-}
-
-pub fn not_negative(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|value: &f64| value.is_finite() && *value >= 0.0).ok_or("give a number, 0 or more")
-}
-
-pub fn positive(text: &str) -> Result<f64, &'static str> {
-    not_negative(text).ok().filter(|&value| value > 0.0).ok_or("give a number above 0")
 }

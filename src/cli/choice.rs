@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 
 use crate::error::ensure;
-use crate::{Decomposition, Method, Progress, Rejection, Result};
+use crate::pipeline::Pipeline;
+use crate::{Method, Progress, Rejection, Result};
 
 #[derive(Clone)]
 pub enum Choice {
-    /// The components that their assessments suggest.
+    /// What Demix suggests.
     Auto,
     Numbers(BTreeSet<usize>),
     /// Each with the number of components that the common part has.
@@ -16,20 +17,34 @@ pub enum Choice {
 }
 
 impl Choice {
-    pub fn rejection(&self, decomposition: &Decomposition, progress: &Progress) -> Result<Rejection> {
-        let count = decomposition.count();
-        let checked = |common: usize| {
-            ensure!(decomposition.solver.method == Method::Pca, "the common and individual parts need --method pca");
-            ensure!(common <= count, "the common part cannot have {common} components, since there are {count}");
-            Ok(common)
-        };
-        Ok(match self {
-            Self::Auto => decomposition.suggest(progress)?,
+    /// Separates the recording if it is not yet, and takes the place of whatever components were rejected.
+    pub fn apply(&self, pipeline: &mut Pipeline, progress: &Progress) -> Result<()> {
+        let rejection = &mut pipeline.choices.analysis.rejection;
+        *rejection = Rejection::default().with_options_of(rejection);
+        let chosen = match self {
+            Self::Auto => return pipeline.accept_suggestions(progress),
             Self::Numbers(numbers) => Rejection::of(numbers.iter().copied()),
-            Self::Common(common) => Rejection::common_part(checked(*common)?),
-            Self::Individual(common) => Rejection::individual_part(checked(*common)?, count),
-        })
+            Self::Common(common) => {
+                principal_components(pipeline, *common, progress)?;
+                Rejection::common_part(*common)
+            }
+            Self::Individual(common) => {
+                Rejection::individual_part(*common, principal_components(pipeline, *common, progress)?)
+            }
+        };
+        pipeline.ensure_components(progress)?;
+        pipeline.choices.analysis.rejection = chosen.with_options_of(&pipeline.analysis().rejection);
+        Ok(())
     }
+}
+
+/// How many there are, if `common` of them can be the common part.
+fn principal_components(pipeline: &mut Pipeline, common: usize, progress: &Progress) -> Result<usize> {
+    let decomposition = &pipeline.ensure_components(progress)?.decomposition;
+    let count = decomposition.count();
+    ensure!(decomposition.solver.method == Method::Pca, "the common and individual parts need --method pca");
+    ensure!(common <= count, "the common part cannot have {common} components, since there are {count}");
+    Ok(count)
 }
 
 pub fn choice(text: &str) -> Result<Choice, String> {

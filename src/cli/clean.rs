@@ -4,18 +4,20 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::args::one_of;
 use super::choice::{Choice, choice};
 use super::fit::FitArgs;
-use super::modes::ModeArgs;
-use super::preprocess::{InputArgs, recount};
+use super::imfs::ImfArgs;
+use super::input::InputArgs;
+use super::parsers::{one_of, time_span};
 use super::report::ReportArgs;
-use super::{Outcome, decompose};
-use crate::analysis::{Analysis, Batch, Cleaning, Loaded, Run, SavedAnalysis, export, gather};
+use super::{Outcome, describe};
+use crate::batch::{Batch, Row, gather};
+use crate::cleaning::can_refine;
 use crate::error::{ensure, invalid};
 use crate::formats::{Format, check_destination};
+use crate::pipeline::{Analysis, Loaded, Part, Pipeline, SavedAnalysis, export};
 use crate::report::Report;
-use crate::{Decomposition, Progress, Rejection, Result, Saved, words};
+use crate::{Progress, Result, Saved, words};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -58,17 +60,14 @@ pub struct Options {
     #[command(flatten)]
     fit: FitArgs,
     #[command(flatten)]
-    modes: ModeArgs,
+    modes: ImfArgs,
     #[command(flatten)]
     quality: ReportArgs,
 }
 
 fn within(text: &str) -> Result<(usize, [f64; 2]), &'static str> {
     let (number, span) = text.split_once(',').ok_or("give a component, a start and an end, such as 1,10,12.5")?;
-    Ok((
-        number.trim().parse().map_err(|_| "the component must be a whole number")?,
-        super::preprocess::time_span(span)?.into(),
-    ))
+    Ok((number.trim().parse().map_err(|_| "the component must be a whole number")?, time_span(span)?.into()))
 }
 
 impl Options {
@@ -113,14 +112,26 @@ impl Options {
         Ok(analysis)
     }
 
-    fn choose(&self, decomposition: &Decomposition, progress: &Progress) -> Result<Rejection> {
-        let mut rejection = self
-            .reject
-            .as_ref()
-            .map_or(Ok(Rejection::default()), |choice| choice.rejection(decomposition, progress))?;
-        self.reject_within.iter().for_each(|&(number, span_s)| rejection.add_span(number, span_s));
-        rejection.refine &= !self.no_refine;
-        Ok(rejection)
+    /// The same for one file and for each of a batch.
+    fn choose(&self, pipeline: &mut Pipeline, progress: &Progress) -> Result<()> {
+        if self.chooses() {
+            self.reject.as_ref().unwrap_or(&Choice::Numbers(Default::default())).apply(pipeline, progress)?;
+        } else if self.needs_components() {
+            pipeline.ensure_components(progress)?;
+        }
+        let analysis = &mut pipeline.choices.analysis;
+        self.reject_within.iter().for_each(|&(number, span_s)| analysis.rejection.add_span(number, span_s));
+        analysis.rejection.refine &= !self.no_refine;
+        self.modes.add_to(analysis);
+        ensure!(
+            !self.refine || pipeline.components(progress)?.is_some_and(|found| can_refine(&found.decomposition)),
+            "--refine needs a linear separation of an MCG or an ECG; if it is one, say so with --modality"
+        );
+        Ok(())
+    }
+
+    fn needs_components(&self) -> bool {
+        self.chooses() || !self.modes.modes_of_component.is_empty()
     }
 
     fn report_path(&self) -> Option<PathBuf> {
@@ -134,11 +145,16 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
         .report_path()
         .filter(|_| !options.is_batch())
         .iter()
-        .try_for_each(|path| Report::vet_destination(path, &options.inputs))?;
-    let mut run = if options.repeats() {
+        .try_for_each(|path| Report::validate_destination(path, &options.inputs))?;
+    let mut pipeline = if options.repeats() {
         check_destination(&options.output, &options.inputs)?;
-        let run = Run::restore(input, options.source.recording.as_deref(), progress)?;
-        Run { analysis: options.analysis(Some(run.analysis))?, ..run }
+        let saved = Pipeline::open(input, options.source.recording.as_deref(), progress)?;
+        ensure!(
+            saved.choices.fit.is_some() || !options.needs_components(),
+            "it holds no components; clean the recording with --settings {}",
+            input.display()
+        );
+        saved.with_analysis(options.analysis(Some(saved.analysis().clone()))?)
     } else {
         let settings = options.settings.as_deref().map(SavedAnalysis::read).transpose()?;
         let analysis = options.analysis(settings.map(|saved| saved.analysis.for_others()))?;
@@ -146,34 +162,26 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
             return batch(options, analysis, outcome, progress);
         }
         check_destination(&options.output, &options.inputs)?;
-        Run::prepare(Loaded::file(input, &options.source.read.options(), progress)?, analysis, progress)?
+        Pipeline::new(Loaded::file(input, &options.source.read.options(), progress)?, analysis)
     };
-    recount(&run.loaded, &run.analysis, &run.prepared, outcome);
-    if run.decomposition.is_none() && (options.chooses() || !options.modes.modes_of_component.is_empty()) {
-        ensure!(!options.repeats(), "it holds no components; clean the recording with --settings {}", input.display());
-        run.decomposition = Some(decompose::fit(&run.prepared.recording, &run.analysis.fit, outcome, progress)?);
+    describe::steps(&pipeline, outcome, progress)?;
+    options.choose(&mut pipeline, progress)?;
+    if pipeline.choices.fit.is_some() && !options.repeats() {
+        describe::fit(&pipeline, outcome, progress)?;
     }
-    if let Some(decomposition) = run.decomposition.as_ref().filter(|_| options.chooses()) {
-        run.analysis.rejection = options.choose(decomposition, progress)?.with_options_of(&run.analysis.rejection);
-    }
-    options.modes.add_to(&mut run.analysis);
-    ensure!(
-        !options.refine || run.decomposition.as_ref().is_some_and(Decomposition::can_refine),
-        "--refine needs a linear separation of an MCG or an ECG; if it is one, say so with --modality"
-    );
-    let result = run.result(progress)?;
-    recount_removal(&run, &result, outcome);
+    describe::cleaning(&pipeline, outcome, progress)?;
     let inputs: Vec<PathBuf> = options.inputs.iter().chain(&options.settings).cloned().collect();
-    outcome.wrote(export(&result.after, run.record(), &options.output, options.anonymise, &inputs, progress)?);
+    outcome.wrote(export(&pipeline, Part::Cleaned, &options.output, options.anonymise, &inputs, progress)?);
     if options.report.is_some() || options.quality.plots.is_some() {
-        let report = Report::new(&run, &result, options.anonymise, progress)?;
+        let report = Report::new(&pipeline, options.anonymise, progress)?;
         options.quality.deliver(&report, options.report_path().as_ref(), outcome)?;
     }
     Ok(())
 }
 
-fn batch(options: &Options, mut analysis: Analysis, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
-    let (folder, read) = (options.output.clone(), options.source.read.options());
+fn batch(options: &Options, analysis: Analysis, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
+    let folder = options.output.clone();
+    let read = options.source.read.options();
     ensure!(
         folder.is_dir() || Format::of_path(&folder).is_err(),
         "several files need a folder to go to, not {}",
@@ -184,7 +192,6 @@ fn batch(options: &Options, mut analysis: Analysis, outcome: &mut Outcome, progr
         !matches!(options.report, Some(Some(_))) && options.quality.plots.is_none(),
         "each file of a batch gets its own report; give --report without a name, and no --plots"
     );
-    options.modes.add_to(&mut analysis);
     let batch = Batch {
         inputs: gather(&options.inputs)?,
         folder,
@@ -194,11 +201,10 @@ fn batch(options: &Options, mut analysis: Analysis, outcome: &mut Outcome, progr
         anonymise: options.anonymise,
         reports: options.report.is_some(),
     };
-    let rows = batch.run(&|decomposition, progress| options.choose(decomposition, progress), progress)?;
+    let rows = batch.run(&|pipeline, progress| options.choose(pipeline, progress), progress)?;
 
-    let table: Vec<[String; 5]> = std::iter::once(crate::analysis::Row::TITLES.map(String::from))
-        .chain(rows.iter().map(|row| row.cells()))
-        .collect();
+    let table: Vec<[String; 5]> =
+        std::iter::once(Row::TITLES.map(String::from)).chain(rows.iter().map(|row| row.cells())).collect();
     let width = |column: usize| table.iter().map(|cells| cells[column].chars().count()).max().unwrap_or(0);
     for cells in &table {
         outcome.say(
@@ -215,26 +221,4 @@ fn batch(options: &Options, mut analysis: Analysis, outcome: &mut Outcome, progr
     outcome.shortfall =
         (failed > 0).then(|| invalid!("{failed} of {} could not be cleaned", words::count(rows.len(), "file")));
     Ok(())
-}
-
-pub(super) fn recount_removal(Run { analysis, decomposition, .. }: &Run, result: &Cleaning, outcome: &mut Outcome) {
-    outcome.warn(&result.notes);
-    let rejection = &analysis.rejection;
-    if let Some(decomposition) = decomposition {
-        let share = decomposition.removed_share(rejection);
-        let size = if share > 0.0 || rejection.is_empty() {
-            format!(": {:.1}% of the variance", 100.0 * share)
-        } else {
-            String::new()
-        };
-        outcome.say(format!("Rejected {}{size}", rejection.describe()));
-        outcome.lines.extend(result.is_refined.then(|| "Refined against the heartbeat".into()));
-        outcome.report(json!({ "refined": result.is_refined }));
-        outcome.report(
-            json!({ "rejected": rejection.components, "drop_remainder": rejection.drop_remainder, "removed_share": share }),
-        );
-    }
-    let steps: Vec<_> = rejection.modes.iter().chain(&analysis.modes).collect();
-    steps.iter().for_each(|step| outcome.say(format!("Removed {}", step.describe())));
-    outcome.report(json!({ "removed_modes": steps }));
 }

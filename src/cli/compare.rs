@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::Outcome;
-use super::args::one_of;
 use super::fit::FitArgs;
-use super::preprocess::InputArgs;
-use crate::analysis::Comparison;
+use super::input::InputArgs;
+use super::parsers::one_of;
+use crate::comparison::Comparison;
 use crate::error::ensure;
+use crate::pipeline::stages::ANNOTATED;
 use crate::{Method, Progress, Result, words};
 
 #[derive(clap::Args)]
@@ -31,23 +32,26 @@ pub struct Options {
 }
 
 pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
-    let recording = options.source.open(&options.input, outcome, progress)?;
-    let truth =
-        options.truth.as_ref().map(|path| options.source.open(path, &mut Outcome::default(), progress)).transpose()?;
+    let open = |path: &PathBuf, outcome: &mut Outcome| {
+        options.source.open_unrecorded(path, outcome, progress)?.get(&ANNOTATED, progress)
+    };
+    let recording = open(&options.input, outcome)?;
+    let truth = options.truth.as_ref().map(|path| open(path, &mut Outcome::default())).transpose()?;
     let methods = options.methods.as_deref().unwrap_or(&Comparison::USUAL_METHODS);
-    let Comparison { contenders, notes } =
-        Comparison::run(&recording, &options.fit.settings(), methods, truth.as_ref(), progress)?;
+    let Comparison { results, notes } =
+        Comparison::run(&recording, &options.fit.settings(), methods, truth.as_deref(), progress)?;
     outcome.warn(&notes);
-    ensure!(!contenders.is_empty(), "none of these methods could be run");
+    ensure!(!results.is_empty(), "none of these methods could be run");
 
     outcome.say(format!("{:20}  Time [s]  Independence [bit]", "Method"));
-    for one in &contenders {
+    for one in &results {
         let remarks = one
             .score
             .map(|score| score.describe())
             .into_iter()
             .chain((!one.converged).then(|| "did not converge".into()));
-        let (time, remarks) = (words::significant(one.seconds, 2), words::list(remarks));
+        let time = words::significant(one.seconds, 2);
+        let remarks = words::list(remarks);
         outcome.say(
             format!(
                 "{:20}  {time:>8}  {:>18}  {remarks}",
@@ -58,15 +62,15 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
         );
     }
     outcome.say("\nEach component of the first method, and its partners with their correlations");
-    outcome.say(contenders.iter().map(|one| format!("{:18}", one.method.label())).collect::<String>().trim_end());
-    for index in 0..contenders[0].partners.len() {
+    outcome.say(results.iter().map(|one| format!("{:18}", one.method.label())).collect::<String>().trim_end());
+    for index in 0..results[0].partners.len() {
         let cells =
-            contenders.iter().map(|one| one.partners[index].map(|(own, r)| format!("{:>2} ({:.2})", own + 1, r.abs())));
+            results.iter().map(|one| one.partners[index].map(|(own, r)| format!("{:>2} ({:.2})", own + 1, r.abs())));
         outcome.say(cells.map(|cell| format!("{:18}", cell.unwrap_or_default())).collect::<String>().trim_end());
     }
     let partner =
         |partner: &Option<(usize, f64)>| partner.map(|(index, r)| json!({ "component": index + 1, "correlation": r }));
-    let matches: Vec<Vec<_>> = contenders.iter().map(|one| one.partners.iter().map(partner).collect()).collect();
-    outcome.report(json!({ "methods": contenders, "matches": matches }));
+    let matches: Vec<Vec<_>> = results.iter().map(|one| one.partners.iter().map(partner).collect()).collect();
+    outcome.report(json!({ "methods": results, "matches": matches }));
     Ok(())
 }

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use super::Outcome;
-use super::preprocess::{InputArgs, prepare};
+use super::input::InputArgs;
 use crate::formats::check_destination;
-use crate::{Progress, Recording, Result};
+use crate::{Progress, Result};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -24,9 +24,7 @@ pub struct Options {
 
 pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
     check_destination(&options.output, std::slice::from_ref(&options.input))?;
-    let recording = Recording::open(&options.input, &options.source.read.options(), progress)?;
-    let analysis = options.source.analysis()?;
-    let result = analysis.finish(prepare(&recording, &analysis, outcome, progress)?.recording)?;
+    let result = options.source.open_unrecorded(&options.input, outcome, progress)?.output(progress)?.after;
     outcome.wrote(if options.anonymise { result.anonymised() } else { result }.save(&options.output, progress)?);
     Ok(())
 }

@@ -6,14 +6,16 @@ use std::path::PathBuf;
 use clap::builder::RangedU64ValueParser;
 use serde_json::json;
 
-use super::args::{one_of, positive};
 use super::choice::numbers;
-use super::preprocess::InputArgs;
-use super::{Outcome, clean};
-use crate::analysis::{Bands, ChannelModes, Cleaning, ModeStep, ModeStore, Run, Stretches, export};
-use crate::emd::{Settings, Sift, Stopping, Variant};
+use super::input::InputArgs;
+use super::parsers::{one_of, positive};
+use super::{Outcome, describe};
+use crate::cleaning::{Bands, ImfRemoval};
+use crate::emd::{ChannelImfs, EmdInput, Settings, Sift, Stopping, Variant};
 use crate::error::{ensure, invalid};
 use crate::formats::check_destination;
+use crate::pipeline::stages::ANNOTATED;
+use crate::pipeline::{Part, Pipeline, export};
 use crate::{Progress, Recording, Result, words};
 
 fn from_1_to(most: usize) -> RangedU64ValueParser<usize> {
@@ -31,26 +33,26 @@ pub struct Options {
     /// The component of a saved analysis to decompose
     #[arg(long, value_name = "N", conflicts_with = "channel")]
     component: Option<usize>,
-    /// Where to write the modes, fastest first, and then the residue
-    #[arg(short, long, value_name = "MODES")]
+    /// Where to write the IMFs, fastest first, and then the residue
+    #[arg(short, long, value_name = "IMFS")]
     output: Option<PathBuf>,
-    /// Where to write each mode's instantaneous amplitude and frequency
+    /// Where to write each IMF's instantaneous amplitude and frequency
     #[arg(long, value_name = "FILE")]
     hilbert: Option<PathBuf>,
-    /// The modes to take out of the recording, such as 1,7-9,residue
+    /// The IMFs to take out of the recording, such as 1,7-9,residue
     #[arg(long, value_name = "LIST", value_parser = mode_list, requires = "cleaned")]
     remove: Option<BTreeSet<usize>>,
     /// Where to write the recording without them
     #[arg(long, value_name = "OUT", requires = "remove")]
     cleaned: Option<PathBuf>,
-    /// Show one sift of one mode; -o then gets its signal, envelopes, their mean and the candidate
-    #[arg(long, value_name = "MODE,SIFT", value_parser = sift_place, conflicts_with_all = ["hilbert", "remove", "method"])]
+    /// Show one sift of one IMF; -o then gets its signal, envelopes, their mean and the candidate
+    #[arg(long, value_name = "IMF,SIFT", value_parser = sift_place, conflicts_with_all = ["hilbert", "remove", "method"])]
     step: Option<[usize; 2]>,
-    /// Plain, or with added noise against the mixing of modes
+    /// Plain, or with added noise against mode mixing
     #[arg(long, default_value = "emd", ignore_case = true, value_parser = one_of(&Variant::ALL, |v| v.label().to_lowercase()))]
     method: Variant,
-    /// Sift each mode exactly this often [default: Rilling's rule for emd, otherwise 10]
-    #[arg(long, value_name = "N", value_parser = from_1_to(Settings::MOST_SIFTS), group = "stopping")]
+    /// Sift each IMF exactly this often [default: Rilling's rule for emd, otherwise 10]
+    #[arg(long, value_name = "N", value_parser = from_1_to(Settings::MAX_SIFTS), group = "stopping")]
     sifts: Option<usize>,
     /// Sift until zero crossings and extrema have matched for this many sifts
     #[arg(long, value_name = "N", value_parser = from_1_to(50), group = "stopping")]
@@ -58,11 +60,11 @@ pub struct Options {
     /// Sift until the envelopes' mean is small, by Rilling's thresholds
     #[arg(long, group = "stopping")]
     rilling: bool,
-    /// Leave slower modes in the residue
-    #[arg(long, value_name = "N", value_parser = from_1_to(1000))]
+    /// Leave slower IMFs in the residue
+    #[arg(long, visible_alias = "max-imfs", value_name = "N", value_parser = from_1_to(1000))]
     max_modes: Option<usize>,
     /// For eemd and ceemdan; rounded up to an even number
-    #[arg(long, value_name = "N", default_value_t = 100, value_parser = from_1_to(Settings::MOST_TRIALS))]
+    #[arg(long, value_name = "N", default_value_t = 100, value_parser = from_1_to(Settings::MAX_TRIALS))]
     trials: usize,
     /// The added noise's standard deviation against the signal's
     #[arg(long, value_name = "RATIO", default_value_t = 0.2, value_parser = ratio)]
@@ -75,7 +77,7 @@ pub struct Options {
 }
 
 fn ratio(text: &str) -> Result<f64, &'static str> {
-    positive(text).ok().filter(|&ratio| ratio <= Settings::MOST_NOISE).ok_or("give a number above 0 and up to 10")
+    positive(text).ok().filter(|&ratio| ratio <= Settings::MAX_NOISE).ok_or("give a number above 0 and up to 10")
 }
 
 /// The residue is number 0.
@@ -91,30 +93,25 @@ fn sift_place(text: &str) -> Result<[usize; 2], &'static str> {
 
 impl Options {
     fn settings(&self) -> Settings {
-        let &Self { method: variant, max_modes: most_modes, trials, noise, seed, .. } = self;
+        let &Self { method: variant, max_modes, trials, noise, seed, .. } = self;
         let chosen = self.sifts.map(Stopping::Fixed).or(self.s_number.map(Stopping::SNumber));
         let stopping = chosen.unwrap_or(if self.rilling { Stopping::Rilling } else { variant.default_stopping() });
-        Settings { variant, stopping, most_modes, trials, noise, seed }
+        Settings { variant, stopping, max_modes, trials, noise, seed }
     }
 
     /// The recording that holds what is to be decomposed, after all that the analysis already removes from it.
-    fn subject(&self, run: &Run, progress: &Progress) -> Result<(Recording, usize)> {
-        let (store, Run { analysis, decomposition, .. }) = (ModeStore::default(), run);
+    fn subject(&self, pipeline: &Pipeline, progress: &Progress) -> Result<(Recording, usize)> {
+        let after = pipeline.output(progress)?.cleaning.after.clone();
         let Some(number) = self.component else {
-            let after = analysis.clean(&run.prepared.recording, decomposition.as_ref(), &store, progress)?.after;
             let index = after.find_channel(self.channel.as_deref().unwrap_or_default())?;
-            return Ok((after, index));
+            let annotations = pipeline.get(&ANNOTATED, progress)?.annotations.clone();
+            return Ok((Recording { annotations, ..after }, index));
         };
-        let decomposition = decomposition.as_ref().ok_or_else(|| {
+        let components = pipeline.components(progress)?.ok_or_else(|| {
             invalid!("--component needs a saved analysis with components, such as the .demix file beside an export")
         })?;
-        decomposition.vet(&crate::Rejection::of([number]))?;
-        let left = Cleaning::unchanged(&decomposition.components).without_modes(
-            &analysis.rejection.modes,
-            &store,
-            progress,
-        )?;
-        Ok((left.after, number - 1))
+        components.decomposition.validate_number(number)?;
+        Ok((pipeline.component_courses(progress)?, number - 1))
     }
 }
 
@@ -122,14 +119,16 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     let outputs: Vec<&PathBuf> = [&options.output, &options.hilbert, &options.cleaned].into_iter().flatten().collect();
     ensure!(BTreeSet::from_iter(&outputs).len() == outputs.len(), "each result needs a file of its own");
     outputs.iter().try_for_each(|output| check_destination(output, std::slice::from_ref(&options.input)))?;
-    let mut run = options.source.run(&options.input, outcome, progress)?;
-    let ((recording, index), settings) = (options.subject(&run, progress)?, options.settings());
-    let (input, name) = (Stretches::of(&recording, index, None)?, &recording.channels[index].name);
+    let mut pipeline = options.source.open(&options.input, outcome, progress)?;
+    let (recording, index) = options.subject(&pipeline, progress)?;
+    let settings = options.settings();
+    let input = EmdInput::of(&recording, index, None)?;
+    let name = &recording.channels[index].name;
     progress.begin("Sifting")?;
     if let Some(place) = options.step {
         return show_sift(options, &input, place, outcome, progress);
     }
-    let modes = ChannelModes::of(&input, &settings, progress)?;
+    let modes = ChannelImfs::of(&input, &settings, progress)?;
     list_modes(name, &modes, settings.variant, outcome);
     let bands_hz = options.remove.as_ref().map(|numbers| bands_of(numbers, &modes)).transpose()?;
 
@@ -140,48 +139,47 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
         outcome.wrote(modes.hilbert(progress)?.save(output, progress)?);
     }
     if let Some((bands_hz, output)) = bands_hz.zip(options.cleaned.as_ref()) {
-        let (step, analysis) =
-            (ModeStep { channels: vec![name.clone()], span_s: None, settings, bands_hz }, &mut run.analysis);
+        let step = ImfRemoval { channels: vec![name.clone()], span_s: None, settings, bands_hz };
+        let analysis = &mut pipeline.choices.analysis;
         match options.component {
             Some(_) => analysis.rejection.set_modes([analysis.rejection.modes.clone(), vec![step]].concat()),
             None => analysis.modes.push(step),
         }
-        let result = run.result(progress)?;
-        clean::recount_removal(&run, &result, outcome);
+        describe::cleaning(&pipeline, outcome, progress)?;
         let inputs = std::slice::from_ref(&options.input);
-        outcome.wrote(export(&result.after, run.record(), output, false, inputs, progress)?);
+        outcome.wrote(export(&pipeline, Part::Cleaned, output, false, inputs, progress)?);
     }
     Ok(())
 }
 
-fn list_modes(name: &str, modes: &ChannelModes, variant: Variant, outcome: &mut Outcome) {
+fn list_modes(name: &str, modes: &ChannelImfs, variant: Variant, outcome: &mut Outcome) {
     outcome.warn(&modes.notes);
-    let count = words::count(modes.summaries.len() - 1, "mode");
+    let count = words::count(modes.summaries.len() - 1, "IMF");
     outcome.say(format!("{} of {name}: {count}\n\n          Frequency  Energy", variant.label()));
     for mode in &modes.summaries {
-        outcome.say(format!("{:8}  {:>9}  {:>5.1}%", mode.name, mode.speed(), 100.0 * mode.energy_share));
+        outcome.say(format!("{:8}  {:>9}  {:>5.1}%", mode.title(), mode.speed(), 100.0 * mode.energy_share));
     }
     outcome.report(json!({ "channel": name, "method": variant, "modes": modes.summaries }));
 }
 
-fn bands_of(numbers: &BTreeSet<usize>, modes: &ChannelModes) -> Result<Bands> {
+fn bands_of(numbers: &BTreeSet<usize>, modes: &ChannelImfs) -> Result<Bands> {
     let rows = modes.summaries.len();
     if let Some(number) = numbers.range(rows..).next() {
-        return Err(invalid!("there is no mode {number}: it has {} and the residue", words::count(rows - 1, "mode")));
+        return Err(invalid!("there is no IMF {number}: it has {} and the residue", words::count(rows - 1, "IMF")));
     }
     Ok(Bands::around(&modes.frequencies_hz(), |index| numbers.contains(&((index + 1) % rows))))
 }
 
 fn show_sift(
     options: &Options,
-    input: &Stretches,
+    input: &EmdInput,
     [mode, number]: [usize; 2],
     outcome: &mut Outcome,
     progress: &Progress,
 ) -> Result<()> {
     let (sift, curves) = input.sift(options.settings().stopping, mode, number, progress)?;
     let Sift { number, sifts, conditions, .. } = &sift;
-    outcome.say(format!("Mode {}, sift {} of {sifts}", mode + 1, number + 1));
+    outcome.say(format!("IMF {}, sift {} of {sifts}", mode + 1, number + 1));
     outcome
         .lines
         .extend(conditions.verdicts().map(|(met, text)| format!("{}: {text}", if met { "Met" } else { "Not met" })));

@@ -3,7 +3,7 @@
 use clap::Args;
 use clap::builder::RangedU64ValueParser;
 
-use super::args::{not_negative, one_of};
+use super::parsers::{not_negative, one_of};
 use crate::separation::{HiddenUnit, NetworkSettings};
 use crate::{Contrast, FitSettings, Lags, Method, Modality};
 
@@ -58,7 +58,7 @@ pub struct FitArgs {
 }
 
 fn unit_count() -> RangedU64ValueParser<usize> {
-    RangedU64ValueParser::new().range(1..=NetworkSettings::MOST_UNITS as u64)
+    RangedU64ValueParser::new().range(1..=NetworkSettings::MAX_UNITS as u64)
 }
 
 impl FitArgs {

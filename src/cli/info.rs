@@ -7,8 +7,8 @@ use serde_json::json;
 
 use super::Outcome;
 use super::read::ReadArgs;
-use crate::analysis::{Suspect, screen};
 use crate::recording::{Summary, summarise};
+use crate::screening::{Suspect, screen};
 use crate::{Modality, Progress, Recording, Result, words};
 
 const LISTED_TEXTS: usize = 20;
@@ -80,7 +80,8 @@ fn list_channels(recording: &Recording, outcome: &mut Outcome, progress: &Progre
     }
     let mut channels = Vec::new();
     for (index, summary) in summaries {
-        let (channel, missing) = (&recording.channels[index], summary.missing_count());
+        let channel = &recording.channels[index];
+        let missing = summary.missing_count();
         let mut values = match (summary.is_flat(), missing == channel.len()) {
             (_, true) => "none".into(),
             (true, _) => format!("flat at {}", words::significant(summary.min, 5)),
@@ -88,8 +89,10 @@ fn list_channels(recording: &Recording, outcome: &mut Outcome, progress: &Progre
         };
         values.extend((missing > 0).then(|| format!(", {missing} missing")));
         values.extend(channel.bad.then_some(", marked bad"));
-        let (number, unit) = ((index + 1).to_string(), channel.unit.to_string());
-        let (rate, samples) = (words::decimal(channel.rate_hz, 4), channel.len().to_string());
+        let number = (index + 1).to_string();
+        let unit = channel.unit.to_string();
+        let rate = words::decimal(channel.rate_hz, 4);
+        let samples = channel.len().to_string();
         outcome.say(row([&number, &channel.name, channel.kind.label(), &unit, &rate, &samples, &values]));
         channels.push(json!({
             "name": channel.name,

@@ -7,12 +7,15 @@ mod clean;
 mod compare;
 mod convert;
 mod decompose;
+mod describe;
 mod emd;
 mod evoked;
 mod fit;
+mod imfs;
 mod info;
-mod modes;
-mod preprocess;
+mod input;
+mod outcome;
+mod parsers;
 mod read;
 mod report;
 mod setup;
@@ -26,46 +29,9 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use crate::{Error, Progress, Result, Saved};
+use crate::{Progress, Result};
 use args::{Arguments, Command};
-
-/// What a command has to say.
-#[derive(Default)]
-struct Outcome {
-    as_json: bool,
-    lines: Vec<String>,
-    json: serde_json::Map<String, serde_json::Value>,
-    warnings: Vec<String>,
-    /// A failure that still leaves something to print, as when some files of a batch fail.
-    shortfall: Option<Error>,
-}
-
-impl Outcome {
-    fn say(&mut self, line: impl Into<String>) {
-        self.lines.push(line.into());
-    }
-
-    /// Adds the keys of a JSON object.
-    fn report(&mut self, object: serde_json::Value) {
-        if let serde_json::Value::Object(keys) = object {
-            self.json.extend(keys);
-        }
-    }
-
-    fn warn(&mut self, warnings: &[String]) {
-        self.warnings.extend_from_slice(warnings);
-    }
-
-    fn wrote(&mut self, saved: Saved) {
-        self.warn(&saved.warnings);
-        for file in saved.files {
-            self.say(format!("Wrote {}", file.display()));
-            if let Some(files) = self.json.entry("files").or_insert_with(|| serde_json::json!([])).as_array_mut() {
-                files.push(file.to_string_lossy().into());
-            }
-        }
-    }
-}
+use outcome::Outcome;
 
 /// Runs the `demix` program. Not part of the library's API.
 pub fn main() -> ExitCode {
@@ -73,9 +39,12 @@ pub fn main() -> ExitCode {
     let Some(command) = command else {
         return finish(window::open(file, read.options()));
     };
-    if let Command::Clean(options) = &command
-        && let Some(misuse) = options.misuse()
-    {
+    let misuse = match &command {
+        Command::Clean(options) => options.misuse(),
+        Command::Evoked(options) => options.misuse(),
+        _ => None,
+    };
+    if let Some(misuse) = misuse {
         Arguments::command().error(clap::error::ErrorKind::ArgumentConflict, misuse).exit();
     }
     let mut outcome = Outcome { as_json: json, ..Outcome::default() };
@@ -110,7 +79,7 @@ fn run(command: Command, outcome: &mut Outcome, progress: &Progress) -> Result<(
         Command::Simulate(args) => simulate::run(&args, outcome, progress),
         Command::Demo(args) => simulate::demo(&args, outcome, progress),
         Command::Completions(args) => {
-            setup::completions(&args, outcome);
+            setup::completions(&args, Arguments::command(), outcome);
             Ok(())
         }
         Command::DesktopEntry(args) => setup::desktop_entry(&args, outcome),

@@ -2,7 +2,7 @@
 
 use clap::Args;
 
-use super::args::{one_of, positive};
+use super::parsers::{one_of, positive};
 use crate::error::Question;
 use crate::formats::{Orientation, SampleType};
 use crate::{Error, ReadOptions};
@@ -73,6 +73,7 @@ pub fn remedy(error: &Error) -> &'static str {
             Question::Layout => "; give them with --sample-type TYPE --channel-count N",
         },
         Error::MissingRecording { .. } => "; say where it is with --recording FILE",
+        Error::OutOfDate => "; open the analysis in the window for that",
         _ => "",
     }
 }

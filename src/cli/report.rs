@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::Outcome;
-use super::args::one_of;
-use super::preprocess::InputArgs;
-use crate::analysis::{Analysis, Run};
+use super::describe;
+use super::input::InputArgs;
+use super::parsers::one_of;
+use crate::pipeline::{Analysis, Choices};
 use crate::quality::{Limits, Measure, Verdict};
 use crate::report::Report;
 use crate::{Modality, Progress, Result};
@@ -84,11 +85,10 @@ impl ReportArgs {
                 quality.describe_events()
             ));
             for figure in &quality.figures {
-                let (measure, verdict) = (figure.measure, figure.verdict(&report.limits));
-                let (limit, verdict) = (
-                    measure.describe_limit(report.limits.of(measure)),
-                    Some(verdict).filter(|&v| v != Verdict::NoLimit),
-                );
+                let measure = figure.measure;
+                let verdict = figure.verdict(&report.limits);
+                let limit = measure.describe_limit(report.limits.of(measure));
+                let verdict = Some(verdict).filter(|&v| v != Verdict::NoLimit);
                 outcome.say(
                     format!(
                         "{:22}  {:>15}  {limit:10}  {}",
@@ -113,13 +113,16 @@ impl ReportArgs {
 }
 
 pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
-    options.output.iter().try_for_each(|path| Report::vet_destination(path, std::slice::from_ref(&options.input)))?;
-    let mut run: Run = options.source.run(&options.input, outcome, progress)?;
-    if run.decomposition.is_none() {
-        run.analysis.fit.modality = options.modality.or(run.analysis.fit.modality);
+    options
+        .output
+        .iter()
+        .try_for_each(|path| Report::validate_destination(path, std::slice::from_ref(&options.input)))?;
+    let mut pipeline = options.source.open(&options.input, outcome, progress)?;
+    let Choices { analysis, fit } = &mut pipeline.choices;
+    if fit.is_none() {
+        analysis.fit.modality = options.modality.or(analysis.fit.modality);
     }
-    options.report.add_to(&mut run.analysis);
-    let result = run.result(progress)?;
-    super::clean::recount_removal(&run, &result, outcome);
-    options.report.deliver(&Report::new(&run, &result, options.anonymise, progress)?, options.output.as_ref(), outcome)
+    options.report.add_to(analysis);
+    describe::cleaning(&pipeline, outcome, progress)?;
+    options.report.deliver(&Report::new(&pipeline, options.anonymise, progress)?, options.output.as_ref(), outcome)
 }

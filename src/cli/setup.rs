@@ -2,10 +2,7 @@
 
 use std::path::PathBuf;
 
-use clap::CommandFactory;
-
 use super::Outcome;
-use super::args::Arguments;
 use crate::error::invalid;
 use crate::formats::save_text;
 use crate::{Error, Result, Saved};
@@ -23,9 +20,9 @@ pub struct DesktopOptions {
     into: Option<PathBuf>,
 }
 
-pub(super) fn completions(options: &CompletionOptions, outcome: &mut Outcome) {
+pub(super) fn completions(options: &CompletionOptions, mut command: clap::Command, outcome: &mut Outcome) {
     let mut script = Vec::new();
-    clap_complete::generate(options.shell, &mut Arguments::command(), "demix", &mut script);
+    clap_complete::generate(options.shell, &mut command, "demix", &mut script);
     let script = String::from_utf8_lossy(&script);
     outcome.report(serde_json::json!({ "script": script }));
     outcome.say(script);
@@ -42,7 +39,8 @@ pub(super) fn desktop_entry(options: &DesktopOptions, outcome: &mut Outcome) -> 
         ("applications", "demix.desktop", entry.as_str()),
         ("icons/hicolor/scalable/apps", "demix.svg", include_str!("../../assets/demix.svg")),
     ] {
-        let (folder, path) = (folder.join(subfolder), folder.join(subfolder).join(name));
+        let path = folder.join(subfolder).join(name);
+        let folder = folder.join(subfolder);
         std::fs::create_dir_all(&folder).map_err(|error| Error::from(error).writing(&folder))?;
         save_text(&path, &[], text)?;
         outcome.wrote(Saved { files: vec![path], warnings: Vec::new() });

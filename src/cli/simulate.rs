@@ -4,12 +4,14 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::args::one_of;
-use super::{Outcome, clean, decompose};
-use crate::analysis::{Analysis, Loaded, Run, noise_components, signal_to_noise_db};
+use super::parsers::one_of;
+use super::{Outcome, describe};
 use crate::error::ensure;
 use crate::formats::check_destination;
-use crate::{Demo, FitSettings, Progress, Recording, Rejection, Result, Simulation, words};
+use crate::pipeline::stages::{TRUE_SNR, TRUTH};
+use crate::pipeline::{Analysis, Loaded, Pipeline};
+use crate::quality::noise_components;
+use crate::{Demo, Progress, Recording, Rejection, Result, Simulation, words};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -41,8 +43,10 @@ pub struct DemoOptions {
     seed: u64,
 }
 
-fn describe(demo: Demo, recording: &Recording, seed: u64, outcome: &mut Outcome) {
-    let (kinds, rates, length) = (recording.describe_kinds(), recording.describe_rates(), recording.duration_s());
+fn describe_demo(demo: Demo, recording: &Recording, seed: u64, outcome: &mut Outcome) {
+    let kinds = recording.describe_kinds();
+    let rates = recording.describe_rates();
+    let length = recording.duration_s();
     outcome.say(format!("{}, seed {seed}: {kinds} at {rates}, {}", demo.title(), words::duration(length)));
     outcome.report(json!({ "simulated": demo, "seed": seed }));
 }
@@ -52,7 +56,7 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     options.truth.iter().chain([&options.output]).try_for_each(|path| check_destination(path, &[]))?;
     let Simulation { recording, truth } =
         options.kind.simulate_for(options.seconds.unwrap_or(options.kind.seconds()), options.seed);
-    describe(options.kind, &recording, options.seed, outcome);
+    describe_demo(options.kind, &recording, options.seed, outcome);
     outcome.wrote(recording.save(&options.output, progress)?);
     if let Some(path) = &options.truth {
         outcome.wrote(truth.save(path, progress)?);
@@ -62,26 +66,20 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
 
 pub(super) fn demo(options: &DemoOptions, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
     check_destination(&options.output, &[])?;
-    let loaded = Loaded::simulated(Demo::Mcg, options.seed);
-    let (recording, truth) = (loaded.recording.clone(), loaded.truth.clone().unwrap_or_default());
-    describe(Demo::Mcg, &recording, options.seed, outcome);
-    let decomposition = decompose::fit(&recording, &FitSettings::default(), outcome, progress)?;
+    let mut pipeline = Pipeline::new(Loaded::simulated(Demo::Mcg, options.seed), Analysis::default());
+    describe_demo(Demo::Mcg, &pipeline.loaded.recording, options.seed, outcome);
+    let components = pipeline.ensure_components(progress)?;
+    describe::fit(&pipeline, outcome, progress)?;
     outcome.say("The simulation's known heartbeat tells which components are vibration and mains");
-    let analysis = Analysis {
-        rejection: Rejection { refine: true, ..Rejection::of(noise_components(&decomposition, &truth)) },
-        ..Analysis::default()
-    };
-    let fitted = decomposition.selection.fitted.clone();
-    let run = Run { decomposition: Some(decomposition), ..Run::prepare(loaded, analysis, progress)? };
-    let result = run.result(progress)?;
-    clean::recount_removal(&run, &result, outcome);
-    let cleaned = result.after;
-    let [before, after] = [&recording, &cleaned].map(|r| signal_to_noise_db(r, &truth, &fitted));
+    let noise = noise_components(&components.decomposition, &*pipeline.get(&TRUTH, progress)?);
+    pipeline.choices.analysis.rejection = Rejection { refine: true, ..Rejection::of(noise) };
+    describe::cleaning(&pipeline, outcome, progress)?;
+    let [before, after] = *pipeline.get(&TRUE_SNR, progress)?;
     outcome.say(format!(
         "Signal-to-noise ratio: {before:.1} dB before, {after:.1} dB after, a gain of {:.1} dB",
         after - before
     ));
     outcome.report(json!({ "snr_before_db": before, "snr_after_db": after }));
-    outcome.wrote(cleaned.save(&options.output, progress)?);
+    outcome.wrote(pipeline.output(progress)?.after.save(&options.output, progress)?);
     Ok(())
 }

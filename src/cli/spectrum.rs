@@ -5,13 +5,13 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::choice::{Choice, choice};
-use super::clean::recount_removal;
 use super::fit::FitArgs;
-use super::preprocess::InputArgs;
-use super::{Outcome, decompose};
-use crate::analysis::Spectrum;
+use super::input::InputArgs;
+use super::{Outcome, describe};
+use crate::dsp::Spectrum;
 use crate::error::invalid;
-use crate::formats::{save_columns, vet_destination};
+use crate::formats::{save_columns, validate_destination};
+use crate::pipeline::stages::PREPROCESSED;
 use crate::{Progress, Recording, Result, Saved, words};
 
 #[derive(clap::Args)]
@@ -39,19 +39,22 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     options
         .output
         .iter()
-        .try_for_each(|path| vet_destination(path, inputs).map(drop).map_err(|error| error.writing(path)))?;
-    let mut run = options.source.run(&options.input, outcome, progress)?;
+        .try_for_each(|path| validate_destination(path, inputs).map(drop).map_err(|error| error.writing(path)))?;
+    let mut pipeline = options.source.open(&options.input, outcome, progress)?;
     if let Some(choice) = &options.reject {
-        let decomposition = match run.decomposition.take() {
-            Some(saved) => saved,
-            None => decompose::fit(&run.prepared.recording, &options.fit.settings(), outcome, progress)?,
-        };
-        (run.analysis.rejection, run.decomposition) =
-            (choice.rejection(&decomposition, progress)?, Some(decomposition));
+        let is_new = pipeline.choices.fit.is_none();
+        if is_new {
+            pipeline.choices.analysis.fit = options.fit.settings();
+        }
+        choice.apply(&mut pipeline, progress)?;
+        if is_new && pipeline.choices.fit.is_some() {
+            describe::fit(&pipeline, outcome, progress)?;
+        }
     }
-    let cleaning = run.result(progress)?;
-    recount_removal(&run, &cleaning, outcome);
-    let (original, done, result) = (&run.loaded, &run.prepared, cleaning.after);
+    describe::cleaning(&pipeline, outcome, progress)?;
+    let original = &pipeline.loaded.recording;
+    let done = pipeline.get(&PREPROCESSED, progress)?;
+    let result = pipeline.output(progress)?.after;
 
     let groups = if options.channel.is_empty() {
         result.signal_groups()
@@ -72,8 +75,8 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     let mut channels = Vec::new();
     outcome.say("\nThe highest peak of each channel, before and after");
     for (&index, after) in shown.iter().zip(after) {
-        let (name, before) =
-            (&result.channels[index].name, alone(original, original.counterpart(&result, index).unwrap_or(index)));
+        let name = &result.channels[index].name;
+        let before = alone(original, original.counterpart(&result, index).unwrap_or(index));
         outcome.say(format!("{name:16}  {:28}  {}", peak(&before), peak(&after)));
         let before: Vec<f64> = frequencies.iter().map(|&hz| before.at(hz).unwrap_or(f64::NAN)).collect();
         channels.push(json!({ "name": name, "unit": after.unit, "before": before, "after": after.values }));

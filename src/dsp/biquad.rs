@@ -28,7 +28,7 @@ const ORDER: usize = 4;
 /// A narrow notch of the full order would ring for seconds.
 const NOTCH_ORDER: usize = 2;
 const NOTCH_WIDTH_HZ: f64 = 2.0;
-const MOST_HARMONICS: usize = 20;
+const MAX_HARMONICS: usize = 20;
 
 impl Biquad {
     /// From an analogue pole and its conjugate, with a gain of 1 at `cycles` per sample.
@@ -109,7 +109,7 @@ impl Cascade {
     pub fn notch(mains_hz: f64, rate_hz: f64) -> Self {
         let half_width = (NOTCH_WIDTH_HZ / 2.0).min(mains_hz / 10.0) / rate_hz;
         let harmonics =
-            (1..=MOST_HARMONICS).map(|k| k as f64 * mains_hz / rate_hz).take_while(|&cycles| cycles < 0.4999);
+            (1..=MAX_HARMONICS).map(|k| k as f64 * mains_hz / rate_hz).take_while(|&cycles| cycles < 0.4999);
         let notch = |cycles: f64| {
             // The edges are placed so that the zeros fall exactly on the harmonic.
             let low = cycles - half_width.min(0.5 - cycles);

@@ -8,7 +8,7 @@ use super::thin_plate;
 use crate::Modality;
 use crate::recording::Channel;
 
-const FEWEST_SENSORS: usize = 5;
+const MIN_SENSORS: usize = 5;
 
 /// Places are from −1 to 1, with y up.
 #[derive(Debug)]
@@ -64,7 +64,7 @@ impl Layout {
         let (rows, places): (Vec<usize>, Vec<[f64; 3]>) =
             of_kind.clone().filter_map(|(row, c)| Some((row, c.position_m?))).unzip();
         // A map of half the channels would hide where a source really is.
-        if rows.len() < FEWEST_SENSORS || 4 * rows.len() < 3 * of_kind.count() {
+        if rows.len() < MIN_SENSORS || 4 * rows.len() < 3 * of_kind.count() {
             return None;
         }
         let (sensors, head, half) = if modality.is_cardiac() || places.iter().all(|p| p[2] == places[0][2]) {

@@ -3,14 +3,14 @@
 use super::Spectra;
 
 /// A line must stand this far above the spectrum beside it, as a ratio of power averaged over the channels.
-const LEAST_PROMINENCE: f64 = 2.0;
+const MIN_PROMINENCE: f64 = 2.0;
 
 /// The frequency whose fundamental or low harmonics stand out more, if either does.
 pub fn detect_mains(spectra: &Spectra) -> Option<f64> {
     let score =
         |mains_hz: f64| [1.0, 2.0, 3.0].map(|k| prominence(spectra, k * mains_hz)).into_iter().fold(0.0, f64::max);
     let (fifty, sixty) = (score(50.0), score(60.0));
-    (fifty.max(sixty) >= LEAST_PROMINENCE).then_some(if fifty >= sixty { 50.0 } else { 60.0 })
+    (fifty.max(sixty) >= MIN_PROMINENCE).then_some(if fifty >= sixty { 50.0 } else { 60.0 })
 }
 
 fn prominence(spectra: &Spectra, hz: f64) -> f64 {

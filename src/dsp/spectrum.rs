@@ -9,7 +9,7 @@ use crate::linalg::in_shares;
 use crate::recording::{Channel, read_block};
 
 /// A long recording is represented by this many evenly spaced windows.
-const MOST_WINDOWS: usize = 256;
+const MAX_WINDOWS: usize = 256;
 
 #[derive(Debug, Clone, Default)]
 pub struct Spectra {
@@ -27,7 +27,7 @@ pub fn welch(channels: &[Channel], stretches: &[Range<usize>], window_s: f64) ->
     let size = ((window_s * rate_hz) as usize).clamp(64, 1 << 16).next_power_of_two().min(longest / 2 * 2);
     let starts: Vec<usize> =
         stretches.iter().flat_map(|s| (s.start..(s.end + 1).saturating_sub(size)).step_by(size / 2)).collect();
-    let starts: Vec<usize> = starts.iter().copied().step_by(starts.len().div_ceil(MOST_WINDOWS)).collect();
+    let starts: Vec<usize> = starts.iter().copied().step_by(starts.len().div_ceil(MAX_WINDOWS)).collect();
 
     let taper: Vec<f64> = (0..size).map(|t| 0.5 - 0.5 * (TAU * t as f64 / size as f64).cos()).collect();
     let fft = RealFftPlanner::<f64>::new().plan_fft_forward(size);

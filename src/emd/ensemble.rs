@@ -16,7 +16,7 @@ use crate::{Progress, Result};
 /// Pairs of trials that are in memory at once.
 const BATCH: usize = 8;
 /// CEEMDAN keeps every noise from one mode to the next; this is 1.6 GB of it.
-const MOST_NOISE_VALUES: usize = 200_000_000;
+const MAX_NOISE_VALUES: usize = 200_000_000;
 
 fn white_noise(len: usize, seed: u64, pair: usize) -> Vec<f64> {
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
@@ -38,7 +38,8 @@ fn add(sum: &mut [f64], values: &[f64], weight: f64) {
 }
 
 pub fn eemd(signal: &[f64], settings: &Settings, most: usize, progress: &Progress) -> Result<Modes> {
-    let (pairs, size) = (settings.trials.div_ceil(2), settings.noise * deviation(signal));
+    let pairs = settings.trials.div_ceil(2);
+    let size = settings.noise * deviation(signal);
     // Slower modes than these are found in only some trials, and go to the residue.
     let most = most.min((signal.len().ilog2() as usize).saturating_sub(2).max(1));
     let mut mean = Modes { modes: Vec::new(), residue: vec![0.0; signal.len()] };
@@ -59,25 +60,28 @@ pub fn eemd(signal: &[f64], settings: &Settings, most: usize, progress: &Progres
 }
 
 pub fn ceemdan(signal: &[f64], settings: &Settings, most: usize, progress: &Progress) -> Result<Modes> {
-    let (len, pairs) = (signal.len(), settings.trials.div_ceil(2));
+    let len = signal.len();
+    let pairs = settings.trials.div_ceil(2);
     ensure!(
-        len * pairs <= MOST_NOISE_VALUES,
+        len * pairs <= MAX_NOISE_VALUES,
         "{len} samples are too many for CEEMDAN with {} trials; crop to {} samples, or use fewer trials or EEMD",
         2 * pairs,
-        MOST_NOISE_VALUES / pairs
+        MAX_NOISE_VALUES / pairs
     );
     let mut noises: Vec<Vec<f64>> =
         (0..pairs).into_par_iter().map(|pair| white_noise(len, settings.seed, pair)).collect();
-    let (mut modes, mut residue, mut judge) = (Vec::new(), signal.to_vec(), Sifter::new(signal, settings.stopping));
-    while modes.len() < most && judge.oscillates(&residue) {
+    let mut modes = Vec::new();
+    let mut residue = signal.to_vec();
+    let mut sifter = Sifter::new(signal, settings.stopping);
+    while modes.len() < most && sifter.oscillates(&residue) {
         progress.advance(modes.len(), most.min(len.ilog2() as usize))?;
         let size = settings.noise * deviation(&residue);
         // What is left of each trial without its fastest mode, when the noise's next mode is added to it.
         let local_means = |noise: &mut Vec<f64>| {
             let next = Sifter::new(noise, settings.stopping).take_mode(noise).unwrap_or_else(|| vec![0.0; len]);
             let scale = if modes.is_empty() { deviation(&next).max(1e-12) } else { 1.0 };
-            let (mut trials, mut sifter) =
-                (with_noise(&residue, &next, size / scale), Sifter::new(signal, settings.stopping));
+            let mut trials = with_noise(&residue, &next, size / scale);
+            let mut sifter = Sifter::new(signal, settings.stopping);
             trials.iter_mut().for_each(|trial| _ = sifter.take_mode(trial));
             trials
         };

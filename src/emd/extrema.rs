@@ -17,7 +17,8 @@ impl Extrema {
     pub fn find(&mut self, signal: &[f64], flat: f64) {
         self.maxima.clear();
         self.minima.clear();
-        let (mut was_rising, mut level_from) = (None, 0);
+        let mut was_rising = None;
+        let mut level_from = 0;
         for (t, pair) in signal.windows(2).enumerate() {
             let step = pair[1] - pair[0];
             if step.abs() <= flat {
@@ -28,7 +29,8 @@ impl Extrema {
                 let turns = if is_rising { &mut self.minima } else { &mut self.maxima };
                 turns.push([(level_from + t) as f64 / 2.0, pair[0]]);
             }
-            (was_rising, level_from) = (Some(is_rising), t + 1);
+            was_rising = Some(is_rising);
+            level_from = t + 1;
         }
     }
 
@@ -42,7 +44,8 @@ impl Extrema {
 /// Mirroring holds the spline down at the ends. An end sample beyond the nearest extremum becomes a knot
 /// too, or the envelope would cut through the signal there.
 pub fn with_ends(extrema: &[Knot], signal: &[f64], side: f64, flat: f64, knots: &mut Vec<Knot>) {
-    let (last, reach) = (signal.len() - 1, extrema.len().min(MIRRORED));
+    let last = signal.len() - 1;
+    let reach = extrema.len().min(MIRRORED);
     let end = |t: usize, nearest: Knot| (side * (signal[t] - nearest[1]) > flat).then_some([t as f64, signal[t]]);
     knots.clear();
     knots.extend(extrema[..reach].iter().rev().map(|&[t, value]| [-t, value]));

@@ -13,7 +13,8 @@ pub struct Instantaneous {
 
 pub fn instantaneous(mode: &[f64], rate_hz: f64) -> Instantaneous {
     // Its mirror image follows it, so that its end does not jump to its start.
-    let (len, size) = (mode.len(), 2 * mode.len());
+    let len = mode.len();
+    let size = 2 * mode.len();
     let mut analytic: Vec<Complex64> = mode.iter().chain(mode.iter().rev()).map(Complex64::from).collect();
     let mut planner = FftPlanner::new();
     planner.plan_fft_forward(size).process(&mut analytic);

@@ -3,9 +3,11 @@
 //! Huang et al., Proc. R. Soc. A 454 (1998). Every threshold is relative to the signal's own range, so the
 //! result does not depend on the unit.
 
+mod cache;
 mod ensemble;
 mod extrema;
 mod hilbert;
+mod imfs;
 mod sift;
 mod spline;
 mod stepper;
@@ -14,7 +16,9 @@ mod tests;
 
 use serde::{Deserialize, Serialize};
 
+pub use cache::ImfCache;
 pub use hilbert::instantaneous;
+pub use imfs::{ChannelImfs, EmdInput, ImfSummary};
 pub use stepper::Sift;
 
 use crate::error::ensure;
@@ -48,7 +52,8 @@ pub enum Stopping {
 pub struct Settings {
     pub variant: Variant,
     pub stopping: Stopping,
-    pub most_modes: Option<usize>,
+    #[serde(rename = "most_modes")]
+    pub max_modes: Option<usize>,
     /// Rounded up to an even number, since each noise is also used with its sign reversed.
     pub trials: usize,
     /// The added noise's standard deviation against the signal's.
@@ -70,20 +75,20 @@ impl Default for Settings {
 }
 
 impl Settings {
-    pub const MOST_TRIALS: usize = 10_000;
-    pub const MOST_SIFTS: usize = 1000;
-    pub const MOST_NOISE: f64 = 10.0;
+    pub const MAX_TRIALS: usize = 10_000;
+    pub const MAX_SIFTS: usize = 1000;
+    pub const MAX_NOISE: f64 = 10.0;
 
     pub fn of(variant: Variant) -> Self {
-        Self { variant, stopping: variant.default_stopping(), most_modes: None, trials: 100, noise: 0.2, seed: 0 }
+        Self { variant, stopping: variant.default_stopping(), max_modes: None, trials: 100, noise: 0.2, seed: 0 }
     }
 
     /// For settings that come from a file.
     pub fn check(&self) -> Result<()> {
         let sifts = if let Stopping::Fixed(count) | Stopping::SNumber(count) = self.stopping { count } else { 1 };
-        ensure!((1..=Self::MOST_SIFTS).contains(&sifts), "the sifts must number 1 to {}", Self::MOST_SIFTS);
-        ensure!((1..=Self::MOST_TRIALS).contains(&self.trials), "the trials must number 1 to {}", Self::MOST_TRIALS);
-        ensure!((0.0..=Self::MOST_NOISE).contains(&self.noise), "the noise must be 0 to {}", Self::MOST_NOISE);
+        ensure!((1..=Self::MAX_SIFTS).contains(&sifts), "the sifts must number 1 to {}", Self::MAX_SIFTS);
+        ensure!((1..=Self::MAX_TRIALS).contains(&self.trials), "the trials must number 1 to {}", Self::MAX_TRIALS);
+        ensure!((0.0..=Self::MAX_NOISE).contains(&self.noise), "the noise must be 0 to {}", Self::MAX_NOISE);
         Ok(())
     }
 }
@@ -109,7 +114,7 @@ impl Variant {
 pub fn decompose(signal: &[f64], settings: &Settings, progress: &Progress) -> Result<Modes> {
     // Each mode is about half as fast as the one before, so this many are never needed.
     let cap = 2 * signal.len().max(1).ilog2() as usize;
-    let most = settings.most_modes.map_or(cap, |most| most.min(cap));
+    let most = settings.max_modes.map_or(cap, |most| most.min(cap));
     let mut sifter = Sifter::new(signal, settings.stopping);
     match settings.variant {
         _ if !sifter.oscillates(signal) => Ok(Modes { modes: Vec::new(), residue: signal.to_vec() }),

@@ -6,7 +6,7 @@ use super::{Modes, Stopping};
 use crate::Result;
 
 /// Sifting on flattens a mode's amplitude, and on long signals the rules may never be met everywhere.
-const MOST_SIFTS: usize = 50;
+const MAX_SIFTS: usize = 50;
 /// Steps below this share of the signal's range are rounding error.
 const FLAT: f64 = 1e-10;
 /// Rilling's limits on the envelopes' mean over half their distance: the first for all but a share of the
@@ -35,7 +35,8 @@ impl Sifter {
     pub fn new(signal: &[f64], stopping: Stopping) -> Self {
         let (low, high) = signal.iter().fold((f64::MAX, f64::MIN), |(low, high), &x| (low.min(x), high.max(x)));
         let flat = (FLAT * (high - low)).max(16.0 * f64::EPSILON * low.abs().max(high.abs()));
-        let (upper, lower) = (vec![0.0; signal.len()], vec![0.0; signal.len()]);
+        let upper = vec![0.0; signal.len()];
+        let lower = vec![0.0; signal.len()];
         Self { stopping, flat, upper, lower, ..Self::default() }
     }
 
@@ -70,8 +71,10 @@ impl Sifter {
     /// `watch` gets the signal as it is before each sift.
     pub fn take_mode_watching(&mut self, residue: &mut [f64], mut watch: impl FnMut(&[f64])) -> Option<Vec<f64>> {
         let mut mode = residue.to_vec();
-        let (mut sifts, mut steady, mut counts) = (0, 0, (0, 0));
-        let most = if let Stopping::Fixed(sifts) = self.stopping { sifts } else { MOST_SIFTS };
+        let mut sifts = 0;
+        let mut steady = 0;
+        let mut counts = (0, 0);
+        let most = if let Stopping::Fixed(sifts) = self.stopping { sifts } else { MAX_SIFTS };
         while sifts < most && self.envelop(&mode) {
             let is_mode = match self.stopping {
                 Stopping::Rilling => self.mean_is_small(),

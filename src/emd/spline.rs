@@ -15,13 +15,16 @@ impl Spline {
     /// The knots are in order, and reach beyond both ends of `out`.
     pub fn draw(&mut self, knots: &[Knot], out: &mut [f64]) {
         self.solve(knots);
-        let (len, mut from) = (out.len(), 0);
+        let len = out.len();
+        let mut from = 0;
         for ((pair, bends), slope) in knots.windows(2).zip(self.bends.windows(2)).zip(&self.slopes) {
-            let ([start, value], width) = (pair[0], pair[1][0] - pair[0][0]);
+            let [start, value] = pair[0];
+            let width = pair[1][0] - pair[0][0];
             // Knots lie on whole or half samples, so this is the first sample at or after the next one.
             let to = ((pair[1][0] + 0.5) as usize).min(len);
-            let (linear, square, cube) =
-                (slope - width * (2.0 * bends[0] + bends[1]), 3.0 * bends[0], (bends[1] - bends[0]) / width);
+            let linear = slope - width * (2.0 * bends[0] + bends[1]);
+            let square = 3.0 * bends[0];
+            let cube = (bends[1] - bends[0]) / width;
             let first = from as f64 - start;
             for (y, step) in out[from..to].iter_mut().zip(0i32..) {
                 let x = first + f64::from(step);
@@ -38,15 +41,20 @@ impl Spline {
         slopes.extend(knots.windows(2).map(|pair| (pair[1][1] - pair[0][1]) / (pair[1][0] - pair[0][0])));
         ratios.resize(knots.len(), 0.0);
         bends.resize(knots.len(), 0.0);
-        let (mut ratio, mut bend) = (0.0, 0.0);
+        let mut ratio = 0.0;
+        let mut bend = 0.0;
         for (k, three) in knots.windows(3).enumerate() {
-            let (before, after) = (three[1][0] - three[0][0], three[2][0] - three[1][0]);
+            let before = three[1][0] - three[0][0];
+            let after = three[2][0] - three[1][0];
             let pivot = 1.0 / (2.0 * (before + after) - before * ratio);
-            (ratio, bend) = (after * pivot, (slopes[k + 1] - slopes[k] - before * bend) * pivot);
-            (ratios[k + 1], bends[k + 1]) = (ratio, bend);
+            ratio = after * pivot;
+            bend = (slopes[k + 1] - slopes[k] - before * bend) * pivot;
+            ratios[k + 1] = ratio;
+            bends[k + 1] = bend;
         }
         let mut next = 0.0;
-        (bends[0], bends[knots.len() - 1]) = (0.0, 0.0);
+        bends[knots.len() - 1] = 0.0;
+        bends[0] = 0.0;
         for k in (1..knots.len() - 1).rev() {
             next = bends[k] - ratios[k] * next;
             bends[k] = next;

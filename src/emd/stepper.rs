@@ -65,7 +65,9 @@ impl Sift {
     ) -> Result<Option<Self>> {
         let mut sifter = Sifter::new(signal, stopping);
         let earlier = sifter.decompose(signal.to_vec(), mode, |_| progress.check())?;
-        let (mut residue, mut sifts, mut signal) = (earlier.residue, 0, Vec::new());
+        let mut residue = earlier.residue;
+        let mut sifts = 0;
+        let mut signal = Vec::new();
         let found = sifter.take_mode_watching(&mut residue, |before| {
             if sifts <= number {
                 before.clone_into(&mut signal);
@@ -78,8 +80,10 @@ impl Sift {
         let has_next_mode = sifter.oscillates(&residue);
 
         sifter.envelop(&signal);
-        let (maxima, minima) = (sifter.extrema.maxima.clone(), sifter.extrema.minima.clone());
-        let (upper, lower) = (sifter.upper.clone(), sifter.lower.clone());
+        let maxima = sifter.extrema.maxima.clone();
+        let minima = sifter.extrema.minima.clone();
+        let upper = sifter.upper.clone();
+        let lower = sifter.lower.clone();
         let mean: Vec<f64> = upper.iter().zip(&lower).map(|(upper, lower)| (upper + lower) / 2.0).collect();
         let candidate: Vec<f64> = signal.iter().zip(&mean).map(|(x, mean)| x - mean).collect();
         let has_envelopes = sifter.envelop(&candidate);

@@ -26,7 +26,8 @@ fn a_ripple_and_its_slow_wave_come_apart_under_every_rule() {
     let signal: Vec<f64> = fast.iter().zip(&slow).map(|(a, b)| a + b).collect();
     for stopping in [Stopping::Rilling, Stopping::SNumber(4), Stopping::Fixed(10)] {
         let found = run(&signal, &Settings { stopping, ..settings(Variant::Emd) });
-        assert!(correlation(&fast, &found.modes[0]) > 0.999 && best_match(&slow, &found) > 0.99, "{stopping:?}");
+        assert!(correlation(&fast, &found.modes[0]) > 0.999, "{stopping:?}");
+        assert!(best_match(&slow, &found) > 0.99, "{stopping:?}");
     }
 }
 
@@ -36,7 +37,9 @@ fn added_noise_keeps_a_burst_out_of_the_slow_mode() {
     let burst = |t: usize| if (t / 250).is_multiple_of(3) { 0.2 * sine(60.0, t as f64 / 500.0) } else { 0.0 };
     let signal: Vec<f64> = slow.iter().enumerate().map(|(t, x)| x + burst(t)).collect();
     let [plain, eemd, ceemdan] = Variant::ALL.map(|variant| best_match(&slow, &run(&signal, &settings(variant))));
-    assert!(plain < 0.95 && eemd > 0.98 && ceemdan > 0.98, "{plain}, {eemd}, {ceemdan}");
+    assert!(plain < 0.95, "{plain}, {eemd}, {ceemdan}");
+    assert!(eemd > 0.98, "{plain}, {eemd}, {ceemdan}");
+    assert!(ceemdan > 0.98, "{plain}, {eemd}, {ceemdan}");
 }
 
 #[test]
@@ -47,7 +50,8 @@ fn the_seed_decides_the_result_and_the_threads_do_not() {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             pool.install(|| run(&signal, &Settings { seed, ..settings(variant) }))
         };
-        assert!(on(1, 0) == on(3, 0) && on(1, 0) != on(1, 1));
+        assert!(on(1, 0) == on(3, 0));
+        assert!(on(1, 0) != on(1, 1));
     }
 }
 
@@ -65,7 +69,8 @@ fn what_does_not_oscillate_is_all_residue() {
 fn a_square_wave_is_one_mode_and_a_plateau_has_one_extremum_at_its_centre() {
     let square: Vec<f64> = (0..400).map(|t| if t / 20 % 2 == 0 { 6.0 } else { 4.0 }).collect();
     let found = run(&square, &settings(Variant::Emd));
-    assert!(found.modes.len() == 1 && largest_difference(&found.residue, &[5.0; 400]) < 1e-12);
+    assert!(found.modes.len() == 1);
+    assert!(largest_difference(&found.residue, &[5.0; 400]) < 1e-12);
     let mut extrema = extrema::Extrema::default();
     extrema.find(&[0.0, 1.0, 1.0, 2.0, 2.0, 2.0, 2.0, 0.0, 0.0, 0.0, 1.0], 0.0);
     assert_eq!((extrema.maxima, extrema.minima), (vec![[4.5, 2.0]], vec![[8.0, 0.0]]));
@@ -78,10 +83,13 @@ fn stepping_through_the_sifts_ends_at_the_modes() {
     let modes = run(&signal, &Settings::default()).modes;
     for (index, mode) in modes.iter().enumerate() {
         let last = sift(index, usize::MAX).unwrap();
-        assert!(last.candidate == *mode && last.has_next_mode == (index + 1 < modes.len()));
+        assert!(last.candidate == *mode);
+        assert!(last.has_next_mode == (index + 1 < modes.len()));
     }
     let [first, second] = [0, 1].map(|number| sift(0, number).unwrap());
-    assert!(first.signal == signal && first.candidate == second.signal && !first.conditions.is_centred);
+    assert!(first.signal == signal);
+    assert!(first.candidate == second.signal);
+    assert!(!first.conditions.is_centred);
     assert!(first.maxima.iter().all(|&[t, value]| (first.upper[t as usize] - value).abs() < 1e-12));
     assert!(sift(modes.len(), 0).is_none());
 }

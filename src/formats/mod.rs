@@ -32,13 +32,13 @@ use std::fs::File;
 use std::io::Seek;
 use std::path::{Path, PathBuf};
 
-pub use limits::CHANNELS as MOST_CHANNELS;
+pub use limits::CHANNELS as MAX_CHANNELS;
 pub use mat::read_arrays;
 pub use options::{Orientation, ReadOptions, SampleType};
-pub use output::{check_destination, save_bytes, save_text, vet_destination};
+pub use output::{check_destination, save_bytes, save_text, validate_destination};
 pub use positions::{Positions, read_positions};
 pub use table::{save_columns, save_table};
-pub use text::{glimpse, read_text};
+pub use text::{preview_text, read_text};
 pub use versioned::parse_versioned;
 
 use crate::error::{ensure, invalid};

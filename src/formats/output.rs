@@ -24,7 +24,7 @@ impl Pending {
     }
 
     fn beside(path: &Path, inputs: &[PathBuf]) -> Result<Self> {
-        let destination = vet_destination(path, inputs)?;
+        let destination = validate_destination(path, inputs)?;
         let mut builder = tempfile::Builder::new();
         // Temporary files are private by default; an export should be like any other new file.
         #[cfg(unix)]
@@ -115,7 +115,7 @@ fn folder_of(path: &Path) -> &Path {
 }
 
 /// What can be told without writing. Gives the real path: following a link keeps it a link.
-pub fn vet_destination(path: &Path, inputs: &[PathBuf]) -> Result<PathBuf> {
+pub fn validate_destination(path: &Path, inputs: &[PathBuf]) -> Result<PathBuf> {
     let destination = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
     if let Ok(existing) = fs::metadata(&destination) {
         ensure!(existing.is_file(), "it is a folder or a device, not a file");

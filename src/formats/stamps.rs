@@ -5,9 +5,9 @@ use crate::recording::Timeline;
 use crate::words;
 
 /// No delay in a transmission is taken to last longer.
-const LONGEST_DELAY_S: f64 = 0.5;
+const MAX_DELAY_S: f64 = 0.5;
 /// A clock that is further off than this does not run at its nominal rate.
-const LARGEST_DRIFT: f64 = 0.03;
+const MAX_DRIFT: f64 = 0.03;
 
 pub struct Clock {
     pub rate_hz: f64,
@@ -20,12 +20,12 @@ pub fn settle(stamps_s: &[f64], nominal: &[f64]) -> Option<Clock> {
     let steps = || stamps_s.windows(2).map(|pair| pair[1] - pair[0]);
     let mut usual: Vec<f64> = steps().take(10_000).filter(|step| step.is_finite()).collect();
     usual.sort_by(f64::total_cmp);
-    let limit = LONGEST_DELAY_S.max(2.5 * usual.get(usual.len() / 2).unwrap_or(&0.0));
+    let limit = MAX_DELAY_S.max(2.5 * usual.get(usual.len() / 2).unwrap_or(&0.0));
     let (count, span_s) = steps().filter(|step| step.abs() <= limit).fold((0.0, 0.0), |(n, sum), s| (n + 1.0, sum + s));
     let measured_hz = Some(count / span_s).filter(|rate_hz| super::limits::RATES_HZ.contains(rate_hz));
 
     // A short recording's first and last bunch weigh more.
-    let doubt = LARGEST_DRIFT + 0.05 / span_s.max(0.05);
+    let doubt = MAX_DRIFT + 0.05 / span_s.max(0.05);
     let borne_out = nominal.iter().find(|&rate_hz| measured_hz.is_none_or(|own| (own / rate_hz - 1.0).abs() < doubt));
     let measured = measured_hz.map(|rate_hz| words::significant(rate_hz, 5));
     let rate_hz = borne_out.copied().or_else(|| measured.as_ref()?.parse().ok())?;

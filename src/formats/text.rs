@@ -76,7 +76,7 @@ pub fn decode(bytes: Vec<u8>, notes: &mut Vec<String>) -> String {
 }
 
 /// The start of a file for people to look at: its lines, or else its bytes in hexadecimal and as letters.
-pub fn glimpse(start: Vec<u8>) -> String {
+pub fn preview_text(start: Vec<u8>) -> String {
     let dump = |bytes: &[u8]| {
         let letter = |&byte: &u8| if byte.is_ascii_graphic() { char::from(byte) } else { '·' };
         let digits: String = bytes.iter().map(|byte| format!("{byte:02x} ")).collect();

@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use eframe::egui::{CentralPanel, Context, Panel, Ui};
 
-use super::command::{Action, Command, Commands};
+use super::action::Action;
+use super::command::{Command, Commands};
 use super::state::{Preferences, Recovery, State};
 use super::{dialogs, theme, views, widgets};
 
@@ -43,14 +44,17 @@ impl App {
                 CentralPanel::default_margins().show(ui, |ui| views::welcome(ui, state, commands));
             }
         }
-        dialogs::show(ui.ctx(), state, commands);
+        if let Some(dialog) = &mut state.dialog {
+            dialogs::show(ui.ctx(), dialog, state.session.as_ref().map(|session| &session.work), commands);
+        }
         views::drop_target(ui);
     }
 }
 
 impl eframe::App for App {
     fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
-        let (ctx, mut commands) = (ui.ctx().clone(), Commands::new());
+        let ctx = ui.ctx().clone();
+        let mut commands = Commands::new();
         self.state.poll(&ctx);
         self.input(&ctx, &mut commands);
         self.draw(ui, &mut commands);

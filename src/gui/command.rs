@@ -1,15 +1,15 @@
-//! What the user can ask for. [`Action`] gives each plain request its label, tooltip and keys.
+//! What the user can ask for. Views and dialogs emit these, and the state applies them.
 
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use eframe::egui::{Context, Key, KeyboardShortcut, Modifiers};
-
-use super::dialogs::{Export, FileForm, FileUse};
-use super::state::Pick;
-use crate::analysis::{Batch, Corrections, ModeStep, Switched};
-use crate::quality::Limits;
-use crate::{Annotation, Demo, FitSettings, ReadOptions, Rejection, Step};
+use super::action::Action;
+use super::session::{Edit, Session, Work};
+use crate::batch::Batch;
+use crate::cleaning::ImfRemoval;
+use crate::pipeline::Part;
+use crate::{Demo, Progress, ReadOptions, Result, Saved, Step};
 
 pub type Commands = Vec<Command>;
 
@@ -17,7 +17,11 @@ pub enum Command {
     Do(Action),
     Open(PathBuf, ReadOptions),
     OpenDemo(Demo),
-    Export(Export),
+    Export {
+        part: Part,
+        path: PathBuf,
+        anonymise: bool,
+    },
     /// Opens a saved analysis, whose recording is now at the second path.
     Locate(PathBuf, PathBuf),
     LoadPositions(PathBuf),
@@ -28,37 +32,18 @@ pub enum Command {
         batch: Box<Batch>,
         reject_suggested: bool,
     },
-    AskForFile(FileForm),
+    AskForFile(FileRequest),
     UseFile(PathBuf, FileUse),
     Browse(Pick),
     /// Asks what to do with this span of clock time.
     ChooseForSpan(Range<f64>),
     /// Opens the dialog for a preprocessing step: the one at this place in the list, or a new one.
     EditStep(Option<usize>, Step),
-    /// Goes to the modes that this step chooses from, of a component if the flag is set.
-    ShowModes(ModeStep, bool),
+    /// Goes to the IMFs that this step chooses from, of a component if the flag is set.
+    ShowImfs(ImfRemoval, bool),
     Edit(Edit),
     CloseDialog,
     Dismiss(usize),
-}
-
-/// A change to the analysis.
-pub enum Edit {
-    ToggleBad(String),
-    Annotate(Vec<Annotation>),
-    RemoveAnnotation(usize),
-    Interpolate(bool),
-    Steps(Vec<Switched>),
-    Fit(FitSettings),
-    Modes(Vec<ModeStep>),
-    /// Starts again a cleaning that was cancelled.
-    Retry,
-    Correct(Corrections),
-    Limits(Limits),
-    Toggle(usize),
-    Reject(Rejection),
-    /// Goes back to the settings that made the components.
-    RevertSettings,
 }
 
 impl From<Action> for Command {
@@ -73,96 +58,61 @@ impl From<Edit> for Command {
     }
 }
 
-/// The modifier keys that shortcuts use.
-mod held {
-    use super::Modifiers;
-
-    pub const NONE: Modifiers = Modifiers::NONE;
-    pub const COMMAND: Modifiers = Modifiers::COMMAND;
-    pub const COMMAND_SHIFT: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
+/// What the system's file dialog is asked for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Pick {
+    /// A recording or an analysis, which is opened at once.
+    Recording,
+    /// The others fill a field of the dialog that is open.
+    File,
+    NewFile,
+    InputFolder,
+    OutputFolder,
 }
 
-macro_rules! actions {
-    ($($name:ident: $label:literal, $tooltip:literal, [$($modifiers:ident $key:ident),*];)*) => {
-        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-        pub enum Action { $($name),* }
+type Writer = dyn Fn(&Path, &Progress) -> Result<Saved> + Send + Sync;
 
-        impl Action {
-            pub const ALL: &[Self] = &[$(Self::$name),*];
-
-            pub fn label(self) -> &'static str {
-                match self { $(Self::$name => $label),* }
-            }
-
-            pub fn tooltip(self) -> &'static str {
-                match self { $(Self::$name => $tooltip),* }
-            }
-
-            pub fn shortcuts(self) -> Vec<KeyboardShortcut> {
-                match self { $(Self::$name => vec![$(KeyboardShortcut::new(held::$modifiers, Key::$key)),*]),* }
-            }
-        }
-    };
+#[derive(Clone)]
+pub enum FileUse {
+    /// Runs in the background.
+    Write(Arc<Writer>),
+    /// For small files, which are read at once.
+    Read(fn(&Path, &mut Session) -> Result<()>),
 }
 
-actions! {
-    Open: "Open…", "Choose a recording or a saved analysis", [COMMAND O];
-    OpenByPath: "Type a path…", "Open a recording by typing where it is", [COMMAND L];
-    Export: "Export…", "Write the cleaned recording to a new file", [COMMAND E];
-    Report: "Report…", "Write the steps, the plots and the quality figures to one file that prints well", [COMMAND R];
-    Picture: "Save a picture…", "Save this view, or one of its plots, as a PNG", [COMMAND P];
-    Save: "Save analysis", "Keep the marks, steps, components and choices in a file", [COMMAND S];
-    SaveAs: "Save analysis as…", "Keep the analysis under another name", [];
-    LoadPositions: "Load positions…", "Read sensor positions for the maps: .locs, .sfp, .elc or a table", [];
-    Batch: "Clean many…", "Apply the same settings to a folder of recordings", [];
-    Redo: "Redo", "Do again what was undone", [COMMAND Y, COMMAND_SHIFT Z];
-    Undo: "Undo", "Take back the last change", [COMMAND Z];
-    Marks: "Marks…", "List the marks, and the channels and spans that look bad", [];
-    Marking: "Mark", "Make dragging select a span, as Shift+drag does", [NONE M];
-    NextComponent: "Next", "Go to the next component", [NONE N];
-    PreviousComponent: "Previous", "Go to the previous component", [NONE P];
-    ToggleComponent: "Reject or restore", "Reject the current component, or restore it", [NONE X];
-    Inspect: "Inspect", "Look closely at the current component, or go back to the list", [NONE I];
-    AcceptSuggestions: "Accept suggestions", "Reject every component that is suggested", [NONE A];
-    Close: "Close", "Close the recording and go back to the welcome screen", [COMMAND W];
-    Quit: "Quit", "Leave Demix", [COMMAND Q];
-    Separate: "Separate", "Split the recording into components that you can reject", [COMMAND Enter];
-    Cancel: "Cancel", "Stop what is running. Your work stays as it was", [];
-    ChooseChannels: "Choose channels…", "Pick the channels to fit. The others pass through unchanged", [];
-    Back: "Back", "Move back by a quarter page", [NONE ArrowLeft];
-    Forward: "Forward", "Move on by a quarter page", [NONE ArrowRight];
-    PreviousPage: "Previous page", "Move back by a whole page", [NONE PageUp];
-    NextPage: "Next page", "Move on by a whole page", [NONE PageDown];
-    ToStart: "Start", "Jump to the start of the recording", [NONE Home];
-    ToEnd: "End", "Jump to the end of the recording", [NONE End];
-    ChannelsUp: "Channels above", "Scroll up through the channels", [NONE ArrowUp];
-    ChannelsDown: "Channels below", "Scroll down through the channels", [NONE ArrowDown];
-    ZoomIn: "Shorter page", "Show less time, down to single samples", [NONE CloseBracket];
-    ZoomOut: "Longer page", "Show more time, up to the whole recording", [NONE OpenBracket];
-    Taller: "Taller traces", "Magnify the traces", [NONE Plus, NONE Equals];
-    Flatter: "Flatter traces", "Shrink the traces", [NONE Minus];
-    Butterfly: "Butterfly", "Draw all channels over each other, or stacked", [NONE B];
-    Lessons: "Lessons", "See how PCA, ICA, SOBI and EMD work and fail, or go back", [];
-    Compare: "Compare methods", "Run several methods on the open recording, side by side", [];
-    Keys: "Keys and mouse", "List the keys and what the mouse does", [NONE Questionmark, NONE F1];
-    About: "About Demix", "Version and licence", [];
+/// A view's question of where its own result goes, or comes from.
+pub struct FileRequest {
+    pub title: String,
+    pub about: String,
+    pub suggested: PathBuf,
+    /// The user picks one if there are several.
+    pub choices: Vec<(String, FileUse)>,
 }
 
-impl Action {
-    /// The actions whose keys went down in this frame.
-    pub fn pressed(ctx: &Context) -> Vec<Self> {
-        let presses = |action: Self| -> usize {
-            let count =
-                |keys: KeyboardShortcut| ctx.input_mut(|i| i.count_and_consume_key(keys.modifiers, keys.logical_key));
-            action.shortcuts().into_iter().map(count).sum()
-        };
-        Self::ALL.iter().flat_map(|&action| std::iter::repeat_n(action, presses(action))).collect()
+impl FileRequest {
+    /// `ending`, such as `-modes.csv`, follows the recording's name in the suggested path.
+    pub fn write(
+        title: &str,
+        about: &str,
+        work: &Work,
+        ending: &str,
+        write: impl Fn(&Path, &Progress) -> Result<Saved> + Send + Sync + 'static,
+    ) -> Command {
+        Self::one_of(title, about, &work.place(), ending, vec![(String::new(), FileUse::Write(Arc::new(write)))])
     }
 
-    /// Its first shortcut, as this system writes it.
-    pub fn keys(self, ctx: &Context) -> Option<String> {
-        let keys = *self.shortcuts().first()?;
-        let symbol = keys.logical_key.symbol_or_name();
-        Some(if keys.modifiers.is_none() && symbol.is_ascii() { symbol.into() } else { ctx.format_shortcut(&keys) })
+    /// There is at least one choice.
+    pub fn one_of(title: &str, about: &str, place: &Path, ending: &str, choices: Vec<(String, FileUse)>) -> Command {
+        let mut name = place.with_extension("").into_os_string();
+        name.push(ending);
+        Self::ask(title, about, &PathBuf::from(name), choices)
+    }
+
+    pub fn read(title: &str, about: &str, read: fn(&Path, &mut Session) -> Result<()>) -> Command {
+        Self::ask(title, about, Path::new(""), vec![(String::new(), FileUse::Read(read))])
+    }
+
+    fn ask(title: &str, about: &str, path: &Path, choices: Vec<(String, FileUse)>) -> Command {
+        Command::AskForFile(Self { title: title.into(), about: about.into(), suggested: path.into(), choices })
     }
 }

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 use std::thread::JoinHandle;
 
-use crate::error::invalid;
+use crate::pipeline::{Choices, Pipeline, Stage};
 use crate::{Error, Progress, Result};
 
 pub struct Job<T> {
@@ -32,7 +32,7 @@ impl<T: Send + 'static> Job<T> {
 
     pub fn wait(mut self) -> Result<T> {
         let result = self.thread.take().and_then(|thread| thread.join().ok());
-        result.unwrap_or_else(|| Err(invalid!("Demix hit a fault of its own in this step; your work is as it was")))
+        result.unwrap_or(Err(Error::Internal))
     }
 }
 
@@ -45,7 +45,7 @@ impl<T> Drop for Job<T> {
 /// A value that is computed in the background, and again whenever its inputs, the key, change.
 pub struct Task<K, T> {
     key: Option<K>,
-    job: Option<Job<T>>,
+    job: Option<Job<Arc<T>>>,
     result: Option<Result<Arc<T>>>,
 }
 
@@ -55,24 +55,25 @@ impl<K, T> Default for Task<K, T> {
     }
 }
 
-impl<K: PartialEq, T: Send + 'static> Task<K, T> {
+impl<K: PartialEq, T: Send + Sync + 'static> Task<K, T> {
     /// Call on every frame that needs the value. `prepare` runs only if the key is new.
     pub fn want<W>(&mut self, key: K, prepare: impl FnOnce() -> W) -> Option<&Arc<T>>
     where
         W: FnOnce(&Progress) -> Result<T> + Send + 'static,
     {
         if self.key.as_ref() != Some(&key) {
-            *self = Self { key: Some(key), job: Some(Job::start(prepare())), result: None };
+            let work = prepare();
+            *self =
+                Self { key: Some(key), job: Some(Job::start(|progress| work(progress).map(Arc::new))), result: None };
         }
-        if let Some(result) = Job::finished(&mut self.job) {
-            self.result = Some(result.map(Arc::new));
-        }
-        self.value()
+        self.collect()
     }
 
-    /// For a value that is at hand already.
-    pub fn done(key: K, value: Arc<T>) -> Self {
-        Self { key: Some(key), job: None, result: Some(Ok(value)) }
+    fn collect(&mut self) -> Option<&Arc<T>> {
+        if let Some(result) = Job::finished(&mut self.job) {
+            self.result = Some(result);
+        }
+        self.value()
     }
 
     /// Stops what is running, so that the next [`Self::want`] starts it again. A finished value stays.
@@ -102,6 +103,23 @@ impl<K: PartialEq, T: Send + 'static> Task<K, T> {
     }
 }
 
+/// A stage of the pipeline, kept up to date.
+pub type Following<T> = Task<Choices, T>;
+
+impl<T: Send + Sync + 'static> Following<T> {
+    /// Call on every frame that needs the result. One that takes no time is there at once.
+    pub fn follow(&mut self, stage: &'static Stage<T>, pipeline: &Pipeline) -> Option<&Arc<T>> {
+        let key = (stage.inputs)(&pipeline.choices);
+        if self.key.as_ref() != Some(&key) {
+            let result = pipeline.get_instantly(stage);
+            let pipeline = pipeline.clone();
+            let job = result.is_none().then(|| Job::start(move |progress| pipeline.get(stage, progress)));
+            *self = Self { key: Some(key), job, result };
+        }
+        self.collect()
+    }
+}
+
 /// A [`Task`] for a control that is dragged: what runs may finish, and the latest result stays until the next.
 pub struct Live<K, T> {
     task: Task<K, T>,
@@ -113,14 +131,12 @@ impl<K, T> Default for Live<K, T> {
     }
 }
 
-impl<K: PartialEq + Clone + Send + 'static, T: Send + 'static> Live<K, T> {
+impl<K: PartialEq + Clone + Send + 'static, T: Send + Sync + 'static> Live<K, T> {
     pub fn follow(&mut self, key: K, work: fn(&K, &Progress) -> Result<T>) {
-        if let Some(result) = Job::finished(&mut self.task.job) {
-            self.task.result = Some(result.map(Arc::new));
-        }
+        self.task.collect();
         if !self.is_busy() && self.task.key.as_ref() != Some(&key) {
             self.task.key = Some(key.clone());
-            self.task.job = Some(Job::start(move |progress| work(&key, progress)));
+            self.task.job = Some(Job::start(move |progress| work(&key, progress).map(Arc::new)));
         }
     }
 

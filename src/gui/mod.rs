@@ -1,14 +1,16 @@
 //! The window.
 //!
-//! [`views`] read the [`state`] and emit [`command`]s, which the state applies after each frame. Only what is
-//! purely a matter of looking ([`state::View`], a dialog's fields) is changed in place. Slow work runs in
-//! [`jobs`].
+//! [`views`] and [`dialogs`] read the [`session`] and emit [`command`]s, which the [`state`] applies after each frame.
+//! Only what is purely a matter of looking ([`session::View`], a dialog's fields) is changed in place. Results come
+//! from the pipeline, in the background through [`jobs`].
 
+mod action;
 mod app;
 mod command;
 mod dialogs;
 mod jobs;
 mod plot;
+mod session;
 mod state;
 #[cfg(test)]
 mod tests;

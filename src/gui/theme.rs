@@ -119,9 +119,13 @@ fn restyle(style: &mut Style, palette: &Palette) {
     style.interaction.selectable_labels = false;
 
     let visuals = &mut style.visuals;
-    (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) = (palette.panel, palette.panel, palette.plot);
-    (visuals.warn_fg_color, visuals.error_fg_color) = (palette.warning, palette.error);
-    (visuals.weak_text_color, visuals.hyperlink_color) = (Some(palette.weak), palette.accent);
+    visuals.panel_fill = palette.panel;
+    visuals.window_fill = palette.panel;
+    visuals.extreme_bg_color = palette.plot;
+    visuals.warn_fg_color = palette.warning;
+    visuals.error_fg_color = palette.error;
+    visuals.weak_text_color = Some(palette.weak);
+    visuals.hyperlink_color = palette.accent;
     visuals.window_stroke = Stroke::new(1.0, palette.border);
     visuals.selection.bg_fill = palette.panel.lerp_to_gamma(palette.accent, 0.25);
     visuals.selection.stroke = Stroke::new(1.0, palette.text);
@@ -136,7 +140,9 @@ fn restyle(style: &mut Style, palette: &Palette) {
         (&mut widgets.active, hovered),
         (&mut widgets.open, palette.control),
     ] {
-        (widget.bg_fill, widget.weak_bg_fill, widget.fg_stroke.color) = (fill, fill, palette.text);
+        widget.bg_fill = fill;
+        widget.weak_bg_fill = fill;
+        widget.fg_stroke.color = palette.text;
         widget.corner_radius = CornerRadius::same(RADIUS);
     }
 }

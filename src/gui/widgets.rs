@@ -5,8 +5,10 @@ use eframe::egui::{
     Ui, Vec2, WidgetInfo, text::LayoutJob, text::TextWrapping, vec2,
 };
 
-use super::command::{Action, Commands};
-use super::theme::{self, palette};
+use super::action::Action;
+use super::command::Commands;
+use super::theme;
+use super::theme::palette;
 
 /// Shows `button`, with the action's tooltip, and emits the action when it is clicked.
 pub fn act_with(ui: &mut Ui, button: Button, action: Action, commands: &mut Commands) -> Response {

@@ -10,14 +10,14 @@ use crate::stats::{quantile, ratio};
 const INTERVAL_S: Range<f64> = 0.3..1.8;
 /// Where the QRS complex stands out from the brain's waves and from the T wave.
 const QRS_HZ: Range<f64> = 8.0..35.0;
-const FEWEST_BEATS: usize = 4;
+const MIN_BEATS: usize = 4;
 /// In standard deviations of the background.
-pub const LEAST_HEIGHT: f64 = 3.5;
+pub const MIN_HEIGHT: f64 = 3.5;
 /// A frame that rings on after each stroke stays below this height.
 pub const QRS_HEIGHT: f64 = 10.0;
 /// The share of the time that even intervals must fill.
-const LEAST_COVERAGE: f64 = 0.65;
-const LEAST_LIKENESS: f64 = 0.5;
+const MIN_COVERAGE: f64 = 0.65;
+const MIN_LIKENESS: f64 = 0.5;
 
 #[derive(Debug, Clone)]
 pub struct Beats {
@@ -50,7 +50,8 @@ pub fn sharp_peaks<'a>(course: &Course<'a>) -> Option<(Course<'a>, Vec<usize>, f
     let usual_top = |side: f64| {
         quantile(sharp.values.chunks(window).map(|chunk| chunk.iter().fold(0.0, |top, x| (side * x).max(top))), 0.5)
     };
-    let (up, down) = (usual_top(1.0), usual_top(-1.0));
+    let up = usual_top(1.0);
+    let down = usual_top(-1.0);
     if down > up {
         sharp.values.iter_mut().for_each(|x| *x = -*x);
     }
@@ -66,10 +67,10 @@ pub fn find(course: &Course) -> Option<Beats> {
     let interval_s = quantile(intervals_s.iter().copied(), 0.5);
     let even_s: f64 = intervals_s.iter().filter(|&s| (s / interval_s - 1.0).abs() < 0.2).sum();
     let between_s = course.duration_s() - interval_s * course.stretches.len() as f64;
-    let beating = times.len() >= FEWEST_BEATS
+    let beating = times.len() >= MIN_BEATS
         && INTERVAL_S.contains(&interval_s)
-        && height >= LEAST_HEIGHT
-        && ratio(even_s, between_s) >= LEAST_COVERAGE
-        && sharp.locked_share(&times, 0.08, 0.08) >= LEAST_LIKENESS;
+        && height >= MIN_HEIGHT
+        && ratio(even_s, between_s) >= MIN_COVERAGE
+        && sharp.locked_share(&times, 0.08, 0.08) >= MIN_LIKENESS;
     beating.then_some(Beats { times, interval_s, height })
 }

@@ -10,7 +10,7 @@ use crate::stats::{quantile, ratio};
 /// At half the height.
 const WIDTH_S: Range<f64> = 0.07..0.5;
 /// In standard deviations of the background.
-const LEAST_HEIGHT: f64 = 4.0;
+const MIN_HEIGHT: f64 = 4.0;
 /// Muscle is measured over this time.
 const BURST_S: f64 = 0.3;
 /// How many times its usual size the fast activity is in a burst.
@@ -73,14 +73,17 @@ pub fn find(slow: &Course) -> Blinks {
     }
     let side = slow.values.iter().map(|x| x.powi(3)).sum::<f64>().signum();
     let size = Course { values: slow.values.iter().map(|x| x.abs()).collect(), ..*slow };
-    let peaks = size.peaks(LEAST_HEIGHT * slow.background(), 0.3);
+    let peaks = size.peaks(MIN_HEIGHT * slow.background(), 0.3);
     // The high-pass leaves a trough on either side of a blink, which is no peak of its own.
     let floor = 0.4 * quantile(peaks.iter().map(|&t| size.values[t]), 0.8);
     let peaks: Vec<usize> = peaks.into_iter().filter(|&t| size.values[t] >= floor).collect();
 
-    let (mut times, mut power, mut counted_to) = (Vec::new(), 0.0, 0);
+    let mut times = Vec::new();
+    let mut power = 0.0;
+    let mut counted_to = 0;
     for &t in &peaks {
-        let (stretch, reach) = (slow.stretch_at(t), slow.samples(0.4));
+        let stretch = slow.stretch_at(t);
+        let reach = slow.samples(0.4);
         let high = |at: &usize| side * slow.values[*at] > size.values[t] / 2.0;
         let width = (t..stretch.end).take_while(high).count() + (stretch.start..t).rev().take_while(high).count();
         if WIDTH_S.contains(&(width as f64 / slow.rate_hz)) {

@@ -50,7 +50,8 @@ impl<'a> Course<'a> {
 
     /// The samples above `floor` that are the largest within `reach_s`.
     pub fn peaks(&self, floor: f64, reach_s: f64) -> Vec<usize> {
-        let (x, reach) = (&self.values, self.samples(reach_s));
+        let x = &self.values;
+        let reach = self.samples(reach_s);
         let within = |stretch: &Range<usize>| {
             let Range { start, end } = *stretch;
             let tops =
@@ -70,8 +71,11 @@ impl<'a> Course<'a> {
 
     /// The share of the power that the average around `events` explains, less what chance would.
     pub fn locked_share(&self, events: &[usize], before_s: f64, after_s: f64) -> f64 {
-        let (before, after) = (self.samples(before_s), self.samples(after_s));
-        let (mut sum, mut power, mut count) = (vec![0.0; before + after], 0.0, 0.0);
+        let before = self.samples(before_s);
+        let after = self.samples(after_s);
+        let mut sum = vec![0.0; before + after];
+        let mut power = 0.0;
+        let mut count = 0.0;
         for &t in events {
             let stretch = self.stretch_at(t);
             if t >= stretch.start + before && t + after <= stretch.end {

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::beats::{QRS_HEIGHT, sharp_peaks};
 use super::course::{Course, energy};
-use super::repetition::{CYCLE_S, SHORTEST_S, autocorrelation};
+use super::repetition::{CYCLE_S, MIN_DURATION_S, autocorrelation};
 use super::spectrum;
 use crate::stats::{quantile, ratio};
 
@@ -16,9 +16,9 @@ const OPENING_S: f64 = 7.5;
 /// How far a cycle's length may lie from that of the one before.
 const REACH: f64 = 0.02;
 /// The median correlation of each cycle with the next.
-const LEAST_LIKENESS: f64 = 0.95;
+const MIN_LIKENESS: f64 = 0.95;
 /// The median change of length between two cycles. A resting heart's is above 0.5%.
-const MOST_JITTER: f64 = 0.0025;
+const MAX_JITTER: f64 = 0.0025;
 
 #[derive(Debug, Clone)]
 pub struct Cycles {
@@ -51,26 +51,31 @@ impl Cycles {
 
 /// `None` unless the course is as steady as a machine.
 pub fn follow(course: &Course) -> Option<Cycles> {
-    if course.duration_s() < SHORTEST_S || course.rate_hz < 20.0 {
+    if course.duration_s() < MIN_DURATION_S || course.rate_hz < 20.0 {
         return None;
     }
-    let (mut starts, mut lengths, mut changes, mut likenesses) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let mut starts = Vec::new();
+    let mut lengths = Vec::new();
+    let mut changes = Vec::new();
+    let mut likenesses = Vec::new();
     for stretch in course.stretches.iter().filter(|stretch| stretch.len() >= course.samples(OPENING_S)) {
         let values = &course.values[stretch.clone()];
-        let (mut start, mut length) = (0.0, first_cycle(course, values)? as f64);
+        let mut start = 0.0;
+        let mut length = first_cycle(course, values)? as f64;
         while let Some((next, likeness)) = next_cycle(values, start, length) {
             starts.push(stretch.start + f64::round(start) as usize);
             changes.extend((start > 0.0).then(|| (next / length - 1.0).abs()));
             lengths.push(next);
             likenesses.push(likeness);
-            (start, length) = (start + next, next);
+            start += next;
+            length = next;
         }
         // The last cycles have no next one to be measured by.
         let rest = (0..).map(|cycle| (start + f64::from(cycle) * length).round() as usize);
         starts.extend(rest.take_while(|&start| start < values.len()).map(|start| stretch.start + start));
     }
     let length = |share| quantile(lengths.iter().copied(), share);
-    (changes.len() >= 6 && quantile(likenesses, 0.5) >= LEAST_LIKENESS && quantile(changes, 0.5) <= MOST_JITTER)
+    (changes.len() >= 6 && quantile(likenesses, 0.5) >= MIN_LIKENESS && quantile(changes, 0.5) <= MAX_JITTER)
         .then(|| Cycles { starts, period_s: length(0.5) / course.rate_hz, drift: length(0.9) / length(0.1) - 1.0 })
 }
 
@@ -85,8 +90,11 @@ fn first_cycle(course: &Course, values: &[f64]) -> Option<usize> {
 
 /// The length of the cycle at `start`, to a fraction of a sample, and its correlation with the next.
 fn next_cycle(values: &[f64], start: f64, expected: f64) -> Option<(f64, f64)> {
-    let (start, len, reach) = (start.round() as usize, expected.round() as usize, (REACH * expected) as usize + 2);
-    let (own, shortest) = (values.get(start..start + len)?, len.checked_sub(reach)?);
+    let start = start.round() as usize;
+    let len = expected.round() as usize;
+    let reach = (REACH * expected) as usize + 2;
+    let own = values.get(start..start + len)?;
+    let shortest = len.checked_sub(reach)?;
     let later = values.get(start + shortest..start + 2 * len + reach)?;
     let correlate =
         |other: &[f64]| ratio(own.iter().zip(other).map(|(a, b)| a * b).sum(), (energy(own) * energy(other)).sqrt());

@@ -39,8 +39,10 @@ pub fn measure(map: &[f64], sensors: &[Sensor]) -> Shape {
     // Fp, AF7, F7 and below; on a cap without Fp, also AF3 and AF4.
     let has_pole = !weights(&|at| at.y > 0.88).is_empty();
     let beside_eyes = |at: &Vector3<f64>| (at.y > 0.5 && at.z < 0.4) || (!has_pole && at.y > 0.75);
-    let (front, back) = (weights(&beside_eyes), weights(&|at| at.y < 0.35));
-    let (at_eyes, behind) = (largest(&front).abs(), ratio(energy(&back), back.len() as f64).sqrt());
+    let front = weights(&beside_eyes);
+    let back = weights(&|at| at.y < 0.35);
+    let at_eyes = largest(&front).abs();
+    let behind = ratio(energy(&back), back.len() as f64).sqrt();
     let [left, right] = [-1.0, 1.0].map(|side| largest(&weights(&|at| beside_eyes(at) && side * at.x > 0.5)));
     Shape {
         strongest: sensors[top].name.into(),

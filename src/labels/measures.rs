@@ -65,7 +65,8 @@ pub fn measure(evidence: &Evidence, progress: &Progress) -> Result<(Vec<Measures
     let measure_one = |component: &Component| {
         progress.check()?;
         let course = Course::new(component.course, evidence.stretches, evidence.rate_hz);
-        let (slow, beats) = (course.below(EYE_HZ), beats::find(&course));
+        let slow = course.below(EYE_HZ);
+        let beats = beats::find(&course);
         let blinks = blinks::find(&slow);
         let correlations = eye_leads.iter().map(|(name, lead)| (name.to_string(), course.correlation(lead)));
         Ok(Measures {

@@ -1,4 +1,4 @@
-//! What each component probably is, and why: arrays in, labels out.
+//! What each component probably is, and why.
 //!
 //! Every label comes from rules on measures that a person can check. Removing signal is the worse error, so a
 //! label needs less evidence than a suggestion does.
@@ -7,38 +7,52 @@ mod beats;
 mod blinks;
 mod course;
 mod cycles;
+mod evidence;
 mod map;
 mod measures;
 mod repetition;
 mod rules;
 mod spectrum;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Range;
 
 use serde::Serialize;
 
-pub use beats::{LEAST_HEIGHT as LEAST_BEAT_HEIGHT, QRS_HEIGHT, sharp_peaks};
+pub use beats::{MIN_HEIGHT as MIN_BEAT_HEIGHT, QRS_HEIGHT, sharp_peaks};
 pub use blinks::{Bursts, find as find_blinks};
 pub use course::Course;
 pub use cycles::{Cycles, find_machine, follow as follow_cycles};
+pub use evidence::label_components;
 
 use crate::{ChannelKind, Modality, Progress, Result};
 
 /// What a component is taken for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Label {
+    /// Blinks or eye movements.
     Eye,
+    /// Muscle activity.
     Muscle,
+    /// The heartbeat: an artifact in EEG and MEG, and the signal in MCG and ECG.
     Heart,
+    /// Mains hum.
     Mains,
+    /// A machine, such as a cryocooler.
     Vibration,
+    /// Noise of a single sensor.
     ChannelNoise,
+    /// Brain activity.
     Brain,
+    /// Nothing that the rules recognise.
     Other,
 }
 
 impl Label {
+    /// Its name as the window shows it.
     pub fn title(self) -> &'static str {
         match self {
             Self::Eye => "Eye",
@@ -53,9 +67,11 @@ impl Label {
     }
 }
 
-/// The verdict on one component.
+/// What one component probably is, and why.
 #[derive(Debug, Clone, Serialize)]
-pub struct Assessment {
+#[non_exhaustive]
+pub struct ComponentLabel {
+    /// What it is taken for.
     pub label: Label,
     /// From 0 to 1: how far the evidence goes beyond what the label needs. It is no calibrated probability.
     pub confidence: f64,
@@ -94,8 +110,8 @@ pub struct Reference<'a> {
     pub course: &'a [f32],
 }
 
-/// One assessment for each component, in order.
-pub fn assess(evidence: &Evidence, progress: &Progress) -> Result<Vec<Assessment>> {
+/// One label for each component, in order.
+fn label_evidence(evidence: &Evidence, progress: &Progress) -> Result<Vec<ComponentLabel>> {
     let (each, context) = measures::measure(evidence, progress)?;
     Ok(each.iter().map(|measures| rules::judge(measures, &context)).collect())
 }

@@ -12,10 +12,10 @@ use crate::stats::ratio;
 
 const FAR_S: Range<f64> = 8.0..16.0;
 /// In less time a calm heart does not fall out of step.
-pub const SHORTEST_S: f64 = 12.0;
+pub const MIN_DURATION_S: f64 = 12.0;
 pub const CYCLE_S: Range<f64> = 0.3..2.5;
 /// More adds time and no certainty.
-const LONGEST_S: f64 = 48.0;
+const MAX_DURATION_S: f64 = 48.0;
 
 /// All zero if no stretch is long enough to tell.
 #[derive(Debug, Default)]
@@ -37,9 +37,9 @@ impl Repetition {
 pub fn measure(course: &Course) -> Repetition {
     let longest = course.stretches.iter().max_by_key(|stretch| stretch.len()).cloned().unwrap_or_default();
     let values = &course.values[longest];
-    let values = &values[..values.len().min(course.samples(LONGEST_S))];
+    let values = &values[..values.len().min(course.samples(MAX_DURATION_S))];
     let length_s = values.len() as f64 / course.rate_hz;
-    if length_s < SHORTEST_S || course.rate_hz < 20.0 {
+    if length_s < MIN_DURATION_S || course.rate_hz < 20.0 {
         return Repetition::default();
     }
     let far_s = FAR_S.start.min(length_s / 3.0)..FAR_S.end.min(length_s / 2.0);
@@ -54,12 +54,14 @@ pub fn measure(course: &Course) -> Repetition {
 
 /// For each lag below `lags`, the correlation of the two parts that overlap.
 pub fn autocorrelation(values: &[f64], lags: usize) -> Vec<f64> {
-    let (len, size) = (values.len(), (values.len() + lags).next_power_of_two());
+    let len = values.len();
+    let size = (values.len() + lags).next_power_of_two();
     // Planning costs more than transforming, and every component needs the same plan.
     thread_local!(static PLANNER: RefCell<RealFftPlanner<f64>> = RefCell::default());
     let (forward, inverse) =
         PLANNER.with_borrow_mut(|planner| (planner.plan_fft_forward(size), planner.plan_fft_inverse(size)));
-    let (mut padded, mut spectrum) = (values.to_vec(), forward.make_output_vec());
+    let mut padded = values.to_vec();
+    let mut spectrum = forward.make_output_vec();
     padded.resize(size, 0.0);
     let done = forward.process(&mut padded, &mut spectrum).and_then(|()| {
         spectrum.iter_mut().for_each(|z| *z = (z.norm_sqr() / size as f64).into());

@@ -3,7 +3,7 @@
 use super::map::ENOUGH_SENSORS;
 use super::measures::{Context, Measures};
 use super::spectrum::{FAST_HZ, SLOW_HZ};
-use super::{Assessment, Label};
+use super::{ComponentLabel, Label};
 use crate::words;
 
 /// A spectral peak this many times above its flanks is a rhythm.
@@ -13,11 +13,11 @@ const TRACE_OF_HEART: f64 = 0.1;
 /// This correlation with an eye lead speaks for the eyes.
 const FOLLOWS_EYE_LEAD: f64 = 0.6;
 /// From less data, nothing but mains is suggested.
-const SHORTEST_S: f64 = 8.0;
+const MIN_DURATION_S: f64 = 8.0;
 
-type Rule = fn(&Measures, &Context) -> Option<Assessment>;
+type Rule = fn(&Measures, &Context) -> Option<ComponentLabel>;
 
-pub fn judge(measures: &Measures, context: &Context) -> Assessment {
+pub fn judge(measures: &Measures, context: &Context) -> ComponentLabel {
     let rules: &[Rule] = if context.cardiac {
         &[mains, vibration, drifting_vibration, heart, channel_noise]
     } else {
@@ -39,7 +39,7 @@ fn doubt(
     Measures { repetition, pulse_share, machine_share, .. }: &Measures,
     context: &Context,
 ) -> Option<String> {
-    if context.duration_s < SHORTEST_S && label != Label::Mains {
+    if context.duration_s < MIN_DURATION_S && label != Label::Mains {
         return Some(format!("{} is too short to be sure", words::duration(context.duration_s)));
     }
     if !context.cardiac {
@@ -56,16 +56,16 @@ fn doubt(
 }
 
 /// The confidence is a half where `value` is just `enough` for the label, and nearly 1 where it is `certain`.
-fn verdict(label: Label, [value, enough, certain]: [f64; 3], reason: String, suggested: bool) -> Assessment {
+fn verdict(label: Label, [value, enough, certain]: [f64; 3], reason: String, suggested: bool) -> ComponentLabel {
     let confidence = 0.5 + 0.49 * ((value - enough) / (certain - enough)).clamp(0.0, 1.0);
-    Assessment { label, confidence: (100.0 * confidence).round() / 100.0, reason, suggested }
+    ComponentLabel { label, confidence: (100.0 * confidence).round() / 100.0, reason, suggested }
 }
 
 fn percent(share: f64) -> String {
     format!("{:.0}%", 100.0 * share)
 }
 
-fn mains(Measures { bands, .. }: &Measures, _: &Context) -> Option<Assessment> {
+fn mains(Measures { bands, .. }: &Measures, _: &Context) -> Option<ComponentLabel> {
     (bands.mains >= 0.5).then(|| {
         let reason = format!("{} of its power at {} Hz and its harmonics", percent(bands.mains), bands.mains_hz);
         verdict(Label::Mains, [bands.mains, 0.5, 0.95], reason, bands.mains >= 0.7)
@@ -75,9 +75,10 @@ fn mains(Measures { bands, .. }: &Measures, _: &Context) -> Option<Assessment> {
 fn vibration(
     Measures { repetition, pulse_share, machine_share, .. }: &Measures,
     context: &Context,
-) -> Option<Assessment> {
+) -> Option<ComponentLabel> {
     (repetition.is_exact() && repetition.far > pulse_share.max(machine_share - 0.05)).then(|| {
-        let (far, later_s) = (repetition.far, words::decimal(repetition.far_s, 1));
+        let far = repetition.far;
+        let later_s = words::decimal(repetition.far_s, 1);
         let reason = format!("repeats exactly, like a machine: {far:.2} correlation with itself {later_s} s later");
         // A brain that is driven by a steady stimulus also repeats, in part.
         let needed = if context.cardiac { 0.8 } else { 0.9 };
@@ -85,17 +86,19 @@ fn vibration(
     })
 }
 
-fn drifting_vibration(measures: &Measures, context: &Context) -> Option<Assessment> {
-    let (machine, share) = (context.machine.as_ref()?, measures.machine_share);
+fn drifting_vibration(measures: &Measures, context: &Context) -> Option<ComponentLabel> {
+    let machine = context.machine.as_ref()?;
+    let share = measures.machine_share;
     (measures.is_mechanical() && share > measures.pulse_share).then(|| {
-        let (hz, drift) = (words::significant(machine.period_s.recip(), 3), words::decimal(100.0 * machine.drift, 1));
+        let hz = words::significant(machine.period_s.recip(), 3);
+        let drift = words::decimal(100.0 * machine.drift, 1);
         let reason =
             format!("{} of its power follows a machine's cycle of {hz} Hz, which drifts by {drift}%", percent(share));
         verdict(Label::Vibration, [share, 0.8, 0.98], reason, share >= 0.8)
     })
 }
 
-fn heart(measures: &Measures, context: &Context) -> Option<Assessment> {
+fn heart(measures: &Measures, context: &Context) -> Option<ComponentLabel> {
     let Measures { own_beat_share, pulse_share, shape, .. } = measures;
     // In the head, what beats out of step with the heart lead may be a periodic discharge. On the belly it is a foetus.
     let trusted =
@@ -120,7 +123,7 @@ fn heart(measures: &Measures, context: &Context) -> Option<Assessment> {
 }
 
 /// Comes before [`eye`], unless the map or an eye lead speaks for the eyes.
-fn pull(Measures { shape, blinks, is_pulled, eye_lead, .. }: &Measures, _: &Context) -> Option<Assessment> {
+fn pull(Measures { shape, blinks, is_pulled, eye_lead, .. }: &Measures, _: &Context) -> Option<ComponentLabel> {
     let is_ocular = shape.peaks_at_eyes || eye_lead.as_ref().is_some_and(|lead| lead.1 >= FOLLOWS_EYE_LEAD);
     (*is_pulled && blinks.times.len() >= 4 && !is_ocular).then(|| {
         let reason = format!(
@@ -132,7 +135,7 @@ fn pull(Measures { shape, blinks, is_pulled, eye_lead, .. }: &Measures, _: &Cont
     })
 }
 
-fn eye(Measures { shape, bands, blinks, eye_lead, .. }: &Measures, context: &Context) -> Option<Assessment> {
+fn eye(Measures { shape, bands, blinks, eye_lead, .. }: &Measures, context: &Context) -> Option<ComponentLabel> {
     let frontal = shape.peaks_at_eyes && shape.frontal.is_some_and(|ratio| ratio >= 3.0);
     let elsewhere = shape.frontal.is_some_and(|ratio| ratio < 2.0);
     let lone = context.sensors >= ENOUGH_SENSORS && shape.single >= 0.8;
@@ -174,9 +177,10 @@ fn eye(Measures { shape, bands, blinks, eye_lead, .. }: &Measures, context: &Con
     Some(verdict(Label::Eye, [strength, 0.0, 1.0], parts.join(", "), present().any(|sign| sign.2)))
 }
 
-fn muscle(Measures { shape, bands, .. }: &Measures, _: &Context) -> Option<Assessment> {
+fn muscle(Measures { shape, bands, .. }: &Measures, _: &Context) -> Option<ComponentLabel> {
     // An amplifier's noise is as broad, but steady and anywhere.
-    let (bursting, at_rim) = (bands.bursts >= 2.0, shape.at_rim == Some(true));
+    let bursting = bands.bursts >= 2.0;
+    let at_rim = shape.at_rim == Some(true);
     (bands.fast >= 0.5 && bands.tilt >= 0.3 && (bursting || at_rim)).then(|| {
         let mut reason = format!("{} of its power spread above {FAST_HZ} Hz", percent(bands.fast));
         if bursting {
@@ -188,7 +192,7 @@ fn muscle(Measures { shape, bands, .. }: &Measures, _: &Context) -> Option<Asses
     })
 }
 
-fn channel_noise(Measures { shape, bands, .. }: &Measures, context: &Context) -> Option<Assessment> {
+fn channel_noise(Measures { shape, bands, .. }: &Measures, context: &Context) -> Option<ComponentLabel> {
     (context.sensors >= ENOUGH_SENSORS && shape.single >= 0.7 && bands.rhythm < RHYTHM).then(|| {
         let reason = format!("{} of its map in {} alone, and no rhythm", percent(shape.single), shape.strongest);
         let suggested = shape.single >= 0.9 && context.sensors >= 2 * ENOUGH_SENSORS;
@@ -196,9 +200,10 @@ fn channel_noise(Measures { shape, bands, .. }: &Measures, context: &Context) ->
     })
 }
 
-fn brain(Measures { shape, bands, .. }: &Measures, _: &Context) -> Option<Assessment> {
+fn brain(Measures { shape, bands, .. }: &Measures, _: &Context) -> Option<ComponentLabel> {
     if bands.rhythm >= RHYTHM && bands.tilt < 0.5 {
-        let (hz, height) = (words::decimal(bands.rhythm_hz, 1), words::significant(bands.rhythm, 2));
+        let hz = words::decimal(bands.rhythm_hz, 1);
+        let height = words::significant(bands.rhythm, 2);
         let reason = format!("rhythm at {hz} Hz, {height} times the power beside it, strongest in {}", shape.strongest);
         return Some(verdict(Label::Brain, [bands.rhythm, RHYTHM, 6.0], reason, false));
     }
@@ -212,7 +217,7 @@ fn brain(Measures { shape, bands, .. }: &Measures, _: &Context) -> Option<Assess
     })
 }
 
-fn other(Measures { shape, bands, .. }: &Measures) -> Assessment {
+fn other(Measures { shape, bands, .. }: &Measures) -> ComponentLabel {
     let reason = format!(
         "no clear sign: {} of its power below {SLOW_HZ} Hz and {} above {FAST_HZ} Hz, strongest in {}",
         percent(bands.slow),

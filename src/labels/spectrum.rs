@@ -52,7 +52,8 @@ impl Density {
 
     /// With the lines at `mains_hz` and its harmonics cut down to the level around them.
     fn without_lines(&self, mains_hz: f64) -> Self {
-        let (mut values, reach_hz) = (self.values.clone(), (2.5 * self.step_hz).max(1.0));
+        let mut values = self.values.clone();
+        let reach_hz = (2.5 * self.step_hz).max(1.0);
         for hz in (1..=20).map(|harmonic| f64::from(harmonic) * mains_hz).filter(|_| self.step_hz <= 2.0) {
             let floor = quantile(self.within(hz - 5.0 * reach_hz..hz + 5.0 * reach_hz), 0.5);
             values[self.bins(hz - reach_hz..hz + reach_hz)].iter_mut().for_each(|x| *x = x.min(floor));

@@ -72,8 +72,8 @@ impl Failure {
 
     fn draw(self, ease: f64, random: &mut Random, progress: &Progress) -> Result<Trial> {
         let sources = stacked(self.sources(ease, random));
-        let (mixed, wanted) =
-            (Signals::from_row_slice(2, 2, &[1.0, 1.0, 0.3, 1.0]) * &sources, sources.rows(0, 1).into_owned());
+        let mixed = Signals::from_row_slice(2, 2, &[1.0, 1.0, 0.3, 1.0]) * &sources;
+        let wanted = sources.rows(0, 1).into_owned();
         let attempt = |method: &'static str, candidates: Signals| {
             let (found, scores) = aligned(&wanted, &candidates);
             Attempt { method, found: row(&found, 0), score: scores[0] }
@@ -104,7 +104,8 @@ impl Failure {
 
 /// Something that is struck now and then, and rings at `hz`.
 fn ringing(hz: f64, random: &mut Random) -> Vec<f64> {
-    let (decay, mut past) = (0.85, [0.0; 2]);
+    let decay = 0.85;
+    let mut past = [0.0; 2];
     let next = |_| {
         let stroke = if random.between(0.0, RATE_HZ) < 3.0 { random.normal() } else { 0.0 };
         past = [stroke + 2.0 * decay * (TAU * hz / RATE_HZ).cos() * past[0] - decay * decay * past[1], past[0]];

@@ -45,7 +45,8 @@ impl Default for Mixing {
 
 impl Mixing {
     pub fn mixed(&self) -> [Signals; 2] {
-        let (sources, mut random) = (stacked([0, 1].map(|slot| self.sources[slot].course(slot))), Random::new(9));
+        let sources = stacked([0, 1].map(|slot| self.sources[slot].course(slot)));
+        let mut random = Random::new(9);
         let noise = Signals::from_fn(2, SAMPLES, |_, _| self.noise * random.normal());
         [DMatrix::from_iterator(2, 2, self.matrix.iter().copied()) * &sources + noise, sources]
     }
@@ -59,8 +60,10 @@ impl Mixing {
         let (principal, white) = separated(&mixed, &settings(Method::Pca), progress)?;
         let (fit, found) = separated(&mixed, &settings(self.method), progress)?;
         ensure!(found.nrows() == 2, "the two channels say the same; drag the arrows apart");
-        let ((recovered, scores), (_, plain_scores)) = (aligned(&sources, &found), aligned(&sources, &white));
-        let (principal_axes, found_axes) = (principal.unmixing.patterns, fit.unmixing.patterns);
+        let (recovered, scores) = aligned(&sources, &found);
+        let (_, plain_scores) = aligned(&sources, &white);
+        let principal_axes = principal.unmixing.patterns;
+        let found_axes = fit.unmixing.patterns;
         Ok(Unmixed { sources, mixed, white, recovered, principal_axes, found_axes, scores: [plain_scores, scores] })
     }
 }

@@ -35,7 +35,8 @@ impl Source {
 
     /// With mean 0 and variance 1. Each `slot` has its own pace and chance, so two of a kind are still independent.
     pub fn course(self, slot: usize) -> Vec<f64> {
-        let (mut random, pace) = (Random::new(slot as u64), 1.0 + 0.414 * slot as f64);
+        let mut random = Random::new(slot as u64);
+        let pace = 1.0 + 0.414 * slot as f64;
         let over_time = |value: &dyn Fn(f64) -> f64| (0..SAMPLES).map(|t| value(pace * t as f64 / RATE_HZ)).collect();
         standardised(match self {
             Self::Sine => over_time(&|time| (TAU * 3.1 * time).sin()),

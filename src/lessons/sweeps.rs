@@ -9,7 +9,7 @@ use crate::{FitSettings, Lags, Method, Progress, Result};
 pub const LAGS: [usize; 5] = [0, 2, 5, 10, 20];
 const SOURCES: [Source; 6] =
     [Source::Sine, Source::Sawtooth, Source::Square, Source::Blinks, Source::Alpha, Source::Sine];
-const MOST_SWEEPS: usize = 10;
+const MAX_SWEEPS: usize = 10;
 
 pub struct Sweep {
     pub components: Signals,
@@ -33,8 +33,9 @@ impl Sweeps {
         let mut random = Random::new(3);
         let sources = stacked(SOURCES.into_iter().enumerate().map(|(slot, source)| source.course(slot)));
         let mixed = DMatrix::from_fn(SOURCES.len(), SOURCES.len(), |_, _| random.normal()) * sources;
-        let (mut sweeps, lags) = (Vec::new(), "20".parse::<Lags>().ok());
-        for count in 0..=MOST_SWEEPS {
+        let mut sweeps = Vec::new();
+        let lags = "20".parse::<Lags>().ok();
+        for count in 0..=MAX_SWEEPS {
             let stopped = FitSettings { max_iterations: Some(count), lags: lags.clone(), ..settings(Method::Sobi) };
             let (fit, components) = separated(&mixed, &stopped, progress)?;
             let covariances: Vec<DMatrix<f64>> = LAGS.iter().map(|&lag| lagged_covariance(&components, lag)).collect();

@@ -8,7 +8,8 @@ use std::ops::Range;
 use nalgebra::{DMatrix, DVector};
 
 use super::reference::without_cooler;
-use super::{Averaged, Figure, Measure, Signals, Window};
+use super::{Figure, Measure};
+use crate::averaging::{Averaged, Signals, Window};
 use crate::dsp::Layout;
 use crate::labels::Cycles;
 use crate::stats::{quantile, ratio};
@@ -53,7 +54,8 @@ fn flattest(average: &DMatrix<f64>, starts: Range<usize>, len: usize) -> Range<u
 
 impl Landmarks {
     fn of(averaged: &Averaged, beat: &DMatrix<f64>) -> Self {
-        let (len, column) = (averaged.window.len(), |time_s| averaged.column(time_s));
+        let len = averaged.window.len();
+        let column = |time_s| averaged.column(time_s);
         // A fast heart's waves come sooner, by about the root of its interval.
         let pace = (len as f64 / averaged.rate_hz).sqrt();
         let level = flattest(beat, column(-0.12 * pace)..column(-0.06 * pace), (0.02 * averaged.rate_hz) as usize);
@@ -143,7 +145,8 @@ fn kept(measure: Measure, [before, after]: [Vec<DVector<f64>>; 2]) -> Figure {
         let each = DVector::from_iterator(own.len(), each);
         (each.sum() / 2.0, each)
     };
-    let ((shared, shared_each), (whole, whole_each)) = (pairs(&after), pairs(&before));
+    let (shared, shared_each) = pairs(&after);
+    let (whole, whole_each) = pairs(&before);
     let without = shared_each.zip_map(&whole_each, |a, b| 100.0 * (shared - a) / (whole - b));
     let error = (without.variance() * (before.len() - 1) as f64).sqrt();
     Figure::new(measure, 100.0 * shared / whole).within(if before.len() > 2 { error } else { f64::NAN })

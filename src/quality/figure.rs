@@ -77,13 +77,18 @@ measures! {
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
 pub struct Limits(BTreeMap<String, Option<f64>>);
 
+/// How a quality figure stands to its limit.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Verdict {
+    /// It meets its limit.
     Within,
     /// Beyond the limit, but by less than two standard errors; or with one that is wider than the limit.
     Uncertain,
+    /// It misses its limit.
     Outside,
+    /// It has no limit to meet.
     NoLimit,
 }
 
@@ -127,7 +132,7 @@ impl Measure {
 }
 
 impl Verdict {
-    pub fn describe(self) -> &'static str {
+    pub(crate) fn describe(self) -> &'static str {
         match self {
             Self::Within => "within the limit",
             Self::Uncertain => "too uncertain to tell",
@@ -157,7 +162,8 @@ impl Figure {
 
     pub fn verdict(&self, limits: &Limits) -> Verdict {
         let Some(limit) = limits.of(self.measure) else { return Verdict::NoLimit };
-        let (bound, error) = (self.measure.bound(), self.standard_error.unwrap_or(0.0));
+        let bound = self.measure.bound();
+        let error = self.standard_error.unwrap_or(0.0);
         match if bound == Bound::AtLeast { limit - self.reach() } else { self.reach() - limit } {
             ..=0.0 if matches!(bound, Bound::Around(_)) && error > limit => Verdict::Uncertain,
             ..=0.0 => Verdict::Within,

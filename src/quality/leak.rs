@@ -9,11 +9,12 @@ use std::ops::Range;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::{Figure, Measure, Signals, Window};
+use super::{Figure, Measure};
+use crate::averaging::{Signals, Window};
 use crate::stats::ratio;
 use crate::words;
 
-const FEWEST_BEATS: usize = 10;
+const MIN_BEATS: usize = 10;
 const FALSE_TRAINS: usize = 48;
 /// The true beats must explain this many times more than any false ones, or leave this many times less.
 const MARGIN: f64 = 2.0;
@@ -78,7 +79,8 @@ impl Energies {
 
     /// The energy beyond chance, or 0 if chance may explain all of it.
     fn excess(&self) -> f64 {
-        let (&Self { own, whole, machine, .. }, most) = (self, self.most_by_chance());
+        let &Self { own, whole, machine, .. } = self;
+        let most = self.most_by_chance();
         // A T wave is so broad that false beats catch much of it too. They still leave far more unexplained.
         let fits_far_better = MARGIN * (whole - own).max(0.01 * whole) < whole - most;
         // So they do of a cooler that happens to drift as the heart does, but its own strokes fit better still.
@@ -114,8 +116,8 @@ impl Leak {
         strokes: &[usize],
         window: Window,
     ) -> Result<Self, String> {
-        if marks.len() < FEWEST_BEATS {
-            return Err(format!("The leak test needs {FEWEST_BEATS} whole beats, and there are {}.", marks.len()));
+        if marks.len() < MIN_BEATS {
+            return Err(format!("The leak test needs {MIN_BEATS} whole beats, and there are {}.", marks.len()));
         }
         let falses = (0..FALSE_TRAINS).map(|number| false_train(marks, kept.stretches, window, number));
         let trains = std::iter::once(marks.to_vec()).chain(falses).collect();
@@ -179,7 +181,8 @@ mod tests {
 
     #[test]
     fn a_cooler_that_drifts_as_the_heart_does_is_no_leak_but_a_t_wave_is() {
-        let (len, window) = (10_000, Window { before: 60, after: 120 });
+        let len = 10_000;
+        let window = Window { before: 60, after: 120 };
         let strokes: Vec<usize> = (0..50).map(|k| 100 + 180 * k + k * k / 40).collect();
         let marks: Vec<usize> = strokes.iter().enumerate().map(|(k, stroke)| stroke + k * 5 % 9).collect();
         let bumps = |delay: f32, width: f32| {
@@ -190,13 +193,15 @@ mod tests {
             let next = strokes.partition_point(|&stroke| stroke <= t).clamp(1, strokes.len() - 1);
             (TAU * (t as f32 - strokes[next] as f32) / (strokes[next] - strokes[next - 1]) as f32).sin()
         });
-        let (qrs, all) = (bumps(0.0, 2.0), 0..len);
+        let qrs = bumps(0.0, 2.0);
+        let all = 0..len;
         let leak = |removed: &Rows<f32>, strokes: &[usize]| {
             let [kept, removed] =
                 [&qrs, removed].map(|data| Signals { data, stretches: std::slice::from_ref(&all), rate_hz: 250.0 });
             Leak::test(kept, removed, &[], &marks, strokes, window).unwrap().percent
         };
-        assert!(leak(&swing, &[]) > 50.0 && leak(&swing, &strokes) == 0.0);
+        assert!(leak(&swing, &[]) > 50.0);
+        assert!(leak(&swing, &strokes) == 0.0);
         assert!(leak(&bumps(60.0, 20.0), &strokes) > 50.0);
     }
 }

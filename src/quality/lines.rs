@@ -11,7 +11,7 @@ use crate::stats::{quantile, ratio};
 use crate::words;
 
 /// A harmonic is listed if it holds this share of the power of all of them.
-const LEAST_SHARE: f64 = 0.01;
+const MIN_SHARE: f64 = 0.01;
 const HIGHEST_HARMONIC_HZ: f64 = 200.0;
 
 #[derive(Debug, Clone, Serialize)]
@@ -87,7 +87,7 @@ impl Lines {
                 })
                 .collect();
             let [was, is] = [0, 1].map(|version| powers.iter().map(|line| line.2[version]).sum::<f64>());
-            found.lines.extend(powers.iter().filter(|line| !is_cooler || line.2[0] >= LEAST_SHARE * was).map(
+            found.lines.extend(powers.iter().filter(|line| !is_cooler || line.2[0] >= MIN_SHARE * was).map(
                 |&(harmonic, frequency_hz, [was, is])| Line {
                     source,
                     harmonic,

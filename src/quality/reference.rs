@@ -8,12 +8,12 @@ use std::f64::consts::TAU;
 use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
 
-use super::{BeatGrid, Signals, Window};
+use crate::averaging::{BeatGrid, Signals, Window};
 use crate::labels::Cycles;
 use crate::rows::Rows;
 
 /// Beats that keep to one phase of the cooler's cycle, or of a low harmonic, by more than this cannot be told from it.
-const MOST_LOCKING: f64 = 0.94;
+const MAX_LOCKING: f64 = 0.94;
 /// The share of the cooler that may be left.
 const TOLERANCE: f64 = 0.001;
 
@@ -33,7 +33,7 @@ pub fn without_cooler(before: Signals, marks: &[usize], window: Window, cooler: 
     let locking =
         |harmonic: f64| marks.iter().map(|mark| Complex64::cis(TAU * harmonic * phase(mark))).sum::<Complex64>().norm();
     let locking = [1.0, 2.0, 3.0].map(locking).into_iter().fold(0.0, f64::max) / marks.len() as f64;
-    if locking > MOST_LOCKING {
+    if locking > MAX_LOCKING {
         return None;
     }
     // Each round leaves the square of the locking.

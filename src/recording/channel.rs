@@ -23,7 +23,8 @@ pub struct Channel {
 impl Channel {
     /// The kind is guessed from the name and the unit, and an electrode's name gives its position.
     pub(crate) fn new(name: impl Into<String>, unit: &str, rate_hz: f64, samples: impl Into<Samples>) -> Self {
-        let (name, unit) = (name.into(), Unit::parse(unit));
+        let name = name.into();
+        let unit = Unit::parse(unit);
         let kind = ChannelKind::guess(&name, &unit);
         Self {
             position_m: electrode_position(&name).filter(|_| kind == ChannelKind::Eeg),

@@ -3,7 +3,9 @@
 //! Samples are immutable and shared, so a clone is cheap. A cleaned recording is a `Recording` too: its
 //! channels compute their samples when they are read, and views and writers need not know the difference.
 
+mod arrays;
 mod channel;
+mod computed;
 mod kind;
 mod montage;
 mod samples;
@@ -17,6 +19,7 @@ use std::sync::Arc;
 use chrono::NaiveDateTime;
 
 pub use channel::Channel;
+pub use computed::{computed, computed_together};
 pub use kind::{ChannelKind, Modality, bare_label};
 pub use montage::{HEAD_RADIUS_M, electrode_position};
 pub use samples::{Calibration, Derived, Digital, Samples, read_block};
@@ -25,7 +28,7 @@ pub use timeline::{Segment, Timeline};
 pub use unit::Unit;
 
 use crate::error::invalid;
-use crate::{Result, words};
+use crate::{Error, Result, words};
 
 /// A multichannel recording.
 #[derive(Debug, Clone, Default)]
@@ -139,6 +142,17 @@ impl Recording {
         self.channels.iter().map(|channel| channel.len() as f64 / channel.rate_hz).fold(0.0, f64::max)
     }
 
+    /// Without the header's patient and recording fields and the start date and time. Annotations stay.
+    pub fn anonymised(&self) -> Self {
+        let mut anonymous = Self { start: None, ..self.clone() };
+        anonymous.origin.header = self.origin.header.clone().map(|details| {
+            let patient = "X X X X".into();
+            let recording = "Startdate X X X X".into();
+            HeaderDetails { patient, recording, plus: true, ..details }
+        });
+        anonymous
+    }
+
     /// The clock's reading at the first sample and just after the last.
     pub(crate) fn span_s(&self) -> std::ops::Range<f64> {
         self.timeline.clock_s(0.0)..self.timeline.clock_s(self.duration_s())
@@ -192,10 +206,10 @@ impl Recording {
         let found = if exact.is_empty() { matching(&|name| bare_label(name) == bare) } else { exact };
         match found[..] {
             [index] => Ok(index),
-            [] => Err(invalid!(
+            [] => Err(Error::NotFound(format!(
                 "there is no channel \"{label}\"; the channels are {}",
                 self.names(0..self.channels.len())
-            )),
+            ))),
             _ => Err(invalid!("\"{label}\" matches more than one channel: {}", self.names(found))),
         }
     }

@@ -86,11 +86,24 @@ impl Samples {
         }
     }
 
+    /// Whether both are clones of one value. Equal samples from two sources do not count.
+    pub fn is_same(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Digital(a, own), Self::Digital(b, other)) => Arc::ptr_eq(a, b) && own == other,
+            (Self::Single(a), Self::Single(b)) => Arc::ptr_eq(a, b),
+            (Self::Double(a), Self::Double(b)) => Arc::ptr_eq(a, b),
+            (Self::Zeros(a), Self::Zeros(b)) => a == b,
+            (Self::Derived(a, own), Self::Derived(b, other)) => Arc::ptr_eq(a, b) && own == other,
+            _ => false,
+        }
+    }
+
     /// Physical values over `range`. For several channels [`read_block`] is faster.
     pub fn copy_to(&self, range: Range<usize>, out: &mut [f64]) {
         match self {
             Self::Digital(digital, calibration) => {
-                let (gain, offset) = (calibration.gain(), calibration.offset());
+                let gain = calibration.gain();
+                let offset = calibration.offset();
                 match &**digital {
                     Digital::Narrow(values) => convert(&values[range], out, |d| f64::from(d) * gain + offset),
                     Digital::Wide(values) => convert(&values[range], out, |d| f64::from(d) * gain + offset),

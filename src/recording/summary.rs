@@ -89,8 +89,10 @@ fn moments(values: &[f64]) -> BlockSummary {
     const LANES: usize = 8;
     // Sums about the first value keep their precision under a large offset.
     let origin = values.first().copied().unwrap_or(0.0);
-    let (mut min, mut max) = ([f64::INFINITY; LANES], [f64::NEG_INFINITY; LANES]);
-    let (mut sum, mut squares) = ([0.0; LANES], [0.0; LANES]);
+    let mut min = [f64::INFINITY; LANES];
+    let mut max = [f64::NEG_INFINITY; LANES];
+    let mut sum = [0.0; LANES];
+    let mut squares = [0.0; LANES];
     let mut add = |chunk: &[f64]| {
         for (lane, &x) in chunk.iter().enumerate() {
             min[lane] = if x < min[lane] { x } else { min[lane] };
@@ -122,16 +124,23 @@ fn extend_runs(runs: &mut Vec<Range<usize>>, next: Range<usize>) {
 }
 
 fn merge<'a>(channel: &Channel, parts: impl Iterator<Item = &'a BlockSummary>) -> Summary {
-    let (mut min, mut max, mut sum, mut present) = (f64::INFINITY, f64::NEG_INFINITY, 0.0, 0);
-    let (mut deviations, mut runs) = (Vec::new(), Vec::new());
+    let mut min = f64::INFINITY;
+    let mut max = f64::NEG_INFINITY;
+    let mut sum = 0.0;
+    let mut present = 0;
+    let mut deviations = Vec::new();
+    let mut runs = Vec::new();
     for part in parts {
-        (min, max) = (min.min(part.min), max.max(part.max));
-        (sum, present) = (sum + part.sum, present + part.present);
+        min = min.min(part.min);
+        max = max.max(part.max);
+        sum += part.sum;
+        present += part.present;
         deviations.extend((part.deviation > 0.0).then_some(part.deviation));
         part.missing.iter().for_each(|run| extend_runs(&mut runs, run.clone()));
     }
     if present == 0 {
-        (min, max) = (0.0, 0.0);
+        min = 0.0;
+        max = 0.0;
     }
     deviations.sort_by(f64::total_cmp);
     let missing = runs.into_iter().map(|range| {

@@ -21,7 +21,8 @@ pub struct Axes {
 
 fn round_marks(range: &Range<f64>, count: f32) -> impl Iterator<Item = f64> {
     let step = round_down((range.end - range.start) / f64::from(count.max(1.0)));
-    let (first, end) = ((range.start / step).ceil(), range.end);
+    let first = (range.start / step).ceil();
+    let end = range.end;
     (0..50).map(move |k| (first + f64::from(k)) * step).take_while(move |mark| *mark <= end)
 }
 
@@ -95,7 +96,8 @@ impl Axes {
 
     /// From the right end of the title's line, as far as there is room.
     pub fn legend(&self, drawing: &mut Drawing, entries: &[(&str, Ink)]) {
-        let (mut x, y) = (self.frame.max[0], self.frame.min[1] - 9.0);
+        let mut x = self.frame.max[0];
+        let y = self.frame.min[1] - 9.0;
         for &(name, ink) in entries.iter().rev() {
             x -= 6.2 * name.chars().count() as f32;
             if x < self.frame.min[0] + TITLE_ROOM {

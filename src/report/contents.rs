@@ -4,86 +4,112 @@ use std::ops::Range;
 
 use serde_json::json;
 
-use super::{Drawing, Plate, Report, fit_plots};
-use crate::analysis::{Cleaning, Quality, Reduction, Run, Source};
+use super::{Drawing, Plot, Report, fit_plots};
+use crate::cleaning::Action;
 use crate::error::ensure;
-use crate::labels::Assessment;
-use crate::{Decomposition, Error, Modality, Progress, Result, Step, words};
+use crate::labels::ComponentLabel;
+use crate::pipeline::stages::{LABELS, QUALITY, REDUCTION};
+use crate::pipeline::{Loaded, Output, Pipeline, Source};
+use crate::quality::Quality;
+use crate::{Decomposition, Modality, Progress, Recording, Rejection, Result, Step, words};
 
 /// Fits the width of A4 and of US Letter.
 const WIDTH: f32 = 680.0;
-const MOST_LANES: usize = 8;
+const MAX_LANES: usize = 8;
 
-fn plate(name: impl Into<String>, drawing: Drawing) -> Plate {
-    Plate { name: name.into(), caption: None, drawing }
+fn plot(name: impl Into<String>, drawing: Drawing) -> Plot {
+    Plot { name: name.into(), caption: None, drawing }
 }
 
 impl Report {
-    /// `result` is the run's. An anonymous report has no file name and no date.
-    pub fn new(run: &Run, result: &Cleaning, anonymous: bool, progress: &Progress) -> Result<Self> {
-        let Run { analysis, prepared, loaded, .. } = run;
-        ensure!(prepared.recording.duration_s() > 0.0, "there is nothing to report on: the recording holds no signal");
-        let mut notes =
-            [loaded.notes(), &prepared.notes, run.decomposition.as_ref().map_or(&[], Decomposition::notes)].concat();
-        let quality = match run.quality(result, progress) {
-            Err(Error::Invalid(reason)) => {
+    /// An anonymous report has no file name and no date.
+    pub fn new(pipeline: &Pipeline, anonymous: bool, progress: &Progress) -> Result<Self> {
+        let analysis = pipeline.analysis();
+        let output = pipeline.output(progress)?;
+        ensure!(output.before.duration_s() > 0.0, "there is nothing to report on: the recording holds no signal");
+        let mut notes = pipeline.notes(progress)?;
+        let quality = match pipeline.get(&QUALITY, progress) {
+            Err(reason) if reason.is_refusal() => {
                 notes.push(format!("The quality could not be measured: {reason}."));
                 None
             }
             other => Some(other?),
         };
-        notes.extend(quality.iter().flat_map(|quality| quality.notes.clone()));
-        let (source, span_s) = (
-            if anonymous { run.source.clone().anonymous() } else { run.source.clone() },
-            page_s(run, quality.as_ref()),
-        );
-
-        let mut details = json!({ "recording": source, "analysis": analysis, "refined": result.is_refined });
-        let (mut reduction, mut rejected) = (Vec::new(), Vec::new());
-        if let Some(decomposition) = &run.decomposition {
-            let values = Reduction::run(&prepared.recording, &analysis.fit, progress)?.subspace.singular_values();
-            reduction.push(plate(
-                "singular-values",
-                fit_plots::singular_values(&values, decomposition.count(), [WIDTH, 160.0]),
-            ));
-            let (assessments, numbers) = (decomposition.assess(progress)?, analysis.rejection.touched());
-            rejected = rejected_components(run, decomposition, &assessments, &span_s);
-            let entry = |&number: &usize| {
-                let Assessment { label, reason, .. } = &assessments[number - 1];
-                json!({ "number": number, "variance_share": decomposition.variance_shares()[number - 1], "label": label, "reason": reason })
-            };
-            (details["singular_values"], details["rejected"]) = (json!(values), numbers.iter().map(entry).collect());
+        for note in quality.iter().flat_map(|quality| &quality.notes) {
+            if !notes.contains(note) {
+                notes.push(note.clone());
+            }
         }
-        let versions = [&prepared.recording, &result.after];
-        let lanes = fit_plots::before_and_after(versions, &most_changed(result, &span_s), &span_s, WIDTH);
-        let sections = vec![
-            (
-                "Before and after",
-                [plate("before-and-after", lanes)].into_iter().chain(quality.iter().flat_map(quality_plates)).collect(),
-            ),
-            ("Reduction", reduction),
-            ("Rejected components", rejected),
-        ];
-        let (facts, limits) = (facts(run, result, anonymous), analysis.limits.clone());
+        let source = if anonymous { pipeline.loaded.source.anonymous() } else { pipeline.loaded.source.clone() };
+        let span_s = page_s(&output.before, quality.as_deref());
+
+        let mut details = json!({
+            "recording": source,
+            "analysis": analysis,
+            "refined": output.cleaning.is_refined(),
+            "actions": actions_json(&output),
+        });
+        let mut reduction = Vec::new();
+        let mut rejected = Vec::new();
+        let components = pipeline.components(progress)?;
+        let decomposition = components.as_ref().map(|components| &components.decomposition);
+        if let Some(decomposition) = decomposition {
+            let values = pipeline.get(&REDUCTION, progress)?.subspace.singular_values();
+            let labels = pipeline.get(&LABELS, progress)?;
+            let entry = |&number: &usize| {
+                let ComponentLabel { label, reason, .. } = &labels[number - 1];
+                let share = decomposition.variance_shares()[number - 1];
+                json!({ "number": number, "variance_share": share, "label": label, "reason": reason })
+            };
+            let drawing = fit_plots::singular_values(&values, decomposition.count(), [WIDTH, 160.0]);
+            reduction.push(plot("singular-values", drawing));
+            rejected = rejected_components(&analysis.rejection, decomposition, &labels, &span_s);
+            details["singular_values"] = json!(values);
+            details["rejected"] = analysis.rejection.touched().iter().map(entry).collect();
+        }
+        let channels = most_changed(&output.removed, &span_s);
+        let lanes = fit_plots::before_and_after([&output.before, &output.after], &channels, &span_s, WIDTH);
+        let mut comparison = vec![plot("before-and-after", lanes)];
+        comparison.extend(quality.as_deref().into_iter().flat_map(quality_plots));
         Ok(Self {
             title: source.title(),
-            facts,
+            facts: facts(pipeline, &output, decomposition, anonymous),
             notes,
-            sections,
+            sections: vec![
+                ("Before and after", comparison),
+                ("Reduction", reduction),
+                ("Rejected components", rejected),
+            ],
             details,
             quality,
-            limits,
-            inputs: loaded.origin.files(),
+            limits: analysis.limits.clone(),
+            inputs: pipeline.input_files(),
         })
     }
 }
 
+/// Where and why each cleaner acted, with the names of the most affected channels.
+pub fn actions_json(output: &Output) -> serde_json::Value {
+    const MAX_NAMED: usize = 8;
+    let entry = |action: &Action| {
+        let channels = action.channels.iter().take(MAX_NAMED).map(|&index| output.before.channels[index].name());
+        json!({
+            "span_s": action.span_s,
+            "channels": channels.collect::<Vec<_>>(),
+            "reason": action.reason,
+            "size": action.size,
+            "left_in": action.is_left_in,
+        })
+    };
+    output.cleaning.actions().map(entry).collect()
+}
+
 /// A page that starts just before an event, if there is one.
-fn page_s(run: &Run, quality: Option<&Quality>) -> Range<f64> {
-    let recording = &run.prepared.recording;
+fn page_s(recording: &Recording, quality: Option<&Quality>) -> Range<f64> {
     let is_cardiac =
         quality.map_or_else(|| Modality::guess(&recording.channels).is_cardiac(), |quality| quality.is_cardiac);
-    let (whole_s, length_s) = (recording.span_s(), if is_cardiac { 4.0 } else { 10.0 });
+    let whole_s = recording.span_s();
+    let length_s = if is_cardiac { 4.0 } else { 10.0 };
     let wanted_s = quality
         .and_then(|quality| quality.events_s.get(quality.events_s.len() / 2))
         .map_or(f64::MIN, |time_s| time_s.floor() - 1.0);
@@ -91,7 +117,7 @@ fn page_s(run: &Run, quality: Option<&Quality>) -> Range<f64> {
     start_s..whole_s.end.min(start_s + length_s)
 }
 
-fn most_changed(Cleaning { removed, .. }: &Cleaning, span_s: &Range<f64>) -> Vec<usize> {
+fn most_changed(removed: &Recording, span_s: &Range<f64>) -> Vec<usize> {
     let mut group = removed.signal_groups().into_iter().next().unwrap_or_else(|| removed.rate_groups().remove(0));
     let channels = removed.pick(&group);
     let samples = removed.timeline.samples_in(span_s.clone(), channels[0].rate_hz, channels[0].len());
@@ -100,38 +126,37 @@ fn most_changed(Cleaning { removed, .. }: &Cleaning, span_s: &Range<f64>) -> Vec
         changes[index] = row.iter().filter(|x| x.is_finite()).map(|x| x * x).sum();
     }
     group.sort_by(|&a, &b| f64::total_cmp(&changes[b], &changes[a]));
-    group.truncate(MOST_LANES);
+    group.truncate(MAX_LANES);
     group
 }
 
-fn quality_plates(quality: &Quality) -> Vec<Plate> {
-    let mut plates = Vec::new();
+fn quality_plots(quality: &Quality) -> Vec<Plot> {
+    let mut plots = Vec::new();
     if let Some(averaged) = &quality.averaged {
         for (version, is_after) in [("before", false), ("after", true)] {
-            plates
-                .push(plate(format!("average-{version}"), quality.butterfly(averaged, is_after, [WIDTH / 2.0, 210.0])));
+            plots.push(plot(format!("average-{version}"), quality.butterfly(averaged, is_after, [WIDTH / 2.0, 210.0])));
         }
         for &(name, column) in &averaged.peaks {
-            plates.push(plate(
+            plots.push(plot(
                 format!("map-{}", name.to_lowercase()),
                 quality.map_pair(averaged, name, column, [0.4 * WIDTH, 170.0]),
             ));
         }
     }
-    plates.push(plate("map-per-sensor", quality.sensor_map([0.2 * WIDTH, 170.0])));
-    plates.push(plate("spectrum", quality.spectrum_plot([WIDTH, 210.0])));
-    plates
+    plots.push(plot("map-per-sensor", quality.sensor_map([0.2 * WIDTH, 170.0])));
+    plots.push(plot("spectrum", quality.spectrum_plot([WIDTH, 210.0])));
+    plots
 }
 
 fn rejected_components(
-    run: &Run,
+    rejection: &Rejection,
     decomposition: &Decomposition,
-    assessments: &[Assessment],
+    labels: &[ComponentLabel],
     span_s: &Range<f64>,
-) -> Vec<Plate> {
-    let (rejection, layout) = (&run.analysis.rejection, decomposition.layout());
+) -> Vec<Plot> {
+    let layout = decomposition.layout();
     let of_number = |number: usize| {
-        let Assessment { label, reason, suggested, .. } = &assessments[number - 1];
+        let ComponentLabel { label, reason, suggested, .. } = &labels[number - 1];
         let caption = format!(
             "Component {number}{}, {}% of the variance. {}: {reason}. {}",
             if rejection.components.contains(&number) { "" } else { " (in part)" },
@@ -140,32 +165,34 @@ fn rejected_components(
             if *suggested { "Suggested by Demix." } else { "Chosen by the user, and not suggested." }
         );
         let drawing = fit_plots::component(decomposition, layout.as_ref(), number - 1, span_s, [WIDTH, 100.0]);
-        Plate { name: format!("component-{number}"), caption: Some(caption), drawing }
+        Plot { name: format!("component-{number}"), caption: Some(caption), drawing }
     };
     rejection.touched().into_iter().map(of_number).collect()
 }
 
 fn facts(
-    Run { source, loaded, analysis, prepared, decomposition }: &Run,
-    result: &Cleaning,
+    pipeline: &Pipeline,
+    output: &Output,
+    decomposition: Option<&Decomposition>,
     anonymous: bool,
 ) -> Vec<(&'static str, String)> {
-    let (kinds, rates, length) =
-        (loaded.describe_kinds(), loaded.describe_rates(), words::duration(loaded.duration_s()));
-    let (marks, rejection) = (&analysis.marks, &analysis.rejection);
-    let bad_channels =
-        prepared.recording.channels.iter().filter(|channel| channel.bad).map(|channel| channel.name.clone());
+    let Loaded { source, recording: loaded, .. } = &*pipeline.loaded;
+    let analysis = pipeline.analysis();
+    let kinds = loaded.describe_kinds();
+    let rates = loaded.describe_rates();
+    let length = words::duration(loaded.duration_s());
+    let marks = &analysis.marks;
+    let bad_channels = output.before.channels.iter().filter(|channel| channel.bad).map(|channel| channel.name.clone());
     let bad_spans = marks.annotations.iter().filter(|mark| mark.marks_bad_data());
     let bad_spans =
         bad_spans.map(|mark| format!("{}–{} s", words::decimal(mark.onset_s, 2), words::decimal(mark.end_s(), 2)));
-    let separation = decomposition.as_ref().map(|of| {
-        let (channels, components) =
-            (words::count(of.selection.fitted.len(), "channel"), words::count(of.count(), "component"));
+    let separation = decomposition.map(|of| {
+        let channels = words::count(of.selection.fitted.len(), "channel");
+        let components = words::count(of.count(), "component");
         format!("{channels} reduced to {components}. {}", of.describe())
     });
-    let rejected = decomposition
-        .as_ref()
-        .map(|_| rejection.describe() + if result.is_refined { ", refined against the heartbeat" } else { "" });
+    let removed: Vec<String> = output.cleaning.steps().iter().map(|(cleaner, _)| cleaner.describe()).collect();
+    let removed = if removed.is_empty() { "nothing".into() } else { removed.join("; ") };
     let corrections = analysis.corrections.added_s.len() + analysis.corrections.dropped_s.len();
     let is_simulated = loaded.origin.header.as_ref().is_some_and(|header| header.recording.contains("Demix simulated"));
     let rows = [
@@ -176,11 +203,8 @@ fn facts(
         ("Marked bad", bad_channels.chain(bad_spans).collect::<Vec<_>>().join(", ")),
         ("Preprocessing", analysis.steps().iter().map(Step::describe).collect::<Vec<_>>().join("; ")),
         ("Separation", separation.unwrap_or("none".into())),
-        ("Rejected", rejected.unwrap_or_default()),
-        (
-            "Modes removed",
-            rejection.modes.iter().chain(&analysis.modes).map(|step| step.describe()).collect::<Vec<_>>().join("; "),
-        ),
+        ("Removed", removed),
+        ("Refined", if output.cleaning.is_refined() { "against the heartbeat".into() } else { String::new() }),
         ("Interpolated", if analysis.interpolate_bad { "the bad EEG channels".into() } else { String::new() }),
         ("Events put right", if corrections > 0 { format!("{corrections}, by the user") } else { String::new() }),
     ];

@@ -126,11 +126,15 @@ impl Drawing {
 
 /// Douglas and Peucker's method.
 fn simplified(points: &[Point]) -> Vec<Point> {
-    let (mut kept, mut ends, mut start) = (vec![points[0]], vec![points.len() - 1], 0);
+    let mut kept = vec![points[0]];
+    let mut ends = vec![points.len() - 1];
+    let mut start = 0;
     while let Some(&end) = ends.last() {
-        let ([x, y], [dx, dy]) = (points[start], [0, 1].map(|axis| points[end][axis] - points[start][axis]));
+        let [x, y] = points[start];
+        let [dx, dy] = [0, 1].map(|axis| points[end][axis] - points[start][axis]);
         let distance = |place: usize| {
-            let (px, py) = (points[place][0] - x, points[place][1] - y);
+            let px = points[place][0] - x;
+            let py = points[place][1] - y;
             let along = ((px * dx + py * dy) / (dx * dx + dy * dy).max(1e-12)).clamp(0.0, 1.0);
             (px - along * dx).powi(2) + (py - along * dy).powi(2)
         };

@@ -12,17 +12,19 @@ use crate::{Decomposition, Recording, words};
 
 const LANE: f32 = 44.0;
 /// With more samples than this for each point of width, only each column's lowest and highest are drawn.
-const MOST_JOINED: f32 = 4.0;
+const MAX_JOINED_PER_PIXEL: f32 = 4.0;
 
 pub fn singular_values(values: &[f64], kept: usize, size: Point) -> Drawing {
-    let (mut drawing, lowest) = (Drawing::new(size), (values[values.len() - 1] / values[0]).max(1e-6));
+    let mut drawing = Drawing::new(size);
+    let lowest = (values[values.len() - 1] / values[0]).max(1e-6);
     let axes = Axes {
         is_logarithmic: true,
         ..Axes::filling(size, 0.4..values.len() as f64 + 0.6, (lowest / 2.0).min(0.09)..1.3)
     };
     axes.draw(&mut drawing, "Singular values against the largest", "");
     for (place, value) in values.iter().enumerate() {
-        let (x, ink) = (place as f64 + 1.0, if place < kept { Ink::After } else { Ink::Before });
+        let x = place as f64 + 1.0;
+        let ink = if place < kept { Ink::After } else { Ink::Before };
         drawing.fill(axes.place(x - 0.4, 0.0), axes.place(x + 0.4, value / values[0]), ink);
     }
     axes.legend(&mut drawing, &[("Separated", Ink::After), ("Remainder", Ink::Before)]);
@@ -33,7 +35,7 @@ pub fn singular_values(values: &[f64], kept: usize, size: Point) -> Drawing {
 fn trace(recording: &Recording, channel: &Channel, span_s: &Range<f64>, width: f32) -> Vec<[f64; 2]> {
     let samples = recording.timeline.samples_in(span_s.clone(), channel.rate_hz, channel.len());
     let clock_s = |index: usize| recording.timeline.clock_s(index as f64 / channel.rate_hz);
-    let mut points: Vec<[f64; 2]> = if samples.len() as f32 <= MOST_JOINED * width {
+    let mut points: Vec<[f64; 2]> = if samples.len() as f32 <= MAX_JOINED_PER_PIXEL * width {
         samples.clone().zip(channel.samples.to_vec(samples)).map(|(index, value)| [clock_s(index), value]).collect()
     } else {
         let columns = crate::rows::blocks(samples.clone(), (samples.len() as f32 / width) as usize);
@@ -62,7 +64,9 @@ pub fn component(
     span_s: &Range<f64>,
     size: Point,
 ) -> Drawing {
-    let (mut drawing, pattern, [width, height]) = (Drawing::new(size), decomposition.map(index), size);
+    let mut drawing = Drawing::new(size);
+    let pattern = decomposition.topomap(index);
+    let [width, height] = size;
     Map::new(layout, &pattern, largest(&pattern)).draw(
         &mut drawing,
         Frame { min: [4.0, 6.0], max: [height - 8.0, height - 6.0] },
@@ -84,7 +88,8 @@ pub fn component(
     drawing.stroke(points.iter().map(|&[time_s, value]| axes.place(time_s, value)), Ink::Removed, 0.8, 1.0);
 
     let spectra = welch(std::slice::from_ref(course), &decomposition.usable, 2.0);
-    let (density, peak) = (&spectra.density[0], largest(&spectra.density[0]));
+    let density = &spectra.density[0];
+    let peak = largest(&spectra.density[0]);
     let peak_hz = density.iter().position(|&power| power == peak).unwrap_or(0) as f64 * spectra.step_hz;
     let highest_hz = (course.rate_hz / 2.0).min(f64::max(100.0, 1.3 * peak_hz));
     let axes = Axes {
@@ -100,14 +105,16 @@ pub fn component(
 /// Each channel in a lane of its own, with the scale beside its name.
 pub fn before_and_after(versions: [&Recording; 2], channels: &[usize], span_s: &Range<f64>, width: f32) -> Drawing {
     let size = [width, LANE * channels.len() as f32 + 34.0];
-    let (mut drawing, mut axes) = (Drawing::new(size), Axes::filling(size, span_s.clone(), 0.0..channels.len() as f64));
+    let mut drawing = Drawing::new(size);
+    let mut axes = Axes::filling(size, span_s.clone(), 0.0..channels.len() as f64);
     axes.frame.min[0] = 84.0;
     axes.draw_without_y(&mut drawing, "The channels that changed most", "s");
     axes.legend(&mut drawing, &[("Before", Ink::Before), ("After", Ink::After)]);
     for (lane, &index) in channels.iter().rev().enumerate() {
         let traces = versions.map(|recording| trace(recording, &recording.channels[index], span_s, width));
-        let (channel, centre, reach) =
-            (&versions[0].channels[index], lane as f64 + 0.5, reach(&traces[0]).max(reach(&traces[1])));
+        let channel = &versions[0].channels[index];
+        let centre = lane as f64 + 0.5;
+        let reach = reach(&traces[0]).max(reach(&traces[1]));
         for (points, ink) in traces.iter().zip([Ink::Before, Ink::After]) {
             drawing.stroke(
                 points.iter().map(|&[time_s, value]| axes.place(time_s, centre + 0.5 * value / reach)),

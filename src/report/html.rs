@@ -1,7 +1,7 @@
 //! The report as one HTML file that needs no other.
 
 use super::svg::escaped;
-use super::{Plate, Report};
+use super::{Plot, Report};
 use crate::quality::{Limits, Verdict};
 use crate::{Result, words};
 
@@ -14,14 +14,14 @@ fn facts(rows: &[(&str, String)]) -> String {
     format!("<table>\n{}</table>\n", rows.iter().map(row).collect::<String>())
 }
 
-fn figures(plates: &[Plate]) -> Result<String> {
-    let figure = |Plate { name, caption, drawing }: &Plate| {
+fn figures(plots: &[Plot]) -> Result<String> {
+    let figure = |Plot { name, caption, drawing }: &Plot| {
         let caption =
             caption.as_ref().map(|text| format!("<figcaption>{}</figcaption>", escaped(text))).unwrap_or_default();
         let button = format!("<button name=\"{name}\" onclick=\"save(this)\">Save as SVG</button>");
         Ok(format!("<figure>{caption}{}{button}</figure>", drawing.svg(name)?))
     };
-    plates.iter().map(figure).collect()
+    plots.iter().map(figure).collect()
 }
 
 impl Report {
@@ -34,8 +34,8 @@ impl Report {
         page += &format!("<h2>Recording and steps</h2>\n{}", facts(&self.facts));
         page.extend(self.notes.iter().map(|note| paragraph("note", note)));
         page += &self.quality_table();
-        for (heading, plates) in self.sections.iter().filter(|section| !section.1.is_empty()) {
-            page += &format!("<h2>{heading}</h2>\n{}\n", figures(plates)?);
+        for (heading, plots) in self.sections.iter().filter(|section| !section.1.is_empty()) {
+            page += &format!("<h2>{heading}</h2>\n{}\n", figures(plots)?);
         }
         page += &self.line_table();
         Ok(page + "<p class=\"signature\"><small>Checked by, and date</small></p>\n</body>\n</html>\n")
@@ -46,7 +46,8 @@ impl Report {
             return String::new();
         };
         let rows = quality.figures.iter().map(|figure| {
-            let (measure, verdict) = (figure.measure, figure.verdict(&self.limits));
+let measure = figure.measure;
+let verdict = figure.verdict(&self.limits);
             let (class, sign) = match verdict {
                 Verdict::Within => ("within", "✓ "),
                 Verdict::Uncertain => ("uncertain", "? "),
@@ -76,7 +77,8 @@ impl Report {
     fn line_table(&self) -> String {
         let lines = self.quality.as_ref().map_or(&[][..], |quality| &quality.lines.lines);
         let rows = lines.iter().map(|line| {
-            let (hz, db) = (words::significant(line.frequency_hz, 3), words::decimal(line.suppression_db, 1));
+            let hz = words::significant(line.frequency_hz, 3);
+            let db = words::decimal(line.suppression_db, 1);
             format!("<tr><td>{}</td><td>{}</td><td>{hz} Hz</td><td>{db} dB</td></tr>\n", line.source, line.harmonic)
         });
         if lines.is_empty() {

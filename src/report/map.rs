@@ -9,8 +9,8 @@ use crate::dsp::Layout;
 /// Contours lie at these shares of the strongest colour, on either side of zero.
 const LEVELS: [f32; 7] = [-0.75, -0.5, -0.25, 0.0, 0.25, 0.5, 0.75];
 /// A smaller map has no contours, and a much larger one also shows its sensors and its sides.
-const SMALLEST_WITH_CONTOURS: f32 = 56.0;
-const SMALLEST_WITH_SENSORS: f32 = 100.0;
+const MIN_WITH_CONTOURS: f32 = 56.0;
+const MIN_WITH_SENSORS: f32 = 100.0;
 
 /// Values from −1 to 1: a field if there is a layout, and otherwise one for each channel.
 pub struct Map(Arc<[f32]>);
@@ -35,7 +35,7 @@ impl Map {
         let frame = Frame { min: at([-width, height]), max: at([width, -height]) };
         drawing.shapes.push(Shape::Field { frame, values: self.0.clone(), is_round: layout.head.is_some() });
         let is_faint = self.0.iter().all(|value| value.abs() < 0.15);
-        for level in LEVELS.into_iter().filter(|_| room.width() >= SMALLEST_WITH_CONTOURS && !is_faint) {
+        for level in LEVELS.into_iter().filter(|_| room.width() >= MIN_WITH_CONTOURS && !is_faint) {
             let is_inside = |[x, y]: &Point| layout.head.is_none() || (x - 0.5).hypot(y - 0.5) <= 0.5;
             for line in joined(contour(&self.0, level).into_iter().filter(|ends| ends.iter().all(is_inside))) {
                 let opacity = if level == 0.0 { 0.75 } else { 0.4 };
@@ -53,7 +53,7 @@ impl Map {
             }
             None => drawing.outline(frame, Ink::Weak),
         }
-        if room.width() > SMALLEST_WITH_SENSORS {
+        if room.width() > MIN_WITH_SENSORS {
             let dots =
                 layout.sensors.iter().map(|&sensor| Shape::Dot { at: at(sensor), radius: 1.1, ink: Ink::OnField });
             drawing.shapes.extend(dots);
@@ -66,9 +66,11 @@ impl Map {
     fn draw_bars(&self, drawing: &mut Drawing, room: Frame) {
         drawing.fill(room.min, room.max, Ink::Paper);
         drawing.outline(room, Ink::Border);
-        let (room, width) = (Frame { min: room.at(0.06, 0.06), max: room.at(0.96, 0.94) }, 1.0 / self.0.len() as f32);
+        let room = Frame { min: room.at(0.06, 0.06), max: room.at(0.96, 0.94) };
+        let width = 1.0 / self.0.len() as f32;
         for (place, &value) in self.0.iter().enumerate() {
-            let (left, ink) = (place as f32 * width, if value < 0.0 { Ink::After } else { Ink::Removed });
+            let left = place as f32 * width;
+            let ink = if value < 0.0 { Ink::After } else { Ink::Removed };
             let right = left + (0.8 * width).max(1.0 / room.width());
             drawing.fill(room.at(left, 0.5), room.at(right, 0.5 - value / 2.0), ink);
         }
@@ -78,7 +80,8 @@ impl Map {
 
 /// By marching squares: the pieces of the line at `level`, in shares of the field's width and height.
 fn contour(values: &[f32], level: f32) -> Vec<[Point; 2]> {
-    let (side, mut pieces) = (Layout::SIDE, Vec::new());
+    let side = Layout::SIDE;
+    let mut pieces = Vec::new();
     let place = |index: usize| [index % side, index / side].map(|step| step as f32 / (side - 1) as f32);
     for corner in (0..side * (side - 1)).filter(|corner| corner % side < side - 1) {
         let edges = [(0, 1), (1, side + 1), (side, side + 1), (0, side)].map(|(a, b)| (corner + a, corner + b));
@@ -118,7 +121,9 @@ mod tests {
     fn the_contour_of_a_cone_is_one_circle() {
         let from_middle = |index: usize| ((index % 33) as f32 / 32.0 - 0.5).hypot((index / 33) as f32 / 32.0 - 0.5);
         let lines = joined(contour(&(0..33 * 33).map(from_middle).collect::<Vec<_>>(), 0.3).into_iter());
-        assert!(lines.len() == 1 && lines[0].len() > 40 && lines[0].first() == lines[0].last());
+        assert!(lines.len() == 1);
+        assert!(lines[0].len() > 40);
+        assert!(lines[0].first() == lines[0].last());
         assert!(lines[0].iter().all(|[x, y]| ((x - 0.5).hypot(y - 0.5) - 0.3).abs() < 0.002));
     }
 }

@@ -10,17 +10,18 @@ mod quality_plots;
 mod svg;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use serde_json::{Value, json};
 
 pub use axes::Axes;
+pub use contents::actions_json;
 pub use drawing::{Anchor, Drawing, Frame, Ink, Shape, diverging};
 pub use map::{Map, largest};
 
-use crate::analysis::Quality;
 use crate::error::{ensure, invalid};
-use crate::formats::{save_text, vet_destination};
-use crate::quality::Limits;
+use crate::formats::{save_text, validate_destination};
+use crate::quality::{Limits, Quality};
 use crate::{Error, Result, Saved};
 
 const FORMAT: &str = "demix-report";
@@ -30,17 +31,17 @@ pub struct Report {
     title: String,
     facts: Vec<(&'static str, String)>,
     notes: Vec<String>,
-    sections: Vec<(&'static str, Vec<Plate>)>,
+    sections: Vec<(&'static str, Vec<Plot>)>,
     /// What the JSON holds beside the quality.
     details: Value,
     /// `None` if it could not be measured; a note says why.
-    pub quality: Option<Quality>,
+    pub quality: Option<Arc<Quality>>,
     pub limits: Limits,
     /// Never to be replaced.
     inputs: Vec<PathBuf>,
 }
 
-struct Plate {
+struct Plot {
     /// Also the name of its file.
     name: String,
     caption: Option<String>,
@@ -63,20 +64,20 @@ fn has_extension(path: &Path, wanted: &str) -> bool {
 
 impl Report {
     /// Fails now for what would make saving fail after a long fit.
-    pub fn vet_destination(path: &Path, inputs: &[PathBuf]) -> Result<()> {
-        let vet = || {
+    pub fn validate_destination(path: &Path, inputs: &[PathBuf]) -> Result<()> {
+        let validate = || {
             ensure!(
                 ["html", "htm", "json"].iter().any(|known| has_extension(path, known)),
                 "a report's name ends in .html or .json"
             );
-            vet_destination(path, inputs).map(drop)
+            validate_destination(path, inputs).map(drop)
         };
-        vet().map_err(|error| error.writing(path))
+        validate().map_err(|error| error.writing(path))
     }
 
     /// As HTML or JSON, by the extension.
     pub fn save(&self, path: &Path) -> Result<Saved> {
-        Self::vet_destination(path, &self.inputs)?;
+        Self::validate_destination(path, &self.inputs)?;
         save_text(
             path,
             &self.inputs,
@@ -87,7 +88,7 @@ impl Report {
 
     pub fn save_plots(&self, folder: &Path) -> Result<Saved> {
         std::fs::create_dir_all(folder).map_err(|error| Error::from(error).writing(folder))?;
-        let save = |Plate { name, drawing, .. }: &Plate| {
+        let save = |Plot { name, drawing, .. }: &Plot| {
             let path = folder.join(format!("{name}.svg"));
             save_text(&path, &self.inputs, &drawing.svg(name)?).map(|()| path)
         };
@@ -105,7 +106,9 @@ impl Report {
 
     pub fn json(&self) -> Value {
         let mut all = self.details.clone();
-        (all["format"], all["version"], all["notes"]) = (FORMAT.into(), VERSION.into(), json!(self.notes));
+        all["format"] = FORMAT.into();
+        all["version"] = VERSION.into();
+        all["notes"] = json!(self.notes);
         all["quality"] = self.quality_json();
         all
     }

@@ -3,8 +3,9 @@
 use super::axes::Axes;
 use super::drawing::{Anchor, Drawing, Frame, Ink, Point, Shape};
 use super::map::{Map, largest};
-use crate::analysis::{Quality, Spectrum};
-use crate::quality::Averaged;
+use crate::averaging::Averaged;
+use crate::dsp::Spectrum;
+use crate::quality::Quality;
 use crate::words;
 
 const HIGHEST_HZ: f64 = 200.0;
@@ -13,15 +14,17 @@ const LINE: f32 = 14.0;
 impl Quality {
     /// Before and after share these, so that they can be compared by eye.
     pub fn butterfly_axes(&self, averaged: &Averaged, size: Point) -> Axes {
-        let (low, high) =
-            (averaged.before.min().min(averaged.after.min()), averaged.before.max().max(averaged.after.max()));
+        let low = averaged.before.min().min(averaged.after.min());
+        let high = averaged.before.max().max(averaged.after.max());
         let [start_ms, end_ms] = [0, averaged.window.len() - 1].map(|column| 1000.0 * averaged.time_s(column));
-        let (factor, margin) = (self.unit.fitted_to(high.max(-low)).1, 0.06 * (high - low));
+        let factor = self.unit.fitted_to(high.max(-low)).1;
+        let margin = 0.06 * (high - low);
         Axes::filling(size, start_ms..end_ms, factor * (low - margin)..factor * (high + margin))
     }
 
     pub fn butterfly(&self, averaged: &Averaged, is_after: bool, size: Point) -> Drawing {
-        let (mut drawing, axes) = (Drawing::new(size), self.butterfly_axes(averaged, size));
+        let mut drawing = Drawing::new(size);
+        let axes = self.butterfly_axes(averaged, size);
         let (unit, factor) = self.unit.fitted_to(averaged.before.amax().max(averaged.after.amax()));
         let (name, average, ink) =
             if is_after { ("after", &averaged.after, Ink::After) } else { ("before", &averaged.before, Ink::Weak) };
@@ -45,7 +48,9 @@ impl Quality {
 
     /// Before and after side by side, to one scale.
     pub fn map_pair(&self, averaged: &Averaged, name: &str, column: usize, size: Point) -> Drawing {
-        let (mut drawing, maps, layout) = (Drawing::new(size), averaged.maps(column), self.layout.as_ref());
+        let mut drawing = Drawing::new(size);
+        let maps = averaged.maps(column);
+        let layout = self.layout.as_ref();
         let strongest = largest(&maps.concat());
         let title =
             format!("{name} at {:.0} ms, ±{}", 1000.0 * averaged.time_s(column), self.unit.format(strongest, 2));
@@ -71,7 +76,9 @@ impl Quality {
     }
 
     pub fn sensor_map(&self, size: Point) -> Drawing {
-        let (mut drawing, layout, strongest) = (Drawing::new(size), self.layout.as_ref(), largest(&self.per_sensor));
+        let mut drawing = Drawing::new(size);
+        let layout = self.layout.as_ref();
+        let strongest = largest(&self.per_sensor);
         drawing.text([size[0] / 2.0, LINE / 2.0], Anchor::Middle, self.per_sensor_title(), Ink::Text);
         let side = (size[0] - 4.0).min(size[1] - 3.0 * LINE).max(8.0);
         let room = Frame { min: [(size[0] - side) / 2.0, LINE], max: [(size[0] + side) / 2.0, LINE + side] };
@@ -106,7 +113,8 @@ impl Quality {
     }
 
     pub fn spectrum_plot(&self, size: Point) -> Drawing {
-        let (mut drawing, axes) = (Drawing::new(size), self.spectrum_axes(size));
+        let mut drawing = Drawing::new(size);
+        let axes = self.spectrum_axes(size);
         let subject = if self.is_cardiac && self.averaged.is_some() { "Noise spectrum" } else { "Spectrum" };
         axes.draw(&mut drawing, &format!("{subject} [{}]", self.spectra[0].unit), "Hz");
         for (spectrum, ink) in self.spectra.iter().zip([Ink::Before, Ink::After]) {

@@ -72,10 +72,8 @@ fn element(shape: &Shape) -> Result<String> {
         Shape::Field { frame, values, is_round } => {
             let image =
                 png([Layout::SIDE; 2], &values.iter().flat_map(|&value| diverging(value)).collect::<Vec<u8>>())?;
-            let (data, clip) = (
-                base64::prelude::BASE64_STANDARD.encode(image),
-                if *is_round { r#" clip-path="url(#round)""# } else { "" },
-            );
+            let data = base64::prelude::BASE64_STANDARD.encode(image);
+            let clip = if *is_round { r#" clip-path="url(#round)""# } else { "" };
             format!(
                 r#"<image {}{clip} preserveAspectRatio="none" href="data:image/png;base64,{data}"/>"#,
                 placed(*frame)
@@ -86,7 +84,8 @@ fn element(shape: &Shape) -> Result<String> {
 
 impl Drawing {
     pub fn svg(&self, title: &str) -> Result<String> {
-        let ([width, height], title) = (self.size, escaped(title));
+        let [width, height] = self.size;
+        let title = escaped(title);
         let shapes = self.shapes.iter().map(element).collect::<Result<Vec<String>>>()?.join("\n");
         Ok(format!(
             r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" width="{width}" height="{height}" role="img" aria-label="{title}" fill="none" stroke-linejoin="round" font-family="sans-serif" font-size="11">

@@ -14,7 +14,7 @@ use crate::{Progress, Result};
 
 /// On 1 − |cos| of the largest turn of a row. The customary 1e-4 often stops while passing a saddle.
 const TOLERANCE: f64 = 1e-7;
-const MOST_ESCAPES: usize = 3;
+const MAX_ESCAPES: usize = 3;
 /// A pair whose curvature is below this lies on a saddle; nearer to zero it is just two Gaussian sources.
 const SADDLE_CURVATURE: f64 = -0.01;
 
@@ -29,12 +29,12 @@ pub(super) fn solve(white: &Training, solver: &Solver, progress: &Progress) -> R
 
 fn symmetric(white: &Training, solver: &Solver, mut rows: DMatrix<f64>, progress: &Progress) -> Result<Solution> {
     let report = |residual| report_descent(progress, residual, TOLERANCE);
-    let mut convergence = iterate(white, solver, &mut rows, nearest_orthonormal, solver.most_iterations, report)?;
-    for _ in 0..MOST_ESCAPES {
+    let mut convergence = iterate(white, solver, &mut rows, nearest_orthonormal, solver.max_iterations, report)?;
+    for _ in 0..MAX_ESCAPES {
         if !convergence.converged || !leave_saddles(white, solver, &mut rows) {
             break;
         }
-        let left = solver.most_iterations - convergence.iterations;
+        let left = solver.max_iterations - convergence.iterations;
         let more = iterate(white, solver, &mut rows, nearest_orthonormal, left, report)?;
         convergence = Convergence { iterations: convergence.iterations + more.iterations, ..more };
     }
@@ -53,7 +53,7 @@ fn by_deflation(white: &Training, solver: &Solver, start: &DMatrix<f64>, progres
             once(&once(row)?)
         };
         let mut row = constrain(&start.rows(k, 1).into_owned()).unwrap_or_else(|| start.rows(k, 1).into_owned());
-        let own = iterate(white, solver, &mut row, constrain, solver.most_iterations, |_| progress.advance(k, count))?;
+        let own = iterate(white, solver, &mut row, constrain, solver.max_iterations, |_| progress.advance(k, count))?;
         matrix.set_row(k, &row.row(0));
         worst = Convergence {
             converged: worst.converged && own.converged,
@@ -69,13 +69,13 @@ fn iterate(
     solver: &Solver,
     rows: &mut DMatrix<f64>,
     constrain: impl Fn(&DMatrix<f64>) -> Option<DMatrix<f64>>,
-    most_iterations: usize,
+    max_iterations: usize,
     report: impl Fn(f64) -> Result<()>,
 ) -> Result<Convergence> {
     let mut convergence = Convergence::NOT_STARTED;
     let (mut pace, mut last_move) = (1.0, DMatrix::zeros(rows.nrows(), rows.ncols()));
     let mut momentum_age = 0.0;
-    while !convergence.converged && convergence.iterations < most_iterations {
+    while !convergence.converged && convergence.iterations < max_iterations {
         let moments = Moments::of(white, rows, solver.contrast, false);
         let mut target = moments.scores_by_white - DMatrix::from_diagonal(&moments.slopes) * &*rows;
         // A row and its negative are the same component.

@@ -13,15 +13,15 @@ use super::{Convergence, Solution, Solver, Training, random_rotation, report_des
 use crate::{Progress, Result};
 
 /// Without a memory of the true curvature, the metric must be trusted less than Picard trusts it.
-const LEAST_CURVATURE: f64 = 0.1;
+const MIN_CURVATURE: f64 = 0.1;
 
 pub(super) fn solve(white: &Training, model: Model, solver: &Solver, progress: &Progress) -> Result<Solution> {
     let (likelihood, count) = (Likelihood { white, model }, white.data.count());
     let mut point = likelihood.at(random_rotation(count, solver.seed));
     let mut convergence = Convergence::after(0, point.gradient.amax(), TOLERANCE);
     let (mut velocity, mut age, mut rate) = (DMatrix::zeros(count, count), 0.0, 0.5f64);
-    while !convergence.converged && convergence.iterations < solver.most_iterations {
-        let descent = likelihood.precondition(&point, &point.gradient, LEAST_CURVATURE) * -rate;
+    while !convergence.converged && convergence.iterations < solver.max_iterations {
+        let descent = likelihood.precondition(&point, &point.gradient, MIN_CURVATURE) * -rate;
         // Nesterov's momentum grows with the age of the run, which ends when it leads uphill.
         if velocity.dot(&descent) < 0.0 {
             age = 0.0;

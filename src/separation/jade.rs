@@ -15,13 +15,13 @@ use crate::rows::{Rows, blocks};
 use crate::{Progress, Result};
 
 /// Memory grows with the fourth power of the count, and a sweep with the fifth.
-const MOST_COMPONENTS: usize = 48;
+const MAX_COMPONENTS: usize = 48;
 
 pub(super) fn solve(white: &Training, solver: &Solver, progress: &Progress) -> Result<Solution> {
     let (data, count) = (&white.data, white.data.count());
     ensure!(
-        count <= MOST_COMPONENTS,
-        "JADE can separate at most {MOST_COMPONENTS} components, not {count}, since its work grows with the fifth power of \
+        count <= MAX_COMPONENTS,
+        "JADE can separate at most {MAX_COMPONENTS} components, not {count}, since its work grows with the fifth power of \
          their number; keep fewer, or use Picard"
     );
     let pairs = joint::pairs(count);
@@ -47,5 +47,5 @@ pub(super) fn solve(white: &Training, solver: &Solver, progress: &Progress) -> R
         // The matrix for (k, l) stands for (l, k) too.
         (moments[(matrix, joint::place(i, j))] - gaussian as f64) * if k == l { 1.0 } else { SQRT_2 }
     });
-    joint::diagonalise(cumulants, solver.most_iterations, progress)
+    joint::diagonalise(cumulants, solver.max_iterations, progress)
 }

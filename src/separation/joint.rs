@@ -14,7 +14,7 @@ use crate::{Progress, Result};
 /// In radians.
 const TOLERANCE: f64 = 1e-6;
 /// A rotation that improves the criterion by less than this share is rounding error, whatever its angle.
-const SMALLEST_GAIN: f64 = 1e-18;
+const MIN_GAIN: f64 = 1e-18;
 /// The widest vector, in f32.
 const LANES: usize = 16;
 
@@ -51,13 +51,13 @@ impl MatrixSet {
 }
 
 /// Finds the orthogonal `V` that makes every `V M Vᵀ` as diagonal as possible.
-pub(super) fn diagonalise(mut set: MatrixSet, most_sweeps: usize, progress: &Progress) -> Result<Solution> {
+pub(super) fn diagonalise(mut set: MatrixSet, max_sweeps: usize, progress: &Progress) -> Result<Solution> {
     let size = set.size;
     let energy: f64 = (0..size).flat_map(|i| set.entry(i, i)).map(|&x| f64::from(x).powi(2)).sum();
     let mut axes = DMatrix::identity(size, size);
     let mut convergence = Convergence::NOT_STARTED;
-    while !convergence.converged && convergence.iterations < most_sweeps {
-        let sweep = Sweep { set: &mut set, axes: &mut axes, smallest_gain: SMALLEST_GAIN * energy };
+    while !convergence.converged && convergence.iterations < max_sweeps {
+        let sweep = Sweep { set: &mut set, axes: &mut axes, smallest_gain: MIN_GAIN * energy };
         let residual = Arch::new().dispatch(sweep);
         convergence = Convergence::after(convergence.iterations + 1, residual, TOLERANCE);
         report_descent(progress, residual, TOLERANCE)?;

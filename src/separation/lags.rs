@@ -14,7 +14,7 @@ use crate::{Error, Result};
 pub struct Lags(Vec<usize>);
 
 const LONGEST: usize = 100_000;
-const MOST: usize = 10_000;
+const MAX: usize = 10_000;
 
 impl Lags {
     /// `count` lags or fewer, spread evenly up to `longest`, which is at least 1.
@@ -55,7 +55,7 @@ impl FromStr for Lags {
             };
             ensure!(first <= last, "the range of lags {} runs backwards", part.trim());
             lags.extend(first..=last);
-            ensure!(lags.len() <= MOST, "that is more than {MOST} lags; a few hundred are plenty");
+            ensure!(lags.len() <= MAX, "that is more than {MAX} lags; a few hundred are plenty");
         }
         Ok(Self(lags.into_iter().collect()))
     }

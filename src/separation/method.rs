@@ -76,7 +76,7 @@ impl Default for NetworkSettings {
 }
 
 impl NetworkSettings {
-    pub(crate) const MOST_UNITS: usize = 100;
+    pub(crate) const MAX_UNITS: usize = 100;
 }
 
 /// FastICA's measure of non-Gaussianity.
@@ -103,7 +103,8 @@ pub struct Solver {
     pub contrast: Contrast,
     pub deflation: bool,
     pub seed: u64,
-    pub most_iterations: usize,
+    #[serde(rename = "most_iterations")]
+    pub max_iterations: usize,
     #[serde(default)]
     pub networks: NetworkSettings,
 }

@@ -5,7 +5,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::nonlinearity::{self, LONGEST_ROW};
+use super::nonlinearity::{self, MAX_ROW_LEN};
 use super::{Contrast, Training};
 use crate::linalg::{Weights, add_products, in_shares};
 use crate::rows::{Rows, blocks};
@@ -31,7 +31,7 @@ impl Moments {
             log_cosh: DVector::zeros(count),
             curvature: DMatrix::zeros(count, count),
         };
-        let shares = in_shares(&blocks(0..data.len(), LONGEST_ROW), |ranges| {
+        let shares = in_shares(&blocks(0..data.len(), MAX_ROW_LEN), |ranges| {
             let (mut sums, mut buffers) = (zeros(), None);
             for range in ranges {
                 buffers.take_if(|rows: &mut [Rows<f32>; 3]| rows[0].len() != range.len());

@@ -7,7 +7,7 @@ use crate::linalg::Real;
 use crate::rows::TILE;
 
 /// The running product of `1 + e^(−2|y|)` over this many samples still fits an f64.
-pub const LONGEST_ROW: usize = 512;
+pub const MAX_ROW_LEN: usize = 512;
 
 /// Sums over a row.
 #[derive(Debug, Clone, Copy, Default)]
@@ -20,7 +20,7 @@ pub struct Sums {
 
 /// Writes g(y) to `scores`, and g′(y) to `slopes` if wanted. All three are padded with zeros beyond `len`.
 pub fn apply(contrast: Contrast, sources: &[f32], len: usize, scores: &mut [f32], slopes: Option<&mut [f32]>) -> Sums {
-    assert!(sources.len() == len.next_multiple_of(TILE) && len <= LONGEST_ROW);
+    assert!(sources.len() == len.next_multiple_of(TILE) && len <= MAX_ROW_LEN);
     let mut sums = Arch::new().dispatch(Apply { contrast, sources, scores, slopes });
     if matches!(contrast, Contrast::LogCosh | Contrast::Gaussian) {
         // The padding's slope of 1 is no sample's.
@@ -64,7 +64,7 @@ impl WithSimd for Apply<'_> {
         let mut slopes = self.slopes.map(f32::vectors_mut::<S>);
         let mut sums = Sums::default();
         // Even with one lane, an f32 holds the product of a tile's factors.
-        let (per_run, mut product) = ((TILE * S::F32_LANES).min(LONGEST_ROW) / S::F32_LANES, 1.0f64);
+        let (per_run, mut product) = ((TILE * S::F32_LANES).min(MAX_ROW_LEN) / S::F32_LANES, 1.0f64);
         for (run, (sources, scores)) in sources.chunks(per_run).zip(scores.chunks_mut(per_run)).enumerate() {
             let (mut slope_sum, mut size_sum, mut factors) = (zero, zero, one);
             for (k, (&y, score)) in sources.iter().zip(scores).enumerate() {

@@ -13,9 +13,9 @@ use super::{Convergence, Solution, Solver, Training, random_rotation, report_des
 use crate::{Progress, Result};
 
 const MEMORY: usize = 20;
-const LEAST_CURVATURE: f64 = 0.01;
-const LARGEST_STEP: f64 = 0.5;
-const MOST_HALVINGS: i32 = 10;
+const MIN_CURVATURE: f64 = 0.01;
+const MAX_STEP: f64 = 0.5;
+const MAX_HALVINGS: i32 = 10;
 
 struct Memory {
     step: DMatrix<f64>,
@@ -28,10 +28,10 @@ pub(super) fn solve(white: &Training, model: Model, solver: &Solver, progress: &
     let mut point = likelihood.at(random_rotation(white.data.count(), solver.seed));
     let mut convergence = Convergence::after(0, point.gradient.amax(), TOLERANCE);
     let mut memories: VecDeque<Memory> = VecDeque::new();
-    while !convergence.converged && convergence.iterations < solver.most_iterations {
+    while !convergence.converged && convergence.iterations < solver.max_iterations {
         let direction = direction(&likelihood, &point, &memories);
-        let longest = (LARGEST_STEP / direction.amax()).min(1.0);
-        let mut steps = (0..MOST_HALVINGS).map(|halvings| &direction * (longest / 2f64.powi(halvings)));
+        let longest = (MAX_STEP / direction.amax()).min(1.0);
+        let mut steps = (0..MAX_HALVINGS).map(|halvings| &direction * (longest / 2f64.powi(halvings)));
         let Some((next, step)) = steps.find_map(|step| Some((likelihood.step(&point, step.clone())?, step))) else {
             if memories.is_empty() {
                 break;
@@ -64,7 +64,7 @@ fn direction(likelihood: &Likelihood, point: &Point, memories: &VecDeque<Memory>
         rest.zip_apply(&memory.gradient_change, |rest, change| *rest -= weight * change);
         weights.push(weight);
     }
-    let mut direction = likelihood.precondition(point, &rest, LEAST_CURVATURE);
+    let mut direction = likelihood.precondition(point, &rest, MIN_CURVATURE);
     for (memory, weight) in memories.iter().zip(weights).rev() {
         let amount = weight - memory.gradient_change.dot(&direction) / memory.curvature;
         direction.zip_apply(&memory.step, |direction, step| *direction += amount * step);

@@ -7,5 +7,5 @@ use super::{Solution, Solver, Training, joint, lagged};
 use crate::{Progress, Result};
 
 pub(super) fn solve(white: &Training, solver: &Solver, progress: &Progress) -> Result<Solution> {
-    joint::diagonalise(lagged::covariances(white, &solver.lags, progress)?, solver.most_iterations, progress)
+    joint::diagonalise(lagged::covariances(white, &solver.lags, progress)?, solver.max_iterations, progress)
 }

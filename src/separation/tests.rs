@@ -44,7 +44,7 @@ pub fn solver(method: Method) -> Solver {
         contrast: Contrast::LogCosh,
         deflation: false,
         seed: 0,
-        most_iterations: 2000,
+        max_iterations: 2000,
         networks: NetworkSettings::default(),
     }
 }
@@ -168,7 +168,7 @@ fn pca_gives_the_contribution_ratios_of_the_covariance() {
 fn the_iteration_limit_is_never_reported_as_convergence() {
     let mixed = gaussian_matrix(6, 6, 1) * sources(6, 4000, 2);
     for method in Method::linear().filter(|&method| method != Method::Pca) {
-        let convergence = unmix(&mixed, &Solver { most_iterations: 2, ..solver(method) }).1;
+        let convergence = unmix(&mixed, &Solver { max_iterations: 2, ..solver(method) }).1;
         assert!(!convergence.converged && convergence.iterations == 2 && convergence.residual > 1e-6, "{method:?}");
     }
 }
@@ -189,7 +189,7 @@ fn any_seed_leads_to_the_same_well_separated_sources() {
 fn gaussian_noise_and_a_single_component_upset_no_method() {
     for method in Method::linear() {
         for rows in [1, 5] {
-            let unmixing = unmix(&gaussian_matrix(rows, 1000, 1), &Solver { most_iterations: 200, ..solver(method) }).0;
+            let unmixing = unmix(&gaussian_matrix(rows, 1000, 1), &Solver { max_iterations: 200, ..solver(method) }).0;
             assert!(
                 (&unmixing.filters * &unmixing.patterns - DMatrix::identity(rows, rows)).amax() < 1e-6,
                 "{method:?}"

@@ -99,7 +99,8 @@ fn brain(len: usize, random: &mut Random) -> Vec<Source> {
         let mut outwards = point(random).normalize();
         outwards.z = outwards.z.abs();
         let pattern = dipole(random.between(0.4, 0.75) * outwards, outwards + 0.6 * point(random), 0.4);
-        let (knee_hz, slope) = (random.between(1.0, 5.0), random.between(0.8, 1.2));
+        let knee_hz = random.between(1.0, 5.0);
+        let slope = random.between(0.8, 1.2);
         let course = random.noise(len, RATE_HZ, |hz| hz / hz.hypot(0.4) / hz.hypot(knee_hz).powf(slope));
         sources.push(Source { pattern: with_peak(pattern, random.between(2.0, 5.0)), course });
     }
@@ -111,7 +112,8 @@ fn blinks(len: usize, random: &mut Random) -> Vec<f64> {
     let mut course = vec![0.0; len];
     let mut onset_s = random.between(0.8, 1.8);
     while let Some(after) = course.get_mut((onset_s * RATE_HZ) as usize..) {
-        let (height, rise_s) = (random.between(0.7, 1.25), random.between(0.09, 0.13));
+        let height = random.between(0.7, 1.25);
+        let rise_s = random.between(0.09, 0.13);
         for (t, value) in after.iter_mut().enumerate().take(RATE_HZ as usize) {
             let x = t as f64 / RATE_HZ / rise_s;
             *value += height * (x * (1.0 - x).exp()).powi(4);
@@ -124,7 +126,8 @@ fn blinks(len: usize, random: &mut Random) -> Vec<f64> {
 /// Onset and duration of each, in seconds.
 fn clenches(seconds: f64, random: &mut Random) -> Vec<(f64, f64)> {
     let mut tenths = |low, high| (random.between(low, high) * 10.0f64).round() / 10.0;
-    let (mut spans, mut onset_s) = (Vec::new(), tenths(5.5, 7.0));
+    let mut spans = Vec::new();
+    let mut onset_s = tenths(5.5, 7.0);
     while onset_s + 2.5 < seconds {
         spans.push((onset_s, tenths(1.0, 2.4)));
         onset_s += tenths(9.0, 16.0);

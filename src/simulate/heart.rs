@@ -46,9 +46,12 @@ pub const WAVES: [Wave; 5] = [
 
 /// The time course of each wave, about 1 at its peaks. Breathing sways both the rate and the amplitudes.
 pub fn courses(len: usize, rate_hz: f64, random: &mut Random) -> Vec<Vec<f64>> {
-    let (mean_interval_s, breath_hz) = (random.between(0.83, 0.93), random.between(0.2, 0.28));
+    let mean_interval_s = random.between(0.83, 0.93);
+    let breath_hz = random.between(0.2, 0.28);
     let mut courses = vec![vec![0.0; len]; WAVES.len()];
-    let (mut beat_s, mut interval_s, mut slow) = (random.between(-0.6, -0.2), mean_interval_s, 0.0);
+    let mut beat_s = random.between(-0.6, -0.2);
+    let mut interval_s = mean_interval_s;
+    let mut slow = 0.0;
     while beat_s < len as f64 / rate_hz + 1.0 {
         let breath = (TAU * breath_hz * beat_s).sin();
         for (wave, course) in WAVES.iter().zip(&mut courses) {

@@ -32,7 +32,8 @@ pub fn scene(seconds: u32, cooler: Option<Cooler>, random: &mut Random) -> Scene
     let len = seconds as usize * RATE_HZ as usize;
     // Seen from the front, row A is at the top and column 1 at the left, over the subject's right.
     let sensor = |k: usize| {
-        let (row, column) = (k / COLUMNS, k % COLUMNS);
+        let row = k / COLUMNS;
+        let column = k % COLUMNS;
         let from_middle = |index: usize, count: usize| ((count - 1) as f64 / 2.0 - index as f64) * PITCH_M;
         let name = format!("MCG {}{:02}", char::from(b'A' + row as u8), column + 1);
         let position_m = Some([from_middle(column, COLUMNS), from_middle(row, ROWS), 0.0]);
@@ -80,12 +81,14 @@ fn heartbeat(places: &[[f64; 3]], len: usize, random: &mut Random) -> Vec<Source
 /// Each cycle's pressure wave flexes the cold head, and the valve's two strokes ring the frame.
 fn vibration(places: &[[f64; 3]], len: usize, cooler: Option<Cooler>, random: &mut Random) -> Vec<Source> {
     let Cooler { hz, drift } = cooler.unwrap_or(Cooler { hz: random.between(1.3, 1.7), drift: 0.0 });
-    let (period_s, own_time_s) = (1.0 / hz, |time_s: f64| time_s + 5.0 * drift * (time_s / 10.0).cos());
+    let period_s = 1.0 / hz;
+    let own_time_s = |time_s: f64| time_s + 5.0 * drift * (time_s / 10.0).cos();
     let since = |t: usize, share: f64| (own_time_s(t as f64 / RATE_HZ) - share * period_s).rem_euclid(period_s);
     let pressure = (0..len).map(|t| (2.0 * (TAU * since(t, 0.0) / period_s).sin()).tanh()).collect();
     let mut sources = vec![Source { pattern: pickup(places, 30.0, random), course: pressure }];
     for (hz, decay_s, peak_pt) in RESONANCES {
-        let (hz, exhaust) = (hz * random.between(0.92, 1.08), random.between(0.2, 0.5));
+        let hz = hz * random.between(0.92, 1.08);
+        let exhaust = random.between(0.2, 0.5);
         // Summed over all earlier cycles, a ringing is the first one times a geometric series.
         let pole = rustfft::num_complex::Complex::new(-1.0 / decay_s, TAU * hz);
         let carry = (1.0 - (pole * period_s).exp()).inv();
@@ -100,7 +103,8 @@ fn vibration(places: &[[f64; 3]], len: usize, cooler: Option<Cooler>, random: &m
 fn pickup(places: &[[f64; 3]], peak_pt: f64, random: &mut Random) -> Vec<f64> {
     let terms: [f64; 4] = std::array::from_fn(|_| random.normal());
     let weight = |place: &[f64; 3]| {
-        let (u, v) = (place[0] / 0.11, place[1] / 0.09);
+        let u = place[0] / 0.11;
+        let v = place[1] / 0.09;
         terms[0] + 0.7 * (terms[1] * u + terms[2] * v) + 0.4 * terms[3] * u * v + 0.6 * random.normal()
     };
     with_peak(places.iter().map(weight).collect(), peak_pt)

@@ -204,8 +204,10 @@ fn mix(sources: &[Source]) -> Rows<f64> {
 
 impl Scene {
     fn record(self, random: &mut random::Random) -> Parts {
-        let (signal, noise) = (mix(&self.signal), mix(&self.noise));
-        let (mut noisy, mut clean) = (Vec::new(), Vec::new());
+        let signal = mix(&self.signal);
+        let noise = mix(&self.noise);
+        let mut noisy = Vec::new();
+        let mut clean = Vec::new();
         for ((sensor, signal), noise) in self.sensors.iter().zip(signal.iter()).zip(noise.iter()) {
             let white = self.sensor_noise_density * (sensor.rate_hz / 2.0).sqrt() * random.between(0.8, 1.25);
             let measured = signal.iter().zip(noise).map(|(s, n)| (s + n + white * random.normal()) as f32);
@@ -246,24 +248,27 @@ mod tests {
     fn a_seed_fixes_the_recording() {
         for demo in Demo::ALL {
             let [a, b, c] = [1, 1, 2].map(|seed| demo.simulate_for(3, seed).recording.channels[0].values());
-            assert!(a == b && (a != c || demo == Demo::TwoTones), "{demo:?}");
+            assert!(a == b, "{demo:?}");
+            assert!((a != c || demo == Demo::TwoTones), "{demo:?}");
         }
     }
 
     #[test]
     fn the_heart_has_a_real_size_and_an_uneven_beat() {
         let truth = Demo::Mcg.simulate_for(20, 1).truth;
-        assert!(
-            truth.channels.len() == 120 && truth.channels.iter().all(|c| c.position_m.is_some() && c.unit() == "pT")
-        );
+        assert!(truth.channels.len() == 120);
+        assert!(truth.channels.iter().all(|c| c.position_m.is_some() && c.unit() == "pT"));
         let peak = |values: &Vec<f64>| values.iter().copied().fold(0.0, f64::max);
         let lead = truth.channels.iter().map(Channel::values).max_by(|a, b| peak(a).total_cmp(&peak(b))).unwrap();
         let level = 0.6 * peak(&lead);
         assert!((20.0..80.0).contains(&peak(&lead)));
         let beats: Vec<usize> = (1..lead.len()).filter(|&t| lead[t - 1] < level && lead[t] >= level).collect();
         let intervals: Vec<usize> = beats.windows(2).map(|pair| pair[1] - pair[0]).collect();
-        let (shortest, longest) = (*intervals.iter().min().unwrap(), *intervals.iter().max().unwrap());
-        assert!(shortest > 700 && longest < 1100 && longest - shortest > 40, "{intervals:?}");
+        let shortest = *intervals.iter().min().unwrap();
+        let longest = *intervals.iter().max().unwrap();
+        assert!(shortest > 700, "{intervals:?}");
+        assert!(longest < 1100, "{intervals:?}");
+        assert!(longest - shortest > 40, "{intervals:?}");
     }
 
     #[test]
@@ -273,6 +278,7 @@ mod tests {
         let alpha = |label| welch(&[channel(&truth, label)], &whole, 1.0).density[0][9..12].iter().sum::<f64>();
         assert!(alpha("O1") > 4.0 * alpha("Fp1"));
         let peak = |label| channel(&recording, label).values().into_iter().fold(0.0, f64::max);
-        assert!(peak("Fp1") > 150.0 && peak("Pz") < 100.0);
+        assert!(peak("Fp1") > 150.0);
+        assert!(peak("Pz") < 100.0);
     }
 }

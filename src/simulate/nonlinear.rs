@@ -35,7 +35,8 @@ pub fn seconds(demo: Demo) -> u32 {
 }
 
 fn mixture(demo: Demo, seconds: u32, random: &mut Random) -> Parts {
-    let (sine_period, phase) = (random.between(35.0, 50.0), random.between(0.0, 1.0));
+    let sine_period = random.between(35.0, 50.0);
+    let phase = random.between(0.0, 1.0);
     let saw_period = sine_period / PERIOD_RATIO;
     let [inner, outer] = [(); 2].map(|()| Matrix2::new(1.0, random.between(0.4, 0.7), random.between(0.4, 0.7), 1.0));
     let source = |t: f64| Vector2::new((TAU * t / sine_period).sin(), 2.0 * (t / saw_period + phase).fract() - 1.0);
@@ -53,7 +54,8 @@ fn mixture(demo: Demo, seconds: u32, random: &mut Random) -> Parts {
         let row = |k: usize| values.iter().map(|value| value[k]).collect::<Vec<_>>();
         (0..2).map(|k| Channel::new(names[k], "uV", MIXTURE_RATE_HZ.into(), row(k))).collect()
     };
-    let (measured, truth) = (channels(["Mixture 1", "Mixture 2"], &mixed), channels(["Sine", "Sawtooth"], &sources));
+    let measured = channels(["Mixture 1", "Mixture 2"], &mixed);
+    let truth = channels(["Sine", "Sawtooth"], &sources);
     Parts { measured, truth, annotations: Vec::new() }
 }
 
@@ -65,11 +67,13 @@ fn scp(after_cue_s: f64) -> f64 {
 
 /// Cz holds EEG + SCP, and the other channel the paper's EEG + 0.5 SCP². The truth of both is the SCP.
 fn trials(seconds: u32, random: &mut Random) -> Parts {
-    let (len, rate_hz) = ((seconds * EEG_RATE_HZ) as usize, f64::from(EEG_RATE_HZ));
+    let len = (seconds * EEG_RATE_HZ) as usize;
+    let rate_hz = f64::from(EEG_RATE_HZ);
     let wave: Vec<f64> = (0..len).map(|t| scp(t as f64 / rate_hz % f64::from(TRIAL_S) - FIRST_CUE_S)).collect();
     let spectrum =
         |hz: f64| 1.0 / (2.0 + hz).sqrt() / (1.0 + (hz / 25.0).powi(4)) + 0.4 * (-(hz - 10.0).powi(2) / 2.0).exp();
-    let (mut measured, mut truth) = (Vec::new(), Vec::new());
+    let mut measured = Vec::new();
+    let mut truth = Vec::new();
     for (name, size, is_squared) in [("Cz", SCP_UV, false), ("Squared", SQUARED_SCP, true)] {
         let scp: Vec<f64> = wave.iter().map(|wave| size * wave).collect();
         let mix = |(eeg, &scp): (f64, &f64)| EEG_UV * eeg + if is_squared { 0.5 * scp * scp } else { scp };

@@ -27,7 +27,8 @@ impl Random {
     /// Gaussian noise of unit variance whose amplitude spectrum follows `amplitude(hz)`.
     pub fn noise(&mut self, len: usize, rate_hz: f64, amplitude: impl Fn(f64) -> f64) -> Vec<f64> {
         let inverse = self.planner.plan_fft_inverse(len);
-        let (mut spectrum, mut values) = (inverse.make_input_vec(), inverse.make_output_vec());
+        let mut spectrum = inverse.make_input_vec();
+        let mut values = inverse.make_output_vec();
         for (bin, z) in spectrum.iter_mut().enumerate().take(len.div_ceil(2)).skip(1) {
             *z = Complex::new(self.normal(), self.normal()) * amplitude(bin as f64 * rate_hz / len as f64);
         }

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use super::random::Random;
 use super::{Demo, Parts, Source};
 use crate::Annotation;
-use crate::classify::study::m_sequence;
+use crate::classify::classifier::study::m_sequence;
 
 /// The sequence's 63 bits once.
 pub const SECONDS: u32 = 360;
@@ -20,7 +20,9 @@ const DRIVING: [f64; 3] = [1.3, 0.5, 0.3];
 
 pub fn parts(demo: Demo, seconds: u32, random: &mut Random) -> Parts {
     let mut scene = super::eeg::scene(seconds, random);
-    let (rate_hz, len, end_s) = (scene.sensors[0].rate_hz, scene.signal[0].course.len(), f64::from(seconds));
+    let rate_hz = scene.sensors[0].rate_hz;
+    let len = scene.signal[0].course.len();
+    let end_s = f64::from(seconds);
     let bits: Vec<bool> =
         m_sequence(random.between(0.0, 63.0) as usize).take((end_s / BIT_S).ceil() as usize).collect();
     let follow = |level: &mut f64, t: usize| {

@@ -23,16 +23,19 @@ fn a_model_finds_the_flash_in_another_recording_and_exports_its_decisions() {
     let scratch = simulated("photic");
     let trained = scratch.json("classify train a.edf --channel Oz --classes dark,flash -o m.json");
     let held_out = &trained["held_out"]["raw"];
-    assert!(held_out["windows"] == 120 && number(&held_out["accuracy"]) > number(&held_out["commonest"]) + 0.1);
+    assert!(held_out["windows"] == 120);
+    assert!(number(&held_out["accuracy"]) > number(&held_out["commonest"]) + 0.1);
 
     let applied = scratch.json("classify apply b.edf --model m.json -o out.edf --annotations spans.csv");
-    let (windows, truth) = (applied["windows"].as_array().unwrap(), open(&scratch.path("b.edf")));
+    let windows = applied["windows"].as_array().unwrap();
+    let truth = open(&scratch.path("b.edf"));
     let is_right = |window: &&Value| {
         let centre_s = (number(&window["start_s"]) + number(&window["end_s"])) / 2.0;
         window["class"] == *truth.annotations().iter().rfind(|span| span.onset_s <= centre_s).unwrap().text
     };
     let accuracy = windows.iter().filter(is_right).count() as f64 / 120.0;
-    assert!(accuracy > 0.8 && (accuracy - number(&applied["score"]["accuracy"])).abs() < 0.01, "{accuracy}");
+    assert!(accuracy > 0.8, "{accuracy}");
+    assert!((accuracy - number(&applied["score"]["accuracy"])).abs() < 0.01, "{accuracy}");
 
     let exported = open(&scratch.path("out.edf"));
     let decided = exported.annotations().iter().filter(|span| span.text.starts_with("predicted: ")).count();
@@ -47,8 +50,11 @@ fn a_saved_analysis_is_scored_raw_and_cleaned() {
     scratch.json("clean a.edf -o clean.edf --reject 1");
     let train =
         |input: &str| scratch.json(&format!("classify train {input} --channel Fp1 --network llgmn"))["held_out"].take();
-    let (both, raw) = (train("clean.edf.demix"), train("a.edf"));
-    assert!(both["raw"] == raw["raw"] && raw["cleaned"].is_null() && both["cleaned"] != both["raw"]);
+    let both = train("clean.edf.demix");
+    let raw = train("a.edf");
+    assert!(both["raw"] == raw["raw"]);
+    assert!(raw["cleaned"].is_null());
+    assert!(both["cleaned"] != both["raw"]);
     assert_eq!(both["cleaned"]["confusion"], train("clean.edf")["raw"]["confusion"]);
     assert!(scratch.run("classify train clean.edf.demix -o a.edf").err.contains("never overwrites"));
 }
@@ -71,7 +77,8 @@ fn what_cannot_be_classified_is_refused_by_name() {
         ("apply b.edf --model a.edf", "not a classifier's model"),
     ] {
         let ended = scratch.run(&format!("classify {line}"));
-        assert!(ended.code == 1 && ended.err.contains(cause), "{line}: {}", ended.err);
+        assert!(ended.code == 1, "{line}: {}", ended.err);
+        assert!(ended.err.contains(cause), "{line}: {}", ended.err);
     }
     assert!(!scratch.path("x.json").exists());
 }
@@ -95,23 +102,27 @@ fn the_study_compares_five_networks() {
         table.iter().map(|row| &row["network"]).collect::<Vec<_>>(),
         ["bpn", "bpn2", "mlans", "llgmn", "llgmn-nf"]
     );
-    assert!(table.iter().all(|row| number(&row["rate"]) > number(&row["commonest"])) && table[3]["convergence"] == 1.0);
+    assert!(table.iter().all(|row| number(&row["rate"]) > number(&row["commonest"])));
+    assert!(table[3]["convergence"] == 1.0);
 }
 
 #[test]
 #[ignore = "needs DEMIX_TEST_DATA"]
 fn the_filter_helps_on_real_open_and_closed_eyes() {
-    let (scratch, mut line) = (Scratch::new(), "study classify --starts 3 --sweep-starts 1".to_owned());
+    let scratch = Scratch::new();
+    let mut line = "study classify --starts 3 --sweep-starts 1".to_owned();
     for subject in ["S001", "S003"] {
         let [open, closed] = ["R01", "R02"].map(|run| data(&format!("eegmmidb/{subject}{run}.edf")));
         line += &format!(" --runs {} {}", open.display(), closed.display());
     }
     let study = scratch.json(&line);
     let mean = |row: usize| (0..2).map(|k| number(&study["subjects"][k]["table"][row]["rate"])).sum::<f64>() / 2.0;
-    assert!(mean(3) > 0.8 && mean(4) > mean(3), "{} and {}", mean(3), mean(4));
+    assert!(mean(3) > 0.8, "{} and {}", mean(3), mean(4));
+    assert!(mean(4) > mean(3), "{} and {}", mean(3), mean(4));
     let sweep = study["subjects"][0]["sweep"].as_array().unwrap();
     let points = |network: &str| sweep.iter().filter(|point| point["network"] == network).count();
-    assert!(points("llgmn-nf") == 50 && points("mlans") < 50);
+    assert!(points("llgmn-nf") == 50);
+    assert!(points("mlans") < 50);
 }
 
 #[test]
@@ -119,5 +130,6 @@ fn the_filter_helps_on_real_open_and_closed_eyes() {
 fn a_real_table_gives_its_classes_from_a_column() {
     let table = data("eye-state/eeg-eye-state.csv");
     let trained = Scratch::new().json(&format!("classify train {} --rate 128", table.display()));
-    assert!(trained["classes"] == serde_json::json!(["0", "1"]) && trained["held_out"]["raw"]["windows"] == 117);
+    assert!(trained["classes"] == serde_json::json!(["0", "1"]));
+    assert!(trained["held_out"]["raw"]["windows"] == 117);
 }

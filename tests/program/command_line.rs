@@ -22,7 +22,8 @@ fn info_lists_channels_and_annotations() {
 fn converting_to_csv_loses_no_precision_and_warns_on_standard_error() {
     let scratch = with_eeg();
     let ended = scratch.run("convert eeg.edf -o eeg.CSV");
-    assert!(ended.err.contains("cannot carry") && ended.out == "Wrote eeg.CSV\n");
+    assert!(ended.err.contains("cannot carry"));
+    assert!(ended.out == "Wrote eeg.CSV\n");
     assert!(fs::read_to_string(scratch.path("eeg.CSV")).unwrap().starts_with("time [s],Fp1 [uV],Fp2 [uV],"));
     assert_eq!(scratch.values("eeg.CSV"), scratch.values("eeg.edf"));
 }
@@ -38,7 +39,9 @@ fn rejecting_nothing_returns_the_file() {
 fn clean_subtracts_the_components_that_decompose_reports() {
     let scratch = with_eeg();
     let report = scratch.json("decompose eeg.edf -o sources.csv --components 12");
-    assert!(report["converged"] == true && report["rank"] == 32 && report["iterations"].as_u64() > Some(0));
+    assert!(report["converged"] == true);
+    assert!(report["rank"] == 32);
+    assert!(report["iterations"].as_u64() > Some(0));
     let len = |value: &serde_json::Value| value.as_array().unwrap().len();
     assert_eq!([&report["singular_values"], &report["unmixing"], &report["unmixing"][0]].map(len), [32, 12, 32]);
 
@@ -79,7 +82,9 @@ fn failures_name_their_cause_and_leave_nothing_behind() {
         ("decompose eeg.edf --lags 0", 2, "not a lag"),
     ] {
         let ended = scratch.run(line);
-        assert!(ended.code == code && ended.err.contains(cause) && ended.out.is_empty(), "{line}: {}", ended.err);
+        assert!(ended.code == code, "{line}: {}", ended.err);
+        assert!(ended.err.contains(cause), "{line}: {}", ended.err);
+        assert!(ended.out.is_empty(), "{line}: {}", ended.err);
     }
     assert_eq!(fs::read_dir(scratch.path(".")).unwrap().count(), 2);
     assert_eq!(fs::read(scratch.path("eeg.edf")).unwrap(), original);
@@ -89,7 +94,9 @@ fn failures_name_their_cause_and_leave_nothing_behind() {
 #[cfg(target_os = "linux")]
 fn without_a_display_it_points_to_the_demo() {
     let ended = Scratch::new().run("");
-    assert!(ended.code == 1 && ended.err.contains("display") && ended.err.contains("demix demo"));
+    assert!(ended.code == 1);
+    assert!(ended.err.contains("display"));
+    assert!(ended.err.contains("demix demo"));
 }
 
 #[test]
@@ -109,13 +116,13 @@ fn every_method_reports_its_convergence_and_repeats_exactly() {
     ] {
         let [first, second] =
             [(); 2].map(|()| scratch.json(&format!("decompose eeg.edf --components 8 --method {method}")));
-        assert!(
-            first == second && first["converged"] == true && first["residual"].as_f64().unwrap() < 1e-5,
-            "{method}"
-        );
+        assert!(first == second, "{method}");
+        assert!(first["converged"] == true, "{method}");
+        assert!(first["residual"].as_f64().unwrap() < 1e-5, "{method}");
     }
     let cut_short = scratch.json("decompose eeg.edf --method picard --max-iterations 3");
-    assert!(cut_short["converged"] == false && cut_short["warnings"].to_string().contains("without converging"));
+    assert!(cut_short["converged"] == false);
+    assert!(cut_short["warnings"].to_string().contains("without converging"));
 }
 
 #[test]
@@ -127,7 +134,9 @@ fn the_common_and_individual_parts_add_up_to_the_chosen_channels() {
     let [whole, a, b] = ["eeg.edf", "common.csv", "individual.csv"].map(|name| scratch.values(name));
     let mean = whole[0].iter().sum::<f64>() / whole[0].len() as f64;
     assert!((0..whole[0].len()).all(|t| (a[0][t] + b[0][t] - mean - whole[0][t]).abs() < 1e-9));
-    assert!(a[0] != whole[0] && a[2] == whole[2] && b[2] == whole[2]);
+    assert!(a[0] != whole[0]);
+    assert!(a[2] == whole[2]);
+    assert!(b[2] == whole[2]);
     assert!(scratch.run("clean eeg.edf -o out.csv --reject common").err.contains("--method pca"));
 }
 
@@ -144,7 +153,8 @@ fn preprocessing_reaches_the_output_and_the_spectrum_shows_it() {
     let report = scratch.json("spectrum eeg.edf -o spectrum.csv --notch auto --channel cz");
     let bin = report["frequencies_hz"].as_array().unwrap().iter().position(|hz| hz == 50.0).unwrap();
     let [before, after] = ["before", "after"].map(|version| report["spectra"][0][version][bin].as_f64().unwrap());
-    assert!(after < 1e-3 * before && report["filter_gain_db"][bin].as_f64().unwrap() < -80.0);
+    assert!(after < 1e-3 * before);
+    assert!(report["filter_gain_db"][bin].as_f64().unwrap() < -80.0);
     let table = fs::read_to_string(scratch.path("spectrum.csv")).unwrap();
     assert!(table.starts_with("frequency [Hz],filter gain [dB],Cz before [µV²/Hz],Cz after [µV²/Hz]\n"));
 }
@@ -178,10 +188,9 @@ fn methods_are_compared_against_the_sources_of_a_simulation() {
     scratch.json("simulate post-nonlinear -o in.csv --truth sources.csv");
     let found = scratch.json("compare in.csv --methods jade,pca --truth sources.csv --fit-highpass 0");
     let correlation = |place: usize| found["methods"][place]["score"]["correlation"].as_f64().unwrap();
-    assert!(
-        correlation(0) > 0.9 && correlation(0) > correlation(1) && found["matches"][0][1]["component"] == 2,
-        "{found}"
-    );
+    assert!(correlation(0) > 0.9, "{found}");
+    assert!(correlation(0) > correlation(1), "{found}");
+    assert!(found["matches"][0][1]["component"] == 2, "{found}");
     scratch.json("simulate two-tones -o other.csv");
     assert!(scratch.run("compare in.csv --truth other.csv").err.contains("another length or rate"));
 }

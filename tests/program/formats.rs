@@ -7,7 +7,8 @@ use crate::{Scratch, data};
 
 /// A scratch folder with these of the files that other programs wrote.
 fn with_foreign(names: &[&str]) -> Scratch {
-    let (scratch, folder) = (Scratch::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/foreign"));
+    let scratch = Scratch::new();
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/foreign");
     names.iter().for_each(|name| _ = fs::copy(folder.join(name), scratch.path(name)).unwrap());
     scratch
 }
@@ -23,7 +24,8 @@ fn each_question_names_the_option_that_answers_it() {
         ("chest.bin", "--sample-type TYPE --channel-count N"),
     ] {
         let ended = scratch.run(&format!("info {line}"));
-        assert!(ended.code == 1 && ended.err.contains(asked), "{line}: {}", ended.err);
+        assert!(ended.code == 1, "{line}: {}", ended.err);
+        assert!(ended.err.contains(asked), "{line}: {}", ended.err);
     }
     assert_eq!(scratch.run("info chest.bin --sample-type int16").code, 2);
     let layout = "--sample-type int16 --channel-count 2 --big-endian --skip-bytes 4 --gain -0.5";
@@ -118,7 +120,8 @@ fn blinks_and_a_jaw_clench_get_their_labels() {
 
     // The blinks are in the first two channels, and the five jolts at the end are the jaw's.
     let openbci = listed("openbci/OpenBCI_GUI-v6-blinks-jawClench-alpha.txt", "--notch auto");
-    assert!(count(&openbci, &[" Eye "]) == 1 && count(&openbci, &[" Eye ", "11 blink-shaped"]) == 1, "{openbci}");
+    assert!(count(&openbci, &[" Eye "]) == 1, "{openbci}");
+    assert!(count(&openbci, &[" Eye ", "11 blink-shaped"]) == 1, "{openbci}");
     assert!(count(&openbci, &[" Muscle ", " remove ", "in bursts"]) > 0, "{openbci}");
     assert_eq!(count(&openbci, &[" Muscle ", " remove ", "5 slow peaks"]), 1, "{openbci}");
 }

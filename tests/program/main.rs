@@ -2,8 +2,9 @@
 
 mod classify;
 mod command_line;
+mod emd;
 mod formats;
-mod modes;
+mod layers;
 mod nonlinear;
 mod public_recordings;
 mod released;

@@ -13,8 +13,8 @@ fn detrended(values: &[f64], reach: usize) -> Vec<f64> {
 /// Samples above half the maximum that are the largest within `reach`.
 fn peaks(values: &[f64], reach: usize) -> Vec<usize> {
     let largest = |values: &[f64]| values.iter().copied().fold(0.0, f64::max);
-    let (floor, around) =
-        (largest(values) / 2.0, |t: usize| &values[t.saturating_sub(reach)..values.len().min(t + reach)]);
+    let floor = largest(values) / 2.0;
+    let around = |t: usize| &values[t.saturating_sub(reach)..values.len().min(t + reach)];
     (0..values.len()).filter(|&t| values[t] > floor && values[t] == largest(around(t))).collect()
 }
 
@@ -24,19 +24,20 @@ fn every_edf_and_bdf_comes_back_with_its_samples_and_annotations() {
     let scratch = Scratch::new();
     let folders = ["edf", "bdf", "eegmmidb"].into_iter().flat_map(|folder| std::fs::read_dir(data(folder)).unwrap());
     for path in folders.map(|entry| entry.unwrap().path()).chain([data("nihon-kohden/MB0400FU.EDF")]) {
-        let (original, copy) = (open(&path), scratch.path(path.file_name().unwrap().to_str().unwrap()));
+        let original = open(&path);
+        let copy = scratch.path(path.file_name().unwrap().to_str().unwrap());
         if original.channels().is_empty() {
             assert!(!original.annotations().is_empty());
             continue;
         }
         assert_eq!(original.save(&copy, &Progress::default()).unwrap().warnings, [""; 0], "{path:?}");
         let back = open(&copy);
-        assert!(
-            values(&back) == values(&original) && back.annotations().len() == original.annotations().len(),
-            "{path:?}"
-        );
+        assert!(values(&back) == values(&original), "{path:?}");
+        assert!(back.annotations().len() == original.annotations().len(), "{path:?}");
         for (a, b) in original.annotations().iter().zip(back.annotations()) {
-            assert!(a.text == b.text && a.duration_s == b.duration_s && (a.onset_s - b.onset_s).abs() < 1e-9);
+            assert!(a.text == b.text);
+            assert!(a.duration_s == b.duration_s);
+            assert!((a.onset_s - b.onset_s).abs() < 1e-9);
         }
         let identity = |path| std::fs::read(path).unwrap()[..184].to_vec();
         assert_eq!(identity(&path), identity(&copy), "{path:?}");
@@ -53,7 +54,8 @@ fn one_component_takes_the_blinks_out_of_a_real_eeg() {
     let [before, after] = [&recording, &cleaned].map(|r| detrended(&r.channels()[front].values(), 80));
     let blinks = peaks(&before, 60);
     let height = |values: &[f64]| blinks.iter().map(|&t| values[t]).sum::<f64>();
-    assert!(blinks.len() > 20 && height(&after).abs() < 0.1 * height(&before));
+    assert!(blinks.len() > 20);
+    assert!(height(&after).abs() < 0.1 * height(&before));
 }
 
 #[test]
@@ -65,7 +67,8 @@ fn mother_and_foetus_get_their_own_components() {
         Decomposition::fit(&open(&data("daisy/FOETAL_ECG.dat")), &settings, &Progress::default()).unwrap();
     let beats = |course: &Vec<f64>| peaks(&detrended(course, 12).iter().map(|x| x.abs()).collect::<Vec<_>>(), 60).len();
     let beats: Vec<usize> = values(decomposition.components()).iter().map(beats).collect();
-    assert!(beats.contains(&14) && beats.contains(&22), "{beats:?}");
+    assert!(beats.contains(&14), "{beats:?}");
+    assert!(beats.contains(&22), "{beats:?}");
 }
 
 #[test]
@@ -76,7 +79,8 @@ fn spikes_and_a_class_column_stay_out_of_the_fit() {
     let recording = Recording::open(data("eye-state/eeg-eye-state.csv"), &options, &Progress::default()).unwrap();
     let decomposition = Decomposition::fit(&recording, &FitSettings::default(), &Progress::default()).unwrap();
     let notes = decomposition.notes().join(" ");
-    assert!(notes.contains("class (trigger") && notes.contains("gross outliers"), "{notes}");
+    assert!(notes.contains("class (trigger"), "{notes}");
+    assert!(notes.contains("gross outliers"), "{notes}");
     assert!(decomposition.variance_shares()[13] > 1e-3);
 }
 

@@ -11,27 +11,26 @@ fn a_report_stands_alone_keeps_names_as_text_and_has_the_figures_of_the_json() {
     let printed =
         scratch.json("clean in.csv -o out.edf --reject auto --report out.html --plots plots --limit alpha_kept=200");
     let page = std::fs::read_to_string(scratch.path("out.html")).unwrap();
-    assert!(
-        page.contains("&#60;b&#62;&#38;x")
-            && !page.contains("<b>")
-            && !page.contains("src=")
-            && !page.contains("href=\"http")
-    );
-    assert!(page.contains("Singular values") && page.contains("blink-shaped") && page.contains("no accepted standard"));
+    assert!(page.contains("&#60;b&#62;&#38;x"));
+    assert!(!page.contains("<b>"));
+    assert!(!page.contains("src="));
+    assert!(!page.contains("href=\"http"));
+    assert!(page.contains("Singular values"));
+    assert!(page.contains("blink-shaped"));
+    assert!(page.contains("no accepted standard"));
     assert!(std::fs::read_to_string(scratch.path("plots/component-1.svg")).unwrap().starts_with("<svg xmlns"));
     let figures = &printed["quality"]["figures"];
-    assert!(figures["alpha_kept"]["verdict"] == "outside" && figures["blink_left"]["verdict"] == "within");
+    assert!(figures["alpha_kept"]["verdict"] == "outside");
+    assert!(figures["blink_left"]["verdict"] == "within");
 
     scratch.json("report out.edf.demix -o again.json --anonymise");
     let text = std::fs::read_to_string(scratch.path("again.json")).unwrap();
     let again: serde_json::Value = serde_json::from_str(&text).unwrap();
-    assert!(
-        again["quality"] == printed["quality"] && again["rejected"][0]["label"] == "eye" && !text.contains("in.csv")
-    );
-    assert!(
-        scratch.run("clean in.csv -o x.edf --reject 1 --report x.pdf").err.contains(".html or .json")
-            && !scratch.path("x.edf").exists()
-    );
+    assert!(again["quality"] == printed["quality"]);
+    assert!(again["rejected"][0]["label"] == "eye");
+    assert!(!text.contains("in.csv"));
+    assert!(scratch.run("clean in.csv -o x.edf --reject 1 --report x.pdf").err.contains(".html or .json"));
+    assert!(!scratch.path("x.edf").exists());
     assert!(scratch.run("clean in.csv -o x.edf --reject 1 --refine").err.contains("MCG or an ECG"));
 }
 
@@ -41,7 +40,8 @@ fn every_file_of_a_batch_gets_its_report() {
     scratch.json("simulate eeg --seconds 10 -o a.edf");
     scratch.json("simulate eeg --seconds 1 -o b.csv");
     scratch.json("clean a.edf b.csv -o done --reject auto --report");
-    assert!(scratch.path("done/a-clean.html").exists() && scratch.path("done/b-clean.html").exists());
+    assert!(scratch.path("done/a-clean.html").exists());
+    assert!(scratch.path("done/b-clean.html").exists());
 }
 
 #[test]
@@ -49,7 +49,8 @@ fn every_file_of_a_batch_gets_its_report() {
 fn real_hearts_get_their_beats_and_a_leak_test_only_where_there_are_enough() {
     let scratch = Scratch::new();
     let kiel = scratch.json(&format!("report {} --modality mcg", data("kiel-mcg/kiel_excerpt.csv").display()));
-    assert!(kiel["quality"]["beats_s"].as_array().unwrap().len() == 3 && kiel["quality"]["leak"].is_null(), "{kiel}");
+    assert!(kiel["quality"]["beats_s"].as_array().unwrap().len() == 3, "{kiel}");
+    assert!(kiel["quality"]["leak"].is_null(), "{kiel}");
     assert!(kiel["warnings"].to_string().contains("leak test needs"));
 
     assert!(
@@ -65,6 +66,8 @@ fn real_hearts_get_their_beats_and_a_leak_test_only_where_there_are_enough() {
     let labels = scratch.json(&format!("decompose {} --labels", data("wfdb/s0010_re.hea").display()));
     let heart = 1 + labels["labels"].as_array().unwrap().iter().position(|one| one["label"] == "heart").unwrap();
     let [right, wrong] = ["auto".to_owned(), heart.to_string()].map(|choice| clean(&choice)["quality"].clone());
-    assert!(right["beats_s"].as_array().unwrap().len() == 52 && right["figures"]["leak"]["verdict"] == "within");
-    assert!(wrong["figures"]["leak"]["verdict"] == "outside" && wrong["leak"]["components"][0][0] == heart);
+    assert!(right["beats_s"].as_array().unwrap().len() == 52);
+    assert!(right["figures"]["leak"]["verdict"] == "within");
+    assert!(wrong["figures"]["leak"]["verdict"] == "outside");
+    assert!(wrong["leak"]["components"][0][0] == heart);
 }

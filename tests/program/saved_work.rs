@@ -13,7 +13,8 @@ fn the_record_of_an_export_repeats_it_even_after_the_recording_has_moved() {
     scratch.json(CLEAN);
     let is_same = |name: &str| fs::read(scratch.path(name)).unwrap() == fs::read(scratch.path("first.edf")).unwrap();
     scratch.json("clean first.edf.demix -o second.edf");
-    assert!(is_same("second.edf") && scratch.run("info second.edf").out.contains("cough"));
+    assert!(is_same("second.edf"));
+    assert!(scratch.run("info second.edf").out.contains("cough"));
 
     fs::rename(scratch.path("eeg.edf"), scratch.path("moved.edf")).unwrap();
     assert!(scratch.run("clean first.edf.demix -o third.edf").err.contains("--recording"));
@@ -34,7 +35,8 @@ fn a_damaged_or_newer_analysis_is_refused_with_its_cause() {
     ] {
         fs::write(scratch.path("bad.demix"), changed).unwrap();
         let ended = scratch.run("clean bad.demix -o out.edf");
-        assert!(ended.code == 1 && ended.err.contains(cause), "{}", ended.err);
+        assert!(ended.code == 1, "{}", ended.err);
+        assert!(ended.err.contains(cause), "{}", ended.err);
     }
 }
 
@@ -43,7 +45,9 @@ fn outside_a_rejected_span_an_edf_keeps_its_very_samples() {
     let scratch = with_eeg();
     scratch.json("clean eeg.edf -o out.edf --reject-within 1,1,3");
     let [before, after] = ["eeg.edf", "out.edf"].map(|name| scratch.values(name).remove(0));
-    assert!(before[256..768] != after[256..768] && before[..256] == after[..256] && before[768..] == after[768..]);
+    assert!(before[256..768] != after[256..768]);
+    assert!(before[..256] == after[..256]);
+    assert!(before[768..] == after[768..]);
 }
 
 #[test]
@@ -70,14 +74,27 @@ fn a_batch_uses_saved_settings_goes_past_a_bad_file_and_ends_with_a_summary() {
         scratch.json(&format!("simulate eeg -o study/{name}.edf --seed {seed}"));
     }
     let ended = scratch.run("clean study -o done --settings first.edf.demix --reject auto");
-    assert!(ended.code == 1 && ended.err.contains("1 of 3 files") && ended.out.contains("the file is empty"));
+    assert!(ended.code == 1);
+    assert!(ended.err.contains("1 of 3 files"));
+    assert!(ended.out.contains("the file is empty"));
     let summary = fs::read_to_string(scratch.path("done/summary.csv")).unwrap();
-    assert!(
-        summary.contains("\n'=b.edf,failed") && summary.matches("cleaned,").count() == 2 && summary.contains("of 12")
-    );
+    assert!(summary.contains("\n'=b.edf,failed"));
+    assert!(summary.matches("cleaned,").count() == 2);
+    assert!(summary.contains("of 12"));
     assert_eq!(scratch.values("done/c-clean.edf")[0].len(), 60 * 128);
 
     scratch.json("clean study/c.edf -o alone/ --settings first.edf.demix --reject auto");
     assert_eq!(scratch.values("alone/c-clean.edf"), scratch.values("done/c-clean.edf"));
     assert_eq!(scratch.run("clean study -o done --reject 1").code, 2);
+}
+
+#[test]
+fn a_single_channel_is_cleaned_in_a_batch_as_it_is_alone() {
+    let scratch = Scratch::new();
+    scratch.json("simulate eeg -o eeg.edf --seconds 10");
+    scratch.json("convert eeg.edf -o one.edf --keep Cz");
+    scratch.json("clean one.edf -o alone.edf --remove-imfs 0,0.6");
+    scratch.json("clean one.edf -o done/ --remove-imfs 0,0.6");
+    assert_eq!(scratch.values("done/one-clean.edf"), scratch.values("alone.edf"));
+    assert_ne!(scratch.values("alone.edf"), scratch.values("one.edf"));
 }

@@ -18,15 +18,15 @@ fn exports_of_version_1_open_whole() {
     for extension in ["csv", "tsv", "txt", "edf", "bdf", "wav", "vhdr", "set", "mat"] {
         let recording = fixture(extension);
         let first = &recording.channels()[0];
-        assert!(first.rate_hz() == 256.0 && (extension == "wav" || (first.name(), first.unit()) == ("Fp1", "uV")));
+        assert!(first.rate_hz() == 256.0);
+        assert!((extension == "wav" || (first.name(), first.unit()) == ("Fp1", "uV")));
         let found = values(&recording).concat();
-        assert!(
-            found.len() == 768 && found.iter().zip(exact.concat()).all(|(a, b)| (a - b).abs() < 0.01),
-            "{extension}"
-        );
+        assert!(found.len() == 768, "{extension}");
+        assert!(found.iter().zip(exact.concat()).all(|(a, b)| (a - b).abs() < 0.01), "{extension}");
     }
     let in_volts = values(&fixture("fif")).concat();
-    assert!(in_volts.len() == 768 && in_volts.iter().zip(exact.concat()).all(|(a, b)| (a * 1e6 - b).abs() < 1e-4));
+    assert!(in_volts.len() == 768);
+    assert!(in_volts.iter().zip(exact.concat()).all(|(a, b)| (a * 1e6 - b).abs() < 1e-4));
     let scratch = Scratch::new();
     std::fs::copy(self::fixture("export-v1.npy"), scratch.path("in.npy")).unwrap();
     scratch.json("convert in.npy --rate 256 -o out.csv");
@@ -40,8 +40,10 @@ fn an_analysis_of_version_1_gives_the_export_that_it_gave_then() {
         std::fs::copy(fixture(name), scratch.path(name)).unwrap();
     }
     scratch.json("clean analysis-v1.demix -o again.csv");
-    let (then, now) = (values(&open(&fixture("analysis-v1.csv"))).concat(), scratch.values("again.csv").concat());
-    assert!(then.len() == now.len() && then.iter().zip(now).all(|(a, b)| (a - b).abs() < 1e-6));
+    let then = values(&open(&fixture("analysis-v1.csv"))).concat();
+    let now = scratch.values("again.csv").concat();
+    assert!(then.len() == now.len());
+    assert!(then.iter().zip(now).all(|(a, b)| (a - b).abs() < 1e-6));
     let analysis =
         |name| serde_json::from_slice::<serde_json::Value>(&std::fs::read(scratch.path(name)).unwrap()).unwrap();
     assert_kept(&analysis("analysis-v1.demix")["analysis"], &analysis("again.csv.demix")["analysis"]);
@@ -62,8 +64,10 @@ fn an_analysis_with_modes_and_limits_and_its_report_are_what_they_were() {
         std::fs::copy(fixture(name), scratch.path(name)).unwrap();
     }
     scratch.json("clean analysis-v1-modes.demix -o again.csv --report again.json");
-    let (then, now) = (values(&open(&fixture("analysis-v1-modes.csv"))).concat(), scratch.values("again.csv").concat());
-    assert!(then.len() == now.len() && then.iter().zip(now).all(|(a, b)| (a - b).abs() < 1e-6));
+    let then = values(&open(&fixture("analysis-v1-modes.csv"))).concat();
+    let now = scratch.values("again.csv").concat();
+    assert!(then.len() == now.len());
+    assert!(then.iter().zip(now).all(|(a, b)| (a - b).abs() < 1e-6));
     let [then, now] = [fixture("report-v1.json"), scratch.path("again.json")]
         .map(|path| serde_json::from_slice::<serde_json::Value>(&std::fs::read(path).unwrap()).unwrap());
     assert_kept(&then["analysis"], &now["analysis"]);

@@ -7,7 +7,8 @@ use crate::Scratch;
 /// A scratch folder with a copy of a public recording, and the copy's name.
 fn with_public(name: &str) -> (Scratch, &str) {
     let folder = std::env::var_os("DEMIX_TEST_DATA").expect("DEMIX_TEST_DATA names the recordings' folder");
-    let (scratch, file) = (Scratch::new(), name.rsplit('/').next().unwrap());
+    let scratch = Scratch::new();
+    let file = name.rsplit('/').next().unwrap();
     std::fs::copy(std::path::Path::new(&folder).join(name), scratch.path(file)).unwrap();
     (scratch, file)
 }
@@ -51,7 +52,8 @@ fn alpha_is_kept_with_closed_eyes() {
     for name in ["eegmmidb/S001R02.edf", "eegmmidb/S003R02.edf"] {
         let (scratch, file) = with_public(name);
         let report = scratch.json(&format!("decompose --labels {file}"));
-        assert!(report["labels"][0]["label"] == "brain" && suggested(&report).iter().all(|found| found.1 != "eye"));
+        assert!(report["labels"][0]["label"] == "brain");
+        assert!(suggested(&report).iter().all(|found| found.1 != "eye"));
         let report = scratch.json(&format!("clean {file} -o clean.edf --reject auto"));
         assert!(report["removed_share"].as_f64().unwrap() < 0.15, "{name}: {}", report["removed_share"]);
     }
@@ -62,7 +64,8 @@ fn alpha_is_kept_with_closed_eyes() {
 fn neither_mother_nor_foetus_is_suggested() {
     let (scratch, file) = with_public("daisy/FOETAL_ECG.dat");
     let report = scratch.json(&format!("decompose --labels {file} --modality ecg"));
-    assert!(suggested(&report).is_empty() && report["labels"][0]["label"] == "heart");
+    assert!(suggested(&report).is_empty());
+    assert!(report["labels"][0]["label"] == "heart");
 }
 
 #[test]
@@ -71,5 +74,6 @@ fn the_four_spikes_of_the_eye_state_recording_are_suspects() {
     let (scratch, file) = with_public("eye-state/eeg-eye-state.csv");
     let report = scratch.json(&format!("info {file} --rate 128"));
     let suspects = report["suspects"].as_array().unwrap();
-    assert!(suspects.len() == 4 && suspects.iter().all(|span| span["reason"].as_str().unwrap().starts_with("spike")));
+    assert!(suspects.len() == 4);
+    assert!(suspects.iter().all(|span| span["reason"].as_str().unwrap().starts_with("spike")));
 }

@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
+use crate::classify::Setup;
 use crate::cli::Outcome;
-use crate::cli::preprocess::InputArgs;
+use crate::cli::input::InputArgs;
 use crate::{Progress, Recording, Result};
 
 #[derive(clap::Args)]
@@ -22,18 +23,15 @@ pub struct Opened {
     pub cleaned: Option<Recording>,
     /// Those that were read.
     pub files: Vec<PathBuf>,
+    /// What was chosen in the window, if this is a saved analysis.
+    pub saved_setup: Option<Setup>,
 }
 
 impl Input {
     pub fn open(&self, outcome: &mut Outcome, progress: &Progress) -> Result<Opened> {
-        let run = self.source.run(&self.path, outcome, progress)?;
-        let (after, raw) = (run.result(progress)?.after, run.prepared.recording);
-        // A result has the annotations that there were at its fit.
-        let after = raw.with_channels(after.channels);
-        let files = [raw.origin.files(), vec![self.path.clone()]].concat();
-        Ok(match run.analysis.removes_anything() {
-            true => Opened { raw, cleaned: Some(after), files },
-            false => Opened { raw: after, cleaned: None, files },
-        })
+        let pipeline = self.source.open(&self.path, outcome, progress)?;
+        let (raw, cleaned) = pipeline.raw_and_cleaned(progress)?;
+        let files = [pipeline.input_files(), vec![self.path.clone()]].concat();
+        Ok(Opened { raw, cleaned, files, saved_setup: pipeline.analysis().classify.clone() })
     }
 }

@@ -10,11 +10,11 @@ use clap::builder::RangedU64ValueParser;
 use serde_json::json;
 
 use super::Outcome;
-use super::args::one_of;
-use crate::analysis::states::{Model, Setup, train};
-use crate::classify::{FOLDS, Features, Network, Settings};
+use super::parsers::one_of;
+use crate::classify::classifier::{FOLDS, Features, Network, Settings};
+use crate::classify::{Model, Setup, train};
 use crate::error::ensure;
-use crate::formats::vet_destination;
+use crate::formats::validate_destination;
 use crate::{Progress, Result, words};
 use input::Input;
 use setup::SetupArgs;
@@ -51,7 +51,7 @@ struct Train {
         long,
         value_name = "N",
         default_value_t = Settings::default().components,
-        value_parser = RangedU64ValueParser::<usize>::new().range(1..=Settings::MOST_COMPONENTS as u64)
+        value_parser = RangedU64ValueParser::<usize>::new().range(1..=Settings::MAX_COMPONENTS as u64)
     )]
     components: usize,
     /// Each seed is another random start
@@ -83,22 +83,24 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     }
 }
 
-fn vet<'a>(outputs: impl IntoIterator<Item = &'a PathBuf>, inputs: &[PathBuf]) -> Result<()> {
+fn validate<'a>(outputs: impl IntoIterator<Item = &'a PathBuf>, inputs: &[PathBuf]) -> Result<()> {
     outputs
         .into_iter()
-        .try_for_each(|path| vet_destination(path, inputs).map(drop).map_err(|error| error.writing(path)))
+        .try_for_each(|path| validate_destination(path, inputs).map(drop).map_err(|error| error.writing(path)))
 }
 
 impl Train {
     fn run(&self, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
         let opened = self.input.open(outcome, progress)?;
-        vet(&self.output, &opened.files)?;
+        validate(&self.output, &opened.files)?;
         let &Self { network, components, seed, .. } = self;
-        let setup =
-            Setup { settings: Settings { network, components, seed }, ..self.setup.setup(&opened.raw, self.bands) };
+        let given = Setup { settings: Settings { network, components, seed }, ..self.setup.setup(self.bands) };
+        let saved = opened.saved_setup.clone().filter(|_| given == Setup::default());
+        let setup = saved.unwrap_or(given).completed_for(&opened.raw);
         let training = train(&opened.raw, opened.cleaned.as_ref(), &setup, progress)?;
 
-        let (model, scores) = (&training.model, &training.scores);
+        let model = &training.model;
+        let scores = &training.scores;
         outcome.warn(&training.decisions.notes);
         outcome.say(model.describe());
         outcome.say(format!("Accuracy on held-out time, each class's in {FOLDS} blocks that were left out in turn:"));
@@ -107,7 +109,7 @@ impl Train {
         }
         outcome.say("");
         outcome.report(json!({
-            "network": network,
+            "network": setup.settings.network,
             "channels": model.channels(),
             "classes": model.classes.names,
             "converged": training.converged,
@@ -127,7 +129,7 @@ impl Apply {
         let model = Model::read(&self.model)?;
         let mut opened = self.input.open(outcome, progress)?;
         opened.files.push(self.model.clone());
-        vet(self.output.iter().chain(&self.annotations), &opened.files)?;
+        validate(self.output.iter().chain(&self.annotations), &opened.files)?;
         let recording = opened.cleaned.unwrap_or(opened.raw);
         let (decisions, score) = model.apply(&recording, progress)?;
 
@@ -137,9 +139,9 @@ impl Apply {
             report::windows(&decisions, outcome);
         }
         let shares = decisions.classes.iter().enumerate().map(|(class, name)| {
-            format!("{} {name}", decisions.verdicts.iter().filter(|verdict| verdict.class() == class).count())
+            format!("{} {name}", decisions.predictions.iter().filter(|prediction| prediction.class() == class).count())
         });
-        outcome.say(format!("{}: {}", words::count(decisions.verdicts.len(), "window"), words::list(shares)));
+        outcome.say(format!("{}: {}", words::count(decisions.predictions.len(), "window"), words::list(shares)));
         if let Some(score) = &score {
             report::score("Against this recording's labels", score, &decisions.classes, outcome);
         }

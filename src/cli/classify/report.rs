@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
-use crate::analysis::states::Decisions;
-use crate::classify::Score;
+use crate::classify::Decisions;
+use crate::classify::classifier::Score;
 use crate::cli::Outcome;
 use crate::words;
 
@@ -38,22 +38,25 @@ pub fn windows(decisions: &Decisions, outcome: &mut Outcome) {
     let names: Vec<String> = decisions.classes.iter().map(|name| words::excerpt(name)).collect();
     let titles = ["Start [s]", "End [s]", "Class"].map(String::from).into_iter();
     let titles = titles.chain(names.iter().map(|name| format!("P({name})"))).collect();
-    let rows = decisions.starts_s.iter().zip(&decisions.verdicts).map(|(start_s, verdict)| {
-        let cells =
-            [format!("{start_s:.3}"), format!("{:.3}", start_s + decisions.window_s), names[verdict.class()].clone()];
-        cells.into_iter().chain(verdict.last().iter().map(|posterior| format!("{posterior:.3}"))).collect()
+    let rows = decisions.starts_s.iter().zip(&decisions.predictions).map(|(start_s, prediction)| {
+        let cells = [
+            format!("{start_s:.3}"),
+            format!("{:.3}", start_s + decisions.window_s),
+            names[prediction.class()].clone(),
+        ];
+        cells.into_iter().chain(prediction.last().iter().map(|posterior| format!("{posterior:.3}"))).collect()
     });
     table(&[titles].into_iter().chain(rows).collect::<Vec<_>>(), outcome);
 }
 
 pub fn windows_as_json(decisions: &Decisions) -> Vec<Value> {
-    let windows = decisions.starts_s.iter().zip(&decisions.verdicts).map(|(start_s, verdict)| {
+    let windows = decisions.starts_s.iter().zip(&decisions.predictions).map(|(start_s, prediction)| {
         json!({
             "start_s": start_s,
             "end_s": start_s + decisions.window_s,
-            "class": decisions.classes[verdict.class()],
-            "posteriors": verdict.last(),
-            "posteriors_before_filter": verdict.filtered.as_ref().map(|_| &verdict.posteriors),
+            "class": decisions.classes[prediction.class()],
+            "posteriors": prediction.last(),
+            "posteriors_before_filter": prediction.filtered.as_ref().map(|_| &prediction.posteriors),
         })
     });
     windows.collect()

@@ -2,9 +2,8 @@
 
 use clap::builder::RangedU64ValueParser;
 
-use crate::Recording;
-use crate::analysis::states::{Classes, Setup, likely_channel};
-use crate::classify::{BAND_COUNTS, Features, WINDOW_LENGTHS};
+use crate::classify::classifier::{BAND_COUNTS, Features, WINDOW_LENGTHS};
+use crate::classify::{Classes, Setup};
 
 fn within(range: std::ops::RangeInclusive<usize>) -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(*range.start() as u64..=*range.end() as u64)
@@ -42,12 +41,10 @@ pub struct SetupArgs {
 
 impl SetupArgs {
     /// With the default network.
-    pub fn setup(&self, recording: &Recording, bands: usize) -> Setup {
-        let given = Some(self.channel.clone()).filter(|labels| !labels.is_empty());
-        let classes = Classes { column: self.label_column.clone(), names: self.classes.clone() };
+    pub fn setup(&self, bands: usize) -> Setup {
         Setup {
-            channels: given.unwrap_or_else(|| likely_channel(recording).into_iter().collect()),
-            classes: classes.or_label_column(recording),
+            channels: self.channel.clone(),
+            classes: Classes { column: self.label_column.clone(), names: self.classes.clone() },
             features: Features { window: self.window, bands, log_power: self.power == Power::Log },
             ..Setup::default()
         }

@@ -4,11 +4,12 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
-use crate::analysis::states::study::{Findings, SIZES, SWEPT, Subject};
-use crate::classify::{BAND_COUNTS, Network};
+use crate::classify::classifier::{BAND_COUNTS, Network};
+use crate::classify::study::{Findings, SIZES, SWEPT, Subject};
 use crate::cli::Outcome;
 use crate::cli::classify::setup::{SetupArgs, band_count};
-use crate::cli::preprocess::InputArgs;
+use crate::cli::input::InputArgs;
+use crate::pipeline::{Loaded, Pipeline};
 use crate::{Demo, Progress, Result, words};
 
 #[derive(clap::Args)]
@@ -42,16 +43,16 @@ impl Options {
         let mut subjects = Vec::new();
         if self.inputs.is_empty() && self.runs.is_empty() {
             for demo in [Demo::EyeState, Demo::Photic] {
-                let prepared = self.source.analysis()?.prepare(&demo.simulate(self.seed).recording, progress)?;
+                let pipeline = Pipeline::new(Loaded::simulated(demo, self.seed), self.source.analysis()?);
                 subjects.push((
                     format!("{}, seed {}", demo.title(), self.seed),
-                    Subject::Labelled(prepared.recording.into()),
+                    Subject::Labelled(pipeline.output(progress)?.after.into()),
                 ));
             }
         }
         let mut open = |path: &Path| {
             let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-            self.source.open(path, outcome, progress).map(|recording| (name, recording))
+            self.source.open_unrecorded(path, outcome, progress)?.output(progress).map(|output| (name, output.after))
         };
         for path in &self.inputs {
             let (name, recording) = open(path)?;
@@ -68,7 +69,7 @@ impl Options {
 pub(in crate::cli) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
     let mut results = Vec::new();
     for (name, subject) in options.subjects(outcome, progress)? {
-        let setup = options.setup.setup(subject.recording(), options.bands);
+        let setup = options.setup.setup(options.bands).completed_for(subject.recording());
         let findings = subject.study(&setup, [options.starts, options.sweep_starts], progress)?;
         outcome.say(format!("{name}: {}, d = {}", words::list(&setup.channels), options.bands));
         say_table(&findings, options.starts, outcome);

@@ -1,4 +1,4 @@
-//! Cutting a recording into data records.
+//! EpochSettings a recording into data records.
 //!
 //! A record must hold a whole number of samples of every channel, and last a time that eight characters
 //! can state. The best one also divides every segment, so that nothing is padded.
@@ -11,8 +11,8 @@ use crate::error::invalid;
 use crate::{Recording, Result};
 
 /// Common readers refuse larger records.
-const MOST_RECORD_BYTES: usize = 10 << 20;
-const MOST_RECORDS: usize = 99_999_999;
+const MAX_RECORD_BYTES: usize = 10 << 20;
+const MAX_RECORDS: usize = 99_999_999;
 const EXACT: f64 = 1e-10;
 
 #[derive(Debug)]
@@ -83,7 +83,7 @@ impl Layout {
         let error = (record_s / true_s - 1.0f64).abs();
         let bytes =
             per_record.iter().fold(0, |sum: usize, count| sum.saturating_add(count.saturating_mul(width.bytes())));
-        (bytes <= MOST_RECORD_BYTES && records <= MOST_RECORDS).then_some(Self {
+        (bytes <= MAX_RECORD_BYTES && records <= MAX_RECORDS).then_some(Self {
             record_s,
             per_record,
             rate_error: if error < EXACT { 0.0 } else { error },

@@ -12,7 +12,7 @@ use crate::formats::binary::write_frames;
 use crate::{Annotation, ChannelKind, Progress, Recording, Result};
 
 /// Positions in a file are 32-bit integers; this leaves room for the tags.
-const MOST_BYTES: usize = 2_100_000_000;
+const MAX_BYTES: usize = 2_100_000_000;
 
 fn ints(kind: i32, values: &[i32]) -> Vec<u8> {
     tag(kind, data::INT, &values.iter().flat_map(|value| value.to_be_bytes()).collect::<Vec<_>>())
@@ -40,7 +40,7 @@ fn within(block: i32, content: Vec<u8>) -> Vec<u8> {
 pub fn write(recording: &Recording, file: &mut File, warnings: &mut Vec<String>, progress: &Progress) -> Result<()> {
     let (channels, joined) = (&recording.channels, Joined::new(recording));
     ensure!(
-        channels.len() * channels[0].len() * 4 < MOST_BYTES,
+        channels.len() * channels[0].len() * 4 < MAX_BYTES,
         "the recording is too large for one FIF file, which ends at 2 GB; use .vhdr or .bdf"
     );
     warnings.extend(joined.warning());

@@ -15,7 +15,7 @@ const RATE_NAMES: &[&str] =
 const LABEL_NAMES: &[&str] = &["labels", "label", "chnames", "channelnames", "channellabels", "channels", "clab"];
 const TIME_NAMES: &[&str] = &["t", "time", "times", "timestamps"];
 /// A vector shorter than this is a setting, not a signal.
-const SHORTEST_SIGNAL: usize = 16;
+const MIN_SIGNAL_LEN: usize = 16;
 
 /// A numeric variable.
 pub struct NamedArray {
@@ -41,7 +41,7 @@ struct Leaves(BTreeMap<String, Value>);
 
 fn holds_signal(value: &Value) -> bool {
     match value {
-        Value::Numbers(array) => array.count() >= SHORTEST_SIGNAL,
+        Value::Numbers(array) => array.count() >= MIN_SIGNAL_LEN,
         Value::Cells(cells) => cells.iter().any(holds_signal),
         _ => value.fields().iter().flat_map(|(_, values)| values).any(holds_signal),
     }
@@ -104,7 +104,7 @@ impl Leaves {
 
     fn choose(&self, wanted: Option<&str>) -> Result<String> {
         let is_signal =
-            |(name, array): &(&str, &Array)| array.count() >= SHORTEST_SIGNAL && !is_called(name, TIME_NAMES);
+            |(name, array): &(&str, &Array)| array.count() >= MIN_SIGNAL_LEN && !is_called(name, TIME_NAMES);
         let mut fitting: Vec<_> = self.arrays().filter(is_signal).collect();
         if fitting.is_empty() {
             fitting = self.arrays().filter(|(_, array)| array.count() > 1).collect();

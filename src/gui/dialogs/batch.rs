@@ -5,12 +5,13 @@ use std::path::Path;
 use eframe::egui::{Grid, Label, RichText, ScrollArea, Ui};
 
 use super::{PathField, confirm};
-use crate::analysis::{Analysis, Batch, Row, SavedAnalysis, Source};
+use crate::batch::{Batch, Row};
 use crate::formats::Format;
-use crate::gui::command::{Command, Commands};
-use crate::gui::state::{Pick, Work};
+use crate::gui::command::{Command, Commands, Pick};
+use crate::gui::session::Work;
 use crate::gui::theme::palette;
 use crate::gui::widgets::{hint, sentence};
+use crate::pipeline::{Analysis, SavedAnalysis, Source};
 use crate::{ReadOptions, Result, words};
 
 #[derive(Default)]
@@ -73,11 +74,12 @@ impl BatchForm {
 
         let is_ready = self.inputs.path().exists() && !self.output.typed.trim().is_empty() && analysis.is_ok();
         if let (true, Ok(analysis)) = (confirm(ui, "Start", is_ready, false, commands), analysis) {
-            let read = match work.map(|work| &work.identity) {
+            let read = match work.map(|work| &work.pipeline.loaded.source) {
                 Some(Source::File { read, .. }) => read.clone(),
                 _ => ReadOptions::default(),
             };
-            let (inputs, folder) = (vec![self.inputs.path()], self.output.path());
+            let inputs = vec![self.inputs.path()];
+            let folder = self.output.path();
             let batch = Batch {
                 inputs,
                 folder,
@@ -93,7 +95,7 @@ impl BatchForm {
 
     fn analysis(&mut self, work: Option<&Work>) -> Result<Analysis> {
         if self.settings.typed.is_empty() {
-            return Ok(work.map(|work| work.analysis.for_others()).unwrap_or_default());
+            return Ok(work.map(|work| work.analysis().for_others()).unwrap_or_default());
         }
         self.read.take_if(|(typed, _)| *typed != self.settings.typed);
         let read = || {

@@ -3,8 +3,8 @@
 use eframe::egui::{ScrollArea, Ui};
 
 use super::confirm;
-use crate::gui::command::{Command, Commands, Edit};
-use crate::gui::state::Work;
+use crate::gui::command::{Command, Commands};
+use crate::gui::session::{Edit, Work};
 use crate::{ChannelKind, FitSettings, Recording};
 
 pub struct Ticks(Vec<(String, ChannelKind, bool)>);
@@ -57,8 +57,11 @@ impl ChannelForm {
             ui.button("Choose automatically").on_hover_text("Fit the channels of the recording's own kind").clicked();
         if confirm(ui, &format!("Fit these {}", names.len()), names.len() >= 2, false, commands) || automatic {
             // The old count may exceed the new rank.
-            let settings =
-                FitSettings { channels: (!automatic).then_some(names), components: None, ..work.analysis.fit.clone() };
+            let settings = FitSettings {
+                channels: (!automatic).then_some(names),
+                components: None,
+                ..work.analysis().fit.clone()
+            };
             commands.extend([Edit::Fit(settings).into(), Command::CloseDialog]);
         }
     }

@@ -5,48 +5,25 @@ use std::path::Path;
 use eframe::egui::Ui;
 
 use super::{PathField, confirm, focus_and_enter};
-use crate::error::invalid;
-use crate::formats::{Format, vet_destination};
-use crate::gui::command::{Command, Commands};
-use crate::gui::state::{Pick, Work};
+use crate::formats::{Format, validate_destination};
+use crate::gui::command::{Command, Commands, Pick};
+use crate::gui::session::Work;
 use crate::gui::theme::{TIGHT, palette};
 use crate::gui::widgets::{callout, hint, sentence};
+use crate::pipeline::Part;
 use crate::{Recording, Step, words};
 
-#[derive(Clone)]
 pub struct Export {
     pub part: Part,
     pub field: PathField,
     pub anonymise: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Part {
-    Cleaned,
-    Removed,
-    Components,
-}
-
-impl Part {
-    /// Refused while the components are out of date, since the screen then shows two states at once.
-    pub fn of(self, work: &Work) -> crate::Result<Recording> {
-        let done = work.finished()?;
-        match (self, &work.separated) {
-            (Self::Cleaned, _) => Ok(done.after),
-            (Self::Removed, _) => Ok(done.removed),
-            (Self::Components, Some(separated)) => {
-                Ok(Recording { annotations: done.after.annotations, ..separated.decomposition.components.clone() })
-            }
-            (Self::Components, None) => Err(invalid!("there are no components yet")),
-        }
-    }
-
-    fn suffix(self) -> &'static str {
-        match self {
-            Self::Cleaned => "-clean.",
-            Self::Removed => "-removed.",
-            Self::Components => "-components.",
-        }
+fn suffix(part: Part) -> &'static str {
+    match part {
+        Part::Cleaned => "-clean.",
+        Part::Removed => "-removed.",
+        Part::Components => "-components.",
     }
 }
 
@@ -78,7 +55,7 @@ impl Export {
         let input = work.place();
         let format = Format::of_path(&input).unwrap_or(Format::Edf);
         let stem = input.file_stem().unwrap_or_default().to_string_lossy();
-        let path = input.with_file_name(format!("{stem}{}{}", Part::Cleaned.suffix(), format.extension()));
+        let path = input.with_file_name(format!("{stem}{}{}", suffix(Part::Cleaned), format.extension()));
         Self { part: Part::Cleaned, field: PathField::new(&path), anonymise: false }
     }
 
@@ -91,7 +68,8 @@ impl Export {
         anonymise_box(ui, &mut self.anonymise);
         hint(ui, "A record of what was done goes beside it, as a .demix file that reopens this analysis.");
 
-        let verdict = self.part.of(work).and_then(|recording| existing_files(&recording, &self.field.path()));
+        let verdict =
+            work.finished_part(self.part).and_then(|recording| existing_files(&recording, &self.field.path()));
         let replaces = verdict.as_ref().is_ok_and(|files| !files.is_empty());
         let remark = match &verdict {
             Err(error) => Some((palette(ui).error, sentence(error))),
@@ -103,7 +81,7 @@ impl Export {
         // Replacing a file takes a deliberate click.
         let entered = focus_and_enter(&field) && !replaces;
         if confirm(ui, if replaces { "Replace" } else { "Export" }, verdict.is_ok(), entered, commands) {
-            commands.push(Command::Export(self.clone()));
+            commands.push(Command::Export { part: self.part, path: self.field.path(), anonymise: self.anonymise });
         }
     }
 
@@ -118,21 +96,29 @@ impl Export {
                 ui.add_enabled_ui(
                     part == Part::Cleaned
                         || work.separated.is_some()
-                        || (part == Part::Removed && work.cleaned.is_some()),
+                        || (part == Part::Removed && work.analysis().removes_anything()),
                     |ui| ui.radio_value(&mut self.part, part, label).on_hover_text(tooltip),
                 );
             }
         });
-        if let Some((start, end)) = self.field.typed.rsplit_once(before.suffix()) {
-            self.field.typed = format!("{start}{}{end}", self.part.suffix());
+        if let Some((start, end)) = self.field.typed.rsplit_once(suffix(before)) {
+            self.field.typed = format!("{start}{}{end}", suffix(self.part));
         }
-        if !work.prepared.steps.is_empty() {
-            hint(ui, format!("Preprocessed: {}.", words::list(work.prepared.steps.iter().map(Step::describe))));
+        if !work.prepared.preprocessed.settled_steps.is_empty() {
+            hint(
+                ui,
+                format!(
+                    "Preprocessed: {}.",
+                    words::list(work.prepared.preprocessed.settled_steps.iter().map(Step::describe))
+                ),
+            );
         }
-        for step in work.analysis.modes.iter().filter(|_| self.part != Part::Components) {
-            hint(ui, format!("Removed: {}.", step.describe()));
+        for cleaner in work.analysis().all_cleaners().iter().filter(|cleaner| !cleaner.needs_components()) {
+            if self.part != Part::Components {
+                hint(ui, format!("Removed: {}.", cleaner.describe()));
+            }
         }
-        let rejection = &work.analysis.rejection;
+        let rejection = &work.analysis().rejection;
         hint(
             ui,
             match self.part {
@@ -163,7 +149,7 @@ impl Export {
 fn existing_files(recording: &Recording, path: &Path) -> crate::Result<Vec<String>> {
     let mut existing = Vec::new();
     for path in recording.destinations(path)? {
-        vet_destination(&path, &recording.origin.files())?;
+        validate_destination(&path, &recording.origin.files())?;
         existing.extend(path.file_name().filter(|_| path.exists()).map(|name| name.to_string_lossy().into_owned()));
     }
     Ok(existing)

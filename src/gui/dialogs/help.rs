@@ -2,7 +2,8 @@
 
 use eframe::egui::{Grid, ScrollArea, Ui};
 
-use crate::gui::command::{Action, Command, Commands};
+use crate::gui::action::Action;
+use crate::gui::command::{Command, Commands};
 
 const MOUSE: [(&str, &str); 6] = [
     ("Wheel", "Scroll in time; over the names, through the channels"),

@@ -5,10 +5,10 @@ use std::ops::Range;
 use eframe::egui::{Button, ScrollArea, TextEdit, Ui};
 
 use super::help::close;
-use crate::analysis::Suspect;
-use crate::gui::command::{Command, Commands, Edit};
-use crate::gui::state::Work;
+use crate::gui::command::{Command, Commands};
+use crate::gui::session::{Edit, Work};
 use crate::gui::widgets::{hint, sentence};
+use crate::screening::Suspect;
 use crate::{Annotation, words};
 
 pub struct SpanForm {
@@ -25,7 +25,8 @@ fn describe(span_s: &Range<f64>) -> String {
 impl SpanForm {
     pub fn show(&mut self, ui: &mut Ui, work: &Work, commands: &mut Commands) {
         ui.heading(describe(&self.span_s));
-        let (span_s, mut edit) = (self.span_s.clone(), None);
+        let span_s = self.span_s.clone();
+        let mut edit = None;
         ui.horizontal(|ui| {
             if ui.button("Mark as bad").on_hover_text("The export gets a BAD_marked annotation here").clicked() {
                 edit = Some(Edit::Annotate(vec![Annotation::bad(span_s.clone())]));
@@ -36,7 +37,8 @@ impl SpanForm {
             let field = TextEdit::singleline(&mut self.text).hint_text("such as: cough");
             let field =
                 ui.add(field).accessible_name("Annotation text").on_hover_text("It goes into EDF and BDF exports");
-            let (text, entered) = (self.text.trim(), super::focus_and_enter(&field));
+            let text = self.text.trim();
+            let entered = super::focus_and_enter(&field);
             let clicked = ui
                 .add_enabled(!text.is_empty(), Button::new("Annotate"))
                 .on_hover_text("Attach the text to this span")
@@ -52,11 +54,11 @@ impl SpanForm {
                     .on_hover_text("With smooth edges. The rest of the recording stays untouched");
                 let label = ui.label("component");
                 let number = eframe::egui::DragValue::new(&mut self.component)
-                    .range(1..=separated.decomposition.count())
+                    .range(1..=separated.decomposition().count())
                     .speed(0.1);
                 ui.add(number).labelled_by(label.id).on_hover_text("Its number in the list");
                 if button.clicked() {
-                    let mut rejection = work.analysis.rejection.clone();
+                    let mut rejection = work.analysis().rejection.clone();
                     rejection.add_span(self.component, [span_s.start, span_s.end]);
                     edit = Some(Edit::Reject(rejection));
                 }
@@ -70,7 +72,7 @@ impl SpanForm {
 pub fn list(ui: &mut Ui, work: &Work, commands: &mut Commands) {
     ui.heading("Marks");
     ui.weak("Click a channel's name to mark it bad. Shift+drag over the traces to mark or annotate a span.");
-    let marks = &work.analysis.marks;
+    let marks = &work.analysis().marks;
     let mut row = |ui: &mut Ui, button: &str, what: String, remark: String, edit: Edit| {
         ui.horizontal_wrapped(|ui| {
             let clicked = ui

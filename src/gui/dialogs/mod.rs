@@ -17,7 +17,7 @@ use std::path::PathBuf;
 use eframe::egui::{Align, Context, Frame, Id, Key, Layout, Modal, Ui};
 
 pub use export::Export;
-pub use file::{FileForm, FileUse};
+pub use file::FileForm;
 pub use import::ImportForm;
 pub use marks::SpanForm;
 pub use open::{PathForm, Purpose};
@@ -25,8 +25,8 @@ pub use path_field::PathField;
 pub use save::SaveForm;
 pub use step::{StepForm, step_choices};
 
-use super::command::{Command, Commands};
-use super::state::{Pick, State, Work};
+use super::command::{Command, Commands, Pick};
+use super::session::Work;
 use super::theme::{GAP, WIDE};
 use super::widgets::primary;
 
@@ -41,7 +41,7 @@ pub enum Dialog {
     Marks,
     Save(SaveForm),
     Batch(Box<batch::BatchForm>),
-    Summary(PathBuf, Vec<crate::analysis::Row>),
+    Summary(PathBuf, Vec<crate::batch::Row>),
     Keys,
     About,
 }
@@ -69,9 +69,7 @@ impl Dialog {
     }
 }
 
-pub fn show(ctx: &Context, state: &mut State, commands: &mut Commands) {
-    let Some(dialog) = &mut state.dialog else { return };
-    let work = state.session.as_ref().map(|session| &session.work);
+pub fn show(ctx: &Context, dialog: &mut Dialog, work: Option<&Work>, commands: &mut Commands) {
     let frame = Frame::window(&ctx.global_style()).inner_margin(WIDE);
     let modal = Modal::new(Id::unique(std::mem::discriminant(dialog))).frame(frame).show(ctx, |ui| {
         ui.set_width(540.0);

@@ -6,10 +6,9 @@ use eframe::egui::{Button, Ui};
 
 use super::{ImportForm, PathField, confirm, focus_and_enter};
 use crate::ReadOptions;
-use crate::analysis::SavedAnalysis;
-use crate::gui::command::{Command, Commands};
-use crate::gui::state::Pick;
+use crate::gui::command::{Command, Commands, Pick};
 use crate::gui::widgets::hint;
+use crate::pipeline::SavedAnalysis;
 
 pub enum Purpose {
     Recording,
@@ -50,7 +49,8 @@ impl PathForm {
         };
         ui.heading(title);
         ui.weak(about);
-        let (field, path) = (self.field.show(ui, "Path of the file", Pick::File, commands), self.field.path());
+        let field = self.field.show(ui, "Path of the file", Pick::File, commands);
+        let path = self.field.path();
         hint(ui, if self.field.typed.trim().is_empty() || path.is_file() { "" } else { "There is no such file" });
         if matches!(self.purpose, Purpose::Recording) {
             let preview = ui.add_enabled(path.is_file() && !SavedAnalysis::is_named(&path), Button::new("Preview…"));

@@ -4,8 +4,7 @@ use std::path::{Path, PathBuf};
 
 use eframe::egui::{Button, Response, TextEdit, Ui};
 
-use crate::gui::command::{Command, Commands};
-use crate::gui::state::Pick;
+use crate::gui::command::{Command, Commands, Pick};
 use crate::gui::widgets::hint;
 
 /// Keeps the fields of one dialog aligned.

@@ -3,12 +3,12 @@
 use eframe::egui::Ui;
 
 use super::{PathField, confirm, focus_and_enter};
-use crate::analysis::{EXTENSION, SavedAnalysis};
-use crate::formats::vet_destination;
-use crate::gui::command::{Command, Commands};
-use crate::gui::state::{Next, Pick, Work};
+use crate::formats::validate_destination;
+use crate::gui::command::{Command, Commands, Pick};
+use crate::gui::session::{Next, Work};
 use crate::gui::theme::palette;
 use crate::gui::widgets::sentence;
+use crate::pipeline::{EXTENSION, SavedAnalysis};
 
 pub struct SaveForm {
     pub field: PathField,
@@ -33,7 +33,8 @@ impl SaveForm {
         let field = self.field.show(ui, "Save as", Pick::NewFile, commands);
         let typed = self.field.path();
         let path = if SavedAnalysis::is_named(&typed) { typed } else { typed.with_added_extension(EXTENSION) };
-        let (verdict, replaces) = (vet_destination(&path, &[]), path.exists() && work.file.as_ref() != Some(&path));
+        let verdict = validate_destination(&path, &[]);
+        let replaces = path.exists() && work.file.as_ref() != Some(&path);
         match &verdict {
             Err(error) => _ = ui.colored_label(palette(ui).error, sentence(error)),
             Ok(_) if replaces => _ = ui.colored_label(palette(ui).warning, "This replaces a file of that name."),

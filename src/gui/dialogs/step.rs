@@ -4,12 +4,12 @@ use eframe::egui::{DragValue, Ui};
 
 use super::channels::Ticks;
 use super::confirm;
-use crate::analysis::Switched;
-use crate::gui::command::{Command, Commands, Edit};
+use crate::gui::command::{Command, Commands};
 use crate::gui::plot::FrequencyAxis;
-use crate::gui::state::Work;
+use crate::gui::session::{Edit, Work};
 use crate::gui::theme::palette;
 use crate::gui::widgets::{hint, sentence};
+use crate::pipeline::ListedStep;
 use crate::{Filter, Recording, Step};
 
 fn main_rate_hz(recording: &Recording) -> f64 {
@@ -18,8 +18,10 @@ fn main_rate_hz(recording: &Recording) -> f64 {
 
 /// Each kind of step: its label, what it does, and values that suit the recording.
 pub fn step_choices(recording: &Recording) -> [(&'static str, &'static str, Step); 9] {
-    let (rate_hz, span_s) = (main_rate_hz(recording), recording.span_s());
-    let (low, high) = (0.5f64.min(rate_hz / 20.0), 40f64.min(rate_hz / 4.0));
+    let rate_hz = main_rate_hz(recording);
+    let span_s = recording.span_s();
+    let low = 0.5f64.min(rate_hz / 20.0);
+    let high = 40f64.min(rate_hz / 4.0);
     let names = recording.channels.iter().map(|channel| channel.name.clone()).collect();
     [
         ("High-pass", "Removes offsets and slow drift.", Step::Filter(Filter::HighPass(low))),
@@ -50,7 +52,8 @@ fn same_kind(a: &Step, b: &Step) -> bool {
 }
 
 fn number(ui: &mut Ui, label: &str, value: &mut f64, unit: &str) {
-    let (label, speed) = (ui.label(label), (value.abs() / 100.0).max(0.001));
+    let label = ui.label(label);
+    let speed = (value.abs() / 100.0).max(0.001);
     let field = DragValue::new(value)
         .speed(speed)
         .max_decimals(3)
@@ -78,17 +81,17 @@ impl StepForm {
             ui.weak(*about);
         }
         let earlier =
-            work.analysis.preprocessing.iter().take(self.place.unwrap_or(usize::MAX)).filter(|entry| entry.on);
+            work.analysis().preprocessing.iter().take(self.place.unwrap_or(usize::MAX)).filter(|entry| entry.on);
         let rate_after =
-            |rate_hz, entry: &Switched| if let Step::Resample(new_hz) = entry.step { new_hz } else { rate_hz };
+            |rate_hz, entry: &ListedStep| if let Step::Resample(new_hz) = entry.step { new_hz } else { rate_hz };
         let rate_hz = earlier.fold(main_rate_hz(&work.loaded.recording), rate_after);
         let fault = self.fields(ui, rate_hz);
         if let Some(fault) = &fault {
             ui.colored_label(palette(ui).error, sentence(fault));
         }
         if confirm(ui, "Apply", fault.is_none(), false, commands) {
-            let (mut steps, entry) =
-                (work.analysis.preprocessing.clone(), Switched { on: true, step: self.step.clone() });
+            let mut steps = work.analysis().preprocessing.clone();
+            let entry = ListedStep { on: true, step: self.step.clone() };
             match self.place.and_then(|place| steps.get_mut(place)) {
                 Some(old) => *old = entry,
                 None => steps.push(entry),

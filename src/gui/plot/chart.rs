@@ -10,7 +10,8 @@ use crate::words;
 
 /// About `count` round marks.
 pub fn even_marks(input: &GridInput, count: f64) -> Vec<GridMark> {
-    let ((low, high), step) = (input.bounds, round_down((input.bounds.1 - input.bounds.0) / count));
+    let (low, high) = input.bounds;
+    let step = round_down((input.bounds.1 - input.bounds.0) / count);
     (0..100)
         .map(|k| GridMark { value: ((low / step).ceil() + f64::from(k)) * step, step_size: high - low })
         .take_while(|m| m.value <= high)

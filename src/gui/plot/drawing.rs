@@ -55,10 +55,13 @@ pub fn paint_drawing(painter: &Painter, origin: Pos2, drawing: &Drawing, palette
 
 /// A round field is a mesh of rings, whose colours are read off the square one.
 fn field(rect: Rect, values: &[f32], is_round: bool) -> Mesh {
-    let (rows, columns, last) = (17u32, 33u32, Layout::SIDE - 1);
+    let rows = 17u32;
+    let columns = 33u32;
+    let last = Layout::SIDE - 1;
     let mut mesh = Mesh::default();
     for (row, column) in (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column))) {
-        let (down, across) = (row as f32 / (rows - 1) as f32, column as f32 / (columns - 1) as f32);
+        let down = row as f32 / (rows - 1) as f32;
+        let across = column as f32 / (columns - 1) as f32;
         let share =
             if is_round { Vec2::splat(0.5) + 0.5 * down * Vec2::angled(TAU * across) } else { vec2(across, down) };
         let [(left, x), (top, y)] = [share.x, share.y].map(|share| {

@@ -25,7 +25,8 @@ pub struct Curve {
 
 /// Marks at 1, 2 and 5 of each decade, or at whole decades where many are in view.
 fn decade_marks(input: GridInput) -> Vec<GridMark> {
-    let (low, high) = (input.bounds.0.max(-40.0), input.bounds.1.min(40.0));
+    let low = input.bounds.0.max(-40.0);
+    let high = input.bounds.1.min(40.0);
     let within: &[f64] = match high - low {
         ..0.8 => &[1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 6.0, 8.0],
         ..4.0 => &[1.0, 2.0, 5.0],
@@ -50,7 +51,8 @@ impl FrequencyAxis {
 
     /// Dense enough to show a notch.
     pub fn frequencies(self) -> impl Iterator<Item = f64> {
-        let (low, high) = (self.x(self.lowest_hz), self.x(self.highest_hz));
+        let low = self.x(self.lowest_hz);
+        let high = self.x(self.highest_hz);
         (0..=4000).map(move |k| self.hz(low + (high - low) * f64::from(k) / 4000.0))
     }
 
@@ -103,7 +105,8 @@ impl FrequencyAxis {
     pub fn show_response(self, ui: &mut Ui, height: f32, gain_db: impl Fn(f64) -> f64) {
         let points: Vec<[f64; 2]> =
             self.frequencies().map(|hz| [self.x(hz), gain_db(hz).max(RESPONSE_FLOOR_DB - 20.0)]).collect();
-        let (y, colour) = (AxisHints::new_y().label("Filter gain [dB]"), palette(ui).annotation);
+        let y = AxisHints::new_y().label("Filter gain [dB]");
+        let colour = palette(ui).annotation;
         let plot = self
             .chart(ui, "response", y)
             .height(height)

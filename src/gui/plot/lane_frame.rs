@@ -4,7 +4,7 @@ use eframe::egui::{Painter, Rangef, Rect, Stroke, StrokeKind, Ui};
 
 use super::{Placement, TimeAxis, paint_marks};
 use crate::Recording;
-use crate::gui::state::Line;
+use crate::gui::session::Line;
 use crate::gui::theme::palette;
 
 pub struct LaneFrame<'a> {
@@ -16,7 +16,8 @@ pub struct LaneFrame<'a> {
 impl LaneFrame<'_> {
     /// Paints the background and the grid, and gives a painter that stays within them.
     pub fn paint(&self, ui: &Ui, y: Rangef) -> Painter {
-        let (rect, palette) = (Rect::from_x_y_ranges(self.axis.x, y), palette(ui));
+        let rect = Rect::from_x_y_ranges(self.axis.x, y);
+        let palette = palette(ui);
         ui.painter().rect(rect, 0.0, palette.plot, Stroke::new(1.0, palette.border), StrokeKind::Outside);
         let painter = ui.painter_at(rect);
         self.axis.paint_grid(&painter, y, palette);

@@ -1,6 +1,6 @@
 //! Which channels share a lane, and to what scale.
 
-use crate::gui::state::Traces;
+use crate::gui::session::Traces;
 use crate::recording::Unit;
 
 pub struct Lane {

@@ -3,8 +3,8 @@
 use eframe::egui::{Align2, CursorIcon, Painter, Rect, Response, Role, Sense, Stroke, Ui, WidgetInfo, pos2};
 
 use super::TimeAxis;
-use crate::gui::command::{Command, Commands, Edit};
-use crate::gui::state::View;
+use crate::gui::command::{Command, Commands};
+use crate::gui::session::{Edit, View};
 use crate::gui::theme::{TIGHT, palette, small_font};
 use crate::gui::widgets::clipped_text;
 

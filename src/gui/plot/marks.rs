@@ -34,7 +34,8 @@ pub fn paint_marks(
     shown.dedup_by(|(_, x), (_, before)| x.min - before.min < 1.0 && x.max - before.max < 1.0);
     let is_sparse = (shown.len() as f32) < axis.x.span() / 12.0;
     // One mesh, since a shape for each of a thousand marks would cost more than the traces.
-    let (mut mesh, behind_texts) = (Mesh::default(), painter.add(Shape::Noop));
+    let mut mesh = Mesh::default();
+    let behind_texts = painter.add(Shape::Noop);
     for (k, &(annotation, x)) in shown.iter().enumerate() {
         let colour = if annotation.marks_bad_data() { palette.warning } else { palette.annotation };
         if annotation.marks_bad_data() {

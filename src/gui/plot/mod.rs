@@ -6,12 +6,12 @@ mod drawing;
 mod frequency;
 mod lane_frame;
 mod lanes;
-mod map;
 mod marking;
 mod marks;
 mod overview;
 mod stack;
 mod time_axis;
+mod topomap;
 mod trace;
 
 pub use chart::{chart, even_marks, fixed_plot, training_curve};
@@ -19,12 +19,12 @@ pub use drawing::{diverging, paint_drawing};
 pub use frequency::{Curve, FrequencyAxis};
 pub use lane_frame::{LaneFrame, fitted, joint_extent};
 pub use lanes::lanes;
-pub use map::Maps;
 pub use marking::select_span;
 pub use marks::{RIBBON_HEIGHT, paint_marks};
 pub use overview::overview;
 pub use stack::{Column, Stack};
 pub use time_axis::{RULER_HEIGHT, TimeAxis, navigate};
+pub use topomap::paint_topomap;
 pub use trace::{Placement, paint_line, pixels};
 
 pub use crate::words::round_down;

@@ -3,7 +3,7 @@
 use eframe::egui::{CursorIcon, Mesh, Rangef, Rect, Sense, Stroke, StrokeKind, Ui, pos2, vec2};
 
 use super::{RULER_HEIGHT, TimeAxis, navigate, paint_marks};
-use crate::gui::state::{Line, Shape, TimeWindow, Traces};
+use crate::gui::session::{Line, Shape, TimeWindow, Traces};
 use crate::gui::theme::palette;
 use crate::gui::widgets::canvas;
 
@@ -20,7 +20,8 @@ pub fn overview(ui: &mut Ui, traces: &Traces, time: &mut TimeWindow) {
     }
     response.on_hover_cursor(CursorIcon::PointingHand).on_hover_text("The whole recording. Click or drag to go there");
 
-    let (palette, painter) = (palette(ui), ui.painter());
+    let palette = palette(ui);
+    let painter = ui.painter();
     painter.rect(strip, 0.0, palette.plot, Stroke::new(1.0, palette.border), StrokeKind::Outside);
     axis.paint_ruler(painter, strip.bottom(), palette);
     let painter = ui.painter_at(strip.expand(1.0));
@@ -29,7 +30,8 @@ pub fn overview(ui: &mut Ui, traces: &Traces, time: &mut TimeWindow) {
     let columns = ((strip.width() / 2.0) as usize).min(traces.recording.channels[group.channels[0]].len() / 8);
     match traces.lines(&group.channels, axis.span_s.clone(), columns) {
         Some(lines) => {
-            let (heights, mut mesh) = (activity(&lines), Mesh::default());
+            let heights = activity(&lines);
+            let mut mesh = Mesh::default();
             let width = strip.width() / heights.len() as f32;
             for (k, height) in heights.into_iter().enumerate() {
                 let corner = pos2(strip.left() + k as f32 * width, strip.bottom() - height * (HEIGHT - 5.0));

@@ -6,7 +6,7 @@ use super::lanes::Lane;
 use super::marking::{channel_name, select_span};
 use super::{Placement, RIBBON_HEIGHT, RULER_HEIGHT, TimeAxis, navigate, paint_line, paint_marks, pixels, round_down};
 use crate::gui::command::Commands;
-use crate::gui::state::{Traces, View, Work};
+use crate::gui::session::{Traces, View, Work};
 use crate::gui::theme::{GAP, Palette, TIGHT, palette, small_font};
 use crate::gui::widgets::{canvas, clipped_text};
 use crate::words;
@@ -41,14 +41,16 @@ struct Placed<'a> {
 
 impl Stack<'_> {
     pub fn show(&self, ui: &mut Ui, rect: Rect, view: &mut View, commands: &mut Commands) {
-        let (palette, painter) = (palette(ui), ui.painter_at(rect));
+        let palette = palette(ui);
+        let painter = ui.painter_at(rect);
         let name_width = |lane: &Lane| painter.layout_no_wrap(lane.name.clone(), small_font(), palette.text).size().x;
         let gutter = self.lanes.iter().map(name_width).fold(24.0, f32::max).min(110.0) + GAP;
         let has_ribbon = !self.work.source().recording.annotations.is_empty();
         let title_height = if self.columns.iter().any(|column| column.title.is_some()) { RIBBON_HEIGHT } else { 0.0 };
         let frame_top = rect.top() + title_height;
         let y = Rangef::new(frame_top + if has_ribbon { RIBBON_HEIGHT } else { 0.0 }, rect.bottom() - RULER_HEIGHT);
-        let (left, right) = (rect.left() + gutter, rect.right() - SCROLLBAR_WIDTH);
+        let left = rect.left() + gutter;
+        let right = rect.right() - SCROLLBAR_WIDTH;
         let width = (right - left + GAP) / self.columns.len().max(1) as f32 - GAP;
         if y.span() < LOWEST_LANE + 2.0 * MARGIN || width < 8.0 {
             return;
@@ -100,7 +102,8 @@ impl Stack<'_> {
             painter.rect(frame, 0.0, palette.plot, Stroke::new(1.0, palette.border), StrokeKind::Outside);
             axis.paint_grid(&painter, y, palette);
             axis.paint_ruler(&painter, y.max, palette);
-            let (ribbon, marked) = (Rangef::new(frame_top, y.min), &self.work.source().recording);
+            let ribbon = Rangef::new(frame_top, y.min);
+            let marked = &self.work.source().recording;
             paint_marks(&painter.with_clip_rect(frame), &axis, y, Some(ribbon), marked, palette);
             let inside = painter.with_clip_rect(Rect::from_x_y_ranges(x, y));
             paint_layers(&inside, &axis, column, &placed, palette);
@@ -182,7 +185,8 @@ fn paint_layers(painter: &Painter, axis: &TimeAxis, column: &Column, placed: &[P
 
 /// One for each scale, in the last whole lane that has it.
 fn paint_scale_bars(painter: &Painter, placed: &[Placed], palette: &Palette) {
-    let (clip, mut done) = (painter.clip_rect(), Vec::new());
+    let clip = painter.clip_rect();
+    let mut done = Vec::new();
     for Placed { lane, y, placement, .. } in
         placed.iter().rev().filter(|p| p.y.max <= clip.bottom() && p.y.min >= clip.top())
     {
@@ -192,7 +196,8 @@ fn paint_scale_bars(painter: &Painter, placed: &[Placed], palette: &Palette) {
         done.push(lane.group);
         let value = round_down(f64::from(y.span().min(56.0)) / placement.points_per_unit);
         let half = (value * placement.points_per_unit) as f32 / 2.0;
-        let (x, centre) = (clip.right() - GAP, y.max - (y.span() / 2.0).min(half + GAP));
+        let x = clip.right() - GAP;
+        let centre = y.max - (y.span() / 2.0).min(half + GAP);
         let galley = painter.layout_no_wrap(lane.unit.format(value, 2), small_font(), palette.text);
         let label = Align2::RIGHT_CENTER.anchor_size(pos2(x - 6.0, centre), galley.size());
 
@@ -214,7 +219,8 @@ fn read_out(
     marked: &crate::Recording,
 ) {
     let (Some(pointer), Some((_, first, _))) = (response.hover_pos(), column.layers.first()) else { return };
-    let (time_s, recording) = (axis.time_at(pointer.x), &first.recording);
+    let time_s = axis.time_at(pointer.x);
+    let recording = &first.recording;
     if response.dragged() {
         return response.ctx.set_cursor_icon(CursorIcon::Grabbing);
     }

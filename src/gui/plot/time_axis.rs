@@ -5,7 +5,7 @@ use std::ops::Range;
 use eframe::egui::{Align2, Painter, Rangef, Response, Stroke, pos2};
 
 use super::round_down;
-use crate::gui::state::TimeWindow;
+use crate::gui::session::TimeWindow;
 use crate::gui::theme::{Palette, small_font};
 use crate::words;
 

@@ -4,7 +4,7 @@ use eframe::egui::epaint::Vertex;
 use eframe::egui::{Color32, Mesh, Painter, Pos2, Stroke, pos2};
 
 use super::TimeAxis;
-use crate::gui::state::{Line, Shape};
+use crate::gui::session::{Line, Shape};
 
 /// Samples at least this far apart are marked by dots.
 const DOT_SPACING: f32 = 7.0;
@@ -36,7 +36,8 @@ pub fn paint_line(painter: &Painter, axis: &TimeAxis, line: &Line, placement: Pl
             }
         }
         Shape::Columns(columns) => {
-            let (width, mut first) = (axis.x.span() / columns.len() as f32, 0);
+            let width = axis.x.span() / columns.len() as f32;
+            let mut first = 0;
             for run in columns.split(|[low, high]| low > high) {
                 let spans: Vec<[f32; 2]> =
                     run.iter().map(|&[low, high]| [y_of(high.into()), y_of(low.into())]).collect();
@@ -55,7 +56,8 @@ pub fn paint_line(painter: &Painter, axis: &TimeAxis, line: &Line, placement: Pl
 /// visible from that, and takes a third of the memory without it.
 fn band(spans: &[[f32; 2]], left: f32, width: f32, colour: Color32) -> Mesh {
     let is_thin = spans.iter().map(|[top, bottom]| bottom - top).sum::<f32>() < 1.5 * spans.len() as f32;
-    let (per_column, last) = (if is_thin { 4 } else { 2 }, spans.len() - 1);
+    let per_column = if is_thin { 4 } else { 2 };
+    let last = spans.len() - 1;
     let mut mesh = Mesh::default();
     mesh.reserve_vertices(per_column * (spans.len() + 2));
     mesh.reserve_triangles(2 * (per_column - 1) * (spans.len() + 1));
@@ -63,8 +65,10 @@ fn band(spans: &[[f32; 2]], left: f32, width: f32, colour: Color32) -> Mesh {
     let centres = (0..=last).map(|k| (k, k as f32 + 0.5));
     for (k, place) in [(0, 0.0)].into_iter().chain(centres).chain([(last, spans.len() as f32)]) {
         // Each column reaches to its neighbour, or a steep slope would fall apart into dots.
-        let (x, before) = (left + place * width, spans[k.saturating_sub(1)]);
-        let (top, bottom) = (spans[k][0].min(before[1]), spans[k][1].max(before[0]));
+        let x = left + place * width;
+        let before = spans[k.saturating_sub(1)];
+        let top = spans[k][0].min(before[1]);
+        let bottom = spans[k][1].max(before[0]);
         let vertex = |y: f32, colour| Vertex::untextured(pos2(x, y), colour);
         if is_thin {
             let clear = Color32::TRANSPARENT;

@@ -4,25 +4,24 @@ use std::path::{Path, PathBuf};
 
 use eframe::egui::{Context, ViewportCommand};
 
-use super::{Message, Session, State, View, Work};
-use crate::analysis::{Batch, Loaded, SavedAnalysis, export, gather, place};
+use super::{Message, State};
+use crate::batch::{Batch, gather};
 use crate::error::{ensure, invalid};
 use crate::formats::read_positions;
-use crate::gui::dialogs::{Dialog, Export, ImportForm, PathForm, Purpose, SaveForm};
+use crate::gui::dialogs::{Dialog, ImportForm, PathForm, Purpose, SaveForm};
 use crate::gui::jobs::Job;
-use crate::{Demo, Error, Progress, ReadOptions, Rejection, Result, words};
+use crate::gui::session::{Edit, Next, Session, View, Work};
+use crate::pipeline::{Loaded, Part, Pipeline, SavedAnalysis, export, place};
+use crate::{Demo, Error, Progress, ReadOptions, Result, Saved, words};
+
+/// The files, and the work as it was when the export began.
+pub type Exported = (Saved, Pipeline);
 
 pub enum Opened {
     /// With the file that was asked for, unless it is a demo.
     Work(Box<Work>, Option<(PathBuf, ReadOptions)>),
     /// Something must be asked first.
     Question(Box<Dialog>),
-}
-
-/// What unsaved work stands in the way of.
-pub enum Next {
-    Show(Option<Box<Session>>),
-    Quit,
 }
 
 fn open_recording(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Work> {
@@ -32,15 +31,13 @@ fn open_recording(path: &Path, options: &ReadOptions, progress: &Progress) -> Re
         "cannot show {}: it holds annotations but no signal",
         loaded.source.title()
     );
-    Ok(Work::new(loaded))
+    Work::new(loaded, progress)
 }
 
 fn open_analysis(path: &Path, located: Option<&Path>, progress: &Progress) -> Result<Work> {
-    let saved = SavedAnalysis::read(path)?;
-    let loaded = saved.recording.load(path, located, progress)?;
-    ensure!(!loaded.recording.channels.is_empty(), "its recording holds no signal");
-    let fitted = saved.restore(&loaded, progress)?;
-    Work::restored(loaded, saved.analysis, fitted, path, progress)
+    let pipeline = Pipeline::open(path, located, progress)?;
+    ensure!(!pipeline.loaded.recording.channels.is_empty(), "its recording holds no signal");
+    Work::restored(pipeline, path, progress)
 }
 
 impl State {
@@ -68,7 +65,7 @@ impl State {
     pub(super) fn open_demo(&mut self, demo: Demo) {
         self.opening = Some(Job::start(move |progress| {
             progress.begin("Simulating")?;
-            let work = Work::of_demo(demo);
+            let work = Work::of_demo(demo, progress)?;
             progress.check().map(|()| Opened::Work(Box::new(work), None))
         }));
     }
@@ -99,7 +96,8 @@ impl State {
             work.forget_file();
         }
         // An open dialog may refer to the old recording's channels.
-        (self.session, self.dialog) = (session, None);
+        self.session = session;
+        self.dialog = None;
     }
 
     /// `None` discards the work. Either way, whatever the save dialog was holding up goes ahead.
@@ -121,7 +119,7 @@ impl State {
         let mut placed = work.loaded.recording.clone();
         match read_positions(path).and_then(|positions| place(&mut placed, &positions).map(|()| positions)) {
             Ok(positions) => {
-                work.analysis.positions = positions;
+                work.edit(Edit::Positions(positions));
                 let count = placed.channels.iter().filter(|channel| channel.position_m.is_some()).count();
                 self.tell(Message::done(format!("Placed {count} of {} channels", placed.channels.len()), Vec::new()));
             }
@@ -129,15 +127,14 @@ impl State {
         }
     }
 
-    pub(super) fn export(&mut self, form: &Export) {
+    pub(super) fn export(&mut self, part: Part, path: PathBuf, anonymise: bool) {
         if self.exporting.is_some() {
             return self.report(&invalid!("another export is still running; wait for it or cancel it"));
         }
         let Some(Session { work, .. }) = &self.session else { return };
-        let Ok(result) = form.part.of(work) else { return };
-        let (path, anonymise, record, snapshot) = (form.field.path(), form.anonymise, work.to_saved(), work.snapshot());
+        let pipeline = work.pipeline.clone();
         self.exporting =
-            Some(Job::start(move |progress| Ok((export(&result, record, &path, anonymise, &[], progress)?, snapshot))));
+            Some(Job::start(move |progress| Ok((export(&pipeline, part, &path, anonymise, &[], progress)?, pipeline))));
         self.dialog = None;
     }
 
@@ -148,9 +145,9 @@ impl State {
         }
         self.batching = Some(Job::start(move |progress| {
             batch.inputs = gather(&batch.inputs)?;
-            let choose = |decomposition: &crate::Decomposition, progress: &Progress| match reject_suggested {
-                true => Ok(Rejection::suggested(&decomposition.assess(progress)?)),
-                false => Ok(Rejection::default()),
+            let choose = |pipeline: &mut Pipeline, progress: &Progress| match reject_suggested {
+                true => pipeline.accept_suggestions(progress),
+                false => pipeline.separate_if_possible(progress),
             };
             let rows = batch.run(&choose, progress)?;
             Ok((batch.summarise(&rows)?, rows))
@@ -172,12 +169,11 @@ impl State {
             None => {}
         }
         match Job::finished(&mut self.exporting) {
-            Some(Ok((saved, snapshot))) => {
+            Some(Ok((saved, exported))) => {
                 // The record beside the export is a saved analysis.
-                if let Some(session) =
-                    self.session.as_mut().filter(|_| saved.files.iter().any(|file| SavedAnalysis::is_named(file)))
-                {
-                    session.work.saved = Some(snapshot);
+                let has_record = saved.files.iter().any(|file| SavedAnalysis::is_named(file));
+                if let Some(session) = self.session.as_mut().filter(|_| has_record) {
+                    session.work.mark_saved(&exported);
                 }
                 let files = words::list(saved.files.iter().map(|file| file.display()));
                 self.tell(Message::done(format!("Exported {files}"), saved.warnings));

@@ -1,39 +1,24 @@
 //! Everything that the window knows, and the one place where commands are applied.
 
-pub mod classify;
-pub mod evoked;
 mod files;
-mod history;
-pub mod lessons;
-pub mod modes;
 mod picking;
 mod pictures;
 mod preferences;
-mod quality;
 mod recovery;
-mod results;
-mod scales;
-mod traces;
-mod view;
-mod work;
 
 use eframe::egui::{Context, ViewportCommand};
 
-pub use files::{Next, Opened};
-pub use picking::Pick;
+pub use files::Opened;
 pub use preferences::Preferences;
-pub use quality::QualityState;
 pub use recovery::Recovery;
-pub use results::{Basis, Separated};
-pub use traces::{Line, Shape, Traces};
-pub use view::{Inspected, Layer, SpectrumOf, Tab, TimeWindow, View};
-pub use work::Work;
 
-use super::command::{Action, Command, Edit};
-use super::dialogs::{Dialog, Export, FileUse, PathForm, Purpose, SaveForm, SpanForm, StepForm};
+use super::action::Action;
+use super::command::{Command, FileUse, Pick};
+use super::dialogs::{Dialog, Export, FileForm, PathForm, Purpose, SaveForm, SpanForm, StepForm};
 use super::jobs::Job;
+use super::session::{Next, Session, Tab, lessons};
 use super::widgets::sentence;
-use crate::analysis::Row;
+use crate::batch::Row;
 use crate::{Error, Progress, Saved};
 
 pub struct State {
@@ -45,35 +30,11 @@ pub struct State {
     /// Each stays until it is dismissed.
     pub messages: Vec<Message>,
     opening: Option<Job<Opened>>,
-    exporting: Option<Job<(Saved, history::Snapshot)>>,
+    exporting: Option<Job<files::Exported>>,
     writing: Vec<Job<Saved>>,
     capture: Option<pictures::Capture>,
     batching: Option<Job<(std::path::PathBuf, Vec<Row>)>>,
     picking: Option<Job<(Pick, picking::Picked)>>,
-}
-
-/// An open recording.
-pub struct Session {
-    pub work: Work,
-    pub view: View,
-}
-
-impl Session {
-    fn act(&mut self, action: Action) {
-        let Self { work, view } = self;
-        let last = work.separated.as_ref().map_or(0, |separated| separated.decomposition.count() - 1);
-        match action {
-            Action::Separate => work.separate(),
-            Action::Undo | Action::Redo => work.travel(action == Action::Undo),
-            Action::NextComponent => view.select((view.selected + 1).min(last)),
-            Action::PreviousComponent => view.select(view.selected.min(last).saturating_sub(1)),
-            // A key must not change what cannot be seen.
-            Action::ToggleComponent | Action::AcceptSuggestions if !matches!(view.tab, Tab::Clean | Tab::Inspect) => {}
-            Action::ToggleComponent => work.edit(Edit::Toggle(view.selected.min(last) + 1)),
-            Action::AcceptSuggestions => work.accept_suggestions(),
-            _ => view.act(action),
-        }
-    }
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -109,10 +70,22 @@ impl State {
 
     /// The job to show in the status bar.
     pub fn running(&self) -> Option<&Progress> {
+        self.own_job().or_else(|| self.session.as_ref().and_then(|s| s.work.running().or(s.view.running())))
+    }
+
+    fn own_job(&self) -> Option<&Progress> {
         let own = self.exporting.as_ref().map(|job| &job.progress).or(self.opening.as_ref().map(|job| &job.progress));
         let own = own.or(self.writing.first().map(|job| &job.progress)).or(self.lessons.compared.progress());
         own.or(self.batching.as_ref().map(|job| &job.progress))
-            .or_else(|| self.session.as_ref().and_then(|s| s.work.running().or(s.view.running())))
+    }
+
+    /// A stage that waits for a cancelled one would only start it again, so the work's jobs stop together.
+    fn cancel(&self) {
+        match (self.own_job(), &self.session) {
+            (Some(job), _) => job.cancel(),
+            (None, Some(Session { work, view })) => work.jobs().chain(view.running()).for_each(Progress::cancel),
+            (None, None) => {}
+        }
     }
 
     pub fn is_busy(&self) -> bool {
@@ -130,7 +103,9 @@ impl State {
         self.lessons.poll(self.session.as_ref().map(|session| &session.work));
         self.poll_capture(ctx);
         self.poll_picking();
-        self.recovery.follow(self.session.as_ref().map(|session| &session.work));
+        if let Some(error) = self.recovery.follow(self.session.as_ref().map(|session| &session.work)) {
+            self.report(&error.in_step("unsaved work is not being kept against a crash"));
+        }
         if ctx.input(|input| input.viewport().close_requested())
             && self.session.as_ref().is_some_and(|s| s.work.is_unsaved())
         {
@@ -140,12 +115,12 @@ impl State {
         let Some(Session { work, view }) = &mut self.session else { return };
         let outcome = work.poll();
         if !ctx.input(|input| input.pointer.any_down()) && !ctx.text_edit_focused() {
-            work.history.record(work.snapshot());
+            work.history.record(&work.pipeline.choices);
         }
         view.time.follow(&work.source().recording);
-        view.poll_modes(work);
+        view.poll_emd(work);
         view.quality.poll(work, view.tab == Tab::Quality);
-        view.evoked.poll(work);
+        view.evoked.poll(work, view.tab == Tab::Evoked);
         view.classify.poll(work);
         match outcome {
             Some(Ok(())) => view.tab = Tab::Clean,
@@ -190,13 +165,13 @@ impl State {
             Command::Do(action) => self.act(action, ctx),
             Command::Open(path, options) => self.open(path, options, None),
             Command::OpenDemo(demo) => self.open_demo(demo),
-            Command::Export(export) => self.export(&export),
+            Command::Export { part, path, anonymise } => self.export(part, path, anonymise),
             Command::Locate(analysis, recording) => self.open(analysis, Default::default(), Some(recording)),
             Command::LoadPositions(path) => self.load_positions(&path),
             Command::Save(path) => self.save(path, ctx),
             Command::DiscardRecovery(path) => _ = self.recovery.forget(&path),
             Command::Batch { batch, reject_suggested } => self.start_batch(batch, reject_suggested),
-            Command::AskForFile(form) => self.dialog = Some(Dialog::File(form)),
+            Command::AskForFile(request) => self.dialog = Some(Dialog::File(FileForm::new(request))),
             Command::UseFile(path, then) => self.use_file(path, then),
             Command::Browse(pick) => self.browse(pick),
             Command::ChooseForSpan(span_s) => {
@@ -212,9 +187,9 @@ impl State {
                     session.work.edit(edit);
                 }
             }
-            Command::ShowModes(step, of_component) => {
+            Command::ShowImfs(step, of_component) => {
                 if let Some(Session { work, view }) = &mut self.session {
-                    view.show_modes(work, &step, of_component);
+                    view.show_imfs(work, &step, of_component);
                 }
             }
             Command::CloseDialog => self.dialog = None,
@@ -233,7 +208,7 @@ impl State {
             (Action::Lessons, _) => self.lessons.is_open ^= true,
             (Action::Compare, _) => self.lessons.go_to(lessons::Lesson::Comparison),
             (Action::About, _) => self.dialog = Some(Dialog::About),
-            (Action::Cancel, _) => self.running().into_iter().for_each(Progress::cancel),
+            (Action::Cancel, _) => self.cancel(),
             (_, None) => {}
             (Action::Export, Some(session)) => self.dialog = Some(Dialog::Export(Export::suggested(&session.work))),
             (Action::Picture, _) => self.capture = Some(Default::default()),
@@ -262,7 +237,7 @@ impl State {
         self.writing.drain(..).for_each(|job| drop(job.wait()));
         drop(self.batching.take().inspect(|job| job.progress.cancel()).map(Job::wait));
         self.recovery.wait();
-        self.recovery.follow(self.session.as_ref().map(|session| &session.work));
+        drop(self.recovery.follow(self.session.as_ref().map(|session| &session.work)));
         self.recovery.wait();
     }
 }

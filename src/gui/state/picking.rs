@@ -5,24 +5,14 @@ use std::time::{Duration, Instant};
 
 use super::State;
 use crate::ReadOptions;
-use crate::analysis::EXTENSION;
 use crate::formats::READ_EXTENSIONS;
+use crate::gui::command::Pick;
 use crate::gui::dialogs::{Dialog, PathForm, Purpose};
 use crate::gui::jobs::Job;
+use crate::pipeline::EXTENSION;
 
 /// rfd answers "nothing chosen" also where the system has no dialog, but then sooner than any person could.
 const QUICKEST_PERSON: Duration = Duration::from_millis(700);
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Pick {
-    /// A recording or an analysis, which is opened at once.
-    Recording,
-    /// The others fill a field of the dialog that is open.
-    File,
-    NewFile,
-    InputFolder,
-    OutputFolder,
-}
 
 pub enum Picked {
     Path(PathBuf),

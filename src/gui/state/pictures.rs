@@ -5,12 +5,12 @@ use std::sync::{Arc, OnceLock};
 
 use eframe::egui::{ColorImage, Context, Rect};
 
-use super::{State, Work};
-use crate::analysis::Run;
+use super::State;
 use crate::error::ensure;
 use crate::formats::save_bytes;
-use crate::gui::command::Command;
-use crate::gui::dialogs::{FileForm, FileUse};
+use crate::gui::command::FileRequest;
+use crate::gui::command::{Command, FileUse};
+use crate::gui::session::Work;
 use crate::gui::widgets::offered_pictures;
 use crate::report::{Report, png};
 use crate::{Progress, Result, Saved};
@@ -51,7 +51,8 @@ impl State {
 
 fn picture_form(work: Option<&Work>, image: &Arc<ColorImage>, plots: Vec<(String, Rect)>, scale: f32) -> Command {
     let choice = |(name, rect): (String, Rect)| {
-        let (image, inputs) = (image.clone(), work.map(Work::input_files).unwrap_or_default());
+        let image = image.clone();
+        let inputs = work.map(Work::input_files).unwrap_or_default();
         let write = move |path: &Path, _: &Progress| {
             let encode = || {
                 ensure!(
@@ -70,7 +71,7 @@ fn picture_form(work: Option<&Work>, image: &Arc<ColorImage>, plots: Vec<(String
         (name, FileUse::Write(Arc::new(write)))
     };
     let about = "As it is on screen. A larger window gives a larger picture.";
-    FileForm::one_of(
+    FileRequest::one_of(
         "Save a picture",
         about,
         &work.map_or("demix".into(), Work::place),
@@ -80,23 +81,16 @@ fn picture_form(work: Option<&Work>, image: &Arc<ColorImage>, plots: Vec<(String
 }
 
 pub(super) fn report_form(work: &Work) -> Result<Command> {
-    let (result, basis) = (Arc::new(work.finished()?), work.basis());
-    let run = Arc::new(Run {
-        source: work.identity.clone(),
-        loaded: work.loaded.recording.clone(),
-        analysis: work.analysis.clone(),
-        prepared: basis.input.result.clone(),
-        decomposition: basis.decomposition().cloned(),
-    });
+    work.finished()?;
     let choice = |(name, anonymous): (&str, bool)| {
-        let (run, result) = (run.clone(), result.clone());
+        let pipeline = work.pipeline.clone();
         let write = move |path: &Path, progress: &Progress| {
-            Report::vet_destination(path, &[])?;
-            Report::new(&run, &result, anonymous, progress)?.save(path)
+            Report::validate_destination(path, &[])?;
+            Report::new(&pipeline, anonymous, progress)?.save(path)
         };
         (name.to_owned(), FileUse::Write(Arc::new(write)))
     };
     let choices = [("With the file's name and date", false), ("Without them", true)].map(choice).into();
     let about = "One HTML file with the steps, the rejected components, before and after, and the quality. End the name in .json for the figures alone.";
-    Ok(FileForm::one_of("Save a report", about, &work.place(), "-report.html", choices))
+    Ok(FileRequest::one_of("Save a report", about, &work.place(), "-report.html", choices))
 }

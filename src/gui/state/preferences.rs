@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::ReadOptions;
 
-const MOST_RECENT: usize = 6;
+const MAX_RECENT: usize = 6;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -46,7 +46,7 @@ impl Preferences {
         if path.to_str().is_some() {
             self.recent.retain(|recent| recent.path != path);
             self.recent.insert(0, Recent { path: path.into(), options });
-            self.recent.truncate(MOST_RECENT);
+            self.recent.truncate(MAX_RECENT);
         }
     }
 }

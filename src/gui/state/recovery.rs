@@ -6,15 +6,18 @@
 use std::fs::{self, File};
 use std::path::PathBuf;
 
-use super::Work;
-use super::history::Snapshot;
-use crate::analysis::{EXTENSION, SavedAnalysis};
+use crate::Error;
+use crate::error::invalid;
 use crate::gui::jobs::Job;
+use crate::gui::session::Work;
+use crate::pipeline::{Choices, EXTENSION, SavedAnalysis};
 
 #[derive(Default)]
 pub struct Recovery {
     own: Option<(PathBuf, File)>,
-    written: Option<Snapshot>,
+    written: Option<Choices>,
+    /// A failure is told once, and not again after every change.
+    has_failed: bool,
     writing: Option<Job<()>>,
     /// Left by windows that crashed, each with its recording's title.
     pub found: Vec<(PathBuf, String)>,
@@ -44,20 +47,24 @@ impl Recovery {
         self.writing.is_some()
     }
 
-    /// Brings the file up to date with the work, or removes it if nothing is unsaved.
-    pub fn follow(&mut self, work: Option<&Work>) {
-        // Losing the copy is no reason to interrupt the work that it protects.
-        let _ = Job::finished(&mut self.writing);
+    /// Brings the file up to date with the work, or removes it if nothing is unsaved. Gives the first failure.
+    pub fn follow(&mut self, work: Option<&Work>) -> Option<Error> {
+        let failure = Job::finished(&mut self.writing).and_then(Result::err).filter(|_| !self.has_failed);
+        self.has_failed |= failure.is_some();
+        let failure = failure.map(|error| invalid!("{error}"));
         let unsaved = work.filter(|work| work.is_unsaved());
-        let Some((path, _)) = self.own.as_ref().filter(|_| self.writing.is_none()) else { return };
+        let Some((path, _)) = self.own.as_ref().filter(|_| self.writing.is_none()) else { return failure };
         if unsaved.map(|work| &work.history.present) != self.written.as_ref() {
             self.written = unsaved.map(|work| work.history.present.clone());
-            let (path, saved) = (path.clone(), unsaved.map(Work::to_saved));
+            let path = path.clone();
+            let saved = unsaved.map(|work| work.pipeline.to_saved());
             self.writing = Some(Job::start(move |_| match saved {
                 Some(saved) => saved.write(&path, &[]),
-                None => Ok(fs::remove_file(path)?),
+                None if path.exists() => Ok(fs::remove_file(path)?),
+                None => Ok(()),
             }));
         }
+        failure
     }
 
     /// Deletes a file that was found. Gives whether it was one.

@@ -1,6 +1,6 @@
 use super::*;
-use crate::analysis::states::is_prediction;
-use crate::gui::state::classify::Classified;
+use crate::classify::is_prediction;
+use crate::gui::session::classify::Classified;
 
 impl Window {
     /// On a minute of the simulated eye state, after `change`.
@@ -36,7 +36,9 @@ fn a_model_is_trained_saved_applied_to_another_recording_and_exported() {
     window.open_eye_state(1, |recording| recording);
     window.press("Train");
     let accuracy = window.classified().scores[0].accuracy;
-    assert!(accuracy > 0.85 && window.shows(&format!("{:.1}%", 100.0 * accuracy)) && window.shows("Training curve"));
+    assert!(accuracy > 0.85);
+    assert!(window.shows(&format!("{:.1}%", 100.0 * accuracy)));
+    assert!(window.shows("Training curve"));
     let model = window.save_with("Save model…", "model.json");
 
     window.open_eye_state(2, |recording| recording.with_channels(recording.pick(&[0, 1])));
@@ -45,7 +47,8 @@ fn a_model_is_trained_saved_applied_to_another_recording_and_exported() {
 
     window.open_eye_state(3, |recording| recording);
     window.apply_model(&model);
-    assert!(window.classified().scores[0].accuracy > 0.85 && window.shows("Accuracy on these labels"));
+    assert!(window.classified().scores[0].accuracy > 0.85);
+    assert!(window.shows("Accuracy on these labels"));
     let table = std::fs::read_to_string(window.save_with("Export decisions…", "states.csv")).unwrap();
     assert_eq!(table.lines().count(), 1 + 120);
 
@@ -60,7 +63,8 @@ fn a_model_is_trained_saved_applied_to_another_recording_and_exported() {
 fn dragged_spans_become_classes() {
     let mut window = Window::new();
     window.open_eye_state(1, |recording| Recording { annotations: [].into(), ..recording });
-    assert!(window.shows("no labels yet") && window.harness.get_by_label("Train").accesskit_node().is_disabled());
+    assert!(window.shows("no labels yet"));
+    assert!(window.harness.get_by_label("Train").accesskit_node().is_disabled());
     window.click("Mark");
     for name in ["early", "late"] {
         let plot = window.harness.get_by_label("States over time").rect().shrink(4.0);
@@ -78,9 +82,8 @@ fn dragged_spans_become_classes() {
     window.press("Train");
     assert_eq!(window.classified().decisions.classes, ["early", "late"]);
     window.click("Class late");
-    assert!(
-        window.shows("from earlier choices") && window.harness.get_by_label("Train").accesskit_node().is_disabled()
-    );
+    assert!(window.shows("from earlier choices"));
+    assert!(window.harness.get_by_label("Train").accesskit_node().is_disabled());
 }
 
 #[test]
@@ -97,5 +100,7 @@ fn raw_and_cleaned_are_scored_side_by_side() {
     window.press("Separate");
     window.click_each(&["Reject component 1", "Classify", "Train again"]);
     let scores = &window.classified().scores;
-    assert!(scores[..1] == raw && scores[1] != scores[0] && window.shows("Confusion: Cleaned"));
+    assert!(scores[..1] == raw);
+    assert!(scores[1] != scores[0]);
+    assert!(window.shows("Confusion: Cleaned"));
 }

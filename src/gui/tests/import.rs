@@ -23,13 +23,17 @@ impl Window {
 fn a_matlab_file_is_asked_only_for_what_each_variable_lacks() {
     let mut window = Window::new();
     window.drop_file(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/foreign/scipy-v7.mat"));
-    assert!(window.shows("several arrays") && !window.can_open() && !window.shows("Samples per second"));
+    assert!(window.shows("several arrays"));
+    assert!(!window.can_open());
+    assert!(!window.shows("Samples per second"));
     window.harness.get_by_role(Role::ComboBox).click();
     window.settle();
     window.click("session.eeg (40 × 3)");
     window.preview();
-    assert!(window.shows("3 channels of 40 samples, 0.4 s at 100 Hz") && window.can_open());
-    assert!(!window.shows("Samples per second") && !window.shows("Unit of the signals"));
+    assert!(window.shows("3 channels of 40 samples, 0.4 s at 100 Hz"));
+    assert!(window.can_open());
+    assert!(!window.shows("Samples per second"));
+    assert!(!window.shows("Unit of the signals"));
 
     window.harness.get_by_role(Role::ComboBox).click();
     window.settle();
@@ -37,7 +41,8 @@ fn a_matlab_file_is_asked_only_for_what_each_variable_lacks() {
     window.preview();
     window.click("A column");
     window.preview();
-    assert!(window.shows("21 channels of 20 samples") && !window.can_open());
+    assert!(window.shows("21 channels of 20 samples"));
+    assert!(!window.can_open());
     window.fill("Samples per second (Hz)", "512,5");
     window.fill("Unit of the signals", "pT");
     window.press("Open");
@@ -78,7 +83,8 @@ fn a_table_that_would_open_can_be_previewed_and_given_a_unit() {
     window.fill("Path of the file", path.to_str().unwrap());
     window.click("Preview…");
     window.preview();
-    assert!(window.shows("Preview of the first channels") && !window.shows("Samples per second"));
+    assert!(window.shows("Preview of the first channels"));
+    assert!(!window.shows("Samples per second"));
     window.fill("Unit of the signals", "µV");
     window.press("Open");
     assert_eq!(window.opened().channels[0].unit(), "uV");

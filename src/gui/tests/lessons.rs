@@ -27,7 +27,9 @@ fn methods_are_compared_on_the_open_recording_and_no_key_changes_it_meanwhile() 
     window.click_each(&["Help", "Lessons"]);
     window.key(Key::X);
     window.click("Compare methods");
-    assert!(window.shows("Components of Extended Infomax") && window.shows("dB signal to noise"));
+    assert!(window.shows("Components of Extended Infomax"));
+    assert!(window.shows("dB signal to noise"));
     window.click("Back to the recording");
-    assert!(window.rejected().is_empty() && window.shows("Reject component 1"));
+    assert!(window.rejected().is_empty());
+    assert!(window.shows("Reject component 1"));
 }

@@ -11,7 +11,8 @@ fn a_demo_is_separated_cleaned_by_a_click_exported_and_read_back() {
     assert!(window.drawn_swing(window.after()) < 0.4 * before, "the blinks are gone from Fp1");
     let exported = window.export("clean.edf");
     for (shown, written) in window.after().recording.channels.iter().zip(&exported.channels) {
-        assert!(shown.name == written.name && largest_difference(&shown.values(), &written.values()) < 0.02);
+        assert!(shown.name == written.name);
+        assert!(largest_difference(&shown.values(), &written.values()) < 0.02);
     }
     assert_eq!(exported.annotations.len(), window.after().recording.annotations.len());
 
@@ -23,7 +24,7 @@ fn a_demo_is_separated_cleaned_by_a_click_exported_and_read_back() {
 fn the_window_finds_the_components_that_the_library_does() {
     let window = Window::separated(Demo::Eeg);
     let direct = Decomposition::fit(&Demo::Eeg.simulate(1).recording, &FitSettings::default(), &Progress::default());
-    assert_eq!(window.session().work.separated.as_ref().unwrap().decomposition.unmixing, direct.unwrap().unmixing);
+    assert_eq!(window.session().work.separated.as_ref().unwrap().decomposition().unmixing, direct.unwrap().unmixing);
 }
 
 #[test]
@@ -38,16 +39,18 @@ fn dragging_the_cut_makes_the_components_stale_and_old_choices_never_carry_over(
         window.settle();
     };
     drag_cut(&mut window);
-    assert_eq!(window.session().work.analysis.fit.components, Some(8));
+    assert_eq!(window.session().work.analysis().fit.components, Some(8));
     window.click("Export…");
     assert!(window.harness.get_by_role_and_label(Role::Button, "Export").accesskit_node().is_disabled());
     window.key(Key::Escape);
     window.click("Keep these");
-    assert!(!window.session().work.is_stale() && window.rejected() == [2]);
+    assert!(!window.session().work.is_stale());
+    assert!(window.rejected() == [2]);
 
     drag_cut(&mut window);
     window.click("Separate again");
-    assert!(window.rejected().is_empty() && window.shows("0 of 8"));
+    assert!(window.rejected().is_empty());
+    assert!(window.shows("0 of 8"));
 }
 
 #[test]
@@ -65,7 +68,8 @@ fn keys_move_and_zoom_down_to_single_samples() {
     assert!(matches!(&lines[0].shape, Shape::Samples(points) if points.len() < 14));
     window.key(Key::B);
     window.key(Key::Plus);
-    assert!(window.session().view.butterfly && window.session().view.gain > 1.0);
+    assert!(window.session().view.butterfly);
+    assert!(window.session().view.gain > 1.0);
     window.key(Key::Questionmark);
     assert!(window.shows("Move on by a whole page"));
 }
@@ -90,7 +94,8 @@ fn a_bad_file_leaves_the_work_as_it_was_and_its_error_stays() {
     std::fs::write(window.path("empty.edf"), "").unwrap();
     window.drop_file(&window.path("empty.edf"));
     window.click("Side by side");
-    assert!(window.shows("the file is empty") && window.rejected() == [3]);
+    assert!(window.shows("the file is empty"));
+    assert!(window.rejected() == [3]);
     window.click("Dismiss");
     assert!(!window.shows("the file is empty"));
 }
@@ -105,7 +110,8 @@ fn a_typed_path_opens_a_table_once_its_rate_is_given_and_is_remembered() {
     window.key(Key::Enter);
     window.fill("Samples per second (Hz)", "128");
     window.key(Key::Enter);
-    assert!(window.shows("128 Hz") && window.shows("Separating takes two channels"));
+    assert!(window.shows("128 Hz"));
+    assert!(window.shows("Separating takes two channels"));
 
     window.click("Export…");
     window.fill("Save as", path.to_str().unwrap());

@@ -6,7 +6,7 @@ fn every_linear_method_runs_from_the_window() {
     for method in Method::linear().skip(1) {
         window.choose_method(method.label());
         window.press("Separate");
-        assert_eq!(window.session().work.separated.as_ref().unwrap().decomposition.solver.method, method);
+        assert_eq!(window.session().work.separated.as_ref().unwrap().decomposition().solver.method, method);
         assert!(window.shows(&format!("{} converged", method.label())) || window.shows("PCA is exact"), "{method:?}");
     }
 }
@@ -20,9 +20,11 @@ fn pca_on_the_eye_lead_and_the_forehead_removes_their_common_blinks() {
     window.press("Separate");
     let before = window.drawn_swing(window.session().work.source());
     window.click("common");
-    assert!(window.rejected() == [1] && window.drawn_swing(window.after()) < 0.4 * before);
+    assert!(window.rejected() == [1]);
+    assert!(window.drawn_swing(window.after()) < 0.4 * before);
     window.click("individual");
-    assert!(window.rejected() == [2, 3] && window.drawn_swing(window.after()) > 0.8 * before);
+    assert!(window.rejected() == [2, 3]);
+    assert!(window.drawn_swing(window.after()) > 0.8 * before);
 }
 
 #[test]
@@ -31,11 +33,13 @@ fn steps_show_in_the_spectrum_reach_the_export_and_can_be_taken_back() {
     window.add_step("Mains notch", &[]);
     window.add_step("Resample", &[("New rate", "200")]);
     window.add_step("Crop", &[("From", "10"), ("to", "30")]);
-    assert!(window.shows("found at 50 Hz") && window.session().view.time.start_s == 10.0);
+    assert!(window.shows("found at 50 Hz"));
+    assert!(window.session().view.time.start_s == 10.0);
     window.click("Spectrum");
     let spectra = window.session().view.spectra.value().unwrap();
     let [before, after] = [0, 1].map(|version| spectra[version].as_ref().unwrap().at(50.0).unwrap());
-    assert!(after < 1e-3 * before && window.shows("Filter response"));
+    assert!(after < 1e-3 * before);
+    assert!(window.shows("Filter response"));
 
     let exported = window.export("steps.edf");
     assert_eq!(
@@ -53,9 +57,11 @@ fn a_new_reference_makes_the_components_stale_and_a_failed_step_blocks_the_expor
     window.click("Reject component 1");
     window.add_step("Reference", &[]);
     window.click("2 notes");
-    assert!(window.session().work.is_stale() && window.shows("rank 31"));
+    assert!(window.session().work.is_stale());
+    assert!(window.shows("rank 31"));
     window.click("Keep these");
-    assert!(window.session().work.analysis.preprocessing.is_empty() && window.rejected() == [1]);
+    assert!(window.session().work.analysis().preprocessing.is_empty());
+    assert!(window.rejected() == [1]);
 
     window.add_step("Crop", &[("to", "90"), ("From", "70")]);
     assert!(window.shows("runs from 0 to 60 s"));

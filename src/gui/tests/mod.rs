@@ -1,12 +1,13 @@
 //! The window as a user meets it: widgets are found by their labels and worked by mouse and keys.
 
 mod classify;
+mod emd;
 mod import;
 mod lessons;
 mod main_job;
 mod methods;
-mod modes;
 mod nonlinear;
+mod pipeline;
 mod quality;
 mod review;
 
@@ -18,7 +19,7 @@ use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
 
 use super::app::App;
-use super::state::{Session, Shape, Tab, Traces};
+use super::session::{Session, Shape, Tab, Traces};
 use crate::testing::largest_difference;
 use crate::{Decomposition, Demo, FitSettings, Method, Progress, ReadOptions, Recording};
 
@@ -114,11 +115,11 @@ impl Window {
     }
 
     fn rejected(&self) -> Vec<usize> {
-        self.session().work.analysis.rejection.components.iter().copied().collect()
+        self.session().work.analysis().rejection.components.iter().copied().collect()
     }
 
     fn after(&self) -> &Traces {
-        &self.session().work.cleaned.as_ref().unwrap().after
+        &self.session().work.cleaned.after
     }
 
     /// The peak-to-peak size of the first channel as it is drawn on the visible page.

@@ -18,7 +18,8 @@ fn networks_train_with_a_live_curve_can_be_cancelled_and_clean_the_recording() {
     }
     window.session().work.running().unwrap().cancel();
     window.settle();
-    assert!(window.session().work.separated.is_none() && !window.shows("Training curve"));
+    assert!(window.session().work.separated.is_none());
+    assert!(!window.shows("Training curve"));
 
     window.click_each(&["Method settings", "Hidden units"]);
     window.press("rbf");
@@ -26,7 +27,7 @@ fn networks_train_with_a_live_curve_can_be_cancelled_and_clean_the_recording() {
     window.key(Key::Enter);
     window.click("Method settings");
     window.press("Separate");
-    let fitted = window.session().work.separated.as_ref().unwrap().decomposition.clone();
+    let fitted = window.session().work.separated.as_ref().unwrap().decomposition().clone();
     let truth = values(&Demo::PostNonlinear.simulate(Demo::SEED).truth);
     assert_eq!(fitted.solver.networks.hidden_unit, HiddenUnit::Rbf);
     assert!(recovery(&truth, &values(&fitted.components)).iter().all(|&found| found > 0.95));
@@ -43,17 +44,20 @@ fn the_inspector_plots_the_sensor_curves() {
     let mut window = Window::with_demo(Demo::PostNonlinear);
     window.press("Separate");
     window.click("Inspect");
-    assert!(window.shows("Post-nonlinear converged") && window.shows("Sensor curves chart"));
+    assert!(window.shows("Post-nonlinear converged"));
+    assert!(window.shows("Sensor curves chart"));
 }
 
 #[test]
 fn six_trials_are_chosen_compared_with_all_and_saved() {
     let mut window = Window::with_demo(Demo::Evoked);
-    assert!(window.shows("Coherent average of 150 trials") && window.shows("Trial image"));
+    assert!(window.shows("Coherent average of 150 trials"));
+    assert!(window.shows("Trial image"));
     window.click_each(&["Next six", "Next six"]);
     let waves = window.session().view.evoked.finished().unwrap().clone();
     assert_eq!(waves.chosen, [7, 8, 9, 10, 11, 12]);
-    assert!(waves.estimates[2].agreement > waves.estimates[0].agreement && window.shows("MISEP + NLFA r 0."));
+    assert!(waves.estimates[2].agreement > waves.estimates[0].agreement);
+    assert!(window.shows("MISEP + NLFA r 0."));
 
     let path = window.path("waves.csv");
     window.click("Save waves…");
@@ -65,7 +69,8 @@ fn six_trials_are_chosen_compared_with_all_and_saved() {
     window.click("Trial image");
     assert!(window.shows("Coherent average of 7 trials"));
     window.fill("Trials", "200");
-    assert!(window.shows("numbered 1 to 150") && !window.shows("Trial image"));
+    assert!(window.shows("numbered 1 to 150"));
+    assert!(!window.shows("Trial image"));
     window.fill("Trials", "3");
     assert!(window.shows("No Denoised"));
 }

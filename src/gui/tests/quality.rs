@@ -13,18 +13,18 @@ fn a_wrong_click_is_named_at_once_and_the_report_has_the_corrected_beats_and_lim
     window.drop_file(&window.path("mcg.bdf"));
     window.press("Separate");
     window.key(Key::A);
-    assert!(
-        window.session().work.cleaned.as_ref().unwrap().cleaning.is_refined && !window.shows("carries the heartbeat")
-    );
-    let assessments = &window.session().work.separated.as_ref().unwrap().assessments;
-    let heart = 1 + assessments.iter().position(|one| one.label == crate::labels::Label::Heart).unwrap();
+    assert!(window.session().work.cleaned.output.cleaning.is_refined());
+    assert!(!window.shows("carries the heartbeat"));
+    let labels = &window.session().work.separated.as_ref().unwrap().labels;
+    let heart = 1 + labels.iter().position(|one| one.label == crate::labels::Label::Heart).unwrap();
     (1..heart).for_each(|_| window.key(Key::N));
     window.key(Key::X);
     assert!(window.shows(&format!("Component {heart} is rejected, but carries the heartbeat")));
     window.click("Quality");
     assert!(window.shows("Heartbeat removed: outside the limit"));
     window.click("Restore it");
-    assert!(window.shows("Heartbeat removed: within the limit") && !window.rejected().contains(&heart));
+    assert!(window.shows("Heartbeat removed: within the limit"));
+    assert!(!window.rejected().contains(&heart));
 
     let found = events(&window);
     window.click("Events plot");
@@ -35,9 +35,9 @@ fn a_wrong_click_is_named_at_once_and_the_report_has_the_corrected_beats_and_lim
     window.click("Report…");
     window.press("Save");
     let page = std::fs::read_to_string(window.path("mcg-report.html")).unwrap();
-    assert!(
-        page.contains("≥ 99 dB") && page.contains(&format!("with {} beats", events(&window))) && page.contains("<svg")
-    );
+    assert!(page.contains("≥ 99 dB"));
+    assert!(page.contains(&format!("with {} beats", events(&window))));
+    assert!(page.contains("<svg"));
 }
 
 #[test]

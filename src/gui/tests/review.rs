@@ -21,7 +21,8 @@ impl Window {
 fn suggestions_are_shown_but_applied_only_when_accepted() {
     let mut window = Window::separated(Demo::Eeg);
     let suggested = window.session().work.open_suggestions();
-    assert!(suggested.contains(&1) && window.rejected().is_empty());
+    assert!(suggested.contains(&1));
+    assert!(window.rejected().is_empty());
     window.click(&format!("Accept {} suggestions", suggested.len()));
     assert_eq!(window.rejected(), suggested);
     window.chord(Key::Z);
@@ -35,7 +36,8 @@ fn a_review_needs_only_the_keyboard() {
     [Key::X, Key::N, Key::N, Key::I].into_iter().for_each(|key| window.key(key));
     assert!(["Component 3", "kurtosis", "Segment image", "Effect plot"].iter().all(|text| window.shows(text)));
     [Key::P, Key::X, Key::I].into_iter().for_each(|key| window.key(key));
-    assert!(window.rejected() == [1, 2] && window.session().view.tab == Tab::Clean);
+    assert!(window.rejected() == [1, 2]);
+    assert!(window.session().view.tab == Tab::Clean);
 }
 
 #[test]
@@ -46,16 +48,19 @@ fn marked_channels_and_spans_leave_the_fit_and_every_step_can_be_undone() {
     window.click("Mark as bad");
     window.press("Separate");
     window.click("Reject component 1");
-    let fit = &window.session().work.separated.as_ref().unwrap().decomposition;
-    assert!(fit.selection.fitted.len() == 31 && fit.usable == [0..1280, 2560..15_360]);
+    let fit = &window.session().work.separated.as_ref().unwrap().decomposition();
+    assert!(fit.selection.fitted.len() == 31);
+    assert!(fit.usable == [0..1280, 2560..15_360]);
 
-    let done = window.session().work.snapshot();
+    let done = window.session().work.pipeline.choices.clone();
     (0..2).for_each(|_| window.chord(Key::Z));
-    assert!(window.session().work.separated.is_none() && window.shows("2 marked"));
+    assert!(window.session().work.separated.is_none());
+    assert!(window.shows("2 marked"));
     (0..2).for_each(|_| window.chord(Key::Z));
-    assert!(window.shows("0 marked") && !window.session().work.is_unsaved());
+    assert!(window.shows("0 marked"));
+    assert!(!window.session().work.is_unsaved());
     (0..4).for_each(|_| window.chord(Key::Y));
-    assert!(window.session().work.snapshot() == done);
+    assert!(window.session().work.pipeline.choices == done);
 }
 
 #[test]
@@ -67,18 +72,23 @@ fn a_span_is_annotated_and_cleaned_alone_without_a_new_fit() {
     window.select_second_half("Before and after");
     window.fill("Annotation text", "drowsy");
     window.click("Annotate");
-    let (exported, before) = (window.export("span.bdf"), window.session().work.loaded.recording.channels[0].values());
+    let exported = window.export("span.bdf");
+    let before = window.session().work.loaded.recording.channels[0].values();
     let change = |range: std::ops::Range<usize>| {
         largest_difference(&exported.channels[0].values()[range.clone()], &before[range])
     };
-    assert!(change(0..1280) < 1e-3 && change(1280..2560) > 50.0 && change(2560..15_360) < 1e-3);
+    assert!(change(0..1280) < 1e-3);
+    assert!(change(1280..2560) > 50.0);
+    assert!(change(2560..15_360) < 1e-3);
     assert!(exported.annotations.iter().any(|annotation| annotation.text == "drowsy" && annotation.onset_s == 5.0));
 }
 
 #[test]
 fn closing_asks_first_and_the_saved_analysis_gives_the_same_export_after_a_move() {
     let mut window = Window::new();
-    let (recording, moved, analysis) = (window.path("eeg.edf"), window.path("moved.edf"), window.path("work.demix"));
+    let recording = window.path("eeg.edf");
+    let moved = window.path("moved.edf");
+    let analysis = window.path("work.demix");
     Demo::Eeg.simulate(2).recording.save(&recording, &Progress::default()).unwrap();
     window.drop_file(&recording);
     window.click_each(&["F3 is bad", "Interpolate bad channels"]);
@@ -98,7 +108,8 @@ fn closing_asks_first_and_the_saved_analysis_gives_the_same_export_after_a_move(
     window.click("work.demix");
     window.fill("Path of the file", moved.to_str().unwrap());
     window.press("Open");
-    assert!(window.rejected() == [1] && !window.session().work.is_unsaved());
+    assert!(window.rejected() == [1]);
+    assert!(!window.session().work.is_unsaved());
     assert_eq!(window.export("again.csv").channels[5].values(), shown);
 }
 
@@ -115,7 +126,8 @@ fn unsaved_work_survives_a_crash() {
 
     let mut second = start();
     second.click("Recover");
-    assert!(second.rejected() == [2] && second.session().work.is_unsaved());
+    assert!(second.rejected() == [2]);
+    assert!(second.session().work.is_unsaved());
     second.chord(Key::W);
     second.click("Don't save");
     drop(second);
@@ -128,13 +140,12 @@ fn a_batch_goes_past_a_bad_file_and_ends_with_a_summary() {
     Demo::Eeg.simulate_for(20, 3).recording.save(window.path("good.edf"), &Progress::default()).unwrap();
     std::fs::write(window.path("bad.edf"), "").unwrap();
     window.click_each(&["File", "Clean many…"]);
-    let (inputs, results) = (window.path(""), window.path("results"));
+    let inputs = window.path("");
+    let results = window.path("results");
     window.fill("Input folder", inputs.to_str().unwrap());
     window.fill("Output folder", results.to_str().unwrap());
     window.press("Start");
-    assert!(
-        window.shows("Cleaned 1 of 2 files")
-            && window.shows("the file is empty")
-            && results.join("good-clean.edf").is_file()
-    );
+    assert!(window.shows("Cleaned 1 of 2 files"));
+    assert!(window.shows("the file is empty"));
+    assert!(results.join("good-clean.edf").is_file());
 }

@@ -5,9 +5,11 @@ use eframe::egui::{
     ScrollArea, ThemePreference, Ui,
 };
 
-use crate::gui::command::{Action, Command, Commands};
+use crate::gui::action::Action;
+use crate::gui::command::{Command, Commands};
 use crate::gui::state::State;
-use crate::gui::theme::{self, palette};
+use crate::gui::theme;
+use crate::gui::theme::palette;
 use crate::gui::widgets::{act, act_with, callout, hint, primary};
 use crate::{Demo, words};
 
@@ -42,7 +44,7 @@ pub fn top_bar(ui: &mut Ui, state: &State, commands: &mut Commands) {
         });
         let Some(session) = &state.session else { return };
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            let has_choice = session.work.analysis.removes_anything() && !session.work.is_stale();
+            let has_choice = session.work.analysis().removes_anything() && !session.work.is_stale();
             let label = Action::Export.label();
             act_with(ui, if has_choice { primary(ui, label) } else { Button::new(label) }, Action::Export, commands);
             let recording = &session.work.source().recording;
@@ -115,14 +117,15 @@ pub fn status_bar(ui: &mut Ui, state: &State, commands: &mut Commands) {
             act(ui, Action::Cancel, commands);
             ui.label(format!("{}…", progress.describe()));
         } else if let Some(session) = &state.session {
-            ui.weak(session.work.separated.as_ref().map_or("Ready".into(), |s| s.decomposition.describe()));
+            ui.weak(session.work.separated.as_ref().map_or("Ready".into(), |s| s.decomposition().describe()));
         }
         let Some(session) = state.session.as_ref().filter(|s| s.view.tab.is_over_time() && !state.lessons.is_open)
         else {
             return;
         };
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            let (span_s, decimals) = (session.view.time.span_s(), if session.view.time.length_s < 2.0 { 3 } else { 1 });
+            let span_s = session.view.time.span_s();
+            let decimals = if session.view.time.length_s < 2.0 { 3 } else { 1 };
             let [start, end] = [span_s.start, span_s.end].map(|time_s| words::decimal(time_s, decimals));
             hint(ui, format!("{start} to {end} s  ·  Wheel scrolls, Ctrl+wheel zooms, ? lists the keys"));
         });
@@ -165,8 +168,8 @@ pub fn messages(ui: &mut Ui, state: &State, commands: &mut Commands) {
 /// Covers the window while a file is held over it.
 pub fn drop_target(ui: &Ui) {
     if ui.input(|input| !input.raw.hovered_files.is_empty()) {
-        let (painter, rect) =
-            (ui.ctx().layer_painter(LayerId::new(Order::Foreground, Id::unique("drop"))), ui.ctx().content_rect());
+        let painter = ui.ctx().layer_painter(LayerId::new(Order::Foreground, Id::unique("drop")));
+        let rect = ui.ctx().content_rect();
         painter.rect_filled(rect, 0.0, palette(ui).panel.gamma_multiply(0.9));
         painter.text(
             rect.center(),

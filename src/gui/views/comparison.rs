@@ -2,15 +2,17 @@
 
 use eframe::egui::{Align, Layout, Rect, RichText, Ui, UiBuilder};
 
+use crate::cleaning::most_changed_channels;
 use crate::gui::command::Commands;
 use crate::gui::plot::{Column, Stack, lanes};
-use crate::gui::state::{Layer, View, Work};
+use crate::gui::session::{Layer, View, Work};
 use crate::gui::theme::{TIGHT, palette};
 use crate::gui::widgets::{offer_picture, toggle};
 
 pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
-    let (Some(separated), Some(cleaned)) = (&work.separated, &work.cleaned) else { return };
-    let (palette, input) = (palette(ui), &*separated.input.traces);
+    let cleaned = &work.cleaned;
+    let input = &*cleaned.before;
+    let palette = palette(ui);
     // Alone in its column, "before" need not step back behind "after".
     let before = if view.side_by_side { palette.weak } else { palette.before };
     let layers = [
@@ -34,9 +36,11 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
         });
     });
 
-    let order: Vec<usize> = match view.most_changed_first {
-        true => separated.decomposition.most_changed_channels(&work.analysis.rejection),
-        false => (0..input.recording.channels.len()).collect(),
+    let order: Vec<usize> = match work.separated.as_ref().filter(|separated| separated.input.id == input.id) {
+        Some(separated) if view.most_changed_first => {
+            most_changed_channels(&work.analysis().rejection, separated.decomposition())
+        }
+        _ => (0..input.recording.channels.len()).collect(),
     };
     let lanes = lanes(input, &order, view.butterfly);
     let shown = layers.into_iter().filter(|(layer, ..)| view.layers[usize::from(view.side_by_side)][*layer as usize]);
@@ -48,8 +52,11 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
         vec![Column { title: None, layers: shown }]
     };
 
+    // An earlier result must not be taken for that of the present choices.
+    ui.multiply_opacity(if work.cleaning.value().is_some() { 1.0 } else { 0.5 });
     // Butterfly plots are wide and low, so they go one above the other.
-    let (rect, per_row) = (ui.available_rect_before_wrap(), if view.butterfly { 1 } else { columns.len().max(1) });
+    let rect = ui.available_rect_before_wrap();
+    let per_row = if view.butterfly { 1 } else { columns.len().max(1) };
     offer_picture(ui, "Before and after", rect);
     let height = rect.height() / (columns.len() / per_row).max(1) as f32;
     for (row, columns) in columns.chunks(per_row).enumerate() {

@@ -5,12 +5,14 @@ use eframe::egui::{
     Stroke, StrokeKind, Ui, WidgetInfo, pos2, vec2,
 };
 
-use crate::gui::command::{Action, Commands, Edit};
+use crate::gui::action::Action;
+use crate::gui::command::Commands;
+use crate::gui::plot::paint_topomap;
 use crate::gui::plot::{Placement, RULER_HEIGHT, TimeAxis, navigate, paint_line, paint_marks, pixels};
-use crate::gui::state::{Line, Separated, View, Work};
+use crate::gui::session::{Edit, Line, Separated, View, Work};
 use crate::gui::theme::{GAP, Palette, RADIUS, palette, small_font};
 use crate::gui::widgets::{act_with, clipped_text, hint, paint_removal_box};
-use crate::words;
+use crate::{Recording, words};
 
 const ROW_HEIGHT: f32 = 54.0;
 const MAP_SIZE: f32 = 48.0;
@@ -28,7 +30,8 @@ struct Columns {
 }
 
 pub fn show(ui: &mut Ui, work: &Work, separated: &Separated, view: &mut View, commands: &mut Commands) {
-    let (rejection, open) = (&work.analysis.rejection, work.open_suggestions());
+    let rejection = &work.analysis().rejection;
+    let open = work.open_suggestions();
     ui.horizontal(|ui| {
         ui.label("Components");
         hint(ui, "Click to reject, right click to inspect");
@@ -47,7 +50,8 @@ pub fn show(ui: &mut Ui, work: &Work, separated: &Separated, view: &mut View, co
         course: Rangef::new((area.left() + 160.0).round(), (right - 84.0).round()),
         spectrum: Rangef::new(right - 76.0, right),
     };
-    let (palette, axis) = (palette(ui), TimeAxis { span_s: view.time.span_s(), x: columns.course });
+    let palette = palette(ui);
+    let axis = TimeAxis { span_s: view.time.span_s(), x: columns.course };
     let highest_hz = HIGHEST_HZ.min(separated.traces.recording.channels[0].rate_hz / 2.0);
 
     let list = ScrollArea::vertical().auto_shrink(false).max_height(area.height() - RULER_HEIGHT);
@@ -55,7 +59,7 @@ pub fn show(ui: &mut Ui, work: &Work, separated: &Separated, view: &mut View, co
     let centred = (view.selected as f32 + 0.5) * (ROW_HEIGHT + 2.0) - area.height() / 2.0;
     let list =
         if std::mem::take(&mut view.reveal_selected) { list.vertical_scroll_offset(centred.max(0.0)) } else { list };
-    list.show_rows(ui, ROW_HEIGHT, separated.decomposition.count(), |ui, visible| {
+    list.show_rows(ui, ROW_HEIGHT, separated.decomposition().count(), |ui, visible| {
         let visible: Vec<usize> = visible.collect();
         let lines = separated.traces.lines(&visible, axis.span_s.clone(), pixels(ui.painter(), &axis));
         if lines.is_none() {
@@ -73,6 +77,7 @@ pub fn show(ui: &mut Ui, work: &Work, separated: &Separated, view: &mut View, co
 
             let row = Row {
                 separated,
+                marked: &work.source().recording,
                 index,
                 rejected,
                 loses_modes: rejection.losing_modes().contains(&(index + 1)),
@@ -84,7 +89,7 @@ pub fn show(ui: &mut Ui, work: &Work, separated: &Separated, view: &mut View, co
             let painter = ui.painter_at(rect);
             row.paint_frame(&painter, response.hovered() || response.has_focus(), index == view.selected);
             let map = Rect::from_x_y_ranges(columns.map, Rangef::point(rect.center().y).expand(MAP_SIZE / 2.0));
-            separated.maps.paint(&painter, map, index, palette);
+            paint_topomap(&painter, map, &separated.maps, index, palette);
             row.paint_label(&painter);
             row.paint_course(&painter, &axis, lines.as_ref().map(|lines| &lines[place]));
             row.paint_spectrum(&painter, highest_hz);
@@ -98,7 +103,8 @@ pub fn show(ui: &mut Ui, work: &Work, separated: &Separated, view: &mut View, co
         }
     });
 
-    let (painter, top) = (ui.painter(), area.bottom() - RULER_HEIGHT);
+    let painter = ui.painter();
+    let top = area.bottom() - RULER_HEIGHT;
     axis.paint_ruler(painter, top, palette);
     for (x, anchor, text) in [
         (columns.label.min, Align2::LEFT_TOP, "% of variance".to_owned()),
@@ -111,6 +117,8 @@ pub fn show(ui: &mut Ui, work: &Work, separated: &Separated, view: &mut View, co
 
 struct Row<'a> {
     separated: &'a Separated,
+    /// Holds the annotations.
+    marked: &'a Recording,
     index: usize,
     rejected: bool,
     /// Where it is rejected, if not throughout.
@@ -127,12 +135,12 @@ impl Row<'_> {
     }
 
     fn share(&self) -> String {
-        let percent = 100.0 * self.separated.decomposition.variance_shares()[self.index];
+        let percent = 100.0 * self.separated.decomposition().variance_shares()[self.index];
         if percent < 0.01 { "<0.01%".into() } else { format!("{}%", words::significant(percent, 2)) }
     }
 
     fn strongest(&self, count: usize) -> String {
-        let decomposition = &self.separated.decomposition;
+        let decomposition = self.separated.decomposition();
         decomposition.recording.names(decomposition.strongest_channels(self.index).into_iter().take(count))
     }
 
@@ -149,7 +157,8 @@ impl Row<'_> {
     }
 
     fn paint_label(&self, painter: &Painter) {
-        let (palette, x) = (self.palette, self.columns.label);
+        let palette = self.palette;
+        let x = self.columns.label;
         let [upper, middle, lower] = [-15.0, 2.0, 16.0].map(|offset| self.rect.center().y + offset);
         paint_removal_box(painter, pos2(x.min + 7.0, upper), self.rejected, palette);
         painter.text(
@@ -160,7 +169,7 @@ impl Row<'_> {
             palette.text,
         );
         painter.text(pos2(x.max, upper), Align2::RIGHT_CENTER, self.share(), small_font(), palette.weak);
-        let assessment = &self.separated.assessments[self.index];
+        let assessment = &self.separated.labels[self.index];
         let label = format!("{} {:.0}%", assessment.label.title(), 100.0 * assessment.confidence);
         clipped_text(
             painter,
@@ -174,7 +183,7 @@ impl Row<'_> {
         let (text, colour) = match (self.rejected, self.spans_s.len(), assessment.suggested) {
             (true, ..) => ("Rejected".into(), palette.removed),
             (_, spans @ 1.., _) => (format!("Rejected in {}", words::count(spans, "span")), palette.removed),
-            _ if self.loses_modes => ("Some modes out".into(), palette.removed),
+            _ if self.loses_modes => ("Some IMFs out".into(), palette.removed),
             (.., true) => ("Suggested".into(), palette.warning),
             _ => (self.strongest(1), palette.weak),
         };
@@ -182,10 +191,11 @@ impl Row<'_> {
     }
 
     fn paint_course(&self, painter: &Painter, axis: &TimeAxis, line: Option<&Line>) {
-        let (traces, y) = (&self.separated.traces, self.rect.y_range().shrink(1.0));
+        let traces = &self.separated.traces;
+        let y = self.rect.y_range().shrink(1.0);
         let painter = painter.with_clip_rect(Rect::from_x_y_ranges(axis.x, y));
         axis.paint_grid(&painter, y, self.palette);
-        paint_marks(&painter, axis, y, None, &traces.recording, self.palette);
+        paint_marks(&painter, axis, y, None, self.marked, self.palette);
         for &[start_s, end_s] in self.spans_s {
             painter.rect_filled(
                 Rect::from_x_y_ranges(axis.x_of(start_s)..=axis.x_of(end_s), y),
@@ -196,8 +206,10 @@ impl Row<'_> {
         let Some(line) = line else { return };
         // Components have no unit. Each fills its row, but a quiet page is not blown up.
         // Nor does one huge spike flatten the rest.
-        let ((low, high), reach) = (line.extent(), (3.0 * traces.scales.swings[self.index]).max(15.0));
-        let (low, high) = (low.max(line.level - reach), high.min(line.level + reach));
+        let (low, high) = line.extent();
+        let reach = (3.0 * traces.scales.swings[self.index]).max(15.0);
+        let low = low.max(line.level - reach);
+        let high = high.min(line.level + reach);
         let range = (high - low).max(traces.scales.swings[self.index]).max(f64::MIN_POSITIVE);
         let points_per_unit = f64::from(y.span() - 6.0) / range;
         let centre_y = y.center() + (((low + high) / 2.0 - line.level) * points_per_unit) as f32;
@@ -205,8 +217,8 @@ impl Row<'_> {
     }
 
     fn paint_spectrum(&self, painter: &Painter, highest_hz: f64) {
-        let (spectra, rect) =
-            (&self.separated.spectra, Rect::from_x_y_ranges(self.columns.spectrum, self.rect.y_range().shrink(5.0)));
+        let spectra = &self.separated.spectra;
+        let rect = Rect::from_x_y_ranges(self.columns.spectrum, self.rect.y_range().shrink(5.0));
         let density = &spectra.density[self.index];
         let density =
             density.get(1..density.len().min((highest_hz / spectra.step_hz) as usize + 1)).unwrap_or_default();
@@ -232,7 +244,7 @@ impl Row<'_> {
 
     fn explain(&self, ui: &mut Ui) {
         ui.label(format!("Component {}: {} of the variance", self.index + 1, self.share()));
-        let assessment = &self.separated.assessments[self.index];
+        let assessment = &self.separated.labels[self.index];
         ui.label(format!(
             "{}, confidence {:.0}%: {}",
             assessment.label.title(),

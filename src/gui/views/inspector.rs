@@ -7,33 +7,36 @@ use eframe::egui::{
 };
 use egui_plot::{AxisHints, Bar, BarChart, Line, Plot};
 
-use crate::analysis::inspection::{BINS, Inspection, REACH, SEGMENT_S};
-use crate::gui::command::{Action, Commands};
+use crate::decomposition::inspection::{BINS, Inspection, REACH, SEGMENT_S};
+use crate::gui::action::Action;
+use crate::gui::command::Commands;
+use crate::gui::plot::paint_topomap;
 use crate::gui::plot::{Column, Curve, FrequencyAxis, Stack, diverging, even_marks, fixed_plot, lanes};
-use crate::gui::state::{Inspected, Separated, View, Work};
+use crate::gui::session::{Inspected, Separated, View, Work};
 use crate::gui::theme::{GAP, palette, small_font};
 use crate::gui::widgets::{act, act_with, hint, offer_picture, sentence};
 use crate::{Progress, Rejection, words};
 
-const MOST_TOUCHED: usize = 4;
+const MAX_TOUCHED: usize = 4;
 
 pub fn show(ui: &mut Ui, work: &Work, separated: &std::sync::Arc<Separated>, view: &mut View, commands: &mut Commands) {
-    let index = view.selected.min(separated.decomposition.count() - 1);
+    let index = view.selected.min(separated.decomposition().count() - 1);
     header(ui, work, separated, index, commands);
     let inspected = view.inspected.want((separated.traces.id, index), || {
         let separated = separated.clone();
         move |progress: &Progress| {
-            let without = separated.decomposition.clean(&Rejection::of([index + 1]))?;
-            let without = separated.input.traces.with_same_scales(without);
-            Ok(Inspected { statistics: Inspection::of(&separated.decomposition, index, progress)?, without })
+            let without = separated.decomposition().clean(&Rejection::of([index + 1]))?;
+            let without = separated.input.with_same_scales(without);
+            Ok(Inspected { statistics: Inspection::of(separated.decomposition(), index, progress)?, without })
         }
     });
     let inspected = inspected.cloned();
 
-    let (area, palette) = (ui.available_rect_before_wrap(), palette(ui));
+    let area = ui.available_rect_before_wrap();
+    let palette = palette(ui);
     let (upper, lower) = area.split_top_bottom_at_fraction(0.42);
     let (lower_left, lower_right) = lower.with_min_y(lower.top() + GAP).split_left_right_at_fraction(0.7);
-    let is_linear = separated.decomposition.is_linear();
+    let is_linear = separated.decomposition().is_linear();
     let (lower_right, learned) = lower_right.split_top_bottom_at_fraction(if is_linear { 1.0 } else { 0.3 });
     let side = (upper.height() - 20.0).min(0.24 * upper.width());
     let (map, charts) = upper.split_left_right_at_x(upper.left() + side + 2.0 * GAP);
@@ -53,10 +56,11 @@ pub fn show(ui: &mut Ui, work: &Work, separated: &std::sync::Arc<Separated>, vie
 
     pane(map, separated.maps.caption(), &mut |ui| {
         let (rect, _) = ui.allocate_exact_size(vec2(side, side), Sense::hover());
-        separated.maps.paint(ui.painter(), rect, index, palette);
+        paint_topomap(ui.painter(), rect, &separated.maps, index, palette);
     });
     pane(spectrum, "Spectrum", &mut |ui| {
-        let (step_hz, density) = (separated.spectra.step_hz, &separated.spectra.density[index]);
+        let step_hz = separated.spectra.step_hz;
+        let density = &separated.spectra.density[index];
         let points: Vec<[f64; 2]> =
             density.iter().enumerate().skip(1).map(|(bin, &power)| [bin as f64 * step_hz, power]).collect();
         let (Some(&[lowest_hz, _]), Some(&[highest_hz, _])) = (points.first(), points.last()) else { return };
@@ -84,19 +88,18 @@ pub fn show(ui: &mut Ui, work: &Work, separated: &std::sync::Arc<Separated>, vie
         );
     });
     if !is_linear {
-        pane(learned, learned::title(&separated.decomposition), &mut |ui| {
-            learned::show(ui, &separated.decomposition, index)
+        pane(learned, learned::title(separated.decomposition()), &mut |ui| {
+            learned::show(ui, separated.decomposition(), index)
         });
     }
     let Some(inspected) = inspected else { return };
     pane(effect, "The channels that it touches most, with it (grey) and without", &mut |ui| {
         let touched: Vec<usize> =
-            separated.decomposition.strongest_channels(index).into_iter().take(MOST_TOUCHED).collect();
-        let mut lanes = lanes(&separated.input.traces, &touched, false);
+            separated.decomposition().strongest_channels(index).into_iter().take(MAX_TOUCHED).collect();
+        let mut lanes = lanes(&separated.input, &touched, false);
         lanes.retain(|lane| touched.contains(&lane.channels[0]));
         lanes.iter_mut().for_each(|lane| lane.range *= 2.0);
-        let layers =
-            vec![("With", &*separated.input.traces, palette.before), ("Without", &inspected.without, palette.after)];
+        let layers = vec![("With", &*separated.input, palette.before), ("Without", &inspected.without, palette.after)];
         let columns = [Column { title: None, layers }];
         Stack { name: "Effect plot", lanes: &lanes, columns: &columns, work }.show(
             ui,
@@ -122,11 +125,12 @@ pub fn show(ui: &mut Ui, work: &Work, separated: &std::sync::Arc<Separated>, vie
 }
 
 fn header(ui: &mut Ui, work: &Work, separated: &Separated, index: usize, commands: &mut Commands) {
-    let (assessment, rejection) = (&separated.assessments[index], &work.analysis.rejection);
+    let assessment = &separated.labels[index];
+    let rejection = &work.analysis().rejection;
     let is_rejected = rejection.touches(index + 1);
     ui.horizontal(|ui| {
         ui.heading(format!("Component {}", index + 1));
-        let share = words::significant(100.0 * separated.decomposition.variance_shares()[index], 2);
+        let share = words::significant(100.0 * separated.decomposition().variance_shares()[index], 2);
         ui.label(format!(
             "{} · confidence {:.0}% · {share}% of the variance",
             assessment.label.title(),
@@ -165,7 +169,8 @@ fn chart<'a>(name: &str, x_unit: &'static str) -> Plot<'a> {
 }
 
 fn distribution(ui: &mut Ui, statistics: &Inspection) {
-    let (palette, width) = (palette(ui), 2.0 * REACH / BINS as f64);
+    let palette = palette(ui);
+    let width = 2.0 * REACH / BINS as f64;
     let centre = |bin: usize| (bin as f64 + 0.5) * width - REACH;
     let bar = |(bin, &density): (usize, &f64)| {
         Bar::new(centre(bin), density).width(width).fill(palette.accent).stroke((0.0, palette.accent))
@@ -184,15 +189,19 @@ fn distribution(ui: &mut Ui, statistics: &Inspection) {
 }
 
 fn segments(ui: &mut Ui, statistics: &Inspection, view: &mut View) {
-    let (rows, palette, whole) = (&statistics.segments, palette(ui), ui.available_rect_before_wrap());
+    let rows = &statistics.segments;
+    let palette = palette(ui);
+    let whole = ui.available_rect_before_wrap();
     let (Some(first), Some(last)) = (rows.first(), rows.last()) else {
         hint(ui, "The recording is shorter than one segment.");
         return;
     };
     let rect = Rect::from_min_max(whole.min + vec2(44.0, 0.0), whole.max - vec2(0.0, 18.0));
-    let (height, mut mesh) = (rect.height() / rows.len() as f32, Mesh::default());
+    let height = rect.height() / rows.len() as f32;
+    let mut mesh = Mesh::default();
     for (row, (_, values)) in rows.iter().enumerate() {
-        let (top, start) = (rect.top() + row as f32 * height, mesh.vertices.len() as u32);
+        let top = rect.top() + row as f32 * height;
+        let start = mesh.vertices.len() as u32;
         for (k, value) in values.iter().enumerate() {
             let x = rect.left() + rect.width() * k as f32 / (values.len().max(2) - 1) as f32;
             [top, top + height].into_iter().for_each(|y| mesh.colored_vertex(pos2(x, y), diverging(value / 3.0)));

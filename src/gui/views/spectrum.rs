@@ -2,9 +2,9 @@
 
 use eframe::egui::{Align, ComboBox, Layout, Spinner, Ui};
 
-use crate::analysis::Spectrum;
+use crate::dsp::Spectrum;
 use crate::gui::plot::{Curve, FrequencyAxis};
-use crate::gui::state::{SpectrumOf, Traces, View, Work};
+use crate::gui::session::{SpectrumOf, Traces, View, Work};
 use crate::gui::theme::palette;
 use crate::gui::widgets::{hint, legend, offer_picture, toggle};
 use crate::{Progress, Recording};
@@ -12,14 +12,14 @@ use crate::{Progress, Recording};
 const RESPONSE_HEIGHT: f32 = 150.0;
 
 pub fn show(ui: &mut Ui, work: &Work, view: &mut View) {
-    let (source, palette) = (work.source(), palette(ui));
-    let is_changed = !work.prepared.steps.is_empty();
-    let cleaned =
-        work.cleaned.as_ref().filter(|_| !work.is_stale() && work.is_prepared() && work.analysis.removes_anything());
+    let source = work.source();
+    let palette = palette(ui);
+    let is_changed = !work.prepared.preprocessed.settled_steps.is_empty();
+    let cleaned = work.result().filter(|_| work.analysis().removes_anything() || work.analysis().interpolate_bad);
     let alone = !is_changed && cleaned.is_none();
     let mut versions = vec![("As loaded", &*work.loaded, if alone { palette.trace } else { palette.before })];
     versions.extend(is_changed.then_some(("Preprocessed", source, palette.trace)));
-    versions.extend(cleaned.map(|cleaned| ("Cleaned", &cleaned.after, palette.after)));
+    versions.extend(cleaned.map(|cleaned| ("Cleaned", cleaned, palette.after)));
 
     ui.horizontal(|ui| {
         choose_channels(ui, source, &mut view.spectrum_of);
@@ -68,7 +68,7 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View) {
     let mut sorted = positive(first);
     sorted.sort_by(f64::total_cmp);
     let floor = sorted[sorted.len() / 50] / if alone { 3.0 } else { 30.0 };
-    let result = &work.prepared.result;
+    let result = &work.prepared.preprocessed;
     let height =
         ui.available_height() - if result.has_filters() { RESPONSE_HEIGHT + ui.spacing().item_spacing.y } else { 0.0 };
     offer_picture(ui, "The spectrum alone", ui.available_rect_before_wrap().with_max_y(ui.cursor().top() + height));
@@ -86,7 +86,8 @@ fn spectrum(recording: &Recording, latest: &Recording, channels: &[usize]) -> Op
 
 /// The choice's name and its channels. One that no longer exists falls back to the largest group.
 fn resolve(source: &Traces, choice: SpectrumOf) -> (String, Vec<usize>) {
-    let (groups, channels) = (&source.scales.groups, &source.recording.channels);
+    let groups = &source.scales.groups;
+    let channels = &source.recording.channels;
     let members = match choice {
         SpectrumOf::Channel(index) if index < channels.len() => vec![index],
         SpectrumOf::Group(number) if number < groups.len() => groups[number].channels.clone(),

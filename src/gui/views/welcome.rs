@@ -5,7 +5,8 @@ use eframe::egui::{
 };
 
 use crate::Demo;
-use crate::gui::command::{Action, Command, Commands};
+use crate::gui::action::Action;
+use crate::gui::command::{Command, Commands};
 use crate::gui::state::{Preferences, State};
 use crate::gui::theme::{GAP, RADIUS, WIDE, palette, small_font};
 use crate::gui::widgets::{act_with, callout, hint, primary, sentence};
@@ -76,7 +77,9 @@ fn contents(ui: &mut Ui, State { preferences, recovery, .. }: &State, commands: 
 fn card(ui: &mut Ui, demo: Demo, commands: &mut Commands) {
     let (rect, response) = ui.allocate_exact_size(vec2((WIDTH - GAP) / 2.0, 84.0), Sense::click());
     response.widget_info(|| WidgetInfo::labeled(Role::Button, true, demo.title()));
-    let (palette, painter, inner) = (palette(ui), ui.painter(), rect.shrink(WIDE));
+    let palette = palette(ui);
+    let painter = ui.painter();
+    let inner = rect.shrink(WIDE);
     let border = if response.hovered() || response.has_focus() { palette.accent } else { palette.border };
     painter.rect(rect, RADIUS, palette.plot, Stroke::new(1.0, border), StrokeKind::Inside);
     let title = painter.text(inner.min, Align2::LEFT_TOP, demo.title(), FontId::proportional(16.0), palette.accent);

@@ -2,12 +2,15 @@
 
 use eframe::egui::{Align, Button, CentralPanel, Frame, Layout, Margin, Panel, RichText, Ui, vec2};
 
-use super::{classify, comparison, components, evoked, inspector, modes, quality, spectrum, steps};
-use crate::gui::command::{Action, Commands, Edit};
+use super::stale::warn_if_stale;
+use super::{classify, comparison, components, emd, evoked, inspector, quality, spectrum, steps};
+use crate::gui::action::Action;
+use crate::gui::command::Commands;
 use crate::gui::plot::{Column, Stack, lanes, overview};
-use crate::gui::state::{Tab, View, Work};
-use crate::gui::theme::{self, WIDE, palette};
-use crate::gui::widgets::{act_with, callout, offer_picture, primary, toggle};
+use crate::gui::session::{Tab, View, Work};
+use crate::gui::theme;
+use crate::gui::theme::{WIDE, palette};
+use crate::gui::widgets::{act_with, offer_picture, primary, toggle, waiting};
 use crate::words;
 
 const TABS: [(Tab, &str, &str); 8] = [
@@ -15,7 +18,7 @@ const TABS: [(Tab, &str, &str); 8] = [
     (Tab::Clean, "Clean", "Reject components, and compare before and after"),
     (Tab::Inspect, "Inspect", "One component in detail"),
     (Tab::Spectrum, "Spectrum", "Power by frequency, before and after, and the filters' response"),
-    (Tab::Modes, "Modes", "Split a channel or a component into empirical modes, and remove some"),
+    (Tab::Emd, "EMD", "Split a channel or a component into intrinsic mode functions (IMFs), and remove some"),
     (Tab::Quality, "Quality", "Check that the noise went and the signal stayed, and write a report"),
     (Tab::Evoked, "Evoked", "The response to an event, from its trials"),
     (Tab::Classify, "Classify", "Tell states such as open and closed eyes apart"),
@@ -43,7 +46,7 @@ fn show_tab(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
     match view.tab {
         Tab::Signals => signals(ui, work, view, commands),
         Tab::Spectrum => spectrum::show(ui, work, view),
-        Tab::Modes => modes::show(ui, work, view, commands),
+        Tab::Emd => emd::show(ui, work, view, commands),
         Tab::Quality => quality::show(ui, work, view, commands),
         Tab::Evoked => evoked::show(ui, work, view, commands),
         Tab::Classify => classify::show(ui, work, view, commands),
@@ -101,7 +104,8 @@ fn tab_bar(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
 }
 
 fn can_compare(work: &Work) -> bool {
-    !work.prepared.steps.is_empty() && work.loaded.recording.channels.len() == work.source().recording.channels.len()
+    !work.prepared.preprocessed.settled_steps.is_empty()
+        && work.loaded.recording.channels.len() == work.source().recording.channels.len()
 }
 
 fn signals(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
@@ -110,10 +114,10 @@ fn signals(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
         true => {
             vec![("As loaded", &*work.loaded, palette(ui).before), ("Preprocessed", work.source(), palette(ui).trace)]
         }
-        false if work.separated.is_none() && work.cleaned.is_some() && work.is_prepared() => {
-            vec![("Before", work.source(), palette(ui).before), ("After", work.result(), palette(ui).after)]
-        }
-        false => vec![("Value", work.source(), palette(ui).trace)],
+        false => match work.result().filter(|_| work.separated.is_none() && work.analysis().removes_anything()) {
+            Some(after) => vec![("Before", work.source(), palette(ui).before), ("After", after, palette(ui).after)],
+            None => vec![("Value", work.source(), palette(ui).trace)],
+        },
     };
     let columns = [Column { title: None, layers }];
     let lanes = lanes(work.source(), &order, view.butterfly);
@@ -122,6 +126,9 @@ fn signals(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
 
 fn clean(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
     let Some(separated) = &work.separated else {
+        if work.pipeline.choices.fit.is_some() {
+            return waiting(ui, work.labelling.error());
+        }
         ui.vertical_centered(|ui| {
             ui.add_space(ui.available_height() * 0.35);
             ui.heading("No components yet");
@@ -138,7 +145,8 @@ fn clean(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
     if view.tab == Tab::Inspect {
         return inspector::show(ui, work, separated, view, commands);
     }
-    let (width, frame) = (ui.available_width(), Frame::new().inner_margin(Margin { right: 6, ..Margin::ZERO }));
+    let width = ui.available_width();
+    let frame = Frame::new().inner_margin(Margin { right: 6, ..Margin::ZERO });
     let panel = Panel::left("components")
         .frame(frame)
         .default_size(0.53 * width)
@@ -147,18 +155,4 @@ fn clean(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
     offer_picture(ui, "Components", list.response.rect);
     let frame = Frame::new().inner_margin(Margin { left: 6, ..Margin::ZERO });
     CentralPanel::default().frame(frame).show(ui, |ui| comparison::show(ui, work, view, commands));
-}
-
-pub fn warn_if_stale(ui: &mut Ui, work: &Work, commands: &mut Commands) {
-    if work.is_stale() {
-        callout(ui, palette(ui).warning, |ui| {
-            ui.horizontal_wrapped(|ui| {
-                ui.label("These components are from earlier settings or marks. New ones start with nothing rejected.");
-                act_with(ui, Button::new("Separate again"), Action::Separate, commands);
-                let revert =
-                    ui.button("Keep these").on_hover_text("Go back to the settings that made these components");
-                commands.extend(revert.clicked().then_some(Edit::RevertSettings.into()));
-            });
-        });
-    }
 }

@@ -11,7 +11,7 @@ const SIGMOIDS: usize = 8;
 /// For one component: the logits of w, then log a, then c.
 pub const PARAMETERS: usize = 3 * SIGMOIDS;
 /// No sigmoid is narrower, or it could close in on a few equal samples without end.
-const LEAST_WIDTH: f64 = 0.06;
+const MIN_WIDTH: f64 = 0.06;
 
 pub struct Density {
     weights: Vec<f64>,
@@ -27,7 +27,7 @@ impl Density {
 
     pub fn new(parameters: &[f64]) -> Self {
         let [logits, log_widths, centres] = parts(parameters, [SIGMOIDS; 3]);
-        let steepness = log_widths.iter().map(|log| 1.0 / (LEAST_WIDTH + log.exp())).collect();
+        let steepness = log_widths.iter().map(|log| 1.0 / (MIN_WIDTH + log.exp())).collect();
         Self { weights: softmax(logits), steepness, centres: centres.to_vec() }
     }
 
@@ -48,7 +48,7 @@ impl Density {
         for (k, &[height, net, fall]) in terms.iter().enumerate() {
             let (share, steepness) = (height * reciprocal, self.steepness[k]);
             to_logits[k] -= share - self.weights[k];
-            to_widths[k] -= share * (fall * net - 1.0) * (1.0 - LEAST_WIDTH * steepness);
+            to_widths[k] -= share * (fall * net - 1.0) * (1.0 - MIN_WIDTH * steepness);
             to_centres[k] -= share * fall * steepness;
             by_y += share * fall * steepness;
         }

@@ -7,7 +7,7 @@ use crate::separation::Convergence;
 use crate::{Progress, Result};
 
 const FIRST_STEP: f64 = 1e-3;
-const LARGEST_STEP: f64 = 1e4;
+const MAX_STEP: f64 = 1e4;
 const GROWTH: f64 = 1.15;
 const SHRINKAGE: f64 = 0.8;
 const MOMENTUM: f64 = 0.95;
@@ -30,7 +30,7 @@ pub trait Objective {
 /// Returns its place and its parameters.
 pub fn minimise_from_best<O: Objective>(
     starts: &[(O, Vec<f64>)],
-    most_epochs: usize,
+    max_epochs: usize,
     stage: &'static str,
     progress: &Progress,
 ) -> Result<(usize, Vec<f64>, Convergence)> {
@@ -38,13 +38,13 @@ pub fn minimise_from_best<O: Objective>(
     for (place, (objective, start)) in starts.iter().enumerate().filter(|_| starts.len() > 1) {
         progress.begin("Comparing linear starts")?;
         let mut parameters = start.clone();
-        minimise(objective, &mut parameters, TRIAL_EPOCHS.min(most_epochs), progress)?;
+        minimise(objective, &mut parameters, TRIAL_EPOCHS.min(max_epochs), progress)?;
         let cost = objective.cost(&parameters, &mut start.clone());
         best = if cost < best.1 - CLEAR_LEAD { (place, cost) } else { best };
     }
     progress.begin(stage)?;
     let mut parameters = starts[best.0].1.clone();
-    let convergence = minimise(&starts[best.0].0, &mut parameters, most_epochs, progress)?;
+    let convergence = minimise(&starts[best.0].0, &mut parameters, max_epochs, progress)?;
     Ok((best.0, parameters, convergence))
 }
 
@@ -52,7 +52,7 @@ pub fn minimise_from_best<O: Objective>(
 pub fn minimise<O: Objective>(
     objective: &O,
     best: &mut Vec<f64>,
-    most_epochs: usize,
+    max_epochs: usize,
     progress: &Progress,
 ) -> Result<Convergence> {
     let zeros = || vec![0.0; best.len()];
@@ -60,7 +60,7 @@ pub fn minimise<O: Objective>(
     let mut steps = vec![FIRST_STEP; best.len()];
     let mut costs = vec![objective.cost(best, &mut gradient)];
     let (mut convergence, mut is_coasting) = (Convergence::NOT_STARTED, false);
-    while !convergence.converged && convergence.iterations < most_epochs {
+    while !convergence.converged && convergence.iterations < max_epochs {
         for k in 0..best.len() {
             velocity[k] = MOMENTUM * velocity[k] + gradient[k];
             trial[k] = best[k] - steps[k] * velocity[k];
@@ -70,7 +70,7 @@ pub fn minimise<O: Objective>(
         if is_better {
             for k in 0..best.len() {
                 let factor = if gradient[k] * trial_gradient[k] > 0.0 { GROWTH } else { SHRINKAGE };
-                steps[k] = (steps[k] * factor).min(LARGEST_STEP);
+                steps[k] = (steps[k] * factor).min(MAX_STEP);
             }
             std::mem::swap(best, &mut trial);
             std::mem::swap(&mut gradient, &mut trial_gradient);
@@ -89,7 +89,7 @@ pub fn minimise<O: Objective>(
         convergence.converged &= span == PATIENCE;
         progress.extend_curve(costs[epochs]);
         let descent = if span == PATIENCE { (O::TOLERANCE / convergence.residual).sqrt() } else { 0.0 };
-        progress.reach(descent.max(epochs as f64 / most_epochs as f64))?;
+        progress.reach(descent.max(epochs as f64 / max_epochs as f64))?;
     }
     Ok(convergence)
 }

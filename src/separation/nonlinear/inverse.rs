@@ -8,7 +8,7 @@ use super::network::{Network, Pass};
 use super::prior::Prior;
 use crate::linalg::vectorised;
 
-const MOST_STEPS: usize = 20;
+const MAX_STEPS: usize = 20;
 /// A sample is settled once its squared step is below this.
 const SETTLED: f64 = 1e-10;
 /// Keeps the step finite where the network is flat.
@@ -35,7 +35,7 @@ impl Inverse<'_> {
                 for (target, best) in targets.chunks(shape.outputs).zip(inputs.chunks_mut(n)) {
                     let (mut lowest, mut reach) = (Lanes::all(f64::INFINITY), Lanes::ONE);
                     step.fill(Lanes::ZERO);
-                    for round in 0..MOST_STEPS {
+                    for round in 0..MAX_STEPS {
                         for i in 0..n {
                             trial[i] = best[i] - step[i] * reach;
                         }
@@ -46,10 +46,10 @@ impl Inverse<'_> {
                             if round == 0 {
                                 variance[i] = Lanes::ONE / (curvature[i * n + i] + 1.0);
                             }
-                            let surprise = prior.surprise(trial[i], variance[i]);
-                            cost += surprise.cost;
-                            slope[i] += surprise.by_mean;
-                            curvature[i * n + i] += surprise.precision;
+                            let penalty = prior.negative_log(trial[i], variance[i]);
+                            cost += penalty.cost;
+                            slope[i] += penalty.by_mean;
+                            curvature[i * n + i] += penalty.precision;
                         }
                         invert(&mut curvature, n);
                         let mut length = Lanes::ZERO;

@@ -48,7 +48,7 @@ pub fn train(
     let first = starts[0].0.linear_cost;
     starts.iter_mut().for_each(|start| start.0.linear_cost -= first);
     let (place, mut weights, convergence) =
-        minimise_from_best(&starts, solver.most_iterations, "Training MISEP", progress)?;
+        minimise_from_best(&starts, solver.max_iterations, "Training MISEP", progress)?;
     history.push(("MISEP", progress.curve()));
     let shape = starts[place].0.shape;
     weights.truncate(shape.weight_count());
@@ -82,9 +82,9 @@ impl Entropy {
             // A map that folds over has a negative determinant, so its cost is NaN and the step is taken back.
             cost -= invert(&mut pass.jacobian, n).ln();
             for (o, sums) in to_outputs.chunks_mut(density::PARAMETERS).enumerate() {
-                let (surprise, slope) = densities[o].cost(pass.outputs[o], sums);
+                let (negative_log, slope) = densities[o].cost(pass.outputs[o], sums);
                 let departure = pass.outputs[o] - u[o];
-                cost += surprise + departure * departure * (0.5 * anchor);
+                cost += negative_log + departure * departure * (0.5 * anchor);
                 pass.by_output[o] = slope + departure * anchor;
                 for i in 0..n {
                     pass.by_jacobian[o * n + i] = -pass.jacobian[i * n + o];

@@ -35,7 +35,7 @@ pub type History = Vec<(&'static str, Vec<f64>)>;
 /// Samples are summed in tasks of this many packs, however many threads there are.
 const PACKS_PER_TASK: usize = 64;
 /// More samples than this cost time and change little.
-const MOST_POINTS: usize = 4096;
+const MAX_POINTS: usize = 4096;
 
 fn times(matrix: &DMatrix<f64>, rows: &Rows<f64>) -> Rows<f64> {
     Weights::new(matrix).times(rows.view())
@@ -44,7 +44,7 @@ fn times(matrix: &DMatrix<f64>, rows: &Rows<f64>) -> Rows<f64> {
 /// Which of `available` samples to learn from. They are spread evenly, but in no fixed rhythm, which could keep
 /// step with the mains.
 pub fn training_points(available: usize) -> Vec<usize> {
-    let count = available.min(MOST_POINTS) / lanes::WIDTH * lanes::WIDTH;
+    let count = available.min(MAX_POINTS) / lanes::WIDTH * lanes::WIDTH;
     let point = |k: usize| {
         let (start, end) = (k * available / count, (k + 1) * available / count);
         start + ((k as f64 * std::f64::consts::SQRT_2).fract() * (end - start) as f64) as usize

@@ -8,7 +8,6 @@ use super::lanes::{Lanes, pack, unpack};
 use super::network::Network;
 use super::nlfa::Generator;
 use super::{History, misep, nlfa, times};
-use crate::error::invalid;
 use crate::linalg::{from_rows, symmetric_eigen, to_rows};
 use crate::rows::Rows;
 use crate::separation::{Convergence, Method, Solver, Subspace, Unmixing};
@@ -54,7 +53,7 @@ fn decorrelated(rows: &Rows<f64>) -> Rows<f64> {
 }
 
 fn diverged() -> crate::Error {
-    invalid!("the components collapsed into each other; try fewer of them")
+    crate::Error::Diverged("the components collapsed into each other; try fewer of them".into())
 }
 
 /// The matrix that takes `on` nearest to `of`.
@@ -65,7 +64,7 @@ fn regression(of: &DMatrix<f64>, on: &DMatrix<f64>) -> Result<DMatrix<f64>> {
 
 impl Networks {
     /// The time per epoch grows with the cube of the number of components.
-    pub const MOST_COMPONENTS: usize = 20;
+    pub const MAX_COMPONENTS: usize = 20;
     pub const ADVISED_COMPONENTS: usize = 8;
 
     /// `points` are samples of the centred channels, and each of `starts` separates them linearly within `subspace`.
@@ -141,7 +140,7 @@ impl Networks {
     }
 
     /// Whether networks that were read from a file fit together, for this many channels and components.
-    pub fn suits(&self, channels: usize, count: usize) -> bool {
+    pub fn is_valid_for(&self, channels: usize, count: usize) -> bool {
         let is_shaped =
             |matrix: &[Vec<f64>], rows, columns| matrix.len() == rows && matrix.iter().all(|row| row.len() == columns);
         let maps =

@@ -67,7 +67,7 @@ pub fn train(
 ) -> Result<(Generator, Convergence)> {
     progress.begin("Training NLFA")?;
     let (ensemble, mut parameters) = Ensemble::start(observed, sources, solver);
-    let convergence = minimise(&ensemble, &mut parameters, solver.most_iterations, progress)?;
+    let convergence = minimise(&ensemble, &mut parameters, solver.max_iterations, progress)?;
     history.push(("NLFA", progress.curve()));
     Ok((ensemble.model(&parameters).generator, convergence))
 }
@@ -220,14 +220,14 @@ impl Ensemble {
             }
             pass.backward(&mean, to_weights);
             for (i, tally) in tallies.chunks_mut(prior::PARAMETERS).enumerate() {
-                let surprise = generator.priors[i].surprise(mean[i], variance[i]);
-                generator.priors[i].tally(mean[i], variance[i], &surprise, tally);
+                let penalty = generator.priors[i].negative_log(mean[i], variance[i]);
+                generator.priors[i].tally(mean[i], variance[i], &penalty, tally);
                 let (row, diagonal) = (triangle(i), triangle(i) + i);
-                cost += surprise.cost - Lanes(source[n + diagonal]) - 0.5;
-                gradient[i] = (pass.by_input[i] + surprise.by_mean + by_power[i] * mean[i] * 2.0).0;
+                cost += penalty.cost - Lanes(source[n + diagonal]) - 0.5;
+                gradient[i] = (pass.by_input[i] + penalty.by_mean + by_power[i] * mean[i] * 2.0).0;
                 let mut by_log = -Lanes::ONE;
                 for k in row..=diagonal {
-                    let by_entry = by_factor[k] + (by_power[i] * 2.0 + surprise.precision) * factor[k];
+                    let by_entry = by_factor[k] + (by_power[i] * 2.0 + penalty.precision) * factor[k];
                     by_log += by_entry * factor[k];
                     gradient[n + k] = (by_entry * factor[diagonal]).0;
                 }

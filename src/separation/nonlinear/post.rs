@@ -41,13 +41,13 @@ pub struct Likelihood {
 pub fn learn_curves(
     points: &Rows<f64>,
     starts: &[DMatrix<f64>],
-    most_epochs: usize,
+    max_epochs: usize,
     history: &mut History,
     progress: &Progress,
 ) -> Result<(Vec<Curve>, Convergence)> {
     let starts: Vec<_> = starts.iter().map(|filters| Likelihood::start(points, filters)).collect();
     let (_, parameters, convergence) =
-        minimise_from_best(&starts, most_epochs, "Learning the sensors' curves", progress)?;
+        minimise_from_best(&starts, max_epochs, "Learning the sensors' curves", progress)?;
     history.push(("Sensor curves", progress.curve()));
     let curve = |(values, logs): (&[f64], &[f64])| {
         let (knots, quartiles) = (knots(values), quantiles(values, 2));
@@ -152,14 +152,14 @@ fn half_log_determinant(matrix: DMatrix<f64>) -> Option<(f64, DMatrix<f64>)> {
 }
 
 /// −Σ log p over one component, whose samples are replaced by the derivative by them.
-fn surprise(parameters: &[f64], samples: &mut [f64], gradient: &mut [f64]) -> f64 {
+fn negative_log_likelihood(parameters: &[f64], samples: &mut [f64], gradient: &mut [f64]) -> f64 {
     let (density, mut sums, mut cost) = (Density::new(parameters), zeros(parameters.len()), Lanes::ZERO);
     vectorised(
         #[inline(always)]
         || {
             for y in samples.as_chunks_mut().0 {
-                let (surprise, slope) = density.cost(Lanes(*y), &mut sums);
-                cost += surprise;
+                let (negative_log, slope) = density.cost(Lanes(*y), &mut sums);
+                cost += negative_log;
                 *y = slope.0;
             }
         },
@@ -196,7 +196,7 @@ impl Objective for Likelihood {
         let mut scores = &corrected * unmixing.transpose();
         for (k, component) in scores.as_mut_slice().chunks_mut(len).enumerate() {
             let own = k * density::PARAMETERS..(k + 1) * density::PARAMETERS;
-            cost += surprise(&densities[own.clone()], component, &mut by_densities[own]);
+            cost += negative_log_likelihood(&densities[own.clone()], component, &mut by_densities[own]);
         }
         let by_unmixing = (transposed * &scores).transpose() - samples * &kept_inverse * spread;
         by_turn.copy_from_slice((by_unmixing * self.filters.transpose()).as_slice());

@@ -10,7 +10,7 @@ const GAUSSIANS: usize = 8;
 pub const PARAMETERS: usize = 3 * GAUSSIANS;
 /// A Gaussian's deviation is this plus its learned part. Narrower ones would snap a source to a few levels, which
 /// costs less than describing it and leaves the rest to the noise.
-const LEAST_DEVIATION: f64 = 0.15;
+const MIN_DEVIATION: f64 = 0.15;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Prior([Gaussian; GAUSSIANS]);
@@ -25,7 +25,7 @@ struct Gaussian {
     cost: f64,
 }
 
-pub struct Surprise {
+pub struct NegativeLogPrior {
     /// The expected −log p(s), less ½ log 2π.
     pub cost: Lanes,
     pub by_mean: Lanes,
@@ -46,7 +46,7 @@ impl Prior {
         let ([logits, centres, logs], [logit_variances, centre_variances, log_variances]) =
             (parts(means, [GAUSSIANS; 3]), parts(variances, [GAUSSIANS; 3]));
         let total = Self::raised(logits, logit_variances).iter().map(|logit| logit.exp()).sum::<f64>();
-        let deviation = |k: usize| LEAST_DEVIATION + logs[k].exp();
+        let deviation = |k: usize| MIN_DEVIATION + logs[k].exp();
         Self(std::array::from_fn(|k| Gaussian {
             mean: centres[k],
             mean_variance: centre_variances[k],
@@ -62,7 +62,7 @@ impl Prior {
 
     /// For a source with this posterior, and the best posterior over which Gaussian it came from.
     #[inline(always)]
-    pub fn surprise(&self, mean: Lanes, variance: Lanes) -> Surprise {
+    pub fn negative_log(&self, mean: Lanes, variance: Lanes) -> NegativeLogPrior {
         let (mut shares, mut least) = ([Lanes::ZERO; GAUSSIANS], Lanes::all(f64::INFINITY));
         for (cost, gaussian) in shares.iter_mut().zip(&self.0) {
             *cost = gaussian.squared_error(mean, variance) * (0.5 * gaussian.precision) + gaussian.cost;
@@ -79,17 +79,17 @@ impl Prior {
             by_mean += *share * (mean - gaussian.mean) * gaussian.precision;
             precision += *share * gaussian.precision;
         }
-        Surprise { cost: least - total.ln(), by_mean, precision, shares }
+        NegativeLogPrior { cost: least - total.ln(), by_mean, precision, shares }
     }
 
     /// Adds to the sums from which [`Self::gradient`] follows.
     #[inline(always)]
-    pub fn tally(&self, mean: Lanes, variance: Lanes, surprise: &Surprise, sums: &mut [Lanes]) {
+    pub fn tally(&self, mean: Lanes, variance: Lanes, penalty: &NegativeLogPrior, sums: &mut [Lanes]) {
         let [counts, errors, squares] = parts_mut(sums, [GAUSSIANS; 3]);
         for (k, gaussian) in self.0.iter().enumerate() {
-            counts[k] += surprise.shares[k];
-            errors[k] += surprise.shares[k] * (mean - gaussian.mean);
-            squares[k] += surprise.shares[k] * gaussian.squared_error(mean, variance);
+            counts[k] += penalty.shares[k];
+            errors[k] += penalty.shares[k] * (mean - gaussian.mean);
+            squares[k] += penalty.shares[k] * gaussian.squared_error(mean, variance);
         }
     }
 
@@ -101,7 +101,7 @@ impl Prior {
             let (centre, log) = (GAUSSIANS + k, 2 * GAUSSIANS + k);
             (by_mean[k], by_variance[k]) = (samples * weights[k] - counts[k], 0.5 * samples * weights[k]);
             (by_mean[centre], by_variance[centre]) = (-precision * errors[k], 0.5 * precision * counts[k]);
-            by_mean[log] = (counts[k] - precision * squares[k]) / (1.0 + LEAST_DEVIATION * (-means[log]).exp());
+            by_mean[log] = (counts[k] - precision * squares[k]) / (1.0 + MIN_DEVIATION * (-means[log]).exp());
             by_variance[log] = precision * squares[k];
         }
     }

@@ -10,8 +10,8 @@ use crate::separation::{Model, Solution, Solver, Subspace, Training, Unmixing, p
 use crate::{Progress, Result};
 
 /// Rhythms are compared on this many samples, and at this many lags.
-const MOST_SAMPLES: usize = 16_384;
-const MOST_LAGS: usize = 16;
+const MAX_SAMPLES: usize = 16_384;
+const MAX_LAGS: usize = 16;
 /// Autocorrelations differ if they are this many standard errors of white noise apart.
 const DISTINCT: f64 = 6.0;
 
@@ -40,11 +40,11 @@ pub fn linear_starts(
 }
 
 fn rhythms_differ(training: &Training, filters: &DMatrix<f64>, longest_lag: usize) -> bool {
-    let len = training.data.len().min(MOST_SAMPLES);
+    let len = training.data.len().min(MAX_SAMPLES);
     let components = Weights::new(filters).times(training.data.columns(0..len).map(f64::from).view());
     let autocorrelation = |row: &[f64]| -> Vec<f64> {
         let product = |lag: usize| row.iter().zip(row.iter().skip(lag)).map(|(a, b)| a * b).sum::<f64>();
-        (1..=longest_lag).step_by(longest_lag.div_ceil(MOST_LAGS)).map(|lag| product(lag) / product(0)).collect()
+        (1..=longest_lag).step_by(longest_lag.div_ceil(MAX_LAGS)).map(|lag| product(lag) / product(0)).collect()
     };
     let rhythms: Vec<Vec<f64>> = components.iter().map(autocorrelation).collect();
     let differ = |a: &[f64], b: &[f64]| a.iter().zip(b).any(|(a, b)| (a - b).abs() > DISTINCT / (len as f64).sqrt());

@@ -35,16 +35,12 @@ struct Claim {
 }
 
 /// A lead in correlation of less than this counts as none.
-const LEAST_LEAD: f64 = 0.003;
+const MIN_LEAD: f64 = 0.003;
 
 impl Claim {
     /// That `ours` is above `rival`, both being correlations.
     fn leads(claim: impl Into<String>, ours: f64, rival: f64) -> Self {
-        Self {
-            claim: claim.into(),
-            holds: ours > rival + LEAST_LEAD,
-            evidence: format!("{ours:.3} against {rival:.3}"),
-        }
+        Self { claim: claim.into(), holds: ours > rival + MIN_LEAD, evidence: format!("{ours:.3} against {rival:.3}") }
     }
 }
 

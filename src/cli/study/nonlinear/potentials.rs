@@ -8,10 +8,10 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::{Claim, Options, median};
-use crate::analysis::trials::{Cutting, Events, Trials};
 use crate::cli::Outcome;
 use crate::error::invalid;
-use crate::evoked::{Estimator, Start, extract, mean};
+use crate::evoked::mean;
+use crate::evoked::{EpochSettings, Epochs, Estimator, Events, Start, extract};
 use crate::formats::read_arrays;
 use crate::separation::correlation;
 use crate::{Demo, Method, Progress, Recording, Result};
@@ -32,8 +32,8 @@ const ESTIMATES: [(&str, Estimate); 5] = [
     ("Plain mean", |trials, _| Ok(mean(trials))),
     ("Linear ICA", |trials, progress| extract(trials, Method::Picard, Start::Blind, progress)),
     ("MISEP + NLFA, blind", |trials, progress| extract(trials, Method::MisepNlfa, Start::Blind, progress)),
-    ("MISEP + NLFA, from the mean", |trials, progress| Estimator::MisepNlfa.estimate(trials, progress)),
-    ("Denoised", |trials, progress| Estimator::Denoised.estimate(trials, progress)),
+    ("MISEP + NLFA, from the mean", |trials, progress| Ok(Estimator::MisepNlfa.estimate(trials, progress)?.0)),
+    ("Denoised", |trials, progress| Ok(Estimator::Denoised.estimate(trials, progress)?.0)),
 ];
 
 pub struct Set {
@@ -64,9 +64,10 @@ pub fn recorded(folder: &Path, progress: &Progress) -> Result<[Set; 2]> {
 fn simulated(seed: u64, progress: &Progress) -> Result<Set> {
     let simulation = Demo::Evoked.simulate(seed);
     let cut = |recording: &Recording| -> Result<Vec<Vec<f64>>> {
-        let (channel, event) = (recording.find_channel("Squared")?, "cue".into());
-        let cutting = Cutting { channel, event, window_s: [0.0, 1.0], baseline_s: None, largest_swing: None };
-        let trials = Trials::cut(recording, &Events::of(recording, progress)?, &cutting, progress)?;
+        let channel = "Squared".into();
+        let event = "cue".into();
+        let settings = EpochSettings { channel, event, window_s: [0.0, 1.0], baseline_s: None, max_swing: None };
+        let trials = Epochs::extract(recording, &Events::of(recording, progress)?, &settings, progress)?;
         Ok(trials.usable.into_iter().map(|trial| trial.values).collect())
     };
     Ok(Set { name: "Simulated", trials: cut(&simulation.recording)?, truth: cut(&simulation.truth)?.pop() })
@@ -123,10 +124,8 @@ pub fn run(
 
     let claims = |column: &Vec<Score>| {
         let Score { set, correlation, .. } = column[PAPERS];
-        let (claim, evidence) = (
-            format!("{set}: the extraction is close to the SCP"),
-            format!("{correlation:.3}, where {CLOSE} counts as close"),
-        );
+        let claim = format!("{set}: the extraction is close to the SCP");
+        let evidence = format!("{correlation:.3}, where {CLOSE} counts as close");
         let better = format!("{set}: it beats the plain mean of the same trials");
         [
             Claim { claim, holds: correlation > CLOSE, evidence },

@@ -3,7 +3,7 @@
 use eframe::egui::{Align, ComboBox, DragValue, Label, Layout, Response, TextEdit, Ui, vec2};
 
 use crate::ReadOptions;
-use crate::formats::{MOST_CHANNELS, Orientation, SampleType};
+use crate::formats::{MAX_CHANNELS, Orientation, SampleType};
 
 const LABEL_WIDTH: f32 = 170.0;
 
@@ -72,14 +72,14 @@ pub fn layout(ui: &mut Ui, options: &mut ReadOptions) {
         row(ui, "Number of channels", "All that the file holds, triggers included", |ui| {
             ui.add_sized(
                 [150.0, ui.spacing().interact_size.y],
-                DragValue::new(&mut count).range(0..=MOST_CHANNELS).speed(0.1),
+                DragValue::new(&mut count).range(0..=MAX_CHANNELS).speed(0.1),
             )
         });
         let mut in_rows = options.channels_in == Some(Orientation::Rows);
         ui.checkbox(&mut in_rows, "One after another")
             .on_hover_text("Each channel is stored whole. Otherwise they take turns, sample by sample");
-        (options.channel_count, options.channels_in) =
-            ((count > 0).then_some(count), in_rows.then_some(Orientation::Rows));
+        options.channel_count = (count > 0).then_some(count);
+        options.channels_in = in_rows.then_some(Orientation::Rows);
     });
     row(ui, "Header to skip (bytes)", "The bytes before the first sample", |ui| {
         ui.add_sized([150.0, ui.spacing().interact_size.y], DragValue::new(&mut options.skip_bytes))

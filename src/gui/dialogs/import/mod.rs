@@ -66,7 +66,8 @@ impl ImportForm {
     }
 
     fn read_again(&mut self) {
-        let (path, options) = (self.path.clone(), self.options.clone());
+        let path = self.path.clone();
+        let options = self.options.clone();
         self.reading = Some(Job::start(move |progress| Preview::read(&path, &options, progress)));
     }
 

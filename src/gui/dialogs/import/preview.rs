@@ -6,7 +6,7 @@ use std::path::Path;
 use eframe::egui::{Align2, Frame, Label, Pos2, RichText, Sense, Shape, Stroke, Ui, pos2, vec2};
 
 use crate::error::Question;
-use crate::formats::{Orientation, glimpse};
+use crate::formats::{Orientation, preview_text};
 use crate::gui::theme::{GAP, RADIUS, palette, small_font};
 use crate::gui::widgets::{canvas, clipped_text};
 use crate::{Error, Progress, ReadOptions, Recording, Result, words};
@@ -47,7 +47,7 @@ impl Preview {
             other => (None, other),
         };
         progress.check()?;
-        Ok(Self { start: glimpse(bytes), lacks_rate, outcome: outcome.map(|recording| Sketch::of(&recording)) })
+        Ok(Self { start: preview_text(bytes), lacks_rate, outcome: outcome.map(|recording| Sketch::of(&recording)) })
     }
 
     pub fn failed(error: Error) -> Self {
@@ -108,7 +108,8 @@ impl Sketch {
         let length = typed_hz.unwrap_or(Some(self.rate_hz)).map(|rate_hz| {
             format!(", {} at {} Hz", words::duration(self.len as f64 / rate_hz), words::decimal(rate_hz, 4))
         });
-        let (channels, samples) = (words::count(self.channels, "channel"), words::count(self.len, "sample"));
+        let channels = words::count(self.channels, "channel");
+        let samples = words::count(self.len, "sample");
         let drawn = self.len.min(DRAWN_SAMPLES);
         format!("{channels} of {samples}{}. The first {drawn} are drawn.", length.unwrap_or_default())
     }
@@ -116,7 +117,9 @@ impl Sketch {
     fn draw(&self, ui: &mut Ui) {
         let (rect, _) = ui.allocate_exact_size(vec2(ui.available_width(), HEIGHT), Sense::hover());
         canvas(ui, rect, "Preview of the first channels").on_hover_text("Each channel fills its own lane");
-        let (painter, palette, lane) = (ui.painter_at(rect), palette(ui), HEIGHT / self.traces.len().max(1) as f32);
+        let painter = ui.painter_at(rect);
+        let palette = palette(ui);
+        let lane = HEIGHT / self.traces.len().max(1) as f32;
         for (k, (name, values)) in self.traces.iter().enumerate() {
             let middle = rect.top() + (k as f32 + 0.5) * lane;
             clipped_text(

@@ -4,18 +4,18 @@ use std::sync::Arc;
 
 use eframe::egui::{Button, CollapsingHeader, ComboBox, DragValue, RichText, ScrollArea, TextEdit, Ui, vec2};
 
-use crate::analysis::states::{Inputs, is_prediction};
-use crate::classify::{BAND_COUNTS, BandPower, Network, Settings, WINDOW_LENGTHS, bands_hz};
-use crate::gui::command::{Commands, Edit};
-use crate::gui::dialogs::FileForm;
-use crate::gui::state::classify::{Classified, Classify};
-use crate::gui::state::{Session, View, Work};
+use crate::classify::classifier::{BAND_COUNTS, BandPower, Network, Settings, WINDOW_LENGTHS, bands_hz};
+use crate::classify::{Classes, Inputs, Setup, is_prediction};
+use crate::gui::command::Commands;
+use crate::gui::command::FileRequest;
+use crate::gui::session::classify::{Classified, Classify, chosen};
+use crate::gui::session::{Edit, Session, View, Work};
 use crate::gui::theme::{GAP, TIGHT, palette};
 use crate::gui::widgets::{hint, number_field, primary, sentence};
 use crate::{Error, Recording, words};
 
 /// A result is first shown on a page at least this long, since a state lasts many windows.
-const SHORTEST_PAGE_S: f64 = 60.0;
+const MIN_PAGE_S: f64 = 60.0;
 
 fn complain(ui: &mut Ui, error: &Error) {
     ui.label(RichText::new(sentence(error)).small().color(palette(ui).error));
@@ -23,25 +23,28 @@ fn complain(ui: &mut Ui, error: &Error) {
 
 fn widen_page(view: &mut View) {
     if view.classify.shown.is_none() {
-        view.time.resize(view.time.length_s.max(SHORTEST_PAGE_S), 0.0);
+        view.time.resize(view.time.length_s.max(MIN_PAGE_S), 0.0);
     }
 }
 
 pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
-    let (classify, recording) = (&mut view.classify, &work.source().recording);
+    let classify = &mut view.classify;
+    let recording = &work.source().recording;
     ui.spacing_mut().combo_width = ui.available_width() - GAP;
-    classes(ui, recording, classify);
+    let mut setup = chosen(work);
+    classes(ui, recording, classify, &mut setup);
     ui.add_space(GAP);
-    channels(ui, recording, classify);
-    let inputs = Inputs::find(recording, &classify.channel_labels());
+    channels(ui, recording, &mut classify.typed_channels, &mut setup.channels);
+    let inputs = Inputs::find(recording, &setup.channels);
     let rate_hz = inputs.map(|inputs| inputs.rate_hz()).inspect_err(|error| complain(ui, error)).ok();
     ui.add_space(GAP);
-    network(ui, classify, rate_hz);
+    network(ui, &mut setup, rate_hz);
     let meter =
-        rate_hz.and_then(|rate_hz| BandPower::bins(classify.features, rate_hz).inspect_err(|e| complain(ui, e)).ok());
+        rate_hz.and_then(|rate_hz| BandPower::bins(setup.features, rate_hz).inspect_err(|e| complain(ui, e)).ok());
 
     ui.add_space(TIGHT);
-    let is_ready = meter.is_some() && classify.class_names().len() >= 2 && classify.job.is_none();
+    let is_ready = meter.is_some() && classify.class_names(&setup).len() >= 2 && classify.job.is_none();
+    commands.extend((setup != chosen(work)).then(|| Edit::Classify(setup).into()));
     let button = if is_ready { primary(ui, "Train") } else { Button::new("Train") };
     ui.vertical_centered_justified(|ui| {
         let train = ui.add_enabled(is_ready, button.min_size(vec2(0.0, 28.0)));
@@ -53,7 +56,7 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
         if ui.button("Apply a model…").on_hover_text("Classify this recording with a model that was saved").clicked()
         {
             let about = "It reads the same channels as in its training, after the cleaning if there is any.";
-            commands.push(FileForm::read("Apply a model", about, |path, Session { work, view }| {
+            commands.push(FileRequest::read("Apply a model", about, |path, Session { work, view }| {
                 view.classify.apply_file(path, work).map(|()| widen_page(view))
             }));
         }
@@ -64,19 +67,20 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
     });
 }
 
-fn classes(ui: &mut Ui, recording: &Recording, classify: &mut Classify) {
+fn classes(ui: &mut Ui, recording: &Recording, classify: &Classify, setup: &mut Setup) {
     let label = ui.label("Classes from");
+    let in_use = classify.offer.value().map_or(&setup.classes.column, |offer| &offer.column).clone();
     let title =
         |column: &Option<String>| column.as_ref().map_or("Annotations".into(), |name| format!("Values of {name}"));
-    let list = ComboBox::from_id_salt("labels").height(400.0).truncate().selected_text(title(&classify.column));
+    let list = ComboBox::from_id_salt("labels").height(400.0).truncate().selected_text(title(&in_use));
     let list = list.show_ui(ui, |ui| {
         let (signals, others): (Vec<_>, Vec<_>) =
             recording.channels.iter().partition(|channel| channel.kind.is_signal());
         for column in
             [None].into_iter().chain(others.into_iter().chain(signals).map(|channel| Some(channel.name.clone())))
         {
-            if ui.selectable_label(column == classify.column, title(&column)).clicked() {
-                classify.choose_column(column);
+            if ui.selectable_label(column == in_use, title(&column)).clicked() {
+                setup.classes = Classes { column, names: Vec::new() };
             }
         }
     });
@@ -92,27 +96,42 @@ fn classes(ui: &mut Ui, recording: &Recording, classify: &mut Classify) {
     }
     ScrollArea::vertical().id_salt("classes").max_height(100.0).show(ui, |ui| {
         ui.horizontal_wrapped(|ui| {
-            for (text, suggested) in &offer.texts {
-                let mut ticked = *classify.ticks.get(text).unwrap_or(suggested);
+            let mut names = classify.class_names(setup);
+            for (text, _) in &offer.texts {
+                let mut ticked = names.contains(text);
                 let tick = ui.checkbox(&mut ticked, words::excerpt(text)).accessible_name(format!("Class {text}"));
                 if tick.on_hover_text("Whether this is a state to tell from the others").changed() {
-                    classify.ticks.insert(text.clone(), ticked);
+                    names.retain(|name| name != text);
+                    names.extend(ticked.then(|| text.clone()));
+                    // No names stand for the suggested ones, so the last tick stays.
+                    if !names.is_empty() {
+                        setup.classes.names = names.clone();
+                    }
                 }
             }
         });
     });
 }
 
-fn channels(ui: &mut Ui, recording: &Recording, classify: &mut Classify) {
+fn channels(ui: &mut Ui, recording: &Recording, typed: &mut String, labels: &mut Vec<String>) {
+    let split = |text: &str| -> Vec<String> {
+        text.split(',').map(str::trim).filter(|label| !label.is_empty()).map(String::from).collect()
+    };
+    if split(typed) != *labels {
+        *typed = labels.join(", ");
+    }
     let label = ui.label("Channels to read");
     ui.horizontal(|ui| {
-        let field = TextEdit::singleline(&mut classify.channels).hint_text("O1, O2 or Fp1-Fp2");
-        ui.add(field.desired_width(ui.available_width() - 72.0))
+        let field = TextEdit::singleline(typed).hint_text("O1, O2 or Fp1-Fp2");
+        let field = ui
+            .add(field.desired_width(ui.available_width() - 72.0))
             .labelled_by(label.id)
             .on_hover_text("A channel, a bipolar pair such as Fp1-Fp2, or several with commas between");
+        if field.changed() {
+            *labels = split(typed);
+        }
         let menu = ui.menu_button("Pick…", |ui| {
             ScrollArea::vertical().max_height(400.0).show(ui, |ui| {
-                let mut labels = classify.channel_labels();
                 for channel in recording.channels.iter().filter(|channel| channel.kind.is_signal()) {
                     let place = labels.iter().position(|label| *label == channel.name);
                     if ui.selectable_label(place.is_some(), &channel.name).clicked() {
@@ -120,7 +139,6 @@ fn channels(ui: &mut Ui, recording: &Recording, classify: &mut Classify) {
                             Some(place) => _ = labels.remove(place),
                             None => labels.push(channel.name.clone()),
                         }
-                        classify.channels = labels.join(", ");
                     }
                 }
             });
@@ -129,7 +147,7 @@ fn channels(ui: &mut Ui, recording: &Recording, classify: &mut Classify) {
     });
 }
 
-fn network(ui: &mut Ui, Classify { features, settings, .. }: &mut Classify, rate_hz: Option<f64>) {
+fn network(ui: &mut Ui, Setup { features, settings, .. }: &mut Setup, rate_hz: Option<f64>) {
     let label = ui.label("Network");
     let list = ComboBox::from_id_salt("network").selected_text(settings.network.label()).show_ui(ui, |ui| {
         for network in Network::ALL {
@@ -154,7 +172,7 @@ fn network(ui: &mut Ui, Classify { features, settings, .. }: &mut Classify, rate
         ui.checkbox(&mut features.log_power, "Log power")
             .on_hover_text("The power's logarithm is nearer to Gaussian. The paper uses the power itself");
         if settings.network.hidden_layers().is_none() {
-            let field = DragValue::new(&mut settings.components).range(1..=Settings::MOST_COMPONENTS).speed(0.05);
+            let field = DragValue::new(&mut settings.components).range(1..=Settings::MAX_COMPONENTS).speed(0.05);
             number_field(ui, "Gaussians per class", field, "More of them follow a class of a more ragged shape");
         }
         number_field(
@@ -169,24 +187,26 @@ fn network(ui: &mut Ui, Classify { features, settings, .. }: &mut Classify, rate
 
 fn results(ui: &mut Ui, work: &Work, shown: &Arc<Classified>, is_stale: bool, commands: &mut Commands) {
     if ui.button("Save model…").on_hover_text("Keep it in a file, to apply to other recordings").clicked() {
-        let (own, inputs) = (shown.clone(), work.input_files());
+        let own = shown.clone();
+        let inputs = work.input_files();
         let write = move |path: &std::path::Path, _: &_| own.model.write(path, &inputs);
-        commands.push(FileForm::write("Save the model", &shown.model.describe(), work, "-model.json", write));
+        commands.push(FileRequest::write("Save the model", &shown.model.describe(), work, "-model.json", write));
     }
     let export = ui.add_enabled(!is_stale, Button::new("Export decisions…"));
     let outdated = "The decisions are from earlier choices";
     if export.on_hover_text("As a table, or as annotations of the recording").on_disabled_hover_text(outdated).clicked()
     {
-        let (own, inputs, finished) =
-            (shown.clone(), work.input_files(), work.finished().map(|cleaning| cleaning.after));
+        let own = shown.clone();
+        let inputs = work.input_files();
+        let pipeline = work.pipeline.clone();
         let about = "A .csv gets each window's class and posteriors. An .edf or .bdf gets the recording, annotated.";
-        commands.push(FileForm::write("Export the decisions", about, work, "-states.csv", move |path, progress| {
-            own.decisions.save(&finished.clone()?, path, &inputs, progress)
+        commands.push(FileRequest::write("Export the decisions", about, work, "-states.csv", move |path, progress| {
+            own.decisions.save(&pipeline.output(progress)?.after, path, &inputs, progress)
         }));
     }
     let annotate = ui.add_enabled(!is_stale, Button::new("Add as annotations")).on_disabled_hover_text(outdated);
     if annotate.on_hover_text("They replace earlier decisions, show in every view and go into the export").clicked() {
-        let earlier = work.analysis.marks.annotations.iter().enumerate().filter(|(_, a)| is_prediction(a));
+        let earlier = work.analysis().marks.annotations.iter().enumerate().filter(|(_, a)| is_prediction(a));
         commands.extend(earlier.rev().map(|(place, _)| Edit::RemoveAnnotation(place).into()));
         commands.push(Edit::Annotate(shown.decisions.annotations()).into());
     }

@@ -5,14 +5,14 @@ use std::ops::Range;
 use eframe::egui::{Align2, Color32, Mesh, Painter, Rangef, Rect, Response, Ui, pos2};
 
 use super::class_colour;
-use crate::analysis::states::{Decisions, Inputs, Span};
-use crate::classify::Verdict;
+use crate::classify::classifier::Prediction;
+use crate::classify::{Decisions, Inputs, Span};
 use crate::gui::command::Commands;
 use crate::gui::plot::{
     LaneFrame, Placement, RULER_HEIGHT, TimeAxis, fitted, navigate, paint_line, pixels, select_span,
 };
-use crate::gui::state::classify::Classified;
-use crate::gui::state::{Line, Shape, View, Work};
+use crate::gui::session::classify::{Classified, chosen};
+use crate::gui::session::{Line, Shape, View, Work};
 use crate::gui::theme::{GAP, Palette, TIGHT, palette, small_font};
 use crate::gui::widgets::{canvas, clipped_text, offer_picture};
 use crate::words;
@@ -30,7 +30,8 @@ struct Rows<'a> {
 impl Rows<'_> {
     /// `names` are spread over the row's height, or stand close together if `packed`.
     fn next(&mut self, height: f32, names: &[String], packed: bool) -> Painter {
-        let (y, left) = (Rangef::new(self.top.round(), (self.top + height).round()), self.frame.axis.x.min - GAP);
+        let y = Rangef::new(self.top.round(), (self.top + height).round());
+        let left = self.frame.axis.x.min - GAP;
         let step = if packed { 14.0 } else { height / names.len() as f32 };
         for (place, name) in names.iter().enumerate().filter(|_| step >= 9.0) {
             let at = pos2(left, y.center() + (place as f32 - (names.len() - 1) as f32 / 2.0) * step);
@@ -44,7 +45,8 @@ impl Rows<'_> {
 
 pub fn show(ui: &mut Ui, work: &Work, classes: &[String], view: &mut View, commands: &mut Commands) {
     let whole = ui.available_rect_before_wrap().shrink(1.0);
-    let (x, palette) = (Rangef::new((whole.left() + GUTTER).round(), whole.right().round()), palette(ui));
+    let x = Rangef::new((whole.left() + GUTTER).round(), whole.right().round());
+    let palette = palette(ui);
     let plot = Rect::from_x_y_ranges(x, whole.top()..=whole.bottom() - RULER_HEIGHT);
     if plot.width() < 40.0 || plot.height() < 100.0 {
         return;
@@ -54,13 +56,14 @@ pub fn show(ui: &mut Ui, work: &Work, classes: &[String], view: &mut View, comma
     if !select_span(&response, &TimeAxis { span_s: view.time.span_s(), x }, view, commands) {
         navigate(&response, x, &mut view.time, true);
     }
-    let (axis, classify) = (&TimeAxis { span_s: view.time.span_s(), x }, &view.classify);
+    let axis = &TimeAxis { span_s: view.time.span_s(), x };
+    let classify = &view.classify;
     let mut rows = Rows { ui, frame: LaneFrame { axis, marked: &work.source().recording }, top: plot.top() };
     let truth = classify.offer.value().map(|offer| offer.labels.spans(classes)).unwrap_or_default();
     paint_spans(&rows.next(STRIP_HEIGHT, &["True state".into()], true), axis, &truth, classes, palette);
 
     match &classify.shown {
-        None => paint_signal(plot.bottom() - rows.top, &mut rows, work, &classify.channel_labels()),
+        None => paint_signal(plot.bottom() - rows.top, &mut rows, work, &chosen(work).channels),
         Some(shown) => {
             // The signal and each posterior get one share of the height, and the features two.
             let stages = 1.0 + f32::from(shown.model.network().has_filter());
@@ -81,8 +84,9 @@ pub fn show(ui: &mut Ui, work: &Work, classes: &[String], view: &mut View, comma
 }
 
 fn paint_spans(painter: &Painter, axis: &TimeAxis, spans: &[Span], classes: &[String], palette: &Palette) {
-    let (y, mut mesh, behind_texts) =
-        (painter.clip_rect().y_range(), Mesh::default(), painter.add(eframe::egui::Shape::Noop));
+    let y = painter.clip_rect().y_range();
+    let mut mesh = Mesh::default();
+    let behind_texts = painter.add(eframe::egui::Shape::Noop);
     for Span { span_s, class } in
         spans.iter().filter(|s| s.span_s.end > axis.span_s.start && s.span_s.start < axis.span_s.end)
     {
@@ -106,10 +110,12 @@ fn paint_spans(painter: &Painter, axis: &TimeAxis, spans: &[Span], classes: &[St
 
 /// The first channel that is read, after the cleaning.
 fn paint_signal(height: f32, rows: &mut Rows, work: &Work, labels: &[String]) {
-    let (traces, axis) = (work.result(), rows.frame.axis);
+    let traces = work.result().unwrap_or(work.source());
+    let axis = rows.frame.axis;
     let index = Inputs::find(&traces.recording, labels).map_or(0, |inputs| inputs.first_index);
     let lines = traces.lines(&[index], axis.span_s.clone(), pixels(rows.ui.painter(), axis));
-    let (channel, line) = (&traces.recording.channels[index], lines.as_ref().map(|lines| &lines[0]));
+    let channel = &traces.recording.channels[index];
+    let line = lines.as_ref().map(|lines| &lines[0]);
     let size = line.map(Line::extent).map(|(low, high)| format!("↕ {}", channel.unit.format(high - low, 2)));
     let painter = rows.next(height, &[channel.name.clone(), size.unwrap_or_default()], true);
     let Some(line) = line else { return painter.ctx().request_repaint_after_secs(0.05) };
@@ -119,30 +125,38 @@ fn paint_signal(height: f32, rows: &mut Rows, work: &Work, labels: &[String]) {
 
 /// A row for each band, with a line for each channel.
 fn paint_features(height: f32, rows: &mut Rows, shown: &Classified) {
-    let (bands, channels) = (shown.model.band_names(), shown.model.channels().len());
-    let (painter, palette) = (rows.next(height, &bands, false), palette(rows.ui));
-    let (top, step) = (painter.clip_rect().top(), painter.clip_rect().height() / bands.len() as f32);
+    let bands = shown.model.band_names();
+    let channels = shown.model.channels().len();
+    let painter = rows.next(height, &bands, false);
+    let palette = palette(rows.ui);
+    let top = painter.clip_rect().top();
+    let step = painter.clip_rect().height() / bands.len() as f32;
     for band in 0..bands.len() {
         let y = Rangef::new(top + band as f32 * step, top + (band + 1) as f32 * step);
         painter.hline(rows.frame.axis.x, y.max.round() + 0.5, (1.0, palette.grid));
         let colour = palette.trace.gamma_multiply((1.5 / channels as f32).clamp(0.25, 1.0));
         for feature in (0..channels).map(|channel| channel * bands.len() + band) {
-            paint_course(&painter, rows.frame.axis, y, &shown.decisions, colour, |verdict| verdict.scaled[feature]);
+            paint_course(&painter, rows.frame.axis, y, &shown.decisions, colour, |prediction| {
+                prediction.scaled[feature]
+            });
         }
     }
 }
 
 fn paint_posteriors(height: f32, rows: &mut Rows, shown: &Classified) {
-    let mut paint = |name: &str, posteriors: fn(&Verdict) -> &[f64]| {
+    let mut paint = |name: &str, posteriors: fn(&Prediction) -> &[f64]| {
         let painter = rows.next(height, &[name.into(), "0 to 1".into()], true);
         for class in 0..shown.decisions.classes.len() {
-            let (y, colour) = (painter.clip_rect().y_range(), class_colour(class, palette(rows.ui)));
-            paint_course(&painter, rows.frame.axis, y, &shown.decisions, colour, |verdict| posteriors(verdict)[class]);
+            let y = painter.clip_rect().y_range();
+            let colour = class_colour(class, palette(rows.ui));
+            paint_course(&painter, rows.frame.axis, y, &shown.decisions, colour, |prediction| {
+                posteriors(prediction)[class]
+            });
         }
     };
-    paint("Posteriors", |verdict| &verdict.posteriors);
+    paint("Posteriors", |prediction| &prediction.posteriors);
     if shown.model.network().has_filter() {
-        paint("Filtered", Verdict::last);
+        paint("Filtered", Prediction::last);
     }
 }
 
@@ -159,11 +173,12 @@ fn paint_course(
     y: Rangef,
     decisions: &Decisions,
     colour: Color32,
-    value: impl Fn(&Verdict) -> f64,
+    value: impl Fn(&Prediction) -> f64,
 ) {
-    let (windows, pixels) = (in_view(decisions, &axis.span_s), pixels(painter, axis));
+    let windows = in_view(decisions, &axis.span_s);
+    let pixels = pixels(painter, axis);
     let points =
-        windows.clone().map(|k| [decisions.starts_s[k] + decisions.window_s / 2.0, value(&decisions.verdicts[k])]);
+        windows.clone().map(|k| [decisions.starts_s[k] + decisions.window_s / 2.0, value(&decisions.predictions[k])]);
     let shape = if windows.len() <= 2 * pixels {
         let points: Vec<[f64; 2]> = points.collect();
         let unbroken = points.chunk_by(|a, b| b[0] - a[0] < 1.5 * decisions.window_s);
@@ -173,7 +188,8 @@ fn paint_course(
         for [time_s, value] in points {
             let column = ((axis.x_of(time_s) - axis.x.min) / axis.x.span() * pixels as f32) as usize;
             let [low, high] = &mut columns[column.min(pixels - 1)];
-            (*low, *high) = (low.min(value as f32), high.max(value as f32));
+            *low = low.min(value as f32);
+            *high = high.max(value as f32);
         }
         Shape::Columns(columns)
     };
@@ -187,12 +203,13 @@ fn read_out(response: Response, axis: &TimeAxis, decisions: &Decisions) {
     };
     let started = decisions.starts_s.partition_point(|&start_s| start_s <= time_s).checked_sub(1);
     let Some(window) = started.filter(|&k| time_s < decisions.starts_s[k] + decisions.window_s) else { return };
-    let (start_s, verdict) = (decisions.starts_s[window], &decisions.verdicts[window]);
+    let start_s = decisions.starts_s[window];
+    let prediction = &decisions.predictions[window];
     response.on_hover_ui_at_pointer(|ui| {
         ui.set_min_width(150.0);
         let [from, to] = [start_s, start_s + decisions.window_s].map(|time_s| words::decimal(time_s, 2));
-        ui.label(format!("{from} to {to} s: {}", decisions.classes[verdict.class()]));
-        for (name, posterior) in decisions.classes.iter().zip(verdict.last()).take(super::MOST_IN_LEGEND) {
+        ui.label(format!("{from} to {to} s: {}", decisions.classes[prediction.class()]));
+        for (name, posterior) in decisions.classes.iter().zip(prediction.last()).take(super::MAX_IN_LEGEND) {
             ui.weak(format!("{name}: {:.0}%", 100.0 * posterior));
         }
     });

@@ -8,19 +8,21 @@ use eframe::egui::{
     Align, Button, CentralPanel, Color32, Frame, Label, Layout, Margin, Panel, RichText, ScrollArea, Ui,
 };
 
-use super::workbench::warn_if_stale;
-use crate::gui::command::{Action, Commands};
-use crate::gui::state::{View, Work};
+use super::stale::warn_if_stale;
+use crate::gui::action::Action;
+use crate::gui::command::Commands;
+use crate::gui::session::classify::chosen;
+use crate::gui::session::{View, Work};
 use crate::gui::theme::{GAP, Palette, palette};
 use crate::gui::widgets::{act_with, callout, legend, sentence};
 use crate::words;
 
 /// More classes than this are told apart by their names alone.
-const MOST_IN_LEGEND: usize = 7;
+const MAX_IN_LEGEND: usize = 7;
 
 fn class_colour(class: usize, palette: &Palette) -> Color32 {
     let Palette { after, removed, annotation, trace, warning, error, before, .. } = *palette;
-    [after, removed, annotation, trace, warning, error, before][class % MOST_IN_LEGEND]
+    [after, removed, annotation, trace, warning, error, before][class % MAX_IN_LEGEND]
 }
 
 pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
@@ -36,14 +38,14 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
             .frame(frame)
             .resizable(false)
             .exact_size(148.0)
-            .show(ui, |ui| scores::show(ui, &view.classify));
+            .show(ui, |ui| scores::show(ui, &view.classify, chosen(work).settings.network));
     }
     CentralPanel::default().frame(Frame::new().inner_margin(Margin { right: 8, ..Margin::ZERO })).show(ui, |ui| {
         messages(ui, work, view);
         // The model's classes come first, so that they keep their colours.
         let mut classes = view.classify.shown.as_ref().map(|shown| shown.decisions.classes.clone()).unwrap_or_default();
         let others: Vec<String> =
-            view.classify.class_names().into_iter().filter(|name| !classes.contains(name)).collect();
+            view.classify.class_names(&chosen(work)).into_iter().filter(|name| !classes.contains(name)).collect();
         classes.extend(others);
         ui.horizontal(|ui| heading(ui, &classes, view, commands));
         figure::show(ui, work, &classes, view, commands);
@@ -85,7 +87,7 @@ fn heading(ui: &mut Ui, classes: &[String], view: &View, commands: &mut Commands
         act_with(ui, mark, Action::Marking, commands);
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
             ui.set_clip_rect(ui.max_rect());
-            for (class, name) in classes.iter().enumerate().take(MOST_IN_LEGEND) {
+            for (class, name) in classes.iter().enumerate().take(MAX_IN_LEGEND) {
                 legend(ui, &words::excerpt(name), class_colour(class, palette(ui)));
             }
             let remark = match &view.classify.shown {

@@ -2,9 +2,10 @@
 
 use eframe::egui::{Grid, RichText, ScrollArea, Ui};
 
-use crate::classify::{FILTER_STAGE, FOLDS, Score};
+use crate::classify::classifier::Network;
+use crate::classify::classifier::{FILTER_STAGE, FOLDS, Score};
 use crate::gui::plot::training_curve;
-use crate::gui::state::classify::{Classified, Classify};
+use crate::gui::session::classify::{Classified, Classify};
 use crate::gui::theme::{GAP, WIDE};
 use crate::gui::widgets::hint;
 use crate::words;
@@ -12,10 +13,11 @@ use crate::words;
 const FILTER_LOSS: &str = "Filter's error";
 const CURVE_WIDTH: f32 = 230.0;
 
-pub fn show(ui: &mut Ui, classify: &Classify) {
-    let (height, shown) = (ui.available_height(), classify.shown.as_ref());
+pub fn show(ui: &mut Ui, classify: &Classify, network: Network) {
+    let height = ui.available_height();
+    let shown = classify.shown.as_ref();
     if let Some(progress) = classify.job.as_ref().map(|job| &job.progress) {
-        let label = if progress.stage() == FILTER_STAGE { FILTER_LOSS } else { classify.settings.network.loss_name() };
+        let label = if progress.stage() == FILTER_STAGE { FILTER_LOSS } else { network.loss_name() };
         return training_curve(ui, height, label, &progress.curve());
     }
     let Some(shown) = shown else { return };
@@ -47,7 +49,8 @@ fn switch(ui: &mut Ui, title: &str, labels: &[&str], first: usize, tooltip: &str
     let mut chosen = ui.data(|data| data.get_temp(id)).unwrap_or(first);
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 2.0;
-        (ui.spacing_mut().button_padding, ui.spacing_mut().interact_size.y) = ([5.0, 0.0].into(), 16.0);
+        ui.spacing_mut().button_padding = [5.0, 0.0].into();
+        ui.spacing_mut().interact_size.y = 16.0;
         ui.strong(title).on_hover_text(tooltip);
         ui.add_space(GAP);
         for (place, label) in labels.iter().enumerate().filter(|_| labels.len() > 1) {
@@ -69,7 +72,7 @@ fn accuracy(ui: &mut Ui, shown: &Classified) {
         Some(_) => (
             "Held-out accuracy",
             format!(
-                "Each class's time is cut into {FOLDS} blocks, and each block is judged by a network that was trained \
+                "Each class's time is cut into {FOLDS} blocks, and each block is posteriors_of by a network that was trained \
                  without it. The figure shows those decisions. The model that you save is trained on all the blocks"
             ),
         ),

@@ -3,16 +3,15 @@
 use eframe::egui::{Color32, Ui};
 use egui_plot::{FilledArea, Line, LineStyle, PlotUi, VLine};
 
-use crate::analysis::trials::Waves;
-use crate::evoked::Estimator;
+use crate::evoked::{Estimator, Waves};
 use crate::gui::plot::chart;
 use crate::gui::theme::{TIGHT, palette};
 use crate::gui::widgets::{hint, legend};
 use crate::words;
 
 /// More single trials than this are a solid band.
-const MOST_DRAWN: usize = 40;
-const MOST_POINTS: usize = 1200;
+const MAX_DRAWN: usize = 40;
+const MAX_POINTS: usize = 1200;
 
 /// Waves as the charts draw them: in a unit that suits their size, and thinned if they are long.
 struct Axes {
@@ -23,14 +22,14 @@ struct Axes {
 
 impl Axes {
     fn new(waves: &Waves) -> Self {
-        let (unit, peak) =
-            (&waves.trials.channel().unit, waves.average.mean.iter().fold(0.0f64, |peak, x| peak.max(x.abs())));
+        let unit = &waves.trials.channel().unit;
+        let peak = waves.average.mean.iter().fold(0.0f64, |peak, x| peak.max(x.abs()));
         let (unit, factor) = if (0.1..10_000.0).contains(&peak) { (unit.clone(), 1.0) } else { unit.fitted_to(peak) };
         Self { times_s: waves.trials.times_s(), unit: unit.to_string(), factor }
     }
 
     fn stride(&self) -> usize {
-        self.times_s.len().div_ceil(MOST_POINTS)
+        self.times_s.len().div_ceil(MAX_POINTS)
     }
 
     /// Of each stride it keeps the lowest and the highest sample, so that no peak is lost.
@@ -63,7 +62,9 @@ impl Axes {
 }
 
 pub fn single_trials(ui: &mut Ui, waves: &Waves) {
-    let (axes, palette, stride) = (Axes::new(waves), palette(ui), waves.chosen.len().div_ceil(MOST_DRAWN));
+    let axes = Axes::new(waves);
+    let palette = palette(ui);
+    let stride = waves.chosen.len().div_ceil(MAX_DRAWN);
     let chosen = waves.trials.usable.iter().filter(|trial| waves.chosen.binary_search(&trial.number).is_ok());
     let drawn: Vec<_> = chosen.step_by(stride).collect();
     let some = if stride > 1 { format!("; {} are drawn", drawn.len()) } else { String::new() };
@@ -78,7 +79,9 @@ pub fn single_trials(ui: &mut Ui, waves: &Waves) {
 }
 
 pub fn average(ui: &mut Ui, waves: &Waves) {
-    let (axes, colour, mean) = (Axes::new(waves), palette(ui).after, &waves.average.mean);
+    let axes = Axes::new(waves);
+    let colour = palette(ui).after;
+    let mean = &waves.average.mean;
     let band = if waves.average.margin.is_some() { ", with its 95% confidence interval" } else { "" };
     hint(ui, format!("Coherent average of {}{band}", words::count(waves.chosen.len(), "trial")));
     axes.show(ui, "Average chart", |plot| {
@@ -93,8 +96,9 @@ pub fn average(ui: &mut Ui, waves: &Waves) {
     });
 }
 
-pub fn estimates(ui: &mut Ui, waves: &Waves, drawn: &mut [bool; 3]) {
-    let (axes, palette) = (Axes::new(waves), palette(ui));
+pub fn estimates(ui: &mut Ui, waves: &Waves, wanted: &mut Vec<Estimator>) {
+    let axes = Axes::new(waves);
+    let palette = palette(ui);
     hint(
         ui,
         match waves.of_all {
@@ -106,17 +110,21 @@ pub fn estimates(ui: &mut Ui, waves: &Waves, drawn: &mut [bool; 3]) {
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing.x = TIGHT;
         let looks = [(palette.after, 1.2), (palette.removed, 1.2), (palette.annotation, 2.4)];
-        for ((estimator, is_drawn), (colour, width)) in Estimator::ALL.into_iter().zip(drawn).zip(looks) {
-            let Some(estimate) = waves.estimates.iter().find(|estimate| estimate.estimator == estimator) else {
-                let refusal = estimator.vet(waves.chosen.len(), axes.times_s.len()).err();
-                ui.weak(format!("No {}", estimator.label()))
-                    .on_hover_text(refusal.map(|error| error.to_string()).unwrap_or_default());
+        for (estimator, (colour, width)) in Estimator::ALL.into_iter().zip(looks) {
+            if let Err(refusal) = estimator.validate(waves.chosen.len(), axes.times_s.len()) {
+                ui.weak(format!("No {}", estimator.label())).on_hover_text(refusal.to_string());
                 continue;
-            };
-            let agreement = estimate.agreement.map(|r| format!(" r {r:.2}")).unwrap_or_default();
-            let label = eframe::egui::RichText::new(format!("{}{agreement}", estimator.label())).color(colour);
-            ui.checkbox(is_drawn, label).on_hover_text(estimator.about());
-            lines.extend(is_drawn.then(|| axes.line(estimator.label(), &estimate.wave, colour, width)));
+            }
+            let estimate = waves.estimates.iter().find(|estimate| estimate.estimator == estimator);
+            let name = estimate.map_or(estimator.label(), |estimate| estimate.label());
+            let agreement = estimate.and_then(|estimate| estimate.agreement).map(|r| format!(" r {r:.2}"));
+            let label = eframe::egui::RichText::new(format!("{name}{}", agreement.unwrap_or_default())).color(colour);
+            let mut is_drawn = wanted.contains(&estimator);
+            if ui.checkbox(&mut is_drawn, label).on_hover_text(estimator.about()).changed() {
+                let is_wanted = |other: &Estimator| if *other == estimator { is_drawn } else { wanted.contains(other) };
+                *wanted = Estimator::ALL.into_iter().filter(is_wanted).collect();
+            }
+            lines.extend(estimate.filter(|_| is_drawn).map(|estimate| axes.line(name, &estimate.wave, colour, width)));
         }
         if let Some(of_all) = &waves.of_all {
             legend(ui, &format!("All {}", waves.trials.usable.len()), palette.before);

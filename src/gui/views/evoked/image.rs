@@ -3,7 +3,7 @@
 use eframe::egui::{Align2, ColorImage, Rect, Stroke, StrokeKind, TextureHandle, TextureOptions, Ui, pos2, vec2};
 use std::sync::{Arc, Weak};
 
-use crate::analysis::trials::{Trials, Waves};
+use crate::evoked::{Epochs, Waves};
 use crate::gui::plot::diverging;
 use crate::gui::theme::{palette, small_font};
 use crate::gui::widgets::{canvas, hint};
@@ -11,20 +11,21 @@ use crate::rows::blocks;
 use crate::words;
 
 /// Beyond this many samples or trials, a pixel is the mean of several.
-const MOST_PIXELS: usize = 512;
+const MAX_PIXELS: usize = 512;
 
 #[derive(Clone)]
 struct Picture {
-    of: Weak<Trials>,
+    of: Weak<Epochs>,
     texture: TextureHandle,
     /// The values that are white, and this far from that the deepest colour.
     middle: f64,
     reach: f64,
 }
 
-fn picture(ui: &Ui, trials: &Arc<Trials>) -> Picture {
-    let (count, len) = (trials.usable.len(), trials.usable[0].values.len());
-    let [rows, columns] = [count, len].map(|size| blocks(0..size, size.div_ceil(MOST_PIXELS)));
+fn picture(ui: &Ui, trials: &Arc<Epochs>) -> Picture {
+    let count = trials.usable.len();
+    let len = trials.usable[0].values.len();
+    let [rows, columns] = [count, len].map(|size| blocks(0..size, size.div_ceil(MAX_PIXELS)));
     let mut cells = Vec::new();
     for (row, column) in rows.iter().flat_map(|row| columns.iter().map(move |column| (row, column))) {
         let sum: f64 = trials.usable[row.clone()].iter().flat_map(|trial| &trial.values[column.clone()]).sum();
@@ -34,7 +35,7 @@ fn picture(ui: &Ui, trials: &Arc<Trials>) -> Picture {
         let place = (share * (values.len() - 1) as f64) as usize;
         *values.select_nth_unstable_by(place, f64::total_cmp).1
     };
-    let middle = if trials.cutting.baseline_s.is_some() { 0.0 } else { quantile(cells.clone(), 0.5) };
+    let middle = if trials.settings.baseline_s.is_some() { 0.0 } else { quantile(cells.clone(), 0.5) };
     let reach = quantile(cells.iter().map(|x| (x - middle).abs()).collect(), 0.99).max(f64::MIN_POSITIVE);
     let pixels = cells.iter().map(|x| diverging(((x - middle) / reach) as f32)).collect();
     let texture =
@@ -44,7 +45,9 @@ fn picture(ui: &Ui, trials: &Arc<Trials>) -> Picture {
 
 /// Gives the number of a trial that was clicked.
 pub fn show(ui: &mut Ui, waves: &Waves) -> Option<usize> {
-    let (trials, palette, id) = (&waves.trials, palette(ui), ui.scope_id().with("picture"));
+    let trials = &waves.trials;
+    let palette = palette(ui);
+    let id = ui.scope_id().with("picture");
     let kept = ui.data(|data| data.get_temp::<Picture>(id)).filter(|kept| kept.of.ptr_eq(&Arc::downgrade(trials)));
     let picture = kept.unwrap_or_else(|| picture(ui, trials));
     let [low, high] = [-1.0, 1.0].map(|sign| trials.channel().unit.format(picture.middle + sign * picture.reach, 2));
@@ -52,7 +55,9 @@ pub fn show(ui: &mut Ui, waves: &Waves) -> Option<usize> {
 
     let whole = ui.available_rect_before_wrap();
     let rect = Rect::from_min_max(whole.min + vec2(56.0, 0.0), whole.max - vec2(0.0, 18.0));
-    let (painter, usable, times_s) = (ui.painter(), &trials.usable, trials.times_s());
+    let painter = ui.painter();
+    let usable = &trials.usable;
+    let times_s = trials.times_s();
     painter.image(
         picture.texture.id(),
         rect,
@@ -71,7 +76,8 @@ pub fn show(ui: &mut Ui, waves: &Waves) -> Option<usize> {
             palette.accent,
         );
     }
-    let (first_s, last_s) = (times_s[0], times_s[times_s.len() - 1]);
+    let first_s = times_s[0];
+    let last_s = times_s[times_s.len() - 1];
     if first_s < 0.0 && last_s > 0.0 {
         let x = rect.left() + rect.width() * (first_s / (first_s - last_s)) as f32;
         painter.vline(x, rect.y_range(), Stroke::new(1.0, palette.weak));

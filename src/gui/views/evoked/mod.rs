@@ -6,15 +6,19 @@ mod image;
 
 use eframe::egui::{Rect, Ui, UiBuilder};
 
+use super::stale::warn_if_stale;
 use crate::Error;
+use crate::evoked::EvokedSettings;
 use crate::gui::command::Commands;
-use crate::gui::state::{View, Work};
+use crate::gui::session::Edit;
+use crate::gui::session::evoked::{Evoked, toggled};
+use crate::gui::session::{View, Work};
 use crate::gui::theme::{GAP, WIDE, palette};
 use crate::gui::widgets::{callout, offer_picture, waiting};
 
 pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
     let evoked = &mut view.evoked;
-    evoked.refresh(work);
+    warn_if_stale(ui, work, commands);
     if evoked.events.value().is_some_and(|events| events.counts().next().is_none()) {
         ui.vertical_centered(|ui| {
             ui.add_space(ui.available_height() * 0.35);
@@ -24,16 +28,26 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
         });
         return;
     }
-    controls::show(ui, work, evoked, commands);
+    let Some(chosen) = evoked.settings(work) else { return waiting(ui, evoked.error()) };
+    let mut settings = chosen.clone();
+    controls::show(ui, work, evoked, &mut settings, commands);
+    charts(ui, evoked, &mut settings);
+    commands.extend((settings != chosen).then(|| Edit::Evoked(settings).into()));
+}
+
+fn charts(ui: &mut Ui, evoked: &mut Evoked, settings: &mut EvokedSettings) {
     if matches!(evoked.error(), Some(Error::Cancelled))
         && ui.button("Start again").on_hover_text("It was cancelled").clicked()
     {
         evoked.retry();
     }
     let Some(waves) = evoked.shown.clone() else { return waiting(ui, evoked.error()) };
-    if !waves.trials.notes.is_empty() {
-        callout(ui, palette(ui).warning, |ui| _ = ui.label(waves.trials.notes.join(" ")));
+    let notes = waves.notes();
+    if !notes.is_empty() {
+        callout(ui, palette(ui).warning, |ui| _ = ui.label(notes.join(" ")));
     }
+    // Old waves must not be taken for those of the new choice.
+    ui.multiply_opacity(if evoked.finished().is_some() { 1.0 } else { 0.5 });
     ui.separator();
 
     let (left, right) = ui.available_rect_before_wrap().split_left_right_at_fraction(0.42);
@@ -45,8 +59,8 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
     };
     charts::single_trials(&mut pane("Single trials", single), &waves);
     charts::average(&mut pane("Average", average), &waves);
-    charts::estimates(&mut pane("Estimates", estimates), &waves, &mut evoked.drawn);
+    charts::estimates(&mut pane("Estimates", estimates), &waves, &mut settings.estimators);
     if let Some(number) = image::show(&mut pane("Image of the trials", image), &waves) {
-        evoked.toggle(number);
+        settings.trials = toggled(&waves, &settings.trials, number);
     }
 }

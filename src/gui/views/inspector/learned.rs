@@ -26,7 +26,8 @@ pub fn show(ui: &mut Ui, decomposition: &Decomposition, index: usize) {
 
 /// The channels that the component weighs on most stand out. The others of their unit are faint.
 fn curves(ui: &mut Ui, decomposition: &Decomposition, index: usize) {
-    let (palette, channels) = (palette(ui), &decomposition.recording.channels);
+    let palette = palette(ui);
+    let channels = &decomposition.recording.channels;
     let order = decomposition.strongest_channels(index);
     let unit = &channels[order[0]].unit;
     let curve = |&channel: &usize| {
@@ -36,7 +37,8 @@ fn curves(ui: &mut Ui, decomposition: &Decomposition, index: usize) {
     };
     let curves: Vec<_> = order.iter().filter_map(curve).collect();
     let readings = || curves.iter().flat_map(|(_, points)| points).map(|point| point[0]);
-    let (low, high) = (readings().fold(f64::MAX, f64::min), readings().fold(f64::MIN, f64::max));
+    let low = readings().fold(f64::MAX, f64::min);
+    let high = readings().fold(f64::MIN, f64::max);
     let (unit, factor) =
         if (0.1..10_000.0).contains(&(high - low)) { (unit.clone(), 1.0) } else { unit.fitted_to(high - low) };
     let line = |name: &str, points: &[[f64; 2]]| {
@@ -57,7 +59,8 @@ fn curves(ui: &mut Ui, decomposition: &Decomposition, index: usize) {
 
 /// The stages follow each other along the epochs. Each has a cost of its own.
 fn training(ui: &mut Ui, decomposition: &Decomposition) {
-    let (history, colours) = (&decomposition.history, [palette(ui).after, palette(ui).removed]);
+    let history = &decomposition.history;
+    let colours = [palette(ui).after, palette(ui).removed];
     if history.is_empty() {
         hint(ui, "A saved analysis holds the trained networks, but not how their training went.");
         return;

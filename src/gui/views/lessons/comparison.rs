@@ -2,16 +2,18 @@
 
 use eframe::egui::{Align2, Rangef, Rect, ScrollArea, Ui, pos2, vec2};
 
-use crate::gui::command::{Action, Command, Commands};
+use crate::gui::action::Action;
+use crate::gui::command::{Command, Commands};
+use crate::gui::plot::paint_topomap;
 use crate::gui::plot::{LaneFrame, RULER_HEIGHT, TimeAxis, fitted, navigate, paint_line, pixels};
-use crate::gui::state::Session;
-use crate::gui::state::lessons::{Compared, Lessons};
+use crate::gui::session::Session;
+use crate::gui::session::lessons::{Compared, Lessons};
 use crate::gui::theme::{GAP, TIGHT, WIDE, palette, small_font};
 use crate::gui::widgets::{act, canvas, clipped_text, hint, waiting};
 use crate::{Demo, Method, words};
 
 /// One more takes the place of the last.
-const MOST_METHODS: usize = 4;
+const MAX_METHODS: usize = 4;
 const ROW_HEIGHT: f32 = 62.0;
 const MAP_SIZE: f32 = 44.0;
 /// Below this, two components are hardly the same thing.
@@ -57,19 +59,22 @@ pub fn show(ui: &mut Ui, lessons: &mut Lessons, session: Option<&mut Session>, c
             x: Rangef::new((x.min + MAP_SIZE + TIGHT).round(), x.max.round()),
         })
         .collect();
-    let (rows, list) = (compared.comparison.contenders[0].partners.len(), ScrollArea::vertical().auto_shrink(false));
+    let rows = compared.comparison.results[0].partners.len();
+    let list = ScrollArea::vertical().auto_shrink(false);
     list.max_height(ui.available_height() - RULER_HEIGHT).show_rows(ui, ROW_HEIGHT, rows, |ui, visible| {
-        let (visible, palette): (Vec<(usize, Rect)>, _) =
-            (visible.map(|row| (row, ui.allocate_space(vec2(area.width(), ROW_HEIGHT)).1)).collect(), palette(ui));
+        let visible: Vec<(usize, Rect)> =
+            visible.map(|row| (row, ui.allocate_space(vec2(area.width(), ROW_HEIGHT)).1)).collect();
+        let palette = palette(ui);
         for (place, ((one, (traces, maps)), axis)) in
-            compared.comparison.contenders.iter().zip(&compared.pictures).zip(&axes).enumerate()
+            compared.comparison.results.iter().zip(&compared.pictures).zip(&axes).enumerate()
         {
             let cells: Vec<(Rect, (usize, f64))> =
                 visible.iter().filter_map(|&(row, rect)| Some((rect, one.partners[row]?))).collect();
             let indices: Vec<usize> = cells.iter().map(|cell| cell.1.0).collect();
             let Some(lines) = traces.lines(&indices, axis.span_s.clone(), pixels(ui.painter(), axis)) else { continue };
             for (&(rect, (index, correlation)), line) in cells.iter().zip(lines.iter()) {
-                let (y, left) = (Rangef::new(rect.top() + 15.0, rect.bottom()), columns[place].min);
+                let y = Rangef::new(rect.top() + 15.0, rect.bottom());
+                let left = columns[place].min;
                 let likeness =
                     if place == 0 { String::new() } else { format!(", correlation {:.2}", correlation.abs()) };
                 let ink = if correlation.abs() < GOOD_MATCH { palette.warning } else { palette.weak };
@@ -80,9 +85,10 @@ pub fn show(ui: &mut Ui, lessons: &mut Lessons, session: Option<&mut Session>, c
                     small_font(),
                     ink,
                 );
-                maps.paint(
+                paint_topomap(
                     ui.painter(),
                     Rect::from_min_size(pos2(left, y.min + 1.0), vec2(MAP_SIZE, MAP_SIZE)),
+                    maps,
                     index,
                     palette,
                 );
@@ -110,7 +116,7 @@ fn choose_methods(ui: &mut Ui, lessons: &mut Lessons) {
         let button = ui.add_enabled(!is_chosen || methods.len() > 1, button);
         if button.on_hover_text(method.about()).clicked() {
             methods.retain(|other| *other != method);
-            methods.truncate(MOST_METHODS - 1);
+            methods.truncate(MAX_METHODS - 1);
             methods.extend((!is_chosen).then_some(method));
             lessons.methods = Some(methods.clone());
         }
@@ -119,7 +125,7 @@ fn choose_methods(ui: &mut Ui, lessons: &mut Lessons) {
 
 fn headings(ui: &mut Ui, compared: &Compared, columns: &[Rangef]) {
     let row = ui.allocate_space(vec2(ui.available_width(), 50.0)).1;
-    for (one, x) in compared.comparison.contenders.iter().zip(columns) {
+    for (one, x) in compared.comparison.results.iter().zip(columns) {
         let title = format!("{}{}", one.method.label(), if one.converged { "" } else { " (did not converge)" });
         clipped_text(
             ui.painter(),

@@ -6,7 +6,7 @@ use super::plots::{Wave, waves};
 use super::text_and_controls;
 use crate::Demo;
 use crate::gui::command::{Command, Commands};
-use crate::gui::state::lessons::Lessons;
+use crate::gui::session::lessons::Lessons;
 use crate::gui::theme::palette;
 use crate::gui::widgets::{hint, waiting};
 use crate::lessons::Failure;
@@ -41,7 +41,7 @@ fn words(failure: Failure) -> (&'static str, [&'static str; 2], &'static str) {
         Failure::ModeMixing => (
             "EMD: mode mixing",
             [
-                "EMD takes the fastest oscillation at each moment as its first mode. Where a ripple pauses, the fastest is the slow wave itself, so that wave is torn between two modes.",
+                "EMD takes the fastest oscillation at each moment as its first IMF. Where a ripple pauses, the fastest is the slow wave itself, so that wave is torn between two IMFs.",
                 "CEEMDAN fills the pauses with noise, which averages out. Let the ripple go on throughout, and plain EMD is enough.",
             ],
             "Ripple's length",
@@ -50,7 +50,8 @@ fn words(failure: Failure) -> (&'static str, [&'static str; 2], &'static str) {
 }
 
 pub fn show(ui: &mut Ui, lessons: &mut Lessons, failure: Failure, commands: &mut Commands) {
-    let ((title, text, slider), trial) = (words(failure), lessons.trial.value().cloned());
+    let (title, text, slider) = words(failure);
+    let trial = lessons.trial.value().cloned();
     text_and_controls(ui, title, &text, |ui| {
         ui.add(Slider::new(&mut lessons.ease, 0.0..=1.0).text(slider))
             .on_hover_text("The method fails at 0, and has it easy at 1");

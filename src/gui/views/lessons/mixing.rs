@@ -7,12 +7,12 @@ use eframe::egui::{
 use super::plots::{Scatter, Wave, waves};
 use super::text_and_controls;
 use crate::Method;
-use crate::gui::state::lessons::Lessons;
+use crate::gui::session::lessons::Lessons;
 use crate::gui::theme::{GAP, WIDE, palette, small_font};
 use crate::gui::widgets::{legend, sentence, waiting};
 use crate::lessons::{Mixing, Source, Unmixed};
 
-const LARGEST_WEIGHT: f64 = 2.0;
+const MAX_WEIGHT: f64 = 2.0;
 
 pub fn show(ui: &mut Ui, lessons: &mut Lessons) {
     let text = [
@@ -23,8 +23,9 @@ pub fn show(ui: &mut Ui, lessons: &mut Lessons) {
     text_and_controls(ui, "Mix and unmix", &text, |ui| controls(ui, &mut lessons.mixing));
     let rect = ui.available_rect_before_wrap();
     let (left, right) = rect.split_left_right_at_fraction(0.48);
-    let (right, unmixed, palette) =
-        (right.with_min_x(right.left() + WIDE), lessons.unmixed.value().cloned(), palette(ui));
+    let right = right.with_min_x(right.left() + WIDE);
+    let unmixed = lessons.unmixed.value().cloned();
+    let palette = palette(ui);
     let [mixed, _] = lessons.mixing.mixed();
     let scatter = Scatter::new(ui, left, "Channel 2 against channel 1", &mixed, 3.4);
     for (axes, colour, dash) in
@@ -71,11 +72,12 @@ pub fn show(ui: &mut Ui, lessons: &mut Lessons) {
 
 fn arrows(ui: &Ui, scatter: &Scatter, mixing: &mut Mixing) {
     for (number, mut column) in (1..).zip(mixing.matrix.column_iter_mut()) {
-        let (tip, palette) = (scatter.place([column[0], column[1]]), palette(ui));
+        let tip = scatter.place([column[0], column[1]]);
+        let palette = palette(ui);
         let handle =
             ui.interact(Rect::from_center_size(tip, vec2(24.0, 24.0)), ui.scope_id().with(number), Sense::drag());
         if let Some(pointer) = handle.interact_pointer_pos() {
-            column.copy_from_slice(&scatter.value(pointer).map(|weight| weight.clamp(-LARGEST_WEIGHT, LARGEST_WEIGHT)));
+            column.copy_from_slice(&scatter.value(pointer).map(|weight| weight.clamp(-MAX_WEIGHT, MAX_WEIGHT)));
         }
         scatter.painter.line_segment([scatter.place([0.0; 2]), tip], Stroke::new(3.0, palette.removed));
         scatter.painter.circle_filled(tip, 9.0, palette.removed);
@@ -97,8 +99,8 @@ fn controls(ui: &mut Ui, mixing: &mut Mixing) {
                 list.show_ui(ui, |ui| Source::ALL.map(|option| ui.selectable_value(source, option, option.label())));
             list.response.accessible_name(format!("Kind of source {}", slot + 1)).on_hover_text("What this source is");
             for (channel, weight) in mixing.matrix.column_mut(slot).iter_mut().enumerate() {
-                let field = ui
-                    .add(DragValue::new(weight).range(-LARGEST_WEIGHT..=LARGEST_WEIGHT).speed(0.01).fixed_decimals(2));
+                let field =
+                    ui.add(DragValue::new(weight).range(-MAX_WEIGHT..=MAX_WEIGHT).speed(0.01).fixed_decimals(2));
                 field
                     .accessible_name(format!("Source {} in channel {}", slot + 1, channel + 1))
                     .on_hover_text("Its weight in this channel");

@@ -9,9 +9,10 @@ mod whitening;
 
 use eframe::egui::{Align, Button, CentralPanel, Frame, Layout, Panel, ScrollArea, Ui};
 
-use crate::gui::command::{Action, Commands};
-use crate::gui::state::Session;
-use crate::gui::state::lessons::{Lesson, Lessons};
+use crate::gui::action::Action;
+use crate::gui::command::Commands;
+use crate::gui::session::Session;
+use crate::gui::session::lessons::{Lesson, Lessons};
 use crate::gui::theme::{GAP, WIDE, palette};
 use crate::gui::widgets::{act_with, hint, offer_picture};
 use crate::lessons::Failure;

@@ -36,7 +36,8 @@ impl Wave {
 
 /// Paints a title and an empty plot below it, and gives a painter that stays within the plot.
 pub fn framed(ui: &Ui, rect: Rect, title: &str) -> Painter {
-    let (inner, palette) = (rect.with_min_y(rect.top() + TITLE_HEIGHT).shrink(1.0), palette(ui));
+    let inner = rect.with_min_y(rect.top() + TITLE_HEIGHT).shrink(1.0);
+    let palette = palette(ui);
     ui.painter_at(rect).text(rect.left_top(), Align2::LEFT_TOP, title, small_font(), palette.text);
     ui.painter().rect(inner, 0.0, palette.plot, Stroke::new(1.0, palette.border), StrokeKind::Outside);
     canvas(ui, rect.with_max_y(inner.top()), title);
@@ -45,13 +46,15 @@ pub fn framed(ui: &Ui, rect: Rect, title: &str) -> Painter {
 
 /// The first seconds of each, and beside it its histogram against a Gaussian's.
 pub fn waves(ui: &Ui, rect: Rect, waves: impl IntoIterator<Item = Wave>) {
-    let (waves, palette): (Vec<Wave>, _) = (waves.into_iter().collect(), palette(ui));
-    let (height, split) = ((rect.height() - RULER_HEIGHT) / waves.len() as f32, rect.right() - 76.0);
+    let waves: Vec<Wave> = waves.into_iter().collect();
+    let palette = palette(ui);
+    let height = (rect.height() - RULER_HEIGHT) / waves.len() as f32;
+    let split = rect.right() - 76.0;
     let axis = TimeAxis { span_s: 0.0..SHOWN_S, x: Rangef::new(rect.left() + 1.0, split - 1.0) };
     for (place, Wave { title, values, colour }) in waves.into_iter().enumerate() {
         let y = Rangef::new(rect.top() + place as f32 * height + 2.0, rect.top() + (place + 1) as f32 * height);
-        let (painter, values) =
-            (framed(ui, Rect::from_x_y_ranges(rect.left()..=split, y), &title), standardised(values));
+        let painter = framed(ui, Rect::from_x_y_ranges(rect.left()..=split, y), &title);
+        let values = standardised(values);
         let inner = painter.clip_rect();
         let reach =
             values.iter().take((SHOWN_S * RATE_HZ) as usize).fold(REACH, |reach, value| reach.max(1.05 * value.abs()));
@@ -64,12 +67,15 @@ pub fn waves(ui: &Ui, rect: Rect, waves: impl IntoIterator<Item = Wave>) {
         );
 
         let side = Rect::from_x_y_ranges(split + TIGHT..=rect.right(), inner.y_range());
-        let (painter, width, mut counts) = (ui.painter_at(side), 2.0 * REACH / BINS as f64, [0.0; BINS]);
+        let painter = ui.painter_at(side);
+        let width = 2.0 * REACH / BINS as f64;
+        let mut counts = [0.0; BINS];
         values
             .iter()
             .filter(|value| value.abs() < REACH)
             .for_each(|value| counts[(((value + REACH) / width) as usize).min(BINS - 1)] += 1.0);
-        let (bell, tallest) = (values.len() as f64 * width / TAU.sqrt(), counts.iter().copied().fold(0.0, f64::max));
+        let bell = values.len() as f64 * width / TAU.sqrt();
+        let tallest = counts.iter().copied().fold(0.0, f64::max);
         let x_of = |count: f64| side.left() + (count / tallest.max(bell)) as f32 * side.width();
         for (bin, &count) in counts.iter().enumerate() {
             let low = bin as f64 * width - REACH;
@@ -99,13 +105,12 @@ impl Scatter {
     pub fn new(ui: &Ui, rect: Rect, title: &str, signals: &Signals, reach: f32) -> Self {
         let side = rect.width().min(rect.height() - TITLE_HEIGHT);
         let painter = framed(ui, Rect::from_min_size(rect.min, vec2(side, side + TITLE_HEIGHT)), title);
-        let (inner, palette) = (painter.clip_rect(), palette(ui));
+        let inner = painter.clip_rect();
+        let palette = palette(ui);
         let scatter = Self { painter, points_per_unit: inner.width() / 2.0 / reach };
         for step in -(reach as i8)..=reach as i8 {
-            let (at, stroke) = (
-                scatter.place([step.into(); 2]),
-                Stroke::new(1.0, if step == 0 { palette.border } else { palette.grid }),
-            );
+            let at = scatter.place([step.into(); 2]);
+            let stroke = Stroke::new(1.0, if step == 0 { palette.border } else { palette.grid });
             scatter.painter.vline(at.x, inner.y_range(), stroke);
             scatter.painter.hline(inner.x_range(), at.y, stroke);
             scatter.painter.text(pos2(at.x, inner.bottom()), Align2::CENTER_BOTTOM, step, small_font(), palette.weak);

@@ -4,7 +4,7 @@ use eframe::egui::{Rect, Slider, Ui, vec2};
 
 use super::plots::{Wave, matrix, waves};
 use super::text_and_controls;
-use crate::gui::state::lessons::Lessons;
+use crate::gui::session::lessons::Lessons;
 use crate::gui::theme::{GAP, palette};
 use crate::gui::widgets::{primary, waiting};
 use crate::lessons::{LAGS, RATE_HZ};
@@ -29,7 +29,8 @@ pub fn show(ui: &mut Ui, lessons: &mut Lessons) {
             if lessons.sweep == last { " SOBI stops here." } else { "" }
         ));
     });
-    let (sweep, rect) = (&sweeps.0[lessons.sweep], ui.available_rect_before_wrap());
+    let sweep = &sweeps.0[lessons.sweep];
+    let rect = ui.available_rect_before_wrap();
     let step = (rect.width() + GAP) / LAGS.len() as f32;
     let size = vec2(step - GAP, (step + GAP).min(rect.height() / 3.0));
     for (place, (lag, covariance)) in LAGS.into_iter().zip(&sweep.covariances).enumerate() {

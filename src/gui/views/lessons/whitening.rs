@@ -7,7 +7,7 @@ use nalgebra::DMatrix;
 use super::plots::{Scatter, Wave, matrix, waves};
 use super::text_and_controls;
 use crate::gui::plot::chart;
-use crate::gui::state::lessons::Lessons;
+use crate::gui::session::lessons::Lessons;
 use crate::gui::theme::{GAP, WIDE, palette};
 use crate::gui::widgets::waiting;
 use crate::lessons::{RATE_HZ, lagged_covariance};
@@ -30,8 +30,9 @@ pub fn show(ui: &mut Ui, lessons: &mut Lessons) {
             .on_hover_text("The angle by which the whitened signals are turned");
     });
     let Some(unmixed) = lessons.unmixed.value() else { return waiting(ui, lessons.unmixed.error()) };
-    let (turned, palette, rect) =
-        (turn(lessons.turn_degrees) * &unmixed.white, palette(ui), ui.available_rect_before_wrap());
+    let turned = turn(lessons.turn_degrees) * &unmixed.white;
+    let palette = palette(ui);
+    let rect = ui.available_rect_before_wrap();
     let (top, bottom) = rect.split_top_bottom_at_y(rect.top() + (0.6 * rect.height()).min(0.5 * rect.width() + WIDE));
     let side = Scatter::new(ui, top, "Whitened and turned", &turned, 3.4).painter.clip_rect().right() + WIDE;
     waves(

@@ -2,12 +2,12 @@
 
 use eframe::egui::{Align, Button, CursorIcon, Label, Layout, Rangef, Rect, RichText, Shape, Stroke, Ui, pos2, vec2};
 
-use crate::analysis::{Corrections, Quality};
-use crate::gui::command::{Commands, Edit};
+use crate::gui::command::Commands;
 use crate::gui::plot::{LaneFrame, RULER_HEIGHT, TimeAxis, fitted, navigate, paint_line, pixels};
-use crate::gui::state::{View, Work};
+use crate::gui::session::{Edit, View, Work};
 use crate::gui::theme::{TIGHT, palette};
 use crate::gui::widgets::canvas;
+use crate::quality::{Corrections, Quality};
 
 const HEIGHT: f32 = 52.0;
 /// The axis lines up with the charts below.
@@ -16,8 +16,10 @@ const GUTTER: f32 = 40.0;
 const REACH_S: f64 = 0.15;
 
 pub fn show(ui: &mut Ui, work: &Work, quality: &Quality, view: &mut View, commands: &mut Commands) {
-    let (palette, corrections, name, input) =
-        (palette(ui), &work.analysis.corrections, quality.event_name(), work.basis().input);
+    let palette = palette(ui);
+    let corrections = &work.analysis().corrections;
+    let name = quality.event_name();
+    let input = &work.cleaned.before;
     ui.horizontal(|ui| {
         ui.add_space(GUTTER);
         ui.label(quality.describe_events());
@@ -35,11 +37,11 @@ pub fn show(ui: &mut Ui, work: &Work, quality: &Quality, view: &mut View, comman
     let rect = ui.allocate_space(vec2(ui.available_width(), HEIGHT + RULER_HEIGHT)).1;
     let axis = TimeAxis { span_s: view.time.span_s(), x: Rangef::new(rect.left() + GUTTER, rect.right() - 1.0) };
     let y = Rangef::new(rect.top(), rect.top() + HEIGHT);
-    let painter = LaneFrame { axis: &axis, marked: &input.traces.recording }.paint(ui, y);
+    let painter = LaneFrame { axis: &axis, marked: &input.recording }.paint(ui, y);
     axis.paint_ruler(ui.painter(), y.max, palette);
 
-    let after = work.cleaned.as_ref().map_or(&*input.traces, |cleaned| &cleaned.after);
-    let lines = [&*input.traces, after]
+    let after = &work.cleaned.after;
+    let lines = [input, after]
         .map(|traces| traces.lines(&[quality.channels[quality.lead()]], axis.span_s.clone(), pixels(&painter, &axis)));
     if let [Some(before), Some(after)] = lines {
         // Blinks are gone afterwards, and beats are often hidden before.

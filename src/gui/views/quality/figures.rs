@@ -2,21 +2,21 @@
 
 use eframe::egui::{Align, Align2, Button, DragValue, Layout, RichText, ScrollArea, Sense, Ui, vec2};
 
-use crate::analysis::Quality;
-use crate::gui::command::{Action, Commands, Edit};
-use crate::gui::state::Work;
+use crate::gui::action::Action;
+use crate::gui::command::Commands;
+use crate::gui::session::{Edit, Work};
 use crate::gui::theme::{GAP, TIGHT, palette, small_font};
 use crate::gui::widgets::{act, hint, paint_cross, paint_tick};
-use crate::quality::{Figure, Limits, Verdict};
+use crate::quality::{Figure, Limits, Quality, Verdict};
 
 pub fn show(ui: &mut Ui, work: &Work, quality: &Quality, is_current: bool, commands: &mut Commands) {
-    let mut limits = work.analysis.limits.clone();
+    let mut limits = work.analysis().limits.clone();
     let [outside, uncertain] = [Verdict::Outside, Verdict::Uncertain]
         .map(|verdict| quality.figures.iter().filter(|figure| figure.verdict(&limits) == verdict).count());
     ui.horizontal(|ui| {
         match outside {
             _ if !is_current => ui.weak("Measuring…"),
-            _ if !work.analysis.removes_anything() => ui.weak("Nothing is removed yet"),
+            _ if !work.analysis().removes_anything() => ui.weak("Nothing is removed yet"),
             0 if uncertain > 0 => ui.colored_label(palette(ui).warning, format!("{uncertain} too uncertain to tell")),
             0 => ui.label("None is outside your limits"),
             _ => ui.colored_label(palette(ui).error, format!("{outside} outside your limits")),
@@ -32,11 +32,13 @@ pub fn show(ui: &mut Ui, work: &Work, quality: &Quality, is_current: bool, comma
         quality.figures.iter().for_each(|figure| row(ui, figure, &mut limits));
         hint(ui, Limits::CAVEAT);
     });
-    commands.extend((limits != work.analysis.limits).then(|| Edit::Limits(limits).into()));
+    commands.extend((limits != work.analysis().limits).then(|| Edit::Limits(limits).into()));
 }
 
 fn row(ui: &mut Ui, figure: &Figure, limits: &mut Limits) {
-    let (measure, verdict, palette) = (figure.measure, figure.verdict(limits), palette(ui));
+    let measure = figure.measure;
+    let verdict = figure.verdict(limits);
+    let palette = palette(ui);
     ui.spacing_mut().item_spacing = vec2(TIGHT, 0.0);
     ui.spacing_mut().interact_size.y = 18.0;
     ui.horizontal(|ui| {
@@ -78,7 +80,8 @@ fn row(ui: &mut Ui, figure: &Figure, limits: &mut Limits) {
 }
 
 fn limit(ui: &mut Ui, figure: &Figure, limits: &mut Limits) {
-    let (measure, name) = (figure.measure, format!("Limit for {}", figure.measure.title()));
+    let measure = figure.measure;
+    let name = format!("Limit for {}", figure.measure.title());
     ui.spacing_mut().button_padding = vec2(TIGHT, 1.0);
     ui.style_mut().drag_value_text_style = eframe::egui::TextStyle::Small;
     let step = if measure.unit().is_empty() { 0.01 } else { 1.0 };

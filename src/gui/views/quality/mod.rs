@@ -6,16 +6,17 @@ mod plots;
 
 use eframe::egui::{CentralPanel, Frame, Margin, Panel, RichText, ScrollArea, Ui};
 
-use super::workbench::warn_if_stale;
-use crate::gui::command::{Commands, Edit};
-use crate::gui::state::{View, Work};
+use super::stale::warn_if_stale;
+use crate::gui::command::Commands;
+use crate::gui::session::{Edit, View, Work};
 use crate::gui::theme::palette;
 use crate::gui::widgets::{callout, waiting};
 
 pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
     warn_if_stale(ui, work, commands);
-    let Some(quality) = view.quality.shown.clone().filter(|_| view.quality.measuring.error().is_none()) else {
-        return waiting(ui, view.quality.measuring.error());
+    let error = work.cleaning.error().or(view.quality.measuring.error());
+    let Some(quality) = view.quality.shown.clone().filter(|_| error.is_none()) else {
+        return waiting(ui, error);
     };
     warn_of_leak(ui, work, view, commands);
     let is_current = view.quality.measuring.value().is_some();
@@ -37,7 +38,7 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
 
 pub fn warn_of_leak(ui: &mut Ui, work: &Work, view: &View, commands: &mut Commands) {
     let Some(quality) = view.quality.measuring.value() else { return };
-    let (Some(leak), Some(warning)) = (&quality.leak, quality.leak_warning(&work.analysis.limits)) else { return };
+    let (Some(leak), Some(warning)) = (&quality.leak, quality.leak_warning(&work.analysis().limits)) else { return };
     // Below the view, so that the components stay under the pointer when it comes and goes.
     let panel = Panel::bottom("leak")
         .frame(Frame::new().inner_margin(Margin { top: 4, ..Margin::ZERO }))
@@ -46,7 +47,7 @@ pub fn warn_of_leak(ui: &mut Ui, work: &Work, view: &View, commands: &mut Comman
         callout(ui, palette(ui).error, |ui| {
             ui.horizontal_wrapped(|ui| {
                 ui.label(RichText::new(warning).color(palette(ui).error));
-                let rejected = leak.components.iter().filter(|(number, _)| work.analysis.rejection.touches(*number));
+                let rejected = leak.components.iter().filter(|(number, _)| work.analysis().rejection.touches(*number));
                 let label = if leak.components.len() == 1 { "Restore it" } else { "Restore them" };
                 if !leak.components.is_empty()
                     && ui.button(label).on_hover_text("Put back what carries the heartbeat").clicked()

@@ -2,17 +2,17 @@
 
 use eframe::egui::{CursorIcon, Rect, Response, Stroke, Ui, pos2, vec2};
 
-use crate::analysis::Quality;
+use crate::averaging::Averaged;
 use crate::gui::plot::paint_drawing;
-use crate::gui::state::QualityState;
+use crate::gui::session::QualityState;
 use crate::gui::theme::palette;
 use crate::gui::widgets::{canvas, offer_picture};
-use crate::quality::Averaged;
+use crate::quality::Quality;
 use crate::report::{Axes, Drawing};
 use crate::words;
 
 /// Less would be unreadable, so the view scrolls instead.
-const LEAST_HEIGHT: f32 = 380.0;
+const MIN_HEIGHT: f32 = 380.0;
 const SENSOR_MAP_SHARE: f32 = 0.15;
 
 fn plot(
@@ -32,7 +32,8 @@ fn plot(
 }
 
 pub fn show(ui: &mut Ui, quality: &Quality, state: &mut QualityState, height: f32) {
-    let (width, height) = (ui.available_width(), height.max(LEAST_HEIGHT) - 3.0 * ui.spacing().item_spacing.y);
+    let width = ui.available_width();
+    let height = height.max(MIN_HEIGHT) - 3.0 * ui.spacing().item_spacing.y;
     let mut row = |height: f32| ui.allocate_space(vec2(width, height.floor())).1;
     let (spectrum, sensors) = match &quality.averaged {
         Some(averaged) => {
@@ -74,8 +75,8 @@ fn averages(ui: &Ui, quality: &Quality, averaged: &Averaged, state: &mut Quality
     // Until it is moved, the cursor is in the ST segment.
     let cursor = averaged.column(state.cursor_s.unwrap_or(0.12));
     for rect in [left, right] {
-        let (x, y) =
-            (rect.left() + axes.place(1000.0 * averaged.time_s(cursor), 0.0)[0], rect.top() + axes.frame.min[1]);
+        let x = rect.left() + axes.place(1000.0 * averaged.time_s(cursor), 0.0)[0];
+        let y = rect.top() + axes.frame.min[1];
         ui.painter().vline(x, y..=y + axes.frame.height(), Stroke::new(1.5, palette(ui).removed));
         ui.painter().circle_filled(pos2(x, y + axes.frame.height()), 3.5, palette(ui).removed);
     }
@@ -92,7 +93,7 @@ fn averages(ui: &Ui, quality: &Quality, averaged: &Averaged, state: &mut Quality
                     .into()
             }
             None => format!(
-                "One bar for each of {}. Load sensor positions, in the Edit menu, to get maps",
+                "One bar for each of {}. Load sensor positions, in the Edit menu, to get topomaps",
                 words::list(&quality.names)
             ),
         });

@@ -1,6 +1,6 @@
 //! The steps of the analysis, from the recording to the rejection, each with its settings.
 
-mod modes;
+mod emd;
 mod preprocess;
 mod reduce;
 mod reject;
@@ -11,14 +11,15 @@ use eframe::egui::{
     Align, Align2, CollapsingHeader, Frame, Layout, Margin, RichText, ScrollArea, Sense, Stroke, Ui, vec2,
 };
 
-use crate::gui::command::{Action, Commands, Edit};
-use crate::gui::state::Work;
+use crate::gui::action::Action;
+use crate::gui::command::Commands;
+use crate::gui::session::{Edit, Work};
 use crate::gui::theme::{GAP, palette, small_font};
 use crate::gui::widgets::{act, hint, paint_tick, sentence};
 use crate::words;
 
 pub fn show(ui: &mut Ui, work: &Work, commands: &mut Commands) {
-    let mut settings = work.analysis.fit.clone();
+    let mut settings = work.analysis().fit.clone();
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         Frame::new().inner_margin(Margin { right: GAP as i8, ..Margin::ZERO }).show(ui, |ui| {
             recording(ui, work);
@@ -27,10 +28,10 @@ pub fn show(ui: &mut Ui, work: &Work, commands: &mut Commands) {
             reduce::show(ui, work, &mut settings, commands);
             separate::show(ui, work, &mut settings, commands);
             reject::show(ui, work, commands);
-            modes::show(ui, work, commands);
+            emd::show(ui, work, commands);
         });
     });
-    if settings != work.analysis.fit {
+    if settings != work.analysis().fit {
         commands.push(Edit::Fit(settings).into());
     }
 }
@@ -40,7 +41,8 @@ fn heading(ui: &mut Ui, number: usize, title: &str, done: bool, beside: impl FnO
         ui.separator();
     }
     ui.horizontal(|ui| {
-        let (palette, centre) = (palette(ui), ui.allocate_exact_size(vec2(18.0, 18.0), Sense::hover()).0.center());
+        let palette = palette(ui);
+        let centre = ui.allocate_exact_size(vec2(18.0, 18.0), Sense::hover()).0.center();
         if done {
             ui.painter().circle_filled(centre, 9.0, palette.accent);
             paint_tick(ui.painter(), centre, palette.on_accent);
@@ -88,7 +90,8 @@ fn recording(ui: &mut Ui, work: &Work) {
 }
 
 fn marks(ui: &mut Ui, work: &Work, commands: &mut Commands) {
-    let (marks, suspects) = (&work.analysis.marks, work.open_suspects().len());
+    let marks = &work.analysis().marks;
+    let suspects = work.open_suspects().len();
     ui.horizontal(|ui| {
         act(ui, Action::Marks, commands);
         hint(ui, format!("{} marked", work.bad_channels().len() + marks.annotations.len()));
@@ -96,13 +99,13 @@ fn marks(ui: &mut Ui, work: &Work, commands: &mut Commands) {
             ui.label(RichText::new(format!("{suspects} suggested")).small().color(palette(ui).warning));
         }
     });
-    let mut interpolate = work.analysis.interpolate_bad;
+    let mut interpolate = work.analysis().interpolate_bad;
     if !work.bad_channels().is_empty() {
         let tooltip = "After cleaning, rebuild each bad EEG channel from the others. Otherwise it is exported as it is";
         let changed = ui.checkbox(&mut interpolate, "Interpolate bad channels").on_hover_text(tooltip).changed();
         commands.extend(changed.then_some(Edit::Interpolate(interpolate).into()));
     }
-    if let Some(error) = work.interpolation.error() {
+    if let Some(error) = &work.cleaned.output.failure {
         ui.colored_label(palette(ui).error, sentence(error));
     }
 }

@@ -4,14 +4,14 @@ use eframe::egui::{Align, Button, Layout, RichText, Ui};
 
 use super::{heading, notes};
 use crate::Error;
-use crate::gui::command::{Command, Commands, Edit};
+use crate::gui::command::{Command, Commands};
 use crate::gui::dialogs::step_choices;
-use crate::gui::state::Work;
+use crate::gui::session::{Edit, Work};
 use crate::gui::theme::{TIGHT, palette};
 use crate::gui::widgets::sentence;
 
 pub fn show(ui: &mut Ui, work: &Work, commands: &mut Commands) {
-    heading(ui, 2, "Preprocess", !work.prepared.steps.is_empty() && work.is_prepared(), |ui| {
+    heading(ui, 2, "Preprocess", !work.prepared.preprocessed.settled_steps.is_empty() && work.is_prepared(), |ui| {
         let menu = ui.menu_button("Add…", |ui| {
             for (label, tooltip, step) in step_choices(&work.source().recording) {
                 commands
@@ -21,9 +21,9 @@ pub fn show(ui: &mut Ui, work: &Work, commands: &mut Commands) {
         menu.response.on_hover_text("Optional: a filter, a crop, another rate, fewer channels or another reference");
     });
 
-    let mut steps = work.analysis.preprocessing.clone();
+    let mut steps = work.analysis().preprocessing.clone();
     let mut removed = None;
-    for (place, entry) in work.analysis.preprocessing.iter().enumerate() {
+    for (place, entry) in work.analysis().preprocessing.iter().enumerate() {
         let name = entry.step.describe();
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = TIGHT;
@@ -54,13 +54,13 @@ pub fn show(ui: &mut Ui, work: &Work, commands: &mut Commands) {
     if let Some(place) = removed {
         steps.remove(place);
     }
-    commands.extend((steps != work.analysis.preprocessing).then(|| Edit::Steps(steps).into()));
+    commands.extend((steps != work.analysis().preprocessing).then(|| Edit::Steps(steps).into()));
 
     match work.preparing.error() {
         Some(Error::Cancelled) => {
             _ = ui.colored_label(palette(ui).warning, "Cancelled, so the steps are not applied yet.")
         }
         Some(error) => _ = ui.colored_label(palette(ui).error, sentence(error)),
-        None => notes(ui, "preprocessing", &work.prepared.result.notes),
+        None => notes(ui, "preprocessing", &work.prepared.preprocessed.notes),
     }
 }

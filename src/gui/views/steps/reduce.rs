@@ -3,9 +3,10 @@
 use eframe::egui::{CollapsingHeader, ComboBox, DragValue, Grid, Ui};
 
 use super::{heading, notes, singular_values};
-use crate::analysis::Reduction;
-use crate::gui::command::{Action, Commands};
-use crate::gui::state::Work;
+use crate::decomposition::Reduction;
+use crate::gui::action::Action;
+use crate::gui::command::Commands;
+use crate::gui::session::Work;
 use crate::gui::theme::palette;
 use crate::gui::widgets::{act, hint, sentence};
 use crate::{Error, FitSettings, Modality};
@@ -18,8 +19,9 @@ pub fn show(ui: &mut Ui, work: &Work, settings: &mut FitSettings, commands: &mut
         (Some(reduction), _) => cut(ui, reduction, settings),
         (_, Some(Error::Cancelled)) => drop(hint(ui, "Cancelled. Separate starts it again.")),
         (_, Some(_)) if work.source().recording.channels.len() == 1 => {
-            drop(hint(ui, "Separating takes two channels or more. Modes splits a single one."))
+            drop(hint(ui, "Separating takes two channels or more. EMD splits a single one."))
         }
+        (_, Some(_)) if work.preparing.error().is_some() => drop(hint(ui, "It waits for the steps above.")),
         (_, Some(error)) => drop(ui.colored_label(palette(ui).error, sentence(error))),
         // As high as the plot, so that the settings below stay under the pointer while it is remade.
         (None, None) => drop(ui.add_sized([ui.available_width(), 138.0], eframe::egui::Spinner::new().size(20.0))),
@@ -33,7 +35,8 @@ pub fn show(ui: &mut Ui, work: &Work, settings: &mut FitSettings, commands: &mut
 }
 
 fn cut(ui: &mut Ui, reduction: &Reduction, settings: &mut FitSettings) {
-    let (subspace, before) = (&reduction.subspace, reduction.count(settings));
+    let subspace = &reduction.subspace;
+    let before = reduction.count(settings);
     let mut count = singular_values::show(ui, subspace, before).unwrap_or(before);
     ui.horizontal(|ui| {
         let label = ui.label("Keep");

@@ -3,16 +3,17 @@
 use eframe::egui::{Align, DragValue, Layout, Ui};
 
 use super::{heading, notes, summary};
-use crate::gui::command::{Commands, Edit};
-use crate::gui::state::Work;
+use crate::cleaning::{can_refine, removed_share};
+use crate::gui::command::Commands;
+use crate::gui::session::{Edit, Work};
 use crate::gui::theme::palette;
 use crate::gui::widgets::hint;
 use crate::{Decomposition, Method, Rejection};
 
 pub fn show(ui: &mut Ui, work: &Work, commands: &mut Commands) {
-    let mut rejection = work.analysis.rejection.clone();
+    let mut rejection = work.analysis().rejection.clone();
     let Some(separated) = &work.separated else { return heading(ui, 5, "Reject", false, summary("")) };
-    let decomposition = &separated.decomposition;
+    let decomposition = separated.decomposition();
     heading(
         ui,
         5,
@@ -27,7 +28,7 @@ pub fn show(ui: &mut Ui, work: &Work, commands: &mut Commands) {
         hint(ui, "Nothing is rejected.");
     } else {
         ui.horizontal(|ui| {
-            let share = decomposition.removed_share(&rejection);
+            let share = removed_share(&rejection, decomposition);
             hint(
                 ui,
                 if share > 0.0 {
@@ -50,30 +51,31 @@ pub fn show(ui: &mut Ui, work: &Work, commands: &mut Commands) {
     }
     ui.checkbox(&mut rejection.drop_remainder, "Drop the SVD remainder too")
         .on_hover_text("Also remove everything beyond the cut. That is sensor noise, but may be weak signal too");
-    if decomposition.can_refine() {
+    if can_refine(decomposition) {
         ui.checkbox(&mut rejection.refine, "Refine against the heartbeat").on_hover_text(
             "Estimate the rejected components again with the averaged beat taken out. It leaves less noise",
         );
     }
-    notes(ui, "cleaning", work.cleaned.as_ref().map_or(&[], |cleaned| &cleaned.cleaning.notes));
+    notes(ui, "cleaning", &work.cleaned.output.cleaning.notes());
     if let Some([before, after]) = work.score.value().map(|score| **score) {
         ui.colored_label(palette(ui).annotation, format!("Signal to noise: {before:.1} → {after:.1} dB"))
             .on_hover_text(
                 "Measured against the simulation's known clean signal, preprocessed alike. Higher is better",
             );
     }
-    commands.extend((rejection != work.analysis.rejection).then(|| Edit::Reject(rejection).into()));
+    commands.extend((rejection != work.analysis().rejection).then(|| Edit::Reject(rejection).into()));
 }
 
 /// Which part is the noise depends on the case, so both are offered.
 fn principal_parts(ui: &mut Ui, decomposition: &Decomposition, rejection: &mut Rejection) {
-    let (id, count) = (ui.scope_id().with("common"), decomposition.count());
+    let id = ui.scope_id().with("common");
+    let count = decomposition.count();
     let mut common = ui.data(|data| data.get_temp(id)).unwrap_or(1usize).min(count);
     ui.horizontal(|ui| {
         let label = ui.label("Common part: first");
         let field = ui.add(DragValue::new(&mut common).range(1..=count).speed(0.1)).labelled_by(label.id);
         field.on_hover_text("How many principal components count as what the channels have in common");
-        ui.weak(format!("{:.1}%", 100.0 * decomposition.removed_share(&Rejection::common_part(common))));
+        ui.weak(format!("{:.1}%", 100.0 * removed_share(&Rejection::common_part(common), decomposition)));
     });
     ui.data_mut(|data| data.insert_temp(id, common));
     ui.horizontal(|ui| {

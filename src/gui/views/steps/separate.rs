@@ -3,10 +3,11 @@
 use eframe::egui::{Button, CollapsingHeader, ComboBox, DragValue, Grid, RichText, TextEdit, Ui, vec2};
 
 use super::{heading, notes};
-use crate::analysis::DEFAULT_MOST_ITERATIONS;
-use crate::gui::command::{Action, Commands};
+use crate::decomposition::DEFAULT_MAX_ITERATIONS;
+use crate::gui::action::Action;
+use crate::gui::command::Commands;
 use crate::gui::plot::training_curve;
-use crate::gui::state::Work;
+use crate::gui::session::Work;
 use crate::gui::theme::palette;
 use crate::gui::widgets::{act_with, hint, primary, sentence};
 use crate::separation::{HiddenUnit, NetworkSettings, Networks};
@@ -51,7 +52,7 @@ pub fn show(ui: &mut Ui, work: &Work, settings: &mut FitSettings, commands: &mut
         ui.scroll_to_rect(curve.rect, None);
     }
     if let Some(separated) = work.separated.as_ref().filter(|_| is_current) {
-        notes(ui, "separating", separated.decomposition.own_notes());
+        notes(ui, "separating", separated.decomposition().own_notes());
     }
 }
 
@@ -84,11 +85,11 @@ fn method_settings(ui: &mut Ui, work: &Work, settings: &mut FitSettings) {
                 .on_hover_text("Each seed is another random start");
             ui.end_row();
         }
-        let (label, mut most) =
-            (ui.label("Iteration limit"), settings.max_iterations.unwrap_or(DEFAULT_MOST_ITERATIONS));
+        let label = ui.label("Iteration limit");
+        let mut most = settings.max_iterations.unwrap_or(DEFAULT_MAX_ITERATIONS);
         let field = ui.add(DragValue::new(&mut most).range(1..=1_000_000)).labelled_by(label.id);
         if field.on_hover_text("The method gives up here, and says that it did not converge").changed() {
-            settings.max_iterations = Some(most).filter(|&most| most != DEFAULT_MOST_ITERATIONS);
+            settings.max_iterations = Some(most).filter(|&most| most != DEFAULT_MAX_ITERATIONS);
         }
         ui.end_row();
     });
@@ -98,7 +99,7 @@ fn method_settings(ui: &mut Ui, work: &Work, settings: &mut FitSettings) {
 fn networks(ui: &mut Ui, method: Method, settings: &mut NetworkSettings) {
     let units = |ui: &mut Ui, label: &str, count: &mut usize| {
         let label = ui.label(label);
-        ui.add(DragValue::new(count).range(1..=NetworkSettings::MOST_UNITS).speed(0.1))
+        ui.add(DragValue::new(count).range(1..=NetworkSettings::MAX_UNITS).speed(0.1))
             .labelled_by(label.id)
             .on_hover_text("More hidden units follow sharper bends, and take longer");
         ui.end_row();

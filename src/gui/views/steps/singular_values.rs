@@ -11,7 +11,8 @@ use crate::words;
 
 /// Gives the number of components that the pointer asks for, while it is down on the plot.
 pub fn show(ui: &mut Ui, subspace: &Subspace, kept: usize) -> Option<usize> {
-    let (palette, values) = (palette(ui), subspace.singular_values());
+    let palette = palette(ui);
+    let values = subspace.singular_values();
     let count = values.len();
     // Both series share the height: singular values over an even number of decades, and the share from 0 to 1.
     let decades = ((values[0] / values[subspace.rank - 1]).log10() / 2.0 + 0.05).ceil() * 2.0;

@@ -1,0 +1,39 @@
+//! Heartbeats and blinks: finding them in a sample, and averaging around them.
+
+mod average;
+mod events;
+
+use std::ops::Range;
+
+pub use average::{Averaged, BeatGrid, Window};
+pub use events::{Events, principal_courses};
+
+use crate::labels::Course;
+use crate::rows::Rows;
+
+/// Time courses that are high-passed and lack no sample.
+#[derive(Clone, Copy)]
+pub struct Signals<'a> {
+    pub data: &'a Rows<f32>,
+    /// Unbroken, and end to end.
+    pub stretches: &'a [Range<usize>],
+    pub rate_hz: f64,
+}
+
+impl<'a> Signals<'a> {
+    /// Other courses over the same time.
+    pub fn with<'b>(self, data: &'b Rows<f32>) -> Signals<'b>
+    where
+        'a: 'b,
+    {
+        Signals { data, stretches: self.stretches, rate_hz: self.rate_hz }
+    }
+
+    pub fn courses(self) -> Vec<Course<'a>> {
+        self.data.iter().map(|row| Course::new(row, self.stretches, self.rate_hz)).collect()
+    }
+
+    pub fn samples(self, seconds: f64) -> usize {
+        (seconds * self.rate_hz).round() as usize
+    }
+}

@@ -1,0 +1,148 @@
+//! Cleaning many files with the same settings. Each is cleaned as it would be alone, and a bad one does not stop the rest.
+
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+
+use crate::cleaning::removed_share;
+use crate::error::ensure;
+use crate::formats::{Format, check_destination, names_recording, save_table};
+use crate::pipeline::{Analysis, Loaded, Part, Pipeline, export};
+use crate::report::Report;
+use crate::{Error, Progress, ReadOptions, Result};
+
+const SUFFIX: &str = "-clean";
+const SUMMARY: &str = "summary.csv";
+
+pub struct Batch {
+    pub inputs: Vec<PathBuf>,
+    pub folder: PathBuf,
+    /// `None` keeps each file's own, where that can be written.
+    pub format: Option<Format>,
+    pub read: ReadOptions,
+    pub analysis: Analysis,
+    pub anonymise: bool,
+    /// Whether each result gets a report beside it.
+    pub reports: bool,
+}
+
+/// How one file went.
+#[derive(Debug, Clone, Default, Serialize)]
+pub struct Row {
+    pub input: String,
+    pub output: String,
+    pub error: Option<String>,
+    pub components: usize,
+    pub rejected: Vec<usize>,
+    pub removed_share: f64,
+    /// What each cleaner removed.
+    pub removed: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+impl Row {
+    pub const TITLES: [&str; 5] = ["File", "Result", "Rejected", "Variance removed", "Remarks"];
+
+    pub fn cells(&self) -> [String; 5] {
+        let name = Path::new(&self.input).file_name().unwrap_or_default().to_string_lossy().into();
+        if let Some(error) = &self.error {
+            return [name, "failed".into(), String::new(), String::new(), error.clone()];
+        }
+        let removed = if self.removed.is_empty() { "nothing".into() } else { self.removed.join("; ") };
+        let share =
+            if self.rejected.is_empty() { String::new() } else { format!("{:.1}%", 100.0 * self.removed_share) };
+        [name, "cleaned".into(), removed, share, self.warnings.join(" ")]
+    }
+}
+
+/// Files as they are, and for a folder its recordings by name, without the results of an earlier run.
+pub fn gather(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    let is_recording = |path: &PathBuf| {
+        let name = path.file_name().unwrap_or_default();
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        let known = names_recording(path);
+        known && path.is_file() && name != SUMMARY && !stem.ends_with(SUFFIX) && !stem.starts_with('.')
+    };
+    let mut files = Vec::new();
+    for path in paths {
+        if !path.is_dir() {
+            files.push(path.clone());
+            continue;
+        }
+        let entries = std::fs::read_dir(path).map_err(|error| Error::from(error).reading(path))?;
+        let mut found: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).filter(is_recording).collect();
+        ensure!(!found.is_empty(), "the folder {} holds no recording", path.display());
+        found.sort();
+        files.extend(found);
+    }
+    Ok(files)
+}
+
+/// Separates one recording if that is needed, and chooses what to remove from it.
+pub type Chooser<'a> = &'a dyn Fn(&mut Pipeline, &Progress) -> Result<()>;
+
+impl Batch {
+    /// After a cancellation, the files not yet done are listed as failed.
+    pub fn run(&self, choose: Chooser, progress: &Progress) -> Result<Vec<Row>> {
+        std::fs::create_dir_all(&self.folder).map_err(|error| Error::from(error).writing(&self.folder))?;
+        let mut rows: Vec<Row> = Vec::new();
+        for (done, input) in self.inputs.iter().enumerate() {
+            progress.count(done + 1, self.inputs.len());
+            let output = self.output_for(input);
+            let mut row = Row {
+                input: input.to_string_lossy().into(),
+                output: output.to_string_lossy().into(),
+                ..Row::default()
+            };
+            let clash =
+                rows.iter().find(|earlier| earlier.error.is_none() && earlier.output.eq_ignore_ascii_case(&row.output));
+            row.error = match clash {
+                Some(earlier) => {
+                    Some(format!("its result would replace that of {}; rename one of them", earlier.input))
+                }
+                None => self.clean(input, &output, choose, &mut row, progress).err().map(|error| error.to_string()),
+            };
+            rows.push(row);
+        }
+        Ok(rows)
+    }
+
+    fn output_for(&self, input: &Path) -> PathBuf {
+        let mut name = input.file_stem().unwrap_or_default().to_owned();
+        name.push(format!(
+            "{SUFFIX}.{}",
+            self.format.or(Format::of_path(input).ok()).unwrap_or(Format::Edf).extension()
+        ));
+        self.folder.join(name)
+    }
+
+    fn clean(&self, input: &Path, output: &Path, choose: Chooser, row: &mut Row, progress: &Progress) -> Result<()> {
+        progress.check()?;
+        check_destination(output, &self.inputs)?;
+        let mut pipeline = Pipeline::new(Loaded::file(input, &self.read, progress)?, self.analysis.clone());
+        choose(&mut pipeline, progress)?;
+        row.warnings = pipeline.notes(progress)?;
+        row.removed = pipeline.analysis().all_cleaners().iter().map(|cleaner| cleaner.describe()).collect();
+        if let Some(components) = pipeline.components(progress)? {
+            let rejection = &pipeline.analysis().rejection;
+            row.components = components.decomposition.count();
+            row.rejected = rejection.components.iter().copied().collect();
+            row.removed_share = removed_share(rejection, &components.decomposition);
+        }
+        row.warnings.extend(export(&pipeline, Part::Cleaned, output, self.anonymise, &self.inputs, progress)?.warnings);
+        if self.reports {
+            let report = Report::new(&pipeline, self.anonymise, progress)?;
+            report.save(&output.with_extension("html"))?;
+            row.warnings.extend(report.leak_warning());
+        }
+        Ok(())
+    }
+
+    /// Writes the summary table into the folder, and gives its path.
+    pub fn summarise(&self, rows: &[Row]) -> Result<PathBuf> {
+        let path = self.folder.join(SUMMARY);
+        let cells = rows.iter().map(|row| row.cells().to_vec());
+        save_table(&path, &self.inputs, std::iter::once(Row::TITLES.map(String::from).to_vec()).chain(cells))?;
+        Ok(path)
+    }
+}

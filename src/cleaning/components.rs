@@ -1,0 +1,143 @@
+//! The cleaner that takes out components: whole, within spans, or some of their IMFs.
+//!
+//! They are subtracted from the recording. Rebuilding it from the kept components is not the default, because that
+//! also drops, unseen, everything that the SVD left out. All of them are projected back at once, since a nonlinear
+//! decomposition does not add up.
+
+use super::gate::gated;
+use super::{Action, Cleaner, Input, Rejection, Removal, RemovedSource, difference};
+use crate::decomposition::{Part, back_project};
+use crate::error::{ensure, invalid};
+use crate::{Decomposition, Progress, Recording, Result};
+
+impl Cleaner for Rejection {
+    fn describe(&self) -> String {
+        Self::describe(self)
+    }
+
+    fn fit(&self, input: &Input, progress: &Progress) -> Result<Removal> {
+        let decomposition = components_of(input)?;
+        Ok(removal(self, decomposition, parts(self, input, progress)?))
+    }
+
+    fn is_instant(&self) -> bool {
+        self.modes.is_empty()
+    }
+
+    fn needs_components(&self) -> bool {
+        true
+    }
+}
+
+pub(super) fn components_of<'a>(input: &Input<'a>) -> Result<&'a Decomposition> {
+    input.decomposition.ok_or_else(|| invalid!("components are rejected, but there are none; separate first"))
+}
+
+impl Rejection {
+    /// Whether it suits these components.
+    pub(crate) fn validate(&self, decomposition: &Decomposition) -> Result<()> {
+        self.touched().into_iter().try_for_each(|number| decomposition.validate_number(number))?;
+        let whole_s = decomposition.recording.span_s();
+        for &[start_s, end_s] in self.within.values().flatten() {
+            ensure!(
+                start_s.max(whole_s.start) < end_s.min(whole_s.end),
+                "{start_s} to {end_s} s lies outside the recording, which runs from {} to {} s",
+                whole_s.start,
+                whole_s.end
+            );
+        }
+        Ok(())
+    }
+}
+
+/// The components' time courses after the rejection's IMF removals, each of which cleans them as it would channels.
+pub fn imfs_removed_from_components(rejection: &Rejection, input: &Input, progress: &Progress) -> Result<Recording> {
+    let mut courses = components_of(input)?.components.clone();
+    for step in &rejection.modes {
+        let removal = step.fit(&Input { recording: &courses, decomposition: None, ..*input }, progress)?;
+        courses = removal.subtract_from(&courses);
+    }
+    Ok(courses)
+}
+
+/// What is taken out of each component. Of several ways to reject one, the widest counts.
+pub(super) fn parts(rejection: &Rejection, input: &Input, progress: &Progress) -> Result<Vec<Part>> {
+    let decomposition = components_of(input)?;
+    rejection.validate(decomposition)?;
+    let courses = &decomposition.components;
+    let imfs = difference(courses, &imfs_removed_from_components(rejection, input, progress)?);
+    let part = |number: usize| {
+        let index = number - 1;
+        let whole = &courses.channels[index];
+        let course = match rejection.within.get(&number) {
+            _ if rejection.components.contains(&number) => whole.clone(),
+            Some(spans_s) => gated(whole, &courses.timeline, spans_s),
+            None => imfs.channels[index].clone(),
+        };
+        Part { index, course }
+    };
+    Ok(rejection.touched().into_iter().map(part).collect())
+}
+
+pub(super) fn removal(rejection: &Rejection, decomposition: &Decomposition, parts: Vec<Part>) -> Removal {
+    if rejection.is_empty() {
+        return Removal::default();
+    }
+    let fitted = &decomposition.selection.fitted;
+    let removed = back_project(decomposition, &parts, rejection.drop_remainder);
+    let source = |Part { index, course }: Part| {
+        let mut pattern = vec![0.0; decomposition.recording.channels.len()];
+        for (&channel, weight) in fitted.iter().zip(&decomposition.unmixing.patterns.column(index)) {
+            pattern[channel] = *weight;
+        }
+        RemovedSource { number: index + 1, course, pattern, is_refined: false }
+    };
+    Removal {
+        channels: fitted.iter().copied().zip(removed).collect(),
+        is_local: rejection.components.is_empty() && !rejection.drop_remainder,
+        sources: parts.into_iter().map(source).collect(),
+        actions: actions(rejection, decomposition),
+        notes: Vec::new(),
+    }
+}
+
+fn actions(rejection: &Rejection, decomposition: &Decomposition) -> Vec<Action> {
+    let mut actions = Vec::new();
+    for number in rejection.touched() {
+        let channels = decomposition.strongest_channels(number - 1);
+        let whole = |span_s| Action::removed(span_s, channels.clone(), format!("component {number}"));
+        match rejection.within.get(&number) {
+            _ if rejection.components.contains(&number) => actions.push(whole(None)),
+            Some(spans_s) => actions.extend(spans_s.iter().map(|&span_s| whole(Some(span_s)))),
+            None => {
+                let steps = rejection.modes_of(number);
+                actions.extend(steps.map(|step| Action::removed(step.span_s, channels.clone(), step.describe())));
+            }
+        }
+    }
+    if rejection.drop_remainder {
+        actions.push(Action::removed(None, decomposition.selection.fitted.clone(), "the SVD remainder"));
+    }
+    actions
+}
+
+/// All channels, from the one that the rejected components weigh on most.
+pub fn most_changed_channels(rejection: &Rejection, decomposition: &Decomposition) -> Vec<usize> {
+    let mut changes = vec![0.0; decomposition.recording.channels.len()];
+    for number in &rejection.components {
+        for (&index, weight) in decomposition.selection.fitted.iter().zip(decomposition.topomap(number - 1)) {
+            changes[index] += weight * weight;
+        }
+    }
+    let mut order: Vec<usize> = (0..changes.len()).collect();
+    order.sort_by(|&a, &b| f64::total_cmp(&changes[b], &changes[a]));
+    order
+}
+
+/// The share of the fitted channels' variance that the rejection takes out, single spans aside.
+pub fn removed_share(rejection: &Rejection, decomposition: &Decomposition) -> f64 {
+    let shares = decomposition.variance_shares();
+    let rejected: f64 = rejection.components.iter().filter_map(|number| shares.get(number - 1)).sum();
+    let remainder = if rejection.drop_remainder { 1.0 - shares.iter().sum::<f64>() } else { 0.0 };
+    (rejected + remainder.max(0.0)).clamp(0.0, 1.0).abs()
+}

@@ -1,0 +1,53 @@
+//! The ways of cleaning, and a recording as they leave it.
+
+mod chain;
+mod cleaner;
+mod components;
+mod gate;
+mod imfs;
+mod refinement;
+mod rejection;
+mod suggestion;
+
+use std::ops::Deref;
+
+use serde::{Deserialize, Serialize};
+
+pub use chain::{Cleaning, difference};
+pub use cleaner::{Action, Cleaner, Input, Removal, RemovedSource};
+pub use components::{imfs_removed_from_components, most_changed_channels, removed_share};
+pub use imfs::{Bands, ImfRemoval};
+pub use refinement::{Refinement, can_refine};
+pub use rejection::Rejection;
+pub use suggestion::Suggestion;
+
+macro_rules! register {
+    ($($name:ident($settings:ty),)*) => {
+        /// The settings of any cleaner, as an analysis stores them.
+        #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+        #[serde(rename_all = "kebab-case")]
+        pub enum AnyCleaner { $($name($settings)),* }
+
+        impl AnyCleaner {
+            /// Cleaners run in the order in which they are registered.
+            pub fn rank(&self) -> usize {
+                [$(matches!(self, Self::$name(_))),*].iter().take_while(|&&is_own| !is_own).count()
+            }
+        }
+
+        impl Deref for AnyCleaner {
+            type Target = dyn Cleaner;
+
+            fn deref(&self) -> &Self::Target {
+                match self { $(Self::$name(settings) => settings),* }
+            }
+        }
+    };
+}
+
+// Those that precede the separation come first. Components come late, so that a click refits nothing before them.
+register! {
+    Components(Rejection),
+    Refinement(Refinement),
+    Imfs(ImfRemoval),
+}

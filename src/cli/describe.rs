@@ -1,0 +1,90 @@
+//! The accounts of the steps, the fit and the cleaning, which several commands give.
+
+use serde_json::json;
+
+use super::Outcome;
+use crate::cleaning::removed_share;
+use crate::linalg::to_rows;
+use crate::pipeline::Pipeline;
+use crate::pipeline::stages::{COMPONENTS, PREPROCESSED, REDUCTION};
+use crate::report::actions_json;
+use crate::separation::Unmixing;
+use crate::{Progress, Result, Step, words};
+
+/// Repairs made on reading and what the steps found become warnings.
+pub fn steps(pipeline: &Pipeline, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
+    let preprocessed = pipeline.get(&PREPROCESSED, progress)?;
+    let steps = pipeline.analysis().steps();
+    outcome.warn(pipeline.loaded.recording.notes());
+    outcome.lines.extend(steps.iter().map(Step::describe));
+    outcome.warn(&preprocessed.notes);
+    outcome.report(json!({ "steps": steps }));
+    Ok(())
+}
+
+/// Of a separation that has just been made.
+pub fn fit(pipeline: &Pipeline, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
+    let reduction = pipeline.get(&REDUCTION, progress)?;
+    let decomposition = &pipeline.get(&COMPONENTS, progress)?.decomposition;
+    let subspace = &reduction.subspace;
+    let fitted = &reduction.selection.fitted;
+    outcome.warn(decomposition.notes());
+    outcome.say(format!(
+        "SVD reduced {} {} channels of rank {} to {}, keeping {:.1}% of the variance",
+        fitted.len(),
+        reduction.modality.label(),
+        subspace.rank,
+        words::count(decomposition.count(), "component"),
+        100.0 * subspace.kept_share(decomposition.count())
+    ));
+    outcome.say(decomposition.describe());
+    outcome.report(json!({
+        "method": decomposition.solver.method,
+        "modality": decomposition.modality,
+        "fit_highpass_hz": decomposition.highpass_hz,
+        "channels": fitted.iter().map(|&index| &decomposition.recording.channels[index].name).collect::<Vec<_>>(),
+        "samples": subspace.samples,
+        "rank": subspace.rank,
+        "components": decomposition.count(),
+        "converged": decomposition.convergence.converged,
+        "iterations": decomposition.convergence.iterations,
+        "residual": decomposition.convergence.residual,
+        "singular_values": subspace.singular_values(),
+        "variance_shares": decomposition.variance_shares(),
+    }));
+    let Unmixing { filters, patterns, .. } = &decomposition.unmixing;
+    let matrices = json!({ "unmixing": to_rows(filters), "mixing": to_rows(patterns) });
+    // A script must not take an approximation for the way to the components.
+    outcome.report(if decomposition.is_linear() { matrices } else { json!({ "linear_approximation": matrices }) });
+    if let Some(curves) = (0..fitted.len()).map(|place| decomposition.sensor_curve(place)).collect::<Option<Vec<_>>>() {
+        outcome.report(json!({ "sensor_curves": curves }));
+    }
+    Ok(())
+}
+
+pub fn cleaning(pipeline: &Pipeline, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
+    let output = pipeline.output(progress)?;
+    let analysis = pipeline.analysis();
+    let rejection = &analysis.rejection;
+    outcome.warn(&output.cleaning.notes());
+    if let Some(components) = pipeline.components(progress)? {
+        let share = removed_share(rejection, &components.decomposition);
+        let has_size = share > 0.0 || rejection.is_empty();
+        let size = if has_size { format!(": {:.1}% of the variance", 100.0 * share) } else { String::new() };
+        outcome.say(format!("Rejected {}{size}", rejection.describe()));
+        outcome.lines.extend(output.cleaning.is_refined().then(|| "Refined against the heartbeat".into()));
+        outcome.report(json!({
+            "refined": output.cleaning.is_refined(),
+            "rejected": rejection.components,
+            "drop_remainder": rejection.drop_remainder,
+            "removed_share": share,
+        }));
+    }
+    outcome.lines.extend(rejection.modes.iter().map(|step| format!("Removed {}", step.describe())));
+    for (cleaner, _) in output.cleaning.steps().into_iter().filter(|(cleaner, _)| !cleaner.needs_components()) {
+        outcome.say(format!("Removed {}", cleaner.describe()));
+    }
+    let imfs: Vec<_> = rejection.modes.iter().chain(&analysis.modes).collect();
+    outcome.report(json!({ "removed_modes": imfs, "actions": actions_json(&output) }));
+    Ok(())
+}

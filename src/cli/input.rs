@@ -1,0 +1,164 @@
+//! The options for marks and preprocessing, and reading an input with them.
+
+use std::path::{Path, PathBuf};
+
+use super::Outcome;
+use super::describe;
+use super::parsers::positive;
+use super::parsers::{span, time_span};
+use super::read::ReadArgs;
+use crate::error::ensure;
+use crate::formats::read_positions;
+use crate::pipeline::{Analysis, ListedStep, Loaded, Marks, Pipeline, SavedAnalysis};
+use crate::{Annotation, Filter, Progress, Recording, Result, Step};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Preprocessing, applied in this order and kept in the output")]
+pub struct StepArgs {
+    /// Keep only these channels
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    keep: Option<Vec<String>>,
+    /// Keep this span of seconds; leave END out to keep the rest
+    #[arg(long, value_name = "START,END", value_parser = span, allow_hyphen_values = true)]
+    crop: Option<(f64, f64)>,
+    /// Re-reference the EEG to the average, or to the mean of the named channels
+    #[arg(long, value_name = "average|NAME,...", value_delimiter = ',')]
+    reference: Option<Vec<String>>,
+    /// Remove mains hum and its harmonics; auto finds 50 or 60 Hz
+    #[arg(long, value_name = "auto|HZ", value_parser = notch)]
+    notch: Option<Filter>,
+    /// Remove offsets and drift below this frequency
+    #[arg(long, value_name = "HZ", value_parser = positive)]
+    highpass: Option<f64>,
+    /// Remove what is above this frequency
+    #[arg(long, value_name = "HZ", value_parser = positive)]
+    lowpass: Option<f64>,
+    /// Keep this band
+    #[arg(long, value_name = "LOW,HIGH", value_parser = band)]
+    bandpass: Option<(f64, f64)>,
+    /// Remove this band; may be repeated
+    #[arg(long, value_name = "LOW,HIGH", value_parser = band)]
+    bandstop: Vec<(f64, f64)>,
+    /// Bring every channel to this rate
+    #[arg(long, value_name = "HZ", value_parser = positive)]
+    resample: Option<f64>,
+}
+
+fn band(text: &str) -> Result<(f64, f64), &'static str> {
+    span(text)
+        .ok()
+        .filter(|&(low, high)| low > 0.0 && high < f64::MAX)
+        .ok_or("give two frequencies above 0, such as 1,40")
+}
+
+fn notch(text: &str) -> Result<Filter, &'static str> {
+    if text.eq_ignore_ascii_case("auto") { Ok(None) } else { positive(text).map(Some) }.map(Filter::Notch)
+}
+
+impl StepArgs {
+    fn steps(&self) -> Vec<Step> {
+        let is_average = |labels: &[String]| matches!(labels, [only] if only.eq_ignore_ascii_case("average"));
+        let filters =
+            [self.notch, self.highpass.map(Filter::HighPass), self.lowpass.map(Filter::LowPass)].into_iter().flatten();
+        let filters = filters
+            .chain(self.bandpass.map(|(low, high)| Filter::BandPass(low, high)))
+            .chain(self.bandstop.iter().map(|&(low, high)| Filter::BandStop(low, high)));
+        let first = [
+            self.keep.clone().map(Step::Keep),
+            self.crop.map(|(start_s, end_s)| Step::Crop(start_s, end_s)),
+            self.reference.clone().map(|labels| Step::Reference(if is_average(&labels) { Vec::new() } else { labels })),
+        ];
+        first.into_iter().flatten().chain(filters.map(Step::Filter)).chain(self.resample.map(Step::Resample)).collect()
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Marks and positions")]
+struct MarkArgs {
+    /// Leave these channels out of the fit and of an average reference
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    bad_channels: Vec<String>,
+    /// Use these channels although the file calls them bad
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    good_channels: Vec<String>,
+    /// Leave this span of seconds out of the fit, and annotate it; may be repeated
+    #[arg(long, value_name = "START,END", value_parser = time_span, allow_hyphen_values = true)]
+    bad_span: Vec<(f64, f64)>,
+    /// Add an annotation; may be repeated
+    #[arg(long, value_name = "START,END,TEXT", value_parser = annotation, allow_hyphen_values = true)]
+    annotate: Vec<Annotation>,
+    /// Rebuild the bad EEG channels from the others, after cleaning
+    #[arg(long)]
+    interpolate: bool,
+    /// Sensor positions: .locs, .sfp, .elc, or a table with name, x, y and z
+    #[arg(long, value_name = "FILE")]
+    positions: Option<PathBuf>,
+}
+
+fn annotation(text: &str) -> Result<Annotation, &'static str> {
+    let (comma, _) = text.match_indices(',').nth(1).ok_or("give a start, an end and a text, such as 10,12,cough")?;
+    let (start_s, end_s) = time_span(&text[..comma])?;
+    Ok(Annotation::new(start_s, Some(end_s - start_s), &text[comma + 1..]))
+}
+
+#[derive(clap::Args)]
+pub struct InputArgs {
+    /// Where the recording of a saved analysis is now
+    #[arg(long, value_name = "FILE")]
+    pub recording: Option<PathBuf>,
+    #[command(flatten)]
+    pub read: ReadArgs,
+    #[command(flatten)]
+    marks: MarkArgs,
+    #[command(flatten)]
+    steps: StepArgs,
+}
+
+impl InputArgs {
+    /// With default settings for the fit, and nothing rejected.
+    pub fn analysis(&self) -> Result<Analysis> {
+        let MarkArgs { bad_channels, good_channels, bad_span, annotate, interpolate, positions } = &self.marks;
+        let bad_spans = bad_span.iter().map(|&(start_s, end_s)| Annotation::bad(start_s..end_s));
+        Ok(Analysis {
+            positions: positions.as_deref().map(read_positions).transpose()?.unwrap_or_default(),
+            marks: Marks {
+                bad_channels: bad_channels.clone(),
+                good_channels: good_channels.clone(),
+                annotations: bad_spans.chain(annotate.iter().cloned()).collect(),
+            },
+            preprocessing: self.steps.steps().into_iter().map(|step| ListedStep { on: true, step }).collect(),
+            interpolate_bad: *interpolate,
+            ..Analysis::default()
+        })
+    }
+
+    /// A recording with these options, or a saved analysis with its components.
+    pub fn open(&self, path: &Path, outcome: &mut Outcome, progress: &Progress) -> Result<Pipeline> {
+        if !SavedAnalysis::is_named(path) {
+            return self.open_recording(path, outcome, progress);
+        }
+        ensure!(
+            self.analysis()? == Analysis::default(),
+            "a saved analysis decides the marks and steps; leave those options out"
+        );
+        let pipeline = Pipeline::open(path, self.recording.as_deref(), progress)?;
+        describe::steps(&pipeline, outcome, progress)?;
+        Ok(pipeline)
+    }
+
+    /// For commands that write no record, and so need no checksum.
+    pub fn open_unrecorded(&self, path: &Path, outcome: &mut Outcome, progress: &Progress) -> Result<Pipeline> {
+        let recording = Recording::open(path, &self.read.options(), progress)?;
+        self.start(Loaded::in_memory(recording), outcome, progress)
+    }
+
+    fn open_recording(&self, path: &Path, outcome: &mut Outcome, progress: &Progress) -> Result<Pipeline> {
+        self.start(Loaded::file(path, &self.read.options(), progress)?, outcome, progress)
+    }
+
+    fn start(&self, loaded: Loaded, outcome: &mut Outcome, progress: &Progress) -> Result<Pipeline> {
+        let pipeline = Pipeline::new(loaded, self.analysis()?);
+        describe::steps(&pipeline, outcome, progress)?;
+        Ok(pipeline)
+    }
+}

@@ -1,0 +1,110 @@
+//! What a fit has learned, without the recording: small enough for undo, and stored in a saved analysis.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::nonlinear::Nonlinear;
+use super::{Decomposition, time_courses};
+use crate::error::ensure;
+use crate::linalg::{from_rows, to_rows};
+use crate::recording::summarise;
+use crate::sampling::Selection;
+use crate::separation::{Convergence, History, Solver, Unmixing};
+use crate::{Modality, Progress, Recording, Result};
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct FittedModel {
+    modality: Modality,
+    highpass_hz: f64,
+    solver: Solver,
+    convergence: Convergence,
+    seconds: f64,
+    notes: Vec<String>,
+    /// Indices into the preprocessed recording's channels.
+    channels: Vec<usize>,
+    scales: Vec<f64>,
+    usable: Vec<Range<usize>>,
+    shares: Vec<f64>,
+    /// Both with one row for each component.
+    filters: Vec<Vec<f64>>,
+    patterns: Vec<Vec<f64>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    nonlinear: Option<Nonlinear>,
+    #[serde(skip)]
+    history: History,
+    /// How many of the last notes are about the separation itself.
+    #[serde(skip)]
+    own_notes: usize,
+}
+
+impl FittedModel {
+    pub fn of(decomposition: &Decomposition) -> Self {
+        Self {
+            modality: decomposition.modality,
+            highpass_hz: decomposition.highpass_hz,
+            solver: decomposition.solver.clone(),
+            convergence: decomposition.convergence,
+            seconds: decomposition.seconds,
+            notes: decomposition.notes.clone(),
+            channels: decomposition.selection.fitted.clone(),
+            scales: decomposition.scales.clone(),
+            usable: decomposition.usable.clone(),
+            shares: decomposition.unmixing.shares.clone(),
+            filters: to_rows(&decomposition.unmixing.filters),
+            patterns: to_rows(&decomposition.unmixing.patterns.transpose()),
+            nonlinear: decomposition.nonlinear.clone(),
+            history: decomposition.history.clone(),
+            own_notes: decomposition.own_notes().len(),
+        }
+    }
+
+    /// The decomposition again. `recording` is the one that was fitted.
+    pub fn apply(&self, recording: &Recording, progress: &Progress) -> Result<Decomposition> {
+        ensure!(self.is_valid_for(recording), "the saved analysis is damaged: its matrices do not suit the recording");
+        let summaries = summarise(&recording.pick(&self.channels), progress)?;
+        let selection = Selection { fitted: self.channels.clone(), summaries };
+        let unmixing = Unmixing {
+            filters: from_rows(&self.filters),
+            patterns: from_rows(&self.patterns).transpose(),
+            shares: self.shares.clone(),
+        };
+        Ok(Decomposition {
+            components: time_courses(recording, &selection, &unmixing, self.nonlinear.as_ref()),
+            recording: recording.clone(),
+            modality: self.modality,
+            highpass_hz: self.highpass_hz,
+            selection,
+            usable: self.usable.clone(),
+            scales: self.scales.clone(),
+            solver: self.solver.clone(),
+            unmixing,
+            nonlinear: self.nonlinear.clone(),
+            history: self.history.clone(),
+            convergence: self.convergence,
+            seconds: self.seconds,
+            notes: self.notes.clone(),
+            inherited_notes: self.notes.len() - self.own_notes,
+        })
+    }
+
+    fn is_valid_for(&self, recording: &Recording) -> bool {
+        let Some(first) = self.channels.first().and_then(|&index| recording.channels.get(index)) else { return false };
+        let width = self.channels.len();
+        let count = self.shares.len();
+        let is_alike =
+            |&index: &usize| recording.channels.get(index).is_some_and(|channel| channel.rate_hz == first.rate_hz);
+        let is_shaped = |rows: &[Vec<f64>]| rows.len() == count && rows.iter().all(|row| row.len() == width);
+        let is_within = |stretch: &Range<usize>| !stretch.is_empty() && stretch.end <= first.len();
+
+        let channels_suit =
+            self.channels.iter().all(is_alike) && self.channels.is_sorted() && self.scales.len() == width;
+        let times_suit = !self.usable.is_empty()
+            && self.usable.iter().all(is_within)
+            && (0.0..first.rate_hz / 2.0).contains(&self.highpass_hz);
+        let matrices_suit = count > 0 && is_shaped(&self.filters) && is_shaped(&self.patterns);
+        let networks_suit = self.nonlinear.is_none() == self.solver.method.is_linear()
+            && self.nonlinear.iter().all(|model| model.is_valid_for(width, count));
+        channels_suit && times_suit && matrices_suit && networks_suit
+    }
+}

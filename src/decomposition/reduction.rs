@@ -1,0 +1,112 @@
+//! The first half of a fit: choose channels and times, high-pass a copy, and find its SVD.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::settings::{DEFAULT_MAX_COMPONENTS, default_lags};
+use super::{FitSettings, quantisation};
+use crate::dsp::Cascade;
+use crate::error::ensure;
+use crate::sampling::{Selection, select, training, usable};
+use crate::separation::{Sensor, Subspace, Training};
+use crate::{ChannelKind, Lags, Modality, Progress, Recording, Result, words};
+
+const MIN_SAMPLES: usize = 32;
+
+#[derive(Debug)]
+pub struct Reduction {
+    pub recording: Recording,
+    pub modality: Modality,
+    pub highpass_hz: f64,
+    pub selection: Selection,
+    /// The samples that are fit to learn from, as unbroken stretches.
+    pub usable: Vec<Range<usize>>,
+    pub training: Training,
+    pub subspace: Subspace,
+    /// What was left out or assumed, in plain words.
+    pub notes: Vec<String>,
+}
+
+impl Reduction {
+    pub fn run(recording: &Recording, settings: &FitSettings, progress: &Progress) -> Result<Self> {
+        progress.begin("Checking channels")?;
+        let mut notes = Vec::new();
+        let modality = settings.modality.unwrap_or_else(|| Modality::guess(&recording.channels));
+        let selection = select(recording, modality, settings.channels.as_deref(), &mut notes, progress)?;
+        let channels = recording.pick(&selection.fitted);
+        let rate_hz = channels[0].rate_hz;
+        let highpass_hz = settings.highpass_hz_for(modality, rate_hz);
+        if highpass_hz != 0.0 {
+            Cascade::check_frequency(highpass_hz, rate_hz).map_err(|error| error.in_step("the fit's high-pass"))?;
+        }
+
+        let usable = usable::stretches(recording, &selection, settings.keep_outliers, &mut notes, progress)?;
+        let available = usable::total(&usable);
+        ensure!(
+            available >= MIN_SAMPLES,
+            NotEnoughData: "there are too few samples to fit: {available} of {} are usable, and at least {MIN_SAMPLES} are needed",
+            channels[0].len()
+        );
+        let sampled = training::sample(&usable, channels.len());
+        if usable::total(&sampled) < available {
+            let [part, whole] = [usable::total(&sampled), available].map(|n| words::duration(n as f64 / rate_hz));
+            notes.push(format!(
+                "The fit learns from {part} spread evenly over the {whole}, and is applied to all of it."
+            ));
+        }
+
+        progress.begin("Reducing by SVD")?;
+        let training = training::prepare(&channels, &sampled, highpass_hz, progress)?;
+        progress.reach(0.5)?;
+        let subspace = Subspace::find(&training, &sensors(recording, &selection, modality, &usable), progress)?;
+        ensure!(subspace.rank > 0, NotEnoughData: "the channels hold nothing but rounding error once their drift is removed");
+        if subspace.rank < channels.len() {
+            notes.push(format!(
+                "The {} channels have rank {}: some are combinations of others, as after an average reference or with \
+                 bridged electrodes. More components would be made of rounding error.",
+                channels.len(),
+                subspace.rank
+            ));
+        }
+        let recording = recording.clone();
+        Ok(Self { recording, modality, highpass_hz, selection, usable, training, subspace, notes })
+    }
+
+    pub fn rate_hz(&self) -> f64 {
+        self.recording.channels[self.selection.fitted[0]].rate_hz
+    }
+
+    pub fn longest_stretch(&self) -> usize {
+        self.training.stretches.iter().map(Range::len).max().unwrap_or(0)
+    }
+
+    pub fn default_lags(&self) -> Lags {
+        default_lags(self.modality, self.rate_hz(), self.longest_stretch())
+    }
+
+    /// How many components these settings keep.
+    pub fn count(&self, settings: &FitSettings) -> usize {
+        settings.components.unwrap_or(self.subspace.rank.min(DEFAULT_MAX_COMPONENTS))
+    }
+}
+
+/// Channels are scaled as groups, by quantity and kind, so that tesla and volts can share a fit.
+fn sensors(recording: &Recording, selection: &Selection, modality: Modality, usable: &[Range<usize>]) -> Vec<Sensor> {
+    let channels = recording.pick(&selection.fitted);
+    let key = |index: usize| {
+        let unit = &channels[index].unit;
+        let kind = channels[index].kind;
+        (unit.base(), (!modality.is_about(kind) && kind != ChannelKind::Unknown).then_some(kind))
+    };
+    let longest = usable.iter().max_by_key(|stretch| stretch.len()).cloned().unwrap_or_default();
+    let sensor = |index: usize| {
+        let group = (0..index).find(|&other| key(other) == key(index)).unwrap_or(index);
+        Sensor {
+            group,
+            factor: channels[index].unit.factor() / channels[group].unit.factor(),
+            storage_noise: quantisation::storage_noise(&channels[index], &selection.summaries[index], longest.clone()),
+        }
+    };
+    (0..channels.len()).into_par_iter().map(sensor).collect()
+}

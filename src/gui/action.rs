@@ -1,0 +1,97 @@
+//! The plain requests, each with its label, tooltip and keys.
+
+use eframe::egui::{Context, Key, KeyboardShortcut, Modifiers};
+
+/// The modifier keys that shortcuts use.
+mod held {
+    use super::Modifiers;
+
+    pub const NONE: Modifiers = Modifiers::NONE;
+    pub const COMMAND: Modifiers = Modifiers::COMMAND;
+    pub const COMMAND_SHIFT: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
+}
+
+macro_rules! actions {
+    ($($name:ident: $label:literal, $tooltip:literal, [$($modifiers:ident $key:ident),*];)*) => {
+        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+        pub enum Action { $($name),* }
+
+        impl Action {
+            pub const ALL: &[Self] = &[$(Self::$name),*];
+
+            pub fn label(self) -> &'static str {
+                match self { $(Self::$name => $label),* }
+            }
+
+            pub fn tooltip(self) -> &'static str {
+                match self { $(Self::$name => $tooltip),* }
+            }
+
+            pub fn shortcuts(self) -> Vec<KeyboardShortcut> {
+                match self { $(Self::$name => vec![$(KeyboardShortcut::new(held::$modifiers, Key::$key)),*]),* }
+            }
+        }
+    };
+}
+
+actions! {
+    Open: "Open…", "Choose a recording or a saved analysis", [COMMAND O];
+    OpenByPath: "Type a path…", "Open a recording by typing where it is", [COMMAND L];
+    Export: "Export…", "Write the cleaned recording to a new file", [COMMAND E];
+    Report: "Report…", "Write the steps, the plots and the quality figures to one file that prints well", [COMMAND R];
+    Picture: "Save a picture…", "Save this view, or one of its plots, as a PNG", [COMMAND P];
+    Save: "Save analysis", "Keep the marks, steps, components and choices in a file", [COMMAND S];
+    SaveAs: "Save analysis as…", "Keep the analysis under another name", [];
+    LoadPositions: "Load positions…", "Read sensor positions for the topomaps: .locs, .sfp, .elc or a table", [];
+    Batch: "Clean many…", "Apply the same settings to a folder of recordings", [];
+    Redo: "Redo", "Do again what was undone", [COMMAND Y, COMMAND_SHIFT Z];
+    Undo: "Undo", "Take back the last change", [COMMAND Z];
+    Marks: "Marks…", "List the marks, and the channels and spans that look bad", [];
+    Marking: "Mark", "Make dragging select a span, as Shift+drag does", [NONE M];
+    NextComponent: "Next", "Go to the next component", [NONE N];
+    PreviousComponent: "Previous", "Go to the previous component", [NONE P];
+    ToggleComponent: "Reject or restore", "Reject the current component, or restore it", [NONE X];
+    Inspect: "Inspect", "Look closely at the current component, or go back to the list", [NONE I];
+    AcceptSuggestions: "Accept suggestions", "Reject every component that is suggested", [NONE A];
+    Close: "Close", "Close the recording and go back to the welcome screen", [COMMAND W];
+    Quit: "Quit", "Leave Demix", [COMMAND Q];
+    Separate: "Separate", "Split the recording into components that you can reject", [COMMAND Enter];
+    Cancel: "Cancel", "Stop what is running. Your work stays as it was", [];
+    ChooseChannels: "Choose channels…", "Pick the channels to fit. The others pass through unchanged", [];
+    Back: "Back", "Move back by a quarter page", [NONE ArrowLeft];
+    Forward: "Forward", "Move on by a quarter page", [NONE ArrowRight];
+    PreviousPage: "Previous page", "Move back by a whole page", [NONE PageUp];
+    NextPage: "Next page", "Move on by a whole page", [NONE PageDown];
+    ToStart: "Start", "Jump to the start of the recording", [NONE Home];
+    ToEnd: "End", "Jump to the end of the recording", [NONE End];
+    ChannelsUp: "Channels above", "Scroll up through the channels", [NONE ArrowUp];
+    ChannelsDown: "Channels below", "Scroll down through the channels", [NONE ArrowDown];
+    ZoomIn: "Shorter page", "Show less time, down to single samples", [NONE CloseBracket];
+    ZoomOut: "Longer page", "Show more time, up to the whole recording", [NONE OpenBracket];
+    Taller: "Taller traces", "Magnify the traces", [NONE Plus, NONE Equals];
+    Flatter: "Flatter traces", "Shrink the traces", [NONE Minus];
+    Butterfly: "Butterfly", "Draw all channels over each other, or stacked", [NONE B];
+    Lessons: "Lessons", "See how PCA, ICA, SOBI and EMD work and fail, or go back", [];
+    Compare: "Compare methods", "Run several methods on the open recording, side by side", [];
+    Keys: "Keys and mouse", "List the keys and what the mouse does", [NONE Questionmark, NONE F1];
+    About: "About Demix", "Version and licence", [];
+}
+
+impl Action {
+    /// The actions whose keys went down in this frame.
+    pub fn pressed(ctx: &Context) -> Vec<Self> {
+        let presses = |action: Self| -> usize {
+            let count =
+                |keys: KeyboardShortcut| ctx.input_mut(|i| i.count_and_consume_key(keys.modifiers, keys.logical_key));
+            action.shortcuts().into_iter().map(count).sum()
+        };
+        Self::ALL.iter().flat_map(|&action| std::iter::repeat_n(action, presses(action))).collect()
+    }
+
+    /// Its first shortcut, as this system writes it.
+    pub fn keys(self, ctx: &Context) -> Option<String> {
+        let keys = *self.shortcuts().first()?;
+        let symbol = keys.logical_key.symbol_or_name();
+        Some(if keys.modifiers.is_none() && symbol.is_ascii() { symbol.into() } else { ctx.format_shortcut(&keys) })
+    }
+}

@@ -1,0 +1,60 @@
+//! The changes that a user can make to the analysis.
+
+use super::Work;
+use crate::classify::Setup;
+use crate::cleaning::ImfRemoval;
+use crate::evoked::EvokedSettings;
+use crate::formats::Positions;
+use crate::pipeline::{Choices, ListedStep};
+use crate::quality::{Corrections, Limits};
+use crate::{Annotation, FitSettings, Rejection};
+
+pub enum Edit {
+    Positions(Positions),
+    ToggleBad(String),
+    Annotate(Vec<Annotation>),
+    RemoveAnnotation(usize),
+    Interpolate(bool),
+    Steps(Vec<ListedStep>),
+    Fit(FitSettings),
+    Imfs(Vec<ImfRemoval>),
+    /// Starts again a cleaning that was cancelled.
+    Retry,
+    Correct(Corrections),
+    Limits(Limits),
+    Evoked(EvokedSettings),
+    Classify(Setup),
+    Toggle(usize),
+    Reject(Rejection),
+    /// Goes back to the settings that made the components.
+    RevertSettings,
+}
+
+impl Work {
+    pub fn edit(&mut self, edit: Edit) {
+        let Choices { analysis, fit } = &mut self.pipeline.choices;
+        match edit {
+            Edit::Positions(positions) => analysis.positions = positions,
+            Edit::ToggleBad(name) => {
+                if let Some(channel) = self.loaded.recording.channels.iter().find(|channel| channel.name == name) {
+                    analysis.marks.toggle(channel);
+                }
+            }
+            Edit::Annotate(annotations) => analysis.marks.annotations.extend(annotations),
+            Edit::RemoveAnnotation(place) => _ = analysis.marks.annotations.remove(place),
+            Edit::Interpolate(on) => analysis.interpolate_bad = on,
+            Edit::Steps(steps) => analysis.preprocessing = steps,
+            Edit::Fit(settings) => analysis.fit = settings,
+            Edit::Imfs(steps) => analysis.modes = steps,
+            Edit::Retry => self.retry(),
+            Edit::Correct(corrections) => analysis.corrections = corrections,
+            Edit::Limits(limits) => analysis.limits = limits,
+            Edit::Evoked(settings) => analysis.evoked = Some(settings),
+            Edit::Classify(setup) => analysis.classify = Some(setup),
+            Edit::Toggle(_) | Edit::Reject(_) if self.separated.is_none() => {}
+            Edit::Toggle(number) => analysis.rejection.toggle(number),
+            Edit::Reject(rejection) => analysis.rejection = rejection,
+            Edit::RevertSettings => fit.iter().for_each(|fit| analysis.revert_to(&fit.made_with)),
+        }
+    }
+}

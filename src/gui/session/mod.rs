@@ -1,0 +1,52 @@
+//! An open recording: the work on it, and how it is looked at.
+
+pub mod classify;
+mod edit;
+pub mod emd;
+pub mod evoked;
+mod history;
+pub mod lessons;
+mod quality;
+mod results;
+mod scales;
+mod traces;
+mod view;
+mod work;
+
+pub use edit::Edit;
+pub use quality::QualityState;
+pub use results::{Separated, Topomaps};
+pub use traces::{Line, Shape, Traces};
+pub use view::{Inspected, Layer, SpectrumOf, Tab, TimeWindow, View};
+pub use work::Work;
+
+use super::action::Action;
+
+pub struct Session {
+    pub work: Work,
+    pub view: View,
+}
+
+impl Session {
+    pub fn act(&mut self, action: Action) {
+        let Self { work, view } = self;
+        let last = work.separated.as_ref().map_or(0, |separated| separated.decomposition().count() - 1);
+        match action {
+            Action::Separate => work.separate(),
+            Action::Undo | Action::Redo => work.travel(action == Action::Undo),
+            Action::NextComponent => view.select((view.selected + 1).min(last)),
+            Action::PreviousComponent => view.select(view.selected.min(last).saturating_sub(1)),
+            // A key must not change what cannot be seen.
+            Action::ToggleComponent | Action::AcceptSuggestions if !matches!(view.tab, Tab::Clean | Tab::Inspect) => {}
+            Action::ToggleComponent => work.edit(Edit::Toggle(view.selected.min(last) + 1)),
+            Action::AcceptSuggestions => work.accept_suggestions(),
+            _ => view.act(action),
+        }
+    }
+}
+
+/// What unsaved work stands in the way of.
+pub enum Next {
+    Show(Option<Box<Session>>),
+    Quit,
+}

@@ -1,0 +1,132 @@
+//! The window's own stages: the pipeline's results, made ready for drawing.
+
+use std::sync::Arc;
+
+use super::Traces;
+use crate::Decomposition;
+use crate::cleaning::Suggestion;
+use crate::dsp::{Layout, Spectra, welch};
+use crate::labels::ComponentLabel;
+use crate::pipeline::stages::{ANNOTATED, COMPONENTS, Components, INTERPOLATED, LABELS, PREPROCESSED, SUGGESTION};
+use crate::pipeline::{Choices, Fit, Output, Stage};
+use crate::preprocessing::Preprocessed;
+use crate::report::{Drawing, Frame, Map, largest};
+
+pub static LOADED: Stage<Traces> = Stage {
+    inputs: |_| Choices::default(),
+    run: |pipeline, _| Ok(Traces::new(pipeline.loaded.recording.clone())),
+    is_instant: |_| false,
+};
+
+/// Marks alone keep the scales of the recording as it was loaded.
+static UNANNOTATED: Stage<Traces> = Stage {
+    inputs: |choices| (PREPROCESSED.inputs)(choices),
+    run: |pipeline, progress| {
+        let recording = pipeline.get(&PREPROCESSED, progress)?.recording.clone();
+        if pipeline.analysis().preprocessing.is_empty() {
+            return Ok(pipeline.get(&LOADED, progress)?.with_same_scales(recording));
+        }
+        Ok(Traces::new(recording))
+    },
+    is_instant: |choices| choices.analysis.preprocessing.is_empty(),
+};
+
+pub struct Prepared {
+    pub preprocessed: Arc<Preprocessed>,
+    /// With all annotations.
+    pub traces: Traces,
+}
+
+pub static PREPARED: Stage<Prepared> = Stage {
+    inputs: |choices| (ANNOTATED.inputs)(choices),
+    run: |pipeline, progress| {
+        let annotated = pipeline.get(&ANNOTATED, progress)?;
+        let traces = pipeline.get(&UNANNOTATED, progress)?.with_same_samples((*annotated).clone());
+        Ok(Prepared { preprocessed: pipeline.get(&PREPROCESSED, progress)?, traces })
+    },
+    is_instant: |_| true,
+};
+
+pub struct Separated {
+    pub fit: Option<Arc<Fit>>,
+    components: Arc<Components>,
+    /// The recording that was separated, before any cleaner.
+    pub input: Arc<Traces>,
+    pub traces: Traces,
+    pub spectra: Spectra,
+    pub maps: Topomaps,
+    pub labels: Arc<Vec<ComponentLabel>>,
+    pub suggestion: Arc<Suggestion>,
+}
+
+impl Separated {
+    pub fn decomposition(&self) -> &Decomposition {
+        &self.components.decomposition
+    }
+}
+
+pub static SEPARATED: Stage<Separated> = Stage {
+    inputs: |choices| (COMPONENTS.inputs)(choices),
+    run: |pipeline, progress| {
+        let components = pipeline.get(&COMPONENTS, progress)?;
+        let decomposition = &components.decomposition;
+        Ok(Separated {
+            fit: pipeline.choices.fit.clone(),
+            input: pipeline.get(&UNANNOTATED, progress)?,
+            labels: pipeline.get(&LABELS, progress)?,
+            suggestion: pipeline.get(&SUGGESTION, progress)?,
+            spectra: welch(&decomposition.components.channels, &decomposition.usable, 2.0),
+            traces: Traces::new(decomposition.components.clone()),
+            maps: Topomaps::new(decomposition),
+            components,
+        })
+    },
+    is_instant: |_| false,
+};
+
+/// While the components are out of date, this is of the recording that they were made from.
+pub struct Cleaned {
+    pub output: Arc<Output>,
+    pub before: Arc<Traces>,
+    pub after: Traces,
+    pub removed: Traces,
+}
+
+pub static CLEANED: Stage<Cleaned> = Stage {
+    inputs: |choices| (INTERPOLATED.inputs)(choices),
+    run: |pipeline, progress| {
+        let output = pipeline.get(&INTERPOLATED, progress)?;
+        let before = pipeline.get(&UNANNOTATED, progress)?;
+        let after = before.with_same_scales(output.after.clone());
+        let removed = before.with_same_scales(output.removed.clone());
+        Ok(Cleaned { output, before, after, removed })
+    },
+    is_instant: |_| true,
+};
+
+pub struct Topomaps {
+    layout: Option<Layout>,
+    maps: Vec<Map>,
+}
+
+impl Topomaps {
+    pub fn new(decomposition: &Decomposition) -> Self {
+        let layout = decomposition.layout();
+        let patterns = (0..decomposition.count()).map(|index| decomposition.topomap(index));
+        Self { maps: patterns.map(|pattern| Map::new(layout.as_ref(), &pattern, largest(&pattern))).collect(), layout }
+    }
+
+    pub fn caption(&self) -> &'static str {
+        match self.layout.as_ref().map(|layout| layout.head) {
+            None => "Weight in each channel",
+            Some(Some(_)) => "Topomap, from above",
+            Some(None) => "Topomap, from the front",
+        }
+    }
+
+    pub fn drawing(&self, component: usize, size: [f32; 2]) -> Drawing {
+        let mut drawing = Drawing::new(size);
+        self.maps[component].draw(&mut drawing, Frame { min: [0.0; 2], max: size }, self.layout.as_ref());
+        drawing
+    }
+}

@@ -1,0 +1,286 @@
+//! The pipeline of the open recording, followed in the background, with progress, cancelling and undo.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::Traces;
+use super::history::History;
+use super::results::{CLEANED, Cleaned, LOADED, PREPARED, Prepared, SEPARATED, Separated};
+use crate::decomposition::Reduction;
+use crate::error::ensure;
+use crate::gui::jobs::{Following, Job};
+use crate::pipeline::stages::{REDUCTION, SUSPECTS, TRUE_SNR};
+use crate::pipeline::{Analysis, Choices, Fit, Loaded, Part, Pipeline};
+use crate::screening::Suspect;
+use crate::{Annotation, Demo, Error, Method, Progress, Recording, Result};
+
+pub struct Work {
+    pub title: String,
+    pub pipeline: Pipeline,
+    /// Where the analysis was saved or opened.
+    pub file: Option<PathBuf>,
+    /// The choices that are safe on disk.
+    saved: Option<Choices>,
+    pub history: History,
+    /// As it was read.
+    pub loaded: Arc<Traces>,
+    /// These three are the latest that succeeded. Each stays on screen while the next is made, or if that fails.
+    pub prepared: Arc<Prepared>,
+    pub separated: Option<Arc<Separated>>,
+    pub cleaned: Arc<Cleaned>,
+    pub preparing: Following<Prepared>,
+    pub reduction: Following<Reduction>,
+    pub labelling: Following<Separated>,
+    pub cleaning: Following<Cleaned>,
+    /// For a simulation: the signal-to-noise ratio before and after, in dB.
+    pub score: Following<[f64; 2]>,
+    suspects: Following<Vec<Suspect>>,
+    fitting: Option<Job<Arc<Fit>>>,
+}
+
+impl Work {
+    pub fn new(loaded: Loaded, progress: &Progress) -> Result<Self> {
+        Self::of(Pipeline::new(loaded, Analysis::default()), progress)
+    }
+
+    /// A nonlinear mixture starts with the method that it is there to show.
+    pub fn of_demo(demo: Demo, progress: &Progress) -> Result<Self> {
+        let mut analysis = Analysis::default();
+        match demo {
+            Demo::PostNonlinear => analysis.fit.method = Method::PostNonlinear,
+            Demo::TwoLayer | Demo::NoisyNonlinear => analysis.fit.method = Method::MisepNlfa,
+            _ => {}
+        }
+        Self::of(Pipeline::new(Loaded::simulated(demo, Demo::SEED), analysis), progress)
+    }
+
+    /// `file` is the saved analysis that `pipeline` was opened from.
+    pub fn restored(pipeline: Pipeline, file: &Path, progress: &Progress) -> Result<Self> {
+        Ok(Self { file: Some(std::path::absolute(file)?), ..Self::of(pipeline, progress)? })
+    }
+
+    fn of(mut pipeline: Pipeline, progress: &Progress) -> Result<Self> {
+        pipeline.imf_cache = crate::emd::ImfCache::keeping();
+        // The steps of a saved analysis may fail, or take long. Until they are done, the recording shows as loaded.
+        let untouched = pipeline.with(Choices::default());
+        Ok(Self {
+            title: pipeline.loaded.source.title(),
+            file: None,
+            saved: Some(pipeline.choices.clone()),
+            history: History::starting_at(pipeline.choices.clone()),
+            loaded: untouched.get(&LOADED, progress)?,
+            prepared: untouched.get(&PREPARED, progress)?,
+            cleaned: untouched.get(&CLEANED, progress)?,
+            separated: pipeline.choices.fit.as_ref().map(|_| pipeline.get(&SEPARATED, progress)).transpose()?,
+            preparing: Following::default(),
+            reduction: Following::default(),
+            labelling: Following::default(),
+            cleaning: Following::default(),
+            score: Following::default(),
+            suspects: Following::default(),
+            fitting: None,
+            pipeline,
+        })
+    }
+
+    pub fn analysis(&self) -> &Analysis {
+        self.pipeline.analysis()
+    }
+
+    /// Brings the results up to date. Gives the outcome of a separation that has just ended.
+    pub fn poll(&mut self) -> Option<Result<()>> {
+        let outcome = Job::finished(&mut self.fitting).map(|fit| fit.map(|fit| self.pipeline.choices.set_fit(fit)));
+        let pipeline = &self.pipeline;
+        self.suspects.follow(&SUSPECTS, pipeline);
+        if let Some(prepared) = self.preparing.follow(&PREPARED, pipeline) {
+            self.prepared = prepared.clone();
+        }
+        self.reduction.follow(&REDUCTION, pipeline);
+
+        // A click on the components of another fit would reject one that the user has not seen.
+        self.separated.take_if(|shown| shown.fit != pipeline.choices.fit);
+        if pipeline.choices.fit.is_none() {
+            self.labelling = Following::default();
+        } else if let Some(separated) = self.labelling.follow(&SEPARATED, pipeline) {
+            self.separated = Some(separated.clone());
+        }
+        if let Some(cleaned) = self.cleaning.follow(&CLEANED, pipeline) {
+            self.cleaned = cleaned.clone();
+        }
+        if pipeline.loaded.truth.is_some() && self.separated.is_some() {
+            self.score.follow(&TRUE_SNR, pipeline);
+        } else {
+            self.score = Following::default();
+        }
+        outcome
+    }
+
+    /// Those that the status bar may show, in the order of the stages.
+    pub fn jobs(&self) -> impl Iterator<Item = &Progress> {
+        let fitting = self.fitting.as_ref().map(|job| &job.progress);
+        let jobs = [
+            self.preparing.progress(),
+            self.reduction.progress(),
+            fitting,
+            self.labelling.progress(),
+            self.cleaning.progress(),
+        ];
+        jobs.into_iter().flatten()
+    }
+
+    /// A job that only waits for another has no stage of its own to show.
+    pub fn running(&self) -> Option<&Progress> {
+        self.jobs().find(|job| !job.stage().is_empty()).or(self.jobs().next())
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.suspects.progress().is_some() || self.score.progress().is_some()
+    }
+
+    /// Starts again whatever failed or was cancelled.
+    pub fn retry(&mut self) {
+        self.preparing.retry();
+        self.reduction.retry();
+        self.labelling.retry();
+        self.cleaning.retry();
+    }
+
+    /// Why the cleaning on screen is not the one that is chosen. A failure of the steps is told beside those.
+    pub fn cleaning_error(&self) -> Option<&Error> {
+        self.labelling.error().or(self.cleaning.error()).filter(|_| self.preparing.error().is_none())
+    }
+
+    pub fn can_separate(&self) -> bool {
+        let is_wanted = self.pipeline.choices.fit.is_none() || self.is_stale();
+        is_wanted && self.loaded.recording.channels.len() > 1 && self.fitting.is_none()
+    }
+
+    pub fn separate(&mut self) {
+        if !self.can_separate() {
+            return;
+        }
+        self.retry();
+        let mut pipeline = self.pipeline.clone();
+        self.fitting = Some(Job::start(move |progress| {
+            let fit = pipeline.fit(progress)?;
+            // Made here too, so that the old components stay until the new ones can be shown.
+            pipeline.choices.set_fit(fit.clone());
+            pipeline.get(&SEPARATED, progress)?;
+            Ok(fit)
+        }));
+    }
+
+    /// Undoes or redoes one step.
+    pub fn travel(&mut self, back: bool) {
+        self.history.record(&self.pipeline.choices);
+        self.fitting = None;
+        self.pipeline.choices = self.history.go(back);
+    }
+
+    /// Components that nobody has chosen among are a click away, so they alone are not worth a question.
+    pub fn is_unsaved(&self) -> bool {
+        let has_choices = *self.analysis() != Analysis::default() || self.file.is_some();
+        has_choices && self.saved.as_ref() != Some(&self.pipeline.choices)
+    }
+
+    pub fn save(&mut self, path: &Path) -> Result<()> {
+        self.pipeline.to_saved().write(path, &self.input_files())?;
+        self.file = Some(path.into());
+        self.saved = Some(self.pipeline.choices.clone());
+        Ok(())
+    }
+
+    /// `written` is on disk. This work may have been edited since, or be that of another recording.
+    pub fn mark_saved(&mut self, written: &Pipeline) {
+        if Arc::ptr_eq(&written.loaded, &self.pipeline.loaded) && written.choices == self.pipeline.choices {
+            self.saved = Some(written.choices.clone());
+        }
+    }
+
+    /// The files that must never be written to.
+    pub fn input_files(&self) -> Vec<PathBuf> {
+        self.pipeline.input_files()
+    }
+
+    /// For recovered work, whose file is not one to save to.
+    pub fn forget_file(&mut self) {
+        self.file = None;
+        self.saved = None;
+    }
+
+    /// The recording's path, or one like it for a demo, from which new files take their names.
+    pub fn place(&self) -> PathBuf {
+        let here = || std::env::current_dir().unwrap_or_default().join(self.title.replace(' ', "-").to_lowercase());
+        self.loaded.recording.origin.path.clone().unwrap_or_else(here)
+    }
+
+    pub fn accept_suggestions(&mut self) {
+        if let Some(separated) = &self.separated {
+            self.pipeline.choices.accept(&separated.suggestion);
+        }
+    }
+
+    /// The numbers of the components that are suggested and not yet rejected.
+    pub fn open_suggestions(&self) -> Vec<usize> {
+        let suggested = self.separated.iter().flat_map(|separated| &separated.suggestion.rejection.components);
+        suggested.copied().filter(|&number| !self.analysis().rejection.touches(number)).collect()
+    }
+
+    /// Channels and spans that look bad and are not yet marked.
+    pub fn open_suspects(&self) -> Vec<&Suspect> {
+        let marks = &self.analysis().marks;
+        let is_open = |suspect: &&Suspect| match suspect {
+            Suspect::Channel { index, .. } => !marks.is_bad(&self.loaded.recording.channels[*index]),
+            Suspect::Span { span_s, .. } => !marks.annotations.contains(&Annotation::bad(span_s.clone())),
+        };
+        self.suspects.value().into_iter().flat_map(|all| all.iter()).filter(is_open).collect()
+    }
+
+    /// The names of the channels that the file or the user calls bad.
+    pub fn bad_channels(&self) -> Vec<&String> {
+        let channels = self.loaded.recording.channels.iter();
+        channels.filter(|channel| self.analysis().marks.is_bad(channel)).map(|channel| &channel.name).collect()
+    }
+
+    /// The recording after preprocessing.
+    pub fn source(&self) -> &Traces {
+        &self.prepared.traces
+    }
+
+    /// The recording as an export would hold it, unless that is not [finished](Self::finished).
+    pub fn result(&self) -> Option<&Traces> {
+        self.cleaning.value().filter(|_| !self.is_stale()).map(|cleaned| &cleaned.after)
+    }
+
+    /// Whether every choice that is listed has been carried out, and otherwise why not.
+    pub fn finished(&self) -> Result<()> {
+        ensure!(self.is_prepared(), "the preprocessing has not finished. See its step on the left");
+        if self.is_stale() {
+            return Err(Error::OutOfDate);
+        }
+        if let Some(error) = self.cleaning_error().or(self.cleaned.output.failure.as_ref()) {
+            return Err(error.clone());
+        }
+        ensure!(
+            self.cleaning.value().is_some() && self.labelling.progress().is_none(),
+            "the cleaning has not finished"
+        );
+        Ok(())
+    }
+
+    /// Takes no time, since it is refused until all is at hand.
+    pub fn finished_part(&self, part: Part) -> Result<Recording> {
+        self.finished()?;
+        let pipeline = self.pipeline.only_instant();
+        part.of(&pipeline, &Progress::default())
+    }
+
+    /// Whether [`Self::source`] reflects the steps now listed.
+    pub fn is_prepared(&self) -> bool {
+        self.preparing.value().is_some()
+    }
+
+    pub fn is_stale(&self) -> bool {
+        self.pipeline.choices.is_stale()
+    }
+}

@@ -1,0 +1,168 @@
+use super::{Label, *};
+use crate::quality::signal_to_noise_db;
+use crate::recording::Channel;
+use crate::recording::{Segment, Timeline};
+use crate::testing::{correlation, gaussian_matrix, recording, sine};
+use crate::{Decomposition, FitSettings};
+use crate::{Demo, Modality, Recording, Rejection, Simulation};
+
+fn assessed(recording: &Recording, modality: Option<Modality>) -> (Decomposition, Vec<ComponentLabel>) {
+    let settings = FitSettings { modality, ..FitSettings::default() };
+    let progress = Progress::default();
+    let decomposition = Decomposition::fit(recording, &settings, &progress).unwrap();
+    let labels = decomposition.labels(&progress).unwrap();
+    assert_eq!(labels.len(), decomposition.count());
+    for found in &labels {
+        assert!((0.0..=1.0).contains(&found.confidence), "{found:?}");
+        assert!(!found.reason.contains("NaN"), "{found:?}");
+    }
+    (decomposition, labels)
+}
+
+fn suggested(labels: &[ComponentLabel]) -> Vec<usize> {
+    (0..labels.len()).filter(|&k| labels[k].suggested).collect()
+}
+
+/// Without names, positions and reference leads.
+fn anonymous(recording: &Recording) -> Recording {
+    let sensors = recording.channels.iter().filter(|channel| channel.kind == ChannelKind::Eeg).enumerate();
+    let bare = sensors.map(|(k, channel)| Channel::new(format!("ch{k}"), "uV", channel.rate_hz, channel.values()));
+    recording.with_channels(bare.collect())
+}
+
+/// The share of component `k` that is the simulation's signal.
+fn signal_share(decomposition: &Decomposition, truth: &Recording, k: usize) -> f64 {
+    let whole = decomposition.components.channels[k].values();
+    let mut signal = vec![0.0; whole.len()];
+    for (weight, &index) in decomposition.unmixing.filters.row(k).iter().zip(&decomposition.selection.fitted) {
+        signal.iter_mut().zip(truth.channels[index].values()).for_each(|(sum, x)| *sum += weight * x);
+    }
+    correlation(&whole, &signal).powi(2)
+}
+
+/// For how many of the seeds each artifact was found. Panics if brain is suggested.
+fn found_in_the_eeg_demo(seeds: Range<u64>, prepare: fn(&Recording) -> Recording) -> [usize; 4] {
+    let mut counts = [0; 4];
+    for seed in seeds {
+        let Simulation { recording, truth } = Demo::Eeg.simulate(seed);
+        let (decomposition, labels) = assessed(&prepare(&recording), None);
+        let follows = |k: usize, lead: &str| {
+            let lead = &recording.channels[recording.find_channel(lead).unwrap()];
+            correlation(&decomposition.components.channels[k].values(), &lead.values()).abs()
+        };
+        for k in suggested(&labels) {
+            let found = &labels[k];
+            let brain = signal_share(&decomposition, &truth, k);
+            let right = match found.label {
+                Label::Eye => follows(k, "VEOG") > 0.7,
+                Label::Heart => follows(k, "ECG") > 0.6,
+                Label::Muscle | Label::Mains => follows(k, "VEOG").max(follows(k, "ECG")) < 0.3,
+                _ => false,
+            };
+            assert!(right, "seed {seed}, component {k}, {brain} brain: {found:?}");
+            assert!(brain < 0.5, "seed {seed}, component {k}, {brain} brain: {found:?}");
+        }
+        let wanted = [(Label::Eye, 1), (Label::Muscle, 2), (Label::Mains, 1), (Label::Heart, 1)];
+        for (count, (label, sources)) in counts.iter_mut().zip(wanted) {
+            // The heart is faint, and is rightly kept when its component holds much brain too.
+            let found = labels.iter().filter(|a| a.label == label && (a.suggested || label == Label::Heart));
+            *count += usize::from(found.count() >= sources);
+        }
+        assert!(labels.iter().filter(|found| found.label == Label::Brain).count() >= 5, "seed {seed}");
+    }
+    println!("eye, muscle, mains, heart: {counts:?}");
+    counts
+}
+
+#[test]
+fn the_eeg_demos_artifacts_are_suggested_and_its_brain_is_not() {
+    assert_eq!(found_in_the_eeg_demo(0..20, Recording::clone), [20; 4]);
+}
+
+#[test]
+fn names_positions_and_reference_leads_are_not_needed() {
+    assert_eq!(found_in_the_eeg_demo(0..20, anonymous), [20; 4]);
+}
+
+#[test]
+fn a_clean_eeg_gets_no_suggestion() {
+    for seed in 0..5 {
+        let (_, labels) = assessed(&Demo::Eeg.simulate(seed).truth, None);
+        assert!(suggested(&labels).is_empty(), "seed {seed}: {labels:?}");
+    }
+}
+
+#[test]
+fn the_mcg_demo_loses_its_cooler_and_never_its_heart() {
+    for seed in 0..4 {
+        let Simulation { recording, truth } = Demo::Mcg.simulate_for(30, seed);
+        let (decomposition, labels) = assessed(&recording, None);
+        assert!(labels.iter().any(|found| found.label == Label::Heart));
+        for k in suggested(&labels) {
+            let machine = matches!(labels[k].label, Label::Vibration | Label::Mains);
+            assert!(machine, "seed {seed}: {:?}", labels[k]);
+            assert!(signal_share(&decomposition, &truth, k) < 0.1, "seed {seed}: {:?}", labels[k]);
+        }
+        let cleaned = decomposition.clean(&Rejection::of(suggested(&labels).iter().map(|k| k + 1))).unwrap();
+        let [before, after] =
+            [&recording, &cleaned].map(|r| signal_to_noise_db(r, &truth, &decomposition.selection.fitted));
+        println!("seed {seed}: {before:.1} dB to {after:.1} dB");
+        assert!(after > before + 15.0, "seed {seed}: {before} dB to {after} dB");
+    }
+}
+
+/// Six magnetometers over a heart whose beats stray by `sway_s`, and a machine of the same rate.
+fn heart_and_machine(sway_s: f64) -> Vec<ComponentLabel> {
+    let mixing = gaussian_matrix(6, 2, 1);
+    let noise = gaussian_matrix(6, 10_000, 2);
+    let mixed = recording(&["a", "b", "c", "d", "e", "f"], 250.0, 10_000, |k, t| {
+        let from_beat_s = (t + sway_s * (sine(0.037, t) + sine(0.23, t))).rem_euclid(0.8) - 0.4;
+        let heart = (-(from_beat_s / 0.015).powi(2)).exp();
+        let machine = sine(1.25, t) + 0.5 * sine(2.5, t);
+        8.0 * mixing[(k, 0)] * heart + mixing[(k, 1)] * machine + 0.01 * noise[(k, (t * 250.0).round() as usize)]
+    });
+    assessed(&mixed, Some(Modality::Mcg)).1
+}
+
+#[test]
+fn a_machine_at_the_hearts_rate_is_told_by_its_exact_repetition() {
+    let labels = heart_and_machine(0.06);
+    let kinds: Vec<Label> = suggested(&labels).iter().map(|&k| labels[k].label).collect();
+    assert!(kinds == [Label::Vibration], "{labels:?}");
+    assert!(labels.iter().any(|a| a.label == Label::Heart), "{labels:?}");
+}
+
+#[test]
+fn a_paced_heart_is_not_suggested() {
+    let labels = heart_and_machine(0.0);
+    assert!(suggested(&labels).is_empty(), "{labels:?}");
+}
+
+#[test]
+fn a_loose_electrode_is_channel_noise() {
+    let mut recording = Demo::Eeg.simulate(1).truth;
+    let noise = gaussian_matrix(1, 60, 3);
+    let mut values = recording.channels[15].values();
+    values.iter_mut().enumerate().for_each(|(t, x)| *x += 60.0 * noise[t / 256] * (-((t % 256) as f64) / 60.0).exp());
+    recording.channels[15] = recording.channels[15].with_samples(values);
+    let (_, labels) = assessed(&recording, None);
+    let found: Vec<_> = labels.iter().filter(|found| found.suggested).collect();
+    assert!(found.len() == 1, "{found:?}");
+    assert!(found[0].label == Label::ChannelNoise, "{found:?}");
+    assert!(found[0].reason.contains("Cz"), "{found:?}");
+}
+
+#[test]
+fn short_slow_and_gapped_data_and_broken_leads_are_assessed() {
+    let noise = gaussian_matrix(4, 3000, 1);
+    for (rate_hz, len) in [(0.01, 300), (1.0, 3000), (20.0, 400), (50.0, 3000), (256.0, 48), (20_000.0, 3000)] {
+        let mut odd =
+            recording(&["Fp1", "Cz", "O1", "T7"], rate_hz, len, |k, t| noise[(k, (t * rate_hz).round() as usize)]);
+        odd.channels.push(Channel::new("EOG", "uV", rate_hz / 3.0, vec![f64::NAN; len / 3]));
+        odd.channels.push(Channel::new("ECG", "uV", rate_hz * 2.0, vec![1.0; len * 2]));
+        assessed(&odd, None);
+        let stored_s = 10.0 / rate_hz;
+        odd.timeline = Timeline::new(vec![Segment::default(), Segment { stored_s, clock_s: 9.0 * stored_s }]);
+        assert!(suggested(&assessed(&odd, Some(Modality::Mcg)).1).is_empty());
+    }
+}

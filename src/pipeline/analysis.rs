@@ -1,0 +1,172 @@
+//! Everything that the user has chosen, as one value. Undo, saved analyses and batch runs all use it.
+
+use serde::{Deserialize, Serialize};
+
+use crate::classify::Setup;
+use crate::cleaning::{AnyCleaner, Cleaner, ImfRemoval, Refinement};
+use crate::error::ensure;
+use crate::evoked::EvokedSettings;
+use crate::formats::Positions;
+use crate::quality::{Corrections, Limits};
+use crate::recording::bare_label;
+use crate::{Annotation, Channel, ChannelKind, FitSettings, Recording, Rejection, Result, Step};
+
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Analysis {
+    /// Sensor positions from a file, which replace those that the names imply.
+    pub positions: Positions,
+    pub marks: Marks,
+    pub preprocessing: Vec<ListedStep>,
+    pub fit: FitSettings,
+    /// The cleaners that find their artifacts themselves. The next two fields are cleaners too, chosen by hand.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub cleaners: Vec<AnyCleaner>,
+    pub rejection: Rejection,
+    /// IMFs that are taken out of channels, after the components.
+    pub modes: Vec<ImfRemoval>,
+    /// After cleaning, rebuild the bad EEG channels from the others.
+    pub interpolate_bad: bool,
+    /// These two change only how the result is judged.
+    pub corrections: Corrections,
+    pub limits: Limits,
+    /// These two say what is made of the result. Each is `None` until the user changes one of its settings.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub evoked: Option<EvokedSettings>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub classify: Option<Setup>,
+}
+
+/// What the user has marked in this one recording.
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Marks {
+    pub bad_channels: Vec<String>,
+    /// Those that the file calls bad and the user does not.
+    pub good_channels: Vec<String>,
+    /// Those whose text starts with BAD are left out of the fit.
+    pub annotations: Vec<Annotation>,
+}
+
+impl Marks {
+    /// `channel` is as it was loaded.
+    pub fn is_bad(&self, channel: &Channel) -> bool {
+        self.bad_channels.contains(&channel.name) || (channel.bad && !self.good_channels.contains(&channel.name))
+    }
+
+    pub(super) fn apply(&self, recording: &mut Recording) -> Result<()> {
+        for (labels, bad) in [(&self.good_channels, false), (&self.bad_channels, true)] {
+            if !labels.is_empty() {
+                recording.find_channels(labels)?.into_iter().for_each(|index| recording.channels[index].bad = bad);
+            }
+        }
+        recording.annotate(self.annotations.iter().cloned());
+        Ok(())
+    }
+
+    pub fn toggle(&mut self, channel: &Channel) {
+        let bad = !self.is_bad(channel);
+        [&mut self.bad_channels, &mut self.good_channels]
+            .into_iter()
+            .for_each(|list| list.retain(|name| *name != channel.name));
+        if bad != channel.bad {
+            if bad { &mut self.bad_channels } else { &mut self.good_channels }.push(channel.name.clone());
+        }
+    }
+}
+
+/// A step that can be switched off without being forgotten.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct ListedStep {
+    pub on: bool,
+    pub step: Step,
+}
+
+impl Analysis {
+    /// The steps that are switched on.
+    pub fn steps(&self) -> Vec<Step> {
+        self.preprocessing.iter().filter(|entry| entry.on).map(|entry| entry.step.clone()).collect()
+    }
+
+    /// Only what the samples after preprocessing depend on.
+    pub fn for_preprocessing(&self) -> Self {
+        let marks = Marks {
+            bad_channels: self.marks.bad_channels.clone(),
+            good_channels: self.marks.good_channels.clone(),
+            annotations: self.marks.annotations.iter().filter(|mark| mark.marks_bad_data()).cloned().collect(),
+        };
+        let preprocessing = self.preprocessing.iter().filter(|entry| entry.on).cloned().collect();
+        Self { positions: self.positions.clone(), marks, preprocessing, ..Self::default() }
+    }
+
+    /// Only what the components depend on. When this changes, they are stale.
+    pub fn for_fit(&self) -> Self {
+        Self { fit: self.fit.clone(), ..self.for_preprocessing() }
+    }
+
+    /// Takes over from `earlier` all that [`Self::for_fit`] keeps.
+    pub fn revert_to(&mut self, earlier: &Self) {
+        let Self { positions, mut marks, fit, .. } = earlier.for_fit();
+        marks.annotations.extend(self.marks.annotations.iter().filter(|mark| !mark.marks_bad_data()).cloned());
+        self.positions = positions;
+        self.marks = marks;
+        self.preprocessing = earlier.preprocessing.clone();
+        self.fit = fit;
+    }
+
+    /// Only what suits another recording: no marks, spans or component numbers.
+    pub fn for_others(&self) -> Self {
+        Self {
+            marks: Marks::default(),
+            corrections: Corrections::default(),
+            cleaners: self.cleaners.iter().filter(|cleaner| cleaner.suits_other_recordings()).cloned().collect(),
+            rejection: Rejection::default().with_options_of(&self.rejection),
+            modes: self.modes.iter().filter(|step| step.suits_other_recordings()).cloned().collect(),
+            ..self.clone()
+        }
+    }
+
+    /// Every cleaner that is chosen, in the order in which they run.
+    pub fn all_cleaners(&self) -> Vec<AnyCleaner> {
+        let rejection = self.rejection.clone();
+        let mut all = self.cleaners.clone();
+        if rejection.refine && !rejection.components.is_empty() {
+            all.push(AnyCleaner::Refinement(Refinement(rejection)));
+        } else if !rejection.is_empty() {
+            all.push(AnyCleaner::Components(rejection));
+        }
+        all.extend(self.modes.iter().cloned().map(AnyCleaner::Imfs));
+        all.sort_by_key(AnyCleaner::rank);
+        all
+    }
+
+    /// Unless one of its kind is there already.
+    pub fn add_cleaner(&mut self, cleaner: AnyCleaner) {
+        if self.cleaners.iter().all(|known| known.rank() != cleaner.rank()) {
+            self.cleaners.push(cleaner);
+            self.cleaners.sort_by_key(AnyCleaner::rank);
+        }
+    }
+
+    pub fn removes_anything(&self) -> bool {
+        !self.all_cleaners().is_empty()
+    }
+}
+
+pub fn place(recording: &mut Recording, positions: &Positions) -> Result<()> {
+    if positions.is_empty() {
+        return Ok(());
+    }
+    let by_label: Positions = positions.iter().map(|(label, place)| (bare_label(label), *place)).collect();
+    let mut placed = 0;
+    for channel in recording.channels.iter_mut().filter(|channel| channel.kind.is_signal()) {
+        // Computed positions are in another frame, so they do not mix with measured ones.
+        channel.position_m = by_label.get(&bare_label(&channel.name)).copied();
+        placed += usize::from(channel.position_m.is_some());
+        if channel.position_m.is_some() && channel.kind == ChannelKind::Unknown {
+            channel.kind = ChannelKind::Eeg;
+        }
+    }
+    ensure!(placed > 0, "none of the positions ({}) has the name of a channel", crate::words::list(positions.keys()));
+    Ok(())
+}

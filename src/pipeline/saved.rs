@@ -1,0 +1,83 @@
+//! The saved analysis: a JSON file with the recording's identity, the choices, and the fitted matrices and networks.
+//!
+//! The matrices are stored, and not fitted again on opening, so that the rejected numbers always mean the
+//! components that the user saw.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Analysis, Fit, Pipeline, Source};
+use crate::decomposition::FittedModel;
+use crate::error::invalid;
+use crate::formats::{parse_versioned, read_text, save_text};
+use crate::{Progress, Result};
+
+pub const EXTENSION: &str = "demix";
+const FORMAT: &str = "demix-analysis";
+/// Version 2 added fields whose defaults are what version 1 means, so both are read alike.
+const VERSION: u32 = 2;
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct SavedAnalysis {
+    format: String,
+    version: u32,
+    written_by: String,
+    pub recording: Source,
+    pub analysis: Analysis,
+    fit: Option<SavedFit>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+struct SavedFit {
+    /// Only if the analysis has changed since the fit.
+    made_with: Option<Analysis>,
+    #[serde(flatten)]
+    model: FittedModel,
+}
+
+impl Pipeline {
+    /// A saved analysis with its stored components. `located` is where its recording is now.
+    pub fn open(path: &Path, located: Option<&Path>, progress: &Progress) -> Result<Self> {
+        let SavedAnalysis { recording, analysis, fit, .. } = SavedAnalysis::read(path)?;
+        let fit = fit.map(|saved| Fit { made_with: saved.made_with.unwrap_or(analysis.clone()), model: saved.model });
+        let mut pipeline = Self::new(recording.load(path, located, progress)?, analysis);
+        pipeline.choices.fit = fit.map(Arc::new);
+        if let Some(components) = pipeline.components(progress)? {
+            pipeline.analysis().rejection.validate(&components.decomposition)?;
+        }
+        Ok(pipeline)
+    }
+
+    pub fn to_saved(&self) -> SavedAnalysis {
+        let fit = self.choices.fit.as_ref().map(|fit| SavedFit {
+            made_with: self.choices.is_stale().then(|| fit.made_with.clone()),
+            model: fit.model.clone(),
+        });
+        SavedAnalysis {
+            format: FORMAT.into(),
+            version: VERSION,
+            written_by: concat!("Demix ", env!("CARGO_PKG_VERSION")).into(),
+            recording: self.loaded.source.clone(),
+            analysis: self.analysis().clone(),
+            fit,
+        }
+    }
+}
+
+impl SavedAnalysis {
+    pub fn is_named(path: &Path) -> bool {
+        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(EXTENSION))
+    }
+
+    pub fn write(&self, path: &Path, inputs: &[PathBuf]) -> Result<()> {
+        save_text(path, inputs, &serde_json::to_string_pretty(self).map_err(|error| invalid!("{error}").writing(path))?)
+    }
+
+    pub fn read(path: &Path) -> Result<Self> {
+        read_text(path)
+            .and_then(|text| parse_versioned(&text, FORMAT, VERSION, "a saved analysis"))
+            .map_err(|error| error.reading(path))
+    }
+}

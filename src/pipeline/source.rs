@@ -1,0 +1,121 @@
+//! Which recording an analysis belongs to, and finding it again.
+
+mod checksum;
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::invalid;
+use crate::{Demo, Error, Progress, ReadOptions, Recording, Result};
+use checksum::Checksum;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Source {
+    File {
+        /// Absent from an anonymous record, since a file's name often names the patient.
+        path: Option<PathBuf>,
+        /// Of the recording's files, one after another.
+        sha256: Checksum,
+        read: ReadOptions,
+    },
+    Simulated {
+        demo: Demo,
+        seed: u64,
+    },
+    /// Handed over by a program. It cannot be found again, so it is never stored.
+    #[serde(skip)]
+    Memory,
+}
+
+/// A recording with its identity.
+pub struct Loaded {
+    pub source: Source,
+    pub recording: Recording,
+    /// The clean signal of a simulation.
+    pub truth: Option<Recording>,
+}
+
+impl Loaded {
+    pub fn file(path: &Path, read: &ReadOptions, progress: &Progress) -> Result<Self> {
+        let recording = Recording::open(path, read, progress)?;
+        let sha256 = Checksum::start(&recording.origin.files()).map_err(|error| error.reading(path))?;
+        // JSON cannot hold a path that is not Unicode; such a recording is located by hand.
+        let path = recording.origin.path.clone().filter(|path| path.to_str().is_some());
+        Ok(Self { source: Source::File { path, sha256, read: read.clone() }, recording, truth: None })
+    }
+
+    pub fn in_memory(recording: Recording) -> Self {
+        Self { source: Source::Memory, recording, truth: None }
+    }
+
+    pub fn simulated(demo: Demo, seed: u64) -> Self {
+        let simulation = demo.simulate(seed);
+        Self {
+            source: Source::Simulated { demo, seed },
+            recording: simulation.recording,
+            truth: demo.has_clean_truth().then_some(simulation.truth),
+        }
+    }
+}
+
+impl Source {
+    pub fn title(&self) -> String {
+        match self {
+            Self::Simulated { demo, .. } => demo.title().into(),
+            Self::Memory => "a recording".into(),
+            Self::File { path, .. } => path
+                .as_deref()
+                .and_then(Path::file_name)
+                .map_or("a recording".into(), |name| name.to_string_lossy().into()),
+        }
+    }
+
+    /// Looks at `located` if given, and otherwise where it was and beside the `analysis` file.
+    pub fn load(&self, analysis: &Path, located: Option<&Path>, progress: &Progress) -> Result<Loaded> {
+        let (path, sha256, read) = match self {
+            Self::Simulated { demo, seed } => return Ok(Loaded::simulated(*demo, *seed)),
+            Self::File { path, sha256, read } => (path, sha256, read),
+            Self::Memory => return Err(Error::MissingRecording { reason: "it was not read from a file".into() }),
+        };
+        // The analysis may have been saved on a system with other separators.
+        let name = path.as_ref().and_then(|path| path.to_str()?.rsplit(['/', '\\']).next());
+        let places = match located {
+            Some(located) => vec![located.to_owned()],
+            None => path.iter().cloned().chain(name.map(|name| analysis.with_file_name(name))).collect(),
+        };
+        let present: Vec<&PathBuf> = places.iter().filter(|place| place.is_file()).collect();
+        let mut fault = None;
+        for place in &present {
+            match Loaded::file(place, read, progress) {
+                Ok(loaded) if loaded.source.has_checksum(sha256, progress)? => return Ok(loaded),
+                Ok(_) => {}
+                Err(Error::Cancelled) => return Err(Error::Cancelled),
+                Err(error) => fault = fault.or(Some(format!(" ({error})"))),
+            }
+        }
+        let reason = match (present.first(), places.first()) {
+            (Some(changed), _) => invalid!(
+                "{} has changed since the analysis was saved, or is another recording{}",
+                changed.display(),
+                fault.unwrap_or_default()
+            ),
+            (None, Some(place)) => invalid!("there is no file at {}", place.display()),
+            (None, None) => invalid!("the analysis holds only its checksum"),
+        };
+        Err(Error::MissingRecording { reason: reason.to_string() })
+    }
+
+    fn has_checksum(&self, wanted: &Checksum, progress: &Progress) -> Result<bool> {
+        let Self::File { sha256, .. } = self else { return Ok(false) };
+        sha256.wait(progress).map(|()| sha256 == wanted)
+    }
+
+    pub fn anonymous(&self) -> Self {
+        match self.clone() {
+            Self::File { sha256, read, .. } => Self::File { path: None, sha256, read },
+            other => other,
+        }
+    }
+}

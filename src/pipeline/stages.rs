@@ -1,0 +1,286 @@
+//! The stages, in their order: what each depends on, and how it is made.
+//!
+//! ```text
+//! loaded ─▶ PREPROCESSED ─▶ CLEANED (each cleaner in turn) ─▶ INTERPOLATED ─▶ output ─▶ EPOCHS ─▶ WAVES
+//!    │           │             │ early cleaners    ▲               │             ▲
+//! SUSPECTS   ANNOTATED         ▼                   │            QUALITY          └─ ANNOTATED
+//!                │          REDUCTION ─ fit ─▶ COMPONENTS ─▶ LABELS ─▶ SUGGESTION
+//!             EVENTS
+//! ```
+
+use std::sync::Arc;
+
+use super::{Analysis, Choices, ListedStep, Pipeline, Stage, place};
+use crate::cleaning::{Cleaning, Suggestion, difference};
+use crate::decomposition::Reduction;
+use crate::error::invalid;
+use crate::evoked::{Epochs, Events, EvokedSettings, Waves};
+use crate::labels::{ComponentLabel, label_components};
+use crate::preprocessing::{Preprocessed, interpolate_bad};
+use crate::quality::{Quality, signal_to_noise_db};
+use crate::screening::{Suspect, screen};
+use crate::{Decomposition, Error, Modality, Progress, Recording, Result};
+
+fn without_fit(analysis: Analysis) -> Choices {
+    Choices { analysis, fit: None }
+}
+
+/// Channels and spans that look bad, in the recording as it was loaded.
+pub static SUSPECTS: Stage<Vec<Suspect>> = Stage {
+    inputs: |_| Choices::default(),
+    run: |pipeline, progress| screen(&pipeline.loaded.recording, progress),
+    is_instant: |_| false,
+};
+
+/// The recording with its positions and bad marks, after its steps.
+pub static PREPROCESSED: Stage<Preprocessed> = Stage {
+    inputs: |choices| without_fit(choices.analysis.for_preprocessing()),
+    run: |pipeline, progress| preprocess(&pipeline.loaded.recording, pipeline.analysis(), progress),
+    is_instant: |choices| choices.analysis.preprocessing.is_empty(),
+};
+
+fn preprocess(recording: &Recording, analysis: &Analysis, progress: &Progress) -> Result<Preprocessed> {
+    let mut marked = recording.clone();
+    place(&mut marked, &analysis.positions)?;
+    analysis.marks.apply(&mut marked)?;
+    Preprocessed::run(&marked, &analysis.steps(), progress)
+}
+
+/// That recording with the user's other annotations, which change no sample.
+pub static ANNOTATED: Stage<Recording> = Stage {
+    inputs: |choices| {
+        let mut analysis = choices.analysis.for_preprocessing();
+        analysis.marks = choices.analysis.marks.clone();
+        without_fit(analysis)
+    },
+    run: |pipeline, progress| {
+        let plain = pipeline.analysis().marks.annotations.iter().filter(|annotation| !annotation.marks_bad_data());
+        Ok(pipeline.get(&PREPROCESSED, progress)?.with_annotations(plain))
+    },
+    is_instant: |_| true,
+};
+
+/// The choices under which [`CLEANED`] gives what a separation learns from.
+pub(super) fn before_separation(choices: &Choices) -> Choices {
+    let mut analysis = choices.analysis.for_preprocessing();
+    analysis.fit.modality = choices.analysis.fit.modality;
+    analysis.cleaners = choices.analysis.cleaners.iter().filter(|one| one.precedes_separation()).cloned().collect();
+    without_fit(analysis)
+}
+
+/// The present cleaners on the marks and steps that the components were made with, even if those are out of date.
+pub fn as_fitted(choices: &Choices) -> Choices {
+    let Some(fit) = &choices.fit else { return choices.clone() };
+    let mut analysis = choices.analysis.clone();
+    analysis.revert_to(&fit.made_with);
+    Choices { analysis, fit: Some(fit.clone()) }
+}
+
+/// The channels and times to fit, and their SVD.
+pub static REDUCTION: Stage<Reduction> = Stage {
+    inputs: |choices| {
+        let fit = choices.analysis.fit.for_reduction();
+        without_fit(Analysis { fit, ..before_separation(choices).analysis })
+    },
+    run: |pipeline, progress| {
+        let input = pipeline.get(&CLEANED, progress)?;
+        Reduction::run(&input.after, &pipeline.analysis().fit, progress)
+    },
+    is_instant: |_| false,
+};
+
+pub struct Components {
+    pub decomposition: Decomposition,
+    /// What was separated.
+    pub input: Arc<Cleaning>,
+}
+
+/// The fit, applied to the recording that it was made from.
+pub static COMPONENTS: Stage<Components> = Stage {
+    inputs: |choices| {
+        let fitted = as_fitted(choices);
+        Choices { analysis: before_separation(&fitted).analysis, fit: fitted.fit }
+    },
+    run: |pipeline, progress| {
+        let fit = pipeline.choices.fit.as_ref().ok_or_else(|| invalid!("there are no components yet"))?;
+        let input = pipeline.get(&CLEANED, progress)?;
+        Ok(Components { decomposition: fit.model.apply(&input.after, progress)?, input })
+    },
+    is_instant: |_| false,
+};
+
+pub static LABELS: Stage<Vec<ComponentLabel>> = Stage {
+    inputs: |choices| (COMPONENTS.inputs)(choices),
+    run: |pipeline, progress| label_components(&pipeline.get(&COMPONENTS, progress)?.decomposition, progress),
+    is_instant: |_| false,
+};
+
+pub static SUGGESTION: Stage<Suggestion> = Stage {
+    inputs: |choices| (COMPONENTS.inputs)(choices),
+    run: |pipeline, progress| {
+        let components = pipeline.get(&COMPONENTS, progress)?;
+        Ok(Suggestion::new(&components.decomposition, &pipeline.get(&LABELS, progress)?))
+    },
+    is_instant: |_| false,
+};
+
+/// The recording after every cleaner. It builds on itself without the last one, so only what changed is fitted again.
+pub static CLEANED: Stage<Cleaning> = Stage {
+    inputs: |choices| {
+        let Choices { analysis, fit } = as_fitted(choices);
+        let mut inputs = Analysis { cleaners: analysis.all_cleaners(), ..analysis.for_preprocessing() };
+        inputs.fit.modality = analysis.fit.modality;
+        let needs_components = inputs.cleaners.iter().any(|cleaner| cleaner.needs_components());
+        Choices { analysis: inputs, fit: fit.filter(|_| needs_components) }
+    },
+    run: clean,
+    is_instant: |choices| choices.analysis.cleaners.last().is_none_or(|cleaner| cleaner.is_instant()),
+};
+
+fn clean(pipeline: &Pipeline, progress: &Progress) -> Result<Cleaning> {
+    let mut earlier = pipeline.analysis().clone();
+    let Some(cleaner) = earlier.cleaners.pop() else {
+        return Ok(Cleaning::unchanged(&pipeline.get(&PREPROCESSED, progress)?.recording));
+    };
+    let cleaning = pipeline.with_analysis(earlier).get(&CLEANED, progress)?;
+    let components = if cleaner.needs_components() { pipeline.components(progress)? } else { None };
+    let decomposition = components.as_ref().map(|components| &components.decomposition);
+    let modality = pipeline.analysis().fit.modality.unwrap_or_else(|| Modality::guess(&cleaning.before.channels));
+    cleaning.then(&cleaner, modality, decomposition, &pipeline.imf_cache, progress)
+}
+
+/// The result of it all. `after` and `removed` add up to `before`.
+#[derive(Clone)]
+pub struct Output {
+    pub before: Recording,
+    pub after: Recording,
+    pub removed: Recording,
+    pub cleaning: Arc<Cleaning>,
+    /// Why the bad channels are not interpolated. The rest can still be shown, but not exported.
+    pub failure: Option<Error>,
+}
+
+impl Output {
+    pub(super) fn with_annotations_of(&self, annotated: &Recording) -> Self {
+        let mut output = self.clone();
+        for recording in [&mut output.before, &mut output.after, &mut output.removed] {
+            recording.annotations = annotated.annotations.clone();
+        }
+        output
+    }
+}
+
+/// The cleaned recording with its bad channels rebuilt, if that is asked for.
+pub static INTERPOLATED: Stage<Output> = Stage {
+    inputs: |choices| {
+        let mut inputs = (CLEANED.inputs)(choices);
+        inputs.analysis.interpolate_bad = choices.analysis.interpolate_bad;
+        inputs
+    },
+    run: |pipeline, progress| {
+        let cleaning = pipeline.get(&CLEANED, progress)?;
+        let wanted = pipeline.analysis().interpolate_bad;
+        let (after, failure) = match wanted.then(|| interpolate_bad(cleaning.after.clone())) {
+            Some(Ok(rebuilt)) => (rebuilt, None),
+            Some(Err(error)) => (cleaning.after.clone(), Some(error)),
+            None => (cleaning.after.clone(), None),
+        };
+        let removed = difference(&cleaning.before, &after);
+        Ok(Output { before: cleaning.before.clone(), after, removed, cleaning, failure })
+    },
+    is_instant: |_| true,
+};
+
+/// The inputs of [`CLEANED`], and the fit even if no cleaner needs it.
+fn cleaning_and_fit(choices: &Choices) -> Choices {
+    Choices { fit: choices.fit.clone(), ..(CLEANED.inputs)(choices) }
+}
+
+pub static QUALITY: Stage<Quality> = Stage {
+    inputs: |choices| {
+        let mut inputs = cleaning_and_fit(choices);
+        inputs.analysis.corrections = choices.analysis.corrections.clone();
+        inputs
+    },
+    run: |pipeline, progress| {
+        let cleaning = pipeline.get(&CLEANED, progress)?;
+        let components = pipeline.components(progress)?;
+        let decomposition = components.as_ref().map(|components| &components.decomposition);
+        let Analysis { fit, corrections, .. } = pipeline.analysis();
+        Quality::measure(&cleaning, decomposition, fit.modality, corrections, progress)
+    },
+    is_instant: |_| false,
+};
+
+/// A simulation's clean signal after the same steps, with every value as it was decided for the recording.
+pub static TRUTH: Stage<Recording> = Stage {
+    inputs: |choices| (PREPROCESSED.inputs)(choices),
+    run: |pipeline, progress| {
+        let truth = pipeline.loaded.truth.as_ref().ok_or_else(|| invalid!("only a simulation has a known truth"))?;
+        let preprocessed = pipeline.get(&PREPROCESSED, progress)?;
+        let steps = preprocessed.settled_steps.iter().map(|step| ListedStep { on: true, step: step.clone() });
+        let analysis = Analysis { preprocessing: steps.collect(), ..pipeline.analysis().clone() };
+        Ok(preprocess(truth, &analysis, progress)?.recording)
+    },
+    is_instant: |_| false,
+};
+
+/// For a simulation: the signal-to-noise ratio of the fitted channels before and after, in dB.
+pub static TRUE_SNR: Stage<[f64; 2]> = Stage {
+    inputs: cleaning_and_fit,
+    run: |pipeline, progress| {
+        let truth = pipeline.get(&TRUTH, progress)?;
+        let cleaning = pipeline.get(&CLEANED, progress)?;
+        let fitted = &pipeline.get(&COMPONENTS, progress)?.decomposition.selection.fitted;
+        Ok([&cleaning.before, &cleaning.after].map(|recording| signal_to_noise_db(recording, &truth, fitted)))
+    },
+    is_instant: |_| false,
+};
+
+/// The choices that [`Pipeline::output`] depends on.
+pub fn output_inputs(choices: &Choices) -> Choices {
+    let mut analysis = choices.analysis.for_fit();
+    analysis.marks = choices.analysis.marks.clone();
+    analysis.cleaners = choices.analysis.all_cleaners();
+    analysis.interpolate_bad = choices.analysis.interpolate_bad;
+    Choices { analysis, fit: choices.fit.clone() }
+}
+
+/// The annotations, and the codes on trigger channels.
+pub static EVENTS: Stage<Events> = Stage {
+    inputs: |choices| (ANNOTATED.inputs)(choices),
+    run: |pipeline, progress| Events::of(&*pipeline.get(&ANNOTATED, progress)?, progress),
+    is_instant: |_| false,
+};
+
+fn evoked_settings(pipeline: &Pipeline) -> Result<&EvokedSettings> {
+    pipeline.analysis().evoked.as_ref().ok_or_else(|| invalid!("no channel and event are chosen"))
+}
+
+/// Cut from what an export would hold.
+pub static EPOCHS: Stage<Epochs> = Stage {
+    inputs: |choices| {
+        let mut inputs = output_inputs(choices);
+        inputs.analysis.evoked = choices.analysis.evoked.as_ref().map(|all| EvokedSettings::of(all.epochs.clone()));
+        inputs
+    },
+    run: |pipeline, progress| {
+        let output = pipeline.output(progress)?;
+        let events = pipeline.get(&EVENTS, progress)?;
+        Epochs::extract(&output.after, &events, &evoked_settings(pipeline)?.epochs, progress)
+    },
+    is_instant: |_| false,
+};
+
+pub static WAVES: Stage<Waves> = Stage {
+    inputs: |choices| {
+        let mut inputs = output_inputs(choices);
+        inputs.analysis.evoked = choices.analysis.evoked.clone();
+        inputs
+    },
+    run: |pipeline, progress| {
+        let EvokedSettings { trials, estimators, .. } = evoked_settings(pipeline)?;
+        Waves::of(pipeline.get(&EPOCHS, progress)?, trials, estimators, progress)
+    },
+    is_instant: |_| false,
+};

@@ -1,0 +1,192 @@
+use std::sync::Arc;
+
+use super::stages::*;
+use super::*;
+use crate::cleaning::{Bands, ImfRemoval};
+use crate::evoked::{EpochSettings, Estimator, EvokedSettings};
+use crate::testing::{correlation, largest_difference};
+use crate::{Annotation, Demo, Filter, Rejection, Step};
+
+fn eeg() -> Pipeline {
+    let mut analysis = Analysis::default();
+    analysis.preprocessing.push(ListedStep { on: true, step: Step::Filter(Filter::HighPass(0.5)) });
+    Pipeline::new(Loaded::in_memory(Demo::Eeg.simulate_for(20, 1).recording), analysis)
+}
+
+fn separated() -> Pipeline {
+    let mut pipeline = eeg();
+    pipeline.ensure_components(&Progress::default()).unwrap();
+    pipeline
+}
+
+fn get<T: Send + Sync>(pipeline: &Pipeline, stage: &'static Stage<T>) -> Arc<T> {
+    pipeline.get(stage, &Progress::default()).unwrap()
+}
+
+fn output(pipeline: &Pipeline) -> Output {
+    pipeline.output(&Progress::default()).unwrap()
+}
+
+fn drift_of(channel: &str) -> ImfRemoval {
+    ImfRemoval { channels: vec![channel.into()], bands_hz: Bands(vec![[0.0, 2.0]]), ..ImfRemoval::default() }
+}
+
+#[test]
+fn an_annotation_reruns_neither_the_filters_nor_the_svd_and_is_exported() {
+    let mut pipeline = separated();
+    let preprocessed = get(&pipeline, &PREPROCESSED);
+    let reduction = get(&pipeline, &REDUCTION);
+    pipeline.choices.analysis.marks.annotations.push(Annotation::new(3.0, None, "cough"));
+    assert!(Arc::ptr_eq(&preprocessed, &get(&pipeline, &PREPROCESSED)));
+    assert!(Arc::ptr_eq(&reduction, &get(&pipeline, &REDUCTION)));
+    assert!(output(&pipeline).after.annotations.iter().any(|annotation| annotation.text == "cough"));
+
+    pipeline.choices.analysis.marks.annotations.push(Annotation::bad(5.0..6.0));
+    assert!(!Arc::ptr_eq(&reduction, &get(&pipeline, &REDUCTION)));
+}
+
+#[test]
+fn an_annotation_is_cropped_with_the_recording() {
+    let mut pipeline = eeg();
+    let analysis = &mut pipeline.choices.analysis;
+    analysis.preprocessing.push(ListedStep { on: true, step: Step::Crop(5.0, 10.0) });
+    analysis.marks.annotations = vec![Annotation::new(1.0, None, "mine"), Annotation::new(9.0, Some(4.0), "mine")];
+    let after = output(&pipeline).after;
+    let own: Vec<_> = after.annotations.iter().filter(|annotation| annotation.text == "mine").collect();
+    assert_eq!(own, [&Annotation::new(9.0, Some(1.0), "mine")]);
+}
+
+#[test]
+fn stale_components_can_be_looked_at_but_give_no_export_and_no_epochs() {
+    let mut pipeline = separated();
+    pipeline.choices.analysis.rejection = Rejection::of([1]);
+    let shown = get(&pipeline, &CLEANED);
+    pipeline.choices.analysis.preprocessing.clear();
+    pipeline.choices.analysis.evoked = Some(evoked("Cz"));
+    assert!(Arc::ptr_eq(&shown, &get(&pipeline, &CLEANED)));
+    assert!(matches!(pipeline.output(&Progress::default()), Err(Error::OutOfDate)));
+    assert!(matches!(pipeline.get(&WAVES, &Progress::default()), Err(Error::OutOfDate)));
+}
+
+fn evoked(channel: &str) -> EvokedSettings {
+    let epochs = EpochSettings {
+        channel: channel.into(),
+        event: "cue".into(),
+        window_s: [0.0, 1.0],
+        baseline_s: None,
+        max_swing: None,
+    };
+    EvokedSettings { estimators: vec![Estimator::Average], ..EvokedSettings::of(epochs) }
+}
+
+#[test]
+fn epochs_hold_what_the_export_holds_also_in_an_interpolated_channel() {
+    let mut pipeline = eeg();
+    let analysis = &mut pipeline.choices.analysis;
+    analysis.marks.bad_channels.push("CP1".into());
+    analysis.marks.annotations.push(Annotation::new(2.0, None, "cue"));
+    analysis.interpolate_bad = true;
+    analysis.evoked = Some(evoked("CP1"));
+    let Output { before, after, .. } = output(&pipeline);
+    let index = after.find_channel("CP1").unwrap();
+    let epoch = &get(&pipeline, &EPOCHS).usable[0].values;
+    assert!(largest_difference(epoch, &after.channels[index].values()[512..768]) < 1e-9);
+    assert!(largest_difference(epoch, &before.channels[index].values()[512..768]) > 1.0);
+}
+
+#[test]
+fn a_bad_channel_stays_out_of_the_fit_and_is_rebuilt_from_its_neighbours() {
+    let truth = Demo::Eeg.simulate_for(20, 1).truth;
+    let index = truth.find_channel("CP1").unwrap();
+    let mut broken = truth.clone();
+    let swings: Vec<f64> = (0..5120).map(|t| 900.0 * f64::from(t).sin()).collect();
+    broken.channels[index] = broken.channels[index].with_samples(swings);
+    let marks =
+        Marks { bad_channels: vec!["cp1".into()], annotations: vec![Annotation::bad(2.0..3.0)], ..Marks::default() };
+    let analysis = Analysis { marks, interpolate_bad: true, ..Analysis::default() };
+    let mut pipeline = Pipeline::new(Loaded::in_memory(broken), analysis);
+    let decomposition = &pipeline.ensure_components(&Progress::default()).unwrap().decomposition;
+    assert!(!decomposition.selection.fitted.contains(&index));
+    assert_eq!(decomposition.usable, [0..512, 768..5120]);
+    assert!(correlation(&output(&pipeline).after.channels[index].values(), &truth.channels[index].values()) > 0.9);
+}
+
+#[test]
+fn after_and_removed_add_up_and_each_cleaner_says_where_it_acted() {
+    let mut pipeline = separated();
+    let analysis = &mut pipeline.choices.analysis;
+    analysis.rejection = Rejection::of([1]);
+    analysis.rejection.add_span(2, [4.0, 6.0]);
+    analysis.modes.push(drift_of("Cz"));
+    let Output { before, after, removed, cleaning, .. } = output(&pipeline);
+    for (index, channel) in before.channels.iter().enumerate() {
+        let parts = std::iter::zip(after.channels[index].values(), removed.channels[index].values());
+        assert!(largest_difference(&parts.map(|(a, b)| a + b).collect::<Vec<_>>(), &channel.values()) < 1e-9);
+    }
+    let actions: Vec<_> = cleaning.actions().map(|action| (action.reason.as_str(), action.span_s)).collect();
+    assert_eq!(actions, [("component 1", None), ("component 2", Some([4.0, 6.0])), ("IMFs of Cz below 2 Hz", None)]);
+}
+
+#[test]
+fn a_click_is_answered_at_once_and_sifting_is_not() {
+    let mut pipeline = separated();
+    pipeline.choices.analysis.rejection = Rejection::of([2]);
+    assert!(matches!(pipeline.get_instantly(&INTERPOLATED), Some(Ok(_))));
+    pipeline.choices.analysis.rejection = Rejection::of([99]);
+    assert!(matches!(pipeline.get_instantly(&INTERPOLATED), Some(Err(Error::NotFound(_)))));
+    pipeline.choices.analysis.rejection = Rejection::default();
+    pipeline.choices.analysis.modes.push(drift_of("Cz"));
+    assert!(pipeline.get_instantly(&INTERPOLATED).is_none());
+}
+
+#[test]
+fn only_the_cleaners_after_a_change_are_fitted_again() {
+    let mut pipeline = eeg();
+    pipeline.choices.analysis.modes = vec![drift_of("Cz")];
+    let first = Arc::downgrade(&get(&pipeline, &CLEANED));
+    for channel in ["Pz", "Fz"] {
+        pipeline.choices.analysis.modes = vec![drift_of("Cz"), drift_of(channel)];
+        get(&pipeline, &CLEANED);
+    }
+    pipeline.choices.analysis.modes.truncate(1);
+    assert!(Arc::ptr_eq(&first.upgrade().unwrap(), &pipeline.get_instantly(&CLEANED).unwrap().unwrap()));
+}
+
+#[test]
+fn earlier_choices_keep_no_samples_alive_and_give_the_same_result_again() {
+    let mut pipeline = separated();
+    pipeline.choices.analysis.rejection = Rejection::of([1]);
+    let earlier = pipeline.choices.clone();
+    let values = output(&pipeline).after.channels[0].values();
+    let crate::recording::Samples::Derived(filtered, _) = &output(&pipeline).before.channels[0].samples else {
+        panic!("a filter gives computed samples")
+    };
+    let filtered = Arc::downgrade(filtered);
+
+    pipeline.choices.analysis.preprocessing[0].step = Step::Filter(Filter::HighPass(1.0));
+    pipeline.choices.set_fit(pipeline.fit(&Progress::default()).unwrap());
+    output(&pipeline);
+    assert_eq!(filtered.strong_count(), 0);
+    assert_eq!(output(&pipeline.with(earlier)).after.channels[0].values(), values);
+}
+
+#[test]
+fn threads_that_want_one_result_share_it_even_if_one_is_cancelled() {
+    let pipeline = eeg();
+    let cancelled = Progress::default();
+    cancelled.cancel();
+    let [first, second] = std::thread::scope(|scope| {
+        scope.spawn(|| pipeline.get(&REDUCTION, &cancelled).is_ok());
+        [(); 2].map(|()| scope.spawn(|| get(&pipeline, &REDUCTION))).map(|thread| thread.join().unwrap())
+    });
+    assert!(Arc::ptr_eq(&first, &second));
+}
+
+#[test]
+fn errors_tell_their_kinds_apart() {
+    let mut pipeline = eeg();
+    pipeline.choices.analysis.modes.push(drift_of("nowhere"));
+    assert!(matches!(pipeline.output(&Progress::default()), Err(Error::NotFound(_))));
+    pipeline.choices.analysis.preprocessing.push(ListedStep { on: true, step: Step::Keep(vec!["Cz".into()]) });
+    assert!(matches!(pipeline.fit(&Progress::default()), Err(Error::NotEnoughData(_))));
+}

@@ -1,0 +1,42 @@
+//! Rebuilding bad EEG channels from their neighbours.
+//!
+//! It comes after the cleaning. Before the fit, a rebuilt channel would only add a copy of the others.
+
+use crate::dsp::{Mixture, spherical};
+use crate::error::{ensure, invalid};
+use crate::recording::Channel;
+use crate::{ChannelKind, Recording, Result};
+
+const MIN_SOURCES: usize = 4;
+
+pub fn interpolate_bad(mut recording: Recording) -> Result<Recording> {
+    let electrodes = |test: &dyn Fn(&Channel) -> bool| -> Vec<usize> {
+        let fits = |channel: &Channel| channel.kind == ChannelKind::Eeg && test(channel);
+        (0..recording.channels.len()).filter(|&index| fits(&recording.channels[index])).collect()
+    };
+    let targets = electrodes(&|channel| channel.bad);
+    let Some(first) = targets.first().map(|&index| &recording.channels[index]) else { return Ok(recording) };
+    let is_alike = |c: &Channel| c.position_m.is_some() && (c.rate_hz, &c.unit) == (first.rate_hz, &first.unit);
+    let unplaced = electrodes(&|channel| channel.bad && !is_alike(channel));
+    ensure!(
+        unplaced.is_empty(),
+        "interpolating {} needs a position, and the other channels' rate and unit",
+        recording.names(unplaced)
+    );
+    let sources = electrodes(&|channel| !channel.bad && is_alike(channel));
+    ensure!(
+        sources.len() >= MIN_SOURCES,
+        NotEnoughData: "interpolating needs {MIN_SOURCES} good EEG channels with positions, not {}",
+        sources.len()
+    );
+
+    let places =
+        |indices: &[usize]| indices.iter().filter_map(|&k| recording.channels[k].position_m).collect::<Vec<_>>();
+    let weights = spherical(&places(&sources), &places(&targets))
+        .ok_or_else(|| invalid!("the positions do not lie around a head"))?;
+    for (index, samples) in targets.into_iter().zip(Mixture::new(recording.pick(&sources), weights).into_samples()) {
+        let channel = &mut recording.channels[index];
+        (channel.samples, channel.transducer) = (samples, "interpolated".into());
+    }
+    Ok(recording)
+}

@@ -1,0 +1,162 @@
+//! Steps that come before the fit. Each makes a new recording from the last, so any can be taken back.
+
+mod crop;
+mod filter;
+mod interpolation;
+mod reference;
+mod resample;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+pub use filter::Filter;
+pub use interpolation::interpolate_bad;
+
+use crate::dsp::Cascade;
+use crate::recording::{Channel, Samples, read_block};
+use crate::rows::{block_len, blocks};
+use crate::{Annotation, Progress, Recording, Result, words};
+
+/// Above this many values, a changed recording is held in single precision to halve its memory.
+const MAX_DOUBLE_VALUES: usize = 50_000_000;
+
+/// A change to a recording, made before it is separated.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Step {
+    /// A zero-phase filter, on every channel but triggers and auxiliary ones.
+    Filter(Filter),
+    /// Keeps the time from the first number of seconds to the second. The clock is not reset.
+    Crop(f64, f64),
+    /// Brings every channel to this rate, in Hz.
+    Resample(f64),
+    /// Keeps only the channels with these labels.
+    Keep(Vec<String>),
+    /// Subtracts the mean of these channels from each EEG channel; of all EEG channels if the list is empty.
+    Reference(Vec<String>),
+}
+
+/// A recording after its steps.
+#[derive(Debug, Clone)]
+pub struct Preprocessed {
+    pub recording: Recording,
+    /// What was found out or passed over, in plain words.
+    pub notes: Vec<String>,
+    /// The steps with every value decided, such as a notch's frequency.
+    pub settled_steps: Vec<Step>,
+    /// Each filter as it was applied, with the rate that it was designed for.
+    filters: Vec<(Cascade, f64)>,
+}
+
+impl Step {
+    pub(crate) fn describe(&self) -> String {
+        match self {
+            Self::Filter(filter) => filter.describe(),
+            Self::Crop(start_s, end_s) if *end_s == f64::MAX => format!("Crop from {} s", words::decimal(*start_s, 3)),
+            Self::Crop(start_s, end_s) => {
+                format!("Crop {}–{} s", words::decimal(*start_s, 3), words::decimal(*end_s, 3))
+            }
+            Self::Resample(rate_hz) => format!("Resample to {rate_hz} Hz"),
+            Self::Keep(labels) => format!("Keep {}", words::count(labels.len(), "channel")),
+            Self::Reference(labels) if labels.is_empty() => "Average reference".into(),
+            Self::Reference(labels) => format!("Reference to {}", words::list(labels)),
+        }
+    }
+}
+
+impl Preprocessed {
+    pub fn unchanged(recording: &Recording) -> Self {
+        Self { recording: recording.clone(), notes: Vec::new(), settled_steps: Vec::new(), filters: Vec::new() }
+    }
+
+    pub fn run(recording: &Recording, steps: &[Step], progress: &Progress) -> Result<Self> {
+        let mut done = Self::unchanged(recording);
+        for step in steps {
+            done.apply(step, progress).map_err(|error| error.in_step(&step.describe()))?;
+        }
+        Ok(done)
+    }
+
+    fn apply(&mut self, step: &Step, progress: &Progress) -> Result<()> {
+        let Self { recording, notes, settled_steps, filters } = self;
+        crate::error::ensure!(recording.duration_s() > 0.0, "the recording holds no signal");
+        match step {
+            Step::Filter(Filter::Notch(None)) => {
+                let found = filter::find_mains(recording, notes);
+                return found.map_or(Ok(()), |hz| self.apply(&Step::Filter(Filter::Notch(Some(hz))), progress));
+            }
+            Step::Filter(filter) => filters.push(filter.apply(recording, notes, progress)?),
+            Step::Crop(start_s, end_s) => crop::apply(recording, *start_s..*end_s)?,
+            Step::Resample(rate_hz) => resample::apply(recording, *rate_hz, progress)?,
+            Step::Keep(labels) => recording.channels = recording.pick(&recording.find_channels(labels)?),
+            Step::Reference(labels) => reference::apply(recording, labels, notes, progress)?,
+        }
+        settled_steps.push(step.clone());
+        Ok(())
+    }
+
+    /// The recording with more annotations, as if they had been there before the steps.
+    pub fn with_annotations<'a>(&self, annotations: impl Iterator<Item = &'a Annotation>) -> Recording {
+        let mut recording = self.recording.clone();
+        let kept_s = recording.span_s();
+        if self.settled_steps.iter().any(|step| matches!(step, Step::Crop(..))) {
+            recording.annotate(annotations.filter_map(|annotation| crop::clipped(annotation, &kept_s)));
+        } else {
+            recording.annotate(annotations.cloned());
+        }
+        recording
+    }
+
+    pub fn has_filters(&self) -> bool {
+        !self.filters.is_empty()
+    }
+
+    /// The gain of all filters together.
+    pub fn gain_db(&self, hz: f64) -> f64 {
+        self.filters.iter().map(|(cascade, rate_hz)| cascade.gain_db(hz.min(rate_hz / 2.0), *rate_hz)).sum::<f64>()
+            + 0.0
+    }
+}
+
+impl Recording {
+    /// The recording after these steps, in order.
+    pub fn preprocess(&self, steps: &[Step], progress: &Progress) -> Result<Self> {
+        let Preprocessed { mut recording, notes, .. } = Preprocessed::run(self, steps, progress)?;
+        recording.notes.extend(notes);
+        Ok(recording)
+    }
+}
+
+/// `range` of a few of `count` channels of one rate. Computed ones are read together, since a filter works on several
+/// for the price of one.
+fn held(channels: &[Channel], range: Range<usize>, count: usize) -> Vec<Samples> {
+    let is_computed = |channel: &Channel| matches!(channel.samples, Samples::Derived(..));
+    let computed: Vec<Channel> = channels.iter().filter(|channel| is_computed(channel)).cloned().collect();
+    let mut rows: Vec<Vec<f64>> = computed.iter().map(|_| Vec::with_capacity(range.len())).collect();
+    for batch in blocks(range.clone(), block_len(computed.len())).chunks(16) {
+        for block in batch.par_iter().map(|range| read_block(&computed, range.clone())).collect::<Vec<_>>() {
+            rows.iter_mut().zip(block.iter()).for_each(|(row, more)| row.extend(more));
+        }
+    }
+    let mut rows = rows.into_iter();
+    let hold = |channel: &Channel| match is_computed(channel) {
+        true => stored(rows.next().unwrap_or_default(), count),
+        false if range.len() == channel.len() => channel.samples.clone(),
+        false => channel.samples.slice(range.clone()),
+    };
+    channels.iter().map(hold).collect()
+}
+
+/// Holds one of `channels` changed channels.
+pub fn stored(values: Vec<f64>, channels: usize) -> Samples {
+    if values.len() * channels <= MAX_DOUBLE_VALUES {
+        values.into()
+    } else {
+        values.iter().map(|&value| value as f32).collect::<Vec<_>>().into()
+    }
+}

@@ -1,0 +1,116 @@
+//! The high-passed copy that a fit learns from.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::usable::total;
+use crate::dsp::{Cascade, LANES, filter_rows};
+use crate::recording::{Channel, read_block};
+use crate::rows::{Rows, blocks};
+use crate::separation::Training;
+use crate::{Progress, Result};
+
+/// Bounds the copy at 128 MB.
+const MAX_VALUES: usize = 32_000_000;
+const MAX_SAMPLES: usize = 500_000;
+/// A recording too long to fit whole is represented by about this many pieces.
+const PIECES: usize = 32;
+
+/// All of `stretches` if they are short enough, and otherwise pieces spread evenly over them.
+pub fn sample(stretches: &[Range<usize>], channels: usize) -> Vec<Range<usize>> {
+    let budget = (MAX_VALUES / channels).min(MAX_SAMPLES);
+    let share = budget as f64 / total(stretches) as f64;
+    if share >= 1.0 {
+        return stretches.to_vec();
+    }
+    let mut seen = 0;
+    let mut taken = 0;
+    let mut pieces: Vec<_> = stretches.iter().flat_map(|stretch| blocks(stretch.clone(), budget / PIECES)).collect();
+    pieces.retain(|piece| {
+        seen += piece.len();
+        let take = (taken + piece.len() / 2) as f64 <= seen as f64 * share;
+        taken += if take { piece.len() } else { 0 };
+        take
+    });
+    pieces
+}
+
+/// As [`sample`], for measures that need long unbroken pieces: about `piece` samples each, and `budget` in all.
+pub fn sample_in_pieces(stretches: &[Range<usize>], piece: usize, budget: usize) -> Vec<Range<usize>> {
+    if total(stretches) <= budget {
+        return stretches.to_vec();
+    }
+    let piece = piece.max(256).min(budget);
+    let mut pieces: Vec<_> = stretches.iter().flat_map(|stretch| blocks(stretch.clone(), piece)).collect();
+    let longest = pieces.iter().map(Range::len).max().unwrap_or(1);
+    pieces.retain(|piece| 2 * piece.len() > longest);
+    let count = (budget / longest).min(pieces.len());
+    (0..count).map(|k| pieces[(2 * k + 1) * pieces.len() / (2 * count)].clone()).collect()
+}
+
+/// Where the stretches lie once they are joined.
+pub fn end_to_end(stretches: &[Range<usize>]) -> Vec<Range<usize>> {
+    let places = stretches.iter().scan(0, |end, stretch| {
+        *end += stretch.len();
+        Some(*end - stretch.len()..*end)
+    });
+    places.collect()
+}
+
+/// Copies the stretches end to end, each filtered on its own and with its mean removed.
+pub fn prepare(
+    channels: &[Channel],
+    stretches: &[Range<usize>],
+    highpass_hz: f64,
+    progress: &Progress,
+) -> Result<Training> {
+    let filter = (highpass_hz > 0.0).then(|| Cascade::high_pass(highpass_hz, channels[0].rate_hz));
+    let places = end_to_end(stretches);
+    let mut data = Rows::zeros(channels.len(), total(stretches));
+    let mut rows: Vec<&mut [f32]> = data.iter_mut().collect();
+    rows.par_chunks_mut(LANES).zip(channels.par_chunks(LANES)).try_for_each(|(rows, channels)| {
+        for (stretch, place) in stretches.iter().zip(&places) {
+            progress.check()?;
+            let mut rows: Vec<&mut [f32]> = rows.iter_mut().map(|row| &mut row[place.clone()]).collect();
+            copy_without_offset(channels, stretch.clone(), &mut rows);
+            if let Some(filter) = &filter {
+                filter_rows(filter, &mut rows);
+            }
+            rows.into_iter().for_each(remove_mean);
+        }
+        Ok::<(), crate::Error>(())
+    })?;
+    Ok(Training { data, stretches: places })
+}
+
+/// The offset goes before the values are narrowed to f32, or it would take their precision.
+fn copy_without_offset(channels: &[Channel], stretch: Range<usize>, rows: &mut [&mut [f32]]) {
+    let offsets = read_block(channels, stretch.start..stretch.start + 1);
+    for range in blocks(stretch.clone(), 4096) {
+        let block = read_block(channels, range.clone());
+        for ((row, values), offset) in rows.iter_mut().zip(block.iter()).zip(offsets.iter()) {
+            row[range.start - stretch.start..].iter_mut().zip(values).for_each(|(to, x)| *to = (x - offset[0]) as f32);
+        }
+    }
+}
+
+fn remove_mean(row: &mut [f32]) {
+    let (chunks, rest) = row.as_chunks::<8>();
+    let sums = chunks.iter().fold([0.0; 8], |sums, chunk| std::array::from_fn(|k| sums[k] + f64::from(chunk[k])));
+    let mean = (sums.iter().sum::<f64>() + rest.iter().copied().map(f64::from).sum::<f64>()) / row.len() as f64;
+    row.iter_mut().for_each(|x| *x -= mean as f32);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_recording_is_sampled_from_start_to_end_within_the_budget() {
+        let pieces = sample(&[0..3_000_000, 3_000_000..7_372_800], 32);
+        assert!(total(&pieces).abs_diff(MAX_SAMPLES) <= MAX_SAMPLES / PIECES);
+        assert!(pieces[0].start < 400_000);
+        assert!(pieces[pieces.len() - 1].end > 7_000_000);
+    }
+}
