@@ -82,6 +82,8 @@ pub struct Action {
     pub channels: Vec<usize>,
     /// In plain words, such as "blink" or "component 3".
     pub reason: String,
+    /// The number of the component that was taken out, if it is one.
+    pub component: Option<usize>,
     /// The largest change, in the unit of the first of the channels.
     pub size: Option<f64>,
     /// Whether it was left in the recording, because it may be signal.
@@ -90,6 +92,6 @@ pub struct Action {
 
 impl Action {
     pub fn removed(span_s: Option<[f64; 2]>, channels: Vec<usize>, reason: impl Into<String>) -> Self {
-        Self { span_s, channels, reason: reason.into(), size: None, is_left_in: false }
+        Self { span_s, channels, reason: reason.into(), component: None, size: None, is_left_in: false }
     }
 }

@@ -105,14 +105,13 @@ fn actions(rejection: &Rejection, decomposition: &Decomposition) -> Vec<Action> 
     let mut actions = Vec::new();
     for number in rejection.touched() {
         let channels = decomposition.strongest_channels(number - 1);
-        let whole = |span_s| Action::removed(span_s, channels.clone(), format!("component {number}"));
+        let action =
+            |span_s, reason| Action { component: Some(number), ..Action::removed(span_s, channels.clone(), reason) };
+        let whole = |span_s| action(span_s, format!("component {number}"));
         match rejection.within.get(&number) {
             _ if rejection.components.contains(&number) => actions.push(whole(None)),
             Some(spans_s) => actions.extend(spans_s.iter().map(|&span_s| whole(Some(span_s)))),
-            None => {
-                let steps = rejection.modes_of(number);
-                actions.extend(steps.map(|step| Action::removed(step.span_s, channels.clone(), step.describe())));
-            }
+            None => actions.extend(rejection.modes_of(number).map(|step| action(step.span_s, step.describe()))),
         }
     }
     if rejection.drop_remainder {

@@ -97,6 +97,7 @@ pub fn actions_json(output: &Output) -> serde_json::Value {
             "span_s": action.span_s,
             "channels": channels.collect::<Vec<_>>(),
             "reason": action.reason,
+            "component": action.component,
             "size": action.size,
             "left_in": action.is_left_in,
         })
