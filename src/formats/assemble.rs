@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use chrono::{Datelike, NaiveDateTime, TimeDelta};
 
-use super::{ReadOptions, limits, positions};
+use super::limits;
+use super::options::ReadOptions;
 use crate::recording::{Channel, Origin, Samples, Segment, Timeline};
 use crate::{Annotation, ChannelKind, Recording, Result, words};
 
@@ -50,7 +51,7 @@ pub fn place(channels: &mut [Channel], found: impl IntoIterator<Item = Option<[f
     let is_place = |place: &[f64; 3]| place.iter().all(|x| x.abs() < 1e6) && *place != [0.0; 3];
     let found: Vec<_> = found.into_iter().map(|place| place.filter(is_place)).collect();
     if found.iter().any(Option::is_some) {
-        let factor = positions::to_metres(found.iter().flatten());
+        let factor = to_metres(found.iter().flatten());
         for (channel, place) in channels.iter_mut().zip(found) {
             channel.position_m = place.filter(|_| channel.kind.is_signal()).map(|place| place.map(|x| x * factor));
         }
@@ -141,4 +142,17 @@ fn blank_infinite(samples: &mut Samples) -> usize {
 /// An infinite value becomes a missing one.
 pub fn note_infinite(count: usize, notes: &mut Vec<String>) {
     notes.extend((count > 0).then(|| format!("Read as missing: {}.", words::count(count, "infinite value"))));
+}
+
+/// What a format without annotations or a start time leaves behind.
+pub fn context_of(recording: &Recording) -> Vec<String> {
+    let annotations =
+        (!recording.annotations.is_empty()).then(|| words::count(recording.annotations.len(), "annotation"));
+    annotations.into_iter().chain(recording.start.map(|_| "the start time".into())).collect()
+}
+
+/// Files use metres, centimetres or millimetres. A head or a chest array has a radius of about 0.1 m.
+pub fn to_metres<'a>(places: impl Iterator<Item = &'a [f64; 3]> + Clone) -> f64 {
+    let radius = places.clone().map(|p| p[0].hypot(p[1]).hypot(p[2])).sum::<f64>() / places.count() as f64;
+    10f64.powf((0.1 / radius.max(1e-9)).log10().round())
 }

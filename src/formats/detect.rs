@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{brainvision, companions, extension, fif, kit, mat, npy, text, wfdb, xdf};
+use super::format::extension;
+use super::{brainvision, companions, fif, kit, mat, npy, text, wfdb, xdf};
 use crate::Result;
 use crate::error::{ensure, invalid};
 

@@ -48,7 +48,7 @@ pub fn read(mut dataset: Value, path: &Path, progress: &Progress) -> Result<Reco
             let (size, stated) = (file.metadata()?.len(), epoch_len.saturating_mul(epochs));
             limits::size(size, limits::BYTES)?;
             // The older .dat holds one channel after another.
-            let (present, interleaved) = (size / (4 * count as u64), super::extension(&files[0]) != "dat");
+            let (present, interleaved) = (size / (4 * count as u64), super::format::extension(&files[0]) != "dat");
             ensure!(
                 present == stated || (interleaved && present < stated),
                 "it lists {stated} samples per channel, but its data file holds {present}; they do not belong together"
@@ -115,7 +115,7 @@ fn add_events(recording: &mut Recording, events: &Value, is_epoched: bool) {
 
 /// The channels share a rate. The samples are embedded, so that the dataset is one file.
 pub fn write(recording: &Recording, file: &mut File, warnings: &mut Vec<String>, progress: &Progress) -> Result<()> {
-    let joined = super::Joined::new(recording);
+    let joined = super::joined::Joined::new(recording);
     warnings.extend(joined.warning());
     let (channels, rate_hz, len) = (&recording.channels, recording.channels[0].rate_hz, recording.channels[0].len());
     let unknown =

@@ -69,7 +69,7 @@ fn coding(text: &str) -> Result<Coding> {
 pub fn write(recording: &Recording, file: &mut File, warnings: &mut Vec<String>, progress: &Progress) -> Result<()> {
     let channels = &recording.channels;
     let mut lost = vec![format!("the rate ({})", recording.describe_rates()), "channel names".into(), "units".into()];
-    lost.extend(super::context_of(recording));
+    lost.extend(super::assemble::context_of(recording));
     lost.extend(recording.timeline.has_gaps().then(|| "gaps (the segments are joined)".into()));
     warnings.push(format!("A NumPy array cannot carry {}. A .mat file can.", words::list(lost)));
 

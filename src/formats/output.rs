@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::{NamedTempFile, TempPath};
 
-use super::Format;
+use super::format::Format;
 use crate::Result;
 use crate::error::ensure;
 

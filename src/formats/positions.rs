@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use super::assemble::to_metres;
+use super::format::extension;
 use super::text;
 use crate::error::ensure;
 use crate::recording::HEAD_RADIUS_M;
@@ -12,7 +14,7 @@ use crate::{Result, words};
 pub type Positions = BTreeMap<String, [f64; 3]>;
 
 pub fn read_positions(path: &Path) -> Result<Positions> {
-    text::read_text(path).and_then(|text| parse(&text, &super::extension(path))).map_err(|error| error.reading(path))
+    text::read_text(path).and_then(|text| parse(&text, &extension(path))).map_err(|error| error.reading(path))
 }
 
 fn cells(line: &str) -> Vec<String> {
@@ -97,12 +99,6 @@ fn table(lines: &[&str]) -> Result<Positions> {
         }
     }
     Ok(positions)
-}
-
-/// Files use metres, centimetres or millimetres. A head or a chest array has a radius of about 0.1 m.
-pub fn to_metres<'a>(places: impl Iterator<Item = &'a [f64; 3]> + Clone) -> f64 {
-    let radius = places.clone().map(|p| p[0].hypot(p[1]).hypot(p[2])).sum::<f64>() / places.count() as f64;
-    10f64.powf((0.1 / radius.max(1e-9)).log10().round())
 }
 
 #[cfg(test)]

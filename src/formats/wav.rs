@@ -138,7 +138,7 @@ pub fn write(recording: &Recording, file: &mut File, warnings: &mut Vec<String>,
     };
 
     let mut lost = vec!["channel names".to_owned(), "units".to_owned()];
-    lost.extend(super::context_of(recording));
+    lost.extend(super::assemble::context_of(recording));
     lost.extend(recording.timeline.has_gaps().then(|| "gaps (the segments are joined)".into()));
     warnings.push(format!("WAV cannot carry {}. EDF and BDF can.", words::list(lost)));
     if integer_bits.is_none() {

@@ -24,7 +24,7 @@ pub use kind::{ChannelKind, Modality, bare_label};
 pub use montage::{HEAD_RADIUS_M, electrode_position};
 pub use samples::{Calibration, Derived, Digital, Samples, read_block};
 pub use summary::{MissingRun, Summary, bridge, summarise};
-pub use timeline::{Segment, Timeline};
+pub use timeline::{Segment, Timeline, UNIX_TIMES_S};
 pub use unit::Unit;
 
 use crate::error::invalid;

@@ -5,6 +5,9 @@
 
 use std::ops::Range;
 
+/// Seconds since 1970, from 1989 to 2096. A number of this size among samples is a time stamp.
+pub const UNIX_TIMES_S: Range<f64> = 6e8..4e9;
+
 /// The start of an unbroken run of samples.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub struct Segment {

@@ -5,7 +5,8 @@
 use chrono::NaiveDateTime;
 
 use super::{Ini, as_field, fields};
-use crate::formats::{Joined, assemble};
+use crate::formats::assemble;
+use crate::formats::joined::Joined;
 use crate::{Annotation, Recording, words};
 
 const SEGMENT: &str = "New Segment";

@@ -4,6 +4,7 @@ mod markers;
 mod read;
 mod write;
 
+use super::format::extension;
 use std::collections::HashMap;
 use std::path::Path;
 
@@ -25,7 +26,7 @@ pub fn is_header(text: &str) -> Option<bool> {
 
 /// Whether the header at `path` keeps its samples in a file with the extension of `file`.
 pub fn uses(path: &Path, file: &Path) -> bool {
-    let is_alike = |name: &str| super::extension(Path::new(name)) == super::extension(file);
+    let is_alike = |name: &str| extension(Path::new(name)) == extension(file);
     super::read_text(path).is_ok_and(|text| Ini::parse(&text).get("common infos", "DataFile").is_some_and(is_alike))
 }
 

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use super::{as_field, markers};
 use crate::error::{ensure, invalid};
-use crate::formats::Joined;
 use crate::formats::binary::write_frames;
+use crate::formats::joined::Joined;
 use crate::formats::output::{Pending, PendingSet};
 use crate::{Progress, Recording, Result, words};
 

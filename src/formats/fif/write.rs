@@ -7,8 +7,8 @@ use super::channel::{self, NAME_BYTES};
 use super::tags::{head, tag};
 use super::{BREAK, COLON, MCG_REMARK, block, data, kind};
 use crate::error::ensure;
-use crate::formats::Joined;
 use crate::formats::binary::write_frames;
+use crate::formats::joined::Joined;
 use crate::{Annotation, ChannelKind, Progress, Recording, Result};
 
 /// Positions in a file are 32-bit integers; this leaves room for the tags.

@@ -1,12 +1,15 @@
 //! The rows of data, parsed in pieces on all threads.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
-use super::dialect::{Content, Dialect, for_each_row, is_comment};
-use super::heading::Heading;
+use super::cells;
+use super::description::{Column, Description, Role};
+use super::dialect::{Content, Dialect, for_each_row, is_comment, line_number};
 use super::labels::Runs;
-use super::{cells, line_number};
-use crate::error::invalid;
+use crate::error::{ensure, invalid};
+use crate::formats::{assemble, limits};
 use crate::{Progress, Result, words};
 
 const PIECE_BYTES: usize = 1 << 19;
@@ -24,10 +27,54 @@ pub struct Body {
     cut_off: bool,
 }
 
+/// Rows that have been parsed, with what is known of them. There is one column in the description for each.
+pub struct Table<'a> {
+    pub text: &'a str,
+    pub dialect: Dialect,
+    pub description: Description,
+    pub body: Body,
+}
+
+impl<'a> Table<'a> {
+    /// The rows are those of `text` from `start` on.
+    pub fn read(
+        text: &'a str,
+        start: usize,
+        mut dialect: Dialect,
+        mut description: Description,
+        notes: &mut Vec<String>,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let width = dialect.columns.len().max(description.columns.len());
+        // One more for the times.
+        limits::channels((width - 1).max(1) as f64)?;
+        // Only columns of text may be left off the end of a row.
+        dialect.columns.resize(width, Content::Text);
+        description.columns.resize(width, Column::default());
+        for (content, column) in dialect.columns.iter_mut().zip(&description.columns) {
+            if column.role == Role::Events {
+                *content = Content::Text;
+            }
+        }
+        let body = Body::read(text, start, &dialect, &description.columns, notes, progress)?;
+        let rows = body.offsets.len();
+        ensure!(rows >= 2, "the table has {} of numbers; a recording needs at least 2", words::count(rows, "row"));
+        Ok(Self { text, dialect, description, body })
+    }
+
+    pub fn with_role(&self, role: Role) -> impl Iterator<Item = usize> {
+        (0..self.description.columns.len()).filter(move |&index| self.description.columns[index].role == role)
+    }
+
+    pub fn line_of(&self, row: usize) -> usize {
+        line_number(self.text, self.body.offsets[row])
+    }
+}
+
 struct Reader<'a> {
     text: &'a str,
     dialect: &'a Dialect,
-    heading: &'a Heading,
+    columns: &'a [Column],
     clock_origins: Vec<i64>,
 }
 
@@ -36,23 +83,24 @@ impl Body {
         Self { columns: vec![Vec::new(); width], texts: vec![Runs::default(); width], ..Self::default() }
     }
 
-    pub fn read(
+    fn read(
         text: &str,
+        start: usize,
         dialect: &Dialect,
-        heading: &Heading,
+        columns: &[Column],
         notes: &mut Vec<String>,
         progress: &Progress,
     ) -> Result<Self> {
-        let mut reader = Reader { text, dialect, heading, clock_origins: vec![0; dialect.columns.len()] };
+        let mut reader = Reader { text, dialect, columns, clock_origins: vec![0; dialect.columns.len()] };
         // Seconds since 1970 would leave an f64 too few digits for the fraction.
-        for_each_row(&text[heading.body_offset..], dialect.delimiter, |_, row| {
+        for_each_row(&text[start..], dialect.delimiter, |_, row| {
             let origins = reader.clock_origins.iter_mut().zip(row);
             origins.for_each(|(origin, cell)| *origin = cells::clock(cell).map_or(0, |(seconds, _)| seconds));
             Ok(false)
         })?;
 
         let mut body = Self::empty(dialect.columns.len());
-        for batch in pieces(text, heading.body_offset).chunks(16) {
+        for batch in pieces(text, start).chunks(16) {
             progress.advance(batch[0].start, text.len())?;
             let parts: Vec<Result<Self>> = batch.par_iter().map(|piece| reader.parse(piece.clone())).collect();
             for part in parts {
@@ -69,16 +117,13 @@ impl Body {
         }
         notes.extend(body.cut_off.then(|| "The last row is cut off and was dropped.".into()));
         let values = body.columns.iter_mut().flatten();
-        crate::formats::assemble::note_infinite(
-            values.filter(|x| x.is_infinite()).map(|x| *x = f64::NAN).count(),
-            notes,
-        );
+        assemble::note_infinite(values.filter(|x| x.is_infinite()).map(|x| *x = f64::NAN).count(), notes);
         Ok(Self { clock_origins: reader.clock_origins, ..body })
     }
 }
 
 /// Cuts at line ends. Quoted cells may hold line ends, so a text with quotes stays whole.
-fn pieces(text: &str, mut start: usize) -> Vec<std::ops::Range<usize>> {
+fn pieces(text: &str, mut start: usize) -> Vec<Range<usize>> {
     let step = if text[start..].contains('"') { text.len() } else { PIECE_BYTES };
     let mut pieces = Vec::new();
     while start < text.len() {
@@ -91,7 +136,7 @@ fn pieces(text: &str, mut start: usize) -> Vec<std::ops::Range<usize>> {
 }
 
 impl Reader<'_> {
-    fn parse(&self, piece: std::ops::Range<usize>) -> Result<Body> {
+    fn parse(&self, piece: Range<usize>) -> Result<Body> {
         let width = self.dialect.columns.len();
         let mut body = Body::empty(width);
         for_each_row(&self.text[piece.clone()], self.dialect.delimiter, |offset, row| {
@@ -135,7 +180,7 @@ impl Reader<'_> {
     }
 
     fn bad_cell(&self, offset: usize, column: usize, cell: &str) -> crate::Error {
-        let name = &self.heading.labels[column].name;
+        let name = &self.columns[column].name;
         invalid!(
             "line {}, column {}{} holds \"{}\", which is not {}; correct it, or empty the cell to mark it missing",
             line_number(self.text, offset),

@@ -80,3 +80,22 @@ pub fn clock(cell: &str) -> Option<(i64, f64)> {
     let moment = DATED.iter().find_map(|format| NaiveDateTime::parse_from_str(text, format).ok())?;
     Some((moment.and_utc().timestamp(), fraction(moment.nanosecond())))
 }
+
+/// A spreadsheet takes a cell that starts with one of these for a formula, unless an apostrophe comes first.
+const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
+
+pub fn needs_apostrophe(text: &str) -> bool {
+    text.trim_start_matches('\'').starts_with(FORMULA_STARTS)
+}
+
+/// The length in seconds of a unit of time, by any of its spellings.
+pub fn seconds_per(unit: &str) -> Option<f64> {
+    match unit.to_lowercase().as_str() {
+        "s" | "sec" | "secs" | "second" | "seconds" | "秒" => Some(1.0),
+        "ms" | "msec" | "millis" | "millisecond" | "milliseconds" => Some(1e-3),
+        "us" | "µs" | "μs" | "usec" | "microsecond" | "microseconds" => Some(1e-6),
+        "ns" | "nanoseconds" => Some(1e-9),
+        "min" | "minutes" => Some(60.0),
+        _ => None,
+    }
+}

@@ -61,6 +61,14 @@ pub fn for_each_row(text: &str, delimiter: u8, mut visit: impl FnMut(usize, &[&s
     Ok(())
 }
 
+/// The number of the line in which `offset` lies, counted from 1.
+pub fn line_number(text: &str, offset: usize) -> usize {
+    let before = &text.as_bytes()[..offset];
+    let ends_line =
+        |&(k, &byte): &(usize, &u8)| byte == b'\n' || (byte == b'\r' && text.as_bytes().get(k + 1) != Some(&b'\n'));
+    1 + before.iter().enumerate().filter(ends_line).count()
+}
+
 /// The trimmed cells of one line.
 pub fn split_line(line: &str, delimiter: u8) -> Vec<String> {
     let mut found = Vec::new();

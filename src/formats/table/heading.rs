@@ -1,26 +1,15 @@
-//! What stands above the data: titles, comments, the row of names and a row of units.
+//! What stands above the data of a plain table: titles, comments, the row of names and a row of units.
 
-use super::dialect::{Content, Dialect, WHITESPACE, for_each_row, is_comment, is_decorated_number};
-use super::{cells, line_number, needs_apostrophe};
+use super::cells::{self, needs_apostrophe};
+use super::description::{Column, INDEX};
+use super::dialect::{Content, Dialect, WHITESPACE, for_each_row, is_comment, is_decorated_number, line_number};
 use crate::error::ensure;
 use crate::recording::Unit;
 use crate::{Result, words};
 
-pub const SKIPPED_ABOVE: &str = "Skipped as title or comment";
-/// The name of a first column that numbers the rows and has none.
-pub const INDEX: &str = "index";
-
-#[derive(Debug, Clone, Default)]
-pub struct Label {
-    /// Empty if the table gives none.
-    pub name: String,
-    pub unit: String,
-}
-
 #[derive(Debug)]
 pub struct Heading {
-    /// One for each column.
-    pub labels: Vec<Label>,
+    pub columns: Vec<Column>,
     /// A rate stated in a line above the names.
     pub rate_hz: Option<f64>,
     /// Where the first row of data starts.
@@ -47,7 +36,7 @@ impl Heading {
         ensure!(body_offset < text.len(), "it is text, but holds no table of numbers");
 
         let width = dialect.columns.len();
-        let mut labels = vec![Label::default(); width];
+        let mut labels = vec![Column::default(); width];
         if above.is_empty() && width > 1 && may_number_columns(&first_row) {
             notes.push(format!("The first row ({}) was read as samples, not as names.", first_row.join(", ")));
         }
@@ -65,7 +54,7 @@ impl Heading {
             if names.len() < width && is_filled_to_end {
                 notes.push("There is one name too few. The last column was taken to be the one without.".into());
             }
-            labels.iter_mut().zip(names).for_each(|(label, name)| *label = Label::parse(&name));
+            labels.iter_mut().zip(names).for_each(|(label, name)| *label = labelled(&name));
         } else if let Some(line) = plain.map(|place| &above[place]) {
             let filled = line.cells.iter().filter(|cell| !cell.is_empty()).count();
             ensure!(
@@ -82,9 +71,10 @@ impl Heading {
             }
         }
         if !above.is_empty() {
-            notes.push(format!("{SKIPPED_ABOVE}: {} above the table.", words::count(above.len(), "line")));
+            notes.push(format!("Skipped as title or comment: {} above the table.", words::count(above.len(), "line")));
         }
-        Ok(Self { labels, rate_hz: above.iter().find_map(|line| stated_rate(&line.cells.join(" "))), body_offset })
+        let rate_hz = above.iter().find_map(|line| stated_rate(&line.cells.join(" ")));
+        Ok(Self { columns: labels, rate_hz, body_offset })
     }
 }
 
@@ -127,7 +117,7 @@ fn is_units(line: &Line, width: usize) -> bool {
         let bare = cell.trim_matches(['[', ']', '(', ')']);
         bare == "-"
             || Unit::parse(bare).is_known()
-            || super::timing::seconds_per(bare).is_some()
+            || cells::seconds_per(bare).is_some()
             || [format!("[{bare}]"), format!("({bare})")].contains(&cell.into()) && !bare.contains(['[', '('])
     };
     let filled = line.cells.iter().filter(|cell| !cell.is_empty());
@@ -161,7 +151,7 @@ fn names(line: &Line, dialect: &Dialect) -> Option<Vec<String>> {
 }
 
 /// From lines such as "Sample Rate = 250 Hz" and "fs: 1 kHz".
-fn stated_rate(line: &str) -> Option<f64> {
+pub fn stated_rate(line: &str) -> Option<f64> {
     let line = line.to_lowercase().replace('_', " ");
     let line = line.trim_start_matches(['#', '%', '/', ' ']);
     const NAMES: [&str; 8] =
@@ -178,15 +168,12 @@ fn stated_rate(line: &str) -> Option<f64> {
     number.parse().ok().map(|rate: f64| rate * factor).filter(|rate| (1e-6..=1e9).contains(rate))
 }
 
-impl Label {
-    /// "Fp1 [uV]" always gives a unit; "Fp1 (uV)" does if the unit is known.
-    fn parse(cell: &str) -> Self {
-        let cell = cell.strip_prefix('\'').filter(|rest| needs_apostrophe(rest)).unwrap_or(cell);
-        let square = cell.strip_suffix(']').and_then(|rest| rest.rsplit_once('['));
-        let round = cell.strip_suffix(')').and_then(|rest| rest.rsplit_once('('));
-        let known =
-            |(_, unit): &(&str, &str)| Unit::parse(unit).is_known() || super::timing::seconds_per(unit).is_some();
-        let (name, unit) = square.or(round.filter(known)).unwrap_or((cell, ""));
-        Self { name: name.trim().into(), unit: unit.trim().into() }
-    }
+/// "Fp1 [uV]" always gives a unit; "Fp1 (uV)" does if the unit is known.
+pub fn labelled(cell: &str) -> Column {
+    let cell = cell.strip_prefix('\'').filter(|rest| needs_apostrophe(rest)).unwrap_or(cell);
+    let square = cell.strip_suffix(']').and_then(|rest| rest.rsplit_once('['));
+    let round = cell.strip_suffix(')').and_then(|rest| rest.rsplit_once('('));
+    let known = |(_, unit): &(&str, &str)| Unit::parse(unit).is_known() || cells::seconds_per(unit).is_some();
+    let (name, unit) = square.or(round.filter(known)).unwrap_or((cell, ""));
+    Column { name: name.trim().into(), unit: unit.trim().into(), ..Column::default() }
 }

@@ -1,6 +1,6 @@
 //! Columns of text, such as a state or a marker: each run of one text is an annotation.
 
-use crate::{Annotation, Recording};
+use crate::Annotation;
 
 /// The rows at which the text changes, with the new text. An empty one means none.
 #[derive(Debug, Clone, Default)]
@@ -29,8 +29,7 @@ impl Runs {
     }
 
     /// `None` for a column that changes in most rows, as names of samples do. A text in one row is a moment.
-    pub fn annotations(&self, recording: &Recording, rate_hz: f64, rows: usize) -> Option<Vec<Annotation>> {
-        let time_s = |row: usize| recording.timeline.clock_s(row as f64 / rate_hz);
+    pub fn annotations(&self, time_s: impl Fn(usize) -> f64, rate_hz: f64, rows: usize) -> Option<Vec<Annotation>> {
         let annotation = |(run, text): (std::ops::Range<usize>, &str)| {
             let duration_s = (run.len() > 1).then(|| time_s(run.end - 1) + 1.0 / rate_hz - time_s(run.start));
             Annotation::new(time_s(run.start), duration_s, text)

@@ -1,10 +1,10 @@
 //! Tables with a row for each channel. They are turned over as text, and then read like any other.
 
 use super::cells;
-use super::dialect::{WHITESPACE, for_each_row, is_comment, split_line};
-use super::line_number;
+use super::dialect::{WHITESPACE, for_each_row, is_comment, line_number, split_line};
 use crate::error::{Question, ensure};
-use crate::formats::{Orientation, limits};
+use crate::formats::limits;
+use crate::formats::options::Orientation;
 use crate::{Progress, Result, words};
 
 /// A table this narrow is too short to be a recording if its rows are the channels.
@@ -12,7 +12,7 @@ const NARROW: usize = 16;
 /// A header with more names than this, over few rows, may name samples.
 const MANY_NAMES: usize = 512;
 /// Beside the channels, for titles and comments.
-const MOST_LINES: usize = 2 * limits::CHANNELS;
+const MAX_LINES: usize = 2 * limits::CHANNELS;
 
 fn is_value(cell: &str) -> bool {
     ['.', ','].into_iter().any(|decimal| cells::number(cell, decimal).is_some()) || cells::clock(cell).is_some()
@@ -21,8 +21,8 @@ fn is_value(cell: &str) -> bool {
 /// The delimiter that parts the longest line into values, unless the text has too many lines to be in rows.
 fn delimiter(text: &str, is_in_rows: bool) -> Option<u8> {
     let lines = text.split(['\n', '\r']).filter(|line| !line.is_empty() && !is_comment(line));
-    let mut lines: Vec<&str> = lines.take(MOST_LINES).collect();
-    (lines.len() < MOST_LINES).then_some(())?;
+    let mut lines: Vec<&str> = lines.take(MAX_LINES).collect();
+    (lines.len() < MAX_LINES).then_some(())?;
     lines.sort_by_key(|line| std::cmp::Reverse(line.len()));
     // A cell takes two bytes at least, so most tables are plainly longer than wide.
     (is_in_rows || lines.first()?.len() / 2 >= lines.len()).then_some(())?;

@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
+use super::cells::needs_apostrophe;
 use super::dialect::WHITESPACE;
-use super::needs_apostrophe;
 use crate::error::invalid;
-use crate::formats::Format;
-use crate::formats::save_text;
+use crate::formats::assemble::context_of;
+use crate::formats::format::Format;
+use crate::formats::output::save_text;
 use crate::recording::{Channel, read_block};
 use crate::rows::{block_len, blocks};
 use crate::{Progress, Recording, Result};
@@ -24,7 +25,7 @@ pub fn write(
     progress: &Progress,
 ) -> Result<()> {
     progress.begin("Writing")?;
-    let lost = crate::formats::context_of(recording);
+    let lost = context_of(recording);
     warnings
         .extend((!lost.is_empty()).then(|| format!("A table cannot carry {}. EDF and BDF can.", lost.join(" or "))));
 

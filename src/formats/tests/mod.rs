@@ -4,11 +4,12 @@ mod samples;
 mod writing;
 
 use std::fs;
+use std::path::{Path, PathBuf};
 
 use super::*;
 use crate::recording::Channel;
 use crate::testing::{largest_difference, recording, sine};
-use crate::{Annotation, Error};
+use crate::{Annotation, Error, Progress, Recording, Result};
 
 /// Saves in a scratch folder, and gives the files and the warnings.
 fn written_files(recording: &Recording, extension: &str) -> (Files, Vec<String>) {

@@ -5,7 +5,8 @@
 use std::path::Path;
 
 use crate::error::invalid;
-use crate::formats::{Format, READ_EXTENSIONS, extension, limits, text};
+use crate::formats::format::{Format, READ_EXTENSIONS, extension};
+use crate::formats::{limits, text};
 use crate::{Annotation, Result};
 
 /// By code; a space where there is none.

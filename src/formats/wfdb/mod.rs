@@ -8,6 +8,7 @@ use std::path::Path;
 
 use header::Header;
 
+use super::format::extension;
 use super::{assemble, companions, read_text};
 use crate::{Progress, Recording, Result};
 
@@ -23,7 +24,7 @@ pub fn is_header(text: &str) -> bool {
 /// Whether the header at `path` keeps samples in a file with the extension of `file`.
 pub fn uses(path: &Path, file: &Path) -> bool {
     let header = read_text(path).and_then(|text| Header::parse(&text, &mut Vec::new()));
-    let is_alike = |name: &str| super::extension(Path::new(name)) == super::extension(file);
+    let is_alike = |name: &str| extension(Path::new(name)) == extension(file);
     header.is_ok_and(|header| header.signals.iter().any(|signal| is_alike(&signal.file)))
 }
 

@@ -1,0 +1,58 @@
+//! The lines above a device's rows, and the ways in which devices look things up there.
+
+use crate::formats::table::cells;
+use crate::formats::table::dialect::{Dialect, split_line};
+
+pub struct Header<'a> {
+    pub text: &'a str,
+    /// The cells of each line.
+    pub lines: Vec<Vec<String>>,
+    pub first_row: Vec<String>,
+    pub dialect: &'a Dialect,
+}
+
+/// The lines from `start` on that are not blank, each with its offset.
+pub fn lines(text: &str, start: usize) -> impl Iterator<Item = (usize, &str)> {
+    let filled = text[start..].split(['\n', '\r']).filter(|line| !line.trim().is_empty());
+    filled.map(move |line| (line.as_ptr().addr() - text.as_ptr().addr(), line))
+}
+
+/// The offset of the first line from `start` on that begins with a value, or else the end of the text.
+pub fn first_row(text: &str, start: usize) -> usize {
+    lines(text, start).find(|(_, line)| begins_with_value(line)).map_or(text.len(), |(offset, _)| offset)
+}
+
+fn begins_with_value(line: &str) -> bool {
+    const DELIMITERS: [char; 4] = ['\t', ';', '|', ','];
+    let line = line.trim_start_matches(|c: char| DELIMITERS.contains(&c) || c.is_whitespace() || "\"'".contains(c));
+    let cell = line.split(DELIMITERS).next().unwrap_or_default();
+    let mut words = cell.split_whitespace();
+    let first = words.next().unwrap_or_default().trim_start_matches(['-', '+', '.', '\u{2212}']);
+    let is_number = first.starts_with(char::is_numeric) || first.eq_ignore_ascii_case("nan");
+    // As in "2 channels".
+    let is_count = words.next().is_some_and(|word| word.starts_with(char::is_alphabetic) && !cells::is_missing(word));
+    is_number && !is_count
+}
+
+impl<'a> Header<'a> {
+    pub fn new(text: &'a str, rows: &str, dialect: &'a Dialect) -> Self {
+        let cells = |(_, line)| split_line(line, dialect.delimiter);
+        let first_row = lines(rows, 0).next().map(cells).unwrap_or_default();
+        Self { text, lines: lines(text, 0).map(cells).collect(), first_row, dialect }
+    }
+
+    /// The number of columns.
+    pub fn width(&self) -> usize {
+        self.dialect.columns.len()
+    }
+
+    /// The cells of the last line in which some cell, in lower case, passes the test.
+    pub fn line_with(&self, test: impl Fn(&str) -> bool) -> Option<&[String]> {
+        let passes = |line: &&Vec<String>| line.iter().any(|cell| test(&cell.to_lowercase()));
+        self.lines.iter().rfind(passes).map(Vec::as_slice)
+    }
+
+    pub fn number(&self, cell: &str) -> Option<f64> {
+        cells::number(cell, self.dialect.decimal)
+    }
+}
