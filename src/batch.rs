@@ -49,6 +49,8 @@ impl Row {
             return [name, "failed".into(), String::new(), String::new(), error.clone()];
         }
         let removed = if self.removed.is_empty() { "nothing".into() } else { self.removed.join("; ") };
+        let removed =
+            if self.rejected.is_empty() { removed } else { format!("{removed}, of {} components", self.components) };
         let share =
             if self.rejected.is_empty() { String::new() } else { format!("{:.1}%", 100.0 * self.removed_share) };
         [name, "cleaned".into(), removed, share, self.warnings.join(" ")]

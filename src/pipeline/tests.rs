@@ -158,8 +158,8 @@ fn earlier_choices_keep_no_samples_alive_and_give_the_same_result_again() {
     pipeline.choices.analysis.rejection = Rejection::of([1]);
     let earlier = pipeline.choices.clone();
     let values = output(&pipeline).after.channels[0].values();
-    let crate::recording::Samples::Derived(filtered, _) = &output(&pipeline).before.channels[0].samples else {
-        panic!("a filter gives computed samples")
+    let crate::recording::Samples::Double(filtered) = &output(&pipeline).before.channels[0].samples else {
+        panic!("a short recording is filtered into memory")
     };
     let filtered = Arc::downgrade(filtered);
 

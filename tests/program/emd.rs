@@ -24,7 +24,7 @@ fn modes_are_removed_by_number_or_by_frequency_and_the_record_repeats_it() {
     let sift = scratch.json("emd in.csv --channel Sum --step 1,1 -o sift.csv");
     assert!(sift["conditions"]["is_centred"] == true);
     assert!(scratch.values("sift.csv").len() == 5);
-    assert!(scratch.run("emd in.csv --channel Sum --remove 9 --cleaned x.csv").err.contains("no mode 9"));
+    assert!(scratch.run("emd in.csv --channel Sum --remove 9 --cleaned x.csv").err.contains("no IMF 9"));
     assert!(scratch.run("emd in.csv --component 1").err.contains("needs a saved analysis"));
     assert!(
         scratch.run("clean in.csv -o x.csv --remove-modes 0,1 --modes-span 50,60").err.contains("runs from 0 to 20")

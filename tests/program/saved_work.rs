@@ -30,7 +30,7 @@ fn a_damaged_or_newer_analysis_is_refused_with_its_cause() {
     let text = fs::read_to_string(scratch.path("first.edf.demix")).unwrap();
     for (changed, cause) in [
         (text[..text.len() / 2].to_owned(), "damaged"),
-        (text.replace("\"version\": 1", "\"version\": 99"), "update Demix"),
+        (text.replace("\"version\": 2", "\"version\": 99"), "update Demix"),
         (text.replace("\"shares\": [", "\"shares\": [0.1,"), "do not suit"),
     ] {
         fs::write(scratch.path("bad.demix"), changed).unwrap();
@@ -80,7 +80,8 @@ fn a_batch_uses_saved_settings_goes_past_a_bad_file_and_ends_with_a_summary() {
     let summary = fs::read_to_string(scratch.path("done/summary.csv")).unwrap();
     assert!(summary.contains("\n'=b.edf,failed"));
     assert!(summary.matches("cleaned,").count() == 2);
-    assert!(summary.contains("of 12"));
+    assert!(scratch.json("clean done/c-clean.edf.demix -o again.edf")["rejected"].is_array());
+    assert!(fs::read_to_string(scratch.path("done/c-clean.edf.demix")).unwrap().contains("\"components\": 12"));
     assert_eq!(scratch.values("done/c-clean.edf")[0].len(), 60 * 128);
 
     scratch.json("clean study/c.edf -o alone/ --settings first.edf.demix --reject auto");
@@ -90,7 +91,7 @@ fn a_batch_uses_saved_settings_goes_past_a_bad_file_and_ends_with_a_summary() {
 
 #[test]
 fn a_single_channel_is_cleaned_in_a_batch_as_it_is_alone() {
-    let scratch = Scratch::new();
+    let scratch = crate::Scratch::new();
     scratch.json("simulate eeg -o eeg.edf --seconds 10");
     scratch.json("convert eeg.edf -o one.edf --keep Cz");
     scratch.json("clean one.edf -o alone.edf --remove-imfs 0,0.6");
