@@ -1,6 +1,6 @@
 //! What one cell holds.
 
-use chrono::{NaiveDateTime, NaiveTime, Timelike};
+use chrono::{DateTime, NaiveDateTime, NaiveTime, Timelike};
 
 const MISSING: [&str; 12] = ["", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "missing", "-", "--", "?"];
 pub const SECONDS_PER_DAY: f64 = 86_400.0;
@@ -81,6 +81,11 @@ pub fn clock(cell: &str) -> Option<(i64, f64)> {
     Some((moment.and_utc().timestamp(), fraction(moment.nanosecond())))
 }
 
+pub fn date_time(cell: &str) -> Option<NaiveDateTime> {
+    let (seconds, fraction) = clock(cell).filter(|(seconds, _)| *seconds >= SECONDS_PER_DAY as i64)?;
+    DateTime::from_timestamp(seconds, (fraction * 1e9).round() as u32).map(|date| date.naive_utc())
+}
+
 /// A spreadsheet takes a cell that starts with one of these for a formula, unless an apostrophe comes first.
 const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
 
@@ -92,10 +97,11 @@ pub fn needs_apostrophe(text: &str) -> bool {
 pub fn seconds_per(unit: &str) -> Option<f64> {
     match unit.to_lowercase().as_str() {
         "s" | "sec" | "secs" | "second" | "seconds" | "秒" => Some(1.0),
-        "ms" | "msec" | "millis" | "millisecond" | "milliseconds" => Some(1e-3),
-        "us" | "µs" | "μs" | "usec" | "microsecond" | "microseconds" => Some(1e-6),
+        "ms" | "msec" | "millisec" | "millis" | "millisecond" | "milliseconds" => Some(1e-3),
+        "us" | "µs" | "μs" | "usec" | "µsec" | "microsec" | "microsecond" | "microseconds" => Some(1e-6),
         "ns" | "nanoseconds" => Some(1e-9),
         "min" | "minutes" => Some(60.0),
+        "hrs" | "hours" => Some(3600.0),
         _ => None,
     }
 }

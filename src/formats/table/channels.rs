@@ -13,6 +13,7 @@ use crate::{Annotation, ChannelKind, Recording, Result, words};
 const MIN_INDEX_ROWS: usize = 9;
 
 pub fn recording(mut table: Table, format: &str, given_hz: Option<f64>, mut notes: Vec<String>) -> Result<Recording> {
+    notes.extend(table.description.note.map(String::from));
     let times = Times::of(&table, given_hz, &mut notes)?;
     if let Some(index) = times.column {
         table.description.columns[index].role = Role::Time;
@@ -38,6 +39,7 @@ fn annotations(table: &Table, times: &Times, notes: &mut Vec<String>) -> Vec<Ann
         match (column.role, table.dialect.columns[index]) {
             (Role::Events, _) => {
                 for (run, text) in texts.spans(rows) {
+                    let text = without_channel_mark(text);
                     annotations.extend(run.map(|row| Annotation::new(times.of_row(row), None, text)));
                 }
             }
@@ -59,6 +61,12 @@ fn annotations(table: &Table, times: &Times, notes: &mut Vec<String>) -> Vec<Ann
         notes.extend((!names.is_empty()).then(|| format!("{what}: {}.", words::list(names))));
     }
     annotations
+}
+
+/// LabChart puts `#*` or `#2` before a comment, for all channels or for one.
+fn without_channel_mark(text: &str) -> &str {
+    let is_mark = |mark: &str| mark.strip_prefix('#').is_some_and(|rest| rest == "*" || rest.parse::<u8>().is_ok());
+    text.split_once(' ').filter(|(mark, _)| is_mark(mark)).map_or(text, |(_, rest)| rest.trim())
 }
 
 fn channels(table: Table, times: &Times) -> Vec<Channel> {

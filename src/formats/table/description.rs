@@ -15,6 +15,13 @@ pub struct Description {
     pub timing: Timing,
     /// The date and time at 0 s of the time column, or else at the first row.
     pub start: Option<NaiveDateTime>,
+    /// The time of the first row, if there is no time column.
+    pub first_s: f64,
+    /// Whether the first row of numbers belongs to the header.
+    pub skips_first_row: bool,
+    /// Whether a block may go on where the last one ended, without a break.
+    pub may_continue: bool,
+    pub note: Option<&'static str>,
     /// Whether the signals are put before the other channels, of which the device writes many.
     pub signals_first: bool,
     /// For the user, if the rate turns out too slow for the signals.

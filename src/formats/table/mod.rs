@@ -5,6 +5,7 @@
 //! of a device by one of the [`devices`]; the steps after that are the same for all. Where a file is ambiguous, the
 //! result is a message, never a guess.
 
+mod blocks;
 mod body;
 mod cells;
 mod channels;

@@ -4,10 +4,10 @@ use std::io::Read;
 
 use super::body::Table;
 use super::description::Description;
-use super::devices::Device;
+use super::devices::{Block, Device};
 use super::dialect::{Dialect, WHITESPACE};
 use super::heading::Heading;
-use super::{channels, transpose};
+use super::{blocks, channels, transpose};
 use crate::error::{ensure, invalid};
 use crate::formats::options::ReadOptions;
 use crate::formats::text;
@@ -19,8 +19,8 @@ pub fn read(mut file: impl Read, options: &ReadOptions, progress: &Progress) -> 
     let mut notes = Vec::new();
     let text = text::decode(bytes, &mut notes);
     ensure!(!text.trim().is_empty(), "the file is empty but for blank lines");
-    if let Some((device, signature_end)) = Device::recognise(&text) {
-        return of_device(device, &text, signature_end, options.rate_hz, notes, progress);
+    if let Some((device, blocks)) = Device::recognise(&text) {
+        return of_device(device, &text, &blocks, options.rate_hz, notes, progress);
     }
     let Some(turned) = transpose::if_in_rows(&text, options.channels_in, progress)? else {
         return plain(&text, options.rate_hz, notes, progress);
@@ -54,14 +54,22 @@ fn plain(text: &str, given_hz: Option<f64>, mut notes: Vec<String>, progress: &P
 fn of_device(
     device: &Device,
     text: &str,
-    signature_end: usize,
+    blocks: &[Block],
     given_hz: Option<f64>,
-    mut notes: Vec<String>,
+    notes: Vec<String>,
     progress: &Progress,
 ) -> Result<Recording> {
-    let start = super::devices::first_row(text, signature_end);
-    let dialect = Dialect::detect(&text[start..])?;
-    let description = device.describe(&text[..start], &text[start..], &dialect)?;
-    let table = Table::read(text, start, dialect, description, &mut notes, progress)?;
-    channels::recording(table, device.name, given_hz, notes)
+    let longest = blocks.iter().max_by_key(|block| block.rows.len());
+    let longest = longest.ok_or_else(|| invalid!("it has the header of a table from {}, but no rows", device.name))?;
+    let dialect = Dialect::detect(&text[longest.rows.clone()])?;
+    let mut recordings = Vec::new();
+    let mut may_continue = false;
+    for block in blocks {
+        let (description, start) = device.describe(text, block, &dialect)?;
+        may_continue = description.may_continue;
+        let mut notes = notes.clone();
+        let table = Table::read(&text[..block.rows.end], start, dialect.clone(), description, &mut notes, progress)?;
+        recordings.push(channels::recording(table, device.name, given_hz, notes)?);
+    }
+    blocks::join(recordings, may_continue)
 }

@@ -54,7 +54,7 @@ impl Times {
     /// The rate that the user has given counts only where the file leaves it open.
     pub fn of(table: &Table, given_hz: Option<f64>, notes: &mut Vec<String>) -> Result<Self> {
         let description = &table.description;
-        let stated_hz = description.rate_hz.or(given_hz);
+        let stated_hz = description.rate_hz.map(limits::rate).transpose()?.or(given_hz);
         let time = TimeColumn::find(table);
         let mut times = match (description.timing, &time) {
             (Timing::Column, Some(time)) => Self::by_column(table, time, stated_hz, notes)?,
@@ -127,8 +127,9 @@ impl Times {
         }
         let pauses = lost.into_iter().map(|(row, count)| (row, count / rate_hz));
         let timeline = assemble::broken_at(pauses, rate_hz, table.body.offsets.len());
-        let first_s = time.map(|time| time.seconds[0]).filter(|first_s| first_s.abs() < limits::CLOCK_S);
-        Ok(Self::new(rate_hz, timeline.shifted_by(first_s.unwrap_or(0.0)), time.and_then(|time| time.start)))
+        let first_s = time.map_or(table.description.first_s, |time| time.seconds[0]);
+        let first_s = if first_s.abs() < limits::CLOCK_S { first_s } else { 0.0 };
+        Ok(Self::new(rate_hz, timeline.shifted_by(first_s), time.and_then(|time| time.start)))
     }
 
     fn by_arrival(table: &Table, time: &TimeColumn, nominal_hz: &[f64], notes: &mut Vec<String>) -> Result<Self> {

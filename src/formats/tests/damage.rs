@@ -10,7 +10,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::samples::{self, foreign, frames};
 use super::{Files, at, written_files};
-use crate::formats::table::tests::{muse, openbci};
+use crate::formats::table::tests::devices;
 use crate::formats::{Format, ReadOptions};
 use crate::{Progress, Recording};
 
@@ -42,15 +42,12 @@ fn originals() -> Vec<Files> {
     all.extend(alone.map(|name| foreign(&[name])));
     all.extend([foreign(&["nested.set", "nested.fdt"]), samples::wfdb(), samples::kit(), samples::xdf()]);
     all.extend([samples::brainvision_ascii(), samples::brainvision("", frames(|x| (x as i16).to_le_bytes()))]);
-    let start = |text: String| text.split_inclusive('\n').take(20).collect();
     let tables = [
-        start(muse()),
-        start(openbci()),
         "Bed 2\ntime;s;0;0,01;0,02;0,03\nFp1;µV;1,5;2;3;4\nO2;µV;-2;;4;5\n".into(),
         "when,Cz,state\n2026-01-05 12:00:07.00,1.5,open\n2026-01-05 12:00:07.01,2,open\n2026-01-05 12:00:07.02,3,\n"
             .into(),
     ];
-    all.extend(tables.map(|text: String| vec![("a.csv".into(), text.into())]));
+    all.extend(tables.into_iter().chain(devices::all()).map(|text: String| vec![("a.csv".into(), text.into())]));
     all
 }
 

@@ -19,7 +19,7 @@ const USUAL_ANNOTATORS: [&str; 6] = ["atr", "qrs", "fqrs", "ari", "apn", "st"];
 /// `None` if the file is something else. Texts start with the annotator, as in "fqrs N", except for the reference `atr`.
 pub fn read(path: &Path, rate_hz: f64) -> Option<Result<Vec<Annotation>>> {
     let annotator = extension(path);
-    let is_other = Format::of_path(path).is_ok() || READ_EXTENSIONS.contains(&annotator.as_str()) || annotator == "eeg";
+    let is_other = Format::of_path(path).is_ok() || READ_EXTENSIONS.contains(&annotator.as_str());
     path.metadata().ok().filter(|file| !is_other && file.is_file() && file.len() <= limits::HEADER_BYTES)?;
     let prefix = if annotator == "atr" { String::new() } else { format!("{annotator} ") };
     let found = std::fs::read(path).ok().and_then(|bytes| parse(&bytes, rate_hz, &prefix));

@@ -8,6 +8,7 @@ pub struct Header<'a> {
     /// The cells of each line.
     pub lines: Vec<Vec<String>>,
     pub first_row: Vec<String>,
+    pub second_row: Vec<String>,
     pub dialect: &'a Dialect,
 }
 
@@ -34,11 +35,20 @@ fn begins_with_value(line: &str) -> bool {
     is_number && !is_count
 }
 
+/// From a sampling interval such as "0.001 s" or "0,5 msec".
+pub fn interval_to_rate(interval: &str) -> Option<f64> {
+    let (number, unit) = interval.split_once(' ').unwrap_or((interval, "s"));
+    let step_s = number.replace(',', ".").parse::<f64>().ok()? * cells::seconds_per(unit.trim())?;
+    // The interval has about six digits.
+    let rate_hz = 1.0 / step_s;
+    Some(if (rate_hz.round() / rate_hz - 1.0).abs() < 1e-5 { rate_hz.round() } else { rate_hz })
+}
+
 impl<'a> Header<'a> {
     pub fn new(text: &'a str, rows: &str, dialect: &'a Dialect) -> Self {
         let cells = |(_, line)| split_line(line, dialect.delimiter);
-        let first_row = lines(rows, 0).next().map(cells).unwrap_or_default();
-        Self { text, lines: lines(text, 0).map(cells).collect(), first_row, dialect }
+        let row = |index: usize| lines(rows, 0).nth(index).map(cells).unwrap_or_default();
+        Self { text, lines: lines(text, 0).map(cells).collect(), first_row: row(0), second_row: row(1), dialect }
     }
 
     /// The number of columns.
@@ -50,6 +60,27 @@ impl<'a> Header<'a> {
     pub fn line_with(&self, test: impl Fn(&str) -> bool) -> Option<&[String]> {
         let passes = |line: &&Vec<String>| line.iter().any(|cell| test(&cell.to_lowercase()));
         self.lines.iter().rfind(passes).map(Vec::as_slice)
+    }
+
+    /// The cells after `key`, or after `key=`, in the last line that starts with it.
+    pub fn field(&self, key: &str) -> &[String] {
+        let has_key = |first: &String| first.trim_end_matches('=').eq_ignore_ascii_case(key);
+        self.lines.iter().rfind(|line| line.first().is_some_and(has_key)).map_or(&[], |line| &line[1..])
+    }
+
+    pub fn text_of(&self, key: &str) -> Option<&str> {
+        self.field(key).first().map(String::as_str).filter(|text| !text.is_empty())
+    }
+
+    pub fn number_of(&self, key: &str) -> Option<f64> {
+        self.number(self.text_of(key)?)
+    }
+
+    /// The lines not cut into cells, blank ones too, without what a spreadsheet adds at their ends.
+    pub fn whole_lines(&self) -> Vec<&'a str> {
+        let line_end = if self.text.contains('\n') { '\n' } else { '\r' };
+        let is_added = |c: char| c.is_whitespace() || c == '"' || c == char::from(self.dialect.delimiter);
+        self.text.split(line_end).map(|line| line.trim_matches(is_added)).collect()
     }
 
     pub fn number(&self, cell: &str) -> Option<f64> {

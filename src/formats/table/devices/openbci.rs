@@ -23,10 +23,14 @@ pub fn describe(header: &Header) -> Result<Description> {
         (1..width).contains(&count),
         "the OpenBCI header lists {count} channels, but the rows have {width} columns"
     );
+    // Some versions begin with a row of zeros, even where the times belong.
+    let is_zero = |cell: &String| header.number(cell).is_none_or(|value| value == 0.0);
+    let skips_first_row = header.first_row.iter().all(is_zero);
+    let first_sample = if skips_first_row { &header.second_row } else { &header.first_row };
     let column = |index: usize| {
         let name = names.get(index).cloned().unwrap_or_else(|| usual_name(index, count));
         let lower = name.to_lowercase();
-        let first = header.first_row.get(index).and_then(|cell| header.number(cell));
+        let first = first_sample.get(index).and_then(|cell| header.number(cell));
         match index {
             0 => Column::new(name, "", Role::Counter),
             _ if index <= count => Column::new(name, "uV", Role::Channel(ChannelKind::Eeg)),
@@ -41,6 +45,7 @@ pub fn describe(header: &Header) -> Result<Description> {
         columns: (0..width).map(column).collect(),
         rate_hz: header.lines.iter().find_map(|line| stated_rate(&line.join(" "))),
         timing: Timing::Rate,
+        skips_first_row,
         ..Description::default()
     })
 }

@@ -1,3 +1,5 @@
+pub mod devices;
+
 use proptest::prelude::*;
 
 use crate::error::Question;
@@ -188,49 +190,6 @@ fn a_table_without_names_is_turned_only_where_its_shape_leaves_no_doubt() {
     assert_eq!(Orientation::ALL.map(|given| shape(&table(30, 64), Some(given)).unwrap()), [(64, 30), (30, 64)]);
     let ragged = [table(2, 400), table(1, 399)].concat();
     assert!(shape(&ragged, None).unwrap_err().to_string().contains("line 3 has 399 cells"));
-}
-
-pub fn openbci() -> String {
-    let row = |k: usize| format!("{}, {k}.5, 2.5, 3.5, 4.5, 0.1, 0.2, 0.3, 12:00:53.329, 1557936053329\n", k % 256);
-    let rows: String = (0..300).filter(|k| !(100..103).contains(k)).map(row).collect();
-    format!("%OpenBCI Raw EEG Data\n%Number of channels = 4\n%Sample Rate = 200.0 Hz\n{rows}")
-}
-
-#[test]
-fn openbci_gets_its_units_and_the_gaps_that_its_counter_shows() {
-    let read = opened(openbci().as_bytes(), "txt").unwrap();
-    let electrodes: Vec<_> = read.channels.iter().filter(|channel| channel.kind.is_signal()).collect();
-    assert_eq!((read.channels.len(), electrodes.len()), (8, 4));
-    assert!(electrodes.iter().all(|channel| (channel.unit(), channel.rate_hz) == ("uV", 200.0)));
-    let gaps: Vec<f64> = read.timeline.gaps_s().flat_map(|gap| [gap.start, gap.end]).collect();
-    assert!(largest_difference(&gaps, &[0.5, 0.515]) < 1e-9);
-    assert_eq!(read.start.unwrap().to_string(), "2019-05-15 16:00:53.329");
-    let rows: String = (0..700).map(|k| format!("{}, 1.5, 2, 3, {}\n", (k - 1) % 200 + 1, k % 7)).collect();
-    let ganglion = opened(format!("%OpenBCI Raw EEG Data\n%Sample Rate = 200 Hz\n{rows}").as_bytes(), "txt").unwrap();
-    assert_eq!((ganglion.describe_kinds(), ganglion.timeline.has_gaps()), ("4 EEG, 1 auxiliary".into(), false));
-}
-
-pub fn muse() -> String {
-    let row = |k: usize| {
-        // Twelve samples arrive together.
-        let time = format!("2020-01-02 03:04:{:06.3}", (k / 12 * 12) as f64 / 256.0);
-        let event = if k == 263 { format!("{time},,,,,,/muse/elements/blink\n") } else { String::new() };
-        format!("{time},0.3,{k}.5,801.5,802.5,803.5\n{event}")
-    };
-    format!("TimeStamp,Delta_TP9,RAW_TP9,RAW_AF7,RAW_AF8,RAW_TP10,Elements\n{}", (0..600).map(row).collect::<String>())
-}
-
-#[test]
-fn muse_gets_its_nominal_rate_and_its_events() {
-    let read = opened(muse().as_bytes(), "csv").unwrap();
-    let first = &read.channels[0];
-    assert_eq!((first.name(), first.unit(), first.rate_hz, first.len()), ("TP9", "uV", 256.0, 600));
-    assert_eq!((read.describe_kinds(), read.timeline.has_gaps()), ("4 EEG, 1 auxiliary".into(), false));
-    assert_eq!(*read.annotations, [crate::Annotation::new(263.0 / 256.0, None, "/muse/elements/blink")]);
-    let resaved =
-        format!("Session 1\n{}", muse().replacen("Elements\n", "Elements\n,,uV,uV,uV,uV\n", 1).replace(',', ";"));
-    let again = opened(resaved.to_lowercase().as_bytes(), "csv").unwrap();
-    assert_eq!((again.channels[0].values(), again.annotations), (first.values(), read.annotations));
 }
 
 #[test]
