@@ -6,7 +6,7 @@ use chrono::{Datelike, NaiveDateTime, TimeDelta};
 
 use super::limits;
 use super::options::ReadOptions;
-use crate::recording::{Channel, Origin, Samples, Segment, Timeline};
+use crate::recording::{Channel, KindBasis, Origin, Samples, Segment, Timeline};
 use crate::{Annotation, ChannelKind, Recording, Result, words};
 
 pub fn recording(format: &str, channels: Vec<Channel>, notes: Vec<String>) -> Recording {
@@ -16,34 +16,6 @@ pub fn recording(format: &str, channels: Vec<Channel>, notes: Vec<String>) -> Re
 /// The name of a channel that has none.
 pub fn numbered(index: usize) -> String {
     format!("ch{}", index + 1)
-}
-
-impl Channel {
-    /// With the kind that the file states. Many call every voltage EEG, so a telling name such as "EOG1" outranks that.
-    pub(super) fn stated_as(mut self, kind: Option<ChannelKind>) -> Self {
-        self.kind = match kind {
-            Some(ChannelKind::Eeg) if !matches!(self.kind, ChannelKind::Unknown) => self.kind,
-            stated => stated.unwrap_or(self.kind),
-        };
-        self.position_m = self.position_m.filter(|_| self.kind == ChannelKind::Eeg);
-        self
-    }
-}
-
-/// A kind as EEGLAB, BIDS and XDF spell it.
-pub fn kind_named(name: &str) -> Option<ChannelKind> {
-    use ChannelKind::*;
-    Some(match name.trim().to_lowercase().as_str() {
-        "eeg" | "seeg" | "ecog" => Eeg,
-        "meg" | "mag" | "grad" | "megmag" | "meggrad" | "megplanar" => Meg,
-        "mcg" => Mcg,
-        "eog" | "heog" | "veog" => Eog,
-        "ecg" | "ekg" => Ecg,
-        "emg" => Emg,
-        "trigger" | "trig" | "stim" | "marker" | "markers" => Trigger,
-        "auxiliary" | "aux" | "misc" | "resp" | "gsr" | "acc" | "accelerometer" => Auxiliary,
-        _ => return None,
-    })
 }
 
 /// Gives the channels a file's positions, in whatever unit. Computed ones are in another frame, so none is kept.
@@ -105,6 +77,8 @@ pub fn finish(recording: &mut Recording, options: &ReadOptions) -> Result<()> {
         recording.notes.push(format!("Skipped for an impossible time: {}.", words::count(unsound, "annotation")));
     }
 
+    recording.decide_kinds();
+
     if let (Some(given), Some(channel)) = (options.rate_hz, recording.channels.first())
         && channel.rate_hz != given
     {
@@ -118,7 +92,8 @@ pub fn finish(recording: &mut Recording, options: &ReadOptions) -> Result<()> {
         }
         for channel in lacking {
             let anew = Channel::new(&channel.name, unit, channel.rate_hz, Samples::Zeros(0));
-            if channel.kind == ChannelKind::Unknown || anew.kind == ChannelKind::Mcg {
+            let unit_tells = matches!(anew.kind, ChannelKind::Meg | ChannelKind::Mcg | ChannelKind::Auxiliary);
+            if channel.kind_basis == KindBasis::Name && unit_tells {
                 channel.kind = anew.kind;
             }
             channel.unit = anew.unit;

@@ -43,6 +43,21 @@ pub fn named_or_renamed(header: &Path, name: &str, extension: &str, notes: &mut 
     })
 }
 
+/// For formats whose files share a stem. The header's own stem comes first, since after a renumbering the name within
+/// it is that of another subject's file.
+pub fn own_or_named(header: &Path, name: &str, extension: &str, notes: &mut Vec<String>) -> Option<PathBuf> {
+    // An export that was cut short leaves a header that names a hidden file, and it means that one.
+    let own = Path::new(name).extension().and_then(|own| with_extension(header, own.to_str()?));
+    match (own.filter(|own| own != header && !name.starts_with('.')), named(header, name)) {
+        (Some(own), Some(named)) if !same_file::is_same_file(&own, &named).unwrap_or(true) => {
+            let used = own.file_name()?.display();
+            notes.push(format!("The header names {name}, but it was renamed together with {used}, which was read."));
+            Some(own)
+        }
+        _ => named_or_renamed(header, name, extension, notes),
+    }
+}
+
 pub fn missing(name: &str) -> crate::Error {
     let name = crate::words::excerpt(name);
     crate::error::invalid!("its samples are in \"{name}\", which is not in the same folder; put it there")

@@ -15,6 +15,8 @@ use crate::{Annotation, ChannelKind, Progress, Recording, Result};
 
 /// The type of the event that marks a break in the data.
 const BOUNDARY: &str = "boundary";
+/// The same where all types are numbers.
+const NUMERIC_BOUNDARY: &str = "-99";
 
 /// Takes the dataset out of a file's variables, if they hold one.
 pub fn dataset(variables: &mut Value) -> Option<Value> {
@@ -42,7 +44,7 @@ pub fn read(mut dataset: Value, path: &Path, progress: &Progress) -> Result<Reco
             signals
         }
         Value::Text(names) if names.len() == 1 => {
-            let found = companions::named_or_renamed(path, &names[0], "fdt", &mut notes);
+            let found = companions::own_or_named(path, &names[0], "fdt", &mut notes);
             files.push(found.ok_or_else(|| companions::missing(&names[0]))?);
             let mut file = File::open(&files[0])?;
             let (size, stated) = (file.metadata()?.len(), epoch_len.saturating_mul(epochs));
@@ -66,8 +68,8 @@ pub fn read(mut dataset: Value, path: &Path, progress: &Progress) -> Result<Reco
         let label = |field| Some(places.at(k, field).label()).filter(|label| !label.is_empty());
         let name = label("labels").unwrap_or_else(|| assemble::numbered(k));
         let unit = label("unit").map_or("uV".into(), |unit| unit.replace("n/a", ""));
-        let kind = label("type").and_then(|name| assemble::kind_named(&name)).or(Some(ChannelKind::Eeg));
-        let channel = Channel::new(name, &unit, rate_hz, stored.scaled(1.0)?).stated_as(kind);
+        let kind = label("type").and_then(|name| ChannelKind::named(&name));
+        let channel = Channel::new(name, &unit, rate_hz, stored.scaled(1.0)?).stated_as(kind).presumed(Some(ChannelKind::Eeg));
         Ok(Channel { bad: label("status").is_some_and(|status| status == "bad"), ..channel })
     });
     let mut recording = assemble::recording("EEGLAB", channels.collect::<Result<_>>()?, notes);
@@ -100,7 +102,7 @@ fn add_events(recording: &mut Recording, events: &Value, is_epoched: bool) {
     let (mut annotations, mut breaks) = (Vec::new(), Vec::new());
     for k in 0..events.elements() {
         let (latency, text) = (events.at(k, "latency").number().unwrap_or(f64::NAN), events.at(k, "type").label());
-        if text == BOUNDARY {
+        if text.eq_ignore_ascii_case(BOUNDARY) || text == NUMERIC_BOUNDARY {
             breaks.push(((latency - 1.0).ceil() as usize, 0.0));
         } else {
             let duration = events.at(k, "duration").number().filter(|&duration| duration > 0.0);

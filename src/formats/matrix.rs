@@ -2,11 +2,11 @@
 
 use std::io::Read;
 
-use super::binary::{Coding, Signals};
+use super::binary::{Coding, Signals, take_exactly};
 use super::{Orientation, ReadOptions, assemble, limits};
 use crate::error::{Question, ensure};
 use crate::recording::Channel;
-use crate::{ChannelKind, Progress, Recording, Result, words};
+use crate::{Progress, Recording, Result, words};
 
 /// Rows and columns, repeated for each epoch.
 pub struct Matrix {
@@ -14,6 +14,14 @@ pub struct Matrix {
     columns: usize,
     epochs: usize,
     column_major: bool,
+    epochs_vary_fastest: bool,
+}
+
+/// Which of three dimensions counts epochs: the first in NumPy and the last in MATLAB, however the array is stored.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum EpochAxis {
+    First,
+    Last,
 }
 
 pub fn describe_shape(shape: &[usize]) -> String {
@@ -26,24 +34,24 @@ pub fn bytes_of(shape: &[usize], coding: Coding) -> Option<u64> {
 }
 
 impl Matrix {
-    /// Of three dimensions, the one that varies slowest counts epochs: the last in MATLAB, the first in NumPy.
-    pub fn new(shape: &[usize], column_major: bool) -> Result<Self> {
+    pub fn new(shape: &[usize], column_major: bool, epoch_axis: EpochAxis) -> Result<Self> {
         let described = describe_shape(shape);
         ensure!(!shape.contains(&0), "the array is empty ({described})");
         let long: Vec<usize> = shape.iter().copied().filter(|&side| side > 1 || shape.len() <= 2).collect();
-        let (rows, columns, epochs) = match (&long[..], column_major) {
+        let (rows, columns, epochs) = match (&long[..], epoch_axis) {
             (&[rows], _) => (rows, 1, 1),
             (&[rows, columns], _) => (rows, columns, 1),
-            (&[rows, columns, epochs], true) | (&[epochs, rows, columns], false) => (rows, columns, epochs),
+            (&[rows, columns, epochs], EpochAxis::Last) | (&[epochs, rows, columns], EpochAxis::First) => (rows, columns, epochs),
             _ => (0, 0, 0),
         };
         ensure!(rows * columns > 1, "an array of shape ({described}) is no recording; it takes 1 to 3 dimensions");
         ensure!(
             epochs <= rows.max(columns),
             "the array is {described}, and its longest side would count the epochs; reorder it so that they come {}",
-            if column_major { "last" } else { "first" }
+            if epoch_axis == EpochAxis::Last { "last" } else { "first" }
         );
-        Ok(Self { rows, columns, epochs, column_major })
+        let epochs_vary_fastest = epochs > 1 && column_major == (epoch_axis == EpochAxis::First);
+        Ok(Self { rows, columns, epochs, column_major, epochs_vary_fastest })
     }
 
     /// As given, or else by the number of `names`, or else by the shape.
@@ -76,8 +84,18 @@ impl Matrix {
         let in_rows = orientation == Orientation::Rows;
         let (count, len) = if in_rows { (self.rows, self.columns) } else { (self.columns, self.rows) };
         let mut signals = Signals::new(coding, limits::channels(count as f64)?, len * self.epochs);
-        for _ in 0..self.epochs {
-            signals.read(&mut bytes, len, in_rows == self.column_major, progress)?;
+        let interleaved = in_rows == self.column_major;
+        if self.epochs_vary_fastest {
+            let all = take_exactly(&mut bytes, (count * len * self.epochs * coding.bytes()) as u64)?;
+            for epoch in 0..self.epochs {
+                let numbers = all.chunks(coding.bytes()).skip(epoch).step_by(self.epochs);
+                let own: Vec<u8> = numbers.flatten().copied().collect();
+                signals.read(&mut &own[..], len, interleaved, progress)?;
+            }
+        } else {
+            for _ in 0..self.epochs {
+                signals.read(&mut bytes, len, interleaved, progress)?;
+            }
         }
         let channels = (signals.channels.into_iter().enumerate())
             .map(|(k, stored)| Ok(Channel::new(assemble::numbered(k), "", rate_hz, stored.scaled(1.0)?)));
@@ -88,17 +106,3 @@ impl Matrix {
     }
 }
 
-/// Many arrays begin with their times or sample numbers, which must not be fitted.
-pub fn set_aside_ramp(recording: &mut Recording) {
-    let first = &recording.channels[0];
-    let start = first.samples.to_vec(0..first.len().min(1000));
-    let step = (start[start.len() - 1] - start[0]) / (start.len() - 1) as f64;
-    let rises = start.windows(2).all(|pair| ((pair[1] - pair[0]) / step - 1.0).abs() < 0.01);
-    if recording.channels.len() > 1 && start.len() > 8 && step > 0.0 && rises {
-        let step = words::significant(step, 6);
-        recording
-            .notes
-            .push(format!("{} rises in even steps of {step}, so it is taken as time or a counter.", first.name));
-        recording.channels[0].kind = ChannelKind::Auxiliary;
-    }
-}

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::Write;
 
 use super::binary::{Coding, take_exactly, write_frames};
-use super::matrix::{self, Matrix};
+use super::matrix::{self, EpochAxis, Matrix};
 use super::{ReadOptions, SampleType};
 use crate::error::{ensure, invalid};
 use crate::{Progress, Recording, Result, words};
@@ -32,13 +32,12 @@ pub fn read(mut file: File, size: u64, options: &ReadOptions, progress: &Progres
         matrix::describe_shape(&shape)
     );
 
-    let (matrix, mut notes) = (Matrix::new(&shape, column_major)?, Vec::new());
+    let (matrix, mut notes) = (Matrix::new(&shape, column_major, EpochAxis::First)?, Vec::new());
     let orientation = matrix.orient(options, 0, &mut notes)?;
     let rate_hz = options.given_rate("a NumPy file holds only samples")?;
     let mut recording = matrix.read(file, coding, orientation, rate_hz, progress)?;
     recording.notes.extend(notes);
     recording.origin.format = "NumPy".into();
-    matrix::set_aside_ramp(&mut recording);
     Ok(recording)
 }
 

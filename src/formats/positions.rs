@@ -1,4 +1,4 @@
-//! Sensor positions from EEGLAB's `.locs`, BESA's `.sfp`, ASA's `.elc`, or a table such as BIDS's electrodes file.
+//! Sensor positions from EEGLAB's `.locs` and `.ced`, BESA's `.sfp`, ASA's `.elc`, or a table such as BIDS's electrodes file.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -39,11 +39,15 @@ fn parse(text: &str, extension: &str) -> Result<Positions> {
     let positions: Positions = match extension {
         "locs" | "loc" => lines.iter().filter_map(|line| polar(&line.split_whitespace().collect::<Vec<_>>())).collect(),
         "elc" => sections(&lines),
+        _ if extension == "ced" || lines.iter().take(5).any(|line| line.to_lowercase().contains("sph_theta")) => {
+            // EEGLAB's X points to the nose and its Y to the left.
+            table(&lines)?.into_iter().map(|(label, [x, y, z])| (label, [-y, x, z])).collect()
+        }
         _ => table(&lines)?,
     };
     ensure!(
         !positions.is_empty(),
-        "it holds no positions; Demix reads .locs, .sfp, .elc, and tables with name, x, y and z"
+        "it holds no positions; Demix reads .locs, .ced, .sfp, .elc, and tables with name, x, y and z"
     );
     let factor = to_metres(positions.values());
     Ok(positions.into_iter().map(|(label, place)| (label, place.map(|x| x * factor))).collect())
@@ -89,7 +93,8 @@ fn table(lines: &[&str]) -> Result<Positions> {
     let mut positions = Positions::new();
     for (row, line) in rows.iter().zip(lines).skip(first) {
         let is_unknown = |&k: &usize| {
-            row.get(k).is_some_and(|cell| ["", "n/a", "nan", "na"].contains(&cell.to_lowercase().as_str()))
+            let is_cut_short = header.is_some() && row.len() <= k && row.len() <= name + 1;
+            is_cut_short || row.get(k).is_some_and(|cell| ["", "n/a", "nan", "na"].contains(&cell.to_lowercase().as_str()))
         };
         match row.get(name).zip(point(row, columns)) {
             Some((label, place)) => _ = positions.insert((*label).into(), place),
@@ -111,6 +116,7 @@ mod tests {
     fn every_format_puts_the_right_ear_on_the_right() {
         for (extension, text) in [
             ("locs", "1\t0\t0\tCz..\n2  90  0.5  T10.\n"),
+            ("ced", "Number\tlabels\ttheta\tX\tY\tZ\t\n1\tCz\t0\t0\t0\t95\t\n2\tT10\t90\t0\t-95\t0\t\n3\tECG\t\t\t\t\t\n"),
             ("sfp", "Cz 0 0 9.5\nT10 9.5 0 0\n"),
             ("elc", "# ASA\nUnitPosition mm\nNumberPositions= 2\nPositions\n0 0 95\n95 0 0\nLabels\nCz\nT10\n"),
             ("elc", "Positions\nCz :\t0\t0\t95\nT10 : 95 0 0\nLabels\nCz\tT10\n"),

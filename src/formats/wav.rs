@@ -11,6 +11,8 @@ use crate::recording::{Calibration, Channel, Digital, Origin, Samples, read_bloc
 use crate::rows::{block_len, blocks};
 use crate::{Error, Progress, Recording, Result, words};
 
+const EXTENSIBLE: u16 = 0xfffe;
+
 fn explain(error: hound::Error) -> Error {
     match error {
         hound::Error::IoError(error) if error.kind() != std::io::ErrorKind::Other => error.into(),
@@ -54,8 +56,8 @@ pub fn read(mut file: File, size: u64, progress: &Progress) -> Result<Recording>
     })
 }
 
-/// Everything before the samples, mended where hound is stricter than real files are: 12-bit samples are
-/// declared as the 16 bits that hold them, and the data's length as the whole frames that are there.
+/// Everything before the samples, mended where hound is stricter than real files are: samples of 12 or 24 bits
+/// are declared as the 16 or 32 that hold them, and the data's length as the whole frames that are there.
 fn mended_header(file: &mut File, size: u64, notes: &mut Vec<String>) -> Result<Vec<u8>> {
     let mut header = Vec::new();
     let mut take = |header: &mut Vec<u8>, len: u64| {
@@ -84,6 +86,10 @@ fn mended_header(file: &mut File, size: u64, notes: &mut Vec<String>) -> Result<
         if header[at..].starts_with(b"fmt ") && stated >= 16 {
             frame_bytes = u64::from(u16::from_le_bytes([header[body + 12], header[body + 13]])).max(1);
             header[body + 14] = header[body + 14].min(64).next_multiple_of(8);
+            // The extensible format counts the valid bits. They are the upper ones, and hound would take the lower.
+            if stated >= 20 && header[body..].starts_with(&EXTENSIBLE.to_le_bytes()) {
+                header.copy_within(body + 14..body + 16, body + 18);
+            }
         } else {
             // hound has no use for other chunks, and stumbles over those of odd length.
             header.truncate(at);

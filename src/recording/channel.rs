@@ -1,12 +1,14 @@
 //! One signal with what is known about it.
 
-use super::{Calibration, ChannelKind, Samples, Unit, electrode_position};
+use super::kind::by_name;
+use super::{Calibration, ChannelKind, KindBasis, Samples, Unit, electrode_position};
 
 /// One signal of a [`Recording`](super::Recording).
 #[derive(Debug, Clone)]
 pub struct Channel {
     pub(crate) name: String,
     pub(crate) kind: ChannelKind,
+    pub(crate) kind_basis: KindBasis,
     pub(crate) unit: Unit,
     pub(crate) rate_hz: f64,
     /// x to the subject's right, y to the nose (towards the head over the chest), z outwards.
@@ -23,12 +25,12 @@ pub struct Channel {
 impl Channel {
     /// The kind is guessed from the name and the unit, and an electrode's name gives its position.
     pub(crate) fn new(name: impl Into<String>, unit: &str, rate_hz: f64, samples: impl Into<Samples>) -> Self {
-        let name = name.into();
-        let unit = Unit::parse(unit);
-        let kind = ChannelKind::guess(&name, &unit);
+        let (name, unit) = (name.into(), Unit::parse(unit));
+        let kind = by_name::guess(&name, &unit);
         Self {
             position_m: electrode_position(&name).filter(|_| kind == ChannelKind::Eeg),
             kind,
+            kind_basis: KindBasis::Name,
             name,
             unit,
             rate_hz,
@@ -38,6 +40,35 @@ impl Channel {
             prefilter: String::new(),
             samples: samples.into(),
         }
+    }
+
+    /// With the kind that the file states for this very channel, if it does.
+    pub(crate) fn stated_as(mut self, kind: Option<ChannelKind>) -> Self {
+        if let Some(kind) = kind {
+            self.set_kind(kind, KindBasis::File);
+        }
+        self
+    }
+
+    /// With the kind that the file's channels usually have, unless the name tells another.
+    pub(crate) fn presumed(mut self, kind: Option<ChannelKind>) -> Self {
+        if self.is_unexplained() {
+            self.kind = kind.unwrap_or(self.kind);
+        }
+        self
+    }
+
+    pub(crate) fn set_kind(&mut self, kind: ChannelKind, basis: KindBasis) {
+        // A map shows sensors of one sort.
+        if self.kind == ChannelKind::Eeg && !kind.is_electrode() {
+            self.position_m = None;
+        }
+        self.kind = kind;
+        self.kind_basis = basis;
+    }
+
+    pub(crate) fn is_unexplained(&self) -> bool {
+        self.kind == ChannelKind::Unknown && self.kind_basis == KindBasis::Name
     }
 
     /// The label, as the file has it.

@@ -7,6 +7,7 @@ mod arrays;
 mod channel;
 mod computed;
 mod kind;
+mod label;
 mod montage;
 mod samples;
 mod summary;
@@ -19,8 +20,8 @@ use std::sync::Arc;
 use chrono::NaiveDateTime;
 
 pub use channel::Channel;
-pub use computed::{computed, computed_together};
-pub use kind::{ChannelKind, Modality, bare_label};
+pub use kind::{ChannelKind, KindBasis, Modality};
+pub use label::bare_label;
 pub use montage::{HEAD_RADIUS_M, electrode_position};
 pub use samples::{Calibration, Derived, Digital, Samples, read_block};
 pub use summary::{MissingRun, Summary, bridge, summarise};

@@ -7,7 +7,7 @@ use std::f64::consts::PI;
 
 use nalgebra::Vector3;
 
-use super::bare_label;
+use super::label::bare_label;
 
 pub const HEAD_RADIUS_M: f64 = 0.095;
 
@@ -35,7 +35,9 @@ const ROWS: [&[&str]; 21] = [
     &["oi"],
     &["i"],
 ];
-const OTHER_NAMES: [(&str, &str); 8] = [
+const OTHER_NAMES: [(&str, &str); 10] = [
+    ("t1", "ft9"),
+    ("t2", "ft10"),
     ("t3", "t7"),
     ("t4", "t8"),
     ("t5", "p7"),
@@ -54,7 +56,9 @@ pub fn electrode_position(label: &str) -> Option<[f64; 3]> {
     let name = bare.split(['-', ':']).next()?.trim();
     let name = OTHER_NAMES.iter().find(|(other, _)| *other == name).map_or(name, |(_, usual)| usual);
     let (letters, place) = name.split_at(name.find(|c: char| c.is_ascii_digit() || c == 'z')?);
-    let row = ROWS.iter().position(|names| names.contains(&letters))? as f64 / 2.0;
+    let row = ROWS.iter().position(|names| names.contains(&letters))?;
+    let is_temporal = ROWS[row][0] != letters;
+    let row = row as f64 / 2.0;
     let (column, side) = match place {
         "z" => (0.0, 1.0),
         _ => {
@@ -63,6 +67,10 @@ pub fn electrode_position(label: &str) -> Option<[f64; 3]> {
             (f64::from(number.div_ceil(2)) - half_step, if number % 2 == 1 { -1.0 } else { 1.0 })
         }
     };
+    // There is no TP1 or Tz: such labels are those of depth electrodes.
+    if is_temporal && column < 3.0 {
+        return None;
+    }
     let right = on_right_side(row, column)? * HEAD_RADIUS_M;
     Some([side * right.x, right.y, right.z])
 }
@@ -116,6 +124,7 @@ mod tests {
     #[test]
     fn labels_match_as_files_spell_them() {
         assert_eq!([at("Fp1."), at("EEG FP1-REF"), at("T3")], [at("Fp1"), at("Fp1"), at("T7")]);
-        assert!(["ch1", "C11", "Fp7", "ECG", "", "z"].iter().all(|label| electrode_position(label).is_none()));
+        assert_eq!(at("T1"), at("FT9"));
+        assert!(["ch1", "C11", "Fp7", "TP1", "ECG", "", "z"].iter().all(|label| electrode_position(label).is_none()));
     }
 }

@@ -24,7 +24,7 @@ pub fn read(path: &Path, progress: &Progress) -> Result<Recording> {
     ensure!(domain.eq_ignore_ascii_case("TIMEDOMAIN"), "it holds {} data, not signals in time", words::excerpt(domain));
 
     let name = header.get(COMMON, "DataFile").unwrap_or_default();
-    let data = companions::named_or_renamed(path, name, "eeg", &mut notes).ok_or_else(|| companions::missing(name))?;
+    let data = companions::own_or_named(path, name, "eeg", &mut notes).ok_or_else(|| companions::missing(name))?;
     limits::size(data.metadata()?.len(), limits::BYTES)?;
     let interleaved = !header.is(COMMON, "DataOrientation", "VECTORIZED");
     let signals = match header.is(COMMON, "DataFormat", "ASCII") {
@@ -45,7 +45,7 @@ pub fn read(path: &Path, progress: &Progress) -> Result<Recording> {
     assemble::place(&mut channels, (1..=count).map(|k| position(header.get("coordinates", &format!("Ch{k}"))?)));
 
     let name = header.get(COMMON, "MarkerFile").unwrap_or_default();
-    let marker_file = companions::named_or_renamed(path, name, "vmrk", &mut notes);
+    let marker_file = companions::own_or_named(path, name, "vmrk", &mut notes);
     let mut recording = assemble::recording("BrainVision", channels, notes);
     match &marker_file {
         Some(file) => markers::read(&read_text(file)?, &mut recording),

@@ -4,6 +4,7 @@
 //! signal as little-endian integers. EDF+ adds a signal whose bytes are time stamps and annotations.
 
 mod annotations;
+mod biosemi;
 mod header;
 mod identity;
 mod layout;

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::annotations::Parsed;
 use super::header::{Header, Signal};
-use super::{Width, identity};
+use super::{Width, biosemi, identity};
 use crate::error::ensure;
 use crate::recording::{Calibration, Channel, Digital, HeaderDetails, Origin, Samples, Segment, Timeline};
 use crate::rows::blocks;
@@ -57,6 +57,9 @@ pub fn read(mut file: impl Read, size: u64, progress: &Progress) -> Result<Recor
     recording.start =
         identity::read_start(&header).and_then(|start| crate::formats::assemble::later_by(start, first_s));
     recording.timeline = timeline(&header, &stamps, first_s, &mut notes);
+    if header.width == Width::Bdf {
+        biosemi::break_at_pauses(&mut recording, &mut notes);
+    }
     parsed.annotations.iter_mut().for_each(|annotation| annotation.onset_s -= first_s);
     recording.annotate(parsed.annotations);
 

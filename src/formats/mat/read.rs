@@ -5,10 +5,10 @@ use std::path::Path;
 
 use super::{Array, Value};
 use crate::error::{Question, ensure, invalid};
-use crate::formats::matrix::{self, Matrix};
+use crate::formats::matrix::{self, EpochAxis, Matrix};
 use crate::formats::{ReadOptions, assemble, limits};
 use crate::recording::Channel;
-use crate::{Annotation, Progress, Recording, Result, words};
+use crate::{Annotation, ChannelKind, Progress, Recording, Result, words};
 
 const RATE_NAMES: &[&str] =
     &["fs", "srate", "sfreq", "fsample", "ratehz", "samplerate", "samplingrate", "samplingfrequency", "samplingfreq"];
@@ -148,7 +148,7 @@ pub fn read(variables: Value, options: &ReadOptions, progress: &Progress) -> Res
     let (labels, units) = (texts(LABEL_NAMES), texts(&["units", "unit"]));
 
     let (matrix, mut notes) =
-        (Matrix::new(&shape, true)?, vec![format!("The samples are those of the variable {name}.")]);
+        (Matrix::new(&shape, true, EpochAxis::Last)?, vec![format!("The samples are those of the variable {name}.")]);
     let orientation = match is_own {
         true => crate::formats::Orientation::Rows,
         false => matrix.orient(options, labels.len(), &mut notes)?,
@@ -166,7 +166,6 @@ pub fn read(variables: Value, options: &ReadOptions, progress: &Progress) -> Res
         restore(&mut recording, &leaves);
     } else {
         recording.notes.extend(notes);
-        matrix::set_aside_ramp(&mut recording);
     }
     Ok(recording)
 }
@@ -175,7 +174,8 @@ pub fn read(variables: Value, options: &ReadOptions, progress: &Progress) -> Res
 fn restore(recording: &mut Recording, leaves: &Leaves) {
     let numbers = |name| leaves.get(name).numbers();
     for ((channel, kind), bad) in recording.channels.iter_mut().zip(leaves.get("kinds").labels()).zip(numbers("bad")) {
-        (channel.kind, channel.bad) = (assemble::kind_named(&kind).unwrap_or(channel.kind), bad == 1.0);
+        *channel = channel.clone().stated_as(ChannelKind::named(&kind));
+        channel.bad = bad == 1.0;
     }
     assemble::place(&mut recording.channels, numbers("positions_m").as_chunks().0.iter().copied().map(Some));
 

@@ -2,6 +2,7 @@
 //!
 //! Nothing names these files and they have no signature, so a file counts as one if all of it parses.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use crate::error::invalid;
@@ -16,6 +17,9 @@ const SKIP: u16 = 59;
 const AUX: u16 = 63;
 const USUAL_ANNOTATORS: [&str; 6] = ["atr", "qrs", "fqrs", "ari", "apn", "st"];
 
+/// The sample, the code and the note.
+type Entry = (i64, u16, String);
+
 /// `None` if the file is something else. Texts start with the annotator, as in "fqrs N", except for the reference `atr`.
 pub fn read(path: &Path, rate_hz: f64) -> Option<Result<Vec<Annotation>>> {
     let annotator = extension(path);
@@ -27,8 +31,8 @@ pub fn read(path: &Path, rate_hz: f64) -> Option<Result<Vec<Annotation>>> {
     found.map(Ok).or_else(|| USUAL_ANNOTATORS.contains(&annotator.as_str()).then(damaged))
 }
 
-fn parse(mut bytes: &[u8], mut rate_hz: f64, prefix: &str) -> Option<Vec<Annotation>> {
-    let (mut found, mut time) = (Vec::<(i64, u16, String)>::new(), 0i64);
+fn parse(mut bytes: &[u8], rate_hz: f64, prefix: &str) -> Option<Vec<Annotation>> {
+    let (mut found, mut time) = (Vec::<Entry>::new(), 0i64);
     loop {
         let word = u16::from_le_bytes(bytes.split_off(..2)?.try_into().ok()?);
         let (code, number) = (word >> 10, word & 0x3ff);
@@ -53,21 +57,47 @@ fn parse(mut bytes: &[u8], mut rate_hz: f64, prefix: &str) -> Option<Vec<Annotat
     }
     bytes.iter().all(|&byte| byte == 0).then_some(())?;
 
-    // Notes at time 0 may define the file's own time base.
-    let is_definition =
-        |(time, code, text): &(i64, u16, String)| (*time, *code) == (0, NOTE) && text.starts_with("## ");
-    for (.., text) in found.iter().filter(|entry| is_definition(entry)) {
-        let own =
-            text.strip_prefix("## time resolution:").and_then(|rate| limits::rate(rate.trim().parse().ok()?).ok());
-        rate_hz = own.unwrap_or(rate_hz);
-    }
-    let annotation = |(time, code, text): (i64, u16, String)| {
-        let symbol = match SYMBOLS.get(usize::from(code)) {
+    let Definitions { rate_hz: own_hz, symbols } = Definitions::take_from(&mut found);
+    let annotation = |(time, code, text): Entry| {
+        let standard = SYMBOLS.get(usize::from(code)).filter(|&&symbol| symbol != b' ');
+        let symbol = match (symbols.get(&code), standard) {
             _ if code == NOTE && !text.is_empty() => String::new(),
-            None | Some(b' ') => format!("[{code}] "),
-            Some(&symbol) => format!("{} ", char::from(symbol)),
+            (Some(own), _) => format!("{own} "),
+            (None, Some(&symbol)) => format!("{} ", char::from(symbol)),
+            (None, None) => format!("[{code}] "),
         };
-        Annotation::new(time as f64 / rate_hz, None, format!("{prefix}{symbol}{text}").trim_end())
+        Annotation::new(time as f64 / own_hz.unwrap_or(rate_hz), None, format!("{prefix}{symbol}{text}").trim_end())
     };
-    Some(found.into_iter().filter(|entry| entry.1 != 0 && !is_definition(entry)).map(annotation).collect())
+    Some(found.into_iter().filter(|entry| entry.1 != 0).map(annotation).collect())
+}
+
+/// Notes at time 0 may define the file's own time base, and symbols for its own codes.
+#[derive(Default)]
+struct Definitions {
+    rate_hz: Option<f64>,
+    symbols: BTreeMap<u16, String>,
+}
+
+impl Definitions {
+    fn take_from(entries: &mut Vec<Entry>) -> Self {
+        let mut definitions = Self::default();
+        let mut is_in_list = false;
+        entries.retain(|(time, code, text)| {
+            if (*time, *code) != (0, NOTE) {
+                return true;
+            }
+            if let Some(title) = text.strip_prefix("## ") {
+                is_in_list = title.starts_with("annotation type definitions");
+                let rate_hz = title.strip_prefix("time resolution:").and_then(|rate| rate.trim().parse().ok());
+                definitions.rate_hz = rate_hz.filter(|hz| limits::RATES_HZ.contains(hz)).or(definitions.rate_hz);
+                return false;
+            }
+            // The code, its symbol and a description.
+            let mut words = text.split_whitespace();
+            let defined = words.next().and_then(|code| code.parse().ok()).zip(words.next()).filter(|_| is_in_list);
+            definitions.symbols.extend(defined.map(|(code, symbol)| (code, symbol.to_owned())));
+            !is_in_list
+        });
+        definitions
+    }
 }

@@ -52,10 +52,11 @@ pub fn read(file: File, size: u64, options: &ReadOptions, progress: &Progress) -
     ensure!(!stamps_s.is_empty(), "the stream {} holds no whole sample", chosen.name);
     let clock = stamps::settle(&stamps_s, &[chosen.rate_hz]).ok_or_else(|| invalid!("the time stamps give no rate"))?;
 
+    let smoothed = clock.smoothed(&stamps_s);
     let mut annotations = Vec::new();
     for markers in streams.iter().filter(|stream| !stream.is_signal()) {
         markers.for_each_sample(&mut file, &mut notes, progress, |stamp_s, values| {
-            annotations.push(Annotation::new(clock.time_of(stamp_s, &stamps_s), None, markers.as_text(values)));
+            annotations.push(Annotation::new(smoothed.time_of(stamp_s), None, markers.as_text(values)));
         })?;
     }
     let others = streams.iter().filter(|other| other.is_signal() && other.id != chosen.id && other.len() > 0);

@@ -88,7 +88,7 @@ impl Stream {
         let describe = |node: Node| Described {
             label: text_of(node, "label").into(),
             unit: text_of(node, "unit").into(),
-            kind: assemble::kind_named(text_of(node, "type")),
+            kind: ChannelKind::named(text_of(node, "type")),
             position: child(node, "location").and_then(|place| {
                 let [x, y, z] = ["X", "Y", "Z"].map(|axis| text_of(place, axis).parse().ok());
                 Some([x?, y?, z?])
@@ -108,7 +108,7 @@ impl Stream {
                 .filter(|n| n.has_tag_name("channel"))
                 .map(describe)
                 .collect(),
-            kind: assemble::kind_named(text_of(info, "type")),
+            kind: ChannelKind::named(text_of(info, "type")),
             chunks: Vec::new(),
             clock_offsets: Vec::new(),
         })
@@ -188,7 +188,7 @@ impl Stream {
         let channel = |(k, stored): (usize, Stored)| {
             let Described { label, unit, kind, .. } = described(k);
             let name = if label.is_empty() { assemble::numbered(k) } else { label.clone() };
-            Ok(Channel::new(name, unit, rate_hz, stored.scaled(1.0)?).stated_as(kind.or(self.kind)))
+            Ok(Channel::new(name, unit, rate_hz, stored.scaled(1.0)?).stated_as(*kind).presumed(self.kind))
         };
         let mut channels: Vec<Channel> = signals.into_iter().enumerate().map(channel).collect::<Result<_>>()?;
         assemble::place(&mut channels, (0..self.channel_count).map(|k| described(k).position));
