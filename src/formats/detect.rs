@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::format::extension;
-use super::{brainvision, companions, fif, kit, mat, npy, text, wfdb, xdf};
+use super::{brainvision, companions, egi, fif, gdf, kit, mat, nihon_kohden, npy, text, wfdb, xdf};
 use crate::Result;
 use crate::error::{ensure, invalid};
 
@@ -17,6 +17,9 @@ pub enum Content {
     Kit,
     Npy,
     Xdf,
+    Egi,
+    Gdf,
+    NihonKohden,
     Table,
     Unknown,
 }
@@ -30,27 +33,21 @@ const MAGICS: [(&[u8], Content); 6] = [
     (b"MATLAB 5.0", Content::Matlab),
 ];
 /// A file with one of these names is of that format or damaged.
-const TELLING_EXTENSIONS: [&str; 9] = ["edf", "bdf", "wav", "vhdr", "fif", "npy", "xdf", "con", "sqd"];
+const TELLING_EXTENSIONS: [&str; 10] = ["edf", "bdf", "gdf", "wav", "vhdr", "fif", "npy", "xdf", "con", "sqd"];
 
 const BY_MNE: &str =
     "export it as EDF from the recorder's software, or with MNE: mne.io.read_raw(FILE).save(\"raw.fif\")";
 /// What it is, the bytes that it starts with if those tell, its extensions, and what to do.
 const UNSUPPORTED: &[(&str, &[u8], &[&str], &str)] = &[
-    (
-        "a GDF file",
-        b"GDF ",
-        &["gdf"],
-        "convert it with BioSig (save2gdf -f=EDF IN OUT.edf), or save it as FIF with MNE",
-    ),
-    (
-        "part of a Nihon Kohden recording",
-        b"EEG-",
-        &["21e", "pnt"],
-        "export it as EDF from Neurofax, or open its .EEG file in MNE and save it as FIF",
-    ),
     ("a Neuroscan or ANT file", b"Version 3.0\0", &["cnt"], BY_MNE),
     ("a CTF file", b"MEG4", &["meg4", "res4"], BY_MNE),
-    ("an EGI file", b"", &["mff", "egi"], BY_MNE),
+    ("an EGI file", b"", &["mff", "egi"], "export it as simple binary or EDF from Net Station"),
+    ("a Biopac file", b"", &["acq"], "export it from AcqKnowledge as EDF, or as text with its header"),
+    ("a LabChart file", b"", &["adicht", "adidat"], "export it from LabChart as text with its header"),
+    ("a LabVIEW TDMS file", b"TDSm", &["tdms"], "write it as a measurement file of text, .lvm"),
+    ("a Natus or Nicolet file", b"", &["e", "erd"], "export it as EDF from the recorder's software"),
+    ("a Persyst file", b"", &["lay"], BY_MNE),
+    ("an NWB file", b"", &["nwb"], "save its samples as .npy with PyNWB"),
     ("a Curry file", b"", &["cdt"], BY_MNE),
     ("a Micromed file", b"* MICROMED", &["trc"], "export it as EDF from the recorder's software"),
     ("an HDF5 file", b"\x89HDF", &[], "save its samples as .npy or .mat"),
@@ -70,6 +67,9 @@ pub fn header_of(path: &Path) -> Option<PathBuf> {
         "fdt" => beside("set"),
         "dat" => beside("vhdr").filter(|header| brainvision::uses(header, path)),
         "hea" => return None,
+        other if nihon_kohden::COMPANIONS.contains(&other) => {
+            beside("eeg").filter(|samples| nihon_kohden::starts_as_recording(samples))
+        }
         _ => None,
     };
     own.or_else(|| beside("hea").filter(|header| wfdb::uses(header, path)))
@@ -85,6 +85,22 @@ pub fn content(start: &[u8], path: &Path) -> Result<Content> {
     let is_fixed_width = start.get(168..184).is_none_or(|when| when[2] == when[5] && when[10] == when[13]);
     if start.starts_with(b"0   ") && ((one_line && is_fixed_width) || ["edf", "bdf", "rec"].contains(&extension)) {
         return Ok(Content::Edf);
+    }
+    // Some headsets put a date where the version belongs.
+    let has_edf_dates = start.get(168..184).is_some_and(|when| [2, 5, 10, 13].iter().all(|&at| when[at] == b'.'));
+    if start.first().is_some_and(u8::is_ascii_digit) && one_line && has_edf_dates && extension == "edf" {
+        return Ok(Content::Edf);
+    }
+    if gdf::is_header(start) {
+        return Ok(Content::Gdf);
+    }
+    if egi::is_header(start) {
+        return Ok(Content::Egi);
+    }
+    let is_companion = ["21e", "pnt"].contains(&extension) || (extension == "log" && nihon_kohden::is_header(start));
+    ensure!(!is_companion, "it is only a part of a Nihon Kohden recording; open its .EEG file");
+    if nihon_kohden::is_header(start) {
+        return Ok(Content::NihonKohden);
     }
     if let Some((_, content)) = MAGICS.into_iter().find(|(magic, _)| start.starts_with(magic)) {
         return Ok(content);
@@ -141,5 +157,14 @@ pub fn orphan_hint(path: &Path) -> &'static str {
             " (if it is part of a WFDB record, open the .hea file)"
         }
         _ => "",
+    }
+}
+
+/// Some formats are folders.
+pub fn folder_remedy(path: &Path) -> &'static str {
+    match extension(path).as_str() {
+        "mff" => "it is an EGI folder, which Demix does not read; export it as simple binary or EDF from Net Station",
+        "ds" => "it is a CTF folder, which Demix does not read; open it with MNE and save it as FIF",
+        _ => "it is a folder",
     }
 }

@@ -69,7 +69,8 @@ pub fn read(mut dataset: Value, path: &Path, progress: &Progress) -> Result<Reco
         let name = label("labels").unwrap_or_else(|| assemble::numbered(k));
         let unit = label("unit").map_or("uV".into(), |unit| unit.replace("n/a", ""));
         let kind = label("type").and_then(|name| ChannelKind::named(&name));
-        let channel = Channel::new(name, &unit, rate_hz, stored.scaled(1.0)?).stated_as(kind).presumed(Some(ChannelKind::Eeg));
+        let channel =
+            Channel::new(name, &unit, rate_hz, stored.scaled(1.0)?).stated_as(kind).presumed(Some(ChannelKind::Eeg));
         Ok(Channel { bad: label("status").is_some_and(|status| status == "bad"), ..channel })
     });
     let mut recording = assemble::recording("EEGLAB", channels.collect::<Result<_>>()?, notes);

@@ -41,7 +41,9 @@ impl Matrix {
         let (rows, columns, epochs) = match (&long[..], epoch_axis) {
             (&[rows], _) => (rows, 1, 1),
             (&[rows, columns], _) => (rows, columns, 1),
-            (&[rows, columns, epochs], EpochAxis::Last) | (&[epochs, rows, columns], EpochAxis::First) => (rows, columns, epochs),
+            (&[rows, columns, epochs], EpochAxis::Last) | (&[epochs, rows, columns], EpochAxis::First) => {
+                (rows, columns, epochs)
+            }
             _ => (0, 0, 0),
         };
         ensure!(rows * columns > 1, "an array of shape ({described}) is no recording; it takes 1 to 3 dimensions");
@@ -105,4 +107,3 @@ impl Matrix {
         Ok(recording)
     }
 }
-

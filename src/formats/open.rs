@@ -7,7 +7,10 @@ use std::path::Path;
 use super::detect::{self, Content};
 use super::format::{READ_EXTENSIONS, extension};
 use super::options::ReadOptions;
-use super::{assemble, binary, brainvision, edf, eeglab, fif, kit, limits, mat, npy, raw, table, wav, wfdb, xdf};
+use super::{
+    assemble, binary, brainvision, edf, eeglab, egi, fif, gdf, kit, limits, mat, nihon_kohden, npy, raw, table, wav,
+    wfdb, xdf,
+};
 use crate::error::{ensure, invalid};
 use crate::{Progress, Recording, Result};
 
@@ -37,7 +40,7 @@ fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Recor
     progress.begin("Reading")?;
     options.check()?;
     let metadata = std::fs::metadata(path)?;
-    ensure!(!metadata.is_dir(), "it is a folder");
+    ensure!(!metadata.is_dir(), "{}", detect::folder_remedy(path));
     ensure!(metadata.is_file(), "it is a device or a pipe, not a file");
     ensure!(metadata.len() > 0, "the file is empty");
     let size = metadata.len();
@@ -64,9 +67,14 @@ fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Recor
         Content::Kit => kit::read(file, size, progress),
         Content::Npy => npy::read(file, size, options, progress),
         Content::Xdf => xdf::read(file, size, options, progress),
-        // Some samples look like text.
+        // Raw samples may look like text, or like a header without a signature.
         Content::Table if options.sample_type.is_none() => table::read(file, options, progress),
-        Content::Table | Content::Unknown => raw::read(file, size, detect::orphan_hint(path), options, progress),
+        Content::Egi if options.sample_type.is_none() => egi::read(file, size, progress),
+        Content::Gdf if options.sample_type.is_none() => gdf::read(file, size, progress),
+        Content::NihonKohden if options.sample_type.is_none() => nihon_kohden::read(file, size, path, progress),
+        Content::Table | Content::Egi | Content::Gdf | Content::NihonKohden | Content::Unknown => {
+            raw::read(file, size, detect::orphan_hint(path), options, progress)
+        }
     }?;
     assemble::finish(&mut recording, options)?;
     Ok(recording)

@@ -94,7 +94,8 @@ fn table(lines: &[&str]) -> Result<Positions> {
     for (row, line) in rows.iter().zip(lines).skip(first) {
         let is_unknown = |&k: &usize| {
             let is_cut_short = header.is_some() && row.len() <= k && row.len() <= name + 1;
-            is_cut_short || row.get(k).is_some_and(|cell| ["", "n/a", "nan", "na"].contains(&cell.to_lowercase().as_str()))
+            is_cut_short
+                || row.get(k).is_some_and(|cell| ["", "n/a", "nan", "na"].contains(&cell.to_lowercase().as_str()))
         };
         match row.get(name).zip(point(row, columns)) {
             Some((label, place)) => _ = positions.insert((*label).into(), place),
@@ -116,7 +117,10 @@ mod tests {
     fn every_format_puts_the_right_ear_on_the_right() {
         for (extension, text) in [
             ("locs", "1\t0\t0\tCz..\n2  90  0.5  T10.\n"),
-            ("ced", "Number\tlabels\ttheta\tX\tY\tZ\t\n1\tCz\t0\t0\t0\t95\t\n2\tT10\t90\t0\t-95\t0\t\n3\tECG\t\t\t\t\t\n"),
+            (
+                "ced",
+                "Number\tlabels\ttheta\tX\tY\tZ\t\n1\tCz\t0\t0\t0\t95\t\n2\tT10\t90\t0\t-95\t0\t\n3\tECG\t\t\t\t\t\n",
+            ),
             ("sfp", "Cz 0 0 9.5\nT10 9.5 0 0\n"),
             ("elc", "# ASA\nUnitPosition mm\nNumberPositions= 2\nPositions\n0 0 95\n95 0 0\nLabels\nCz\nT10\n"),
             ("elc", "Positions\nCz :\t0\t0\t95\nT10 : 95 0 0\nLabels\nCz\tT10\n"),

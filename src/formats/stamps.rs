@@ -123,14 +123,16 @@ mod tests {
     fn events_do_not_take_on_the_jitter_of_the_samples() {
         let jitter = gaussian_matrix(1, 1500, 1);
         // Bunches of 20 with 10 ms of jitter, from a clock that is 1% slow.
-        let stamps_s: Vec<f64> = (0..30_000).map(|k| 100.0 + 1.01 * k as f64 / RATE_HZ + 0.01 * jitter[k / 20]).collect();
+        let stamps_s: Vec<f64> =
+            (0..30_000).map(|k| 100.0 + 1.01 * k as f64 / RATE_HZ + 0.01 * jitter[k / 20]).collect();
         let events = (1..59).map(f64::from).map(|true_s| (100.0 + 1.01 * true_s, true_s));
         assert!(worst_error_s(&stamps_s, events) < 0.003);
     }
 
     #[test]
     fn lost_samples_do_not_shift_the_events_around_them() {
-        let stamps_s: Vec<f64> = (0..30_100).filter(|k| !(15_000..15_100).contains(k)).map(|k| k as f64 / RATE_HZ).collect();
+        let stamps_s: Vec<f64> =
+            (0..30_100).filter(|k| !(15_000..15_100).contains(k)).map(|k| k as f64 / RATE_HZ).collect();
         let events = [(10.0, 10.0), (29.5, 29.5), (30.7, 30.5), (50.2, 50.0)];
         assert!(worst_error_s(&stamps_s, events.into_iter()) < 0.002);
     }

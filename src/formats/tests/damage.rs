@@ -9,12 +9,12 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::samples::{self, foreign, frames};
-use super::{Files, at, written_files};
+use super::{Files, at, egi, gdf, nihon_kohden, specifications, written_files};
 use crate::formats::table::tests::devices;
 use crate::formats::{Format, ReadOptions};
 use crate::{Progress, Recording};
 
-const USUAL_CASES: u64 = 3000;
+const USUAL_CASES: u64 = 4000;
 const NUMBERS: [u32; 9] = [0, 1, 2, 8, 0xff, 0x7fff, 0x7ff0_0000, 0x7fff_ffff, 0xffff_ffff];
 const WORDS: [&str; 16] = [
     "0",
@@ -42,6 +42,8 @@ fn originals() -> Vec<Files> {
     all.extend(alone.map(|name| foreign(&[name])));
     all.extend([foreign(&["nested.set", "nested.fdt"]), samples::wfdb(), samples::kit(), samples::xdf()]);
     all.extend([samples::brainvision_ascii(), samples::brainvision("", frames(|x| (x as i16).to_le_bytes()))]);
+    all.extend([egi::continuous(), egi::segmented(), gdf::file("1.25"), gdf::file("2.20"), gdf::file("2.51")]);
+    all.extend([nihon_kohden::files(), nihon_kohden::extended(), specifications::wav_24_in_32()]);
     let tables = [
         "Bed 2\ntime;s;0;0,01;0,02;0,03\nFp1;µV;1,5;2;3;4\nO2;µV;-2;;4;5\n".into(),
         "when,Cz,state\n2026-01-05 12:00:07.00,1.5,open\n2026-01-05 12:00:07.01,2,open\n2026-01-05 12:00:07.02,3,\n"

@@ -1,6 +1,10 @@
 mod damage;
+mod egi;
+mod gdf;
+mod nihon_kohden;
 mod reading;
 mod samples;
+mod specifications;
 mod writing;
 
 use std::fs;
@@ -93,7 +97,8 @@ fn bad_files_get_their_cause() {
         (b"1,2\n3,4\n", "edf", "rename it to .csv"),
         (b"Dear colleague,\nhere is the data.\n", "txt", "no table of numbers"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\x01\0", "png", "a picture"),
-        (b"GDF 2.10\0\0\0\0\0\0", "dat", "a GDF file"),
+        (b"* MICROMED  Brain-Quick file\0\0\0\0", "dat", "a Micromed file"),
+        (b"\0\0\x2d\0\0\0", "acq", "export it from AcqKnowledge"),
         (&wav[..30], "wav", "cut off"),
     ] {
         let message = opened(bytes, extension).unwrap_err().to_string();

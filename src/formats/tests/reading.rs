@@ -1,14 +1,14 @@
 //! Each reader against files of known content.
 
 use super::samples::{self, LEN, foreign, frames, value};
-use super::{Files, at, opened, opened_among, opened_with};
+use super::{Files, at, opened_among, opened_with};
 use crate::error::Question;
 use crate::formats::{Orientation, ReadOptions, SampleType};
 use crate::testing::largest_difference;
 use crate::{ChannelKind, Error, Recording};
 
 /// Opens the files, and checks that each channel is its [`value`] times its gain.
-fn checked_with(files: &Files, options: &ReadOptions, gains: [f64; 3]) -> Recording {
+pub fn checked_with(files: &Files, options: &ReadOptions, gains: [f64; 3]) -> Recording {
     let recording = opened_among(files, options).unwrap_or_else(|error| panic!("{error}"));
     assert_eq!(recording.channels.len(), 3);
     for (k, channel) in recording.channels.iter().enumerate() {
@@ -19,11 +19,11 @@ fn checked_with(files: &Files, options: &ReadOptions, gains: [f64; 3]) -> Record
     recording
 }
 
-fn checked(files: &Files) -> Recording {
+pub fn checked(files: &Files) -> Recording {
     checked_with(files, &ReadOptions::default(), [1.0; 3])
 }
 
-fn refusal(files: &Files) -> String {
+pub fn refusal(files: &Files) -> String {
     opened_among(files, &at(100.0)).unwrap_err().to_string()
 }
 
@@ -35,16 +35,16 @@ fn question(files: &Files, options: &ReadOptions) -> Question {
 }
 
 /// Each as "onset+duration text".
-fn annotations(recording: &Recording) -> Vec<String> {
+pub fn annotations(recording: &Recording) -> Vec<String> {
     let line = |a: &crate::Annotation| format!("{:.2}+{:.2} {}", a.onset_s, a.duration_s.unwrap_or(0.0), a.text);
     recording.annotations.iter().map(line).collect()
 }
 
-fn gaps(recording: &Recording) -> Vec<String> {
+pub fn gaps(recording: &Recording) -> Vec<String> {
     recording.timeline.gaps_s().map(|gap| format!("{:.2}-{:.2}", gap.start, gap.end)).collect()
 }
 
-fn replaced(mut files: Files, old: &str, new: &str) -> Files {
+pub fn replaced(mut files: Files, old: &str, new: &str) -> Files {
     let at = files[0].1.windows(old.len()).position(|window| window == old.as_bytes()).unwrap();
     files[0].1.splice(at..at + old.len(), new.bytes());
     files
@@ -223,5 +223,4 @@ fn content_outranks_the_name() {
         renamed[0].0 = "wfdb.CSV".into();
         assert_eq!(opened_among(&renamed, &at(100.0)).unwrap().origin.format, format);
     }
-    assert!(opened(b"EEG-1100C V01.00\0\0", "EEG").unwrap_err().to_string().contains("Nihon Kohden"));
 }

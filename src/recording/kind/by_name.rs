@@ -54,7 +54,8 @@ pub fn guess(name: &str, unit: &Unit) -> ChannelKind {
 
 /// Nihon Kohden's inputs for other apparatus, such as `DC03`, and its reference switches, such as `$A1`.
 fn is_input(bare: &str) -> bool {
-    bare.starts_with('$') || bare.strip_prefix("dc").is_some_and(|number| number.len() == 2 && number.parse::<u8>().is_ok())
+    bare.starts_with('$')
+        || bare.strip_prefix("dc").is_some_and(|number| number.len() == 2 && number.parse::<u8>().is_ok())
 }
 
 pub fn is_sleep_sensor(name: &str) -> bool {
