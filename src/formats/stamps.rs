@@ -64,7 +64,7 @@ impl Smoothed<'_> {
         let Self { clock, stamps_s, segments } = self;
         let before = stamps_s.partition_point(|&own| own <= stamp_s).saturating_sub(1);
         let (segment, step_s) = &segments[segments.partition_point(|(segment, _)| segment.end <= before)];
-        let is_among_samples = (stamp_s - stamps_s[before]).abs() <= LONGEST_DELAY_S;
+        let is_among_samples = (stamp_s - stamps_s[before]).abs() <= MAX_DELAY_S;
         if !(is_among_samples && step_s.is_normal()) {
             return clock.time_of(stamp_s, stamps_s);
         }

@@ -174,7 +174,7 @@ impl Reader<'_> {
             Content::Clock => {
                 cells::clock(cell).map(|(whole, part)| (whole - self.clock_origins[column]) as f64 + part)
             }
-            _ => cells::number(cell, self.dialect.decimal),
+            _ => cells::number(cell, self.dialect.decimal_of(column)),
         };
         found.or_else(|| cells::is_missing(cell).then_some(f64::NAN))
     }
@@ -187,7 +187,7 @@ impl Reader<'_> {
             column + 1,
             if name.is_empty() { String::new() } else { format!(" ({name})") },
             words::excerpt(cell),
-            match (self.dialect.columns[column], self.dialect.decimal) {
+            match (self.dialect.columns[column], self.dialect.decimal_of(column)) {
                 (Content::Clock, _) => "a time",
                 (_, ',') => "a number with a decimal comma, as the others are",
                 _ => "a number",

@@ -18,7 +18,10 @@ pub enum Content {
 #[derive(Debug, Clone)]
 pub struct Dialect {
     pub delimiter: u8,
+    /// That of most numbers.
     pub decimal: char,
+    /// That of each column. A spreadsheet converts only the columns that it takes for numbers.
+    decimals: Vec<char>,
     pub columns: Vec<Content>,
 }
 
@@ -122,7 +125,8 @@ impl Dialect {
             let score = (rows_of(width).map(understood).sum(), width);
             if columns.contains(&Content::Number) && best.as_ref().is_none_or(|(known, ..)| score > *known) {
                 let unseen = (0..width).filter(|&k| rows_of(width).all(|row| cells::is_missing(&row[k]))).collect();
-                best = Some((score, Self { delimiter, decimal, columns }, unseen));
+                let decimals = column_marks(&rows_of(width).collect::<Vec<_>>(), decimal);
+                best = Some((score, Self { delimiter, decimal, decimals, columns }, unseen));
             }
         }
         let (_, mut dialect, unseen) = best.ok_or_else(|| invalid!("it is text, but holds no table of numbers"))?;
@@ -130,13 +134,18 @@ impl Dialect {
         Ok(dialect)
     }
 
+    pub fn decimal_of(&self, column: usize) -> char {
+        self.decimals.get(column).copied().unwrap_or(self.decimal)
+    }
+
     /// A column of rare markers may be empty in every sampled line, so all lines decide whether it is text.
     fn settle_sparse(&mut self, text: &str, mut unseen: Vec<usize>) -> Result<()> {
         let is_dense = |k: &usize| self.columns[*k] == Content::Number && !unseen.contains(k);
-        let (dense, decimal): (Vec<usize>, char) = ((0..self.columns.len()).filter(is_dense).collect(), self.decimal);
+        let dense: Vec<usize> = (0..self.columns.len()).filter(is_dense).collect();
+        let decimals = self.decimals.clone();
         for_each_row(text, self.delimiter, |_, row| {
             let holds_word = |k: usize| {
-                row.get(k).is_some_and(|cell| !cells::is_missing(cell) && cells::number(cell, decimal).is_none())
+                row.get(k).is_some_and(|cell| !cells::is_missing(cell) && cells::number(cell, decimals[k]).is_none())
             };
             let is_data = || !is_comment(row[0]) && !dense.iter().any(|&k| holds_word(k));
             unseen.extract_if(.., |&mut k| holds_word(k) && is_data()).for_each(|k| self.columns[k] = Content::Text);
@@ -163,10 +172,32 @@ fn sample(text: &str) -> String {
 /// The mark under which more cells are numbers. "1,234" is one either way, and counts for the comma.
 fn decimal_mark<'a>(cells: impl Iterator<Item = &'a String> + Clone) -> char {
     let numbers = |decimal| cells.clone().filter(|cell| cells::number(cell, decimal).is_some()).count();
-    let (with_point, with_comma) = (numbers('.'), numbers(','));
+    let with_point = numbers('.');
+    let with_comma = numbers(',');
     let has_point = cells.clone().any(|cell| cell.contains('.') && cells::number(cell, '.').is_some());
     let has_comma = cells.clone().any(|cell| cell.contains(',') && cells::number(cell, ',').is_some());
     if with_comma > with_point || (with_comma == with_point && has_comma && !has_point) { ',' } else { '.' }
+}
+
+/// A column has a mark of its own if all its cells that can tell agree. The rows have one width.
+fn column_marks(rows: &[&Vec<String>], usual: char) -> Vec<char> {
+    // Time stamps in the first column often keep their point.
+    let values_have_points = rows.iter().flat_map(|row| &row[1..]).any(|cell| cell.contains('.'));
+    let mark = |column: usize| {
+        let filled = || rows.iter().map(move |row| &row[column]).filter(|cell| !cells::is_missing(cell));
+        let needs = |own: char, other: char| {
+            filled().any(|cell| cells::number(cell, own).is_some() && cells::number(cell, other).is_none())
+        };
+        // Digits grouped in threes would leave some cells without a comma.
+        let all_have_commas = filled().count() > 0 && filled().all(|cell| cell.matches(',').count() == 1);
+        match (needs('.', ','), needs(',', '.')) {
+            (true, false) => '.',
+            (false, true) => ',',
+            (false, false) if all_have_commas && !values_have_points => ',',
+            _ => usual,
+        }
+    };
+    (0..rows[0].len()).map(mark).collect()
 }
 
 fn content<'a>(column: impl Iterator<Item = &'a String>, decimal: char) -> Content {

@@ -23,11 +23,14 @@ struct Line {
 
 impl Heading {
     pub fn read(text: &str, dialect: &Dialect, notes: &mut Vec<String>) -> Result<Self> {
-        let (mut above, mut body_offset, mut first_row) = (Vec::new(), text.len(), Vec::new());
+        let mut above = Vec::new();
+        let mut body_offset = text.len();
+        let mut first_row = Vec::new();
         for_each_row(text, dialect.delimiter, |offset, row| {
             let cells: Vec<String> = row.iter().map(|cell| cells::trim(cell).to_owned()).collect();
             if is_data(row, dialect, !above.is_empty()) {
-                (body_offset, first_row) = (offset, cells);
+                body_offset = offset;
+                first_row = cells;
                 return Ok(false);
             }
             above.extend(cells.iter().any(|cell| !cell.is_empty()).then_some(Line { offset, cells }));
@@ -126,7 +129,8 @@ fn is_units(line: &Line, width: usize) -> bool {
 
 /// The line's cells, if they can be the columns' names.
 fn names(line: &Line, dialect: &Dialect) -> Option<Vec<String>> {
-    let (mut cells, width) = (line.cells.clone(), dialect.columns.len());
+    let mut cells = line.cells.clone();
+    let width = dialect.columns.len();
     if is_comment(&cells[0]) {
         // A setting such as "Rate = 250" is no row of names, unless a time column is among them.
         if cells.iter().any(|cell| cell.contains(['=', ':'])) && !cells.iter().any(|cell| cell.ends_with("[s]")) {

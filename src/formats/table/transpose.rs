@@ -88,7 +88,8 @@ pub fn if_in_rows(text: &str, given: Option<Orientation>, progress: &Progress) -
         return Ok(None);
     };
     let outline = Outline::of(text, delimiter)?;
-    let (rows, columns) = (words::count(outline.rows.len(), "row"), words::count(outline.width, "column"));
+    let rows = words::count(outline.rows.len(), "row");
+    let columns = words::count(outline.width, "column");
     let doubt = || format!("the table has {rows} and {columns}, and either may be the channels");
     match given.or_else(|| outline.orientation()).ok_or_else(|| Question::Orientation.because(doubt()))? {
         Orientation::Rows => transposed(text, delimiter, outline.width, progress).map(Some),
@@ -98,7 +99,9 @@ pub fn if_in_rows(text: &str, given: Option<Orientation>, progress: &Progress) -
 
 /// With tabs between the cells. Titles and comments become comments above.
 fn transposed(text: &str, delimiter: u8, width: usize, progress: &Progress) -> Result<String> {
-    let (mut above, mut lines, mut first) = (String::new(), vec![String::new(); width], None);
+    let mut above = String::new();
+    let mut lines = vec![String::new(); width];
+    let mut first = None;
     for_each_row(text, delimiter, |offset, row| {
         progress.advance(offset, text.len())?;
         let filled = row.iter().rposition(|cell| !cells::trim(cell).is_empty()).map_or(0, |last| last + 1);

@@ -50,7 +50,8 @@ pub fn write(
 }
 
 fn title(channel: &Channel) -> String {
-    let (name, unit) = (&channel.name, channel.unit());
+    let name = &channel.name;
+    let unit = channel.unit();
 
     // Empty brackets keep the end of a name from being read as its unit.
     as_text(&if unit.is_empty() && !name.ends_with([']', ')']) { name.clone() } else { format!("{name} [{unit}]") })
@@ -89,7 +90,8 @@ pub fn save_columns(path: &Path, inputs: &[PathBuf], columns: &[(String, Vec<f64
 fn rows(recording: &Recording, range: Range<usize>, delimiter: u8) -> Vec<u8> {
     let block = read_block(&recording.channels, range.clone());
     let starts_at_zero_unbroken = recording.timeline == Default::default();
-    let (mut text, mut digits) = (Vec::new(), ryu::Buffer::new());
+    let mut text = Vec::new();
+    let mut digits = ryu::Buffer::new();
     let mut push = |text: &mut Vec<u8>, value: f64| {
         let number = digits.format(value);
         text.extend(number.strip_suffix(".0").unwrap_or(number).bytes());

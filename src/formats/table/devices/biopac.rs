@@ -8,7 +8,7 @@ use crate::formats::table::cells;
 use crate::formats::table::description::{Column, Description, Role, Timing};
 
 /// A first row of whole numbers counts samples only if they are at least this.
-const MIN_SAMPLE_COUNT: u64 = 100;
+const MIN_SAMPLE_COUNT: f64 = 100.0;
 
 pub fn is_signature(line: &str) -> bool {
     line.starts_with(|c: char| c.is_ascii_digit()) && line.contains("sec/sample")
@@ -22,14 +22,17 @@ pub fn describe(header: &Header) -> Result<Description> {
     let count = below.next().and_then(|line| line.split(' ').next()?.parse::<usize>().ok());
     let count = count.ok_or_else(|| invalid!("the Biopac header does not state the number of channels"))?;
 
-    let width = header.first_row.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
-    ensure!(
-        count == width || count == width.saturating_sub(1),
-        "the Biopac header lists {count} channels, but the rows have {width} columns"
-    );
+    let filled = |cells: &[String]| cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
+    let width = filled(&header.first_row);
     let numbering = header.line_with(is_channel_number);
+    let has_times = numbering.map_or(width > count, |cells| !is_channel_number(&cells[0].to_lowercase()));
+    ensure!(
+        width.checked_sub(has_times.into()) == Some(count),
+        "the Biopac header lists {count} channels{}, but the rows have {width} columns",
+        if has_times { " after the time" } else { "" }
+    );
     let mut columns = Vec::new();
-    if width > count {
+    if has_times {
         columns.push(Column::new("time", numbering.map_or("s", |cells| &cells[0]), Role::Time));
     }
     for _ in 0..count {
@@ -43,7 +46,7 @@ pub fn describe(header: &Header) -> Result<Description> {
         rate_hz: lines[place].split('/').next().and_then(interval_to_rate),
         timing: Timing::Rate,
         start: date,
-        skips_first_row: numbering.is_some() && counts_samples(&header.first_row),
+        skips_first_row: numbering.is_some() && counts_samples(header),
         ..Description::default()
     })
 }
@@ -52,7 +55,9 @@ fn is_channel_number(cell: &str) -> bool {
     cell.strip_prefix("ch").is_some_and(|number| number.parse::<u32>().is_ok())
 }
 
-fn counts_samples(row: &[String]) -> bool {
-    let least = if row[0].is_empty() { 0 } else { MIN_SAMPLE_COUNT };
-    row.iter().filter(|cell| !cell.is_empty()).all(|cell| cell.parse().is_ok_and(|count: u64| count >= least))
+fn counts_samples(header: &Header) -> bool {
+    let row = &header.first_row;
+    let least = if row[0].is_empty() { 0.0 } else { MIN_SAMPLE_COUNT };
+    let is_count = |cell: &String| header.number(cell).is_some_and(|count| count >= least && count.fract() == 0.0);
+    row.iter().filter(|cell| !cell.is_empty()).all(is_count)
 }

@@ -1,7 +1,7 @@
 //! The lines above a device's rows, and the ways in which devices look things up there.
 
 use crate::formats::table::cells;
-use crate::formats::table::dialect::{Dialect, split_line};
+use crate::formats::table::dialect::{Dialect, is_comment, split_line};
 
 pub struct Header<'a> {
     pub text: &'a str,
@@ -18,13 +18,21 @@ pub fn lines(text: &str, start: usize) -> impl Iterator<Item = (usize, &str)> {
     filled.map(move |line| (line.as_ptr().addr() - text.as_ptr().addr(), line))
 }
 
-/// The offset of the first line from `start` on that begins with a value, or else the end of the text.
-pub fn first_row(text: &str, start: usize) -> usize {
-    lines(text, start).find(|(_, line)| begins_with_value(line)).map_or(text.len(), |(offset, _)| offset)
+const DELIMITERS: [char; 4] = ['\t', ';', '|', ','];
+
+/// The offset of the first row of values from `start` on, or else the end of the text. Unless the header has lines of
+/// a key and numbers, such a line is a row too, so that its bad first cell gets reported.
+pub fn first_row(text: &str, start: usize, has_keyed_lines: bool) -> usize {
+    let is_row = |line: &str| begins_with_value(line) || (!has_keyed_lines && goes_on_with_numbers(line));
+    lines(text, start).find(|(_, line)| is_row(line)).map_or(text.len(), |(offset, _)| offset)
+}
+
+fn goes_on_with_numbers(line: &str) -> bool {
+    let is_number = |cell: &&str| cells::number(cell, '.').is_some();
+    !is_comment(line) && line.split(DELIMITERS).skip(1).take(3).filter(is_number).count() == 3
 }
 
 fn begins_with_value(line: &str) -> bool {
-    const DELIMITERS: [char; 4] = ['\t', ';', '|', ','];
     let line = line.trim_start_matches(|c: char| DELIMITERS.contains(&c) || c.is_whitespace() || "\"'".contains(c));
     let cell = line.split(DELIMITERS).next().unwrap_or_default();
     let mut words = cell.split_whitespace();
@@ -62,9 +70,9 @@ impl<'a> Header<'a> {
         self.lines.iter().rfind(passes).map(Vec::as_slice)
     }
 
-    /// The cells after `key`, or after `key=`, in the last line that starts with it.
+    /// The cells after `key`, or after `key=`, in the last line that starts with it, whatever its case and spaces.
     pub fn field(&self, key: &str) -> &[String] {
-        let has_key = |first: &String| first.trim_end_matches('=').eq_ignore_ascii_case(key);
+        let has_key = |first: &String| first.replace(['=', ' ', '_'], "").eq_ignore_ascii_case(&key.replace('_', ""));
         self.lines.iter().rfind(|line| line.first().is_some_and(has_key)).map_or(&[], |line| &line[1..])
     }
 

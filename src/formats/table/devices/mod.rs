@@ -78,7 +78,7 @@ impl Device {
 
     fn blocks(&self, text: &str, signature_end: usize) -> Vec<Block> {
         let mut blocks = Vec::new();
-        let mut header = 0..first_row(text, signature_end);
+        let mut header = 0..first_row(text, signature_end, self.starts_block.is_some());
         while header.end < text.len() {
             let next = self.starts_block.and_then(|starts_block| {
                 lines(text, header.end).find(|(_, line)| starts_block(&simplified(line, BLOCK_START_BYTES)))
@@ -91,7 +91,7 @@ impl Device {
             let filled = text[..end].trim_end_matches(['\t', ',', ';', ' ', '\n', '\r']).len().max(header.end);
             let rows_end = text[filled..end].find(['\n', '\r']).map_or(end, |found| filled + found);
             blocks.push(Block { rows: header.end..rows_end, header });
-            header = end..first_row(text, end + line.len());
+            header = end..first_row(text, end + line.len(), true);
         }
         blocks
     }

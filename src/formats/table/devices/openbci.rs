@@ -16,8 +16,9 @@ pub fn is_signature(line: &str) -> bool {
 }
 
 pub fn describe(header: &Header) -> Result<Description> {
-    let names = header.line_with(|cell| cell.starts_with("exg")).filter(|names| names.len() > 1).unwrap_or_default();
+    let names = header.line_with(|cell| cell.starts_with("exg") || cell == "sample index").unwrap_or_default();
     let count = electrode_count(header, names);
+    let has_usual_names = names.iter().any(|name| name.to_lowercase().starts_with("exg"));
     let width = header.width();
     ensure!(
         (1..width).contains(&count),
@@ -31,14 +32,18 @@ pub fn describe(header: &Header) -> Result<Description> {
         let name = names.get(index).cloned().unwrap_or_else(|| usual_name(index, count));
         let lower = name.to_lowercase();
         let first = first_sample.get(index).and_then(|cell| header.number(cell));
-        match index {
-            0 => Column::new(name, "", Role::Counter),
-            _ if index <= count => Column::new(name, "uV", Role::Channel(ChannelKind::Eeg)),
-            _ if first.is_some_and(|first| first > UNIX_TIMES_S.start) => Column::new("", "", Role::Time),
-            _ if header.dialect.columns[index] == Content::Clock => Column::new("", "", Role::Unused),
-            _ if lower.starts_with("timestamp") => Column::new("", "", Role::Unused),
-            _ if lower.starts_with("marker") => Column::new(name, "", Role::Markers),
-            _ => Column::new(name, "", Role::Other),
+        let is_clock = header.dialect.columns[index] == Content::Clock;
+        // The user may have given the electrodes other names.
+        if lower.starts_with("exg") || (!has_usual_names && (1..=count).contains(&index)) {
+            Column::new(name, "uV", Role::Channel(ChannelKind::Eeg))
+        } else if lower.contains("index") {
+            Column::new(name, "", Role::Counter)
+        } else if first.is_some_and(|first| first > UNIX_TIMES_S.start) {
+            Column::new("", "", Role::Time)
+        } else if is_clock || lower.starts_with("timestamp") {
+            Column::new("", "", Role::Unused)
+        } else {
+            Column::new(name, "", if lower.starts_with("marker") { Role::Markers } else { Role::Other })
         }
     };
     Ok(Description {

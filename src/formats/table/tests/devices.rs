@@ -73,6 +73,11 @@ fn biopac() -> String {
 }
 
 #[test]
+fn a_bad_first_cell_is_reported_and_not_taken_for_the_header() {
+    assert!(refusal(&emotiv().replacen("\n0,", "\n#REF!,", 1)).contains("line 2, column 1"));
+}
+
+#[test]
 fn biopac_gives_names_units_and_rate_and_its_counts_are_no_sample() {
     let recording = read(&biopac());
     assert_eq!(channels(&recording), ["EEG left mV EEG", "Force kg auxiliary"]);

@@ -24,8 +24,12 @@ fn refusal(text: &str) -> String {
 }
 
 #[test]
-fn a_column_with_the_other_decimal_mark_is_refused_and_not_taken_for_labels() {
-    assert!(refusal("time;a;b;c\n0;1,5;2,5;0.25\n0,5;2,5;1,5;0.75\n1;3,5;0,5;0.5\n").contains("holds \"0.25\""));
+fn each_column_may_have_its_own_decimal_mark_but_only_one() {
+    let mixed = "time [s];a;b;c\n0;1,5;2,5;0.25\n0,5;2,5;1,5;0.75\n1;3,5;0,5;0.5\n";
+    assert_eq!(opened(mixed.as_bytes(), "csv").unwrap().channels[2].values(), [0.25, 0.75, 0.5]);
+    assert!(refusal(&mixed.replace("0.75", "0,75")).contains("holds \"0.25\""));
+    let stamped = "timestamps;a\n1533058199.795;4,883\n1533058199.799;19,531\n1533058199.803;20,508\n";
+    assert_eq!(opened(stamped.as_bytes(), "csv").unwrap().channels[0].values(), [4.883, 19.531, 20.508]);
 }
 
 #[test]
@@ -131,7 +135,8 @@ fn a_rate_is_never_guessed() {
     }
     assert_eq!(opened(b"% Sample Rate = 0.5 kHz\n1.5,2\n3,1\n", "txt").unwrap().channels[0].rate_hz, 500.0);
     let stated = opened_at(CLEAN.as_bytes(), "csv", Some(250.0)).unwrap();
-    assert!(stated.channels[0].rate_hz == 100.0 && stated.notes[0].contains("not used"));
+    assert!(stated.channels[0].rate_hz == 100.0);
+    assert!(stated.notes[0].contains("not used"));
 }
 
 #[test]
@@ -139,7 +144,8 @@ fn rounded_times_give_the_exact_rate_without_false_gaps() {
     for (rate_hz, decimals) in [(256.0, 3), (800.0, 3), (512.0, 2), (1000.0 / 3.0, 3), (160.0, 5)] {
         let rows: String = (0..5000).map(|k| format!(" {:.decimals$}  {}\n", f64::from(k) / rate_hz, k % 7)).collect();
         let read = opened(rows.as_bytes(), "dat").unwrap();
-        assert!((read.channels[0].rate_hz / rate_hz - 1.0).abs() < 1e-12 && !read.timeline.has_gaps(), "{rate_hz}");
+        assert!((read.channels[0].rate_hz / rate_hz - 1.0).abs() < 1e-12, "{rate_hz}");
+        assert!(!read.timeline.has_gaps(), "{rate_hz}");
     }
 }
 
@@ -157,7 +163,8 @@ fn counters_labels_and_a_cut_off_row_are_no_signal() {
     let read = opened_at(format!(",Cz,state\n{rows}20").as_bytes(), "csv", Some(100.0)).unwrap();
     let kinds: Vec<_> = read.channels.iter().map(|channel| (channel.kind, channel.len())).collect();
     assert_eq!(kinds, [(ChannelKind::Auxiliary, 20), (ChannelKind::Eeg, 20)]);
-    assert!(read.notes[0].contains("cut off") && read.notes[1].contains("state"));
+    assert!(read.notes[0].contains("cut off"));
+    assert!(read.notes[1].contains("state"));
 }
 
 #[test]
