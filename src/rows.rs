@@ -7,6 +7,20 @@ use std::ops::Range;
 
 use bytemuck::Pod;
 
+/// The ranges in order, with those that touch or overlap joined and empty ones dropped.
+pub fn union(mut ranges: Vec<Range<usize>>) -> Vec<Range<usize>> {
+    ranges.retain(|range| !range.is_empty());
+    ranges.sort_by_key(|range| range.start);
+    ranges.dedup_by(|next, last| {
+        let touches = next.start <= last.end;
+        if touches {
+            last.end = last.end.max(next.end);
+        }
+        touches
+    });
+    ranges
+}
+
 /// Kernels work on whole tiles of this many samples.
 pub const TILE: usize = 64;
 const CACHE_LINE_BYTES: usize = 64;

@@ -72,11 +72,11 @@ fn list_channels(recording: &Recording, outcome: &mut Outcome, progress: &Progre
         summaries.extend(group.iter().copied().zip(summarise(&recording.pick(&group), progress)?));
     }
     let width = recording.channels.iter().map(|channel| channel.name.chars().count()).max().unwrap_or(0).max(4);
-    let row = |[number, name, kind, unit, rate, samples, values]: [&str; 7]| {
-        format!("{number:>4}  {name:width$}  {kind:11}  {unit:7}  {rate:>9}  {samples:>9}  {values}")
+    let row = |[number, name, kind, basis, unit, rate, samples, values]: [&str; 8]| {
+        format!("{number:>4}  {name:width$}  {kind:11}  {basis:13}  {unit:7}  {rate:>9}  {samples:>9}  {values}")
     };
     if !summaries.is_empty() {
-        outcome.say(format!("\n{}", row(["", "Name", "Kind", "Unit", "Rate [Hz]", "Samples", "Values"])));
+        outcome.say(format!("\n{}", row(["", "Name", "Kind", "Decided", "Unit", "Rate [Hz]", "Samples", "Values"])));
     }
     let mut channels = Vec::new();
     for (index, summary) in summaries {
@@ -88,19 +88,24 @@ fn list_channels(recording: &Recording, outcome: &mut Outcome, progress: &Progre
             _ => format!("{} to {}", words::significant(summary.min, 5), words::significant(summary.max, 5)),
         };
         values.extend((missing > 0).then(|| format!(", {missing} missing")));
+        let railed: usize = summary.railed.iter().map(|run| run.len()).sum();
+        values.extend((railed > 0).then(|| format!(", {railed} railed")));
         values.extend(channel.bad.then_some(", marked bad"));
         let number = (index + 1).to_string();
         let unit = channel.unit.to_string();
         let rate = words::decimal(channel.rate_hz, 4);
         let samples = channel.len().to_string();
-        outcome.say(row([&number, &channel.name, channel.kind.label(), &unit, &rate, &samples, &values]));
+        let basis = channel.kind_basis.describe(channel.kind);
+        outcome.say(row([&number, &channel.name, channel.kind.label(), basis, &unit, &rate, &samples, &values]));
         channels.push(json!({
             "name": channel.name,
             "kind": channel.kind,
+            "kind_from": channel.kind_basis,
             "unit": channel.unit(),
             "rate_hz": channel.rate_hz,
             "samples": channel.len(),
             "missing": missing,
+            "railed": railed,
             "bad": channel.bad,
             "min": summary.min,
             "max": summary.max,

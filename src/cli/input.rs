@@ -10,7 +10,7 @@ use super::read::ReadArgs;
 use crate::error::ensure;
 use crate::formats::read_positions;
 use crate::pipeline::{Analysis, ListedStep, Loaded, Marks, Pipeline, SavedAnalysis};
-use crate::{Annotation, Filter, Progress, Recording, Result, Step};
+use crate::{Annotation, ChannelKind, Filter, Progress, Recording, Result, Step};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Preprocessing, applied in this order and kept in the output")]
@@ -24,7 +24,7 @@ pub struct StepArgs {
     /// Re-reference the EEG to the average, or to the mean of the named channels
     #[arg(long, value_name = "average|NAME,...", value_delimiter = ',')]
     reference: Option<Vec<String>>,
-    /// Remove mains hum and its harmonics; auto finds 50 or 60 Hz
+    /// Remove mains hum and its harmonics; auto finds 50 or 60 Hz, also where a wrong clock has moved it
     #[arg(long, value_name = "auto|HZ", value_parser = notch)]
     notch: Option<Filter>,
     /// Remove offsets and drift below this frequency
@@ -75,13 +75,16 @@ impl StepArgs {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Marks and positions")]
 struct MarkArgs {
+    /// Say what channels measure: eeg, meg, mcg, eog, ecg, emg, unspecified, trigger or auxiliary; may be repeated
+    #[arg(long, value_name = "NAME,...=KIND", value_parser = kind_of_channels)]
+    kind: Vec<(Vec<String>, ChannelKind)>,
     /// Leave these channels out of the fit and of an average reference
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     bad_channels: Vec<String>,
     /// Use these channels although the file calls them bad
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     good_channels: Vec<String>,
-    /// Leave this span of seconds out of the fit, and annotate it; may be repeated
+    /// Leave this span of seconds out of the fit, keep it from spreading through the filters, and annotate it; may be repeated
     #[arg(long, value_name = "START,END", value_parser = time_span, allow_hyphen_values = true)]
     bad_span: Vec<(f64, f64)>,
     /// Add an annotation; may be repeated
@@ -90,9 +93,17 @@ struct MarkArgs {
     /// Rebuild the bad EEG channels from the others, after cleaning
     #[arg(long)]
     interpolate: bool,
-    /// Sensor positions: .locs, .sfp, .elc, or a table with name, x, y and z
+    /// Sensor positions: .locs, .ced, .sfp, .elc, or a table with name, x, y and z
     #[arg(long, value_name = "FILE")]
     positions: Option<PathBuf>,
+}
+
+fn kind_of_channels(text: &str) -> Result<(Vec<String>, ChannelKind), String> {
+    let (labels, name) = text.rsplit_once('=').ok_or("give names and a kind, such as X1,X2=eog")?;
+    let labelled = ChannelKind::ALL.into_iter().find(|kind| kind.label().eq_ignore_ascii_case(name.trim()));
+    let kinds = ChannelKind::ALL.map(|kind| kind.label().to_lowercase()).join(", ");
+    let kind = labelled.or(ChannelKind::named(name)).ok_or(format!("the kinds are {kinds}"))?;
+    Ok((labels.split(',').map(|label| label.trim().into()).collect(), kind))
 }
 
 fn annotation(text: &str) -> Result<Annotation, &'static str> {
@@ -117,7 +128,7 @@ pub struct InputArgs {
 impl InputArgs {
     /// With default settings for the fit, and nothing rejected.
     pub fn analysis(&self) -> Result<Analysis> {
-        let MarkArgs { bad_channels, good_channels, bad_span, annotate, interpolate, positions } = &self.marks;
+        let MarkArgs { kind, bad_channels, good_channels, bad_span, annotate, interpolate, positions } = &self.marks;
         let bad_spans = bad_span.iter().map(|&(start_s, end_s)| Annotation::bad(start_s..end_s));
         Ok(Analysis {
             positions: positions.as_deref().map(read_positions).transpose()?.unwrap_or_default(),
@@ -125,6 +136,11 @@ impl InputArgs {
                 bad_channels: bad_channels.clone(),
                 good_channels: good_channels.clone(),
                 annotations: bad_spans.chain(annotate.iter().cloned()).collect(),
+                kinds: kind
+                    .iter()
+                    .flat_map(|(labels, kind)| labels.iter().map(|label| (label.clone(), *kind)))
+                    .collect(),
+                ..Marks::default()
             },
             preprocessing: self.steps.steps().into_iter().map(|step| ListedStep { on: true, step }).collect(),
             interpolate_bad: *interpolate,

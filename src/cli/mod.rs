@@ -88,6 +88,7 @@ fn run(command: Command, outcome: &mut Outcome, progress: &Progress) -> Result<(
 
 fn finish(result: Result<()>) -> ExitCode {
     let Err(error) = result else { return ExitCode::SUCCESS };
-    terminal::complain("error", &format!("{error}{}", read::remedy(&error)));
+    let arguments: Vec<_> = std::env::args_os().collect();
+    terminal::complain("error", &format!("{error}{}", read::remedy(&error, &arguments)));
     ExitCode::FAILURE
 }

@@ -1,5 +1,7 @@
 //! The options that say how to read a file.
 
+use std::ffi::OsString;
+
 use clap::Args;
 
 use super::parsers::{one_of, positive};
@@ -62,16 +64,23 @@ impl ReadArgs {
     }
 }
 
-/// The option that supplies what an error found missing.
-pub fn remedy(error: &Error) -> &'static str {
+/// The option that supplies what an error found missing, or other advice if `arguments` have that option already.
+pub fn remedy(error: &Error, arguments: &[OsString]) -> &'static str {
+    let has = |option: &str| arguments.iter().any(|word| word.to_string_lossy().split('=').next() == Some(option));
     match error {
         Error::MissingRate { .. } => "; give it with --rate HZ",
         Error::MissingOption { question, .. } => match question {
             Question::Orientation => "; say which with --channels-in rows or --channels-in columns",
+            Question::Variable(_) if has("--variable") => "; name one of those",
             Question::Variable(_) => "; choose one with --variable NAME",
+            Question::Stream(_) if has("--stream") => "; name one of those",
             Question::Stream(_) => "; choose one with --stream NAME",
             Question::Layout => "; give them with --sample-type TYPE --channel-count N",
         },
+        Error::MissingRecording { .. } if has("--recording") => {
+            "; an analysis opens only the very file that it was made from. To treat another in the same way, use \
+             demix clean FILE --settings ANALYSIS"
+        }
         Error::MissingRecording { .. } => "; say where it is with --recording FILE",
         Error::OutOfDate => "; open the analysis in the window for that",
         _ => "",

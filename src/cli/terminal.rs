@@ -26,12 +26,30 @@ pub fn complain(level: &str, text: &str) {
     let _ = writeln!(std::io::stderr(), "{level}: {}", printable(text));
 }
 
-/// Ctrl+C cancels the job, so that it can remove its unfinished file.
+/// Ctrl+C, a hang-up and `kill` cancel the job, so that it can remove its unfinished file. A signal that the caller
+/// has set to be ignored, as `nohup` does, stays ignored.
+fn cancel_on_signals(progress: &Progress) {
+    let interrupted = progress.clone();
+    // This sets all three handlers or none. Without one, a signal still ends the program, only less tidily.
+    if ctrlc::try_set_handler(move || interrupted.cancel()).is_err() {
+        #[cfg(unix)]
+        cancel_on_termination(progress.clone());
+    }
+}
+
+/// Threads that start later inherit the block, so the signal reaches only the one that waits for it.
+#[cfg(unix)]
+fn cancel_on_termination(progress: Progress) {
+    use nix::sys::signal::{SigSet, Signal};
+    let termination = SigSet::from(Signal::SIGTERM);
+    if termination.thread_block().is_ok() {
+        std::thread::spawn(move || termination.wait().map(|_| progress.cancel()));
+    }
+}
+
 pub fn with_progress<T>(job: impl FnOnce(&Progress) -> T) -> T {
     let progress = Progress::default();
-    let interrupted = progress.clone();
-    // Without a handler Ctrl+C still ends the program, only less tidily.
-    let _ = ctrlc::set_handler(move || interrupted.cancel());
+    cancel_on_signals(&progress);
     if !std::io::stderr().is_terminal() {
         return job(&progress);
     }

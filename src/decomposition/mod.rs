@@ -4,7 +4,6 @@ pub mod inspection;
 mod model;
 mod nonlinear;
 mod projection;
-mod quantisation;
 mod reduction;
 mod settings;
 #[cfg(test)]

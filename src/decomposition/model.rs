@@ -25,6 +25,9 @@ pub struct FittedModel {
     channels: Vec<usize>,
     scales: Vec<f64>,
     usable: Vec<Range<usize>>,
+    /// What is taken out of each channel before the unmixing. Without these, it is the mean of the whole channel.
+    #[serde(default)]
+    means: Vec<f64>,
     shares: Vec<f64>,
     /// Both with one row for each component.
     filters: Vec<Vec<f64>>,
@@ -50,6 +53,7 @@ impl FittedModel {
             channels: decomposition.selection.fitted.clone(),
             scales: decomposition.scales.clone(),
             usable: decomposition.usable.clone(),
+            means: decomposition.selection.summaries.iter().map(|summary| summary.mean).collect(),
             shares: decomposition.unmixing.shares.clone(),
             filters: to_rows(&decomposition.unmixing.filters),
             patterns: to_rows(&decomposition.unmixing.patterns.transpose()),
@@ -62,7 +66,9 @@ impl FittedModel {
     /// The decomposition again. `recording` is the one that was fitted.
     pub fn apply(&self, recording: &Recording, progress: &Progress) -> Result<Decomposition> {
         ensure!(self.is_valid_for(recording), "the saved analysis is damaged: its matrices do not suit the recording");
-        let summaries = summarise(&recording.pick(&self.channels), progress)?;
+        let mut summaries = summarise(&recording.pick(&self.channels), progress)?;
+        summaries.iter_mut().zip(&self.means).for_each(|(summary, &mean)| summary.mean = mean);
+        let len = recording.channels[self.channels[0]].len();
         let selection = Selection { fitted: self.channels.clone(), summaries };
         let unmixing = Unmixing {
             filters: from_rows(&self.filters),
@@ -75,7 +81,7 @@ impl FittedModel {
             modality: self.modality,
             highpass_hz: self.highpass_hz,
             selection,
-            usable: self.usable.clone(),
+            usable: self.usable.iter().map(|stretch| stretch.start..stretch.end.min(len)).collect(),
             scales: self.scales.clone(),
             solver: self.solver.clone(),
             unmixing,
@@ -95,7 +101,9 @@ impl FittedModel {
         let is_alike =
             |&index: &usize| recording.channels.get(index).is_some_and(|channel| channel.rate_hz == first.rate_hz);
         let is_shaped = |rows: &[Vec<f64>]| rows.len() == count && rows.iter().all(|row| row.len() == width);
-        let is_within = |stretch: &Range<usize>| !stretch.is_empty() && stretch.end <= first.len();
+        // The first release took the last row of some tables' headers for a sample.
+        let is_within =
+            |stretch: &Range<usize>| stretch.start < stretch.end.min(first.len()) && stretch.end <= first.len() + 1;
 
         let channels_suit =
             self.channels.iter().all(is_alike) && self.channels.is_sorted() && self.scales.len() == width;

@@ -4,15 +4,18 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::FitSettings;
 use super::settings::{DEFAULT_MAX_COMPONENTS, default_lags};
-use super::{FitSettings, quantisation};
 use crate::dsp::Cascade;
 use crate::error::ensure;
+use crate::recording::{Channel, storage_noise};
 use crate::sampling::{Selection, select, training, usable};
 use crate::separation::{Sensor, Subspace, Training};
 use crate::{ChannelKind, Lags, Modality, Progress, Recording, Result, words};
 
 const MIN_SAMPLES: usize = 32;
+/// With fewer samples for each channel, a low rank may be due to their number.
+const MIN_SAMPLES_PER_RANK: usize = 20;
 
 #[derive(Debug)]
 pub struct Reduction {
@@ -33,7 +36,7 @@ impl Reduction {
         progress.begin("Checking channels")?;
         let mut notes = Vec::new();
         let modality = settings.modality.unwrap_or_else(|| Modality::guess(&recording.channels));
-        let selection = select(recording, modality, settings.channels.as_deref(), &mut notes, progress)?;
+        let mut selection = select(recording, modality, settings.channels.as_deref(), &mut notes, progress)?;
         let channels = recording.pick(&selection.fitted);
         let rate_hz = channels[0].rate_hz;
         let highpass_hz = settings.highpass_hz_for(modality, rate_hz);
@@ -59,7 +62,17 @@ impl Reduction {
         progress.begin("Reducing by SVD")?;
         let training = training::prepare(&channels, &sampled, highpass_hz, progress)?;
         progress.reach(0.5)?;
-        let subspace = Subspace::find(&training, &sensors(recording, &selection, modality, &usable), progress)?;
+        let sensors = sensors(recording, &selection, modality, &usable);
+        let mut subspace = Subspace::find(&training, &sensors, progress)?;
+        if let Some(inner) = away_from_edges(&channels, &usable) {
+            let inner = training::prepare(&channels, &training::sample(&inner, channels.len()), highpass_hz, progress)?;
+            subspace.rank = subspace.rank.min(Subspace::find(&inner, &sensors, progress)?.rank);
+        }
+        // What the fit leaves out must not shift the channels by way of the components' means either.
+        if available < channels[0].len() {
+            let means = training::means(&channels, &sampled);
+            selection.summaries.iter_mut().zip(means).for_each(|(summary, mean)| summary.mean = mean);
+        }
         ensure!(subspace.rank > 0, NotEnoughData: "the channels hold nothing but rounding error once their drift is removed");
         if subspace.rank < channels.len() {
             notes.push(format!(
@@ -91,6 +104,19 @@ impl Reduction {
     }
 }
 
+/// Near a gap or a bad stretch, a filter treats each channel in its own way, which adds to the rank. These are the
+/// samples beyond its reach, unless no filter did that or too few are left.
+fn away_from_edges(channels: &[Channel], usable: &[Range<usize>]) -> Option<Vec<Range<usize>>> {
+    let edge_s = channels.iter().filter_map(|channel| Some(channel.processing.as_ref()?.edge_s)).fold(0.0, f64::max);
+    let edge_len = (edge_s * channels[0].rate_hz).ceil() as usize;
+    let inner = |stretch: &Range<usize>| {
+        let margin = edge_len.min(stretch.len() / 3);
+        stretch.start + margin..stretch.end - margin
+    };
+    let inner: Vec<Range<usize>> = usable.iter().map(inner).collect();
+    (edge_len > 0 && usable::total(&inner) >= MIN_SAMPLES_PER_RANK * channels.len()).then_some(inner)
+}
+
 /// Channels are scaled as groups, by quantity and kind, so that tesla and volts can share a fit.
 fn sensors(recording: &Recording, selection: &Selection, modality: Modality, usable: &[Range<usize>]) -> Vec<Sensor> {
     let channels = recording.pick(&selection.fitted);
@@ -105,7 +131,7 @@ fn sensors(recording: &Recording, selection: &Selection, modality: Modality, usa
         Sensor {
             group,
             factor: channels[index].unit.factor() / channels[group].unit.factor(),
-            storage_noise: quantisation::storage_noise(&channels[index], &selection.summaries[index], longest.clone()),
+            storage_noise: storage_noise(&channels[index], &selection.summaries[index], longest.clone()),
         }
     };
     (0..channels.len()).into_par_iter().map(sensor).collect()

@@ -28,6 +28,7 @@ const ORDER: usize = 4;
 /// A narrow notch of the full order would ring for seconds.
 const NOTCH_ORDER: usize = 2;
 const NOTCH_WIDTH_HZ: f64 = 2.0;
+const NARROW_NOTCH_WIDTH_HZ: f64 = 0.5;
 const MAX_HARMONICS: usize = 20;
 
 impl Biquad {
@@ -59,7 +60,8 @@ fn warped(cycles: f64) -> f64 {
 
 /// The poles of a band-pass or band-stop, and the band's centre in cycles per sample.
 fn band_poles(band: &Range<f64>, order: usize) -> (impl Iterator<Item = Complex64>, f64) {
-    let (low, high) = (warped(band.start), warped(band.end));
+    let low = warped(band.start);
+    let high = warped(band.end);
     let poles = prototype(order).flat_map(move |pole| {
         let half = pole * (high - low) / 2.0;
         let spread = (half * half - low * high).sqrt();
@@ -110,12 +112,18 @@ impl Cascade {
         let half_width = (NOTCH_WIDTH_HZ / 2.0).min(mains_hz / 10.0) / rate_hz;
         let harmonics =
             (1..=MAX_HARMONICS).map(|k| k as f64 * mains_hz / rate_hz).take_while(|&cycles| cycles < 0.4999);
-        let notch = |cycles: f64| {
-            // The edges are placed so that the zeros fall exactly on the harmonic.
-            let low = cycles - half_width.min(0.5 - cycles);
-            Self::stopping(low..(warped(cycles).powi(2) / warped(low)).atan() / PI, NOTCH_ORDER)
-        };
-        harmonics.map(notch).fold(Self::default(), Self::then)
+        harmonics.map(|cycles| Self::notch_at(cycles, half_width)).fold(Self::default(), Self::then)
+    }
+
+    /// Stops one line. It is narrow, since it may lie among the brain's rhythms.
+    pub fn narrow_notch(hz: f64, rate_hz: f64) -> Self {
+        Self::notch_at(hz / rate_hz, NARROW_NOTCH_WIDTH_HZ / 2.0 / rate_hz)
+    }
+
+    fn notch_at(cycles: f64, half_width: f64) -> Self {
+        // The edges are placed so that the zeros fall exactly on the line.
+        let low = cycles - half_width.min(0.5 - cycles);
+        Self::stopping(low..(warped(cycles).powi(2) / warped(low)).atan() / PI, NOTCH_ORDER)
     }
 
     fn stopping(band: Range<f64>, order: usize) -> Self {

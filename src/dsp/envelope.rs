@@ -22,7 +22,8 @@ fn union(a: Extent, b: Extent) -> Extent {
 
 fn extent(values: &[f64]) -> Extent {
     // NaN fails both comparisons, so missing samples drop out.
-    let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
+    let mut low = f64::INFINITY;
+    let mut high = f64::NEG_INFINITY;
     for &x in values {
         low = if x < low { x } else { low };
         high = if x > high { x } else { high };
@@ -87,7 +88,8 @@ impl Pyramid {
         let rows = channels.iter().map(|&channel| {
             let levels = &self.levels[channel];
             let level = ((widest / Self::FINEST / 2).max(1).ilog(BRANCHING) as usize).min(levels.len() - 1);
-            let (cells, step) = (&levels[level], Self::FINEST * BRANCHING.pow(level as u32));
+            let cells = &levels[level];
+            let step = Self::FINEST * BRANCHING.pow(level as u32);
             let end = columns.last().map_or(0, |last| last.end);
             let extents = columns.iter().map(|column| {
                 let first = column.start / step;

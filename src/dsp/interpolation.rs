@@ -12,7 +12,8 @@ fn spline<P>(
     kernel: impl Fn(&P, &P) -> f64,
     terms: impl Fn(&P) -> Vec<f64>,
 ) -> Option<DMatrix<f64>> {
-    let (count, extra) = (from.len(), terms(from.first()?).len());
+    let count = from.len();
+    let extra = terms(from.first()?).len();
     let entry = |place: &P, k: usize| if k < count { kernel(place, &from[k]) } else { terms(place)[k - count] };
     let system = DMatrix::from_fn(count + extra, count + extra, |i, j| match (i < count, j < count) {
         (true, _) => entry(&from[i], j) + if i == j { SMOOTHING } else { 0.0 },
@@ -37,7 +38,9 @@ pub fn thin_plate(from: &[[f64; 2]], to: &[[f64; 2]]) -> Option<DMatrix<f64>> {
 pub fn spherical(from: &[[f64; 3]], to: &[[f64; 3]]) -> Option<DMatrix<f64>> {
     let kernel = |a: &[f64; 3], b: &[f64; 3]| {
         let cos = Vector3::from(*a).normalize().dot(&Vector3::from(*b).normalize());
-        let (mut older, mut legendre, mut sum) = (1.0, cos, 0.0);
+        let mut older = 1.0;
+        let mut legendre = cos;
+        let mut sum = 0.0;
         for n in (1..=50).map(f64::from) {
             sum += (2.0 * n + 1.0) / (n * (n + 1.0)).powi(4) * legendre;
             (older, legendre) = (legendre, ((2.0 * n + 1.0) * cos * legendre - n * older) / (n + 1.0));

@@ -94,7 +94,8 @@ impl Layout {
                 |axis: usize| weights.clone().zip(&self.sensors).map(|(w, place)| w * place[axis]).sum::<f64>() / total;
             (total > 0.0).then(|| [centre(0), centre(1)])
         };
-        let (from, to) = (pole(-1.0)?, pole(1.0)?);
+        let from = pole(-1.0)?;
+        let to = pole(1.0)?;
         Some((to[1] - from[1]).atan2(to[0] - from[0]).to_degrees())
     }
 }

@@ -35,9 +35,9 @@ impl Mixture {
         Self { len: inputs.first().map_or(0, Channel::len), inputs, weights, centres: Vec::new(), base: None }
     }
 
-    /// Takes out the inputs' means and bridges their missing samples, which would otherwise spread to every row.
+    /// Takes out the inputs' means and bridges their missing and railed samples, which would otherwise spread to every row.
     pub fn centred(self, summaries: &[Summary]) -> Self {
-        Self { centres: summaries.iter().map(|summary| (summary.mean, summary.missing.clone())).collect(), ..self }
+        Self { centres: summaries.iter().map(|summary| (summary.mean, summary.unusable.clone())).collect(), ..self }
     }
 
     pub fn added_to(self, base: Base) -> Self {
@@ -66,7 +66,8 @@ impl Derived for Mixture {
         if let Some(base) = &self.base {
             let channels: Vec<Channel> = rows.iter().map(|&row| base.channels[row].clone()).collect();
             for ((sums, values), &row) in out.iter_mut().zip(read_block(&channels, range).iter()).zip(rows) {
-                let (factor, offset) = (base.factor, base.offsets[row]);
+                let factor = base.factor;
+                let offset = base.offsets[row];
                 sums.iter_mut().zip(values).for_each(|(sum, x)| *sum += factor * x + offset);
             }
         }

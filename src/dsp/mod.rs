@@ -1,6 +1,7 @@
 //! Filters, resampling, spectra and the envelopes from which traces are drawn.
 
 mod biquad;
+mod drift;
 mod envelope;
 mod extension;
 mod interpolation;
@@ -13,12 +14,13 @@ mod spectrum;
 mod zero_phase;
 
 pub use biquad::Cascade;
+pub use drift::{Ends, drift_len, drifts};
 pub use envelope::{Envelope, Pyramid};
 pub use interpolation::{spherical, thin_plate};
 pub use layout::Layout;
-pub use mains::detect_mains;
+pub use mains::{detect_mains, folded_lines, folded_mains, shifted_mains};
 pub use mixture::{Base, Mixture};
 pub use psd::Spectrum;
 pub use resample::Resampler;
 pub use spectrum::{Spectra, welch};
-pub use zero_phase::{LANES, Resumable, filter_rows};
+pub use zero_phase::{LANES, Resumable, filter_rows, filter_rows_with};

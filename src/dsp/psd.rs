@@ -41,7 +41,8 @@ impl Spectrum {
 
     /// Of these channels' powers, which are of one quantity.
     pub fn mean<'a>(channels: &[Channel], densities: impl Iterator<Item = &'a Vec<f64>>, step_hz: f64) -> Self {
-        let ((_, as_amplitude, unit), mut values) = (customary(&channels[0].unit), Vec::new());
+        let (_, as_amplitude, unit) = customary(&channels[0].unit);
+        let mut values = Vec::new();
         for (density, channel) in densities.zip(channels) {
             let weight = customary(&channel.unit).0.powi(2) / channels.len() as f64;
             values.resize(density.len(), 0.0);
@@ -54,8 +55,8 @@ impl Spectrum {
     /// By straight lines between the bins; `None` above half the rate.
     pub fn at(&self, hz: f64) -> Option<f64> {
         let place = hz / self.step_hz;
-        let (below, above) =
-            (self.values.get((place + 1e-9) as usize)?, self.values.get((place - 1e-9).ceil() as usize)?);
+        let below = self.values.get((place + 1e-9) as usize)?;
+        let above = self.values.get((place - 1e-9).ceil() as usize)?;
         Some(below + (above - below) * place.fract())
     }
 }
@@ -76,7 +77,8 @@ mod tests {
                 Recording { channels: vec![Channel::new("x", unit, 200.0, noise(scale))], ..Recording::default() };
             let spectrum = Spectrum::of_sets(&recording, &[vec![0]]).remove(0);
             let mean = spectrum.values.iter().sum::<f64>() / spectrum.values.len() as f64;
-            assert!(spectrum.unit == shown && (mean / expected - 1.0).abs() < 0.03, "{unit}: {mean}");
+            assert!(spectrum.unit == shown, "{unit}: {mean}");
+            assert!((mean / expected - 1.0).abs() < 0.03, "{unit}: {mean}");
         }
     }
 }

@@ -50,6 +50,11 @@ impl Resampler {
         Self { step, reach, phases: (0..count).map(phase).collect() }
     }
 
+    /// How far an old sample's influence goes.
+    pub fn reach_s(from_hz: f64, to_hz: f64) -> f64 {
+        (REACH + LANES as f64) / from_hz.min(to_hz)
+    }
+
     /// `len` samples of an unbroken, non-empty signal at the new rate, starting with its first.
     pub fn apply(&self, signal: &[f64], len: usize) -> Vec<f64> {
         // Point reflection keeps both the level and the slope at the ends.
@@ -64,7 +69,8 @@ impl Resampler {
             || {
                 for (k, value) in out.iter_mut().enumerate() {
                     let place = (k as f64 * self.step * self.phases.len() as f64 + 0.5) as usize;
-                    let (start, weights) = (place / self.phases.len() + 1, &self.phases[place % self.phases.len()]);
+                    let start = place / self.phases.len() + 1;
+                    let weights = &self.phases[place % self.phases.len()];
                     let mut sums = [0.0; LANES];
                     for (x, w) in padded[start..].as_chunks::<LANES>().0.iter().zip(weights.as_chunks::<LANES>().0) {
                         (0..LANES).for_each(|lane| sums[lane] += x[lane] * w[lane]);
@@ -90,8 +96,8 @@ mod tests {
             let input: Vec<f64> =
                 (0..(4.0 * from_hz) as usize).map(|k| k as f64 / from_hz).map(|t| wanted(t) + unwanted(t)).collect();
             let expected: Vec<f64> = (0..4 * to_hz as usize).map(|k| wanted(k as f64 / to_hz)).collect();
-            let (found, inner) =
-                (Resampler::new(from_hz, to_hz).apply(&input, expected.len()), 70..expected.len() - 70);
+            let found = Resampler::new(from_hz, to_hz).apply(&input, expected.len());
+            let inner = 70..expected.len() - 70;
             assert!(largest_difference(&found[inner.clone()], &expected[inner]) < 5e-4, "{from_hz} to {to_hz}");
         }
     }

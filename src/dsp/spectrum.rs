@@ -34,7 +34,8 @@ pub fn welch(channels: &[Channel], stretches: &[Range<usize>], window_s: f64) ->
     let bins = size / 2 + 1;
     let shares = in_shares(&starts, |starts| {
         let mut sums = vec![(vec![0.0; bins], 0usize); channels.len()];
-        let (mut spectrum, mut scratch) = (fft.make_output_vec(), fft.make_scratch_vec());
+        let mut spectrum = fft.make_output_vec();
+        let mut scratch = fft.make_scratch_vec();
         for &start in starts {
             for (row, (power, windows)) in read_block(channels, start..start + size).iter_mut().zip(&mut sums) {
                 let mean = row.iter().sum::<f64>() / size as f64;

@@ -27,6 +27,11 @@ impl Events {
                 events.entry(format!("{}={code}", channel.name)).or_insert_with(|| times_s.collect());
             }
         }
+        // Recorders that log an event on two ways list it twice, and it would count as two trials.
+        let fastest_hz = recording.channels.iter().map(Channel::rate_hz).fold(1.0, f64::max);
+        for onsets_s in events.values_mut() {
+            onsets_s.dedup_by(|next_s, last_s| (*next_s - *last_s).abs() < 0.5 / fastest_hz);
+        }
         Ok(Self(events))
     }
 
@@ -50,14 +55,12 @@ impl Events {
 
 /// The samples at which the channel changes to each code but 0.
 fn onsets(channel: &Channel, progress: &Progress) -> Result<BTreeMap<i64, Vec<usize>>> {
-    // BioSemi keeps the amplifier's state in the upper bits.
-    let mask = if channel.name.eq_ignore_ascii_case("status") { 0xffff } else { -1 };
     let mut onsets = BTreeMap::<i64, Vec<usize>>::new();
     let mut last = None;
     for range in blocks(0..channel.len(), 65_536) {
         progress.advance(range.start, channel.len())?;
-        for (sample, value) in range.clone().zip(channel.samples.to_vec(range)).filter(|(_, value)| !value.is_nan()) {
-            let code = value.round() as i64 & mask;
+        for (sample, value) in range.clone().zip(channel.samples.to_vec(range)) {
+            let Some(code) = channel.trigger_code(value) else { continue };
             if last.replace(code).is_some_and(|last| last != code) && code != 0 {
                 onsets.entry(code).or_default().push(sample);
             }

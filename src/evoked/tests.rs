@@ -28,6 +28,11 @@ fn cut(recording: &Recording, settings: &EpochSettings) -> Result<Epochs> {
 }
 
 #[test]
+fn an_event_that_is_listed_twice_is_one_trial() {
+    assert_eq!(cut(&ramp(&[2.0, 2.0, 5.0, 5.01, 5.1]), &settings()).unwrap().usable.len(), 3);
+}
+
+#[test]
 fn trials_start_at_the_nearest_sample_and_lose_their_baseline() {
     let trials = cut(&ramp(&[1.04, 2.06]), &settings()).unwrap();
     assert_eq!((trials.usable[0].values[0], trials.usable[1].values[0]), (8.0, 19.0));

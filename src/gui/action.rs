@@ -46,6 +46,7 @@ actions! {
     Batch: "Clean many…", "Apply the same settings to a folder of recordings", [];
     Redo: "Redo", "Do again what was undone", [COMMAND Y, COMMAND_SHIFT Z];
     Undo: "Undo", "Take back the last change", [COMMAND Z];
+    Kinds: "Kinds…", "See and change what each channel measures", [];
     Marks: "Marks…", "List the marks, and the channels and spans that look bad", [];
     Marking: "Mark", "Make dragging select a span, as Shift+drag does", [NONE M];
     NextComponent: "Next", "Go to the next component", [NONE N];

@@ -1,5 +1,7 @@
 //! Everything that the user has chosen, as one value. Undo, saved analyses and batch runs all use it.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use crate::classify::Setup;
@@ -46,6 +48,12 @@ pub struct Marks {
     pub good_channels: Vec<String>,
     /// Those whose text starts with BAD are left out of the fit.
     pub annotations: Vec<Annotation>,
+    /// By label, the channels that are of another kind than was decided on reading.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub kinds: BTreeMap<String, ChannelKind>,
+    /// Filters ran across bad spans in analyses of version 1, which must give the exports that they gave.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub filters_cross_spans: bool,
 }
 
 impl Marks {
@@ -60,6 +68,7 @@ impl Marks {
                 recording.find_channels(labels)?.into_iter().for_each(|index| recording.channels[index].bad = bad);
             }
         }
+        recording.filters_cross_marks = self.filters_cross_spans;
         recording.annotate(self.annotations.iter().cloned());
         Ok(())
     }
@@ -94,6 +103,8 @@ impl Analysis {
             bad_channels: self.marks.bad_channels.clone(),
             good_channels: self.marks.good_channels.clone(),
             annotations: self.marks.annotations.iter().filter(|mark| mark.marks_bad_data()).cloned().collect(),
+            kinds: self.marks.kinds.clone(),
+            filters_cross_spans: self.marks.filters_cross_spans,
         };
         let preprocessing = self.preprocessing.iter().filter(|entry| entry.on).cloned().collect();
         Self { positions: self.positions.clone(), marks, preprocessing, ..Self::default() }
@@ -114,10 +125,10 @@ impl Analysis {
         self.fit = fit;
     }
 
-    /// Only what suits another recording: no marks, spans or component numbers.
+    /// Only what suits another recording: no bad channels, spans or component numbers.
     pub fn for_others(&self) -> Self {
         Self {
-            marks: Marks::default(),
+            marks: Marks { kinds: self.marks.kinds.clone(), ..Marks::default() },
             corrections: Corrections::default(),
             cleaners: self.cleaners.iter().filter(|cleaner| cleaner.suits_other_recordings()).cloned().collect(),
             rejection: Rejection::default().with_options_of(&self.rejection),
@@ -163,7 +174,7 @@ pub fn place(recording: &mut Recording, positions: &Positions) -> Result<()> {
         // Computed positions are in another frame, so they do not mix with measured ones.
         channel.position_m = by_label.get(&bare_label(&channel.name)).copied();
         placed += usize::from(channel.position_m.is_some());
-        if channel.position_m.is_some() && channel.kind == ChannelKind::Unknown {
+        if channel.position_m.is_some() && channel.is_unexplained() {
             channel.kind = ChannelKind::Eeg;
         }
     }

@@ -76,8 +76,15 @@ impl SavedAnalysis {
     }
 
     pub fn read(path: &Path) -> Result<Self> {
-        read_text(path)
+        let mut saved: Self = read_text(path)
             .and_then(|text| parse_versioned(&text, FORMAT, VERSION, "a saved analysis"))
-            .map_err(|error| error.reading(path))
+            .map_err(|error| error.reading(path))?;
+        if saved.version == 1 {
+            let made_with = saved.fit.iter_mut().filter_map(|fit| fit.made_with.as_mut());
+            for analysis in made_with.chain([&mut saved.analysis]) {
+                analysis.marks.filters_cross_spans = !analysis.steps().is_empty();
+            }
+        }
+        Ok(saved)
     }
 }

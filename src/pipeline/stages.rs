@@ -27,8 +27,16 @@ fn without_fit(analysis: Analysis) -> Choices {
 
 /// Channels and spans that look bad, in the recording as it was loaded.
 pub static SUSPECTS: Stage<Vec<Suspect>> = Stage {
-    inputs: |_| Choices::default(),
-    run: |pipeline, progress| screen(&pipeline.loaded.recording, progress),
+    inputs: |choices| {
+        let mut inputs = Choices::default();
+        inputs.analysis.marks.kinds = choices.analysis.marks.kinds.clone();
+        inputs
+    },
+    run: |pipeline, progress| {
+        let mut recording = pipeline.loaded.recording.clone();
+        recording.set_kinds(&pipeline.analysis().marks.kinds)?;
+        screen(&recording, progress)
+    },
     is_instant: |_| false,
 };
 
@@ -41,6 +49,7 @@ pub static PREPROCESSED: Stage<Preprocessed> = Stage {
 
 fn preprocess(recording: &Recording, analysis: &Analysis, progress: &Progress) -> Result<Preprocessed> {
     let mut marked = recording.clone();
+    marked.set_kinds(&analysis.marks.kinds)?;
     place(&mut marked, &analysis.positions)?;
     analysis.marks.apply(&mut marked)?;
     Preprocessed::run(&marked, &analysis.steps(), progress)

@@ -9,7 +9,9 @@ use crate::{Annotation, Recording, Result, words};
 
 pub fn apply(recording: &mut Recording, span_s: Range<f64>) -> Result<()> {
     ensure!(span_s.start < span_s.end, "the start must be before the end");
-    let (timeline, whole_s, grain_s) = (&recording.timeline, recording.span_s(), common_grain_s(recording));
+    let timeline = &recording.timeline;
+    let whole_s = recording.span_s();
+    let grain_s = common_grain_s(recording);
     let snapped =
         |clock_s| ((timeline.stored_s(clock_s) / grain_s - 1e-6).ceil() * grain_s).clamp(0.0, recording.duration_s());
     let stored_s = snapped(span_s.start)..snapped(span_s.end);

@@ -1,15 +1,20 @@
-//! Filtering a recording: each segment on its own, with missing samples bridged and then missing again.
+//! Filtering a recording: each segment on its own, and each channel around its own holes.
 
+pub(super) mod mains;
 mod on_demand;
+mod plan;
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
+use plan::{Plan, bridged};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::dsp::{Cascade, LANES, detect_mains, filter_rows, welch};
+use super::holes::Extent;
+use crate::dsp::{Cascade, Ends, LANES, drift_len, drifts, filter_rows_with};
 use crate::error::{ensure, invalid};
-use crate::recording::{Channel, Summary, bridge, summarise};
+use crate::recording::{Channel, summarise};
 use crate::{Progress, Recording, Result, words};
 
 /// A zero-phase Butterworth filter. Frequencies are in Hz, and each is where the amplitude is halved.
@@ -25,7 +30,8 @@ pub enum Filter {
     BandPass(f64, f64),
     /// Removes what lies between the two.
     BandStop(f64, f64),
-    /// Removes mains hum and its harmonics. With `None`, 50 or 60 Hz is found from the data.
+    /// Removes mains hum and its harmonics. With `None`, 50 or 60 Hz is found from the data. Either of those is
+    /// moved to where the hum lies, if the recorder's clock is off.
     Notch(Option<f64>),
 }
 
@@ -69,7 +75,17 @@ impl Filter {
         })
     }
 
-    /// Gives the filter of the commonest rate, and that rate.
+    /// The band that it lets pass, without what it stops within that.
+    fn band_hz(self) -> Range<f64> {
+        match self {
+            Self::HighPass(hz) => hz..f64::INFINITY,
+            Self::LowPass(hz) => 0.0..hz,
+            Self::BandPass(low, high) => low..high,
+            Self::BandStop(..) | Self::Notch(_) => 0.0..f64::INFINITY,
+        }
+    }
+
+    /// Gives the filter of the main rate, and that rate.
     pub(super) fn apply(
         self,
         recording: &mut Recording,
@@ -77,85 +93,109 @@ impl Filter {
         progress: &Progress,
     ) -> Result<(Cascade, f64)> {
         progress.begin("Filtering")?;
-        let groups = recording.signal_groups();
-        let main = groups.first().ok_or_else(|| invalid!("there are only trigger and auxiliary channels"))?;
-        let rate_hz = recording.channels[main[0]].rate_hz;
-        let applied = (self.design(rate_hz)?, rate_hz);
-        for group in groups {
+        let mut applied = None;
+        for group in recording.signal_groups() {
             let channels = recording.pick(&group);
-            let Ok(cascade) = self.design(channels[0].rate_hz) else {
-                let (names, rate) = (recording.names(group), words::decimal(channels[0].rate_hz, 4));
-                notes.push(format!("{} does not suit a rate of {rate} Hz, so it leaves out {names}.", self.describe()));
-                continue;
+            let rate_hz = channels[0].rate_hz;
+            let mut cascade = match self.design(rate_hz) {
+                Ok(cascade) => cascade,
+                Err(error) if applied.is_none() => return Err(error),
+                Err(_) => {
+                    let names = recording.names(group);
+                    let rate = words::decimal(rate_hz, 4);
+                    notes.push(format!(
+                        "{} does not suit a rate of {rate} Hz, so it leaves out {names}.",
+                        self.describe()
+                    ));
+                    continue;
+                }
             };
-            for (index, mut channel) in group.into_iter().zip(filtered(recording, &channels, &cascade, progress)?) {
-                channel.prefilter = format!("{} {}", channel.prefilter, self.for_header()).trim().into();
-                recording.channels[index] = channel;
+            if let Self::Notch(Some(mains_hz)) = self {
+                cascade = cascade.then(mains::folded_notches(recording, &channels, mains_hz, notes));
             }
+            self.apply_to_group(recording, &group, &cascade, notes, progress)?;
+            applied.get_or_insert((cascade, rate_hz));
         }
-        Ok(applied)
+        applied.ok_or_else(|| invalid!("there are only trigger and auxiliary channels"))
+    }
+
+    fn apply_to_group(
+        self,
+        recording: &mut Recording,
+        group: &[usize],
+        cascade: &Cascade,
+        notes: &mut Vec<String>,
+        progress: &Progress,
+    ) -> Result<()> {
+        let channels = recording.pick(group);
+        let extent = Extent::of(recording, &channels[0]);
+        let summaries = summarise(&channels, progress)?;
+        super::note_rails(&channels, &summaries, notes);
+        let plans: Vec<Plan> = channels
+            .iter()
+            .zip(&summaries)
+            .map(|(channel, summary)| Plan::new(channel, summary, &extent, cascade))
+            .collect();
+        // Carrying on a tone, like a hole of its own, is no sum of what is done to the other channels.
+        let is_linear = cascade.stop_bands.is_empty() && !plans.iter().any(|plan| plan.has_holes(&extent));
+        let edge_s = if is_linear { 0.0 } else { 2.0 * cascade.settling_len() as f64 / channels[0].rate_hz };
+
+        // Channels with the same stretches are filtered side by side.
+        let mut order: Vec<usize> = (0..plans.len()).collect();
+        let edges = |place: usize| plans[place].stretches.iter().map(|stretch| stretch.end);
+        order.sort_by(|&a, &b| edges(a).cmp(edges(b)));
+        let sorted: Vec<Plan> = order.iter().map(|&place| plans[place].clone()).collect();
+        // Long channels that are stored go a few at a time, so that their f64 copies stay small.
+        let is_long = channels.len() * channels[0].len() > super::MAX_DOUBLE_VALUES;
+        let width = if is_long { LANES } else { (8_000_000 / channels[0].len().max(1)).clamp(2, LANES) };
+        let batches: Vec<&[Plan]> =
+            sorted.chunk_by(|a, b| a.stretches == b.stretches).flat_map(|alike| alike.chunks(width)).collect();
+
+        // All channels are treated alike, so that their sums and differences are kept.
+        let has_drift = self.band_hz().start > 0.0 && batches.par_iter().any(|batch| has_drift(batch, cascade));
+        let ends = if has_drift { Ends::Drifting } else { Ends::Mirrored };
+        let filtered = match is_long {
+            true => on_demand::filtered(&batches, cascade, ends, progress)?,
+            false => stored(&batches, cascade, ends, progress)?,
+        };
+        for (place, mut channel) in order.into_iter().zip(filtered) {
+            channel.prefilter = format!("{} {}", channel.prefilter, self.for_header()).trim().into();
+            if let Some(processing) = &mut channel.processing {
+                processing.keep_only(self.band_hz());
+                processing.edge_s += edge_s;
+            }
+            recording.channels[group[place]] = channel;
+        }
+        Ok(())
     }
 }
 
-pub(super) fn find_mains(recording: &Recording, notes: &mut Vec<String>) -> Option<f64> {
-    let channels = recording.pick(recording.signal_groups().first()?);
-    let found =
-        detect_mains(&welch(&channels, &recording.timeline.ranges(channels[0].rate_hz, channels[0].len()), 2.0));
-    notes.push(match found {
-        Some(hz) => format!("Mains hum was found at {hz} Hz."),
-        None => "No mains hum stands out at 50 or 60 Hz, so no notch was applied.".into(),
-    });
-    found
+/// Whether some channel drifts where one of the stretches, which they share, begins or ends.
+fn has_drift(plans: &[Plan], cascade: &Cascade) -> bool {
+    plans[0].good_stretches().any(|stretch| {
+        let Some(len) = drift_len(cascade, stretch.len()) else { return false };
+        let ends = [stretch.start..stretch.start + len, stretch.end - len..stretch.end];
+        ends.into_iter().any(|range| bridged(plans, range).iter().any(|values| drifts(cascade, values)))
+    })
 }
 
-fn filtered(
-    recording: &Recording,
-    channels: &[Channel],
-    cascade: &Cascade,
-    progress: &Progress,
-) -> Result<Vec<Channel>> {
-    let segments = recording.timeline.ranges(channels[0].rate_hz, channels[0].len());
-    match channels.len() * channels[0].len() > super::MAX_DOUBLE_VALUES {
-        true => on_demand::filtered(channels, &segments, cascade, progress),
-        false => stored(channels, &segments, cascade, progress),
-    }
-}
-
-/// Restores what bridging and rounding changed in `row`, which begins at sample `first`.
-fn restore_exact(row: &mut [f64], first: usize, summary: &Summary, cascade: &Cascade) {
-    // A flat channel must stay exactly flat, or a fit would take its rounding error for signal.
-    if summary.is_flat() {
-        row.fill(summary.min * cascade.sections.iter().map(|section| section.gain_at_dc()).product::<f64>());
-    }
-    let (end, from) = (first + row.len(), summary.missing.partition_point(|run| run.range.end <= first));
-    for run in summary.missing[from..].iter().take_while(|run| run.range.start < end) {
-        row[run.range.start.max(first) - first..run.range.end.min(end) - first].fill(f64::NAN);
-    }
-}
-
-fn stored(
-    channels: &[Channel],
-    segments: &[Range<usize>],
-    cascade: &Cascade,
-    progress: &Progress,
-) -> Result<Vec<Channel>> {
-    // Long channels go a few at a time, so that their f64 copies stay small.
-    let together = (8_000_000 / channels[0].len().max(1)).clamp(2, LANES);
-    let done = std::sync::atomic::AtomicUsize::new(0);
-    let some = |some: &[Channel]| {
-        progress.advance(done.fetch_add(some.len(), std::sync::atomic::Ordering::Relaxed), channels.len())?;
-        let summaries = summarise(some, &Progress::default())?;
-        let mut rows: Vec<Vec<f64>> = some.iter().map(Channel::values).collect();
-        rows.iter_mut().zip(&summaries).for_each(|(row, summary)| bridge(&summary.missing, 0, row));
-        for segment in segments {
+/// The channels of each batch share their stretches.
+fn stored(batches: &[&[Plan]], cascade: &Cascade, ends: Ends, progress: &Progress) -> Result<Vec<Channel>> {
+    let done = AtomicUsize::new(0);
+    let filter = |plans: &&[Plan]| {
+        progress.advance(done.fetch_add(1, Ordering::Relaxed), batches.len())?;
+        let mut rows: Vec<Vec<f64>> = plans.iter().map(|plan| plan.channel.values()).collect();
+        rows.iter_mut().zip(*plans).for_each(|(row, plan)| plan.bridge(0, row));
+        for stretch in &plans[0].stretches {
             progress.check()?;
-            filter_rows(cascade, &mut rows.iter_mut().map(|row| &mut row[segment.clone()]).collect::<Vec<_>>());
+            let mut parts: Vec<&mut [f64]> = rows.iter_mut().map(|row| &mut row[stretch.clone()]).collect();
+            filter_rows_with(cascade, ends, &mut parts);
         }
-        let finished = some.iter().zip(rows).zip(summaries).map(|((channel, mut row), summary)| {
-            restore_exact(&mut row, 0, &summary, cascade);
-            channel.with_samples(row)
+        let finished = plans.iter().zip(rows).map(|(plan, mut row)| {
+            plan.restore(0, &mut row);
+            plan.channel.with_samples(row)
         });
         Ok(finished.collect())
     };
-    Ok(channels.par_chunks(together).map(some).collect::<Result<Vec<Vec<Channel>>>>()?.concat())
+    Ok(batches.par_iter().map(filter).collect::<Result<Vec<Vec<Channel>>>>()?.concat())
 }

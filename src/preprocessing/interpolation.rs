@@ -36,7 +36,8 @@ pub fn interpolate_bad(mut recording: Recording) -> Result<Recording> {
         .ok_or_else(|| invalid!("the positions do not lie around a head"))?;
     for (index, samples) in targets.into_iter().zip(Mixture::new(recording.pick(&sources), weights).into_samples()) {
         let channel = &mut recording.channels[index];
-        (channel.samples, channel.transducer) = (samples, "interpolated".into());
+        channel.samples = samples;
+        channel.transducer = "interpolated".into();
     }
     Ok(recording)
 }

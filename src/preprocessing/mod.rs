@@ -2,11 +2,13 @@
 
 mod crop;
 mod filter;
+mod holes;
 mod interpolation;
 mod reference;
 mod resample;
 #[cfg(test)]
 mod tests;
+mod triggers;
 
 use std::ops::Range;
 
@@ -17,7 +19,7 @@ pub use filter::Filter;
 pub use interpolation::interpolate_bad;
 
 use crate::dsp::Cascade;
-use crate::recording::{Channel, Samples, read_block};
+use crate::recording::{Channel, Samples, Summary, read_block};
 use crate::rows::{block_len, blocks};
 use crate::{Annotation, Progress, Recording, Result, words};
 
@@ -85,18 +87,23 @@ impl Preprocessed {
     fn apply(&mut self, step: &Step, progress: &Progress) -> Result<()> {
         let Self { recording, notes, settled_steps, filters } = self;
         crate::error::ensure!(recording.duration_s() > 0.0, "the recording holds no signal");
-        match step {
-            Step::Filter(Filter::Notch(None)) => {
-                let found = filter::find_mains(recording, notes);
-                return found.map_or(Ok(()), |hz| self.apply(&Step::Filter(Filter::Notch(Some(hz))), progress));
-            }
+        if matches!(step, Step::Filter(_) | Step::Resample(_) | Step::Reference(_)) {
+            let signals = recording.channels.par_iter_mut().filter(|channel| channel.kind.is_signal());
+            signals.for_each(Channel::begin_processing);
+        }
+        let mut step = step.clone();
+        if let Step::Filter(Filter::Notch(nominal_hz)) = step {
+            let Some(located) = filter::mains::locate(recording, nominal_hz, notes) else { return Ok(()) };
+            step = Step::Filter(located);
+        }
+        match &step {
             Step::Filter(filter) => filters.push(filter.apply(recording, notes, progress)?),
             Step::Crop(start_s, end_s) => crop::apply(recording, *start_s..*end_s)?,
-            Step::Resample(rate_hz) => resample::apply(recording, *rate_hz, progress)?,
+            Step::Resample(rate_hz) => resample::apply(recording, *rate_hz, notes, progress)?,
             Step::Keep(labels) => recording.channels = recording.pick(&recording.find_channels(labels)?),
             Step::Reference(labels) => reference::apply(recording, labels, notes, progress)?,
         }
-        settled_steps.push(step.clone());
+        settled_steps.push(step);
         Ok(())
     }
 
@@ -129,6 +136,19 @@ impl Recording {
         let Preprocessed { mut recording, notes, .. } = Preprocessed::run(self, steps, progress)?;
         recording.notes.extend(notes);
         Ok(recording)
+    }
+}
+
+/// Says once which of the channels are railed.
+fn note_rails(channels: &[Channel], summaries: &[Summary], notes: &mut Vec<String>) {
+    const START: &str = "Railed samples are kept as they are, and apart from the others";
+    let railed = channels.iter().zip(summaries).filter(|(_, summary)| !summary.railed.is_empty());
+    let spans = words::list(railed.map(|(channel, summary)| {
+        let len: usize = summary.railed.iter().map(Range::len).sum();
+        format!("{} of {}", words::duration(len as f64 / channel.rate_hz), channel.name)
+    }));
+    if !spans.is_empty() && !notes.iter().any(|note| note.starts_with(START)) {
+        notes.push(format!("{START}: {spans}."));
     }
 }
 

@@ -1,46 +1,117 @@
 //! Re-referencing: subtracting the mean of some channels from every EEG channel.
 
+use std::collections::BTreeSet;
+use std::ops::Range;
+
 use nalgebra::DMatrix;
 
+use super::holes::within;
 use crate::dsp::{Base, Mixture};
 use crate::error::ensure;
-use crate::recording::summarise;
+use crate::recording::{Channel, Samples, computed, reference_label, summarise};
+use crate::rows::Rows;
 use crate::sampling::select;
-use crate::{ChannelKind, Modality, Progress, Recording, Result};
+use crate::{ChannelKind, Modality, Progress, Recording, Result, words};
 
 pub fn apply(recording: &mut Recording, labels: &[String], notes: &mut Vec<String>, progress: &Progress) -> Result<()> {
     progress.begin("Re-referencing")?;
-    let is_electrode =
-        |index: &usize| matches!(recording.channels[*index].kind, ChannelKind::Eeg | ChannelKind::Unknown);
-    let all: Vec<usize> = (0..recording.channels.len()).filter(is_electrode).collect();
-    ensure!(all.len() >= 2, "that needs at least 2 EEG channels, and the recording has {}", recording.describe_kinds());
-    // The fit's choice leaves out flat channels and spare inputs, which would spoil the average.
-    let mut targets = select(recording, Modality::Eeg, None, &mut Vec::new(), progress)?.fitted;
-    targets.retain(is_electrode);
-    ensure!(!targets.is_empty(), "none of the EEG channels is usable");
-    let untouched: Vec<usize> = all.into_iter().filter(|index| !targets.contains(index)).collect();
-    notes.extend((!untouched.is_empty()).then(|| format!("Not re-referenced: {}.", recording.names(untouched))));
-
-    let sources = recording.pick(&if labels.is_empty() { targets.clone() } else { recording.find_channels(labels)? });
+    let targets = targets(recording, notes, progress)?;
     let channels = recording.pick(&targets);
+    let sources = if labels.is_empty() { channels.clone() } else { recording.pick(&recording.find_channels(labels)?) };
     let first = &channels[0];
     for other in sources.iter().chain(&channels) {
         let is_alike =
             other.kind.is_signal() && (other.rate_hz, other.unit.base()) == (first.rate_hz, first.unit.base());
         ensure!(is_alike, "{} differs from {} in rate, unit or kind", other.name, first.name);
     }
+    note_mixed_references(&channels, notes);
+    let target_summaries = summarise(&channels, progress)?;
+    super::note_rails(&channels, &target_summaries, notes);
 
-    let summaries = summarise(&sources, progress)?;
+    let summaries = if labels.is_empty() { target_summaries.clone() } else { summarise(&sources, progress)? };
     let weights = DMatrix::from_fn(1, sources.len(), |_, k| sources[k].unit.factor() / sources.len() as f64);
     let level: f64 = weights.iter().zip(&summaries).map(|(weight, summary)| weight * summary.mean).sum();
+    let noise_density = |source: &Channel| source.processing.as_ref().map_or(0.0, |own| own.noise_density);
+    let added_noise: f64 = weights.iter().zip(&sources).map(|(w, source)| w * w * noise_density(source)).sum();
     // Stored, since every read of any channel would otherwise read all of them.
     let mean = first.with_samples(Mixture::new(sources, weights).centred(&summaries).into_samples().remove(0));
     let mean = mean.with_samples(mean.values());
 
     let weights = DMatrix::from_fn(channels.len(), 1, |k, _| -1.0 / channels[k].unit.factor());
     let base = Base { offsets: weights.iter().map(|weight| weight * level).collect(), channels, factor: 1.0 };
-    for (index, samples) in targets.into_iter().zip(Mixture::new(vec![mean], weights).added_to(base).into_samples()) {
-        recording.channels[index].samples = samples;
+    let referenced = Mixture::new(vec![mean], weights).added_to(base).into_samples();
+    for ((index, samples), summary) in targets.into_iter().zip(referenced).zip(target_summaries) {
+        let channel = &mut recording.channels[index];
+        channel.samples = with_rails(samples, channel.samples.clone(), summary.railed);
+        if let Some(processing) = &mut channel.processing {
+            processing.noise_density += added_noise / channel.unit.factor().powi(2);
+        }
     }
     Ok(())
+}
+
+/// The channels that get the new reference, in order.
+fn targets(recording: &Recording, notes: &mut Vec<String>, progress: &Progress) -> Result<Vec<usize>> {
+    let is_electrode = |index: &usize| recording.channels[*index].kind.is_electrode();
+    let all: Vec<usize> = (0..recording.channels.len()).filter(is_electrode).collect();
+    ensure!(all.len() >= 2, "that needs at least 2 EEG channels, and the recording has {}", recording.describe_kinds());
+    // The fit's choice leaves out flat channels and spare inputs, which would spoil the average.
+    let mut targets = select(recording, Modality::Eeg, None, &mut Vec::new(), progress)?.fitted;
+    targets.retain(is_electrode);
+    ensure!(!targets.is_empty(), "none of the EEG channels is usable");
+    if let Some(index) = recording_reference(recording, &targets, progress)? {
+        notes.push(format!(
+            "{} holds only zeros, so it was taken to be the recording reference, and now has its signal back. If it \
+             was not recorded, mark it bad.",
+            recording.channels[index].name
+        ));
+        targets.push(index);
+        targets.sort_unstable();
+    }
+    let untouched: Vec<usize> = all.into_iter().filter(|index| !targets.contains(index)).collect();
+    notes.extend((!untouched.is_empty()).then(|| format!("Not re-referenced: {}.", recording.names(untouched))));
+    Ok(targets)
+}
+
+/// The electrode that the others were measured against is stored as zeros. Of several such, none can be told to be it.
+fn recording_reference(recording: &Recording, targets: &[usize], progress: &Progress) -> Result<Option<usize>> {
+    let like = &recording.channels[targets[0]];
+    let mut zeros = Vec::new();
+    for (index, channel) in recording.channels.iter().enumerate().filter(|(index, _)| !targets.contains(index)) {
+        let is_alike = (channel.rate_hz, channel.unit.base()) == (like.rate_hz, like.unit.base());
+        // A high-pass makes zeros of a dead channel too.
+        let was_zero = channel.processing.as_ref().is_some_and(|processing| processing.was_zero);
+        if channel.kind == ChannelKind::Eeg && !channel.bad && is_alike && was_zero {
+            zeros.extend(summarise(std::slice::from_ref(channel), progress)?[0].is_flat().then_some(index));
+        }
+    }
+    Ok(zeros.first().copied().filter(|_| zeros.len() == 1))
+}
+
+fn note_mixed_references(channels: &[Channel], notes: &mut Vec<String>) {
+    let references: BTreeSet<String> = channels.iter().filter_map(|channel| reference_label(&channel.name)).collect();
+    if references.len() > 1 {
+        let examples =
+            words::list(channels.iter().filter(|own| reference_label(&own.name).is_some()).map(Channel::name));
+        notes.push(format!(
+            "These leads have no common reference, so the result is not the voltage against the new one: {examples}. \
+             Re-reference a referential recording instead."
+        ));
+    }
+}
+
+/// A railed sample stays as it is, so that later steps can still find it.
+fn with_rails(changed: Samples, recorded: Samples, railed: Vec<Range<usize>>) -> Samples {
+    if railed.is_empty() {
+        return changed;
+    }
+    let len = changed.len();
+    let read = move |rows: &[usize], range: Range<usize>| {
+        let mut values = changed.to_vec(range.clone());
+        for part in within(&railed, &range) {
+            recorded.copy_to(part.clone(), &mut values[part.start - range.start..part.end - range.start]);
+        }
+        Rows::from_fn(rows.len(), range.len(), |_, t| values[t])
+    };
+    computed(1, len, read).remove(0)
 }

@@ -1,20 +1,21 @@
 //! Bringing every channel to one rate, each segment on its own.
 
-use std::ops::Range;
-
 use rayon::prelude::*;
 
+use super::holes::{Extent, within};
+use super::triggers::{self, Crowding, covered};
 use crate::dsp::{LANES, Resampler};
 use crate::error::ensure;
-use crate::recording::{Channel, Segment, Timeline, bridge, summarise};
-use crate::{Progress, Recording, Result, words};
+use crate::recording::{Channel, MissingRun, Segment, Timeline, bridge, summarise};
+use crate::{ChannelKind, Progress, Recording, Result, words};
 
 const MAX_VALUES: f64 = 1e9;
 const STEEPEST_RATIO: f64 = 10_000.0;
 
-pub fn apply(recording: &mut Recording, rate_hz: f64, progress: &Progress) -> Result<()> {
+pub fn apply(recording: &mut Recording, rate_hz: f64, notes: &mut Vec<String>, progress: &Progress) -> Result<()> {
     progress.begin("Resampling")?;
-    let (count, duration_s) = (recording.channels.len(), recording.duration_s());
+    let count = recording.channels.len();
+    let duration_s = recording.duration_s();
     let fastest_hz = recording.channels.iter().map(|channel| channel.rate_hz).fold(0.0, f64::max);
     let limits =
         (2.0 / duration_s).max(fastest_hz / STEEPEST_RATIO)..(MAX_VALUES / count as f64 / duration_s).max(fastest_hz);
@@ -33,20 +34,29 @@ pub fn apply(recording: &mut Recording, rate_hz: f64, progress: &Progress) -> Re
     let mut channels = recording.channels.clone();
     for group in recording.rate_groups().iter().filter(|group| recording.channels[group[0]].rate_hz != rate_hz) {
         let first = &recording.channels[group[0]];
-        let segments = recording.timeline.ranges(first.rate_hz, first.len());
         let job = Job {
             resampler: Resampler::new(first.rate_hz, rate_hz),
             step: first.rate_hz / rate_hz,
-            segments,
+            extent: Extent::of(recording, first),
             lens: &lens,
         };
         for batch in group.chunks(LANES) {
             progress.advance(batch[0], count)?;
             let inputs = recording.pick(batch);
             let held = inputs.par_iter().zip(super::held(&inputs, 0..first.len(), count));
-            let results = held.map(|(input, held)| Ok(super::stored(job.resample(&input.with_samples(held))?, count)));
-            for (&index, samples) in batch.iter().zip(results.collect::<Result<Vec<_>>>()?) {
-                (channels[index].samples, channels[index].rate_hz) = (samples, rate_hz);
+            let results = held.map(|(input, held)| {
+                let (values, crowding) = job.resample(&input.with_samples(held))?;
+                Ok((super::stored(values, count), crowding))
+            });
+            for (&index, (samples, crowding)) in batch.iter().zip(results.collect::<Result<Vec<_>>>()?) {
+                let channel = &mut channels[index];
+                notes.extend(crowding.describe(&channel.name));
+                if let Some(processing) = &mut channel.processing {
+                    processing.keep_only(0.0..rate_hz / 2.0);
+                    processing.edge_s += Resampler::reach_s(channel.rate_hz, rate_hz);
+                }
+                channel.samples = samples;
+                channel.rate_hz = rate_hz;
             }
         }
     }
@@ -56,7 +66,8 @@ pub fn apply(recording: &mut Recording, rate_hz: f64, progress: &Progress) -> Re
         stored += len;
         Segment { stored_s: (stored - len) as f64 / rate_hz, ..*segment }
     });
-    (recording.timeline, recording.channels) = (Timeline::new(segments.collect()), channels);
+    recording.timeline = Timeline::new(segments.collect());
+    recording.channels = channels;
     Ok(())
 }
 
@@ -64,35 +75,56 @@ struct Job<'a> {
     resampler: Resampler,
     /// Old samples for each new one.
     step: f64,
-    segments: Vec<Range<usize>>,
+    extent: Extent,
     /// Of each segment, at the new rate.
     lens: &'a [usize],
 }
 
 impl Job<'_> {
-    fn resample(&self, channel: &Channel) -> Result<Vec<f64>> {
+    fn resample(&self, channel: &Channel) -> Result<(Vec<f64>, Crowding)> {
         let summary = summarise(std::slice::from_ref(channel), &Progress::default())?.remove(0);
+        let is_wave = channel.kind.is_signal() && !summary.is_flat();
+        let holes = if is_wave { self.extent.holes(channel, &summary) } else { Vec::new() };
+        let bad: Vec<MissingRun> = holes.iter().map(|hole| hole.run.clone()).collect();
+        let missing: Vec<MissingRun> = holes.into_iter().flat_map(|hole| hole.missing).collect();
+        let bad_ranges: Vec<_> = bad.iter().map(|run| run.range.clone()).collect();
+
         let mut out = Vec::with_capacity(self.lens.iter().sum());
-        for (segment, &len) in self.segments.iter().zip(self.lens) {
+        let mut crowding = Crowding::default();
+        for (segment, &len) in self.extent.segments.iter().zip(self.lens) {
             let mut values = vec![f64::NAN; segment.len().max(1)];
             channel.samples.copy_to(segment.clone(), &mut values[..segment.len()]);
-            // The old samples that each new one stands for.
-            let covered = |k: usize| {
-                let first = ((k as f64 * self.step + 1e-6) as usize).min(values.len() - 1);
-                &values[first..(((k + 1) as f64 * self.step + 1e-6) as usize).clamp(first + 1, values.len())]
-            };
-            if channel.kind.is_signal() && !summary.is_flat() {
-                let mut bridged = values.clone();
-                bridge(&summary.missing, segment.start, &mut bridged);
-                let smooth = self.resampler.apply(&bridged, len).into_iter().enumerate();
-                out.extend(
-                    smooth.map(|(k, value)| if covered(k).iter().any(|x| x.is_nan()) { f64::NAN } else { value }),
-                );
-            } else {
-                // Codes must not be smoothed, and a pulse shorter than a new sample must not be lost.
-                out.extend((0..len).filter_map(|k| covered(k).iter().max_by(|a, b| a.abs().total_cmp(&b.abs()))));
+            if channel.kind == ChannelKind::Trigger {
+                out.extend(triggers::resample(channel, &values, self.step, len, &mut crowding));
+                continue;
             }
+            if !is_wave {
+                // A counter or a state must not be smoothed.
+                out.extend(triggers::furthest_from(0.0, &values, self.step, len));
+                continue;
+            }
+            let smoothed = |bridges: &[MissingRun]| {
+                let mut bridged = values.clone();
+                bridge(bridges, segment.start, &mut bridged);
+                self.resampler.apply(&bridged, len)
+            };
+            let mut new = smoothed(&bad);
+            if within(&bad_ranges, segment).next().is_some() {
+                // Good samples come from the good ones alone. The others show what was recorded.
+                for (sample, whole) in smoothed(&missing).into_iter().enumerate() {
+                    let own = covered(sample, self.step, values.len());
+                    let old = segment.start + own.start..segment.start + own.end;
+                    if values[own].iter().any(|value| value.is_nan()) {
+                        new[sample] = f64::NAN;
+                    } else if let Some(railed) = within(&summary.railed, &old).next() {
+                        new[sample] = values[railed.start - segment.start];
+                    } else if within(&bad_ranges, &old).next() == Some(old) {
+                        new[sample] = whole;
+                    }
+                }
+            }
+            out.extend(new);
         }
-        Ok(out)
+        Ok((out, crowding))
     }
 }

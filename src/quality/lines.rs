@@ -5,7 +5,7 @@ use std::ops::Range;
 use serde::Serialize;
 
 use super::{Figure, Measure};
-use crate::dsp::{Spectra, detect_mains};
+use crate::dsp::{Spectra, detect_mains, shifted_mains};
 use crate::labels::Cycles;
 use crate::stats::{quantile, ratio};
 use crate::words;
@@ -58,8 +58,8 @@ fn height_db(spectra: &Spectra, hz: f64) -> f64 {
 impl Lines {
     pub fn find([before, after]: [&Spectra; 2], cooler: Option<&Cycles>) -> (Self, Vec<Figure>) {
         let highest_hz = before.step_hz * before.density[0].len() as f64;
-        let mut found =
-            Self { cooler_hz: cooler.map(|c| c.period_s.recip()), mains_hz: detect_mains(before), lines: Vec::new() };
+        let mains_hz = shifted_mains(before, None).or_else(|| detect_mains(before));
+        let mut found = Self { cooler_hz: cooler.map(|c| c.period_s.recip()), mains_hz, lines: Vec::new() };
         let mut figures = Vec::new();
         let sources = [
             ("cooler", found.cooler_hz, Measure::CoolerSuppression),

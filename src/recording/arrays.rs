@@ -14,7 +14,7 @@ impl Channel {
 
     /// States what it measures, where the name does not tell.
     pub fn with_kind(self, kind: ChannelKind) -> Self {
-        Self { kind, ..self }
+        self.stated_as(Some(kind))
     }
 
     /// States where the sensor is, in metres: x to the subject's right, y to the nose, z upwards.

@@ -1,7 +1,7 @@
 //! One signal with what is known about it.
 
 use super::kind::by_name;
-use super::{Calibration, ChannelKind, KindBasis, Samples, Unit, electrode_position};
+use super::{Calibration, ChannelKind, KindBasis, Processing, Samples, Unit, electrode_position};
 
 /// One signal of a [`Recording`](super::Recording).
 #[derive(Debug, Clone)]
@@ -19,13 +19,16 @@ pub struct Channel {
     pub(crate) preferred_calibration: Option<Calibration>,
     pub(crate) transducer: String,
     pub(crate) prefilter: String,
+    /// `None` while the samples are as they were stored.
+    pub(crate) processing: Option<Processing>,
     pub(crate) samples: Samples,
 }
 
 impl Channel {
     /// The kind is guessed from the name and the unit, and an electrode's name gives its position.
     pub(crate) fn new(name: impl Into<String>, unit: &str, rate_hz: f64, samples: impl Into<Samples>) -> Self {
-        let (name, unit) = (name.into(), Unit::parse(unit));
+        let name = name.into();
+        let unit = Unit::parse(unit);
         let kind = by_name::guess(&name, &unit);
         Self {
             position_m: electrode_position(&name).filter(|_| kind == ChannelKind::Eeg),
@@ -38,6 +41,7 @@ impl Channel {
             preferred_calibration: None,
             transducer: String::new(),
             prefilter: String::new(),
+            processing: None,
             samples: samples.into(),
         }
     }
@@ -65,6 +69,13 @@ impl Channel {
         }
         self.kind = kind;
         self.kind_basis = basis;
+    }
+
+    /// The code that a value of this channel stands for, as a trigger. `None` for a missing one.
+    pub(crate) fn trigger_code(&self, value: f64) -> Option<i64> {
+        // BioSemi keeps the amplifier's state in the upper bits.
+        let mask = if self.name.eq_ignore_ascii_case("status") { 0xffff } else { -1 };
+        (!value.is_nan()).then(|| value.round() as i64 & mask)
     }
 
     pub(crate) fn is_unexplained(&self) -> bool {

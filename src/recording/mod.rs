@@ -9,6 +9,9 @@ mod computed;
 mod kind;
 mod label;
 mod montage;
+mod processing;
+mod rails;
+mod rounding;
 mod samples;
 mod summary;
 mod timeline;
@@ -20,9 +23,13 @@ use std::sync::Arc;
 use chrono::NaiveDateTime;
 
 pub use channel::Channel;
+pub use computed::{computed, computed_together};
 pub use kind::{ChannelKind, KindBasis, Modality};
 pub use label::bare_label;
+pub use montage::reference_label;
 pub use montage::{HEAD_RADIUS_M, electrode_position};
+pub use processing::Processing;
+pub use rounding::storage_noise;
 pub use samples::{Calibration, Derived, Digital, Samples, read_block};
 pub use summary::{MissingRun, Summary, bridge, summarise};
 pub use timeline::{Segment, Timeline, UNIX_TIMES_S};
@@ -42,6 +49,8 @@ pub struct Recording {
     pub(crate) start: Option<NaiveDateTime>,
     pub(crate) origin: Origin,
     pub(crate) notes: Vec<String>,
+    /// Whether filters treat a span that is marked bad like any other.
+    pub(crate) filters_cross_marks: bool,
 }
 
 /// A text attached to a moment or a span.
@@ -179,9 +188,21 @@ impl Recording {
         self.rate_groups_among(0..self.channels.len())
     }
 
-    /// As [`Self::rate_groups`], without triggers and auxiliary channels.
+    /// The signals of each sampling rate, with the group that the recording is about first.
     pub(crate) fn signal_groups(&self) -> Vec<Vec<usize>> {
-        self.rate_groups_among((0..self.channels.len()).filter(|&index| self.channels[index].kind.is_signal()))
+        let signals = (0..self.channels.len()).filter(|&index| self.channels[index].kind.is_signal());
+        self.main_first(signals, Modality::guess(&self.channels))
+    }
+
+    /// These channels by rate. The group with most of the modality's own comes first, if it has two, and then the
+    /// largest.
+    pub(crate) fn main_first(&self, indices: impl IntoIterator<Item = usize>, modality: Modality) -> Vec<Vec<usize>> {
+        let mut groups = self.rate_groups_among(indices);
+        groups.sort_by_cached_key(|group| {
+            let own = group.iter().filter(|&&index| modality.is_about(self.channels[index].kind)).count();
+            std::cmp::Reverse(if own >= 2 { own } else { 0 })
+        });
+        groups
     }
 
     pub(crate) fn rate_groups_among(&self, indices: impl IntoIterator<Item = usize>) -> Vec<Vec<usize>> {

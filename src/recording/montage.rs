@@ -75,6 +75,14 @@ pub fn electrode_position(label: &str) -> Option<[f64; 3]> {
     Some([side * right.x, right.y, right.z])
 }
 
+/// Of a lead such as `Fp1-F7` or `C3:M2`, the second electrode.
+pub fn reference_label(label: &str) -> Option<String> {
+    let bare = bare_label(label);
+    let second = bare.split(['-', ':']).nth(1)?.trim();
+    let is_numbered = second.starts_with(char::is_alphabetic) && second.ends_with(|c: char| c.is_ascii_digit());
+    (is_numbered || electrode_position(second).is_some()).then(|| second.into())
+}
+
 /// `azimuth` runs from the nose towards the right ear.
 fn direction(azimuth: f64, elevation: f64) -> Vector3<f64> {
     Vector3::new(azimuth.sin() * elevation.cos(), azimuth.cos() * elevation.cos(), elevation.sin())
@@ -90,7 +98,8 @@ fn on_right_side(row: f64, column: f64) -> Option<Vector3<f64>> {
     if column >= 4.0 {
         return Some(direction(row * STEP, (5.0 - column) * STEP));
     }
-    let (middle, ring) = (direction(0.0, row * STEP), direction(row * STEP, STEP));
+    let middle = direction(0.0, row * STEP);
+    let ring = direction(row * STEP, STEP);
     // The arc's plane holds the left-right axis, so its centre is the plane's point nearest to the origin.
     let normal = Vector3::x().cross(&(middle - ring)).normalize();
     let centre = normal * normal.dot(&middle);
@@ -118,7 +127,10 @@ mod tests {
         }
         assert!((degrees("Fz", "F3") - degrees("F3", "F7")).abs() < 1e-9);
         assert!(["F3", "AFF5h", "PO8", "TP10"].iter().all(|label| (at(label).norm() - 1.0).abs() < 1e-12));
-        assert!(at("Fp1").x < 0.0 && at("Fp1").y > 0.8 && at("O2").x > 0.0 && at("O2").y < -0.8);
+        assert!(at("Fp1").x < 0.0);
+        assert!(at("Fp1").y > 0.8);
+        assert!(at("O2").x > 0.0);
+        assert!(at("O2").y < -0.8);
     }
 
     #[test]

@@ -1,22 +1,29 @@
-//! One pass over whole channels: range, mean, usual size and missing samples.
+//! One pass over whole channels: range, mean, usual size, and missing and railed samples.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{Channel, read_block};
-use crate::rows::blocks;
+use super::{Channel, rails, read_block};
+use crate::rows::{blocks, union};
 use crate::{Progress, Result};
+
+/// One length for any set of channels, so that a channel's mean is the same to the last digit in each.
+const BLOCK_LEN: usize = 1024;
 
 #[derive(Debug, Clone)]
 pub struct Summary {
     /// Zero, like the rest, for a channel with no sample present.
     pub min: f64,
     pub max: f64,
+    /// Without the blocks in which the channel is railed.
     pub mean: f64,
     /// The median of the standard deviations of short blocks, which drift and rare spikes leave alone.
     pub usual_size: f64,
     pub missing: Vec<MissingRun>,
+    pub railed: Vec<Range<usize>>,
+    /// What is missing or railed. It is bridged before it can reach another channel.
+    pub unusable: Vec<MissingRun>,
 }
 
 /// Consecutive missing samples, and the values on either side.
@@ -24,6 +31,15 @@ pub struct Summary {
 pub struct MissingRun {
     pub range: Range<usize>,
     ends: [f64; 2],
+}
+
+impl MissingRun {
+    /// Only values `within` that range may be its ends.
+    pub fn new(channel: &Channel, range: Range<usize>, within: &Range<usize>) -> Self {
+        let left = (range.start > within.start).then(|| channel.samples.at(range.start - 1));
+        let right = (range.end < within.end).then(|| channel.samples.at(range.end));
+        Self { range, ends: [left.or(right).unwrap_or(0.0), right.or(left).unwrap_or(0.0)] }
+    }
 }
 
 impl Summary {
@@ -60,8 +76,7 @@ struct BlockSummary {
 /// The channels share a rate.
 pub fn summarise(channels: &[Channel], progress: &Progress) -> Result<Vec<Summary>> {
     let len = channels.first().map_or(0, Channel::len);
-    // One length for any set of channels, so that a channel's mean is the same to the last digit in each.
-    let ranges = blocks(0..len, 1024);
+    let ranges = blocks(0..len, BLOCK_LEN);
     let mut parts: Vec<Vec<BlockSummary>> = Vec::with_capacity(ranges.len());
     for batch in ranges.chunks(128) {
         progress.advance(batch[0].start, len)?;
@@ -124,37 +139,45 @@ fn extend_runs(runs: &mut Vec<Range<usize>>, next: Range<usize>) {
 }
 
 fn merge<'a>(channel: &Channel, parts: impl Iterator<Item = &'a BlockSummary>) -> Summary {
+    let parts: Vec<&BlockSummary> = parts.collect();
     let mut min = f64::INFINITY;
     let mut max = f64::NEG_INFINITY;
-    let mut sum = 0.0;
-    let mut present = 0;
     let mut deviations = Vec::new();
     let mut runs = Vec::new();
-    for part in parts {
+    for part in &parts {
         min = min.min(part.min);
         max = max.max(part.max);
-        sum += part.sum;
-        present += part.present;
         deviations.extend((part.deviation > 0.0).then_some(part.deviation));
         part.missing.iter().for_each(|run| extend_runs(&mut runs, run.clone()));
     }
-    if present == 0 {
+    if min > max {
         min = 0.0;
         max = 0.0;
     }
     deviations.sort_by(f64::total_cmp);
-    let missing = runs.into_iter().map(|range| {
-        let left = range.start.checked_sub(1).map(|index| channel.samples.at(index));
-        let right = (range.end < channel.len()).then(|| channel.samples.at(range.end));
-        MissingRun { range, ends: [left.or(right).unwrap_or(0.0), right.or(left).unwrap_or(0.0)] }
+    let usual_size = deviations.get(deviations.len() / 2).copied().unwrap_or(0.0);
+
+    let whole = 0..channel.len();
+    let described = blocks(whole.clone(), BLOCK_LEN).into_iter().zip(&parts).map(|(range, part)| rails::Block {
+        range,
+        min: part.min,
+        max: part.max,
+        mean: part.sum / part.present as f64,
+        deviation: part.deviation,
     });
-    Summary {
-        min,
-        max,
-        mean: sum / present.max(1) as f64,
-        usual_size: deviations.get(deviations.len() / 2).copied().unwrap_or(0.0),
-        missing: missing.collect(),
-    }
+    let described: Vec<rails::Block> = described.filter(|_| channel.kind.is_signal()).collect();
+    let railed = rails::find(channel, &described, [min, max], usual_size);
+    let mut is_railed = vec![false; parts.len()];
+    railed.iter().for_each(|run| is_railed[run.start / BLOCK_LEN..run.end.div_ceil(BLOCK_LEN)].fill(true));
+    let sound = parts.iter().zip(is_railed).filter(|(_, is_railed)| !is_railed);
+    let (sum, present) = sound.fold((0.0, 0), |(sum, present), (part, _)| (sum + part.sum, present + part.present));
+
+    let bridges = |runs: Vec<Range<usize>>| -> Vec<MissingRun> {
+        runs.into_iter().map(|range| MissingRun::new(channel, range, &whole)).collect()
+    };
+    let missing = bridges(runs.clone());
+    let unusable = if railed.is_empty() { missing.clone() } else { bridges(union([runs, railed.clone()].concat())) };
+    Summary { min, max, mean: sum / present.max(1) as f64, usual_size, missing, railed, unusable }
 }
 
 #[cfg(test)]

@@ -179,7 +179,10 @@ fn facts(
 ) -> Vec<(&'static str, String)> {
     let Loaded { source, recording: loaded, .. } = &*pipeline.loaded;
     let analysis = pipeline.analysis();
-    let kinds = loaded.describe_kinds();
+    let mut retyped = loaded.clone();
+    // A label that the recording lacks has stopped the pipeline before this.
+    _ = retyped.set_kinds(&analysis.marks.kinds);
+    let kinds = retyped.describe_kinds();
     let rates = loaded.describe_rates();
     let length = words::duration(loaded.duration_s());
     let marks = &analysis.marks;

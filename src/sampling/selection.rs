@@ -28,7 +28,7 @@ pub fn select(
         Some(labels) => named(recording, labels)?,
         None => by_kind(recording, modality),
     };
-    let candidates = recording.rate_groups_among(wanted.iter().copied()).into_iter().next().unwrap_or_default();
+    let candidates = recording.main_first(wanted.iter().copied(), modality).into_iter().next().unwrap_or_default();
     let summaries = summarise(&recording.pick(&candidates), progress)?;
 
     let spare = if labels.is_some() { Vec::new() } else { spare_inputs(recording, &candidates, &summaries) };
@@ -99,19 +99,25 @@ fn by_kind(recording: &Recording, modality: Modality) -> Vec<usize> {
     if with_unknown.len() >= ENOUGH_OWN { with_unknown } else { having(&ChannelKind::is_signal) }
 }
 
-/// A few unexplained channels beside a known montage belong to it only if they have its unit and size.
+/// Unexplained channels beside a known montage belong to it only if they have its unit and, if they are few, its size.
 fn spare_inputs(recording: &Recording, candidates: &[usize], summaries: &[Summary]) -> Vec<usize> {
     let channel = |index: usize| &recording.channels[index];
     let sized = candidates.iter().zip(summaries).map(|(&index, summary)| (index, summary.usual_size));
     let (unknown, mut known): (Vec<_>, Vec<_>) =
         sized.partition(|&(index, _)| channel(index).kind == ChannelKind::Unknown);
-    if known.len() < ENOUGH_OWN.max(3 * unknown.len()) {
+    if known.len() < ENOUGH_OWN {
         return Vec::new();
     }
     known.sort_by(|a, b| a.1.total_cmp(&b.1));
     let (typical, size) = known[known.len() / 2];
+    let are_many = 3 * unknown.len() > known.len();
+    // Many that are unexplained may be what the recording is about, as a grid beside a few ECG leads is.
+    if are_many && channel(typical).kind != ChannelKind::Eeg {
+        return Vec::new();
+    }
     let belongs = |&(index, own): &(usize, f64)| {
-        channel(index).unit == channel(typical).unit && (0.25..4.0).contains(&(own / size))
+        let [unit, usual] = [index, typical].map(|index| &channel(index).unit);
+        if are_many { unit.base() == usual.base() } else { unit == usual && (0.25..4.0).contains(&(own / size)) }
     };
     unknown.into_iter().filter(|candidate| !belongs(candidate)).map(|(index, _)| index).collect()
 }

@@ -49,6 +49,15 @@ pub fn sample_in_pieces(stretches: &[Range<usize>], piece: usize, budget: usize)
     (0..count).map(|k| pieces[(2 * k + 1) * pieces.len() / (2 * count)].clone()).collect()
 }
 
+/// Each channel's mean over the stretches, which lack no sample.
+pub fn means(channels: &[Channel], stretches: &[Range<usize>]) -> Vec<f64> {
+    let mut sums = vec![0.0; channels.len()];
+    for range in stretches.iter().flat_map(|stretch| blocks(stretch.clone(), 4096)) {
+        sums.iter_mut().zip(read_block(channels, range).iter()).for_each(|(sum, row)| *sum += row.iter().sum::<f64>());
+    }
+    sums.into_iter().map(|sum| sum / total(stretches) as f64).collect()
+}
+
 /// Where the stretches lie once they are joined.
 pub fn end_to_end(stretches: &[Range<usize>]) -> Vec<Range<usize>> {
     let places = stretches.iter().scan(0, |end, stretch| {

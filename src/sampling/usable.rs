@@ -1,4 +1,4 @@
-//! Which times a fit learns from: not gaps, missing samples, spans marked bad or gross outliers.
+//! Which times a fit learns from: not gaps, missing or railed samples, spans marked bad or gross outliers.
 
 use std::ops::Range;
 
@@ -44,6 +44,11 @@ pub fn stretches(
         || selection.fitted.iter().zip(&selection.summaries).filter(|(_, summary)| !summary.missing.is_empty());
     leave_out(lacking().flat_map(|(_, summary)| &summary.missing).map(|run| run.range.clone()).collect(), &|| {
         format!("where samples of {} are missing", recording.names(lacking().map(|(&index, _)| index)))
+    });
+
+    let railed = || selection.fitted.iter().zip(&selection.summaries).filter(|(_, summary)| !summary.railed.is_empty());
+    leave_out(railed().flat_map(|(_, summary)| summary.railed.clone()).collect(), &|| {
+        format!("where the amplifier is railed in {}", recording.names(railed().map(|(&index, _)| index)))
     });
 
     let marked = recording.annotations.iter().filter(|annotation| annotation.marks_bad_data());

@@ -7,6 +7,7 @@ mod formats;
 mod layers;
 mod nonlinear;
 mod public_recordings;
+mod recordings;
 mod released;
 mod report;
 mod saved_work;

@@ -5,9 +5,9 @@
 
 use std::ops::Range;
 
-use super::{Lanes, State, extensions};
+use super::{Extensions, Lanes, State};
 use crate::Result;
-use crate::dsp::Cascade;
+use crate::dsp::{Cascade, Ends};
 use crate::rows::{Rows, blocks};
 
 const BLOCK: usize = 512;
@@ -39,25 +39,31 @@ impl Resumable {
     /// `segments` is filtered on its own. `tick` gets the length of each block, and may cancel.
     pub fn new(
         cascade: &Cascade,
+        ends: Ends,
         segments: &[Range<usize>],
         input: impl Fn(Range<usize>) -> Rows<f64>,
         tick: impl Fn(usize) -> Result<()>,
     ) -> Result<Self> {
         let mut all = Vec::new();
         for segment in segments.iter().filter(|segment| !segment.is_empty()) {
-            let (len, reach) = (segment.len(), (cascade.settling_len() + 1).max(256).min(segment.len()));
-            let (start, end) = (input(segment.start..segment.start + reach), input(segment.end - reach..segment.end));
+            let len = segment.len();
+            let reach = (cascade.settling_len() + 1).max(256).min(segment.len());
+            let start = input(segment.start..segment.start + reach);
+            let end = input(segment.end - reach..segment.end);
             let value = |row, t: usize| if t < reach { start.row(row)[t] } else { end.row(row)[t + reach - len] };
-            let (mut head, mut tail) = extensions(cascade, start.count(), len, value);
+            let Extensions { mut head, mut tail, slope } = Extensions::new(cascade, ends, start.count(), len, value);
 
-            let mut state = State::resting_at(cascade, head.first().copied().unwrap_or_else(|| as_lanes(&start)[0]));
+            let mut state =
+                State::drifting(cascade, head.first().copied().unwrap_or_else(|| as_lanes(&start)[0]), slope);
             state.run(&mut head);
-            let (mut own, mut last) = (Vec::new(), Lanes::default());
+            let mut own = Vec::new();
+            let mut last = Lanes::default();
             // Edges on one grid let a filter of a filter read whole blocks.
             for cell in blocks(segment.start / BLOCK * BLOCK..segment.end, BLOCK) {
                 let range = cell.start.max(segment.start)..cell.end;
                 tick(range.len())?;
-                let (forwards, mut samples) = (state.memory.clone(), as_lanes(&input(range.clone())));
+                let forwards = state.memory.clone();
+                let mut samples = as_lanes(&input(range.clone()));
                 state.run(&mut samples);
                 last = samples[samples.len() - 1];
                 own.push(Block { range, forwards, backwards: Vec::new() });
@@ -87,7 +93,8 @@ impl Resumable {
         let first = self.blocks.partition_point(|block| block.range.end <= range.start);
         for block in self.blocks[first..].iter().take_while(|block| block.range.start < range.end) {
             let samples = block.filtered(&self.cascade, &input(block.range.clone())).0;
-            let (from, to) = (block.range.start.max(range.start), block.range.end.min(range.end));
+            let from = block.range.start.max(range.start);
+            let to = block.range.end.min(range.end);
             visit(from, &samples[from - block.range.start..to - block.range.start]);
         }
     }

@@ -31,7 +31,7 @@ impl SpanForm {
             if ui.button("Mark as bad").on_hover_text("The export gets a BAD_marked annotation here").clicked() {
                 edit = Some(Edit::Annotate(vec![Annotation::bad(span_s.clone())]));
             }
-            hint(ui, "The fit will not learn from it.");
+            hint(ui, "The fit will not learn from it, and no filter spreads it.");
         });
         ui.horizontal(|ui| {
             let field = TextEdit::singleline(&mut self.text).hint_text("such as: cough");

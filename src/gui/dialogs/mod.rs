@@ -6,6 +6,7 @@ mod export;
 mod file;
 mod help;
 mod import;
+mod kinds;
 mod marks;
 mod open;
 mod path_field;
@@ -19,6 +20,7 @@ use eframe::egui::{Align, Context, Frame, Id, Key, Layout, Modal, Ui};
 pub use export::Export;
 pub use file::FileForm;
 pub use import::ImportForm;
+pub use kinds::KindForm;
 pub use marks::SpanForm;
 pub use open::{PathForm, Purpose};
 pub use path_field::PathField;
@@ -36,6 +38,7 @@ pub enum Dialog {
     File(FileForm),
     Export(Export),
     Channels(channels::ChannelForm),
+    Kinds(KindForm),
     Step(StepForm),
     Span(SpanForm),
     Marks,
@@ -80,6 +83,7 @@ pub fn show(ctx: &Context, dialog: &mut Dialog, work: Option<&Work>, commands: &
             (Dialog::File(form), work) => form.show(ui, work, commands),
             (Dialog::Export(form), Some(work)) => form.show(ui, work, commands),
             (Dialog::Channels(form), Some(work)) => form.show(ui, work, commands),
+            (Dialog::Kinds(form), Some(_)) => form.show(ui, commands),
             (Dialog::Step(form), Some(work)) => form.show(ui, work, commands),
             (Dialog::Span(form), Some(work)) => form.show(ui, work, commands),
             (Dialog::Marks, Some(work)) => marks::list(ui, work, commands),

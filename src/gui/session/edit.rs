@@ -1,5 +1,7 @@
 //! The changes that a user can make to the analysis.
 
+use std::collections::BTreeMap;
+
 use super::Work;
 use crate::classify::Setup;
 use crate::cleaning::ImfRemoval;
@@ -7,10 +9,11 @@ use crate::evoked::EvokedSettings;
 use crate::formats::Positions;
 use crate::pipeline::{Choices, ListedStep};
 use crate::quality::{Corrections, Limits};
-use crate::{Annotation, FitSettings, Rejection};
+use crate::{Annotation, ChannelKind, FitSettings, Rejection};
 
 pub enum Edit {
     Positions(Positions),
+    Kinds(BTreeMap<String, ChannelKind>),
     ToggleBad(String),
     Annotate(Vec<Annotation>),
     RemoveAnnotation(usize),
@@ -35,15 +38,22 @@ impl Work {
         let Choices { analysis, fit } = &mut self.pipeline.choices;
         match edit {
             Edit::Positions(positions) => analysis.positions = positions,
+            Edit::Kinds(kinds) => analysis.marks.kinds = kinds,
             Edit::ToggleBad(name) => {
                 if let Some(channel) = self.loaded.recording.channels.iter().find(|channel| channel.name == name) {
                     analysis.marks.toggle(channel);
                 }
             }
-            Edit::Annotate(annotations) => analysis.marks.annotations.extend(annotations),
+            Edit::Annotate(annotations) => {
+                analysis.marks.filters_cross_spans &= !annotations.iter().any(Annotation::marks_bad_data);
+                analysis.marks.annotations.extend(annotations);
+            }
             Edit::RemoveAnnotation(place) => _ = analysis.marks.annotations.remove(place),
             Edit::Interpolate(on) => analysis.interpolate_bad = on,
-            Edit::Steps(steps) => analysis.preprocessing = steps,
+            Edit::Steps(steps) => {
+                analysis.marks.filters_cross_spans = false;
+                analysis.preprocessing = steps;
+            }
             Edit::Fit(settings) => analysis.fit = settings,
             Edit::Imfs(steps) => analysis.modes = steps,
             Edit::Retry => self.retry(),

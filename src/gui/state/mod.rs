@@ -14,7 +14,7 @@ pub use recovery::Recovery;
 
 use super::action::Action;
 use super::command::{Command, FileUse, Pick};
-use super::dialogs::{Dialog, Export, FileForm, PathForm, Purpose, SaveForm, SpanForm, StepForm};
+use super::dialogs::{Dialog, Export, FileForm, KindForm, PathForm, Purpose, SaveForm, SpanForm, StepForm};
 use super::jobs::Job;
 use super::session::{Next, Session, Tab, lessons};
 use super::widgets::sentence;
@@ -218,6 +218,7 @@ impl State {
             },
             (Action::ChooseChannels, Some(session)) => self.dialog = Some(Dialog::channels(&session.work)),
             (Action::LoadPositions, _) => self.dialog = Some(Dialog::Path(PathForm::new(Purpose::Positions))),
+            (Action::Kinds, Some(session)) => self.dialog = Some(Dialog::Kinds(KindForm::new(&session.work))),
             (Action::Marks, _) => self.dialog = Some(Dialog::Marks),
             (Action::Save | Action::SaveAs, Some(session)) => {
                 match session.work.file.clone().filter(|_| action == Action::Save) {

@@ -3,6 +3,7 @@
 mod classify;
 mod emd;
 mod import;
+mod kinds;
 mod lessons;
 mod main_job;
 mod methods;

@@ -6,67 +6,48 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use super::restore_exact;
-use crate::dsp::{Cascade, LANES, Resumable};
-use crate::recording::{Channel, Derived, Samples, Summary, bridge, read_block, summarise};
+use super::plan::{Plan, bridged};
+use crate::dsp::{Cascade, Ends, Resumable};
+use crate::recording::{Channel, Derived, Samples};
 use crate::rows::Rows;
 use crate::{Progress, Result};
 
-/// Up to [`LANES`] channels.
+/// One batch of channels.
 #[derive(Debug)]
 struct Filtered {
-    inputs: Vec<Channel>,
-    summaries: Vec<Summary>,
-    cascade: Cascade,
+    plans: Vec<Plan>,
     filter: Resumable,
 }
 
-fn bridged(inputs: &[Channel], summaries: &[Summary], range: Range<usize>) -> Rows<f64> {
-    let mut rows = read_block(inputs, range.clone());
-    rows.iter_mut().zip(summaries).for_each(|(row, summary)| bridge(&summary.missing, range.start, row));
-    rows
-}
-
-pub fn filtered(
-    channels: &[Channel],
-    segments: &[Range<usize>],
-    cascade: &Cascade,
-    progress: &Progress,
-) -> Result<Vec<Channel>> {
-    let summaries = summarise(channels, progress)?;
+/// The channels of each batch share their stretches.
+pub fn filtered(batches: &[&[Plan]], cascade: &Cascade, ends: Ends, progress: &Progress) -> Result<Vec<Channel>> {
     progress.begin("Filtering")?;
-    let (done, total) = (AtomicUsize::new(0), 2 * channels[0].len() * channels.len().div_ceil(LANES));
+    let done = AtomicUsize::new(0);
+    let total = 2 * batches.iter().map(|plans| plans[0].channel.len()).sum::<usize>();
     let tick = |len| progress.advance(done.fetch_add(len, Ordering::Relaxed), total);
-    let some = |(inputs, summaries): (&[Channel], &[Summary])| {
-        let filter = Resumable::new(cascade, segments, |range| bridged(inputs, summaries, range), tick)?;
-        let source: Arc<dyn Derived> =
-            Arc::new(Filtered { inputs: inputs.into(), summaries: summaries.into(), cascade: cascade.clone(), filter });
-        Ok(inputs
-            .iter()
-            .enumerate()
-            .map(|(row, input)| input.with_samples(Samples::Derived(source.clone(), row)))
-            .collect())
+    let filter = |plans: &&[Plan]| {
+        let filter = Resumable::new(cascade, ends, &plans[0].stretches, |range| bridged(plans, range), tick)?;
+        let source: Arc<dyn Derived> = Arc::new(Filtered { plans: plans.to_vec(), filter });
+        let channel = |(row, plan): (usize, &Plan)| plan.channel.with_samples(Samples::Derived(source.clone(), row));
+        Ok(plans.iter().enumerate().map(channel).collect())
     };
-    let groups = channels.par_chunks(LANES).zip(summaries.par_chunks(LANES));
-    Ok(groups.map(some).collect::<Result<Vec<Vec<Channel>>>>()?.concat())
+    Ok(batches.par_iter().map(filter).collect::<Result<Vec<Vec<Channel>>>>()?.concat())
 }
 
 impl Derived for Filtered {
     fn len(&self) -> usize {
-        self.inputs[0].len()
+        self.plans[0].channel.len()
     }
 
     fn read(&self, rows: &[usize], range: Range<usize>) -> Rows<f64> {
         let mut out = Rows::zeros(rows.len(), range.len());
-        let input = |block| bridged(&self.inputs, &self.summaries, block);
+        let input = |block| bridged(&self.plans, block);
         self.filter.read(range.clone(), input, |first, samples| {
             for (row, &lane) in out.iter_mut().zip(rows) {
                 row[first - range.start..].iter_mut().zip(samples).for_each(|(to, sample)| *to = sample[lane]);
             }
         });
-        out.iter_mut()
-            .zip(rows)
-            .for_each(|(row, &lane)| restore_exact(row, range.start, &self.summaries[lane], &self.cascade));
+        out.iter_mut().zip(rows).for_each(|(row, &lane)| self.plans[lane].restore(range.start, row));
         out
     }
 }
@@ -74,22 +55,38 @@ impl Derived for Filtered {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Filter;
+    use crate::preprocessing::holes::Extent;
+    use crate::recording::{Segment, Timeline, read_block, summarise};
     use crate::testing::{gaussian_matrix, largest_difference};
+    use crate::{Annotation, Filter, Recording};
 
     #[test]
     fn any_stretch_equals_that_of_the_stored_result_to_the_last_bit() {
         let noise = gaussian_matrix(10, 6000, 1);
-        let row = |k: usize| match k {
-            2 => vec![7.0; 6000],
-            _ => (0..6000).map(|t| if k == 9 && (500..530).contains(&t) { f64::NAN } else { noise[(k, t)] }).collect(),
+        let value = |k: usize, t: usize| match (k, t) {
+            (2, _) => 7.0,
+            (8, 500..530) | (9, 511) => f64::NAN,
+            (9, 4400..4450) => 1e4,
+            _ => noise[(k, t)],
         };
-        let channels: Vec<Channel> = (0..10).map(|k| Channel::new("x", "uV", 250.0, row(k))).collect();
-        let (segments, progress) = ([0..4500, 4500..4501, 4501..4600, 4600..6000], Progress::default());
-        for filter in [Filter::HighPass(1.0), Filter::LowPass(40.0), Filter::Notch(Some(50.0))] {
+        let channel = |k: usize| Channel::new("x", "uV", 250.0, (0..6000).map(|t| value(k, t)).collect::<Vec<_>>());
+        let starts = [0.0, 18.0, 18.004, 18.4].map(|stored_s| Segment { stored_s, clock_s: stored_s });
+        let channels: Vec<Channel> = (0..10).map(channel).collect();
+        let mut recording = Recording { timeline: Timeline::new(starts.into()), ..Recording::default() };
+        recording.annotate([Annotation::bad(2.04..2.06), Annotation::bad(8.0..9.0)]);
+        let progress = Progress::default();
+        let summaries = summarise(&channels, &progress).unwrap();
+        let extent = Extent::of(&recording, &channels[0]);
+        for (filter, ends) in [
+            (Filter::HighPass(1.0), Ends::Drifting),
+            (Filter::LowPass(40.0), Ends::Mirrored),
+            (Filter::Notch(Some(50.0)), Ends::Mirrored),
+        ] {
             let cascade = filter.design(250.0).unwrap();
-            let stored = super::super::stored(&channels, &segments, &cascade, &progress).unwrap();
-            let computed = filtered(&channels, &segments, &cascade, &progress).unwrap();
+            let plans: Vec<Plan> = (0..10).map(|k| Plan::new(&channels[k], &summaries[k], &extent, &cascade)).collect();
+            let batches = [&plans[..8], &plans[8..9], &plans[9..]];
+            let stored = super::super::stored(&batches, &cascade, ends, &progress).unwrap();
+            let computed = filtered(&batches, &cascade, ends, &progress).unwrap();
             for range in [0..6000, 511..513, 4400..4700, 5999..6000] {
                 let [a, b] = [&stored, &computed].map(|channels| read_block(channels, range.clone()));
                 assert!(a.iter().zip(b.iter()).all(|(a, b)| largest_difference(a, b) == 0.0), "{filter:?} {range:?}");

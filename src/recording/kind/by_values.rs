@@ -120,7 +120,8 @@ fn tells_time(values: &[f64], rate_hz: f64) -> bool {
     let line = |index: usize| values[0] + rise * index as f64 / (values.len() - 1) as f64;
     let is_straight = values.iter().enumerate().all(|(index, x)| (x - line(index)).abs() <= MAX_CLOCK_BEND * rise);
     let never_falls = steps(values).all(|step| step >= 0.0);
-    keeps_pace || (never_falls && (is_straight || unix_scale(values).is_some()))
+    let hardly_falls = steps(values).all(|step| -step <= MAX_CLOCK_BEND * rise);
+    (keeps_pace && hardly_falls) || (never_falls && (is_straight || unix_scale(values).is_some()))
 }
 
 /// An electrode that rails for most of the time repeats values too, but not evenly throughout.

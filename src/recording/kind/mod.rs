@@ -61,6 +61,18 @@ pub enum KindBasis {
     User,
 }
 
+impl KindBasis {
+    pub fn describe(self, kind: ChannelKind) -> &'static str {
+        match self {
+            Self::Name if kind == ChannelKind::Unknown => "nothing tells",
+            Self::Values => "by its values",
+            Self::Name => "by its name",
+            Self::File => "by the file",
+            Self::User => "by you",
+        }
+    }
+}
+
 impl ChannelKind {
     pub(crate) const ALL: [Self; 9] = {
         use ChannelKind::*;

@@ -8,7 +8,7 @@ mod separate;
 mod singular_values;
 
 use eframe::egui::{
-    Align, Align2, CollapsingHeader, Frame, Layout, Margin, RichText, ScrollArea, Sense, Stroke, Ui, vec2,
+    Align, Align2, CollapsingHeader, Frame, Label, Layout, Margin, RichText, ScrollArea, Sense, Stroke, Ui, vec2,
 };
 
 use crate::gui::action::Action;
@@ -92,6 +92,11 @@ fn recording(ui: &mut Ui, work: &Work) {
 fn marks(ui: &mut Ui, work: &Work, commands: &mut Commands) {
     let marks = &work.analysis().marks;
     let suspects = work.open_suspects().len();
+    ui.horizontal(|ui| {
+        act(ui, Action::Kinds, commands);
+        let kinds = RichText::new(work.source().recording.describe_kinds()).small().weak();
+        ui.add(Label::new(kinds).truncate());
+    });
     ui.horizontal(|ui| {
         act(ui, Action::Marks, commands);
         hint(ui, format!("{} marked", work.bad_channels().len() + marks.annotations.len()));

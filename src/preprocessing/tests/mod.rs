@@ -1,3 +1,5 @@
+mod awkward;
+
 use super::*;
 use crate::recording::{Channel, Digital, Segment, Timeline};
 use crate::testing::{gaussian_matrix, largest_difference, recording, sine};
@@ -34,15 +36,15 @@ fn with_gap(mut recording: Recording) -> Recording {
 fn mains_is_detected_and_removed_with_its_harmonics_right_up_to_the_ends() {
     for mains_hz in [50.0, 60.0] {
         let filtered = after(&humming(mains_hz), &[Step::Filter(Filter::Notch(None))]);
-        assert!(
-            filtered.notes[0].contains(&format!("{mains_hz} Hz")) && filtered.channels[0].prefilter.starts_with("N:")
-        );
+        assert!(filtered.notes[0].contains(&format!("{mains_hz} Hz")));
+        assert!(filtered.channels[0].prefilter.starts_with("N:"));
         assert!(filtered.channels.iter().all(|channel| error_from_wave(channel) < 0.1));
     }
     let noise = gaussian_matrix(1, 20_000, 2);
     let quiet = recording(&["Cz"], 500.0, 20_000, |_, t| noise[(t * 500.0).round() as usize]);
     let unchanged = after(&quiet, &[Step::Filter(Filter::Notch(None))]);
-    assert!(unchanged.notes[0].contains("No mains") && unchanged.channels[0].values() == quiet.channels[0].values());
+    assert!(unchanged.notes[0].contains("No mains"));
+    assert!(unchanged.channels[0].values() == quiet.channels[0].values());
 }
 
 #[test]
@@ -69,7 +71,8 @@ fn a_filter_never_crosses_a_gap_and_leaves_missing_samples_and_triggers_alone() 
     let jumping = with_gap(recording(&["Cz", "Status"], 500.0, 5000, value));
     let filtered = after(&jumping, &[Step::Filter(Filter::HighPass(1.0))]);
     let values = filtered.channels[0].values();
-    assert!(values[3500].is_nan() && values.iter().filter(|x| x.abs() < 1.3).count() == 4999);
+    assert!(values[3500].is_nan());
+    assert!(values.iter().filter(|x| x.abs() < 1.3).count() == 4999);
     assert_eq!(filtered.channels[1].values(), jumping.channels[1].values());
 }
 
@@ -87,7 +90,8 @@ fn cropping_keeps_integers_clock_gaps_and_the_annotations_within() {
     let cropped = after(&whole, &[Step::Crop(1.9, 12.0)]);
     assert_eq!((cropped.span_s(), cropped.timeline.gaps_s().next()), (2.0..12.0, Some(4.0..10.0)));
     assert_eq!((cropped.channels[0].values()[0], cropped.channels[0].len()), (2.0, 400));
-    assert!(matches!(cropped.channels[1].samples, Samples::Digital(..)) && cropped.channels[1].values()[0] == 4.0);
+    assert!(matches!(cropped.channels[1].samples, Samples::Digital(..)));
+    assert!(cropped.channels[1].values()[0] == 4.0);
     assert_eq!(cropped.annotations(), [Annotation::new(2.0, Some(1.0), "across"), Annotation::new(11.0, None, "in")]);
 }
 
@@ -109,8 +113,10 @@ fn a_reference_is_subtracted_from_the_eeg_alone_and_the_average_costs_one_rank()
     let original = recording(&["Fz", "Cz", "Pz", "A1", "A2", "ECG"], 100.0, 2000, value);
     let at = |recording: &Recording| recording.channels.iter().map(|channel| channel.values()[77]).collect::<Vec<_>>();
     let linked = after(&original, &[Step::Reference(vec!["a1".into(), "a2".into()])]);
-    let (before, ears) = (at(&original), (at(&original)[3] + at(&original)[4]) / 2.0);
-    assert!((at(&linked)[0] - (before[0] - ears)).abs() < 1e-9 && at(&linked)[5] == before[5]);
+    let before = at(&original);
+    let ears = (at(&original)[3] + at(&original)[4]) / 2.0;
+    assert!((at(&linked)[0] - (before[0] - ears)).abs() < 1e-9);
+    assert!(at(&linked)[5] == before[5]);
 
     let average = after(&original, &[Step::Reference(Vec::new())]);
     assert!(at(&average)[..5].iter().sum::<f64>().abs() < 1e-9);

@@ -5,26 +5,56 @@
 
 use std::ops::Range;
 
-use crate::recording::{Channel, Samples, Summary};
+use super::{Channel, Processing, Samples, Summary, summarise};
+use crate::Progress;
 
 const EXAMINED: usize = 2048;
 /// Fewer levels make a square wave or a code, not a rounded signal.
 const MIN_LEVELS: usize = 16;
 
-/// The root mean square error, in the channel's unit. `stretch` lacks no sample.
+/// The root mean square error, in the channel's unit. Its steps are sought in `stretch`.
 pub fn storage_noise(channel: &Channel, summary: &Summary, stretch: Range<usize>) -> f64 {
+    if let Some(processing) = &channel.processing {
+        return processing.noise_power().sqrt().max(floating_noise(summary));
+    }
     let values = channel.samples.to_vec(stretch.start..stretch.end.min(stretch.start + EXAMINED));
     let stated = match &channel.samples {
         Samples::Digital(_, calibration) => calibration.gain().abs(),
         _ => 0.0,
     };
-    // Text often holds six digits, and binary files single precision.
-    let floating = (3e-6 * summary.usual_size).max(f64::from(f32::EPSILON) / 2.0 * summary.mean.abs());
-    (stated.max(grid_step(values)) / 12f64.sqrt()).max(floating)
+    (stated.max(grid_step(values)) / 12f64.sqrt()).max(floating_noise(summary))
+}
+
+/// Text often holds six digits, and binary files single precision.
+fn floating_noise(summary: &Summary) -> f64 {
+    (3e-6 * summary.usual_size).max(f64::from(f32::EPSILON) / 2.0 * summary.mean.abs())
+}
+
+impl Channel {
+    /// Measures what a first step of preprocessing is about to hide, on samples from the middle.
+    pub(crate) fn begin_processing(&mut self) {
+        if self.processing.is_some() {
+            return;
+        }
+        let first = self.len().saturating_sub(EXAMINED) / 2;
+        let excerpt = self.with_samples(self.samples.slice(first..(first + EXAMINED).min(self.len())));
+        let Ok(summaries) = summarise(std::slice::from_ref(&excerpt), &Progress::default()) else { return };
+        let summary = &summaries[0];
+        let noise = storage_noise(&excerpt, summary, 0..excerpt.len());
+        let nyquist_hz = self.rate_hz / 2.0;
+        self.processing = Some(Processing {
+            noise_density: noise * noise / nyquist_hz,
+            band_hz: 0.0..nyquist_hz,
+            edge_s: 0.0,
+            // Zero may lie between two of a file's steps, half a step from each.
+            was_zero: summary.is_flat() && summary.missing.is_empty() && summary.min.abs() <= 2.0 * noise,
+        });
+    }
 }
 
 /// The spacing of the grid that the values lie on, or 0 if there is none.
 fn grid_step(mut values: Vec<f64>) -> f64 {
+    values.retain(|value| !value.is_nan());
     values.sort_unstable_by(f64::total_cmp);
     let gaps: Vec<f64> = values.windows(2).map(|pair| pair[1] - pair[0]).filter(|&gap| gap > 0.0).collect();
     let step = gaps.iter().copied().fold(f64::INFINITY, f64::min);

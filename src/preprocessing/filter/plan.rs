@@ -1,0 +1,96 @@
+//! How one channel is filtered, so that what is in its holes cannot reach its good samples.
+//!
+//! A short hole is bridged by a straight line. A long one parts the channel as a gap does: a bridge would stop the
+//! hum and miss a change of level, while parting at every hole would take the slow waves out of the short pieces.
+
+use std::ops::Range;
+
+use super::super::holes::{Extent, split, within};
+use crate::dsp::Cascade;
+use crate::recording::{Channel, MissingRun, Summary, bridge, read_block};
+use crate::rows::Rows;
+
+/// A hole is short if this many of it fit into the time that the filter takes to settle.
+const SHORT_HOLES_PER_SETTLING: usize = 40;
+
+#[derive(Debug, Clone)]
+pub struct Plan {
+    pub channel: Channel,
+    /// Each is filtered on its own. Together they are the whole channel.
+    pub stretches: Vec<Range<usize>>,
+    /// The stretches that are holes.
+    cuts: Vec<Range<usize>>,
+    bridges: Vec<MissingRun>,
+    railed: Vec<Range<usize>>,
+    /// What the filter makes of a flat channel.
+    flat_level: Option<f64>,
+}
+
+impl Plan {
+    pub fn new(channel: &Channel, summary: &Summary, extent: &Extent, cascade: &Cascade) -> Self {
+        let mut bridges = Vec::new();
+        let mut cuts = Vec::new();
+        for hole in extent.holes(channel, summary) {
+            if !hole.is_railed && hole.run.range.len() <= cascade.settling_len() / SHORT_HOLES_PER_SETTLING {
+                bridges.push(hole.run);
+            } else {
+                cuts.push(hole.run.range);
+                bridges.extend(hole.missing);
+            }
+        }
+        let gain_at_dc: f64 = cascade.sections.iter().map(|section| section.gain_at_dc()).product();
+        Self {
+            channel: channel.clone(),
+            stretches: split(&extent.segments, &cuts),
+            cuts,
+            bridges,
+            railed: summary.railed.clone(),
+            flat_level: summary.is_flat().then_some(summary.min * gain_at_dc),
+        }
+    }
+
+    /// Makes the channel's values from sample `first` on ready for the filter.
+    pub fn bridge(&self, first: usize, values: &mut [f64]) {
+        bridge(&self.bridges, first, values);
+    }
+
+    /// Gives the filtered `values`, from sample `first` on, back what was bridged. So what was missing is missing
+    /// again, and what was marked is still there to be seen.
+    pub fn restore(&self, first: usize, values: &mut [f64]) {
+        // A flat channel must stay exactly flat, or a fit would take its rounding error for signal.
+        if let Some(level) = self.flat_level {
+            values.fill(level);
+        }
+        let bounds = first..first + values.len();
+        let reaching = &self.bridges[self.bridges.partition_point(|run| run.range.end <= first)..];
+        for run in reaching.iter().take_while(|run| run.range.start < bounds.end) {
+            let part = run.range.start.max(first)..run.range.end.min(bounds.end);
+            let recorded = self.channel.samples.to_vec(part.clone());
+            let mut line = recorded.clone();
+            self.bridge(part.start, &mut line);
+            for ((value, recorded), line) in values[part.start - first..].iter_mut().zip(recorded).zip(line) {
+                *value += recorded - line;
+            }
+        }
+        // A rail that was filtered would pass for a quiet signal, and the next step could not find it.
+        for part in within(&self.railed, &bounds) {
+            self.channel.samples.copy_to(part.clone(), &mut values[part.start - first..part.end - first]);
+        }
+    }
+
+    pub fn good_stretches(&self) -> impl Iterator<Item = &Range<usize>> {
+        self.stretches.iter().filter(|stretch| within(&self.cuts, stretch).next().is_none())
+    }
+
+    pub fn has_holes(&self, extent: &Extent) -> bool {
+        !self.bridges.is_empty() || self.stretches.len() > extent.segments.len()
+    }
+}
+
+/// The channels' values over `range`, ready for the filter.
+pub fn bridged(plans: &[Plan], range: Range<usize>) -> Rows<f64> {
+    let channels: Vec<Channel> = plans.iter().map(|plan| plan.channel.clone()).collect();
+    let mut rows = read_block(&channels, range.clone());
+    rows.iter_mut().zip(plans).for_each(|(row, plan)| plan.bridge(range.start, row));
+    rows
+}
