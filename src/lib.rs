@@ -22,6 +22,7 @@
 // Parts of the engine serve only the window.
 #![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
 
+mod artifacts;
 mod averaging;
 mod batch;
 mod classify;

@@ -39,7 +39,6 @@ pub trait Cleaner {
 pub struct Input<'a> {
     /// As the cleaners before this one have left it.
     pub recording: &'a Recording,
-    #[expect(dead_code, reason = "for cleaners that find their artifacts themselves")]
     pub modality: Modality,
     /// Of that recording. It is there if the cleaner [needs it](Cleaner::needs_components).
     pub decomposition: Option<&'a Decomposition>,

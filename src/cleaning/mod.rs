@@ -8,6 +8,7 @@ mod imfs;
 mod refinement;
 mod rejection;
 mod suggestion;
+mod targeted;
 
 use std::ops::Deref;
 
@@ -20,6 +21,7 @@ pub use imfs::{Bands, ImfRemoval};
 pub use refinement::{Refinement, can_refine};
 pub use rejection::Rejection;
 pub use suggestion::Suggestion;
+pub use targeted::{ElectrodeRepair, EyeRemoval, HeartbeatRemoval, MainsRemoval, MuscleRemoval};
 
 macro_rules! register {
     ($($name:ident($settings:ty),)*) => {
@@ -47,6 +49,11 @@ macro_rules! register {
 
 // Those that precede the separation come first. Components come late, so that a click refits nothing before them.
 register! {
+    Mains(MainsRemoval),
+    Electrodes(ElectrodeRepair),
+    Eyes(EyeRemoval),
+    Heartbeat(HeartbeatRemoval),
+    Muscle(MuscleRemoval),
     Components(Rejection),
     Refinement(Refinement),
     Imfs(ImfRemoval),

@@ -94,6 +94,17 @@ impl Cascade {
         Self { sections: prototype(ORDER).map(section).collect(), stop_bands: Vec::from([cutoff_hz / rate_hz..0.5; 1]) }
     }
 
+    /// Of order 2 at each edge that is given, which hardly rings.
+    pub fn gentle(low_hz: Option<f64>, high_hz: Option<f64>, rate_hz: f64) -> Self {
+        let section = |edge_hz: Option<f64>, zeros, cycles| {
+            let passing = Biquad { b: [1.0, 0.0, 0.0], a: [0.0, 0.0] };
+            let pole = edge_hz.zip(prototype(2).next()).map(|(hz, pole)| pole * warped(hz / rate_hz));
+            pole.map_or(passing, |pole| Biquad::new(pole, zeros, cycles))
+        };
+        let sections = vec![section(low_hz, [1.0, -2.0, 1.0], 0.5), section(high_hz, [1.0, 2.0, 1.0], 0.0)];
+        Self { sections, stop_bands: Vec::new() }
+    }
+
     pub fn band_pass(band_hz: Range<f64>, rate_hz: f64) -> Self {
         let band = band_hz.start / rate_hz..band_hz.end / rate_hz;
         let (poles, centre) = band_poles(&band, ORDER);

@@ -1,0 +1,68 @@
+//! Finding inputs that are not connected to the head, though they carry an electrode's name.
+
+use super::group::Group;
+use super::section::Section;
+use super::series::{Band, covariance, median, spread_where};
+use crate::rows::Rows;
+use crate::words;
+
+/// With fewer channels there is no majority to compare one with.
+const MIN_CHANNELS: usize = 5;
+/// In times the median channel's size.
+const MIN_LOUDNESS: f32 = 4.0;
+/// A loud channel on the head shares at least this correlation with some other channel, since its source has a field.
+const MIN_CORRELATION: f64 = 0.5;
+/// On a full cap even a quiet one shares this much with a neighbour.
+const MIN_QUIET_CORRELATION: f64 = 0.2;
+const FULL_CAP: usize = 16;
+const BAND_HZ: std::ops::Range<f64> = 1.0..20.0;
+/// The channels are compared in this many pieces, so that one fault does not condemn a channel.
+const PIECES: usize = 5;
+const PIECE_S: f64 = 6.0;
+
+/// Takes those channels out of the section, and gives a note that names them.
+pub fn drop_unconnected(group: &Group, section: &mut Section) -> Option<String> {
+    let count = section.rows.len();
+    if count < MIN_CHANNELS || group.is_magnetic {
+        return None;
+    }
+    let teaching: Vec<usize> = (0..section.len()).filter(|&t| section.teaches[t]).collect();
+    let mut votes = vec![0; count];
+    let mut pieces = 0;
+    for share in teaching.chunks(teaching.len().div_ceil(PIECES).max(1)) {
+        let run = section.runs.iter().find(|run| run.contains(&share[0]))?;
+        let len = section.samples(PIECE_S).min(run.end - share[0]);
+        let piece = Rows::from_fn(count, len, |row, t| section.data.row(row)[share[0] + t]);
+        let piece = Band::gentle(BAND_HZ, section.rate_hz).of(&piece, &Vec::from([0..len; 1]));
+        votes.iter_mut().zip(stand_apart(&piece)).for_each(|(votes, is_apart)| *votes += usize::from(is_apart));
+        pieces += 1;
+    }
+    let is_connected: Vec<bool> = votes.iter().map(|votes| 2 * votes <= pieces).collect();
+    let dropped: Vec<usize> = (0..count).filter(|&row| !is_connected[row]).map(|row| section.rows[row]).collect();
+    if dropped.is_empty() || 2 * dropped.len() > count {
+        return None;
+    }
+    section.keep(group, &is_connected);
+    Some(format!(
+        "Left as they are, since they seem not to be connected to the head: {}. Consider marking them as bad.",
+        words::list(dropped.iter().map(|&row| &group.channels[row].name))
+    ))
+}
+
+fn stand_apart(piece: &Rows<f32>) -> Vec<bool> {
+    let count = piece.count();
+    let sizes: Vec<f32> = piece.iter().map(|row| spread_where(row, |_| true)).collect();
+    let loud = MIN_LOUDNESS * median(sizes.iter().copied());
+    let covariance = covariance(piece, |_| true);
+    let is_apart = |row: usize| {
+        // Loose inputs pick up the same noise, so they cannot vouch for each other.
+        let witnesses = (0..count).filter(|&other| other != row && sizes[other] <= loud);
+        let shared = |other: usize| {
+            let norm = (covariance[(row, row)] * covariance[(other, other)]).sqrt();
+            crate::stats::ratio(covariance[(row, other)].abs(), norm)
+        };
+        let best = witnesses.map(shared).fold(0.0, f64::max);
+        if sizes[row] > loud { best < MIN_CORRELATION } else { count >= FULL_CAP && best < MIN_QUIET_CORRELATION }
+    };
+    (0..count).map(is_apart).collect()
+}

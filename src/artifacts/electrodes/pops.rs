@@ -1,0 +1,115 @@
+//! Pops: a step in one electrode that is faster than any spike, has no field, and dies away slowly.
+
+use std::ops::Range;
+
+use super::{Electrode, Repair, Scalp};
+use crate::artifacts::section::Section;
+use crate::artifacts::series::{peaks, ramp, smooth, spread, spread_where};
+
+/// The step is measured between the samples this far on either side.
+const EDGE_S: f64 = 0.008;
+/// Its levels are the means over these times before and after it: just beside it, and further off.
+const BESIDE_S: Range<f64> = 0.012..0.028;
+const FURTHER_S: Range<f64> = 0.035..0.09;
+/// In µV, and in standard deviations of such differences.
+const MIN_STEP: f32 = 50.0;
+const MIN_HEIGHT: f32 = 7.0;
+/// As shares of the step: what is done within the edge, what is left further on, and the unrest before it.
+const MIN_ABRUPTNESS: f32 = 0.55;
+const MIN_PLATEAU: f32 = 0.55;
+const MAX_PLATEAU: f32 = 1.3;
+const MAX_LEAD_IN: f32 = 0.25;
+/// The largest share of it that another electrode may show.
+const MAX_FIELD: f32 = 0.2;
+const MAX_DURATION_S: f64 = 4.0;
+/// It has died away when it is within the background, or under this share of the step.
+const END_SHARE: f32 = 0.02;
+/// Its tail is smoothed over this time, so that the channel keeps its own rhythms.
+const SMOOTHING_S: f64 = 0.1;
+const BASELINE_S: f64 = 0.25;
+
+pub fn find(scalp: &Scalp) -> Vec<Repair> {
+    let section = scalp.section;
+    let edge = section.samples(EDGE_S).max(1);
+    let mut steps: Vec<(usize, &Electrode)> = Vec::new();
+    for (row, values) in section.data.iter().enumerate() {
+        let jumps: Vec<f32> = values.iter().zip(values.iter().skip(2 * edge)).map(|(a, b)| (b - a).abs()).collect();
+        let height = (MIN_HEIGHT * spread_where(&jumps, |t| section.teaches[t])).max(MIN_ABRUPTNESS * MIN_STEP);
+        for time in peaks(&jumps, height, section.samples(FURTHER_S.end)).into_iter().map(|t| t + edge) {
+            let Some(field) = step_field(section, row, time, jumps[time - edge]) else { continue };
+            if let Some((electrode, _)) = scalp.explain(&field, row).filter(|(_, left)| *left < MAX_FIELD) {
+                steps.push((time, electrode));
+            }
+        }
+    }
+    steps.sort_by_key(|(time, _)| *time);
+    let mut repairs: Vec<Repair> = Vec::new();
+    for &(time, electrode) in &steps {
+        if !repairs.iter().any(|done| done.meets(&electrode.pattern, &(time..time + 1))) {
+            let own = steps.iter().filter(|(_, other)| other.pattern == electrode.pattern);
+            repairs.extend(repair(scalp, electrode, time, &own.map(|(time, _)| *time).collect::<Vec<_>>()));
+        }
+    }
+    repairs
+}
+
+/// Each row's change at `time`, if that of `row` has the shape of a pop.
+fn step_field(section: &Section, row: usize, time: usize, jump: f32) -> Option<Vec<f32>> {
+    let reach = section.samples(FURTHER_S.end) + 2;
+    section.run_holding(&(time.checked_sub(reach)?..time + reach + 1))?;
+    let levels = |values: &[f32], span_s: Range<f64>| {
+        let near = section.samples(span_s.start).max(1);
+        let far = section.samples(span_s.end).max(near);
+        [time - far..=time - near, time + near..=time + far].map(|side| mean(&values[side]))
+    };
+    let [before, after] = levels(section.data.row(row), BESIDE_S);
+    let [earlier, later] = levels(section.data.row(row), FURTHER_S);
+    let step = after - before;
+    let is_pop = step.abs() > MIN_STEP
+        && jump > MIN_ABRUPTNESS * step.abs()
+        && (MIN_PLATEAU..MAX_PLATEAU).contains(&((later - before) / step))
+        && ((before - earlier) / step).abs() < MAX_LEAD_IN;
+    let change = |values: &[f32]| {
+        let [before, after] = levels(values, BESIDE_S);
+        after - before
+    };
+    is_pop.then(|| section.data.iter().map(change).collect())
+}
+
+fn mean(values: &[f32]) -> f32 {
+    values.iter().sum::<f32>() / values.len().max(1) as f32
+}
+
+/// From the step at `time` until it has died away. `steps` are all of this electrode's, which may follow closely.
+fn repair(scalp: &Scalp, electrode: &Electrode, time: usize, steps: &[usize]) -> Option<Repair> {
+    let section = scalp.section;
+    let run = section.run_holding(&(time..time + 1))?;
+    let beside = section.samples(BESIDE_S.end).max(1);
+    let first = time.saturating_sub(section.samples(BASELINE_S)).max(run.start);
+    let last = (time + section.samples(MAX_DURATION_S)).min(run.end);
+    let mut own = scalp.own_course(electrode, &section.data, first..last)?;
+    let onset = time - first;
+    let baseline = mean(&own[..onset - beside]);
+    own.iter_mut().for_each(|value| *value -= baseline);
+
+    // Beside a step the course is taken as it is, and elsewhere smoothed.
+    let width = SMOOTHING_S * section.rate_hz;
+    let mut course = smooth(&own, width);
+    for (t, (value, own)) in course.iter_mut().zip(&own).enumerate() {
+        let distance = steps.iter().map(|step| step.abs_diff(first + t)).min()?;
+        *value += (own - *value) * ramp(2.0 - distance as f32 / width as f32);
+    }
+    let step = course[onset + beside];
+    let background = spread(&scalp.own_course(electrode, &scalp.slow, run.clone())?);
+    let rest = (END_SHARE * step.abs()).max(background / 2.0);
+    let has_ended = |&t: &usize| course[t] * step.signum() < rest && steps.iter().all(|at| at.abs_diff(first + t) > beside);
+    let end = (onset + beside..course.len()).find(has_ended).unwrap_or(course.len() - 1);
+
+    // A straight line takes the repair to zero at its end, so a step that stays becomes a slow ramp.
+    let start = onset - beside;
+    let slope = course[end] / (end - onset) as f32;
+    let value = |t: usize| {
+        ramp(2.0 * (t - start) as f32 / beside as f32) * (course[t] - slope * t.saturating_sub(onset) as f32)
+    };
+    Some(Repair { start: first + start, pattern: electrode.pattern.clone(), course: (start..=end).map(value).collect() })
+}

@@ -1,0 +1,253 @@
+//! All the events in the eyes' course: which are removed, which may be cerebral, and for how long the eyes dominate.
+
+use std::ops::Range;
+
+use super::course::passing;
+use super::seeds::MIN_BRISKNESS_HZ;
+use super::shape::{Sharpness, briskness, rhythmic_runs};
+use super::signals::Signals;
+use super::views::View;
+use crate::artifacts::Mark;
+use crate::artifacts::series::{
+    add_scaled, dot, mask_of, median, mix, peak_size, peaks, quantile_in_place, smooth, smooth_power, spread_where,
+    strongest,
+};
+use crate::rows::Rows;
+
+/// In standard deviations of the background, and as a share of the seeds' size.
+const MIN_HEIGHT: f32 = 4.0;
+const MIN_SHARE_OF_SEEDS: f32 = 0.15;
+const MIN_SPACING_S: f64 = 0.2;
+/// Powers are averaged over this time.
+const POWER_S: f64 = 0.2;
+/// The eyes' power over that of what they do not explain: in most channels, and between the two sides.
+const MIN_DOMINANCE: f32 = 4.0;
+const MIN_SIDE_DOMINANCE: f32 = 12.0;
+/// "Most channels" leaves out the worst, which may be loose.
+const MOST_CHANNELS: f32 = 0.85;
+/// A one-sided wave has this share of the eyes' power, and this many times the usual power between the sides.
+const MIN_LOPSIDED_SHARE: f32 = 0.05;
+const MIN_LOPSIDED_RISE: f32 = 20.0;
+/// How much further than the eyes' field an event's may reach, beyond what the background explains.
+const MAX_EXTRA_REACH: f32 = 0.15;
+/// This many waves in a row, no further apart than this, are a rhythm.
+const MIN_RHYTHMIC_WAVES: usize = 5;
+const MAX_RHYTHMIC_SPACING_S: f64 = 0.75;
+/// Where only its briskness tells a blink, each must have this share of what the seeds need.
+const MIN_BRISKNESS_SHARE: f32 = 0.85;
+/// The times around a peak: its fast part, the whole event, and the event with the amplifier's recovery.
+const CORE_S: f64 = 0.25;
+const EVENT_S: [f64; 2] = [0.4, 0.6];
+const GATE_S: [f64; 2] = [0.4, 0.8];
+const FADE_S: f64 = 0.1;
+/// A wave under this share of a removed one beside it is a part of that.
+const MAX_LOBE_SHARE: f32 = 0.6;
+/// If events fill more of the time, the background is learned outside the seeds' cores alone.
+const MAX_BUSY_SHARE: f32 = 0.75;
+/// An event is listed in the channels that show this share of it.
+const LISTED_SHARE: f32 = 0.25;
+
+pub struct Events {
+    /// The eyes' field, which is 1 where it is largest on the scalp.
+    pub pattern: Vec<f32>,
+    /// Where the seeds are, from which each band learns its own field.
+    pub is_seed: Vec<bool>,
+    /// Where the background is learned.
+    pub is_background: Vec<bool>,
+    /// From 0 to 1: how far the slow bands are removed, and the fast ones.
+    pub slow_gate: Vec<f32>,
+    pub fast_gate: Vec<f32>,
+    pub marks: Vec<Mark>,
+}
+
+/// The eyes' course, and how it compares with the rest at each moment.
+struct Evidence {
+    course: Vec<f32>,
+    power: Vec<f32>,
+    other_power: Vec<f32>,
+    is_lopsided: Vec<bool>,
+    removed: Vec<usize>,
+    doubtful: Vec<usize>,
+}
+
+pub fn find(signals: &Signals, view: &View, seeds: &[usize], mut pattern: Vec<f32>) -> Events {
+    let near = |peaks: &[usize], [before_s, after_s]: [f64; 2]| {
+        mask_of(peaks.iter().map(|&peak| signals.around(peak, before_s, after_s)), signals.len())
+    };
+    let is_seed = near(seeds, [CORE_S; 2]);
+    let outside = |is_busy: Vec<bool>| -> Vec<bool> {
+        let busy = is_busy.iter().filter(|busy| **busy).count() as f32;
+        let teaching = signals.teaches.iter().filter(|teaches| **teaches).count() as f32;
+        let is_busy = if busy < MAX_BUSY_SHARE * teaching { &is_busy } else { &is_seed };
+        signals.teaches.iter().zip(is_busy).map(|(teaches, busy)| *teaches && !busy).collect()
+    };
+    let mut is_background = outside(near(seeds, EVENT_S));
+    let mut refine = || {
+        let evidence = Evidence::weigh(signals, view, seeds, &is_seed, &is_background, &mut pattern);
+        let is_busy = near(&evidence.removed, EVENT_S).into_iter().zip(&evidence.is_lopsided);
+        is_background = outside(is_busy.map(|(busy, lopsided)| busy && !lopsided).collect());
+        evidence
+    };
+    // The first round finds the smaller events, which the second no longer takes for background.
+    refine();
+    let evidence = refine();
+
+    let size = |peak: usize| evidence.course[peak].abs();
+    let rows = strongest(&pattern[..signals.scalp_count], LISTED_SHARE);
+    let removed = evidence.removed.iter().map(|&peak| Mark {
+        range: signals.around(peak, CORE_S, CORE_S),
+        rows: rows.clone(),
+        reason: view.removed,
+        size: size(peak) * pattern[rows[0]].abs(),
+        is_left_in: false,
+    });
+    let mut marks = merge_neighbours(removed.collect());
+    let doubtful = |&peak: &usize| left_in(signals, view, peak, &signals.field(&evidence.course, peak), size(peak));
+    marks.extend(merge_neighbours(evidence.doubtful.iter().map(doubtful).collect()));
+    let slow_gate = evidence.gate(signals, GATE_S);
+    let fast_gate = evidence.gate(signals, [CORE_S; 2]);
+    Events { pattern, is_seed, is_background, slow_gate, fast_gate, marks }
+}
+
+impl Evidence {
+    /// Also learns the `pattern` again, from the seeds.
+    fn weigh(
+        signals: &Signals,
+        view: &View,
+        seeds: &[usize],
+        is_seed: &[bool],
+        is_background: &[bool],
+        pattern: &mut Vec<f32>,
+    ) -> Self {
+        let course = mix(&passing(&signals.slow, pattern, is_background), &signals.slow);
+        let at_seeds: Vec<f32> = course.iter().zip(is_seed).map(|(value, &is_seed)| value * f32::from(is_seed)).collect();
+        let energy = dot(&at_seeds, &at_seeds).max(f32::MIN_POSITIVE);
+        *pattern = signals.slow.iter().map(|row| dot(row, &at_seeds) / energy).collect();
+
+        let width = POWER_S * signals.rate_hz;
+        let power = smooth_power(&course, width);
+        let unexplained = |weights: &[f32]| {
+            let mut values = mix(weights, &signals.slow);
+            add_scaled(&mut values, -dot(weights, pattern), &course);
+            values
+        };
+        let mut across = vec![0.0; pattern.len()];
+        if let [left, right] = &view.sides[..] {
+            add_scaled(&mut across, 0.5, left);
+            add_scaled(&mut across, -0.5, right);
+        }
+        let uneven = smooth_power(&unexplained(&across), width);
+        let usual = uneven.iter().sum::<f32>() / uneven.len() as f32;
+        // A one-sided wave that is too rare for the filter to have learned it.
+        let is_lopsided = |&t: &usize| uneven[t] > (MIN_LOPSIDED_SHARE * power[t]).max(MIN_LOPSIDED_RISE * usual);
+        let lopsided = (0..signals.len()).filter(is_lopsided).map(|t| signals.around(t, FADE_S / 2.0, FADE_S / 2.0));
+        let is_lopsided = mask_of(lopsided, signals.len());
+
+        let sizes: Vec<f32> = course.iter().map(|value| value.abs()).collect();
+        let height = (MIN_HEIGHT * spread_where(&course, |t| signals.teaches[t]))
+            .max(MIN_SHARE_OF_SEEDS * median(seeds.iter().map(|&seed| sizes[seed])));
+        let mut times = peaks(&sizes, height, signals.samples(MIN_SPACING_S));
+        times.retain(|&peak| signals.is_whole(peak));
+        let other_power = other_power(signals, pattern, &course, &times);
+
+        let rhythms = rhythms(signals, &course, height);
+        let sharpness = Sharpness::new(signals, &view.detector());
+        let noise = view.near.iter().map(|near| spread_where(&unexplained(near), |t| is_background[t])).fold(0.0, f32::max);
+        let is_ocular = |peak: usize| {
+            let field = signals.field(&course, peak);
+            let slack = noise / sizes[peak];
+            if std::env::var("DBG2").is_ok() { eprintln!("{:.2} size {:.0} dom {:.1} side {:.1} lop {} extra {:.2} slack {:.2} lim {} sharp {} rhy {} brisk {:.1}", peak as f64/signals.rate_hz, course[peak], power[peak]/other_power[peak], power[peak]/uneven[peak], is_lopsided[peak], view.reach(&field)-view.reach(pattern), slack, view.keeps_limits(&field, MAX_EXTRA_REACH + slack), sharpness.is_sharp(signals, peak, sizes[peak]), rhythms.iter().any(|run| run.contains(&peak)), briskness(signals, &course, peak)); } //DBG
+            power[peak] > MIN_DOMINANCE * other_power[peak]
+                && power[peak] > MIN_SIDE_DOMINANCE * uneven[peak]
+                && !is_lopsided[peak]
+                && view.reach(&field) < view.reach(pattern) + MAX_EXTRA_REACH + slack
+                && !rhythms.iter().any(|run| run.contains(&peak))
+                && !sharpness.is_sharp(signals, peak, sizes[peak])
+                && (!view.needs_briskness || briskness(signals, &course, peak) > MIN_BRISKNESS_SHARE * MIN_BRISKNESS_HZ)
+        };
+        let (removed, mut doubtful): (Vec<usize>, Vec<usize>) = times.into_iter().partition(|&peak| is_ocular(peak));
+        let is_lobe_of = |lobe: usize, peak: usize| {
+            signals.around(peak, GATE_S[0], GATE_S[1]).contains(&lobe) && sizes[lobe] < MAX_LOBE_SHARE * sizes[peak]
+        };
+        let is_sharp = |peak: usize| sharpness.is_sharp(signals, peak, 2.0 * sizes[peak]);
+        doubtful.retain(|&lobe| is_sharp(lobe) || !removed.iter().any(|&peak| is_lobe_of(lobe, peak)));
+        Self { course, power, other_power, is_lopsided, removed, doubtful }
+    }
+
+    /// It closes early where something else grows large, such as a seizure just after a blink.
+    fn gate(&self, signals: &Signals, [before_s, after_s]: [f64; 2]) -> Vec<f32> {
+        let mut gate = vec![0.0; signals.len()];
+        for &peak in &self.removed {
+            for t in signals.around(peak, before_s, after_s) {
+                if self.power[peak] > MIN_DOMINANCE * self.other_power[t] && !self.is_lopsided[t] && signals.is_sound[t] {
+                    gate[t] = 1.0;
+                }
+            }
+        }
+        self.doubtful.iter().for_each(|&peak| gate[signals.around(peak, CORE_S, CORE_S)].fill(0.0));
+        let mut gate = smooth(&gate, FADE_S * signals.rate_hz);
+        gate.iter_mut().filter(|open| **open < 1e-4).for_each(|open| *open = 0.0);
+        gate
+    }
+}
+
+/// The power that the eyes do not explain in most channels, near the `peaks`.
+fn other_power(signals: &Signals, pattern: &[f32], course: &[f32], peaks: &[usize]) -> Vec<f32> {
+    let count = signals.scalp_count;
+    let reach = peaks.iter().map(|&peak| signals.around(peak, GATE_S[0] + POWER_S, GATE_S[1] + POWER_S));
+    let spans: Vec<Range<usize>> = crate::artifacts::series::runs_of(&mask_of(reach, signals.len()));
+    let mut other_power = vec![0.0; signals.len()];
+    let mut column = vec![0.0; count];
+    for span in spans {
+        let rest = |row: usize, t: usize| signals.slow.row(row)[span.start + t] - pattern[row] * course[span.start + t];
+        let mut rest = Rows::from_fn(count, span.len(), rest);
+        for t in 0..span.len() {
+            column.iter_mut().zip(rest.iter()).for_each(|(to, row)| *to = row[t]);
+            let common = quantile_in_place(&mut column, 0.5);
+            rest.iter_mut().for_each(|row| row[t] -= common);
+        }
+        let powers: Vec<Vec<f32>> = rest.iter().map(|row| smooth_power(row, POWER_S * signals.rate_hz)).collect();
+        for t in 0..span.len() {
+            column.iter_mut().zip(&powers).for_each(|(to, power)| *to = power[t]);
+            other_power[span.start + t] = quantile_in_place(&mut column, MOST_CHANNELS);
+        }
+    }
+    other_power
+}
+
+/// The rhythmic runs among the waves of either sign.
+fn rhythms(signals: &Signals, course: &[f32], height: f32) -> Vec<Range<usize>> {
+    let of_sign = |sign: f32| {
+        let signed: Vec<f32> = course.iter().map(|value| sign * value).collect();
+        let times = peaks(&signed, height, signals.samples(MIN_SPACING_S));
+        rhythmic_runs(course, &times, signals.samples(MAX_RHYTHMIC_SPACING_S), MIN_RHYTHMIC_WAVES)
+    };
+    [1.0, -1.0].into_iter().flat_map(of_sign).collect()
+}
+
+pub fn left_in(signals: &Signals, view: &View, peak: usize, field: &[f32], size: f32) -> Mark {
+    let field = &field[..signals.scalp_count];
+    Mark {
+        range: signals.around(peak, CORE_S, CORE_S),
+        rows: strongest(field, 2.0 * LISTED_SHARE),
+        reason: view.left_in,
+        size: size * peak_size(field),
+        is_left_in: true,
+    }
+}
+
+/// Makes one mark of the lobes of one event, and of the waves of one run. The largest names the channels.
+pub fn merge_neighbours(mut marks: Vec<Mark>) -> Vec<Mark> {
+    marks.dedup_by(|next, last| {
+        let touches = next.range.start <= last.range.end;
+        if touches {
+            last.range.end = next.range.end;
+            if next.size > last.size {
+                last.size = next.size;
+                last.rows = std::mem::take(&mut next.rows);
+            }
+        }
+        touches
+    });
+    marks
+}

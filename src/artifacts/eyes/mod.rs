@@ -1,0 +1,84 @@
+//! Blinks and eye movements, removed only around each event and below 25 Hz.
+//!
+//! Only sure events teach the eyes' field: the [`seeds`]. A filter that passes that field, and least of all else,
+//! gives the eyes' course, which shows the smaller and the crowded [`events`] too. Learning from every frontal peak
+//! was rejected, since a seizure then teaches the filter its own field.
+
+mod course;
+mod events;
+mod seeds;
+mod shape;
+mod signals;
+mod views;
+
+use super::connected::drop_unconnected;
+use super::group::Group;
+use super::section::Section;
+use super::tiles::{Model, Request};
+use super::{Fit, Mark};
+use crate::Recording;
+use crate::rows::Rows;
+use course::Courses;
+use signals::Signals;
+
+/// A blink has nothing to show at lower rates.
+const MIN_RATE_HZ: f64 = 30.0;
+
+#[derive(Debug)]
+struct Eyes {
+    /// For blinks, for glances, and so on.
+    kinds: Vec<Courses>,
+    /// The section's samples for each sample of the courses.
+    step: usize,
+}
+
+pub fn fit(recording: &Recording, group: &Group, section: &mut Section) -> Fit {
+    if section.rate_hz < MIN_RATE_HZ {
+        return Fit::standing_back(format!("there are fewer than {MIN_RATE_HZ} samples a second"));
+    }
+    let mut fit = Fit { notes: drop_unconnected(group, section).into_iter().collect(), ..Fit::default() };
+    let mut signals = Signals::new(recording, section);
+    let views = match views::find(group, section, &signals) {
+        Ok(views) => views,
+        Err(reason) => return Fit { stood_back: vec![reason.into()], ..fit },
+    };
+    let mut kinds = Vec::new();
+    let mut doubts = Vec::new();
+    for view in &views {
+        let seeds = seeds::find(&signals, view);
+        let marks = match seeds.verdict {
+            Ok(pattern) => {
+                let events = events::find(&signals, view, &seeds.times, pattern);
+                let courses = Courses::learn(&signals, &events);
+                signals.subtract(&courses);
+                kinds.push(courses);
+                events.marks
+            }
+            Err(reason) => {
+                doubts.push(reason);
+                seeds.doubtful
+            }
+        };
+        fit.marks.extend(marks.into_iter().map(|mark| Mark { range: signals.in_section(mark.range), ..mark }));
+    }
+    // The first view is for blinks. Later ones are for rarer events, whose absence is no news.
+    if kinds.is_empty() || (doubts.len() == 1 && fit.marks.iter().all(|mark| mark.reason != views[0].removed)) {
+        fit.stood_back.extend(doubts.into_iter().take(1));
+    }
+    if !kinds.is_empty() {
+        fit.model = Some(Box::new(Eyes { kinds, step: signals.step }));
+    }
+    fit
+}
+
+impl Model for Eyes {
+    fn changes(&self, _: usize) -> bool {
+        true
+    }
+
+    fn removed(&self, request: &Request) -> Option<Rows<f32>> {
+        let mut removed = request.zeros();
+        self.kinds.iter().for_each(|kind| kind.add_to(&mut removed, request.range.start, self.step, 1.0));
+        Some(removed)
+    }
+}

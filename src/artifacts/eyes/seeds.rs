@@ -1,0 +1,103 @@
+//! The events that surely are the eyes', and which alone teach their field: isolated, even, steep and alike.
+
+use super::events::{left_in, merge_neighbours};
+use super::shape::{Sharpness, briskness, rhythmic_runs};
+use super::signals::Signals;
+use super::views::View;
+use crate::artifacts::Mark;
+use crate::artifacts::series::{correlation, median, mix, peaks, spread_where};
+
+/// The very ill often do not blink, and then a few frontal waves must not pass for blinks.
+const MIN_SEEDS: usize = 4;
+/// In µV, and in standard deviations of the background.
+const MIN_SIZE: f32 = 25.0;
+const MIN_HEIGHT: f32 = 2.7;
+const MIN_SPACING_S: f64 = 0.6;
+/// A seed is this many times the median size before it, and that after it.
+const MIN_SALIENCE: f32 = 5.0;
+const SURROUNDINGS_S: f64 = 2.5;
+/// The weaker side over the mean of both.
+const MIN_EVENNESS: f32 = 0.8;
+/// The share of the field that gets to the next electrodes: in each seed, and in their median.
+const MAX_REACH: f32 = 0.55;
+const MAX_MEDIAN_REACH: f32 = 0.48;
+/// The correlation of a seed's field with the median one.
+const MIN_LIKENESS: f32 = 0.8;
+/// A lid closes in a tenth of a second. A K-complex takes twice as long.
+pub const MIN_BRISKNESS_HZ: f32 = 10.0;
+/// This many evenly spaced waves may be periodic discharges, unless their field falls as steeply as only an eye's.
+const MIN_PERIODIC_WAVES: usize = 7;
+const MAX_PERIOD_S: f64 = 2.5;
+const MAX_PERIODIC_REACH: f32 = 0.36;
+/// If a greater share of the waves with the eyes' field are sharp or periodic, the others are suspect too.
+const MAX_SUSPECT_SHARE: f32 = 0.5;
+
+pub struct Seeds {
+    pub times: Vec<usize>,
+    /// Their field, or why they are not to be trusted.
+    pub verdict: Result<Vec<f32>, String>,
+    /// The isolated waves that are largest at the eyes, to be listed if the seeds are not trusted.
+    pub doubtful: Vec<Mark>,
+}
+
+struct Seed {
+    time: usize,
+    field: Vec<f32>,
+}
+
+pub fn find(signals: &Signals, view: &View) -> Seeds {
+    let detector = view.detector();
+    let course = mix(&detector, &signals.slow);
+    let sizes: Vec<f32> = course.iter().map(|value| value.abs()).collect();
+    let height = MIN_SIZE.max(MIN_HEIGHT * spread_where(&course, |t| signals.teaches[t]));
+    let times = peaks(&sizes, height, signals.samples(MIN_SPACING_S));
+    let periodic = rhythmic_runs(&course, &times, signals.samples(MAX_PERIOD_S), MIN_PERIODIC_WAVES);
+    let sharpness = Sharpness::new(signals, &detector);
+
+    let mut seeds = Vec::new();
+    let mut doubtful = Vec::new();
+    let mut suspects = 0;
+    for time in times.into_iter().filter(|&time| signals.teaches[time] && signals.is_whole(time)) {
+        let usual = |before_s, after_s| median(sizes[signals.around(time, before_s, after_s)].iter().copied());
+        if sizes[time] < MIN_SALIENCE * usual(SURROUNDINGS_S, 0.0).max(usual(0.0, SURROUNDINGS_S)) {
+            continue;
+        }
+        let field = signals.field(&course, time);
+        let reach = view.reach(&field);
+        if view.evenness(&field) < MIN_EVENNESS || reach > 1.0 {
+            continue;
+        }
+        doubtful.push(left_in(signals, view, time, &field, sizes[time]));
+        if reach > MAX_REACH || !view.keeps_limits(&field, 0.0) {
+            continue;
+        }
+        let is_steep = !view.near.is_empty() && reach < MAX_PERIODIC_REACH;
+        let is_periodic = !is_steep && periodic.iter().any(|run| run.contains(&time));
+        if is_periodic || sharpness.is_sharp(signals, time, sizes[time]) {
+            suspects += 1;
+        } else {
+            seeds.push(Seed { time, field });
+        }
+    }
+    let field = median_field(&seeds, signals.data.count());
+    seeds.retain(|seed| correlation(&seed.field, &field) > MIN_LIKENESS);
+
+    let usual_briskness = median(seeds.iter().map(|seed| briskness(signals, &course, seed.time)));
+    if std::env::var("DBG").is_ok() { eprintln!("{} seeds {} suspects {suspects} doubtful {} reach {:.2} brisk {usual_briskness:.1}", view.removed, seeds.len(), doubtful.len(), median(seeds.iter().map(|seed| view.reach(&seed.field)))); } //DBG
+    let verdict = if suspects >= MIN_SEEDS && suspects as f32 > MAX_SUSPECT_SHARE * (suspects + seeds.len()) as f32 {
+        Err("most of the frontal waves are sharp or periodic, so they may be cerebral".into())
+    } else if seeds.len() < MIN_SEEDS {
+        Err(format!("fewer than {MIN_SEEDS} clear ones were found to learn from"))
+    } else if median(seeds.iter().map(|seed| view.reach(&seed.field))) > MAX_MEDIAN_REACH {
+        Err("the frontal waves reach too far back for the eyes, so they may be cerebral".into())
+    } else if view.needs_briskness && usual_briskness < MIN_BRISKNESS_HZ {
+        Err("the frontal waves are slow, and these channels cannot tell them from the brain's".into())
+    } else {
+        Ok(median_field(&seeds, signals.data.count()))
+    };
+    Seeds { times: seeds.iter().map(|seed| seed.time).collect(), verdict, doubtful: merge_neighbours(doubtful) }
+}
+
+fn median_field(seeds: &[Seed], count: usize) -> Vec<f32> {
+    (0..count).map(|row| median(seeds.iter().map(|seed| seed.field[row]))).collect()
+}

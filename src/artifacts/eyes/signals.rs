@@ -1,0 +1,100 @@
+//! A section's channels and the eye leads, at a rate that is just enough for the eyes.
+
+use std::ops::Range;
+
+use super::course::Courses;
+use crate::artifacts::section::Section;
+use crate::artifacts::series::{Band, around, dot};
+use crate::rows::Rows;
+use crate::{ChannelKind, Recording};
+
+const MIN_RATE_HZ: f64 = 80.0;
+const ANTI_ALIAS_HZ: f64 = 32.0;
+/// Events are found, and their fields measured, in this band.
+const SLOW_HZ: Range<f64> = 1.0..10.0;
+const MAX_LEADS: usize = 4;
+/// An event's field is measured this far on both sides of its peak.
+const FIELD_REACH_S: f64 = 0.15;
+
+pub struct Signals {
+    /// The section's rows, then the eye leads.
+    pub data: Rows<f32>,
+    pub slow: Rows<f32>,
+    /// The number of rows that are the section's.
+    pub scalp_count: usize,
+    pub rate_hz: f64,
+    /// The section's samples for each of these.
+    pub step: usize,
+    pub runs: Vec<Range<usize>>,
+    pub is_sound: Vec<bool>,
+    pub teaches: Vec<bool>,
+}
+
+impl Signals {
+    pub fn new(recording: &Recording, section: &Section) -> Self {
+        let step = ((section.rate_hz / MIN_RATE_HZ) as usize).max(1);
+        let rate_hz = section.rate_hz / step as f64;
+        let band = Band::new(0.0..ANTI_ALIAS_HZ, section.rate_hz);
+        let scalp = band.of(&section.data, &section.runs);
+        let leads = recording.channels.iter().filter(|lead| lead.kind == ChannelKind::Eog && !lead.bad);
+        let leads = leads.filter_map(|lead| section.lead(lead)).take(MAX_LEADS);
+        let leads: Vec<Vec<f32>> = leads.map(|lead| band.of_one(&lead, &section.runs)).collect();
+
+        let mut data = Rows::zeros(scalp.count() + leads.len(), section.len().div_ceil(step));
+        for (to, from) in data.iter_mut().zip(scalp.iter().chain(leads.iter().map(Vec::as_slice))) {
+            to.iter_mut().zip(from.iter().step_by(step)).for_each(|(to, &from)| *to = from);
+        }
+        let runs = section.runs.iter().map(|run| run.start.div_ceil(step)..run.end.div_ceil(step));
+        let runs: Vec<Range<usize>> = runs.filter(|run| !run.is_empty()).collect();
+        Self {
+            slow: Band::gentle(SLOW_HZ, rate_hz).of(&data, &runs),
+            data,
+            scalp_count: scalp.count(),
+            rate_hz,
+            step,
+            runs,
+            is_sound: section.is_sound.iter().copied().step_by(step).collect(),
+            teaches: section.teaches.iter().copied().step_by(step).collect(),
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.data.len()
+    }
+
+    pub fn samples(&self, seconds: f64) -> usize {
+        (seconds * self.rate_hz).round() as usize
+    }
+
+    /// The samples around `peak`, as far as they lie in its run.
+    pub fn around(&self, peak: usize, before_s: f64, after_s: f64) -> Range<usize> {
+        let run = self.runs.get(self.runs.partition_point(|run| run.end <= peak));
+        let Some(run) = run.filter(|run| run.contains(&peak)) else { return peak..peak + 1 };
+        let range = around(peak, self.samples(before_s), self.samples(after_s), run.end);
+        range.start.max(run.start)..range.end
+    }
+
+    /// Whether every row has a signal where the field of an event at `peak` is measured.
+    pub fn is_whole(&self, peak: usize) -> bool {
+        let range = self.around(peak, FIELD_REACH_S, FIELD_REACH_S);
+        range.len() > 2 * self.samples(FIELD_REACH_S) && !self.is_sound[range].contains(&false)
+    }
+
+    /// How much of `course` each row shows around `peak`.
+    pub fn field(&self, course: &[f32], peak: usize) -> Vec<f32> {
+        let range = self.around(peak, FIELD_REACH_S, FIELD_REACH_S);
+        let course = &course[range.clone()];
+        let energy = dot(course, course).max(f32::MIN_POSITIVE);
+        self.slow.iter().map(|row| dot(&row[range.clone()], course) / energy).collect()
+    }
+
+    pub fn in_section(&self, range: Range<usize>) -> Range<usize> {
+        range.start * self.step..(range.end - 1) * self.step + 1
+    }
+
+    /// So that the next kind of event is looked for in what is left.
+    pub fn subtract(&mut self, courses: &Courses) {
+        courses.add_to(&mut self.data, 0, 1, -1.0);
+        self.slow = Band::gentle(SLOW_HZ, self.rate_hz).of(&self.data, &self.runs);
+    }
+}

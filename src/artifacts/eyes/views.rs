@@ -1,0 +1,257 @@
+//! How to see the eyes with the sensors at hand, and how to tell their field from the brain's.
+//!
+//! Every measure is a weighted sum of the rows, taken against the back of the head, so the reference does not matter.
+
+use nalgebra::Vector3;
+
+use super::signals::Signals;
+use crate::artifacts::group::Group;
+use crate::artifacts::section::Section;
+use crate::artifacts::series::{add_scaled, correlation, dot, median, peak_size, peaks, strongest};
+use crate::artifacts::sites::{self, Site, direction_of};
+
+/// An electrode this near, in degrees, stands in for one that is absent, so that all caps share their limits.
+const MAX_STAND_IN_DEGREES: f64 = 25.0;
+/// On the unit sphere: a forehead electrode that lies higher, such as AF3, sees less of the eyes than Fp1 does.
+const MAX_POLE_HEIGHT: f64 = 0.38;
+/// By this factor.
+const ABOVE_POLE: f32 = 0.7;
+/// On a headband, the electrodes behind this stand for the back of the head.
+const MAX_REAR_AHEAD: f64 = 0.1;
+/// The eyes' field at the top and the sides of the head, as a share of that at the eyes.
+const MAX_FAR_BLINK: f32 = 0.25;
+const MAX_FAR_GLANCE: f32 = 0.3;
+/// No electrode shows more than this share of it.
+const MAX_ANYWHERE: f32 = 1.4;
+/// A scalp that shows more than this share of an eye lead's wave may be its source.
+const MAX_OF_LEAD: f32 = 0.6;
+
+/// One weight for each row.
+pub type Weights = Vec<f32>;
+
+pub struct View {
+    /// The reasons given for an event that is removed, and for one that is left in.
+    pub removed: &'static str,
+    pub left_in: &'static str,
+    /// What each eye gives, with the same sign and size in a true event.
+    pub sides: Vec<Weights>,
+    /// The next electrodes, where the eyes' field has fallen to less than half.
+    pub near: Vec<Weights>,
+    /// Further measures, each with the largest share of the eyes' signal that it may show.
+    pub limits: Vec<(Weights, f32)>,
+    /// Whether the field cannot rule out the top of the head, so that a wave must be as brisk as a blink.
+    pub needs_briskness: bool,
+}
+
+impl View {
+    fn of_blinks(sides: Vec<Weights>) -> Self {
+        Self {
+            removed: "blink",
+            left_in: "frontal wave",
+            sides,
+            near: Vec::new(),
+            limits: Vec::new(),
+            needs_briskness: false,
+        }
+    }
+
+    /// The mean of the sides.
+    pub fn detector(&self) -> Weights {
+        mean(self.sides.iter()).unwrap_or_default()
+    }
+
+    /// The largest share of a field that gets to the next electrodes. The detector gives 1 for the field.
+    pub fn reach(&self, field: &[f32]) -> f32 {
+        self.near.iter().map(|weights| dot(weights, field).abs()).fold(0.0, f32::max)
+    }
+
+    /// What the weaker side shows of such a field.
+    pub fn evenness(&self, field: &[f32]) -> f32 {
+        self.sides.iter().map(|weights| dot(weights, field)).fold(1.0, f32::min)
+    }
+
+    /// Whether such a field keeps the limits, each widened by `slack`.
+    pub fn keeps_limits(&self, field: &[f32], slack: f32) -> bool {
+        self.limits.iter().all(|(weights, limit)| dot(weights, field).abs() < limit + slack)
+    }
+}
+
+/// The first is for blinks. The error says why there is none.
+pub fn find(group: &Group, section: &Section, signals: &Signals) -> Result<Vec<View>, &'static str> {
+    let count = signals.data.count();
+    let mut sites = if group.is_magnetic { Vec::new() } else { sites::find(group, &section.rows) };
+    sites.iter_mut().for_each(|site| site.weights.resize(count, 0.0));
+    let head = Head::new(&sites);
+    let mut views: Vec<View> = head.blinks().into_iter().collect();
+    if views.is_empty() {
+        views.extend((signals.scalp_count..count).map(|lead| of_lead(lead, signals, group.is_magnetic)));
+    }
+    if views.is_empty() && sites.is_empty() {
+        views.extend(learned(group, section, signals));
+    }
+    views.extend(head.glances());
+    match (views.is_empty(), sites.is_empty() && !group.is_magnetic) {
+        (false, _) => Ok(views),
+        (true, true) => Err("the channels have no known positions, and none show clear blinks; name them or give positions"),
+        (true, false) if group.is_magnetic => Err("there is no eye lead, and the sensors show no clear blinks"),
+        (true, false) => Err("that needs an eye lead, or electrodes on the forehead and others to compare them with"),
+    }
+}
+
+fn mean<'a>(all: impl ExactSizeIterator<Item = &'a Weights>) -> Option<Weights> {
+    let share = (all.len() as f32).recip();
+    let mut sum: Option<Weights> = None;
+    all.for_each(|weights| add_scaled(sum.get_or_insert_with(|| vec![0.0; weights.len()]), share, weights));
+    sum
+}
+
+fn scaled(weights: &[f32], factor: f32) -> Weights {
+    weights.iter().map(|weight| factor * weight).collect()
+}
+
+fn single(row: usize, count: usize) -> Weights {
+    (0..count).map(|other| f32::from(other == row)).collect()
+}
+
+struct Head<'a> {
+    sites: &'a [Site],
+    /// None where only the file's own reference lies further back than the forehead.
+    back: Option<Weights>,
+}
+
+impl<'a> Head<'a> {
+    fn new(sites: &'a [Site]) -> Self {
+        let mut head = Self { sites, back: None };
+        let rear: Vec<&Weights> =
+            sites.iter().filter(|site| site.direction.y < MAX_REAR_AHEAD).map(|site| &site.weights).collect();
+        head.back = head.mean_of(&["P7", "P3", "Pz", "P4", "P8", "O1", "O2"]).or_else(|| mean(rear.into_iter()));
+        head
+    }
+
+    /// The electrodes that stand in for the named ones.
+    fn nearest(&self, names: &[&str]) -> Vec<&'a Site> {
+        let nearest = |wanted: Vector3<f64>| {
+            let angle = |index: &usize| self.sites[*index].direction.angle(&wanted).to_degrees();
+            let best = (0..self.sites.len()).min_by(|a, b| angle(a).total_cmp(&angle(b)));
+            best.filter(|index| angle(index) < MAX_STAND_IN_DEGREES)
+        };
+        let mut indices: Vec<usize> = names.iter().filter_map(|name| nearest(direction_of(name)?)).collect();
+        indices.sort_unstable();
+        indices.dedup();
+        indices.into_iter().map(|index| &self.sites[index]).collect()
+    }
+
+    fn against_back(&self, site: &Site) -> Weights {
+        let mut weights = site.weights.clone();
+        self.back.iter().for_each(|back| add_scaled(&mut weights, -1.0, back));
+        weights
+    }
+
+    fn mean_of(&self, names: &[&str]) -> Option<Weights> {
+        let each: Vec<Weights> = self.nearest(names).into_iter().map(|site| self.against_back(site)).collect();
+        mean(each.iter())
+    }
+
+    /// Half the difference between the two sides.
+    fn across(&self, left: &str, right: &str) -> Option<Weights> {
+        let mut weights = scaled(&self.mean_of(&[left])?, 0.5);
+        add_scaled(&mut weights, -0.5, &self.mean_of(&[right])?);
+        Some(weights)
+    }
+
+    fn limits_anywhere(&self) -> impl Iterator<Item = (Weights, f32)> {
+        self.sites.iter().map(|site| (self.against_back(site), MAX_ANYWHERE))
+    }
+
+    fn blinks(&self) -> Option<View> {
+        let front = self.nearest(&["Fp1", "Fp2"]);
+        if front.is_empty() || self.sites.len() < 2 {
+            return None;
+        }
+        let is_high = front.iter().all(|site| site.direction.z > MAX_POLE_HEIGHT);
+        let factor = if is_high { ABOVE_POLE.recip() } else { 1.0 };
+        let mut view = View::of_blinks(front.iter().map(|site| scaled(&self.against_back(site), factor)).collect());
+        view.near.extend(self.mean_of(&["F3", "Fz", "F4"]));
+        // Where the top of the head stands in for the back, it measures nothing against it.
+        let vertex = self.mean_of(&["C3", "Cz", "C4"]).filter(|weights| peak_size(weights) > 0.1);
+        view.needs_briskness = view.near.is_empty();
+        view.limits.extend(vertex.into_iter().chain(self.mean_of(&["T7", "T8"])).map(|far| (far, MAX_FAR_BLINK)));
+        view.limits.extend(self.limits_anywhere());
+        Some(view)
+    }
+
+    fn glances(&self) -> Option<View> {
+        self.back.as_ref()?;
+        let sides = vec![self.mean_of(&["F7"])?, scaled(&self.mean_of(&["F8"])?, -1.0)];
+        let near: Vec<Weights> = self.across("F3", "F4").into_iter().chain(self.across("T7", "T8")).collect();
+        let central = self.across("C3", "C4").map(|weights| (weights, MAX_FAR_GLANCE));
+        (near.len() == 2).then(|| View {
+            removed: "eye movement",
+            left_in: "frontotemporal wave",
+            sides,
+            near,
+            limits: central.into_iter().chain(self.limits_anywhere()).collect(),
+            needs_briskness: false,
+        })
+    }
+}
+
+fn of_lead(lead: usize, signals: &Signals, is_magnetic: bool) -> View {
+    let count = signals.data.count();
+    let scalp = (0..signals.scalp_count).filter(|_| !is_magnetic);
+    View {
+        removed: "blink or eye movement",
+        limits: scalp.map(|row| (single(row, count), MAX_OF_LEAD)).collect(),
+        // The lead also picks up the front of the brain, and a magnetometer's size cannot be compared with it.
+        needs_briskness: is_magnetic,
+        ..View::of_blinks(vec![single(lead, count)])
+    }
+}
+
+/// For MEG, and for channels without a place: the field that most of the large peaks share, if it may be the eyes'.
+fn learned(group: &Group, section: &Section, signals: &Signals) -> Option<View> {
+    const MIN_CHANNELS: usize = 4;
+    const MAX_PEAKS: usize = 100;
+    /// In times the usual power.
+    const MIN_RISE: f32 = 6.0;
+    const MIN_LIKENESS: f32 = 0.9;
+    /// As shares of the field's largest value: the median channel, and the weaker of the two eyes.
+    const MAX_MEDIAN: f32 = 0.25;
+    const MIN_SECOND: f32 = 0.5;
+    /// On the unit sphere.
+    const MIN_AHEAD: f64 = 0.3;
+
+    let count = signals.scalp_count;
+    if count < MIN_CHANNELS {
+        return None;
+    }
+    let direction = |row: usize| group.direction(section.rows[row]);
+    let front: Vec<usize> = (0..count).filter(|&row| direction(row).is_none_or(|at| at.y > MIN_AHEAD)).collect();
+    let power_at = |t: usize| front.iter().map(|&row| signals.slow.row(row)[t].powi(2)).sum::<f32>();
+    let power: Vec<f32> = (0..signals.len()).map(|t| if signals.teaches[t] { power_at(t) } else { 0.0 }).collect();
+    let usual = median(power.iter().copied().filter(|&power| power > 0.0));
+    let times = peaks(&power, MIN_RISE * usual, signals.samples(0.6));
+    let field_at = |&t: &usize| signals.slow.iter().map(|row| row[t]).collect::<Vec<f32>>();
+    let fields: Vec<Vec<f32>> = times.iter().step_by(times.len().div_ceil(MAX_PEAKS).max(1)).map(field_at).collect();
+    let alike = |field: &Vec<f32>| -> Vec<&Vec<f32>> {
+        fields.iter().filter(|other| correlation(field, other).abs() > MIN_LIKENESS).collect()
+    };
+    let commonest = fields.iter().map(alike).max_by_key(Vec::len)?;
+    let mut field = vec![0.0; count];
+    commonest.iter().for_each(|other| add_scaled(&mut field, correlation(commonest[0], other).signum(), other));
+
+    let order = strongest(&field, 0.0);
+    let is_other_side = |row: &usize| match (direction(order[0]), direction(*row)) {
+        (Some(first), Some(second)) => first.x * second.x < 0.0,
+        _ => group.is_magnetic || field[*row] * field[order[0]] > 0.0,
+    };
+    let eyes = [order[0], order[1..].iter().copied().find(is_other_side)?];
+    let share = |row: usize| (field[row] / field[order[0]]).abs();
+    let is_steep = median((0..count).map(share)) < MAX_MEDIAN;
+    let side = |row: usize| scaled(&single(row, count), field[order[0]] / field[row]);
+    (is_steep && share(eyes[1]) > MIN_SECOND && eyes.iter().all(|row| front.contains(row))).then(|| View {
+        limits: (0..count).map(|row| (single(row, count), share(row) + MAX_FAR_BLINK * 2.0)).collect(),
+        needs_briskness: true,
+        ..View::of_blinks(eyes.map(side).into())
+    })
+}

@@ -1,0 +1,84 @@
+//! The heartbeat in EEG and MEG, removed at each beat as a fixed multiple of that kind of beat's shape.
+//!
+//! Subtracting each channel's average beat was rejected: a minute's average still holds an eighth of the EEG, and any
+//! discharge that keeps step with the heart. Regressing on the lead itself would bring in the lead's own noise.
+
+mod beats;
+mod search;
+mod template;
+
+use super::connected::drop_unconnected;
+use super::group::Group;
+use super::section::{Section, within};
+use super::series::{add_scaled, overlap, peak_size, strongest};
+use super::tiles::{Model, Request};
+use super::{Fit, Mark};
+use crate::rows::Rows;
+use crate::{ChannelKind, Recording};
+use beats::Kind;
+use template::{Scalp, Template};
+
+/// A QRS complex has no shape at lower rates.
+const MIN_RATE_HZ: f64 = 80.0;
+const MIN_DURATION_S: f64 = 15.0;
+const MAX_LEADS: usize = 3;
+/// The heartbeat is listed in the channels that show this share of it.
+const LISTED_SHARE: f32 = 0.3;
+
+#[derive(Debug)]
+struct Heartbeat(Vec<Template>);
+
+pub fn fit(recording: &Recording, group: &Group, section: &mut Section) -> Fit {
+    if section.rate_hz < MIN_RATE_HZ || section.teaching_s() < MIN_DURATION_S {
+        return Fit::standing_back(format!("that needs {MIN_DURATION_S} s at {MIN_RATE_HZ} samples a second or more"));
+    }
+    drop_unconnected(group, section);
+    let scalp = Scalp::new(section, group.is_magnetic);
+    let leads = recording.channels.iter().filter(|lead| lead.kind == ChannelKind::Ecg && !lead.bad);
+    let leads: Vec<_> = leads.take(MAX_LEADS).collect();
+    let beats_of = |lead: Vec<f32>| Some((beats::find(section, &lead)?, lead));
+    let from_lead = leads.iter().find_map(|lead| beats_of(section.lead(lead)?));
+    let templates = match from_lead {
+        Some((kinds, lead)) => {
+            let learn = |kind: &Kind| Template::learn(&scalp, &lead, kind, true);
+            match kinds.iter().map(learn).collect::<Result<Vec<_>, _>>() {
+                Ok(templates) => templates.into_iter().flatten().collect(),
+                Err(reason) => return Fit::standing_back(reason),
+            }
+        }
+        None => match search::find(group, &scalp) {
+            Some(template) => vec![template],
+            None if leads.is_empty() => return Fit::default(),
+            None => return Fit::standing_back("the heart lead shows no clear beats"),
+        },
+    };
+    let Some(commonest) = templates.first() else { return Fit::default() };
+    let sizes: Vec<f32> = commonest.waves.iter().map(peak_size).collect();
+    let rows = strongest(&sizes, LISTED_SHARE);
+    let mark = Mark { range: 0..section.len(), size: sizes[rows[0]], rows, reason: "heartbeat", is_left_in: false };
+    Fit { model: Some(Box::new(Heartbeat(templates))), marks: vec![mark], ..Fit::default() }
+}
+
+impl Model for Heartbeat {
+    fn changes(&self, row: usize) -> bool {
+        self.0.iter().any(|template| peak_size(template.waves.row(row)) > 0.0)
+    }
+
+    fn removed(&self, request: &Request) -> Option<Rows<f32>> {
+        let mut removed = request.zeros();
+        for template in &self.0 {
+            for beat in &template.beats {
+                let span = beat.time.saturating_sub(template.before)..beat.time + template.waves.len() - template.before;
+                let span = overlap(&overlap(&span, &beat.run), &request.range);
+                if span.is_empty() {
+                    continue;
+                }
+                let first = span.start + template.before - beat.time;
+                for (row, wave) in removed.iter_mut().zip(template.waves.iter()) {
+                    add_scaled(&mut row[within(&span, &request.range)], beat.size, &wave[first..]);
+                }
+            }
+        }
+        Some(removed)
+    }
+}

@@ -1,0 +1,128 @@
+//! Finding the heartbeat without a heart lead.
+//!
+//! Periodic discharges also beat, so rhythm is never enough. The beats must go on throughout at one size, be as
+//! narrow as a QRS complex, bring no slow wave, and have the field of a source that is far away and to one side.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::beats::{self, Kind};
+use super::template::{Scalp, Template};
+use crate::artifacts::group::Group;
+use crate::artifacts::series::{add_scaled, covariance, dot, median, mix, peak_size, quantile, times};
+use crate::artifacts::sites;
+use crate::linalg::symmetric_eigen;
+use crate::rows::Rows;
+
+const MIN_CHANNELS: usize = 8;
+/// The source is looked for in this much of a section, and among this many principal components.
+const SEARCHED_S: f64 = 30.0;
+const MAX_COMPONENTS: usize = 24;
+/// The search starts from each of the first few.
+const STARTS: usize = 4;
+const ITERATIONS: usize = 12;
+/// Moments with more power than this quantile are scaled down to it, so that one pop cannot lead the search.
+const CLIPPED_QUANTILE: f32 = 0.95;
+/// A course of beats has at least this kurtosis; noise has 3.
+const MIN_KURTOSIS: f32 = 5.0;
+/// The beats fill this share of the time, and their intervals and sizes usually vary by no more than these shares.
+const MIN_COVERAGE: f64 = 0.8;
+const MAX_INTERVAL_CHANGE: f32 = 0.08;
+const MAX_SIZE_DEVIATION: f32 = 0.15;
+const MAX_INTERVAL_S: f64 = 1.5;
+/// At half its height.
+const MAX_WIDTH_S: f64 = 0.04;
+/// In µV. A discharge is usually larger.
+const MAX_SCALP_SIZE: f32 = 60.0;
+const MAX_UNEXPLAINED: f32 = 1.0;
+/// The share of the field's power that is a plain slope across the head, and that slope's share from ear to ear.
+const MIN_SLOPE_SHARE: f64 = 0.75;
+const MIN_SIDEWAYS_SHARE: f64 = 0.45;
+/// A far source reaches most magnetic sensors: the median one shows this share of the largest value.
+const MIN_MAGNETIC_BREADTH: f32 = 0.12;
+
+pub fn find(group: &Group, scalp: &Scalp) -> Option<Template> {
+    let section = scalp.section;
+    if section.rows.len() < MIN_CHANNELS {
+        return None;
+    }
+    let moments: Vec<usize> = (0..section.len()).filter(|&t| section.teaches[t]).take(section.samples(SEARCHED_S)).collect();
+    let sample = Rows::from_fn(section.rows.len(), moments.len(), |row, t| scalp.fast.row(row)[moments[t]]);
+    let (powers, vectors) = symmetric_eigen(covariance(&sample, |_| true));
+    let count = powers.iter().take(MAX_COMPONENTS).filter(|&&power| power > 1e-4 * powers[0]).count();
+    let whitening = DMatrix::from_fn(count, sample.count(), |component, row| vectors[(row, component)] / powers[component].sqrt());
+    let white = clipped(times(&whitening, &sample));
+
+    let template_from = |start: usize| {
+        let direction = peakiest(&white, start)?;
+        let weights = whitening.tr_mul(&DVector::from_iterator(count, direction.into_iter().map(f64::from)));
+        let weights: Vec<f32> = weights.iter().map(|&weight| weight as f32).collect();
+        let course = mix(&weights, &section.data);
+        let kind = beats::find(section, &course)?.into_iter().next().filter(|kind| is_steady(scalp, kind))?;
+        let template = Template::learn(scalp, &course, &kind, false).ok()??;
+        is_cardiac(group, scalp, &template).then_some(template)
+    };
+    (0..STARTS.min(count)).find_map(template_from)
+}
+
+fn clipped(mut white: Rows<f32>) -> Rows<f32> {
+    let mut powers = vec![0.0; white.len()];
+    white.iter().for_each(|row| powers.iter_mut().zip(row).for_each(|(power, value)| *power += value * value));
+    let limit = quantile(powers.iter().copied(), CLIPPED_QUANTILE);
+    let factors: Vec<f32> = powers.iter().map(|power| (limit / power).sqrt().min(1.0)).collect();
+    white.iter_mut().for_each(|row| row.iter_mut().zip(&factors).for_each(|(value, factor)| *value *= factor));
+    white
+}
+
+/// The direction near a principal component whose course has the greatest kurtosis, by FastICA's iteration.
+fn peakiest(white: &Rows<f32>, start: usize) -> Option<Vec<f32>> {
+    let len = white.len() as f32;
+    let mut direction: Vec<f32> = (0..white.count()).map(|component| f32::from(component == start)).collect();
+    let mut kurtosis = 0.0;
+    for _ in 0..ITERATIONS {
+        let course = mix(&direction, white);
+        let cubes: Vec<f32> = course.iter().map(|value| value.powi(3)).collect();
+        let power = dot(&course, &course) / len;
+        kurtosis = dot(&course, &cubes) / len / power.powi(2);
+        let mut next: Vec<f32> = white.iter().map(|row| dot(row, &cubes) / len).collect();
+        let plain: Vec<f32> = white.iter().map(|row| dot(row, &course) / len).collect();
+        add_scaled(&mut next, -3.0 * power, &plain);
+        let norm = dot(&next, &next).sqrt();
+        direction = next.iter().map(|weight| weight / norm).collect();
+    }
+    (kurtosis > MIN_KURTOSIS).then_some(direction)
+}
+
+fn is_steady(scalp: &Scalp, Kind { beats, interval }: &Kind) -> bool {
+    let section = scalp.section;
+    let intervals: Vec<f32> = beats.windows(2).map(|pair| (pair[1].time - pair[0].time) as f32).collect();
+    let change = median(intervals.windows(2).map(|pair| (pair[1] - pair[0]).abs())) / *interval as f32;
+    let deviation = median(beats.iter().map(|beat| (beat.size - 1.0).abs()));
+    if std::env::var("DBG").is_ok() { eprintln!("search beats {} cover {:.2} change {change:.2} dev {deviation:.2}", beats.len(), (beats.len() * interval) as f64 / section.rate_hz / section.teaching_s()); } //DBG
+    (beats.len() * interval) as f64 / section.rate_hz > MIN_COVERAGE * section.teaching_s()
+        && *interval < section.samples(MAX_INTERVAL_S)
+        && change < MAX_INTERVAL_CHANGE
+        && deviation < MAX_SIZE_DEVIATION
+}
+
+fn is_cardiac(group: &Group, scalp: &Scalp, template: &Template) -> bool {
+    let Some(largest) = template.waves.iter().max_by(|a, b| peak_size(a).total_cmp(&peak_size(b))) else { return false };
+    let size = peak_size(largest);
+    let high = |sign: f32| largest.iter().filter(|&&value| sign * value > size / 2.0).count();
+    let is_narrow = high(1.0).max(high(-1.0)) <= scalp.section.samples(MAX_WIDTH_S);
+    let is_far = if group.is_magnetic {
+        median(template.field.iter().map(|weight| weight.abs())) > MIN_MAGNETIC_BREADTH * peak_size(&template.field)
+    } else {
+        size < MAX_SCALP_SIZE && slopes_sideways(group, scalp, &template.field).unwrap_or(false)
+    };
+    is_narrow && is_far && template.unexplained < MAX_UNEXPLAINED
+}
+
+/// None without enough positions.
+fn slopes_sideways(group: &Group, scalp: &Scalp, field: &[f32]) -> Option<bool> {
+    let sites = Some(sites::find(group, &scalp.section.rows)).filter(|sites| sites.len() >= MIN_CHANNELS)?;
+    let potentials = DVector::from_iterator(sites.len(), sites.iter().map(|site| f64::from(dot(&site.weights, field))));
+    let places = DMatrix::from_fn(sites.len(), 4, |site, axis| sites[site].direction.get(axis).copied().unwrap_or(1.0));
+    let slope = places.tr_mul(&places).cholesky()?.solve(&places.tr_mul(&potentials));
+    let left = (&potentials - places * &slope).norm_squared() / (potentials.variance() * sites.len() as f64);
+    Some(1.0 - left > MIN_SLOPE_SHARE && slope[0].abs() > MIN_SIDEWAYS_SHARE * slope.rows(0, 3).norm())
+}

@@ -1,0 +1,130 @@
+//! Muscle: bursts, and tone that never rests. Nothing below 15 Hz changes.
+//!
+//! Where a muscle lies and how strong it is are measured above 45 Hz, where the brain is nearly silent. A Wiener
+//! filter then takes that much out of each lower frequency, second by second. What rises above it is cerebral, and
+//! stays: a spindle, drug-induced beta, or the fast activity of a seizure.
+
+mod background;
+mod bursts;
+mod wiener;
+mod windows;
+
+use std::ops::Range;
+
+use super::connected::drop_unconnected;
+use super::group::Group;
+use super::section::{Section, within};
+use super::series::{overlap, ramp};
+use super::tiles::{Model, Request};
+use super::{Fit, Mark};
+use crate::rows::Rows;
+use background::Background;
+use windows::Windows;
+
+/// Below this rate no band is free of the brain's rhythms.
+const MIN_RATE_HZ: f64 = 90.0;
+const MIN_DURATION_S: f64 = 6.0;
+/// All below this is filtered out before the windows are cut, so that it cannot leak into their spectra.
+const SLOW_HZ: f64 = 8.0;
+const SETTLING_S: f64 = 0.5;
+/// The filter for bursts fades in and out over this time, outside the burst.
+const FADE_S: f64 = 0.2;
+
+#[derive(Debug)]
+struct Muscle {
+    windows: Windows,
+    background: Background,
+    bursts: Vec<Range<usize>>,
+    count: usize,
+    rate_hz: f64,
+}
+
+pub fn fit(group: &Group, section: &mut Section) -> Fit {
+    if section.rate_hz < MIN_RATE_HZ {
+        return Fit::standing_back(format!("below {MIN_RATE_HZ} samples a second it cannot be told from the brain"));
+    }
+    drop_unconnected(group, section);
+    if section.teaching_s() < MIN_DURATION_S {
+        return Fit::standing_back(format!("there are fewer than {MIN_DURATION_S} s to learn from"));
+    }
+    let windows = Windows::new(section.rate_hz);
+    let activity = bursts::find(section, windows.evidence_hz.clone());
+    let Some(background) = Background::learn(group, section, &windows, &activity) else {
+        return Fit::standing_back("no unbroken second is calm enough to learn the background from");
+    };
+    let bursts: Vec<Range<usize>> = activity.marks.iter().map(|mark| mark.range.clone()).collect();
+    let mut marks = activity.marks;
+    marks.extend(background.tone.as_ref().map(|tone| Mark {
+        range: 0..section.len(),
+        rows: tone.rows.clone(),
+        reason: "steady muscle tone",
+        size: tone.size,
+        is_left_in: false,
+    }));
+    if marks.is_empty() {
+        return Fit::default();
+    }
+    let model = Muscle { windows, background, bursts, count: section.rows.len(), rate_hz: section.rate_hz };
+    Fit { model: Some(Box::new(model)), marks, ..Fit::default() }
+}
+
+impl Muscle {
+    /// From 0 between the bursts to 1 within them.
+    fn gate(&self, range: &Range<usize>) -> Vec<f32> {
+        let fade = (FADE_S * self.rate_hz) as usize;
+        let mut gate = vec![0.0f32; range.len()];
+        for burst in &self.bursts {
+            for t in overlap(&(burst.start.saturating_sub(fade)..burst.end + fade), range) {
+                let distance = burst.start.saturating_sub(t).max((t + 1).saturating_sub(burst.end));
+                gate[t - range.start] = gate[t - range.start].max(ramp(1.0 - distance as f32 / fade as f32));
+            }
+        }
+        gate
+    }
+}
+
+impl Model for Muscle {
+    fn changes(&self, row: usize) -> bool {
+        !self.bursts.is_empty() || self.background.tone.as_ref().is_some_and(|tone| tone.rows.contains(&row))
+    }
+
+    fn removed(&self, request: &Request) -> Option<Rows<f32>> {
+        let gate = self.gate(&request.range);
+        let tone = self.background.tone.as_ref();
+        if tone.is_none() && gate.iter().all(|&open| open == 0.0) {
+            return None;
+        }
+        let (input, start) = request.input(0..self.count, self.windows.len + (SETTLING_S * self.rate_hz) as usize);
+        let fast = input.band(SLOW_HZ..f64::INFINITY);
+        let mut removed = request.zeros();
+        let hop = self.windows.len / 2;
+        for centre in (request.range.start / hop..=request.range.end.div_ceil(hop)).map(|index| index * hop) {
+            let span = overlap(&(centre.saturating_sub(hop)..centre + hop), &request.range);
+            let targets = within(&span, &request.range);
+            let gate = &gate[targets.clone()];
+            let has_burst = gate.iter().any(|&open| open > 0.0);
+            let tone = tone.filter(|_| gate.iter().any(|&open| open < 1.0));
+            if !has_burst && tone.is_none() {
+                continue;
+            }
+            let spectra = self.windows.spectra(&fast, centre - start);
+            let first = span.start + hop - centre;
+            let mut add = |muscle: &[Rows<f32>], rows: &[usize], weight: &dyn Fn(f32) -> f32| {
+                let weights: Vec<f32> = gate.iter().map(|&open| weight(open)).collect();
+                self.windows.for_each_course(muscle, rows, |row, course| {
+                    let values = course[first..].iter().zip(&weights).map(|(value, weight)| value * weight);
+                    removed.row_mut(row)[targets.clone()].iter_mut().zip(values).for_each(|(sum, x)| *sum += x);
+                });
+            };
+            if has_burst && let Some(muscle) = wiener::of_burst(&spectra, &self.windows, &self.background) {
+                add(&muscle, &(0..self.count).collect::<Vec<_>>(), &|open| open);
+            }
+            if let Some(tone) = tone
+                && let Some(muscle) = wiener::of_tone(&spectra, &self.windows, &self.background, tone)
+            {
+                add(&muscle, &tone.rows, &|open| 1.0 - open);
+            }
+        }
+        Some(removed)
+    }
+}

@@ -1,0 +1,278 @@
+//! A piece of a group's samples in memory, with what is known about the times and channels that hold no signal.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::group::{Group, scales};
+use super::series::{Band, mask_of, overlap, runs_of};
+use super::{Event, Mark};
+use crate::Recording;
+use crate::recording::{Channel, read_block};
+use crate::rows::{Rows, blocks};
+
+/// Long enough to hold several blinks of someone who seldom blinks.
+const SECTION_S: f64 = 180.0;
+const MIN_SECTION_S: f64 = 30.0;
+/// Dense arrays at high rates get shorter sections, of about this many samples.
+const MAX_SECTION_SAMPLES: usize = 24_000_000;
+/// A section reaches this far into its neighbours, so that it sees the events at its borders whole.
+const MARGIN_S: f64 = 5.0;
+/// A channel that does not move for this long is flat or at its amplifier's limit.
+const MIN_FLAT_S: f64 = 0.5;
+/// If all channels stand still for this long, that is padding.
+const MIN_PADDING_S: f64 = 0.05;
+const MIN_PADDING_LEN: usize = 4;
+/// Fewer channels than this may all stand still by chance.
+const MIN_CHANNELS_FOR_SHORT_PADDING: usize = 4;
+/// A channel that lacks more of its samples takes no part in a section.
+const MAX_LACKING_SHARE: f64 = 0.3;
+/// A straight line stands in well for this little.
+const MAX_HARMLESS_HOLE_S: f64 = 0.03;
+const READ_LEN: usize = 4096;
+
+/// Positions are counted from the start of `range` unless they are said to be the recording's.
+pub struct Section {
+    /// The recording's samples that it holds.
+    pub range: Range<usize>,
+    /// The recording's samples that it answers for.
+    pub core: Range<usize>,
+    pub rate_hz: f64,
+    /// The group's channels that it holds.
+    pub rows: Vec<usize>,
+    /// On the group's scale, with straight lines across the holes.
+    pub data: Rows<f32>,
+    /// Unbroken stretches, without gaps and padding.
+    pub runs: Vec<Range<usize>>,
+    /// For each row, where it is missing or flat.
+    pub holes: Vec<Vec<Range<usize>>>,
+    /// Where every row has a signal.
+    pub is_sound: Vec<bool>,
+    /// Where that is so, and no annotation says that the data are bad.
+    pub teaches: Vec<bool>,
+}
+
+/// The cores of a group's sections, which are equally long.
+pub fn cut(group: &Group) -> Vec<Range<usize>> {
+    let affordable_s = (MAX_SECTION_SAMPLES / group.channels.len()) as f64 / group.rate_hz;
+    let wanted_len = affordable_s.clamp(MIN_SECTION_S, SECTION_S) * group.rate_hz;
+    let count = (group.len() as f64 / wanted_len).round().clamp(1.0, group.len() as f64) as usize;
+    blocks(0..group.len(), group.len().div_ceil(count))
+}
+
+impl Section {
+    /// For learning. It leaves out the channels that are mostly flat or missing.
+    pub fn around(group: &Group, core: Range<usize>) -> Self {
+        let rows: Vec<usize> = (0..group.channels.len()).collect();
+        let mut section = Self::of_rows(group, &rows, core, (MARGIN_S * group.rate_hz) as usize);
+        let is_live = mask_of(section.runs.iter().cloned(), section.len());
+        let live_len: usize = section.runs.iter().map(Range::len).sum();
+        let is_present = |holes: &Vec<Range<usize>>| {
+            let lacking = holes.iter().flat_map(|hole| &is_live[hole.clone()]).filter(|live| **live).count();
+            (lacking as f64) < MAX_LACKING_SHARE * live_len as f64
+        };
+        let present: Vec<bool> = section.holes.iter().map(is_present).collect();
+        section.keep(group, &present);
+        section
+    }
+
+    /// The given channels over `core`, and over `margin` samples on both sides.
+    pub fn of_rows(group: &Group, rows: &[usize], core: Range<usize>, margin: usize) -> Self {
+        let range = core.start.saturating_sub(margin)..(core.end + margin).min(group.len());
+        let mut data = read_scaled(group, rows, range.clone());
+        let samples = |seconds: f64| ((seconds * group.rate_hz) as usize).max(MIN_PADDING_LEN);
+        let padding_s = if rows.len() < MIN_CHANNELS_FOR_SHORT_PADDING { MIN_FLAT_S } else { MIN_PADDING_S };
+        let is_padding = padding(&data, samples(padding_s));
+        let mut targets: Vec<&mut [f32]> = data.iter_mut().collect();
+        let holes = targets.par_iter_mut().map(|row| bridge_holes(row, samples(MIN_FLAT_S))).collect();
+
+        let mut runs = Vec::new();
+        let first = group.segments.partition_point(|segment| segment.end <= range.start);
+        for segment in group.segments[first..].iter().take_while(|segment| segment.start < range.end) {
+            let own = within(segment, &range);
+            let is_live: Vec<bool> = is_padding[own.clone()].iter().map(|padding| !padding).collect();
+            runs.extend(runs_of(&is_live).into_iter().map(|run| own.start + run.start..own.start + run.end));
+        }
+        let mut section = Self {
+            range,
+            core,
+            rate_hz: group.rate_hz,
+            rows: rows.to_vec(),
+            data,
+            runs,
+            holes,
+            is_sound: Vec::new(),
+            teaches: Vec::new(),
+        };
+        section.mark_times(group);
+        section
+    }
+
+    fn mark_times(&mut self, group: &Group) {
+        self.is_sound = mask_of(self.runs.iter().cloned(), self.len());
+        let harmless_len = self.samples(MAX_HARMLESS_HOLE_S);
+        for hole in self.holes.iter().flatten().filter(|hole| hole.len() > harmless_len) {
+            self.is_sound[hole.clone()].fill(false);
+        }
+        self.teaches = self.is_sound.clone();
+        for bad in &group.bad_spans {
+            self.teaches[within(bad, &self.range)].fill(false);
+        }
+    }
+
+    /// Drops the rows that are not `wanted`.
+    pub fn keep(&mut self, group: &Group, wanted: &[bool]) {
+        let kept: Vec<usize> = (0..self.rows.len()).filter(|&row| wanted[row]).collect();
+        if kept.len() == self.rows.len() {
+            return;
+        }
+        let mut data = Rows::zeros(kept.len(), self.len());
+        data.iter_mut().zip(&kept).for_each(|(to, &row)| to.copy_from_slice(self.data.row(row)));
+        self.data = data;
+        self.rows = kept.iter().map(|&row| self.rows[row]).collect();
+        self.holes = kept.iter().map(|&row| self.holes[row].clone()).collect();
+        self.mark_times(group);
+    }
+
+    pub fn len(&self) -> usize {
+        self.range.len()
+    }
+
+    pub fn samples(&self, seconds: f64) -> usize {
+        (seconds * self.rate_hz).round() as usize
+    }
+
+    /// The seconds from which something may be learned.
+    pub fn teaching_s(&self) -> f64 {
+        self.teaches.iter().filter(|teaches| **teaches).count() as f64 / self.rate_hz
+    }
+
+    pub fn band(&self, band_hz: Range<f64>) -> Rows<f32> {
+        Band::new(band_hz, self.rate_hz).of(&self.data, &self.runs)
+    }
+
+    /// The run that holds all of `range`, if there is one and every row has a signal throughout `range`.
+    pub fn run_holding(&self, range: &Range<usize>) -> Option<&Range<usize>> {
+        let run = self.runs.get(self.runs.partition_point(|run| run.end <= range.start))?;
+        let holds = run.start <= range.start && range.end <= run.end;
+        (holds && self.is_sound[range.clone()].iter().all(|sound| *sound)).then_some(run)
+    }
+
+    /// An eye or heart lead of any rate at this section's samples, in µV. None if it is mostly flat or missing.
+    pub fn lead(&self, lead: &Channel) -> Option<Vec<f32>> {
+        let step = lead.rate_hz / self.rate_hz;
+        let first = ((self.range.start as f64 * step) as usize).min(lead.len());
+        let end = ((self.range.end as f64 * step) as usize + 2).min(lead.len());
+        let raw = lead.samples.to_vec(first..end);
+        let offset = raw.iter().copied().find(|value| value.is_finite())?;
+        let scale = scales(std::slice::from_ref(lead))[0];
+        let mut own: Vec<f32> = raw.iter().map(|value| ((value - offset) * scale) as f32).collect();
+        let holes = bridge_holes(&mut own, ((MIN_FLAT_S * lead.rate_hz) as usize).max(MIN_PADDING_LEN));
+        let live_len = self.runs.iter().map(Range::len).sum::<usize>() as f64 * step;
+        let present_len = own.len() - holes.iter().map(Range::len).sum::<usize>();
+        if (present_len as f64) < (1.0 - MAX_LACKING_SHARE) * live_len {
+            return None;
+        }
+        if step > 1.0 {
+            own = Band::new(0.0..0.4 * self.rate_hz, lead.rate_hz).of_one(&own, &Vec::from([0..own.len(); 1]));
+        }
+        let at = |index: usize| own[index.min(own.len() - 1)];
+        let resampled = self.range.clone().map(|t| {
+            let position = t as f64 * step - first as f64;
+            let share = position.fract() as f32;
+            (1.0 - share) * at(position as usize) + share * at(position as usize + 1)
+        });
+        Some(resampled.collect())
+    }
+
+    /// The marks within the core, in the recording's terms.
+    pub(super) fn events(&self, recording: &Recording, group: &Group, marks: &[Mark]) -> Vec<Event> {
+        let clock_s = |sample: usize| recording.timeline.clock_s(sample as f64 / self.rate_hz);
+        let event = |mark: &Mark| {
+            let range = self.range.start + mark.range.start..self.range.start + mark.range.end;
+            let range = Some(overlap(&range, &self.core)).filter(|range| !range.is_empty())?;
+            let first = self.rows[*mark.rows.first()?];
+            Some(Event {
+                span_s: clock_s(range.start)..clock_s(range.end - 1) + 1.0 / self.rate_hz,
+                channels: mark.rows.iter().map(|&row| group.indices[self.rows[row]]).collect(),
+                reason: mark.reason,
+                size: f64::from(mark.size) / group.scales[first],
+                is_left_in: mark.is_left_in,
+            })
+        };
+        marks.iter().filter_map(event).collect()
+    }
+}
+
+/// The part of `range` that lies in `whole`, counted from the start of `whole`.
+pub fn within(range: &Range<usize>, whole: &Range<usize>) -> Range<usize> {
+    let position = |sample: usize| sample.clamp(whole.start, whole.end) - whole.start;
+    position(range.start)..position(range.end.max(range.start))
+}
+
+/// Each row's first value is taken out, so that a large offset costs no precision.
+fn read_scaled(group: &Group, rows: &[usize], range: Range<usize>) -> Rows<f32> {
+    /// Beyond this, in µV, a value is no measurement, and its square would overflow.
+    const MAX_VALUE: f64 = 1e8;
+    let channels: Vec<Channel> = rows.iter().map(|&row| group.channels[row].clone()).collect();
+    let mut offsets: Vec<Option<f64>> = vec![None; rows.len()];
+    let mut data = Rows::zeros(rows.len(), range.len());
+    for block in blocks(range.clone(), READ_LEN) {
+        let values = read_block(&channels, block.clone());
+        for (place, values) in values.iter().enumerate() {
+            let scale = group.scales[rows[place]];
+            offsets[place] = offsets[place].or_else(|| values.iter().copied().find(|x| (x * scale).abs() < MAX_VALUE));
+            let offset = offsets[place].unwrap_or(0.0);
+            for (to, value) in data.row_mut(place)[within(&block, &range)].iter_mut().zip(values) {
+                let scaled = (value - offset) * scale;
+                *to = if scaled.abs() < MAX_VALUE { scaled as f32 } else { f32::NAN };
+            }
+        }
+    }
+    data
+}
+
+/// Where all rows stand still or are missing for at least `min_len` samples.
+fn padding(data: &Rows<f32>, min_len: usize) -> Vec<bool> {
+    let stands_still = |t: usize| data.iter().all(|row| row[t].is_nan() || row[t] == row[t.max(1) - 1]);
+    let is_still: Vec<bool> = (0..data.len()).map(stands_still).collect();
+    let long = runs_of(&is_still).into_iter().filter(|run| run.len() + 1 >= min_len);
+    // The first sample of the padding differs from the one before it.
+    mask_of(long.map(|run| run.start.saturating_sub(1)..run.end), data.len())
+}
+
+/// Draws a straight line across each stretch that is missing, or flat for `min_flat_len` samples, and gives those.
+fn bridge_holes(row: &mut [f32], min_flat_len: usize) -> Vec<Range<usize>> {
+    let mut holes: Vec<Range<usize>> = Vec::new();
+    let mut start = 0;
+    for chunk in row.chunk_by(|a, b| a == b) {
+        let end = start + chunk.len();
+        if chunk.len() >= min_flat_len || chunk[0].is_nan() {
+            match holes.last_mut() {
+                Some(last) if last.end == start => last.end = end,
+                _ => holes.push(start..end),
+            }
+        }
+        start = end;
+    }
+    for hole in &holes {
+        let before = hole.start.checked_sub(1).map(|t| row[t]);
+        let after = row.get(hole.end).copied();
+        let from = before.or(after).unwrap_or(0.0);
+        let slope = (after.unwrap_or(from) - from) / (hole.len() + 1) as f32;
+        row[hole.clone()].iter_mut().zip(1..).for_each(|(value, step)| *value = from + slope * step as f32);
+    }
+    holes
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn missing_and_flat_stretches_become_straight_lines() {
+        let mut row = [f32::NAN, 1.0, f32::NAN, 3.0, 9.0, 9.0, 9.0, 7.0, 7.0];
+        assert_eq!(bridge_holes(&mut row, 3), [0..1, 2..3, 4..7]);
+        assert_eq!(row, [1.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 7.0]);
+    }
+}

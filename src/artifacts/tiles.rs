@@ -1,0 +1,189 @@
+//! What is removed, computed on demand in tiles of a fixed grid, so that no value depends on the span asked for.
+
+use std::collections::VecDeque;
+use std::fmt::Debug;
+use std::ops::Range;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::group::Group;
+use super::section::{Section, within};
+use super::series::{mask_of, overlap, ramp, runs_of};
+use crate::recording::{Derived, Samples};
+use crate::rows::Rows;
+
+const TILE_S: f64 = 10.0;
+/// Two sections hand over to each other within this time on either side of their border.
+const HANDOVER_S: f64 = 0.25;
+/// The latest tiles are kept up to this many samples, since views and the next cleaner read them again.
+const MAX_CACHED_SAMPLES: usize = 4_000_000;
+const MIN_CACHED_TILES: usize = 4;
+
+/// What a method has learned from one section.
+pub trait Model: Debug + Send + Sync {
+    /// Whether it ever changes this one of the section's rows.
+    fn changes(&self, row: usize) -> bool;
+
+    /// What it removes from each of the section's rows, on the group's scale. None stands for nothing.
+    fn removed(&self, request: &Request) -> Option<Rows<f32>>;
+}
+
+pub struct Request<'a> {
+    group: &'a Group,
+    rows: &'a [usize],
+    /// The recording's sample at which the model's section starts.
+    origin: usize,
+    /// The samples wanted, counted from the start of that section.
+    pub range: Range<usize>,
+}
+
+impl Request<'_> {
+    pub fn zeros(&self) -> Rows<f32> {
+        Rows::zeros(self.rows.len(), self.range.len())
+    }
+
+    /// Some of the section's rows around the wanted samples, and where that piece starts in the model's section.
+    pub fn input(&self, rows: impl IntoIterator<Item = usize>, margin: usize) -> (Section, usize) {
+        let rows: Vec<usize> = rows.into_iter().map(|row| self.rows[row]).collect();
+        let start = self.range.start.saturating_sub(margin);
+        let end = (self.origin + self.range.end + margin).min(self.group.len());
+        (Section::of_rows(self.group, &rows, self.origin + start..end, 0), start)
+    }
+}
+
+/// A model with the place of its section.
+#[derive(Debug)]
+pub struct Part {
+    model: Box<dyn Model>,
+    origin: usize,
+    core: Range<usize>,
+    /// The core and the handovers.
+    span: Range<usize>,
+    rows: Vec<usize>,
+    /// Where nothing may change, in the recording's samples: in one row, or in all.
+    holes: Vec<(Option<usize>, Range<usize>)>,
+}
+
+impl Part {
+    pub fn new(section: &Section, model: Box<dyn Model>) -> Self {
+        let origin = section.range.start;
+        let handover = section.samples(HANDOVER_S);
+        let is_padding: Vec<bool> = mask_of(section.runs.clone(), section.len()).iter().map(|live| !live).collect();
+        let mut holes: Vec<_> = runs_of(&is_padding).into_iter().map(|hole| (None, hole)).collect();
+        for (row, own) in section.holes.iter().enumerate() {
+            holes.extend(own.iter().map(|hole| (Some(row), hole.clone())));
+        }
+        Self {
+            model,
+            origin,
+            core: section.core.clone(),
+            span: overlap(&(section.core.start.saturating_sub(handover)..section.core.end + handover), &section.range),
+            rows: section.rows.clone(),
+            holes: holes.into_iter().map(|(row, hole)| (row, origin + hole.start..origin + hole.end)).collect(),
+        }
+    }
+
+    /// This part's share at a sample. It adds up to 1 with its neighbour's.
+    fn share(&self, sample: usize) -> f32 {
+        let rise = |depth: usize, handover: usize| ramp((depth as f32 + 0.5) / (2 * handover) as f32);
+        rise(sample - self.span.start, self.core.start - self.span.start)
+            * rise(self.span.end - 1 - sample, self.span.end - self.core.end)
+    }
+
+    fn add_to(&self, group: &Group, tile: &Range<usize>, sums: &mut Option<Rows<f32>>) {
+        let range = overlap(tile, &self.span);
+        let local = range.start - self.origin..range.end - self.origin;
+        let request = Request { group, rows: &self.rows, origin: self.origin, range: local };
+        let Some(mut removed) = self.model.removed(&request) else { return };
+        for (row, hole) in &self.holes {
+            for row in row.map_or(0..self.rows.len(), |row| row..row + 1) {
+                removed.row_mut(row)[within(hole, &range)].fill(0.0);
+            }
+        }
+        let shares: Vec<f32> = range.clone().map(|sample| self.share(sample)).collect();
+        let sums = sums.get_or_insert_with(|| Rows::zeros(group.channels.len(), tile.len()));
+        for (values, &row) in removed.iter().zip(&self.rows) {
+            let sums = &mut sums.row_mut(row)[within(&range, tile)];
+            sums.iter_mut().zip(values).zip(&shares).for_each(|((sum, value), share)| *sum += share * value);
+        }
+    }
+}
+
+type Tile = Arc<Option<Rows<f32>>>;
+
+#[derive(Debug)]
+pub struct Tiles {
+    group: Group,
+    /// In order of time.
+    parts: Vec<Part>,
+    tile_len: usize,
+    /// The tile that was used last is at the back.
+    cache: Mutex<VecDeque<(usize, Tile)>>,
+}
+
+impl Tiles {
+    /// For each channel that changes, its index in the recording and what is removed from it.
+    pub fn into_samples(group: Group, parts: Vec<Part>) -> Vec<(usize, Samples)> {
+        let mut changes = vec![false; group.channels.len()];
+        for part in &parts {
+            part.rows.iter().enumerate().for_each(|(place, &row)| changes[row] |= part.model.changes(place));
+        }
+        let indices = group.indices.clone();
+        let tile_len = ((TILE_S * group.rate_hz) as usize).max(1);
+        let shared: Arc<dyn Derived> = Arc::new(Self { group, parts, tile_len, cache: Mutex::default() });
+        let changed = (0..indices.len()).filter(|&row| changes[row]);
+        changed.map(|row| (indices[row], Samples::Derived(shared.clone(), row))).collect()
+    }
+
+    fn tile_range(&self, index: usize) -> Range<usize> {
+        index * self.tile_len..((index + 1) * self.tile_len).min(self.group.len())
+    }
+
+    fn tile(&self, index: usize) -> Tile {
+        let lock = || self.cache.lock().unwrap_or_else(PoisonError::into_inner);
+        {
+            let mut cache = lock();
+            let place = cache.iter().rposition(|(own, _)| *own == index);
+            if let Some((_, tile)) = place.and_then(|place| cache.remove(place)) {
+                cache.push_back((index, tile.clone()));
+                return tile;
+            }
+        }
+        // No lock is held meanwhile: a thread that waits for others may be handed a read of this very tile.
+        let range = self.tile_range(index);
+        let first = self.parts.partition_point(|part| part.span.end <= range.start);
+        let mut sums = None;
+        for part in self.parts[first..].iter().take_while(|part| part.span.start < range.end) {
+            part.add_to(&self.group, &range, &mut sums);
+        }
+        let tile = Arc::new(sums);
+        let capacity = (MAX_CACHED_SAMPLES / (self.tile_len * self.group.channels.len())).max(MIN_CACHED_TILES);
+        let mut cache = lock();
+        if cache.len() >= capacity {
+            cache.pop_front();
+        }
+        cache.push_back((index, tile.clone()));
+        tile
+    }
+}
+
+impl Derived for Tiles {
+    fn len(&self) -> usize {
+        self.group.len()
+    }
+
+    fn read(&self, rows: &[usize], range: Range<usize>) -> Rows<f64> {
+        let mut out = Rows::zeros(rows.len(), range.len());
+        for index in range.start / self.tile_len..range.end.div_ceil(self.tile_len) {
+            let tile = self.tile(index);
+            let Some(tile) = &*tile else { continue };
+            let tile_range = self.tile_range(index);
+            for (to, &row) in out.iter_mut().zip(rows) {
+                let to_unit = self.group.scales[row].recip();
+                let from = &tile.row(row)[within(&range, &tile_range)];
+                let to = &mut to[within(&tile_range, &range)];
+                to.iter_mut().zip(from).for_each(|(to, &from)| *to = f64::from(from) * to_unit);
+            }
+        }
+        out
+    }
+}
