@@ -41,7 +41,7 @@ pub struct Row {
 }
 
 impl Row {
-    pub const TITLES: [&str; 5] = ["File", "Result", "Rejected", "Variance removed", "Remarks"];
+    pub const TITLES: [&str; 5] = ["File", "Result", "Removed", "Variance removed", "Remarks"];
 
     pub fn cells(&self) -> [String; 5] {
         let name = Path::new(&self.input).file_name().unwrap_or_default().to_string_lossy().into();
@@ -124,7 +124,7 @@ impl Batch {
         let mut pipeline = Pipeline::new(Loaded::file(input, &self.read, progress)?, self.analysis.clone());
         choose(&mut pipeline, progress)?;
         row.warnings = pipeline.notes(progress)?;
-        row.removed = pipeline.analysis().all_cleaners().iter().map(|cleaner| cleaner.describe()).collect();
+        row.removed = pipeline.output(progress)?.cleaning.describe();
         if let Some(components) = pipeline.components(progress)? {
             let rejection = &pipeline.analysis().rejection;
             row.components = components.decomposition.count();

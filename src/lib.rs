@@ -68,7 +68,7 @@ pub use formats::{Orientation, ReadOptions, SampleType, Saved};
 #[doc(hidden)]
 pub use gui::start as start_window;
 pub use labels::{ComponentLabel, Label};
-pub use library::QualityFigure;
+pub use library::{Cleaned, QualityFigure};
 pub use preprocessing::{Filter, Step};
 pub use progress::Progress;
 pub use quality::Verdict;

@@ -3,8 +3,8 @@
 use crate::cleaning::Suggestion;
 use crate::emd::{ChannelImfs, EmdInput, Settings};
 use crate::labels::ComponentLabel;
-use crate::pipeline::Pipeline;
-use crate::pipeline::stages::{LABELS, QUALITY};
+use crate::pipeline::stages::{HARM, LABELS, QUALITY};
+use crate::pipeline::{Analysis, Loaded, Pipeline};
 use crate::quality::{Figure, Limits, Verdict};
 use crate::{Decomposition, Progress, Recording, Rejection, Result};
 
@@ -39,7 +39,8 @@ impl Decomposition {
         Ok(Pipeline::of_decomposition(self)?.get(&LABELS, progress)?.to_vec())
     }
 
-    /// The components that look like artifacts. Review them if you can.
+    /// The components that look like artifacts. Review them if you can: subtracting one whole also removes the
+    /// signal in it, which [`Recording::remove_artifacts`] avoids.
     pub fn suggest(&self, progress: &Progress) -> Result<Rejection> {
         Ok(Suggestion::whole_components(self, &self.labels(progress)?))
     }
@@ -81,7 +82,34 @@ impl Decomposition {
     }
 }
 
+/// A recording without its artifacts.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Cleaned {
+    /// Its samples are computed as they are read.
+    pub recording: Recording,
+    /// What was left in, where a cleaner stood back, and any sign of harm, in plain words.
+    pub warnings: Vec<String>,
+}
+
 impl Recording {
+    /// Removes each artifact in the way that harms least, as `demix clean --reject auto` does.
+    ///
+    /// ```
+    /// # use demix::{Demo, Progress};
+    /// let cleaned = Demo::Eeg.simulate(1).recording.remove_artifacts(&Progress::default())?;
+    /// assert!(cleaned.recording.channels()[0].values().iter().all(|microvolts| microvolts.abs() < 100.0));
+    /// # Ok::<(), demix::Error>(())
+    /// ```
+    pub fn remove_artifacts(&self, progress: &Progress) -> Result<Cleaned> {
+        let mut pipeline = Pipeline::new(Loaded::in_memory(self.clone()), Analysis::default());
+        pipeline.accept_suggestions(progress)?;
+        let output = pipeline.output(progress)?;
+        let mut warnings = output.cleaning.notes();
+        warnings.extend(pipeline.get(&HARM, progress)?.warnings(&Limits::default()));
+        Ok(Cleaned { recording: output.after, warnings })
+    }
+
     /// The intrinsic mode functions (IMFs) of one channel by EMD, fastest first, and then the residue.
     ///
     /// They are the channels of the result, and add up to the channel.

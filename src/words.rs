@@ -65,6 +65,11 @@ pub fn clipped(text: &str, longest: usize) -> String {
     start
 }
 
+/// Such as "1.5 to 3 s".
+pub fn span([start_s, end_s]: [f64; 2]) -> String {
+    format!("{} to {} s", decimal(start_s, 2), decimal(end_s, 2))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

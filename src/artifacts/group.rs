@@ -75,7 +75,9 @@ impl Group {
         Self {
             scales: scales(&channels),
             segments: recording.timeline.ranges(rate_hz, len),
-            bad_spans: marked.map(|bad| recording.timeline.samples_in(bad.onset_s..bad.end_s(), rate_hz, len)).collect(),
+            bad_spans: marked
+                .map(|bad| recording.timeline.samples_in(bad.onset_s..bad.end_s(), rate_hz, len))
+                .collect(),
             channels,
             indices,
             rate_hz,

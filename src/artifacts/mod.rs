@@ -97,8 +97,6 @@ impl Fit {
 }
 
 impl Artifact {
-    pub const ALL: [Self; 5] = [Self::Mains, Self::Electrodes, Self::Eyes, Self::Heartbeat, Self::Muscle];
-
     /// Reads the whole recording once. The samples of the result are computed as they are read.
     pub fn find(self, recording: &Recording, modality: Modality, progress: &Progress) -> Result<Found> {
         progress.begin(self.stage())?;

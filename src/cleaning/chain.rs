@@ -1,17 +1,23 @@
 //! Cleaners applied one after another. After is before minus what each of them removes.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::protection::restored_within;
 use super::{Action, AnyCleaner, Input, Removal, RemovedSource};
 use crate::emd::ImfCache;
 use crate::recording::{Channel, Samples, computed, read_block};
-use crate::{Decomposition, Modality, Progress, Recording, Result};
+use crate::{Decomposition, Modality, Progress, Recording, Result, words};
 
 #[derive(Debug)]
 pub struct Cleaning {
     pub before: Recording,
     pub after: Recording,
-    last: Option<Link>,
+    /// Clock times within which `after` is `before`.
+    pub protected_s: Vec<[f64; 2]>,
+    last: Option<Arc<Link>>,
+    /// Held so that the pipeline still finds it when only the protected spans change.
+    _unprotected: Option<Arc<Cleaning>>,
 }
 
 #[derive(Debug)]
@@ -24,7 +30,13 @@ struct Link {
 
 impl Cleaning {
     pub fn unchanged(recording: &Recording) -> Self {
-        Self { before: recording.clone(), after: recording.clone(), last: None }
+        Self {
+            before: recording.clone(),
+            after: recording.clone(),
+            protected_s: Vec::new(),
+            last: None,
+            _unprotected: None,
+        }
     }
 
     /// Fits one more cleaner to what is left, and subtracts what it removes.
@@ -41,7 +53,19 @@ impl Cleaning {
         let removal = cleaner.fit(&input, progress)?;
         let before = self.before.clone();
         let after = removal.subtract_from(&self.after);
-        Ok(Self { before, after, last: Some(Link { earlier: self, cleaner: cleaner.clone(), removal }) })
+        let last = Some(Arc::new(Link { earlier: self, cleaner: cleaner.clone(), removal }));
+        Ok(Self { before, after, protected_s: Vec::new(), last, _unprotected: None })
+    }
+
+    /// Puts back what the cleaners removed within these spans. No cleaner may follow.
+    pub fn protecting(self: Arc<Self>, spans_s: &[[f64; 2]]) -> Result<Self> {
+        Ok(Self {
+            before: self.before.clone(),
+            after: restored_within(&self.before, &self.after, spans_s)?,
+            protected_s: spans_s.to_vec(),
+            last: self.last.clone(),
+            _unprotected: Some(self),
+        })
     }
 
     /// Each cleaner with its fitted form, in the order in which they ran.
@@ -53,20 +77,69 @@ impl Cleaning {
     }
 
     pub fn actions(&self) -> impl Iterator<Item = &Action> {
-        self.steps().into_iter().flat_map(|(_, removal)| &removal.actions)
+        self.steps().into_iter().flat_map(|(_, removal)| self.actions_of(removal))
+    }
+
+    /// What the cleaners left in as doubtful, in order of time.
+    pub fn left_in(&self) -> Vec<&Action> {
+        let onset_s = |action: &Action| action.span_s.map_or(f64::MIN, |[start_s, _]| start_s);
+        let mut actions: Vec<&Action> = self.actions().filter(|action| action.is_left_in).collect();
+        actions.sort_by(|a, b| onset_s(a).total_cmp(&onset_s(b)));
+        actions
+    }
+
+    /// Without those that a protected span has undone.
+    pub fn actions_of<'a>(&'a self, removal: &'a Removal) -> impl Iterator<Item = &'a Action> {
+        let is_protected = |[start_s, end_s]: [f64; 2]| {
+            self.protected_s.iter().any(|&[from_s, to_s]| from_s <= start_s && end_s <= to_s)
+        };
+        removal.actions.iter().filter(move |action| action.is_left_in || !action.span_s.is_some_and(is_protected))
+    }
+
+    /// What one cleaner removed, such as "blink (42), eye movement (3)". `None` if that is nothing.
+    pub fn tally(&self, removal: &Removal) -> Option<String> {
+        let removed = by_reason(self.actions_of(removal).filter(|action| !action.is_left_in));
+        let entry = |(reason, actions): (&str, Vec<&Action>)| match actions[..] {
+            [Action { span_s: None, .. }] => reason.to_owned(),
+            _ => format!("{reason} ({})", actions.len()),
+        };
+        (!removed.is_empty()).then(|| words::list(removed.into_iter().map(entry)))
+    }
+
+    /// What was removed, with one entry for each cleaner that removed anything.
+    pub fn describe(&self) -> Vec<String> {
+        let entry = |(cleaner, removal): (&AnyCleaner, &Removal)| match cleaner.needs_components() {
+            true => Some(cleaner.describe()),
+            false => self.tally(removal),
+        };
+        self.steps().into_iter().filter_map(entry).collect()
     }
 
     pub fn sources(&self) -> Vec<&RemovedSource> {
         self.steps().into_iter().flat_map(|(_, removal)| &removal.sources).collect()
     }
 
+    /// What the cleaners had to say, and what they left in.
     pub fn notes(&self) -> Vec<String> {
-        self.steps().into_iter().flat_map(|(_, removal)| removal.notes.clone()).collect()
+        let mut notes: Vec<String> = self.steps().into_iter().flat_map(|(_, removal)| removal.notes.clone()).collect();
+        for (reason, actions) in by_reason(self.actions().filter(|action| action.is_left_in)) {
+            let onsets = actions.iter().filter_map(|action| Some(words::decimal(action.span_s?[0], 1)));
+            let onsets = words::list(onsets);
+            let when = if onsets.is_empty() { "throughout".into() } else { format!("at {onsets} s") };
+            notes.push(format!("Left in: {reason}, {when}."));
+        }
+        notes
     }
 
     pub fn is_refined(&self) -> bool {
         self.sources().iter().any(|source| source.is_refined)
     }
+}
+
+fn by_reason<'a>(actions: impl Iterator<Item = &'a Action>) -> BTreeMap<&'a str, Vec<&'a Action>> {
+    let mut groups: BTreeMap<&str, Vec<&Action>> = BTreeMap::new();
+    actions.for_each(|action| groups.entry(&action.reason).or_default().push(action));
+    groups
 }
 
 impl Removal {

@@ -4,8 +4,9 @@
 //! (before and after, quality, the report, the export) sees only that.
 
 use crate::emd::ImfCache;
+use crate::labels::Label;
 use crate::recording::{Channel, Samples};
-use crate::{Decomposition, Modality, Progress, Recording, Result};
+use crate::{Decomposition, Modality, Progress, Recording, Result, words};
 
 pub trait Cleaner {
     /// What it removes, in a few words, such as "components 1, 4".
@@ -27,6 +28,11 @@ pub trait Cleaner {
     /// Whether the separation learns from what this cleaner leaves.
     fn precedes_separation(&self) -> bool {
         false
+    }
+
+    /// The label of the components that show what it removes, if it finds that by itself.
+    fn target(&self) -> Option<Label> {
+        None
     }
 
     /// Whether its settings mean the same in another recording, as a batch needs.
@@ -90,6 +96,12 @@ pub struct Action {
 }
 
 impl Action {
+    /// Its time, its first few channels and its reason, for a table.
+    pub fn cells(&self, recording: &Recording) -> [String; 3] {
+        let time = self.span_s.map_or("throughout".into(), words::span);
+        [time, recording.names(self.channels.iter().copied().take(3)), self.reason.clone()]
+    }
+
     pub fn removed(span_s: Option<[f64; 2]>, channels: Vec<usize>, reason: impl Into<String>) -> Self {
         Self { span_s, channels, reason: reason.into(), component: None, size: None, is_left_in: false }
     }

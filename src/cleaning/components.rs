@@ -1,10 +1,11 @@
-//! The cleaner that takes out components: whole, within spans, or some of their IMFs.
+//! The cleaner that takes out components: whole, within spans, where they occur, or some of their IMFs.
 //!
 //! They are subtracted from the recording. Rebuilding it from the kept components is not the default, because that
 //! also drops, unseen, everything that the SVD left out. All of them are projected back at once, since a nonlinear
 //! decomposition does not add up.
 
 use super::gate::gated;
+use super::occurrence::occurrences;
 use super::{Action, Cleaner, Input, Rejection, Removal, RemovedSource, difference};
 use crate::decomposition::{Part, back_project};
 use crate::error::{ensure, invalid};
@@ -21,7 +22,7 @@ impl Cleaner for Rejection {
     }
 
     fn is_instant(&self) -> bool {
-        self.modes.is_empty()
+        self.modes.is_empty() && self.targeted.is_empty()
     }
 
     fn needs_components(&self) -> bool {
@@ -60,26 +61,60 @@ pub fn imfs_removed_from_components(rejection: &Rejection, input: &Input, progre
     Ok(courses)
 }
 
-/// What is taken out of each component. Of several ways to reject one, the widest counts.
-pub(super) fn parts(rejection: &Rejection, input: &Input, progress: &Progress) -> Result<Vec<Part>> {
+/// What is taken out of each component, and where.
+#[derive(Default)]
+pub(super) struct Parts {
+    pub parts: Vec<Part>,
+    actions: Vec<Action>,
+    notes: Vec<String>,
+}
+
+/// Of several ways to reject one component, the widest counts.
+pub(super) fn parts(rejection: &Rejection, input: &Input, progress: &Progress) -> Result<Parts> {
     let decomposition = components_of(input)?;
     rejection.validate(decomposition)?;
     let courses = &decomposition.components;
     let imfs = difference(courses, &imfs_removed_from_components(rejection, input, progress)?);
-    let part = |number: usize| {
+    let mut all = Parts::default();
+    for number in rejection.touched() {
         let index = number - 1;
         let whole = &courses.channels[index];
-        let course = match rejection.within.get(&number) {
-            _ if rejection.components.contains(&number) => whole.clone(),
-            Some(spans_s) => gated(whole, &courses.timeline, spans_s),
-            None => imfs.channels[index].clone(),
+        let name = format!("component {number}");
+        let channels = decomposition.strongest_channels(index);
+        let mut act = |span_s, reason: &str| {
+            all.actions.push(Action { component: Some(number), ..Action::removed(span_s, channels.clone(), reason) })
         };
-        Part { index, course }
-    };
-    Ok(rejection.touched().into_iter().map(part).collect())
+        let course = if rejection.components.contains(&number) {
+            act(None, &name);
+            whole.clone()
+        } else if let Some(spans_s) = rejection.within.get(&number) {
+            spans_s.iter().for_each(|&span_s| act(Some(span_s), &name));
+            gated(whole, &courses.timeline, spans_s)
+        } else if let Some(&band) = rejection.targeted.get(&number) {
+            let found = occurrences(whole, &courses.timeline, band, progress)?;
+            match found.spans_s.as_deref() {
+                None => act(None, &format!("the fast activity of {name}")),
+                Some([]) => all.notes.push(format!("Nothing of {name} is removed: it has no burst that stands out.")),
+                Some(spans_s) => spans_s.iter().for_each(|&span_s| act(Some(span_s), &name)),
+            }
+            found.course
+        } else {
+            rejection.modes_of(number).for_each(|step| act(step.span_s, &step.describe()));
+            imfs.channels[index].clone()
+        };
+        all.parts.push(Part { index, course });
+    }
+    if rejection.drop_remainder {
+        all.actions.push(Action::removed(None, decomposition.selection.fitted.clone(), "the SVD remainder"));
+    }
+    Ok(all)
 }
 
-pub(super) fn removal(rejection: &Rejection, decomposition: &Decomposition, parts: Vec<Part>) -> Removal {
+pub(super) fn removal(
+    rejection: &Rejection,
+    decomposition: &Decomposition,
+    Parts { parts, actions, notes }: Parts,
+) -> Removal {
     if rejection.is_empty() {
         return Removal::default();
     }
@@ -96,28 +131,9 @@ pub(super) fn removal(rejection: &Rejection, decomposition: &Decomposition, part
         channels: fitted.iter().copied().zip(removed).collect(),
         is_local: rejection.components.is_empty() && !rejection.drop_remainder,
         sources: parts.into_iter().map(source).collect(),
-        actions: actions(rejection, decomposition),
-        notes: Vec::new(),
+        actions,
+        notes,
     }
-}
-
-fn actions(rejection: &Rejection, decomposition: &Decomposition) -> Vec<Action> {
-    let mut actions = Vec::new();
-    for number in rejection.touched() {
-        let channels = decomposition.strongest_channels(number - 1);
-        let action =
-            |span_s, reason| Action { component: Some(number), ..Action::removed(span_s, channels.clone(), reason) };
-        let whole = |span_s| action(span_s, format!("component {number}"));
-        match rejection.within.get(&number) {
-            _ if rejection.components.contains(&number) => actions.push(whole(None)),
-            Some(spans_s) => actions.extend(spans_s.iter().map(|&span_s| whole(Some(span_s)))),
-            None => actions.extend(rejection.modes_of(number).map(|step| action(step.span_s, step.describe()))),
-        }
-    }
-    if rejection.drop_remainder {
-        actions.push(Action::removed(None, decomposition.selection.fitted.clone(), "the SVD remainder"));
-    }
-    actions
 }
 
 /// All channels, from the one that the rejected components weigh on most.

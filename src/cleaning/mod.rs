@@ -5,6 +5,8 @@ mod cleaner;
 mod components;
 mod gate;
 mod imfs;
+mod occurrence;
+mod protection;
 mod refinement;
 mod rejection;
 mod suggestion;
@@ -18,6 +20,7 @@ pub use chain::{Cleaning, difference};
 pub use cleaner::{Action, Cleaner, Input, Removal, RemovedSource};
 pub use components::{imfs_removed_from_components, most_changed_channels, removed_share};
 pub use imfs::{Bands, ImfRemoval};
+pub use occurrence::Band;
 pub use refinement::{Refinement, can_refine};
 pub use rejection::Rejection;
 pub use suggestion::Suggestion;
@@ -31,6 +34,11 @@ macro_rules! register {
         pub enum AnyCleaner { $($name($settings)),* }
 
         impl AnyCleaner {
+            /// Its name in a saved analysis and for `--remove`, such as `flux-jumps`.
+            pub fn name(&self) -> String {
+                kebab_case(match self { $(Self::$name(_) => stringify!($name)),* })
+            }
+
             /// Cleaners run in the order in which they are registered.
             pub fn rank(&self) -> usize {
                 [$(matches!(self, Self::$name(_))),*].iter().take_while(|&&is_own| !is_own).count()
@@ -45,6 +53,11 @@ macro_rules! register {
             }
         }
     };
+}
+
+fn kebab_case(name: &str) -> String {
+    let spaced = name.chars().flat_map(|letter| letter.is_uppercase().then_some('-').into_iter().chain([letter]));
+    spaced.skip(1).collect::<String>().to_lowercase()
 }
 
 // Those that precede the separation come first. Components come late, so that a click refits nothing before them.

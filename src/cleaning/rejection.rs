@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::ImfRemoval;
+use super::{Band, ImfRemoval};
 
 /// What to take out of a recording.
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
@@ -21,6 +21,9 @@ pub struct Rejection {
     pub refine: bool,
     /// Components that lose only some of their IMFs. Each step names one, as `IC1`.
     pub(crate) modes: Vec<ImfRemoval>,
+    /// Components that are taken out only where they occur, and in this band.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) targeted: BTreeMap<usize, Band>,
 }
 
 impl Rejection {
@@ -40,18 +43,30 @@ impl Rejection {
 
     /// Rejects a component within one more span, and no longer throughout.
     pub(crate) fn add_span(&mut self, number: usize, span_s: [f64; 2]) {
-        self.components.remove(&number);
-        self.modes.retain(|step| component_of(step) != number);
-        self.within.entry(number).or_default().push(span_s);
+        let mut spans_s = self.within.remove(&number).unwrap_or_default();
+        spans_s.push(span_s);
+        self.restore(number);
+        self.within.insert(number, spans_s);
+    }
+
+    /// Rejects a component only where it occurs, and no longer in any other way.
+    pub(crate) fn target(&mut self, number: usize, band: Band) {
+        self.restore(number);
+        self.targeted.insert(number, band);
     }
 
     /// Restores a component that is rejected anywhere, and otherwise rejects it throughout.
     pub(crate) fn toggle(&mut self, number: usize) {
-        if !self.touches(number) {
+        if self.touches(number) {
+            self.restore(number);
+        } else {
             self.components.insert(number);
-            return;
         }
+    }
+
+    fn restore(&mut self, number: usize) {
         self.components.remove(&number);
+        self.targeted.remove(&number);
         self.within.remove(&number);
         self.modes.retain(|step| component_of(step) != number);
     }
@@ -62,6 +77,7 @@ impl Rejection {
         for number in self.losing_modes() {
             self.components.remove(&number);
             self.within.remove(&number);
+            self.targeted.remove(&number);
         }
     }
 
@@ -75,7 +91,13 @@ impl Rejection {
 
     /// The components that are rejected, wholly or in part.
     pub(crate) fn touched(&self) -> BTreeSet<usize> {
-        self.components.iter().chain(self.within.keys()).copied().chain(self.losing_modes()).collect()
+        self.components
+            .iter()
+            .chain(self.within.keys())
+            .chain(self.targeted.keys())
+            .copied()
+            .chain(self.losing_modes())
+            .collect()
     }
 
     pub(crate) fn touches(&self, number: usize) -> bool {
@@ -99,6 +121,8 @@ impl Rejection {
             .iter()
             .map(|(number, spans)| format!("{number} in {}", crate::words::count(spans.len(), "span")));
         let by_modes = self.losing_modes().into_iter().map(|number| format!("{number} in some IMFs"));
+        let targeted = self.targeted.keys().map(|number| format!("{number} where it occurs"));
+        let partly = partly.chain(targeted);
         let numbers: Vec<String> = self.components.iter().map(usize::to_string).chain(partly).chain(by_modes).collect();
         let components = format!("component{} {}", if numbers.len() == 1 { "" } else { "s" }, numbers.join(", "));
         match (numbers.is_empty(), self.drop_remainder) {

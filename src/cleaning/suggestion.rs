@@ -1,8 +1,9 @@
 //! What Demix would remove by itself, for **Accept** and `--reject auto`.
 
+use super::targeted::{ElectrodeRepair, EyeRemoval, HeartbeatRemoval, MainsRemoval, MuscleRemoval};
 use super::{AnyCleaner, Rejection, can_refine};
-use crate::Decomposition;
 use crate::labels::{ComponentLabel, Label};
+use crate::{Decomposition, Modality, Recording};
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Suggestion {
@@ -13,7 +14,24 @@ pub struct Suggestion {
 
 impl Suggestion {
     pub fn new(decomposition: &Decomposition, labels: &[ComponentLabel]) -> Self {
-        Self { rejection: Self::whole_components(decomposition, labels), cleaners: Vec::new() }
+        let cleaners = Self::cleaners_for(decomposition.modality, &decomposition.recording);
+        let rejection =
+            if cleaners.is_empty() { Self::whole_components(decomposition, labels) } else { Rejection::default() };
+        Self { rejection, cleaners }
+    }
+
+    /// Those that need no components. Where there are any, they take the place of rejecting components whole.
+    pub fn cleaners_for(modality: Modality, _recording: &Recording) -> Vec<AnyCleaner> {
+        match modality {
+            Modality::Eeg | Modality::Meg => vec![
+                AnyCleaner::Mains(MainsRemoval {}),
+                AnyCleaner::Electrodes(ElectrodeRepair {}),
+                AnyCleaner::Eyes(EyeRemoval {}),
+                AnyCleaner::Heartbeat(HeartbeatRemoval {}),
+                AnyCleaner::Muscle(MuscleRemoval {}),
+            ],
+            _ => Vec::new(),
+        }
     }
 
     /// Refined if a cooler is among them, since that is what a plain separation leaves most of.

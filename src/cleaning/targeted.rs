@@ -4,10 +4,11 @@ use serde::{Deserialize, Serialize};
 
 use super::{Action, Cleaner, Input, Removal};
 use crate::artifacts::{Artifact, Event};
+use crate::labels::Label;
 use crate::{Progress, Recording, Result};
 
 macro_rules! targeted {
-    ($($name:ident: $artifact:ident, $description:literal;)*) => {$(
+    ($($name:ident: $artifact:ident, $label:ident, $description:literal;)*) => {$(
         #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
         pub struct $name {}
 
@@ -20,6 +21,10 @@ macro_rules! targeted {
                 fit(Artifact::$artifact, input, progress)
             }
 
+            fn target(&self) -> Option<Label> {
+                Some(Label::$label)
+            }
+
             /// Hum would use up components.
             fn precedes_separation(&self) -> bool {
                 Artifact::$artifact == Artifact::Mains
@@ -29,11 +34,11 @@ macro_rules! targeted {
 }
 
 targeted! {
-    MainsRemoval: Mains, "mains hum";
-    ElectrodeRepair: Electrodes, "pops and noisy electrodes";
-    EyeRemoval: Eyes, "blinks and eye movements";
-    HeartbeatRemoval: Heartbeat, "the heartbeat";
-    MuscleRemoval: Muscle, "muscle";
+    MainsRemoval: Mains, Mains, "mains hum";
+    ElectrodeRepair: Electrodes, ChannelNoise, "pops and noisy electrodes";
+    EyeRemoval: Eyes, Eye, "blinks and eye movements";
+    HeartbeatRemoval: Heartbeat, Heart, "the heartbeat";
+    MuscleRemoval: Muscle, Muscle, "muscle";
 }
 
 fn fit(artifact: Artifact, input: &Input, progress: &Progress) -> Result<Removal> {

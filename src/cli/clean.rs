@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::choice::{Choice, choice};
+use super::cleaners::CleanerArgs;
 use super::fit::FitArgs;
 use super::imfs::ImfArgs;
 use super::input::InputArgs;
@@ -12,9 +13,10 @@ use super::parsers::{one_of, time_span};
 use super::report::ReportArgs;
 use super::{Outcome, describe};
 use crate::batch::{Batch, Row, gather};
-use crate::cleaning::can_refine;
+use crate::cleaning::{Band, can_refine};
 use crate::error::{ensure, invalid};
 use crate::formats::{Format, check_destination};
+use crate::pipeline::stages::LABELS;
 use crate::pipeline::{Analysis, Loaded, Part, Pipeline, SavedAnalysis, export};
 use crate::report::Report;
 use crate::{Progress, Result, Saved, words};
@@ -27,13 +29,19 @@ pub struct Options {
     /// The cleaned recording, in the format that its extension names, or a folder for one or more
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
-    /// What to subtract: auto (the suggestions), none, or components such as 2,5,7-9, numbered as `decompose` and the
+    /// What to subtract: auto (each artifact, in the way that harms least), none, or components such as 2,5,7-9, numbered as `decompose` and the
     /// window do. After PCA also common (the first component; common:2 for two) or individual (all the rest)
     #[arg(long, value_name = "auto|none|2,5", value_parser = choice)]
     reject: Option<Choice>,
     /// Subtract a component only within a span of seconds; may be repeated
     #[arg(long, value_name = "N,START,END", value_parser = within)]
     reject_within: Vec<(usize, [f64; 2])>,
+    /// Subtract these components only where they occur, and in their artifact's band
+    #[arg(long, value_name = "N,...", value_delimiter = ',')]
+    reject_targeted: Vec<usize>,
+    /// Let no cleaner change this span of seconds; may be repeated
+    #[arg(long, value_name = "START,END", value_parser = time_span, allow_hyphen_values = true)]
+    protect: Vec<(f64, f64)>,
     /// Also drop what the SVD reduction left out
     #[arg(long)]
     drop_remainder: bool,
@@ -56,6 +64,8 @@ pub struct Options {
     #[arg(long, ignore_case = true, value_parser = one_of(&Format::ALL, |format| format.extension().into()))]
     format: Option<Format>,
     #[command(flatten)]
+    cleaners: CleanerArgs,
+    #[command(flatten)]
     source: InputArgs,
     #[command(flatten)]
     fit: FitArgs,
@@ -75,18 +85,22 @@ impl Options {
     pub fn misuse(&self) -> Option<&'static str> {
         let names_numbers = matches!(&self.reject, Some(Choice::Numbers(numbers)) if !numbers.is_empty())
             || !self.reject_within.is_empty()
+            || !self.reject_targeted.is_empty()
             || !self.modes.modes_of_component.is_empty();
-        if !self.chooses() && !self.modes.are_given() && !self.repeats() {
+        let is_saved = self.repeats() || self.settings.is_some();
+        if !self.chooses() && !self.modes.are_given() && !self.cleaners.are_given() && !is_saved {
             Some("say what to subtract with --reject auto, none, or a list such as 2,5")
         } else if names_numbers && (self.inputs.len() > 1 || self.inputs[0].is_dir()) {
             Some("component numbers mean something else in each file; with several files use --reject auto")
+        } else if !self.protect.is_empty() && (self.inputs.len() > 1 || self.inputs[0].is_dir()) {
+            Some("a span means something else in each file; use --protect on one file at a time")
         } else {
             None
         }
     }
 
     fn chooses(&self) -> bool {
-        self.reject.is_some() || !self.reject_within.is_empty()
+        self.reject.is_some() || !self.reject_within.is_empty() || !self.reject_targeted.is_empty()
     }
 
     fn is_batch(&self) -> bool {
@@ -108,16 +122,26 @@ impl Options {
         let mut analysis = saved.unwrap_or(own);
         analysis.rejection.drop_remainder |= self.drop_remainder;
         analysis.rejection.refine = (analysis.rejection.refine || self.refine) && !self.no_refine;
+        analysis.protected_s.extend(self.protect.iter().map(|&span_s| <[f64; 2]>::from(span_s)));
         self.quality.add_to(&mut analysis);
         Ok(analysis)
     }
 
     /// The same for one file and for each of a batch.
     fn choose(&self, pipeline: &mut Pipeline, progress: &Progress) -> Result<()> {
+        if self.reject.is_some() {
+            pipeline.choices.analysis.cleaners.clear();
+        }
+        self.cleaners.add_to(pipeline, progress)?;
         if self.chooses() {
             self.reject.as_ref().unwrap_or(&Choice::Numbers(Default::default())).apply(pipeline, progress)?;
         } else if self.needs_components() {
             pipeline.ensure_components(progress)?;
+        }
+        for &number in &self.reject_targeted {
+            pipeline.ensure_components(progress)?.decomposition.validate_number(number)?;
+            let band = Band::of(pipeline.get(&LABELS, progress)?[number - 1].label);
+            pipeline.choices.analysis.rejection.target(number, band);
         }
         let analysis = &mut pipeline.choices.analysis;
         self.reject_within.iter().for_each(|&(number, span_s)| analysis.rejection.add_span(number, span_s));

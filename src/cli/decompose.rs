@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
+use super::cleaners::CleanerArgs;
 use super::fit::FitArgs;
 use super::input::InputArgs;
 use super::{Outcome, describe};
@@ -25,6 +26,8 @@ pub struct Options {
     #[arg(long)]
     labels: bool,
     #[command(flatten)]
+    cleaners: CleanerArgs,
+    #[command(flatten)]
     source: InputArgs,
     #[command(flatten)]
     fit: FitArgs,
@@ -37,6 +40,8 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     let mut pipeline = options.source.open_unrecorded(&options.input, outcome, progress)?;
     pipeline.choices.analysis.fit = options.fit.settings();
     pipeline.choices.analysis.interpolate_bad = false;
+    options.cleaners.add_to(&mut pipeline, progress)?;
+    pipeline.choices.analysis.cleaners.retain(|cleaner| cleaner.precedes_separation());
     let decomposition = &pipeline.ensure_components(progress)?.decomposition;
     describe::fit(&pipeline, outcome, progress)?;
     outcome.say("\nComponent  Variance  Cumulative  Strongest in");

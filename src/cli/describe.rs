@@ -71,7 +71,9 @@ pub fn cleaning(pipeline: &Pipeline, outcome: &mut Outcome, progress: &Progress)
         let share = removed_share(rejection, &components.decomposition);
         let has_size = share > 0.0 || rejection.is_empty();
         let size = if has_size { format!(": {:.1}% of the variance", 100.0 * share) } else { String::new() };
-        outcome.say(format!("Rejected {}{size}", rejection.describe()));
+        if !rejection.is_empty() || !analysis.removes_anything() {
+            outcome.say(format!("Rejected {}{size}", rejection.describe()));
+        }
         outcome.lines.extend(output.cleaning.is_refined().then(|| "Refined against the heartbeat".into()));
         outcome.report(json!({
             "refined": output.cleaning.is_refined(),
@@ -81,9 +83,13 @@ pub fn cleaning(pipeline: &Pipeline, outcome: &mut Outcome, progress: &Progress)
         }));
     }
     outcome.lines.extend(rejection.modes.iter().map(|step| format!("Removed {}", step.describe())));
-    for (cleaner, _) in output.cleaning.steps().into_iter().filter(|(cleaner, _)| !cleaner.needs_components()) {
-        outcome.say(format!("Removed {}", cleaner.describe()));
+    for (cleaner, removal) in output.cleaning.steps().into_iter().filter(|(cleaner, _)| !cleaner.needs_components()) {
+        outcome.say(match output.cleaning.tally(removal) {
+            Some(tally) => format!("Removed {tally}"),
+            None => format!("Nothing to remove of {}", cleaner.describe()),
+        });
     }
+    outcome.lines.extend(analysis.protected_s.iter().map(|&span_s| format!("Protected {}", words::span(span_s))));
     let imfs: Vec<_> = rejection.modes.iter().chain(&analysis.modes).collect();
     outcome.report(json!({ "removed_modes": imfs, "actions": actions_json(&output) }));
     Ok(())

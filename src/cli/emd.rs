@@ -15,7 +15,7 @@ use crate::emd::{ChannelImfs, EmdInput, Settings, Sift, Stopping, Variant};
 use crate::error::{ensure, invalid};
 use crate::formats::check_destination;
 use crate::pipeline::stages::ANNOTATED;
-use crate::pipeline::{Part, Pipeline, export};
+use crate::pipeline::{Analysis, Part, Pipeline, export};
 use crate::{Progress, Recording, Result, words};
 
 fn from_1_to(most: usize) -> RangedU64ValueParser<usize> {
@@ -101,7 +101,8 @@ impl Options {
 
     /// The recording that holds what is to be decomposed, after all that the analysis already removes from it.
     fn subject(&self, pipeline: &Pipeline, progress: &Progress) -> Result<(Recording, usize)> {
-        let after = pipeline.output(progress)?.cleaning.after.clone();
+        let unprotected = Analysis { protected_s: Vec::new(), ..pipeline.analysis().clone() };
+        let after = pipeline.with_analysis(unprotected).output(progress)?.cleaning.after.clone();
         let Some(number) = self.component else {
             let index = after.find_channel(self.channel.as_deref().unwrap_or_default())?;
             let annotations = pipeline.get(&ANNOTATED, progress)?.annotations.clone();

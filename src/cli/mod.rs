@@ -4,6 +4,7 @@ mod args;
 mod choice;
 mod classify;
 mod clean;
+mod cleaners;
 mod compare;
 mod convert;
 mod decompose;

@@ -75,7 +75,8 @@ impl ReportArgs {
     pub(super) fn deliver(&self, report: &Report, output: Option<&PathBuf>, outcome: &mut Outcome) -> Result<()> {
         let news =
             report.notes().iter().filter(|note| !outcome.warnings.contains(note)).cloned().chain(report.leak_warning());
-        outcome.warn(&news.collect::<Vec<_>>());
+        let harm = report.harm_warnings().into_iter().filter(|warning| !outcome.warnings.contains(warning));
+        outcome.warn(&news.chain(harm).collect::<Vec<_>>());
         if let Some(quality) = &report.quality {
             outcome.say(format!(
                 "\n{:22}  {:>15}  {:10}  Measured with {}",

@@ -46,6 +46,7 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
         if is_new {
             pipeline.choices.analysis.fit = options.fit.settings();
         }
+        pipeline.choices.analysis.cleaners.clear();
         choice.apply(&mut pipeline, progress)?;
         if is_new && pipeline.choices.fit.is_some() {
             describe::fit(&pipeline, outcome, progress)?;

@@ -48,12 +48,13 @@ actions! {
     Undo: "Undo", "Take back the last change", [COMMAND Z];
     Kinds: "Kinds…", "See and change what each channel measures", [];
     Marks: "Marks…", "List the marks, and the channels and spans that look bad", [];
+    Changes: "Changes…", "List what the cleaning removed, and what it left in as doubtful", [];
     Marking: "Mark", "Make dragging select a span, as Shift+drag does", [NONE M];
     NextComponent: "Next", "Go to the next component", [NONE N];
     PreviousComponent: "Previous", "Go to the previous component", [NONE P];
     ToggleComponent: "Reject or restore", "Reject the current component, or restore it", [NONE X];
     Inspect: "Inspect", "Look closely at the current component, or go back to the list", [NONE I];
-    AcceptSuggestions: "Accept suggestions", "Reject every component that is suggested", [NONE A];
+    AcceptSuggestions: "Accept suggestions", "Remove every artifact that Demix finds, in the way that harms least", [NONE A];
     Close: "Close", "Close the recording and go back to the welcome screen", [COMMAND W];
     Quit: "Quit", "Leave Demix", [COMMAND Q];
     Separate: "Separate", "Split the recording into components that you can reject", [COMMAND Enter];

@@ -41,6 +41,8 @@ pub enum Command {
     EditStep(Option<usize>, Step),
     /// Goes to the IMFs that this step chooses from, of a component if the flag is set.
     ShowImfs(ImfRemoval, bool),
+    /// Brings this clock time into view.
+    GoTo(f64),
     Edit(Edit),
     CloseDialog,
     Dismiss(usize),

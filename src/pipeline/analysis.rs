@@ -11,7 +11,7 @@ use crate::evoked::EvokedSettings;
 use crate::formats::Positions;
 use crate::quality::{Corrections, Limits};
 use crate::recording::bare_label;
-use crate::{Annotation, Channel, ChannelKind, FitSettings, Recording, Rejection, Result, Step};
+use crate::{Annotation, Channel, ChannelKind, FitSettings, Modality, Recording, Rejection, Result, Step};
 
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -27,6 +27,9 @@ pub struct Analysis {
     pub rejection: Rejection,
     /// IMFs that are taken out of channels, after the components.
     pub modes: Vec<ImfRemoval>,
+    /// Spans of clock time that no cleaner may change.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub protected_s: Vec<[f64; 2]>,
     /// After cleaning, rebuild the bad EEG channels from the others.
     pub interpolate_bad: bool,
     /// These two change only how the result is judged.
@@ -129,6 +132,7 @@ impl Analysis {
     pub fn for_others(&self) -> Self {
         Self {
             marks: Marks { kinds: self.marks.kinds.clone(), ..Marks::default() },
+            protected_s: Vec::new(),
             corrections: Corrections::default(),
             cleaners: self.cleaners.iter().filter(|cleaner| cleaner.suits_other_recordings()).cloned().collect(),
             rejection: Rejection::default().with_options_of(&self.rejection),
@@ -151,12 +155,22 @@ impl Analysis {
         all
     }
 
+    /// Whether one of its kind is among [`Self::cleaners`].
+    pub fn has_cleaner(&self, cleaner: &AnyCleaner) -> bool {
+        self.cleaners.iter().any(|known| known.rank() == cleaner.rank())
+    }
+
     /// Unless one of its kind is there already.
     pub fn add_cleaner(&mut self, cleaner: AnyCleaner) {
-        if self.cleaners.iter().all(|known| known.rank() != cleaner.rank()) {
+        if !self.has_cleaner(&cleaner) {
             self.cleaners.push(cleaner);
             self.cleaners.sort_by_key(AnyCleaner::rank);
         }
+    }
+
+    /// The user's choice, or else a guess from the channels.
+    pub fn modality_of(&self, recording: &Recording) -> Modality {
+        self.fit.modality.unwrap_or_else(|| Modality::guess(&recording.channels))
     }
 
     pub fn removes_anything(&self) -> bool {

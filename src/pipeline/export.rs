@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::stages::COMPONENTS;
+use super::stages::{COMPONENTS, HARM};
 use super::{EXTENSION, Pipeline};
 use crate::{Progress, Recording, Result, Saved};
 
@@ -40,8 +40,10 @@ pub fn export(
     progress: &Progress,
 ) -> Result<Saved> {
     let result = part.of(pipeline, progress)?;
+    let harm = (part == Part::Cleaned).then(|| pipeline.get(&HARM, progress)).transpose()?;
     let mut record = pipeline.to_saved();
     let mut saved = if anonymise { result.anonymised().save(path, progress)? } else { result.save(path, progress)? };
+    saved.warnings.extend(harm.iter().flat_map(|harm| harm.warnings(&pipeline.analysis().limits)));
     if anonymise {
         record.recording = record.recording.anonymous();
         let reminder = "Annotations and the file's name are kept as they are; check them for personal details.";

@@ -22,7 +22,7 @@ pub use saved::{EXTENSION, SavedAnalysis};
 pub use source::{Loaded, Source};
 pub use stages::Output;
 
-use crate::cleaning::{Input, Suggestion, imfs_removed_from_components};
+use crate::cleaning::{AnyCleaner, Input, Suggestion, imfs_removed_from_components};
 use crate::decomposition::FittedModel;
 use crate::emd::ImfCache;
 use crate::{Decomposition, Error, Progress, Recording, Result};
@@ -54,6 +54,12 @@ impl Choices {
     /// Whether the components were made with other marks, steps or settings than the present ones.
     pub fn is_stale(&self) -> bool {
         self.fit.as_ref().is_some_and(|fit| fit.made_with.for_fit() != self.analysis.for_fit())
+    }
+
+    /// Whether a new separation would differ. One that predates a cleaner such as that of mains is still valid.
+    pub fn can_improve_fit(&self) -> bool {
+        let early = |analysis: &Analysis| stages::before_separation(&Self { analysis: analysis.clone(), fit: None });
+        self.is_stale() || self.fit.as_ref().is_none_or(|fit| early(&fit.made_with) != early(&self.analysis))
     }
 
     /// The old numbers would name other components, so nothing stays rejected.
@@ -162,9 +168,23 @@ impl Pipeline {
         self.choices.fit.as_ref().map(|_| self.get(&COMPONENTS, progress)).transpose()
     }
 
-    /// Chooses what Demix suggests, as `--reject auto` does.
+    /// The cleaners that suit this kind of recording and find their artifacts themselves.
+    pub fn offered_cleaners(&self, progress: &Progress) -> Result<Vec<AnyCleaner>> {
+        let recording = &self.get(&stages::PREPROCESSED, progress)?.recording;
+        Ok(Suggestion::cleaners_for(self.analysis().modality_of(recording), recording))
+    }
+
+    /// Chooses what Demix suggests, as `--reject auto` does. Too little data to separate does not stop the cleaners
+    /// that need no components.
     pub fn accept_suggestions(&mut self, progress: &Progress) -> Result<()> {
-        self.ensure_components(progress)?;
+        let offered = self.offered_cleaners(progress)?;
+        let (alone, with_components): (Vec<_>, Vec<_>) = offered.into_iter().partition(|one| !one.needs_components());
+        alone.iter().for_each(|cleaner| self.choices.analysis.add_cleaner(cleaner.clone()));
+        match self.ensure_components(progress) {
+            Err(Error::NotEnoughData(_)) if !alone.is_empty() => return Ok(()),
+            other => other?,
+        };
+        with_components.into_iter().for_each(|cleaner| self.choices.analysis.add_cleaner(cleaner));
         let suggestion = self.get(&SUGGESTION, progress)?;
         self.choices.accept(&suggestion);
         Ok(())

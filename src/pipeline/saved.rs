@@ -52,7 +52,7 @@ impl Pipeline {
 
     pub fn to_saved(&self) -> SavedAnalysis {
         let fit = self.choices.fit.as_ref().map(|fit| SavedFit {
-            made_with: self.choices.is_stale().then(|| fit.made_with.clone()),
+            made_with: self.choices.can_improve_fit().then(|| fit.made_with.clone()),
             model: fit.model.clone(),
         });
         SavedAnalysis {

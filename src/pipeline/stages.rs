@@ -3,7 +3,7 @@
 //! ```text
 //! loaded ─▶ PREPROCESSED ─▶ CLEANED (each cleaner in turn) ─▶ INTERPOLATED ─▶ output ─▶ EPOCHS ─▶ WAVES
 //!    │           │             │ early cleaners    ▲               │             ▲
-//! SUSPECTS   ANNOTATED         ▼                   │            QUALITY          └─ ANNOTATED
+//! SUSPECTS   ANNOTATED         ▼                   │      HARM, QUALITY          └─ ANNOTATED
 //!                │          REDUCTION ─ fit ─▶ COMPONENTS ─▶ LABELS ─▶ SUGGESTION
 //!             EVENTS
 //! ```
@@ -17,9 +17,9 @@ use crate::error::invalid;
 use crate::evoked::{Epochs, Events, EvokedSettings, Waves};
 use crate::labels::{ComponentLabel, label_components};
 use crate::preprocessing::{Preprocessed, interpolate_bad};
-use crate::quality::{Quality, signal_to_noise_db};
+use crate::quality::{Harm, Quality, signal_to_noise_db};
 use crate::screening::{Suspect, screen};
-use crate::{Decomposition, Error, Modality, Progress, Recording, Result};
+use crate::{Decomposition, Error, Progress, Recording, Result};
 
 fn without_fit(analysis: Analysis) -> Choices {
     Choices { analysis, fit: None }
@@ -139,22 +139,29 @@ pub static CLEANED: Stage<Cleaning> = Stage {
         let Choices { analysis, fit } = as_fitted(choices);
         let mut inputs = Analysis { cleaners: analysis.all_cleaners(), ..analysis.for_preprocessing() };
         inputs.fit.modality = analysis.fit.modality;
+        inputs.protected_s = analysis.protected_s;
         let needs_components = inputs.cleaners.iter().any(|cleaner| cleaner.needs_components());
         Choices { analysis: inputs, fit: fit.filter(|_| needs_components) }
     },
     run: clean,
-    is_instant: |choices| choices.analysis.cleaners.last().is_none_or(|cleaner| cleaner.is_instant()),
+    is_instant: |Choices { analysis, .. }| {
+        !analysis.protected_s.is_empty() || analysis.cleaners.last().is_none_or(|cleaner| cleaner.is_instant())
+    },
 };
 
 fn clean(pipeline: &Pipeline, progress: &Progress) -> Result<Cleaning> {
     let mut earlier = pipeline.analysis().clone();
+    let protected_s = std::mem::take(&mut earlier.protected_s);
+    if !protected_s.is_empty() {
+        return pipeline.with_analysis(earlier).get(&CLEANED, progress)?.protecting(&protected_s);
+    }
     let Some(cleaner) = earlier.cleaners.pop() else {
         return Ok(Cleaning::unchanged(&pipeline.get(&PREPROCESSED, progress)?.recording));
     };
     let cleaning = pipeline.with_analysis(earlier).get(&CLEANED, progress)?;
     let components = if cleaner.needs_components() { pipeline.components(progress)? } else { None };
     let decomposition = components.as_ref().map(|components| &components.decomposition);
-    let modality = pipeline.analysis().fit.modality.unwrap_or_else(|| Modality::guess(&cleaning.before.channels));
+    let modality = pipeline.analysis().modality_of(&cleaning.before);
     cleaning.then(&cleaner, modality, decomposition, &pipeline.imf_cache, progress)
 }
 
@@ -205,6 +212,19 @@ fn cleaning_and_fit(choices: &Choices) -> Choices {
     Choices { fit: choices.fit.clone(), ..(CLEANED.inputs)(choices) }
 }
 
+/// What the cleaning of an EEG or MEG may have cost. A heart is judged by [`QUALITY`] alone.
+pub static HARM: Stage<Harm> = Stage {
+    inputs: |choices| (CLEANED.inputs)(choices),
+    run: |pipeline, progress| {
+        let cleaning = pipeline.get(&CLEANED, progress)?;
+        if pipeline.analysis().modality_of(&cleaning.before).is_cardiac() {
+            return Ok(Harm::default());
+        }
+        Harm::measure(&cleaning.before, &cleaning.after, progress)
+    },
+    is_instant: |_| false,
+};
+
 pub static QUALITY: Stage<Quality> = Stage {
     inputs: |choices| {
         let mut inputs = cleaning_and_fit(choices);
@@ -216,7 +236,10 @@ pub static QUALITY: Stage<Quality> = Stage {
         let components = pipeline.components(progress)?;
         let decomposition = components.as_ref().map(|components| &components.decomposition);
         let Analysis { fit, corrections, .. } = pipeline.analysis();
-        Quality::measure(&cleaning, decomposition, fit.modality, corrections, progress)
+        let mut quality = Quality::measure(&cleaning, decomposition, fit.modality, corrections, progress)?;
+        quality.figures.extend_from_slice(&pipeline.get(&HARM, progress)?.figures);
+        quality.figures.sort_by_key(|figure| figure.measure);
+        Ok(quality)
     },
     is_instant: |_| false,
 };
@@ -251,6 +274,7 @@ pub fn output_inputs(choices: &Choices) -> Choices {
     let mut analysis = choices.analysis.for_fit();
     analysis.marks = choices.analysis.marks.clone();
     analysis.cleaners = choices.analysis.all_cleaners();
+    analysis.protected_s = choices.analysis.protected_s.clone();
     analysis.interpolate_bad = choices.analysis.interpolate_bad;
     Choices { analysis, fit: choices.fit.clone() }
 }

@@ -13,6 +13,8 @@ enum Bound {
     AtMost,
     /// No further than the limit from this value.
     Around(f64),
+    /// A percentage: at least the limit, and above 100 by no larger a factor than the limit is below it.
+    Kept,
 }
 
 macro_rules! measures {
@@ -59,11 +61,13 @@ measures! {
     SignalToNoise: "snr", "Signal to noise", " dB", AtLeast, Some(15.0), "The averaged beat against the noise between beats.";
     WorstSensor: "worst_sensor", "Noisiest sensor", "×", AtMost, Some(4.0), "Its remaining noise against the median sensor's.";
     BlinkLeft: "blink_left", "Blink amplitude left", "%", AtMost, Some(15.0), "The averaged blink after, against before.";
-    Delta: "delta_kept", "Delta kept", "%", AtLeast, None, "Power at 1–4 Hz in the median channel. Blinks are here.";
-    Theta: "theta_kept", "Theta kept", "%", AtLeast, None, "Power at 4–8 Hz in the median channel.";
-    Alpha: "alpha_kept", "Alpha kept", "%", AtLeast, Some(80.0), "Power at 8–13 Hz in the median channel.";
-    Beta: "beta_kept", "Beta kept", "%", AtLeast, None, "Power at 13–30 Hz in the median channel.";
-    Gamma: "gamma_kept", "Gamma kept", "%", AtLeast, None, "Power at 30–45 Hz in the median channel. Muscle is here.";
+    CalmChange: "calm_change", "Change in calm seconds", "%", AtMost, Some(35.0), "At 1–13 Hz in the channel that changed most, where there is no artifact.";
+    Growth: "largest_growth", "Largest growth", "%", AtMost, Some(15.0), "Of any band in any channel. Removing cannot add signal.";
+    Delta: "delta_kept", "Delta kept", "%", Kept, None, "Power at 1–4 Hz in the median channel. Blinks are here.";
+    Theta: "theta_kept", "Theta kept", "%", Kept, None, "Power at 4–8 Hz in the median channel.";
+    Alpha: "alpha_kept", "Alpha kept", "%", Kept, Some(80.0), "Power at 8–13 Hz in the median channel. It may not grow as much either.";
+    Beta: "beta_kept", "Beta kept", "%", Kept, None, "Power at 13–30 Hz in the median channel.";
+    Gamma: "gamma_kept", "Gamma kept", "%", Kept, None, "Power at 30–45 Hz in the median channel. Muscle is here.";
     CoolerSuppression: "cooler_suppression", "Cooler suppressed by", " dB", AtLeast, Some(20.0), "Power at its cycle's harmonics, before against after.";
     MainsSuppression: "mains_suppression", "Mains suppressed by", " dB", AtLeast, None, "Power at its harmonics, before against after.";
     MainsLevel: "mains_level", "Mains left", " dB", AtMost, Some(6.0), "Its highest line above the spectrum beside it.";
@@ -84,7 +88,7 @@ pub struct Limits(BTreeMap<String, Option<f64>>);
 pub enum Verdict {
     /// It meets its limit.
     Within,
-    /// Beyond the limit, but by less than two standard errors; or with one that is wider than the limit.
+    /// Beyond the limit, but by less than two standard errors; or within it, on too little evidence.
     Uncertain,
     /// It misses its limit.
     Outside,
@@ -98,6 +102,8 @@ pub struct Figure {
     pub value: f64,
     pub standard_error: Option<f64>,
     pub detail: String,
+    /// Whether it rests on too little to pass.
+    pub is_unsure: bool,
 }
 
 impl Limits {
@@ -117,7 +123,7 @@ impl Measure {
     /// What comes before the limit's number, such as "100 ± ".
     pub fn limit_prefix(self) -> &'static str {
         match self.bound() {
-            Bound::AtLeast => "≥ ",
+            Bound::AtLeast | Bound::Kept => "≥ ",
             Bound::AtMost => "≤ ",
             Bound::Around(0.0) => "± ",
             Bound::Around(_) => "100 ± ",
@@ -125,10 +131,19 @@ impl Measure {
     }
 
     pub fn describe_limit(self, limit: Option<f64>) -> String {
-        limit.map_or("none".into(), |limit| {
-            format!("{}{}{}", self.limit_prefix(), words::decimal(limit, 3), self.unit())
-        })
+        match limit {
+            None => "none".into(),
+            Some(limit) if self.bound() == Bound::Kept && limit > 0.0 => {
+                format!("{}–{}%", words::decimal(limit, 3), words::decimal(mirrored(limit), 0))
+            }
+            Some(limit) => format!("{}{}{}", self.limit_prefix(), words::decimal(limit, 3), self.unit()),
+        }
     }
+}
+
+/// The percentage that is as many times above 100 as `percent` is below.
+fn mirrored(percent: f64) -> f64 {
+    100.0 * 100.0 / percent
 }
 
 impl Verdict {
@@ -144,11 +159,15 @@ impl Verdict {
 
 impl Figure {
     pub fn new(measure: Measure, value: f64) -> Self {
-        Self { measure, value, standard_error: None, detail: String::new() }
+        Self { measure, value, standard_error: None, detail: String::new(), is_unsure: false }
     }
 
     pub fn within(self, standard_error: f64) -> Self {
         Self { standard_error: Some(standard_error).filter(|error| error.is_finite()), ..self }
+    }
+
+    pub fn unsure_if(self, is_unsure: bool) -> Self {
+        Self { is_unsure: self.is_unsure || is_unsure, ..self }
     }
 
     pub fn detailed(self, detail: String) -> Self {
@@ -157,15 +176,20 @@ impl Figure {
 
     /// How far the value lies on the side that its limit guards, and the limit that it would just meet.
     pub fn reach(&self) -> f64 {
-        if let Bound::Around(ideal) = self.measure.bound() { (self.value - ideal).abs() } else { self.value }
+        match self.measure.bound() {
+            Bound::Around(ideal) => (self.value - ideal).abs(),
+            Bound::Kept => self.value.min(mirrored(self.value)),
+            Bound::AtLeast | Bound::AtMost => self.value,
+        }
     }
 
     pub fn verdict(&self, limits: &Limits) -> Verdict {
         let Some(limit) = limits.of(self.measure) else { return Verdict::NoLimit };
         let bound = self.measure.bound();
         let error = self.standard_error.unwrap_or(0.0);
-        match if bound == Bound::AtLeast { limit - self.reach() } else { self.reach() - limit } {
+        match if matches!(bound, Bound::AtLeast | Bound::Kept) { limit - self.reach() } else { self.reach() - limit } {
             ..=0.0 if matches!(bound, Bound::Around(_)) && error > limit => Verdict::Uncertain,
+            ..=0.0 if self.is_unsure => Verdict::Uncertain,
             ..=0.0 => Verdict::Within,
             beyond if beyond < 2.0 * error => Verdict::Uncertain,
             _ => Verdict::Outside,
@@ -191,5 +215,12 @@ mod tests {
         };
         assert_eq!([verdict(101.0, 1.0), verdict(106.0, 1.0)], [Verdict::Within, Verdict::Outside]);
         assert_eq!([verdict(104.0, 1.0), verdict(101.0, 5.0)], [Verdict::Uncertain; 2]);
+    }
+
+    #[test]
+    fn a_band_may_neither_shrink_nor_grow() {
+        let verdict = |value: f64| Figure::new(Measure::Alpha, value).verdict(&Limits::default());
+        assert_eq!([85.0, 120.0].map(verdict), [Verdict::Within; 2]);
+        assert_eq!([0.0, 70.0, 130.0, 828.0].map(verdict), [Verdict::Outside; 4]);
     }
 }

@@ -2,6 +2,7 @@
 
 mod cardiac;
 mod figure;
+mod harm;
 mod leak;
 mod lines;
 mod reference;
@@ -15,6 +16,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 pub use figure::{Figure, Limits, Measure, Verdict};
+pub use harm::Harm;
 pub use leak::Leak;
 pub use truth::{noise_components, signal_to_noise_db};
 
@@ -32,6 +34,9 @@ use sample::Sample;
 
 /// Enough principal components to hold a heart, or a cooler and mains.
 const LEADING: usize = 12;
+/// With less time or fewer blinks, their figures neither pass nor fail.
+const MIN_BANDS_S: f64 = 8.0;
+const MIN_BLINKS: usize = 4;
 const BLINK_REACH_S: f64 = 0.5;
 /// A blink's height is its mean over this time, in which 50 and 60 Hz both cancel.
 const BLINK_TOP_S: f64 = 0.1;
@@ -146,7 +151,9 @@ impl Quality {
         let spectra = data.each_ref().map(|data| spectra_of(data, &channels, &sample));
         let (lines, of_lines) = Lines::find(spectra.each_ref(), cooler.as_ref());
         figures.extend(of_lines.into_iter().chain(leak.as_ref().map(Leak::figure)));
-        figures.extend(band_figures(spectra.each_ref()).into_iter().filter(|_| !is_cardiac));
+        let is_short = (data[0].len() as f64) < MIN_BANDS_S * sample.rate_hz;
+        let bands = band_figures(spectra.each_ref()).into_iter().filter(|_| !is_cardiac);
+        figures.extend(bands.map(|figure| figure.unsure_if(is_short)));
         figures.retain(|figure| figure.value.is_finite());
         figures.sort_by_key(|figure| figure.measure);
         progress.check()?;
@@ -191,6 +198,11 @@ impl Quality {
         self.averaged.as_ref().map_or(0, strongest)
     }
 
+    /// What the cleaning of an EEG or MEG has cost, where that is outside the limits.
+    pub fn harm_warnings(&self, limits: &Limits) -> Vec<String> {
+        harm::warnings(&self.figures, limits)
+    }
+
     pub fn leak_warning(&self, limits: &Limits) -> Option<String> {
         self.leak.as_ref()?.warning(limits.of(Measure::Leak)?)
     }
@@ -207,7 +219,8 @@ fn blink(signals: [crate::averaging::Signals; 2], events: &Events, channels: &[C
     let [before, after] = tops.map(|top| top[lead].abs());
     let Channel { name, unit, .. } = &channels[lead];
     let detail = format!("In {name}: from {} to {}.", unit.format(before, 3), unit.format(after, 2));
-    Some((averaged, Figure::new(Measure::BlinkLeft, 100.0 * after / before).detailed(detail)))
+    let figure = Figure::new(Measure::BlinkLeft, 100.0 * after / before).unsure_if(averaged.marks.len() < MIN_BLINKS);
+    Some((averaged, figure.detailed(detail)))
 }
 
 fn spectra_of(data: &Rows<f32>, channels: &[Channel], sample: &Sample) -> Spectra {

@@ -75,6 +75,7 @@ impl Report {
             title: source.title(),
             facts: facts(pipeline, &output, decomposition, anonymous),
             notes,
+            left_in: output.cleaning.left_in().iter().map(|action| action.cells(&output.before)).collect(),
             sections: vec![
                 ("Before and after", comparison),
                 ("Reduction", reduction),
@@ -195,7 +196,7 @@ fn facts(
         let components = words::count(of.count(), "component");
         format!("{channels} reduced to {components}. {}", of.describe())
     });
-    let removed: Vec<String> = output.cleaning.steps().iter().map(|(cleaner, _)| cleaner.describe()).collect();
+    let removed: Vec<String> = output.cleaning.describe();
     let removed = if removed.is_empty() { "nothing".into() } else { removed.join("; ") };
     let corrections = analysis.corrections.added_s.len() + analysis.corrections.dropped_s.len();
     let is_simulated = loaded.origin.header.as_ref().is_some_and(|header| header.recording.contains("Demix simulated"));
@@ -208,6 +209,7 @@ fn facts(
         ("Preprocessing", analysis.steps().iter().map(Step::describe).collect::<Vec<_>>().join("; ")),
         ("Separation", separation.unwrap_or("none".into())),
         ("Removed", removed),
+        ("Protected", analysis.protected_s.iter().map(|&span_s| words::span(span_s)).collect::<Vec<_>>().join(", ")),
         ("Refined", if output.cleaning.is_refined() { "against the heartbeat".into() } else { String::new() }),
         ("Interpolated", if analysis.interpolate_bad { "the bad EEG channels".into() } else { String::new() }),
         ("Events put right", if corrections > 0 { format!("{corrections}, by the user") } else { String::new() }),

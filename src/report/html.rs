@@ -31,12 +31,14 @@ impl Report {
             format!("{}<title>Cleaning report: {title}</title>\n</head>\n<body>\n", include_str!("page.html"));
         page += &format!("<small>Cleaning report, by Demix {}</small>\n<h1>{title}</h1>\n", env!("CARGO_PKG_VERSION"));
         page.extend(self.leak_warning().map(|warning| paragraph("warning", &warning)));
+        page.extend(self.harm_warnings().iter().map(|warning| paragraph("warning", warning)));
         page += &format!("<h2>Recording and steps</h2>\n{}", facts(&self.facts));
         page.extend(self.notes.iter().map(|note| paragraph("note", note)));
         page += &self.quality_table();
         for (heading, plots) in self.sections.iter().filter(|section| !section.1.is_empty()) {
             page += &format!("<h2>{heading}</h2>\n{}\n", figures(plots)?);
         }
+        page += &self.left_in_table();
         page += &self.line_table();
         Ok(page + "<p class=\"signature\"><small>Checked by, and date</small></p>\n</body>\n</html>\n")
     }
@@ -71,6 +73,23 @@ let verdict = figure.verdict(&self.limits);
             quality.describe_events(),
             Limits::CAVEAT,
             rows.collect::<String>()
+        )
+    }
+
+    fn left_in_table(&self) -> String {
+        const MAX_ROWS: usize = 200;
+        if self.left_in.is_empty() {
+            return String::new();
+        }
+        let row = |cells: &[String; 3]| {
+            format!("<tr><td>{}</td></tr>\n", cells.each_ref().map(|cell| escaped(cell)).join("</td><td>"))
+        };
+        let rows: String = self.left_in.iter().take(MAX_ROWS).map(row).collect();
+        let more = self.left_in.len().saturating_sub(MAX_ROWS);
+        let more =
+            if more > 0 { paragraph("note", &format!("The JSON report lists {more} more.")) } else { String::new() };
+        format!(
+            "<h2>Left in</h2>\n<table>\n<tr><th>Time</th><th>Strongest in</th><th>Why</th></tr>\n{rows}</table>\n{more}"
         )
     }
 

@@ -31,6 +31,8 @@ pub struct Report {
     title: String,
     facts: Vec<(&'static str, String)>,
     notes: Vec<String>,
+    /// Time, channels and reason of each event that a cleaner left in.
+    left_in: Vec<[String; 3]>,
     sections: Vec<(&'static str, Vec<Plot>)>,
     /// What the JSON holds beside the quality.
     details: Value,
@@ -98,6 +100,10 @@ impl Report {
 
     pub fn leak_warning(&self) -> Option<String> {
         self.quality.as_ref()?.leak_warning(&self.limits)
+    }
+
+    pub fn harm_warnings(&self) -> Vec<String> {
+        self.quality.iter().flat_map(|quality| quality.harm_warnings(&self.limits)).collect()
     }
 
     pub fn notes(&self) -> &[String] {

@@ -77,6 +77,36 @@ pub fn scene(seconds: u32, random: &mut Random) -> Scene {
     }
 }
 
+/// The same EEG with epileptiform discharges under the forehead, near enough to the eyes to share their component.
+pub fn scene_with_spikes(seconds: u32, random: &mut Random) -> Scene {
+    const RUN_HZ: f64 = 3.0;
+    let mut scene = scene(seconds, random);
+    let mut onsets_s = Vec::new();
+    let mut onset_s = random.between(3.4, 4.2);
+    for count in [1, 1, 9, 1, 1, 1].into_iter().cycle() {
+        let duration_s = f64::from(count) / RUN_HZ;
+        if onset_s + duration_s + 1.0 > f64::from(seconds) {
+            break;
+        }
+        onsets_s.extend((0..count).map(|k| onset_s + f64::from(k) / RUN_HZ));
+        let text = if count > 1 { "Spike and wave" } else { "Spike" };
+        scene.annotations.push(Annotation::new(((onset_s - 0.05) * 100.0).round() / 100.0, Some(duration_s), text));
+        onset_s += duration_s + random.between(3.0, 6.0);
+    }
+    scene.annotations.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
+    let value = |t: usize| onsets_s.iter().map(|onset_s| spike_and_wave(t as f64 / RATE_HZ - onset_s)).sum();
+    let course = (0..seconds as usize * RATE_HZ as usize).map(value).collect();
+    let pattern = with_peak(dipole(0.7 * under("AFz"), under("AFz") + Point::new(0.0, 0.5, 0.0), 0.4), 150.0);
+    scene.signal.push(Source { pattern, course });
+    scene
+}
+
+/// A negative spike at 0 s, its trough, and the slow wave after it.
+fn spike_and_wave(time_s: f64) -> f64 {
+    let bump = |at_s: f64, width_s: f64| (-0.5 * ((time_s - at_s) / width_s).powi(2)).exp();
+    -bump(0.0, 0.012) + 0.35 * bump(0.04, 0.025) - 0.6 * bump(0.17, 0.05)
+}
+
 /// The potential of a current dipole. `blur` stands for the skull, which spreads it.
 fn dipole(place: Point, direction: Point, blur: f64) -> Vec<f64> {
     let potential = |label: &&str| {

@@ -40,6 +40,8 @@ pub enum Demo {
     EyeState,
     /// EEG with a 4 Hz flash on and off in turn.
     Photic,
+    /// The EEG with frontal spikes and a run of spike and wave, which a cleaning must leave.
+    EegSpikes,
 }
 
 /// A simulated recording and what it would be without its noise.
@@ -53,9 +55,10 @@ pub struct Simulation {
 }
 
 impl Demo {
-    pub(crate) const ALL: [Self; 9] = [
+    pub(crate) const ALL: [Self; 10] = [
         Self::Mcg,
         Self::Eeg,
+        Self::EegSpikes,
         Self::TwoTones,
         Self::PostNonlinear,
         Self::TwoLayer,
@@ -76,6 +79,7 @@ impl Demo {
         let parts = match self {
             Self::Mcg => mcg::scene(seconds, None, random).record(random),
             Self::Eeg => eeg::scene(seconds, random).record(random),
+            Self::EegSpikes => eeg::scene_with_spikes(seconds, random).record(random),
             Self::TwoTones => tones::parts(seconds),
             Self::PostNonlinear | Self::TwoLayer | Self::NoisyNonlinear | Self::Evoked => {
                 nonlinear::parts(self, seconds, random)
@@ -105,7 +109,7 @@ impl Demo {
 
     pub(crate) fn seconds(self) -> u32 {
         match self {
-            Self::Mcg | Self::Eeg => 60,
+            Self::Mcg | Self::Eeg | Self::EegSpikes => 60,
             Self::TwoTones => 20,
             Self::PostNonlinear | Self::TwoLayer | Self::NoisyNonlinear | Self::Evoked => nonlinear::seconds(self),
             Self::EyeState | Self::Photic => states::SECONDS,
@@ -114,7 +118,7 @@ impl Demo {
 
     /// Whether the truth is the same channels without their noise, so that a cleaning can be scored against it.
     pub(crate) fn has_clean_truth(self) -> bool {
-        matches!(self, Self::Mcg | Self::Eeg)
+        matches!(self, Self::Mcg | Self::Eeg | Self::EegSpikes)
     }
 
     /// Its name on the command line, its title, and what it holds.
@@ -126,6 +130,11 @@ impl Demo {
             Self::Eeg => {
                 ["eeg", "Simulated EEG", "32 electrodes with alpha waves, blinks, jaw muscle, heartbeat and mains hum."]
             }
+            Self::EegSpikes => [
+                "eeg-spikes",
+                "Simulated EEG with spikes",
+                "Frontal spikes among the blinks. Reject the eye component whole, then only where it occurs.",
+            ],
             Self::TwoTones => ["two-tones", "Simulated two tones", "sin x + 0.1 sin 100x, on which to watch EMD sift."],
             Self::PostNonlinear => [
                 "post-nonlinear",

@@ -6,6 +6,7 @@ mod emd;
 mod formats;
 mod layers;
 mod nonlinear;
+mod protection;
 mod public_recordings;
 mod recordings;
 mod released;

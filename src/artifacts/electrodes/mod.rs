@@ -60,7 +60,8 @@ pub fn fit(group: &Group, section: &mut Section) -> Fit {
         let reason = format!("that needs {MIN_CHANNELS} channels and {MIN_DURATION_S} s, to tell a pop from a spike");
         return Fit { notes, ..Fit::standing_back(reason) };
     }
-    let scalp = Scalp { electrodes: electrodes(group, section), slow: section.band(SLOW_HZ), section, factor: OnceCell::new() };
+    let scalp =
+        Scalp { electrodes: electrodes(group, section), slow: section.band(SLOW_HZ), section, factor: OnceCell::new() };
     let pops = pops::find(&scalp);
     let mut marks = Vec::new();
     let spells = noise::find(&scalp, &pops, &mut marks);
@@ -82,7 +83,8 @@ fn electrodes(group: &Group, section: &Section) -> Vec<Electrode> {
         Electrode { pattern: site.pattern.clone(), neighbours: sites.iter().filter(is_near).count() - 1 }
     };
     let unplaced = (0..count).filter(|&row| sites.iter().all(|site| site.pattern[row] == 0.0));
-    let alone = |row: usize| Electrode { pattern: (0..count).map(|other| f32::from(other == row)).collect(), neighbours: 0 };
+    let alone =
+        |row: usize| Electrode { pattern: (0..count).map(|other| f32::from(other == row)).collect(), neighbours: 0 };
     sites.iter().map(placed).chain(unplaced.map(alone)).collect()
 }
 

@@ -35,11 +35,13 @@ pub fn find(scalp: &Scalp, pops: &[Repair], marks: &mut Vec<Mark>) -> Vec<Repair
     for (row, values) in scalp.slow.iter().enumerate() {
         for span in loud_spans(scalp, values) {
             let own = &values[span.clone()];
-            let field: Vec<f32> = scalp.slow.iter().map(|other| dot(&other[span.clone()], own) / dot(own, own)).collect();
-            let Some((electrode, _)) = scalp.explain(&field, row).filter(|(_, left)| *left < MAX_FIELD) else { continue };
-            let is_popping = |pop: &Repair| {
-                pop.pattern == electrode.pattern && 3 * overlap(&pop.span(), &span).len() > span.len()
+            let field: Vec<f32> =
+                scalp.slow.iter().map(|other| dot(&other[span.clone()], own) / dot(own, own)).collect();
+            let Some((electrode, _)) = scalp.explain(&field, row).filter(|(_, left)| *left < MAX_FIELD) else {
+                continue;
             };
+            let is_popping =
+                |pop: &Repair| pop.pattern == electrode.pattern && 3 * overlap(&pop.span(), &span).len() > span.len();
             if pops.iter().any(is_popping) || repairs.iter().any(|done| done.meets(&electrode.pattern, &span)) {
                 continue;
             }
@@ -69,7 +71,8 @@ fn loud_spans(scalp: &Scalp, values: &[f32]) -> Vec<Range<usize>> {
     let usual = median(teaching.map(|frame| powers[frame]));
     let loud = (MIN_LOUD * usual).max(MIN_SIZE.powi(2));
     let is_raised: Vec<bool> = powers.iter().map(|&power| power > MIN_RAISED * usual).collect();
-    let is_loud = |run: &Range<usize>| powers[run.clone()].iter().filter(|&&power| power > loud).count() >= MIN_LOUD_FRAMES;
+    let is_loud =
+        |run: &Range<usize>| powers[run.clone()].iter().filter(|&&power| power > loud).count() >= MIN_LOUD_FRAMES;
     let spans = runs_of(&is_raised).into_iter().filter(is_loud);
     spans.map(|run| run.start * frame_len..(run.end * frame_len).min(values.len())).collect()
 }

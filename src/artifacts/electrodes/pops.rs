@@ -102,7 +102,8 @@ fn repair(scalp: &Scalp, electrode: &Electrode, time: usize, steps: &[usize]) ->
     let step = course[onset + beside];
     let background = spread(&scalp.own_course(electrode, &scalp.slow, run.clone())?);
     let rest = (END_SHARE * step.abs()).max(background / 2.0);
-    let has_ended = |&t: &usize| course[t] * step.signum() < rest && steps.iter().all(|at| at.abs_diff(first + t) > beside);
+    let has_ended =
+        |&t: &usize| course[t] * step.signum() < rest && steps.iter().all(|at| at.abs_diff(first + t) > beside);
     let end = (onset + beside..course.len()).find(has_ended).unwrap_or(course.len() - 1);
 
     // A straight line takes the repair to zero at its end, so a step that stays becomes a slow ramp.
@@ -111,5 +112,9 @@ fn repair(scalp: &Scalp, electrode: &Electrode, time: usize, steps: &[usize]) ->
     let value = |t: usize| {
         ramp(2.0 * (t - start) as f32 / beside as f32) * (course[t] - slope * t.saturating_sub(onset) as f32)
     };
-    Some(Repair { start: first + start, pattern: electrode.pattern.clone(), course: (start..=end).map(value).collect() })
+    Some(Repair {
+        start: first + start,
+        pattern: electrode.pattern.clone(),
+        course: (start..=end).map(value).collect(),
+    })
 }

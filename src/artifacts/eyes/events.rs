@@ -120,7 +120,8 @@ impl Evidence {
         pattern: &mut Vec<f32>,
     ) -> Self {
         let course = mix(&passing(&signals.slow, pattern, is_background), &signals.slow);
-        let at_seeds: Vec<f32> = course.iter().zip(is_seed).map(|(value, &is_seed)| value * f32::from(is_seed)).collect();
+        let at_seeds: Vec<f32> =
+            course.iter().zip(is_seed).map(|(value, &is_seed)| value * f32::from(is_seed)).collect();
         let energy = dot(&at_seeds, &at_seeds).max(f32::MIN_POSITIVE);
         *pattern = signals.slow.iter().map(|row| dot(row, &at_seeds) / energy).collect();
 
@@ -152,11 +153,27 @@ impl Evidence {
 
         let rhythms = rhythms(signals, &course, height);
         let sharpness = Sharpness::new(signals, &view.detector());
-        let noise = view.near.iter().map(|near| spread_where(&unexplained(near), |t| is_background[t])).fold(0.0, f32::max);
+        let noise =
+            view.near.iter().map(|near| spread_where(&unexplained(near), |t| is_background[t])).fold(0.0, f32::max);
         let is_ocular = |peak: usize| {
             let field = signals.field(&course, peak);
             let slack = noise / sizes[peak];
-            if std::env::var("DBG2").is_ok() { eprintln!("{:.2} size {:.0} dom {:.1} side {:.1} lop {} extra {:.2} slack {:.2} lim {} sharp {} rhy {} brisk {:.1}", peak as f64/signals.rate_hz, course[peak], power[peak]/other_power[peak], power[peak]/uneven[peak], is_lopsided[peak], view.reach(&field)-view.reach(pattern), slack, view.keeps_limits(&field, MAX_EXTRA_REACH + slack), sharpness.is_sharp(signals, peak, sizes[peak]), rhythms.iter().any(|run| run.contains(&peak)), briskness(signals, &course, peak)); } //DBG
+            if std::env::var("DBG2").is_ok() {
+                eprintln!(
+                    "{:.2} size {:.0} dom {:.1} side {:.1} lop {} extra {:.2} slack {:.2} lim {} sharp {} rhy {} brisk {:.1}",
+                    peak as f64 / signals.rate_hz,
+                    course[peak],
+                    power[peak] / other_power[peak],
+                    power[peak] / uneven[peak],
+                    is_lopsided[peak],
+                    view.reach(&field) - view.reach(pattern),
+                    slack,
+                    view.keeps_limits(&field, MAX_EXTRA_REACH + slack),
+                    sharpness.is_sharp(signals, peak, sizes[peak]),
+                    rhythms.iter().any(|run| run.contains(&peak)),
+                    briskness(signals, &course, peak)
+                );
+            } //DBG
             power[peak] > MIN_DOMINANCE * other_power[peak]
                 && power[peak] > MIN_SIDE_DOMINANCE * uneven[peak]
                 && !is_lopsided[peak]
@@ -179,7 +196,8 @@ impl Evidence {
         let mut gate = vec![0.0; signals.len()];
         for &peak in &self.removed {
             for t in signals.around(peak, before_s, after_s) {
-                if self.power[peak] > MIN_DOMINANCE * self.other_power[t] && !self.is_lopsided[t] && signals.is_sound[t] {
+                if self.power[peak] > MIN_DOMINANCE * self.other_power[t] && !self.is_lopsided[t] && signals.is_sound[t]
+                {
                     gate[t] = 1.0;
                 }
             }

@@ -83,7 +83,15 @@ pub fn find(signals: &Signals, view: &View) -> Seeds {
     seeds.retain(|seed| correlation(&seed.field, &field) > MIN_LIKENESS);
 
     let usual_briskness = median(seeds.iter().map(|seed| briskness(signals, &course, seed.time)));
-    if std::env::var("DBG").is_ok() { eprintln!("{} seeds {} suspects {suspects} doubtful {} reach {:.2} brisk {usual_briskness:.1}", view.removed, seeds.len(), doubtful.len(), median(seeds.iter().map(|seed| view.reach(&seed.field)))); } //DBG
+    if std::env::var("DBG").is_ok() {
+        eprintln!(
+            "{} seeds {} suspects {suspects} doubtful {} reach {:.2} brisk {usual_briskness:.1}",
+            view.removed,
+            seeds.len(),
+            doubtful.len(),
+            median(seeds.iter().map(|seed| view.reach(&seed.field)))
+        );
+    } //DBG
     let verdict = if suspects >= MIN_SEEDS && suspects as f32 > MAX_SUSPECT_SHARE * (suspects + seeds.len()) as f32 {
         Err("most of the frontal waves are sharp or periodic, so they may be cerebral".into())
     } else if seeds.len() < MIN_SEEDS {

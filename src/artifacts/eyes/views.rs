@@ -92,7 +92,9 @@ pub fn find(group: &Group, section: &Section, signals: &Signals) -> Result<Vec<V
     views.extend(head.glances());
     match (views.is_empty(), sites.is_empty() && !group.is_magnetic) {
         (false, _) => Ok(views),
-        (true, true) => Err("the channels have no known positions, and none show clear blinks; name them or give positions"),
+        (true, true) => {
+            Err("the channels have no known positions, and none show clear blinks; name them or give positions")
+        }
         (true, false) if group.is_magnetic => Err("there is no eye lead, and the sensors show no clear blinks"),
         (true, false) => Err("that needs an eye lead, or electrodes on the forehead and others to compare them with"),
     }

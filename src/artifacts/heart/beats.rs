@@ -62,7 +62,11 @@ pub fn find(section: &Section, lead: &[f32]) -> Option<Vec<Kind>> {
     while sorted.len() < MAX_KINDS && unsorted.len() >= MIN_BEATS {
         let compared: Vec<usize> = unsorted.iter().copied().step_by(unsorted.len().div_ceil(MAX_COMPARED)).collect();
         let alike = |&time: &usize| -> Vec<usize> {
-            compared.iter().copied().filter(|&other| correlation(shape_at(time), shape_at(other)) > MIN_LIKENESS).collect()
+            compared
+                .iter()
+                .copied()
+                .filter(|&other| correlation(shape_at(time), shape_at(other)) > MIN_LIKENESS)
+                .collect()
         };
         let commonest = compared.iter().map(alike).max_by_key(Vec::len)?;
         let mut shape = vec![0.0; 2 * reach + 1];
@@ -85,6 +89,7 @@ pub fn find(section: &Section, lead: &[f32]) -> Option<Vec<Kind>> {
     let mut times: Vec<usize> = sorted.iter().flatten().map(|beat| beat.time).collect();
     times.sort_unstable();
     let interval = median(times.windows(2).map(|pair| (pair[1] - pair[0]) as f32)) as usize;
-    let is_heart = times.len() as f32 > MIN_SORTED_SHARE * peak_count as f32 && interval < section.samples(MAX_INTERVAL_S);
+    let is_heart =
+        times.len() as f32 > MIN_SORTED_SHARE * peak_count as f32 && interval < section.samples(MAX_INTERVAL_S);
     is_heart.then(|| sorted.into_iter().map(|beats| Kind { beats, interval }).collect())
 }

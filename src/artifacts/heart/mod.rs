@@ -68,7 +68,8 @@ impl Model for Heartbeat {
         let mut removed = request.zeros();
         for template in &self.0 {
             for beat in &template.beats {
-                let span = beat.time.saturating_sub(template.before)..beat.time + template.waves.len() - template.before;
+                let span =
+                    beat.time.saturating_sub(template.before)..beat.time + template.waves.len() - template.before;
                 let span = overlap(&overlap(&span, &beat.run), &request.range);
                 if span.is_empty() {
                     continue;

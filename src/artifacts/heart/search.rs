@@ -45,11 +45,13 @@ pub fn find(group: &Group, scalp: &Scalp) -> Option<Template> {
     if section.rows.len() < MIN_CHANNELS {
         return None;
     }
-    let moments: Vec<usize> = (0..section.len()).filter(|&t| section.teaches[t]).take(section.samples(SEARCHED_S)).collect();
+    let moments: Vec<usize> =
+        (0..section.len()).filter(|&t| section.teaches[t]).take(section.samples(SEARCHED_S)).collect();
     let sample = Rows::from_fn(section.rows.len(), moments.len(), |row, t| scalp.fast.row(row)[moments[t]]);
     let (powers, vectors) = symmetric_eigen(covariance(&sample, |_| true));
     let count = powers.iter().take(MAX_COMPONENTS).filter(|&&power| power > 1e-4 * powers[0]).count();
-    let whitening = DMatrix::from_fn(count, sample.count(), |component, row| vectors[(row, component)] / powers[component].sqrt());
+    let whitening =
+        DMatrix::from_fn(count, sample.count(), |component, row| vectors[(row, component)] / powers[component].sqrt());
     let white = clipped(times(&whitening, &sample));
 
     let template_from = |start: usize| {
@@ -97,7 +99,13 @@ fn is_steady(scalp: &Scalp, Kind { beats, interval }: &Kind) -> bool {
     let intervals: Vec<f32> = beats.windows(2).map(|pair| (pair[1].time - pair[0].time) as f32).collect();
     let change = median(intervals.windows(2).map(|pair| (pair[1] - pair[0]).abs())) / *interval as f32;
     let deviation = median(beats.iter().map(|beat| (beat.size - 1.0).abs()));
-    if std::env::var("DBG").is_ok() { eprintln!("search beats {} cover {:.2} change {change:.2} dev {deviation:.2}", beats.len(), (beats.len() * interval) as f64 / section.rate_hz / section.teaching_s()); } //DBG
+    if std::env::var("DBG").is_ok() {
+        eprintln!(
+            "search beats {} cover {:.2} change {change:.2} dev {deviation:.2}",
+            beats.len(),
+            (beats.len() * interval) as f64 / section.rate_hz / section.teaching_s()
+        );
+    } //DBG
     (beats.len() * interval) as f64 / section.rate_hz > MIN_COVERAGE * section.teaching_s()
         && *interval < section.samples(MAX_INTERVAL_S)
         && change < MAX_INTERVAL_CHANGE
@@ -105,7 +113,9 @@ fn is_steady(scalp: &Scalp, Kind { beats, interval }: &Kind) -> bool {
 }
 
 fn is_cardiac(group: &Group, scalp: &Scalp, template: &Template) -> bool {
-    let Some(largest) = template.waves.iter().max_by(|a, b| peak_size(a).total_cmp(&peak_size(b))) else { return false };
+    let Some(largest) = template.waves.iter().max_by(|a, b| peak_size(a).total_cmp(&peak_size(b))) else {
+        return false;
+    };
     let size = peak_size(largest);
     let high = |sign: f32| largest.iter().filter(|&&value| sign * value > size / 2.0).count();
     let is_narrow = high(1.0).max(high(-1.0)) <= scalp.section.samples(MAX_WIDTH_S);

@@ -105,7 +105,8 @@ impl Template {
         let len = before + section.samples(AFTER_S).min(kind.interval * 2 / 3);
         let is_whole = |beat: &&Beat| {
             let start = beat.time.checked_sub(before);
-            section.teaches[beat.time] && start.is_some_and(|start| section.run_holding(&(start..start + len)).is_some())
+            section.teaches[beat.time]
+                && start.is_some_and(|start| section.run_holding(&(start..start + len)).is_some())
         };
         let epochs = Epochs { beats: kind.beats.iter().filter(is_whole).collect(), before, len };
         if epochs.beats.len() < MIN_BEATS {
@@ -135,7 +136,14 @@ impl Template {
             }
         }
         let size = waves.iter().map(peak_size).fold(0.0, f32::max);
-        if std::env::var("DBG").is_ok() { eprintln!("heart beats {} clarity {clarity:.1} size {size:.1} lead {:.0} steady {:.2}", epochs.beats.len(), peak_size(&shapes[0].0), correlation(&halves[0], &halves[1])); } //DBG
+        if std::env::var("DBG").is_ok() {
+            eprintln!(
+                "heart beats {} clarity {clarity:.1} size {size:.1} lead {:.0} steady {:.2}",
+                epochs.beats.len(),
+                peak_size(&shapes[0].0),
+                correlation(&halves[0], &halves[1])
+            );
+        } //DBG
         if clarity < MIN_CLARITY || size < MIN_SIZE {
             return Ok(None);
         }
@@ -152,7 +160,9 @@ impl Template {
             waves.iter_mut().zip(&field).for_each(|(wave, weight)| add_scaled(wave, share * weight, &slow_waves));
         }
         let unexplained = unexplained(&epochs, &broad, &waves);
-        if std::env::var("DBG").is_ok() { eprintln!("unexplained {unexplained:.2}"); } //DBG
+        if std::env::var("DBG").is_ok() {
+            eprintln!("unexplained {unexplained:.2}");
+        } //DBG
         if unexplained > MAX_UNEXPLAINED {
             return Err("slow waves keep step with the beats, so they may be periodic discharges");
         }
@@ -212,7 +222,8 @@ impl Estimate {
         let deviations: Vec<f32> = values.iter().map(|value| value - middle).collect();
         let spread = crate::artifacts::series::spread(&deviations);
         let limit = MAX_DEVIATIONS * spread;
-        let shift = deviations.iter().map(|deviation| deviation.clamp(-limit, limit)).sum::<f32>() / values.len() as f32;
+        let shift =
+            deviations.iter().map(|deviation| deviation.clamp(-limit, limit)).sum::<f32>() / values.len() as f32;
         Self { value: middle + shift, error: (spread / (values.len() as f32).sqrt()).max(f32::MIN_POSITIVE) }
     }
 

@@ -44,8 +44,13 @@ pub fn fit(section: &Section) -> Fit {
     let sizes: Vec<f32> = (0..section.rows.len()).map(size).collect();
     let mut rows = strongest(&sizes, 0.0);
     rows.retain(|&row| sizes[row] > 0.0);
-    let mark =
-        Mark { range: 0..section.len(), rows: rows.clone(), reason: "mains hum", size: sizes[rows[0]], is_left_in: false };
+    let mark = Mark {
+        range: 0..section.len(),
+        rows: rows.clone(),
+        reason: "mains hum",
+        size: sizes[rows[0]],
+        is_left_in: false,
+    };
     rows.sort_unstable();
     Fit { model: Some(Box::new(Hum { lines, rows, rate_hz: section.rate_hz })), marks: vec![mark], ..Fit::default() }
 }
@@ -61,11 +66,13 @@ impl Model for Hum {
         let curvatures: Vec<Curvature> = (0..self.rows.len()).map(|place| Curvature::of(&input, place)).collect();
         let mut removed = request.zeros();
         for line in &self.lines {
-            let humming: Vec<usize> = (0..self.rows.len()).filter(|&place| line.sizes[self.rows[place]] > 0.0).collect();
+            let humming: Vec<usize> =
+                (0..self.rows.len()).filter(|&place| line.sizes[self.rows[place]] > 0.0).collect();
             let carrier = Carrier::new(line.hz, self.rate_hz, input.len());
             for run in input.runs.iter().filter(|run| !within(run, &wanted).is_empty()) {
                 let frames = frames(run, input.range.start, self.rate_hz);
-                let measured: Vec<_> = humming.iter().map(|&place| carrier.measure(&curvatures[place], &frames)).collect();
+                let measured: Vec<_> =
+                    humming.iter().map(|&place| carrier.measure(&curvatures[place], &frames)).collect();
                 for (&place, amplitudes) in humming.iter().zip(follow(measured, self.rate_hz)) {
                     carrier.add(&amplitudes, &frames, &wanted, removed.row_mut(self.rows[place]));
                 }
@@ -133,7 +140,8 @@ impl Carrier {
     fn measure(&self, curvature: &Curvature, frames: &[Range<usize>]) -> Measured {
         let sum = |frame: &Range<usize>| {
             let values = &curvature.values[frame.clone()];
-            let sum = Complex32::new(dot(values, &self.cosines[frame.clone()]), -dot(values, &self.sines[frame.clone()]));
+            let sum =
+                Complex32::new(dot(values, &self.cosines[frame.clone()]), -dot(values, &self.sines[frame.clone()]));
             sum * (2.0 / self.gain)
         };
         Measured {

@@ -82,14 +82,17 @@ fn calm_covariances(section: &Section, windows: &Windows, activity: &Activity) -
     let span = |centre: usize| centre - hop..centre + hop;
     let teaches = |span: Range<usize>| section.run_holding(&span).is_some() && !section.teaches[span].contains(&false);
     let centres = (hop..(section.len() + 1).saturating_sub(hop)).step_by(hop);
-    let mut ranked: Vec<(u32, usize)> =
-        centres.filter(|&centre| teaches(span(centre))).map(|centre| (activity.unrest(&span(centre)), centre)).collect();
+    let mut ranked: Vec<(u32, usize)> = centres
+        .filter(|&centre| teaches(span(centre)))
+        .map(|centre| (activity.unrest(&span(centre)), centre))
+        .collect();
     if ranked.is_empty() {
         return None;
     }
     ranked.sort_unstable();
     ranked.truncate(ranked.partition_point(|(unrest, _)| *unrest == 0).max(MIN_WINDOWS.min(ranked.len().div_ceil(3))));
-    let chosen: Vec<usize> = ranked.iter().map(|(_, centre)| *centre).step_by(ranked.len().div_ceil(MAX_WINDOWS)).collect();
+    let chosen: Vec<usize> =
+        ranked.iter().map(|(_, centre)| *centre).step_by(ranked.len().div_ceil(MAX_WINDOWS)).collect();
 
     let count = section.rows.len();
     let fast = section.band(SLOW_HZ..f64::INFINITY);

@@ -68,10 +68,13 @@ impl Windows {
         let mut input = self.forward.make_input_vec();
         let mut spectrum = self.forward.make_output_vec();
         let mut scratch = self.forward.make_scratch_vec();
-        let mut bands: Vec<Rows<f32>> = self.bands.iter().map(|bins| Rows::zeros(rows.count(), 2 * bins.len())).collect();
+        let mut bands: Vec<Rows<f32>> =
+            self.bands.iter().map(|bins| Rows::zeros(rows.count(), 2 * bins.len())).collect();
         for (row, values) in rows.iter().enumerate() {
             input.fill(0.0);
-            for ((to, value), weight) in input[first..].iter_mut().zip(&values[present.clone()]).zip(&self.taper[first..]) {
+            for ((to, value), weight) in
+                input[first..].iter_mut().zip(&values[present.clone()]).zip(&self.taper[first..])
+            {
                 *to = value * weight * scale;
             }
             self.forward.process_with_scratch(&mut input, &mut spectrum, &mut scratch).expect("the plan's sizes");

@@ -52,7 +52,7 @@ impl Cleaner for Refinement {
             let notes = vec!["Not refined: the kept components show too few heartbeats.".into()];
             return Ok(Removal { notes, ..removal(rejection, plain, parts) });
         };
-        let whole = parts.iter_mut().filter(|part| rejection.components.contains(&(part.index + 1)));
+        let whole = parts.parts.iter_mut().filter(|part| rejection.components.contains(&(part.index + 1)));
         whole.zip(noise).for_each(|(part, course)| part.course = course);
         let mut removal = removal(rejection, &decomposition, parts);
         removal.sources.iter_mut().for_each(|source| source.is_refined = true);

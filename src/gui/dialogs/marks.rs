@@ -19,7 +19,7 @@ pub struct SpanForm {
 }
 
 fn describe(span_s: &Range<f64>) -> String {
-    format!("{} to {} s", words::decimal(span_s.start, 2), words::decimal(span_s.end, 2))
+    words::span([span_s.start, span_s.end])
 }
 
 impl SpanForm {
@@ -32,6 +32,13 @@ impl SpanForm {
                 edit = Some(Edit::Annotate(vec![Annotation::bad(span_s.clone())]));
             }
             hint(ui, "The fit will not learn from it, and no filter spreads it.");
+        });
+        ui.horizontal(|ui| {
+            if ui.button("Protect").on_hover_text("The export holds this span as it was before cleaning").clicked() {
+                let spans_s = work.analysis().protected_s.iter().copied().chain([[span_s.start, span_s.end]]);
+                edit = Some(Edit::Protect(spans_s.collect()));
+            }
+            hint(ui, "No cleaning will change it.");
         });
         ui.horizontal(|ui| {
             let field = TextEdit::singleline(&mut self.text).hint_text("such as: cough");
@@ -71,7 +78,7 @@ impl SpanForm {
 
 pub fn list(ui: &mut Ui, work: &Work, commands: &mut Commands) {
     ui.heading("Marks");
-    ui.weak("Click a channel's name to mark it bad. Shift+drag over the traces to mark or annotate a span.");
+    ui.weak("Click a channel's name to mark it bad. Shift+drag over the traces to mark, protect or annotate a span.");
     let marks = &work.analysis().marks;
     let mut row = |ui: &mut Ui, button: &str, what: String, remark: String, edit: Edit| {
         ui.horizontal_wrapped(|ui| {
@@ -92,6 +99,11 @@ pub fn list(ui: &mut Ui, work: &Work, commands: &mut Commands) {
         }
         for (place, a) in marks.annotations.iter().enumerate() {
             row(ui, "Unmark", describe(&(a.onset_s..a.end_s())), a.text.clone(), Edit::RemoveAnnotation(place));
+        }
+        let protected_s = &work.analysis().protected_s;
+        for (place, &span_s) in protected_s.iter().enumerate() {
+            let others = [&protected_s[..place], &protected_s[place + 1..]].concat();
+            row(ui, "Unmark", words::span(span_s), "Protected".into(), Edit::Protect(others));
         }
         ui.separator();
         let suspects = work.open_suspects();

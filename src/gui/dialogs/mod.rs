@@ -1,6 +1,7 @@
 //! Modal dialogs. Each owns what is being typed, and emits a command when it is confirmed.
 
 mod batch;
+mod changes;
 mod channels;
 mod export;
 mod file;
@@ -42,6 +43,7 @@ pub enum Dialog {
     Step(StepForm),
     Span(SpanForm),
     Marks,
+    Changes,
     Save(SaveForm),
     Batch(Box<batch::BatchForm>),
     Summary(PathBuf, Vec<crate::batch::Row>),
@@ -87,6 +89,7 @@ pub fn show(ctx: &Context, dialog: &mut Dialog, work: Option<&Work>, commands: &
             (Dialog::Step(form), Some(work)) => form.show(ui, work, commands),
             (Dialog::Span(form), Some(work)) => form.show(ui, work, commands),
             (Dialog::Marks, Some(work)) => marks::list(ui, work, commands),
+            (Dialog::Changes, Some(work)) => changes::list(ui, work, commands),
             (Dialog::Save(form), Some(work)) => form.show(ui, work, commands),
             (Dialog::Batch(form), _) => form.show(ui, work, commands),
             (Dialog::Summary(file, rows), _) => batch::summary(ui, file, rows, commands),

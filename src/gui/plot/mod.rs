@@ -1,6 +1,7 @@
 //! Plots. Those over time are painted directly: egui_plot, which draws the charts, has no lanes and would turn
 //! every sample into a point.
 
+mod changes;
 mod chart;
 mod drawing;
 mod frequency;
@@ -14,6 +15,7 @@ mod time_axis;
 mod topomap;
 mod trace;
 
+pub use changes::{paint_changes, paint_spans};
 pub use chart::{chart, even_marks, fixed_plot, training_curve};
 pub use drawing::{diverging, paint_drawing};
 pub use frequency::{Curve, FrequencyAxis};

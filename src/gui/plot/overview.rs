@@ -2,14 +2,15 @@
 
 use eframe::egui::{CursorIcon, Mesh, Rangef, Rect, Sense, Stroke, StrokeKind, Ui, pos2, vec2};
 
-use super::{RULER_HEIGHT, TimeAxis, navigate, paint_marks};
+use super::{RULER_HEIGHT, TimeAxis, navigate, paint_changes, paint_marks};
+use crate::cleaning::Cleaning;
 use crate::gui::session::{Line, Shape, TimeWindow, Traces};
 use crate::gui::theme::palette;
 use crate::gui::widgets::canvas;
 
 const HEIGHT: f32 = 28.0;
 
-pub fn overview(ui: &mut Ui, traces: &Traces, time: &mut TimeWindow) {
+pub fn overview(ui: &mut Ui, traces: &Traces, cleaning: &Cleaning, time: &mut TimeWindow) {
     let (whole, _) = ui.allocate_exact_size(vec2(ui.available_width(), HEIGHT + RULER_HEIGHT), Sense::hover());
     let strip = whole.with_max_y(whole.top() + HEIGHT);
     let response = canvas(ui, strip, "Overview");
@@ -45,6 +46,7 @@ pub fn overview(ui: &mut Ui, traces: &Traces, time: &mut TimeWindow) {
         None => ui.ctx().request_repaint_after_secs(0.05),
     }
     paint_marks(&painter, &axis, strip.y_range(), None, &traces.recording, palette);
+    paint_changes(&painter, &axis, strip.y_range(), cleaning, palette);
     let mut onsets: Vec<f32> = traces.recording.annotations.iter().map(|a| axis.x_of(a.onset_s).round()).collect();
     onsets.dedup();
     let mut ticks = Mesh::default();

@@ -4,6 +4,7 @@ use eframe::egui::{Align2, Color32, CursorIcon, Painter, Rangef, Rect, Response,
 
 use super::lanes::Lane;
 use super::marking::{channel_name, select_span};
+use super::paint_changes;
 use super::{Placement, RIBBON_HEIGHT, RULER_HEIGHT, TimeAxis, navigate, paint_line, paint_marks, pixels, round_down};
 use crate::gui::command::Commands;
 use crate::gui::session::{Traces, View, Work};
@@ -106,6 +107,7 @@ impl Stack<'_> {
             let marked = &self.work.source().recording;
             paint_marks(&painter.with_clip_rect(frame), &axis, y, Some(ribbon), marked, palette);
             let inside = painter.with_clip_rect(Rect::from_x_y_ranges(x, y));
+            paint_changes(&inside, &axis, y, &self.work.cleaned.output.cleaning, palette);
             paint_layers(&inside, &axis, column, &placed, palette);
             if let Some([from_s, to_s]) = view.selection_s {
                 let selected = Rect::from_two_pos(pos2(axis.x_of(from_s), y.min), pos2(axis.x_of(to_s), y.max));

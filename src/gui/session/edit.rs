@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Work;
 use crate::classify::Setup;
-use crate::cleaning::ImfRemoval;
+use crate::cleaning::{AnyCleaner, Band, ImfRemoval};
 use crate::evoked::EvokedSettings;
 use crate::formats::Positions;
 use crate::pipeline::{Choices, ListedStep};
@@ -20,6 +20,11 @@ pub enum Edit {
     Interpolate(bool),
     Steps(Vec<ListedStep>),
     Fit(FitSettings),
+    /// Switches one of the cleaners that find their artifacts themselves on or off.
+    ToggleCleaner(AnyCleaner),
+    Protect(Vec<[f64; 2]>),
+    /// Takes these components out only where they occur.
+    Target(Vec<usize>),
     Imfs(Vec<ImfRemoval>),
     /// Starts again a cleaning that was cancelled.
     Retry,
@@ -55,6 +60,17 @@ impl Work {
                 analysis.preprocessing = steps;
             }
             Edit::Fit(settings) => analysis.fit = settings,
+            Edit::ToggleCleaner(cleaner) if analysis.has_cleaner(&cleaner) => {
+                analysis.cleaners.retain(|known| known.rank() != cleaner.rank())
+            }
+            Edit::ToggleCleaner(cleaner) => analysis.add_cleaner(cleaner),
+            Edit::Protect(spans_s) => analysis.protected_s = spans_s,
+            Edit::Target(numbers) => {
+                let Some(separated) = &self.separated else { return };
+                for number in numbers {
+                    analysis.rejection.target(number, Band::of(separated.labels[number - 1].label));
+                }
+            }
             Edit::Imfs(steps) => analysis.modes = steps,
             Edit::Retry => self.retry(),
             Edit::Correct(corrections) => analysis.corrections = corrections,

@@ -155,6 +155,7 @@ impl View {
             steps.get(place).cloned().unwrap_or(ImfRemoval { channels, span_s, settings, ..ImfRemoval::default() });
         let mut earlier = work.pipeline.choices.clone();
         let analysis = &mut earlier.analysis;
+        analysis.protected_s.clear();
         if subject.is_component {
             analysis.rejection = Rejection { modes: steps[..place].to_vec(), ..Rejection::default() };
             analysis.modes.clear();

@@ -6,11 +6,13 @@ use std::sync::Arc;
 use super::Traces;
 use super::history::History;
 use super::results::{CLEANED, Cleaned, LOADED, PREPARED, Prepared, SEPARATED, Separated};
+use crate::cleaning::{AnyCleaner, Suggestion};
 use crate::decomposition::Reduction;
 use crate::error::ensure;
 use crate::gui::jobs::{Following, Job};
-use crate::pipeline::stages::{REDUCTION, SUSPECTS, TRUE_SNR};
+use crate::pipeline::stages::{HARM, REDUCTION, SUSPECTS, TRUE_SNR};
 use crate::pipeline::{Analysis, Choices, Fit, Loaded, Part, Pipeline};
+use crate::quality::Harm;
 use crate::screening::Suspect;
 use crate::{Annotation, Demo, Error, Method, Progress, Recording, Result};
 
@@ -34,6 +36,7 @@ pub struct Work {
     pub cleaning: Following<Cleaned>,
     /// For a simulation: the signal-to-noise ratio before and after, in dB.
     pub score: Following<[f64; 2]>,
+    pub harm: Following<Harm>,
     suspects: Following<Vec<Suspect>>,
     fitting: Option<Job<Arc<Fit>>>,
 }
@@ -77,6 +80,7 @@ impl Work {
             labelling: Following::default(),
             cleaning: Following::default(),
             score: Following::default(),
+            harm: Following::default(),
             suspects: Following::default(),
             fitting: None,
             pipeline,
@@ -107,6 +111,11 @@ impl Work {
         if let Some(cleaned) = self.cleaning.follow(&CLEANED, pipeline) {
             self.cleaned = cleaned.clone();
         }
+        if self.cleaning.value().is_some() {
+            self.harm.follow(&HARM, pipeline);
+        } else {
+            self.harm = Following::default();
+        }
         if pipeline.loaded.truth.is_some() && self.separated.is_some() {
             self.score.follow(&TRUE_SNR, pipeline);
         } else {
@@ -134,7 +143,7 @@ impl Work {
     }
 
     pub fn is_busy(&self) -> bool {
-        self.suspects.progress().is_some() || self.score.progress().is_some()
+        self.suspects.progress().is_some() || self.score.progress().is_some() || self.harm.progress().is_some()
     }
 
     /// Starts again whatever failed or was cancelled.
@@ -151,8 +160,7 @@ impl Work {
     }
 
     pub fn can_separate(&self) -> bool {
-        let is_wanted = self.pipeline.choices.fit.is_none() || self.is_stale();
-        is_wanted && self.loaded.recording.channels.len() > 1 && self.fitting.is_none()
+        self.pipeline.choices.can_improve_fit() && self.loaded.recording.channels.len() > 1 && self.fitting.is_none()
     }
 
     pub fn separate(&mut self) {
@@ -214,7 +222,24 @@ impl Work {
         self.loaded.recording.origin.path.clone().unwrap_or_else(here)
     }
 
+    /// The cleaners that suit this kind of recording and find their artifacts themselves.
+    pub fn offered_cleaners(&self) -> Vec<AnyCleaner> {
+        let recording = &self.source().recording;
+        let mut offered = Suggestion::cleaners_for(self.analysis().modality_of(recording), recording);
+        offered.retain(|cleaner| self.separated.is_some() || !cleaner.needs_components());
+        offered
+    }
+
+    /// Whether **Accept** would change anything.
+    pub fn has_open_suggestions(&self) -> bool {
+        let is_off = |cleaner: &AnyCleaner| !self.analysis().has_cleaner(cleaner);
+        !self.open_suggestions().is_empty() || self.offered_cleaners().iter().any(is_off)
+    }
+
     pub fn accept_suggestions(&mut self) {
+        for cleaner in self.offered_cleaners() {
+            self.pipeline.choices.analysis.add_cleaner(cleaner);
+        }
         if let Some(separated) = &self.separated {
             self.pipeline.choices.accept(&separated.suggestion);
         }

@@ -147,7 +147,10 @@ impl State {
             batch.inputs = gather(&batch.inputs)?;
             let choose = |pipeline: &mut Pipeline, progress: &Progress| match reject_suggested {
                 true => pipeline.accept_suggestions(progress),
-                false => pipeline.separate_if_possible(progress),
+                false => {
+                    pipeline.choices.analysis.cleaners.clear();
+                    pipeline.separate_if_possible(progress)
+                }
             };
             let rows = batch.run(&choose, progress)?;
             Ok((batch.summarise(&rows)?, rows))

@@ -192,6 +192,12 @@ impl State {
                     view.show_imfs(work, &step, of_component);
                 }
             }
+            Command::GoTo(time_s) => {
+                if let Some(Session { view, .. }) = &mut self.session {
+                    view.time.move_to(time_s - view.time.length_s / 2.0);
+                    view.tab = Tab::Clean;
+                }
+            }
             Command::CloseDialog => self.dialog = None,
             Command::Dismiss(index) => drop(self.messages.remove(index)),
         }
@@ -219,6 +225,7 @@ impl State {
             (Action::ChooseChannels, Some(session)) => self.dialog = Some(Dialog::channels(&session.work)),
             (Action::LoadPositions, _) => self.dialog = Some(Dialog::Path(PathForm::new(Purpose::Positions))),
             (Action::Kinds, Some(session)) => self.dialog = Some(Dialog::Kinds(KindForm::new(&session.work))),
+            (Action::Changes, _) => self.dialog = Some(Dialog::Changes),
             (Action::Marks, _) => self.dialog = Some(Dialog::Marks),
             (Action::Save | Action::SaveAs, Some(session)) => {
                 match session.work.file.clone().filter(|_| action == Action::Save) {

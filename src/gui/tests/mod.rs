@@ -11,6 +11,7 @@ mod nonlinear;
 mod pipeline;
 mod quality;
 mod review;
+mod targeted;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

@@ -1,13 +1,13 @@
 use super::*;
 
 impl Window {
-    fn chord(&mut self, key: Key) {
+    pub(super) fn chord(&mut self, key: Key) {
         self.harness.key_press_modifiers(Modifiers::COMMAND, key);
         self.settle();
     }
 
     /// From the middle of the plot to its right edge, in the mode for marking.
-    fn select_second_half(&mut self, plot: &str) {
+    pub(super) fn select_second_half(&mut self, plot: &str) {
         let plot = self.harness.get_by_label(plot).rect();
         self.key(Key::M);
         self.harness.drag_at(plot.center());
@@ -20,13 +20,12 @@ impl Window {
 #[test]
 fn suggestions_are_shown_but_applied_only_when_accepted() {
     let mut window = Window::separated(Demo::Eeg);
-    let suggested = window.session().work.open_suggestions();
-    assert!(suggested.contains(&1));
-    assert!(window.rejected().is_empty());
-    window.click(&format!("Accept {} suggestions", suggested.len()));
-    assert_eq!(window.rejected(), suggested);
+    assert!(!window.session().work.analysis().removes_anything());
+    let before = window.drawn_swing(window.after());
+    window.click("Accept suggestions");
+    assert!(window.drawn_swing(window.after()) < 0.6 * before);
     window.chord(Key::Z);
-    assert!(window.rejected().is_empty());
+    assert!(!window.session().work.analysis().removes_anything());
 }
 
 #[test]

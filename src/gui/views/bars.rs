@@ -34,7 +34,12 @@ pub fn top_bar(ui: &mut Ui, state: &State, commands: &mut Commands) {
                     menu_items(ui, &[Action::Undo], can_go(true), commands);
                     menu_items(ui, &[Action::Redo], can_go(false), commands);
                     ui.separator();
-                    menu_items(ui, &[Action::Kinds, Action::Marks, Action::LoadPositions], is_open, commands);
+                    menu_items(
+                        ui,
+                        &[Action::Kinds, Action::Marks, Action::Changes, Action::LoadPositions],
+                        is_open,
+                        commands,
+                    );
                 });
                 ui.menu_button("View", |ui| view_menu(ui, is_open, commands));
                 ui.menu_button("Help", |ui| {

@@ -6,6 +6,7 @@ mod comparison;
 mod components;
 mod emd;
 mod evoked;
+mod harm;
 mod inspector;
 mod lessons;
 mod quality;

@@ -2,6 +2,7 @@
 
 use eframe::egui::{Align, Button, CentralPanel, Frame, Layout, Margin, Panel, RichText, Ui, vec2};
 
+use super::harm::warn_of_harm;
 use super::stale::warn_if_stale;
 use super::{classify, comparison, components, emd, evoked, inspector, quality, spectrum, steps};
 use crate::gui::action::Action;
@@ -34,7 +35,7 @@ pub fn workbench(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Comma
     Panel::top("tabs").frame(theme::bar(ui)).show(ui, |ui| ui.horizontal(|ui| tab_bar(ui, work, view, commands)));
     if view.tab.is_over_time() && view.tab != Tab::Quality {
         let panel = Panel::bottom("overview").frame(theme::bar(ui)).show_separator_line(false);
-        panel.show(ui, |ui| overview(ui, work.source(), &mut view.time));
+        panel.show(ui, |ui| overview(ui, work.source(), &work.cleaned.output.cleaning, &mut view.time));
     }
     CentralPanel::default().frame(theme::bar(ui)).show(ui, |ui| {
         offer_picture(ui, "The whole view", ui.max_rect());
@@ -129,6 +130,10 @@ fn clean(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
         if work.pipeline.choices.fit.is_some() {
             return waiting(ui, work.labelling.error());
         }
+        if work.analysis().removes_anything() && view.tab == Tab::Clean {
+            warn_of_harm(ui, work, commands);
+            return comparison::show(ui, work, view, commands);
+        }
         ui.vertical_centered(|ui| {
             ui.add_space(ui.available_height() * 0.35);
             ui.heading("No components yet");
@@ -137,11 +142,17 @@ fn clean(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
             ui.add_enabled_ui(work.can_separate(), |ui| {
                 act_with(ui, primary(ui, "Separate now").min_size(vec2(140.0, 32.0)), Action::Separate, commands);
             });
+            if work.has_open_suggestions() {
+                ui.add_space(WIDE);
+                ui.weak("Or let Demix find the artifacts, and remove each only where it occurs.");
+                act_with(ui, Button::new("Remove artifacts"), Action::AcceptSuggestions, commands);
+            }
         });
         return;
     };
     warn_if_stale(ui, work, commands);
     quality::warn_of_leak(ui, work, view, commands);
+    warn_of_harm(ui, work, commands);
     if view.tab == Tab::Inspect {
         return inspector::show(ui, work, separated, view, commands);
     }

@@ -19,6 +19,7 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
         return waiting(ui, error);
     };
     warn_of_leak(ui, work, view, commands);
+    super::harm::warn_of_harm(ui, work, commands);
     let is_current = view.quality.measuring.value().is_some();
     let side = Panel::right("figures").frame(Frame::new().inner_margin(Margin { left: 8, ..Margin::ZERO }));
     side.default_size(330.0)

@@ -1,5 +1,6 @@
 //! The steps of the analysis, from the recording to the rejection, each with its settings.
 
+mod cleaners;
 mod emd;
 mod preprocess;
 mod reduce;
@@ -99,7 +100,13 @@ fn marks(ui: &mut Ui, work: &Work, commands: &mut Commands) {
     });
     ui.horizontal(|ui| {
         act(ui, Action::Marks, commands);
-        hint(ui, format!("{} marked", work.bad_channels().len() + marks.annotations.len()));
+        hint(
+            ui,
+            format!(
+                "{} marked",
+                work.bad_channels().len() + marks.annotations.len() + work.analysis().protected_s.len()
+            ),
+        );
         if suspects > 0 {
             ui.label(RichText::new(format!("{suspects} suggested")).small().color(palette(ui).warning));
         }

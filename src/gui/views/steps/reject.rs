@@ -1,32 +1,51 @@
-//! What is rejected, and the ways to reject many components at once.
+//! What is removed, and the ways to reject many components at once.
+
+use std::sync::Arc;
 
 use eframe::egui::{Align, DragValue, Layout, Ui};
 
-use super::{heading, notes, summary};
+use super::{cleaners, heading, notes, summary};
 use crate::cleaning::{can_refine, removed_share};
 use crate::gui::command::Commands;
-use crate::gui::session::{Edit, Work};
+use crate::gui::session::{Edit, Separated, Work};
 use crate::gui::theme::palette;
 use crate::gui::widgets::hint;
 use crate::{Decomposition, Method, Rejection};
 
 pub fn show(ui: &mut Ui, work: &Work, commands: &mut Commands) {
-    let mut rejection = work.analysis().rejection.clone();
-    let Some(separated) = &work.separated else { return heading(ui, 5, "Reject", false, summary("")) };
-    let decomposition = separated.decomposition();
+    let analysis = work.analysis();
+    let count = |separated: &Arc<Separated>| {
+        format!("{} of {} rejected", analysis.rejection.touched().len(), separated.decomposition().count())
+    };
     heading(
         ui,
         5,
-        "Reject",
-        !rejection.is_empty(),
-        summary(format!("{} of {}", rejection.touched().len(), decomposition.count())),
+        "Remove",
+        analysis.removes_anything(),
+        summary(work.separated.as_ref().map(count).unwrap_or_default()),
     );
+    cleaners::checkboxes(ui, work, commands);
+    cleaners::changes(ui, work, commands);
+    if let Some(separated) = &work.separated {
+        components(ui, work, separated.decomposition(), commands);
+    }
+    notes(ui, "cleaning", &work.cleaned.output.cleaning.notes());
+    if let Some([before, after]) = work.score.value().map(|score| **score) {
+        ui.colored_label(palette(ui).annotation, format!("Signal to noise: {before:.1} → {after:.1} dB"))
+            .on_hover_text(
+                "Measured against the simulation's known clean signal, preprocessed alike. Higher is better",
+            );
+    }
+}
+
+fn components(ui: &mut Ui, work: &Work, decomposition: &Decomposition, commands: &mut Commands) {
+    let mut rejection = work.analysis().rejection.clone();
     if decomposition.solver.method == Method::Pca {
         principal_parts(ui, decomposition, &mut rejection);
     }
-    if rejection.is_empty() {
-        hint(ui, "Nothing is rejected.");
-    } else {
+    if !work.analysis().removes_anything() {
+        hint(ui, "Nothing is removed.");
+    } else if !rejection.is_empty() {
         ui.horizontal(|ui| {
             let share = removed_share(&rejection, decomposition);
             hint(
@@ -55,13 +74,6 @@ pub fn show(ui: &mut Ui, work: &Work, commands: &mut Commands) {
         ui.checkbox(&mut rejection.refine, "Refine against the heartbeat").on_hover_text(
             "Estimate the rejected components again with the averaged beat taken out. It leaves less noise",
         );
-    }
-    notes(ui, "cleaning", &work.cleaned.output.cleaning.notes());
-    if let Some([before, after]) = work.score.value().map(|score| **score) {
-        ui.colored_label(palette(ui).annotation, format!("Signal to noise: {before:.1} → {after:.1} dB"))
-            .on_hover_text(
-                "Measured against the simulation's known clean signal, preprocessed alike. Higher is better",
-            );
     }
     commands.extend((rejection != work.analysis().rejection).then(|| Edit::Reject(rejection).into()));
 }

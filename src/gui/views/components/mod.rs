@@ -1,18 +1,22 @@
-//! The component list: one row each, with map, label, time course, spectrum and share of variance. A click rejects it.
+//! The component list: one row each, with topomap, label, time course, spectrum and share of variance. A click rejects it.
+
+mod treatment;
 
 use eframe::egui::{
-    Align, Align2, Button, CursorIcon, FontId, Layout, Mesh, Painter, Pos2, Rangef, Rect, Role, ScrollArea, Sense,
-    Stroke, StrokeKind, Ui, WidgetInfo, pos2, vec2,
+    Align, Align2, Button, CursorIcon, FontId, Layout, Mesh, Painter, Pos2, Rangef, Rect, RichText, Role, ScrollArea,
+    Sense, Stroke, StrokeKind, Ui, WidgetInfo, pos2, vec2,
 };
 
 use crate::gui::action::Action;
 use crate::gui::command::Commands;
 use crate::gui::plot::paint_topomap;
-use crate::gui::plot::{Placement, RULER_HEIGHT, TimeAxis, navigate, paint_line, paint_marks, pixels};
+use crate::gui::plot::{Placement, RULER_HEIGHT, TimeAxis, navigate, paint_line, paint_marks, paint_spans, pixels};
 use crate::gui::session::{Edit, Line, Separated, View, Work};
 use crate::gui::theme::{GAP, Palette, RADIUS, palette, small_font};
 use crate::gui::widgets::{act_with, clipped_text, hint, paint_removal_box};
 use crate::{Recording, words};
+
+use treatment::Treatment;
 
 const ROW_HEIGHT: f32 = 54.0;
 const MAP_SIZE: f32 = 48.0;
@@ -35,9 +39,10 @@ pub fn show(ui: &mut Ui, work: &Work, separated: &Separated, view: &mut View, co
     ui.horizontal(|ui| {
         ui.label("Components");
         hint(ui, "Click to reject, right click to inspect");
-        if !open.is_empty() {
+        if work.has_open_suggestions() {
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                let button = Button::new(format!("Accept {}", words::count(open.len(), "suggestion"))).truncate();
+                let what = if open.is_empty() { "suggestions".into() } else { words::count(open.len(), "suggestion") };
+                let button = Button::new(format!("Accept {what}")).truncate();
                 act_with(ui, button, Action::AcceptSuggestions, commands);
             });
         }
@@ -67,7 +72,6 @@ pub fn show(ui: &mut Ui, work: &Work, separated: &Separated, view: &mut View, co
         }
         for (place, &index) in visible.iter().enumerate() {
             let (_, rect) = ui.allocate_space(vec2(area.width() - SCROLLBAR_WIDTH, ROW_HEIGHT));
-            let spans_s = rejection.within.get(&(index + 1)).map_or(&[][..], Vec::as_slice);
             let rejected = rejection.components.contains(&(index + 1));
             let response = ui.interact(rect, ui.scope_id().with(index), Sense::click_and_drag());
             response.widget_info(|| {
@@ -80,8 +84,7 @@ pub fn show(ui: &mut Ui, work: &Work, separated: &Separated, view: &mut View, co
                 marked: &work.source().recording,
                 index,
                 rejected,
-                loses_modes: rejection.losing_modes().contains(&(index + 1)),
-                spans_s,
+                treatment: Treatment::of(work, separated, index),
                 rect,
                 columns: &columns,
                 palette,
@@ -100,6 +103,9 @@ pub fn show(ui: &mut Ui, work: &Work, separated: &Separated, view: &mut View, co
             }
             commands.extend(response.secondary_clicked().then_some(Action::Inspect.into()));
             commands.extend(response.clicked().then_some(Edit::Toggle(index + 1).into()));
+            if rejected && !separated.decomposition().modality.is_cardiac() {
+                offer_targeting(ui, pos2(columns.course.max, rect.top()), index + 1, commands);
+            }
         }
     });
 
@@ -115,15 +121,22 @@ pub fn show(ui: &mut Ui, work: &Work, separated: &Separated, view: &mut View, co
     }
 }
 
+/// A small button in the upper right `corner` of a rejected row's time course.
+fn offer_targeting(ui: &mut Ui, corner: Pos2, number: usize, commands: &mut Commands) {
+    let rect = Rect::from_min_size(corner + vec2(-130.0, 3.0), vec2(128.0, 17.0));
+    let button = ui.place(rect, Button::new(RichText::new("Only where it occurs").small()).small());
+    let button = button.accessible_name(format!("Reject component {number} only where it occurs"));
+    let tooltip = "Take out only its bursts, in its artifact's band, and keep the brain signal that it holds";
+    commands.extend(button.on_hover_text(tooltip).clicked().then(|| Edit::Target(vec![number]).into()));
+}
+
 struct Row<'a> {
     separated: &'a Separated,
     /// Holds the annotations.
     marked: &'a Recording,
     index: usize,
     rejected: bool,
-    /// Where it is rejected, if not throughout.
-    spans_s: &'a [[f64; 2]],
-    loses_modes: bool,
+    treatment: Treatment,
     rect: Rect,
     columns: &'a Columns,
     palette: &'a Palette,
@@ -169,8 +182,8 @@ impl Row<'_> {
             palette.text,
         );
         painter.text(pos2(x.max, upper), Align2::RIGHT_CENTER, self.share(), small_font(), palette.weak);
-        let assessment = &self.separated.labels[self.index];
-        let label = format!("{} {:.0}%", assessment.label.title(), 100.0 * assessment.confidence);
+        let found = &self.separated.labels[self.index];
+        let label = format!("{} {:.0}%", found.label.title(), 100.0 * found.confidence);
         clipped_text(
             painter,
             pos2(x.min, middle),
@@ -180,12 +193,11 @@ impl Row<'_> {
             palette.text,
             x.span() + 4.0,
         );
-        let (text, colour) = match (self.rejected, self.spans_s.len(), assessment.suggested) {
-            (true, ..) => ("Rejected".into(), palette.removed),
-            (_, spans @ 1.., _) => (format!("Rejected in {}", words::count(spans, "span")), palette.removed),
-            _ if self.loses_modes => ("Some IMFs out".into(), palette.removed),
-            (.., true) => ("Suggested".into(), palette.warning),
-            _ => (self.strongest(1), palette.weak),
+        let (text, colour) = match &self.treatment.status {
+            Some(status) => (status.clone(), palette.removed),
+            None if self.treatment.is_left_in => ("Left in".into(), palette.warning),
+            None if found.suggested => ("Suggested".into(), palette.warning),
+            None => (self.strongest(1), palette.weak),
         };
         clipped_text(painter, pos2(x.min, lower), Align2::LEFT_CENTER, &text, small_font(), colour, x.span() + 4.0);
     }
@@ -196,13 +208,13 @@ impl Row<'_> {
         let painter = painter.with_clip_rect(Rect::from_x_y_ranges(axis.x, y));
         axis.paint_grid(&painter, y, self.palette);
         paint_marks(&painter, axis, y, None, self.marked, self.palette);
-        for &[start_s, end_s] in self.spans_s {
-            painter.rect_filled(
-                Rect::from_x_y_ranges(axis.x_of(start_s)..=axis.x_of(end_s), y),
-                0.0,
-                self.palette.removed.gamma_multiply(0.25),
-            );
-        }
+        paint_spans(
+            &painter,
+            axis,
+            y,
+            self.treatment.spans_s.iter().copied(),
+            self.palette.removed.gamma_multiply(0.2),
+        );
         let Some(line) = line else { return };
         // Components have no unit. Each fills its row, but a quiet page is not blown up.
         // Nor does one huge spike flatten the rest.
@@ -244,17 +256,12 @@ impl Row<'_> {
 
     fn explain(&self, ui: &mut Ui) {
         ui.label(format!("Component {}: {} of the variance", self.index + 1, self.share()));
-        let assessment = &self.separated.labels[self.index];
-        ui.label(format!(
-            "{}, confidence {:.0}%: {}",
-            assessment.label.title(),
-            100.0 * assessment.confidence,
-            assessment.reason
-        ));
+        let found = &self.separated.labels[self.index];
+        ui.label(format!("{}, confidence {:.0}%: {}", found.label.title(), 100.0 * found.confidence, found.reason));
         ui.weak(format!("Strongest in {}", self.strongest(4)));
         ui.weak(format!(
             "The spectrum spans {SPECTRUM_RANGE_DB} dB. Click to {}.",
-            if self.rejected || self.loses_modes || !self.spans_s.is_empty() { "restore" } else { "reject" }
+            if self.treatment.is_by_hand { "restore" } else { "reject it whole" }
         ));
     }
 }

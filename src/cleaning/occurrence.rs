@@ -1,0 +1,180 @@
+//! The part of a component that is its artifact: its bursts, in the artifact's band.
+//!
+//! The rest of the time and of the spectrum holds the brain signal that every component has, and the drift that the
+//! fit never saw. That stays.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::gate::opening;
+use crate::dsp::{Cascade, filter_rows};
+use crate::labels::Label;
+use crate::recording::{Channel, Timeline};
+use crate::rows::blocks;
+use crate::stats::quantile;
+use crate::{Progress, Result};
+
+/// Eyes lie below this frequency, and muscle above.
+const EDGE_HZ: f64 = 15.0;
+/// What is slower than this is not looked at for bursts.
+const DRIFT_HZ: f64 = 1.0;
+const WINDOW_S: f64 = 0.05;
+/// A burst rises to this many times the course's usual size, and lasts while it is above the second figure.
+const BURST_SIZE: f64 = 4.0;
+const BURST_END_SIZE: f64 = 2.0;
+/// The usual size is this quantile of the windows, so that it holds even if the artifact is there half the time.
+const QUIET_QUANTILE: f64 = 0.4;
+/// Added at each end of a burst, for the fade.
+const MARGIN_S: f64 = 0.2;
+/// Fast activity counts as steady if its bursts hold less of its power than this.
+const MIN_BURST_SHARE: f64 = 0.5;
+
+/// It is chosen from the label and then stored, so that a saved analysis does not change with the labels' rules.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Band {
+    Slow,
+    Fast,
+    All,
+}
+
+impl Band {
+    pub fn of(label: Label) -> Self {
+        match label {
+            Label::Eye => Self::Slow,
+            Label::Muscle | Label::Mains => Self::Fast,
+            _ => Self::All,
+        }
+    }
+
+    fn filter(self, rate_hz: f64) -> Option<Cascade> {
+        let edge_hz = EDGE_HZ.min(0.4 * rate_hz);
+        match self {
+            Self::Slow => Some(Cascade::low_pass(edge_hz, rate_hz)),
+            Self::Fast => Some(Cascade::high_pass(edge_hz, rate_hz)),
+            Self::All => None,
+        }
+    }
+}
+
+pub struct Occurrences {
+    pub course: Channel,
+    /// Clock times; `None` for steady fast activity, which is taken out throughout.
+    pub spans_s: Option<Vec<[f64; 2]>>,
+}
+
+pub fn occurrences(course: &Channel, timeline: &Timeline, band: Band, progress: &Progress) -> Result<Occurrences> {
+    progress.begin("Finding where it occurs")?;
+    let rate_hz = course.rate_hz;
+    let segments = timeline.ranges(rate_hz, course.len());
+    let filtered = |mut values: Vec<f64>, filter: Option<Cascade>| {
+        for (filter, segment) in filter.iter().flat_map(|filter| segments.iter().map(move |segment| (filter, segment)))
+        {
+            filter_rows(filter, &mut [&mut values[segment.clone()]]);
+        }
+        progress.check().map(|()| values)
+    };
+    let in_band = filtered(course.values(), band.filter(rate_hz))?;
+    let without_drift = filtered(in_band.clone(), Some(Cascade::high_pass(DRIFT_HZ.min(rate_hz / 20.0), rate_hz)))?;
+    let bursts = bursts(&without_drift, &segments, rate_hz);
+
+    let power = |range: Range<usize>| without_drift[range].iter().map(|x| x * x).sum::<f64>();
+    let burst_power: f64 = bursts.iter().cloned().map(power).sum();
+    if band == Band::Fast && burst_power < MIN_BURST_SHARE * power(0..course.len()) {
+        return Ok(Occurrences { course: course.with_samples(in_band), spans_s: None });
+    }
+    let mut removed = vec![0.0; course.len()];
+    for burst in &bursts {
+        // The line from end to end is the drift, which a fast band no longer has.
+        let [first, last] = if band == Band::Fast { [0.0; 2] } else { levels(&in_band[burst.clone()], rate_hz) };
+        for t in burst.clone() {
+            let baseline = first + (last - first) * (t - burst.start) as f64 / burst.len() as f64;
+            removed[t] = (in_band[t] - baseline) * opening(burst, t, rate_hz);
+        }
+    }
+    let clock_s = |burst: &Range<usize>| {
+        let start_s = timeline.clock_s(burst.start as f64 / rate_hz);
+        [start_s, start_s + burst.len() as f64 / rate_hz]
+    };
+    Ok(Occurrences { course: course.with_samples(removed), spans_s: Some(bursts.iter().map(clock_s).collect()) })
+}
+
+/// The means over a burst's two margins.
+fn levels(burst: &[f64], rate_hz: f64) -> [f64; 2] {
+    let len = ((MARGIN_S * rate_hz) as usize).clamp(1, burst.len());
+    [&burst[..len], &burst[burst.len() - len..]].map(|end| end.iter().sum::<f64>() / len as f64)
+}
+
+/// In order, apart from each other, and each within one segment.
+fn bursts(values: &[f64], segments: &[Range<usize>], rate_hz: f64) -> Vec<Range<usize>> {
+    let window_len = ((WINDOW_S * rate_hz).round() as usize).max(1);
+    let margin = (MARGIN_S * rate_hz).ceil() as usize;
+    let size = |window: &Range<usize>| {
+        (values[window.clone()].iter().map(|x| x * x).sum::<f64>() / window.len() as f64).sqrt()
+    };
+    // Padding is constant, and would pass for the quietest time.
+    let sizes: Vec<f64> = blocks(0..values.len(), 10 * window_len).iter().map(size).collect();
+    let floor = 1e-4 * sizes.iter().sum::<f64>() / sizes.len() as f64;
+    let usual = quantile(sizes.into_iter().filter(|&size| size > floor), QUIET_QUANTILE);
+
+    let mut bursts: Vec<Range<usize>> = Vec::new();
+    for segment in segments {
+        let windows: Vec<(f64, Range<usize>)> =
+            blocks(segment.clone(), window_len).into_iter().map(|window| (size(&window), window)).collect();
+        for run in windows.split(|(size, _)| *size <= BURST_END_SIZE * usual) {
+            if run.iter().all(|(size, _)| *size <= BURST_SIZE * usual) {
+                continue;
+            }
+            let start = run[0].1.start.saturating_sub(margin).max(segment.start);
+            let end = (run[run.len() - 1].1.end + margin).min(segment.end);
+            match bursts.last_mut().filter(|last| last.end > start) {
+                Some(last) => last.end = end,
+                None => bursts.push(start..end),
+            }
+        }
+    }
+    bursts
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{gaussian_matrix, largest_difference, recording, sine};
+
+    const RATE_HZ: f64 = 200.0;
+
+    fn found(band: Band, value: impl Fn(f64) -> f64) -> (Vec<f64>, Option<Vec<[f64; 2]>>) {
+        let noise = gaussian_matrix(1, 4000, 1);
+        let course = recording(&["IC1"], RATE_HZ, 4000, |_, t| value(t) + noise[(0, (t * RATE_HZ).round() as usize)]);
+        let found = occurrences(&course.channels[0], &course.timeline, band, &Progress::default()).unwrap();
+        (found.course.values(), found.spans_s)
+    }
+
+    fn wave(value: impl Fn(f64) -> f64) -> Vec<f64> {
+        (0..4000).map(|t| value(f64::from(t) / RATE_HZ)).collect()
+    }
+
+    #[test]
+    fn a_blink_goes_while_drift_and_a_rhythm_stay() {
+        let blinks = |t: f64| [5.0, 13.0].iter().map(|at| 40.0 * (-((t - at) / 0.1).powi(2)).exp()).sum::<f64>();
+        let (removed, spans_s) = found(Band::Slow, |t| blinks(t) + 30.0 * t + 1.5 * sine(10.0, t));
+        assert_eq!(spans_s.unwrap().len(), 2);
+        assert!(largest_difference(&removed, &wave(blinks)) < 4.0);
+        assert!(removed[1400..2200].iter().all(|&x| x == 0.0));
+    }
+
+    #[test]
+    fn steady_fast_activity_goes_throughout_but_only_in_its_band() {
+        let (removed, spans_s) = found(Band::Fast, |t| 30.0 * sine(50.0, t) + 30.0 * sine(6.0, t));
+        assert!(spans_s.is_none());
+        assert!(largest_difference(&removed[200..3800], &wave(|t| 30.0 * sine(50.0, t))[200..3800]) < 5.0);
+    }
+
+    #[test]
+    fn a_course_without_bursts_loses_nothing() {
+        let (removed, spans_s) = found(Band::All, |t| 5.0 * sine(10.0, t));
+        assert_eq!(spans_s, Some(Vec::new()));
+        assert!(removed.iter().all(|&x| x == 0.0));
+    }
+}

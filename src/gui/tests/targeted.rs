@@ -1,0 +1,80 @@
+//! Removing artifacts only where they occur, protecting spans, and being told of harm.
+
+use super::*;
+use crate::gui::session::Edit;
+use crate::{Filter, Step};
+
+impl Window {
+    /// The share of the simulated discharges that the cleaning keeps at Fp1, away from blinks and all.
+    fn spikes_kept(&self) -> f64 {
+        let truth = self.session().work.pipeline.loaded.truth.as_ref().unwrap();
+        let without = Demo::Eeg.simulate(Demo::SEED).truth.channels[0].values();
+        let true_values = truth.channels[0].values();
+        let after = self.after().recording.channels[0].values();
+        let spikes: Vec<f64> = true_values.iter().zip(&without).map(|(with, without)| with - without).collect();
+        let lost: f64 = (0..spikes.len()).map(|t| spikes[t] * (true_values[t] - after[t])).sum();
+        1.0 - lost / spikes.iter().map(|x| x * x).sum::<f64>()
+    }
+}
+
+#[test]
+fn a_whole_component_takes_the_spikes_with_it_and_accept_does_not() {
+    let mut window = Window::separated(Demo::EegSpikes);
+    window.click("Reject component 1");
+    assert!(window.spikes_kept() < 0.7, "{}", window.spikes_kept());
+    window.click_each(&["Reject component 1", "Accept suggestions"]);
+    assert!(window.spikes_kept() > 0.85, "{}", window.spikes_kept());
+    assert!(window.rejected().is_empty());
+    assert!(!window.shows("Accept suggestions"));
+    assert!(!window.session().work.is_stale(), "taking mains out leaves the components valid");
+    assert!(window.session().work.can_separate());
+}
+
+#[test]
+fn a_harmful_click_is_told_and_can_be_narrowed_to_where_it_occurs() {
+    let mut window = Window::separated(Demo::Eeg);
+    window.click("Reject component 2");
+    assert!(window.shows("The cleaning changes calm seconds"));
+    window.click("Remove it only where it occurs");
+    assert!(!window.shows("The cleaning changes calm seconds"));
+
+    window.click_each(&["Reject component 2", "Reject component 1", "Reject component 1 only where it occurs"]);
+    let work = &window.session().work;
+    assert_eq!(work.analysis().rejection.describe(), "component 1 where it occurs");
+    assert!(window.drawn_swing(window.after()) < 0.6 * window.drawn_swing(work.source()));
+    let changes = work.cleaned.removed.recording.channels[0].values();
+    assert!(changes.iter().filter(|&&x| x == 0.0).count() > changes.len() / 2);
+}
+
+#[test]
+fn artifacts_go_without_components_and_a_protected_span_stays_as_it_was() {
+    let mut window = Window::with_demo(Demo::Eeg);
+    window.click_each(&["Clean", "Remove artifacts"]);
+    assert!(window.session().work.separated.is_none());
+    window.select_second_half("Before and after");
+    window.click("Protect");
+    let before = window.session().work.source().recording.channels[0].values();
+    let after = window.export("protected.csv").channels[0].values();
+    assert_eq!(after[1300..2500], before[1300..2500]);
+    assert!(largest_difference(&after[..1200], &before[..1200]) > 80.0);
+
+    window.click("Remove blinks and eye movements");
+    window.click("Changes…");
+    assert!(window.shows("mains hum"));
+    assert!(!window.shows("blink ("));
+}
+
+#[test]
+fn a_click_is_answered_in_its_frame_while_the_other_cleaners_stay_fitted() {
+    let mut window = Window::with_demo(Demo::Eeg);
+    window
+        .apply(Edit::Steps(vec![crate::pipeline::ListedStep { on: true, step: Step::Filter(Filter::HighPass(0.5)) }]));
+    window.settle();
+    window.press("Separate");
+    window.click("Accept suggestions");
+    let shown = window.after().id;
+    window.apply(Edit::Toggle(3));
+    window.harness.run_steps(1);
+    assert_ne!(window.after().id, shown);
+    assert!(window.session().work.running().is_none());
+}

@@ -1,0 +1,301 @@
+//! What a cleaning of an EEG or MEG has cost: the change in calm seconds, and any signal that it has added.
+//!
+//! Neither needs to know the artifact. A calm second holds none, so what changes there is brain signal; and taking
+//! something out cannot make a band larger.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::{Figure, Limits, Measure, Verdict};
+use crate::dsp::{Cascade, LANES, filter_rows};
+use crate::recording::{Channel, read_block};
+use crate::rows::{Rows, blocks};
+use crate::sampling::training::sample_in_pieces;
+use crate::stats::quantile;
+use crate::{Progress, Recording, Result, words};
+
+/// Every export waits for this measure, so a long recording is represented by pieces.
+const MAX_VALUES: usize = 4_000_000;
+const PIECE_S: f64 = 30.0;
+const BANDS: [(&str, Range<f64>); 6] = [
+    ("0.2–1 Hz", 0.2..1.0),
+    ("delta", 1.0..4.0),
+    ("theta", 4.0..8.0),
+    ("alpha", 8.0..13.0),
+    ("beta", 13.0..30.0),
+    ("gamma", 30.0..45.0),
+];
+/// Delta to alpha. Steady muscle is rightly removed above them, in calm seconds too.
+const CALM_BANDS: Range<usize> = 1..4;
+/// The share of the seconds that count as calm.
+const CALM_SHARE: f64 = 0.25;
+/// A band that holds less than this share of a channel's power cannot grow by much that matters.
+const POWER_FLOOR: f64 = 0.01;
+/// With fewer seconds, a figure neither passes nor fails.
+const MIN_SECONDS: usize = 8;
+
+#[derive(Debug, Default)]
+pub struct Harm {
+    pub figures: Vec<Figure>,
+}
+
+/// The mean square of one second of one channel, in one band.
+#[derive(Debug, Clone, Copy, Default)]
+struct Power {
+    before: f64,
+    after: f64,
+    removed: f64,
+}
+
+/// For one channel: each band's power in each second, and each second's level before and after.
+#[derive(Clone, Default)]
+struct Seconds {
+    bands: [Vec<Power>; BANDS.len()],
+    levels: Vec<[f64; 2]>,
+    is_flat: Vec<bool>,
+}
+
+impl Harm {
+    pub fn measure(before: &Recording, after: &Recording, progress: &Progress) -> Result<Self> {
+        let has_changed = |&index: &usize| {
+            let channel = &before.channels[index];
+            channel.kind.is_signal() && !channel.bad && !channel.samples.is_same(&after.channels[index].samples)
+        };
+        let groups = before.rate_groups_among((0..before.channels.len()).filter(has_changed));
+        let Some(group) = groups.first() else { return Ok(Self::default()) };
+        progress.begin("Checking what was lost")?;
+        let channels = before.pick(group);
+        let rate_hz = channels[0].rate_hz;
+        let second = (rate_hz.round() as usize).max(1);
+        let stretches = before.timeline.ranges(rate_hz, channels[0].len());
+        let pieces = sample_in_pieces(&stretches, (PIECE_S * rate_hz) as usize, MAX_VALUES / group.len());
+
+        let mut table = vec![Seconds::default(); group.len()];
+        let mut times_s = Vec::new();
+        for (done, piece) in pieces.iter().enumerate().filter(|(_, piece)| piece.len() >= second) {
+            progress.advance(done, pieces.len())?;
+            let was = read_without_holes(&channels, piece.clone());
+            let is = read_without_holes(&after.pick(group), piece.clone());
+            table.par_chunks_mut(LANES).enumerate().for_each(|(chunk, own)| {
+                let rows = (0..own.len()).map(|k| (was.row(chunk * LANES + k), is.row(chunk * LANES + k)));
+                add_seconds(own, &rows.collect::<Vec<_>>(), rate_hz, second);
+            });
+            let starts = (0..piece.len() / second).map(|k| piece.start + k * second);
+            times_s.extend(starts.map(|start| before.timeline.clock_s(start as f64 / rate_hz)));
+        }
+
+        // Padding at the end of a file is constant, and would pass for the calmest time.
+        let is_live = |&k: &usize| 2 * table.iter().filter(|channel| channel.is_flat[k]).count() < table.len();
+        let live: Vec<usize> = (0..times_s.len()).filter(is_live).collect();
+        let place = |found: &Finding| {
+            let time_s = words::decimal(times_s[found.second], 0);
+            format!("{}, {}, most at {time_s} s", channels[found.channel].name, found.band)
+        };
+        let figure = |measure, found: Option<Finding>| {
+            let figure =
+                found.map(|found| Figure::new(measure, found.percent).detailed(format!("In {}.", place(&found))));
+            figure.map(|figure| figure.unsure_if(live.len() < MIN_SECONDS))
+        };
+        let figures =
+            [figure(Measure::CalmChange, calm_change(&table, &live)), figure(Measure::Growth, growth(&table, &live))];
+        Ok(Self { figures: figures.into_iter().flatten().collect() })
+    }
+
+    /// One for each figure that is outside its limit.
+    pub fn warnings(&self, limits: &Limits) -> Vec<String> {
+        warnings(&self.figures, limits)
+    }
+}
+
+/// For those among `figures` that measure harm.
+pub fn warnings(figures: &[Figure], limits: &Limits) -> Vec<String> {
+    let warning = |figure: &Figure| {
+        let what = match figure.measure {
+            Measure::CalmChange => "changes calm seconds, where there is no artifact to remove, by",
+            Measure::Growth => "adds signal or spreads drift: a band grows by",
+            _ => return None,
+        };
+        Some(format!("The cleaning {what} {:.0}%. {}", figure.value, figure.detail))
+    };
+    figures.iter().filter(|figure| figure.verdict(limits) == Verdict::Outside).filter_map(warning).collect()
+}
+
+/// A missing sample repeats the one before it.
+fn read_without_holes(channels: &[Channel], piece: Range<usize>) -> Rows<f64> {
+    let mut rows = Rows::zeros(channels.len(), piece.len());
+    let ranges = blocks(piece.clone(), 4096);
+    let parts: Vec<Rows<f64>> = ranges.par_iter().map(|range| read_block(channels, range.clone())).collect();
+    for (range, part) in ranges.iter().zip(parts) {
+        for (row, values) in rows.iter_mut().zip(part.iter()) {
+            row[range.start - piece.start..][..values.len()].copy_from_slice(values);
+        }
+    }
+    for row in rows.iter_mut() {
+        let mut last = row.iter().copied().find(|x| x.is_finite()).unwrap_or(0.0);
+        for value in row {
+            last = if value.is_finite() { *value } else { last };
+            *value = last;
+        }
+    }
+    rows
+}
+
+/// `rows` has each channel before and after.
+fn add_seconds(table: &mut [Seconds], rows: &[(&[f64], &[f64])], rate_hz: f64, second: usize) {
+    let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
+    for (own, (was, is)) in table.iter_mut().zip(rows) {
+        own.levels.extend(was.chunks_exact(second).zip(is.chunks_exact(second)).map(|(was, is)| [mean(was), mean(is)]));
+        own.is_flat.extend(was.chunks_exact(second).map(|values| values.iter().all(|&x| x == values[0])));
+    }
+    for (band, (_, edges_hz)) in BANDS.iter().enumerate() {
+        let mut versions: Vec<Vec<f64>> = rows.iter().flat_map(|(was, is)| [was.to_vec(), is.to_vec()]).collect();
+        if Cascade::check_frequency(edges_hz.start, rate_hz)
+            .and(Cascade::check_frequency(edges_hz.end, rate_hz))
+            .is_ok()
+        {
+            let mut slices: Vec<&mut [f64]> = versions.iter_mut().map(Vec::as_mut_slice).collect();
+            let filter = Cascade::band_pass(edges_hz.clone(), rate_hz);
+            slices.chunks_mut(LANES).for_each(|rows| filter_rows(&filter, rows));
+        } else {
+            versions.iter_mut().for_each(|row| row.fill(0.0));
+        }
+        for (own, pair) in table.iter_mut().zip(versions.chunks(2)) {
+            let seconds = pair[0].chunks_exact(second).zip(pair[1].chunks_exact(second));
+            own.bands[band].extend(seconds.map(|(was, is)| Power::of(was, is)));
+        }
+    }
+}
+
+impl Power {
+    fn of(was: &[f64], is: &[f64]) -> Self {
+        let mut sum = Self::default();
+        for (was, is) in was.iter().zip(is) {
+            sum.before += was * was;
+            sum.after += is * is;
+            sum.removed += (was - is) * (was - is);
+        }
+        let len = was.len() as f64;
+        Self { before: sum.before / len, after: sum.after / len, removed: sum.removed / len }
+    }
+}
+
+/// The worst place for one figure.
+struct Finding {
+    percent: f64,
+    channel: usize,
+    band: &'static str,
+    second: usize,
+}
+
+fn largest_by(among: impl IntoIterator<Item = usize>, size: impl Fn(usize) -> f64) -> Option<usize> {
+    among.into_iter().max_by(|&a, &b| size(a).total_cmp(&size(b)))
+}
+
+fn worst(findings: impl Iterator<Item = Finding>) -> Option<Finding> {
+    findings.filter(|found| found.percent.is_finite()).max_by(|a, b| a.percent.total_cmp(&b.percent))
+}
+
+/// A second is calm if no channel has much more than its usual slow or fast activity, nor has either neighbour.
+fn calm_seconds(table: &[Seconds], live: &[usize]) -> Vec<usize> {
+    let mut unrest = vec![0.0; live.len()];
+    for powers in table.iter().flat_map(|channel| [&channel.bands[1], &channel.bands[4]]) {
+        let usual = quantile(live.iter().map(|&k| powers[k].before), CALM_SHARE);
+        for (unrest, &k) in unrest.iter_mut().zip(live).filter(|_| usual > 0.0) {
+            *unrest = f64::max(*unrest, powers[k].before / usual);
+        }
+    }
+    let around =
+        |place: usize| unrest[place.saturating_sub(1)..(place + 2).min(live.len())].iter().sum::<f64>() + unrest[place];
+    let limit = quantile((0..live.len()).map(around), CALM_SHARE);
+    (0..live.len()).filter(|&place| around(place) <= limit).map(|place| live[place]).collect()
+}
+
+fn calm_change(table: &[Seconds], live: &[usize]) -> Option<Finding> {
+    let calm = calm_seconds(table, live);
+    let of_channel = |(channel, own): (usize, &Seconds)| {
+        let sum = |band: usize, part: fn(&Power) -> f64| calm.iter().map(|&k| part(&own.bands[band][k])).sum::<f64>();
+        let before: f64 = CALM_BANDS.map(|band| sum(band, |power| power.before)).sum();
+        let removed: f64 = CALM_BANDS.map(|band| sum(band, |power| power.removed)).sum();
+        let band = largest_by(CALM_BANDS, |band| sum(band, |power| power.removed))?;
+        let second = largest_by(calm.iter().copied(), |k| own.bands[band][k].removed)?;
+        Some(Finding { percent: 100.0 * (removed / before).sqrt(), channel, band: BANDS[band].0, second })
+    };
+    worst(table.iter().enumerate().filter_map(of_channel))
+}
+
+fn growth(table: &[Seconds], live: &[usize]) -> Option<Finding> {
+    let of_channel = |(channel, own): (usize, &Seconds)| {
+        let centres = [0, 1].map(|side| live.iter().map(|&k| own.levels[k][side]).sum::<f64>() / live.len() as f64);
+        let as_power = |[was, is]: &[f64; 2]| Power {
+            before: (was - centres[0]).powi(2),
+            after: (is - centres[1]).powi(2),
+            removed: 0.0,
+        };
+        let drift: Vec<Power> = own.levels.iter().map(as_power).collect();
+        let sum = |powers: &[Power], part: fn(&Power) -> f64| live.iter().map(|&k| part(&powers[k])).sum::<f64>();
+        let floor = POWER_FLOOR * own.bands[1..].iter().map(|powers| sum(powers, |power| power.before)).sum::<f64>();
+        let named = BANDS.iter().map(|band| band.0).zip(&own.bands).chain([("drift", &drift)]);
+        worst(named.filter_map(|(band, powers)| {
+            let ratio = (sum(powers, |power| power.after) + floor) / (sum(powers, |power| power.before) + floor);
+            let second = largest_by(live.iter().copied(), |k| powers[k].after - powers[k].before)?;
+            ratio.is_finite().then(|| Finding {
+                percent: (100.0 * (ratio.sqrt() - 1.0)).max(0.0),
+                channel,
+                band,
+                second,
+            })
+        }))
+    };
+    worst(table.iter().enumerate().filter_map(of_channel))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{gaussian_matrix, recording, sine};
+
+    /// A minute of noise in three channels, with something added.
+    fn eeg(seconds: usize, added: impl Fn(usize, f64) -> f64) -> Recording {
+        let noise = gaussian_matrix(3, 128 * seconds, 1);
+        let value = |k, t: f64| 500.0 + 10.0 * noise[(k, (t * 128.0).round() as usize)] + added(k, t);
+        recording(&["Fp1", "Cz", "O1"], 128.0, 128 * seconds, value)
+    }
+
+    fn warnings(before: &Recording, after: &Recording) -> String {
+        Harm::measure(before, after, &Progress::default()).unwrap().warnings(&Limits::default()).join(" ")
+    }
+
+    fn blinks(channel: usize, t: f64) -> f64 {
+        if channel == 0 { 200.0 * (-((t % 5.0 - 2.5) / 0.1).powi(2)).exp() } else { 0.0 }
+    }
+
+    #[test]
+    fn taking_out_just_the_artifact_does_no_harm() {
+        assert_eq!(warnings(&eeg(60, blinks), &eeg(60, |_, _| 0.0)), "");
+    }
+
+    #[test]
+    fn a_rhythm_that_goes_with_the_blinks_is_named() {
+        let alpha = |k, t| if k == 2 { 8.0 * sine(10.0, t) } else { 0.0 };
+        let told = warnings(&eeg(60, |k, t| blinks(k, t) + alpha(k, t)), &eeg(60, |_, _| 0.0));
+        assert!(told.contains("changes calm seconds"), "{told}");
+        assert!(told.contains("O1, alpha"), "{told}");
+    }
+
+    #[test]
+    fn added_signal_and_spread_drift_are_named_with_their_time() {
+        let burst = |k, t: f64| if k == 1 && (41.0..42.0).contains(&t) { 60.0 * sine(6.0, t) } else { 0.0 };
+        let told = warnings(&eeg(60, |_, _| 0.0), &eeg(60, burst));
+        assert!(told.contains("Cz, theta, most at 41 s"), "{told}");
+        let told = warnings(&eeg(60, |_, _| 0.0), &eeg(60, |k, t| if k == 2 { 3.0 * t } else { 0.0 }));
+        assert!(told.contains("O1, drift"), "{told}");
+    }
+
+    #[test]
+    fn a_few_seconds_pass_nothing() {
+        let harm = Harm::measure(&eeg(4, |_, _| 0.0), &eeg(4, |_, _| 0.0), &Progress::default()).unwrap();
+        assert_eq!(harm.figures.len(), 2);
+        assert!(harm.figures.iter().all(|figure| figure.verdict(&Limits::default()) == Verdict::Uncertain));
+    }
+}
