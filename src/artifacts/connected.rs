@@ -2,7 +2,8 @@
 
 use super::group::Group;
 use super::section::Section;
-use super::series::{Band, covariance, median, spread_where};
+use super::series::{Band, covariance, median, spread};
+use crate::recording::bare_label;
 use crate::rows::Rows;
 use crate::words;
 
@@ -22,10 +23,11 @@ const PIECE_S: f64 = 6.0;
 
 /// Takes those channels out of the section, and gives a note that names them.
 pub fn drop_unconnected(group: &Group, section: &mut Section) -> Option<String> {
-    let count = section.rows.len();
-    if count < MIN_CHANNELS || group.is_magnetic {
+    if section.rows.len() < MIN_CHANNELS || group.is_magnetic {
         return None;
     }
+    drop_other_inputs(group, section);
+    let count = section.rows.len();
     let teaching: Vec<usize> = (0..section.len()).filter(|&t| section.teaches[t]).collect();
     let mut votes = vec![0; count];
     let mut pieces = 0;
@@ -49,9 +51,19 @@ pub fn drop_unconnected(group: &Group, section: &mut Section) -> Option<String> 
     ))
 }
 
+/// Beside a cap, a pair of inputs without a place, such as `23A-23R`, may be wired to anything.
+fn drop_other_inputs(group: &Group, section: &mut Section) {
+    let is_other = |row: usize| group.direction(row).is_none() && bare_label(&group.channels[row].name).contains('-');
+    let placed = section.rows.iter().filter(|&&row| group.direction(row).is_some()).count();
+    if placed >= MIN_CHANNELS && 2 * placed > section.rows.len() {
+        let wanted: Vec<bool> = section.rows.iter().map(|&row| !is_other(row)).collect();
+        section.keep(group, &wanted);
+    }
+}
+
 fn stand_apart(piece: &Rows<f32>) -> Vec<bool> {
     let count = piece.count();
-    let sizes: Vec<f32> = piece.iter().map(|row| spread_where(row, |_| true)).collect();
+    let sizes: Vec<f32> = piece.iter().map(spread).collect();
     let loud = MIN_LOUDNESS * median(sizes.iter().copied());
     let covariance = covariance(piece, |_| true);
     let is_apart = |row: usize| {

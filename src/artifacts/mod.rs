@@ -192,9 +192,7 @@ fn joined(mut events: Vec<Event>) -> Vec<Event> {
     const SLACK_S: f64 = 1e-6;
     events.sort_by(|a, b| a.reason.cmp(b.reason).then(a.span_s.start.total_cmp(&b.span_s.start)));
     events.dedup_by(|next, last| {
-        let goes_on = next.reason == last.reason
-            && next.channels.first() == last.channels.first()
-            && (next.span_s.start - last.span_s.end).abs() < SLACK_S;
+        let goes_on = next.reason == last.reason && (next.span_s.start - last.span_s.end).abs() < SLACK_S;
         if goes_on {
             last.span_s.end = next.span_s.end;
             last.size = last.size.max(next.size);

@@ -24,6 +24,8 @@ const MIN_RHYTHM: f32 = 0.5;
 const MAX_PERIOD_S: f64 = 2.0;
 /// A seizure's frequency changes, so rhythm is measured in pieces of this length.
 const RHYTHM_PIECE_S: f64 = 5.0;
+/// In µV. No brain gives more than this in one electrode alone.
+const MAX_CEREBRAL_SIZE: f32 = 1000.0;
 /// Drift below this is left.
 const LOWEST_HZ: f64 = 0.3;
 const FADE_S: f64 = 0.25;
@@ -45,7 +47,8 @@ pub fn find(scalp: &Scalp, pops: &[Repair], marks: &mut Vec<Mark>) -> Vec<Repair
             if pops.iter().any(is_popping) || repairs.iter().any(|done| done.meets(&electrode.pattern, &span)) {
                 continue;
             }
-            if electrode.neighbours < MIN_NEIGHBOURS || is_rhythmic(own, section.rate_hz) {
+            let may_be_cerebral = electrode.neighbours < MIN_NEIGHBOURS || is_rhythmic(own, section.rate_hz);
+            if may_be_cerebral && peak_size(own) < MAX_CEREBRAL_SIZE {
                 let reason = "activity in one electrode";
                 marks.push(Mark { range: span, rows: vec![row], reason, size: peak_size(own), is_left_in: true });
                 continue;

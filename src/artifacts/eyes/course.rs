@@ -18,7 +18,7 @@ const FAST_HZ: f64 = 5.0;
 /// Of the covariance's diagonal, for each channel.
 const LOADING_PER_CHANNEL: f64 = 0.05 / 19.0;
 /// The course counts as far as its power exceeds this many times the background's.
-const NOISE_MARGIN: f32 = 1.5;
+const NOISE_MARGIN: f32 = 1.1;
 /// Power is averaged over this many cycles of a band's middle frequency.
 const POWER_CYCLES: f64 = 0.4;
 /// A band gets a field of its own only where the eyes have this many times the background's power.

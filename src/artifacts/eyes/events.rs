@@ -3,8 +3,7 @@
 use std::ops::Range;
 
 use super::course::passing;
-use super::seeds::MIN_BRISKNESS_HZ;
-use super::shape::{Sharpness, briskness, rhythmic_runs};
+use super::judge::{Judge, Verdict};
 use super::signals::Signals;
 use super::views::View;
 use crate::artifacts::Mark;
@@ -17,10 +16,11 @@ use crate::rows::Rows;
 /// In standard deviations of the background, and as a share of the seeds' size.
 const MIN_HEIGHT: f32 = 4.0;
 const MIN_SHARE_OF_SEEDS: f32 = 0.15;
-const MIN_SPACING_S: f64 = 0.2;
+pub const MIN_SPACING_S: f64 = 0.2;
 /// Powers are averaged over this time.
 const POWER_S: f64 = 0.2;
-/// The eyes' power over that of what they do not explain: in most channels, and between the two sides.
+/// The eyes' power over that of what they do not explain: in most channels, and between the two sides,
+/// where the background may account for half.
 const MIN_DOMINANCE: f32 = 4.0;
 const MIN_SIDE_DOMINANCE: f32 = 12.0;
 /// "Most channels" leaves out the worst, which may be loose.
@@ -28,27 +28,23 @@ const MOST_CHANNELS: f32 = 0.85;
 /// A one-sided wave has this share of the eyes' power, and this many times the usual power between the sides.
 const MIN_LOPSIDED_SHARE: f32 = 0.05;
 const MIN_LOPSIDED_RISE: f32 = 20.0;
-/// How much further than the eyes' field an event's may reach, beyond what the background explains.
-const MAX_EXTRA_REACH: f32 = 0.15;
-/// This many waves in a row, no further apart than this, are a rhythm.
-const MIN_RHYTHMIC_WAVES: usize = 5;
-const MAX_RHYTHMIC_SPACING_S: f64 = 0.75;
-/// Where only its briskness tells a blink, each must have this share of what the seeds need.
-const MIN_BRISKNESS_SHARE: f32 = 0.85;
+/// In µV. A smaller wave that is left in is not worth a line in the list.
+pub const MIN_LISTED_SIZE: f32 = 35.0;
 /// The times around a peak: its fast part, the whole event, and the event with the amplifier's recovery.
 const CORE_S: f64 = 0.25;
 const EVENT_S: [f64; 2] = [0.4, 0.6];
 const GATE_S: [f64; 2] = [0.4, 0.8];
 const FADE_S: f64 = 0.1;
-/// A wave under this share of a removed one beside it is a part of that.
+/// A wave under this share of a removed one beside it is a part of that: any wave, and one with the eyes' field.
 const MAX_LOBE_SHARE: f32 = 0.6;
+const MAX_SUSPECT_LOBE_SHARE: f32 = 1.5;
 /// If events fill more of the time, the background is learned outside the seeds' cores alone.
 const MAX_BUSY_SHARE: f32 = 0.75;
 /// An event is listed in the channels that show this share of it.
 const LISTED_SHARE: f32 = 0.25;
 
 pub struct Events {
-    /// The eyes' field, which is 1 where it is largest on the scalp.
+    /// The eyes' field, for which the view's detector gives about 1.
     pub pattern: Vec<f32>,
     /// Where the seeds are, from which each band learns its own field.
     pub is_seed: Vec<bool>,
@@ -103,7 +99,9 @@ pub fn find(signals: &Signals, view: &View, seeds: &[usize], mut pattern: Vec<f3
     });
     let mut marks = merge_neighbours(removed.collect());
     let doubtful = |&peak: &usize| left_in(signals, view, peak, &signals.field(&evidence.course, peak), size(peak));
-    marks.extend(merge_neighbours(evidence.doubtful.iter().map(doubtful).collect()));
+    marks.extend(merge_neighbours(
+        evidence.doubtful.iter().filter(|&&peak| size(peak) > MIN_LISTED_SIZE).map(doubtful).collect(),
+    ));
     let slow_gate = evidence.gate(signals, GATE_S);
     let fast_gate = evidence.gate(signals, [CORE_S; 2]);
     Events { pattern, is_seed, is_background, slow_gate, fast_gate, marks }
@@ -139,6 +137,7 @@ impl Evidence {
         }
         let uneven = smooth_power(&unexplained(&across), width);
         let usual = uneven.iter().sum::<f32>() / uneven.len() as f32;
+        let calm_uneven = median(uneven.iter().copied().step_by(signals.samples(POWER_S)));
         // A one-sided wave that is too rare for the filter to have learned it.
         let is_lopsided = |&t: &usize| uneven[t] > (MIN_LOPSIDED_SHARE * power[t]).max(MIN_LOPSIDED_RISE * usual);
         let lopsided = (0..signals.len()).filter(is_lopsided).map(|t| signals.around(t, FADE_S / 2.0, FADE_S / 2.0));
@@ -151,43 +150,17 @@ impl Evidence {
         times.retain(|&peak| signals.is_whole(peak));
         let other_power = other_power(signals, pattern, &course, &times);
 
-        let rhythms = rhythms(signals, &course, height);
-        let sharpness = Sharpness::new(signals, &view.detector());
+        let measures = view.near.iter().chain(&view.temples);
         let noise =
-            view.near.iter().map(|near| spread_where(&unexplained(near), |t| is_background[t])).fold(0.0, f32::max);
-        let is_ocular = |peak: usize| {
-            let field = signals.field(&course, peak);
-            let slack = noise / sizes[peak];
-            if std::env::var("DBG2").is_ok() {
-                eprintln!(
-                    "{:.2} size {:.0} dom {:.1} side {:.1} lop {} extra {:.2} slack {:.2} lim {} sharp {} rhy {} brisk {:.1}",
-                    peak as f64 / signals.rate_hz,
-                    course[peak],
-                    power[peak] / other_power[peak],
-                    power[peak] / uneven[peak],
-                    is_lopsided[peak],
-                    view.reach(&field) - view.reach(pattern),
-                    slack,
-                    view.keeps_limits(&field, MAX_EXTRA_REACH + slack),
-                    sharpness.is_sharp(signals, peak, sizes[peak]),
-                    rhythms.iter().any(|run| run.contains(&peak)),
-                    briskness(signals, &course, peak)
-                );
-            } //DBG
-            power[peak] > MIN_DOMINANCE * other_power[peak]
-                && power[peak] > MIN_SIDE_DOMINANCE * uneven[peak]
-                && !is_lopsided[peak]
-                && view.reach(&field) < view.reach(pattern) + MAX_EXTRA_REACH + slack
-                && !rhythms.iter().any(|run| run.contains(&peak))
-                && !sharpness.is_sharp(signals, peak, sizes[peak])
-                && (!view.needs_briskness || briskness(signals, &course, peak) > MIN_BRISKNESS_SHARE * MIN_BRISKNESS_HZ)
+            measures.map(|weights| spread_where(&unexplained(weights), |t| is_background[t])).fold(0.0, f32::max);
+        let judge = Judge::new(signals, view, &course, pattern, seeds, height, noise);
+        let verdict = |&peak: &usize| {
+            let dominates = power[peak] > MIN_DOMINANCE * other_power[peak]
+                && power[peak] > MIN_SIDE_DOMINANCE * (uneven[peak] - calm_uneven).max(uneven[peak] / 2.0)
+                && !is_lopsided[peak];
+            (peak, if dominates { judge.verdict(peak) } else { Verdict::Cerebral })
         };
-        let (removed, mut doubtful): (Vec<usize>, Vec<usize>) = times.into_iter().partition(|&peak| is_ocular(peak));
-        let is_lobe_of = |lobe: usize, peak: usize| {
-            signals.around(peak, GATE_S[0], GATE_S[1]).contains(&lobe) && sizes[lobe] < MAX_LOBE_SHARE * sizes[peak]
-        };
-        let is_sharp = |peak: usize| sharpness.is_sharp(signals, peak, 2.0 * sizes[peak]);
-        doubtful.retain(|&lobe| is_sharp(lobe) || !removed.iter().any(|&peak| is_lobe_of(lobe, peak)));
+        let (removed, doubtful) = with_lobes(signals, &sizes, &judge, times.iter().map(verdict).collect());
         Self { course, power, other_power, is_lopsided, removed, doubtful }
     }
 
@@ -202,11 +175,42 @@ impl Evidence {
                 }
             }
         }
-        self.doubtful.iter().for_each(|&peak| gate[signals.around(peak, CORE_S, CORE_S)].fill(0.0));
+        for &peak in &self.doubtful {
+            // A larger wave that is removed keeps the samples that are nearer to it.
+            let is_taken = |t: usize| {
+                let is_larger = |other: usize| self.course[other].abs() > self.course[peak].abs();
+                self.removed.iter().any(|&other| other.abs_diff(t) < peak.abs_diff(t) && is_larger(other))
+            };
+            signals.around(peak, CORE_S, CORE_S).filter(|&t| !is_taken(t)).for_each(|t| gate[t] = 0.0);
+        }
         let mut gate = smooth(&gate, FADE_S * signals.rate_hz);
         gate.iter_mut().filter(|open| **open < 1e-4).for_each(|open| *open = 0.0);
         gate
     }
+}
+
+/// The peaks to remove and those to leave in. A lobe of a removed wave shares its fate, and is neither.
+fn with_lobes(
+    signals: &Signals,
+    sizes: &[f32],
+    judge: &Judge,
+    verdicts: Vec<(usize, Verdict)>,
+) -> (Vec<usize>, Vec<usize>) {
+    let with = |wanted| verdicts.iter().filter(move |(_, verdict)| *verdict == wanted).map(|(peak, _)| *peak);
+    let is_beside = |lobe: usize, peaks: &[usize], [before_s, after_s]: [f64; 2], max_share: f32| {
+        peaks.iter().any(|&peak| {
+            sizes[lobe] < max_share * sizes[peak] && signals.around(peak, before_s, after_s).contains(&lobe)
+        })
+    };
+    let mut removed: Vec<usize> = with(Verdict::Ocular).collect();
+    let (lobes, mut doubtful): (Vec<usize>, Vec<usize>) =
+        with(Verdict::Suspect).partition(|&lobe| is_beside(lobe, &removed, [EVENT_S[0]; 2], MAX_SUSPECT_LOBE_SHARE));
+    removed.extend(lobes);
+    removed.sort_unstable();
+    doubtful.extend(with(Verdict::Cerebral));
+    doubtful.retain(|&lobe| judge.is_sharp(lobe) || !is_beside(lobe, &removed, GATE_S, MAX_LOBE_SHARE));
+    doubtful.sort_unstable();
+    (removed, doubtful)
 }
 
 /// The power that the eyes do not explain in most channels, near the `peaks`.
@@ -231,16 +235,6 @@ fn other_power(signals: &Signals, pattern: &[f32], course: &[f32], peaks: &[usiz
         }
     }
     other_power
-}
-
-/// The rhythmic runs among the waves of either sign.
-fn rhythms(signals: &Signals, course: &[f32], height: f32) -> Vec<Range<usize>> {
-    let of_sign = |sign: f32| {
-        let signed: Vec<f32> = course.iter().map(|value| sign * value).collect();
-        let times = peaks(&signed, height, signals.samples(MIN_SPACING_S));
-        rhythmic_runs(course, &times, signals.samples(MAX_RHYTHMIC_SPACING_S), MIN_RHYTHMIC_WAVES)
-    };
-    [1.0, -1.0].into_iter().flat_map(of_sign).collect()
 }
 
 pub fn left_in(signals: &Signals, view: &View, peak: usize, field: &[f32], size: f32) -> Mark {

@@ -6,6 +6,7 @@
 
 mod course;
 mod events;
+mod judge;
 mod seeds;
 mod shape;
 mod signals;
@@ -14,6 +15,7 @@ mod views;
 use super::connected::drop_unconnected;
 use super::group::Group;
 use super::section::Section;
+use super::series::overlap;
 use super::tiles::{Model, Request};
 use super::{Fit, Mark};
 use crate::Recording;
@@ -36,17 +38,18 @@ pub fn fit(recording: &Recording, group: &Group, section: &mut Section) -> Fit {
     if section.rate_hz < MIN_RATE_HZ {
         return Fit::standing_back(format!("there are fewer than {MIN_RATE_HZ} samples a second"));
     }
-    let mut fit = Fit { notes: drop_unconnected(group, section).into_iter().collect(), ..Fit::default() };
+    drop_unconnected(group, section);
+    let mut fit = Fit::default();
     let mut signals = Signals::new(recording, section);
     let views = match views::find(group, section, &signals) {
         Ok(views) => views,
-        Err(reason) => return Fit { stood_back: vec![reason.into()], ..fit },
+        Err(reason) => return Fit::standing_back(reason),
     };
     let mut kinds = Vec::new();
     let mut doubts = Vec::new();
     for view in &views {
         let seeds = seeds::find(&signals, view);
-        let marks = match seeds.verdict {
+        let mut marks = match seeds.verdict {
             Ok(pattern) => {
                 let events = events::find(&signals, view, &seeds.times, pattern);
                 let courses = Courses::learn(&signals, &events);
@@ -56,9 +59,12 @@ pub fn fit(recording: &Recording, group: &Group, section: &mut Section) -> Fit {
             }
             Err(reason) => {
                 doubts.push(reason);
-                seeds.doubtful
+                Vec::new()
             }
         };
+        let mut doubtful = seeds.doubtful;
+        doubtful.retain(|wave| marks.iter().all(|mark| overlap(&mark.range, &wave.range).is_empty()));
+        marks.append(&mut doubtful);
         fit.marks.extend(marks.into_iter().map(|mark| Mark { range: signals.in_section(mark.range), ..mark }));
     }
     // The first view is for blinks. Later ones are for rarer events, whose absence is no news.

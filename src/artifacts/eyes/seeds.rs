@@ -1,11 +1,11 @@
 //! The events that surely are the eyes', and which alone teach their field: isolated, even, steep and alike.
 
-use super::events::{left_in, merge_neighbours};
-use super::shape::{Sharpness, briskness, rhythmic_runs};
+use super::events::{MIN_LISTED_SIZE, left_in, merge_neighbours};
+use super::shape::{Sharpness, briskness, opens_negative, rhythmic_runs};
 use super::signals::Signals;
 use super::views::View;
 use crate::artifacts::Mark;
-use crate::artifacts::series::{correlation, median, mix, peaks, spread_where};
+use crate::artifacts::series::{correlation, median, mix, peaks, quantile, spread_where};
 
 /// The very ill often do not blink, and then a few frontal waves must not pass for blinks.
 const MIN_SEEDS: usize = 4;
@@ -23,12 +23,13 @@ const MAX_REACH: f32 = 0.55;
 const MAX_MEDIAN_REACH: f32 = 0.48;
 /// The correlation of a seed's field with the median one.
 const MIN_LIKENESS: f32 = 0.8;
-/// A lid closes in a tenth of a second. A K-complex takes twice as long.
-pub const MIN_BRISKNESS_HZ: f32 = 10.0;
-/// This many evenly spaced waves may be periodic discharges, unless their field falls as steeply as only an eye's.
+/// A lid closes in less than a tenth of a second. A K-complex, or a newborn's frontal sharp transient, takes longer.
+const MIN_BRISKNESS_HZ: f32 = 13.5;
+/// Seeds whose field lies this much higher on the head than that of the lowest quarter may be of another kind.
+const MAX_EXTRA_RISE: f32 = 0.15;
+/// This many evenly spaced waves may be periodic discharges, unless their field is unmistakable.
 const MIN_PERIODIC_WAVES: usize = 7;
 const MAX_PERIOD_S: f64 = 2.5;
-const MAX_PERIODIC_REACH: f32 = 0.36;
 /// If a greater share of the waves with the eyes' field are sharp or periodic, the others are suspect too.
 const MAX_SUSPECT_SHARE: f32 = 0.5;
 
@@ -36,7 +37,7 @@ pub struct Seeds {
     pub times: Vec<usize>,
     /// Their field, or why they are not to be trusted.
     pub verdict: Result<Vec<f32>, String>,
-    /// The isolated waves that are largest at the eyes, to be listed if the seeds are not trusted.
+    /// The isolated waves that are largest at the eyes, to be listed unless they are removed.
     pub doubtful: Vec<Mark>,
 }
 
@@ -52,7 +53,7 @@ pub fn find(signals: &Signals, view: &View) -> Seeds {
     let height = MIN_SIZE.max(MIN_HEIGHT * spread_where(&course, |t| signals.teaches[t]));
     let times = peaks(&sizes, height, signals.samples(MIN_SPACING_S));
     let periodic = rhythmic_runs(&course, &times, signals.samples(MAX_PERIOD_S), MIN_PERIODIC_WAVES);
-    let sharpness = Sharpness::new(signals, &detector);
+    let sharpness = Sharpness::new(signals, view);
 
     let mut seeds = Vec::new();
     let mut doubtful = Vec::new();
@@ -67,41 +68,42 @@ pub fn find(signals: &Signals, view: &View) -> Seeds {
         if view.evenness(&field) < MIN_EVENNESS || reach > 1.0 {
             continue;
         }
-        doubtful.push(left_in(signals, view, time, &field, sizes[time]));
-        if reach > MAX_REACH || !view.keeps_limits(&field, 0.0) {
+        doubtful.extend((sizes[time] > MIN_LISTED_SIZE).then(|| left_in(signals, view, time, &field, sizes[time])));
+        if reach > MAX_REACH || !view.keeps_limits(&field) {
             continue;
         }
-        let is_steep = !view.near.is_empty() && reach < MAX_PERIODIC_REACH;
-        let is_periodic = !is_steep && periodic.iter().any(|run| run.contains(&time));
-        if is_periodic || sharpness.is_sharp(signals, time, sizes[time]) {
+        let is_periodic = !view.is_unmistakable(&field) && periodic.iter().any(|run| run.contains(&time));
+        if is_periodic || sharpness.at(signals, &course, time) > view.max_sharpness {
             suspects += 1;
         } else {
             seeds.push(Seed { time, field });
         }
     }
+    let lowest = quantile(seeds.iter().map(|seed| view.rise(&seed.field)), 0.25);
+    seeds.retain(|seed| view.rise(&seed.field) < lowest + MAX_EXTRA_RISE);
     let field = median_field(&seeds, signals.data.count());
     seeds.retain(|seed| correlation(&seed.field, &field) > MIN_LIKENESS);
+    let field = median_field(&seeds, signals.data.count());
+    // Waves that were found by different lobes would blur each other.
+    let (positive, negative): (Vec<usize>, Vec<usize>) =
+        seeds.iter().map(|seed| seed.time).partition(|&t| course[t] > 0.0);
+    let aligned = if positive.len() > negative.len() { positive } else { negative };
 
     let usual_briskness = median(seeds.iter().map(|seed| briskness(signals, &course, seed.time)));
-    if std::env::var("DBG").is_ok() {
-        eprintln!(
-            "{} seeds {} suspects {suspects} doubtful {} reach {:.2} brisk {usual_briskness:.1}",
-            view.removed,
-            seeds.len(),
-            doubtful.len(),
-            median(seeds.iter().map(|seed| view.reach(&seed.field)))
-        );
-    } //DBG
     let verdict = if suspects >= MIN_SEEDS && suspects as f32 > MAX_SUSPECT_SHARE * (suspects + seeds.len()) as f32 {
         Err("most of the frontal waves are sharp or periodic, so they may be cerebral".into())
     } else if seeds.len() < MIN_SEEDS {
         Err(format!("fewer than {MIN_SEEDS} clear ones were found to learn from"))
     } else if median(seeds.iter().map(|seed| view.reach(&seed.field))) > MAX_MEDIAN_REACH {
         Err("the frontal waves reach too far back for the eyes, so they may be cerebral".into())
-    } else if view.needs_briskness && usual_briskness < MIN_BRISKNESS_HZ {
-        Err("the frontal waves are slow, and these channels cannot tell them from the brain's".into())
+    } else if view.is_unmistakable(&field) {
+        Ok(field)
+    } else if view.is_brisk && usual_briskness < MIN_BRISKNESS_HZ {
+        Err("the frontal waves are slower than blinks, so they may be cerebral".into())
+    } else if view.has_polarity && opens_negative(signals, &mix(&detector, &signals.data), &aligned) {
+        Err("the frontal waves open with a negative phase, as sharp waves do and blinks do not".into())
     } else {
-        Ok(median_field(&seeds, signals.data.count()))
+        Ok(field)
     };
     Seeds { times: seeds.iter().map(|seed| seed.time).collect(), verdict, doubtful: merge_neighbours(doubtful) }
 }

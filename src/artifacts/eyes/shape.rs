@@ -3,40 +3,94 @@
 use std::ops::Range;
 
 use super::signals::Signals;
-use crate::artifacts::series::{Band, mix, peak_size, spread};
+use super::views::View;
+use crate::artifacts::series::{Band, add_scaled, mix, peak_size, spread};
 
 /// A spike shows above this frequency, and a blink hardly does.
 const SHARP_HZ: f64 = 12.0;
 /// A spike comes this long before its slow wave at most.
 const SHARP_BEFORE_S: f64 = 0.4;
 const SHARP_AFTER_S: f64 = 0.1;
-/// A sharp part is at least this share of the wave's size,
-const MIN_SHARP_SHARE: f32 = 0.25;
-/// and this many standard deviations of the fast activity around it, which may be muscle.
-const MIN_SHARP_HEIGHT: f32 = 4.5;
+/// The slopes of a wave, and its next lobes, lie this near to its peak.
+const LOBE_S: f64 = 0.25;
+/// In standard deviations of the fast activity this near to it. A twitch of muscle lasts longer than a spike.
+const MIN_SHARP_HEIGHT: f32 = 4.0;
+const SURROUNDINGS_S: f64 = 0.18;
+/// A spike is as even as its slow wave, and a twitch differs between the sides.
+const MIN_SHARP_EVENNESS: f32 = 0.6;
 /// In a rhythm, neighbouring waves differ by no more than these factors in size and in spacing.
 const MAX_SIZE_FACTOR: f32 = 2.5;
 const MAX_SPACING_FACTOR: f32 = 1.3;
 
-/// The fast part of a weighted sum of the rows.
-pub struct Sharpness(Vec<f32>);
+/// The fast part of a view's signal.
+pub struct Sharpness {
+    mean: Vec<f32>,
+    sides: Vec<Vec<f32>>,
+}
 
 impl Sharpness {
-    pub fn new(signals: &Signals, weights: &[f32]) -> Self {
-        Self(Band::gentle(SHARP_HZ..f64::INFINITY, signals.rate_hz).of_one(&mix(weights, &signals.data), &signals.runs))
+    pub fn new(signals: &Signals, view: &View) -> Self {
+        let band = Band::gentle(SHARP_HZ..f64::INFINITY, signals.rate_hz);
+        let fast = |weights: &Vec<f32>| band.of_one(&mix(weights, &signals.data), &signals.runs);
+        let sides: Vec<Vec<f32>> = view.sides.iter().map(fast).collect();
+        let mut mean = vec![0.0; signals.len()];
+        sides.iter().for_each(|side| add_scaled(&mut mean, (sides.len() as f32).recip(), side));
+        Self { mean, sides }
     }
 
-    /// Whether a spike comes with the wave of this size at `peak`.
-    pub fn is_sharp(&self, signals: &Signals, peak: usize, size: f32) -> bool {
-        let sharp = peak_size(&self.0[signals.around(peak, SHARP_BEFORE_S, SHARP_AFTER_S)]);
-        sharp > MIN_SHARP_SHARE * size && sharp > MIN_SHARP_HEIGHT * spread(&self.0[signals.around(peak, 0.8, 0.5)])
+    /// The size of any spike that comes with the wave of `course` at `peak`, as a share of that wave's largest lobe.
+    pub fn at(&self, signals: &Signals, course: &[f32], peak: usize) -> f32 {
+        let near = signals.around(peak, SHARP_BEFORE_S, SHARP_AFTER_S);
+        let sharpest = near.max_by(|&a, &b| self.mean[a].abs().total_cmp(&self.mean[b].abs())).unwrap_or(peak);
+        let sharp = self.mean[sharpest];
+        let surroundings = spread(&self.mean[signals.around(sharpest, SURROUNDINGS_S, SURROUNDINGS_S)]);
+        let is_spike = sharp.abs() > MIN_SHARP_HEIGHT * surroundings
+            && self.sides.iter().all(|side| side[sharpest] / sharp > MIN_SHARP_EVENNESS);
+        let size = peak_size(&course[signals.around(peak, SHARP_BEFORE_S + SHARP_AFTER_S, LOBE_S)]);
+        if is_spike { sharp.abs() / size } else { 0.0 }
     }
 }
 
 /// The steepest slope around a peak, in times its size a second.
 pub fn briskness(signals: &Signals, course: &[f32], peak: usize) -> f32 {
-    let slopes = course[signals.around(peak, 0.2, 0.2)].windows(2).map(|pair| (pair[1] - pair[0]).abs());
+    let slopes = course[signals.around(peak, LOBE_S, LOBE_S)].windows(2).map(|pair| (pair[1] - pair[0]).abs());
     slopes.fold(0.0, f32::max) * signals.rate_hz as f32 / course[peak].abs()
+}
+
+/// Whether the wave at `peak` is negative, with no large positive lobe beside it, as a sharp wave is.
+pub fn is_negative(signals: &Signals, course: &[f32], peak: usize) -> bool {
+    const MAX_OPPOSITE_SHARE: f32 = 0.75;
+    course[signals.around(peak, LOBE_S, LOBE_S)].iter().all(|&value| value < -MAX_OPPOSITE_SHARE * course[peak])
+}
+
+/// Whether the average of the waves at `peaks` opens with its deepest negative phase.
+///
+/// Sharp waves, K-complexes and a newborn's frontal sharp transients do. A blink opens upwards, however an amplifier
+/// rings after it. `course` is not high-passed, since that would put a trough before every wave.
+pub fn opens_negative(signals: &Signals, course: &[f32], peaks: &[usize]) -> bool {
+    const REACH_S: f64 = 0.6;
+    const BASELINE_S: f64 = 0.15;
+    /// As shares of the average's size.
+    const MIN_TROUGH: f32 = 0.2;
+    const MAX_LEAD_IN: f32 = 0.1;
+    /// As a share of the first trough.
+    const MAX_LATER_TROUGH: f32 = 0.75;
+
+    let mut wave = vec![0.0; 2 * signals.samples(REACH_S) + 1];
+    for range in peaks.iter().map(|&peak| signals.around(peak, REACH_S, REACH_S)) {
+        if range.len() == wave.len() {
+            add_scaled(&mut wave, 1.0, &course[range]);
+        }
+    }
+    let baseline_len = signals.samples(BASELINE_S);
+    let baseline = wave[..baseline_len].iter().sum::<f32>() / baseline_len as f32;
+    wave.iter_mut().for_each(|value| *value -= baseline);
+    let size = peak_size(&wave);
+    let Some(onset) = wave.iter().position(|&value| value < -MIN_TROUGH * size) else { return false };
+    let end = (onset..wave.len()).find(|&t| wave[t] > 0.0).unwrap_or(wave.len());
+    let depth = |values: &[f32]| -values.iter().copied().fold(0.0, f32::min);
+    wave[onset.saturating_sub(signals.samples(LOBE_S))..onset].iter().all(|&value| value < MAX_LEAD_IN * size)
+        && depth(&wave[end..]) < MAX_LATER_TROUGH * depth(&wave[onset..end])
 }
 
 /// The stretches in which at least `min_waves` like `peaks` of `course` follow each other evenly.

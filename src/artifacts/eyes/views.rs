@@ -25,6 +25,11 @@ const MAX_FAR_GLANCE: f32 = 0.3;
 const MAX_ANYWHERE: f32 = 1.4;
 /// A scalp that shows more than this share of an eye lead's wave may be its source.
 const MAX_OF_LEAD: f32 = 0.6;
+const MAX_UNMISTAKABLE_REACH: f32 = 0.42;
+const MAX_UNMISTAKABLE_RISE: f32 = 0.03;
+/// A glance is a step, and so has a sharper edge than a blink.
+const MAX_BLINK_SHARPNESS: f32 = 0.35;
+const MAX_GLANCE_SHARPNESS: f32 = 0.7;
 
 /// One weight for each row.
 pub type Weights = Vec<f32>;
@@ -39,8 +44,14 @@ pub struct View {
     pub near: Vec<Weights>,
     /// Further measures, each with the largest share of the eyes' signal that it may show.
     pub limits: Vec<(Weights, f32)>,
-    /// Whether the field cannot rule out the top of the head, so that a wave must be as brisk as a blink.
-    pub needs_briskness: bool,
+    /// The temples. The eyes lie low, so they reach those at least as well as the next electrodes; cortex does not.
+    pub temples: Option<Weights>,
+    /// Whether its events are blinks, which are brisk, and not movements of any speed.
+    pub is_brisk: bool,
+    /// Whether a blink is positive in it, if the file has the usual polarity.
+    pub has_polarity: bool,
+    /// The largest sharp part that an event may have, as a share of its size.
+    pub max_sharpness: f32,
 }
 
 impl View {
@@ -51,8 +62,22 @@ impl View {
             sides,
             near: Vec::new(),
             limits: Vec::new(),
-            needs_briskness: false,
+            temples: None,
+            is_brisk: true,
+            has_polarity: false,
+            max_sharpness: MAX_BLINK_SHARPNESS,
         }
+    }
+
+    /// How much more of a field gets to the next electrodes than to the temples.
+    pub fn rise(&self, field: &[f32]) -> f32 {
+        self.temples.as_ref().map_or(0.0, |temples| self.reach(field) - dot(temples, field))
+    }
+
+    /// Whether a field is so steep and so low that cortex hardly gives it.
+    pub fn is_unmistakable(&self, field: &[f32]) -> bool {
+        let can_tell = !self.near.is_empty() && (self.temples.is_some() || !self.is_brisk);
+        can_tell && self.reach(field) < MAX_UNMISTAKABLE_REACH && self.rise(field) < MAX_UNMISTAKABLE_RISE
     }
 
     /// The mean of the sides.
@@ -70,9 +95,9 @@ impl View {
         self.sides.iter().map(|weights| dot(weights, field)).fold(1.0, f32::min)
     }
 
-    /// Whether such a field keeps the limits, each widened by `slack`.
-    pub fn keeps_limits(&self, field: &[f32], slack: f32) -> bool {
-        self.limits.iter().all(|(weights, limit)| dot(weights, field).abs() < limit + slack)
+    /// Whether such a field keeps the limits.
+    pub fn keeps_limits(&self, field: &[f32]) -> bool {
+        self.limits.iter().all(|(weights, limit)| dot(weights, field).abs() < *limit)
     }
 }
 
@@ -166,6 +191,19 @@ impl<'a> Head<'a> {
     }
 
     fn blinks(&self) -> Option<View> {
+        self.blinks_of_headband().or_else(|| self.blinks_of_cap())
+    }
+
+    /// A band such as the Muse is referred to the middle of the forehead, so its blinks show behind the ears.
+    fn blinks_of_headband(&self) -> Option<View> {
+        let named = |name: &str| self.sites.iter().find(|site| Some(site.direction) == direction_of(name));
+        let known = ["TP9", "TP10", "AF7", "AF8"].map(named);
+        let ears = [known[0]?, known[1]?].map(|ear| scaled(&ear.weights, -1.0));
+        let is_headband = known.iter().flatten().count() == self.sites.len() && self.sites.len() > 2;
+        is_headband.then(|| View { has_polarity: true, ..View::of_blinks(ears.into()) })
+    }
+
+    fn blinks_of_cap(&self) -> Option<View> {
         let front = self.nearest(&["Fp1", "Fp2"]);
         if front.is_empty() || self.sites.len() < 2 {
             return None;
@@ -173,10 +211,15 @@ impl<'a> Head<'a> {
         let is_high = front.iter().all(|site| site.direction.z > MAX_POLE_HEIGHT);
         let factor = if is_high { ABOVE_POLE.recip() } else { 1.0 };
         let mut view = View::of_blinks(front.iter().map(|site| scaled(&self.against_back(site), factor)).collect());
-        view.near.extend(self.mean_of(&["F3", "Fz", "F4"]));
+        let behind = |names: &[&str]| -> Vec<Weights> {
+            let is_behind = |site: &&Site| front.iter().all(|own| own.direction != site.direction);
+            self.nearest(names).into_iter().filter(is_behind).map(|site| self.against_back(site)).collect()
+        };
+        view.near.extend(mean(behind(&["F3", "Fz", "F4"]).iter()));
+        view.temples = Some(behind(&["F7", "F8"])).filter(|both| both.len() == 2).and_then(|both| mean(both.iter()));
+        view.has_polarity = true;
         // Where the top of the head stands in for the back, it measures nothing against it.
         let vertex = self.mean_of(&["C3", "Cz", "C4"]).filter(|weights| peak_size(weights) > 0.1);
-        view.needs_briskness = view.near.is_empty();
         view.limits.extend(vertex.into_iter().chain(self.mean_of(&["T7", "T8"])).map(|far| (far, MAX_FAR_BLINK)));
         view.limits.extend(self.limits_anywhere());
         Some(view)
@@ -193,7 +236,10 @@ impl<'a> Head<'a> {
             sides,
             near,
             limits: central.into_iter().chain(self.limits_anywhere()).collect(),
-            needs_briskness: false,
+            temples: None,
+            is_brisk: false,
+            has_polarity: false,
+            max_sharpness: MAX_GLANCE_SHARPNESS,
         })
     }
 }
@@ -205,7 +251,8 @@ fn of_lead(lead: usize, signals: &Signals, is_magnetic: bool) -> View {
         removed: "blink or eye movement",
         limits: scalp.map(|row| (single(row, count), MAX_OF_LEAD)).collect(),
         // The lead also picks up the front of the brain, and a magnetometer's size cannot be compared with it.
-        needs_briskness: is_magnetic,
+        is_brisk: is_magnetic,
+        max_sharpness: MAX_GLANCE_SHARPNESS,
         ..View::of_blinks(vec![single(lead, count)])
     }
 }
@@ -253,7 +300,6 @@ fn learned(group: &Group, section: &Section, signals: &Signals) -> Option<View> 
     let side = |row: usize| scaled(&single(row, count), field[order[0]] / field[row]);
     (is_steep && share(eyes[1]) > MIN_SECOND && eyes.iter().all(|row| front.contains(row))).then(|| View {
         limits: (0..count).map(|row| (single(row, count), share(row) + MAX_FAR_BLINK * 2.0)).collect(),
-        needs_briskness: true,
         ..View::of_blinks(eyes.map(side).into())
     })
 }

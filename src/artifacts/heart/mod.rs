@@ -5,6 +5,7 @@
 
 mod beats;
 mod search;
+mod slope;
 mod template;
 
 use super::connected::drop_unconnected;
@@ -33,7 +34,7 @@ pub fn fit(recording: &Recording, group: &Group, section: &mut Section) -> Fit {
         return Fit::standing_back(format!("that needs {MIN_DURATION_S} s at {MIN_RATE_HZ} samples a second or more"));
     }
     drop_unconnected(group, section);
-    let scalp = Scalp::new(section, group.is_magnetic);
+    let scalp = Scalp::new(group, section);
     let leads = recording.channels.iter().filter(|lead| lead.kind == ChannelKind::Ecg && !lead.bad);
     let leads: Vec<_> = leads.take(MAX_LEADS).collect();
     let beats_of = |lead: Vec<f32>| Some((beats::find(section, &lead)?, lead));
@@ -46,7 +47,7 @@ pub fn fit(recording: &Recording, group: &Group, section: &mut Section) -> Fit {
                 Err(reason) => return Fit::standing_back(reason),
             }
         }
-        None => match search::find(group, &scalp) {
+        None => match search::find(&scalp) {
             Some(template) => vec![template],
             None if leads.is_empty() => return Fit::default(),
             None => return Fit::standing_back("the heart lead shows no clear beats"),

@@ -6,10 +6,9 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::beats::{self, Kind};
+use super::slope::Slope;
 use super::template::{Scalp, Template};
-use crate::artifacts::group::Group;
 use crate::artifacts::series::{add_scaled, covariance, dot, median, mix, peak_size, quantile, times};
-use crate::artifacts::sites;
 use crate::linalg::symmetric_eigen;
 use crate::rows::Rows;
 
@@ -31,8 +30,8 @@ const MAX_SIZE_DEVIATION: f32 = 0.15;
 const MAX_INTERVAL_S: f64 = 1.5;
 /// At half its height.
 const MAX_WIDTH_S: f64 = 0.04;
-/// In µV. A discharge is usually larger.
-const MAX_SCALP_SIZE: f32 = 60.0;
+/// In µV. A discharge is usually larger, and a smaller beat is not worth the risk.
+const SCALP_SIZES: std::ops::Range<f32> = 20.0..60.0;
 const MAX_UNEXPLAINED: f32 = 1.0;
 /// The share of the field's power that is a plain slope across the head, and that slope's share from ear to ear.
 const MIN_SLOPE_SHARE: f64 = 0.75;
@@ -40,7 +39,7 @@ const MIN_SIDEWAYS_SHARE: f64 = 0.45;
 /// A far source reaches most magnetic sensors: the median one shows this share of the largest value.
 const MIN_MAGNETIC_BREADTH: f32 = 0.12;
 
-pub fn find(group: &Group, scalp: &Scalp) -> Option<Template> {
+pub fn find(scalp: &Scalp) -> Option<Template> {
     let section = scalp.section;
     if section.rows.len() < MIN_CHANNELS {
         return None;
@@ -61,7 +60,7 @@ pub fn find(group: &Group, scalp: &Scalp) -> Option<Template> {
         let course = mix(&weights, &section.data);
         let kind = beats::find(section, &course)?.into_iter().next().filter(|kind| is_steady(scalp, kind))?;
         let template = Template::learn(scalp, &course, &kind, false).ok()??;
-        is_cardiac(group, scalp, &template).then_some(template)
+        is_cardiac(scalp, &template).then_some(template)
     };
     (0..STARTS.min(count)).find_map(template_from)
 }
@@ -99,40 +98,24 @@ fn is_steady(scalp: &Scalp, Kind { beats, interval }: &Kind) -> bool {
     let intervals: Vec<f32> = beats.windows(2).map(|pair| (pair[1].time - pair[0].time) as f32).collect();
     let change = median(intervals.windows(2).map(|pair| (pair[1] - pair[0]).abs())) / *interval as f32;
     let deviation = median(beats.iter().map(|beat| (beat.size - 1.0).abs()));
-    if std::env::var("DBG").is_ok() {
-        eprintln!(
-            "search beats {} cover {:.2} change {change:.2} dev {deviation:.2}",
-            beats.len(),
-            (beats.len() * interval) as f64 / section.rate_hz / section.teaching_s()
-        );
-    } //DBG
     (beats.len() * interval) as f64 / section.rate_hz > MIN_COVERAGE * section.teaching_s()
         && *interval < section.samples(MAX_INTERVAL_S)
         && change < MAX_INTERVAL_CHANGE
         && deviation < MAX_SIZE_DEVIATION
 }
 
-fn is_cardiac(group: &Group, scalp: &Scalp, template: &Template) -> bool {
+fn is_cardiac(scalp: &Scalp, template: &Template) -> bool {
     let Some(largest) = template.waves.iter().max_by(|a, b| peak_size(a).total_cmp(&peak_size(b))) else {
         return false;
     };
     let size = peak_size(largest);
     let high = |sign: f32| largest.iter().filter(|&&value| sign * value > size / 2.0).count();
     let is_narrow = high(1.0).max(high(-1.0)) <= scalp.section.samples(MAX_WIDTH_S);
-    let is_far = if group.is_magnetic {
+    let is_sideways = |slope: &Slope| slope.share > MIN_SLOPE_SHARE && slope.sideways_share > MIN_SIDEWAYS_SHARE;
+    let is_far = if scalp.is_magnetic {
         median(template.field.iter().map(|weight| weight.abs())) > MIN_MAGNETIC_BREADTH * peak_size(&template.field)
     } else {
-        size < MAX_SCALP_SIZE && slopes_sideways(group, scalp, &template.field).unwrap_or(false)
+        SCALP_SIZES.contains(&size) && Slope::of(&scalp.sites, &template.field).is_some_and(|slope| is_sideways(&slope))
     };
     is_narrow && is_far && template.unexplained < MAX_UNEXPLAINED
-}
-
-/// None without enough positions.
-fn slopes_sideways(group: &Group, scalp: &Scalp, field: &[f32]) -> Option<bool> {
-    let sites = Some(sites::find(group, &scalp.section.rows)).filter(|sites| sites.len() >= MIN_CHANNELS)?;
-    let potentials = DVector::from_iterator(sites.len(), sites.iter().map(|site| f64::from(dot(&site.weights, field))));
-    let places = DMatrix::from_fn(sites.len(), 4, |site, axis| sites[site].direction.get(axis).copied().unwrap_or(1.0));
-    let slope = places.tr_mul(&places).cholesky()?.solve(&places.tr_mul(&potentials));
-    let left = (&potentials - places * &slope).norm_squared() / (potentials.variance() * sites.len() as f64);
-    Some(1.0 - left > MIN_SLOPE_SHARE && slope[0].abs() > MIN_SIDEWAYS_SHARE * slope.rows(0, 3).norm())
 }

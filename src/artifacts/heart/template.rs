@@ -1,13 +1,16 @@
 //! What one kind of beat adds to each channel.
 //!
 //! Each channel sees the heart from its own side, so it gets its own mixture of the lead's QRS complex and of that
-//! complex's first two derivatives. The weights are measured above the brain's slow waves.
+//! complex's first few derivatives. The weights are measured above the brain's slow waves.
 
 use std::ops::Range;
 
 use super::beats::{Beat, Kind, MIN_BEATS};
+use super::slope::Slope;
+use crate::artifacts::group::Group;
 use crate::artifacts::section::Section;
-use crate::artifacts::series::{Band, add_scaled, correlation, dot, median, peak_size, ramp};
+use crate::artifacts::series::{Band, add_scaled, correlation, dot, median, mix, peak_size, ramp, spread};
+use crate::artifacts::sites::{self, Site};
 use crate::rows::Rows;
 
 /// The weights are measured in this band.
@@ -20,7 +23,7 @@ const AFTER_S: f64 = 0.5;
 /// The QRS complex fades out between these distances from its peak.
 const QRS_S: Range<f64> = 0.06..0.11;
 /// The lead's QRS complex and its derivatives.
-const SHAPES: usize = 3;
+const SHAPES: usize = 5;
 /// A beat's weight that lies further from the median, in standard deviations, is pulled in: a spike fell on it.
 const MAX_DEVIATIONS: f32 = 2.5;
 /// In standard errors: one channel must show the beat this clearly, and a derivative counts beyond the second.
@@ -30,6 +33,9 @@ const DERIVATIVE_ERRORS: f32 = 2.0;
 const MIN_SIZE: f32 = 3.0;
 /// A true heart lead is this many times larger than the beat on the scalp.
 const MIN_LEAD_RATIO: f32 = 3.0;
+/// A beat is focal if a slope across the head explains less than this share of it, and leaves this much, in µV.
+const MIN_FAR_SHARE: f64 = 0.8;
+const MAX_FOCAL_SIZE: f64 = 25.0;
 /// The correlation between the fields of the earlier and the later beats.
 const MIN_STEADINESS: f32 = 0.6;
 /// How far the P and T waves on the scalp may differ from those of the lead, in times their size.
@@ -41,11 +47,17 @@ pub struct Scalp<'a> {
     pub section: &'a Section,
     pub fast: Rows<f32>,
     pub is_magnetic: bool,
+    pub sites: Vec<Site>,
 }
 
 impl<'a> Scalp<'a> {
-    pub fn new(section: &'a Section, is_magnetic: bool) -> Self {
-        Self { fast: Band::gentle(FAST_HZ, section.rate_hz).of(&section.data, &section.runs), section, is_magnetic }
+    pub fn new(group: &Group, section: &'a Section) -> Self {
+        Self {
+            section,
+            fast: Band::gentle(FAST_HZ, section.rate_hz).of(&section.data, &section.runs),
+            is_magnetic: group.is_magnetic,
+            sites: if group.is_magnetic { Vec::new() } else { sites::find(group, &section.rows) },
+        }
     }
 }
 
@@ -136,14 +148,6 @@ impl Template {
             }
         }
         let size = waves.iter().map(peak_size).fold(0.0, f32::max);
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "heart beats {} clarity {clarity:.1} size {size:.1} lead {:.0} steady {:.2}",
-                epochs.beats.len(),
-                peak_size(&shapes[0].0),
-                correlation(&halves[0], &halves[1])
-            );
-        } //DBG
         if clarity < MIN_CLARITY || size < MIN_SIZE {
             return Ok(None);
         }
@@ -154,15 +158,18 @@ impl Template {
             return Err("what comes with the beats changes over time, so it may be cerebral");
         }
 
+        let peaks: Vec<f32> = field.iter().map(|weight| weight * peak_size(&shapes[0].0)).collect();
+        let is_focal = |slope: Slope| slope.largest_rest > MAX_FOCAL_SIZE && slope.share < MIN_FAR_SHARE;
+        if Slope::of(&scalp.sites, &peaks).is_some_and(is_focal) {
+            return Err("what comes with the beats is focal, so it may be periodic discharges");
+        }
+
         let broad = wide.of(&section.data, &section.runs);
         if is_true_lead {
             let share = slow_wave_share(&epochs, &broad, &field, &slow_waves);
             waves.iter_mut().zip(&field).for_each(|(wave, weight)| add_scaled(wave, share * weight, &slow_waves));
         }
         let unexplained = unexplained(&epochs, &broad, &waves);
-        if std::env::var("DBG").is_ok() {
-            eprintln!("unexplained {unexplained:.2}");
-        } //DBG
         if unexplained > MAX_UNEXPLAINED {
             return Err("slow waves keep step with the beats, so they may be periodic discharges");
         }
@@ -197,7 +204,7 @@ fn qrs_shapes(beat: &mut [f32], peak: usize, rate_hz: f64) -> Vec<(Vec<f32>, Vec
 fn slow_wave_share(epochs: &Epochs, broad: &Rows<f32>, field: &[f32], slow_waves: &[f32]) -> f32 {
     let energy = dot(field, field).max(f32::MIN_POSITIVE);
     let weights: Vec<f32> = field.iter().map(|weight| weight / energy).collect();
-    let seen = Estimate::of(&epochs.weights(&crate::artifacts::series::mix(&weights, broad), slow_waves));
+    let seen = Estimate::of(&epochs.weights(&mix(&weights, broad), slow_waves));
     let trust = SLOW_WAVE_DOUBT.powi(2) / (SLOW_WAVE_DOUBT.powi(2) + seen.error.powi(2));
     (1.0 + trust * (seen.value - 1.0)).clamp(0.0, 1.5)
 }
@@ -220,7 +227,7 @@ impl Estimate {
     fn of(values: &[f32]) -> Self {
         let middle = median(values.iter().copied());
         let deviations: Vec<f32> = values.iter().map(|value| value - middle).collect();
-        let spread = crate::artifacts::series::spread(&deviations);
+        let spread = spread(&deviations);
         let limit = MAX_DEVIATIONS * spread;
         let shift =
             deviations.iter().map(|deviation| deviation.clamp(-limit, limit)).sum::<f32>() / values.len() as f32;

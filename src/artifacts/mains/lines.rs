@@ -13,7 +13,7 @@ const NOMINAL_HZ: [f64; 2] = [50.0, 60.0];
 const MAX_HARMONICS: usize = 20;
 /// A line is expected this near to its place.
 const NEAR_HZ: f64 = 0.6;
-/// A headset's clock or a generator may be this far off. Such a line must be [`CLEAR_RISE`] high, and narrow.
+/// A headset's clock or a generator may be this far off. Such a line must be [`CLEAR_RISE`] high throughout.
 const FAR_HZ: f64 = 2.5;
 /// A line is compared with the spectrum at this distance on both sides.
 const FLANK_HZ: Range<f64> = 1.0..4.0;
@@ -29,6 +29,16 @@ const MIN_CONFIRMED_RISE: f32 = 2.0;
 const CLEAR_RISE: f32 = 10.0;
 /// The spectrum of a few windows is rough, so each limit grows by this over their number.
 const ROUGHNESS: f32 = 4.0;
+/// In µV. A smaller line is no harm.
+const MIN_SIZE: f32 = 0.05;
+/// A harmonic that folds back below this lies among the brain's rhythms and its responses to stimuli.
+const ABOVE_RHYTHMS_HZ: f64 = 42.0;
+/// There it counts only beside a hum of this size in µV,
+const MIN_OVERDRIVING_SIZE: f32 = 300.0;
+/// up to this share of that hum, and above this frequency.
+const MAX_FOLDED_SHARE: f32 = 0.2;
+const MIN_FOLDED_HZ: f64 = 15.0;
+const MAX_FOLDED_HARMONICS: usize = 7;
 
 #[derive(Debug)]
 pub struct Line {
@@ -41,32 +51,50 @@ struct Spectra {
     step_hz: f64,
     /// For each row. A line's bins add up to the square of its amplitude.
     power: Vec<Vec<f32>>,
+    /// The same in whichever third of the section has least.
+    lasting: Vec<Vec<f32>>,
     windows: usize,
 }
 
 /// The error says why none could be looked for.
 pub fn find(section: &Section) -> Result<Vec<Line>, &'static str> {
-    let highest_hz = section.rate_hz / 2.0 - MIN_BELOW_NYQUIST_HZ;
-    if highest_hz < NOMINAL_HZ[0] - FAR_HZ {
+    if section.rate_hz / 2.0 < NOMINAL_HZ[0] {
         return Ok(Vec::new());
     }
     let spectra = Spectra::of(section).ok_or("no unbroken stretch lasts a second")?;
-    let mut lines: Vec<Line> = Vec::new();
-    for nominal_hz in NOMINAL_HZ {
-        let near = spectra.line(nominal_hz, NEAR_HZ, highest_hz);
-        let far = spectra.line(nominal_hz, FAR_HZ, highest_hz).filter(|line| spectra.is_clear(line.hz));
-        let fundamental = far.or(near);
-        // An amplifier's notch takes out the fundamental and leaves the harmonics.
-        let base_hz = fundamental.as_ref().map_or(nominal_hz, |line| line.hz);
-        let harmonics =
-            (2..=MAX_HARMONICS).filter_map(|order| spectra.line(order as f64 * base_hz, NEAR_HZ, highest_hz));
-        for line in fundamental.into_iter().chain(harmonics) {
-            if lines.iter().all(|known| (known.hz - line.hz).abs() > FLANK_HZ.end) {
-                lines.push(line);
+    // A building has one mains.
+    let power = |lines: &Vec<Line>| lines.iter().flat_map(|line| &line.sizes).map(|size| size * size).sum::<f32>();
+    let families = NOMINAL_HZ.into_iter().map(|nominal_hz| family(&spectra, nominal_hz, section.rate_hz));
+    Ok(families.max_by(|a, b| power(a).total_cmp(&power(b))).unwrap_or_default())
+}
+
+fn family(spectra: &Spectra, nominal_hz: f64, rate_hz: f64) -> Vec<Line> {
+    let highest_hz = rate_hz / 2.0 - MIN_BELOW_NYQUIST_HZ;
+    let far = spectra.line(nominal_hz, FAR_HZ, highest_hz).filter(|line| spectra.lasts(line.hz));
+    let fundamental = far.or_else(|| spectra.line(nominal_hz, NEAR_HZ, highest_hz));
+    // An amplifier's notch takes out the fundamental and leaves the harmonics.
+    let base_hz = fundamental.as_ref().map_or(nominal_hz, |line| line.hz);
+    let harmonic = |order: usize| spectra.line(order as f64 * base_hz, NEAR_HZ, highest_hz);
+    let mut lines: Vec<Line> = (2..=MAX_HARMONICS).filter_map(harmonic).collect();
+    let Some(fundamental) = fundamental else { return lines };
+
+    // Harmonics from above half the rate fold back, if the amplifier is overdriven or its filter is poor.
+    for hz in (2..=MAX_FOLDED_HARMONICS).map(|order| order as f64 * base_hz).filter(|hz| *hz > rate_hz / 2.0) {
+        let folded_hz = (hz - (hz / rate_hz).round() * rate_hz).abs();
+        let is_apart = lines.iter().chain([&fundamental]).all(|line| (line.hz - folded_hz).abs() > FLANK_HZ.end);
+        let folded = spectra.line(folded_hz, NEAR_HZ, highest_hz).filter(|_| is_apart && folded_hz > MIN_FOLDED_HZ);
+        let folded = folded.filter(|line| spectra.lasts(line.hz));
+        let Some(mut line) = folded else { continue };
+        for ((size, &hum), rise) in line.sizes.iter_mut().zip(&fundamental.sizes).zip(spectra.rises(line.hz)) {
+            let is_overdriven = hum > MIN_OVERDRIVING_SIZE && *size < MAX_FOLDED_SHARE * hum;
+            if rise < CLEAR_RISE || hum == 0.0 || (folded_hz < ABOVE_RHYTHMS_HZ && !is_overdriven) {
+                *size = 0.0;
             }
         }
+        lines.extend(line.sizes.iter().any(|&size| size > 0.0).then_some(line));
     }
-    Ok(lines)
+    lines.insert(0, fundamental);
+    lines
 }
 
 impl Spectra {
@@ -89,19 +117,22 @@ impl Spectra {
         let power_of = |row: usize| {
             let mut input = fft.make_input_vec();
             let mut spectrum = fft.make_output_vec();
-            let mut power = vec![0.0; spectrum.len()];
-            for &start in &starts {
+            let mut thirds = vec![vec![0.0; spectrum.len()]; starts.len().min(3)];
+            for (window, &start) in starts.iter().enumerate() {
                 let values = &section.data.row(row)[start..start + len];
                 for ((to, value), weight) in input.iter_mut().zip(values).zip(&taper) {
                     *to = (value - values[len / 2]) * weight;
                 }
                 fft.process(&mut input, &mut spectrum).expect("the sizes are the plan's");
-                power.iter_mut().zip(&spectrum).for_each(|(power, bin)| *power += scale * bin.norm_sqr());
+                let third = window * thirds.len() / starts.len();
+                thirds[third].iter_mut().zip(&spectrum).for_each(|(power, bin)| *power += scale * bin.norm_sqr());
             }
-            power
+            let each = |bin: usize| thirds.iter().map(move |third| third[bin]);
+            let least = |bin: usize| thirds.len() as f32 * each(bin).fold(f32::INFINITY, f32::min);
+            (0..spectrum.len()).map(|bin| (each(bin).sum::<f32>(), least(bin))).unzip()
         };
-        let power = (0..section.rows.len()).into_par_iter().map(power_of).collect();
-        Some(Self { step_hz: section.rate_hz / len as f64, power, windows: starts.len() })
+        let (power, lasting) = (0..section.rows.len()).into_par_iter().map(power_of).unzip();
+        Some(Self { step_hz: section.rate_hz / len as f64, power, lasting, windows: starts.len() })
     }
 
     fn bin(&self, hz: f64) -> usize {
@@ -126,9 +157,14 @@ impl Spectra {
         self.rises(hz).iter().any(|&rise| rise > CLEAR_RISE)
     }
 
+    /// Whether a line is clear throughout, as a seizure's fast rhythm is not.
+    fn lasts(&self, hz: f64) -> bool {
+        (0..self.power.len()).any(|row| self.lasting[row][self.bin(hz)] > CLEAR_RISE * self.flank(row, hz))
+    }
+
     /// The highest peak within `reach_hz` of `centre_hz`, if it stands out in some channel.
     fn line(&self, centre_hz: f64, reach_hz: f64, highest_hz: f64) -> Option<Line> {
-        if centre_hz - reach_hz > highest_hz {
+        if centre_hz - reach_hz > highest_hz || centre_hz < 2.0 * FLANK_HZ.end {
             return None;
         }
         let flanks: Vec<f32> = (0..self.power.len()).map(|row| self.flank(row, centre_hz)).collect();
@@ -147,6 +183,6 @@ impl Spectra {
             if *rise > limit { power[peak - 1..=peak + 1].iter().sum::<f32>().sqrt() } else { 0.0 }
         };
         let sizes: Vec<f32> = self.power.iter().zip(&rises).map(size).collect();
-        (hz <= highest_hz && sizes.iter().any(|&size| size > 0.0)).then_some(Line { hz, sizes })
+        (hz <= highest_hz && sizes.iter().any(|&size| size > MIN_SIZE)).then_some(Line { hz, sizes })
     }
 }

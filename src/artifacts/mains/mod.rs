@@ -11,7 +11,7 @@ use std::ops::Range;
 use rustfft::num_complex::{Complex32, Complex64};
 
 use super::section::{Section, within};
-use super::series::{dot, mask_of, strongest};
+use super::series::{add_scaled, dot, mask_of, overlap, strongest};
 use super::tiles::{Model, Request};
 use super::{Fit, Mark};
 use crate::rows::{Rows, blocks};
@@ -23,6 +23,8 @@ const FRAME_S: f64 = 0.06;
 const SMOOTHING_S: f64 = 0.25;
 /// Where the Gaussian is cut off, in standard deviations.
 const SMOOTHING_REACH: f64 = 3.0;
+/// A line is followed this far from its place in the section. Further off lies something else.
+const MAX_WANDER_HZ: f64 = 0.7;
 /// Two smoothings find the frequency and two the size, so a sample depends on its neighbours this far away.
 const MARGIN_S: f64 = 4.0 * SMOOTHING_REACH * SMOOTHING_S + 3.0 * FRAME_S;
 
@@ -63,8 +65,9 @@ impl Model for Hum {
     fn removed(&self, request: &Request) -> Option<Rows<f32>> {
         let (input, start) = request.input(self.rows.iter().copied(), (MARGIN_S * self.rate_hz) as usize);
         let wanted = request.range.start - start..request.range.end - start;
-        let curvatures: Vec<Curvature> = (0..self.rows.len()).map(|place| Curvature::of(&input, place)).collect();
+        let mut curvatures: Vec<Curvature> = (0..self.rows.len()).map(|place| Curvature::of(&input, place)).collect();
         let mut removed = request.zeros();
+        let mut hum = vec![0.0; input.len()];
         for line in &self.lines {
             let humming: Vec<usize> =
                 (0..self.rows.len()).filter(|&place| line.sizes[self.rows[place]] > 0.0).collect();
@@ -74,7 +77,11 @@ impl Model for Hum {
                 let measured: Vec<_> =
                     humming.iter().map(|&place| carrier.measure(&curvatures[place], &frames)).collect();
                 for (&place, amplitudes) in humming.iter().zip(follow(measured, self.rate_hz)) {
-                    carrier.add(&amplitudes, &frames, &wanted, removed.row_mut(self.rows[place]));
+                    carrier.render(&amplitudes, &frames, &mut hum);
+                    let targets = &mut removed.row_mut(self.rows[place])[within(run, &wanted)];
+                    add_scaled(targets, 1.0, &hum[overlap(run, &wanted)]);
+                    // A strong line would leak into the weaker ones that follow.
+                    curvatures[place].subtract(carrier.gain, &hum, run.clone());
                 }
             }
         }
@@ -114,6 +121,11 @@ impl Curvature {
         }
         Self { values, weights }
     }
+
+    fn subtract(&mut self, gain: f32, hum: &[f32], run: Range<usize>) {
+        let known = self.weights[run.clone()].iter().zip(&hum[run.clone()]);
+        self.values[run].iter_mut().zip(known).for_each(|(value, (weight, hum))| *value -= gain * weight * hum);
+    }
 }
 
 /// A line's complex amplitude in each frame, times that frame's weight.
@@ -150,8 +162,8 @@ impl Carrier {
         }
     }
 
-    /// Adds the line to `out`, which holds the samples `wanted`. Amplitudes hold at the middles of the frames.
-    fn add(&self, amplitudes: &[Complex32], frames: &[Range<usize>], wanted: &Range<usize>, out: &mut [f32]) {
+    /// Writes the line into `out` during the frames. Amplitudes hold at their middles.
+    fn render(&self, amplitudes: &[Complex32], frames: &[Range<usize>], out: &mut [f32]) {
         let last = frames.len() - 1;
         let middle = |frame: usize| (frames[frame].start + frames[frame].end - 1) as f32 / 2.0;
         for frame in 0..=last {
@@ -159,10 +171,12 @@ impl Carrier {
             let start = if frame == 0 { frames[0].start } else { middle(frame).ceil() as usize };
             let end = if frame == last { frames[last].end } else { middle(next).ceil() as usize };
             let slope = (amplitudes[next] - amplitudes[frame]) / (middle(next) - middle(frame)).max(1.0);
-            let from = middle(frame);
-            for t in start.max(wanted.start)..end.min(wanted.end) {
-                let amplitude = amplitudes[frame] + slope * (t as f32 - from);
-                out[t - wanted.start] += amplitude.re * self.cosines[t] - amplitude.im * self.sines[t];
+            let mut amplitude = amplitudes[frame] + slope * (start as f32 - middle(frame));
+            for ((out, cosine), sine) in
+                out[start..end].iter_mut().zip(&self.cosines[start..]).zip(&self.sines[start..])
+            {
+                *out = amplitude.re * cosine - amplitude.im * sine;
+                amplitude += slope;
             }
         }
     }
@@ -180,10 +194,11 @@ fn follow(mut channels: Vec<Measured>, rate_hz: f64) -> Vec<Vec<Complex32>> {
         let amplitudes = mean(&channel.sums, totals);
         turns.iter_mut().skip(1).zip(amplitudes.windows(2)).for_each(|(turn, pair)| *turn += pair[1] * pair[0].conj());
     }
+    let max_turn = (TAU * MAX_WANDER_HZ * frame_len(rate_hz) as f64 / rate_hz) as f32;
     let mut angle = 0.0;
     let mut phases = Vec::with_capacity(turns.len());
     for turn in gaussian.sum(&turns) {
-        angle += turn.arg();
+        angle += turn.arg().clamp(-max_turn, max_turn);
         phases.push(Complex32::cis(angle));
     }
 
@@ -205,7 +220,9 @@ struct Gaussian(Vec<f32>);
 impl Gaussian {
     fn new(deviation: f64) -> Self {
         let reach = (SMOOTHING_REACH * deviation) as i32;
-        Self((-reach..=reach).map(|lag| (-0.5 * (f64::from(lag) / deviation).powi(2)).exp() as f32).collect())
+        let bell = |lag: i32| (-0.5 * (f64::from(lag) / deviation).powi(2)).exp() as f32;
+        // A step at its ends would let a strong line leak into a weak one.
+        Self((-reach..=reach).map(|lag| bell(lag) - bell(reach + 1)).collect())
     }
 
     /// The weighted sum around each value, with zeros beyond the ends.

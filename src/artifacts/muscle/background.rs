@@ -19,6 +19,8 @@ const MIN_WINDOWS: usize = 16;
 const MIN_LOADING: f64 = 0.003;
 /// More is loaded where there are few values for each channel.
 const LOADING_PER_CHANNEL: f64 = 0.2;
+/// Unfiltered, the evidence band holds more than this share of the power per hertz of the beta band.
+const MAX_LOW_PASSED_SHARE: f64 = 0.005;
 /// The quiet channels are those at this quantile of fast power.
 const QUIET_SHARE: f64 = 0.25;
 /// Tone has this many times their power, and this size in µV, in the evidence band of its strongest channel.
@@ -43,6 +45,8 @@ pub struct Background {
     pub whitening: DMatrix<f64>,
     pub colouring: DMatrix<f64>,
     pub tone: Option<Tone>,
+    /// Whether a filter has emptied the evidence band.
+    pub is_low_passed: bool,
 }
 
 #[derive(Debug)]
@@ -57,6 +61,7 @@ pub struct Tone {
 impl Background {
     pub fn learn(group: &Group, section: &Section, windows: &Windows, activity: &Activity) -> Option<Self> {
         let mut covariances = calm_covariances(section, windows, activity)?;
+        let is_low_passed = covariances[EVIDENCE].trace() < MAX_LOW_PASSED_SHARE * covariances[1].trace();
         let patterns = tone_patterns(group, section, windows, &covariances);
         if let Some(patterns) = &patterns {
             for (covariance, bins) in covariances.iter_mut().zip(&windows.bands) {
@@ -73,7 +78,7 @@ impl Background {
             Tone { directions: (&whitening * patterns).qr().q(), size: sizes[rows[0]], rows }
         });
         let inverses = covariances.into_iter().map(|covariance| Some(covariance.cholesky()?.inverse()));
-        Some(Self { inverses: inverses.collect::<Option<_>>()?, whitening, colouring, tone })
+        Some(Self { inverses: inverses.collect::<Option<_>>()?, whitening, colouring, tone, is_low_passed })
     }
 }
 

@@ -18,6 +18,7 @@ use super::series::{overlap, ramp};
 use super::tiles::{Model, Request};
 use super::{Fit, Mark};
 use crate::rows::Rows;
+use crate::words;
 use background::Background;
 use windows::Windows;
 
@@ -61,7 +62,12 @@ pub fn fit(group: &Group, section: &mut Section) -> Fit {
         size: tone.size,
         is_left_in: false,
     }));
-    if marks.is_empty() {
+    if marks.is_empty() && background.is_low_passed {
+        let hz = words::decimal(windows.evidence_hz.start, 0);
+        return Fit::standing_back(format!(
+            "it is measured above {hz} Hz, and those frequencies have been filtered out"
+        ));
+    } else if marks.is_empty() {
         return Fit::default();
     }
     let model = Muscle { windows, background, bursts, count: section.rows.len(), rate_hz: section.rate_hz };

@@ -11,7 +11,7 @@ use rustfft::num_complex::Complex32;
 use crate::rows::Rows;
 
 /// The brain's field differs from one of these bands to the next, so each has a filter of its own.
-const LOWER_EDGES_HZ: [f64; 3] = [15.0, 22.0, 32.0];
+const LOWER_EDGES_HZ: [f64; 3] = [15.0, 22.0, 30.0];
 /// Where muscle is measured.
 const EVIDENCE_HZ: Range<f64> = 45.0..100.0;
 /// At low rates that band starts at this share of the rate.
@@ -43,8 +43,7 @@ impl Windows {
         let len = (rate_hz as usize).next_multiple_of(16);
         let step_hz = rate_hz / len as f64;
         let evidence_hz = EVIDENCE_HZ.start.min(MAX_EVIDENCE_START_CYCLES * rate_hz)..EVIDENCE_HZ.end;
-        let edges_hz = LOWER_EDGES_HZ.into_iter().map(|hz| hz.min(evidence_hz.start - 3.0));
-        let edges_hz = edges_hz.chain([evidence_hz.start, evidence_hz.end, rate_hz]);
+        let edges_hz = LOWER_EDGES_HZ.into_iter().chain([evidence_hz.start, evidence_hz.end, rate_hz]);
         let mut edges: Vec<usize> = edges_hz.map(|hz| ((hz / step_hz).ceil() as usize).min(len / 2)).collect();
         edges.dedup();
         let mut planner = RealFftPlanner::new();

@@ -1,0 +1,111 @@
+//! Whether one wave in the eyes' course has the eyes' field and shape, or may be cerebral.
+
+use std::ops::Range;
+
+use super::events::MIN_SPACING_S;
+use super::shape::{Sharpness, briskness, is_negative, rhythmic_runs};
+use super::signals::Signals;
+use super::views::View;
+use crate::artifacts::series::peaks;
+
+/// How much further back or higher up than the eyes' field an event's may lie: for any wave, beyond what the
+/// background explains, and for one whose shape is suspect.
+const MAX_EXTRA_REACH: f32 = 0.14;
+const MAX_EXTRA_REACH_IF_SUSPECT: f32 = 0.085;
+/// How much of the background counts towards that, before a field is suspect and before it is cerebral.
+const SUSPECT_SLACK: f32 = 0.8;
+const CEREBRAL_SLACK: f32 = 1.3;
+/// The extra reach of a very sharp wave. The lid's own muscle can add a spike to a blink.
+const MAX_EXTRA_REACH_IF_SHARP: f32 = 0.07;
+/// This many waves in a row, no further apart than this, are suspect. A long run is always left in.
+const MIN_RHYTHMIC_WAVES: usize = 5;
+const MIN_LONG_RUN_WAVES: usize = 8;
+const MAX_RHYTHMIC_SPACING_S: f64 = 0.75;
+/// A wave that is less brisk is suspect.
+const MIN_BRISKNESS_HZ: f32 = 11.0;
+/// A wave with this many times the sharp part that the view allows is very sharp.
+const MAX_SUSPECT_SHARPNESS: f32 = 1.6;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Verdict {
+    Ocular,
+    /// Its field or its shape is suspect. It may still be a lobe of an ocular wave.
+    Suspect,
+    Cerebral,
+}
+
+pub struct Judge<'a> {
+    signals: &'a Signals,
+    view: &'a View,
+    course: &'a [f32],
+    pattern: &'a [f32],
+    /// The background's size in the measures of a field.
+    noise: f32,
+    sharpness: Sharpness,
+    short_runs: Vec<Range<usize>>,
+    long_runs: Vec<Range<usize>>,
+    /// Whether a negative wave differs from the seeds.
+    expects_positive: bool,
+}
+
+impl<'a> Judge<'a> {
+    /// Waves below `height` take no part in a rhythm.
+    pub fn new(
+        signals: &'a Signals,
+        view: &'a View,
+        course: &'a [f32],
+        pattern: &'a [f32],
+        seeds: &[usize],
+        height: f32,
+        noise: f32,
+    ) -> Self {
+        let waves = [1.0, -1.0].map(|sign| {
+            let signed: Vec<f32> = course.iter().map(|value| sign * value).collect();
+            peaks(&signed, height, signals.samples(MIN_SPACING_S))
+        });
+        let spacing = signals.samples(MAX_RHYTHMIC_SPACING_S);
+        let runs =
+            |min_waves| waves.iter().flat_map(|times| rhythmic_runs(course, times, spacing, min_waves)).collect();
+        let negatives = seeds.iter().filter(|&&seed| is_negative(signals, course, seed)).count();
+        Self {
+            signals,
+            view,
+            course,
+            pattern,
+            noise,
+            sharpness: Sharpness::new(signals, view),
+            short_runs: runs(MIN_RHYTHMIC_WAVES),
+            long_runs: runs(MIN_LONG_RUN_WAVES),
+            expects_positive: view.has_polarity && 2 * negatives <= seeds.len(),
+        }
+    }
+
+    /// Whether a spike surely comes with it.
+    pub fn is_sharp(&self, peak: usize) -> bool {
+        self.sharpness.at(self.signals, self.course, peak) > MAX_SUSPECT_SHARPNESS * self.view.max_sharpness
+    }
+
+    pub fn verdict(&self, peak: usize) -> Verdict {
+        let Self { signals, view, course, pattern, .. } = *self;
+        if self.long_runs.iter().any(|run| run.contains(&peak)) {
+            return Verdict::Cerebral;
+        }
+        let is_suspect = self.sharpness.at(signals, course, peak) > view.max_sharpness
+            || self.short_runs.iter().any(|run| run.contains(&peak))
+            || (view.is_brisk && briskness(signals, course, peak) < MIN_BRISKNESS_HZ)
+            || (self.expects_positive && is_negative(signals, course, peak));
+        let field = signals.field(course, peak);
+        let extra = (view.reach(&field) - view.reach(pattern)).max(view.rise(&field) - view.rise(pattern));
+        let slack = self.noise / course[peak].abs();
+        // Only the field can clear a suspect, and a headband or a small wave shows too little of that.
+        let is_cleared = !view.near.is_empty() && slack < MAX_EXTRA_REACH && extra < MAX_EXTRA_REACH_IF_SUSPECT;
+        let is_exact = is_cleared && extra.max(slack) < MAX_EXTRA_REACH_IF_SHARP;
+        if extra > MAX_EXTRA_REACH + CEREBRAL_SLACK * slack || (self.is_sharp(peak) && !is_exact) {
+            Verdict::Cerebral
+        } else if extra > MAX_EXTRA_REACH + SUSPECT_SLACK * slack || (is_suspect && !is_cleared) {
+            Verdict::Suspect
+        } else {
+            Verdict::Ocular
+        }
+    }
+}
