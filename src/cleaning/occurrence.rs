@@ -87,9 +87,11 @@ pub fn occurrences(course: &Channel, timeline: &Timeline, band: Band, progress: 
     let mut removed = vec![0.0; course.len()];
     for burst in &bursts {
         // The line from end to end is the drift, which a fast band no longer has.
-        let [first, last] = if band == Band::Fast { [0.0; 2] } else { levels(&in_band[burst.clone()], rate_hz) };
+        let margin = ((MARGIN_S * rate_hz) as usize).min(burst.len() / 2).max(1);
+        let between = (burst.len() - margin).max(1) as f64;
+        let [first, last] = if band == Band::Fast { [0.0; 2] } else { levels(&in_band[burst.clone()], margin) };
         for t in burst.clone() {
-            let baseline = first + (last - first) * (t - burst.start) as f64 / burst.len() as f64;
+            let baseline = first + (last - first) * ((t - burst.start) as f64 - margin as f64 / 2.0) / between;
             removed[t] = (in_band[t] - baseline) * opening(burst, t, rate_hz);
         }
     }
@@ -100,9 +102,8 @@ pub fn occurrences(course: &Channel, timeline: &Timeline, band: Band, progress: 
     Ok(Occurrences { course: course.with_samples(removed), spans_s: Some(bursts.iter().map(clock_s).collect()) })
 }
 
-/// The means over a burst's two margins.
-fn levels(burst: &[f64], rate_hz: f64) -> [f64; 2] {
-    let len = ((MARGIN_S * rate_hz) as usize).clamp(1, burst.len());
+/// The means over a burst's first and last `len` samples.
+fn levels(burst: &[f64], len: usize) -> [f64; 2] {
     [&burst[..len], &burst[burst.len() - len..]].map(|end| end.iter().sum::<f64>() / len as f64)
 }
 

@@ -158,10 +158,10 @@ fn earlier_choices_keep_no_samples_alive_and_give_the_same_result_again() {
     pipeline.choices.analysis.rejection = Rejection::of([1]);
     let earlier = pipeline.choices.clone();
     let values = output(&pipeline).after.channels[0].values();
-    let crate::recording::Samples::Double(filtered) = &output(&pipeline).before.channels[0].samples else {
-        panic!("a short recording is filtered into memory")
+    let filtered = match output(&pipeline).before.channels[0].samples.clone() {
+        crate::recording::Samples::Double(values) => Arc::downgrade(&values),
+        _ => panic!("a short recording is filtered into memory"),
     };
-    let filtered = Arc::downgrade(filtered);
 
     pipeline.choices.analysis.preprocessing[0].step = Step::Filter(Filter::HighPass(1.0));
     pipeline.choices.set_fit(pipeline.fit(&Progress::default()).unwrap());

@@ -28,7 +28,7 @@ const BANDS: [(&str, Range<f64>); 6] = [
 ];
 /// Delta to alpha. Steady muscle is rightly removed above them, in calm seconds too.
 const CALM_BANDS: Range<usize> = 1..4;
-/// The share of the seconds that count as calm.
+/// The share of a channel's seconds that count as calm: those with the least delta activity.
 const CALM_SHARE: f64 = 0.25;
 /// A band that holds less than this share of a channel's power cannot grow by much that matters.
 const POWER_FLOOR: f64 = 0.01;
@@ -86,7 +86,7 @@ impl Harm {
         }
 
         // Padding at the end of a file is constant, and would pass for the calmest time.
-        let is_live = |&k: &usize| 2 * table.iter().filter(|channel| channel.is_flat[k]).count() < table.len();
+        let is_live = |&k: &usize| 2 * table.iter().filter(|channel| channel.is_flat[k]).count() <= table.len();
         let live: Vec<usize> = (0..times_s.len()).filter(is_live).collect();
         let place = |found: &Finding| {
             let time_s = words::decimal(times_s[found.second], 0);
@@ -112,11 +112,11 @@ impl Harm {
 pub fn warnings(figures: &[Figure], limits: &Limits) -> Vec<String> {
     let warning = |figure: &Figure| {
         let what = match figure.measure {
-            Measure::CalmChange => "changes calm seconds, where there is no artifact to remove, by",
+            Measure::CalmChange => "changes calm seconds, which hold no artifact, by",
             Measure::Growth => "adds signal or spreads drift: a band grows by",
             _ => return None,
         };
-        Some(format!("The cleaning {what} {:.0}%. {}", figure.value, figure.detail))
+        Some(format!("The cleaning {what} {:.0}% {}", figure.value, figure.detail.replacen("In ", "in ", 1)))
     };
     figures.iter().filter(|figure| figure.verdict(limits) == Verdict::Outside).filter_map(warning).collect()
 }
@@ -196,30 +196,22 @@ fn worst(findings: impl Iterator<Item = Finding>) -> Option<Finding> {
     findings.filter(|found| found.percent.is_finite()).max_by(|a, b| a.percent.total_cmp(&b.percent))
 }
 
-/// A second is calm if no channel has much more than its usual slow or fast activity, nor has either neighbour.
-fn calm_seconds(table: &[Seconds], live: &[usize]) -> Vec<usize> {
-    let mut unrest = vec![0.0; live.len()];
-    for powers in table.iter().flat_map(|channel| [&channel.bands[1], &channel.bands[4]]) {
-        let usual = quantile(live.iter().map(|&k| powers[k].before), CALM_SHARE);
-        for (unrest, &k) in unrest.iter_mut().zip(live).filter(|_| usual > 0.0) {
-            *unrest = f64::max(*unrest, powers[k].before / usual);
-        }
-    }
-    let around =
-        |place: usize| unrest[place.saturating_sub(1)..(place + 2).min(live.len())].iter().sum::<f64>() + unrest[place];
-    let limit = quantile((0..live.len()).map(around), CALM_SHARE);
-    (0..live.len()).filter(|&place| around(place) <= limit).map(|place| live[place]).collect()
-}
-
+/// The median over each channel's calmest seconds, so that the odd blink among them does not count.
 fn calm_change(table: &[Seconds], live: &[usize]) -> Option<Finding> {
-    let calm = calm_seconds(table, live);
     let of_channel = |(channel, own): (usize, &Seconds)| {
-        let sum = |band: usize, part: fn(&Power) -> f64| calm.iter().map(|&k| part(&own.bands[band][k])).sum::<f64>();
-        let before: f64 = CALM_BANDS.map(|band| sum(band, |power| power.before)).sum();
-        let removed: f64 = CALM_BANDS.map(|band| sum(band, |power| power.removed)).sum();
-        let band = largest_by(CALM_BANDS, |band| sum(band, |power| power.removed))?;
+        let delta = &own.bands[CALM_BANDS.start];
+        let limit = quantile(live.iter().map(|&k| delta[k].before), CALM_SHARE);
+        let calm: Vec<usize> = live.iter().copied().filter(|&k| delta[k].before <= limit).collect();
+        let change = |&k: &usize| {
+            let removed: f64 = own.bands[CALM_BANDS].iter().map(|band| band[k].removed).sum();
+            let before: f64 = own.bands[CALM_BANDS].iter().map(|band| band[k].before).sum();
+            (removed / before).sqrt()
+        };
+        let changes: Vec<f64> = calm.iter().map(change).filter(|change| change.is_finite()).collect();
+        let usual = |band: usize| quantile(calm.iter().map(|&k| own.bands[band][k].removed), 0.5);
+        let band = largest_by(CALM_BANDS, usual).filter(|_| !changes.is_empty())?;
         let second = largest_by(calm.iter().copied(), |k| own.bands[band][k].removed)?;
-        Some(Finding { percent: 100.0 * (removed / before).sqrt(), channel, band: BANDS[band].0, second })
+        Some(Finding { percent: 100.0 * quantile(changes, 0.5), channel, band: BANDS[band].0, second })
     };
     worst(table.iter().enumerate().filter_map(of_channel))
 }

@@ -9,7 +9,7 @@ fn a_report_stands_alone_keeps_names_as_text_and_has_the_figures_of_the_json() {
     let table = std::fs::read_to_string(scratch.path("plain.csv")).unwrap().replacen("Fp1", "<b>&x", 1);
     std::fs::write(scratch.path("in.csv"), table).unwrap();
     let printed =
-        scratch.json("clean in.csv -o out.edf --reject auto --report out.html --plots plots --limit alpha_kept=200");
+        scratch.json("clean in.csv -o out.edf --reject 1 --report out.html --plots plots --limit alpha_kept=200");
     let page = std::fs::read_to_string(scratch.path("out.html")).unwrap();
     assert!(page.contains("&#60;b&#62;&#38;x"));
     assert!(!page.contains("<b>"));

@@ -23,13 +23,17 @@ fn suggested(report: &Value) -> Vec<(usize, &str)> {
 }
 
 #[test]
-fn reject_auto_removes_what_decompose_suggests() {
+fn reject_auto_removes_the_artifacts_that_decompose_suggests_but_no_whole_component() {
     let scratch = Scratch::new();
     scratch.json("simulate eeg -o eeg.edf");
     let numbers: Vec<usize> =
         suggested(&scratch.json("decompose --labels eeg.edf")).iter().map(|found| found.0).collect();
     assert!(numbers.len() >= 4);
-    assert_eq!(scratch.json("clean eeg.edf -o clean.edf --reject auto")["rejected"], Value::from(numbers));
+    let cleaned = scratch.json("clean eeg.edf -o clean.edf --reject auto");
+    assert_eq!(cleaned["rejected"], serde_json::json!([]));
+    for reason in ["blink", "muscle burst", "heartbeat", "mains hum"] {
+        assert!(cleaned["actions"].as_array().unwrap().iter().any(|action| action["reason"] == reason), "{reason}");
+    }
     let text = scratch.run("decompose eeg.edf").out;
     assert!(
         ["Eye", "frontal map", "blink-shaped peaks", "correlation with VEOG"].iter().all(|part| text.contains(part))

@@ -12,6 +12,8 @@ use crate::gui::theme::{GAP, RADIUS, WIDE, palette, small_font};
 use crate::gui::widgets::{act_with, callout, hint, primary, sentence};
 
 const WIDTH: f32 = 620.0;
+/// The other demos get a small button each.
+const CARDS: [Demo; 2] = [Demo::Mcg, Demo::Eeg];
 
 pub fn welcome(ui: &mut Ui, state: &State, commands: &mut Commands) {
     let top = ((ui.available_height() - 520.0) / 2.0).max(WIDE);
@@ -56,11 +58,11 @@ fn contents(ui: &mut Ui, State { preferences, recovery, .. }: &State, commands: 
 
     ui.add_space(WIDE + GAP);
     ui.weak("No file at hand? These are simulated, so their truth is known.");
-    ui.horizontal(|ui| [Demo::Mcg, Demo::Eeg].into_iter().for_each(|demo| card(ui, demo, commands)));
+    ui.horizontal(|ui| CARDS.into_iter().for_each(|demo| card(ui, demo, commands)));
     ui.add_space(GAP / 2.0);
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing.x = GAP / 2.0;
-        for demo in Demo::ALL.into_iter().filter(|demo| !demo.has_clean_truth()) {
+        for demo in Demo::ALL.into_iter().filter(|demo| !CARDS.contains(demo)) {
             let name = sentence(demo.title().trim_start_matches("Simulated "));
             let button = ui.small_button(name.trim_end_matches('.')).accessible_name(demo.title());
             commands.extend(button.on_hover_text(demo.about()).clicked().then_some(Command::OpenDemo(demo)));

@@ -14,6 +14,9 @@ pub fn checkboxes(ui: &mut Ui, work: &Work, commands: &mut Commands) {
     // One that is on stays in the list, even if it no longer suits the kind of recording.
     let offered: Vec<usize> = cleaners.iter().map(|cleaner| cleaner.rank()).collect();
     cleaners.extend(work.analysis().cleaners.iter().filter(|own| !offered.contains(&own.rank())).cloned());
+    if !cleaners.is_empty() {
+        hint(ui, "Find these, and remove each only where it occurs");
+    }
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing = [1.5 * TIGHT, 0.0].into();
         for cleaner in cleaners {

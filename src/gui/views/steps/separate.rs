@@ -39,12 +39,15 @@ pub fn show(ui: &mut Ui, work: &Work, settings: &mut FitSettings, commands: &mut
     }
     ui.add_enabled_ui(work.can_separate(), |ui| {
         let label = Action::Separate.label();
-        let button = if work.can_separate() { primary(ui, label) } else { Button::new(label) };
+        let button = if work.can_separate() && !is_current { primary(ui, label) } else { Button::new(label) };
         ui.vertical_centered_justified(|ui| {
             act_with(ui, button.min_size(vec2(0.0, 28.0)), Action::Separate, commands)
                 .on_disabled_hover_text("The components are up to date with these settings");
         });
     });
+    if is_current && work.can_separate() {
+        hint(ui, "What is removed before separating has changed.");
+    }
     let costs = work.running().map(Progress::curve).unwrap_or_default();
     if !costs.is_empty() {
         let curve = ui.scope(|ui| training_curve(ui, 120.0, "Cost [nat]", &costs)).response;
