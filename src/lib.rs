@@ -48,11 +48,13 @@ mod progress;
 mod quality;
 mod recording;
 mod report;
+mod room;
 mod rows;
 mod sampling;
 mod screening;
 mod separation;
 mod simulate;
+mod sources;
 mod stats;
 #[cfg(test)]
 mod testing;

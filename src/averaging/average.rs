@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use nalgebra::DMatrix;
+use rayon::prelude::*;
 
 use super::Signals;
 
@@ -14,6 +15,7 @@ pub struct Window {
 }
 
 /// The average before and after cleaning, with one row for each channel.
+#[derive(Clone)]
 pub struct Averaged {
     pub window: Window,
     pub rate_hz: f64,
@@ -53,11 +55,9 @@ impl Window {
     }
 
     fn means(self, signals: Signals, marks: &[usize]) -> DMatrix<f64> {
-        DMatrix::from_row_iterator(
-            signals.data.count(),
-            self.len(),
-            signals.data.iter().flat_map(|row| self.mean(row, marks)),
-        )
+        let rows: Vec<&[f32]> = signals.data.iter().collect();
+        let means: Vec<Vec<f64>> = rows.par_iter().map(|row| self.mean(row, marks)).collect();
+        DMatrix::from_fn(means.len(), self.len(), |row, column| means[row][column])
     }
 }
 

@@ -1,12 +1,16 @@
 //! Heartbeats and blinks: finding them in a sample, and averaging around them.
 
 mod average;
+mod beats;
 mod events;
+mod templates;
 
 use std::ops::Range;
 
 pub use average::{Averaged, BeatGrid, Window};
-pub use events::{Events, principal_courses};
+pub use beats::{BeatGroup, MAX_SHIFT_S, find_beats, group_beats};
+pub use events::{Events, covariance, principal_courses};
+pub use templates::BeatTemplates;
 
 use crate::labels::Course;
 use crate::rows::Rows;

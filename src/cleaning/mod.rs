@@ -9,6 +9,7 @@ mod occurrence;
 mod protection;
 mod refinement;
 mod rejection;
+mod room;
 mod suggestion;
 mod targeted;
 
@@ -23,6 +24,7 @@ pub use imfs::{Bands, ImfRemoval};
 pub use occurrence::Band;
 pub use refinement::{Refinement, can_refine};
 pub use rejection::Rejection;
+pub use room::{DistantSources, FluxJumps};
 pub use suggestion::Suggestion;
 pub use targeted::{ElectrodeRepair, EyeRemoval, HeartbeatRemoval, MainsRemoval, MuscleRemoval};
 
@@ -67,6 +69,8 @@ register! {
     Eyes(EyeRemoval),
     Heartbeat(HeartbeatRemoval),
     Muscle(MuscleRemoval),
+    Jumps(FluxJumps),
+    Room(DistantSources),
     Components(Rejection),
     Refinement(Refinement),
     Imfs(ImfRemoval),

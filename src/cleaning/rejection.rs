@@ -19,11 +19,18 @@ pub struct Rejection {
     pub drop_remainder: bool,
     /// For MCG and ECG: estimate the rejected components again with the heartbeat's help, which leaves less noise.
     pub refine: bool,
+    /// Whether the refinement averages beats of every shape together, as analyses saved without this field did.
+    #[serde(default = "yes")]
+    pub(crate) refines_ungrouped: bool,
     /// Components that lose only some of their IMFs. Each step names one, as `IC1`.
     pub(crate) modes: Vec<ImfRemoval>,
     /// Components that are taken out only where they occur, and in this band.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) targeted: BTreeMap<usize, Band>,
+}
+
+fn yes() -> bool {
+    true
 }
 
 impl Rejection {

@@ -1,7 +1,7 @@
 //! What Demix would remove by itself, for **Accept** and `--reject auto`.
 
 use super::targeted::{ElectrodeRepair, EyeRemoval, HeartbeatRemoval, MainsRemoval, MuscleRemoval};
-use super::{AnyCleaner, Rejection, can_refine};
+use super::{AnyCleaner, DistantSources, FluxJumps, Rejection, can_refine};
 use crate::labels::{ComponentLabel, Label};
 use crate::{Decomposition, Modality, Recording};
 
@@ -30,6 +30,7 @@ impl Suggestion {
                 AnyCleaner::Heartbeat(HeartbeatRemoval {}),
                 AnyCleaner::Muscle(MuscleRemoval {}),
             ],
+            Modality::Mcg => vec![AnyCleaner::Jumps(FluxJumps {}), AnyCleaner::Room(DistantSources {})],
             _ => Vec::new(),
         }
     }

@@ -45,7 +45,7 @@ pub struct Options {
     /// Also drop what the SVD reduction left out
     #[arg(long)]
     drop_remainder: bool,
-    /// For MCG and ECG: estimate the rejected components again with the heartbeat's help [default: when auto finds a cooler]
+    /// For MCG and ECG: estimate the rejected components again with the heartbeat's help
     #[arg(long)]
     refine: bool,
     /// Subtract the components as they are

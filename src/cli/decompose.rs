@@ -62,7 +62,7 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
 
 fn list_labels(labels: &[ComponentLabel], outcome: &mut Outcome) {
     outcome.say("\nComponent  Label          Confidence  Suggested  Reason");
-    for (number, ComponentLabel { label, confidence, reason, suggested }) in (1..).zip(labels) {
+    for (number, ComponentLabel { label, confidence, reason, suggested, .. }) in (1..).zip(labels) {
         let title = label.title();
         let advice = if *suggested { "remove" } else { "" };
         outcome.say(format!("{number:>9}  {title:13}  {:>9.0}%  {advice:9}  {reason}", 100.0 * confidence));

@@ -93,7 +93,7 @@ struct MarkArgs {
     /// Rebuild the bad EEG channels from the others, after cleaning
     #[arg(long)]
     interpolate: bool,
-    /// Sensor positions: .locs, .ced, .sfp, .elc, or a table with name, x, y and z
+    /// Sensor positions: .locs, .ced, .sfp, .elc, or a table with name, x, y and z, and for MCG perhaps nx, ny and nz
     #[arg(long, value_name = "FILE")]
     positions: Option<PathBuf>,
 }

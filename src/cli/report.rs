@@ -9,7 +9,7 @@ use super::describe;
 use super::input::InputArgs;
 use super::parsers::one_of;
 use crate::pipeline::{Analysis, Choices};
-use crate::quality::{Limits, Measure, Verdict};
+use crate::quality::{Figure, Limits, Measure, Verdict};
 use crate::report::Report;
 use crate::{Modality, Progress, Result};
 
@@ -85,20 +85,13 @@ impl ReportArgs {
                 "Limit",
                 quality.describe_events()
             ));
-            for figure in &quality.figures {
-                let measure = figure.measure;
-                let verdict = figure.verdict(&report.limits);
-                let limit = measure.describe_limit(report.limits.of(measure));
-                let verdict = Some(verdict).filter(|&v| v != Verdict::NoLimit);
-                outcome.say(
-                    format!(
-                        "{:22}  {:>15}  {limit:10}  {}",
-                        measure.title(),
-                        figure.describe(),
-                        verdict.map_or("", Verdict::describe)
-                    )
-                    .trim_end(),
-                );
+            outcome.lines.extend(quality.figures.iter().map(|figure| row(figure, &report.limits)));
+            outcome
+                .lines
+                .extend(quality.describe_groups().map(|groups| format!("\nBeats: {groups}. Group A is above")));
+            for group in quality.groups.iter().skip(1) {
+                outcome.say(format!("\n{}", group.title()));
+                outcome.lines.extend(group.figures.iter().map(|figure| row(figure, &report.limits)));
             }
             outcome.say(format!("{}\n", Limits::CAVEAT));
         }
@@ -111,6 +104,14 @@ impl ReportArgs {
         }
         Ok(())
     }
+}
+
+fn row(figure: &Figure, limits: &Limits) -> String {
+    let measure = figure.measure;
+    let limit = measure.describe_limit(limits.of(measure));
+    let verdict = Some(figure.verdict(limits)).filter(|&verdict| verdict != Verdict::NoLimit);
+    let verdict = verdict.map_or("", Verdict::describe);
+    format!("{:22}  {:>15}  {limit:10}  {verdict}", measure.title(), figure.describe()).trim_end().into()
 }
 
 pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {

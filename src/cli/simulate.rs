@@ -8,14 +8,14 @@ use super::parsers::one_of;
 use super::{Outcome, describe};
 use crate::error::ensure;
 use crate::formats::check_destination;
-use crate::pipeline::stages::{TRUE_SNR, TRUTH};
+use crate::pipeline::stages::TRUE_SNR;
 use crate::pipeline::{Analysis, Loaded, Pipeline};
-use crate::quality::noise_components;
-use crate::{Demo, Progress, Recording, Rejection, Result, Simulation, words};
+use crate::{Demo, Progress, Recording, Result, Simulation, words};
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// mcg: 120 sensors under a cryocooler's vibration. eeg: 32 electrodes with blinks, muscle, heartbeat and mains.
+    /// mcg: 120 sensors under a cryocooler's vibration. mcg-arrhythmia: a sick heart in a restless room.
+    /// eeg: 32 electrodes with blinks, muscle, heartbeat and mains.
     /// The others are for EMD, the nonlinear methods, `evoked` and `classify`
     #[arg(ignore_case = true, value_parser = one_of(&Demo::ALL, |demo| demo.name().into()))]
     kind: Demo,
@@ -35,6 +35,10 @@ pub struct Options {
 
 #[derive(clap::Args)]
 pub struct DemoOptions {
+    /// mcg: a regular heart under a steady cooler. mcg-arrhythmia: ectopic beats and flutter in a restless room
+    #[arg(ignore_case = true, default_value = "mcg")]
+    #[arg(value_parser = one_of(&[Demo::Mcg, Demo::McgArrhythmia], |demo| demo.name().into()))]
+    kind: Demo,
     /// Where to write the cleaned recording
     #[arg(short, long, value_name = "OUT", default_value = "simulated-mcg-clean.edf")]
     output: PathBuf,
@@ -66,13 +70,10 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
 
 pub(super) fn demo(options: &DemoOptions, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
     check_destination(&options.output, &[])?;
-    let mut pipeline = Pipeline::new(Loaded::simulated(Demo::Mcg, options.seed), Analysis::default());
-    describe_demo(Demo::Mcg, &pipeline.loaded.recording, options.seed, outcome);
-    let components = pipeline.ensure_components(progress)?;
+    let mut pipeline = Pipeline::new(Loaded::simulated(options.kind, options.seed), Analysis::default());
+    describe_demo(options.kind, &pipeline.loaded.recording, options.seed, outcome);
+    pipeline.accept_suggestions(progress)?;
     describe::fit(&pipeline, outcome, progress)?;
-    outcome.say("The simulation's known heartbeat tells which components are vibration and mains");
-    let noise = noise_components(&components.decomposition, &*pipeline.get(&TRUTH, progress)?);
-    pipeline.choices.analysis.rejection = Rejection { refine: true, ..Rejection::of(noise) };
     describe::cleaning(&pipeline, outcome, progress)?;
     let [before, after] = *pipeline.get(&TRUE_SNR, progress)?;
     outcome.say(format!(

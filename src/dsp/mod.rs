@@ -10,6 +10,7 @@ mod mains;
 mod mixture;
 mod psd;
 mod resample;
+mod smoothing;
 mod spectrum;
 mod zero_phase;
 
@@ -22,5 +23,6 @@ pub use mains::{detect_mains, folded_lines, folded_mains, shifted_mains};
 pub use mixture::{Base, Mixture};
 pub use psd::Spectrum;
 pub use resample::Resampler;
+pub use smoothing::moving_mean;
 pub use spectrum::{Spectra, welch};
 pub use zero_phase::{LANES, Resumable, filter_rows, filter_rows_with};

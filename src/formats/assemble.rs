@@ -128,6 +128,14 @@ pub fn context_of(recording: &Recording) -> Vec<String> {
 
 /// Files use metres, centimetres or millimetres. A head or a chest array has a radius of about 0.1 m.
 pub fn to_metres<'a>(places: impl Iterator<Item = &'a [f64; 3]> + Clone) -> f64 {
-    let radius = places.clone().map(|p| p[0].hypot(p[1]).hypot(p[2])).sum::<f64>() / places.count() as f64;
-    10f64.powf((0.1 / radius.max(1e-9)).log10().round())
+    let radius = places.clone().map(|p| p[0].hypot(p[1]).hypot(p[2])).sum::<f64>() / places.clone().count() as f64;
+    let factor = 10f64.powf((0.1 / radius.max(1e-9)).log10().round());
+    // Measured from far away, as from a corner of the room, many sensors would shrink to the size of a coin.
+    let extent = |axis: usize| {
+        let along = || places.clone().map(|place| place[axis]);
+        along().fold(f64::MIN, f64::max) - along().fold(f64::MAX, f64::min)
+    };
+    let width_m = factor * extent(0).max(extent(1)).max(extent(2));
+    let is_shrunk = places.clone().count() >= 16 && width_m > 0.0 && width_m < 0.05;
+    if is_shrunk { factor * 10f64.powf((0.2 / width_m).log10().round()) } else { factor }
 }

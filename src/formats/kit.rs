@@ -11,7 +11,7 @@ use super::SampleType::{self, Float64, Int32, Uint32};
 use super::binary::{Signals, Stored, frames_to_read, take, take_exactly};
 use super::{assemble, limits, text};
 use crate::error::{ensure, invalid};
-use crate::recording::{Channel, Samples};
+use crate::recording::{Channel, Coil, Samples};
 use crate::{ChannelKind, Progress, Recording, Result};
 
 /// The directory's entry for itself: at offset 0, with records of 16 bytes.
@@ -150,6 +150,12 @@ impl Electronics {
         // x points to the nose and y to the left.
         let position =
             if code > 0 { Some([-double(record, 12)?, double(record, 4)?, double(record, 20)?]) } else { None };
-        Ok((Channel::new(name, if code > 0 { "T" } else { "V" }, rate_hz, samples).stated_as(Some(kind)), position))
+        let mut channel = Channel::new(name, if code > 0 { "T" } else { "V" }, rate_hz, samples).stated_as(Some(kind));
+        // The position is followed by the coil's angles from the vertical and from the nose, in degrees.
+        if let (1.., Ok(tilt), Ok(turn)) = (code, double(record, 28), double(record, 36)) {
+            let [tilt, turn] = [tilt, turn].map(f64::to_radians);
+            channel.coil = Coil::along([-tilt.sin() * turn.sin(), tilt.sin() * turn.cos(), tilt.cos()]);
+        }
+        Ok((channel, position))
     }
 }

@@ -3,18 +3,76 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use serde::{Deserialize, Serialize};
+
 use super::assemble::to_metres;
 use super::format::extension;
 use super::text;
 use crate::error::ensure;
-use crate::recording::HEAD_RADIUS_M;
+use crate::recording::{Coil, HEAD_RADIUS_M};
 use crate::{Result, words};
 
-/// By label: x to the subject's right, y to the nose, z up. Only their shape matters, not their unit.
-pub type Positions = BTreeMap<String, [f64; 3]>;
+const NAME_TITLES: &[&str] = &["name", "label", "labels", "channel", "electrode", "sensor"];
+
+/// By label.
+pub type Positions = BTreeMap<String, Placement>;
+type Points = BTreeMap<String, [f64; 3]>;
+
+/// x to the subject's right, y to the nose, z up.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Placement {
+    Point([f64; 3]),
+    /// A magnetic sensor, and the direction of the field that it measures.
+    Directed {
+        position: [f64; 3],
+        direction: [f64; 3],
+    },
+}
+
+impl Placement {
+    pub fn position_m(self) -> [f64; 3] {
+        let (Self::Point(position) | Self::Directed { position, .. }) = self;
+        position
+    }
+
+    pub fn coil(self) -> Option<Coil> {
+        let Self::Directed { direction, .. } = self else { return None };
+        Coil::along(direction)
+    }
+}
 
 pub fn read_positions(path: &Path) -> Result<Positions> {
-    text::read_text(path).and_then(|text| parse(&text, &extension(path))).map_err(|error| error.reading(path))
+    text::read_text(path).and_then(|text| placements(&text, &extension(path))).map_err(|error| error.reading(path))
+}
+
+fn placements(text: &str, extension: &str) -> Result<Positions> {
+    let directions = directions(text);
+    let place = |(label, position): (String, [f64; 3])| match directions.get(&label) {
+        Some(&direction) => (label, Placement::Directed { position, direction }),
+        None => (label, Placement::Point(position)),
+    };
+    Ok(parse(text, extension)?.into_iter().map(place).collect())
+}
+
+/// From a table's columns nx, ny and nz, if it has them.
+fn directions(text: &str) -> Points {
+    let rows: Vec<Vec<String>> = text.split(['\n', '\r']).map(|line| cells(line.trim())).collect();
+    let rows: Vec<Vec<&str>> = rows.iter().map(|row| row.iter().map(String::as_str).collect()).collect();
+    let header = rows.iter().find_map(|row| {
+        let axes = [column(row, &["nx"])?, column(row, &["ny"])?, column(row, &["nz"])?];
+        Some((column(row, NAME_TITLES).unwrap_or(0), axes))
+    });
+    let Some((name, axes)) = header else { return Points::new() };
+    rows.iter().filter_map(|row| Some(((*row.get(name)?).to_owned(), point(row, axes)?))).collect()
+}
+
+fn column(row: &[&str], titles: &[&str]) -> Option<usize> {
+    let is_titled = |cell: &&str| {
+        let word = cell.split([' ', '_']).next().unwrap_or_default();
+        titles.iter().any(|title| word.eq_ignore_ascii_case(title))
+    };
+    row.iter().position(is_titled)
 }
 
 fn cells(line: &str) -> Vec<String> {
@@ -32,11 +90,11 @@ fn point(cells: &[&str], columns: [usize; 3]) -> Option<[f64; 3]> {
     Some([x?, y?, z?])
 }
 
-fn parse(text: &str, extension: &str) -> Result<Positions> {
+fn parse(text: &str, extension: &str) -> Result<Points> {
     let lines =
         text.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty() && !line.starts_with(['#', '%']));
     let lines: Vec<&str> = lines.collect();
-    let positions: Positions = match extension {
+    let positions: Points = match extension {
         "locs" | "loc" => lines.iter().filter_map(|line| polar(&line.split_whitespace().collect::<Vec<_>>())).collect(),
         "elc" => sections(&lines),
         _ if extension == "ced" || lines.iter().take(5).any(|line| line.to_lowercase().contains("sph_theta")) => {
@@ -65,7 +123,7 @@ pub fn from_polar(degrees: f64, radius: f64) -> [f64; 3] {
 }
 
 /// Under "Positions", a point on each line, perhaps after "label :"; under "Labels", the labels in order.
-fn sections(lines: &[&str]) -> Positions {
+fn sections(lines: &[&str]) -> Points {
     let after = |title: &'static str| lines.iter().skip_while(move |line| !line.eq_ignore_ascii_case(title)).skip(1);
     let mut labels = after("Labels").flat_map(|line| line.split_whitespace());
     let entry = |line: &&str| {
@@ -76,21 +134,16 @@ fn sections(lines: &[&str]) -> Positions {
     after("Positions").map_while(entry).collect()
 }
 
-fn table(lines: &[&str]) -> Result<Positions> {
+fn table(lines: &[&str]) -> Result<Points> {
     let rows: Vec<Vec<String>> = lines.iter().map(|line| cells(line)).collect();
     let rows: Vec<Vec<&str>> = rows.iter().map(|row| row.iter().map(String::as_str).collect()).collect();
-    let column = |row: &[&str], names: &[&str]| {
-        row.iter().position(|cell| {
-            names.iter().any(|name| cell.split([' ', '_']).next().is_some_and(|w| w.eq_ignore_ascii_case(name)))
-        })
-    };
     let header = rows.iter().enumerate().find_map(|(place, row)| {
-        let name = column(row, &["name", "label", "labels", "channel", "electrode", "sensor"]).unwrap_or(0);
+        let name = column(row, NAME_TITLES).unwrap_or(0);
         Some((place + 1, name, [column(row, &["x"])?, column(row, &["y"])?, column(row, &["z"])?]))
     });
     let first_point = rows.iter().position(|row| point(row, [1, 2, 3]).is_some()).unwrap_or(rows.len());
     let (first, name, columns) = header.unwrap_or((first_point, 0, [1, 2, 3]));
-    let mut positions = Positions::new();
+    let mut positions = Points::new();
     for (row, line) in rows.iter().zip(lines).skip(first) {
         let is_unknown = |&k: &usize| {
             let is_cut_short = header.is_some() && row.len() <= k && row.len() <= name + 1;
@@ -136,6 +189,16 @@ mod tests {
         }
         assert!(parse("name,x,y,z\n\"Cz, \"\"new\"\"\",0,0,1\n", "csv").unwrap().contains_key("Cz, \"new\""));
         assert!(parse("name,x,y,z\nCz,0,zero,1\n", "csv").unwrap_err().to_string().contains("Cz,0,zero,1"));
+    }
+
+    #[test]
+    fn a_magnetic_sensor_may_have_a_direction() {
+        let text = "name,x,y,z,nx,ny,nz\r\nA,0.1,0,0,0,2,0\r\nB,0,0.1,0,,,\r\nC,0,0,0.1,0,0,0\r\n";
+        let found = placements(text, "csv").unwrap();
+        assert_eq!(found["A"].position_m(), [0.1, 0.0, 0.0]);
+        assert_eq!(found["A"].coil().unwrap().direction, [0.0, 1.0, 0.0]);
+        assert_eq!(found["B"].coil(), None);
+        assert_eq!(found["C"].coil(), None);
     }
 
     proptest! {

@@ -3,7 +3,10 @@
 //! A cooler's pace changes over minutes, and hardly at all between two cycles. A heart's changes from each beat
 //! to the next.
 
+use std::f64::consts::TAU;
+
 use rayon::prelude::*;
+use rustfft::num_complex::Complex64;
 
 use super::beats::{QRS_HEIGHT, sharp_peaks};
 use super::course::{Course, energy};
@@ -29,6 +32,15 @@ pub struct Cycles {
 }
 
 impl Cycles {
+    /// From 0 to 1: how well `marks` keep to one phase of the cycle, or of one of its harmonics.
+    pub fn locking(&self, marks: &[usize], rate_hz: f64, harmonic: f64) -> f64 {
+        let phasor = |mark: &usize| {
+            let start = self.starts[..self.starts.partition_point(|start| start <= mark)].last().unwrap_or(&0);
+            Complex64::cis(TAU * harmonic * (mark - start) as f64 / (self.period_s * rate_hz))
+        };
+        ratio(marks.iter().map(phasor).sum::<Complex64>().norm(), marks.len() as f64)
+    }
+
     /// The share of the power of `course` that comes again with every cycle.
     pub fn share_of(&self, course: &Course) -> f64 {
         let len = course.samples(self.period_s);

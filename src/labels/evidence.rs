@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Component, ComponentLabel, Evidence, Reference, Sensor};
+use super::{Component, ComponentLabel, Course, Evidence, Reference, Sensor};
 use crate::decomposition::{Decomposition, FitSettings};
 use crate::dsp::Cascade;
 use crate::recording::Channel;
@@ -53,7 +53,12 @@ pub fn label_components(decomposition: &Decomposition, progress: &Progress) -> R
             .map(|(lead, copy)| Reference { name: &lead.name, kind: lead.kind, course: copy.data.row(0) })
             .collect(),
     };
-    super::label_evidence(&evidence, progress)
+    let mut labels = super::label_evidence(&evidence, progress)?;
+    if decomposition.modality.is_cardiac() {
+        let each: Vec<Course> = courses.data.iter().map(|row| Course::new(row, &courses.stretches, rate_hz)).collect();
+        super::cardiac::revise(&mut labels, decomposition, &each);
+    }
+    Ok(labels)
 }
 
 /// All of `stretches` if they are short enough, and otherwise pieces spread evenly over them.

@@ -5,9 +5,11 @@
 
 mod beats;
 mod blinks;
+mod cardiac;
 mod course;
 mod cycles;
 mod evidence;
+mod machine;
 mod map;
 mod measures;
 mod repetition;
@@ -25,7 +27,9 @@ pub use blinks::{Bursts, find as find_blinks};
 pub use course::Course;
 pub use cycles::{Cycles, find_machine, follow as follow_cycles};
 pub use evidence::label_components;
+pub use machine::{Disturbance, find_machines};
 
+use crate::sources::Place;
 use crate::{ChannelKind, Modality, Progress, Result};
 
 /// What a component is taken for.
@@ -43,6 +47,8 @@ pub enum Label {
     Mains,
     /// A machine, such as a cryocooler.
     Vibration,
+    /// Another source outside the chest, such as a passing vehicle or slow drift.
+    Distant,
     /// Noise of a single sensor.
     ChannelNoise,
     /// Brain activity.
@@ -60,6 +66,7 @@ impl Label {
             Self::Heart => "Heart",
             Self::Mains => "Mains",
             Self::Vibration => "Vibration",
+            Self::Distant => "Distant",
             Self::ChannelNoise => "Channel noise",
             Self::Brain => "Brain",
             Self::Other => "Other",
@@ -79,6 +86,17 @@ pub struct ComponentLabel {
     pub reason: String,
     /// Whether to offer it for removal.
     pub suggested: bool,
+    /// Where its source is, in an MCG whose positions tell.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) place: Option<Place>,
+}
+
+impl ComponentLabel {
+    /// Such as "Heart, 8 cm".
+    pub(crate) fn title_and_place(&self) -> String {
+        let title = self.label.title();
+        self.place.as_ref().map_or(title.into(), |place| format!("{title}, {}", place.describe_briefly()))
+    }
 }
 
 /// A decomposition as arrays. All time courses are high-passed and have the same length.

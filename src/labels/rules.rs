@@ -58,7 +58,7 @@ fn doubt(
 /// The confidence is a half where `value` is just `enough` for the label, and nearly 1 where it is `certain`.
 fn verdict(label: Label, [value, enough, certain]: [f64; 3], reason: String, suggested: bool) -> ComponentLabel {
     let confidence = 0.5 + 0.49 * ((value - enough) / (certain - enough)).clamp(0.0, 1.0);
-    ComponentLabel { label, confidence: (100.0 * confidence).round() / 100.0, reason, suggested }
+    ComponentLabel { label, confidence: (100.0 * confidence).round() / 100.0, reason, suggested, place: None }
 }
 
 fn percent(share: f64) -> String {

@@ -125,11 +125,28 @@ fn heart_and_machine(sway_s: f64) -> Vec<ComponentLabel> {
 }
 
 #[test]
-fn a_machine_at_the_hearts_rate_is_told_by_its_exact_repetition() {
+fn exact_repetition_alone_earns_a_label_but_no_suggestion() {
     let labels = heart_and_machine(0.06);
-    let kinds: Vec<Label> = suggested(&labels).iter().map(|&k| labels[k].label).collect();
-    assert!(kinds == [Label::Vibration], "{labels:?}");
+    let machine = labels.iter().find(|found| found.label == Label::Vibration).unwrap();
+    assert!(machine.reason.contains("so can a flutter"), "{machine:?}");
+    assert!(suggested(&labels).is_empty(), "{labels:?}");
     assert!(labels.iter().any(|a| a.label == Label::Heart), "{labels:?}");
+}
+
+#[test]
+fn a_flutter_is_heart_by_its_place_and_a_restless_cooler_is_suggested() {
+    let Simulation { recording, truth } = Demo::McgArrhythmia.simulate_for(24, 1);
+    let (decomposition, labels) = assessed(&recording, None);
+    for (index, found) in labels.iter().enumerate() {
+        let heart = signal_share(&decomposition, &truth, index);
+        assert!(heart < 0.8 || found.label == Label::Heart, "component {index}: {found:?}");
+        assert!(heart < 0.2 || !found.suggested, "component {index}: {found:?}");
+    }
+    assert!(suggested(&labels).len() >= 7, "{labels:?}");
+    let dipoles = labels.iter().filter_map(|found| found.place.as_ref()?.dipole.as_ref());
+    let depths_m: Vec<f64> = dipoles.filter(|dipole| dipole.goodness_of_fit > 0.98).map(|d| d.distance_m).collect();
+    assert!(depths_m.len() >= 2, "{labels:?}");
+    assert!(depths_m.iter().all(|depth_m| (0.06..0.14).contains(depth_m)), "{depths_m:?}");
 }
 
 #[test]

@@ -186,7 +186,9 @@ pub fn place(recording: &mut Recording, positions: &Positions) -> Result<()> {
     let mut placed = 0;
     for channel in recording.channels.iter_mut().filter(|channel| channel.kind.is_signal()) {
         // Computed positions are in another frame, so they do not mix with measured ones.
-        channel.position_m = by_label.get(&bare_label(&channel.name)).copied();
+        let placement = by_label.get(&bare_label(&channel.name));
+        channel.position_m = placement.map(|placement| placement.position_m());
+        channel.coil = placement.and_then(|placement| placement.coil());
         placed += usize::from(channel.position_m.is_some());
         if channel.position_m.is_some() && channel.is_unexplained() {
             channel.kind = ChannelKind::Eeg;

@@ -1,26 +1,40 @@
 //! What cleaning did to the heartbeat, and how much noise is left between beats.
 //!
 //! The reference is the average before cleaning, which still holds some noise. So each comparison with it has a
-//! standard error, from leaving out one beat at a time.
+//! standard error, from leaving out one beat at a time, and from what the same comparison makes of the noise at other
+//! moments of the beat.
 
 use std::ops::Range;
 
 use nalgebra::{DMatrix, DVector};
 
-use super::reference::without_cooler;
+use super::noise::noise_left;
+use super::reference::Reference;
 use super::{Figure, Measure};
 use crate::averaging::{Averaged, Signals, Window};
 use crate::dsp::Layout;
-use crate::labels::Cycles;
+use crate::sources::ChestModel;
 use crate::stats::{quantile, ratio};
+
+/// Of the strongest map.
+const MAX_CLEAR_SHARE: f64 = 0.05;
 
 pub struct CardiacFigures {
     pub averaged: Averaged,
     pub figures: Vec<Figure>,
-    /// A cooler keeps step with the heart, so there is no reference, and no figure that needs one.
-    pub is_hidden: bool,
-    /// For each channel, the deviation from the average beat during its quiet part.
+    /// For each channel, the noise between the beats.
     pub noise: Vec<f64>,
+}
+
+/// What all groups of beats are measured in.
+pub struct Setting<'a> {
+    /// Before and after.
+    pub signals: [Signals<'a>; 2],
+    pub cooled: Option<&'a Reference>,
+    /// The principal courses of what was removed.
+    pub removed: Signals<'a>,
+    pub layout: Option<&'a Layout>,
+    pub model: Option<&'a ChestModel>,
 }
 
 /// Columns of the average.
@@ -30,7 +44,6 @@ struct Landmarks {
     r: usize,
     st: Range<usize>,
     t: usize,
-    quiet: Range<usize>,
 }
 
 fn around(averaged: &Averaged, centre_s: f64, reach_s: f64) -> Range<usize> {
@@ -60,68 +73,111 @@ impl Landmarks {
         let pace = (len as f64 / averaged.rate_hz).sqrt();
         let level = flattest(beat, column(-0.12 * pace)..column(-0.06 * pace), (0.02 * averaged.rate_hz) as usize);
         let t = strongest(beat, column(0.18 * pace)..column(0.45 * pace), level.clone());
-        let quiet = flattest(beat, (t + len / 12).min(len - len / 8)..len - len / 8 + 1, len / 8);
-        Self { level, r: averaged.window.before, st: around(averaged, 0.12 * pace, 0.01), t, quiet }
+        Self { level, r: averaged.window.before, st: around(averaged, 0.12 * pace, 0.01), t }
     }
 }
 
 impl CardiacFigures {
-    pub fn new(
-        signals: [Signals; 2],
-        marks: &[usize],
-        window: Window,
-        cooler: Option<&Cycles>,
-        layout: Option<&Layout>,
-    ) -> Option<Self> {
-        let cooled = cooler.and_then(|cooler| without_cooler(signals[0], marks, window, cooler));
-        let compared = [cooled.as_ref().map_or(signals[0], |cooled| signals[0].with(&cooled.data)), signals[1]];
-        // The waves are sought before cleaning, which may have removed one, unless a cooler hides the slow ones there.
-        let is_hidden = cooler.is_some() && cooled.is_none();
-        let landmarks = |of: &Averaged| Landmarks::of(of, if is_hidden { &of.after } else { &of.before });
-        // The marks lie on the sharpest moment of one lead. They move together to where the whole field peaks.
+    /// Unless it `can_compare`, there is no reference, and no figure that needs one.
+    pub fn new(setting: &Setting, marks: &[usize], window: Window, can_compare: bool) -> Option<Self> {
+        let Setting { signals, cooled, .. } = *setting;
+        let compared = [cooled.map_or(signals[0], |cooled| signals[0].with(&cooled.data)), signals[1]];
+        // The waves are sought before cleaning, which may have removed one, unless noise hides them there.
         let rough = Averaged::new(compared, marks.iter().copied(), window)?;
-        let peak = strongest(&rough.before, around(&rough, 0.0, 0.05), landmarks(&rough).level);
+        let is_clear = can_compare && is_clear(&rough);
+        let landmarks = |of: &Averaged| Landmarks::of(of, if is_clear { &of.before } else { &of.after });
+        // The marks lie on the sharpest moment. They move together to where the whole field peaks.
+        let beat = if is_clear { &rough.before } else { &rough.after };
+        let peak = strongest(beat, around(&rough, 0.0, 0.05), landmarks(&rough).level);
         let moved = || marks.iter().filter_map(|mark| (mark + peak).checked_sub(window.before));
         let mut reference = Averaged::new(compared, moved(), window)?;
         let mut averaged = Averaged::new(signals, moved(), window)?;
-        let Landmarks { level, r, st, t, quiet } = landmarks(&reference);
+        let landmarks = landmarks(&reference);
 
-        let beats = |columns: Range<usize>| compared.map(|signals| each_beat(signals, &averaged, &columns));
-        let wave = |column: usize, reach_s: f64| beats(around(&averaged, averaged.time_s(column), reach_s));
-        let mut figures = vec![kept(Measure::QrsKept, wave(r, 0.01)), kept(Measure::TKept, wave(t, 0.03))];
-        let [at_st, at_level] = [beats(st), beats(level.clone())];
-        let noise = noise(signals[1], &averaged, quiet);
-        let signal_power = averaged.after.column_variance().mean();
-        averaged.level_at(level.clone());
-        reference.level_at(level);
-        averaged.peaks = vec![("R", r), ("T", t)];
-
-        let sensor = reference.before.column(r).iamax();
-        let change = |[before, after]: &[Vec<DVector<f64>>; 2], beat: usize| after[beat][sensor] - before[beat][sensor];
-        let shift =
-            |beat| 100.0 * ratio(change(&at_st, beat) - change(&at_level, beat), reference.before[(sensor, r)].abs());
-        let shifts = DVector::from_fn(averaged.marks.len(), |beat, _| shift(beat));
-        figures.push(
-            Figure::new(Measure::StShift, shifts.mean()).within((shifts.variance() / (shifts.len() - 1) as f64).sqrt()),
-        );
-
+        let noise = noise_left(signals[1], setting.removed, &averaged, setting.model);
         let noise_power = noise.iter().map(|x| x * x).sum::<f64>() / noise.len() as f64;
+        let signal_power = averaged.after.column_variance().mean();
         let heart_power = (signal_power - noise_power / averaged.marks.len() as f64).max(1e-3 * noise_power);
-        figures.push(Figure::new(Measure::SignalToNoise, 10.0 * (heart_power / noise_power).log10()));
         let [usual, worst] = [0.5, 1.0].map(|share| quantile(noise.iter().copied(), share));
-        figures.push(Figure::new(Measure::WorstSensor, worst / usual));
-        for (column, [likeness, turn]) in [(r, [Measure::RMap, Measure::RAngle]), (t, [Measure::TMap, Measure::TAngle])]
-        {
-            figures.extend((noise.len() > 2).then(|| Figure::new(likeness, reference.correlation(column))));
-            let [before, after] = reference.maps(column).map(|map| layout?.angle_degrees(&map));
-            figures
-                .extend(before.zip(after).map(|(a, b)| Figure::new(turn, (b - a + 180.0).rem_euclid(360.0) - 180.0)));
+        let mut figures = vec![
+            Figure::new(Measure::SignalToNoise, 10.0 * (heart_power / noise_power).log10()),
+            Figure::new(Measure::WorstSensor, worst / usual),
+        ];
+
+        averaged.level_at(landmarks.level.clone());
+        reference.level_at(landmarks.level.clone());
+        averaged.peaks = vec![("R", landmarks.r), ("T", landmarks.t)];
+        if can_compare {
+            let doubt = cooled.map_or(1.0, |cooled| cooled.doubt);
+            figures.extend(amplitude_figures(compared, &reference, &landmarks, doubt));
+            figures.extend(map_figures(&reference, &landmarks, setting.layout));
         }
-        figures.retain(|figure| !is_hidden || matches!(figure.measure, Measure::SignalToNoise | Measure::WorstSensor));
-        let errors = figures.iter_mut().filter_map(|figure| figure.standard_error.as_mut());
-        errors.for_each(|error| *error *= cooled.as_ref().map_or(1.0, |cooled| cooled.doubt));
-        Some(Self { averaged, figures, is_hidden, noise })
+        figures.retain(|figure| figure.value.is_finite());
+        figures.sort_by_key(|figure| figure.measure);
+        Some(Self { averaged, figures, noise })
     }
+}
+
+/// Whether the average before cleaning is mostly heart, as it is when little was removed at the usual moment.
+fn is_clear(averaged: &Averaged) -> bool {
+    let removed = &averaged.before - &averaged.after;
+    let usual = quantile(removed.column_iter().map(|map| map.norm()), 0.5);
+    usual <= MAX_CLEAR_SHARE * averaged.before.column_iter().map(|map| map.norm()).fold(0.0, f64::max)
+}
+
+/// The standard deviation of `error`, over the maps that were removed at each moment of the beat. A wave that was lost
+/// is too short to move it, and a cooler that stays in the average is not.
+fn error_by_chance(reference: &Averaged, error: impl Fn(DVector<f64>) -> f64) -> f64 {
+    let len = reference.window.len();
+    let removed = |column: usize| reference.before.column(column) - reference.after.column(column);
+    1.48 * quantile((0..len).step_by(len.div_ceil(100)).map(|column| error(removed(column)).abs()), 0.5)
+}
+
+fn amplitude_figures(compared: [Signals; 2], reference: &Averaged, landmarks: &Landmarks, doubt: f64) -> [Figure; 3] {
+    let beats = |columns: Range<usize>| compared.map(|signals| each_beat(signals, reference, &columns));
+    let widened = |figure: Figure, by_chance: f64| {
+        let own = figure.standard_error.unwrap_or(0.0) * doubt;
+        figure.within(own.max(by_chance))
+    };
+    let wave = |measure: Measure, column: usize, reach_s: f64| {
+        let map = reference.after.column(column);
+        let scale = map.norm() * map.norm().max(reference.before.column(column).norm());
+        let by_chance = error_by_chance(reference, |removed| 100.0 * ratio(removed.dot(&map), scale));
+        widened(kept(measure, beats(around(reference, reference.time_s(column), reach_s))), by_chance)
+    };
+
+    let [at_st, at_level] = [beats(landmarks.st.clone()), beats(landmarks.level.clone())];
+    let sensor = reference.before.column(landmarks.r).iamax();
+    let percent = |value: f64| 100.0 * ratio(value, reference.before[(sensor, landmarks.r)].abs());
+    let change = |[before, after]: &[Vec<DVector<f64>>; 2], beat: usize| after[beat][sensor] - before[beat][sensor];
+    let shifts =
+        DVector::from_fn(reference.marks.len(), |beat, _| percent(change(&at_st, beat) - change(&at_level, beat)));
+    let shift =
+        Figure::new(Measure::StShift, shifts.mean()).within((shifts.variance() / (shifts.len() - 1) as f64).sqrt());
+    [
+        wave(Measure::QrsKept, landmarks.r, 0.01),
+        wave(Measure::TKept, landmarks.t, 0.03),
+        widened(shift, error_by_chance(reference, |removed| percent(removed[sensor]))),
+    ]
+}
+
+fn map_figures(reference: &Averaged, landmarks: &Landmarks, layout: Option<&Layout>) -> Vec<Figure> {
+    let turn = |from: &DVector<f64>, to: &DVector<f64>| {
+        let [from, to] = [from, to].map(|map| layout?.angle_degrees(map.as_slice()));
+        Some((to? - from? + 180.0).rem_euclid(360.0) - 180.0)
+    };
+    let mut figures = Vec::new();
+    for (column, likeness, angle) in
+        [(landmarks.r, Measure::RMap, Measure::RAngle), (landmarks.t, Measure::TMap, Measure::TAngle)]
+    {
+        let [before, after] = reference.maps(column).map(DVector::from_vec);
+        let unlikeness = |removed: DVector<f64>| 1.0 - (removed + &after).angle(&after).cos();
+        let correlation = Figure::new(likeness, reference.correlation(column));
+        figures.extend((after.len() > 2).then(|| correlation.within(error_by_chance(reference, unlikeness))));
+        let by_chance = error_by_chance(reference, |removed| turn(&(removed + &after), &after).unwrap_or(0.0));
+        figures.extend(turn(&before, &after).map(|degrees| Figure::new(angle, degrees).within(by_chance)));
+    }
+    figures
 }
 
 /// For each beat, each channel's mean during `columns`.
@@ -150,14 +206,4 @@ fn kept(measure: Measure, [before, after]: [Vec<DVector<f64>>; 2]) -> Figure {
     let without = shared_each.zip_map(&whole_each, |a, b| 100.0 * (shared - a) / (whole - b));
     let error = (without.variance() * (before.len() - 1) as f64).sqrt();
     Figure::new(measure, 100.0 * shared / whole).within(if before.len() > 2 { error } else { f64::NAN })
-}
-
-fn noise(after: Signals, averaged: &Averaged, quiet: Range<usize>) -> Vec<f64> {
-    let of_channel = |(channel, row): (usize, &[f32])| {
-        let starts = averaged.marks.iter().map(|mark| mark - averaged.window.before);
-        let errors = starts
-            .flat_map(|start| quiet.clone().map(move |k| f64::from(row[start + k]) - averaged.after[(channel, k)]));
-        (errors.map(|x| x * x).sum::<f64>() / (quiet.len() * (averaged.marks.len() - 1)) as f64).sqrt()
-    };
-    after.data.iter().enumerate().map(of_channel).collect()
 }

@@ -54,7 +54,7 @@ macro_rules! measures {
 }
 
 measures! {
-    Leak: "leak", "Heartbeat removed", "%", AtMost, Some(3.0), "What was removed in step with the beats, beyond chance.";
+    Leak: "leak", "Heart removed", "%", AtMost, Some(3.0), "What was removed from the chest, or in step with the beats.";
     QrsKept: "qrs_kept", "QRS amplitude kept", "%", Around(100.0), Some(3.0), "The averaged R wave after, against before.";
     TKept: "t_kept", "T amplitude kept", "%", Around(100.0), Some(10.0), "The averaged T wave after, against before.";
     StShift: "st_shift", "ST level shift", "%", Around(0.0), Some(3.0), "Its change in the strongest sensor, against R.";
@@ -198,8 +198,12 @@ impl Figure {
 
     /// Such as "99.6 ± 0.8%".
     pub fn describe(&self) -> String {
+        if self.measure == Measure::Leak && self.is_unsure && self.value < 0.05 {
+            return "unknown".into();
+        }
         let number = |value: f64| words::decimal(value, if self.measure.unit().is_empty() { 3 } else { 1 });
-        let error = self.standard_error.filter(|&error| error >= 0.05).map(|error| format!(" ± {}", number(error)));
+        let is_visible = |&error: &f64| number(error) != number(0.0);
+        let error = self.standard_error.filter(is_visible).map(|error| format!(" ± {}", number(error)));
         format!("{}{}{}", number(self.value), error.unwrap_or_default(), self.measure.unit())
     }
 }

@@ -78,11 +78,12 @@ impl Lines {
                     .mains_hz
                     .is_some_and(|mains| (hz - mains * (hz / mains).round().max(1.0)).abs() < 4.0 * before.step_hz)
             };
+            let reach_hz = |hz: f64| (1.5 * before.step_hz + drift * hz / 2.0).min(base_hz / 2.0);
             let harmonics = (1..).map(|number| (number, number as f64 * base_hz)).take_while(|(_, hz)| *hz < limit_hz);
             let powers: Vec<(usize, f64, [f64; 2])> = harmonics
                 .filter(|&(_, hz)| if is_cooler { !is_hum(hz) } else { height_db(before, hz) >= 3.0 })
                 .map(|(number, hz)| {
-                    let reach_hz = (1.5 * before.step_hz + drift * hz / 2.0).min(base_hz / 2.0);
+                    let reach_hz = reach_hz(hz);
                     (number, hz, [before, after].map(|spectra| power(spectra, hz - reach_hz..hz + reach_hz)))
                 })
                 .collect();
@@ -96,7 +97,15 @@ impl Lines {
                 },
             ));
             let detail = format!("At {} Hz and its harmonics.", words::significant(base_hz, 4));
-            figures.push(Figure::new(measure, 10.0 * (was / is).log10()).detailed(detail));
+            // What lies between the lines is the heart's own unevenness, and as much of it lies under them.
+            let between = |&(_, hz, _): &(usize, f64, _)| {
+                let middle_hz = hz + base_hz / 2.0;
+                power(after, middle_hz - reach_hz(hz)..middle_hz + reach_hz(hz))
+            };
+            let floor: f64 = powers.iter().filter(|_| is_cooler).map(between).sum();
+            let hidden_db = decibels(is / (is - floor).max(0.02 * is));
+            let figure = Figure::new(measure, 10.0 * (was / is).log10()).detailed(detail);
+            figures.push(if is_cooler { figure.within(hidden_db / 2.0) } else { figure });
         }
         figures.extend(found.mains_hz.map(|hz| {
             let lines = || [hz, 2.0 * hz, 3.0 * hz].into_iter().filter(|&hz| hz < highest_hz);

@@ -3,8 +3,10 @@
 mod cardiac;
 mod figure;
 mod harm;
+mod heart;
 mod leak;
 mod lines;
+mod noise;
 mod reference;
 mod sample;
 #[cfg(test)]
@@ -17,23 +19,23 @@ use serde::{Deserialize, Serialize};
 
 pub use figure::{Figure, Limits, Measure, Verdict};
 pub use harm::Harm;
-pub use leak::Leak;
+pub use heart::Group;
+pub use leak::{Leak, Loss};
 pub use truth::{noise_components, signal_to_noise_db};
 
-use crate::averaging::{Averaged, BeatGrid, Events, Window, principal_courses};
+use crate::averaging::{Averaged, Events, Window};
 use crate::cleaning::Cleaning;
 use crate::decomposition::Decomposition;
 use crate::dsp::{Layout, Spectra, Spectrum, welch};
-use crate::labels::{Course, find_machine};
+use crate::labels::find_machine;
 use crate::recording::{Channel, Unit};
 use crate::rows::Rows;
+use crate::sources::ChestModel;
 use crate::{Modality, Progress, Result, words};
-use cardiac::CardiacFigures;
+use heart::{Cleaned, Heart};
 use lines::{Lines, band_figures};
 use sample::Sample;
 
-/// Enough principal components to hold a heart, or a cooler and mains.
-const LEADING: usize = 12;
 /// With less time or fewer blinks, their figures neither pass nor fail.
 const MIN_BANDS_S: f64 = 8.0;
 const MIN_BLINKS: usize = 4;
@@ -59,7 +61,10 @@ pub struct Quality {
     pub measured_s: Vec<Range<f64>>,
     /// Heartbeats, or else blinks.
     pub events_s: Vec<f64>,
+    /// Of the blinks, or of the most common shape of heartbeat.
     pub averaged: Option<Averaged>,
+    /// The heartbeats by their shape, the most common first. That one's figures are also among `figures`.
+    pub groups: Vec<Group>,
     /// For each channel: with heartbeats the noise between them, and otherwise the size of what was removed.
     pub per_sensor: Vec<f64>,
     /// Before and after; without the averaged beat, if there is one.
@@ -93,59 +98,48 @@ impl Quality {
         let layout = Layout::of(&channels, modality);
         progress.reach(0.3)?;
 
-        // The components also show a heart that was rejected whole, and a cooler that was not rejected.
-        let leading = principal_courses(&data[1], LEADING);
         let components = decomposition.map(|of| sample.of(&of.components.channels, progress)).transpose()?;
-        let courses: Vec<Course> =
-            [&leading].into_iter().chain(&components).flat_map(|data| sample.signals(data).courses()).collect();
-        let mut events = if is_cardiac { Events::beats(&courses) } else { Events::blinks(signals[0]) };
-        if let Some(components) = components.as_ref().filter(|_| !is_cardiac && events.marks.is_empty()) {
-            events = Events::blinks(sample.signals(components));
-        }
-        events.correct(&sample.places(&corrections.added_s), &sample.places(&corrections.dropped_s), signals[1]);
-        let cooler = find_machine(&courses);
-        progress.reach(0.5)?;
-
-        let window = events.interval().filter(|_| is_cardiac).map(|interval| Window::of_beat(interval, sample.rate_hz));
-        let cardiac = window
-            .and_then(|window| CardiacFigures::new(signals, &events.marks, window, cooler.as_ref(), layout.as_ref()));
-        let (averaged, mut figures, per_sensor) = match cardiac {
-            Some(CardiacFigures { averaged, figures, is_hidden, noise }) => {
-                let why = "The cooler keeps step with the heart, so the average before cleaning cannot tell what was kept. Go by the leak test.";
-                notes.extend(is_hidden.then(|| why.into()));
-                (Some(averaged), figures, noise)
+        let size = |row: &[f32]| (row.iter().map(|&x| f64::from(x).powi(2)).sum::<f64>() / row.len() as f64).sqrt();
+        let mut per_sensor: Vec<f64> = removed.iter().map(size).collect();
+        let mut figures = Vec::new();
+        let mut averaged = None;
+        let mut heart = Heart::default();
+        let marks = if is_cardiac {
+            let model = (modality == Modality::Mcg).then(|| ChestModel::new(&channels).ok()).flatten();
+            let cleaned = Cleaned {
+                cleaning,
+                sample: &sample,
+                signals,
+                removed: &removed,
+                components: components.as_ref(),
+                layout: layout.as_ref(),
+                model: model.as_ref(),
+            };
+            heart = Heart::measure(&cleaned, corrections, progress)?;
+            if let Some(usual) = heart.groups.first() {
+                averaged = Some(usual.averaged.clone());
+                figures.clone_from(&usual.figures);
+                per_sensor.clone_from(&usual.noise);
             }
-            None => {
-                let blink = (!is_cardiac).then(|| blink(signals, &events, &channels)).flatten();
-                let (averaged, figure) = blink.unzip();
-                let size =
-                    |row: &[f32]| (row.iter().map(|&x| f64::from(x).powi(2)).sum::<f64>() / row.len() as f64).sqrt();
-                (averaged, figure.into_iter().collect(), removed.iter().map(size).collect())
+            heart.subtract_beats(&mut data);
+            notes.append(&mut heart.notes);
+            heart.marks
+        } else {
+            let mut events = Events::blinks(signals[0]);
+            if let Some(components) = components.as_ref().filter(|_| events.marks.is_empty()) {
+                events = Events::blinks(sample.signals(components));
             }
+            events.correct(&sample.places(&corrections.added_s), &sample.places(&corrections.dropped_s), signals[1]);
+            if let Some((average, figure)) = blink(signals, &events, &channels) {
+                averaged = Some(average);
+                figures.push(figure);
+            }
+            // Only a magnetometer feels its cooler.
+            let felt = components.as_ref().filter(|_| modality == Modality::Meg);
+            heart.cooler = felt.and_then(|components| find_machine(&sample.signals(components).courses()));
+            events.marks
         };
-        let mut leak = None;
-        if let Some(averaged) = averaged.as_ref().filter(|_| is_cardiac) {
-            let parts = sample.parts(cleaning, progress)?;
-            let removed = principal_courses(&removed, LEADING);
-            let test = Leak::test(
-                sample.signals(&leading),
-                sample.signals(&removed),
-                &parts,
-                &averaged.marks,
-                cooler.as_ref().map_or(&[], |cooler| &cooler.starts),
-                averaged.window,
-            );
-            leak = test.map_err(|why| notes.push(why)).ok();
-            let grid = BeatGrid::new(&events.marks, averaged.window, &sample.stretches);
-            for row in 0..channels.len() {
-                let template = grid.template(data[1].row(row));
-                data.iter_mut().for_each(|data| grid.subtract(data.row_mut(row), &template));
-            }
-        } else if is_cardiac {
-            notes.push(
-                "Fewer than two whole heartbeats were found. Remove the noise first, or mark the beats by hand.".into(),
-            );
-        }
+        let Heart { groups, cooler, leak, .. } = heart;
         progress.reach(0.7)?;
 
         let spectra = data.each_ref().map(|data| spectra_of(data, &channels, &sample));
@@ -161,12 +155,13 @@ impl Quality {
             names: channels.iter().map(|channel| channel.name.clone()).collect(),
             unit: channels[0].unit.clone(),
             measured_s: sample.spans_s(),
-            events_s: events.marks.iter().map(|&mark| sample.clock_s(mark)).collect(),
+            events_s: marks.iter().map(|&mark| sample.clock_s(mark)).collect(),
             spectra: spectra.map(|spectra| Spectrum::mean(&channels, spectra.density.iter(), spectra.step_hz)),
             channels: sample.channels,
             is_cardiac,
             layout,
             averaged,
+            groups,
             per_sensor,
             lines,
             leak,
@@ -185,6 +180,29 @@ impl Quality {
         let pace = (self.is_cardiac && self.events_s.len() > 1)
             .then(|| format!(" at {:.0} a minute", 60.0 / crate::stats::quantile(intervals_s, 0.5)));
         words::count(self.events_s.len(), self.event_name()) + &pace.unwrap_or_default()
+    }
+
+    /// Every figure once: those of the whole cleaning and the usual beats, then those of the other groups.
+    pub fn all_figures(&self) -> impl Iterator<Item = &Figure> {
+        self.figures.iter().chain(self.groups.iter().skip(1).flat_map(|group| &group.figures))
+    }
+
+    /// Those of one group of beats, and those of the whole cleaning.
+    pub fn figures_of(&self, group: usize) -> Vec<&Figure> {
+        let own = |index: usize| self.groups.get(index).map_or(&[][..], |group| &group.figures);
+        let is_shared = |figure: &&Figure| own(0).iter().all(|usual| usual.measure != figure.measure);
+        let mut figures: Vec<&Figure> = self.figures.iter().filter(is_shared).chain(own(group)).collect();
+        figures.sort_by_key(|figure| figure.measure);
+        figures
+    }
+
+    /// Such as "41 in group A, 9 in group B, 2 in no group". `None` if all beats are alike.
+    pub fn describe_groups(&self) -> Option<String> {
+        let each = self.groups.iter().map(|group| format!("{} in group {}", group.times_s.len(), group.name));
+        let grouped: usize = self.groups.iter().map(|group| group.times_s.len()).sum();
+        let others = self.events_s.len().saturating_sub(grouped);
+        let parts: Vec<String> = each.chain((others > 0).then(|| format!("{others} in no group"))).collect();
+        (self.groups.len() > 1 || (!self.groups.is_empty() && others > 2)).then(|| parts.join(", "))
     }
 
     pub fn per_sensor_title(&self) -> &'static str {

@@ -3,17 +3,14 @@
 //! The averaged beat before cleaning is the only witness of the true heartbeat, but much of a cooler survives in it.
 //! Subtracting the cooler's own average cycle removes that without using the components that are on trial.
 
-use std::f64::consts::TAU;
-
 use rayon::prelude::*;
-use rustfft::num_complex::Complex64;
 
 use crate::averaging::{BeatGrid, Signals, Window};
 use crate::labels::Cycles;
 use crate::rows::Rows;
 
 /// Beats that keep to one phase of the cooler's cycle, or of a low harmonic, by more than this cannot be told from it.
-const MAX_LOCKING: f64 = 0.94;
+pub const MAX_LOCKING: f64 = 0.94;
 /// The share of the cooler that may be left.
 const TOLERANCE: f64 = 0.001;
 
@@ -26,13 +23,8 @@ pub struct Reference {
 /// `None` if heart and cooler are too much in step.
 pub fn without_cooler(before: Signals, marks: &[usize], window: Window, cooler: &Cycles) -> Option<Reference> {
     let period = before.samples(cooler.period_s);
-    let phase = |mark: &usize| {
-        let start = cooler.starts[..cooler.starts.partition_point(|start| start <= mark)].last().unwrap_or(&0);
-        (mark - start) as f64 / period as f64
-    };
-    let locking =
-        |harmonic: f64| marks.iter().map(|mark| Complex64::cis(TAU * harmonic * phase(mark))).sum::<Complex64>().norm();
-    let locking = [1.0, 2.0, 3.0].map(locking).into_iter().fold(0.0, f64::max) / marks.len() as f64;
+    let lockings = [1.0, 2.0, 3.0].map(|harmonic| cooler.locking(marks, before.rate_hz, harmonic));
+    let locking = lockings.into_iter().fold(0.0, f64::max);
     if locking > MAX_LOCKING {
         return None;
     }

@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+use nalgebra::DVector;
+
+use super::leak::Part;
 use crate::averaging::Signals;
 use crate::cleaning::Cleaning;
 use crate::decomposition::Decomposition;
@@ -85,15 +88,20 @@ impl Sample {
     }
 
     /// What was taken out of each component, at the size that it has in the channels.
-    pub fn parts(&self, cleaning: &Cleaning, progress: &Progress) -> Result<Vec<(usize, Vec<f32>)>> {
+    pub fn parts(&self, cleaning: &Cleaning, progress: &Progress) -> Result<Vec<Part>> {
         let sources = cleaning.sources();
         if sources.is_empty() {
             return Ok(Vec::new());
         }
         let courses = self.of(&sources.iter().map(|part| part.course.clone()).collect::<Vec<_>>(), progress)?;
         let scaled = sources.iter().zip(courses.iter()).map(|(part, course)| {
-            let size = self.channels.iter().map(|&index| part.pattern[index].powi(2)).sum::<f64>().sqrt() as f32;
-            (part.number, course.iter().map(|x| x * size).collect())
+            let pattern = DVector::from_iterator(self.channels.len(), self.channels.iter().map(|&k| part.pattern[k]));
+            let size = pattern.norm().max(f64::MIN_POSITIVE);
+            Part {
+                number: part.number,
+                pattern: pattern / size,
+                course: course.iter().map(|x| x * size as f32).collect(),
+            }
         });
         Ok(scaled.collect())
     }

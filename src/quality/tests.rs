@@ -5,8 +5,10 @@ use std::sync::{Arc, LazyLock};
 use super::{Verdict, signal_to_noise_db, *};
 use crate::Recording;
 use crate::labels::Label;
-use crate::simulate::{Cooler, mcg_with};
-use crate::testing::output_of;
+use crate::pipeline::stages::{QUALITY, TRUE_SNR};
+use crate::pipeline::{Loaded, Pipeline};
+use crate::simulate::{Cooler, Scenario, mcg_with};
+use crate::testing::{correlation, output_of, sine};
 use crate::{Demo, FitSettings, Rejection, Simulation};
 
 struct Case {
@@ -133,7 +135,7 @@ fn a_cooler_at_the_hearts_rate_or_adrift_is_removed_and_no_leak_is_claimed() {
             "{:?}",
             quality.figures
         );
-        assert!(quality.leak.unwrap().percent == 0.0);
+        assert!(quality.leak.unwrap().percent < 1.0);
         assert!((quality.lines.cooler_hz.unwrap() / cooler.hz - 1.0).abs() < 0.02);
     }
 }
@@ -169,6 +171,65 @@ fn a_beat_can_be_dropped_and_added_again_near_its_place() {
         [&found[..4], &found[5..]].concat()
     );
     assert_eq!(events_s(Corrections { dropped_s: vec![found[4]], added_s: vec![found[4] - 0.04] }), found);
+}
+
+fn sick_heart() -> Pipeline {
+    let scenario = Scenario { columns: 8, rows: 7, pitch_m: 0.03, has_disturbances: false, ..Scenario::default() };
+    let Simulation { recording, truth } = scenario.simulate(30, 1);
+    Pipeline::new(Loaded { truth: Some(truth), ..Loaded::in_memory(recording) }, Default::default())
+}
+
+#[test]
+fn unlike_beats_are_averaged_apart_and_a_right_cleaning_of_them_passes() {
+    let progress = Progress::default();
+    let mut pipeline = sick_heart();
+    pipeline.accept_suggestions(&progress).unwrap();
+    let quality = pipeline.get(&QUALITY, &progress).unwrap();
+    let [usual, ectopic] = &quality.groups[..] else { panic!("{:?}", quality.describe_groups()) };
+    // Every ectopic beat comes early, and no usual one does.
+    let interval_s = |time_s: &f64| Some(time_s - quality.events_s.iter().rev().find(|&&s| s < time_s - 0.2)?);
+    assert!(ectopic.times_s.len() >= 7);
+    assert!(ectopic.times_s.iter().filter_map(interval_s).all(|interval_s| interval_s < 0.62));
+    assert!(usual.times_s.iter().filter_map(interval_s).all(|interval_s| (0.62..1.35).contains(&interval_s)));
+
+    let truth = pipeline.get(&TRUE_SNR, &progress).unwrap()[1];
+    let estimate = figure(&quality, Measure::SignalToNoise).value;
+    assert!((estimate - truth).abs() < 5.0, "{estimate} dB against {truth}");
+    let limits = Limits::default();
+    assert_eq!(figure(&quality, Measure::Leak).verdict(&limits), Verdict::Within);
+    assert!(quality.all_figures().all(|figure| figure.verdict(&limits) != Verdict::Outside), "{:?}", quality.figures);
+}
+
+#[test]
+fn a_rejected_flutter_fails_by_its_place_and_never_passes_without_one() {
+    let progress = Progress::default();
+    let decomposition = &sick_heart().ensure_components(&progress).unwrap().decomposition;
+    let flutter_share = |&number: &usize| {
+        let course = decomposition.components.channels[number - 1].values();
+        let along = |phase_s: f64| {
+            let wave: Vec<f64> =
+                (0..course.len()).map(|t| sine(Scenario::FLUTTER_HZ, t as f64 / 1e3 + phase_s)).collect();
+            correlation(&course, &wave).powi(2)
+        };
+        along(0.0) + along(0.25 / Scenario::FLUTTER_HZ)
+    };
+    let flutter = (1..=decomposition.count()).max_by(|a, b| flutter_share(a).total_cmp(&flutter_share(b))).unwrap();
+    let mut rejection = decomposition.suggest(&progress).unwrap();
+    rejection.components.insert(flutter);
+    rejection.refine = false;
+    let measure = |decomposition: &Decomposition| {
+        let cleaning = output_of(decomposition, &rejection).cleaning;
+        Quality::measure(&cleaning, Some(decomposition), None, &Corrections::default(), &progress).unwrap()
+    };
+
+    let limits = Limits::default();
+    let placed = measure(decomposition);
+    let warning = placed.leak_warning(&limits).unwrap();
+    assert!(warning.starts_with(&format!("Component {flutter} is rejected")), "{warning}");
+    assert!(warning.contains(" cm from MCG "), "{warning}");
+    let mut unplaced = decomposition.clone();
+    unplaced.recording.channels.iter_mut().for_each(|channel| channel.position_m = None);
+    assert_ne!(figure(&measure(&unplaced), Measure::Leak).verdict(&limits), Verdict::Within);
 }
 
 #[test]

@@ -13,6 +13,7 @@ pub struct Channel {
     pub(crate) rate_hz: f64,
     /// x to the subject's right, y to the nose (towards the head over the chest), z outwards.
     pub(crate) position_m: Option<[f64; 3]>,
+    pub(crate) coil: Option<Coil>,
     /// Marked by the user or in the file, and so left out of a fit.
     pub(crate) bad: bool,
     /// For a channel that changed only here and there: the steps on which its other samples stay exact.
@@ -22,6 +23,23 @@ pub struct Channel {
     /// `None` while the samples are as they were stored.
     pub(crate) processing: Option<Processing>,
     pub(crate) samples: Samples,
+}
+
+/// What a magnetic sensor senses, in the frame of its position.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Coil {
+    /// The direction of the field that it measures, of unit length.
+    pub direction: [f64; 3],
+    /// For a planar gradiometer: the way from one of its loops to the other.
+    pub baseline_m: Option<[f64; 3]>,
+}
+
+impl Coil {
+    /// `None` if the direction has no length.
+    pub fn along(direction: [f64; 3]) -> Option<Self> {
+        let length = direction[0].hypot(direction[1]).hypot(direction[2]);
+        length.is_normal().then(|| Self { direction: direction.map(|x| x / length), baseline_m: None })
+    }
 }
 
 impl Channel {
@@ -37,6 +55,7 @@ impl Channel {
             name,
             unit,
             rate_hz,
+            coil: None,
             bad: false,
             preferred_calibration: None,
             transducer: String::new(),

@@ -22,7 +22,7 @@ use std::sync::Arc;
 
 use chrono::NaiveDateTime;
 
-pub use channel::Channel;
+pub use channel::{Channel, Coil};
 pub use computed::{computed, computed_together};
 pub use kind::{ChannelKind, KindBasis, Modality};
 pub use label::bare_label;

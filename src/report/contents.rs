@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use serde_json::json;
 
-use super::{Drawing, Plot, Report, fit_plots};
+use super::{Drawing, Plot, Report, fit_plots, heart_plots};
 use crate::cleaning::Action;
 use crate::error::ensure;
 use crate::labels::ComponentLabel;
@@ -14,10 +14,10 @@ use crate::quality::Quality;
 use crate::{Decomposition, Modality, Progress, Recording, Rejection, Result, Step, words};
 
 /// Fits the width of A4 and of US Letter.
-const WIDTH: f32 = 680.0;
+pub(super) const WIDTH: f32 = 680.0;
 const MAX_LANES: usize = 8;
 
-fn plot(name: impl Into<String>, drawing: Drawing) -> Plot {
+pub(super) fn plot(name: impl Into<String>, drawing: Drawing) -> Plot {
     Plot { name: name.into(), caption: None, drawing }
 }
 
@@ -51,19 +51,22 @@ impl Report {
         });
         let mut reduction = Vec::new();
         let mut rejected = Vec::new();
+        let mut located = Vec::new();
         let components = pipeline.components(progress)?;
         let decomposition = components.as_ref().map(|components| &components.decomposition);
         if let Some(decomposition) = decomposition {
             let values = pipeline.get(&REDUCTION, progress)?.subspace.singular_values();
             let labels = pipeline.get(&LABELS, progress)?;
             let entry = |&number: &usize| {
-                let ComponentLabel { label, reason, .. } = &labels[number - 1];
+                let ComponentLabel { label, reason, place, .. } = &labels[number - 1];
                 let share = decomposition.variance_shares()[number - 1];
-                json!({ "number": number, "variance_share": share, "label": label, "reason": reason })
+                json!({ "number": number, "variance_share": share, "label": label, "reason": reason, "place": place })
             };
             let drawing = fit_plots::singular_values(&values, decomposition.count(), [WIDTH, 160.0]);
             reduction.push(plot("singular-values", drawing));
             rejected = rejected_components(&analysis.rejection, decomposition, &labels, &span_s);
+            located = heart_plots::places(decomposition, &labels);
+            details["labels"] = json!(*labels);
             details["singular_values"] = json!(values);
             details["rejected"] = analysis.rejection.touched().iter().map(entry).collect();
         }
@@ -77,7 +80,10 @@ impl Report {
             notes,
             left_in: output.cleaning.left_in().iter().map(|action| action.cells(&output.before)).collect(),
             sections: vec![
+                ("What is lost of the heart", quality.as_deref().map(heart_plots::losses).unwrap_or_default()),
                 ("Before and after", comparison),
+                ("Other shapes of beat", quality.as_deref().map(heart_plots::other_groups).unwrap_or_default()),
+                ("Where the components are", located),
                 ("Reduction", reduction),
                 ("Rejected components", rejected),
             ],
@@ -135,17 +141,9 @@ fn most_changed(removed: &Recording, span_s: &Range<f64>) -> Vec<usize> {
 fn quality_plots(quality: &Quality) -> Vec<Plot> {
     let mut plots = Vec::new();
     if let Some(averaged) = &quality.averaged {
-        for (version, is_after) in [("before", false), ("after", true)] {
-            plots.push(plot(format!("average-{version}"), quality.butterfly(averaged, is_after, [WIDTH / 2.0, 210.0])));
-        }
-        for &(name, column) in &averaged.peaks {
-            plots.push(plot(
-                format!("map-{}", name.to_lowercase()),
-                quality.map_pair(averaged, name, column, [0.4 * WIDTH, 170.0]),
-            ));
-        }
+        plots.extend(heart_plots::averages(quality, averaged, ""));
     }
-    plots.push(plot("map-per-sensor", quality.sensor_map([0.2 * WIDTH, 170.0])));
+    plots.push(plot("map-per-sensor", quality.sensor_map(&quality.per_sensor, [0.2 * WIDTH, 170.0])));
     plots.push(plot("spectrum", quality.spectrum_plot([WIDTH, 210.0])));
     plots
 }

@@ -2,7 +2,7 @@
 
 use super::svg::escaped;
 use super::{Plot, Report};
-use crate::quality::{Limits, Verdict};
+use crate::quality::{Figure, Limits, Verdict};
 use crate::{Result, words};
 
 fn paragraph(class: &str, text: &str) -> String {
@@ -47,32 +47,46 @@ impl Report {
         let Some(quality) = self.quality.as_ref().filter(|quality| !quality.figures.is_empty()) else {
             return String::new();
         };
-        let rows = quality.figures.iter().map(|figure| {
-let measure = figure.measure;
-let verdict = figure.verdict(&self.limits);
+        let mut html = format!(
+            "<h2>Quality</h2>\n<p>Measured on {} with {}{}. A figure after ± is a standard error. {}</p>\n",
+            words::count(quality.channels.len(), "channel"),
+            quality.describe_events(),
+            quality
+                .describe_groups()
+                .map(|groups| format!(": {groups}. The first table is of group A"))
+                .unwrap_or_default(),
+            Limits::CAVEAT,
+        );
+        html += &self.figure_table(&quality.figures, true);
+        for group in quality.groups.iter().skip(1) {
+            html += &format!("<h3>{}</h3>\n{}", group.title(), self.figure_table(&group.figures, false));
+        }
+        html
+    }
+
+    fn figure_table(&self, figures: &[Figure], explains: bool) -> String {
+        let row = |figure: &Figure| {
+            let measure = figure.measure;
+            let verdict = figure.verdict(&self.limits);
             let (class, sign) = match verdict {
                 Verdict::Within => ("within", "✓ "),
                 Verdict::Uncertain => ("uncertain", "? "),
                 Verdict::Outside => ("outside", "✗ "),
                 Verdict::NoLimit => ("", ""),
             };
+            let explanation = format!("<br><small>{} {}</small>", escaped(measure.about()), escaped(&figure.detail));
             format!(
-                "<tr><td>{}<br><small>{} {}</small></td><td>{}</td><td>{}</td><td class=\"{class}\">{sign}{}</td></tr>\n",
+                "<tr><td>{}{}</td><td>{}</td><td>{}</td><td class=\"{class}\">{sign}{}</td></tr>\n",
                 measure.title(),
-                escaped(measure.about()),
-                escaped(&figure.detail),
+                if explains { &explanation } else { "" },
                 figure.describe(),
                 measure.describe_limit(self.limits.of(measure)),
                 if verdict == Verdict::NoLimit { "" } else { verdict.describe() },
             )
-        });
+        };
         format!(
-            "<h2>Quality</h2>\n<p>Measured on {} with {}. A figure after ± is a standard error. {}</p>\n<table class=\"figures\">\n\
-             <tr><th>Figure</th><th>Value</th><th>Limit</th><th>Verdict</th></tr>\n{}</table>\n",
-            words::count(quality.channels.len(), "channel"),
-            quality.describe_events(),
-            Limits::CAVEAT,
-            rows.collect::<String>()
+            "<table class=\"figures\">\n<tr><th>Figure</th><th>Value</th><th>Limit</th><th>Verdict</th></tr>\n{}</table>\n",
+            figures.iter().map(row).collect::<String>()
         )
     }
 

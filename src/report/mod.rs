@@ -4,6 +4,7 @@ mod axes;
 mod contents;
 mod drawing;
 mod fit_plots;
+mod heart_plots;
 mod html;
 mod map;
 mod quality_plots;
@@ -21,7 +22,7 @@ pub use map::{Map, largest};
 
 use crate::error::{ensure, invalid};
 use crate::formats::{save_text, validate_destination};
-use crate::quality::{Limits, Quality};
+use crate::quality::{Figure, Group, Limits, Quality};
 use crate::{Error, Result, Saved};
 
 const FORMAT: &str = "demix-report";
@@ -121,7 +122,7 @@ impl Report {
 
     pub fn quality_json(&self) -> Value {
         let Some(quality) = &self.quality else { return Value::Null };
-        let figures = quality.figures.iter().map(|figure| {
+        let entry = |figure: &Figure| {
             let measure = figure.measure;
             let entry = json!({
                 "value": figure.value,
@@ -131,9 +132,12 @@ impl Report {
                 "verdict": figure.verdict(&self.limits),
             });
             (measure.key().to_owned(), entry)
-        });
+        };
+        let figures = |figures: &[Figure]| figures.iter().map(entry).collect::<serde_json::Map<_, _>>();
+        let group = |Group { name, times_s, figures: own, .. }: &Group| json!({ "name": name, "count": times_s.len(), "beats_s": times_s, "figures": figures(own) });
         json!({
-            "figures": figures.collect::<serde_json::Map<_, _>>(),
+            "figures": figures(&quality.figures),
+            "beat_groups": quality.groups.iter().map(group).collect::<Vec<_>>(),
             format!("{}s_s", quality.event_name()): quality.events_s,
             "leak": quality.leak,
             "cooler_hz": quality.lines.cooler_hz,

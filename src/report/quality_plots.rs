@@ -75,15 +75,15 @@ impl Quality {
         drawing
     }
 
-    pub fn sensor_map(&self, size: Point) -> Drawing {
+    pub fn sensor_map(&self, values: &[f64], size: Point) -> Drawing {
         let mut drawing = Drawing::new(size);
         let layout = self.layout.as_ref();
-        let strongest = largest(&self.per_sensor);
+        let strongest = largest(values);
         drawing.text([size[0] / 2.0, LINE / 2.0], Anchor::Middle, self.per_sensor_title(), Ink::Text);
         let side = (size[0] - 4.0).min(size[1] - 3.0 * LINE).max(8.0);
         let room = Frame { min: [(size[0] - side) / 2.0, LINE], max: [(size[0] + side) / 2.0, LINE + side] };
-        Map::new(layout, &self.per_sensor, strongest).draw(&mut drawing, room, layout);
-        let lines = match self.per_sensor.iter().position(|&value| value == strongest) {
+        Map::new(layout, values, strongest).draw(&mut drawing, room, layout);
+        let lines = match values.iter().position(|&value| value == strongest) {
             Some(worst) => [
                 format!("Up to {}", self.unit.format(strongest, 2)),
                 format!("in {}", words::clipped(&self.names[worst], 12)),

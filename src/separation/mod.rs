@@ -33,6 +33,7 @@ pub use lags::Lags;
 pub use method::{Contrast, HiddenUnit, Method, NetworkSettings, Solver};
 pub use nonlinear::{Curve, History, Networks, learn_curves, linear_starts, training_points};
 pub use recovery::{correlation, recovery};
+pub use sobi::rotation as sobi_rotation;
 pub use subspace::{Sensor, Subspace};
 pub use unmixing::Unmixing;
 

@@ -6,9 +6,9 @@ use super::random::Random;
 
 pub struct Wave {
     /// From the R peak, at 60 beats a minute.
-    delay_s: f64,
+    pub delay_s: f64,
     /// The standard deviations of its rise and its fall.
-    widths_s: [f64; 2],
+    pub widths_s: [f64; 2],
     /// Against the R wave's.
     pub moment: f64,
     /// The current's direction in the frontal plane, as the ECG counts it: 0° is left, 90° is down.

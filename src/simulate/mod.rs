@@ -5,6 +5,7 @@ mod heart;
 mod mcg;
 mod nonlinear;
 mod random;
+mod restless;
 mod states;
 mod tones;
 
@@ -42,6 +43,9 @@ pub enum Demo {
     Photic,
     /// The EEG with frontal spikes and a run of spike and wave, which a cleaning must leave.
     EegSpikes,
+    /// 120 sensors over a heart with ectopic beats and atrial flutter, under a cooler that sways and jitters, with a
+    /// passing vehicle, drift and flux jumps.
+    McgArrhythmia,
 }
 
 /// A simulated recording and what it would be without its noise.
@@ -55,8 +59,9 @@ pub struct Simulation {
 }
 
 impl Demo {
-    pub(crate) const ALL: [Self; 10] = [
+    pub(crate) const ALL: [Self; 11] = [
         Self::Mcg,
+        Self::McgArrhythmia,
         Self::Eeg,
         Self::EegSpikes,
         Self::TwoTones,
@@ -78,6 +83,7 @@ impl Demo {
         let random = &mut random::Random::new(seed);
         let parts = match self {
             Self::Mcg => mcg::scene(seconds, None, random).record(random),
+            Self::McgArrhythmia => restless::Scenario::default().scene(seconds, random).record(random),
             Self::Eeg => eeg::scene(seconds, random).record(random),
             Self::EegSpikes => eeg::scene_with_spikes(seconds, random).record(random),
             Self::TwoTones => tones::parts(seconds),
@@ -109,7 +115,7 @@ impl Demo {
 
     pub(crate) fn seconds(self) -> u32 {
         match self {
-            Self::Mcg | Self::Eeg | Self::EegSpikes => 60,
+            Self::Mcg | Self::McgArrhythmia | Self::Eeg | Self::EegSpikes => 60,
             Self::TwoTones => 20,
             Self::PostNonlinear | Self::TwoLayer | Self::NoisyNonlinear | Self::Evoked => nonlinear::seconds(self),
             Self::EyeState | Self::Photic => states::SECONDS,
@@ -118,7 +124,7 @@ impl Demo {
 
     /// Whether the truth is the same channels without their noise, so that a cleaning can be scored against it.
     pub(crate) fn has_clean_truth(self) -> bool {
-        matches!(self, Self::Mcg | Self::Eeg | Self::EegSpikes)
+        matches!(self, Self::Mcg | Self::McgArrhythmia | Self::Eeg | Self::EegSpikes)
     }
 
     /// Its name on the command line, its title, and what it holds.
@@ -134,6 +140,11 @@ impl Demo {
                 "eeg-spikes",
                 "Simulated EEG with spikes",
                 "Frontal spikes among the blinks. Reject the eye component whole, then only where it occurs.",
+            ],
+            Self::McgArrhythmia => [
+                "mcg-arrhythmia",
+                "Simulated MCG with an arrhythmia",
+                "Ectopic beats and atrial flutter, under a restless cooler, a passing vehicle and flux jumps.",
             ],
             Self::TwoTones => ["two-tones", "Simulated two tones", "sin x + 0.1 sin 100x, on which to watch EMD sift."],
             Self::PostNonlinear => [
@@ -171,7 +182,18 @@ impl Demo {
 }
 
 #[cfg(test)]
-pub use mcg::Cooler;
+pub use {
+    mcg::Cooler,
+    restless::{Rhythm, Scenario},
+};
+
+#[cfg(test)]
+impl Scenario {
+    pub fn simulate(&self, seconds: u32, seed: u64) -> Simulation {
+        let random = &mut random::Random::new(seed);
+        Demo::McgArrhythmia.label(self.scene(seconds, random).record(random), seed)
+    }
+}
 
 #[cfg(test)]
 pub fn mcg_with(seconds: u32, seed: u64, cooler: Cooler) -> Simulation {

@@ -63,6 +63,20 @@ fn the_demo_reports_its_gain_and_writes_the_result() {
 }
 
 #[test]
+fn a_sick_heart_is_cleaned_by_place_and_its_saved_analysis_gives_the_same() {
+    let scratch = Scratch::new();
+    scratch.json("simulate mcg-arrhythmia --seconds 20 -o in.fif");
+    let printed = scratch.json("clean in.fif -o out.npy --reject auto --report out.json");
+    assert_eq!(printed["quality"]["figures"]["leak"]["verdict"], "within");
+    assert_eq!(printed["quality"]["beat_groups"][1]["name"], "B");
+    assert!(printed["actions"].to_string().contains("flux jump"));
+    let report = std::fs::read_to_string(scratch.path("out.json")).unwrap();
+    assert!(report.contains("\"location\": \"chest\""));
+    scratch.json("clean out.npy.demix -o again.npy");
+    assert_eq!(std::fs::read(scratch.path("again.npy")).unwrap(), std::fs::read(scratch.path("out.npy")).unwrap());
+}
+
+#[test]
 fn failures_name_their_cause_and_leave_nothing_behind() {
     let scratch = with_eeg();
     fs::write(scratch.path("bare.csv"), "a,b\n1.5,2\n0.5,7\n2.5,1\n").unwrap();

@@ -51,6 +51,8 @@ fn real_hearts_get_their_beats_and_a_leak_test_only_where_there_are_enough() {
     let kiel = scratch.json(&format!("report {} --modality mcg", data("kiel-mcg/kiel_excerpt.csv").display()));
     assert!(kiel["quality"]["beats_s"].as_array().unwrap().len() == 3, "{kiel}");
     assert!(kiel["quality"]["leak"].is_null(), "{kiel}");
+    let labels = scratch.json(&format!("decompose {} --labels", data("kiel-mcg/kiel_excerpt.csv").display()));
+    assert!((0..3).all(|index| labels["labels"][index]["label"] == "heart"), "{labels}");
     assert!(kiel["warnings"].to_string().contains("leak test needs"));
 
     assert!(

@@ -76,7 +76,9 @@ fn refined(plain: &Decomposition, rejection: &Rejection, progress: &Progress) ->
     }
     let pieces = sample_in_pieces(&plain.usable, (PIECE_S * rate_hz) as usize, MAX_SAMPLES);
     let sample = training::prepare(courses, &pieces, plain.highpass_hz, progress)?;
-    let change = refine(Signals { data: &sample.data, stretches: &sample.stretches, rate_hz }, &rejected, progress)?;
+    let signals = Signals { data: &sample.data, stretches: &sample.stretches, rate_hz };
+    let sizes: Vec<f64> = plain.variance_shares().iter().map(|share| share.sqrt()).collect();
+    let change = refine(signals, (!rejection.refines_ungrouped).then_some(&sizes), &rejected, progress)?;
     let Some((back, change)) = change.and_then(|change| Some((change.clone().try_inverse()?, change))) else {
         return Ok(None);
     };

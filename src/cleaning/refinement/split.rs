@@ -14,8 +14,9 @@ use std::ops::Range;
 use nalgebra::{DMatrix, DVector};
 use realfft::RealFftPlanner;
 
-use crate::averaging::{BeatGrid, Events, Signals, Window};
+use crate::averaging::{BeatGrid, BeatTemplates, Events, Signals, Window, find_beats, group_beats};
 use crate::linalg::{Weights, add_covariance};
+use crate::rows::Rows;
 use crate::{Progress, Result};
 
 const ROUNDS: usize = 5;
@@ -29,18 +30,20 @@ const FLOOR: f64 = 1e-3;
 const RIDGE: f64 = 1e-3;
 
 /// The matrix that turns the components into refined ones, or `None` if there are too few beats to go by.
-pub fn refine(components: Signals, rejected: &[usize], progress: &Progress) -> Result<Option<DMatrix<f64>>> {
+///
+/// With the components' `sizes` in the channels, each shape of beat gets its own average.
+pub fn refine(
+    components: Signals,
+    sizes: Option<&[f64]>,
+    rejected: &[usize],
+    progress: &Progress,
+) -> Result<Option<DMatrix<f64>>> {
     let count = components.data.count();
     let kept: Vec<usize> = (0..count).filter(|index| !rejected.contains(index)).collect();
     let mut change = DMatrix::identity(count, count);
-    let of_kept = Weights::new(&change.select_rows(&kept)).times(components.data.view());
-    let beats = Events::beats(&components.with(&of_kept).courses());
-    let Some(interval) = beats.interval().filter(|_| beats.marks.len() >= MIN_BEATS) else { return Ok(None) };
-
-    let grid = BeatGrid::new(&beats.marks, Window::of_beat(interval, components.rate_hz), components.stretches);
-    let mut between_beats = components.data.view().map(|x| x);
+    let grouped = sizes.and_then(|sizes| without_grouped_beats(components, &kept, sizes));
+    let Some(between_beats) = grouped.or_else(|| without_beats(components, &kept)) else { return Ok(None) };
     let mut covariance = DMatrix::zeros(count, count);
-    between_beats.iter_mut().for_each(|row| grid.subtract(row, &grid.template(row)));
     add_covariance(between_beats.view(), &mut covariance);
     covariance /= between_beats.len() as f64;
     let spectra = spectra(components);
@@ -68,6 +71,32 @@ pub fn refine(components: Signals, rejected: &[usize], progress: &Progress) -> R
         }
     }
     Ok(Some(change).filter(|change| change.iter().all(|x| x.is_finite())))
+}
+
+/// `None` if the kept components hold too much noise to show the beats' shapes.
+fn without_grouped_beats(components: Signals, kept: &[usize], sizes: &[f64]) -> Option<Rows<f32>> {
+    let data = components.data;
+    let sized = Rows::from_fn(kept.len(), data.len(), |k, t| data.row(kept[k])[t] * (sizes[kept[k]] / sizes[0]) as f32);
+    let marks = find_beats(components.with(&sized)).marks;
+    if marks.len() < MIN_BEATS {
+        return None;
+    }
+    let groups = group_beats(components.with(&sized), &marks);
+    let templates = BeatTemplates::new(&groups, components.stretches, components.rate_hz);
+    let mut rest = data.view().map(f64::from);
+    rest.iter_mut().for_each(|row| templates.subtract(row));
+    Some(rest.view().map(|x| x as f32))
+}
+
+fn without_beats(components: Signals, kept: &[usize]) -> Option<Rows<f32>> {
+    let count = components.data.count();
+    let of_kept = Weights::new(&DMatrix::identity(count, count).select_rows(kept)).times(components.data.view());
+    let beats = Events::beats(&components.with(&of_kept).courses());
+    let interval = beats.interval().filter(|_| beats.marks.len() >= MIN_BEATS)?;
+    let grid = BeatGrid::new(&beats.marks, Window::of_beat(interval, components.rate_hz), components.stretches);
+    let mut rest = components.data.view().map(|x| x);
+    rest.iter_mut().for_each(|row| grid.subtract(row, &grid.template(row)));
+    Some(rest)
 }
 
 fn solve(products: DMatrix<f64>, with_target: DVector<f64>, ridge: f64) -> DVector<f64> {

@@ -4,7 +4,7 @@
 use crate::formats::SampleType::{Float32, Int32};
 use crate::formats::binary::Stored;
 use crate::formats::text;
-use crate::recording::{Channel, Samples};
+use crate::recording::{Channel, Coil, Samples};
 use crate::{ChannelKind, Result};
 
 const KIND_AT: usize = 8;
@@ -49,7 +49,20 @@ pub fn read(info: &[u8], name: String, rate_hz: f64, stored: Stored) -> Result<(
     // What has neither a kind nor a unit is a signal of no known sort, such as a component.
     let kind = kind.or((code != MISCELLANEOUS || unit.is_some()).then_some(ChannelKind::Auxiliary));
     let position = [float(POSITION_AT)?, float(POSITION_AT + 4)?, float(POSITION_AT + 8)?];
-    Ok((channel.stated_as(kind), Some(position)))
+    let coil = if matches!(kind, Some(ChannelKind::Meg | ChannelKind::Mcg)) { coil(info, unit)? } else { None };
+    Ok((Channel { coil, ..channel.stated_as(kind) }, Some(position)))
+}
+
+/// A coil's three axes follow its position. It senses along the third, and a planar gradiometer spans the first.
+fn coil(info: &[u8], unit: Option<&(i32, &str)>) -> Result<Option<Coil>> {
+    const PLANAR_BASELINE_M: f64 = 0.0168;
+    let axis = |index: usize| -> Result<Option<Coil>> {
+        let part = |k: usize| Float32.big().at(info, POSITION_AT + 12 * (index + 1) + 4 * k);
+        Ok(Coil::along([part(0)?, part(1)?, part(2)?]))
+    };
+    let across = axis(0)?.filter(|_| unit.is_some_and(|(_, name)| *name == "T/m"));
+    let baseline_m = across.map(|across| across.direction.map(|x| x * PLANAR_BASELINE_M));
+    Ok(axis(2)?.map(|coil| Coil { baseline_m, ..coil }))
 }
 
 /// The decimal number that a 32-bit float was meant to be.

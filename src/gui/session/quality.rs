@@ -16,6 +16,8 @@ pub struct QualityState {
     pub shown: Option<Arc<Quality>>,
     /// The id of the recording whose channels it refers to.
     basis: u64,
+    /// The group of heartbeats that is shown.
+    pub group: usize,
     /// From the event, in seconds.
     pub cursor_s: Option<f64>,
     /// Plots of what is shown, by name. A butterfly plot takes longer to make than a frame lasts.
@@ -38,6 +40,7 @@ impl QualityState {
         }
         let measured = self.measuring.follow(&QUALITY, &work.pipeline);
         if let Some(measured) = measured.filter(|new| self.shown.as_ref().is_none_or(|old| !Arc::ptr_eq(old, new))) {
+            self.group = self.group.min(measured.groups.len().saturating_sub(1));
             self.shown = Some(measured.clone());
             self.drawings.clear();
         }

@@ -133,7 +133,7 @@ fn header(ui: &mut Ui, work: &Work, separated: &Separated, index: usize, command
         let share = words::significant(100.0 * separated.decomposition().variance_shares()[index], 2);
         ui.label(format!(
             "{} · confidence {:.0}% · {share}% of the variance",
-            assessment.label.title(),
+            assessment.title_and_place(),
             100.0 * assessment.confidence
         ));
         if is_rejected || assessment.suggested {

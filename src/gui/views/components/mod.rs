@@ -183,7 +183,10 @@ impl Row<'_> {
         );
         painter.text(pos2(x.max, upper), Align2::RIGHT_CENTER, self.share(), small_font(), palette.weak);
         let found = &self.separated.labels[self.index];
-        let label = format!("{} {:.0}%", found.label.title(), 100.0 * found.confidence);
+        let label = match found.place {
+            Some(_) => found.title_and_place(),
+            None => format!("{} {:.0}%", found.label.title(), 100.0 * found.confidence),
+        };
         clipped_text(
             painter,
             pos2(x.min, middle),

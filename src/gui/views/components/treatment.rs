@@ -1,6 +1,8 @@
 //! What the cleaning does to the artifact that one component shows.
 
+use crate::cleaning::AnyCleaner;
 use crate::gui::session::{Separated, Work};
+use crate::labels::Label;
 use crate::words;
 
 #[derive(Default)]
@@ -34,6 +36,11 @@ impl Treatment {
 
         let label = &separated.labels[index];
         let steps = cleaning.steps();
+        if let Some((_, removal)) = steps.iter().find(|(cleaner, _)| matches!(cleaner, AnyCleaner::Room(_))) {
+            // That cleaner removes the room as a whole, and no component by its number.
+            let is_removed = label.suggested && label.label != Label::ChannelNoise && !removal.channels.is_empty();
+            return Self { status: is_removed.then(|| "Room removed".into()), ..Self::default() };
+        }
         let Some((_, removal)) = steps.iter().find(|(cleaner, _)| cleaner.target() == Some(label.label)) else {
             return Self::default();
         };

@@ -1,11 +1,13 @@
 //! One channel with the beats or blinks that were found, which a click adds or takes away.
 
-use eframe::egui::{Align, Button, CursorIcon, Label, Layout, Rangef, Rect, RichText, Shape, Stroke, Ui, pos2, vec2};
+use eframe::egui::{
+    Align, Align2, Button, CursorIcon, Label, Layout, Rangef, Rect, RichText, Shape, Stroke, Ui, pos2, vec2,
+};
 
 use crate::gui::command::Commands;
 use crate::gui::plot::{LaneFrame, RULER_HEIGHT, TimeAxis, fitted, navigate, paint_line, pixels};
 use crate::gui::session::{Edit, View, Work};
-use crate::gui::theme::{TIGHT, palette};
+use crate::gui::theme::{TIGHT, palette, small_font};
 use crate::gui::widgets::canvas;
 use crate::quality::{Corrections, Quality};
 
@@ -63,9 +65,23 @@ pub fn show(ui: &mut Ui, work: &Work, quality: &Quality, view: &mut View, comman
             palette.before.gamma_multiply(0.3),
         );
     }
-    for x in quality.events_s.iter().filter(|time_s| axis.span_s.contains(time_s)).map(|&time_s| axis.x_of(time_s)) {
+    for &time_s in quality.events_s.iter().filter(|time_s| axis.span_s.contains(time_s)) {
+        let x = axis.x_of(time_s);
+        let group = quality.groups.iter().position(|group| group.holds(time_s));
+        let is_averaged = quality.groups.is_empty() || group == Some(view.quality.group);
+        let colour = if is_averaged { palette.annotation } else { palette.weak };
         let corners = vec![pos2(x - TIGHT, y.min + 1.0), pos2(x + TIGHT, y.min + 1.0), pos2(x, y.min + 8.0)];
-        painter.add(Shape::convex_polygon(corners, palette.annotation, Stroke::NONE));
+        let fill = if is_averaged { colour } else { palette.plot };
+        painter.add(Shape::convex_polygon(corners, fill, Stroke::new(1.0, colour)));
+        if let Some(group) = group.filter(|_| quality.groups.len() > 1) {
+            painter.text(
+                pos2(x + TIGHT + 2.0, y.min),
+                Align2::LEFT_TOP,
+                quality.groups[group].name,
+                small_font(),
+                colour,
+            );
+        }
     }
 
     let response = canvas(ui, painter.clip_rect(), "Events plot").on_hover_cursor(CursorIcon::PointingHand);
@@ -73,7 +89,7 @@ pub fn show(ui: &mut Ui, work: &Work, quality: &Quality, view: &mut View, comman
     let clicked_s =
         response.interact_pointer_pos().filter(|_| response.clicked()).map(|pointer| axis.time_at(pointer.x));
     response.on_hover_text(format!(
-        "Triangles are the {name}s that are averaged. Grey spans are not measured. Drag to scroll"
+        "Filled triangles are the {name}s that are averaged. Grey spans are not measured. Drag to scroll"
     ));
     if let Some(time_s) = clicked_s {
         let is_near = |other_s: &f64| (other_s - time_s).abs() <= REACH_S;

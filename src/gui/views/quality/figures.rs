@@ -9,10 +9,10 @@ use crate::gui::theme::{GAP, TIGHT, palette, small_font};
 use crate::gui::widgets::{act, hint, paint_cross, paint_tick};
 use crate::quality::{Figure, Limits, Quality, Verdict};
 
-pub fn show(ui: &mut Ui, work: &Work, quality: &Quality, is_current: bool, commands: &mut Commands) {
+pub fn show(ui: &mut Ui, work: &Work, quality: &Quality, group: usize, is_current: bool, commands: &mut Commands) {
     let mut limits = work.analysis().limits.clone();
     let [outside, uncertain] = [Verdict::Outside, Verdict::Uncertain]
-        .map(|verdict| quality.figures.iter().filter(|figure| figure.verdict(&limits) == verdict).count());
+        .map(|verdict| quality.all_figures().filter(|figure| figure.verdict(&limits) == verdict).count());
     ui.horizontal(|ui| {
         match outside {
             _ if !is_current => ui.weak("Measuring…"),
@@ -29,7 +29,7 @@ pub fn show(ui: &mut Ui, work: &Work, quality: &Quality, is_current: bool, comma
         for note in &quality.notes {
             ui.label(RichText::new(note).small().color(palette(ui).warning));
         }
-        quality.figures.iter().for_each(|figure| row(ui, figure, &mut limits));
+        quality.figures_of(group).into_iter().for_each(|figure| row(ui, figure, &mut limits));
         hint(ui, Limits::CAVEAT);
     });
     commands.extend((limits != work.analysis().limits).then(|| Edit::Limits(limits).into()));

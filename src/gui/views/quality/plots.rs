@@ -35,7 +35,9 @@ pub fn show(ui: &mut Ui, quality: &Quality, state: &mut QualityState, height: f3
     let width = ui.available_width();
     let height = height.max(MIN_HEIGHT) - 3.0 * ui.spacing().item_spacing.y;
     let mut row = |height: f32| ui.allocate_space(vec2(width, height.floor())).1;
-    let (spectrum, sensors) = match &quality.averaged {
+    let group = quality.groups.get(state.group);
+    let per_sensor = group.map_or(&quality.per_sensor, |group| &group.noise);
+    let (spectrum, sensors) = match group.map(|group| &group.averaged).or(quality.averaged.as_ref()) {
         Some(averaged) => {
             let maps_height = (0.3 * height).min(0.14 * width + 42.0);
             let [butterflies, maps, spectrum] =
@@ -46,7 +48,7 @@ pub fn show(ui: &mut Ui, quality: &Quality, state: &mut QualityState, height: f3
         }
         None => (row(0.62 * height), row(0.38 * height)),
     };
-    plot(ui, state, "Map of each sensor", sensors, |size| quality.sensor_map(size)).on_hover_text(
+    plot(ui, state, "Map of each sensor", sensors, |size| quality.sensor_map(per_sensor, size)).on_hover_text(
         match quality.per_sensor_title() {
             "Removed" => "The root mean square of what was removed from each channel",
             _ => "Each sensor's deviation from the averaged beat, during the quiet time between beats",

@@ -1,4 +1,4 @@
-//! The leak test: does what was removed follow the heartbeat more than chance would have it?
+//! Does what was removed follow the heartbeat more than chance would have it?
 //!
 //! Chance is the average around false beats. Random times were rejected for that: a cooler near the heart's rate
 //! survives the average around the true beats, but not that around random ones. The false beats are the true
@@ -7,12 +7,10 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
-use serde::Serialize;
 
-use super::{Figure, Measure};
-use crate::averaging::{Signals, Window};
+use super::Evidence;
+use crate::averaging::Window;
 use crate::stats::ratio;
-use crate::words;
 
 const MIN_BEATS: usize = 10;
 const FALSE_TRAINS: usize = 48;
@@ -21,15 +19,14 @@ const MARGIN: f64 = 2.0;
 /// The test is also made on differences over this time, in which only the QRS complex is large.
 const SHARP_S: f64 = 0.008;
 
-#[derive(Debug, Clone, Serialize)]
-pub struct Leak {
+pub struct Rhythm {
     /// The removed signal's average beat, and the most that chance left, in percent of the heartbeat's amplitude.
     pub locked_percent: f64,
     pub chance_percent: f64,
     /// The part of the heartbeat's amplitude that was removed for certain; 0 if chance explains it.
     pub percent: f64,
-    /// The components that follow the heartbeat, each with its part, the largest first.
-    pub components: Vec<(usize, f64)>,
+    /// The same for each rejected component.
+    pub part_percents: Vec<f64>,
 }
 
 struct Energies {
@@ -105,70 +102,46 @@ fn false_train(marks: &[usize], stretches: &[Range<usize>], window: Window, numb
     window.whole(moved, stretches)
 }
 
-impl Leak {
-    /// All courses are scaled to have the energy that they have in the channels. `parts` are the rejected
-    /// components, and `strokes` the starts of a cooler's cycles. The error says why the test cannot be made.
-    pub fn test(
-        kept: Signals,
-        removed: Signals,
-        parts: &[(usize, Vec<f32>)],
-        marks: &[usize],
-        strokes: &[usize],
-        window: Window,
-    ) -> Result<Self, String> {
-        if marks.len() < MIN_BEATS {
-            return Err(format!("The leak test needs {MIN_BEATS} whole beats, and there are {}.", marks.len()));
-        }
+impl Rhythm {
+    /// A cooler that drifts as the heart does can pass for its T wave. So only a QRS complex counts against a part that
+    /// `is_cleared`, and against the whole unless it `may_hold_slow_waves`. The error says why there is no test.
+    pub fn test(evidence: &Evidence, is_cleared: &[bool], may_hold_slow_waves: bool) -> Result<Self, String> {
+        let Evidence { kept, removed, parts, .. } = *evidence;
+        let Some((marks, window)) = evidence.beats.filter(|(marks, _)| marks.len() >= MIN_BEATS) else {
+            let count = evidence.beats.map_or(0, |(marks, _)| marks.len());
+            return Err(format!("The leak test needs {MIN_BEATS} whole beats of one shape, and there are {count}."));
+        };
         let falses = (0..FALSE_TRAINS).map(|number| false_train(marks, kept.stretches, window, number));
         let trains = std::iter::once(marks.to_vec()).chain(falses).collect();
-        let strokes = window.whole(strokes.iter().copied(), kept.stretches);
+        let strokes = window.whole(evidence.strokes.iter().copied(), kept.stretches);
         let test = Test { trains, strokes, window, sharp_lag: kept.samples(SHARP_S).max(1) };
         let [of_kept, of_removed] = [kept, removed].map(|signals| test.energies(signals.data.iter()));
-        let of_parts: Vec<[Energies; 2]> = parts.iter().map(|part| test.energies([&part.1[..]].into_iter())).collect();
+        let of_parts: Vec<_> = parts.iter().map(|part| test.energies([&part.course[..]].into_iter())).collect();
         let is_seen = |energies: &[Energies; 2]| energies[1].excess() > 0.0;
         if !(is_seen(&of_removed)
             || of_parts.iter().any(is_seen)
             || kept.data.iter().any(|row| is_seen(&test.energies([row].into_iter()))))
         {
-            return Err("The leak test cannot tell these beats from false ones: they are as even as a machine's, or lost in noise.".into());
+            return Err("The leak test cannot tell these beats from false ones: they are as even as a machine's, \
+                        or lost in noise."
+                .into());
         }
 
-        let lost =
-            [0, 1].map(|kind| of_removed[kind].excess().max(of_parts.iter().map(|part| part[kind].excess()).sum()));
+        let excess = |[plain, sharp]: &[Energies; 2], counts_plain: bool| {
+            [if counts_plain { plain.excess() } else { 0.0 }, sharp.excess()]
+        };
+        let each: Vec<[f64; 2]> =
+            of_parts.iter().zip(is_cleared).map(|(part, cleared)| excess(part, !cleared)).collect();
+        let whole = excess(&of_removed, may_hold_slow_waves);
+        let lost = [0, 1].map(|kind| whole[kind].max(each.iter().map(|part| part[kind]).sum()));
         let percent = |energy: f64, kind: usize| 100.0 * ratio(energy, of_kept[kind].own + lost[kind]).sqrt();
         let size = |energies: [f64; 2]| percent(energies[0], 0).max(percent(energies[1], 1));
-        let sizes = parts
-            .iter()
-            .zip(&of_parts)
-            .map(|(part, energies)| (part.0, size(energies.each_ref().map(Energies::excess))));
-        let mut components: Vec<(usize, f64)> = sizes.filter(|(_, size)| *size > 0.0).collect();
-        components.sort_by(|a, b| b.1.total_cmp(&a.1));
         Ok(Self {
             locked_percent: percent(of_removed[0].own, 0),
             chance_percent: percent(of_removed[0].most_by_chance(), 0),
             percent: size(lost),
-            components,
+            part_percents: each.into_iter().map(size).collect(),
         })
-    }
-
-    pub fn figure(&self) -> Figure {
-        let detail = format!(
-            "Locked to the beats: {:.0}%. Chance leaves up to {:.0}%.",
-            self.locked_percent, self.chance_percent
-        );
-        Figure::new(Measure::Leak, self.percent).detailed(detail)
-    }
-
-    /// In plain words, if the leak is beyond `limit_percent`.
-    pub fn warning(&self, limit_percent: f64) -> Option<String> {
-        let names = words::list(self.components.iter().map(|(number, _)| number));
-        let cause = match self.components.len() {
-            0 => "What was removed follows the heartbeat".into(),
-            1 => format!("Component {names} is rejected, but carries the heartbeat"),
-            _ => format!("Components {names} are rejected, but carry the heartbeat"),
-        };
-        (self.percent > limit_percent)
-            .then(|| format!("{cause}: {:.0}% of the beat's amplitude is lost.", self.percent))
     }
 }
 
@@ -177,6 +150,7 @@ mod tests {
     use std::f32::consts::TAU;
 
     use super::*;
+    use crate::averaging::Signals;
     use crate::rows::Rows;
 
     #[test]
@@ -198,7 +172,20 @@ mod tests {
         let leak = |removed: &Rows<f32>, strokes: &[usize]| {
             let [kept, removed] =
                 [&qrs, removed].map(|data| Signals { data, stretches: std::slice::from_ref(&all), rate_hz: 250.0 });
-            Leak::test(kept, removed, &[], &marks, strokes, window).unwrap().percent
+            let unused = &nalgebra::DMatrix::zeros(1, 1);
+            let evidence = Evidence {
+                kept,
+                removed,
+                kept_covariance: unused,
+                removed_covariance: unused,
+                parts: &[],
+                has_other_removals: true,
+                groups: &[],
+                beats: Some((&marks, window)),
+                strokes,
+                model: None,
+            };
+            Rhythm::test(&evidence, &[], true).unwrap().percent
         };
         assert!(leak(&swing, &[]) > 50.0);
         assert!(leak(&swing, &strokes) == 0.0);

@@ -1,0 +1,130 @@
+//! Labels where the heart is the signal. The place of a component decides, and its rhythm only adds to that.
+//!
+//! Without places, repetition alone never earns a suggestion: a flutter, a pacemaker or a foetus repeats as exactly as
+//! a cooler does.
+
+use rayon::prelude::*;
+
+use super::beats::{QRS_HEIGHT, sharp_peaks};
+use super::course::Course;
+use super::machine::{Disturbance, find_machines};
+use super::{ComponentLabel, Label};
+use crate::decomposition::Decomposition;
+use crate::sources::{ChestModel, Location, Place};
+use crate::{Modality, words};
+
+/// A component that is not this many times the size of the weakest may be the sensors' own noise, which has no place.
+const MIN_SIZE: f64 = 2.0;
+/// No heart pauses for longer, on average.
+const MAX_INTERVAL_S: f64 = 2.5;
+const MIN_BEATS: usize = 3;
+/// Of its power, that comes again with the beats of another component.
+const MIN_BEAT_SHARE: f64 = 0.25;
+
+/// Revises what the rules on time courses have found.
+pub fn revise(labels: &mut [ComponentLabel], decomposition: &Decomposition, courses: &[Course]) {
+    let beats: Vec<Option<(Vec<usize>, f64)>> = courses.par_iter().map(qrs_complexes).collect();
+    let machines = find_machines(courses);
+    let places = places(decomposition, &beats);
+    let has_places = places.iter().any(Option::is_some);
+    let clearest = beats.iter().flatten().max_by(|a, b| a.1.total_cmp(&b.1)).map(|(marks, _)| &marks[..]);
+    let weakest = decomposition.variance_shares().iter().copied().fold(f64::INFINITY, f64::min);
+
+    for (index, (found, place)) in labels.iter_mut().zip(places).enumerate() {
+        let course = &courses[index];
+        let own_beats = beats[index].as_ref().map(|(marks, _)| &marks[..]);
+        let is_faint = decomposition.variance_shares()[index] < MIN_SIZE * MIN_SIZE * weakest;
+        let is_noise = is_faint && matches!(found.label, Label::Other | Label::ChannelNoise | Label::Heart);
+        let place = place.filter(|place| place.location == Location::Chest || !is_noise);
+        match &place {
+            Some(place) if place.location == Location::Chest => in_chest(found, place),
+            Some(place) if place.location == Location::Room && own_beats.is_none() => in_room(found, place, course),
+            _ if machines[index].is_some() => {}
+            _ => by_course_alone(found, course, own_beats, clearest, has_places),
+        }
+        found.place = place;
+    }
+}
+
+/// Their times and height, however uneven their pace.
+fn qrs_complexes(course: &Course) -> Option<(Vec<usize>, f64)> {
+    let (_, marks, height) = sharp_peaks(course)?;
+    let is_lasting = marks.len() >= MIN_BEATS && marks.len() as f64 * MAX_INTERVAL_S >= course.duration_s();
+    (is_lasting && height >= QRS_HEIGHT).then_some((marks, height))
+}
+
+/// None at all unless the positions put the heart in the chest.
+fn places(decomposition: &Decomposition, beats: &[Option<(Vec<usize>, f64)>]) -> Vec<Option<Place>> {
+    let channels = decomposition.recording.pick(&decomposition.selection.fitted);
+    let is_possible = decomposition.modality == Modality::Mcg && decomposition.is_linear();
+    let Some(model) = is_possible.then(|| ChestModel::new(&channels).ok()).flatten() else {
+        return vec![None; beats.len()];
+    };
+    let place = |index: usize| model.place(&decomposition.unmixing.patterns.column(index).into());
+    let places: Vec<Place> = (0..beats.len()).into_par_iter().map(place).collect();
+    let has_beats = beats.iter().any(Option::is_some);
+    let is_heart =
+        |(place, own): (&Place, &Option<_>)| place.location == Location::Chest && (own.is_some() || !has_beats);
+    let is_believed = places.iter().zip(beats).any(is_heart);
+    places.into_iter().map(|place| is_believed.then_some(place)).collect()
+}
+
+fn in_chest(found: &mut ComponentLabel, place: &Place) {
+    let rhythm = match found.label {
+        Label::Heart | Label::Mains => format!("; {}", found.reason.split(", but ").next().unwrap_or_default()),
+        Label::Vibration => "; it is as steady as a machine, as a flutter, a pacemaker or a foetus can be".into(),
+        _ => String::new(),
+    };
+    found.reason = format!("lies {}{rhythm}", place.describe());
+    found.suggested = false;
+    if found.label != Label::Mains {
+        let goodness = place.dipole.as_ref().map_or(0.0, |dipole| dipole.goodness_of_fit);
+        let known = if found.label == Label::Heart { found.confidence } else { 0.5 };
+        found.confidence = known.max((99.0 * goodness).round() / 100.0);
+        found.label = Label::Heart;
+    }
+}
+
+fn in_room(found: &mut ComponentLabel, place: &Place, course: &Course) {
+    if matches!(found.label, Label::Mains | Label::Vibration) {
+        found.reason =
+            format!("lies {}; {}", place.describe(), found.reason.split(", but ").next().unwrap_or_default());
+    } else {
+        let disturbance = Disturbance::of(course);
+        found.label = if disturbance == Disturbance::Vibration { Label::Vibration } else { Label::Distant };
+        found.reason = format!("lies {}; it looks like {}", place.describe(), disturbance.describe());
+        found.confidence = 0.8;
+    }
+    found.suggested = true;
+}
+
+fn by_course_alone(
+    found: &mut ComponentLabel,
+    course: &Course,
+    own_beats: Option<&[usize]>,
+    clearest: Option<&[usize]>,
+    has_places: bool,
+) {
+    let heart = |confidence: f64, reason: String| ComponentLabel {
+        label: Label::Heart,
+        confidence,
+        reason,
+        suggested: false,
+        place: None,
+    };
+    let share = clearest.map_or(0.0, |marks| course.locked_share(marks, 0.1, 0.4));
+    match (found.label, own_beats) {
+        (Label::Vibration | Label::Other | Label::ChannelNoise, Some(marks)) => {
+            *found = heart(0.8, format!("{} as sharp as QRS complexes", words::count(marks.len(), "peak")));
+        }
+        (Label::Other, None) if share >= MIN_BEAT_SHARE => {
+            *found = heart(0.6, format!("{:.0}% of its power follows the beats of another component", 100.0 * share));
+        }
+        (Label::Vibration, None) if found.suggested => {
+            let remedy = if has_places { "its place is unclear" } else { "only its place could tell" };
+            found.suggested = false;
+            found.reason += &format!(", but so can a flutter or a paced heart, and {remedy}");
+        }
+        _ => {}
+    }
+}

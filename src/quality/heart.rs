@@ -1,0 +1,197 @@
+//! The quality of a cleaning where the heart is the signal: its beats, their groups, and the leak test.
+
+use rayon::prelude::*;
+
+use super::cardiac::{CardiacFigures, Setting};
+use super::leak::{Evidence, Leak};
+use super::reference::{MAX_LOCKING, without_cooler};
+use super::sample::Sample;
+use super::{Corrections, Figure};
+use crate::averaging::{
+    Averaged, BeatGroup, BeatTemplates, Events, MAX_SHIFT_S, Signals, Window, covariance, find_beats, group_beats,
+    principal_courses,
+};
+use crate::cleaning::{AnyCleaner, Cleaning};
+use crate::dsp::Layout;
+use crate::labels::{Course, Cycles, find_machine};
+use crate::rows::Rows;
+use crate::sources::ChestModel;
+use crate::stats::quantile;
+use crate::{Progress, Result, words};
+
+/// Enough principal components to hold a heart, or a cooler and mains.
+const LEADING: usize = 12;
+/// Further groups are listed together.
+const MAX_SHOWN_GROUPS: usize = 6;
+/// With fewer beats the average before cleaning is mostly noise, and nothing can be compared with it.
+const MIN_COMPARED_BEATS: usize = 5;
+
+/// A group's mark lies this near the peak at which its beat was found.
+const SAME_BEAT_S: f64 = MAX_SHIFT_S + 0.01;
+
+/// The beats of one shape.
+pub struct Group {
+    /// A letter, from A for the most common shape.
+    pub name: char,
+    pub times_s: Vec<f64>,
+    pub averaged: Averaged,
+    /// Those that are measured on its averaged beat.
+    pub figures: Vec<Figure>,
+    /// For each channel, the noise between its beats.
+    pub noise: Vec<f64>,
+}
+
+impl Group {
+    /// Whether the beat that was found at this time is one of these.
+    pub fn holds(&self, time_s: f64) -> bool {
+        self.times_s.iter().any(|own_s| (own_s - time_s).abs() <= SAME_BEAT_S)
+    }
+
+    /// Such as "Group B, 12 beats".
+    pub fn title(&self) -> String {
+        format!("Group {}, {}", self.name, words::count(self.times_s.len(), "beat"))
+    }
+}
+
+#[derive(Default)]
+pub struct Heart {
+    pub marks: Vec<usize>,
+    pub groups: Vec<Group>,
+    pub cooler: Option<Cycles>,
+    pub leak: Option<Leak>,
+    pub notes: Vec<String>,
+    templates: BeatTemplates,
+}
+
+/// One sample of a cleaning.
+pub struct Cleaned<'a> {
+    pub cleaning: &'a Cleaning,
+    pub sample: &'a Sample,
+    /// Before and after.
+    pub signals: [Signals<'a>; 2],
+    pub removed: &'a Rows<f32>,
+    pub components: Option<&'a Rows<f32>>,
+    pub layout: Option<&'a Layout>,
+    pub model: Option<&'a ChestModel>,
+}
+
+impl Heart {
+    pub fn measure(of: &Cleaned, corrections: &Corrections, progress: &Progress) -> Result<Self> {
+        let Cleaned { sample, signals, .. } = *of;
+        let [kept_covariance, removed_covariance] = [signals[1].data, of.removed].map(covariance);
+        let kept = principal_courses(signals[1].data, &kept_covariance, LEADING);
+        let removed = principal_courses(of.removed, &removed_covariance, LEADING);
+        // The components also show a heart that was rejected whole, and a cooler that was not rejected.
+        let others = of.components.unwrap_or(&removed);
+        let courses: Vec<Course> =
+            [&kept, others].into_iter().flat_map(|data| sample.signals(data).courses()).collect();
+        let cooler = find_machine(&courses);
+        let (marks, shapes) = beats(sample, sample.signals(&kept), &courses, cooler.as_ref(), corrections);
+        progress.reach(0.5)?;
+
+        let mut notes = Vec::new();
+        let groups = measure_groups(of, &marks, &shapes, cooler.as_ref(), sample.signals(&removed), &mut notes);
+        let removes_blindly = |(cleaner, _): &(&AnyCleaner, _)| match cleaner {
+            AnyCleaner::Jumps(_) | AnyCleaner::Room(_) => false,
+            AnyCleaner::Components(rejection) => rejection.drop_remainder,
+            AnyCleaner::Refinement(refinement) => refinement.0.drop_remainder,
+            _ => true,
+        };
+        let evidence = Evidence {
+            kept: sample.signals(&kept),
+            removed: sample.signals(&removed),
+            kept_covariance: &kept_covariance,
+            removed_covariance: &removed_covariance,
+            parts: &sample.parts(of.cleaning, progress)?,
+            has_other_removals: of.cleaning.steps().iter().any(removes_blindly),
+            groups: &shapes,
+            beats: groups.first().map(|group| (&group.averaged.marks[..], group.averaged.window)),
+            strokes: cooler.as_ref().map_or(&[], |cooler| &cooler.starts),
+            model: of.model,
+        };
+        let leak = Leak::test(&evidence);
+        let has_removal = removed_covariance.trace() > 0.0;
+        notes.extend(leak.doubt.clone().filter(|_| leak.losses.is_empty() && (has_removal || !groups.is_empty())));
+        let leak = (has_removal || leak.doubt.is_none()).then_some(leak);
+        let templates = BeatTemplates::new(&shapes, &sample.stretches, sample.rate_hz);
+        Ok(Self { marks, groups, cooler, leak, notes, templates })
+    }
+
+    /// Takes the averaged beats of the cleaned channels out of both, which leaves their noise.
+    pub fn subtract_beats(&self, [before, after]: &mut [Rows<f32>; 2]) {
+        let rows: Vec<_> = before.iter_mut().zip(after.iter_mut()).collect();
+        rows.into_par_iter().for_each(|(before, after)| {
+            let mut rest: Vec<f64> = after.iter().map(|&x| f64::from(x)).collect();
+            self.templates.subtract(&mut rest);
+            for ((before, after), rest) in before.iter_mut().zip(after).zip(rest) {
+                *before += rest as f32 - *after;
+                *after = rest as f32;
+            }
+        });
+    }
+}
+
+/// Every beat, and those of each shape. Where noise hides the shapes, one component may still show the beats.
+fn beats(
+    sample: &Sample,
+    kept: Signals,
+    courses: &[Course],
+    cooler: Option<&Cycles>,
+    corrections: &Corrections,
+) -> (Vec<usize>, Vec<BeatGroup>) {
+    let found = find_beats(kept);
+    let shows_shapes = !found.marks.is_empty();
+    let mut events = if shows_shapes { found } else { Events::beats(courses) };
+    if !shows_shapes && cooler.is_some_and(|cooler| cooler.locking(&events.marks, kept.rate_hz, 1.0) > MAX_LOCKING) {
+        // These are the cooler's strokes.
+        events = Events::default();
+    }
+    events.correct(&sample.places(&corrections.added_s), &sample.places(&corrections.dropped_s), kept);
+    let marks = events.marks;
+    let shapes = if shows_shapes { group_beats(kept, &marks) } else { vec![BeatGroup { marks: marks.clone() }] };
+    (marks, shapes)
+}
+
+fn measure_groups(
+    of: &Cleaned,
+    marks: &[usize],
+    shapes: &[BeatGroup],
+    cooler: Option<&Cycles>,
+    removed: Signals,
+    notes: &mut Vec<String>,
+) -> Vec<Group> {
+    let window = |own: &[usize]| {
+        let until_next = |&mark: &usize| {
+            let next = marks.get(marks.partition_point(|&other| other <= mark + removed.samples(SAME_BEAT_S)))?;
+            Some((next - mark) as f64)
+        };
+        Window::of_beat(quantile(own.iter().filter_map(until_next), 0.5) as usize, removed.rate_hz)
+    };
+    let usual = shapes.first().map_or(&[][..], |shape| &shape.marks);
+    let cooled = cooler.and_then(|cooler| without_cooler(of.signals[0], usual, window(usual), cooler));
+    let is_hidden = cooler.is_some() && cooled.is_none();
+    let setting = Setting { signals: of.signals, cooled: cooled.as_ref(), removed, layout: of.layout, model: of.model };
+    let measure = |(index, shape): (usize, &BeatGroup)| {
+        let can_compare = !is_hidden && (index == 0 || shape.marks.len() >= MIN_COMPARED_BEATS);
+        let CardiacFigures { averaged, figures, noise } =
+            CardiacFigures::new(&setting, &shape.marks, window(&shape.marks), can_compare)?;
+        let times_s = shape.marks.iter().map(|&mark| of.sample.clock_s(mark)).collect();
+        Some(Group { name: 'A', times_s, averaged, figures, noise })
+    };
+    let mut groups: Vec<Group> = shapes.par_iter().take(MAX_SHOWN_GROUPS).enumerate().filter_map(measure).collect();
+    groups.iter_mut().zip('A'..).for_each(|(group, name)| group.name = name);
+
+    if groups.is_empty() {
+        notes.push(
+            "Fewer than two whole heartbeats were found. If there are any, remove the noise or mark them by hand."
+                .into(),
+        );
+    } else if is_hidden {
+        notes.push(
+            "The cooler keeps step with the heart, so the average before cleaning cannot tell what was kept. \
+             Go by the leak test."
+                .into(),
+        );
+    }
+    groups
+}

@@ -1,0 +1,159 @@
+//! Finding the room's sources in a magnetocardiogram, and the courses and patterns by which to subtract them.
+//!
+//! It follows the idea of dual signal subspace projection (Sekihara and others, 2016), and needs no regular beat:
+//!
+//! 1. [`Subspace`]: the directions that stand above the sensors' own noise.
+//! 2. [`search`]: which of them are the room's, by place, by reference sensors, or by a certain signature.
+//! 3. [`refine`]: the heart and the room correlate by chance, which is undone where each of them is quiet.
+//!
+//! Whatever is in doubt stays in the recording.
+
+mod copy;
+mod courses;
+mod jumps;
+mod refine;
+mod search;
+mod spectra;
+mod split;
+mod subspace;
+
+use std::ops::Range;
+
+use nalgebra::DMatrix;
+
+pub use copy::copied_share;
+pub use jumps::{FluxJump, find_flux_jumps};
+
+use crate::labels::{Course, Disturbance};
+use crate::linalg::Weights;
+use crate::recording::{Channel, Samples};
+use crate::rows::Rows;
+use crate::separation::Training;
+use crate::sources::{ChestModel, NoPlaces, is_reference};
+use crate::{Progress, Result, words};
+use search::Search;
+use spectra::Spectra;
+use split::Split;
+use subspace::Subspace;
+
+/// In less time the heart and the room correlate too much by chance.
+pub const MIN_DURATION_S: f64 = 4.0;
+
+/// What the room adds to each channel is the sum of each source's course times its pattern.
+#[derive(Default)]
+pub struct Room {
+    /// The strongest first.
+    pub sources: Vec<RoomSource>,
+    /// What looks like the room's, but stays.
+    pub doubts: Vec<String>,
+    pub notes: Vec<String>,
+}
+
+pub struct RoomSource {
+    /// Computed as it is read, with a variance of about 1.
+    pub course: Samples,
+    /// One weight for each channel, in its unit.
+    pub pattern: Vec<f64>,
+    /// The course's largest value.
+    pub peak: f64,
+    pub kind: Disturbance,
+}
+
+/// `channels` share a rate, may include reference sensors, and lack no sample within `stretches`.
+pub fn find_room(channels: &[Channel], stretches: &[Range<usize>], progress: &Progress) -> Result<Room> {
+    progress.begin("Finding the room's sources")?;
+    let (subspace, model) = rayon::join(|| Subspace::new(channels, stretches, progress), || ChestModel::new(channels));
+    let Some(subspace) = subspace? else {
+        return Ok(Room { notes: vec!["Nothing stands above the sensors' own noise.".into()], ..Room::default() });
+    };
+    let sample = subspace.sample(channels, stretches, progress)?;
+    let search = Search { channels, subspace: &subspace, sample: &sample, progress };
+    let mut room = Room::default();
+
+    let mut model = match model {
+        Ok(_) if subspace.is_crowded => Err("there are as many sources as sensors, or more".to_owned()),
+        other => other.map_err(|reason| describe_no_places(reason, channels)),
+    };
+    let mut split = search.split(model.as_ref().ok())?;
+    if let Ok(placed) = &model
+        && !search.finds_heart_in_chest(&split, placed)
+    {
+        model = Err("the positions do not put a heart in the chest; check their names, unit and directions".into());
+        split = search.split(None)?;
+    }
+    if let Err(reason) = &model {
+        room.notes
+            .push(format!("Only what is certainly no heart is removed, and other noise stays, because {reason}."));
+    }
+    let model = model.ok();
+    let unclear = model.as_ref().map_or(0, |model| search.count_unclear(&split, model));
+    if unclear > 0 {
+        room.doubts.push(format!("{} neither clearly in the chest nor outside it", words::count(unclear, "source")));
+    }
+    if split.room.is_empty() {
+        return Ok(room);
+    }
+
+    search.separate_room(&mut split)?;
+    room.doubts.extend(search.return_heart(&mut split, model.as_ref()));
+    if !split.room.is_empty() {
+        room.sources = sources(channels, &subspace, &sample, &split, model.as_ref());
+    }
+    Ok(room)
+}
+
+fn describe_no_places(reason: NoPlaces, channels: &[Channel]) -> String {
+    let sensors = channels.iter().filter(|channel| !is_reference(channel)).count();
+    match reason {
+        NoPlaces::NoPositions => {
+            format!("{reason}. Positions of the {} would allow more", words::count(sensors, "sensor"))
+        }
+        _ => format!("nothing can be told by place: {reason}"),
+    }
+}
+
+/// A few minutes of the subspace's courses.
+struct Sample {
+    /// Each has about unit variance.
+    signals: Training,
+    /// Courses of nothing but sensor noise, of unit variance, from which its spectrum is known.
+    noise: Rows<f32>,
+    /// The variance of that noise in each of `signals`.
+    noise_shares: Vec<f64>,
+    rate_hz: f64,
+}
+
+impl Sample {
+    fn mixed(&self, filters: &DMatrix<f64>) -> Rows<f32> {
+        Weights::new(filters).times(self.signals.data.view())
+    }
+
+    /// `change` is applied to each course first, and must be linear.
+    fn spectra(&self, change: impl Fn(&mut [f64]) + Sync) -> Spectra {
+        let [signals, noise] = [&self.signals.data, &self.noise].map(|rows| rows.iter().collect::<Vec<_>>());
+        Spectra::new(&signals, &noise, &self.signals.stretches, self.rate_hz, change)
+    }
+
+    fn course(&self, values: &[f32]) -> Course<'_> {
+        Course::new(values, &self.signals.stretches, self.rate_hz)
+    }
+}
+
+fn sources(
+    channels: &[Channel],
+    subspace: &Subspace,
+    sample: &Sample,
+    split: &Split,
+    model: Option<&ChestModel>,
+) -> Vec<RoomSource> {
+    let filters = split.filters.select_rows(&split.room);
+    let sampled = sample.mixed(&filters);
+    let courses = courses::courses(channels, subspace, subspace.channel_filters(&filters, model));
+    let source = |(row, course): (usize, Samples)| {
+        let values = sampled.row(row);
+        let peak = values.iter().fold(0f32, |peak, x| peak.max(x.abs())).into();
+        let pattern = split.pattern(split.room[row]).data.into();
+        RoomSource { course, pattern, peak, kind: Disturbance::of(&sample.course(values)) }
+    };
+    courses.into_iter().enumerate().map(source).collect()
+}
