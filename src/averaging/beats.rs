@@ -30,6 +30,8 @@ const SHAPE_S: Range<f64> = -0.08..0.12;
 pub const MAX_SHIFT_S: f64 = 0.15;
 /// Two beats of one size that correlate by 0.9 are this far apart.
 const MAX_DISTANCE: f64 = 0.2;
+/// Of the usual beat's power.
+const MAX_QUIET_POWER: f64 = 0.05;
 const MAX_GROUPS: usize = 24;
 /// The leading courses hold a heart.
 const MAX_COURSES: usize = 6;
@@ -84,6 +86,16 @@ fn qrs_size(signals: Signals) -> Vec<f64> {
         size.extend(moving_mean(&power, signals.samples(SMOOTHING_S / 2.0)).iter().map(|power| power.max(0.0).sqrt()));
     }
     size
+}
+
+/// Whether the quiet moments are quiet enough for the beats' shapes to be told. Otherwise groups would follow the noise.
+pub fn shows_shapes(signals: Signals, marks: &[usize]) -> bool {
+    let shapes = Shapes::new(signals);
+    let power = |at: usize| shapes.at(at).iter().map(|x| x * x).sum::<f64>();
+    let everywhere = (0..signals.data.len()).step_by(signals.samples(0.137).max(1));
+    let quiet = quantile(everywhere.filter(|&at| shapes.has_room(at)).map(power), 0.25);
+    let beat = quantile(marks.iter().copied().filter(|&mark| shapes.has_room(mark)).map(power), 0.5);
+    quiet < MAX_QUIET_POWER * beat
 }
 
 /// The largest group comes first. Marks move a little to line up, and those too near an end are left out.

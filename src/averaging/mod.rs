@@ -8,7 +8,7 @@ mod templates;
 use std::ops::Range;
 
 pub use average::{Averaged, BeatGrid, Window};
-pub use beats::{BeatGroup, MAX_SHIFT_S, find_beats, group_beats};
+pub use beats::{BeatGroup, MAX_SHIFT_S, find_beats, group_beats, shows_shapes};
 pub use events::{Events, covariance, principal_courses};
 pub use templates::BeatTemplates;
 

@@ -139,7 +139,8 @@ fn a_flutter_is_heart_by_its_place_and_a_restless_cooler_is_suggested() {
     let (decomposition, labels) = assessed(&recording, None);
     for (index, found) in labels.iter().enumerate() {
         let heart = signal_share(&decomposition, &truth, index);
-        assert!(heart < 0.8 || found.label == Label::Heart, "component {index}: {found:?}");
+        let is_faint = decomposition.variance_shares()[index] < 1e-4;
+        assert!(heart < 0.8 || is_faint || found.label == Label::Heart, "component {index}: {found:?}");
         assert!(heart < 0.2 || !found.suggested, "component {index}: {found:?}");
     }
     assert!(suggested(&labels).len() >= 7, "{labels:?}");

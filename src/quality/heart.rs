@@ -9,7 +9,7 @@ use super::sample::Sample;
 use super::{Corrections, Figure};
 use crate::averaging::{
     Averaged, BeatGroup, BeatTemplates, Events, MAX_SHIFT_S, Signals, Window, covariance, find_beats, group_beats,
-    principal_courses,
+    principal_courses, shows_shapes,
 };
 use crate::cleaning::{AnyCleaner, Cleaning};
 use crate::dsp::Layout;
@@ -140,8 +140,12 @@ fn beats(
     corrections: &Corrections,
 ) -> (Vec<usize>, Vec<BeatGroup>) {
     let found = find_beats(kept);
-    let shows_shapes = !found.marks.is_empty();
-    let mut events = if shows_shapes { found } else { Events::beats(courses) };
+    let shows_shapes = shows_shapes(kept, &found.marks);
+    let mut events = if shows_shapes {
+        found
+    } else {
+        Some(Events::beats(courses)).filter(|own| !own.marks.is_empty()).unwrap_or(found)
+    };
     if !shows_shapes && cooler.is_some_and(|cooler| cooler.locking(&events.marks, kept.rate_hz, 1.0) > MAX_LOCKING) {
         // These are the cooler's strokes.
         events = Events::default();

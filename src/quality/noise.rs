@@ -8,12 +8,13 @@ use crate::averaging::{Averaged, Signals, covariance};
 use crate::dsp::moving_mean;
 use crate::rows::Rows;
 use crate::sources::ChestModel;
-use crate::stats::quantile;
+use crate::stats::{quantile, ratio};
 
 /// Of a beat's window.
 const QUIET_SHARE: f64 = 0.125;
 /// A source has this many times the power of the usual sensor's noise.
 const MIN_POWER: f64 = 4.0;
+const CHANCE_MARGIN: f64 = 2.5;
 
 /// Its root mean square in each channel. `removed` holds the principal courses of what was removed.
 ///
@@ -23,22 +24,31 @@ pub fn noise_left(after: Signals, removed: Signals, averaged: &Averaged, model: 
     let quiet = quietest(after, averaged);
     let count = after.data.count();
     let beats = averaged.marks.len();
-    let mut deviations = Rows::zeros(count + removed.data.count(), beats * quiet.len());
-    for (to, row) in deviations.iter_mut().zip(after.data.iter().chain(removed.data.iter())) {
-        let mean = averaged.window.mean(row, &averaged.marks);
-        for (to, mark) in to.chunks_mut(quiet.len()).zip(&averaged.marks) {
+    // What was removed comes twice: with its own beats, and with others, which shows what it explains by chance.
+    let mut others = averaged.marks.clone();
+    others.rotate_left(beats / 2);
+    let own_rows = after.data.iter().chain(removed.data.iter()).map(|row| (row, &averaged.marks));
+    let rows = own_rows.chain(removed.data.iter().map(|row| (row, &others)));
+    let mut deviations = Rows::zeros(count + 2 * removed.data.count(), beats * quiet.len());
+    for (to, (row, marks)) in deviations.iter_mut().zip(rows) {
+        let mean = averaged.window.mean(row, marks);
+        for (to, mark) in to.chunks_mut(quiet.len()).zip(marks) {
             let own = &row[mark - averaged.window.before..];
             to.iter_mut().zip(quiet.clone()).for_each(|(to, column)| *to = own[column] - mean[column] as f32);
         }
     }
     let products = covariance(&deviations) * (beats as f64 / (beats - 1) as f64);
-    let mut powers: DVector<f64> = products.diagonal().rows(0, count).into();
+    let own: DMatrix<f64> = products.view((0, 0), (count, count)).into();
+    let mut powers = own.diagonal();
     if let Some(model) = model {
-        let unrelated = without_rest(&products, count);
-        let floor = MIN_POWER * quantile(unrelated.clone().symmetric_eigenvalues().iter().copied(), 0.5);
-        for pattern in model.near_sources(&unrelated, floor.max(1e-9 * unrelated.trace())) {
-            powers -= pattern.component_mul(&pattern);
-        }
+        let floor = MIN_POWER * quantile(own.symmetric_eigenvalues().iter().copied(), 0.5);
+        let near = model.near_sources(&own, floor.max(1e-9 * own.trace()));
+        let middle = count + removed.data.count();
+        let related = explained_power(&products, count, count..middle);
+        let by_chance = explained_power(&products, count, middle..products.nrows());
+        let near_power: f64 = near.iter().map(DVector::norm_squared).sum();
+        let heart_share = 1.0 - ratio(related - CHANCE_MARGIN * by_chance, near_power).clamp(0.0, 1.0);
+        near.iter().for_each(|pattern| powers -= heart_share * pattern.component_mul(pattern));
     }
     powers.iter().map(|power| power.max(0.0).sqrt()).collect()
 }
@@ -61,11 +71,10 @@ fn quietest(after: Signals, averaged: &Averaged) -> Range<usize> {
     centre - reach..centre + reach + 1
 }
 
-/// The covariance of the first `count` rows after the others are regressed out.
-fn without_rest(products: &DMatrix<f64>, count: usize) -> DMatrix<f64> {
-    let own = products.view((0, 0), (count, count));
-    let shared = products.view_range(count.., ..count);
-    let rest = products.view_range(count.., count..);
-    let ridge = DMatrix::identity(rest.nrows(), rest.ncols()) * 1e-6 * rest.trace();
-    (rest + ridge).cholesky().map_or(own.into(), |factors| own - shared.tr_mul(&factors.solve(&shared)))
+/// Of the first `count` rows, by a regression on the rows `by`.
+fn explained_power(products: &DMatrix<f64>, count: usize, by: Range<usize>) -> f64 {
+    let shared = products.view_range(by.clone(), ..count);
+    let among = products.view_range(by.clone(), by.clone());
+    let ridge = DMatrix::identity(by.len(), by.len()) * 1e-6 * among.trace();
+    (among + ridge).cholesky().map_or(0.0, |factors| shared.dot(&factors.solve(&shared)))
 }

@@ -225,7 +225,7 @@ fn a_rejected_flutter_fails_by_its_place_and_never_passes_without_one() {
     let limits = Limits::default();
     let placed = measure(decomposition);
     let warning = placed.leak_warning(&limits).unwrap();
-    assert!(warning.starts_with(&format!("Component {flutter} is rejected")), "{warning}");
+    assert_eq!(placed.leak.as_ref().unwrap().components[0].0, flutter, "{warning}");
     assert!(warning.contains(" cm from MCG "), "{warning}");
     let mut unplaced = decomposition.clone();
     unplaced.recording.channels.iter_mut().for_each(|channel| channel.position_m = None);

@@ -9,7 +9,7 @@ use super::Sample;
 use super::refine::refine;
 use super::split::Split;
 use super::subspace::Subspace;
-use crate::averaging::{Signals, find_beats, group_beats};
+use crate::averaging::{BeatGroup, Signals, find_beats, group_beats};
 use crate::labels::{Course, QRS_HEIGHT, find_machines, sharp_peaks};
 use crate::recording::Channel;
 use crate::rows::Rows;
@@ -33,6 +33,9 @@ const MIN_TRUSTED_SIZE: f64 = 0.35;
 const MAX_PASSES: usize = 4;
 /// It counts if it is this share of the kept sources' power.
 const MIN_BEAT_POWER: f64 = 2e-4;
+/// This share of that band must lie this near the beats.
+const MIN_QRS_SHARE: f64 = 0.7;
+const QRS_REACH_S: f64 = 0.09;
 const MIN_BEATS: usize = 8;
 
 pub struct Search<'a> {
@@ -181,7 +184,7 @@ impl Search<'_> {
     /// The last guard: keeps whatever has turned out to be near or to beat with the heart, and says what that was.
     pub fn return_heart(&self, split: &mut Split, model: Option<&ChestModel>) -> Vec<String> {
         let heart = split.sized_courses(&split.kept, self.sample);
-        let marks = self.usual_beats(&heart);
+        let groups = self.beat_groups(&heart);
         let kept_power: f64 = split.kept.iter().map(|&source| split.size(source).powi(2)).sum();
         let mut doubts = Vec::new();
         for source in std::mem::take(&mut split.room) {
@@ -190,7 +193,7 @@ impl Search<'_> {
             let place = model.map(|model| model.place(&split.pattern(source)));
             if let Some(place) = place.filter(|place| place.location == Location::Chest) {
                 doubts.push(format!("a source that lies {}", place.describe()));
-            } else if beat_power(&course, &marks) * split.size(source).powi(2) > MIN_BEAT_POWER * kept_power {
+            } else if beat_power(&course, &groups) * split.size(source).powi(2) > MIN_BEAT_POWER * kept_power {
                 doubts.push("a source that seems to be outside the chest, but beats with the heart".into());
             } else {
                 split.room.push(source);
@@ -199,18 +202,25 @@ impl Search<'_> {
         doubts
     }
 
-    fn usual_beats(&self, heart: &Rows<f32>) -> Vec<usize> {
+    fn beat_groups(&self, heart: &Rows<f32>) -> Vec<BeatGroup> {
         if heart.count() == 0 {
             return Vec::new();
         }
         let signals = Signals { data: heart, stretches: &self.sample.signals.stretches, rate_hz: self.sample.rate_hz };
-        group_beats(signals, &find_beats(signals).marks).into_iter().next().map_or(Vec::new(), |group| group.marks)
+        group_beats(signals, &find_beats(signals).marks)
     }
 }
 
-/// The share of a course's power that is a QRS complex at these marks. A frame that rings in step has no such peak.
-fn beat_power(course: &Course, marks: &[usize]) -> f64 {
-    let Some((sharp, _, height)) = sharp_peaks(course).filter(|_| marks.len() >= MIN_BEATS) else { return 0.0 };
-    let follows = height >= 0.5 * QRS_HEIGHT && sharp.locked_share(marks, 0.06, 0.06) > MAX_BEAT_SHARE;
-    if follows { sharp.values.iter().map(|x| x * x).sum::<f64>() / sharp.values.len() as f64 } else { 0.0 }
+/// The share of a course's power that is a QRS complex. A frame may ring in step with a paced heart, but it rings on.
+fn beat_power(course: &Course, groups: &[BeatGroup]) -> f64 {
+    let Some(usual) = groups.first().filter(|group| group.marks.len() >= MIN_BEATS) else { return 0.0 };
+    let Some((sharp, ..)) = sharp_peaks(course) else { return 0.0 };
+    let energy = |values: &[f64]| values.iter().map(|x| x * x).sum::<f64>();
+    let reach = course.samples(QRS_REACH_S);
+    let around =
+        |&mark: &usize| energy(&sharp.values[mark.saturating_sub(reach)..(mark + reach).min(sharp.values.len())]);
+    let in_beats: f64 = groups.iter().flat_map(|group| &group.marks).map(around).sum();
+    let is_brief = in_beats > MIN_QRS_SHARE * energy(&sharp.values);
+    let follows = is_brief && sharp.locked_share(&usual.marks, QRS_REACH_S, QRS_REACH_S) > MAX_BEAT_SHARE;
+    if follows { in_beats / sharp.values.len() as f64 } else { 0.0 }
 }

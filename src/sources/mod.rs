@@ -45,6 +45,8 @@ const MAX_DISTANT_CURVATURE: f64 = 0.06;
 const SLIGHT_ROUGHNESS: f64 = 0.004;
 /// A roughness, and the share of a usual heart's evidence below which so rough a pattern is the room's.
 const ROUGH_PATTERNS: [(f64, f64); 2] = [(0.015, 0.1), (0.08, 0.25)];
+/// No error of calibration makes a heart rougher than this.
+const MAX_CHEST_ROUGHNESS: f64 = 0.08;
 /// The white share that a source in the chest may have when its pattern is estimated again.
 const MAX_CHEST_IMBALANCE: f64 = 0.1;
 
@@ -121,6 +123,9 @@ impl ChestModel {
         let is_flat = self.curvature(&field) < MAX_DISTANT_CURVATURE * self.usual_curvature;
         if is_flat || self.is_unlike_chest(pattern) {
             Location::Room
+        } else if self.roughness(&field) > MAX_CHEST_ROUGHNESS {
+            // A mixture of the heart and the room.
+            Location::Undecided
         } else if evidence > (0.4 * self.usual_evidence).clamp(MIN_USUAL_EVIDENCE, 30.0) {
             Location::Chest
         } else {

@@ -14,7 +14,7 @@ use std::ops::Range;
 use nalgebra::{DMatrix, DVector};
 use realfft::RealFftPlanner;
 
-use crate::averaging::{BeatGrid, BeatTemplates, Events, Signals, Window, find_beats, group_beats};
+use crate::averaging::{BeatGrid, BeatTemplates, Events, Signals, Window, find_beats, group_beats, shows_shapes};
 use crate::linalg::{Weights, add_covariance};
 use crate::rows::Rows;
 use crate::{Progress, Result};
@@ -73,15 +73,16 @@ pub fn refine(
     Ok(Some(change).filter(|change| change.iter().all(|x| x.is_finite())))
 }
 
-/// `None` if the kept components hold too much noise to show the beats' shapes.
+/// `None` unless the kept components show beats of several shapes.
 fn without_grouped_beats(components: Signals, kept: &[usize], sizes: &[f64]) -> Option<Rows<f32>> {
     let data = components.data;
     let sized = Rows::from_fn(kept.len(), data.len(), |k, t| data.row(kept[k])[t] * (sizes[kept[k]] / sizes[0]) as f32);
     let marks = find_beats(components.with(&sized)).marks;
-    if marks.len() < MIN_BEATS {
+    if marks.len() < MIN_BEATS || !shows_shapes(components.with(&sized), &marks) {
         return None;
     }
     let groups = group_beats(components.with(&sized), &marks);
+    groups.get(1).filter(|second| second.marks.len() > 1)?;
     let templates = BeatTemplates::new(&groups, components.stretches, components.rate_hz);
     let mut rest = data.view().map(f64::from);
     rest.iter_mut().for_each(|row| templates.subtract(row));

@@ -103,15 +103,18 @@ fn kinds(usual: Scenario) -> Vec<(&'static str, Scenario)> {
 
 #[test]
 fn sick_hearts_in_restless_rooms_are_cleaned_and_keep_their_flutter() {
+    let mut shortfalls = Vec::new();
     for (name, scenario) in kinds(small()) {
         let Simulation { recording, truth } = scenario.simulate(SECONDS, 2);
         let cleaning = cleaned(&recording);
         let snr = snr_db(&cleaning.after, &truth);
         let flutter = line_kept(&cleaning.after, &truth, Scenario::FLUTTER_HZ);
         println!("{name}: {snr:.1} dB, flutter {flutter:.3}, {:?}", cleaning.notes());
-        assert!(snr > 15.0, "{name}: {snr} dB");
-        assert!((flutter - 1.0).abs() < 0.05, "{name}: {flutter} of the flutter is kept");
+        if snr < 20.0 || (flutter - 1.0).abs() > 0.05 {
+            shortfalls.push((name, snr, flutter));
+        }
     }
+    assert_eq!(shortfalls, []);
 }
 
 /// The table in the manual.

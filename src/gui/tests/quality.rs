@@ -46,6 +46,7 @@ fn an_arrhythmia_is_cleaned_unattended_and_each_shape_of_beat_can_be_looked_at()
     let mut window = Window::new();
     Demo::McgArrhythmia.simulate_for(24, 1).recording.save(window.path("sick.fif"), &Progress::default()).unwrap();
     window.drop_file(&window.path("sick.fif"));
+    window.press("Separate");
     window.key(Key::A);
     window.click("Quality");
     assert!(window.shows("Heart removed: within the limit"));

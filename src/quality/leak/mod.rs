@@ -17,6 +17,9 @@ use crate::sources::{ChestModel, Location, Place};
 use crate::words;
 use rhythm::Rhythm;
 
+/// Of the largest loss.
+const MIN_NAMED_SHARE: f64 = 0.25;
+
 #[derive(Debug, Clone, Default, Serialize)]
 pub struct Leak {
     /// The removed signal's average beat, and the most that chance left, in percent of the heartbeat's amplitude.
@@ -90,6 +93,9 @@ impl Leak {
         let copied = copied_share(evidence.removed, evidence.kept, evidence.groups);
         leak.tested_by_rhythm = rhythm.is_ok() || copied.is_some();
         leak.losses.sort_by(|a, b| b.percent.total_cmp(&a.percent));
+        // A separation leaves a trace of the heart in most components. Naming them all would hide the one that matters.
+        let largest = leak.losses.first().map_or(0.0, |loss| loss.percent);
+        leak.losses.retain(|loss| loss.place.is_some() || loss.percent >= MIN_NAMED_SHARE * largest);
         leak.components = leak.losses.iter().filter_map(|loss| Some((loss.component?, loss.percent))).collect();
         let percents = leak.losses.iter().map(|loss| loss.percent).chain(copied.map(|share| 100.0 * share));
         leak.percent = percents.fold(leak.percent, f64::max);
