@@ -22,7 +22,7 @@ impl Cleaner for Rejection {
     }
 
     fn is_instant(&self) -> bool {
-        self.modes.is_empty() && self.targeted.is_empty()
+        self.imfs.is_empty() && self.targeted.is_empty()
     }
 
     fn needs_components(&self) -> bool {
@@ -54,7 +54,7 @@ impl Rejection {
 /// The components' time courses after the rejection's IMF removals, each of which cleans them as it would channels.
 pub fn imfs_removed_from_components(rejection: &Rejection, input: &Input, progress: &Progress) -> Result<Recording> {
     let mut courses = components_of(input)?.components.clone();
-    for step in &rejection.modes {
+    for step in &rejection.imfs {
         let removal = step.fit(&Input { recording: &courses, decomposition: None, ..*input }, progress)?;
         courses = removal.subtract_from(&courses);
     }
@@ -99,7 +99,7 @@ pub(super) fn parts(rejection: &Rejection, input: &Input, progress: &Progress) -
             }
             found.course
         } else {
-            rejection.modes_of(number).for_each(|step| act(step.span_s, &step.describe()));
+            rejection.imfs_of(number).for_each(|step| act(step.span_s, &step.describe()));
             imfs.channels[index].clone()
         };
         all.parts.push(Part { index, course });

@@ -23,7 +23,8 @@ pub struct Rejection {
     #[serde(default = "yes")]
     pub(crate) refines_ungrouped: bool,
     /// Components that lose only some of their IMFs. Each step names one, as `IC1`.
-    pub(crate) modes: Vec<ImfRemoval>,
+    #[serde(rename = "modes")]
+    pub(crate) imfs: Vec<ImfRemoval>,
     /// Components that are taken out only where they occur, and in this band.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) targeted: BTreeMap<usize, Band>,
@@ -75,25 +76,25 @@ impl Rejection {
         self.components.remove(&number);
         self.targeted.remove(&number);
         self.within.remove(&number);
-        self.modes.retain(|step| component_of(step) != number);
+        self.imfs.retain(|step| component_of(step) != number);
     }
 
     /// Their components are then no longer rejected in any other way.
-    pub(crate) fn set_modes(&mut self, steps: Vec<ImfRemoval>) {
-        self.modes = steps;
-        for number in self.losing_modes() {
+    pub(crate) fn set_imfs(&mut self, steps: Vec<ImfRemoval>) {
+        self.imfs = steps;
+        for number in self.losing_imfs() {
             self.components.remove(&number);
             self.within.remove(&number);
             self.targeted.remove(&number);
         }
     }
 
-    pub(crate) fn modes_of(&self, number: usize) -> impl Iterator<Item = &ImfRemoval> {
-        self.modes.iter().filter(move |step| component_of(step) == number)
+    pub(crate) fn imfs_of(&self, number: usize) -> impl Iterator<Item = &ImfRemoval> {
+        self.imfs.iter().filter(move |step| component_of(step) == number)
     }
 
-    pub(crate) fn losing_modes(&self) -> BTreeSet<usize> {
-        self.modes.iter().map(component_of).collect()
+    pub(crate) fn losing_imfs(&self) -> BTreeSet<usize> {
+        self.imfs.iter().map(component_of).collect()
     }
 
     /// The components that are rejected, wholly or in part.
@@ -103,7 +104,7 @@ impl Rejection {
             .chain(self.within.keys())
             .chain(self.targeted.keys())
             .copied()
-            .chain(self.losing_modes())
+            .chain(self.losing_imfs())
             .collect()
     }
 
@@ -127,7 +128,7 @@ impl Rejection {
             .within
             .iter()
             .map(|(number, spans)| format!("{number} in {}", crate::words::count(spans.len(), "span")));
-        let by_modes = self.losing_modes().into_iter().map(|number| format!("{number} in some IMFs"));
+        let by_modes = self.losing_imfs().into_iter().map(|number| format!("{number} in some IMFs"));
         let targeted = self.targeted.keys().map(|number| format!("{number} where it occurs"));
         let partly = partly.chain(targeted);
         let numbers: Vec<String> = self.components.iter().map(usize::to_string).chain(partly).chain(by_modes).collect();

@@ -70,7 +70,7 @@ pub struct Options {
     #[command(flatten)]
     fit: FitArgs,
     #[command(flatten)]
-    modes: ImfArgs,
+    imfs: ImfArgs,
     #[command(flatten)]
     quality: ReportArgs,
 }
@@ -86,9 +86,9 @@ impl Options {
         let names_numbers = matches!(&self.reject, Some(Choice::Numbers(numbers)) if !numbers.is_empty())
             || !self.reject_within.is_empty()
             || !self.reject_targeted.is_empty()
-            || !self.modes.modes_of_component.is_empty();
+            || !self.imfs.modes_of_component.is_empty();
         let is_saved = self.repeats() || self.settings.is_some();
-        if !self.chooses() && !self.modes.are_given() && !self.cleaners.are_given() && !is_saved {
+        if !self.chooses() && !self.imfs.are_given() && !self.cleaners.are_given() && !is_saved {
             Some("say what to subtract with --reject auto, none, or a list such as 2,5")
         } else if names_numbers && (self.inputs.len() > 1 || self.inputs[0].is_dir()) {
             Some("component numbers mean something else in each file; with several files use --reject auto")
@@ -146,7 +146,7 @@ impl Options {
         let analysis = &mut pipeline.choices.analysis;
         self.reject_within.iter().for_each(|&(number, span_s)| analysis.rejection.add_span(number, span_s));
         analysis.rejection.refine &= !self.no_refine;
-        self.modes.add_to(analysis);
+        self.imfs.add_to(analysis);
         ensure!(
             !self.refine || pipeline.components(progress)?.is_some_and(|found| can_refine(&found.decomposition)),
             "--refine needs a linear separation of an MCG or an ECG; if it is one, say so with --modality"
@@ -155,7 +155,7 @@ impl Options {
     }
 
     fn needs_components(&self) -> bool {
-        self.chooses() || !self.modes.modes_of_component.is_empty()
+        self.chooses() || !self.imfs.modes_of_component.is_empty()
     }
 
     fn report_path(&self) -> Option<PathBuf> {
@@ -211,7 +211,7 @@ fn batch(options: &Options, analysis: Analysis, outcome: &mut Outcome, progress:
         "several files need a folder to go to, not {}",
         folder.display()
     );
-    ensure!(options.modes.modes_of_component.is_empty(), "--modes-of-component needs a file to write, not a folder");
+    ensure!(options.imfs.modes_of_component.is_empty(), "--modes-of-component needs a file to write, not a folder");
     ensure!(
         !matches!(options.report, Some(Some(_))) && options.quality.plots.is_none(),
         "each file of a batch gets its own report; give --report without a name, and no --plots"

@@ -82,7 +82,7 @@ pub fn cleaning(pipeline: &Pipeline, outcome: &mut Outcome, progress: &Progress)
             "removed_share": share,
         }));
     }
-    outcome.lines.extend(rejection.modes.iter().map(|step| format!("Removed {}", step.describe())));
+    outcome.lines.extend(rejection.imfs.iter().map(|step| format!("Removed {}", step.describe())));
     for (cleaner, removal) in output.cleaning.steps().into_iter().filter(|(cleaner, _)| !cleaner.needs_components()) {
         outcome.say(match output.cleaning.tally(removal) {
             Some(tally) => format!("Removed {tally}"),
@@ -90,7 +90,7 @@ pub fn cleaning(pipeline: &Pipeline, outcome: &mut Outcome, progress: &Progress)
         });
     }
     outcome.lines.extend(analysis.protected_s.iter().map(|&span_s| format!("Protected {}", words::span(span_s))));
-    let imfs: Vec<_> = rejection.modes.iter().chain(&analysis.modes).collect();
+    let imfs: Vec<_> = rejection.imfs.iter().chain(&analysis.imfs).collect();
     outcome.report(json!({ "removed_modes": imfs, "actions": actions_json(&output) }));
     Ok(())
 }

@@ -129,22 +129,22 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     if let Some(place) = options.step {
         return show_sift(options, &input, place, outcome, progress);
     }
-    let modes = ChannelImfs::of(&input, &settings, progress)?;
-    list_modes(name, &modes, settings.variant, outcome);
-    let bands_hz = options.remove.as_ref().map(|numbers| bands_of(numbers, &modes)).transpose()?;
+    let imfs = ChannelImfs::of(&input, &settings, progress)?;
+    list_imfs(name, &imfs, settings.variant, outcome);
+    let bands_hz = options.remove.as_ref().map(|numbers| bands_of(numbers, &imfs)).transpose()?;
 
     if let Some(output) = &options.output {
-        outcome.wrote(modes.recording.save(output, progress)?);
+        outcome.wrote(imfs.recording.save(output, progress)?);
     }
     if let Some(output) = &options.hilbert {
-        outcome.wrote(modes.hilbert(progress)?.save(output, progress)?);
+        outcome.wrote(imfs.hilbert(progress)?.save(output, progress)?);
     }
     if let Some((bands_hz, output)) = bands_hz.zip(options.cleaned.as_ref()) {
         let step = ImfRemoval { channels: vec![name.clone()], span_s: None, settings, bands_hz };
         let analysis = &mut pipeline.choices.analysis;
         match options.component {
-            Some(_) => analysis.rejection.set_modes([analysis.rejection.modes.clone(), vec![step]].concat()),
-            None => analysis.modes.push(step),
+            Some(_) => analysis.rejection.set_imfs([analysis.rejection.imfs.clone(), vec![step]].concat()),
+            None => analysis.imfs.push(step),
         }
         describe::cleaning(&pipeline, outcome, progress)?;
         let inputs = std::slice::from_ref(&options.input);
@@ -153,22 +153,22 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     Ok(())
 }
 
-fn list_modes(name: &str, modes: &ChannelImfs, variant: Variant, outcome: &mut Outcome) {
-    outcome.warn(&modes.notes);
-    let count = words::count(modes.summaries.len() - 1, "IMF");
+fn list_imfs(name: &str, imfs: &ChannelImfs, variant: Variant, outcome: &mut Outcome) {
+    outcome.warn(&imfs.notes);
+    let count = words::count(imfs.summaries.len() - 1, "IMF");
     outcome.say(format!("{} of {name}: {count}\n\n          Frequency  Energy", variant.label()));
-    for mode in &modes.summaries {
+    for mode in &imfs.summaries {
         outcome.say(format!("{:8}  {:>9}  {:>5.1}%", mode.title(), mode.speed(), 100.0 * mode.energy_share));
     }
-    outcome.report(json!({ "channel": name, "method": variant, "modes": modes.summaries }));
+    outcome.report(json!({ "channel": name, "method": variant, "modes": imfs.summaries }));
 }
 
-fn bands_of(numbers: &BTreeSet<usize>, modes: &ChannelImfs) -> Result<Bands> {
-    let rows = modes.summaries.len();
+fn bands_of(numbers: &BTreeSet<usize>, imfs: &ChannelImfs) -> Result<Bands> {
+    let rows = imfs.summaries.len();
     if let Some(number) = numbers.range(rows..).next() {
         return Err(invalid!("there is no IMF {number}: it has {} and the residue", words::count(rows - 1, "IMF")));
     }
-    Ok(Bands::around(&modes.frequencies_hz(), |index| numbers.contains(&((index + 1) % rows))))
+    Ok(Bands::around(&imfs.frequencies_hz(), |index| numbers.contains(&((index + 1) % rows))))
 }
 
 fn show_sift(

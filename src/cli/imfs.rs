@@ -46,10 +46,10 @@ impl ImfArgs {
             bands_hz: Bands(self.remove_modes.iter().map(|&band| band.into()).collect()),
         };
         if self.modes_of_component.is_empty() {
-            analysis.modes.extend(self.are_given().then(|| step(self.modes_of.clone())));
+            analysis.imfs.extend(self.are_given().then(|| step(self.modes_of.clone())));
         } else {
             let added = self.modes_of_component.iter().map(|number| step(vec![format!("IC{number}")]));
-            analysis.rejection.set_modes(analysis.rejection.modes.iter().cloned().chain(added).collect());
+            analysis.rejection.set_imfs(analysis.rejection.imfs.iter().cloned().chain(added).collect());
         }
     }
 }

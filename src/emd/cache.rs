@@ -28,7 +28,7 @@ impl ImfCache {
         let key = (fingerprint(input), *settings);
         let lock = || entries.lock().unwrap_or_else(PoisonError::into_inner);
         let known = lock().iter().find(|entry| entry.0 == key).map(|entry| entry.1.clone());
-        let modes = known.map_or_else(|| ChannelImfs::of(input, settings, progress).map(Arc::new), Ok)?;
+        let imfs = known.map_or_else(|| ChannelImfs::of(input, settings, progress).map(Arc::new), Ok)?;
 
         let mut entries = lock();
         let mut values = 0;
@@ -36,9 +36,9 @@ impl ImfCache {
             values += entry.1.summaries.len() * entry.1.recording.channels[0].len();
             entry.0 != key && values <= MAX_VALUES
         });
-        entries.insert(0, (key, modes.clone()));
+        entries.insert(0, (key, imfs.clone()));
         entries.truncate(MAX_ENTRIES);
-        Ok(modes)
+        Ok(imfs)
     }
 }
 

@@ -8,7 +8,7 @@ use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
 use super::sift::Sifter;
-use super::{Modes, Settings};
+use super::{Imfs, Settings};
 use crate::error::ensure;
 use crate::rows::blocks;
 use crate::{Progress, Result};
@@ -37,12 +37,12 @@ fn add(sum: &mut [f64], values: &[f64], weight: f64) {
     sum.iter_mut().zip(values).for_each(|(sum, x)| *sum += weight * x);
 }
 
-pub fn eemd(signal: &[f64], settings: &Settings, most: usize, progress: &Progress) -> Result<Modes> {
+pub fn eemd(signal: &[f64], settings: &Settings, most: usize, progress: &Progress) -> Result<Imfs> {
     let pairs = settings.trials.div_ceil(2);
     let size = settings.noise * deviation(signal);
     // Slower modes than these are found in only some trials, and go to the residue.
     let most = most.min((signal.len().ilog2() as usize).saturating_sub(2).max(1));
-    let mut mean = Modes { modes: Vec::new(), residue: vec![0.0; signal.len()] };
+    let mut mean = Imfs { imfs: Vec::new(), residue: vec![0.0; signal.len()] };
     for batch in blocks(0..pairs, BATCH) {
         progress.advance(batch.start, pairs)?;
         let trials = batch.into_par_iter().flat_map_iter(|pair| {
@@ -50,16 +50,16 @@ pub fn eemd(signal: &[f64], settings: &Settings, most: usize, progress: &Progres
             with_noise(signal, &white_noise(signal.len(), settings.seed, pair), size)
                 .map(|noisy| sifter.decompose(noisy, most, |_| progress.check()))
         });
-        for trial in trials.collect::<Result<Vec<Modes>>>()? {
-            mean.modes.resize(mean.modes.len().max(trial.modes.len()), vec![0.0; signal.len()]);
-            mean.modes.iter_mut().zip(&trial.modes).for_each(|(sum, mode)| add(sum, mode, 0.5 / pairs as f64));
+        for trial in trials.collect::<Result<Vec<Imfs>>>()? {
+            mean.imfs.resize(mean.imfs.len().max(trial.imfs.len()), vec![0.0; signal.len()]);
+            mean.imfs.iter_mut().zip(&trial.imfs).for_each(|(sum, mode)| add(sum, mode, 0.5 / pairs as f64));
             add(&mut mean.residue, &trial.residue, 0.5 / pairs as f64);
         }
     }
     Ok(mean)
 }
 
-pub fn ceemdan(signal: &[f64], settings: &Settings, most: usize, progress: &Progress) -> Result<Modes> {
+pub fn ceemdan(signal: &[f64], settings: &Settings, most: usize, progress: &Progress) -> Result<Imfs> {
     let len = signal.len();
     let pairs = settings.trials.div_ceil(2);
     ensure!(
@@ -70,16 +70,16 @@ pub fn ceemdan(signal: &[f64], settings: &Settings, most: usize, progress: &Prog
     );
     let mut noises: Vec<Vec<f64>> =
         (0..pairs).into_par_iter().map(|pair| white_noise(len, settings.seed, pair)).collect();
-    let mut modes = Vec::new();
+    let mut imfs = Vec::new();
     let mut residue = signal.to_vec();
     let mut sifter = Sifter::new(signal, settings.stopping);
-    while modes.len() < most && sifter.oscillates(&residue) {
-        progress.advance(modes.len(), most.min(len.ilog2() as usize))?;
+    while imfs.len() < most && sifter.oscillates(&residue) {
+        progress.advance(imfs.len(), most.min(len.ilog2() as usize))?;
         let size = settings.noise * deviation(&residue);
         // What is left of each trial without its fastest mode, when the noise's next mode is added to it.
         let local_means = |noise: &mut Vec<f64>| {
             let next = Sifter::new(noise, settings.stopping).take_mode(noise).unwrap_or_else(|| vec![0.0; len]);
-            let scale = if modes.is_empty() { deviation(&next).max(1e-12) } else { 1.0 };
+            let scale = if imfs.is_empty() { deviation(&next).max(1e-12) } else { 1.0 };
             let mut trials = with_noise(&residue, &next, size / scale);
             let mut sifter = Sifter::new(signal, settings.stopping);
             trials.iter_mut().for_each(|trial| _ = sifter.take_mode(trial));
@@ -92,7 +92,7 @@ pub fn ceemdan(signal: &[f64], settings: &Settings, most: usize, progress: &Prog
             trials.iter().for_each(|trial| add(&mut slower, trial, 0.5 / pairs as f64));
         }
         add(&mut residue, &slower, -1.0);
-        modes.push(std::mem::replace(&mut residue, slower));
+        imfs.push(std::mem::replace(&mut residue, slower));
     }
-    Ok(Modes { modes, residue })
+    Ok(Imfs { imfs, residue })
 }

@@ -115,8 +115,8 @@ impl ChannelImfs {
         let mut residue = blank.clone();
         for stretch in &unbroken {
             let found = decompose(&input.values[stretch.clone()], settings, progress)?;
-            rows.resize_with(rows.len().max(found.modes.len()), || blank.clone());
-            rows.iter_mut().zip(&found.modes).for_each(|(row, mode)| row[stretch.clone()].copy_from_slice(mode));
+            rows.resize_with(rows.len().max(found.imfs.len()), || blank.clone());
+            rows.iter_mut().zip(&found.imfs).for_each(|(row, mode)| row[stretch.clone()].copy_from_slice(mode));
             residue[stretch.clone()].copy_from_slice(&found.residue);
         }
 
@@ -157,8 +157,8 @@ impl ChannelImfs {
     /// For each IMF its instantaneous amplitude and then its instantaneous frequency.
     pub fn hilbert(&self, progress: &Progress) -> Result<Recording> {
         progress.begin("Taking the Hilbert transform")?;
-        let modes = &self.recording.channels[..self.summaries.len() - 1];
-        ensure!(!modes.is_empty(), "a signal without IMFs has no Hilbert spectrum");
+        let imfs = &self.recording.channels[..self.summaries.len() - 1];
+        ensure!(!imfs.is_empty(), "a signal without IMFs has no Hilbert spectrum");
         let of_mode = |mode: &Channel| {
             progress.check()?;
             let mut rows = [(); 2].map(|()| vec![f64::NAN; mode.len()]);
@@ -173,7 +173,7 @@ impl ChannelImfs {
                 Channel::new(format!("{} frequency", mode.name), "Hz", mode.rate_hz, frequency),
             ])
         };
-        Ok(self.recording.with_channels(modes.par_iter().map(of_mode).collect::<Result<Vec<_>>>()?.concat()))
+        Ok(self.recording.with_channels(imfs.par_iter().map(of_mode).collect::<Result<Vec<_>>>()?.concat()))
     }
 }
 

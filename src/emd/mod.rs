@@ -63,8 +63,8 @@ pub struct Settings {
 
 /// The modes and the residue add up to the signal.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Modes {
-    pub modes: Vec<Vec<f64>>,
+pub struct Imfs {
+    pub imfs: Vec<Vec<f64>>,
     pub residue: Vec<f64>,
 }
 
@@ -111,13 +111,13 @@ impl Variant {
 }
 
 /// `signal` is unbroken and lacks no sample. One that does not oscillate is all residue.
-pub fn decompose(signal: &[f64], settings: &Settings, progress: &Progress) -> Result<Modes> {
+pub fn decompose(signal: &[f64], settings: &Settings, progress: &Progress) -> Result<Imfs> {
     // Each mode is about half as fast as the one before, so this many are never needed.
     let cap = 2 * signal.len().max(1).ilog2() as usize;
     let most = settings.max_modes.map_or(cap, |most| most.min(cap));
     let mut sifter = Sifter::new(signal, settings.stopping);
     match settings.variant {
-        _ if !sifter.oscillates(signal) => Ok(Modes { modes: Vec::new(), residue: signal.to_vec() }),
+        _ if !sifter.oscillates(signal) => Ok(Imfs { imfs: Vec::new(), residue: signal.to_vec() }),
         Variant::Emd => sifter.decompose(signal.to_vec(), most, |done| progress.advance(done, most.min(cap / 2))),
         Variant::Eemd => ensemble::eemd(signal, settings, most, progress),
         Variant::Ceemdan => ensemble::ceemdan(signal, settings, most, progress),

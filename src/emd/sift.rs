@@ -2,7 +2,7 @@
 
 use super::extrema::{Extrema, Knot, with_ends};
 use super::spline::Spline;
-use super::{Modes, Stopping};
+use super::{Imfs, Stopping};
 use crate::Result;
 
 /// Sifting on flattens a mode's amplitude, and on long signals the rules may never be met everywhere.
@@ -52,15 +52,15 @@ impl Sifter {
         mut residue: Vec<f64>,
         most: usize,
         report: impl Fn(usize) -> Result<()>,
-    ) -> Result<Modes> {
-        let mut modes = Vec::new();
-        while modes.len() < most
+    ) -> Result<Imfs> {
+        let mut imfs = Vec::new();
+        while imfs.len() < most
             && let Some(mode) = self.take_mode(&mut residue)
         {
-            modes.push(mode);
-            report(modes.len())?;
+            imfs.push(mode);
+            report(imfs.len())?;
         }
-        Ok(Modes { modes, residue })
+        Ok(Imfs { imfs, residue })
     }
 
     /// Takes the fastest mode out of `residue`, unless that no longer oscillates.

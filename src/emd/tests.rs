@@ -7,16 +7,16 @@ fn settings(variant: Variant) -> Settings {
     Settings { trials: 20, ..Settings::of(variant) }
 }
 
-fn run(signal: &[f64], settings: &Settings) -> Modes {
+fn run(signal: &[f64], settings: &Settings) -> Imfs {
     decompose(signal, settings, &Progress::default()).unwrap()
 }
 
-fn sum(Modes { modes, residue }: &Modes) -> Vec<f64> {
-    (0..residue.len()).map(|t| residue[t] + modes.iter().map(|mode| mode[t]).sum::<f64>()).collect()
+fn sum(Imfs { imfs, residue }: &Imfs) -> Vec<f64> {
+    (0..residue.len()).map(|t| residue[t] + imfs.iter().map(|mode| mode[t]).sum::<f64>()).collect()
 }
 
-fn best_match(wanted: &[f64], found: &Modes) -> f64 {
-    found.modes.iter().map(|mode| correlation(wanted, mode)).fold(0.0, f64::max)
+fn best_match(wanted: &[f64], found: &Imfs) -> f64 {
+    found.imfs.iter().map(|mode| correlation(wanted, mode)).fold(0.0, f64::max)
 }
 
 #[test]
@@ -26,7 +26,7 @@ fn a_ripple_and_its_slow_wave_come_apart_under_every_rule() {
     let signal: Vec<f64> = fast.iter().zip(&slow).map(|(a, b)| a + b).collect();
     for stopping in [Stopping::Rilling, Stopping::SNumber(4), Stopping::Fixed(10)] {
         let found = run(&signal, &Settings { stopping, ..settings(Variant::Emd) });
-        assert!(correlation(&fast, &found.modes[0]) > 0.999, "{stopping:?}");
+        assert!(correlation(&fast, &found.imfs[0]) > 0.999, "{stopping:?}");
         assert!(best_match(&slow, &found) > 0.99, "{stopping:?}");
     }
 }
@@ -60,7 +60,7 @@ fn what_does_not_oscillate_is_all_residue() {
     for signal in [vec![], vec![1.0], vec![1.0, 2.0, 1.0], vec![3.0; 100], (0..100).map(|t| f64::from(t / 7)).collect()]
     {
         for variant in Variant::ALL {
-            assert_eq!(run(&signal, &settings(variant)), Modes { modes: Vec::new(), residue: signal.clone() });
+            assert_eq!(run(&signal, &settings(variant)), Imfs { imfs: Vec::new(), residue: signal.clone() });
         }
     }
 }
@@ -69,7 +69,7 @@ fn what_does_not_oscillate_is_all_residue() {
 fn a_square_wave_is_one_mode_and_a_plateau_has_one_extremum_at_its_centre() {
     let square: Vec<f64> = (0..400).map(|t| if t / 20 % 2 == 0 { 6.0 } else { 4.0 }).collect();
     let found = run(&square, &settings(Variant::Emd));
-    assert!(found.modes.len() == 1);
+    assert!(found.imfs.len() == 1);
     assert!(largest_difference(&found.residue, &[5.0; 400]) < 1e-12);
     let mut extrema = extrema::Extrema::default();
     extrema.find(&[0.0, 1.0, 1.0, 2.0, 2.0, 2.0, 2.0, 0.0, 0.0, 0.0, 1.0], 0.0);
@@ -80,18 +80,18 @@ fn a_square_wave_is_one_mode_and_a_plateau_has_one_extremum_at_its_centre() {
 fn stepping_through_the_sifts_ends_at_the_modes() {
     let signal: Vec<f64> = crate::testing::gaussian_matrix(1, 300, 2).iter().copied().collect();
     let sift = |mode, number| Sift::of(&signal, Stopping::Rilling, mode, number, &Progress::default()).unwrap();
-    let modes = run(&signal, &Settings::default()).modes;
-    for (index, mode) in modes.iter().enumerate() {
+    let imfs = run(&signal, &Settings::default()).imfs;
+    for (index, mode) in imfs.iter().enumerate() {
         let last = sift(index, usize::MAX).unwrap();
         assert!(last.candidate == *mode);
-        assert!(last.has_next_mode == (index + 1 < modes.len()));
+        assert!(last.has_next_mode == (index + 1 < imfs.len()));
     }
     let [first, second] = [0, 1].map(|number| sift(0, number).unwrap());
     assert!(first.signal == signal);
     assert!(first.candidate == second.signal);
     assert!(!first.conditions.is_centred);
     assert!(first.maxima.iter().all(|&[t, value]| (first.upper[t as usize] - value).abs() < 1e-12));
-    assert!(sift(modes.len(), 0).is_none());
+    assert!(sift(imfs.len(), 0).is_none());
 }
 
 proptest! {
@@ -111,7 +111,7 @@ proptest! {
     fn the_unit_changes_nothing(signal in prop::collection::vec(-1.0f64..1.0, 4..300), exponent in -15i32..6) {
         let scale = 10f64.powi(exponent);
         let scaled: Vec<f64> = signal.iter().map(|x| x * scale).collect();
-        let [own, other] = [&signal, &scaled].map(|signal| run(signal, &settings(Variant::Emd)).modes);
+        let [own, other] = [&signal, &scaled].map(|signal| run(signal, &settings(Variant::Emd)).imfs);
         prop_assert_eq!(own.len(), other.len());
         for (a, b) in own.iter().zip(other) {
             prop_assert!(largest_difference(a, &b.iter().map(|x| x / scale).collect::<Vec<_>>()) < 1e-8);

@@ -6,7 +6,7 @@ use crate::testing::{correlation, gaussian_matrix, recording, sine};
 use crate::{Decomposition, FitSettings};
 use crate::{Demo, Modality, Recording, Rejection, Simulation};
 
-fn assessed(recording: &Recording, modality: Option<Modality>) -> (Decomposition, Vec<ComponentLabel>) {
+fn labelled(recording: &Recording, modality: Option<Modality>) -> (Decomposition, Vec<ComponentLabel>) {
     let settings = FitSettings { modality, ..FitSettings::default() };
     let progress = Progress::default();
     let decomposition = Decomposition::fit(recording, &settings, &progress).unwrap();
@@ -45,7 +45,7 @@ fn found_in_the_eeg_demo(seeds: Range<u64>, prepare: fn(&Recording) -> Recording
     let mut counts = [0; 4];
     for seed in seeds {
         let Simulation { recording, truth } = Demo::Eeg.simulate(seed);
-        let (decomposition, labels) = assessed(&prepare(&recording), None);
+        let (decomposition, labels) = labelled(&prepare(&recording), None);
         let follows = |k: usize, lead: &str| {
             let lead = &recording.channels[recording.find_channel(lead).unwrap()];
             correlation(&decomposition.components.channels[k].values(), &lead.values()).abs()
@@ -87,7 +87,7 @@ fn names_positions_and_reference_leads_are_not_needed() {
 #[test]
 fn a_clean_eeg_gets_no_suggestion() {
     for seed in 0..5 {
-        let (_, labels) = assessed(&Demo::Eeg.simulate(seed).truth, None);
+        let (_, labels) = labelled(&Demo::Eeg.simulate(seed).truth, None);
         assert!(suggested(&labels).is_empty(), "seed {seed}: {labels:?}");
     }
 }
@@ -96,7 +96,7 @@ fn a_clean_eeg_gets_no_suggestion() {
 fn the_mcg_demo_loses_its_cooler_and_never_its_heart() {
     for seed in 0..4 {
         let Simulation { recording, truth } = Demo::Mcg.simulate_for(30, seed);
-        let (decomposition, labels) = assessed(&recording, None);
+        let (decomposition, labels) = labelled(&recording, None);
         assert!(labels.iter().any(|found| found.label == Label::Heart));
         for k in suggested(&labels) {
             let machine = matches!(labels[k].label, Label::Vibration | Label::Mains);
@@ -121,7 +121,7 @@ fn heart_and_machine(sway_s: f64) -> Vec<ComponentLabel> {
         let machine = sine(1.25, t) + 0.5 * sine(2.5, t);
         8.0 * mixing[(k, 0)] * heart + mixing[(k, 1)] * machine + 0.01 * noise[(k, (t * 250.0).round() as usize)]
     });
-    assessed(&mixed, Some(Modality::Mcg)).1
+    labelled(&mixed, Some(Modality::Mcg)).1
 }
 
 #[test]
@@ -136,7 +136,7 @@ fn exact_repetition_alone_earns_a_label_but_no_suggestion() {
 #[test]
 fn a_flutter_is_heart_by_its_place_and_a_restless_cooler_is_suggested() {
     let Simulation { recording, truth } = Demo::McgArrhythmia.simulate_for(24, 1);
-    let (decomposition, labels) = assessed(&recording, None);
+    let (decomposition, labels) = labelled(&recording, None);
     for (index, found) in labels.iter().enumerate() {
         let heart = signal_share(&decomposition, &truth, index);
         let is_faint = decomposition.variance_shares()[index] < 1e-4;
@@ -163,7 +163,7 @@ fn a_loose_electrode_is_channel_noise() {
     let mut values = recording.channels[15].values();
     values.iter_mut().enumerate().for_each(|(t, x)| *x += 60.0 * noise[t / 256] * (-((t % 256) as f64) / 60.0).exp());
     recording.channels[15] = recording.channels[15].with_samples(values);
-    let (_, labels) = assessed(&recording, None);
+    let (_, labels) = labelled(&recording, None);
     let found: Vec<_> = labels.iter().filter(|found| found.suggested).collect();
     assert!(found.len() == 1, "{found:?}");
     assert!(found[0].label == Label::ChannelNoise, "{found:?}");
@@ -178,9 +178,9 @@ fn short_slow_and_gapped_data_and_broken_leads_are_assessed() {
             recording(&["Fp1", "Cz", "O1", "T7"], rate_hz, len, |k, t| noise[(k, (t * rate_hz).round() as usize)]);
         odd.channels.push(Channel::new("EOG", "uV", rate_hz / 3.0, vec![f64::NAN; len / 3]));
         odd.channels.push(Channel::new("ECG", "uV", rate_hz * 2.0, vec![1.0; len * 2]));
-        assessed(&odd, None);
+        labelled(&odd, None);
         let stored_s = 10.0 / rate_hz;
         odd.timeline = Timeline::new(vec![Segment::default(), Segment { stored_s, clock_s: 9.0 * stored_s }]);
-        assert!(suggested(&assessed(&odd, Some(Modality::Mcg)).1).is_empty());
+        assert!(suggested(&labelled(&odd, Some(Modality::Mcg)).1).is_empty());
     }
 }

@@ -83,7 +83,7 @@ impl Failure {
         let sifting = |variant: Variant| {
             let found =
                 decompose(&row(&mixed, 0), &Settings { trials: 20, ..Settings::of(variant) }, &progress.quiet())?;
-            Ok(attempt(variant.label(), stacked(found.modes)))
+            Ok(attempt(variant.label(), stacked(found.imfs)))
         };
         let filtering = || {
             let step = Step::Filter(Filter::LowPass((10.0 + Self::interference_hz(ease)) / 2.0));

@@ -26,7 +26,8 @@ pub struct Analysis {
     pub cleaners: Vec<AnyCleaner>,
     pub rejection: Rejection,
     /// IMFs that are taken out of channels, after the components.
-    pub modes: Vec<ImfRemoval>,
+    #[serde(rename = "modes")]
+    pub imfs: Vec<ImfRemoval>,
     /// Spans of clock time that no cleaner may change.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub protected_s: Vec<[f64; 2]>,
@@ -136,7 +137,7 @@ impl Analysis {
             corrections: Corrections::default(),
             cleaners: self.cleaners.iter().filter(|cleaner| cleaner.suits_other_recordings()).cloned().collect(),
             rejection: Rejection::default().with_options_of(&self.rejection),
-            modes: self.modes.iter().filter(|step| step.suits_other_recordings()).cloned().collect(),
+            imfs: self.imfs.iter().filter(|step| step.suits_other_recordings()).cloned().collect(),
             ..self.clone()
         }
     }
@@ -150,7 +151,7 @@ impl Analysis {
         } else if !rejection.is_empty() {
             all.push(AnyCleaner::Components(rejection));
         }
-        all.extend(self.modes.iter().cloned().map(AnyCleaner::Imfs));
+        all.extend(self.imfs.iter().cloned().map(AnyCleaner::Imfs));
         all.sort_by_key(AnyCleaner::rank);
         all
     }

@@ -117,7 +117,7 @@ fn after_and_removed_add_up_and_each_cleaner_says_where_it_acted() {
     let analysis = &mut pipeline.choices.analysis;
     analysis.rejection = Rejection::of([1]);
     analysis.rejection.add_span(2, [4.0, 6.0]);
-    analysis.modes.push(drift_of("Cz"));
+    analysis.imfs.push(drift_of("Cz"));
     let Output { before, after, removed, cleaning, .. } = output(&pipeline);
     for (index, channel) in before.channels.iter().enumerate() {
         let parts = std::iter::zip(after.channels[index].values(), removed.channels[index].values());
@@ -135,20 +135,20 @@ fn a_click_is_answered_at_once_and_sifting_is_not() {
     pipeline.choices.analysis.rejection = Rejection::of([99]);
     assert!(matches!(pipeline.get_instantly(&INTERPOLATED), Some(Err(Error::NotFound(_)))));
     pipeline.choices.analysis.rejection = Rejection::default();
-    pipeline.choices.analysis.modes.push(drift_of("Cz"));
+    pipeline.choices.analysis.imfs.push(drift_of("Cz"));
     assert!(pipeline.get_instantly(&INTERPOLATED).is_none());
 }
 
 #[test]
 fn only_the_cleaners_after_a_change_are_fitted_again() {
     let mut pipeline = eeg();
-    pipeline.choices.analysis.modes = vec![drift_of("Cz")];
+    pipeline.choices.analysis.imfs = vec![drift_of("Cz")];
     let first = Arc::downgrade(&get(&pipeline, &CLEANED));
     for channel in ["Pz", "Fz"] {
-        pipeline.choices.analysis.modes = vec![drift_of("Cz"), drift_of(channel)];
+        pipeline.choices.analysis.imfs = vec![drift_of("Cz"), drift_of(channel)];
         get(&pipeline, &CLEANED);
     }
-    pipeline.choices.analysis.modes.truncate(1);
+    pipeline.choices.analysis.imfs.truncate(1);
     assert!(Arc::ptr_eq(&first.upgrade().unwrap(), &pipeline.get_instantly(&CLEANED).unwrap().unwrap()));
 }
 
@@ -185,7 +185,7 @@ fn threads_that_want_one_result_share_it_even_if_one_is_cancelled() {
 #[test]
 fn errors_tell_their_kinds_apart() {
     let mut pipeline = eeg();
-    pipeline.choices.analysis.modes.push(drift_of("nowhere"));
+    pipeline.choices.analysis.imfs.push(drift_of("nowhere"));
     assert!(matches!(pipeline.output(&Progress::default()), Err(Error::NotFound(_))));
     pipeline.choices.analysis.preprocessing.push(ListedStep { on: true, step: Step::Keep(vec!["Cz".into()]) });
     assert!(matches!(pipeline.fit(&Progress::default()), Err(Error::NotEnoughData(_))));

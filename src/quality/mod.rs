@@ -1,5 +1,6 @@
 //! The quality of a cleaning, measured on a sample of the recording before and after it.
 
+mod blinks;
 mod cardiac;
 mod figure;
 mod harm;
@@ -129,6 +130,9 @@ impl Quality {
             if let Some(components) = components.as_ref().filter(|_| events.marks.is_empty()) {
                 events = Events::blinks(sample.signals(components));
             }
+            let ocular_s = blinks::ocular_spans_s(cleaning, modality, progress)?;
+            let is_ocular = |time_s: f64| ocular_s.iter().any(|&[start_s, end_s]| (start_s..end_s).contains(&time_s));
+            events.marks.retain(|&mark| is_ocular(sample.clock_s(mark)));
             events.correct(&sample.places(&corrections.added_s), &sample.places(&corrections.dropped_s), signals[1]);
             if let Some((average, figure)) = blink(signals, &events, &channels) {
                 averaged = Some(average);

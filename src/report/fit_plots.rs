@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::axes::Axes;
 use super::drawing::{Anchor, Drawing, Frame, Ink, Point};
-use super::map::{Map, largest};
+use super::map::{Topomap, largest};
 use crate::dsp::{Envelope, Layout, welch};
 use crate::recording::Channel;
 use crate::stats::quantile;
@@ -67,7 +67,7 @@ pub fn component(
     let mut drawing = Drawing::new(size);
     let pattern = decomposition.topomap(index);
     let [width, height] = size;
-    Map::new(layout, &pattern, largest(&pattern)).draw(
+    Topomap::new(layout, &pattern, largest(&pattern)).draw(
         &mut drawing,
         Frame { min: [4.0, 6.0], max: [height - 8.0, height - 6.0] },
         layout,

@@ -3,7 +3,7 @@
 use super::Plot;
 use super::contents::{WIDTH, plot};
 use super::drawing::{Anchor, Drawing, Frame, Ink, Point};
-use super::map::{Map, largest};
+use super::map::{Topomap, largest};
 use crate::averaging::Averaged;
 use crate::decomposition::Decomposition;
 use crate::labels::ComponentLabel;
@@ -16,7 +16,11 @@ impl Quality {
     pub fn loss_map(&self, loss: &Loss, size: Point) -> Drawing {
         let mut drawing = Drawing::new(size);
         let layout = self.layout.as_ref();
-        Map::new(layout, &loss.map, largest(&loss.map)).draw(&mut drawing, Frame { min: [0.0; 2], max: size }, layout);
+        Topomap::new(layout, &loss.map, largest(&loss.map)).draw(
+            &mut drawing,
+            Frame { min: [0.0; 2], max: size },
+            layout,
+        );
         drawing
     }
 }
@@ -70,7 +74,7 @@ pub fn places(decomposition: &Decomposition, labels: &[ComponentLabel]) -> Vec<P
         let top = height * (cell / PLACES_PER_ROW) as f32;
         let map = decomposition.topomap(index);
         let frame = Frame { min: [left + 6.0, top], max: [left + width - 6.0, top + map_height] };
-        Map::new(layout.as_ref(), &map, largest(&map)).draw(&mut drawing, frame, layout.as_ref());
+        Topomap::new(layout.as_ref(), &map, largest(&map)).draw(&mut drawing, frame, layout.as_ref());
         let fit = match &place.dipole {
             Some(dipole) => format!("Dipole fits {:.0}%", 100.0 * dipole.goodness_of_fit),
             None => format!("Uniform {:.0}%", 100.0 * place.uniform_share),

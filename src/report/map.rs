@@ -13,13 +13,13 @@ const MIN_WITH_CONTOURS: f32 = 56.0;
 const MIN_WITH_SENSORS: f32 = 100.0;
 
 /// Values from −1 to 1: a field if there is a layout, and otherwise one for each channel.
-pub struct Map(Arc<[f32]>);
+pub struct Topomap(Arc<[f32]>);
 
 pub fn largest(values: &[f64]) -> f64 {
     values.iter().fold(f64::MIN_POSITIVE, |largest, value| largest.max(value.abs()))
 }
 
-impl Map {
+impl Topomap {
     /// `strongest` gets the strongest colour.
     pub fn new(layout: Option<&Layout>, values: &[f64], strongest: f64) -> Self {
         let values = layout.map_or(values.to_vec(), |layout| layout.field(values));

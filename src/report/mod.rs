@@ -18,7 +18,7 @@ use serde_json::{Value, json};
 pub use axes::Axes;
 pub use contents::actions_json;
 pub use drawing::{Anchor, Drawing, Frame, Ink, Shape, diverging};
-pub use map::{Map, largest};
+pub use map::{Topomap, largest};
 
 use crate::error::{ensure, invalid};
 use crate::formats::{save_text, validate_destination};

@@ -2,7 +2,7 @@
 
 use super::axes::Axes;
 use super::drawing::{Anchor, Drawing, Frame, Ink, Point, Shape};
-use super::map::{Map, largest};
+use super::map::{Topomap, largest};
 use crate::averaging::Averaged;
 use crate::dsp::Spectrum;
 use crate::quality::Quality;
@@ -60,7 +60,7 @@ impl Quality {
             maps.iter().zip([("Before", size[0] / 2.0 - side - 2.0), ("After", size[0] / 2.0 + 2.0)])
         {
             let room = Frame { min: [left, LINE + 1.0], max: [left + side, LINE + 1.0 + side] };
-            Map::new(layout, values, strongest).draw(&mut drawing, room, layout);
+            Topomap::new(layout, values, strongest).draw(&mut drawing, room, layout);
             let angle = layout.filter(|_| self.is_cardiac).and_then(|layout| layout.angle_degrees(values));
             let angle = angle.map(|degrees| format!(" {}°", words::decimal(degrees, 0))).unwrap_or_default();
             drawing.text(
@@ -82,7 +82,7 @@ impl Quality {
         drawing.text([size[0] / 2.0, LINE / 2.0], Anchor::Middle, self.per_sensor_title(), Ink::Text);
         let side = (size[0] - 4.0).min(size[1] - 3.0 * LINE).max(8.0);
         let room = Frame { min: [(size[0] - side) / 2.0, LINE], max: [(size[0] + side) / 2.0, LINE + side] };
-        Map::new(layout, values, strongest).draw(&mut drawing, room, layout);
+        Topomap::new(layout, values, strongest).draw(&mut drawing, room, layout);
         let lines = match values.iter().position(|&value| value == strongest) {
             Some(worst) => [
                 format!("Up to {}", self.unit.format(strongest, 2)),

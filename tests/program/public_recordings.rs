@@ -99,3 +99,12 @@ fn tables_and_wav_have_the_channels_and_rates_that_their_sources_state() {
         );
     }
 }
+
+#[test]
+#[ignore = "needs DEMIX_TEST_DATA"]
+fn the_waves_of_a_seizure_are_not_counted_as_blinks() {
+    let scratch = Scratch::new();
+    std::fs::copy(data("clinical/SZ1.edf"), scratch.path("in.edf")).unwrap();
+    let report = scratch.json("report in.edf");
+    assert!(report["quality"]["blinks_s"].as_array().unwrap().len() <= 2);
+}

@@ -80,15 +80,15 @@ impl ImfRemoval {
         Ok(padded(stored(self.sum_of(&imfs), among), signal.start, channel.len()))
     }
 
-    fn sum_of(&self, modes: &ChannelImfs) -> Vec<f64> {
-        let rows = &modes.recording.channels;
+    fn sum_of(&self, imfs: &ChannelImfs) -> Vec<f64> {
+        let rows = &imfs.recording.channels;
         let mut sum = vec![0.0; rows[0].len()];
-        for (row, _) in rows.iter().zip(modes.frequencies_hz()).filter(|(_, hz)| self.bands_hz.contains(*hz)) {
+        for (row, _) in rows.iter().zip(imfs.frequencies_hz()).filter(|(_, hz)| self.bands_hz.contains(*hz)) {
             sum.iter_mut().zip(row.values()).for_each(|(sum, x)| *sum += x);
         }
         if self.span_s.is_some() {
             // The span keeps its level and fades in and out, or it would no longer join its neighbours.
-            let present = || modes.unbroken.iter().flat_map(|stretch| &sum[stretch.clone()]);
+            let present = || imfs.unbroken.iter().flat_map(|stretch| &sum[stretch.clone()]);
             let mean = present().sum::<f64>() / present().count() as f64;
             let span = 0..sum.len();
             sum.iter_mut().enumerate().for_each(|(t, x)| *x = (*x - mean) * opening(&span, t, rows[0].rate_hz));

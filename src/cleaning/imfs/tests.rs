@@ -18,11 +18,11 @@ fn below(hz: f64) -> ImfRemoval {
 }
 
 fn without(recording: &Recording, step: ImfRemoval) -> Output {
-    let analysis = Analysis { modes: vec![step], ..Analysis::default() };
+    let analysis = Analysis { imfs: vec![step], ..Analysis::default() };
     Pipeline::new(Loaded::in_memory(recording.clone()), analysis).output(&Progress::default()).unwrap()
 }
 
-fn modes_of(recording: &Recording) -> ChannelImfs {
+fn imfs_of(recording: &Recording) -> ChannelImfs {
     ChannelImfs::of(&EmdInput::of(recording, 0, None).unwrap(), &Settings::default(), &Progress::default()).unwrap()
 }
 
@@ -74,7 +74,7 @@ fn on_a_component_only_the_chosen_modes_go() {
     let settings = FitSettings { method: Method::Sobi, ..FitSettings::default() };
     let decomposition = Decomposition::fit(&before, &settings, &progress).unwrap();
     let mut analysis = Analysis::default();
-    analysis.rejection.set_modes(vec![ImfRemoval { channels: vec!["IC1".into()], ..below(2.0) }]);
+    analysis.rejection.set_imfs(vec![ImfRemoval { channels: vec!["IC1".into()], ..below(2.0) }]);
     let cleaning = crate::testing::output_of(&decomposition, &analysis.rejection);
     assert!(correlation(&cleaning.after.channels[0].values(), &wave(10.0)) > 0.97);
     assert!(correlation(&cleaning.removed.channels[1].values(), &wave(0.5)) > 0.99);
@@ -85,13 +85,13 @@ fn on_a_component_only_the_chosen_modes_go() {
 #[test]
 fn summaries_and_the_hilbert_transform_find_a_chirp_and_its_size() {
     let chirp = recording(&["x"], RATE_HZ, 4000, |_, t| (2.0 + 0.1 * t) * sine(10.0 + t / 2.0, t) + sine(0.5, t));
-    let modes = modes_of(&chirp);
-    let hz = modes.frequencies_hz();
-    let slow = modes.summaries.iter().rposition(|mode| mode.energy_share > 0.05).unwrap();
+    let imfs = imfs_of(&chirp);
+    let hz = imfs.frequencies_hz();
+    let slow = imfs.summaries.iter().rposition(|mode| mode.energy_share > 0.05).unwrap();
     assert!((21.0..23.5).contains(&hz[0]), "{hz:?}");
     assert!((hz[slow] - 0.5).abs() < 0.1, "{hz:?}");
-    assert!((modes.uncertain_s(slow)[0].end - 2.0).abs() < 0.4);
-    let hilbert = modes.hilbert(&Progress::default()).unwrap();
+    assert!((imfs.uncertain_s(slow)[0].end - 2.0).abs() < 0.4);
+    let hilbert = imfs.hilbert(&Progress::default()).unwrap();
     let [amplitude, frequency] = [0, 1].map(|row| hilbert.channels[row].values());
     let error = |found: &[f64], truth: fn(f64) -> f64| {
         (400..3600).map(|t| (found[t] / truth(t as f64 / RATE_HZ) - 1.0).abs()).sum::<f64>() / 3200.0
@@ -103,11 +103,11 @@ fn summaries_and_the_hilbert_transform_find_a_chirp_and_its_size() {
 #[test]
 fn the_store_knows_a_signal_again_and_never_mistakes_another_for_it() {
     let store = ImfCache::keeping();
-    let modes = |hz: f64| {
+    let imfs = |hz: f64| {
         let input = EmdInput::of(&recording(&["x"], RATE_HZ, 400, |_, t| sine(hz, t)), 0, None).unwrap();
         store.imfs(&input, &Settings::default(), &Progress::default()).unwrap()
     };
-    let [first, other, again] = [5.0, 6.0, 5.0].map(modes);
+    let [first, other, again] = [5.0, 6.0, 5.0].map(imfs);
     assert!(std::sync::Arc::ptr_eq(&first, &again));
     assert!(first.frequencies_hz() != other.frequencies_hz());
 }
@@ -116,8 +116,8 @@ proptest! {
     #![proptest_config(properties(200))]
 
     #[test]
-    fn bands_hold_just_the_clicked_modes(modes in prop::collection::vec((0.001f64..500.0, any::<bool>()), 0..14), residue: bool) {
-        let (frequencies_hz, chosen): (Vec<f64>, Vec<bool>) = modes.into_iter().chain([(0.0, residue)]).unzip();
+    fn bands_hold_just_the_clicked_modes(imfs in prop::collection::vec((0.001f64..500.0, any::<bool>()), 0..14), residue: bool) {
+        let (frequencies_hz, chosen): (Vec<f64>, Vec<bool>) = imfs.into_iter().chain([(0.0, residue)]).unzip();
         let bands = Bands::around(&frequencies_hz, |index| chosen[index]);
         prop_assert_eq!(frequencies_hz.iter().map(|&hz| bands.contains(hz)).collect::<Vec<_>>(), chosen);
     }

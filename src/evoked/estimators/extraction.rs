@@ -65,7 +65,7 @@ pub enum Start {
 pub fn checked_extraction(trials: &[&[f64]], progress: &Progress) -> Result<(Vec<f64>, Option<Fallback>)> {
     for (method, fallback) in [(Method::MisepNlfa, None), (Method::Misep, Some(Fallback::MisepAlone))] {
         match extract(trials, method, Start::FromMean, progress) {
-            Ok(wave) if is_borne_out(&wave, trials) => return Ok((wave, fallback)),
+            Ok(wave) if agrees_with_trials(&wave, trials) => return Ok((wave, fallback)),
             Ok(_) | Err(Error::Diverged(_)) => {}
             Err(error) => return Err(error),
         }
@@ -74,7 +74,7 @@ pub fn checked_extraction(trials: &[&[f64]], progress: &Progress) -> Result<(Vec
 }
 
 /// Whether `wave` keeps the shape of the trials' mean, and nowhere leaves it further than their scatter allows.
-pub(super) fn is_borne_out(wave: &[f64], trials: &[&[f64]]) -> bool {
+pub(super) fn agrees_with_trials(wave: &[f64], trials: &[&[f64]]) -> bool {
     let plain = mean(trials);
     if wave == plain {
         return true;

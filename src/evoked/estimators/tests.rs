@@ -95,12 +95,12 @@ fn a_spike_or_a_collapse_is_not_borne_out_by_the_trials() {
     let mut spiked = plain.clone();
     spiked[100] += 8.0;
     let collapsed: Vec<f64> = plain.iter().map(|x| x.max(30.0)).collect();
-    assert!(extraction::is_borne_out(
+    assert!(extraction::agrees_with_trials(
         &response().iter().zip(&plain).map(|(a, b)| (a + b) / 2.0).collect::<Vec<_>>(),
         &rows(&trials)
     ));
-    assert!(!extraction::is_borne_out(&spiked, &rows(&trials)));
-    assert!(!extraction::is_borne_out(&collapsed, &rows(&trials)));
+    assert!(!extraction::agrees_with_trials(&spiked, &rows(&trials)));
+    assert!(!extraction::agrees_with_trials(&collapsed, &rows(&trials)));
 }
 
 #[test]

@@ -71,7 +71,7 @@ impl Work {
                     analysis.rejection.target(number, Band::of(separated.labels[number - 1].label));
                 }
             }
-            Edit::Imfs(steps) => analysis.modes = steps,
+            Edit::Imfs(steps) => analysis.imfs = steps,
             Edit::Retry => self.retry(),
             Edit::Correct(corrections) => analysis.corrections = corrections,
             Edit::Limits(limits) => analysis.limits = limits,

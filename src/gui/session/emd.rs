@@ -50,7 +50,7 @@ pub struct Request {
 pub struct Sifted {
     pub request: Request,
     pub input: EmdInput,
-    pub modes: Arc<ChannelImfs>,
+    pub imfs: Arc<ChannelImfs>,
     pub traces: Traces,
     /// The subject before and after this step.
     pub comparison: Traces,
@@ -128,7 +128,7 @@ impl Editing {
             return Edit::Imfs(steps);
         }
         let mut rejection = work.analysis().rejection.clone();
-        rejection.set_modes(steps);
+        rejection.set_imfs(steps);
         Edit::Reject(rejection)
     }
 }
@@ -139,8 +139,7 @@ impl View {
         let home = subject.home(work)?;
         let page_s = self.time.span_s();
         let span_s = visible_only.then_some([page_s.start, page_s.end]);
-        let steps =
-            if subject.is_component { &work.analysis().rejection.modes } else { &work.analysis().modes }.clone();
+        let steps = if subject.is_component { &work.analysis().rejection.imfs } else { &work.analysis().imfs }.clone();
         let is_same_span = |other: Option<[f64; 2]>| match (span_s, other) {
             (Some(own), Some(other)) => (own[0] - other[0]).abs() + (own[1] - other[1]).abs() < 1e-9,
             (own, other) => own == other,
@@ -157,10 +156,10 @@ impl View {
         let analysis = &mut earlier.analysis;
         analysis.protected_s.clear();
         if subject.is_component {
-            analysis.rejection = Rejection { modes: steps[..place].to_vec(), ..Rejection::default() };
-            analysis.modes.clear();
+            analysis.rejection = Rejection { imfs: steps[..place].to_vec(), ..Rejection::default() };
+            analysis.imfs.clear();
         } else {
-            analysis.modes.truncate(place);
+            analysis.imfs.truncate(place);
         }
         let mut inputs = if subject.is_component { (COMPONENTS.inputs)(&earlier) } else { (CLEANED.inputs)(&earlier) };
         if subject.is_component {
@@ -171,15 +170,15 @@ impl View {
     }
 
     pub fn show_imfs(&mut self, work: &Work, step: &ImfRemoval, is_component: bool) {
-        let modes = &mut self.emd;
+        let imfs = &mut self.emd;
         let targets = Subject { is_component, index: 0 }.home(work).and_then(|home| step.targets(home).ok());
         let Some(targets) = targets.filter(|targets| !targets.is_empty()) else { return };
-        if modes.subject.is_component != is_component || !targets.contains(&modes.subject.index) {
-            modes.subject = Subject { is_component, index: targets[0] };
+        if imfs.subject.is_component != is_component || !targets.contains(&imfs.subject.index) {
+            imfs.subject = Subject { is_component, index: targets[0] };
         }
-        modes.settings = step.settings;
-        modes.visible_only = step.span_s.is_some();
-        modes.picture = Picture::Stack;
+        imfs.settings = step.settings;
+        imfs.visible_only = step.span_s.is_some();
+        imfs.picture = Picture::Stack;
         if let Some([start_s, end_s]) = step.span_s {
             self.time.length_s = end_s - start_s;
             self.time.start_s = start_s;
@@ -192,43 +191,43 @@ impl View {
             self.emd.subject = Subject { is_component: false, index: 0 };
         }
         let editing = (self.tab == Tab::Emd).then(|| self.editing_imfs(work)).flatten();
-        let modes = &mut self.emd;
-        if editing.is_none() || modes.picture != Picture::Hilbert {
-            modes.hilbert.pause();
+        let imfs = &mut self.emd;
+        if editing.is_none() || imfs.picture != Picture::Hilbert {
+            imfs.hilbert.pause();
         }
-        if editing.is_none() || modes.picture != Picture::Sifting {
-            modes.stepping.pause();
+        if editing.is_none() || imfs.picture != Picture::Sifting {
+            imfs.stepping.pause();
         }
-        let Some(Editing { step, request, .. }) = editing else { return modes.sifting.pause() };
-        let sifted = modes.sifting.want((request.clone(), step.bands_hz.clone()), || {
+        let Some(Editing { step, request, .. }) = editing else { return imfs.sifting.pause() };
+        let sifted = imfs.sifting.want((request.clone(), step.bands_hz.clone()), || {
             let pipeline = work.pipeline.with(request.earlier.clone());
             let request = request.clone();
             move |progress: &Progress| Sifted::new(&pipeline, request, step, progress)
         });
         if let Some(sifted) = sifted {
-            if modes.shown.as_ref().is_some_and(|old| old.request != sifted.request) {
-                modes.place = Place::default();
-                modes.stepped = None;
+            if imfs.shown.as_ref().is_some_and(|old| old.request != sifted.request) {
+                imfs.place = Place::default();
+                imfs.stepped = None;
             }
-            modes.shown = Some(sifted.clone());
+            imfs.shown = Some(sifted.clone());
         }
-        let Some(sifted) = modes.shown.clone().filter(|shown| shown.request == request) else { return };
-        match modes.picture {
+        let Some(sifted) = imfs.shown.clone().filter(|shown| shown.request == request) else { return };
+        match imfs.picture {
             Picture::Stack => {}
             Picture::Hilbert => {
-                _ = modes.hilbert.want(request, || move |progress: &Progress| sifted.modes.hilbert(progress))
+                _ = imfs.hilbert.want(request, || move |progress: &Progress| sifted.imfs.hilbert(progress))
             }
             Picture::Sifting => {
-                let Place { mode, sift, .. } = modes.place;
+                let Place { mode, sift, .. } = imfs.place;
                 let stopping = request.settings.stopping;
-                let stepped = modes.stepping.want((request, [mode, sift]), || {
+                let stepped = imfs.stepping.want((request, [mode, sift]), || {
                     move |progress: &Progress| {
                         progress.begin("Sifting")?;
                         let (sift, curves) = sifted.input.sift(stopping, mode, sift, progress)?;
                         Ok(Stepped { sift, curves: Traces::new(curves) })
                     }
                 });
-                modes.stepped = stepped.cloned().or(modes.stepped.take());
+                imfs.stepped = stepped.cloned().or(imfs.stepped.take());
             }
         }
     }
@@ -246,13 +245,13 @@ impl Sifted {
         progress.begin("Sifting")?;
         let input = EmdInput::of(&before, 0, *span_s)?;
         let imf_cache = &pipeline.imf_cache;
-        let modes = imf_cache.imfs(&input, settings, progress)?;
+        let imfs = imf_cache.imfs(&input, settings, progress)?;
         let alone = ImfRemoval { channels: vec![before.channels[0].name.clone()], ..step };
         let modality = Modality::guess(&before.channels);
         let removal = alone.fit(&Input { recording: &before, modality, decomposition: None, imf_cache }, progress)?;
         let after = removal.subtract_from(&before);
         let comparison = Traces::new(before.with_channels([before.channels.clone(), after.channels].concat()));
-        Ok(Self { traces: Traces::new(modes.recording.clone()), request, input, modes, comparison })
+        Ok(Self { traces: Traces::new(imfs.recording.clone()), request, input, imfs, comparison })
     }
 }
 

@@ -10,7 +10,7 @@ use crate::labels::ComponentLabel;
 use crate::pipeline::stages::{ANNOTATED, COMPONENTS, Components, INTERPOLATED, LABELS, PREPROCESSED, SUGGESTION};
 use crate::pipeline::{Choices, Fit, Output, Stage};
 use crate::preprocessing::Preprocessed;
-use crate::report::{Drawing, Frame, Map, largest};
+use crate::report::{Drawing, Frame, Topomap, largest};
 
 pub static LOADED: Stage<Traces> = Stage {
     inputs: |_| Choices::default(),
@@ -106,14 +106,17 @@ pub static CLEANED: Stage<Cleaned> = Stage {
 
 pub struct Topomaps {
     layout: Option<Layout>,
-    maps: Vec<Map>,
+    maps: Vec<Topomap>,
 }
 
 impl Topomaps {
     pub fn new(decomposition: &Decomposition) -> Self {
         let layout = decomposition.layout();
         let patterns = (0..decomposition.count()).map(|index| decomposition.topomap(index));
-        Self { maps: patterns.map(|pattern| Map::new(layout.as_ref(), &pattern, largest(&pattern))).collect(), layout }
+        Self {
+            maps: patterns.map(|pattern| Topomap::new(layout.as_ref(), &pattern, largest(&pattern))).collect(),
+            layout,
+        }
     }
 
     pub fn caption(&self) -> &'static str {

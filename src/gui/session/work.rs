@@ -64,8 +64,9 @@ impl Work {
 
     fn of(mut pipeline: Pipeline, progress: &Progress) -> Result<Self> {
         pipeline.imf_cache = crate::emd::ImfCache::keeping();
-        // The steps of a saved analysis may fail, or take long. Until they are done, the recording shows as loaded.
-        let untouched = pipeline.with(Choices::default());
+        // The steps of a saved analysis may fail or take long, so it first shows as it was separated, or else as loaded.
+        let analysis = pipeline.choices.fit.as_ref().map(|fit| fit.made_with.for_preprocessing()).unwrap_or_default();
+        let untouched = pipeline.with(Choices { analysis, fit: None });
         Ok(Self {
             title: pipeline.loaded.source.title(),
             file: None,

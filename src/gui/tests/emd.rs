@@ -43,9 +43,9 @@ fn modes_of_the_visible_span_go_only_there_and_their_step_leads_back_to_it() {
     assert!(before[2000..] == after[2000..]);
     assert!(largest_difference(&before[..2000], &after[..2000]) > 0.9);
     window.key(Key::End);
-    let step = window.session().work.analysis().modes[0].describe();
+    let step = window.session().work.analysis().imfs[0].describe();
     window.click_each(&[&step, "Remove IMF 1"]);
-    assert!(window.session().work.analysis().modes.is_empty());
+    assert!(window.session().work.analysis().imfs.is_empty());
 }
 
 #[test]

@@ -125,7 +125,7 @@ pub fn show(ui: &mut Ui, work: &Work, separated: &std::sync::Arc<Separated>, vie
 }
 
 fn header(ui: &mut Ui, work: &Work, separated: &Separated, index: usize, commands: &mut Commands) {
-    let assessment = &separated.labels[index];
+    let component_label = &separated.labels[index];
     let rejection = &work.analysis().rejection;
     let is_rejected = rejection.touches(index + 1);
     ui.horizontal(|ui| {
@@ -133,10 +133,10 @@ fn header(ui: &mut Ui, work: &Work, separated: &Separated, index: usize, command
         let share = words::significant(100.0 * separated.decomposition().variance_shares()[index], 2);
         ui.label(format!(
             "{} · confidence {:.0}% · {share}% of the variance",
-            assessment.title_and_place(),
-            100.0 * assessment.confidence
+            component_label.title_and_place(),
+            100.0 * component_label.confidence
         ));
-        if is_rejected || assessment.suggested {
+        if is_rejected || component_label.suggested {
             ui.label(
                 RichText::new(if is_rejected { "Rejected" } else { "Suggested for rejection" })
                     .color(palette(ui).removed),
@@ -153,7 +153,7 @@ fn header(ui: &mut Ui, work: &Work, separated: &Separated, index: usize, command
             );
         });
     });
-    ui.weak(sentence(&assessment.reason));
+    ui.weak(sentence(&component_label.reason));
     ui.separator();
 }
 

@@ -12,38 +12,38 @@ use crate::gui::session::emd::{Editing, Emd, Picture, Sifted, Subject};
 use crate::gui::theme::{GAP, TIGHT, palette};
 use crate::gui::widgets::{hint, number_field, toggle};
 
-pub fn choose(ui: &mut Ui, work: &Work, modes: &mut Emd) {
+pub fn choose(ui: &mut Ui, work: &Work, imfs: &mut Emd) {
     ui.spacing_mut().item_spacing.x = TIGHT;
-    subjects(ui, work, &mut modes.subject);
-    ui.selectable_value(&mut modes.visible_only, false, "Whole").on_hover_text("Decompose it from start to end");
-    ui.selectable_value(&mut modes.visible_only, true, "Visible span")
+    subjects(ui, work, &mut imfs.subject);
+    ui.selectable_value(&mut imfs.visible_only, false, "Whole").on_hover_text("Decompose it from start to end");
+    ui.selectable_value(&mut imfs.visible_only, true, "Visible span")
         .on_hover_text("Decompose only what is on screen. IMFs that you remove then go only there");
     ui.add_space(GAP);
     let list =
-        ComboBox::from_id_salt("variant").width(90.0).selected_text(modes.settings.variant.label()).show_ui(ui, |ui| {
+        ComboBox::from_id_salt("variant").width(90.0).selected_text(imfs.settings.variant.label()).show_ui(ui, |ui| {
             for (variant, tooltip) in Variant::ALL.into_iter().zip([
                 "Sifts the signal itself. The fastest",
                 "Averages many trials with added noise, so that bursts stay out of slow IMFs",
                 "Adds noise anew for each IMF. The cleanest IMFs, and the slowest",
             ]) {
                 if ui
-                    .selectable_label(modes.settings.variant == variant, variant.label())
+                    .selectable_label(imfs.settings.variant == variant, variant.label())
                     .on_hover_text(tooltip)
                     .clicked()
                 {
-                    modes.settings = Settings { variant, stopping: variant.default_stopping(), ..modes.settings };
+                    imfs.settings = Settings { variant, stopping: variant.default_stopping(), ..imfs.settings };
                 }
             }
         });
     list.response.accessible_name("Variant").on_hover_text("Plain EMD, or with added noise against mode mixing");
-    form(ui, "Settings", "When sifting stops, and the added noise", |ui| settings(ui, &mut modes.settings));
+    form(ui, "Settings", "When sifting stops, and the added noise", |ui| settings(ui, &mut imfs.settings));
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
         for (picture, label, tooltip) in [
             (Picture::Sifting, "Step through", "Watch how each IMF is sifted out, one step at a time"),
             (Picture::Hilbert, "Hilbert spectrum", "The IMFs' frequency and amplitude at each moment"),
             (Picture::Stack, "All IMFs", "The IMFs one above the other, to be clicked away"),
         ] {
-            ui.selectable_value(&mut modes.picture, picture, label).on_hover_text(tooltip);
+            ui.selectable_value(&mut imfs.picture, picture, label).on_hover_text(tooltip);
         }
     });
 }
@@ -58,7 +58,7 @@ fn subjects(ui: &mut Ui, work: &Work, chosen: &mut Subject) {
     let channels = &work.cleaned.before.recording.channels;
     let name = |Subject { is_component, index }| match work.separated.as_ref().filter(|_| is_component) {
         Some(separated) => {
-            let label = separated.labels.get(index).map_or("", |assessment| assessment.label.title());
+            let label = separated.labels.get(index).map_or("", |component_label| component_label.label.title());
             format!("Component {}: {label}", index + 1)
         }
         None => channels.get(index).map(|channel| channel.name.clone()).unwrap_or_default(),
@@ -120,11 +120,11 @@ fn settings(ui: &mut Ui, Settings { variant, stopping, max_modes, trials, noise,
     }
 }
 
-pub fn removal(ui: &mut Ui, work: &Work, modes: &mut Emd, sifted: &Sifted, editing: &Editing, commands: &mut Commands) {
+pub fn removal(ui: &mut Ui, work: &Work, imfs: &mut Emd, sifted: &Sifted, editing: &Editing, commands: &mut Commands) {
     let mut step = editing.step.clone();
     ui.spacing_mut().item_spacing.x = TIGHT;
     form(ui, "By frequency…", "Remove every IMF whose mean frequency lies in a band", |ui| {
-        let [low, high] = &mut modes.typed_band_hz;
+        let [low, high] = &mut imfs.typed_band_hz;
         number_field(
             ui,
             "From",
@@ -139,13 +139,13 @@ pub fn removal(ui: &mut Ui, work: &Work, modes: &mut Emd, sifted: &Sifted, editi
         );
         let remove = ui.add_enabled(low < high, eframe::egui::Button::new("Remove these"));
         if remove.on_hover_text("In place of the IMFs that are removed now").clicked() {
-            step.bands_hz = Bands(vec![modes.typed_band_hz]);
+            step.bands_hz = Bands(vec![imfs.typed_band_hz]);
             ui.close();
         }
     });
     let removes = !step.bands_hz.0.is_empty();
     let mut everywhere = step.channels.is_empty();
-    if !modes.subject.is_component {
+    if !imfs.subject.is_component {
         let tooltip = "Decompose every channel, and remove its IMFs of these frequencies, whatever their numbers";
         let field = ui.add_enabled(removes, Checkbox::new(&mut everywhere, "On all channels"));
         if field.on_hover_text(tooltip).on_disabled_hover_text("First click an IMF").changed() {
@@ -155,16 +155,16 @@ pub fn removal(ui: &mut Ui, work: &Work, modes: &mut Emd, sifted: &Sifted, editi
     }
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
         if ui.button("Save IMFs…").on_hover_text("Write the IMFs and the residue to a file").clicked() {
-            let found = sifted.modes.clone();
+            let found = sifted.imfs.clone();
             let about = "One column for each IMF, fastest first, and then the residue.";
             commands.push(FileRequest::write("Save the IMFs", about, work, "-imfs.csv", move |path, progress| {
                 found.recording.save(path, progress)
             }));
         }
-        toggle(ui, &mut modes.one_scale, "One scale", "Draw all IMFs to one scale, or let each fill its row");
+        toggle(ui, &mut imfs.one_scale, "One scale", "Draw all IMFs to one scale, or let each fill its row");
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
             ui.add_space(GAP);
-            let (text, colour) = match sifted.modes.notes.first() {
+            let (text, colour) = match sifted.imfs.notes.first() {
                 _ if removes => (format!("Removes the IMFs {}", step.bands_hz.describe()), palette(ui).removed),
                 Some(note) => (note.clone(), palette(ui).warning),
                 None => return drop(hint(ui, "Click an IMF to remove it. Grey ends are uncertain.")),

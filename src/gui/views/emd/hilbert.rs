@@ -36,7 +36,7 @@ impl Scale {
 
 pub fn show(ui: &mut Ui, work: &Work, sifted: &Sifted, editing: &Editing, view: &mut View, commands: &mut Commands) {
     let Some(hilbert) = view.emd.hilbert.value().cloned() else { return waiting(ui, view.emd.hilbert.error()) };
-    let frequencies_hz = sifted.modes.frequencies_hz();
+    let frequencies_hz = sifted.imfs.frequencies_hz();
     let palette = palette(ui);
     let count = (hilbert.channels.len() / 2).min(frequencies_hz.len());
     let kept: Vec<usize> = (0..count).filter(|&mode| !editing.step.bands_hz.contains(frequencies_hz[mode])).collect();
@@ -139,7 +139,7 @@ pub fn show(ui: &mut Ui, work: &Work, sifted: &Sifted, editing: &Editing, view: 
 /// Gives the amplitude that the strongest colour stands for, too.
 fn picture(
     hilbert: &Recording,
-    modes: &[usize],
+    imfs: &[usize],
     span_s: &Range<f64>,
     scale: &Scale,
     [columns, rows]: [usize; 2],
@@ -152,7 +152,7 @@ fn picture(
         let end_s = edge_s(column + 1).max(edge_s(column) + 1.0 / first.rate_hz);
         let samples = hilbert.timeline.samples_in(edge_s(column)..end_s, first.rate_hz, first.len());
         let samples = samples.clone().step_by(samples.len().div_ceil(MAX_SAMPLES).max(1));
-        for (t, mode) in samples.clone().flat_map(|t| modes.iter().map(move |mode| (t, mode))) {
+        for (t, mode) in samples.clone().flat_map(|t| imfs.iter().map(move |mode| (t, mode))) {
             let [amplitude, hz] = [0, 1].map(|row| hilbert.channels[2 * mode + row].samples.at(t));
             if (0.0..1.0).contains(&scale.share(hz)) {
                 let row = rows - 1 - (scale.share(hz) * rows as f64) as usize;
@@ -184,7 +184,7 @@ fn colour_key(ui: &mut Ui, amplitude_at: impl Fn(f64) -> String) {
     ui.add_space(GAP);
 }
 
-fn read_out(ui: &mut Ui, hilbert: &Recording, modes: &[usize], time_s: f64) {
+fn read_out(ui: &mut Ui, hilbert: &Recording, imfs: &[usize], time_s: f64) {
     ui.set_min_width(170.0);
     ui.label(format!("At {} s", words::decimal(time_s, 3)));
     let first = &hilbert.channels[0];
@@ -192,7 +192,7 @@ fn read_out(ui: &mut Ui, hilbert: &Recording, modes: &[usize], time_s: f64) {
     else {
         return;
     };
-    for mode in modes {
+    for mode in imfs {
         let [amplitude, hz] = [0, 1].map(|row| hilbert.channels[2 * mode + row].samples.at(t));
         if amplitude.is_finite() {
             ui.weak(format!("IMF {}: {} Hz, {}", mode + 1, words::significant(hz, 3), first.unit.format(amplitude, 2)));

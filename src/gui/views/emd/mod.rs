@@ -21,12 +21,12 @@ const GUTTER: f32 = 176.0;
 pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
     warn_if_stale(ui, work, commands);
     ui.horizontal(|ui| controls::choose(ui, work, &mut view.emd));
-    let modes = &mut view.emd;
-    if let Some(error) = modes.sifting.error().cloned() {
+    let imfs = &mut view.emd;
+    if let Some(error) = imfs.sifting.error().cloned() {
         if matches!(error, Error::Cancelled)
             && ui.button("Sift again").on_hover_text("Start what was cancelled").clicked()
         {
-            modes.sifting.retry();
+            imfs.sifting.retry();
         }
         return waiting(ui, Some(&error));
     }

@@ -20,7 +20,7 @@ pub fn show(ui: &mut Ui, work: &Work, sifted: &Sifted, editing: &Editing, view: 
     let (rect, mut axis) = plot_area(ui, view, GUTTER);
     let palette = palette(ui);
     axis.x.max -= SIZES_WIDTH;
-    let summaries = &sifted.modes.summaries;
+    let summaries = &sifted.imfs.summaries;
     let frame = LaneFrame { axis: &axis, marked: &sifted.comparison.recording };
     let top = Rangef::new(
         rect.top(),
@@ -50,7 +50,7 @@ pub fn show(ui: &mut Ui, work: &Work, sifted: &Sifted, editing: &Editing, view: 
             ui.painter().rect_filled(row, 0.0, tint.gamma_multiply(0.09));
         }
         for span_s in sifted
-            .modes
+            .imfs
             .uncertain_s(index)
             .into_iter()
             .filter(|s| s.end > axis.span_s.start && s.start < axis.span_s.end)
@@ -65,7 +65,7 @@ pub fn show(ui: &mut Ui, work: &Work, sifted: &Sifted, editing: &Editing, view: 
         let placement =
             fitted(line, ((low + high) / 2.0 - reach, (low + high) / 2.0 + reach), row.y_range().shrink(2.0));
         paint_line(&painter, &axis, line, placement, if is_removed(index) { palette.removed } else { palette.trace });
-        let size = sifted.modes.recording.channels[0].unit.format(2.0 * reach, 2);
+        let size = sifted.imfs.recording.channels[0].unit.format(2.0 * reach, 2);
         if height >= 16.0 && (!view.emd.one_scale || index == 0) {
             paint_size_beside(ui, &axis, row.y_range(), &size);
         }
@@ -77,7 +77,7 @@ pub fn show(ui: &mut Ui, work: &Work, sifted: &Sifted, editing: &Editing, view: 
             100.0 * mode.energy_share
         );
         if response.on_hover_cursor(CursorIcon::PointingHand).on_hover_text_at_pointer(sentence(about)).clicked() {
-            let bands_hz = Bands::around(&sifted.modes.frequencies_hz(), |other| is_removed(other) != (other == index));
+            let bands_hz = Bands::around(&sifted.imfs.frequencies_hz(), |other| is_removed(other) != (other == index));
             commands.push(editing.changed_to(ImfRemoval { bands_hz, ..editing.step.clone() }, work).into());
         }
     }

@@ -11,23 +11,23 @@ use crate::{Error, Rejection, words};
 
 pub fn show(ui: &mut Ui, work: &Work, commands: &mut Commands) {
     let rejection = &work.analysis().rejection;
-    let of_channels = &work.analysis().modes;
-    let count = rejection.modes.len() + of_channels.len();
+    let of_channels = &work.analysis().imfs;
+    let count = rejection.imfs.len() + of_channels.len();
     if count > 0 {
         heading(ui, 6, "Remove IMFs", work.cleaning.value().is_some(), summary(words::count(count, "step")));
     }
-    for (steps, of_component) in [(&rejection.modes, true), (of_channels, false)] {
+    for (steps, of_component) in [(&rejection.imfs, true), (of_channels, false)] {
         for (place, step) in steps.iter().enumerate() {
             let name = step.describe();
             ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
                 ui.spacing_mut().item_spacing.x = TIGHT;
                 let restore = ui.add(Button::new("×").small().frame_when_inactive(false));
                 if restore.accessible_name(format!("Restore {name}")).on_hover_text("Put these IMFs back").clicked() {
-                    let modes = [&steps[..place], &steps[place + 1..]].concat();
+                    let imfs = [&steps[..place], &steps[place + 1..]].concat();
                     let edit = if of_component {
-                        Edit::Reject(Rejection { modes, ..rejection.clone() })
+                        Edit::Reject(Rejection { imfs, ..rejection.clone() })
                     } else {
-                        Edit::Imfs(modes)
+                        Edit::Imfs(imfs)
                     };
                     commands.push(edit.into());
                 }
