@@ -20,10 +20,19 @@ pub fn numbered(index: usize) -> String {
 
 /// Gives the channels a file's positions, in whatever unit. Computed ones are in another frame, so none is kept.
 pub fn place(channels: &mut [Channel], found: impl IntoIterator<Item = Option<[f64; 3]>>) {
+    place_scaled(channels, found, |guessed| guessed);
+}
+
+/// For a format that prescribes metres. Its origin may lie far from the sensors, so only a gross mistake is corrected.
+pub fn place_in_metres(channels: &mut [Channel], found: impl IntoIterator<Item = Option<[f64; 3]>>) {
+    place_scaled(channels, found, |guessed| if (0.05..20.0).contains(&guessed) { 1.0 } else { guessed });
+}
+
+fn place_scaled(channels: &mut [Channel], found: impl IntoIterator<Item = Option<[f64; 3]>>, scale: fn(f64) -> f64) {
     let is_place = |place: &[f64; 3]| place.iter().all(|x| x.abs() < 1e6) && *place != [0.0; 3];
     let found: Vec<_> = found.into_iter().map(|place| place.filter(is_place)).collect();
     if found.iter().any(Option::is_some) {
-        let factor = to_metres(found.iter().flatten());
+        let factor = scale(to_metres(found.iter().flatten()));
         for (channel, place) in channels.iter_mut().zip(found) {
             channel.position_m = place.filter(|_| channel.kind.is_signal()).map(|place| place.map(|x| x * factor));
         }

@@ -5,6 +5,9 @@ use chrono::NaiveDateTime;
 use super::assemble::later_by;
 use crate::{Annotation, Recording};
 
+/// MNE's annotation for a place where two recordings were joined.
+pub const BREAK: &str = "EDGE boundary";
+
 pub struct Joined {
     /// Timed from the first sample, gaps not counted.
     pub annotations: Vec<Annotation>,
@@ -21,7 +24,7 @@ impl Joined {
         let moved = |annotation: &Annotation| {
             let onset_s = timeline.stored_s(annotation.onset_s);
             let duration_s = annotation.duration_s.map(|_| timeline.stored_s(annotation.end_s()) - onset_s);
-            Annotation::new(onset_s, duration_s, &annotation.text)
+            Annotation { onset_s, duration_s, ..annotation.clone() }
         };
         let resumptions = timeline.ranges(first.rate_hz, first.len()).into_iter().skip(1);
         Self {

@@ -16,6 +16,7 @@ mod gdf;
 mod joined;
 mod kit;
 mod limits;
+mod losses;
 mod mat;
 mod matrix;
 mod nihon_kohden;

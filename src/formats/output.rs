@@ -29,12 +29,18 @@ impl Pending {
         // Temporary files are private by default; an export should be like any other new file.
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        if let Ok(existing) = fs::metadata(&destination) {
-            builder.permissions(existing.permissions());
+        let existing = fs::metadata(&destination).ok().map(|existing| existing.permissions());
+        if let Some(permissions) = &existing {
+            builder.permissions(permissions.clone());
         }
         // The bare kind keeps the temporary name out of the message.
         let temporary = builder.prefix(PREFIX).tempfile_in(folder_of(&destination));
-        Ok(Self { temporary: temporary.map_err(|error| std::io::Error::from(error.kind()))?, destination })
+        let temporary = temporary.map_err(|error| std::io::Error::from(error.kind()))?;
+        if let Some(permissions) = existing {
+            // The umask has taken some away. A file system without permissions refuses this, and loses nothing.
+            _ = temporary.as_file().set_permissions(permissions);
+        }
+        Ok(Self { temporary, destination })
     }
 
     pub fn file(&mut self) -> &mut File {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::format::Format;
 use super::output::{Pending, PendingSet};
-use super::{brainvision, edf, eeglab, fif, mat, npy, table, wav};
+use super::{brainvision, edf, eeglab, fif, losses, mat, npy, table, wav};
 use crate::error::ensure;
 use crate::{Progress, Recording, Result, words};
 
@@ -33,6 +33,15 @@ impl Format {
     ) -> Result<PendingSet> {
         let mut pending = Pending::create(path, &recording.origin.files())?;
         let file = pending.file();
+        warnings.extend(losses::warning(recording, self));
+        let mut recording = recording.clone();
+        if matches!(self, Self::Fif | Self::Eeglab) {
+            recording = losses::without_amplifier_state(&recording, warnings);
+        }
+        if matches!(self, Self::Fif | Self::Eeglab | Self::BrainVision) {
+            recording = losses::with_unique_names(&recording, warnings);
+        }
+        let recording = &recording;
         match self {
             Self::Edf => edf::write(recording, edf::Width::Edf, file, warnings, progress),
             Self::Bdf => edf::write(recording, edf::Width::Bdf, file, warnings, progress),

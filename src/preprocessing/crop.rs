@@ -47,8 +47,11 @@ pub fn clipped(annotation: &Annotation, kept_s: &Range<f64>) -> Option<Annotatio
     let end_s = annotation.end_s().min(kept_s.end);
     let is_whole = (onset_s, end_s) == (annotation.onset_s, annotation.end_s());
     let duration_s = if is_whole { annotation.duration_s } else { Some(end_s - onset_s) };
-    (onset_s < kept_s.end && (is_whole || onset_s < end_s))
-        .then(|| Annotation::new(onset_s, duration_s, &annotation.text))
+    (onset_s < kept_s.end && (is_whole || onset_s < end_s)).then(|| Annotation {
+        onset_s,
+        duration_s,
+        ..annotation.clone()
+    })
 }
 
 /// The shortest time that is a whole number of samples in every channel.

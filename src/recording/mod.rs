@@ -6,6 +6,7 @@
 mod arrays;
 mod channel;
 mod computed;
+mod details;
 mod kind;
 mod label;
 mod montage;
@@ -24,6 +25,7 @@ use chrono::NaiveDateTime;
 
 pub use channel::{Channel, Coil};
 pub use computed::{computed, computed_together};
+pub use details::{AnnotationDetails, EeglabDetails, Fields, FifDetails, FifPersonal, HeaderDetails};
 pub use kind::{ChannelKind, KindBasis, Modality};
 pub use label::bare_label;
 pub use montage::reference_label;
@@ -63,11 +65,26 @@ pub struct Annotation {
     pub duration_s: Option<f64>,
     /// The text.
     pub text: String,
+    #[serde(skip)]
+    pub(crate) carried: details::Carried,
 }
 
 impl Annotation {
     pub(crate) fn new(onset_s: f64, duration_s: Option<f64>, text: impl Into<String>) -> Self {
-        Self { onset_s, duration_s, text: text.into() }
+        Self { onset_s, duration_s, text: text.into(), carried: details::Carried::default() }
+    }
+
+    pub(crate) fn with_details(self, details: AnnotationDetails) -> Self {
+        Self { carried: details::Carried(Some(Arc::new(details))), ..self }
+    }
+
+    pub(crate) fn details(&self) -> Option<&AnnotationDetails> {
+        self.carried.0.as_deref()
+    }
+
+    /// The channels that it is about, unless it is about all.
+    pub(crate) fn channels(&self) -> &[String] {
+        self.details().map_or(&[], |details| &details.channels)
     }
 
     pub(crate) fn bad(span_s: std::ops::Range<f64>) -> Self {
@@ -97,6 +114,7 @@ pub struct Origin {
     pub channels_in_rows: Option<bool>,
     pub header: Option<HeaderDetails>,
     pub fif: Option<Arc<FifDetails>>,
+    pub eeglab: Option<Arc<EeglabDetails>>,
 }
 
 impl Origin {
@@ -104,31 +122,6 @@ impl Origin {
     pub fn files(&self) -> Vec<PathBuf> {
         self.path.iter().chain(&self.companions).cloned().collect()
     }
-}
-
-/// What an EDF or BDF header says beyond the signals, kept for export.
-#[derive(Debug, Clone)]
-pub struct HeaderDetails {
-    pub patient: String,
-    pub recording: String,
-    pub record_s: f64,
-    /// Whether the header follows EDF+ and so has subfields.
-    pub plus: bool,
-    /// The encoding of text that is not ASCII, if there is any.
-    pub encoding: Option<&'static encoding_rs::Encoding>,
-}
-
-/// What a FIF file says for source analysis, kept as its bytes for export.
-#[derive(Debug)]
-pub struct FifDetails {
-    /// The head's shape, and its place among the sensors.
-    pub geometry: Vec<u8>,
-    /// Projectors and compensation, which hold only for these channels.
-    pub operators: Vec<u8>,
-    /// Each one's name and description.
-    pub channels: Vec<(String, Vec<u8>)>,
-    /// Whether it was recorded with active shielding.
-    pub is_shielded: bool,
 }
 
 impl Recording {
@@ -152,7 +145,8 @@ impl Recording {
         self.channels.iter().map(|channel| channel.len() as f64 / channel.rate_hz).fold(0.0, f64::max)
     }
 
-    /// Without the header's patient and recording fields and the start date and time. Annotations stay.
+    /// Without the header's patient and recording fields, the start date and time, and whatever
+    /// else the file held that Demix only carries along. Annotations stay.
     pub fn anonymised(&self) -> Self {
         let mut anonymous = Self { start: None, ..self.clone() };
         anonymous.origin.header = self.origin.header.clone().map(|details| {
@@ -160,6 +154,17 @@ impl Recording {
             let recording = "Startdate X X X X".into();
             HeaderDetails { patient, recording, plus: true, ..details }
         });
+        if let Some(details) = &mut anonymous.origin.fif {
+            Arc::make_mut(details).personal = FifPersonal::default();
+        }
+        if let Some(details) = &mut anonymous.origin.eeglab {
+            Arc::make_mut(details).fields.clear();
+        }
+        let without_fields = |annotation: &Annotation| match annotation.details().cloned() {
+            Some(own) => annotation.clone().with_details(AnnotationDetails { fields: Vec::new(), extras: None, ..own }),
+            None => annotation.clone(),
+        };
+        anonymous.annotations = self.annotations.iter().map(without_fields).collect();
         anonymous
     }
 

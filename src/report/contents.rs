@@ -28,6 +28,11 @@ impl Report {
         let output = pipeline.output(progress)?;
         ensure!(output.before.duration_s() > 0.0, "there is nothing to report on: the recording holds no signal");
         let mut notes = pipeline.notes(progress)?;
+        let on_reading = pipeline.loaded.recording.notes().len();
+        if anonymous && on_reading > 0 {
+            let count = words::count(on_reading, "note");
+            notes.splice(..on_reading, [format!("Left out, since they may name files: {count} on reading.")]);
+        }
         let quality = match pipeline.get(&QUALITY, progress) {
             Err(reason) if reason.is_refusal() => {
                 notes.push(format!("The quality could not be measured: {reason}."));

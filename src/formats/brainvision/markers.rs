@@ -7,6 +7,7 @@ use chrono::NaiveDateTime;
 use super::{Ini, as_field, fields};
 use crate::formats::assemble;
 use crate::formats::joined::Joined;
+use crate::recording::{AnnotationDetails, Channel};
 use crate::{Annotation, Recording, words};
 
 const SEGMENT: &str = "New Segment";
@@ -22,7 +23,7 @@ pub fn read(text: &str, recording: &mut Recording) {
     entries.sort_by(|(a, _), (b, _)| (a.len(), a).cmp(&(b.len(), b)));
     let (mut marks, mut segments, mut unreadable) = (Vec::new(), Vec::new(), 0);
     for (_, entry) in entries {
-        let [kind, description, position, size, _, date] = fields(entry);
+        let [kind, description, position, size, channel, date] = fields(entry);
         let Ok(sample) = position.parse().map(|position: usize| position.saturating_sub(1)) else {
             unreadable += 1;
             continue;
@@ -36,7 +37,11 @@ pub fn read(text: &str, recording: &mut Recording) {
             (BAD, own) if own.starts_with("BAD") => own.into(),
             _ => format!("{kind}/{description}"),
         };
-        marks.push((sample, size.parse().ok().filter(|&size: &u64| size > 1), text));
+        // Channel 0 stands for all.
+        let channel = channel.parse::<usize>().ok().and_then(|number| recording.channels.get(number.checked_sub(1)?));
+        let channels = channel.map(|channel| channel.name.clone()).into_iter().collect();
+        let details = AnnotationDetails { channels, marker: Some([kind, description]), ..AnnotationDetails::default() };
+        marks.push((sample, size.parse().ok().filter(|&size: &u64| size > 1), text, details));
     }
     if unreadable > 0 {
         recording.notes.push(format!("Skipped as unreadable: {}.", words::count(unreadable, "marker")));
@@ -52,16 +57,17 @@ pub fn read(text: &str, recording: &mut Recording) {
         (sample, if pause_s * rate_hz < 0.5 { 0.0 } else { pause_s })
     };
     let timeline = assemble::broken_at((0..segments.len()).map(pause), rate_hz, len);
-    recording.annotate(marks.into_iter().map(|(sample, size, text)| {
+    recording.annotate(marks.into_iter().map(|(sample, size, text, details)| {
         let onset_s = timeline.clock_s(sample as f64 / rate_hz);
         let end_s = |size: u64| timeline.clock_s((sample as f64 + size as f64 - 1.0) / rate_hz) + 1.0 / rate_hz;
-        Annotation::new(onset_s, size.map(|size| end_s(size) - onset_s), text)
+        Annotation::new(onset_s, size.map(|size| end_s(size) - onset_s), text).with_details(details)
     }));
     recording.timeline = timeline;
 }
 
 /// The entries of the section "Marker Infos".
-pub fn write(joined: &Joined, rate_hz: f64) -> String {
+pub fn write(joined: &Joined, channels: &[Channel]) -> String {
+    let rate_hz = channels[0].rate_hz;
     let mut lost_s = 0.0;
     let segment = |&(sample, pause_s): &(usize, f64)| {
         lost_s += pause_s;
@@ -70,14 +76,28 @@ pub fn write(joined: &Joined, rate_hz: f64) -> String {
         (sample, format!("{SEGMENT},,{},1,0{date}", sample + 1))
     };
     let mut entries: Vec<(usize, String)> = [(0, 0.0)].iter().chain(&joined.breaks).map(segment).collect();
-    entries.extend(joined.annotations.iter().map(|annotation| {
-        let typed = annotation.text.split_once('/').filter(|(kind, rest)| TYPES.contains(kind) && !rest.is_empty());
-        let (kind, description) =
-            typed.unwrap_or((if annotation.text.starts_with("BAD") { BAD } else { COMMENT }, &annotation.text));
+    for annotation in &joined.annotations {
+        let [kind, description] = type_and_description(annotation).map(as_field);
         let [sample, size] =
             [annotation.onset_s, annotation.duration_s.unwrap_or(0.0)].map(|s| (s * rate_hz).round() as usize);
-        (sample, format!("{kind},{},{},{},0", as_field(description), sample + 1, size.max(1)))
-    }));
+        // A marker has one channel, so an annotation of several gets a marker for each.
+        let number = |name: &String| channels.iter().position(|channel| channel.name == *name).map(|index| index + 1);
+        let mut numbers: Vec<usize> = annotation.channels().iter().filter_map(number).collect();
+        numbers.extend(annotation.channels().is_empty().then_some(0));
+        let entry = |number| (sample, format!("{kind},{description},{},{},{number}", sample + 1, size.max(1)));
+        entries.extend(numbers.into_iter().map(entry));
+    }
     entries.sort_by_key(|&(sample, _)| sample);
     entries.iter().enumerate().map(|(k, (_, entry))| format!("Mk{}={entry}\n", k + 1)).collect()
+}
+
+fn type_and_description(annotation: &Annotation) -> [&str; 2] {
+    if let Some([kind, description]) = annotation.details().and_then(|details| details.marker.as_ref()) {
+        return [kind, description];
+    }
+    let text = annotation.text.as_str();
+    match text.split_once('/').filter(|(kind, rest)| TYPES.contains(kind) && !rest.is_empty()) {
+        Some((kind, description)) => [kind, description],
+        None => [if text.starts_with("BAD") { BAD } else { COMMENT }, text],
+    }
 }

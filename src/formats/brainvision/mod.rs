@@ -4,13 +4,13 @@ mod markers;
 mod read;
 mod write;
 
-use super::format::extension;
 use std::collections::HashMap;
 use std::path::Path;
 
 pub use read::read;
 pub use write::{parts, write};
 
+use super::format::extension;
 use crate::error::invalid;
 use crate::{Result, words};
 

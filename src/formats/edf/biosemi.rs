@@ -1,6 +1,7 @@
 //! What BioSemi's `Status` channel says about the recording, above its 16 bits of trigger codes.
 
-use crate::recording::{Digital, Samples, Segment, Timeline};
+use super::breaks;
+use crate::recording::{Digital, Samples};
 use crate::{Recording, words};
 
 /// It rises where saving starts again after a pause, whose length is not recorded.
@@ -21,12 +22,8 @@ pub fn break_at_pauses(recording: &mut Recording, notes: &mut Vec<String>) {
         return;
     }
 
-    let timeline = &recording.timeline;
-    let mut segments = timeline.segments().to_vec();
-    segments.extend(starts_s.iter().map(|&stored_s| Segment { stored_s, clock_s: timeline.clock_s(stored_s) }));
-    segments.sort_by(|a, b| a.stored_s.total_cmp(&b.stored_s));
-    segments.dedup_by(|next, last| (next.stored_s - last.stored_s) * status.rate_hz < 0.5);
+    let rate_hz = status.rate_hz;
+    breaks::add(recording, &starts_s, rate_hz);
     let pauses = words::count(starts_s.len(), "pause");
     notes.push(format!("The Status channel shows {pauses} of unknown length. No filter or lag crosses one."));
-    recording.timeline = Timeline::new(segments);
 }

@@ -30,20 +30,42 @@ pub fn unknown_start() -> NaiveDateTime {
     NaiveDate::from_ymd_opt(FIRST_YEAR, 1, 1).unwrap_or_default().into()
 }
 
+/// Readers refuse a header whose two digits of the year do not give its date.
+pub fn holds(start: NaiveDateTime) -> bool {
+    (FIRST_YEAR..FIRST_YEAR + 100).contains(&start.year())
+}
+
 pub fn date_field(start: NaiveDateTime) -> String {
-    let in_range = (FIRST_YEAR..FIRST_YEAR + 100).contains(&start.year());
-    if in_range { start } else { unknown_start() }.format("%d.%m.%y").to_string()
+    start.format("%d.%m.%y").to_string()
 }
 
 /// The patient and recording fields. Free text of a plain header moves behind the subfields of EDF+.
 pub fn fields(details: Option<&HeaderDetails>, start: Option<NaiveDateTime>, plus: bool) -> (String, String) {
-    let date = start.map_or("X".into(), |start| start.format("%d-%b-%Y").to_string().to_uppercase());
     let (patient, recording) = details.map_or(("", ""), |details| (&details.patient, &details.recording));
-    let subfields: Vec<&str> = recording.splitn(3, ' ').collect();
-    match subfields[..] {
-        _ if !plus => (patient.into(), recording.into()),
-        ["Startdate", "X", _] => (patient.into(), recording.into()),
-        ["Startdate", _, rest] => (patient.into(), format!("Startdate {date} {rest}")),
-        _ => (format!("X X X X {patient}"), format!("Startdate {date} X X X {recording}")),
+    if !plus {
+        return (patient.into(), recording.into());
+    }
+    let date = start.map_or("X".into(), |start| start.format("%d-%b-%Y").to_string().to_uppercase());
+    let has_subfields = |rest: &str| rest.split(' ').filter(|subfield| !subfield.is_empty()).count() >= 3;
+    let recording = match recording.splitn(3, ' ').collect::<Vec<_>>()[..] {
+        ["Startdate", "X", rest] if has_subfields(rest) => recording.into(),
+        ["Startdate", _, rest] if has_subfields(rest) => format!("Startdate {date} {rest}"),
+        ["Startdate", _, rest] => format!("Startdate {date} X X X {rest}"),
+        ["Startdate", _] => format!("Startdate {date} X X X"),
+        _ => format!("Startdate {date} X X X {recording}"),
+    };
+    (if is_in_subfields(patient) { patient.into() } else { format!("X X X X {patient}") }, recording)
+}
+
+/// A code, the sex, the date of birth and a name.
+fn is_in_subfields(patient: &str) -> bool {
+    let is_date = |text: &str| {
+        text.len() == 11 && text == text.to_uppercase() && NaiveDate::parse_from_str(text, "%d-%b-%Y").is_ok()
+    };
+    match patient.split(' ').collect::<Vec<_>>()[..] {
+        [code, "M" | "F" | "X", born, name, ..] => {
+            !code.is_empty() && !name.is_empty() && (born == "X" || is_date(born))
+        }
+        _ => false,
     }
 }

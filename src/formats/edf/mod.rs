@@ -5,6 +5,7 @@
 
 mod annotations;
 mod biosemi;
+mod breaks;
 mod header;
 mod identity;
 mod layout;

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::annotations::Parsed;
 use super::header::{Header, Signal};
-use super::{Width, biosemi, identity};
+use super::{Width, biosemi, breaks, identity};
 use crate::error::ensure;
 use crate::recording::{Calibration, Channel, Digital, HeaderDetails, Origin, Samples, Segment, Timeline};
 use crate::rows::blocks;
@@ -62,6 +62,7 @@ pub fn read(mut file: impl Read, size: u64, progress: &Progress) -> Result<Recor
     }
     parsed.annotations.iter_mut().for_each(|annotation| annotation.onset_s -= first_s);
     recording.annotate(parsed.annotations);
+    breaks::from_annotations(&mut recording);
 
     let Header { patient, record_s, encoding, .. } = header.clone();
     let details =

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::header::{Header, LABEL_WIDTH, NUMBER_WIDTH, Signal, encode};
 use super::layout::Layout;
 use super::scaling::Scaling;
-use super::{Width, annotations, identity};
+use super::{Width, annotations, breaks, identity};
 use crate::error::ensure;
 use crate::formats::text;
 use crate::recording::{Calibration, Samples, read_block, summarise};
@@ -25,6 +25,7 @@ pub fn write(
 ) -> Result<()> {
     ensure!(recording.channels.len() < 9999, "{} holds at most 9998 channels", width.name());
     progress.begin("Finding each channel's range")?;
+    let recording = &breaks::as_annotations(recording, width, warnings);
     let mut plan = Plan::new(recording, width, progress)?;
     plan.add_annotations(warnings);
     plan.warn(warnings);
@@ -116,7 +117,13 @@ impl<'a> Plan<'a> {
 
         let first_s = recording.span_s().start;
         let start = recording.start.and_then(|start| crate::formats::assemble::later_by(start, first_s));
-        if start.is_none() && first_s != 0.0 {
+        let stated = start;
+        let start = start.filter(|&start| identity::holds(start));
+        if let Some(stated) = stated.filter(|_| start.is_none()) {
+            let name = header.width.name();
+            warnings.push(format!("{name} holds only dates from 1985 to 2084, so the start, {stated}, is left out."));
+        }
+        if stated.is_none() && first_s != 0.0 {
             let (name, first) = (header.width.name(), words::decimal(first_s, 6));
             warnings
                 .push(format!("{name} counts time from the first sample, which was at {first} s and is now at 0 s."));

@@ -4,7 +4,7 @@
 use crate::formats::SampleType::{Float32, Int32};
 use crate::formats::binary::Stored;
 use crate::formats::text;
-use crate::recording::{Channel, Coil, Samples};
+use crate::recording::{Channel, Coil, KindBasis, Samples, electrode_position};
 use crate::{ChannelKind, Result};
 
 const KIND_AT: usize = 8;
@@ -33,6 +33,12 @@ const UNITS: [(i32, &str); 5] = [(107, "V"), (112, "T"), (201, "T/m"), (114, "de
 
 pub fn short_name(info: &[u8]) -> String {
     text::field(info.get(NAME_AT..).unwrap_or_default())
+}
+
+/// With the spaces in which it may end where a longer name was cut, if it is plain ASCII.
+pub fn exact_short_name(info: &[u8]) -> Option<&str> {
+    let bytes = info.get(NAME_AT..)?.split(|&byte| byte == 0).next()?;
+    std::str::from_utf8(bytes).ok().filter(|name| name.is_ascii() && (1..=NAME_BYTES).contains(&name.len()))
 }
 
 /// The channel and its position.
@@ -79,7 +85,18 @@ pub fn unit_of(channel: &Channel) -> Option<(i32, f64)> {
     UNITS.iter().find(|(_, name)| *name == base).map(|&(code, _)| (code, factor * channel.unit.factor()))
 }
 
-/// `original` is the description that the channel was read with, whose coil and orientation are kept.
+/// What a stored 1 stood for in the file that a channel came from. Compensation matrices are scaled by it, so it stays.
+pub fn own_gain(original: &[u8]) -> Option<f64> {
+    let factor = |at| Float32.big().at(original, at).ok().map(decimal);
+    Some(factor(RANGE_AT)? * factor(GAIN_AT)?).filter(|gain| (1e-30..1e30).contains(&gain.abs()))
+}
+
+/// One that only the name gives is not added to a file that had none.
+pub fn written_position(channel: &Channel, original: Option<&[u8]>) -> Option<[f64; 3]> {
+    channel.position_m.filter(|&position| original.is_none() || Some(position) != electrode_position(&channel.name))
+}
+
+/// `original` is the description that the channel was read with, which is kept but for what has changed.
 pub fn write(channel: &Channel, index: usize, name: &str, original: Option<&[u8]>) -> Vec<u8> {
     const POINT_MAGNETOMETER: i32 = 2000;
     const PLANAR_GRADIOMETER: i32 = 3012;
@@ -96,8 +113,13 @@ pub fn write(channel: &Channel, index: usize, name: &str, original: Option<&[u8]
     let mut put = |at: usize, bytes: [u8; 4]| info[at..at + 4].copy_from_slice(&bytes);
     let number = (index as i32 + 1).to_be_bytes();
     put(0, number);
-    put(RANGE_AT, 1f32.to_be_bytes());
-    put(GAIN_AT, (gain as f32).to_be_bytes());
+    if original.and_then(own_gain).is_none() {
+        put(RANGE_AT, 1f32.to_be_bytes());
+        put(GAIN_AT, (gain as f32).to_be_bytes());
+    }
+    if channel.kind_basis == KindBasis::User {
+        put(KIND_AT, kind.to_be_bytes());
+    }
     if original.is_none() {
         put(4, number);
         [(KIND_AT, kind), (COIL_AT, coil), (UNIT_AT, unit)]
@@ -106,7 +128,7 @@ pub fn write(channel: &Channel, index: usize, name: &str, original: Option<&[u8]
         // A coil's three axes follow its position.
         [3, 7, 11].into_iter().filter(|_| kind == 1).for_each(|k| put(POSITION_AT + 4 * k, 1f32.to_be_bytes()));
     }
-    if let Some(position) = channel.position_m.or(original.is_none().then_some([f64::NAN; 3])) {
+    if let Some(position) = written_position(channel, original).or(original.is_none().then_some([f64::NAN; 3])) {
         position.into_iter().enumerate().for_each(|(k, x)| put(POSITION_AT + 4 * k, (x as f32).to_be_bytes()));
     }
     info.extend(name.bytes());

@@ -2,6 +2,8 @@
 //!
 //! The one crate for it was rejected, as it neither writes nor checks sizes before it allocates.
 
+mod annotations;
+mod carried;
 mod channel;
 mod read;
 mod tags;
@@ -13,8 +15,6 @@ pub use write::write;
 /// The tag that identifies a file, with its type.
 pub const MAGIC: &[u8] = b"\0\0\0\x64\0\0\0\x1f";
 
-/// MNE's annotation for a place where two recordings were joined.
-const BREAK: &str = "EDGE boundary";
 /// MNE knows no MCG channels, so they are written as MEG, and the description says so.
 const MCG_REMARK: &str = "The magnetic channels are MCG.";
 /// How a list, which is parted by colons, holds one.
@@ -24,8 +24,12 @@ const COLON: &str = "{COLON}";
 mod kind {
     pub const FILE_ID: i32 = 100;
     pub const DIRECTORY_POINTER: i32 = 101;
+    pub const BLOCK_ID: i32 = 103;
+    /// Those of a block, and of the file and the block that it was made from.
+    pub const IDS: [i32; 3] = [BLOCK_ID, 109, 110];
     pub const BLOCK_START: i32 = 104;
     pub const BLOCK_END: i32 = 105;
+    pub const FREE_LIST: i32 = 106;
     pub const NOTHING: i32 = 108;
     pub const REFERENCE_ROLE: i32 = 115;
     pub const REFERENCE_NAME: i32 = 118;
@@ -36,15 +40,21 @@ mod kind {
     pub const DATE: i32 = 204;
     pub const COMMENT: i32 = 206;
     pub const FIRST_SAMPLE: i32 = 208;
+    pub const POINT: i32 = 213;
+    pub const LOWPASS: i32 = 219;
     pub const BAD_NUMBERS: i32 = 220;
     pub const TRANSFORM: i32 = 222;
+    pub const HIGHPASS: i32 = 223;
+    pub const MAINS: i32 = 235;
     pub const LONG_NAME: i32 = 258;
     pub const BUFFER: i32 = 300;
     pub const SKIPPED_BUFFERS: i32 = 301;
     pub const SKIPPED_SAMPLES: i32 = 303;
     pub const NAMES: i32 = 3507;
+    pub const CUSTOM_REFERENCE: i32 = 3567;
     pub const ONSETS: i32 = 3568;
     pub const ENDS: i32 = 3569;
+    pub const CHANNEL_LISTS: i32 = 3801;
 }
 
 /// The kinds of blocks.
@@ -53,14 +63,18 @@ mod block {
     pub const INFO: i32 = 101;
     pub const RAW: i32 = 102;
     pub const HEAD_SHAPE: i32 = 107;
+    pub const HEAD_FIT: i32 = 109;
     pub const CONTINUOUS: i32 = 112;
     pub const CHANNEL: i32 = 113;
     pub const REFERENCE: i32 = 118;
     pub const SHIELDED: i32 = 119;
     pub const PROJECTORS: i32 = 313;
+    pub const PROJECTOR: i32 = 314;
     pub const BAD_CHANNELS: i32 = 359;
     pub const COMPENSATION: i32 = 370;
     pub const ANNOTATIONS: i32 = 3810;
+    /// Those that hold samples.
+    pub const DATA: [i32; 3] = [RAW, CONTINUOUS, SHIELDED];
 }
 
 /// The types of a tag's data.
@@ -73,4 +87,5 @@ mod data {
     pub const PACKED_SHORT: i32 = 16;
     pub const CHANNEL: i32 = 30;
     pub const ID: i32 = 31;
+    pub const POINT: i32 = 33;
 }

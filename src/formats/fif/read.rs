@@ -6,14 +6,12 @@ use std::sync::Arc;
 use chrono::DateTime;
 
 use super::tags::{Chain, Tag};
-use super::{BREAK, MCG_REMARK, block, channel, kind};
+use super::{MCG_REMARK, annotations, block, carried, channel, kind};
 use crate::error::{ensure, invalid};
 use crate::formats::binary::Signals;
 use crate::formats::{assemble, companions, limits};
-use crate::recording::FifDetails;
-use crate::{Annotation, ChannelKind, Progress, Recording, Result};
+use crate::{ChannelKind, Progress, Recording, Result};
 
-const DATA_BLOCKS: [i32; 3] = [block::RAW, block::CONTINUOUS, block::SHIELDED];
 const NEXT_FILE: f64 = 2.0;
 
 /// The samples of all parts.
@@ -52,7 +50,9 @@ pub fn read(path: &Path, progress: &Progress) -> Result<Recording> {
     let (mut channels, mut positions) = (Vec::new(), Vec::new());
     for (k, stored) in signals.channels.into_iter().enumerate() {
         let (mut channel, position) = channel::read(&infos[k], names[k].clone(), rate_hz, stored)?;
-        channel.bad = [&names[k], &channel::short_name(&infos[k])].iter().any(|name| bad_names.contains(name))
+        channel.bad = [&names[k], &channel::short_name(&infos[k])]
+            .iter()
+            .any(|name| bad_names.iter().any(|bad| bad.trim() == *name))
             || bad_numbers.contains(&(k as f64 + 1.0));
         if is_mcg && channel.kind == ChannelKind::Meg {
             channel.kind = ChannelKind::Mcg;
@@ -60,9 +60,9 @@ pub fn read(path: &Path, progress: &Progress) -> Result<Recording> {
         channels.push(channel);
         positions.push(position);
     }
-    assemble::place(&mut channels, positions);
+    assemble::place_in_metres(&mut channels, positions);
 
-    let details = details(chain, names.into_iter().zip(infos).collect(), &mut notes)?;
+    let details = carried::read(chain, names.into_iter().zip(infos).collect(), first / rate_hz, &mut notes)?;
     let mut recording = assemble::recording("FIF", channels, notes);
     (recording.origin.companions, recording.origin.fif) = (files, Some(Arc::new(details)));
     if let [seconds, micros, ..] = chain.numbers(block::INFO, kind::DATE)?[..]
@@ -71,7 +71,7 @@ pub fn read(path: &Path, progress: &Progress) -> Result<Recording> {
         let date = DateTime::from_timestamp(seconds as i64, 0).map(|date| date.naive_utc());
         recording.start = date.and_then(|date| assemble::later_by(date, micros * 1e-6 + first / rate_hz));
     }
-    add_annotations(&mut recording, chain, first / rate_hz, &skips, len)?;
+    annotations::read(&mut recording, chain, first / rate_hz, &skips, len)?;
     Ok(recording)
 }
 
@@ -99,7 +99,7 @@ fn open_parts(
 }
 
 fn buffers(chain: &Chain) -> Vec<Tag> {
-    chain.tags.iter().copied().filter(|tag| tag.kind == kind::BUFFER && DATA_BLOCKS.contains(&tag.block)).collect()
+    chain.tags.iter().copied().filter(|tag| tag.kind == kind::BUFFER && block::DATA.contains(&tag.block)).collect()
 }
 
 fn read_data(parts: &mut [Chain], count: usize, progress: &Progress) -> Result<Data> {
@@ -117,7 +117,7 @@ fn read_data(parts: &mut [Chain], count: usize, progress: &Progress) -> Result<D
     let signals = Signals::new(coding, count, (bytes / frame) as usize);
     let (mut data, mut skipped_buffers) = (Data { signals, len: 0, first: 0.0, skips: Vec::new() }, 0.0);
     for part in parts {
-        for tag in part.tags.clone().iter().filter(|tag| DATA_BLOCKS.contains(&tag.block)) {
+        for tag in part.tags.clone().iter().filter(|tag| block::DATA.contains(&tag.block)) {
             let mut number = || Ok::<_, crate::Error>(part.numbers_of(tag)?.pop().unwrap_or(0.0));
             match tag.kind {
                 kind::FIRST_SAMPLE if data.len == 0 => data.first = number()?,
@@ -137,47 +137,4 @@ fn read_data(parts: &mut [Chain], count: usize, progress: &Progress) -> Result<D
     data.skips.retain(|&(_, skipped)| skipped > 0.0);
     data.first += data.skips.iter().filter(|(before, _)| *before == 0).map(|(_, skipped)| skipped).sum::<f64>();
     Ok(data)
-}
-
-fn details(chain: &mut Chain, channels: Vec<(String, Vec<u8>)>, notes: &mut Vec<String>) -> Result<FifDetails> {
-    let geometry = [chain.all(block::INFO, kind::TRANSFORM), chain.block(block::INFO, block::HEAD_SHAPE)].concat();
-    let operators = [block::PROJECTORS, block::COMPENSATION].map(|own| chain.block(block::INFO, own));
-    if operators[0].len() > 2 {
-        notes.push("The samples are as stored: the file's projectors are not applied to them.".into());
-    }
-    let is_shielded = chain.tags.iter().any(|tag| tag.block == block::SHIELDED);
-    if is_shielded {
-        notes.push("It was recorded with active shielding, which distorts the fields until MaxFilter has run.".into());
-    }
-    Ok(FifDetails {
-        geometry: chain.copy(&geometry)?,
-        operators: chain.copy(&operators.concat())?,
-        channels,
-        is_shielded,
-    })
-}
-
-/// Onsets count from the start of the acquisition, `first_s` before the first sample.
-fn add_annotations(
-    recording: &mut Recording,
-    chain: &mut Chain,
-    first_s: f64,
-    skips: &[(usize, f64)],
-    len: usize,
-) -> Result<()> {
-    let rate_hz = recording.channels[0].rate_hz;
-    let spans = chain
-        .numbers(block::ANNOTATIONS, kind::ONSETS)?
-        .into_iter()
-        .zip(chain.numbers(block::ANNOTATIONS, kind::ENDS)?);
-    let found = spans.zip(chain.list(block::ANNOTATIONS, kind::COMMENT)?).map(|((onset_s, end_s), text)| {
-        Annotation::new(onset_s - first_s, Some(end_s - onset_s).filter(|&duration_s| duration_s > 0.0), text)
-    });
-    let (joins, annotations): (Vec<_>, Vec<_>) = found.partition(|annotation| annotation.text == BREAK);
-    let gaps = skips.iter().map(|&(before, skipped)| (before, skipped / rate_hz));
-    let gapped = assemble::broken_at(gaps.clone(), rate_hz, len);
-    let joins = joins.iter().map(|join| ((gapped.stored_s(join.onset_s) * rate_hz).round() as usize, 0.0));
-    recording.timeline = assemble::broken_at(gaps.chain(joins), rate_hz, len);
-    recording.annotate(annotations);
-    Ok(())
 }

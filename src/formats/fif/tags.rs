@@ -8,7 +8,8 @@ use super::{COLON, data, kind};
 use crate::error::ensure;
 use crate::formats::SampleType::*;
 use crate::formats::binary::{Coding, take_exactly};
-use crate::formats::{limits, text};
+use crate::formats::limits;
+use crate::formats::text::field;
 use crate::{Progress, Result};
 
 const HEAD_BYTES: u64 = 16;
@@ -22,7 +23,6 @@ pub struct Tag {
     offset: u64,
     /// The innermost block; a block's start and end lie within it.
     pub block: i32,
-    pub depth: usize,
 }
 
 pub struct Chain {
@@ -66,14 +66,7 @@ impl Chain {
                 limits::depth(blocks.len())?;
                 here += 4;
             }
-            tags.push(Tag {
-                kind,
-                data_type,
-                len,
-                offset,
-                block: blocks.last().copied().unwrap_or(0),
-                depth: blocks.len(),
-            });
+            tags.push(Tag { kind, data_type, len, offset, block: blocks.last().copied().unwrap_or(0) });
             if kind == kind::BLOCK_END {
                 blocks.pop();
             }
@@ -112,7 +105,7 @@ impl Chain {
 
     /// One for each such tag.
     pub fn texts(&mut self, block: i32, kind: i32) -> Result<Vec<String>> {
-        self.all(block, kind).iter().map(|tag| Ok(unescaped(&text::field(&self.bytes(tag)?)))).collect()
+        self.all(block, kind).iter().map(|tag| Ok(unescaped(&field(&self.bytes(tag)?)))).collect()
     }
 
     pub fn list(&mut self, block: i32, kind: i32) -> Result<Vec<String>> {
@@ -130,21 +123,6 @@ impl Chain {
         limits::size(tags.iter().map(|tag| tag.len).sum(), limits::HEADER_BYTES)?;
         let copies = tags.iter().map(|own| Ok(tag(own.kind, own.data_type, &self.bytes(own)?)));
         Ok(copies.collect::<Result<Vec<_>>>()?.concat())
-    }
-
-    /// The first whole block of this kind that lies directly in `parent`.
-    pub fn block(&self, parent: i32, block: i32) -> Vec<Tag> {
-        let starts = |pair: &[Tag]| pair[1].kind == kind::BLOCK_START && pair[1].block == block;
-        let in_parent = |&place: &usize| {
-            self.tags[..=place]
-                .iter()
-                .rfind(|tag| tag.depth < self.tags[place + 1].depth)
-                .is_some_and(|tag| tag.block == parent)
-        };
-        let places = self.tags.windows(2).enumerate().filter(|(_, pair)| starts(pair)).map(|(place, _)| place);
-        let rest = places.take(limits::DEPTH).find(in_parent).map_or(&[][..], |place| &self.tags[place + 1..]);
-        let end = rest.iter().position(|tag| tag.kind == kind::BLOCK_END && tag.depth == rest[0].depth);
-        end.map_or(Vec::new(), |end| rest[..=end].to_vec())
     }
 }
 
@@ -165,4 +143,30 @@ pub fn head(kind: i32, data_type: i32, len: usize) -> Vec<u8> {
 
 pub fn tag(kind: i32, data_type: i32, bytes: &[u8]) -> Vec<u8> {
     [&head(kind, data_type, bytes.len()), bytes].concat()
+}
+
+pub fn ints(kind: i32, values: &[i32]) -> Vec<u8> {
+    tag(kind, data::INT, &values.iter().flat_map(|value| value.to_be_bytes()).collect::<Vec<_>>())
+}
+
+pub fn doubles(kind: i32, values: impl Iterator<Item = f64>) -> Vec<u8> {
+    tag(kind, data::DOUBLE, &values.flat_map(f64::to_be_bytes).collect::<Vec<_>>())
+}
+
+/// In Latin-1, as FIF prescribes, with other characters as MNE writes them: `&#20208;`.
+pub fn text(kind: i32, text: &str) -> Vec<u8> {
+    let latin = |c: char| u8::try_from(c).map_or_else(|_| format!("&#{};", u32::from(c)).into(), |byte| vec![byte]);
+    tag(kind, data::TEXT, &text.chars().flat_map(latin).collect::<Vec<_>>())
+}
+
+pub fn list<'a>(kind: i32, items: impl Iterator<Item = &'a str>) -> Vec<u8> {
+    text(kind, &items.map(|item| item.replace(':', COLON)).collect::<Vec<_>>().join(":"))
+}
+
+pub fn within(block: i32, content: Vec<u8>) -> Vec<u8> {
+    [ints(kind::BLOCK_START, &[block]), content, ints(kind::BLOCK_END, &[block])].concat()
+}
+
+pub fn float(kind: i32, value: f64) -> Vec<u8> {
+    tag(kind, data::FLOAT, &(value as f32).to_be_bytes())
 }

@@ -1,44 +1,30 @@
-//! Writing raw data as 32-bit floats, with each channel's unit as its gain.
+//! Writing raw data as 32-bit floats, with each channel's own gain, or else its unit as its gain.
 
 use std::fs::File;
 use std::io::Write;
 
 use super::channel::{self, NAME_BYTES};
-use super::tags::{head, tag};
-use super::{BREAK, COLON, MCG_REMARK, block, data, kind};
+use super::tags::{float, head, ints, list, tag, text, within};
+use super::{MCG_REMARK, annotations, block, data, kind};
 use crate::error::ensure;
+use crate::formats::assemble::later_by;
 use crate::formats::binary::write_frames;
 use crate::formats::joined::Joined;
-use crate::{Annotation, ChannelKind, Progress, Recording, Result};
+use crate::recording::{Channel, FifDetails};
+use crate::{ChannelKind, Progress, Recording, Result};
 
 /// Positions in a file are 32-bit integers; this leaves room for the tags.
 const MAX_BYTES: usize = 2_100_000_000;
-
-fn ints(kind: i32, values: &[i32]) -> Vec<u8> {
-    tag(kind, data::INT, &values.iter().flat_map(|value| value.to_be_bytes()).collect::<Vec<_>>())
-}
-
-fn doubles(kind: i32, values: impl Iterator<Item = f64>) -> Vec<u8> {
-    tag(kind, data::DOUBLE, &values.flat_map(f64::to_be_bytes).collect::<Vec<_>>())
-}
-
-/// In Latin-1, as FIF prescribes, with other characters as MNE writes them: `&#20208;`.
-fn text(kind: i32, text: &str) -> Vec<u8> {
-    let latin = |c: char| u8::try_from(c).map_or_else(|_| format!("&#{};", u32::from(c)).into(), |byte| vec![byte]);
-    tag(kind, data::TEXT, &text.chars().flat_map(latin).collect::<Vec<_>>())
-}
-
-fn list<'a>(kind: i32, items: impl Iterator<Item = &'a str>) -> Vec<u8> {
-    text(kind, &items.map(|item| item.replace(':', COLON)).collect::<Vec<_>>().join(":"))
-}
-
-fn within(block: i32, content: Vec<u8>) -> Vec<u8> {
-    [ints(kind::BLOCK_START, &[block]), content, ints(kind::BLOCK_END, &[block])].concat()
-}
+/// Rounds a date that is cut to microseconds.
+const HALF_MICROSECOND_S: f64 = 5e-7;
+/// The sort of a digitised point.
+const ELECTRODE_POINT: i32 = 3;
 
 /// The channels share a rate.
 pub fn write(recording: &Recording, file: &mut File, warnings: &mut Vec<String>, progress: &Progress) -> Result<()> {
-    let (channels, joined) = (&recording.channels, Joined::new(recording));
+    let channels = &recording.channels;
+    let rate_hz = channels[0].rate_hz;
+    let joined = Joined::new(recording);
     ensure!(
         channels.len() * channels[0].len() * 4 < MAX_BYTES,
         "the recording is too large for one FIF file, which ends at 2 GB; use .vhdr or .bdf"
@@ -51,7 +37,14 @@ pub fn write(recording: &Recording, file: &mut File, warnings: &mut Vec<String>,
             "FIF has no unit for {lacking}. The values are as they were, and MNE may take them for volts."
         ));
     }
-    let start = joined.start.map(|start| start.and_utc());
+    let nothing = FifDetails::default();
+    let details = recording.origin.fif.as_deref().unwrap_or(&nothing);
+    // Files of events refer to samples by their number since the start of the acquisition.
+    let is_fif = recording.origin.format == "FIF";
+    let first_sample = if is_fif { ((details.first_s + recording.span_s().start) * rate_hz).round() as i32 } else { 0 };
+    let first_s = f64::from(first_sample) / rate_hz;
+    let start =
+        joined.start.and_then(|start| later_by(start, HALF_MICROSECOND_S - first_s)).map(|start| start.and_utc());
     let date =
         start.and_then(|start| Some([i32::try_from(start.timestamp()).ok()?, start.timestamp_subsec_micros() as i32]));
     let date = date.filter(|[seconds, _]| *seconds > 0);
@@ -59,60 +52,66 @@ pub fn write(recording: &Recording, file: &mut File, warnings: &mut Vec<String>,
 
     // Version 1.4, no machine, and MNE's mark for no date.
     let id = tag(kind::FILE_ID, data::ID, &[0x1_0004, 0, 0, 0, i32::MAX].map(i32::to_be_bytes).concat());
-    let is_shielded = recording.origin.fif.as_ref().is_some_and(|details| details.is_shielded);
-    let data_block = if is_shielded { block::SHIELDED } else { block::RAW };
+    let data_block = if details.is_shielded { block::SHIELDED } else { block::RAW };
     let before = [
         id,
         ints(kind::DIRECTORY_POINTER, &[-1]),
         ints(kind::BLOCK_START, &[block::MEASUREMENT]),
-        within(block::INFO, info(recording, date, warnings)),
-        annotations(&joined, channels[0].rate_hz),
+        details.personal.measurement.clone(),
+        within(block::INFO, info(channels, details, date, warnings)),
+        annotations::write(&joined, channels, first_s, date),
         ints(kind::BLOCK_START, &[data_block]),
+        if first_sample == 0 { Vec::new() } else { ints(kind::FIRST_SAMPLE, &[first_sample]) },
     ];
     file.write_all(&before.concat())?;
-    write_frames(
-        channels,
-        file,
-        |_, x| (x as f32).to_be_bytes(),
-        |len| head(kind::BUFFER, data::FLOAT, len),
-        progress,
-    )?;
+    let gain = |channel| original(details, channel).and_then(channel::own_gain).unwrap_or(1.0);
+    let gains: Vec<f64> = channels.iter().map(gain).collect();
+    let encode = |index: usize, value: f64| ((value / gains[index]) as f32).to_be_bytes();
+    write_frames(channels, file, encode, |len| head(kind::BUFFER, data::FLOAT, len), progress)?;
     let last = [kind::NOTHING, 0, 0, -1].map(i32::to_be_bytes).concat();
-    Ok(file.write_all(
-        &[ints(kind::BLOCK_END, &[data_block]), ints(kind::BLOCK_END, &[block::MEASUREMENT]), last].concat(),
-    )?)
+    let after = [ints(kind::BLOCK_END, &[data_block]), ints(kind::BLOCK_END, &[block::MEASUREMENT]), last];
+    Ok(file.write_all(&after.concat())?)
 }
 
-fn info(recording: &Recording, date: Option<[i32; 2]>, warnings: &mut Vec<String>) -> Vec<u8> {
-    let (channels, details) = (&recording.channels, recording.origin.fif.as_deref());
-    let is_mcg = channels.iter().any(|channel| channel.kind == ChannelKind::Mcg);
+/// The description that the channel was read with.
+fn original<'a>(details: &'a FifDetails, channel: &Channel) -> Option<&'a [u8]> {
+    details.channels.iter().find(|(name, _)| *name == channel.name).map(|(_, info)| &info[..])
+}
+
+fn info(channels: &[Channel], details: &FifDetails, date: Option<[i32; 2]>, warnings: &mut Vec<String>) -> Vec<u8> {
+    let [highpass_hz, lowpass_hz] = band_hz(channels, details);
     let mut tags = vec![
-        text(kind::COMMENT, format!("Written by Demix. {}", if is_mcg { MCG_REMARK } else { "" }).trim_end()),
+        text(kind::COMMENT, &description(channels, details)),
         ints(kind::CHANNEL_COUNT, &[channels.len() as i32]),
-        tag(kind::RATE, data::FLOAT, &(channels[0].rate_hz as f32).to_be_bytes()),
+        float(kind::RATE, channels[0].rate_hz),
+        float(kind::HIGHPASS, highpass_hz),
+        float(kind::LOWPASS, lowpass_hz),
         ints(kind::PACKING, &[data::FLOAT]),
+        details.geometry.clone(),
+        details.personal.info.clone(),
     ];
     tags.extend(date.map(|date| ints(kind::DATE, &date)));
-    if let Some(details) = details {
-        tags.push(details.geometry.clone());
-        if details.channels.iter().map(|(name, _)| name).eq(channels.iter().map(|channel| &channel.name)) {
-            tags.push(details.operators.clone());
-        } else if !details.operators.is_empty() {
-            warnings.push("The channels have changed, so the input's projectors and compensation are left out.".into());
-        }
+    tags.extend(digitised_points(channels, details).filter(|_| !details.has_head_shape));
+    if details.channels.iter().map(|(name, _)| name).eq(channels.iter().map(|channel| &channel.name)) {
+        tags.push(details.operators.clone());
+    } else if !details.operators.is_empty() {
+        warnings.push("The channels have changed, so the input's projectors and compensation are left out.".into());
     }
 
-    // A name that does not fit gets a stand-in, and follows in full.
+    // A name that does not fit gets a stand-in, and follows in full. Projectors refer to the input's stand-ins.
     let fits = |name: &str| name.len() <= NAME_BYTES && name.is_ascii();
-    let short = |(k, channel): (usize, &crate::Channel)| match fits(&channel.name) {
-        true => channel.name.clone(),
-        false => format!("{}~{}", channel.name.chars().filter(char::is_ascii).take(10).collect::<String>(), k + 1),
+    let short = |(k, channel): (usize, &Channel)| match original(details, channel).and_then(channel::exact_short_name) {
+        Some(own) if !fits(&channel.name) || own.trim() == channel.name => own.into(),
+        _ if fits(&channel.name) => channel.name.clone(),
+        _ => format!("{}~{}", channel.name.chars().filter(char::is_ascii).take(10).collect::<String>(), k + 1),
     };
     let names: Vec<String> = channels.iter().enumerate().map(short).collect();
     for (k, channel) in channels.iter().enumerate() {
-        let original = details.and_then(|details| details.channels.iter().find(|(name, _)| *name == channel.name));
-        let info = channel::write(channel, k, &names[k], original.map(|(_, info)| &info[..]));
-        tags.push(tag(kind::CHANNEL, data::CHANNEL, &info));
+        tags.push(tag(
+            kind::CHANNEL,
+            data::CHANNEL,
+            &channel::write(channel, k, &names[k], original(details, channel)),
+        ));
     }
     if !channels.iter().all(|channel| fits(&channel.name)) {
         tags.extend(channels.iter().map(|channel| within(block::CHANNEL, text(kind::LONG_NAME, &channel.name))));
@@ -124,15 +123,29 @@ fn info(recording: &Recording, date: Option<[i32; 2]>, warnings: &mut Vec<String
     tags.concat()
 }
 
-/// In double precision, since single is out by milliseconds after some hours.
-fn annotations(joined: &Joined, rate_hz: f64) -> Vec<u8> {
-    let breaks = joined.breaks.iter().map(|&(sample, _)| Annotation::new(sample as f64 / rate_hz, None, BREAK));
-    let all: Vec<Annotation> =
-        joined.annotations.iter().filter(|a| !a.text.is_empty()).cloned().chain(breaks).collect();
-    let tags = [
-        doubles(kind::ONSETS, all.iter().map(|annotation| annotation.onset_s)),
-        doubles(kind::ENDS, all.iter().map(Annotation::end_s)),
-        list(kind::COMMENT, all.iter().map(|annotation| annotation.text.as_str())),
-    ];
-    if all.is_empty() { Vec::new() } else { within(block::ANNOTATIONS, tags.concat()) }
+fn description(channels: &[Channel], details: &FifDetails) -> String {
+    let own = details.personal.description.replace(MCG_REMARK, "");
+    let own = if own.trim().is_empty() { "Written by Demix." } else { own.trim() };
+    let is_mcg = channels.iter().any(|channel| channel.kind == ChannelKind::Mcg);
+    if is_mcg { format!("{own} {MCG_REMARK}") } else { own.into() }
+}
+
+/// The band that the input's filters and Demix's have left.
+fn band_hz(channels: &[Channel], details: &FifDetails) -> [f64; 2] {
+    let stated = [details.highpass_hz.unwrap_or(0.0), details.lowpass_hz.unwrap_or(f64::INFINITY)];
+    let applied = channels.iter().find_map(|channel| channel.processing.as_ref()).map(|own| own.band_hz.clone());
+    let applied = applied.unwrap_or(0.0..f64::INFINITY);
+    [stated[0].max(applied.start), stated[1].min(applied.end).min(channels[0].rate_hz / 2.0)]
+}
+
+/// MNE makes its montage of these, and not of the channels' own positions.
+fn digitised_points(channels: &[Channel], details: &FifDetails) -> Option<Vec<u8>> {
+    let electrodes = channels.iter().filter(|channel| channel.kind == ChannelKind::Eeg);
+    let places = electrodes.filter_map(|channel| channel::written_position(channel, original(details, channel)));
+    let point = |(number, place): (i32, [f64; 3])| {
+        let fields = [&[ELECTRODE_POINT, number].map(i32::to_be_bytes)[..], &place.map(|x| (x as f32).to_be_bytes())];
+        tag(kind::POINT, data::POINT, fields.concat().as_flattened())
+    };
+    let points: Vec<u8> = (1..).zip(places).flat_map(point).collect();
+    (!points.is_empty()).then(|| within(block::HEAD_SHAPE, points))
 }

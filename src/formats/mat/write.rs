@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::Write;
 
-use super::{class, element};
+use super::{Value, class, element};
 use crate::error::ensure;
 use crate::formats::binary::write_frames;
 use crate::recording::{Annotation, Channel, Segment};
@@ -11,12 +11,12 @@ use crate::{Progress, Recording, Result};
 
 pub const VERSION_NAME: &str = "demix_format";
 pub const VERSION: f64 = 1.0;
-const FIELD_NAME_BYTES: usize = 32;
+const FIELD_NAME_BYTES: usize = 64;
 
 /// An array that has yet to get its name.
 pub struct Unnamed {
     class: u32,
-    shape: [usize; 2],
+    shape: Vec<usize>,
     content: Vec<u8>,
 }
 
@@ -35,7 +35,7 @@ fn padded(kind: u32, bytes: &[u8]) -> Vec<u8> {
 impl Unnamed {
     pub fn matrix(rows: usize, values: impl IntoIterator<Item = f64>) -> Self {
         let bytes: Vec<u8> = values.into_iter().flat_map(f64::to_le_bytes).collect();
-        let shape = if bytes.is_empty() { [0, 0] } else { [rows, bytes.len() / 8 / rows] };
+        let shape = if bytes.is_empty() { vec![0, 0] } else { vec![rows, bytes.len() / 8 / rows] };
         Self { class: class::DOUBLE, shape, content: padded(element::DOUBLE, &bytes) }
     }
 
@@ -44,24 +44,65 @@ impl Unnamed {
     }
 
     pub fn text(text: &str) -> Self {
-        let shape = [usize::from(!text.is_empty()), text.chars().count()];
+        let shape = vec![usize::from(!text.is_empty()), text.chars().count()];
         Self { class: class::CHAR, shape, content: padded(element::UTF8, text.as_bytes()) }
     }
 
     pub fn texts<'a>(texts: impl ExactSizeIterator<Item = &'a str>) -> Self {
-        let shape = [1, texts.len()];
-        Self { class: class::CELL, shape, content: texts.flat_map(|text| Self::text(text).named("")).collect() }
+        Self::cells(texts.map(Self::text))
+    }
+
+    pub fn cells(cells: impl ExactSizeIterator<Item = Self>) -> Self {
+        Self {
+            class: class::CELL,
+            shape: vec![1, cells.len()],
+            content: cells.flat_map(|cell| cell.named("")).collect(),
+        }
     }
 
     pub fn structs<const N: usize>(fields: [&str; N], elements: Vec<[Self; N]>) -> Self {
-        if elements.is_empty() {
+        let values = elements.iter().flatten().flat_map(|value| value.named(""));
+        Self::structs_of_bytes(&fields, elements.len(), values.collect())
+    }
+
+    /// `values` are arrays without names: all fields of the first element, then those of the second.
+    pub fn structs_of_bytes(fields: &[&str], count: usize, values: Vec<u8>) -> Self {
+        if count == 0 {
             return Self::row(None);
         }
-        let names: String = fields.iter().map(|name| format!("{name:\0<FIELD_NAME_BYTES$}")).collect();
-        let mut content = padded(element::INT32, &(FIELD_NAME_BYTES as u32).to_le_bytes());
-        content.extend(padded(element::INT8, names.as_bytes()));
-        content.extend(elements.iter().flatten().flat_map(|value| value.named("")));
-        Self { class: class::STRUCT, shape: [1, elements.len()], content }
+        let mut names = Vec::new();
+        for (index, name) in fields.iter().enumerate() {
+            names.extend(name.bytes().take(FIELD_NAME_BYTES - 1));
+            names.resize((index + 1) * FIELD_NAME_BYTES, 0);
+        }
+        let width = padded(element::INT32, &(FIELD_NAME_BYTES as u32).to_le_bytes());
+        Self {
+            class: class::STRUCT,
+            shape: vec![1, count],
+            content: [width, padded(element::INT8, &names), values].concat(),
+        }
+    }
+
+    /// What was read, to be written again. Numbers become doubles, and cells and structures a row.
+    pub fn of(value: &Value) -> Self {
+        match value {
+            Value::Numbers(array) if array.shape.len() >= 2 => {
+                Self { shape: array.shape.clone(), ..Self::row(array.numbers()) }
+            }
+            Value::Numbers(array) => Self::row(array.numbers()),
+            Value::Text(rows) => Self::text(&rows.join("\n")),
+            Value::Cells(cells) => Self::cells(cells.iter().map(Self::of)),
+            Value::Structs(fields) => {
+                let names: Vec<&str> = fields.iter().map(|(name, _)| name.as_str()).collect();
+                let of_element = |element: usize| {
+                    fields
+                        .iter()
+                        .flat_map(move |(_, all)| Self::of(all.get(element).unwrap_or(&Value::Other)).named(""))
+                };
+                Self::structs_of_bytes(&names, value.elements(), (0..value.elements()).flat_map(of_element).collect())
+            }
+            Value::Other => Self::row(None),
+        }
     }
 
     pub fn named(&self, name: &str) -> Vec<u8> {
@@ -71,25 +112,39 @@ impl Unnamed {
     /// The start of an array whose last `more` bytes are written after it.
     fn followed_by(&self, name: &str, more: usize) -> Vec<u8> {
         let flags = padded(element::UINT32, &u64::from(self.class).to_le_bytes());
-        let shape = padded(element::INT32, self.shape.map(|side| (side as u32).to_le_bytes()).as_flattened());
+        let sides: Vec<u8> = self.shape.iter().flat_map(|&side| (side as u32).to_le_bytes()).collect();
+        let shape = padded(element::INT32, &sides);
         let body = [&flags[..], &shape, &padded(element::INT8, name.as_bytes()), &self.content].concat();
         [tag(element::MATRIX, body.len() + more), body].concat()
     }
 }
 
-/// Writes `variables`, and then the channels as the rows of `data`, in floats of `N` bytes.
+/// An array that was encoded without a name, with one.
+pub fn renamed(array: &[u8], name: &str) -> Vec<u8> {
+    // Its tag and its flags come first, then its shape, and then the empty name.
+    const SHAPE_AT: usize = 24;
+    let shape_bytes = u32::from_le_bytes(std::array::from_fn(|k| array[SHAPE_AT + 4 + k])) as usize;
+    let name_at = SHAPE_AT + 8 + shape_bytes.next_multiple_of(8);
+    let body = [&array[8..name_at], &padded(element::INT8, name.as_bytes()), &array[name_at + 8..]].concat();
+    [tag(element::MATRIX, body.len()), body].concat()
+}
+
+/// Writes `variables`, which are named arrays, and then the channels as the rows of `data`, in floats of `N` bytes.
+/// Several `epochs` of one length make a third dimension.
 pub fn write_file<const N: usize>(
     file: &mut File,
-    variables: &[(&str, Unnamed)],
+    variables: &[u8],
     channels: &[Channel],
+    epochs: usize,
     encode: impl Fn(usize, f64) -> [u8; N] + Sync,
     progress: &Progress,
 ) -> Result<()> {
-    let shape = [channels.len(), channels[0].len()];
-    let len = shape[0] * shape[1] * N;
+    let mut shape = vec![channels.len(), channels[0].len() / epochs];
+    shape.extend((epochs > 1).then_some(epochs));
+    let len = channels.len() * channels[0].len() * N;
     ensure!(len < (1 << 31) - 256, "the recording is too large for this format, which ends at 2 GB; use .vhdr or .bdf");
     file.write_all(format!("{:116}\0\0\0\0\0\0\0\0\0\x01IM", "MATLAB 5.0 MAT-file, written by Demix").as_bytes())?;
-    variables.iter().try_for_each(|(name, value)| file.write_all(&value.named(name)))?;
+    file.write_all(variables)?;
     let (class, kind) = if N == 4 { (class::SINGLE, element::SINGLE) } else { (class::DOUBLE, element::DOUBLE) };
     file.write_all(&Unnamed { class, shape, content: tag(kind, len) }.followed_by("data", len.next_multiple_of(8)))?;
     write_frames(channels, file, encode, |_| Vec::new(), progress)?;
@@ -117,5 +172,6 @@ pub fn write(recording: &Recording, file: &mut File, progress: &Progress) -> Res
         ("annotation_duration_s", each_annotation(|annotation| annotation.duration_s.unwrap_or(f64::NAN))),
         ("annotation_text", Unnamed::texts(recording.annotations.iter().map(|annotation| annotation.text.as_str()))),
     ];
-    write_file(file, &variables, channels, |_, value| value.to_le_bytes(), progress)
+    let variables: Vec<u8> = variables.iter().flat_map(|(name, value)| value.named(name)).collect();
+    write_file(file, &variables, channels, 1, |_, value| value.to_le_bytes(), progress)
 }

@@ -56,7 +56,7 @@ fn each_format_keeps_what_it_can_and_warns_of_the_rest() {
         );
         assert_eq!(
             warnings.len(),
-            [keeps_gaps, keeps_bad, keeps_start].iter().filter(|kept| !**kept).count(),
+            [keeps_gaps, keeps_bad, keeps_start, extension != "set"].iter().filter(|kept| !**kept).count(),
             "{warnings:?}"
         );
     }
