@@ -88,6 +88,16 @@ impl<'a> Course<'a> {
         ratio(energy(&sum) - power, (count - 1.0) * power).clamp(0.0, 1.0)
     }
 
+    /// How far slow waves come again: the highest correlation with itself, within a second, after a negative one.
+    pub fn rhythmicity(&self) -> f64 {
+        const STEP_S: f64 = 0.025;
+        const LAGS: usize = 40;
+        let sparse: Vec<f64> = self.values.iter().copied().step_by(self.samples(STEP_S)).collect();
+        let power = energy(&sparse);
+        let at = |lag: usize| ratio(sparse.iter().zip(sparse.iter().skip(lag)).map(|(x, y)| x * y).sum(), power);
+        (1..=LAGS).map(at).skip_while(|&correlation| correlation > 0.0).fold(0.0, f64::max)
+    }
+
     /// Without its sign, which a component does not have.
     pub fn correlation(&self, other: &Self) -> f64 {
         let product: f64 = self.values.iter().zip(&other.values).map(|(x, y)| x * y).sum();

@@ -8,6 +8,8 @@ use crate::stats::{quantile, ratio};
 
 /// With fewer, a source in the brain may well reach only one.
 pub const ENOUGH_SENSORS: usize = 8;
+/// The length of the sensors' mean direction, weighted by the map's power. An even field has about 0.4.
+const MIN_COMPACTNESS: f64 = 0.75;
 
 #[derive(Debug, Default)]
 pub struct Shape {
@@ -22,6 +24,10 @@ pub struct Shape {
     pub sideways: bool,
     /// Whether the largest weight lies low on the head, where the muscles are.
     pub at_rim: Option<bool>,
+    /// The mean weight around F3, Fz and F4 over the largest beside the eyes. The eyes give about a third.
+    pub reach: f64,
+    /// Whether its power lies in one patch of sensors, as that of a source in the head does in MEG.
+    pub is_compact: bool,
 }
 
 pub fn measure(map: &[f64], sensors: &[Sensor]) -> Shape {
@@ -44,7 +50,11 @@ pub fn measure(map: &[f64], sensors: &[Sensor]) -> Shape {
     let at_eyes = largest(&front).abs();
     let behind = ratio(energy(&back), back.len() as f64).sqrt();
     let [left, right] = [-1.0, 1.0].map(|side| largest(&weights(&|at| beside_eyes(at) && side * at.x > 0.5)));
+    let upper = weights(&|at| at.y > 0.4 && at.z > 0.6);
+    let centre: Vector3<f64> = (0..map.len()).filter_map(|k| Some(direction(k)? * map[k].powi(2))).sum();
     Shape {
+        reach: ratio(upper.iter().sum::<f64>().abs(), upper.len() as f64 * at_eyes),
+        is_compact: ratio(centre.norm(), energy(map)) >= MIN_COMPACTNESS,
         strongest: sensors[top].name.into(),
         single: ratio(map[top].powi(2), energy(map)),
         frontal: (!front.is_empty() && !back.is_empty()).then(|| ratio(at_eyes, behind.max(at_eyes / 99.0))),

@@ -14,6 +14,8 @@ use crate::{ChannelKind, Modality, Progress, Result};
 
 /// The eyes' signals lie below this.
 const EYE_HZ: f64 = 10.0;
+/// An amplifier that rings after each blink gives less than this.
+const MIN_RHYTHMICITY: f64 = 0.35;
 
 #[derive(Debug)]
 pub struct Measures {
@@ -22,6 +24,8 @@ pub struct Measures {
     pub blinks: Blinks,
     /// Whether those are clear, and come with a burst of muscle in most components.
     pub is_pulled: bool,
+    /// Of its part below 10 Hz. Blinks have none, and a seizure or rhythmic delta has much.
+    pub rhythmicity: f64,
     pub beats: Option<Beats>,
     pub repetition: Repetition,
     /// The share of the power that comes again with each of its own beats.
@@ -35,6 +39,10 @@ pub struct Measures {
 }
 
 impl Measures {
+    pub fn is_rhythmic(&self) -> bool {
+        self.rhythmicity >= MIN_RHYTHMICITY
+    }
+
     pub fn is_mechanical(&self) -> bool {
         self.repetition.is_exact() || self.machine_share >= 0.8
     }
@@ -43,6 +51,9 @@ impl Measures {
 pub struct Context {
     /// Whether the heart is what was recorded.
     pub cardiac: bool,
+    pub is_magnetic: bool,
+    /// Whether the largest component is rhythmic and slow, so that the others may hold parts of a seizure.
+    pub has_slow_rhythm: bool,
     pub sensors: usize,
     pub duration_s: f64,
     /// The clearest heartbeat, from a heart lead if there is one.
@@ -74,6 +85,7 @@ pub fn measure(evidence: &Evidence, progress: &Progress) -> Result<(Vec<Measures
             bands: spectrum::measure(&course),
             is_pulled: blinks.are_clear() && bursts.as_ref().is_some_and(|bursts| bursts.come_with(&blinks)),
             blinks,
+            rhythmicity: slow.rhythmicity(),
             repetition: repetition::measure(&course),
             own_beat_share: beats.as_ref().map_or(0.0, |beats| beats.share_of(&course)),
             pulse_share: 0.0,
@@ -106,8 +118,19 @@ pub fn measure(evidence: &Evidence, progress: &Progress) -> Result<(Vec<Measures
         }
     }
     let duration_s = evidence.stretches.last().map_or(0, |stretch| stretch.end) as f64 / evidence.rate_hz;
+    let has_slow_rhythm = each.first().is_some_and(|largest| largest.is_rhythmic() && largest.bands.slow >= 0.5);
     Ok((
         each,
-        Context { cardiac, duration_s, sensors: evidence.sensors.len(), pulse, pulse_lead, machine, maybe_paced },
+        Context {
+            cardiac,
+            is_magnetic,
+            has_slow_rhythm,
+            duration_s,
+            sensors: evidence.sensors.len(),
+            pulse,
+            pulse_lead,
+            machine,
+            maybe_paced,
+        },
     ))
 }

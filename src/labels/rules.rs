@@ -14,6 +14,10 @@ const TRACE_OF_HEART: f64 = 0.1;
 const FOLLOWS_EYE_LEAD: f64 = 0.6;
 /// From less data, nothing but mains is suggested.
 const MIN_DURATION_S: f64 = 8.0;
+/// The share of an eye component's map that may get to the next row of electrodes.
+const MAX_EYE_REACH: f64 = 0.5;
+/// In less MEG than this, the room's chance peaks pass for rhythms.
+const MIN_MAGNETIC_BRAIN_S: f64 = 20.0;
 
 type Rule = fn(&Measures, &Context) -> Option<ComponentLabel>;
 
@@ -135,8 +139,15 @@ fn pull(Measures { shape, blinks, is_pulled, eye_lead, .. }: &Measures, _: &Cont
     })
 }
 
-fn eye(Measures { shape, bands, blinks, eye_lead, .. }: &Measures, context: &Context) -> Option<ComponentLabel> {
-    let frontal = shape.peaks_at_eyes && shape.frontal.is_some_and(|ratio| ratio >= 3.0);
+fn eye(measures: &Measures, context: &Context) -> Option<ComponentLabel> {
+    let Measures { shape, bands, blinks, eye_lead, .. } = measures;
+    if measures.is_rhythmic() {
+        return None;
+    }
+    let falls_steeply = context.is_magnetic || shape.reach < MAX_EYE_REACH;
+    // A room has slow fields of any shape, and a seizure leaves slow waves in every component.
+    let trusts_slow_waves = !context.is_magnetic && !context.has_slow_rhythm;
+    let frontal = falls_steeply && shape.peaks_at_eyes && shape.frontal.is_some_and(|ratio| ratio >= 3.0);
     let elsewhere = shape.frontal.is_some_and(|ratio| ratio < 2.0);
     let lone = context.sensors >= ENOUGH_SENSORS && shape.single >= 0.8;
     let blinking = blinks.are_clear();
@@ -150,8 +161,8 @@ fn eye(Measures { shape, bands, blinks, eye_lead, .. }: &Measures, context: &Con
             frontal || blinking || bands.slow >= 0.6,
         ),
         (frontal && blinking && !lone, blinks.share / 0.8, true),
-        (frontal && shape.sideways && bands.slow >= 0.4, bands.slow - 0.1, bands.slow >= 0.6),
-        (frontal && bands.slow >= 0.5 && !lone, bands.slow - 0.5, false),
+        (trusts_slow_waves && frontal && shape.sideways && bands.slow >= 0.2, bands.slow - 0.2, bands.slow >= 0.5),
+        (trusts_slow_waves && frontal && bands.slow >= 0.5 && !lone, (bands.slow - 0.5) / 2.0, false),
         (
             shape.frontal.is_none() && blinking && blinks.times.len() >= 4 && bands.slow >= 0.5 && !lone,
             blinks.share - 0.3,
@@ -187,7 +198,10 @@ fn muscle(Measures { shape, bands, .. }: &Measures, _: &Context) -> Option<Compo
             reason += &format!(", in bursts of {:.0} times its resting size", bands.bursts);
         }
         reason += &format!(", strongest in {}", shape.strongest);
-        let suggested = bands.fast >= 0.7 && bands.tilt >= 0.7 && (bursting || shape.single >= 0.25);
+        let dominates = bands.fast >= 0.7 && (bursting || shape.single >= 0.25);
+        // Beta, whether from a drug or through a skull defect, has a peak or a wider map.
+        let is_superficial = bands.fast >= 0.55 && shape.single >= 0.5 && bands.rhythm < RHYTHM;
+        let suggested = bands.tilt.max(bands.low_tilt) >= 0.7 && (dominates || is_superficial);
         verdict(Label::Muscle, [bands.fast, 0.5, 0.9], reason, suggested)
     })
 }
@@ -200,7 +214,12 @@ fn channel_noise(Measures { shape, bands, .. }: &Measures, context: &Context) ->
     })
 }
 
-fn brain(Measures { shape, bands, .. }: &Measures, _: &Context) -> Option<ComponentLabel> {
+fn brain(Measures { shape, bands, repetition, .. }: &Measures, context: &Context) -> Option<ComponentLabel> {
+    // An empty room has rhythms and falling spectra too: broad ones, those of one sensor, steady lines, and chance.
+    let is_local = shape.is_compact && shape.single < 0.3;
+    if context.is_magnetic && !(is_local && repetition.far < 0.3 && context.duration_s >= MIN_MAGNETIC_BRAIN_S) {
+        return None;
+    }
     if bands.rhythm >= RHYTHM && bands.tilt < 0.5 {
         let hz = words::decimal(bands.rhythm_hz, 1);
         let height = words::significant(bands.rhythm, 2);

@@ -11,6 +11,8 @@ pub const SLOW_HZ: f64 = 5.0;
 pub const FAST_HZ: f64 = 20.0;
 /// Above the beta rhythm, and below where most amplifiers cut off.
 const MUSCLE_HZ: Range<f64> = 30.0..70.0;
+/// What is left of that in a recording that was filtered at 35 or 45 Hz.
+const LOW_MUSCLE_HZ: Range<f64> = 25.0..42.0;
 const RHYTHM_HZ: Range<f64> = 4.0..30.0;
 
 /// Shares are of the whole power.
@@ -24,6 +26,8 @@ pub struct Bands {
     pub fast: f64,
     /// The density in the muscle band over that from 4 to 15 Hz; zero if the rate is too low to tell.
     pub tilt: f64,
+    /// The same for the lower part of the muscle band, which a low-pass filter leaves.
+    pub low_tilt: f64,
     pub rhythm_hz: f64,
     /// The density at `rhythm_hz` over that on its higher flank.
     pub rhythm: f64,
@@ -91,6 +95,7 @@ pub fn measure(course: &Course) -> Bands {
         slow: share(0.0..SLOW_HZ),
         fast: share(FAST_HZ..f64::INFINITY),
         tilt: if muscle_hz.end >= 40.0 { ratio(rest.mean(muscle_hz), rest.mean(4.0..15.0)) } else { 0.0 },
+        low_tilt: ratio(rest.mean(LOW_MUSCLE_HZ), rest.mean(4.0..15.0)),
         rhythm_hz,
         rhythm,
         bursts: bursts(course),

@@ -157,6 +157,41 @@ fn a_paced_heart_is_not_suggested() {
 }
 
 #[test]
+fn a_frontal_seizure_is_no_eye() {
+    let mut recording = Demo::Eeg.simulate(1).truth;
+    for channel in &mut recording.channels {
+        let Some([_, ahead_m, _]) = channel.position_m else { continue };
+        let size = 300.0 * (-(0.09 - ahead_m) / 0.02).exp();
+        let wave = |time_s: f64| {
+            let phase_s = time_s % 0.36;
+            f64::from((20.0..32.0).contains(&time_s)) * (-((phase_s - 0.2) / 0.07).powi(2)).exp()
+        };
+        let values = channel.values().into_iter().zip(0..).map(|(x, t)| x + size * wave(f64::from(t) / 256.0));
+        *channel = channel.with_samples(values.collect::<Vec<_>>());
+    }
+    let (_, labels) = assessed(&recording, None);
+    assert!(labels.iter().all(|found| found.label != Label::Eye), "{labels:?}");
+}
+
+#[test]
+fn an_empty_room_has_no_brain_and_no_eyes() {
+    let mut room = Demo::Eeg.simulate(1).truth;
+    let random = &mut crate::simulate::Random::new(1);
+    let len = room.channels[0].len();
+    // Three resonances of the building and slow drift, each with an even field or a gradient.
+    let courses =
+        [9.0, 15.0, 23.0, 0.5].map(|peak_hz| random.noise(len, 256.0, |hz| 1.0 / (1.0 + (hz - peak_hz).powi(2))));
+    for channel in &mut room.channels {
+        let [x, y, z] = channel.position_m.unwrap_or_default().map(|metres| 10.0 * metres);
+        let field =
+            |t: usize| [1.0, x, z, y].iter().zip(&courses).map(|(weight, course)| weight * course[t]).sum::<f64>();
+        *channel = channel.with_samples((0..len).map(|t| field(t) + 0.05 * random.normal()).collect::<Vec<_>>());
+    }
+    let (_, labels) = assessed(&room, Some(Modality::Meg));
+    assert!(labels.iter().all(|found| !matches!(found.label, Label::Brain | Label::Eye)), "{labels:?}");
+}
+
+#[test]
 fn a_loose_electrode_is_channel_noise() {
     let mut recording = Demo::Eeg.simulate(1).truth;
     let noise = gaussian_matrix(1, 60, 3);

@@ -14,6 +14,7 @@ mod report;
 mod saved_work;
 mod stored_formats;
 mod suggestions;
+mod targeted;
 
 use std::path::Path;
 

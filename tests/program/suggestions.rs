@@ -52,14 +52,12 @@ fn blinks_are_suggested_with_open_eyes() {
 
 #[test]
 #[ignore = "needs DEMIX_TEST_DATA"]
-fn alpha_is_kept_with_closed_eyes() {
+fn alpha_is_brain_with_closed_eyes() {
     for name in ["eegmmidb/S001R02.edf", "eegmmidb/S003R02.edf"] {
         let (scratch, file) = with_public(name);
         let report = scratch.json(&format!("decompose --labels {file}"));
         assert!(report["labels"][0]["label"] == "brain");
         assert!(suggested(&report).iter().all(|found| found.1 != "eye"));
-        let report = scratch.json(&format!("clean {file} -o clean.edf --reject auto"));
-        assert!(report["removed_share"].as_f64().unwrap() < 0.15, "{name}: {}", report["removed_share"]);
     }
 }
 

@@ -16,13 +16,13 @@ const EDGES_HZ: [f64; 7] = [0.15, 1.0, 2.5, 5.0, 9.0, 15.0, 25.0];
 /// The bands from here up are removed only at the peaks, and not in the slow recovery after them.
 const FAST_HZ: f64 = 5.0;
 /// Of the covariance's diagonal, for each channel.
-const LOADING_PER_CHANNEL: f64 = 0.05 / 19.0;
+const LOADING_PER_CHANNEL: f64 = 0.005;
 /// The course counts as far as its power exceeds this many times the background's.
 const NOISE_MARGIN: f32 = 1.1;
 /// Power is averaged over this many cycles of a band's middle frequency.
 const POWER_CYCLES: f64 = 0.4;
 /// A band gets a field of its own only where the eyes have this many times the background's power.
-const OWN_FIELD_RISE: f32 = 20.0;
+const OWN_FIELD_RISE: f32 = 6.0;
 
 #[derive(Debug)]
 pub struct Courses {

@@ -150,7 +150,7 @@ impl Evidence {
         times.retain(|&peak| signals.is_whole(peak));
         let other_power = other_power(signals, pattern, &course, &times);
 
-        let measures = view.near.iter().chain(&view.temples);
+        let measures = view.probes().into_iter();
         let noise =
             measures.map(|weights| spread_where(&unexplained(weights), |t| is_background[t])).fold(0.0, f32::max);
         let judge = Judge::new(signals, view, &course, pattern, seeds, height, noise);

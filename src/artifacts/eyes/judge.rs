@@ -95,10 +95,14 @@ impl<'a> Judge<'a> {
             || (view.is_brisk && briskness(signals, course, peak) < MIN_BRISKNESS_HZ)
             || (self.expects_positive && is_negative(signals, course, peak));
         let field = signals.field(course, peak);
-        let extra = (view.reach(&field) - view.reach(pattern)).max(view.rise(&field) - view.rise(pattern));
+        let extra = if view.near.is_empty() {
+            MAX_EXTRA_REACH + view.excess(&field)
+        } else {
+            (view.reach(&field) - view.reach(pattern)).max(view.rise(&field) - view.rise(pattern))
+        };
         let slack = self.noise / course[peak].abs();
         // Only the field can clear a suspect, and a headband or a small wave shows too little of that.
-        let is_cleared = !view.near.is_empty() && slack < MAX_EXTRA_REACH && extra < MAX_EXTRA_REACH_IF_SUSPECT;
+        let is_cleared = slack < MAX_EXTRA_REACH && extra < MAX_EXTRA_REACH_IF_SUSPECT;
         let is_exact = is_cleared && extra.max(slack) < MAX_EXTRA_REACH_IF_SHARP;
         if extra > MAX_EXTRA_REACH + CEREBRAL_SLACK * slack || (self.is_sharp(peak) && !is_exact) {
             Verdict::Cerebral

@@ -69,7 +69,7 @@ pub fn find(signals: &Signals, view: &View) -> Seeds {
             continue;
         }
         doubtful.extend((sizes[time] > MIN_LISTED_SIZE).then(|| left_in(signals, view, time, &field, sizes[time])));
-        if reach > MAX_REACH || !view.keeps_limits(&field) {
+        if reach > MAX_REACH || view.excess(&field) > 0.0 {
             continue;
         }
         let is_periodic = !view.is_unmistakable(&field) && periodic.iter().any(|run| run.contains(&time));

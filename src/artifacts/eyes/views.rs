@@ -95,9 +95,18 @@ impl View {
         self.sides.iter().map(|weights| dot(weights, field)).fold(1.0, f32::min)
     }
 
-    /// Whether such a field keeps the limits.
-    pub fn keeps_limits(&self, field: &[f32]) -> bool {
-        self.limits.iter().all(|(weights, limit)| dot(weights, field).abs() < *limit)
+    /// By how much such a field breaks the limits. Zero if it keeps them.
+    pub fn excess(&self, field: &[f32]) -> f32 {
+        self.limits.iter().map(|(weights, limit)| dot(weights, field).abs() - limit).fold(0.0, f32::max)
+    }
+
+    /// The measures whose background says how well the field of one event is known.
+    pub fn probes(&self) -> Vec<&Weights> {
+        if self.near.is_empty() {
+            self.limits.iter().take(2).map(|(weights, _)| weights).collect()
+        } else {
+            self.near.iter().chain(&self.temples).collect()
+        }
     }
 }
 

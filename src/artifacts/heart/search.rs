@@ -7,8 +7,8 @@ use nalgebra::{DMatrix, DVector};
 
 use super::beats::{self, Kind};
 use super::slope::Slope;
-use super::template::{Scalp, Template};
-use crate::artifacts::series::{add_scaled, covariance, dot, median, mix, peak_size, quantile, times};
+use super::template::{FAST_HZ, Scalp, Template};
+use crate::artifacts::series::{Band, add_scaled, covariance, dot, median, mix, peak_size, quantile, times};
 use crate::linalg::symmetric_eigen;
 use crate::rows::Rows;
 
@@ -44,11 +44,16 @@ pub fn find(scalp: &Scalp) -> Option<Template> {
     if section.rows.len() < MIN_CHANNELS {
         return None;
     }
-    let moments: Vec<usize> =
-        (0..section.len()).filter(|&t| section.teaches[t]).take(section.samples(SEARCHED_S)).collect();
-    let sample = Rows::from_fn(section.rows.len(), moments.len(), |row, t| scalp.fast.row(row)[moments[t]]);
+    let run = section.runs.iter().max_by_key(|run| run.len())?;
+    let len = section.samples(SEARCHED_S).min(run.len());
+    let start = run.start + (run.len() - len) / 2;
+    let sample = Rows::from_fn(section.rows.len(), len, |row, t| section.data.row(row)[start + t]);
+    let sample = Band::gentle(FAST_HZ, section.rate_hz).of(&sample, &Vec::from([0..len; 1]));
     let (powers, vectors) = symmetric_eigen(covariance(&sample, |_| true));
     let count = powers.iter().take(MAX_COMPONENTS).filter(|&&power| power > 1e-4 * powers[0]).count();
+    if count == 0 {
+        return None;
+    }
     let whitening =
         DMatrix::from_fn(count, sample.count(), |component, row| vectors[(row, component)] / powers[component].sqrt());
     let white = clipped(times(&whitening, &sample));

@@ -3,6 +3,7 @@
 //! Each channel sees the heart from its own side, so it gets its own mixture of the lead's QRS complex and of that
 //! complex's first few derivatives. The weights are measured above the brain's slow waves.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
 use super::beats::{Beat, Kind, MIN_BEATS};
@@ -45,7 +46,8 @@ const MAX_UNEXPLAINED: f32 = 3.0;
 
 pub struct Scalp<'a> {
     pub section: &'a Section,
-    pub fast: Rows<f32>,
+    /// Most sections without a heart lead never need it.
+    fast: OnceCell<Rows<f32>>,
     pub is_magnetic: bool,
     pub sites: Vec<Site>,
 }
@@ -54,7 +56,7 @@ impl<'a> Scalp<'a> {
     pub fn new(group: &Group, section: &'a Section) -> Self {
         Self {
             section,
-            fast: Band::gentle(FAST_HZ, section.rate_hz).of(&section.data, &section.runs),
+            fast: OnceCell::new(),
             is_magnetic: group.is_magnetic,
             sites: if group.is_magnetic { Vec::new() } else { sites::find(group, &section.rows) },
         }
@@ -132,7 +134,8 @@ impl Template {
         let mut field = Vec::new();
         let mut halves = [Vec::new(), Vec::new()];
         let mut clarity: f32 = 0.0;
-        for (wave, values) in waves.iter_mut().zip(scalp.fast.iter()) {
+        let fast = scalp.fast.get_or_init(|| Band::gentle(FAST_HZ, section.rate_hz).of(&section.data, &section.runs));
+        for (wave, values) in waves.iter_mut().zip(fast.iter()) {
             for (order, (shape, fast)) in shapes.iter().enumerate() {
                 let weights = epochs.weights(values, fast);
                 let estimate = Estimate::of(&weights);

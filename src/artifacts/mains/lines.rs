@@ -39,6 +39,8 @@ const MIN_OVERDRIVING_SIZE: f32 = 300.0;
 const MAX_FOLDED_SHARE: f32 = 0.2;
 const MIN_FOLDED_HZ: f64 = 15.0;
 const MAX_FOLDED_HARMONICS: usize = 7;
+/// A file may have been recorded at one of these, and resampled with its folded harmonics.
+const USUAL_RATES_HZ: [f64; 2] = [250.0, 256.0];
 
 #[derive(Debug)]
 pub struct Line {
@@ -79,8 +81,12 @@ fn family(spectra: &Spectra, nominal_hz: f64, rate_hz: f64) -> Vec<Line> {
     let Some(fundamental) = fundamental else { return lines };
 
     // Harmonics from above half the rate fold back, if the amplifier is overdriven or its filter is poor.
-    for hz in (2..=MAX_FOLDED_HARMONICS).map(|order| order as f64 * base_hz).filter(|hz| *hz > rate_hz / 2.0) {
-        let folded_hz = (hz - (hz / rate_hz).round() * rate_hz).abs();
+    let folds_at = |rate_hz: f64| {
+        let above = (2..=MAX_FOLDED_HARMONICS).map(move |order| order as f64 * base_hz);
+        above.filter(move |hz| *hz > rate_hz / 2.0).map(move |hz| (hz - (hz / rate_hz).round() * rate_hz).abs())
+    };
+    let before_resampling = USUAL_RATES_HZ.into_iter().filter(|usual_hz| *usual_hz > rate_hz).flat_map(folds_at);
+    for folded_hz in folds_at(rate_hz).chain(before_resampling.filter(|hz| *hz > ABOVE_RHYTHMS_HZ)) {
         let is_apart = lines.iter().chain([&fundamental]).all(|line| (line.hz - folded_hz).abs() > FLANK_HZ.end);
         let folded = spectra.line(folded_hz, NEAR_HZ, highest_hz).filter(|_| is_apart && folded_hz > MIN_FOLDED_HZ);
         let folded = folded.filter(|line| spectra.lasts(line.hz));
