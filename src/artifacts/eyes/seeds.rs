@@ -21,6 +21,8 @@ const MIN_EVENNESS: f32 = 0.8;
 /// The share of the field that gets to the next electrodes: in each seed, and in their median.
 const MAX_REACH: f32 = 0.55;
 const MAX_MEDIAN_REACH: f32 = 0.48;
+/// How much more of it may get there than to the temples.
+const MAX_MEDIAN_RISE: f32 = 0.12;
 /// The correlation of a seed's field with the median one.
 const MIN_LIKENESS: f32 = 0.8;
 /// A lid closes in less than a tenth of a second. A K-complex, or a newborn's frontal sharp transient, takes longer.
@@ -94,7 +96,9 @@ pub fn find(signals: &Signals, view: &View) -> Seeds {
         Err("most of the frontal waves are sharp or periodic, so they may be cerebral".into())
     } else if seeds.len() < MIN_SEEDS {
         Err(format!("fewer than {MIN_SEEDS} clear ones were found to learn from"))
-    } else if median(seeds.iter().map(|seed| view.reach(&seed.field))) > MAX_MEDIAN_REACH {
+    } else if median(seeds.iter().map(|seed| view.reach(&seed.field))) > MAX_MEDIAN_REACH
+        || view.rise(&field) > MAX_MEDIAN_RISE
+    {
         Err("the frontal waves reach too far back for the eyes, so they may be cerebral".into())
     } else if view.is_unmistakable(&field) {
         Ok(field)

@@ -48,7 +48,8 @@ pub fn fit(recording: &Recording, group: &Group, section: &mut Section) -> Fit {
             }
         }
         None => match search::find(&scalp) {
-            Some(template) => vec![template],
+            Some(Ok(template)) => vec![template],
+            Some(Err(reason)) => return Fit::standing_back(reason),
             None if leads.is_empty() => return Fit::default(),
             None => return Fit::standing_back("the heart lead shows no clear beats"),
         },

@@ -34,12 +34,14 @@ const MAX_WIDTH_S: f64 = 0.04;
 const SCALP_SIZES: std::ops::Range<f32> = 20.0..60.0;
 const MAX_UNEXPLAINED: f32 = 1.0;
 /// The share of the field's power that is a plain slope across the head, and that slope's share from ear to ear.
-const MIN_SLOPE_SHARE: f64 = 0.75;
+/// A source deep in the brain comes near the first.
+const MIN_SLOPE_SHARE: f64 = 0.93;
 const MIN_SIDEWAYS_SHARE: f64 = 0.45;
 /// A far source reaches most magnetic sensors: the median one shows this share of the largest value.
 const MIN_MAGNETIC_BREADTH: f32 = 0.12;
 
-pub fn find(scalp: &Scalp) -> Option<Template> {
+/// None if nothing large enough beats steadily. The error says why what does is left in.
+pub fn find(scalp: &Scalp) -> Option<Result<Template, &'static str>> {
     let section = scalp.section;
     if section.rows.len() < MIN_CHANNELS {
         return None;
@@ -64,10 +66,14 @@ pub fn find(scalp: &Scalp) -> Option<Template> {
         let weights: Vec<f32> = weights.iter().map(|&weight| weight as f32).collect();
         let course = mix(&weights, &section.data);
         let kind = beats::find(section, &course)?.into_iter().next().filter(|kind| is_steady(scalp, kind))?;
-        let template = Template::learn(scalp, &course, &kind, false).ok()??;
-        is_cardiac(scalp, &template).then_some(template)
+        Template::learn(scalp, &course, &kind, false).ok()?
     };
-    (0..STARTS.min(count)).find_map(template_from)
+    let template = (0..STARTS.min(count)).find_map(template_from)?;
+    if is_cardiac(scalp, &template) {
+        return Some(Ok(template));
+    }
+    let shows = template.waves.iter().any(|wave| peak_size(wave) > SCALP_SIZES.start);
+    shows.then_some(Err("something beats steadily, but only a heart lead could tell it from periodic discharges"))
 }
 
 fn clipped(mut white: Rows<f32>) -> Rows<f32> {

@@ -1,5 +1,7 @@
 //! The muscle in one window: which sources are active, how strong they are, and their share of each frequency.
 
+use std::ops::Range;
+
 use nalgebra::DMatrix;
 
 use super::background::{Background, Tone};
@@ -14,6 +16,9 @@ const OVER_CHANCE: f64 = 1.3;
 const MAX_SOURCES: usize = 24;
 /// A source's level is measured up to here, where an amplifier's low-pass usually starts.
 const LEVEL_TOP_HZ: f64 = 70.0;
+/// Muscle goes on into this band, where its power has fallen by no more than this factor. A seizure's gamma does not.
+const ABOVE_GAMMA_HZ: Range<f64> = 76.0..88.0;
+const MAX_FALL: f32 = 15.0;
 /// The median of a smoothed spectrum falls this far short of its mean.
 const MEDIAN_TO_MEAN: f32 = 1.1;
 /// Power is averaged over this many bins on each side.
@@ -68,11 +73,15 @@ fn filtered(
     }
     let mut patterns = &background.colouring * directions;
     let sources = times(&directions.tr_mul(&background.whitening), &spectra[EVIDENCE]);
-    let level_bins = ((LEVEL_TOP_HZ - windows.evidence_hz.start) / windows.step_hz) as usize;
+    let bin_of = |hz: f64| ((hz - windows.evidence_hz.start) / windows.step_hz) as usize;
+    let level_bins = bin_of(LEVEL_TOP_HZ);
     for (mut pattern, source) in patterns.column_iter_mut().zip(sources.iter()) {
         // A median over frequency, since muscle is broad and a fast rhythm is narrow.
-        let level = MEDIAN_TO_MEAN * median(smoothed_power(source).into_iter().take(level_bins));
-        pattern *= f64::from(level - 1.0).max(0.0).sqrt();
+        let power = smoothed_power(source);
+        let level = MEDIAN_TO_MEAN * median(power[..level_bins.min(power.len())].iter().copied()) - 1.0;
+        let above = power.get(bin_of(ABOVE_GAMMA_HZ.start)..bin_of(ABOVE_GAMMA_HZ.end));
+        let limit = above.map_or(f32::INFINITY, |above| MAX_FALL * (median(above.iter().copied()) - 1.0));
+        pattern *= f64::from(level.min(limit)).max(0.0).sqrt();
     }
     let band = |index: usize| {
         // In these axes the sources are independent, and the brain's power in each is 1.

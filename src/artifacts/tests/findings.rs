@@ -16,6 +16,8 @@ fn findings() -> Vec<(&'static str, Eeg)> {
     let triphasic =
         |time_s: f64| bump(time_s, 0.05) - 0.35 * bump(time_s + 0.09, 0.025) - 0.5 * bump(time_s - 0.2, 0.09);
     let tonic = |time_s: f64| bump(time_s, 1.2) * ((TAU * 21.0 * time_s).sin() + 0.2 * (TAU * 63.0 * time_s).sin());
+    let during =
+        |values: Vec<f64>| values.iter().zip(course(|time_s| bump(time_s - 35.0, 2.0))).map(|(a, b)| a * b).collect();
     let breach = source("T7", 20.0, band_noise(7.0..30.0, 5)).plus(&source("T7", 4.0, band_noise(30.0..70.0, 6)));
     vec![
         ("absence", source("F3 Fz F4", 350.0, train(&every(1.0 / 3.0, 19.5..28.0), spike_and_wave))),
@@ -34,6 +36,16 @@ fn findings() -> Vec<(&'static str, Eeg)> {
             source("T7", 120.0, train(&beat_times_s(1.02 * HEART_PERIOD_S), spike_and_wave)),
         ),
         ("tonic fast activity", source("F3 F4", 100.0, train(&[13.0, 33.0], tonic))),
+        ("ictal gamma", source("T7", 20.0, during(band_noise(35.0..70.0, 7)))),
+        ("periodic sharp waves", source("P7", 50.0, train(&beat_times_s(0.8), |time_s| -bump(time_s, 0.012)))),
+        (
+            "polyspikes",
+            source(
+                "Fz",
+                250.0,
+                single(|time_s| every(0.05, 0.0..0.3).iter().map(|at_s| -bump(time_s - at_s, 0.008)).sum()),
+            ),
+        ),
         ("spindles", source("Cz Fz", 50.0, bursts(14.5, 0.3))),
         ("drug-induced beta", source("F3 F4", 15.0, band_noise(16.0..28.0, 4))),
         ("breach rhythm", breach),
