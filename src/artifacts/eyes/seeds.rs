@@ -70,7 +70,8 @@ pub fn find(signals: &Signals, view: &View) -> Seeds {
         if view.evenness(&field) < MIN_EVENNESS || reach > 1.0 {
             continue;
         }
-        doubtful.extend((sizes[time] > MIN_LISTED_SIZE).then(|| left_in(signals, view, time, &field, sizes[time])));
+        let mark = left_in(signals, view, time, &field, sizes[time]);
+        doubtful.extend(Some(mark).filter(|mark| mark.size > MIN_LISTED_SIZE));
         if reach > MAX_REACH || view.excess(&field) > 0.0 {
             continue;
         }
