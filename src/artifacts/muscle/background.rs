@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use nalgebra::DMatrix;
 
-use super::SLOW_HZ;
 use super::bursts::Activity;
 use super::windows::{EVIDENCE, Windows};
 use crate::artifacts::group::Group;
 use crate::artifacts::section::Section;
 use crate::artifacts::series::{loaded, strongest};
 use crate::linalg::{add_covariance, symmetric_eigen};
+use crate::rows::Rows;
 use crate::stats::quantile;
 
 const MAX_WINDOWS: usize = 120;
@@ -59,8 +59,14 @@ pub struct Tone {
 }
 
 impl Background {
-    pub fn learn(group: &Group, section: &Section, windows: &Windows, activity: &Activity) -> Option<Self> {
-        let mut covariances = calm_covariances(section, windows, activity)?;
+    pub fn learn(
+        group: &Group,
+        section: &Section,
+        fast: &Rows<f32>,
+        windows: &Windows,
+        activity: &Activity,
+    ) -> Option<Self> {
+        let mut covariances = calm_covariances(section, fast, windows, activity)?;
         let is_low_passed = covariances[EVIDENCE].trace() < MAX_LOW_PASSED_SHARE * covariances[1].trace();
         let patterns = tone_patterns(group, section, windows, &covariances);
         if let Some(patterns) = &patterns {
@@ -82,7 +88,12 @@ impl Background {
     }
 }
 
-fn calm_covariances(section: &Section, windows: &Windows, activity: &Activity) -> Option<Vec<DMatrix<f64>>> {
+fn calm_covariances(
+    section: &Section,
+    fast: &Rows<f32>,
+    windows: &Windows,
+    activity: &Activity,
+) -> Option<Vec<DMatrix<f64>>> {
     let hop = windows.len / 2;
     let span = |centre: usize| centre - hop..centre + hop;
     let teaches = |span: Range<usize>| section.run_holding(&span).is_some() && !section.teaches[span].contains(&false);
@@ -100,10 +111,9 @@ fn calm_covariances(section: &Section, windows: &Windows, activity: &Activity) -
         ranked.iter().map(|(_, centre)| *centre).step_by(ranked.len().div_ceil(MAX_WINDOWS)).collect();
 
     let count = section.rows.len();
-    let fast = section.band(SLOW_HZ..f64::INFINITY);
     let mut sums = vec![DMatrix::zeros(count, count); windows.bands.len()];
     for &centre in &chosen {
-        for (band, sum) in windows.spectra(&fast, centre).iter().zip(&mut sums) {
+        for (band, sum) in windows.spectra(fast, centre).iter().zip(&mut sums) {
             add_covariance(band.view(), sum);
         }
     }

@@ -11,10 +11,12 @@ mod windows;
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::connected::drop_unconnected;
 use super::group::Group;
 use super::section::{Section, within};
-use super::series::{overlap, ramp};
+use super::series::{dot, overlap, ramp};
 use super::tiles::{Model, Request};
 use super::{Fit, Mark};
 use crate::rows::Rows;
@@ -30,6 +32,8 @@ const SLOW_HZ: f64 = 8.0;
 const SETTLING_S: f64 = 0.5;
 /// The filter for bursts fades in and out over this time, outside the burst.
 const FADE_S: f64 = 0.2;
+/// The root mean square, in µV, that some second of a burst must lose for it to count.
+const MIN_REMOVED_SIZE: f32 = 1.0;
 
 #[derive(Debug)]
 struct Muscle {
@@ -50,11 +54,19 @@ pub fn fit(group: &Group, section: &mut Section) -> Fit {
     }
     let windows = Windows::new(section.rate_hz);
     let activity = bursts::find(section, windows.evidence_hz.clone());
-    let Some(background) = Background::learn(group, section, &windows, &activity) else {
+    let fast = section.band(SLOW_HZ..f64::INFINITY);
+    let Some(background) = Background::learn(group, section, &fast, &windows, &activity) else {
         return Fit::standing_back("no unbroken second is calm enough to learn the background from");
     };
-    let bursts: Vec<Range<usize>> = activity.marks.iter().map(|mark| mark.range.clone()).collect();
-    let mut marks = activity.marks;
+    let is_muscle = |mark: &Mark| holds_muscle(&mark.range, &fast, &windows, &background);
+    let (mut marks, others): (Vec<Mark>, Vec<Mark>) = activity.marks.into_par_iter().partition(is_muscle);
+    let hz = words::decimal(windows.evidence_hz.start, 0);
+    let notes = Vec::from_iter((others.len() > marks.len().max(2)).then(|| {
+        format!(
+            "Most bursts of fast activity were left in, since too little of them lies above {hz} Hz to show muscle."
+        )
+    }));
+    let bursts: Vec<Range<usize>> = marks.iter().map(|mark| mark.range.clone()).collect();
     marks.extend(background.tone.as_ref().map(|tone| Mark {
         range: 0..section.len(),
         rows: tone.rows.clone(),
@@ -63,15 +75,27 @@ pub fn fit(group: &Group, section: &mut Section) -> Fit {
         is_left_in: false,
     }));
     if marks.is_empty() && background.is_low_passed {
-        let hz = words::decimal(windows.evidence_hz.start, 0);
         return Fit::standing_back(format!(
             "it is measured above {hz} Hz, and those frequencies have been filtered out"
         ));
     } else if marks.is_empty() {
-        return Fit::default();
+        return Fit { notes, ..Fit::default() };
     }
     let model = Muscle { windows, background, bursts, count: section.rows.len(), rate_hz: section.rate_hz };
-    Fit { model: Some(Box::new(model)), marks, ..Fit::default() }
+    Fit { model: Some(Box::new(model)), marks, notes, ..Fit::default() }
+}
+
+/// Whether the filter would take anything out of a burst. One that it leaves alone must not be listed as removed.
+fn holds_muscle(burst: &Range<usize>, fast: &Rows<f32>, windows: &Windows, background: &Background) -> bool {
+    let is_active = |centre: usize| {
+        wiener::of_burst(&windows.spectra(fast, centre), windows, background).is_some_and(|bands| {
+            let power = |row: usize| bands.iter().map(|band| dot(band.row(row), band.row(row))).sum::<f32>() / 2.0;
+            (0..fast.count()).any(|row| power(row) > MIN_REMOVED_SIZE.powi(2))
+        })
+    };
+    let mut centres =
+        std::iter::once(burst.start.midpoint(burst.end)).chain(burst.clone().step_by(windows.len).skip(1));
+    centres.any(is_active)
 }
 
 impl Muscle {

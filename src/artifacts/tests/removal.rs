@@ -130,6 +130,15 @@ fn bursts_of_muscle_go_and_slow_waves_stay() {
 }
 
 #[test]
+fn bursts_that_a_low_pass_has_cut_off_are_not_listed_as_removed() {
+    let strength = train(&EVENT_TIMES_S, |time_s| bump(time_s, 0.5));
+    let cut_off: Vec<f64> = band_noise(20.0..48.0, 11).iter().zip(strength).map(|(a, b)| a * b).collect();
+    let cleaned = Cleaned::of(&Eeg::background(1).plus(&Eeg::source(&muscular("T7"), 30.0, &cut_off)).recording());
+    assert!(cleaned.events("muscle burst").is_empty());
+    assert!(cleaned.notes.iter().any(|note| note.starts_with("Most bursts")), "{:?}", cleaned.notes);
+}
+
+#[test]
 fn steady_tone_goes_and_the_far_side_stays() {
     let cleaned = assert_removed(&Eeg::tone(), 0.25);
     assert_eq!(cleaned.events("steady muscle tone")[0].channels[0], row_of("T7"));
