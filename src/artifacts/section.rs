@@ -82,6 +82,7 @@ impl Section {
         let mut data = read_scaled(group, rows, range.clone());
         let samples = |seconds: f64| ((seconds * group.rate_hz) as usize).max(MIN_PADDING_LEN);
         let padding_s = if rows.len() < MIN_CHANNELS_FOR_SHORT_PADDING { MIN_FLAT_S } else { MIN_PADDING_S };
+        data.iter_mut().for_each(drop_glitches);
         let is_padding = padding(&data, samples(padding_s));
         let mut targets: Vec<&mut [f32]> = data.iter_mut().collect();
         let holes = targets.par_iter_mut().map(|row| bridge_holes(row, samples(MIN_FLAT_S))).collect();
@@ -230,6 +231,19 @@ fn read_scaled(group: &Group, rows: &[usize], range: Range<usize>) -> Rows<f32> 
         }
     }
     data
+}
+
+/// Takes a single wild sample for a missing one, since every filter would ring with it.
+fn drop_glitches(row: &mut [f32]) {
+    const MIN_JUMP_UV: f32 = 500.0;
+    const MAX_UNREST_SHARE: f32 = 0.1;
+    for t in 2..row.len().saturating_sub(2) {
+        let jump = (row[t] - row[t - 1]).abs();
+        let is_calm = |other: usize| (row[other] - row[t - 1]).abs() < MAX_UNREST_SHARE * jump;
+        if jump > MIN_JUMP_UV && [t - 2, t + 1, t + 2].into_iter().all(is_calm) {
+            row[t] = f32::NAN;
+        }
+    }
 }
 
 /// Where all rows stand still or are missing for at least `min_len` samples.

@@ -169,7 +169,7 @@ fn a_frontal_seizure_is_no_eye() {
         let values = channel.values().into_iter().zip(0..).map(|(x, t)| x + size * wave(f64::from(t) / 256.0));
         *channel = channel.with_samples(values.collect::<Vec<_>>());
     }
-    let (_, labels) = assessed(&recording, None);
+    let (_, labels) = labelled(&recording, None);
     assert!(labels.iter().all(|found| found.label != Label::Eye), "{labels:?}");
 }
 
@@ -187,7 +187,7 @@ fn an_empty_room_has_no_brain_and_no_eyes() {
             |t: usize| [1.0, x, z, y].iter().zip(&courses).map(|(weight, course)| weight * course[t]).sum::<f64>();
         *channel = channel.with_samples((0..len).map(|t| field(t) + 0.05 * random.normal()).collect::<Vec<_>>());
     }
-    let (_, labels) = assessed(&room, Some(Modality::Meg));
+    let (_, labels) = labelled(&room, Some(Modality::Meg));
     assert!(labels.iter().all(|found| !matches!(found.label, Label::Brain | Label::Eye)), "{labels:?}");
 }
 
@@ -206,7 +206,7 @@ fn a_loose_electrode_is_channel_noise() {
 }
 
 #[test]
-fn short_slow_and_gapped_data_and_broken_leads_are_assessed() {
+fn short_slow_and_gapped_data_and_broken_leads_are_labelled() {
     let noise = gaussian_matrix(4, 3000, 1);
     for (rate_hz, len) in [(0.01, 300), (1.0, 3000), (20.0, 400), (50.0, 3000), (256.0, 48), (20_000.0, 3000)] {
         let mut odd =

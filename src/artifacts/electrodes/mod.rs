@@ -55,6 +55,10 @@ struct Repair {
 struct Repairs(Vec<Repair>);
 
 pub fn fit(group: &Group, section: &mut Section) -> Fit {
+    // A magnetometer's neighbours may show little of a true source, so the lack of a field proves nothing there.
+    if group.is_magnetic {
+        return Fit::default();
+    }
     let notes = drop_unconnected(group, section).into_iter().collect();
     if section.rows.len() < MIN_CHANNELS || section.teaching_s() < MIN_DURATION_S {
         let reason = format!("that needs {MIN_CHANNELS} channels and {MIN_DURATION_S} s, to tell a pop from a spike");
@@ -77,7 +81,7 @@ pub fn fit(group: &Group, section: &mut Section) -> Fit {
 
 fn electrodes(group: &Group, section: &Section) -> Vec<Electrode> {
     let count = section.rows.len();
-    let sites = if group.is_magnetic { Vec::new() } else { sites::find(group, &section.rows) };
+    let sites = sites::find(group, &section.rows);
     let placed = |site: &sites::Site| {
         let is_near = |other: &&sites::Site| other.direction.angle(&site.direction).to_degrees() < NEIGHBOUR_DEGREES;
         Electrode { pattern: site.pattern.clone(), neighbours: sites.iter().filter(is_near).count() - 1 }

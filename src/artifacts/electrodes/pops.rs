@@ -22,6 +22,8 @@ const MAX_LEAD_IN: f32 = 0.25;
 /// The largest share of it that another electrode may show.
 const MAX_FIELD: f32 = 0.2;
 const MAX_DURATION_S: f64 = 4.0;
+/// In µV. A smaller step that does not die away by then does less harm than its repair.
+const MIN_LASTING_STEP: f32 = 200.0;
 /// It has died away when it is within the background, or under this share of the step.
 const END_SHARE: f32 = 0.02;
 /// Its tail is smoothed over this time, so that the channel keeps its own rhythms.
@@ -104,7 +106,8 @@ fn repair(scalp: &Scalp, electrode: &Electrode, time: usize, steps: &[usize]) ->
     let rest = (END_SHARE * step.abs()).max(background / 2.0);
     let has_ended =
         |&t: &usize| course[t] * step.signum() < rest && steps.iter().all(|at| at.abs_diff(first + t) > beside);
-    let end = (onset + beside..course.len()).find(has_ended).unwrap_or(course.len() - 1);
+    let last = (step.abs() > MIN_LASTING_STEP).then_some(course.len() - 1);
+    let end = (onset + beside..course.len()).find(has_ended).or(last)?;
 
     // A straight line takes the repair to zero at its end, so a step that stays becomes a slow ramp.
     let start = onset - beside;

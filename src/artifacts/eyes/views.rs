@@ -16,6 +16,8 @@ const MAX_STAND_IN_DEGREES: f64 = 25.0;
 const MAX_POLE_HEIGHT: f64 = 0.38;
 /// By this factor.
 const ABOVE_POLE: f32 = 0.7;
+/// An electrode further back than this, such as FC5, sees too little of the eyes to stand for a temple.
+const MIN_TEMPLE_AHEAD: f64 = 0.45;
 /// On a headband, the electrodes behind this stand for the back of the head.
 const MAX_REAR_AHEAD: f64 = 0.1;
 /// The eyes' field at the top and the sides of the head, as a share of that at the eyes.
@@ -213,7 +215,8 @@ impl<'a> Head<'a> {
     }
 
     fn blinks_of_cap(&self) -> Option<View> {
-        let front = self.nearest(&["Fp1", "Fp2"]);
+        let poles = self.nearest(&["Fp1", "Fp2"]);
+        let front = if poles.is_empty() { self.nearest(&["Fpz"]) } else { poles };
         if front.is_empty() || self.sites.len() < 2 {
             return None;
         }
@@ -225,7 +228,9 @@ impl<'a> Head<'a> {
             self.nearest(names).into_iter().filter(is_behind).map(|site| self.against_back(site)).collect()
         };
         view.near.extend(mean(behind(&["F3", "Fz", "F4"]).iter()));
-        view.temples = Some(behind(&["F7", "F8"])).filter(|both| both.len() == 2).and_then(|both| mean(both.iter()));
+        let are_ahead = self.nearest(&["F7", "F8"]).iter().all(|site| site.direction.y > MIN_TEMPLE_AHEAD);
+        view.temples =
+            Some(behind(&["F7", "F8"])).filter(|both| are_ahead && both.len() == 2).and_then(|both| mean(both.iter()));
         view.has_polarity = true;
         // Where the top of the head stands in for the back, it measures nothing against it.
         let vertex = self.mean_of(&["C3", "Cz", "C4"]).filter(|weights| peak_size(weights) > 0.1);
@@ -266,7 +271,7 @@ fn of_lead(lead: usize, signals: &Signals, is_magnetic: bool) -> View {
     }
 }
 
-/// For MEG, and for channels without a place: the field that most of the large peaks share, if it may be the eyes'.
+/// For MEG, and for channels without a place: the field that most of the large, steep peaks share, if it may be the eyes'.
 fn learned(group: &Group, section: &Section, signals: &Signals) -> Option<View> {
     const MIN_CHANNELS: usize = 4;
     const MAX_PEAKS: usize = 100;
@@ -290,7 +295,9 @@ fn learned(group: &Group, section: &Section, signals: &Signals) -> Option<View> 
     let usual = median(power.iter().copied().filter(|&power| power > 0.0));
     let times = peaks(&power, MIN_RISE * usual, signals.samples(0.6));
     let field_at = |&t: &usize| signals.slow.iter().map(|row| row[t]).collect::<Vec<f32>>();
-    let fields: Vec<Vec<f32>> = times.iter().step_by(times.len().div_ceil(MAX_PEAKS).max(1)).map(field_at).collect();
+    let mut fields: Vec<Vec<f32>> =
+        times.iter().step_by(times.len().div_ceil(MAX_PEAKS).max(1)).map(field_at).collect();
+    fields.retain(|field| median(field.iter().map(|value| value.abs())) < MAX_MEDIAN * peak_size(field));
     let alike = |field: &Vec<f32>| -> Vec<&Vec<f32>> {
         fields.iter().filter(|other| correlation(field, other).abs() > MIN_LIKENESS).collect()
     };

@@ -93,6 +93,13 @@ fn a_jump_at_a_gap_is_no_pop_and_events_keep_their_clock_times() {
 }
 
 #[test]
+fn a_wild_sample_stays_and_nothing_rings_around_it() {
+    let mut glitched = Eeg::background(1);
+    glitched.0[4][5000] = 700_000.0;
+    assert!(Cleaned::of(&glitched.recording()).eeg().0 == glitched.0);
+}
+
+#[test]
 fn spans_marked_bad_teach_nothing() {
     let mut recording = Eeg::background(1).plus(&Eeg::blinks()).recording();
     recording.annotate([Annotation::bad(0.0..45.0)]);
