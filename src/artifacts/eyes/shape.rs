@@ -73,6 +73,8 @@ pub fn opens_negative(signals: &Signals, course: &[f32], peaks: &[usize]) -> boo
     /// As shares of the average's size.
     const MIN_TROUGH: f32 = 0.2;
     const MAX_LEAD_IN: f32 = 0.1;
+    /// Before a shallower trough, such a lead-in is more likely alpha than the start of a ringing blink.
+    const MIN_RINGING_TROUGH: f32 = 0.5;
     /// As a share of the first trough.
     const MAX_LATER_TROUGH: f32 = 0.75;
 
@@ -89,8 +91,10 @@ pub fn opens_negative(signals: &Signals, course: &[f32], peaks: &[usize]) -> boo
     let Some(onset) = wave.iter().position(|&value| value < -MIN_TROUGH * size) else { return false };
     let end = (onset..wave.len()).find(|&t| wave[t] > 0.0).unwrap_or(wave.len());
     let depth = |values: &[f32]| -values.iter().copied().fold(0.0, f32::min);
-    wave[onset.saturating_sub(signals.samples(LOBE_S))..onset].iter().all(|&value| value < MAX_LEAD_IN * size)
-        && depth(&wave[end..]) < MAX_LATER_TROUGH * depth(&wave[onset..end])
+    let trough = depth(&wave[onset..end]);
+    let lead_in = &wave[onset.saturating_sub(signals.samples(LOBE_S))..onset];
+    let is_ringing = trough > MIN_RINGING_TROUGH * size && lead_in.iter().any(|&value| value > MAX_LEAD_IN * size);
+    !is_ringing && depth(&wave[end..]) < MAX_LATER_TROUGH * trough
 }
 
 /// The stretches in which at least `min_waves` like `peaks` of `course` follow each other evenly.
