@@ -21,24 +21,36 @@ const MIN_BEATS: usize = 3;
 /// Of its power, that comes again with the beats of another component.
 const MIN_BEAT_SHARE: f64 = 0.25;
 
+/// Peaks are the heart's own if this share of them lies this near its beats.
+const MIN_SHARED_BEATS: f64 = 0.7;
+const SAME_BEAT_S: f64 = 0.06;
+
 /// Revises what the rules on time courses have found.
 pub fn revise(labels: &mut [ComponentLabel], decomposition: &Decomposition, courses: &[Course]) {
     let beats: Vec<Option<(Vec<usize>, f64)>> = courses.par_iter().map(qrs_complexes).collect();
     let machines = find_machines(courses);
     let places = places(decomposition, &beats);
     let has_places = places.iter().any(Option::is_some);
-    let clearest = beats.iter().flatten().max_by(|a, b| a.1.total_cmp(&b.1)).map(|(marks, _)| &marks[..]);
+    // A frame that is well damped has sharp peaks too, so with places only those in the chest count as beats.
+    let is_near = |index: usize| places[index].as_ref().is_none_or(|place| place.location == Location::Chest);
+    let heart_beats = (0..beats.len()).filter(|&index| is_near(index)).filter_map(|index| beats[index].as_ref());
+    let clearest = heart_beats.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(marks, _)| &marks[..]);
     let weakest = decomposition.variance_shares().iter().copied().fold(f64::INFINITY, f64::min);
 
     for (index, (found, place)) in labels.iter_mut().zip(places).enumerate() {
         let course = &courses[index];
         let own_beats = beats[index].as_ref().map(|(marks, _)| &marks[..]);
+        let beats_with_heart = own_beats.zip(clearest).is_some_and(|(own, heart)| {
+            let reach = course.samples(SAME_BEAT_S);
+            let shared = own.iter().filter(|mark| heart.iter().any(|beat| beat.abs_diff(**mark) <= reach)).count();
+            shared as f64 > MIN_SHARED_BEATS * own.len() as f64
+        });
         let is_faint = decomposition.variance_shares()[index] < MIN_SIZE * MIN_SIZE * weakest;
         let is_noise = is_faint && matches!(found.label, Label::Other | Label::ChannelNoise | Label::Heart);
         let place = place.filter(|place| place.location == Location::Chest || !is_noise);
         match &place {
             Some(place) if place.location == Location::Chest => in_chest(found, place),
-            Some(place) if place.location == Location::Room && own_beats.is_none() => in_room(found, place, course),
+            Some(place) if place.location == Location::Room && !beats_with_heart => in_room(found, place, course),
             _ if machines[index].is_some() => {}
             _ => by_course_alone(found, course, own_beats, clearest, has_places),
         }

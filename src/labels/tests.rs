@@ -2,6 +2,7 @@ use super::{Label, *};
 use crate::quality::signal_to_noise_db;
 use crate::recording::Channel;
 use crate::recording::{Segment, Timeline};
+use crate::sources::Location;
 use crate::testing::{correlation, gaussian_matrix, recording, sine};
 use crate::{Decomposition, FitSettings};
 use crate::{Demo, Modality, Recording, Rejection, Simulation};
@@ -139,8 +140,8 @@ fn a_flutter_is_heart_by_its_place_and_a_restless_cooler_is_suggested() {
     let (decomposition, labels) = labelled(&recording, None);
     for (index, found) in labels.iter().enumerate() {
         let heart = signal_share(&decomposition, &truth, index);
-        let is_faint = decomposition.variance_shares()[index] < 1e-4;
-        assert!(heart < 0.8 || is_faint || found.label == Label::Heart, "component {index}: {found:?}");
+        let is_unclear = found.place.as_ref().is_some_and(|place| place.location == Location::Undecided);
+        assert!(heart < 0.8 || is_unclear || found.label == Label::Heart, "component {index}: {found:?}");
         assert!(heart < 0.2 || !found.suggested, "component {index}: {found:?}");
     }
     assert!(suggested(&labels).len() >= 7, "{labels:?}");
