@@ -27,6 +27,8 @@ const MIN_RISE: f32 = 5.0;
 /// or this far, if it is clear in another channel.
 const MIN_CONFIRMED_RISE: f32 = 2.0;
 const CLEAR_RISE: f32 = 10.0;
+/// Hum that comes and goes must rise this far, since a short burst of a seizure's gamma has peaks by chance.
+const MIN_PASSING_RISE: f32 = 30.0;
 /// The spectrum of a few windows is rough, so each limit grows by this over their number.
 const ROUGHNESS: f32 = 4.0;
 /// In µV. A smaller line is no harm.
@@ -72,7 +74,7 @@ pub fn find(section: &Section) -> Result<Vec<Line>, &'static str> {
 
 fn family(spectra: &Spectra, nominal_hz: f64, rate_hz: f64) -> Vec<Line> {
     let highest_hz = rate_hz / 2.0 - MIN_BELOW_NYQUIST_HZ;
-    let far = spectra.line(nominal_hz, FAR_HZ, highest_hz).filter(|line| spectra.lasts(line.hz));
+    let far = spectra.line(nominal_hz, FAR_HZ, highest_hz).filter(|line| spectra.lasts(line.hz, CLEAR_RISE));
     let fundamental = far.or_else(|| spectra.line(nominal_hz, NEAR_HZ, highest_hz));
     // An amplifier's notch takes out the fundamental and leaves the harmonics.
     let base_hz = fundamental.as_ref().map_or(nominal_hz, |line| line.hz);
@@ -89,7 +91,7 @@ fn family(spectra: &Spectra, nominal_hz: f64, rate_hz: f64) -> Vec<Line> {
     for folded_hz in folds_at(rate_hz).chain(before_resampling.filter(|hz| *hz > ABOVE_RHYTHMS_HZ)) {
         let is_apart = lines.iter().chain([&fundamental]).all(|line| (line.hz - folded_hz).abs() > FLANK_HZ.end);
         let folded = spectra.line(folded_hz, NEAR_HZ, highest_hz).filter(|_| is_apart && folded_hz > MIN_FOLDED_HZ);
-        let folded = folded.filter(|line| spectra.lasts(line.hz));
+        let folded = folded.filter(|line| spectra.lasts(line.hz, CLEAR_RISE));
         let Some(mut line) = folded else { continue };
         for ((size, &hum), rise) in line.sizes.iter_mut().zip(&fundamental.sizes).zip(spectra.rises(line.hz)) {
             let is_overdriven = hum > MIN_OVERDRIVING_SIZE && *size < MAX_FOLDED_SHARE * hum;
@@ -163,9 +165,9 @@ impl Spectra {
         self.rises(hz).iter().any(|&rise| rise > CLEAR_RISE)
     }
 
-    /// Whether a line is clear throughout, as a seizure's fast rhythm is not.
-    fn lasts(&self, hz: f64) -> bool {
-        (0..self.power.len()).any(|row| self.lasting[row][self.bin(hz)] > CLEAR_RISE * self.flank(row, hz))
+    /// Whether a line rises this far throughout, as a seizure's fast rhythm is not.
+    fn lasts(&self, hz: f64, min_rise: f32) -> bool {
+        (0..self.power.len()).any(|row| self.lasting[row][self.bin(hz)] > min_rise * self.flank(row, hz))
     }
 
     /// The highest peak within `reach_hz` of `centre_hz`, if it stands out in some channel.
@@ -184,6 +186,9 @@ impl Spectra {
         let hz = (peak as f64 + if offset.abs() <= 0.5 { offset } else { 0.0 }) * self.step_hz;
 
         let rises = self.rises(hz);
+        if !self.lasts(hz, MIN_CONFIRMED_RISE) && rises.iter().all(|&rise| rise < MIN_PASSING_RISE) {
+            return None;
+        }
         let limit = if self.is_clear(hz) { MIN_CONFIRMED_RISE } else { MIN_RISE };
         let size = |(power, rise): (&Vec<f32>, &f32)| {
             if *rise > limit { power[peak - 1..=peak + 1].iter().sum::<f32>().sqrt() } else { 0.0 }
