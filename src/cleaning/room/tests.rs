@@ -94,7 +94,6 @@ fn kinds(usual: Scenario) -> Vec<(&'static str, Scenario)> {
     ]
 }
 
-/// It prints the table in the manual.
 #[test]
 fn sick_hearts_in_restless_rooms_are_cleaned_and_keep_their_flutter() {
     let mut shortfalls = Vec::new();
@@ -104,9 +103,7 @@ fn sick_hearts_in_restless_rooms_are_cleaned_and_keep_their_flutter() {
         let snr = snr_db(&cleaning.after, &truth);
         let flutter = line_kept(&cleaning.after, &truth, Scenario::FLUTTER_HZ);
         println!("{name}: {snr:.1} dB, flutter {flutter:.3}, {:?}", cleaning.notes());
-        // The manual gives this limit: a cooler without imbalance can take the flat part of a steady flutter's map.
-        let max_loss = if scenario.imbalance == 0.0 { 0.25 } else { 0.05 };
-        if snr < 20.0 || (flutter - 1.0).abs() > max_loss {
+        if snr < 20.0 || (flutter - 1.0).abs() > 0.05 {
             shortfalls.push((name, snr, flutter));
         }
     }
