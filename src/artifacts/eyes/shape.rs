@@ -72,6 +72,7 @@ pub fn opens_negative(signals: &Signals, course: &[f32], peaks: &[usize]) -> boo
     const BASELINE_S: f64 = 0.15;
     /// As shares of the average's size.
     const MIN_TROUGH: f32 = 0.2;
+    const MIN_OPENING: f32 = 0.3;
     const MAX_LEAD_IN: f32 = 0.1;
     /// Before a shallower trough, such a lead-in is more likely alpha than the start of a ringing blink.
     const MIN_RINGING_TROUGH: f32 = 0.5;
@@ -94,7 +95,8 @@ pub fn opens_negative(signals: &Signals, course: &[f32], peaks: &[usize]) -> boo
     let trough = depth(&wave[onset..end]);
     let lead_in = &wave[onset.saturating_sub(signals.samples(LOBE_S))..onset];
     let is_ringing = trough > MIN_RINGING_TROUGH * size && lead_in.iter().any(|&value| value > MAX_LEAD_IN * size);
-    !is_ringing && depth(&wave[end..]) < MAX_LATER_TROUGH * trough
+    let opens_upwards = wave[..onset].iter().any(|&value| value > MIN_OPENING * size);
+    !opens_upwards && !is_ringing && depth(&wave[end..]) < MAX_LATER_TROUGH * trough
 }
 
 /// The stretches in which at least `min_waves` like `peaks` of `course` follow each other evenly.
