@@ -220,7 +220,7 @@ pub static HARM: Stage<Harm> = Stage {
         if pipeline.analysis().modality_of(&cleaning.before).is_cardiac() {
             return Ok(Harm::default());
         }
-        Harm::measure(&cleaning.before, &cleaning.after, progress)
+        Harm::of(&cleaning, progress)
     },
     is_instant: |_| false,
 };

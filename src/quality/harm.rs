@@ -8,7 +8,9 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::{Figure, Limits, Measure, Verdict};
+use crate::cleaning::Cleaning;
 use crate::dsp::{Cascade, LANES, filter_rows};
+use crate::labels::Label;
 use crate::recording::{Channel, read_block};
 use crate::rows::{Rows, blocks};
 use crate::sampling::training::sample_in_pieces;
@@ -57,7 +59,18 @@ struct Seconds {
 }
 
 impl Harm {
-    pub fn measure(before: &Recording, after: &Recording, progress: &Progress) -> Result<Self> {
+    /// The heartbeat is there in calm seconds too, so what its own cleaner removes does not count.
+    pub fn of(cleaning: &Cleaning, progress: &Progress) -> Result<Self> {
+        let mut before = cleaning.before.clone();
+        for (cleaner, removal) in cleaning.steps() {
+            if cleaner.target() == Some(Label::Heart) {
+                before = removal.subtract_from(&before);
+            }
+        }
+        Self::measure(&before, &cleaning.after, progress)
+    }
+
+    fn measure(before: &Recording, after: &Recording, progress: &Progress) -> Result<Self> {
         let has_changed = |&index: &usize| {
             let channel = &before.channels[index];
             channel.kind.is_signal() && !channel.bad && !channel.samples.is_same(&after.channels[index].samples)

@@ -6,7 +6,7 @@ use crate::{Scratch, data};
 fn a_report_stands_alone_keeps_names_as_text_and_has_the_figures_of_the_json() {
     let scratch = Scratch::new();
     scratch.json("simulate eeg --seconds 30 -o plain.csv");
-    let table = std::fs::read_to_string(scratch.path("plain.csv")).unwrap().replacen("Fp1", "<b>&x", 1);
+    let table = std::fs::read_to_string(scratch.path("plain.csv")).unwrap().replacen("AF3", "<b>&x", 1);
     std::fs::write(scratch.path("in.csv"), table).unwrap();
     let printed =
         scratch.json("clean in.csv -o out.edf --reject 1 --report out.html --plots plots --limit alpha_kept=200");

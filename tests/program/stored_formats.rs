@@ -76,3 +76,25 @@ fn an_analysis_with_modes_and_limits_and_its_report_are_what_they_were() {
         assert!(then.keys().all(|key| now.contains_key(key)), "{pointer}");
     }
 }
+
+/// Both are analyses of a demo. The expected values are every 997th sample of the export.
+#[test]
+fn analyses_of_version_2_give_the_exports_that_they_gave_then() {
+    let scratch = Scratch::new();
+    let expected: serde_json::Value =
+        serde_json::from_slice(&std::fs::read(fixture("analysis-v2-exports.json")).unwrap()).unwrap();
+    for name in ["analysis-v2.demix", "analysis-v2-mcg.demix"] {
+        std::fs::copy(fixture(name), scratch.path(name)).unwrap();
+        scratch.json(&format!("clean {name} -o again.csv"));
+        let then: Vec<f64> = serde_json::from_value(expected[name].clone()).unwrap();
+        let now: Vec<f64> = scratch.values("again.csv").concat().into_iter().step_by(997).collect();
+        let tolerance = 1e-3 * then.iter().fold(0.0, |peak: f64, x| peak.max(x.abs()));
+        assert_eq!(then.len(), now.len(), "{name}");
+        assert!(then.iter().zip(now).all(|(a, b)| (a - b).abs() < tolerance), "{name}");
+
+        let read = |name| serde_json::from_slice::<serde_json::Value>(&std::fs::read(scratch.path(name)).unwrap());
+        assert_kept(&read(name).unwrap()["analysis"], &read("again.csv.demix").unwrap()["analysis"]);
+    }
+    assert_eq!(scratch.json("evoked analysis-v2.demix")["event"], "Spike");
+    assert_eq!(scratch.json("classify train analysis-v2.demix")["network"], "llgmn");
+}
