@@ -45,12 +45,16 @@ pub fn revise(labels: &mut [ComponentLabel], decomposition: &Decomposition, cour
             let shared = own.iter().filter(|mark| heart.iter().any(|beat| beat.abs_diff(**mark) <= reach)).count();
             shared as f64 > MIN_SHARED_BEATS * own.len() as f64
         });
+        // At the heart's rate, a component with the cooler's map can have a course that is mostly heart.
+        let follows_heart = !matches!(found.label, Label::Mains | Label::Vibration)
+            && clearest.is_some_and(|marks| course.locked_share(marks, 0.1, 0.4) >= MIN_BEAT_SHARE);
+        let may_be_heart = beats_with_heart || follows_heart;
         let is_faint = decomposition.variance_shares()[index] < MIN_SIZE * MIN_SIZE * weakest;
         let is_noise = is_faint && matches!(found.label, Label::Other | Label::ChannelNoise | Label::Heart);
         let place = place.filter(|place| place.location == Location::Chest || !is_noise);
         match &place {
             Some(place) if place.location == Location::Chest => in_chest(found, place),
-            Some(place) if place.location == Location::Room && !beats_with_heart => in_room(found, place, course),
+            Some(place) if place.location == Location::Room && !may_be_heart => in_room(found, place, course),
             _ if machines[index].is_some() => {}
             _ => by_course_alone(found, course, own_beats, clearest, has_places),
         }

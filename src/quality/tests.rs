@@ -122,14 +122,7 @@ fn a_cooler_at_the_hearts_rate_or_adrift_is_removed_and_no_leak_is_claimed() {
     for cooler in
         [Cooler { hz: heart_hz, drift: 0.0 }, Cooler { hz: heart_hz, drift: 0.01 }, Cooler { hz: 1.7, drift: 0.04 }]
     {
-        let mut case = Case::of(mcg_with(30, 1, cooler));
-        // At the heart's rate a component of the cooler can hold too much heart to be suggested. A user rejects it.
-        let labels = case.fit.labels(&Progress::default()).unwrap();
-        let is_steady = |number: &usize| {
-            let found = &labels[number - 1];
-            found.label == Label::Vibration || found.reason.contains("as steady as a machine")
-        };
-        case.suggested.components.extend((1..=labels.len()).filter(is_steady));
+        let case = Case::of(mcg_with(30, 1, cooler));
         let [plain, refined] =
             [false, true].map(|refine| case.true_snr_db(&Rejection { refine, ..case.suggested.clone() }));
         let quality = case.quality(&case.suggested);

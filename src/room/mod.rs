@@ -99,7 +99,19 @@ pub fn find_room(channels: &[Channel], stretches: &[Range<usize>], progress: &Pr
     if !split.room.is_empty() {
         room.sources = sources(channels, &subspace, &sample, &split, model.as_ref());
     }
+    if model.is_some_and(|model| is_vibration_smooth(&room.sources, &model)) {
+        room.notes.push(
+            "The vibration's field is as smooth as a heart's, so a steady rhythm at one of its harmonics, such as a \
+             flutter, may have lost part of its size. The leak test cannot see that."
+                .into(),
+        );
+    }
     Ok(room)
+}
+
+fn is_vibration_smooth(sources: &[RoomSource], model: &ChestModel) -> bool {
+    let mut vibrations = sources.iter().filter(|source| source.kind == Disturbance::Vibration).peekable();
+    vibrations.peek().is_some() && !vibrations.any(|source| model.is_rough(&source.pattern.clone().into(), 0))
 }
 
 fn describe_no_places(reason: NoPlaces, channels: &[Channel]) -> String {

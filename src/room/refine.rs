@@ -28,9 +28,6 @@ const ROUNDS: usize = 4;
 /// What is left of the heart has a smooth spectrum. The room's is made of lines, with deep gaps between them.
 const HEART_WEIGHTING: Weighting = Weighting { neighbours: 30, power_floor: 0.1, noise_floor: 30.0 };
 const ROOM_WEIGHTING: Weighting = Weighting { neighbours: 2, power_floor: 1e-4, noise_floor: 10.0 };
-/// Such fine weights take a steady flutter in the room's course for a line of its own, and leave it there. With places
-/// to help, coarser ones will do.
-const PLACED_ROOM_WEIGHTING: Weighting = Weighting { neighbours: 15, power_floor: 1e-2, noise_floor: 10.0 };
 /// No moment counts as quieter than this share of the median one.
 const MOMENT_FLOOR: f64 = 0.3;
 const MOMENT_REACH_S: f64 = 0.04;
@@ -59,12 +56,9 @@ pub fn refine(split: &mut Split, sample: &Sample, model: Option<&ChestModel>, pr
         progress.advance(round, ROUNDS)?;
         split.make_principal(&room);
         split.make_principal(&kept);
-        let weighting = if model.is_some() { PLACED_ROOM_WEIGHTING } else { ROOM_WEIGHTING };
         let quiet = where_heart_is_quiet(split, sample);
-        Regression { targets: &kept, regressors: &room, location: Location::Room, weighting: HEART_WEIGHTING }
-            .apply(split, &quiet, sample, model);
-        Regression { targets: &room, regressors: &kept, location: Location::Chest, weighting }
-            .apply(split, &whole, sample, model);
+        Regression { targets: &kept, regressors: &room, location: Location::Room }.apply(split, &quiet, sample, model);
+        Regression { targets: &room, regressors: &kept, location: Location::Chest }.apply(split, &whole, sample, model);
     }
     split.make_principal(&kept);
     Ok(())
@@ -98,7 +92,6 @@ struct Regression<'a> {
     regressors: &'a [usize],
     /// Where the regressors are.
     location: Location,
-    weighting: Weighting,
 }
 
 impl Regression<'_> {
@@ -137,7 +130,7 @@ impl Regression<'_> {
     /// the better for having their noise regressed out too.
     fn weighted_products(&self, target: usize, mixed: &Rows<f64>, noise: &DMatrix<f64>, of: &Spectra) -> DMatrix<f64> {
         let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len().max(1) as f64;
-        let weighting = &self.weighting;
+        let weighting = if self.location == Location::Room { HEART_WEIGHTING } else { ROOM_WEIGHTING };
         let power = of.smoothed_power(mixed.row(target), weighting.neighbours);
         let floor =
             weighting.power_floor * mean(&power) + weighting.noise_floor * mean(&of.noise) * noise[(target, target)];
