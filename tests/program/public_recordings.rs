@@ -30,7 +30,10 @@ fn every_edf_and_bdf_comes_back_with_its_samples_and_annotations() {
             assert!(!original.annotations().is_empty());
             continue;
         }
-        assert_eq!(original.save(&copy, &Progress::default()).unwrap().warnings, [""; 0], "{path:?}");
+        let warnings = original.save(&copy, &Progress::default()).unwrap().warnings;
+        let is_discontinuous = std::fs::read(&copy).unwrap()[195..197] == *b"+D";
+        assert_eq!(warnings.len(), usize::from(is_discontinuous), "{path:?}: {warnings:?}");
+        assert!(warnings.iter().all(|warning| warning.contains("+D")), "{path:?}: {warnings:?}");
         let back = open(&copy);
         assert!(values(&back) == values(&original), "{path:?}");
         assert!(back.annotations().len() == original.annotations().len(), "{path:?}");
