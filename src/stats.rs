@@ -7,6 +7,11 @@ pub fn ratio(part: f64, whole: f64) -> f64 {
     if whole > 0.0 { part / whole } else { 0.0 }
 }
 
+/// The sum of the squares.
+pub fn energy(values: &[f64]) -> f64 {
+    values.iter().map(|x| x * x).sum()
+}
+
 /// Zero for no values.
 pub fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
     let mut values: Vec<f64> = values.into_iter().collect();

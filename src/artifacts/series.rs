@@ -5,7 +5,7 @@ use std::ops::Range;
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
-use crate::dsp::{Cascade, LANES, filter_rows};
+use crate::dsp::{Cascade, LANES, filter_rows, moving_mean};
 use crate::linalg::{Weights, add_covariance};
 use crate::rows::{Rows, TILE, blocks};
 
@@ -134,22 +134,7 @@ pub fn times(matrix: &DMatrix<f64>, rows: &Rows<f32>) -> Rows<f32> {
 /// A running mean over `width` samples, taken twice, so that its weights form a triangle.
 pub fn smooth(values: &[f32], width: f64) -> Vec<f32> {
     let half = width as usize / 2;
-    running_mean(&running_mean(values, half), half)
-}
-
-fn running_mean(values: &[f32], half: usize) -> Vec<f32> {
-    let mut sums = Vec::with_capacity(values.len() + 1);
-    let mut total = 0.0;
-    sums.push(total);
-    for &value in values {
-        total += f64::from(value);
-        sums.push(total);
-    }
-    let mean = |t: usize| {
-        let window = around(t, half, half, values.len());
-        ((sums[window.end] - sums[window.start]) / window.len() as f64) as f32
-    };
-    (0..values.len()).map(mean).collect()
+    moving_mean(&moving_mean(values, half), half)
 }
 
 pub fn smooth_power(values: &[f32], width: f64) -> Vec<f32> {

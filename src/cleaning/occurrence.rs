@@ -12,7 +12,7 @@ use crate::dsp::{Cascade, filter_rows};
 use crate::labels::Label;
 use crate::recording::{Channel, Timeline};
 use crate::rows::blocks;
-use crate::stats::quantile;
+use crate::stats::{energy, quantile};
 use crate::{Progress, Result};
 
 /// Eyes lie below this frequency, and muscle above.
@@ -79,7 +79,7 @@ pub fn occurrences(course: &Channel, timeline: &Timeline, band: Band, progress: 
     let without_drift = filtered(in_band.clone(), Some(Cascade::high_pass(DRIFT_HZ.min(rate_hz / 20.0), rate_hz)))?;
     let bursts = bursts(&without_drift, &segments, rate_hz);
 
-    let power = |range: Range<usize>| without_drift[range].iter().map(|x| x * x).sum::<f64>();
+    let power = |range: Range<usize>| energy(&without_drift[range]);
     let burst_power: f64 = bursts.iter().cloned().map(power).sum();
     if band == Band::Fast && burst_power < MIN_BURST_SHARE * power(0..course.len()) {
         return Ok(Occurrences { course: course.with_samples(in_band), spans_s: None });
@@ -111,9 +111,7 @@ fn levels(burst: &[f64], len: usize) -> [f64; 2] {
 fn bursts(values: &[f64], segments: &[Range<usize>], rate_hz: f64) -> Vec<Range<usize>> {
     let window_len = ((WINDOW_S * rate_hz).round() as usize).max(1);
     let margin = (MARGIN_S * rate_hz).ceil() as usize;
-    let size = |window: &Range<usize>| {
-        (values[window.clone()].iter().map(|x| x * x).sum::<f64>() / window.len() as f64).sqrt()
-    };
+    let size = |window: &Range<usize>| (energy(&values[window.clone()]) / window.len() as f64).sqrt();
     // Padding is constant, and would pass for the quietest time.
     let sizes: Vec<f64> = blocks(0..values.len(), 10 * window_len).iter().map(size).collect();
     let floor = 1e-4 * sizes.iter().sum::<f64>() / sizes.len() as f64;

@@ -3,7 +3,7 @@
 use super::targeted::{ElectrodeRepair, EyeRemoval, HeartbeatRemoval, MainsRemoval, MuscleRemoval};
 use super::{AnyCleaner, DistantSources, FluxJumps, Rejection, can_refine};
 use crate::labels::{ComponentLabel, Label};
-use crate::{Decomposition, Modality, Recording};
+use crate::{Decomposition, Modality};
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Suggestion {
@@ -14,14 +14,14 @@ pub struct Suggestion {
 
 impl Suggestion {
     pub fn new(decomposition: &Decomposition, labels: &[ComponentLabel]) -> Self {
-        let cleaners = Self::cleaners_for(decomposition.modality, &decomposition.recording);
+        let cleaners = Self::cleaners_for(decomposition.modality);
         let rejection =
             if cleaners.is_empty() { Self::whole_components(decomposition, labels) } else { Rejection::default() };
         Self { rejection, cleaners }
     }
 
     /// Those that need no components. Where there are any, they take the place of rejecting components whole.
-    pub fn cleaners_for(modality: Modality, _recording: &Recording) -> Vec<AnyCleaner> {
+    pub fn cleaners_for(modality: Modality) -> Vec<AnyCleaner> {
         match modality {
             Modality::Eeg | Modality::Meg => vec![
                 AnyCleaner::Mains(MainsRemoval {}),

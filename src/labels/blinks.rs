@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::course::{Course, energy};
-use crate::stats::{quantile, ratio};
+use super::course::Course;
+use crate::stats::{energy, quantile, ratio};
 
 /// At half the height.
 const WIDTH_S: Range<f64> = 0.07..0.5;

@@ -46,9 +46,9 @@ pub fn revise(labels: &mut [ComponentLabel], decomposition: &Decomposition, cour
             shared as f64 > MIN_SHARED_BEATS * own.len() as f64
         });
         // At the heart's rate, a component with the cooler's map can have a course that is mostly heart.
-        let follows_heart = !matches!(found.label, Label::Mains | Label::Vibration)
-            && clearest.is_some_and(|marks| course.locked_share(marks, 0.1, 0.4) >= MIN_BEAT_SHARE);
-        let may_be_heart = beats_with_heart || follows_heart;
+        let is_machine = matches!(found.label, Label::Mains | Label::Vibration);
+        let beat_share = clearest.filter(|_| !is_machine).map_or(0.0, |marks| course.locked_share(marks, 0.1, 0.4));
+        let may_be_heart = beats_with_heart || beat_share >= MIN_BEAT_SHARE;
         let is_faint = decomposition.variance_shares()[index] < MIN_SIZE * MIN_SIZE * weakest;
         let is_noise = is_faint && matches!(found.label, Label::Other | Label::ChannelNoise | Label::Heart);
         let place = place.filter(|place| place.location == Location::Chest || !is_noise);
@@ -56,7 +56,7 @@ pub fn revise(labels: &mut [ComponentLabel], decomposition: &Decomposition, cour
             Some(place) if place.location == Location::Chest => in_chest(found, place),
             Some(place) if place.location == Location::Room && !may_be_heart => in_room(found, place, course),
             _ if machines[index].is_some() => {}
-            _ => by_course_alone(found, course, own_beats, clearest, has_places),
+            _ => by_course_alone(found, own_beats, beat_share, has_places),
         }
         found.place = place;
     }
@@ -114,13 +114,7 @@ fn in_room(found: &mut ComponentLabel, place: &Place, course: &Course) {
     found.suggested = true;
 }
 
-fn by_course_alone(
-    found: &mut ComponentLabel,
-    course: &Course,
-    own_beats: Option<&[usize]>,
-    clearest: Option<&[usize]>,
-    has_places: bool,
-) {
+fn by_course_alone(found: &mut ComponentLabel, own_beats: Option<&[usize]>, beat_share: f64, has_places: bool) {
     let heart = |confidence: f64, reason: String| ComponentLabel {
         label: Label::Heart,
         confidence,
@@ -128,13 +122,13 @@ fn by_course_alone(
         suggested: false,
         place: None,
     };
-    let share = clearest.map_or(0.0, |marks| course.locked_share(marks, 0.1, 0.4));
     match (found.label, own_beats) {
         (Label::Vibration | Label::Other | Label::ChannelNoise, Some(marks)) => {
             *found = heart(0.8, format!("{} as sharp as QRS complexes", words::count(marks.len(), "peak")));
         }
-        (Label::Other, None) if share >= MIN_BEAT_SHARE => {
-            *found = heart(0.6, format!("{:.0}% of its power follows the beats of another component", 100.0 * share));
+        (Label::Other, None) if beat_share >= MIN_BEAT_SHARE => {
+            *found =
+                heart(0.6, format!("{:.0}% of its power follows the beats of another component", 100.0 * beat_share));
         }
         (Label::Vibration, None) if found.suggested => {
             let remedy = if has_places { "its place is unclear" } else { "only its place could tell" };

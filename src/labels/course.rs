@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::dsp::{Cascade, filter_rows};
-use crate::stats::{quantile, ratio};
+use crate::stats::{energy, quantile, ratio};
 
 #[derive(Clone)]
 pub struct Course<'a> {
@@ -103,8 +103,4 @@ impl<'a> Course<'a> {
         let product: f64 = self.values.iter().zip(&other.values).map(|(x, y)| x * y).sum();
         ratio(product.abs(), (energy(&self.values) * energy(&other.values)).sqrt())
     }
-}
-
-pub fn energy(values: &[f64]) -> f64 {
-    values.iter().map(|x| x * x).sum()
 }

@@ -9,10 +9,10 @@ use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
 
 use super::beats::{QRS_HEIGHT, sharp_peaks};
-use super::course::{Course, energy};
+use super::course::Course;
 use super::repetition::{CYCLE_S, MIN_DURATION_S, autocorrelation};
 use super::spectrum;
-use crate::stats::{quantile, ratio};
+use crate::stats::{energy, quantile, ratio};
 
 /// The first cycle is looked for in this much time, within which a drift does not blur it.
 const OPENING_S: f64 = 7.5;

@@ -10,10 +10,10 @@ use rayon::prelude::*;
 use rustfft::FftPlanner;
 use rustfft::num_complex::Complex64;
 
-use super::course::{Course, energy};
+use super::course::Course;
 use super::cycles::{Cycles, find_machine};
 use super::{beats, spectrum};
-use crate::stats::ratio;
+use crate::stats::{energy, ratio};
 
 const MIN_MAINS_SHARE: f64 = 0.9;
 /// Of a course's power, that comes again with every cycle.

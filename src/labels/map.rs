@@ -3,8 +3,7 @@
 use nalgebra::Vector3;
 
 use super::Sensor;
-use super::course::energy;
-use crate::stats::{quantile, ratio};
+use crate::stats::{energy, quantile, ratio};
 
 /// With fewer, a source in the brain may well reach only one.
 pub const ENOUGH_SENSORS: usize = 8;

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::course::{Course, energy};
+use super::course::Course;
 use crate::dsp::welch;
 use crate::recording::Channel;
-use crate::stats::{quantile, ratio};
+use crate::stats::{energy, quantile, ratio};
 
 pub const SLOW_HZ: f64 = 5.0;
 pub const FAST_HZ: f64 = 20.0;

@@ -171,20 +171,18 @@ impl Pipeline {
     /// The cleaners that suit this kind of recording and find their artifacts themselves.
     pub fn offered_cleaners(&self, progress: &Progress) -> Result<Vec<AnyCleaner>> {
         let recording = &self.get(&stages::PREPROCESSED, progress)?.recording;
-        Ok(Suggestion::cleaners_for(self.analysis().modality_of(recording), recording))
+        Ok(Suggestion::cleaners_for(self.analysis().modality_of(recording)))
     }
 
     /// Chooses what Demix suggests, as `--reject auto` does. Too little data to separate does not stop the cleaners
     /// that need no components.
     pub fn accept_suggestions(&mut self, progress: &Progress) -> Result<()> {
         let offered = self.offered_cleaners(progress)?;
-        let (alone, with_components): (Vec<_>, Vec<_>) = offered.into_iter().partition(|one| !one.needs_components());
-        alone.iter().for_each(|cleaner| self.choices.analysis.add_cleaner(cleaner.clone()));
+        offered.iter().for_each(|cleaner| self.choices.analysis.add_cleaner(cleaner.clone()));
         match self.ensure_components(progress) {
-            Err(Error::NotEnoughData(_)) if !alone.is_empty() => return Ok(()),
+            Err(Error::NotEnoughData(_)) if !offered.is_empty() => return Ok(()),
             other => other?,
         };
-        with_components.into_iter().for_each(|cleaner| self.choices.analysis.add_cleaner(cleaner));
         let suggestion = self.get(&SUGGESTION, progress)?;
         self.choices.accept(&suggestion);
         Ok(())

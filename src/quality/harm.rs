@@ -79,6 +79,7 @@ impl Harm {
         let Some(group) = groups.first() else { return Ok(Self::default()) };
         progress.begin("Checking what was lost")?;
         let channels = before.pick(group);
+        let cleaned = after.pick(group);
         let rate_hz = channels[0].rate_hz;
         let second = (rate_hz.round() as usize).max(1);
         let stretches = before.timeline.ranges(rate_hz, channels[0].len());
@@ -89,7 +90,7 @@ impl Harm {
         for (done, piece) in pieces.iter().enumerate().filter(|(_, piece)| piece.len() >= second) {
             progress.advance(done, pieces.len())?;
             let was = read_without_holes(&channels, piece.clone());
-            let is = read_without_holes(&after.pick(group), piece.clone());
+            let is = read_without_holes(&cleaned, piece.clone());
             table.par_chunks_mut(LANES).enumerate().for_each(|(chunk, own)| {
                 let rows = (0..own.len()).map(|k| (was.row(chunk * LANES + k), is.row(chunk * LANES + k)));
                 add_seconds(own, &rows.collect::<Vec<_>>(), rate_hz, second);

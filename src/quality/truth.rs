@@ -7,6 +7,7 @@ use crate::decomposition::Decomposition;
 use crate::linalg::{add_products, in_shares};
 use crate::recording::{Channel, read_block};
 use crate::rows::{Rows, block_len, blocks};
+use crate::stats::energy;
 
 fn error_block(found: &[Channel], truth: &Rows<f64>, range: std::ops::Range<usize>) -> Rows<f64> {
     let mut error = read_block(found, range);
@@ -14,10 +15,6 @@ fn error_block(found: &[Channel], truth: &Rows<f64>, range: std::ops::Range<usiz
         row.iter_mut().zip(truth).for_each(|(x, true_x)| *x -= true_x);
     }
     error
-}
-
-fn energy(row: &[f64]) -> f64 {
-    row.iter().map(|x| x * x).sum()
 }
 
 /// The energy of the truth over that of the error, in the given channels.

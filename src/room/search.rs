@@ -15,7 +15,7 @@ use crate::recording::Channel;
 use crate::rows::Rows;
 use crate::separation::{Lags, Training, sobi_rotation};
 use crate::sources::{ChestModel, Location, is_reference};
-use crate::stats::ratio;
+use crate::stats::{energy, ratio};
 use crate::{Progress, Result};
 
 const LAGS_S: f64 = 0.35;
@@ -215,7 +215,6 @@ impl Search<'_> {
 fn beat_power(course: &Course, groups: &[BeatGroup]) -> f64 {
     let Some(usual) = groups.first().filter(|group| group.marks.len() >= MIN_BEATS) else { return 0.0 };
     let Some((sharp, ..)) = sharp_peaks(course) else { return 0.0 };
-    let energy = |values: &[f64]| values.iter().map(|x| x * x).sum::<f64>();
     let reach = course.samples(QRS_REACH_S);
     let around =
         |&mark: &usize| energy(&sharp.values[mark.saturating_sub(reach)..(mark + reach).min(sharp.values.len())]);

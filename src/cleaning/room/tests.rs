@@ -20,7 +20,7 @@ static USUAL: LazyLock<Simulation> = LazyLock::new(|| small().simulate(SECONDS, 
 
 fn cleaned(recording: &Recording) -> Arc<Cleaning> {
     let mut cleaning = Arc::new(Cleaning::unchanged(recording));
-    for cleaner in Suggestion::cleaners_for(Modality::Mcg, recording) {
+    for cleaner in Suggestion::cleaners_for(Modality::Mcg) {
         let next = cleaning.then(&cleaner, Modality::Mcg, None, &ImfCache::default(), &Progress::default());
         cleaning = Arc::new(next.unwrap());
     }

@@ -12,6 +12,7 @@ use crate::rows::{Rows, blocks};
 use crate::separation::{
     NetworkSettings, Networks, Sensor, Solver, Subspace, Training, correlation, linear_starts, training_points,
 };
+use crate::stats::energy;
 use crate::{Contrast, Error, Lags, Method, Progress, Result};
 
 const MAX_EPOCHS: usize = 5000;
@@ -82,7 +83,7 @@ pub(super) fn agrees_with_trials(wave: &[f64], trials: &[&[f64]]) -> bool {
     let squares = |row: &[f64]| row.iter().zip(&plain).map(|(x, mean)| (x - mean).powi(2)).sum::<f64>();
     let scatter: f64 = trials.iter().map(|trial| squares(trial)).sum();
     let standard_error = (scatter / (plain.len() * trials.len() * (trials.len() - 1)) as f64).sqrt();
-    let deviation = (centred(&plain).iter().map(|x| x * x).sum::<f64>() / plain.len() as f64).sqrt();
+    let deviation = (energy(&centred(&plain)) / plain.len() as f64).sqrt();
     let limit = f64::min(MAX_STANDARD_ERRORS * standard_error, MAX_DEVIATIONS * deviation);
     correlation(wave, &plain) >= MIN_CORRELATION && wave.iter().zip(&plain).all(|(x, mean)| (x - mean).abs() <= limit)
 }

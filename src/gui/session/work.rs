@@ -226,7 +226,7 @@ impl Work {
     /// The cleaners that suit this kind of recording and find their artifacts themselves.
     pub fn offered_cleaners(&self) -> Vec<AnyCleaner> {
         let recording = &self.source().recording;
-        let mut offered = Suggestion::cleaners_for(self.analysis().modality_of(recording), recording);
+        let mut offered = Suggestion::cleaners_for(self.analysis().modality_of(recording));
         offered.retain(|cleaner| self.separated.is_some() || !cleaner.needs_components());
         offered
     }
