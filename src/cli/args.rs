@@ -18,7 +18,7 @@ Examples:
 
 /// Takes the noise out of EEG, MEG, MCG and ECG recordings. Without a command, opens the window.
 #[derive(Parser)]
-#[command(name = "demix", version, after_help = EXAMPLES)]
+#[command(name = "demix", bin_name = "demix", version, after_help = EXAMPLES)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Option<Command>,
@@ -81,6 +81,9 @@ pub enum Command {
     /// Print a script that lets a shell complete commands and options
     #[command(after_help = "Example:\n  demix completions bash > ~/.local/share/bash-completion/completions/demix")]
     Completions(setup::CompletionOptions),
-    /// Add Demix and its icon to the desktop's menu, on Linux and BSD
+    /// Add Demix to the desktop's menu and let it open recordings, on Linux and BSD
     DesktopEntry(setup::DesktopOptions),
+    /// Write a page for `man` about each command
+    #[command(after_help = "Example:\n  demix man-pages --into ~/.local/share/man/man1")]
+    ManPages(setup::ManOptions),
 }

@@ -24,6 +24,7 @@ mod simulate;
 mod spectrum;
 mod study;
 mod terminal;
+mod wildcards;
 mod window;
 
 use std::process::ExitCode;
@@ -36,7 +37,7 @@ use outcome::Outcome;
 
 /// Runs the `demix` program. Not part of the library's API.
 pub fn main() -> ExitCode {
-    let Arguments { command, file, read, json } = Arguments::parse();
+    let Arguments { command, file, read, json } = parse();
     let Some(command) = command else {
         return finish(window::open(file, read.options()));
     };
@@ -64,6 +65,15 @@ pub fn main() -> ExitCode {
     }))
 }
 
+fn parse() -> Arguments {
+    let words = std::env::args_os().collect();
+    let words = if cfg!(windows) { wildcards::expand(&Arguments::command(), words) } else { words };
+    Arguments::try_parse_from(&words).unwrap_or_else(|error| {
+        window::explain_dropped_files(&words);
+        error.exit()
+    })
+}
+
 fn run(command: Command, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
     match command {
         Command::Info(args) => info::run(&args, outcome, progress),
@@ -84,6 +94,7 @@ fn run(command: Command, outcome: &mut Outcome, progress: &Progress) -> Result<(
             Ok(())
         }
         Command::DesktopEntry(args) => setup::desktop_entry(&args, outcome),
+        Command::ManPages(args) => setup::man_pages(&args, Arguments::command(), outcome),
     }
 }
 

@@ -1,9 +1,10 @@
-//! `demix completions` and `demix desktop-entry`: fitting into the user's shell and desktop.
+//! `demix completions`, `man-pages` and `desktop-entry`: fitting into the user's shell and desktop.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use super::Outcome;
-use crate::error::invalid;
+use crate::error::{ensure, invalid};
 use crate::formats::save_text;
 use crate::{Error, Result, Saved};
 
@@ -20,6 +21,13 @@ pub struct DesktopOptions {
     into: Option<PathBuf>,
 }
 
+#[derive(clap::Args)]
+pub struct ManOptions {
+    /// The folder to put them in
+    #[arg(long, value_name = "FOLDER")]
+    into: PathBuf,
+}
+
 pub(super) fn completions(options: &CompletionOptions, mut command: clap::Command, outcome: &mut Outcome) {
     let mut script = Vec::new();
     clap_complete::generate(options.shell, &mut command, "demix", &mut script);
@@ -28,7 +36,28 @@ pub(super) fn completions(options: &CompletionOptions, mut command: clap::Comman
     outcome.say(script);
 }
 
+pub(super) fn man_pages(options: &ManOptions, program: clap::Command, outcome: &mut Outcome) -> Result<()> {
+    let mut program = program.disable_help_subcommand(true);
+    program.build();
+    let mut commands = vec![&program];
+    while let Some(command) = commands.pop() {
+        commands.extend(command.get_subcommands());
+        let page = clap_mangen::Man::new(command.clone()).source(concat!("Demix ", env!("CARGO_PKG_VERSION")));
+        let mut text = Vec::new();
+        page.render(&mut text)?;
+        // What follows the help is always examples.
+        let text = String::from_utf8_lossy(&text).replace(".SH EXTRA\nExamples:", ".SH EXAMPLES");
+        let text = text.replace(".SH EXTRA\nExample:", ".SH EXAMPLES");
+        write_into(&options.into, &page.get_filename(), &text, outcome)?;
+    }
+    Ok(())
+}
+
 pub(super) fn desktop_entry(options: &DesktopOptions, outcome: &mut Outcome) -> Result<()> {
+    ensure!(
+        options.into.is_some() || !cfg!(any(windows, target_os = "macos")),
+        "only the desktops of Linux and BSD read such an entry; on this system, use the installer or the app"
+    );
     let usual = || std::env::var_os("XDG_DATA_HOME").filter(|folder| !folder.is_empty()).map(PathBuf::from);
     let folder = options.into.clone().or_else(usual).or_else(|| Some(std::env::home_dir()?.join(".local/share")));
     let folder = folder.ok_or_else(|| invalid!("there is no home folder; say where with --into FOLDER"))?;
@@ -38,13 +67,26 @@ pub(super) fn desktop_entry(options: &DesktopOptions, outcome: &mut Outcome) -> 
     for (subfolder, name, text) in [
         ("applications", "demix.desktop", entry.as_str()),
         ("icons/hicolor/scalable/apps", "demix.svg", include_str!("../../assets/demix.svg")),
+        ("mime/packages", "demix.xml", include_str!("../../assets/demix.xml")),
     ] {
-        let path = folder.join(subfolder).join(name);
-        let folder = folder.join(subfolder);
-        std::fs::create_dir_all(&folder).map_err(|error| Error::from(error).writing(&folder))?;
-        save_text(&path, &[], text)?;
-        outcome.wrote(Saved { files: vec![path], warnings: Vec::new() });
+        write_into(&folder.join(subfolder), name, text, outcome)?;
     }
+    // Desktops read file types from caches. A folder that was named may be a package's, which must hold none.
+    if options.into.is_none() {
+        for (tool, subfolder) in [("update-mime-database", "mime"), ("update-desktop-database", "applications")] {
+            if !Command::new(tool).arg(folder.join(subfolder)).output().is_ok_and(|ended| ended.status.success()) {
+                outcome.warn(&[format!("{tool} is missing or has failed, so \"Open with\" may not offer Demix.")]);
+            }
+        }
+    }
+    Ok(())
+}
+
+fn write_into(folder: &Path, name: &str, text: &str, outcome: &mut Outcome) -> Result<()> {
+    std::fs::create_dir_all(folder).map_err(|error| Error::from(error).writing(folder))?;
+    let path = folder.join(name);
+    save_text(&path, &[], text)?;
+    outcome.wrote(Saved { files: vec![path], warnings: Vec::new() });
     Ok(())
 }
 

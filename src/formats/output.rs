@@ -1,16 +1,21 @@
 //! Writing a file so that it appears whole or not at all.
 
 use std::fs::{self, File};
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use tempfile::{NamedTempFile, TempPath};
 
 use super::format::Format;
 use crate::Result;
-use crate::error::ensure;
+use crate::error::{ensure, invalid};
 
 const PREFIX: &str = ".demix-";
+const IN_USE: &str = "it is open in another program; close it there, or choose another name";
+/// The codes of Windows for a file that is held open. A rename reports that as denied access too.
+const SHARING_VIOLATION: i32 = 32;
+const ACCESS_DENIED: i32 = 5;
 
 /// A file being written beside its destination. Dropped without [`Self::commit`], it leaves nothing.
 pub struct Pending {
@@ -25,17 +30,21 @@ impl Pending {
 
     fn beside(path: &Path, inputs: &[PathBuf]) -> Result<Self> {
         let destination = validate_destination(path, inputs)?;
-        let mut builder = tempfile::Builder::new();
-        // Temporary files are private by default; an export should be like any other new file.
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+        #[cfg(windows)]
+        ensure!(!is_held_open(&destination), "{IN_USE}");
+        // Opened here, since tempfile would make it private, and an export should be like any other new file.
+        let mut options = File::options();
+        options.read(true).write(true).create_new(true);
         let existing = fs::metadata(&destination).ok().map(|existing| existing.permissions());
+        #[cfg(unix)]
         if let Some(permissions) = &existing {
-            builder.permissions(permissions.clone());
+            use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
+            options.mode(permissions.mode());
         }
         // The bare kind keeps the temporary name out of the message.
-        let temporary = builder.prefix(PREFIX).tempfile_in(folder_of(&destination));
-        let temporary = temporary.map_err(|error| std::io::Error::from(error.kind()))?;
+        let temporary =
+            tempfile::Builder::new().prefix(PREFIX).make_in(folder_of(&destination), |path| options.open(path));
+        let temporary = temporary.map_err(|error| io::Error::from(error.kind()))?;
         if let Some(permissions) = existing {
             // The umask has taken some away. A file system without permissions refuses this, and loses nothing.
             _ = temporary.as_file().set_permissions(permissions);
@@ -49,6 +58,20 @@ impl Pending {
 
     pub fn commit(self) -> Result<()> {
         PendingSet::alone(self)?.commit()
+    }
+
+    /// Unlike tempfile's, the standard library's rename takes paths of any length on Windows.
+    fn take_name(self) -> Result<()> {
+        let mut temporary = self.temporary.into_temp_path();
+        let is_in_use = |error: &io::Error| {
+            cfg!(windows) && matches!(error.raw_os_error(), Some(SHARING_VIOLATION | ACCESS_DENIED))
+        };
+        match patiently(|| fs::rename(&temporary, &self.destination), is_in_use) {
+            Err(error) if is_in_use(&error) => return Err(invalid!("{IN_USE}")),
+            renamed => renamed?,
+        }
+        temporary.disable_cleanup(true);
+        Ok(())
     }
 }
 
@@ -108,12 +131,38 @@ impl PendingSet {
     pub(super) fn commit_first(mut self, count: usize) -> Result<()> {
         let is_whole = count >= self.steps.len();
         for step in self.steps.into_iter().take(count) {
-            step.temporary.persist(&step.destination).map_err(|failure| failure.error)?;
+            step.take_name()?;
             self.links.iter_mut().for_each(|link| link.disable_cleanup(true));
         }
         self.links.iter_mut().filter(|_| is_whole).for_each(|link| link.disable_cleanup(false));
         Ok(())
     }
+}
+
+/// Tries for about a second, since virus scanners and indexers hold a new file for a moment.
+fn patiently(mut attempt: impl FnMut() -> io::Result<()>, may_pass: impl Fn(&io::Error) -> bool) -> io::Result<()> {
+    for pause_ms in [10, 30, 100, 300, 600] {
+        match attempt() {
+            Err(error) if may_pass(&error) => std::thread::sleep(Duration::from_millis(pause_ms)),
+            settled => return settled,
+        }
+    }
+    attempt()
+}
+
+/// Asks for the right that replacing the file will need. So a recording of several files is refused before any changes.
+#[cfg(windows)]
+fn is_held_open(path: &Path) -> bool {
+    use std::os::windows::fs::OpenOptionsExt;
+    const RIGHT_TO_DELETE: u32 = 0x1_0000;
+    let is_in_use = |error: &io::Error| error.raw_os_error() == Some(SHARING_VIOLATION);
+    let ask = || File::options().access_mode(RIGHT_TO_DELETE).open(path).map(drop);
+    patiently(ask, is_in_use).is_err_and(|error| is_in_use(&error))
+}
+
+/// A colon is the likely one, from a time of day. NTFS would take what follows it as a hidden stream of another file.
+fn sign_that_windows_forbids(path: &Path) -> Option<char> {
+    path.file_name()?.to_string_lossy().chars().find(|&sign| r#"<>:"|?*"#.contains(sign))
 }
 
 fn folder_of(path: &Path) -> &Path {
@@ -122,6 +171,9 @@ fn folder_of(path: &Path) -> &Path {
 
 /// What can be told without writing. Gives the real path: following a link keeps it a link.
 pub fn validate_destination(path: &Path, inputs: &[PathBuf]) -> Result<PathBuf> {
+    if let Some(sign) = sign_that_windows_forbids(path).filter(|_| cfg!(windows)) {
+        return Err(invalid!("Windows allows no {sign} in the name of a file; choose another name"));
+    }
     let destination = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
     if let Ok(existing) = fs::metadata(&destination) {
         ensure!(existing.is_file(), "it is a folder or a device, not a file");
@@ -149,4 +201,30 @@ pub fn save_bytes(path: &Path, inputs: &[PathBuf], bytes: &[u8]) -> Result<()> {
     let mut pending = Pending::create(path, inputs)?;
     let written = pending.file().write_all(bytes).map_err(Into::into);
     written.and_then(|()| pending.commit()).map_err(|error| error.writing(path))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_failure_that_may_pass_is_tried_again() {
+        let attempts_and_success = |may_pass: bool| {
+            let mut attempts = 0;
+            let attempt = || {
+                attempts += 1;
+                if attempts < 3 { Err(io::ErrorKind::ResourceBusy.into()) } else { Ok(()) }
+            };
+            let succeeded = patiently(attempt, |_| may_pass).is_ok();
+            (attempts, succeeded)
+        };
+        assert_eq!(attempts_and_success(true), (3, true));
+        assert_eq!(attempts_and_success(false), (1, false));
+    }
+
+    #[test]
+    fn a_colon_counts_in_the_name_and_not_in_the_drive() {
+        assert_eq!(sign_that_windows_forbids(Path::new("C:/EEG/night 10:30.edf")), Some(':'));
+        assert_eq!(sign_that_windows_forbids(Path::new("C:/EEG/脳波 [1].edf")), None);
+    }
 }

@@ -24,8 +24,26 @@ use eframe::egui::ViewportBuilder;
 
 use crate::ReadOptions;
 
-/// Returns when the window closes, or with the reason that it could not open.
-pub fn run(file: Option<PathBuf>, options: ReadOptions) -> Result<(), String> {
+/// Why the window did not open or stay open, with the system's own words.
+pub enum Failure {
+    OpenGl(String),
+    Display(String),
+    Crash(String),
+}
+
+/// Returns when the window closes.
+pub fn run(file: Option<PathBuf>, options: ReadOptions) -> Result<(), Failure> {
+    use std::panic::{AssertUnwindSafe, catch_unwind, set_hook, take_hook};
+    use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+    // eframe and winit answer some missing drivers and libraries with a panic, which is no fault to print a trace of.
+    static HAS_OPENED: AtomicBool = AtomicBool::new(false);
+    let print_panic = take_hook();
+    set_hook(Box::new(move |panic| {
+        if HAS_OPENED.load(Relaxed) {
+            print_panic(panic);
+        }
+    }));
     let viewport = ViewportBuilder::default()
         .with_app_id("demix")
         .with_icon(eframe::icon_data::from_png_bytes(include_bytes!("../../assets/demix.png")).unwrap_or_default())
@@ -33,11 +51,30 @@ pub fn run(file: Option<PathBuf>, options: ReadOptions) -> Result<(), String> {
         .with_min_inner_size([1024.0, 600.0])
         .with_drag_and_drop(true);
     let create: eframe::AppCreator = Box::new(move |context| {
+        HAS_OPENED.store(true, Relaxed);
         let recovery_folder = eframe::storage_dir("demix").map(|folder| folder.join("recovery"));
         Ok(Box::new(start(context, file.map(|path| (path, options)), recovery_folder)))
     });
     let native = eframe::NativeOptions { viewport, ..Default::default() };
-    eframe::run_native("Demix", native, create).map_err(|error| error.to_string())
+    match catch_unwind(AssertUnwindSafe(|| eframe::run_native("Demix", native, create))) {
+        Ok(Ok(())) => Ok(()),
+        Ok(Err(error)) if HAS_OPENED.load(Relaxed) => Err(Failure::Crash(error.to_string())),
+        // Its own text would list the whole configuration that was sought.
+        Ok(Err(eframe::Error::NoGlutinConfigs(_, cause))) => Err(Failure::OpenGl(cause.to_string())),
+        Ok(Err(error @ (eframe::Error::Glutin(_) | eframe::Error::OpenGL(_)))) => {
+            Err(Failure::OpenGl(error.to_string()))
+        }
+        Ok(Err(error)) => Err(Failure::Display(error.to_string())),
+        Err(panic) => {
+            let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+            let cause = cause.unwrap_or("no reason was given").to_owned();
+            Err(match HAS_OPENED.load(Relaxed) {
+                true => Failure::Crash(cause),
+                false if cause.contains("glutin") || cause.contains("GL") => Failure::OpenGl(cause),
+                false => Failure::Display(cause),
+            })
+        }
+    }
 }
 
 /// The window's contents, which a benchmark can drive without a display. Not part of the library's API.

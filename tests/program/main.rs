@@ -4,6 +4,7 @@ mod classify;
 mod command_line;
 mod emd;
 mod formats;
+mod installation;
 mod layers;
 mod nonlinear;
 mod protection;

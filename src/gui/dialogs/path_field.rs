@@ -21,13 +21,19 @@ impl PathField {
         Self { typed: path.to_string_lossy().into(), no_system_dialog: false }
     }
 
-    /// As people type or paste it: perhaps in quotes, perhaps from the home folder.
+    /// As people type or paste it: perhaps in quotes, perhaps from the home folder or from `%USERPROFILE%`.
     pub fn path(&self) -> PathBuf {
-        let text = self.typed.trim().trim_matches(['"', '\'']);
-        match (text.strip_prefix("~/"), std::env::home_dir()) {
-            (Some(rest), Some(home)) => home.join(rest),
-            _ => text.into(),
-        }
+        // Windows puts an invisible mark of direction before a path that is copied from a file's properties.
+        let text = self.typed.trim().trim_matches(['"', '\'', '\u{202a}', '\u{202c}']);
+        let expanded = text.split_once(std::path::is_separator).and_then(|(first, rest)| {
+            let folder = match first {
+                "~" => std::env::home_dir()?,
+                _ if cfg!(windows) => std::env::var_os(first.strip_prefix('%')?.strip_suffix('%')?)?.into(),
+                _ => return None,
+            };
+            Some(folder.join(rest))
+        });
+        expanded.unwrap_or_else(|| text.into())
     }
 
     pub fn show(&mut self, ui: &mut Ui, label: &str, pick: Pick, commands: &mut Commands) -> Response {
@@ -47,4 +53,12 @@ impl PathField {
         }
         field.inner
     }
+}
+
+#[test]
+fn a_pasted_path_loses_its_quotes_and_invisible_marks() {
+    let path = |typed: &str| PathField { typed: typed.into(), no_system_dialog: false }.path();
+    assert_eq!(path(" \"\u{202a}EEG 室/a.edf\" "), Path::new("EEG 室/a.edf"));
+    assert_eq!(path("~/a.edf"), std::env::home_dir().unwrap().join("a.edf"));
+    assert_eq!(path("~a/b.edf"), Path::new("~a/b.edf"));
 }
