@@ -78,6 +78,7 @@ def linked_libraries(program: Path, scratch: Path) -> str:
 def deb(tree: Path, scratch: Path) -> Path:
     root = scratch / "deb"
     shutil.copytree(tree, root / "usr")
+    (root / "DEBIAN").mkdir()
     # In Debian's order a tilde puts a pre-release before its release.
     version = VERSION.replace("-", "~")
     maintainer = os.environ.get("DEMIX_MAINTAINER") or run("git", "log", "-1", "--format=%an <%ae>").strip()
