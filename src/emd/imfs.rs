@@ -6,7 +6,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::{Settings, Sift, Stopping, decompose, instantaneous};
+use super::{Imfs, Settings, Sift, Stopping, decompose, instantaneous};
 use crate::error::{ensure, invalid};
 use crate::recording::{Channel, Timeline};
 use crate::sampling::usable::total;
@@ -64,6 +64,23 @@ impl EmdInput {
         Ok(Self { recording: part, start, values, unbroken })
     }
 
+    /// Each row is as long as the channel, and lacks the samples that it lacks.
+    fn decompose(&self, settings: &Settings, progress: &Progress) -> Result<Imfs> {
+        if self.unbroken[0].len() == self.values.len() {
+            return decompose(&self.values, settings, progress);
+        }
+        let blank: Vec<f64> = self.values.iter().map(|x| if x.is_nan() { f64::NAN } else { 0.0 }).collect();
+        let mut imfs: Vec<Vec<f64>> = Vec::new();
+        let mut residue = blank.clone();
+        for stretch in &self.unbroken {
+            let found = decompose(&self.values[stretch.clone()], settings, progress)?;
+            imfs.resize_with(imfs.len().max(found.imfs.len()), || blank.clone());
+            imfs.iter_mut().zip(&found.imfs).for_each(|(row, mode)| row[stretch.clone()].copy_from_slice(mode));
+            residue[stretch.clone()].copy_from_slice(&found.residue);
+        }
+        Ok(Imfs { imfs, residue })
+    }
+
     pub fn longest(&self) -> Range<usize> {
         self.unbroken.iter().max_by_key(|stretch| stretch.len()).cloned().unwrap_or_default()
     }
@@ -110,15 +127,7 @@ impl ChannelImfs {
         settings.check()?;
         let channel = &input.recording.channels[0];
         let unbroken = input.unbroken.clone();
-        let blank: Vec<f64> = input.values.iter().map(|x| if x.is_nan() { f64::NAN } else { 0.0 }).collect();
-        let mut rows: Vec<Vec<f64>> = Vec::new();
-        let mut residue = blank.clone();
-        for stretch in &unbroken {
-            let found = decompose(&input.values[stretch.clone()], settings, progress)?;
-            rows.resize_with(rows.len().max(found.imfs.len()), || blank.clone());
-            rows.iter_mut().zip(&found.imfs).for_each(|(row, mode)| row[stretch.clone()].copy_from_slice(mode));
-            residue[stretch.clone()].copy_from_slice(&found.residue);
-        }
+        let Imfs { imfs: mut rows, residue } = input.decompose(settings, progress)?;
 
         let mut notes = Vec::new();
         if rows.is_empty() {
@@ -184,7 +193,7 @@ fn summarise(rows: &[Vec<f64>], unbroken: &[Range<usize>], rate_hz: f64) -> Vec<
         let steps: f64 = parts().flat_map(|part| part.windows(2)).map(|pair| (pair[1] - pair[0]).powi(2)).sum();
         (parts().flatten().map(|x| (x - mean).powi(2)).sum::<f64>(), steps)
     };
-    let measures: Vec<(f64, f64)> = rows.iter().map(measure).collect();
+    let measures: Vec<(f64, f64)> = rows.par_iter().map(measure).collect();
     let whole = measures.iter().map(|(energy, _)| energy).sum::<f64>().max(f64::MIN_POSITIVE);
     let summary = |(number, (energy, steps)): (usize, (f64, f64))| {
         // A sine's steps have 4 sin²(πf/rate) times its energy.

@@ -4,6 +4,7 @@ use super::extrema::{Extrema, Knot, with_ends};
 use super::spline::Spline;
 use super::{Imfs, Stopping};
 use crate::Result;
+use crate::linalg::vectorised;
 
 /// Sifting on flattens a mode's amplitude, and on long signals the rules may never be met everywhere.
 const MAX_SIFTS: usize = 50;
@@ -27,7 +28,14 @@ pub struct Sifter {
 }
 
 pub fn zero_crossings(signal: &[f64]) -> usize {
-    signal.windows(2).filter(|pair| (pair[0] > 0.0) != (pair[1] > 0.0)).count()
+    count_pairs(signal, signal.get(1..).unwrap_or_default(), |x, next| (x > 0.0) != (next > 0.0))
+}
+
+fn count_pairs(left: &[f64], right: &[f64], counts: impl Fn(f64, f64) -> bool) -> usize {
+    vectorised(
+        #[inline(always)]
+        || left.iter().zip(right).map(|(&a, &b)| usize::from(counts(a, b))).sum(),
+    )
 }
 
 impl Sifter {
@@ -91,10 +99,7 @@ impl Sifter {
                 break;
             }
             watch(&mode);
-            mode.iter_mut()
-                .zip(&self.upper)
-                .zip(&self.lower)
-                .for_each(|((x, upper), lower)| *x -= (upper + lower) / 2.0);
+            self.subtract_mean(&mut mode);
             sifts += 1;
         }
         (sifts > 0).then(|| {
@@ -117,9 +122,20 @@ impl Sifter {
         true
     }
 
+    fn subtract_mean(&self, signal: &mut [f64]) {
+        vectorised(
+            #[inline(always)]
+            || {
+                for ((x, upper), lower) in signal.iter_mut().zip(&self.upper).zip(&self.lower) {
+                    *x -= (upper + lower) / 2.0;
+                }
+            },
+        );
+    }
+
     fn share_beyond(&self, limit: f64) -> f64 {
-        let beyond = self.upper.iter().zip(&self.lower).filter(|&(u, l)| (u + l).abs() > limit * (u - l).abs());
-        beyond.count() as f64 / self.upper.len() as f64
+        let beyond = count_pairs(&self.upper, &self.lower, |u, l| (u + l).abs() > limit * (u - l).abs());
+        beyond as f64 / self.upper.len() as f64
     }
 
     pub fn centred_share(&self) -> f64 {

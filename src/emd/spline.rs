@@ -1,10 +1,19 @@
 //! The natural cubic spline through some knots, at every sample.
 
 use super::extrema::Knot;
+use crate::linalg::vectorised;
+
+/// Samples that are drawn together.
+const STRIDE: usize = 8;
+/// Pieces whose coefficients are worked out together.
+const BATCH: usize = 256;
+/// The determinants of this many rows cannot overflow, however far apart the knots are.
+const ROWS_PER_SCALE: usize = 16;
 
 /// Keeps its working memory between calls.
 #[derive(Debug, Default)]
 pub struct Spline {
+    widths: Vec<f64>,
     slopes: Vec<f64>,
     ratios: Vec<f64>,
     /// The second derivative at each knot, over 6.
@@ -14,52 +23,101 @@ pub struct Spline {
 impl Spline {
     /// The knots are in order, and reach beyond both ends of `out`.
     pub fn draw(&mut self, knots: &[Knot], out: &mut [f64]) {
-        self.solve(knots);
-        let len = out.len();
+        vectorised(
+            #[inline(always)]
+            || {
+                self.solve(knots);
+                self.evaluate(knots, out);
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn evaluate(&self, knots: &[Knot], out: &mut [f64]) {
         let mut from = 0;
-        for ((pair, bends), slope) in knots.windows(2).zip(self.bends.windows(2)).zip(&self.slopes) {
-            let [start, value] = pair[0];
-            let width = pair[1][0] - pair[0][0];
-            // Knots lie on whole or half samples, so this is the first sample at or after the next one.
-            let to = ((pair[1][0] + 0.5) as usize).min(len);
-            let linear = slope - width * (2.0 * bends[0] + bends[1]);
-            let square = 3.0 * bends[0];
-            let cube = (bends[1] - bends[0]) / width;
-            let first = from as f64 - start;
-            for (y, step) in out[from..to].iter_mut().zip(0i32..) {
-                let x = first + f64::from(step);
-                *y = value + x * (linear + x * (square + x * cube));
+        let mut linears = [0.0; BATCH];
+        let mut cubes = [0.0; BATCH];
+        for first in (0..self.widths.len()).step_by(BATCH) {
+            let count = BATCH.min(self.widths.len() - first);
+            let widths = &self.widths[first..][..count];
+            let slopes = &self.slopes[first..][..count];
+            let bends = &self.bends[first..][..count + 1];
+            let knots = &knots[first..][..count + 1];
+            for k in 0..count {
+                linears[k] = slopes[k] - widths[k] * (2.0 * bends[k] + bends[k + 1]);
+                cubes[k] = (bends[k + 1] - bends[k]) / widths[k];
             }
-            from = to;
+            for k in 0..count {
+                let [start, value] = knots[k];
+                // Knots lie on whole or half samples, so this is the first sample at or after the next one.
+                let to = ((knots[k + 1][0] + 0.5) as usize).min(out.len());
+                let cubic = [value, linears[k], 3.0 * bends[k], cubes[k]];
+                draw_cubic(cubic, from as f64 - start, to - from, &mut out[from..]);
+                from = to;
+            }
         }
     }
 
     /// The tridiagonal system for the second derivatives, by elimination.
+    #[inline(always)]
     fn solve(&mut self, knots: &[Knot]) {
-        let Self { slopes, ratios, bends } = self;
-        slopes.clear();
-        slopes.extend(knots.windows(2).map(|pair| (pair[1][1] - pair[0][1]) / (pair[1][0] - pair[0][0])));
-        ratios.resize(knots.len(), 0.0);
-        bends.resize(knots.len(), 0.0);
-        let mut ratio = 0.0;
+        let pieces = knots.len() - 1;
+        let [widths, slopes] = [&mut self.widths, &mut self.slopes].map(|values| resized(values, pieces));
+        let [ratios, bends] = [&mut self.ratios, &mut self.bends].map(|values| resized(values, pieces + 1));
+        for (((width, slope), from), to) in widths.iter_mut().zip(&mut *slopes).zip(knots).zip(&knots[1..]) {
+            *width = to[0] - from[0];
+            *slope = (to[1] - from[1]) / *width;
+        }
+        // Each pivot is the ratio of two determinants, whose recurrence need not wait for a division.
+        let mut pivot = 0.0;
         let mut bend = 0.0;
-        for (k, three) in knots.windows(3).enumerate() {
-            let before = three[1][0] - three[0][0];
-            let after = three[2][0] - three[1][0];
-            let pivot = 1.0 / (2.0 * (before + after) - before * ratio);
-            ratio = after * pivot;
-            bend = (slopes[k + 1] - slopes[k] - before * bend) * pivot;
-            ratios[k + 1] = ratio;
-            bends[k + 1] = bend;
+        for first in (1..pieces).step_by(ROWS_PER_SCALE) {
+            let mut earlier = pivot;
+            let mut determinant = 1.0;
+            for k in first..pieces.min(first + ROWS_PER_SCALE) {
+                let before = widths[k - 1];
+                let after = widths[k];
+                let next = 2.0 * (before + after) * determinant - before * before * earlier;
+                pivot = determinant / next;
+                earlier = determinant;
+                determinant = next;
+                bend = (slopes[k] - slopes[k - 1]) * pivot - before * pivot * bend;
+                ratios[k] = after * pivot;
+                bends[k] = bend;
+            }
         }
         let mut next = 0.0;
-        bends[knots.len() - 1] = 0.0;
+        bends[pieces] = 0.0;
         bends[0] = 0.0;
-        for k in (1..knots.len() - 1).rev() {
+        for k in (1..pieces).rev() {
             next = bends[k] - ratios[k] * next;
             bends[k] = next;
         }
     }
+}
+
+fn resized(values: &mut Vec<f64>, len: usize) -> &mut [f64] {
+    values.resize(len, 0.0);
+    values
+}
+
+/// Writes at least `len` values from `first` on. Whole vectors may run over, into what the next piece will write.
+#[inline(always)]
+fn draw_cubic([value, linear, square, cube]: [f64; 4], first: f64, len: usize, out: &mut [f64]) {
+    let at = |x: f64| value + x * (linear + x * (square + x * cube));
+    let mut places: [f64; STRIDE] = std::array::from_fn(|step| first + step as f64);
+    let mut done = 0;
+    while let Some(chunk) = out[done..].first_chunk_mut::<STRIDE>() {
+        for lane in 0..STRIDE {
+            chunk[lane] = at(places[lane]);
+            places[lane] += STRIDE as f64;
+        }
+        done += STRIDE;
+        if done >= len {
+            return;
+        }
+    }
+    (done..len).for_each(|t| out[t] = at(first + t as f64));
 }
 
 #[cfg(test)]
