@@ -2,17 +2,18 @@
 //!
 //! A recursive filter cannot be vectorised along time, so each vector lane carries another channel.
 
+mod kernels;
 mod resumable;
+mod transpose;
 
 use std::array::from_fn;
 
 pub use resumable::Resumable;
 
 use super::Cascade;
-use super::biquad::Biquad;
 use super::drift::Ends;
 use super::extension::Extension;
-use crate::linalg::{Real, vectorised};
+use crate::linalg::Real;
 
 /// Channels that are filtered together.
 pub const LANES: usize = 8;
@@ -52,38 +53,24 @@ struct Extensions {
 impl Extensions {
     fn new(cascade: &Cascade, ends: Ends, rows: usize, len: usize, value: impl Fn(usize, usize) -> f64) -> Self {
         let extension = Extension::new(cascade, ends, len);
-        let beyond = |index: &dyn Fn(usize) -> usize| {
+        let beyond = |is_end: bool| {
             let mut samples = vec![Lanes::default(); extension.len];
             let mut slopes = Lanes::default();
             for lane in 0..rows.min(LANES) {
-                let (values, slope) = extension.beyond(|t| value(lane, index(t)));
+                let (values, slope) = extension.beyond(|t| value(lane, if is_end { len - 1 - t } else { t }));
                 samples.iter_mut().zip(values).for_each(|(sample, value)| sample[lane] = value);
                 slopes[lane] = slope;
             }
             (samples, slopes)
         };
-        let (mut head, slope) = beyond(&|t| t);
+        let (mut head, slope) = beyond(false);
         head.reverse();
-        Self { head, tail: beyond(&|t| len - 1 - t).0, slope }
+        Self { head, tail: beyond(true).0, slope }
     }
 }
 
 fn gather<T: Real>(rows: &[&mut [T]], t: usize) -> Lanes {
     from_fn(|lane| rows.get(lane).map_or(0.0, |row| row[t].to_f64()))
-}
-
-#[inline(always)]
-fn advance(section: &Biquad, [near, far]: &mut [Lanes; 2], mut sample: Lanes) -> Lanes {
-    let [b0, b1, b2] = section.b;
-    let [a1, a2] = section.a;
-    for lane in 0..LANES {
-        let x = sample[lane];
-        let y = b0 * x + near[lane];
-        near[lane] = (b1 * x + far[lane]) - a1 * y;
-        far[lane] = b2 * x - a2 * y;
-        sample[lane] = y;
-    }
-    sample
 }
 
 /// The memory of each section, in transposed direct form II.
@@ -127,46 +114,26 @@ impl<'a> State<'a> {
     }
 
     fn run(&mut self, samples: &mut [Lanes]) {
-        vectorised(
-            #[inline(always)]
-            || {
-                // Two sections at a time, so that one works while the other waits for its last result.
-                for (sections, memory) in
-                    self.cascade.sections.as_chunks::<2>().0.iter().zip(self.memory.as_chunks_mut::<2>().0)
-                {
-                    let [mut first, mut second] = *memory;
-                    for sample in samples.iter_mut() {
-                        *sample = advance(&sections[1], &mut second, advance(&sections[0], &mut first, *sample));
-                    }
-                    *memory = [first, second];
-                }
-            },
-        );
+        kernels::along_lanes(&self.cascade.sections, &mut self.memory, samples);
     }
 
+    /// Gives the same values as [`Self::run`], to the last bit.
     fn run_rows<T: Real>(&mut self, rows: &mut [&mut [T]], backwards: bool) {
-        const CHUNK: usize = 256;
-        let mut chunks = crate::rows::blocks(0..rows[0].len(), CHUNK);
+        let len = rows[0].len();
+        let whole = len / LANES * LANES;
         if backwards {
-            chunks.reverse();
+            (whole..len).rev().for_each(|t| self.run_one(rows, t));
+            kernels::along_rows::<T, true>(&self.cascade.sections, &mut self.memory, rows);
+        } else {
+            kernels::along_rows::<T, false>(&self.cascade.sections, &mut self.memory, rows);
+            (whole..len).for_each(|t| self.run_one(rows, t));
         }
-        let mut buffer = [[0.0; LANES]; CHUNK];
-        for chunk in chunks {
-            let buffer = &mut buffer[..chunk.len()];
-            for (lane, row) in rows.iter().enumerate().take(LANES) {
-                buffer.iter_mut().zip(&row[chunk.clone()]).for_each(|(to, x)| to[lane] = x.to_f64());
-            }
-            if backwards {
-                buffer.reverse();
-            }
-            self.run(buffer);
-            if backwards {
-                buffer.reverse();
-            }
-            for (lane, row) in rows.iter_mut().enumerate().take(LANES) {
-                row[chunk.clone()].iter_mut().zip(&*buffer).for_each(|(to, y)| *to = T::from_f64(y[lane]));
-            }
-        }
+    }
+
+    fn run_one<T: Real>(&mut self, rows: &mut [&mut [T]], t: usize) {
+        let mut sample = [gather(rows, t)];
+        self.run(&mut sample);
+        rows.iter_mut().zip(sample[0]).for_each(|(row, value)| row[t] = T::from_f64(value));
     }
 }
 
