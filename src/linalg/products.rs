@@ -126,32 +126,42 @@ impl<T: Real> Products<'_, T> {
         let steps = a.len.next_multiple_of(TILE) * size_of::<T>() / size_of::<T::Vector<S>>();
         for i in (0..a.count).step_by(GROUP) {
             // A group that runs past the last row repeats it, and those sums are dropped.
-            let left: [_; GROUP] = from_fn(|r| T::vectors::<S>(a.padded_row((i + r).min(a.count - 1))));
+            let left = vector_rows::<T, S, GROUP>(a, i, steps);
             let columns = if lower_only { b.count.min(i + GROUP) } else { b.count };
             for j in (0..columns).step_by(WIDE) {
-                let right: [_; WIDE] = from_fn(|c| T::vectors::<S>(b.padded_row((j + c).min(b.count - 1))));
-                // Lets the compiler drop the bounds checks below.
-                for row in left.iter().chain(&right) {
-                    assert!(row.len() == steps);
-                }
-                let mut sums = [[T::splat(simd, T::zeroed()); WIDE]; GROUP];
+                let right = vector_rows::<T, S, WIDE>(b, j, steps);
+                let mut sums = [[T::splat(simd, T::zeroed()); GROUP]; WIDE];
                 for t in 0..steps {
                     for r in 0..GROUP {
                         for c in 0..WIDE {
-                            sums[r][c] = T::mul_add(simd, left[r][t], right[c][t], sums[r][c]);
+                            sums[c][r] = T::mul_add(simd, left[r][t], right[c][t], sums[c][r]);
                         }
                     }
                 }
-                for (r, row) in sums.into_iter().enumerate() {
-                    for (c, sum) in row.into_iter().enumerate() {
-                        if let Some(entry) = total.get_mut((i + r, j + c)) {
-                            *entry += T::sum(simd, sum);
-                        }
+                let sums = T::fold_all(simd, sums.as_flattened_mut()).as_chunks::<GROUP>().0;
+                for (column, sums) in total.as_mut_slice()[j * a.count..].chunks_mut(a.count).zip(sums) {
+                    match column[i..].first_chunk_mut::<GROUP>() {
+                        Some(entries) => (0..GROUP).for_each(|r| entries[r] += sums[r].to_f64()),
+                        None => column[i..].iter_mut().zip(sums).for_each(|(entry, sum)| *entry += sum.to_f64()),
                     }
                 }
             }
         }
     }
+}
+
+/// Their known length lets the compiler drop the bounds checks.
+#[inline(always)]
+fn vector_rows<T: Real, S: Simd, const COUNT: usize>(
+    view: View<'_, T>,
+    first: usize,
+    steps: usize,
+) -> [&[T::Vector<S>]; COUNT] {
+    let mut rows = [&[][..]; COUNT];
+    for (offset, row) in rows.iter_mut().enumerate() {
+        *row = &T::vectors::<S>(view.padded_row((first + offset).min(view.count - 1)))[..steps];
+    }
+    rows
 }
 
 #[cfg(test)]
@@ -188,5 +198,21 @@ mod tests {
         Arch::Scalar.dispatch(Mix { weights: &Weights::new(&w), signals: signals.view(), out: &mut out });
         Arch::Scalar.dispatch(Products { a: out.view(), b: signals.view(), total: &mut total, lower_only: false });
         assert!((total - &w * &x * x.transpose()).amax() < 1e-10);
+    }
+
+    #[test]
+    #[cfg(target_arch = "x86_64")]
+    fn narrower_vectors_get_the_same_products() {
+        let Some(simd) = pulp::x86::V3::try_new() else { return };
+        let x = gaussian_matrix(7, 100, 4);
+        let signals = Rows::from_fn(7, 100, |r, t| x[(r, t)] as f32);
+        let mut total = DMatrix::zeros(7, 7);
+        Arch::V3(simd).dispatch(Products {
+            a: signals.view(),
+            b: signals.view(),
+            total: &mut total,
+            lower_only: false,
+        });
+        assert!((total - &x * x.transpose()).amax() < 1e-3);
     }
 }
