@@ -6,8 +6,9 @@ use rayon::prelude::*;
 
 use super::usable::total;
 use crate::dsp::{Cascade, LANES, filter_rows};
+use crate::linalg::vectorised;
 use crate::recording::{Channel, read_block};
-use crate::rows::{Rows, blocks};
+use crate::rows::{Rows, block_len, blocks};
 use crate::separation::Training;
 use crate::{Progress, Result};
 
@@ -16,6 +17,8 @@ const MAX_VALUES: usize = 32_000_000;
 const MAX_SAMPLES: usize = 500_000;
 /// A recording too long to fit whole is represented by about this many pieces.
 const PIECES: usize = 32;
+/// A thread copies this many samples of every channel in one go.
+const COPIED_LEN: usize = 16_384;
 
 /// All of `stretches` if they are short enough, and otherwise pieces spread evenly over them.
 pub fn sample(stretches: &[Range<usize>], channels: usize) -> Vec<Range<usize>> {
@@ -76,13 +79,12 @@ pub fn prepare(
 ) -> Result<Training> {
     let filter = (highpass_hz > 0.0).then(|| Cascade::high_pass(highpass_hz, channels[0].rate_hz));
     let places = end_to_end(stretches);
-    let mut data = Rows::zeros(channels.len(), total(stretches));
+    let mut data = copied_without_offsets(channels, stretches, progress)?;
     let mut rows: Vec<&mut [f32]> = data.iter_mut().collect();
-    rows.par_chunks_mut(LANES).zip(channels.par_chunks(LANES)).try_for_each(|(rows, channels)| {
-        for (stretch, place) in stretches.iter().zip(&places) {
+    rows.par_chunks_mut(LANES).try_for_each(|rows| {
+        for place in &places {
             progress.check()?;
             let mut rows: Vec<&mut [f32]> = rows.iter_mut().map(|row| &mut row[place.clone()]).collect();
-            copy_without_offset(channels, stretch.clone(), &mut rows);
             if let Some(filter) = &filter {
                 filter_rows(filter, &mut rows);
             }
@@ -93,22 +95,59 @@ pub fn prepare(
     Ok(Training { data, stretches: places })
 }
 
-/// The offset goes before the values are narrowed to f32, or it would take their precision.
-fn copy_without_offset(channels: &[Channel], stretch: Range<usize>, rows: &mut [&mut [f32]]) {
-    let offsets = read_block(channels, stretch.start..stretch.start + 1);
-    for range in blocks(stretch.clone(), 4096) {
-        let block = read_block(channels, range.clone());
-        for ((row, values), offset) in rows.iter_mut().zip(block.iter()).zip(offsets.iter()) {
-            row[range.start - stretch.start..].iter_mut().zip(values).for_each(|(to, x)| *to = (x - offset[0]) as f32);
-        }
-    }
+/// Each stretch's first value goes before the values are narrowed to f32, or it would take their precision.
+///
+/// All channels are read together, since a file's records and a cleaner's tiles hold them all.
+fn copied_without_offsets(channels: &[Channel], stretches: &[Range<usize>], progress: &Progress) -> Result<Rows<f32>> {
+    let mut data = Rows::zeros(channels.len(), total(stretches));
+    let mut rows: Vec<&mut [f32]> = data.iter_mut().collect();
+    let parts: Vec<_> = stretches.iter().map(|stretch| (stretch, split_off(&mut rows, stretch.len()))).collect();
+    parts.into_par_iter().try_for_each(|(stretch, mut rows)| {
+        progress.check()?;
+        let offsets = read_block(channels, stretch.start..stretch.start + 1);
+        let spans =
+            blocks(stretch.clone(), COPIED_LEN).into_iter().map(|span| (split_off(&mut rows, span.len()), span));
+        spans.collect::<Vec<_>>().into_par_iter().try_for_each(|(mut rows, span)| {
+            for range in blocks(span.clone(), block_len(channels.len())) {
+                progress.check()?;
+                let block = read_block(channels, range.clone());
+                for ((row, values), offset) in rows.iter_mut().zip(block.iter()).zip(offsets.iter()) {
+                    narrow(values, offset[0], &mut row[range.start - span.start..]);
+                }
+            }
+            Ok::<(), crate::Error>(())
+        })
+    })?;
+    Ok(data)
+}
+
+/// Takes the first `len` samples from each row.
+fn split_off<'a>(rows: &mut [&'a mut [f32]], len: usize) -> Vec<&'a mut [f32]> {
+    rows.iter_mut().filter_map(|row| row.split_off_mut(..len)).collect()
+}
+
+fn narrow(values: &[f64], offset: f64, out: &mut [f32]) {
+    vectorised(
+        #[inline(always)]
+        move || out.iter_mut().zip(values).for_each(|(to, x)| *to = (x - offset) as f32),
+    );
 }
 
 fn remove_mean(row: &mut [f32]) {
-    let (chunks, rest) = row.as_chunks::<8>();
-    let sums = chunks.iter().fold([0.0; 8], |sums, chunk| std::array::from_fn(|k| sums[k] + f64::from(chunk[k])));
-    let mean = (sums.iter().sum::<f64>() + rest.iter().copied().map(f64::from).sum::<f64>()) / row.len() as f64;
-    row.iter_mut().for_each(|x| *x -= mean as f32);
+    const WIDTH: usize = 32;
+    vectorised(
+        #[inline(always)]
+        move || {
+            let (chunks, rest) = row.as_chunks::<WIDTH>();
+            let mut sums = [0.0; WIDTH];
+            for chunk in chunks {
+                (0..WIDTH).for_each(|lane| sums[lane] += f64::from(chunk[lane]));
+            }
+            let sum = sums.iter().sum::<f64>() + rest.iter().copied().map(f64::from).sum::<f64>();
+            let mean = (sum / row.len() as f64) as f32;
+            row.iter_mut().for_each(|x| *x -= mean);
+        },
+    );
 }
 
 #[cfg(test)]

@@ -7,7 +7,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use nalgebra::DMatrix;
 
-use super::moments::Moments;
+use super::moments::{Also, Moments};
 use super::{Convergence, Solution, Solver, Training, random_rotation, report_descent};
 use crate::linalg::nearest_orthonormal;
 use crate::{Progress, Result};
@@ -76,7 +76,7 @@ fn iterate(
     let (mut pace, mut last_move) = (1.0, DMatrix::zeros(rows.nrows(), rows.ncols()));
     let mut momentum_age = 0.0;
     while !convergence.converged && convergence.iterations < max_iterations {
-        let moments = Moments::of(white, rows, solver.contrast, false);
+        let moments = Moments::of(white, rows, solver.contrast, Also::Nothing);
         let mut target = moments.scores_by_white - DMatrix::from_diagonal(&moments.slopes) * &*rows;
         // A row and its negative are the same component.
         for (mut new, old) in target.row_iter_mut().zip(rows.row_iter()) {
@@ -101,7 +101,7 @@ fn iterate(
 
 /// Turns by 45° each pair of rows whose contrast would rise under a rotation. Gives whether there was one.
 fn leave_saddles(white: &Training, solver: &Solver, rows: &mut DMatrix<f64>) -> bool {
-    let moments = Moments::of(white, rows, solver.contrast, true);
+    let moments = Moments::of(white, rows, solver.contrast, Also::Curvature);
     let own = (&moments.scores_by_white * rows.transpose()).diagonal();
     let bend = |i: usize, j: usize| (own[i] - moments.slopes[i]).signum() * (own[i] - moments.curvature[(i, j)]);
     let mut turned = vec![false; rows.nrows()];

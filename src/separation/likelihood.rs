@@ -5,7 +5,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::moments::Moments;
+use super::moments::{Also, Moments};
 use super::{Contrast, Training};
 use crate::linalg::nearest_orthonormal;
 
@@ -46,7 +46,7 @@ pub struct Point {
 impl Likelihood<'_> {
     pub fn at(&self, unmixing: DMatrix<f64>) -> Point {
         let count = unmixing.nrows();
-        let moments = Moments::of(self.white, &unmixing, Contrast::LogCosh, false);
+        let moments = Moments::of(self.white, &unmixing, Contrast::LogCosh, Also::LogCosh);
         let transposed = unmixing.transpose();
         let (scores, covariance) = (&moments.scores_by_white * &transposed, &unmixing * transposed);
         let is_flat = |i: usize| self.model != Model::Peaked && moments.slopes[i] * covariance[(i, i)] < scores[(i, i)];

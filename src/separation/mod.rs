@@ -90,21 +90,27 @@ pub fn separate(
 ) -> Result<(Unmixing, Convergence)> {
     progress.begin("Separating")?;
     let white = subspace.whiten(training, count);
-    let solution = match solver.method {
+    // From outside the pool, each iteration would have to wake its threads and then be woken by them.
+    let solution = rayon::scope(|_| solve(&white, solver, progress))?;
+    Ok((Unmixing::new(subspace, &solution.matrix)?, solution.convergence))
+}
+
+fn solve(white: &Training, solver: &Solver, progress: &Progress) -> Result<Solution> {
+    let count = white.data.count();
+    Ok(match solver.method {
         Method::Pca => Solution { matrix: DMatrix::identity(count, count), convergence: Convergence::EXACT },
-        Method::Sobi | Method::Amuse => sobi::solve(&white, solver, progress)?,
-        Method::FastIca => fastica::solve(&white, solver, progress)?,
-        Method::Infomax => infomax::solve(&white, Model::Extended, solver, progress)?,
-        Method::InfomaxPlain => infomax::solve(&white, Model::Peaked, solver, progress)?,
-        Method::Picard => picard::solve(&white, Model::Extended, solver, progress)?,
-        Method::PicardOrthogonal => picard::solve(&white, Model::Orthogonal, solver, progress)?,
-        Method::Jade => jade::solve(&white, solver, progress)?,
+        Method::Sobi | Method::Amuse => sobi::solve(white, solver, progress)?,
+        Method::FastIca => fastica::solve(white, solver, progress)?,
+        Method::Infomax => infomax::solve(white, Model::Extended, solver, progress)?,
+        Method::InfomaxPlain => infomax::solve(white, Model::Peaked, solver, progress)?,
+        Method::Picard => picard::solve(white, Model::Extended, solver, progress)?,
+        Method::PicardOrthogonal => picard::solve(white, Model::Orthogonal, solver, progress)?,
+        Method::Jade => jade::solve(white, solver, progress)?,
         Method::Misep | Method::Nlfa | Method::MisepNlfa | Method::PostNonlinear => {
-            let [trusted, _] = nonlinear::trusted_solutions(&white, solver, progress)?;
+            let [trusted, _] = nonlinear::trusted_solutions(white, solver, progress)?;
             trusted
         }
-    };
-    Ok((Unmixing::new(subspace, &solution.matrix)?, solution.convergence))
+    })
 }
 
 /// Reports how far a residual has fallen towards its tolerance, on a logarithmic scale.

@@ -7,8 +7,8 @@
 use nalgebra::DMatrix;
 
 use super::Training;
-use crate::linalg::{Weights, add_covariance, assemble, in_shares, symmetric_eigen};
-use crate::rows::{block_len, blocks};
+use crate::linalg::{Weights, add_covariance, assemble, in_shares, symmetric_eigen, vectorised};
+use crate::rows::{Rows, View, block_len, blocks};
 use crate::{Progress, Result};
 
 /// Singular values below this share of the largest are rounding error.
@@ -42,9 +42,11 @@ impl Subspace {
         let (rows, samples) = (training.data.count(), training.data.len());
         let shares = in_shares(&blocks(0..samples, block_len(rows)), |ranges| {
             let mut total = DMatrix::zeros(rows, rows);
+            let mut wide = Rows::zeros(0, 0);
             for range in ranges {
                 progress.check()?;
-                add_covariance(training.data.columns(range.clone()).map(f64::from).view(), &mut total);
+                widen(training.data.columns(range.clone()), &mut wide);
+                add_covariance(wide.view(), &mut total);
             }
             Ok(total)
         });
@@ -92,6 +94,18 @@ impl Subspace {
         let data = &training.data;
         let data = assemble(count, data.len(), block_len(data.count()), |range| weights.times(data.columns(range)));
         Training { data, stretches: training.stretches.clone() }
+    }
+}
+
+fn widen(block: View<f32>, wide: &mut Rows<f64>) {
+    if wide.len() != block.len {
+        *wide = Rows::zeros(block.count, block.len);
+    }
+    for (row, to) in wide.iter_mut().enumerate() {
+        vectorised(
+            #[inline(always)]
+            || to.iter_mut().zip(block.row(row)).for_each(|(to, &from)| *to = from.into()),
+        );
     }
 }
 
