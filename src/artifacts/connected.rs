@@ -1,8 +1,9 @@
 //! Finding inputs that are not connected to the head, though they carry an electrode's name.
 
 use super::group::Group;
+use super::quantiles::{median, spread};
 use super::section::Section;
-use super::series::{Band, covariance, median, spread};
+use super::series::{Band, covariance, excerpt, whole};
 use crate::recording::bare_label;
 use crate::rows::Rows;
 use crate::words;
@@ -32,10 +33,10 @@ pub fn drop_unconnected(group: &Group, section: &mut Section) -> Option<String> 
     let mut votes = vec![0; count];
     let mut pieces = 0;
     for share in teaching.chunks(teaching.len().div_ceil(PIECES).max(1)) {
-        let run = section.runs.iter().find(|run| run.contains(&share[0]))?;
+        let run = section.runs.iter().find(|run| run.contains(&share[0])).filter(|_| !section.is_cancelled())?;
         let len = section.samples(PIECE_S).min(run.end - share[0]);
-        let piece = Rows::from_fn(count, len, |row, t| section.data.row(row)[share[0] + t]);
-        let piece = Band::gentle(BAND_HZ, section.rate_hz).of(&piece, &Vec::from([0..len; 1]));
+        let mut piece = excerpt(&section.data, share[0]..share[0] + len);
+        Band::gentle(BAND_HZ, section.rate_hz).apply(&mut piece, &whole(len));
         votes.iter_mut().zip(stand_apart(&piece)).for_each(|(votes, is_apart)| *votes += usize::from(is_apart));
         pieces += 1;
     }
@@ -65,7 +66,7 @@ fn stand_apart(piece: &Rows<f32>) -> Vec<bool> {
     let count = piece.count();
     let sizes: Vec<f32> = piece.iter().map(spread).collect();
     let loud = MIN_LOUDNESS * median(sizes.iter().copied());
-    let covariance = covariance(piece, |_| true);
+    let covariance = covariance(piece, &whole(piece.len()));
     let is_apart = |row: usize| {
         // Loose inputs pick up the same noise, so they cannot vouch for each other.
         let witnesses = (0..count).filter(|&other| other != row && sizes[other] <= loud);

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use nalgebra::Vector3;
 
-use super::series::{Band, spread};
+use super::quantiles::spread;
+use super::series::{Band, whole};
 use crate::recording::{Channel, ChannelKind, read_block};
 use crate::rows::Rows;
 use crate::stats::quantile;
@@ -123,7 +124,7 @@ fn backgrounds(channels: &[Channel]) -> Vec<f64> {
             let value = block.row(row)[t] - block.row(row)[0];
             if value.is_finite() { value as f32 } else { 0.0 }
         });
-        let filtered = Band::new(BACKGROUND_HZ, rate_hz).of(&centred, &Vec::from([0..piece_len; 1]));
+        let filtered = Band::new(BACKGROUND_HZ, rate_hz).of(&centred, &whole(piece_len));
         for (sizes, row) in sizes.iter_mut().zip(filtered.iter()) {
             sizes.push(f64::from(spread(row)));
         }

@@ -14,8 +14,10 @@ mod group;
 mod heart;
 mod mains;
 mod muscle;
+mod quantiles;
 mod section;
 mod series;
+mod shelf;
 mod sites;
 #[cfg(test)]
 mod tests;
@@ -23,6 +25,7 @@ mod tiles;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
@@ -30,10 +33,11 @@ use crate::recording::Samples;
 use crate::{Modality, Progress, Recording, Result, words};
 use group::Group;
 use section::Section;
+use shelf::Shelf;
 use tiles::{Model, Part, Tiles};
 
 /// Sections that are in memory together hold about this many samples.
-const MAX_LOADED_SAMPLES: usize = 12_000_000;
+const MAX_LOADED_SAMPLES: usize = 6_000_000;
 
 /// What can be removed, in the order in which that works best.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -99,6 +103,10 @@ impl Fit {
 impl Artifact {
     /// Reads the whole recording once. The samples of the result are computed as they are read.
     pub fn find(self, recording: &Recording, modality: Modality, progress: &Progress) -> Result<Found> {
+        self.find_with(&Shelf::default(), recording, modality, progress)
+    }
+
+    fn find_with(self, shelf: &Shelf, recording: &Recording, modality: Modality, progress: &Progress) -> Result<Found> {
         progress.begin(self.stage())?;
         let mut found = Found::default();
         let groups = Group::all_of(recording, modality);
@@ -106,7 +114,7 @@ impl Artifact {
             found.notes.push(format!("{}: there is no EEG or MEG channel that is not marked bad.", self.heading()));
         }
         for group in groups {
-            self.find_in(recording, group, &mut found, progress)?;
+            self.find_in(recording, group, shelf, &mut found, progress)?;
         }
         found.removed.sort_by_key(|(index, _)| *index);
         found.events.sort_by(|a, b| a.span_s.start.total_cmp(&b.span_s.start));
@@ -133,47 +141,52 @@ impl Artifact {
         }
     }
 
-    fn fit(self, recording: &Recording, group: &Group, section: &mut Section) -> Fit {
+    fn fit(self, recording: &Recording, group: &Group, section: &mut Section, shelf: &Shelf) -> Fit {
         if section.rows.is_empty() {
             return Fit::standing_back("the channels are flat");
         }
         match self {
             Self::Mains => mains::fit(section),
-            Self::Electrodes => electrodes::fit(group, section),
-            Self::Eyes => eyes::fit(recording, group, section),
-            Self::Heartbeat => heart::fit(recording, group, section),
-            Self::Muscle => muscle::fit(group, section),
+            Self::Electrodes => electrodes::fit(group, section, shelf),
+            Self::Eyes => eyes::fit(recording, group, section, shelf),
+            Self::Heartbeat => heart::fit(recording, group, section, shelf),
+            Self::Muscle => muscle::fit(group, section, shelf),
         }
     }
 
-    fn find_in(self, recording: &Recording, group: Group, found: &mut Found, progress: &Progress) -> Result<()> {
+    fn find_in(
+        self,
+        recording: &Recording,
+        group: Group,
+        shelf: &Shelf,
+        found: &mut Found,
+        progress: &Progress,
+    ) -> Result<()> {
         let cores = section::cut(&group);
         let section_size = group.channels.len() * cores.first().map_or(1, Range::len);
+        let done = AtomicUsize::new(0);
+        let fit_section = |core: &Range<usize>| {
+            let mut section = Section::around(&group, core.clone(), progress)?;
+            let mut fit = self.fit(recording, &group, &mut section, shelf);
+            progress.advance(done.fetch_add(1, Relaxed) + 1, cores.len())?;
+            let events = section.events(recording, &group, &std::mem::take(&mut fit.marks));
+            let part = fit.model.take().map(|model| Part::new(&section, model));
+            Ok((fit, events, part))
+        };
         let mut parts = Vec::new();
         let mut events = Vec::new();
         let mut reasons: BTreeMap<String, usize> = BTreeMap::new();
         let mut sections_stood_back = 0;
-        for batch in cores.chunks((MAX_LOADED_SAMPLES / section_size).max(1)) {
-            let fit_section = |core: &Range<usize>| {
-                progress.check()?;
-                let mut section = Section::around(&group, core.clone());
-                let mut fit = self.fit(recording, &group, &mut section);
-                let events = section.events(recording, &group, &fit.marks);
-                let part = fit.model.take().map(|model| Part::new(&section, model));
-                Ok((fit, events, part))
-            };
-            for (fit, own_events, part) in batch.par_iter().map(fit_section).collect::<Result<Vec<_>>>()? {
-                events.extend(own_events);
-                parts.extend(part);
-                sections_stood_back += usize::from(!fit.stood_back.is_empty());
-                fit.stood_back.into_iter().for_each(|reason| *reasons.entry(reason).or_default() += 1);
-                for note in fit.notes {
-                    if !found.notes.contains(&note) {
-                        found.notes.push(note);
-                    }
+        for (fit, own_events, part) in few_at_a_time(&cores, MAX_LOADED_SAMPLES / section_size, fit_section)? {
+            events.extend(own_events);
+            parts.extend(part);
+            sections_stood_back += usize::from(!fit.stood_back.is_empty());
+            fit.stood_back.into_iter().for_each(|reason| *reasons.entry(reason).or_default() += 1);
+            for note in fit.notes {
+                if !found.notes.contains(&note) {
+                    found.notes.push(note);
                 }
             }
-            progress.advance(batch[batch.len() - 1].end, group.len())?;
         }
         if let Some((reason, _)) = reasons.iter().max_by_key(|(_, count)| **count)
             && sections_stood_back == cores.len()
@@ -185,6 +198,22 @@ impl Artifact {
         found.removed.extend(Tiles::into_samples(group, parts));
         Ok(())
     }
+}
+
+/// What `work` gives for each item, in order. No more than `most` are in hand at once, and at least one.
+fn few_at_a_time<T: Sync, R: Send>(items: &[T], most: usize, work: impl Fn(&T) -> Result<R> + Sync) -> Result<Vec<R>> {
+    let next = AtomicUsize::new(0);
+    let take_turns = |_| {
+        let indices = std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&index| index < items.len());
+        indices.map(|index| Ok((index, work(&items[index])?))).collect::<Result<Vec<_>>>()
+    };
+    let hands = most.clamp(1, rayon::current_num_threads());
+    // A single hand would otherwise stay outside the pool, and hand every small step over to it.
+    let all_hands = (0..hands).into_par_iter().with_max_len(1).map(take_turns);
+    let shares: Vec<_> = rayon::scope(|_| all_hands.collect::<Result<_>>())?;
+    let mut results: Vec<(usize, R)> = shares.into_iter().flatten().collect();
+    results.sort_by_key(|(index, _)| *index);
+    Ok(results.into_iter().map(|(_, result)| result).collect())
 }
 
 /// Makes one event of those that go on from one section into the next.

@@ -5,11 +5,13 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::group::{Group, scales};
-use super::series::{Band, mask_of, overlap, runs_of};
+use super::series::{Band, any_of, mask_of, overlap, runs_of, whole};
+use super::tiles::tile_len;
 use super::{Event, Mark};
-use crate::Recording;
+use crate::linalg::vectorised;
 use crate::recording::{Channel, read_block};
-use crate::rows::{Rows, blocks};
+use crate::rows::{Rows, block_len, blocks};
+use crate::{Progress, Recording, Result};
 
 /// Long enough to hold several blinks of someone who seldom blinks.
 const SECTION_S: f64 = 180.0;
@@ -29,7 +31,8 @@ const MIN_CHANNELS_FOR_SHORT_PADDING: usize = 4;
 const MAX_LACKING_SHARE: f64 = 0.3;
 /// A straight line stands in well for this little.
 const MAX_HARMLESS_HOLE_S: f64 = 0.03;
-const READ_LEN: usize = 4096;
+/// Beyond this, in µV, a value is no measurement, and its square would overflow.
+const MAX_VALUE: f64 = 1e8;
 
 /// Positions are counted from the start of `range` unless they are said to be the recording's.
 pub struct Section {
@@ -50,6 +53,7 @@ pub struct Section {
     pub is_sound: Vec<bool>,
     /// Where that is so, and no annotation says that the data are bad.
     pub teaches: Vec<bool>,
+    progress: Progress,
 }
 
 /// The cores of a group's sections, which are equally long.
@@ -62,9 +66,13 @@ pub fn cut(group: &Group) -> Vec<Range<usize>> {
 
 impl Section {
     /// For learning. It leaves out the channels that are mostly flat or missing.
-    pub fn around(group: &Group, core: Range<usize>) -> Self {
+    pub fn around(group: &Group, core: Range<usize>, progress: &Progress) -> Result<Self> {
         let rows: Vec<usize> = (0..group.channels.len()).collect();
-        let mut section = Self::of_rows(group, &rows, core, (MARGIN_S * group.rate_hz) as usize);
+        let margin = (MARGIN_S * group.rate_hz) as usize;
+        let range = core.start.saturating_sub(margin)..(core.end + margin).min(group.len());
+        let data = read_scaled(group, &rows, range.clone(), progress);
+        progress.check()?;
+        let mut section = Self { core, progress: progress.clone(), ..Self::holding(group, &rows, range, data) };
         let is_live = mask_of(section.runs.iter().cloned(), section.len());
         let live_len: usize = section.runs.iter().map(Range::len).sum();
         let is_present = |holes: &Vec<Range<usize>>| {
@@ -73,19 +81,26 @@ impl Section {
         };
         let present: Vec<bool> = section.holes.iter().map(is_present).collect();
         section.keep(group, &present);
-        section
+        Ok(section)
     }
 
-    /// The given channels over `core`, and over `margin` samples on both sides.
-    pub fn of_rows(group: &Group, rows: &[usize], core: Range<usize>, margin: usize) -> Self {
-        let range = core.start.saturating_sub(margin)..(core.end + margin).min(group.len());
-        let mut data = read_scaled(group, rows, range.clone());
+    pub fn of_rows(group: &Group, rows: &[usize], range: Range<usize>) -> Self {
+        Self::holding(group, rows, range.clone(), read_scaled(group, rows, range, &Progress::default()))
+    }
+
+    fn holding(group: &Group, rows: &[usize], range: Range<usize>, mut data: Rows<f32>) -> Self {
         let samples = |seconds: f64| ((seconds * group.rate_hz) as usize).max(MIN_PADDING_LEN);
         let padding_s = if rows.len() < MIN_CHANNELS_FOR_SHORT_PADDING { MIN_FLAT_S } else { MIN_PADDING_S };
-        data.iter_mut().for_each(drop_glitches);
-        let is_padding = padding(&data, samples(padding_s));
+        let min_flat_len = samples(MIN_FLAT_S);
         let mut targets: Vec<&mut [f32]> = data.iter_mut().collect();
-        let holes = targets.par_iter_mut().map(|row| bridge_holes(row, samples(MIN_FLAT_S))).collect();
+        let inspect = |row: &mut &mut [f32]| {
+            drop_glitches(row);
+            may_have_holes(row, min_flat_len)
+        };
+        let suspects: Vec<bool> = targets.par_iter_mut().map(inspect).collect();
+        let is_padding = padding(&data, samples(padding_s));
+        let bridge = |(row, is_suspect)| if is_suspect { bridge_holes(row, min_flat_len) } else { Vec::new() };
+        let holes = data.iter_mut().zip(suspects).map(bridge).collect();
 
         let mut runs = Vec::new();
         let first = group.segments.partition_point(|segment| segment.end <= range.start);
@@ -95,8 +110,8 @@ impl Section {
             runs.extend(runs_of(&is_live).into_iter().map(|run| own.start + run.start..own.start + run.end));
         }
         let mut section = Self {
+            core: range.clone(),
             range,
-            core,
             rate_hz: group.rate_hz,
             rows: rows.to_vec(),
             data,
@@ -104,6 +119,7 @@ impl Section {
             holes,
             is_sound: Vec::new(),
             teaches: Vec::new(),
+            progress: Progress::default(),
         };
         section.mark_times(group);
         section
@@ -137,6 +153,11 @@ impl Section {
 
     pub fn len(&self) -> usize {
         self.range.len()
+    }
+
+    /// A dense array's section takes seconds, so a method asks between its steps. What it then gives is dropped.
+    pub fn is_cancelled(&self) -> bool {
+        self.progress.check().is_err()
     }
 
     pub fn samples(&self, seconds: f64) -> usize {
@@ -175,7 +196,7 @@ impl Section {
             return None;
         }
         if step > 1.0 {
-            own = Band::new(0.0..0.4 * self.rate_hz, lead.rate_hz).of_one(&own, &Vec::from([0..own.len(); 1]));
+            own = Band::new(0.0..0.4 * self.rate_hz, lead.rate_hz).of_one(&own, &whole(own.len()));
         }
         let at = |index: usize| own[index.min(own.len() - 1)];
         let resampled = self.range.clone().map(|t| {
@@ -211,32 +232,72 @@ pub fn within(range: &Range<usize>, whole: &Range<usize>) -> Range<usize> {
     position(range.start)..position(range.end.max(range.start))
 }
 
-/// Each row's first value is taken out, so that a large offset costs no precision.
-fn read_scaled(group: &Group, rows: &[usize], range: Range<usize>) -> Rows<f32> {
-    /// Beyond this, in µV, a value is no measurement, and its square would overflow.
-    const MAX_VALUE: f64 = 1e8;
+/// Each row's first value is taken out, so that a large offset costs no precision. Stops short if it is cancelled.
+fn read_scaled(group: &Group, rows: &[usize], range: Range<usize>, progress: &Progress) -> Rows<f32> {
     let channels: Vec<Channel> = rows.iter().map(|&row| group.channels[row].clone()).collect();
-    let mut offsets: Vec<Option<f64>> = vec![None; rows.len()];
+    let scales: Vec<f64> = rows.iter().map(|&row| group.scales[row]).collect();
+    let read_len = block_len(rows.len()).next_power_of_two();
+    let offsets = first_values(&channels, &scales, on_grid(&range, read_len), progress);
     let mut data = Rows::zeros(rows.len(), range.len());
-    for block in blocks(range.clone(), READ_LEN) {
-        let values = read_block(&channels, block.clone());
-        for (place, values) in values.iter().enumerate() {
-            let scale = group.scales[rows[place]];
-            offsets[place] = offsets[place].or_else(|| values.iter().copied().find(|x| (x * scale).abs() < MAX_VALUE));
-            let offset = offsets[place].unwrap_or(0.0);
-            for (to, value) in data.row_mut(place)[within(&block, &range)].iter_mut().zip(values) {
+    // One tile for each thread, so that no two of them work out the same tile of an earlier cleaner.
+    let mut spans: Vec<_> = on_grid(&range, tile_len(group)).into_iter().map(|span| (span, Vec::new())).collect();
+    for mut row in data.iter_mut() {
+        spans.iter_mut().for_each(|(span, targets)| targets.extend(row.split_off_mut(..span.len())));
+    }
+    spans.into_par_iter().for_each(|(span, mut targets)| {
+        for block in on_grid(&span, read_len).into_iter().take_while(|_| progress.check().is_ok()) {
+            for (place, values) in read_block(&channels, block.clone()).iter().enumerate() {
+                narrow(values, offsets[place], scales[place], &mut targets[place][within(&block, &span)]);
+            }
+        }
+    });
+    data
+}
+
+/// Cuts `range` at the multiples of `len`.
+fn on_grid(range: &Range<usize>, len: usize) -> Vec<Range<usize>> {
+    blocks(range.start / len * len..range.end, len).iter().map(|cell| overlap(cell, range)).collect()
+}
+
+/// Each channel's first measurement, or zero.
+fn first_values(channels: &[Channel], scales: &[f64], blocks: Vec<Range<usize>>, progress: &Progress) -> Vec<f64> {
+    let mut values = vec![0.0; channels.len()];
+    let mut lacking: Vec<usize> = (0..channels.len()).collect();
+    let first_sample = blocks.first().map(|block| block.start..block.start + 1);
+    for block in first_sample.into_iter().chain(blocks) {
+        if lacking.is_empty() || progress.check().is_err() {
+            break;
+        }
+        let read = read_block(&lacking.iter().map(|&place| channels[place].clone()).collect::<Vec<_>>(), block);
+        let mut rows = read.iter();
+        lacking.retain(|&place| {
+            let found = rows.next().and_then(|row| row.iter().find(|x| (*x * scales[place]).abs() < MAX_VALUE));
+            values[place] = found.copied().unwrap_or(0.0);
+            found.is_none()
+        });
+    }
+    values
+}
+
+fn narrow(values: &[f64], offset: f64, scale: f64, out: &mut [f32]) {
+    vectorised(
+        #[inline(always)]
+        move || {
+            for (to, value) in out.iter_mut().zip(values) {
                 let scaled = (value - offset) * scale;
                 *to = if scaled.abs() < MAX_VALUE { scaled as f32 } else { f32::NAN };
             }
-        }
-    }
-    data
+        },
+    );
 }
 
 /// Takes a single wild sample for a missing one, since every filter would ring with it.
 fn drop_glitches(row: &mut [f32]) {
     const MIN_JUMP_UV: f32 = 500.0;
     const MAX_UNREST_SHARE: f32 = 0.1;
+    if !any_of(row.iter().zip(row.get(1..).unwrap_or_default()), |(a, b)| (b - a).abs() > MIN_JUMP_UV) {
+        return;
+    }
     for t in 2..row.len().saturating_sub(2) {
         let jump = (row[t] - row[t - 1]).abs();
         let is_calm = |other: usize| (row[other] - row[t - 1]).abs() < MAX_UNREST_SHARE * jump;
@@ -249,10 +310,18 @@ fn drop_glitches(row: &mut [f32]) {
 /// Where all rows stand still or are missing for at least `min_len` samples.
 fn padding(data: &Rows<f32>, min_len: usize) -> Vec<bool> {
     let stands_still = |t: usize| data.iter().all(|row| row[t].is_nan() || row[t] == row[t.max(1) - 1]);
-    let is_still: Vec<bool> = (0..data.len()).map(stands_still).collect();
+    let first = data.iter().next().unwrap_or_default();
+    let moves = |t: usize| first.get(t).is_some_and(|value| !value.is_nan() && *value != first[t.max(1) - 1]);
+    let is_still: Vec<bool> = (0..data.len()).map(|t| !moves(t) && stands_still(t)).collect();
     let long = runs_of(&is_still).into_iter().filter(|run| run.len() + 1 >= min_len);
     // The first sample of the padding differs from the one before it.
     mask_of(long.map(|run| run.start.saturating_sub(1)..run.end), data.len())
+}
+
+/// A quick test that most rows fail. A flat stretch covers one piece of half its length whole.
+fn may_have_holes(row: &[f32], min_flat_len: usize) -> bool {
+    let is_flat = |piece: &[f32]| piece.iter().all(|value| *value == piece[0]);
+    any_of(row.iter(), |value| value.is_nan()) || row.chunks_exact(min_flat_len.div_ceil(2)).any(is_flat)
 }
 
 /// Draws a straight line across each stretch that is missing, or flat for `min_flat_len` samples, and gives those.

@@ -6,13 +6,9 @@ use nalgebra::DMatrix;
 use rayon::prelude::*;
 
 use crate::dsp::{Cascade, LANES, filter_rows, moving_mean};
-use crate::linalg::{Weights, add_covariance};
+use crate::linalg::{Weights, add_covariance, vectorised};
 use crate::rows::{Rows, TILE, blocks};
 
-/// The median of a Gaussian's absolute value, in standard deviations.
-const MEDIAN_DEVIATION: f32 = 0.6745;
-/// A quantile is taken from about this many values at most.
-const MAX_QUANTILE_VALUES: usize = 4096;
 /// An edge above this share of the rate is as good as none.
 const MAX_EDGE_CYCLES: f64 = 0.48;
 
@@ -44,60 +40,84 @@ impl Band {
     /// Filters each of the `runs` on its own, and gives zero outside them.
     pub fn of(&self, rows: &Rows<f32>, runs: &[Range<usize>]) -> Rows<f32> {
         let mut filtered = Rows::zeros(rows.count(), rows.len());
+        self.write(rows, runs, &mut filtered);
+        filtered
+    }
+
+    /// The same into rows that are there already.
+    pub fn write(&self, rows: &Rows<f32>, runs: &[Range<usize>], filtered: &mut Rows<f32>) {
         let mut targets: Vec<&mut [f32]> = filtered.iter_mut().collect();
         targets.par_chunks_mut(LANES).enumerate().for_each(|(chunk, targets)| {
-            for run in runs {
-                let mut pieces: Vec<&mut [f32]> = targets.iter_mut().map(|row| &mut row[run.clone()]).collect();
-                for (lane, piece) in pieces.iter_mut().enumerate() {
-                    piece.copy_from_slice(&rows.row(chunk * LANES + lane)[run.clone()]);
-                }
-                filter_rows(&self.0, &mut pieces);
-            }
+            targets.iter_mut().zip(chunk * LANES..).for_each(|(to, row)| to.copy_from_slice(rows.row(row)));
+            self.apply_to_lanes(targets, runs);
         });
-        filtered
+    }
+
+    /// The same in place.
+    pub fn apply(&self, rows: &mut Rows<f32>, runs: &[Range<usize>]) {
+        let mut targets: Vec<&mut [f32]> = rows.iter_mut().collect();
+        targets.par_chunks_mut(LANES).for_each(|targets| self.apply_to_lanes(targets, runs));
+    }
+
+    /// What `reduce` makes of each filtered row. They are never all in memory.
+    pub fn reduced<R: Send>(
+        &self,
+        rows: &Rows<f32>,
+        runs: &[Range<usize>],
+        reduce: impl Fn(&[f32]) -> R + Sync,
+    ) -> Vec<R> {
+        let sources: Vec<&[f32]> = rows.iter().collect();
+        let of_chunk = |sources: &[&[f32]]| {
+            let mut copies = sources.concat();
+            self.apply_to_lanes(&mut copies.chunks_mut(rows.len()).collect::<Vec<_>>(), runs);
+            copies.chunks(rows.len()).map(&reduce).collect::<Vec<R>>()
+        };
+        sources.par_chunks(LANES).flat_map_iter(of_chunk).collect()
     }
 
     pub fn of_one(&self, values: &[f32], runs: &[Range<usize>]) -> Vec<f32> {
-        let mut filtered = vec![0.0; values.len()];
-        for run in runs {
-            filtered[run.clone()].copy_from_slice(&values[run.clone()]);
-            filter_rows(&self.0, &mut [&mut filtered[run.clone()]]);
-        }
+        let mut filtered = values.to_vec();
+        self.apply_to_lanes(&mut [&mut filtered], runs);
         filtered
+    }
+
+    fn apply_to_lanes(&self, rows: &mut [&mut [f32]], runs: &[Range<usize>]) {
+        let mut done = 0;
+        for run in runs {
+            rows.iter_mut().for_each(|row| row[done..run.start].fill(0.0));
+            filter_rows(&self.0, &mut rows.iter_mut().map(|row| &mut row[run.clone()]).collect::<Vec<_>>());
+            done = run.end;
+        }
+        rows.iter_mut().for_each(|row| row[done..].fill(0.0));
     }
 }
 
-/// Zero for no values.
-pub fn quantile(values: impl IntoIterator<Item = f32>, share: f32) -> f32 {
-    quantile_in_place(&mut values.into_iter().collect::<Vec<_>>(), share)
+/// A copy of some samples of every row.
+pub fn excerpt(rows: &Rows<f32>, range: Range<usize>) -> Rows<f32> {
+    let mut copy = Rows::zeros(rows.count(), range.len());
+    copy.iter_mut().zip(rows.iter()).for_each(|(to, from)| to.copy_from_slice(&from[range.clone()]));
+    copy
 }
 
-pub fn quantile_in_place(values: &mut [f32], share: f32) -> f32 {
-    let Some(last) = values.len().checked_sub(1) else { return 0.0 };
-    *values.select_nth_unstable_by((share * last as f32) as usize, f32::total_cmp).1
-}
-
-pub fn median(values: impl IntoIterator<Item = f32>) -> f32 {
-    quantile(values, 0.5)
-}
-
-/// The standard deviation of the background, which rare events do not change. The values are centred on zero.
-pub fn spread(values: &[f32]) -> f32 {
-    spread_where(values, |_| true)
-}
-
-pub fn spread_where(values: &[f32], counts: impl Fn(usize) -> bool) -> f32 {
-    let times = (0..values.len()).step_by((values.len() / MAX_QUANTILE_VALUES) | 1);
-    median(times.filter(|&t| counts(t)).map(|t| values[t].abs())) / MEDIAN_DEVIATION
-}
-
+#[inline]
 pub fn dot(a: &[f32], b: &[f32]) -> f32 {
-    // Separate sums let the compiler use vector instructions.
-    let (a_chunks, a_rest) = a.as_chunks::<8>();
-    let (b_chunks, b_rest) = b.as_chunks::<8>();
-    let mut sums = [0.0; 8];
+    if a.len() < 4 * TILE {
+        return dot_in_lanes::<8>(a, b);
+    }
+    vectorised(
+        #[inline(always)]
+        || dot_in_lanes::<TILE>(a, b),
+    )
+}
+
+/// Separate sums let the compiler use vector instructions.
+#[inline(always)]
+fn dot_in_lanes<const WIDTH: usize>(a: &[f32], b: &[f32]) -> f32 {
+    let (a_chunks, a_rest) = a.as_chunks::<WIDTH>();
+    let (b_chunks, b_rest) = b.as_chunks::<WIDTH>();
+    let mut sums = [0.0; WIDTH];
     for (a, b) in a_chunks.iter().zip(b_chunks) {
-        for lane in 0..8 {
+        for lane in 0..WIDTH {
             sums[lane] += a[lane] * b[lane];
         }
     }
@@ -111,7 +131,29 @@ pub fn correlation(a: &[f32], b: &[f32]) -> f32 {
 }
 
 pub fn add_scaled(sums: &mut [f32], weight: f32, values: &[f32]) {
-    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
+    vectorised(
+        #[inline(always)]
+        move || {
+            for (sum, value) in sums.iter_mut().zip(values) {
+                *sum += weight * value;
+            }
+        },
+    );
+}
+
+/// Whether any of the values passes the test. It looks at them all, which vector instructions make quick.
+#[inline(always)]
+pub fn any_of<T>(values: impl Iterator<Item = T>, test: impl Fn(T) -> bool) -> bool {
+    vectorised(
+        #[inline(always)]
+        move || {
+            let mut found = false;
+            for value in values {
+                found |= test(value);
+            }
+            found
+        },
+    )
 }
 
 pub fn peak_size(values: &[f32]) -> f32 {
@@ -154,7 +196,12 @@ pub fn overlap(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
 /// The local maxima above `height`, in order. Of two that are nearer than `distance`, the higher stays.
 pub fn peaks(values: &[f32], height: f32, distance: usize) -> Vec<usize> {
     let is_peak = |&t: &usize| values[t] > height && values[t] > values[t - 1] && values[t] >= values[t + 1];
-    let mut candidates: Vec<usize> = (1..values.len().saturating_sub(1)).filter(is_peak).collect();
+    let mut candidates: Vec<usize> = Vec::new();
+    for block in blocks(1..values.len().max(2) - 1, TILE) {
+        if any_of(values[block.clone()].iter(), |&value| value > height) {
+            candidates.extend(block.filter(is_peak));
+        }
+    }
     candidates.sort_by(|&a, &b| values[b].total_cmp(&values[a]));
     let mut is_taken = vec![false; values.len()];
     candidates.retain(|&t| {
@@ -176,30 +223,46 @@ pub fn mask_of(ranges: impl IntoIterator<Item = Range<usize>>, len: usize) -> Ve
 
 /// The stretches in which `mask` is true.
 pub fn runs_of(mask: &[bool]) -> Vec<Range<usize>> {
+    let next = |wanted: bool, from: usize| {
+        let skipped = mask[from..].as_chunks::<16>().0.iter().take_while(|chunk| **chunk == [!wanted; 16]).count();
+        (from + 16 * skipped..mask.len()).find(|&t| mask[t] == wanted).unwrap_or(mask.len())
+    };
     let mut runs = Vec::new();
-    let mut start = 0;
-    for chunk in mask.chunk_by(|a, b| a == b) {
-        if chunk[0] {
-            runs.push(start..start + chunk.len());
-        }
-        start += chunk.len();
+    let mut start = next(true, 0);
+    while start < mask.len() {
+        let end = next(false, start);
+        runs.push(start..end);
+        start = next(true, end);
     }
     runs
 }
 
-/// The mean of `x·xᵀ` over the samples at which `counts` holds.
-pub fn covariance(rows: &Rows<f32>, counts: impl Fn(usize) -> bool) -> DMatrix<f64> {
-    let times: Vec<usize> = (0..rows.len()).filter(|&t| counts(t)).collect();
+/// The mean of `x·xᵀ` over the samples in `spans`.
+pub fn covariance(rows: &Rows<f32>, spans: &[Range<usize>]) -> DMatrix<f64> {
     let mut total = DMatrix::zeros(rows.count(), rows.count());
-    for block in blocks(0..times.len(), 32 * TILE) {
-        let times = &times[block];
-        let mut picked = Rows::<f32>::zeros(rows.count(), times.len());
-        for (to, from) in picked.iter_mut().zip(rows.iter()) {
-            to.iter_mut().zip(times).for_each(|(to, &t)| *to = from[t]);
+    let mut picked = Rows::<f32>::zeros(rows.count(), 32 * TILE);
+    let mut filled = 0;
+    for mut span in spans.iter().cloned() {
+        while !span.is_empty() {
+            let len = span.len().min(picked.len() - filled);
+            for (to, from) in picked.iter_mut().zip(rows.iter()) {
+                to[filled..][..len].copy_from_slice(&from[span.start..][..len]);
+            }
+            span.start += len;
+            filled = (filled + len) % picked.len();
+            if filled == 0 {
+                add_covariance(picked.view(), &mut total);
+            }
         }
-        add_covariance(picked.view(), &mut total);
     }
-    total / times.len().max(1) as f64
+    picked.iter_mut().for_each(|row| row[filled..].fill(0.0));
+    add_covariance(picked.columns(0..filled.next_multiple_of(TILE)), &mut total);
+    total / spans.iter().map(Range::len).sum::<usize>().max(1) as f64
+}
+
+/// One span that holds all the samples.
+pub fn whole(len: usize) -> [Range<usize>; 1] {
+    [Range { start: 0, end: len }]
 }
 
 /// The median channel's power without the part that all share, which depends on the reference.

@@ -2,12 +2,14 @@
 
 use std::collections::VecDeque;
 use std::fmt::Debug;
+use std::io;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::group::Group;
 use super::section::{Section, within};
 use super::series::{mask_of, overlap, ramp, runs_of};
+use crate::linalg::vectorised;
 use crate::recording::{Derived, Samples};
 use crate::rows::Rows;
 
@@ -15,16 +17,27 @@ const TILE_S: f64 = 10.0;
 /// Two sections hand over to each other within this time on either side of their border.
 const HANDOVER_S: f64 = 0.25;
 /// The latest tiles are kept up to this many samples, since views and the next cleaner read them again.
-const MAX_CACHED_SAMPLES: usize = 4_000_000;
-const MIN_CACHED_TILES: usize = 4;
+const MAX_CACHED_SAMPLES: usize = 1_500_000;
+/// A model that reads no input needs no long tiles to pay for its margins, so its tiles hold this many samples at most.
+const MAX_PLAIN_TILE_SAMPLES: usize = 250_000;
 
 /// What a method has learned from one section.
 pub trait Model: Debug + Send + Sync {
     /// Whether it ever changes this one of the section's rows.
     fn changes(&self, row: usize) -> bool;
 
+    /// Whether it calls [`Request::input`].
+    fn reads_input(&self) -> bool {
+        false
+    }
+
     /// What it removes from each of the section's rows, on the group's scale. None stands for nothing.
-    fn removed(&self, request: &Request) -> Option<Rows<f32>>;
+    fn removed(&self, request: &Request) -> io::Result<Option<Rows<f32>>>;
+}
+
+/// Of a model that reads its input.
+pub fn tile_len(group: &Group) -> usize {
+    ((TILE_S * group.rate_hz) as usize).max(1)
 }
 
 pub struct Request<'a> {
@@ -46,7 +59,7 @@ impl Request<'_> {
         let rows: Vec<usize> = rows.into_iter().map(|row| self.rows[row]).collect();
         let start = self.range.start.saturating_sub(margin);
         let end = (self.origin + self.range.end + margin).min(self.group.len());
-        (Section::of_rows(self.group, &rows, self.origin + start..end, 0), start)
+        (Section::of_rows(self.group, &rows, self.origin + start..end), start)
     }
 }
 
@@ -93,11 +106,18 @@ impl Part {
         let range = overlap(tile, &self.span);
         let local = range.start - self.origin..range.end - self.origin;
         let request = Request { group, rows: &self.rows, origin: self.origin, range: local };
-        let Some(mut removed) = self.model.removed(&request) else { return };
+        // If the shelf cannot be read, the samples are missing, so that they cannot pass for clean.
+        let missing = |_| Some(Rows::from_fn(self.rows.len(), range.len(), |_, _| f32::NAN));
+        let Some(mut removed) = self.model.removed(&request).unwrap_or_else(missing) else { return };
         for (row, hole) in &self.holes {
             for row in row.map_or(0..self.rows.len(), |row| row..row + 1) {
                 removed.row_mut(row)[within(hole, &range)].fill(0.0);
             }
+        }
+        let is_alone = range == *tile && self.share(tile.start) == 1.0 && self.share(tile.end - 1) == 1.0;
+        if is_alone && sums.is_none() && self.rows.len() == group.channels.len() {
+            *sums = Some(removed);
+            return;
         }
         let shares: Vec<f32> = range.clone().map(|sample| self.share(sample)).collect();
         let sums = sums.get_or_insert_with(|| Rows::zeros(group.channels.len(), tile.len()));
@@ -128,7 +148,10 @@ impl Tiles {
             part.rows.iter().enumerate().for_each(|(place, &row)| changes[row] |= part.model.changes(place));
         }
         let indices = group.indices.clone();
-        let tile_len = ((TILE_S * group.rate_hz) as usize).max(1);
+        let mut tile_len = tile_len(&group);
+        if !parts.iter().any(|part| part.model.reads_input()) {
+            tile_len = tile_len.min(MAX_PLAIN_TILE_SAMPLES.div_ceil(indices.len()));
+        }
         let shared: Arc<dyn Derived> = Arc::new(Self { group, parts, tile_len, cache: Mutex::default() });
         let changed = (0..indices.len()).filter(|&row| changes[row]);
         changed.map(|row| (indices[row], Samples::Derived(shared.clone(), row))).collect()
@@ -156,9 +179,11 @@ impl Tiles {
             part.add_to(&self.group, &range, &mut sums);
         }
         let tile = Arc::new(sums);
-        let capacity = (MAX_CACHED_SAMPLES / (self.tile_len * self.group.channels.len())).max(MIN_CACHED_TILES);
+        // Each thread may be reading a tile of its own.
+        let least = rayon::current_num_threads() + 2;
+        let capacity = (MAX_CACHED_SAMPLES / (self.tile_len * self.group.channels.len())).max(least);
         let mut cache = lock();
-        if cache.len() >= capacity {
+        while cache.len() >= capacity {
             cache.pop_front();
         }
         cache.push_back((index, tile.clone()));
@@ -181,7 +206,10 @@ impl Derived for Tiles {
                 let to_unit = self.group.scales[row].recip();
                 let from = &tile.row(row)[within(&range, &tile_range)];
                 let to = &mut to[within(&tile_range, &range)];
-                to.iter_mut().zip(from).for_each(|(to, &from)| *to = f64::from(from) * to_unit);
+                vectorised(
+                    #[inline(always)]
+                    move || to.iter_mut().zip(from).for_each(|(to, &from)| *to = f64::from(from) * to_unit),
+                );
             }
         }
         out

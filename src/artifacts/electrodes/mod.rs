@@ -7,14 +7,17 @@ mod noise;
 mod pops;
 
 use std::cell::OnceCell;
+use std::io;
 use std::ops::Range;
 
 use nalgebra::{Cholesky, DVector, Dyn};
 
 use super::connected::drop_unconnected;
 use super::group::Group;
+use super::quantiles::median;
 use super::section::{Section, within};
-use super::series::{add_scaled, covariance, loaded, median, overlap, peak_size, strongest, typical_power};
+use super::series::{add_scaled, covariance, loaded, overlap, peak_size, runs_of, strongest, typical_power};
+use super::shelf::{Shelf, Shelved};
 use super::tiles::{Model, Request};
 use super::{Fit, Mark, sites};
 use crate::rows::Rows;
@@ -52,9 +55,18 @@ struct Repair {
 }
 
 #[derive(Debug)]
-struct Repairs(Vec<Repair>);
+struct Repairs(Vec<Kept>);
 
-pub fn fit(group: &Group, section: &mut Section) -> Fit {
+/// A [`Repair`] whose course is on the shelf.
+#[derive(Debug)]
+struct Kept {
+    span: Range<usize>,
+    /// Its rows, and its weight in each.
+    weights: Vec<(usize, f32)>,
+    course: Shelved<f32>,
+}
+
+pub fn fit(group: &Group, section: &mut Section, shelf: &Shelf) -> Fit {
     // A magnetometer's neighbours may show little of a true source, so the lack of a field proves nothing there.
     if group.is_magnetic {
         return Fit::default();
@@ -75,7 +87,8 @@ pub fn fit(group: &Group, section: &mut Section) -> Fit {
     marks.extend(repairs.iter().map(|pop| pop.mark("electrode pop")));
     marks.extend(spells.iter().map(|spell| spell.mark("noisy electrode")));
     repairs.extend(spells);
-    let model = (!repairs.is_empty()).then(|| Box::new(Repairs(repairs)) as Box<dyn Model>);
+    let kept: Vec<Kept> = repairs.into_iter().map(|repair| repair.kept_on(shelf)).collect();
+    let model = (!kept.is_empty()).then(|| Box::new(Repairs(kept)) as Box<dyn Model>);
     Fit { model, marks, notes, ..Fit::default() }
 }
 
@@ -109,7 +122,7 @@ impl Scalp<'_> {
     /// The part of an electrode's signal that the others do not predict.
     fn own_course(&self, electrode: &Electrode, rows: &Rows<f32>, range: Range<usize>) -> Option<Vec<f32>> {
         let factor = self.factor.get_or_init(|| {
-            let background = loaded(covariance(&self.slow, |t| self.section.teaches[t]), LOADING);
+            let background = loaded(covariance(&self.slow, &runs_of(&self.section.teaches)), LOADING);
             // A large part that all channels share makes the prediction blind to the reference.
             let common = 100.0 * typical_power(&background);
             background.add_scalar(common).cholesky()
@@ -134,6 +147,11 @@ impl Repair {
         self.pattern == pattern && !overlap(&self.span(), span).is_empty()
     }
 
+    fn kept_on(self, shelf: &Shelf) -> Kept {
+        let weights = self.pattern.iter().copied().enumerate().filter(|(_, weight)| *weight != 0.0).collect();
+        Kept { span: self.span(), weights, course: shelf.put(self.course) }
+    }
+
     fn mark(&self, reason: &'static str) -> Mark {
         let rows = strongest(&self.pattern, 0.5);
         Mark { range: self.span(), rows, reason, size: peak_size(&self.course), is_left_in: false }
@@ -142,17 +160,18 @@ impl Repair {
 
 impl Model for Repairs {
     fn changes(&self, row: usize) -> bool {
-        self.0.iter().any(|repair| repair.pattern[row] != 0.0)
+        self.0.iter().flat_map(|repair| &repair.weights).any(|(own, _)| *own == row)
     }
 
-    fn removed(&self, request: &Request) -> Option<Rows<f32>> {
+    fn removed(&self, request: &Request) -> io::Result<Option<Rows<f32>>> {
         let mut removed = None;
-        for repair in self.0.iter().filter(|repair| !overlap(&repair.span(), &request.range).is_empty()) {
-            let course = &repair.course[within(&request.range, &repair.span())];
-            for (row, &weight) in removed.get_or_insert_with(|| request.zeros()).iter_mut().zip(&repair.pattern) {
-                add_scaled(&mut row[within(&repair.span(), &request.range)], weight, course);
+        for repair in self.0.iter().filter(|repair| !overlap(&repair.span, &request.range).is_empty()) {
+            let course = repair.course.get(within(&request.range, &repair.span))?;
+            let removed = removed.get_or_insert_with(|| request.zeros());
+            for &(row, weight) in &repair.weights {
+                add_scaled(&mut removed.row_mut(row)[within(&repair.span, &request.range)], weight, &course);
             }
         }
-        removed
+        Ok(removed)
     }
 }

@@ -7,7 +7,8 @@ use std::ops::Range;
 
 use super::{Repair, Scalp};
 use crate::artifacts::Mark;
-use crate::artifacts::series::{Band, correlation, dot, median, overlap, peak_size, ramp, runs_of};
+use crate::artifacts::quantiles::median;
+use crate::artifacts::series::{Band, correlation, dot, overlap, peak_size, ramp, runs_of, whole};
 
 const FRAME_S: f64 = 0.5;
 /// In times the channel's usual power: during the whole spell, and in [`MIN_LOUD_FRAMES`] of its frames.
@@ -34,7 +35,7 @@ const FADE_S: f64 = 0.25;
 pub fn find(scalp: &Scalp, pops: &[Repair], marks: &mut Vec<Mark>) -> Vec<Repair> {
     let section = scalp.section;
     let mut repairs: Vec<Repair> = Vec::new();
-    for (row, values) in scalp.slow.iter().enumerate() {
+    for (row, values) in scalp.slow.iter().enumerate().take_while(|_| !section.is_cancelled()) {
         for span in loud_spans(scalp, values) {
             let own = &values[span.clone()];
             let field: Vec<f32> =
@@ -54,12 +55,13 @@ pub fn find(scalp: &Scalp, pops: &[Repair], marks: &mut Vec<Mark>) -> Vec<Repair
                 continue;
             }
             let Some(run) = section.run_holding(&span) else { continue };
-            let Some(whole) = scalp.own_course(electrode, &section.data, run.clone()) else { continue };
+            let Some(unfiltered) = scalp.own_course(electrode, &section.data, run.clone()) else { continue };
             let band = Band::gentle(LOWEST_HZ..f64::INFINITY, section.rate_hz);
-            let whole = band.of_one(&whole, &Vec::from([0..run.len(); 1]));
+            let filtered = band.of_one(&unfiltered, &whole(run.len()));
             let fade = section.samples(FADE_S).max(1);
             let span = overlap(&(span.start.saturating_sub(fade)..span.end + fade), run);
-            let value = |t: usize| whole[t - run.start] * ramp((t - span.start).min(span.end - t) as f32 / fade as f32);
+            let value =
+                |t: usize| filtered[t - run.start] * ramp((t - span.start).min(span.end - t) as f32 / fade as f32);
             let course = span.clone().map(value).collect();
             repairs.push(Repair { start: span.start, pattern: electrode.pattern.clone(), course });
         }

@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use super::{Electrode, Repair, Scalp};
+use crate::artifacts::quantiles::{spread, spread_where};
 use crate::artifacts::section::Section;
-use crate::artifacts::series::{peaks, ramp, smooth, spread, spread_where};
+use crate::artifacts::series::{peaks, ramp, smooth};
 
 /// The step is measured between the samples this far on either side.
 const EDGE_S: f64 = 0.008;
@@ -34,8 +35,9 @@ pub fn find(scalp: &Scalp) -> Vec<Repair> {
     let section = scalp.section;
     let edge = section.samples(EDGE_S).max(1);
     let mut steps: Vec<(usize, &Electrode)> = Vec::new();
-    for (row, values) in section.data.iter().enumerate() {
-        let jumps: Vec<f32> = values.iter().zip(values.iter().skip(2 * edge)).map(|(a, b)| (b - a).abs()).collect();
+    for (row, values) in section.data.iter().enumerate().take_while(|_| !section.is_cancelled()) {
+        let later = values.get(2 * edge..).unwrap_or_default();
+        let jumps: Vec<f32> = values.iter().zip(later).map(|(a, b)| (b - a).abs()).collect();
         let height = (MIN_HEIGHT * spread_where(&jumps, |t| section.teaches[t])).max(MIN_ABRUPTNESS * MIN_STEP);
         for time in peaks(&jumps, height, section.samples(FURTHER_S.end)).into_iter().map(|t| t + edge) {
             let Some(field) = step_field(section, row, time, jumps[time - edge]) else { continue };
@@ -46,7 +48,7 @@ pub fn find(scalp: &Scalp) -> Vec<Repair> {
     }
     steps.sort_by_key(|(time, _)| *time);
     let mut repairs: Vec<Repair> = Vec::new();
-    for &(time, electrode) in &steps {
+    for &(time, electrode) in steps.iter().take_while(|_| !section.is_cancelled()) {
         if !repairs.iter().any(|done| done.meets(&electrode.pattern, &(time..time + 1))) {
             let own = steps.iter().filter(|(_, other)| other.pattern == electrode.pattern);
             repairs.extend(repair(scalp, electrode, time, &own.map(|(time, _)| *time).collect::<Vec<_>>()));

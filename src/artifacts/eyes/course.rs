@@ -1,14 +1,16 @@
 //! The eyes' course in each band, kept only around the events and only as far as it stands above the background.
 
+use std::io;
 use std::ops::Range;
 
-use nalgebra::DVector;
+use nalgebra::{DMatrix, DVector};
 
 use super::events::Events;
 use super::signals::Signals;
-use crate::artifacts::series::{
-    Band, add_scaled, covariance, dot, loaded, mix, overlap, runs_of, smooth_power, spread_where,
-};
+use crate::artifacts::quantiles::spread_where;
+use crate::artifacts::section::within;
+use crate::artifacts::series::{Band, covariance, dot, loaded, mix, overlap, runs_of, smooth_power, times};
+use crate::artifacts::shelf::{Shelf, Shelved};
 use crate::rows::Rows;
 
 /// A filter that was learned in one band is wrong in another, so each has its own. Drift is never touched.
@@ -24,17 +26,29 @@ const POWER_CYCLES: f64 = 0.4;
 /// A band gets a field of its own only where the eyes have this many times the background's power.
 const OWN_FIELD_RISE: f32 = 6.0;
 
-#[derive(Debug)]
+const BANDS: usize = EDGES_HZ.len() - 1;
+
 pub struct Courses {
-    /// For each band.
-    patterns: Vec<Vec<f32>>,
-    /// In order of time: a start, and each band's course from there.
-    patches: Vec<(usize, Vec<Vec<f32>>)>,
+    /// One column for each band, and one row for each of the signals.
+    patterns: DMatrix<f64>,
+    /// One row for each band, which is zero outside the spans.
+    courses: Rows<f32>,
+    spans: Vec<Range<usize>>,
+    scalp_count: usize,
+}
+
+/// [`Courses`] on the scalp, with only their spans, and those on the shelf.
+#[derive(Debug)]
+pub struct Kept {
+    patterns: DMatrix<f32>,
+    spans: Box<[Range<usize>]>,
+    /// Span after span, and within each, band after band.
+    values: Shelved<f32>,
 }
 
 /// The weights that pass `pattern` unchanged, and least of what happens in the background.
 pub fn passing(rows: &Rows<f32>, pattern: &[f32], is_background: &[bool]) -> Vec<f32> {
-    let background = loaded(covariance(rows, |t| is_background[t]), LOADING_PER_CHANNEL * rows.count() as f64);
+    let background = loaded(covariance(rows, &runs_of(is_background)), LOADING_PER_CHANNEL * rows.count() as f64);
     let pattern = DVector::from_iterator(pattern.len(), pattern.iter().map(|&weight| f64::from(weight)));
     let weights = background.cholesky().map_or_else(|| pattern.clone(), |factor| factor.solve(&pattern));
     let gain = weights.dot(&pattern).max(f64::MIN_POSITIVE);
@@ -44,42 +58,60 @@ pub fn passing(rows: &Rows<f32>, pattern: &[f32], is_background: &[bool]) -> Vec
 impl Courses {
     pub fn learn(signals: &Signals, events: &Events) -> Self {
         let is_open: Vec<bool> = events.slow_gate.iter().map(|&open| open > 0.0).collect();
-        let spans = runs_of(&is_open);
-        let mut courses =
-            Self { patterns: Vec::new(), patches: spans.iter().map(|span| (span.start, Vec::new())).collect() };
+        let mut patterns = DMatrix::zeros(signals.data.count(), BANDS);
+        let mut courses = Rows::zeros(BANDS, signals.len());
         // Differences of low-passes add up to the whole exactly.
-        let below = |hz: f64| Band::gentle(0.0..hz, signals.rate_hz).of(&signals.data, &signals.runs);
-        let mut band = below(EDGES_HZ[0]);
-        for edges in EDGES_HZ.windows(2) {
-            let upper = below(edges[1]);
+        let below = |hz: f64| Band::gentle(0.0..hz, signals.rate_hz);
+        let mut band = below(EDGES_HZ[0]).of(&signals.data, &signals.runs);
+        let mut upper = Rows::zeros(band.count(), band.len());
+        for (index, edges) in EDGES_HZ.windows(2).enumerate() {
+            below(edges[1]).write(&signals.data, &signals.runs, &mut upper);
             for (values, upper) in band.iter_mut().zip(upper.iter()) {
                 values.iter_mut().zip(upper).for_each(|(value, upper)| *value = upper - *value);
             }
             let (pattern, course) = in_band(&band, edges[0]..edges[1], signals.rate_hz, events);
-            courses.patterns.push(pattern);
-            for ((_, patch), span) in courses.patches.iter_mut().zip(&spans) {
-                patch.push(course[span.clone()].to_vec());
-            }
-            band = upper;
+            patterns.column_mut(index).iter_mut().zip(pattern).for_each(|(to, weight)| *to = weight.into());
+            courses.row_mut(index).copy_from_slice(&course);
+            std::mem::swap(&mut band, &mut upper);
         }
-        courses
+        Self { patterns, courses, spans: runs_of(&is_open), scalp_count: signals.scalp_count }
     }
 
-    /// Adds `factor` times the eyes to `rows`, which start at `start` and have `step` samples for each of ours.
-    pub fn add_to(&self, rows: &mut Rows<f32>, start: usize, step: usize, factor: f32) {
-        for (first, courses) in &self.patches {
-            let span = overlap(&(first * step..(first + courses[0].len()) * step), &(start..start + rows.len()));
-            if span.is_empty() {
+    /// The eyes in each of the signals.
+    pub fn in_signals(&self) -> Rows<f32> {
+        times(&self.patterns, &self.courses)
+    }
+
+    pub fn kept_on(self, shelf: &Shelf) -> Kept {
+        let pieces = self.spans.iter().flat_map(|span| self.courses.iter().map(|course| &course[span.clone()]));
+        Kept {
+            values: shelf.put(pieces.collect::<Vec<_>>().concat()),
+            patterns: self.patterns.rows(0, self.scalp_count).map(|weight| weight as f32),
+            spans: self.spans.into(),
+        }
+    }
+}
+
+/// The eyes of all `kinds` on the scalp over `range`, which has `step` samples for each of theirs.
+pub fn drawn(kinds: &[Kept], range: &Range<usize>, step: usize) -> io::Result<Option<Rows<f32>>> {
+    let mut courses = None;
+    for (index, kind) in kinds.iter().enumerate() {
+        let mut stored = 0..0;
+        for span in &kind.spans {
+            stored = stored.end..stored.end + BANDS * span.len();
+            let own = span.start * step..span.end * step;
+            if overlap(&own, range).is_empty() {
                 continue;
             }
-            for (pattern, course) in self.patterns.iter().zip(courses) {
-                let values: Vec<f32> = span.clone().map(|t| interpolated(course, t - first * step, step)).collect();
-                for (row, weight) in rows.iter_mut().zip(pattern) {
-                    add_scaled(&mut row[span.start - start..], factor * weight, &values);
-                }
+            let courses = courses.get_or_insert_with(|| Rows::zeros(kinds.len() * BANDS, range.len()));
+            for (band, values) in kind.values.get(stored.clone())?.chunks(span.len()).enumerate() {
+                let targets = &mut courses.row_mut(index * BANDS + band)[within(&own, range)];
+                interpolate(values, within(range, &own).start, step, targets);
             }
         }
     }
+    let weight = |row: usize, column: usize| f64::from(kinds[column / BANDS].patterns[(row, column % BANDS)]);
+    Ok(courses.map(|courses| times(&DMatrix::from_fn(kinds[0].patterns.nrows(), courses.count(), weight), &courses)))
 }
 
 /// The eyes' field and course in one band.
@@ -98,12 +130,19 @@ fn in_band(band: &Rows<f32>, band_hz: Range<f64>, rate_hz: f64, events: &Events)
     (band.iter().zip(&events.pattern).map(own).collect(), course)
 }
 
-/// A cubic (Catmull-Rom) through `values`, which are zero beyond their ends, at `position / step`.
-fn interpolated(values: &[f32], position: usize, step: usize) -> f32 {
-    let at = |offset: usize| (position / step + offset).checked_sub(1).and_then(|t| values.get(t)).map_or(0.0, |x| *x);
-    let [before, from, to, after] = [0, 1, 2, 3].map(at);
-    let share = (position % step) as f32 / step as f32;
-    let cubic = 3.0 * (from - to) + after - before;
-    let square = 2.0 * before - 5.0 * from + 4.0 * to - after;
-    from + 0.5 * share * (to - before + share * (square + share * cubic))
+/// A cubic (Catmull-Rom) through `values`, which are zero beyond their ends, at `first / step` and onwards.
+fn interpolate(values: &[f32], first: usize, step: usize, out: &mut [f32]) {
+    let shares: Vec<f32> = (0..step).map(|phase| phase as f32 / step as f32).collect();
+    let padded = [&[0.0], values, &[0.0; 2]].concat();
+    let mut skipped = first % step;
+    let mut out = out.iter_mut();
+    for near in padded[first / step..].windows(4).take((skipped + out.len()).div_ceil(step)) {
+        let [before, from, to, after] = [near[0], near[1], near[2], near[3]];
+        let cubic = 3.0 * (from - to) + after - before;
+        let square = 2.0 * before - 5.0 * from + 4.0 * to - after;
+        for (share, out) in shares[skipped..].iter().zip(&mut out) {
+            *out = from + 0.5 * share * (to - before + share * (square + share * cubic));
+        }
+        skipped = 0;
+    }
 }

@@ -1,17 +1,17 @@
 //! All the events in the eyes' course: which are removed, which may be cerebral, and for how long the eyes dominate.
 
-use std::ops::Range;
-
 use super::course::passing;
 use super::judge::{Judge, Verdict};
 use super::signals::Signals;
 use super::views::View;
 use crate::artifacts::Mark;
+use crate::artifacts::quantiles::{median, quantile_across, spread_where};
 use crate::artifacts::series::{
-    add_scaled, dot, mask_of, median, mix, peak_size, peaks, quantile_in_place, smooth, smooth_power, spread_where,
-    strongest,
+    add_scaled, dot, mask_of, mix, peak_size, peaks, runs_of, smooth, smooth_power, strongest,
 };
 use crate::rows::Rows;
+use crate::sampling::training::end_to_end;
+use crate::sampling::usable::total;
 
 /// In standard deviations of the background, and as a share of the seeds' size.
 const MIN_HEIGHT: f32 = 4.0;
@@ -215,25 +215,27 @@ fn with_lobes(
 
 /// The power that the eyes do not explain in most channels, near the `peaks`.
 fn other_power(signals: &Signals, pattern: &[f32], course: &[f32], peaks: &[usize]) -> Vec<f32> {
-    let count = signals.scalp_count;
     let reach = peaks.iter().map(|&peak| signals.around(peak, GATE_S[0] + POWER_S, GATE_S[1] + POWER_S));
-    let spans: Vec<Range<usize>> = crate::artifacts::series::runs_of(&mask_of(reach, signals.len()));
-    let mut other_power = vec![0.0; signals.len()];
-    let mut column = vec![0.0; count];
-    for span in spans {
-        let rest = |row: usize, t: usize| signals.slow.row(row)[span.start + t] - pattern[row] * course[span.start + t];
-        let mut rest = Rows::from_fn(count, span.len(), rest);
-        for t in 0..span.len() {
-            column.iter_mut().zip(rest.iter()).for_each(|(to, row)| *to = row[t]);
-            let common = quantile_in_place(&mut column, 0.5);
-            rest.iter_mut().for_each(|row| row[t] -= common);
-        }
-        let powers: Vec<Vec<f32>> = rest.iter().map(|row| smooth_power(row, POWER_S * signals.rate_hz)).collect();
-        for t in 0..span.len() {
-            column.iter_mut().zip(&powers).for_each(|(to, power)| *to = power[t]);
-            other_power[span.start + t] = quantile_in_place(&mut column, MOST_CHANNELS);
+    let spans = runs_of(&mask_of(reach, signals.len()));
+    let places = end_to_end(&spans);
+    let mut rest = Rows::zeros(signals.scalp_count, total(&spans));
+    for ((rest, values), &weight) in rest.iter_mut().zip(signals.slow.iter()).zip(pattern) {
+        for (span, place) in spans.iter().zip(&places) {
+            rest[place.clone()].copy_from_slice(&values[span.clone()]);
+            add_scaled(&mut rest[place.clone()], -weight, &course[span.clone()]);
         }
     }
+    let common = quantile_across(&rest, 0.5);
+    for row in rest.iter_mut() {
+        add_scaled(row, -1.0, &common);
+        for place in &places {
+            let power = smooth_power(&row[place.clone()], POWER_S * signals.rate_hz);
+            row[place.clone()].copy_from_slice(&power);
+        }
+    }
+    let most = quantile_across(&rest, MOST_CHANNELS);
+    let mut other_power = vec![0.0; signals.len()];
+    spans.into_iter().zip(places).for_each(|(span, place)| other_power[span].copy_from_slice(&most[place]));
     other_power
 }
 

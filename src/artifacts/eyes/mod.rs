@@ -12,15 +12,18 @@ mod shape;
 mod signals;
 mod views;
 
+use std::io;
+
 use super::connected::drop_unconnected;
 use super::group::Group;
 use super::section::Section;
 use super::series::overlap;
+use super::shelf::Shelf;
 use super::tiles::{Model, Request};
 use super::{Fit, Mark};
 use crate::Recording;
 use crate::rows::Rows;
-use course::Courses;
+use course::{Courses, Kept, drawn};
 use signals::Signals;
 
 /// A blink has nothing to show at lower rates.
@@ -29,12 +32,12 @@ const MIN_RATE_HZ: f64 = 30.0;
 #[derive(Debug)]
 struct Eyes {
     /// For blinks, for glances, and so on.
-    kinds: Vec<Courses>,
+    kinds: Vec<Kept>,
     /// The section's samples for each sample of the courses.
     step: usize,
 }
 
-pub fn fit(recording: &Recording, group: &Group, section: &mut Section) -> Fit {
+pub fn fit(recording: &Recording, group: &Group, section: &mut Section, shelf: &Shelf) -> Fit {
     if section.rate_hz < MIN_RATE_HZ {
         return Fit::standing_back(format!("there are fewer than {MIN_RATE_HZ} samples a second"));
     }
@@ -47,14 +50,16 @@ pub fn fit(recording: &Recording, group: &Group, section: &mut Section) -> Fit {
     };
     let mut kinds = Vec::new();
     let mut doubts = Vec::new();
-    for view in &views {
+    for (place, view) in views.iter().enumerate().take_while(|_| !section.is_cancelled()) {
         let seeds = seeds::find(&signals, view);
         let mut marks = match seeds.verdict {
             Ok(pattern) => {
                 let events = events::find(&signals, view, &seeds.times, pattern);
                 let courses = Courses::learn(&signals, &events);
-                signals.subtract(&courses);
-                kinds.push(courses);
+                if place + 1 < views.len() {
+                    signals.subtract(&courses.in_signals());
+                }
+                kinds.push(courses.kept_on(shelf));
                 events.marks
             }
             Err(reason) => {
@@ -82,9 +87,7 @@ impl Model for Eyes {
         true
     }
 
-    fn removed(&self, request: &Request) -> Option<Rows<f32>> {
-        let mut removed = request.zeros();
-        self.kinds.iter().for_each(|kind| kind.add_to(&mut removed, request.range.start, self.step, 1.0));
-        Some(removed)
+    fn removed(&self, request: &Request) -> io::Result<Option<Rows<f32>>> {
+        drawn(&self.kinds, &request.range, self.step)
     }
 }

@@ -5,7 +5,8 @@ use super::shape::{Sharpness, briskness, opens_negative, rhythmic_runs};
 use super::signals::Signals;
 use super::views::View;
 use crate::artifacts::Mark;
-use crate::artifacts::series::{correlation, median, mix, peaks, quantile, spread_where};
+use crate::artifacts::quantiles::{median, quantile, spread_where};
+use crate::artifacts::series::{correlation, mix, peaks};
 
 /// The very ill often do not blink, and then a few frontal waves must not pass for blinks.
 const MIN_SEEDS: usize = 4;

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::signals::Signals;
 use super::views::View;
-use crate::artifacts::series::{Band, add_scaled, mix, peak_size, spread};
+use crate::artifacts::quantiles::spread;
+use crate::artifacts::series::{Band, add_scaled, mix, peak_size};
 
 /// A spike shows above this frequency, and a blink hardly does.
 const SHARP_HZ: f64 = 12.0;

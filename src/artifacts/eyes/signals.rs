@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use super::course::Courses;
 use crate::artifacts::section::Section;
-use crate::artifacts::series::{Band, around, dot};
+use crate::artifacts::series::{Band, add_scaled, around, dot};
 use crate::rows::Rows;
 use crate::{ChannelKind, Recording};
 
@@ -35,21 +34,20 @@ impl Signals {
         let step = ((section.rate_hz / MIN_RATE_HZ) as usize).max(1);
         let rate_hz = section.rate_hz / step as f64;
         let band = Band::new(0.0..ANTI_ALIAS_HZ, section.rate_hz);
-        let scalp = band.of(&section.data, &section.runs);
+        let thinned = |values: &[f32]| values.iter().copied().step_by(step).collect::<Vec<f32>>();
+        let mut rows = band.reduced(&section.data, &section.runs, thinned);
         let leads = recording.channels.iter().filter(|lead| lead.kind == ChannelKind::Eog && !lead.bad);
         let leads = leads.filter_map(|lead| section.lead(lead)).take(MAX_LEADS);
-        let leads: Vec<Vec<f32>> = leads.map(|lead| band.of_one(&lead, &section.runs)).collect();
+        rows.extend(leads.map(|lead| thinned(&band.of_one(&lead, &section.runs))));
 
-        let mut data = Rows::zeros(scalp.count() + leads.len(), section.len().div_ceil(step));
-        for (to, from) in data.iter_mut().zip(scalp.iter().chain(leads.iter().map(Vec::as_slice))) {
-            to.iter_mut().zip(from.iter().step_by(step)).for_each(|(to, &from)| *to = from);
-        }
+        let mut data = Rows::zeros(rows.len(), section.len().div_ceil(step));
+        data.iter_mut().zip(rows).for_each(|(to, from)| to.copy_from_slice(&from));
         let runs = section.runs.iter().map(|run| run.start.div_ceil(step)..run.end.div_ceil(step));
         let runs: Vec<Range<usize>> = runs.filter(|run| !run.is_empty()).collect();
         Self {
             slow: Band::gentle(SLOW_HZ, rate_hz).of(&data, &runs),
             data,
-            scalp_count: scalp.count(),
+            scalp_count: section.rows.len(),
             rate_hz,
             step,
             runs,
@@ -93,8 +91,8 @@ impl Signals {
     }
 
     /// So that the next kind of event is looked for in what is left.
-    pub fn subtract(&mut self, courses: &Courses) {
-        courses.add_to(&mut self.data, 0, 1, -1.0);
-        self.slow = Band::gentle(SLOW_HZ, self.rate_hz).of(&self.data, &self.runs);
+    pub fn subtract(&mut self, eyes: &Rows<f32>) {
+        self.data.iter_mut().zip(eyes.iter()).for_each(|(row, eyes)| add_scaled(row, -1.0, eyes));
+        Band::gentle(SLOW_HZ, self.rate_hz).write(&self.data, &self.runs, &mut self.slow);
     }
 }

@@ -6,8 +6,9 @@ use nalgebra::Vector3;
 
 use super::signals::Signals;
 use crate::artifacts::group::Group;
+use crate::artifacts::quantiles::median;
 use crate::artifacts::section::Section;
-use crate::artifacts::series::{add_scaled, correlation, dot, median, peak_size, peaks, strongest};
+use crate::artifacts::series::{add_scaled, correlation, dot, peak_size, peaks, strongest};
 use crate::artifacts::sites::{self, Site, direction_of};
 
 /// An electrode this near, in degrees, stands in for one that is absent, so that all caps share their limits.
@@ -290,8 +291,11 @@ fn learned(group: &Group, section: &Section, signals: &Signals) -> Option<View> 
     }
     let direction = |row: usize| group.direction(section.rows[row]);
     let front: Vec<usize> = (0..count).filter(|&row| direction(row).is_none_or(|at| at.y > MIN_AHEAD)).collect();
-    let power_at = |t: usize| front.iter().map(|&row| signals.slow.row(row)[t].powi(2)).sum::<f32>();
-    let power: Vec<f32> = (0..signals.len()).map(|t| if signals.teaches[t] { power_at(t) } else { 0.0 }).collect();
+    let mut power = vec![0.0; signals.len()];
+    for &row in &front {
+        power.iter_mut().zip(signals.slow.row(row)).for_each(|(power, value)| *power += value * value);
+    }
+    power.iter_mut().zip(&signals.teaches).filter(|(_, teaches)| !**teaches).for_each(|(power, _)| *power = 0.0);
     let usual = median(power.iter().copied().filter(|&power| power > 0.0));
     let times = peaks(&power, MIN_RISE * usual, signals.samples(0.6));
     let field_at = |&t: &usize| signals.slow.iter().map(|row| row[t]).collect::<Vec<f32>>();

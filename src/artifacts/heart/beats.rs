@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use crate::artifacts::quantiles::{median, spread_where};
 use crate::artifacts::section::Section;
-use crate::artifacts::series::{Band, add_scaled, correlation, dot, median, peak_size, peaks, spread_where};
+use crate::artifacts::series::{Band, add_scaled, correlation, dot, peak_size, peaks};
 
 const QRS_HZ: Range<f64> = 5.0..35.0;
 /// A beat's shape is compared this far on both sides of its peak, after a shift of up to [`MAX_SHIFT_S`].

@@ -8,15 +8,18 @@ mod search;
 mod slope;
 mod template;
 
+use std::io;
+
 use super::connected::drop_unconnected;
 use super::group::Group;
 use super::section::{Section, within};
 use super::series::{add_scaled, overlap, peak_size, strongest};
+use super::shelf::{Shelf, Shelved};
 use super::tiles::{Model, Request};
 use super::{Fit, Mark};
 use crate::rows::Rows;
 use crate::{ChannelKind, Recording};
-use beats::Kind;
+use beats::{Beat, Kind};
 use template::{Scalp, Template};
 
 /// A QRS complex has no shape at lower rates.
@@ -27,9 +30,31 @@ const MAX_LEADS: usize = 3;
 const LISTED_SHARE: f32 = 0.3;
 
 #[derive(Debug)]
-struct Heartbeat(Vec<Template>);
+struct Heartbeat(Vec<Kept>);
 
-pub fn fit(recording: &Recording, group: &Group, section: &mut Section) -> Fit {
+/// A [`Template`] whose waves are on the shelf, row after row.
+#[derive(Debug)]
+struct Kept {
+    waves: Shelved<f32>,
+    len: usize,
+    before: usize,
+    beats: Box<[Beat]>,
+    changes: Vec<bool>,
+}
+
+impl Kept {
+    fn new(Template { waves, before, beats, .. }: Template, shelf: &Shelf) -> Self {
+        Self {
+            waves: shelf.put(waves.iter().collect::<Vec<_>>().concat()),
+            len: waves.len(),
+            before,
+            beats: beats.into(),
+            changes: waves.iter().map(|wave| peak_size(wave) > 0.0).collect(),
+        }
+    }
+}
+
+pub fn fit(recording: &Recording, group: &Group, section: &mut Section, shelf: &Shelf) -> Fit {
     if section.rate_hz < MIN_RATE_HZ || section.teaching_s() < MIN_DURATION_S {
         return Fit::standing_back(format!("that needs {MIN_DURATION_S} s at {MIN_RATE_HZ} samples a second or more"));
     }
@@ -58,30 +83,31 @@ pub fn fit(recording: &Recording, group: &Group, section: &mut Section) -> Fit {
     let sizes: Vec<f32> = commonest.waves.iter().map(peak_size).collect();
     let rows = strongest(&sizes, LISTED_SHARE);
     let mark = Mark { range: 0..section.len(), size: sizes[rows[0]], rows, reason: "heartbeat", is_left_in: false };
-    Fit { model: Some(Box::new(Heartbeat(templates))), marks: vec![mark], ..Fit::default() }
+    let kept = templates.into_iter().map(|template| Kept::new(template, shelf)).collect();
+    Fit { model: Some(Box::new(Heartbeat(kept))), marks: vec![mark], ..Fit::default() }
 }
 
 impl Model for Heartbeat {
     fn changes(&self, row: usize) -> bool {
-        self.0.iter().any(|template| peak_size(template.waves.row(row)) > 0.0)
+        self.0.iter().any(|template| template.changes[row])
     }
 
-    fn removed(&self, request: &Request) -> Option<Rows<f32>> {
+    fn removed(&self, request: &Request) -> io::Result<Option<Rows<f32>>> {
         let mut removed = request.zeros();
         for template in &self.0 {
+            let waves = template.waves.get(0..removed.count() * template.len)?;
             for beat in &template.beats {
-                let span =
-                    beat.time.saturating_sub(template.before)..beat.time + template.waves.len() - template.before;
+                let span = beat.time.saturating_sub(template.before)..beat.time + template.len - template.before;
                 let span = overlap(&overlap(&span, &beat.run), &request.range);
                 if span.is_empty() {
                     continue;
                 }
                 let first = span.start + template.before - beat.time;
-                for (row, wave) in removed.iter_mut().zip(template.waves.iter()) {
+                for (row, wave) in removed.iter_mut().zip(waves.chunks(template.len)) {
                     add_scaled(&mut row[within(&span, &request.range)], beat.size, &wave[first..]);
                 }
             }
         }
-        Some(removed)
+        Ok(Some(removed))
     }
 }

@@ -8,7 +8,8 @@ use nalgebra::{DMatrix, DVector};
 use super::beats::{self, Kind};
 use super::slope::Slope;
 use super::template::{FAST_HZ, Scalp, Template};
-use crate::artifacts::series::{Band, add_scaled, covariance, dot, median, mix, peak_size, quantile, times};
+use crate::artifacts::quantiles::{median, quantile};
+use crate::artifacts::series::{Band, add_scaled, covariance, dot, excerpt, mix, peak_size, times, whole};
 use crate::linalg::symmetric_eigen;
 use crate::rows::Rows;
 
@@ -49,9 +50,10 @@ pub fn find(scalp: &Scalp) -> Option<Result<Template, &'static str>> {
     let run = section.runs.iter().max_by_key(|run| run.len())?;
     let len = section.samples(SEARCHED_S).min(run.len());
     let start = run.start + (run.len() - len) / 2;
-    let sample = Rows::from_fn(section.rows.len(), len, |row, t| section.data.row(row)[start + t]);
-    let sample = Band::gentle(FAST_HZ, section.rate_hz).of(&sample, &Vec::from([0..len; 1]));
-    let (powers, vectors) = symmetric_eigen(covariance(&sample, |_| true));
+    let mut sample = excerpt(&section.data, start..start + len);
+    Band::gentle(FAST_HZ, section.rate_hz).apply(&mut sample, &whole(len));
+    let covariance = (!section.is_cancelled()).then(|| covariance(&sample, &whole(len)))?;
+    let (powers, vectors) = symmetric_eigen(covariance);
     let count = powers.iter().take(MAX_COMPONENTS).filter(|&&power| power > 1e-4 * powers[0]).count();
     if count == 0 {
         return None;
@@ -68,7 +70,7 @@ pub fn find(scalp: &Scalp) -> Option<Result<Template, &'static str>> {
         let kind = beats::find(section, &course)?.into_iter().next().filter(|kind| is_steady(scalp, kind))?;
         Template::learn(scalp, &course, &kind, false).ok()?
     };
-    let template = (0..STARTS.min(count)).find_map(template_from)?;
+    let template = (0..STARTS.min(count)).take_while(|_| !section.is_cancelled()).find_map(template_from)?;
     if is_cardiac(scalp, &template) {
         return Some(Ok(template));
     }
@@ -92,12 +94,11 @@ fn peakiest(white: &Rows<f32>, start: usize) -> Option<Vec<f32>> {
     let mut kurtosis = 0.0;
     for _ in 0..ITERATIONS {
         let course = mix(&direction, white);
-        let cubes: Vec<f32> = course.iter().map(|value| value.powi(3)).collect();
+        let mut scores: Vec<f32> = course.iter().map(|value| value.powi(3)).collect();
         let power = dot(&course, &course) / len;
-        kurtosis = dot(&course, &cubes) / len / power.powi(2);
-        let mut next: Vec<f32> = white.iter().map(|row| dot(row, &cubes) / len).collect();
-        let plain: Vec<f32> = white.iter().map(|row| dot(row, &course) / len).collect();
-        add_scaled(&mut next, -3.0 * power, &plain);
+        kurtosis = dot(&course, &scores) / len / power.powi(2);
+        add_scaled(&mut scores, -3.0 * power, &course);
+        let next: Vec<f32> = white.iter().map(|row| dot(row, &scores) / len).collect();
         let norm = dot(&next, &next).sqrt();
         direction = next.iter().map(|weight| weight / norm).collect();
     }

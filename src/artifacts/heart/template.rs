@@ -9,8 +9,9 @@ use std::ops::Range;
 use super::beats::{Beat, Kind, MIN_BEATS};
 use super::slope::Slope;
 use crate::artifacts::group::Group;
+use crate::artifacts::quantiles::{median, spread};
 use crate::artifacts::section::Section;
-use crate::artifacts::series::{Band, add_scaled, correlation, dot, median, mix, peak_size, ramp, spread};
+use crate::artifacts::series::{Band, add_scaled, correlation, dot, mix, peak_size, ramp, whole};
 use crate::artifacts::sites::{self, Site};
 use crate::rows::Rows;
 
@@ -123,7 +124,7 @@ impl Template {
                 && start.is_some_and(|start| section.run_holding(&(start..start + len)).is_some())
         };
         let epochs = Epochs { beats: kind.beats.iter().filter(is_whole).collect(), before, len };
-        if epochs.beats.len() < MIN_BEATS {
+        if epochs.beats.len() < MIN_BEATS || section.is_cancelled() {
             return Ok(None);
         }
         let wide = Band::gentle(LOWEST_HZ..f64::INFINITY, section.rate_hz);
@@ -151,7 +152,7 @@ impl Template {
             }
         }
         let size = waves.iter().map(peak_size).fold(0.0, f32::max);
-        if clarity < MIN_CLARITY || size < MIN_SIZE {
+        if clarity < MIN_CLARITY || size < MIN_SIZE || section.is_cancelled() {
             return Ok(None);
         }
         if is_true_lead && !scalp.is_magnetic && peak_size(&shapes[0].0) < MIN_LEAD_RATIO * size {
@@ -192,7 +193,7 @@ fn qrs_shapes(beat: &mut [f32], peak: usize, rate_hz: f64) -> Vec<(Vec<f32>, Vec
     for _ in 0..SHAPES {
         let derivative = (0..len).map(|t| next[(t + 1).min(len - 1)] - next[t.max(1) - 1]).collect();
         let mut shape = std::mem::replace(&mut next, derivative);
-        let mut fast = band.of_one(&shape, &Vec::from([0..len; 1]));
+        let mut fast = band.of_one(&shape, &whole(len));
         for (earlier, earlier_fast) in &shapes {
             let shared = dot(&fast, earlier_fast) / dot(earlier_fast, earlier_fast).max(f32::MIN_POSITIVE);
             add_scaled(&mut shape, -shared, earlier);

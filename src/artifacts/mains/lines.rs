@@ -6,8 +6,8 @@ use std::ops::Range;
 use rayon::prelude::*;
 use realfft::RealFftPlanner;
 
+use crate::artifacts::quantiles::median;
 use crate::artifacts::section::Section;
-use crate::artifacts::series::median;
 
 const NOMINAL_HZ: [f64; 2] = [50.0, 60.0];
 const MAX_HARMONICS: usize = 20;
@@ -125,13 +125,15 @@ impl Spectra {
         let power_of = |row: usize| {
             let mut input = fft.make_input_vec();
             let mut spectrum = fft.make_output_vec();
+            let mut scratch = fft.make_scratch_vec();
             let mut thirds = vec![vec![0.0; spectrum.len()]; starts.len().min(3)];
-            for (window, &start) in starts.iter().enumerate() {
+            for (window, &start) in starts.iter().enumerate().take_while(|_| !section.is_cancelled()) {
                 let values = &section.data.row(row)[start..start + len];
+                let middle = values[len / 2];
                 for ((to, value), weight) in input.iter_mut().zip(values).zip(&taper) {
-                    *to = (value - values[len / 2]) * weight;
+                    *to = (value - middle) * weight;
                 }
-                fft.process(&mut input, &mut spectrum).expect("the sizes are the plan's");
+                fft.process_with_scratch(&mut input, &mut spectrum, &mut scratch).expect("the sizes are the plan's");
                 let third = window * thirds.len() / starts.len();
                 thirds[third].iter_mut().zip(&spectrum).for_each(|(power, bin)| *power += scale * bin.norm_sqr());
             }

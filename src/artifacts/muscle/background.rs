@@ -1,5 +1,6 @@
 //! The brain's covariance in each band, learned between the bursts, and the muscle tone that is there even then.
 
+use std::io;
 use std::ops::Range;
 
 use nalgebra::DMatrix;
@@ -9,8 +10,8 @@ use super::windows::{EVIDENCE, Windows};
 use crate::artifacts::group::Group;
 use crate::artifacts::section::Section;
 use crate::artifacts::series::{loaded, strongest};
+use crate::artifacts::shelf::{Shelf, Shelved};
 use crate::linalg::{add_covariance, symmetric_eigen};
-use crate::rows::Rows;
 use crate::stats::quantile;
 
 const MAX_WINDOWS: usize = 120;
@@ -49,7 +50,47 @@ pub struct Background {
     pub is_low_passed: bool,
 }
 
+/// A [`Background`] whose square matrices are on the shelf.
 #[derive(Debug)]
+pub struct Kept {
+    matrices: Shelved<f64>,
+    bands: usize,
+    pub count: usize,
+    pub tone: Option<Tone>,
+    is_low_passed: bool,
+}
+
+impl Kept {
+    pub fn new(background: Background, shelf: &Shelf) -> Self {
+        let Background { inverses, whitening, colouring, tone, is_low_passed } = background;
+        let matrices: Vec<&[f64]> =
+            [&whitening, &colouring].into_iter().chain(&inverses).map(DMatrix::as_slice).collect();
+        Self {
+            matrices: shelf.put(matrices.concat()),
+            bands: inverses.len(),
+            count: whitening.nrows(),
+            tone,
+            is_low_passed,
+        }
+    }
+
+    pub fn fetch(&self) -> io::Result<Background> {
+        let size = self.count * self.count;
+        let matrix = |index: usize| {
+            let values = self.matrices.get(index * size..(index + 1) * size)?;
+            io::Result::Ok(DMatrix::from_vec(self.count, self.count, values.into_owned()))
+        };
+        Ok(Background {
+            whitening: matrix(0)?,
+            colouring: matrix(1)?,
+            inverses: (2..2 + self.bands).map(matrix).collect::<io::Result<_>>()?,
+            tone: self.tone.clone(),
+            is_low_passed: self.is_low_passed,
+        })
+    }
+}
+
+#[derive(Debug, Clone)]
 pub struct Tone {
     /// Orthonormal columns, after whitening.
     pub directions: DMatrix<f64>,
@@ -59,14 +100,9 @@ pub struct Tone {
 }
 
 impl Background {
-    pub fn learn(
-        group: &Group,
-        section: &Section,
-        fast: &Rows<f32>,
-        windows: &Windows,
-        activity: &Activity,
-    ) -> Option<Self> {
-        let mut covariances = calm_covariances(section, fast, windows, activity)?;
+    /// The section holds only what is fast.
+    pub fn learn(group: &Group, section: &Section, windows: &Windows, activity: &Activity) -> Option<Self> {
+        let mut covariances = calm_covariances(section, windows, activity)?;
         let is_low_passed = covariances[EVIDENCE].trace() < MAX_LOW_PASSED_SHARE * covariances[1].trace();
         let patterns = tone_patterns(group, section, windows, &covariances);
         if let Some(patterns) = &patterns {
@@ -83,17 +119,15 @@ impl Background {
             let rows = strongest(&sizes, TREATED_SHARE);
             Tone { directions: (&whitening * patterns).qr().q(), size: sizes[rows[0]], rows }
         });
-        let inverses = covariances.into_iter().map(|covariance| Some(covariance.cholesky()?.inverse()));
+        let inverses = covariances
+            .into_iter()
+            .take_while(|_| !section.is_cancelled())
+            .map(|covariance| Some(covariance.cholesky()?.inverse()));
         Some(Self { inverses: inverses.collect::<Option<_>>()?, whitening, colouring, tone, is_low_passed })
     }
 }
 
-fn calm_covariances(
-    section: &Section,
-    fast: &Rows<f32>,
-    windows: &Windows,
-    activity: &Activity,
-) -> Option<Vec<DMatrix<f64>>> {
+fn calm_covariances(section: &Section, windows: &Windows, activity: &Activity) -> Option<Vec<DMatrix<f64>>> {
     let hop = windows.len / 2;
     let span = |centre: usize| centre - hop..centre + hop;
     let teaches = |span: Range<usize>| section.run_holding(&span).is_some() && !section.teaches[span].contains(&false);
@@ -113,7 +147,10 @@ fn calm_covariances(
     let count = section.rows.len();
     let mut sums = vec![DMatrix::zeros(count, count); windows.bands.len()];
     for &centre in &chosen {
-        for (band, sum) in windows.spectra(fast, centre).iter().zip(&mut sums) {
+        if section.is_cancelled() {
+            return None;
+        }
+        for (band, sum) in windows.spectra(&section.data, centre).iter().zip(&mut sums) {
             add_covariance(band.view(), sum);
         }
     }

@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use crate::artifacts::Mark;
+use crate::artifacts::quantiles::{quantile, quantile_in_place};
 use crate::artifacts::section::Section;
-use crate::artifacts::series::{around, dot, median, quantile, runs_of, strongest};
+use crate::artifacts::series::{Band, around, dot, runs_of, strongest};
 
 const FRAME_S: f64 = 0.033;
 /// The median runs over this many frames, which last about 0.3 s.
@@ -36,9 +37,10 @@ impl Activity {
 
 pub fn find(section: &Section, band_hz: Range<f64>) -> Activity {
     let frame_len = section.samples(FRAME_S).max(1);
-    let fast = section.band(band_hz.start..f64::INFINITY);
+    let fast = Band::new(band_hz.start..f64::INFINITY, section.rate_hz);
     let frame_power = |frame: &[f32]| dot(frame, frame) / frame.len() as f32;
-    let powers: Vec<Vec<f32>> = fast.iter().map(|row| row.chunks(frame_len).map(frame_power).collect()).collect();
+    let powers: Vec<Vec<f32>> =
+        fast.reduced(&section.data, &section.runs, |row| row.chunks(frame_len).map(frame_power).collect());
     let frames = section.len().div_ceil(frame_len);
     let reach = MEDIAN_FRAMES / 2;
 
@@ -46,7 +48,7 @@ pub fn find(section: &Section, band_hz: Range<f64>) -> Activity {
     for power in &powers {
         let pieces = power.chunks(MEDIAN_FRAMES).enumerate();
         let pieces = pieces.filter(|(piece, _)| section.teaches[piece * MEDIAN_FRAMES * frame_len]);
-        let resting = quantile(pieces.map(|(_, powers)| median(powers.iter().copied())), RESTING_SHARE);
+        let resting = quantile(pieces.map(|(_, powers)| short_median(powers)), RESTING_SHARE);
         let limit = (MIN_RISE * resting).max(MIN_POWER);
         for frame in (0..frames).filter(|&frame| power[frame] > limit) {
             let above = power[around(frame, reach, reach, frames)].iter().filter(|&&power| power > limit).count();
@@ -72,4 +74,10 @@ pub fn find(section: &Section, band_hz: Range<f64>) -> Activity {
         Mark { range, size: sizes[rows[0]], rows, reason: "muscle burst", is_left_in: false }
     };
     Activity { marks: spans.into_iter().map(mark).collect(), frame_len, loud_counts }
+}
+
+fn short_median(powers: &[f32]) -> f32 {
+    let mut copy = [0.0; MEDIAN_FRAMES];
+    copy[..powers.len()].copy_from_slice(powers);
+    quantile_in_place(&mut copy[..powers.len()], 0.5)
 }

@@ -9,19 +9,22 @@ mod bursts;
 mod wiener;
 mod windows;
 
+use std::io;
 use std::ops::Range;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use super::connected::drop_unconnected;
 use super::group::Group;
 use super::section::{Section, within};
-use super::series::{dot, overlap, ramp};
+use super::series::{Band, dot, overlap, ramp};
+use super::shelf::Shelf;
 use super::tiles::{Model, Request};
 use super::{Fit, Mark};
 use crate::rows::Rows;
 use crate::words;
-use background::Background;
+use background::{Background, Kept};
 use windows::Windows;
 
 /// Below this rate no band is free of the brain's rhythms.
@@ -37,14 +40,13 @@ const MIN_REMOVED_SIZE: f32 = 1.0;
 
 #[derive(Debug)]
 struct Muscle {
-    windows: Windows,
-    background: Background,
+    windows: Arc<Windows>,
+    background: Kept,
     bursts: Vec<Range<usize>>,
-    count: usize,
     rate_hz: f64,
 }
 
-pub fn fit(group: &Group, section: &mut Section) -> Fit {
+pub fn fit(group: &Group, section: &mut Section, shelf: &Shelf) -> Fit {
     if section.rate_hz < MIN_RATE_HZ {
         return Fit::standing_back(format!("below {MIN_RATE_HZ} samples a second it cannot be told from the brain"));
     }
@@ -52,13 +54,16 @@ pub fn fit(group: &Group, section: &mut Section) -> Fit {
     if section.teaching_s() < MIN_DURATION_S {
         return Fit::standing_back(format!("there are fewer than {MIN_DURATION_S} s to learn from"));
     }
-    let windows = Windows::new(section.rate_hz);
+    let windows = Windows::shared(section.rate_hz);
     let activity = bursts::find(section, windows.evidence_hz.clone());
-    let fast = section.band(SLOW_HZ..f64::INFINITY);
-    let Some(background) = Background::learn(group, section, &fast, &windows, &activity) else {
+    if section.is_cancelled() {
+        return Fit::default();
+    }
+    keep_fast(section);
+    let Some(background) = Background::learn(group, section, &windows, &activity) else {
         return Fit::standing_back("no unbroken second is calm enough to learn the background from");
     };
-    let is_muscle = |mark: &Mark| holds_muscle(&mark.range, &fast, &windows, &background);
+    let is_muscle = |mark: &Mark| holds_muscle(&mark.range, section, &windows, &background);
     let (mut marks, others): (Vec<Mark>, Vec<Mark>) = activity.marks.into_par_iter().partition(is_muscle);
     let hz = words::decimal(windows.evidence_hz.start, 0);
     let notes = Vec::from_iter((others.len() > marks.len().max(2)).then(|| {
@@ -81,21 +86,25 @@ pub fn fit(group: &Group, section: &mut Section) -> Fit {
     } else if marks.is_empty() {
         return Fit { notes, ..Fit::default() };
     }
-    let model = Muscle { windows, background, bursts, count: section.rows.len(), rate_hz: section.rate_hz };
+    let model = Muscle { windows, background: Kept::new(background, shelf), bursts, rate_hz: section.rate_hz };
     Fit { model: Some(Box::new(model)), marks, notes, ..Fit::default() }
 }
 
+fn keep_fast(section: &mut Section) {
+    Band::new(SLOW_HZ..f64::INFINITY, section.rate_hz).apply(&mut section.data, &section.runs);
+}
+
 /// Whether the filter would take anything out of a burst. One that it leaves alone must not be listed as removed.
-fn holds_muscle(burst: &Range<usize>, fast: &Rows<f32>, windows: &Windows, background: &Background) -> bool {
+fn holds_muscle(burst: &Range<usize>, section: &Section, windows: &Windows, background: &Background) -> bool {
+    let fast = &section.data;
     let is_active = |centre: usize| {
         wiener::of_burst(&windows.spectra(fast, centre), windows, background).is_some_and(|bands| {
             let power = |row: usize| bands.iter().map(|band| dot(band.row(row), band.row(row))).sum::<f32>() / 2.0;
             (0..fast.count()).any(|row| power(row) > MIN_REMOVED_SIZE.powi(2))
         })
     };
-    let mut centres =
-        std::iter::once(burst.start.midpoint(burst.end)).chain(burst.clone().step_by(windows.len).skip(1));
-    centres.any(is_active)
+    let centres = std::iter::once(burst.start.midpoint(burst.end)).chain(burst.clone().step_by(windows.len).skip(1));
+    centres.take_while(|_| !section.is_cancelled()).any(is_active)
 }
 
 impl Muscle {
@@ -118,16 +127,23 @@ impl Model for Muscle {
         !self.bursts.is_empty() || self.background.tone.as_ref().is_some_and(|tone| tone.rows.contains(&row))
     }
 
-    fn removed(&self, request: &Request) -> Option<Rows<f32>> {
+    fn reads_input(&self) -> bool {
+        true
+    }
+
+    fn removed(&self, request: &Request) -> io::Result<Option<Rows<f32>>> {
         let gate = self.gate(&request.range);
         let tone = self.background.tone.as_ref();
         if tone.is_none() && gate.iter().all(|&open| open == 0.0) {
-            return None;
+            return Ok(None);
         }
-        let (input, start) = request.input(0..self.count, self.windows.len + (SETTLING_S * self.rate_hz) as usize);
-        let fast = input.band(SLOW_HZ..f64::INFINITY);
+        let windows = &self.windows;
+        let background = self.background.fetch()?;
+        let count = self.background.count;
+        let (mut input, start) = request.input(0..count, windows.len + (SETTLING_S * self.rate_hz) as usize);
+        keep_fast(&mut input);
         let mut removed = request.zeros();
-        let hop = self.windows.len / 2;
+        let hop = windows.len / 2;
         for centre in (request.range.start / hop..=request.range.end.div_ceil(hop)).map(|index| index * hop) {
             let span = overlap(&(centre.saturating_sub(hop)..centre + hop), &request.range);
             let targets = within(&span, &request.range);
@@ -137,24 +153,24 @@ impl Model for Muscle {
             if !has_burst && tone.is_none() {
                 continue;
             }
-            let spectra = self.windows.spectra(&fast, centre - start);
+            let spectra = windows.spectra(&input.data, centre - start);
             let first = span.start + hop - centre;
             let mut add = |muscle: &[Rows<f32>], rows: &[usize], weight: &dyn Fn(f32) -> f32| {
                 let weights: Vec<f32> = gate.iter().map(|&open| weight(open)).collect();
-                self.windows.for_each_course(muscle, rows, |row, course| {
+                windows.for_each_course(muscle, rows, |row, course| {
                     let values = course[first..].iter().zip(&weights).map(|(value, weight)| value * weight);
                     removed.row_mut(row)[targets.clone()].iter_mut().zip(values).for_each(|(sum, x)| *sum += x);
                 });
             };
-            if has_burst && let Some(muscle) = wiener::of_burst(&spectra, &self.windows, &self.background) {
-                add(&muscle, &(0..self.count).collect::<Vec<_>>(), &|open| open);
+            if has_burst && let Some(muscle) = wiener::of_burst(&spectra, windows, &background) {
+                add(&muscle, &(0..count).collect::<Vec<_>>(), &|open| open);
             }
             if let Some(tone) = tone
-                && let Some(muscle) = wiener::of_tone(&spectra, &self.windows, &self.background, tone)
+                && let Some(muscle) = wiener::of_tone(&spectra, windows, &background, tone)
             {
                 add(&muscle, &tone.rows, &|open| 1.0 - open);
             }
         }
-        Some(removed)
+        Ok(Some(removed))
     }
 }

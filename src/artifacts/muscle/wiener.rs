@@ -6,7 +6,8 @@ use nalgebra::DMatrix;
 
 use super::background::{Background, Tone};
 use super::windows::{EVIDENCE, Windows};
-use crate::artifacts::series::{around, median, times};
+use crate::artifacts::quantiles::median;
+use crate::artifacts::series::{around, times};
 use crate::linalg::{add_covariance, symmetric_eigen};
 use crate::rows::Rows;
 

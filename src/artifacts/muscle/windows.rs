@@ -3,7 +3,7 @@
 use std::f32::consts::PI;
 use std::fmt;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 use rustfft::num_complex::Complex32;
@@ -39,7 +39,15 @@ impl fmt::Debug for Windows {
 }
 
 impl Windows {
-    pub fn new(rate_hz: f64) -> Self {
+    /// All the sections of a recording share one, with its plans.
+    pub fn shared(rate_hz: f64) -> Arc<Self> {
+        static LATEST: Mutex<Option<(f64, Arc<Windows>)>> = Mutex::new(None);
+        let mut latest = LATEST.lock().unwrap_or_else(PoisonError::into_inner);
+        latest.take_if(|(own_hz, _)| *own_hz != rate_hz);
+        latest.get_or_insert_with(|| (rate_hz, Arc::new(Self::new(rate_hz)))).1.clone()
+    }
+
+    fn new(rate_hz: f64) -> Self {
         let len = (rate_hz as usize).next_multiple_of(16);
         let step_hz = rate_hz / len as f64;
         let evidence_hz = EVIDENCE_HZ.start.min(MAX_EVIDENCE_START_CYCLES * rate_hz)..EVIDENCE_HZ.end;

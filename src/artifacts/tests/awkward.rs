@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::Annotation;
+use crate::artifacts::shelf::Shelf;
 use crate::recording::{Segment, Timeline, Unit, read_block};
 use crate::rows::blocks;
 
@@ -24,6 +25,19 @@ fn the_result_depends_neither_on_the_spans_read_nor_on_the_threads() {
         let block = read_block(&again.recording.pick(&[7, 0]), span.clone());
         assert_eq!(block.row(0), &expected.0[7][span.clone()]);
         assert_eq!(block.row(1), &expected.0[0][span]);
+    }
+}
+
+#[test]
+fn models_in_the_temporary_file_remove_what_they_would_from_memory() {
+    let recording = noisy().with_lead("ECG", 1000.0, &ecg());
+    for artifact in [Artifact::Electrodes, Artifact::Eyes, Artifact::Heartbeat, Artifact::Muscle] {
+        let removed = |shelf: Shelf| -> Vec<Vec<f64>> {
+            let found = artifact.find_with(&shelf, &recording, Modality::Eeg, &Progress::default()).unwrap();
+            found.removed.iter().map(|(_, samples)| samples.to_vec(0..LEN)).collect()
+        };
+        let expected = removed(Shelf::default());
+        assert!(!expected.is_empty() && removed(Shelf::full()) == expected, "{artifact:?}");
     }
 }
 

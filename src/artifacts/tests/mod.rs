@@ -196,7 +196,7 @@ impl Eeg {
     fn product(&self, other: &Self) -> f64 {
         let filtered = |eeg: &Self| {
             let rows = Rows::from_fn(eeg.0.len(), LEN, |row, t| eeg.0[row][t] as f32);
-            Band::new(1.0..f64::INFINITY, RATE_HZ).of(&rows, &Vec::from([0..LEN; 1]))
+            Band::new(1.0..f64::INFINITY, RATE_HZ).of(&rows, &whole(LEN))
         };
         filtered(self).iter().zip(filtered(other).iter()).map(|(a, b)| f64::from(dot(a, b))).sum()
     }

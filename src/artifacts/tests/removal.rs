@@ -125,7 +125,7 @@ fn bursts_of_muscle_go_and_slow_waves_stay() {
     assert_eq!(cleaned.events("muscle burst").len(), 3);
     let change = cleaned.eeg().minus(&Eeg::background(1).plus(&Eeg::clenches()));
     let change: Vec<f32> = change.0[row_of("T7")].iter().map(|&value| value as f32).collect();
-    let slow = Band::new(0.0..10.0, RATE_HZ).of_one(&change, &Vec::from([0..LEN; 1]));
+    let slow = Band::new(0.0..10.0, RATE_HZ).of_one(&change, &whole(LEN));
     assert!(slow.iter().all(|value| value.abs() < 1.0));
 }
 
