@@ -1,49 +1,37 @@
-"""Times Demix beside scikit-learn, python-picard, pyRiemann and MNE, and prints a Markdown table.
+"""The same jobs as the Python tools do them.
 
-    pip install -r benches/requirements.txt
-    cargo build --release
-    python benches/peers.py [--recording EEG.edf]
-
-Demix is timed as a whole process. A peer is timed from reading the file to its result, without its imports.
+The long ones run as processes of their own, so that their memory can be measured: `peers.py JOB IN OUT`.
 """
 
-import argparse
-import json
-import subprocess
-import tempfile
+import os
+import sys
 import time
 import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
 
-import edfio
+import emd
 import mne
 import numpy as np
-from numpy.typing import NDArray
 from picard import picard
+from PyEMD import CEEMDAN, EMD
 from pyriemann.geometry.ajd import rjd
 from scipy.stats import differential_entropy
 from sklearn.decomposition import FastICA
 
-Array = NDArray[np.float64]
-T = TypeVar("T")
+from recordings import Array, load
+
 LAGS = 100
+MODES = 8
+SIFTS = 10
+TRIALS = 100
+COMPONENTS = 20
+# MNE fits a long recording on about this many samples, which is under a third of those that Demix takes.
+FITTED_SAMPLES = 150_000
 
-
-def fastest(job: Callable[[], T], runs: int) -> tuple[float, T]:
-    timed = []
-    for _ in range(runs):
-        started = time.perf_counter()
-        result = job()
-        timed.append((time.perf_counter() - started, result))
-    return min(timed, key=lambda run: run[0])
-
-
-def load(path: Path) -> Array:
-    signals = np.vstack([signal.data for signal in edfio.read_edf(path).signals])
-    return signals - signals.mean(axis=1)[:, None]
+warnings.simplefilter("ignore")
+mne.set_log_level("ERROR")
 
 
 def sobi(white: Array) -> Array:
@@ -63,7 +51,7 @@ def infomax(white: Array) -> Array:
     return mne.preprocessing.infomax(white.T, extended=True, random_state=0)
 
 
-PEERS: dict[str, tuple[str, Callable[[Array], Array]]] = {
+SOLVERS: dict[str, tuple[str, Callable[[Array], Array]]] = {
     "pca": ("NumPy", lambda white: np.eye(len(white))),
     "sobi": ("NumPy, pyRiemann", sobi),
     "fastica": ("scikit-learn", fastica),
@@ -73,16 +61,11 @@ PEERS: dict[str, tuple[str, Callable[[Array], Array]]] = {
 }
 
 
-def peer_fit(path: Path, count: int, solve: Callable[[Array], Array]) -> Array:
+def unmixing(path: Path, count: int, method: str) -> Array:
     signals = load(path)
     variances, axes = np.linalg.eigh(np.cov(signals, bias=True))
     whitening = axes[:, : -count - 1 : -1].T / np.sqrt(variances[: -count - 1 : -1, None])
-    return solve(whitening @ signals) @ whitening
-
-
-def peer_filter(path: Path, output: Path) -> None:
-    raw = mne.io.read_raw_edf(path, preload=True).filter(1, 40, method="iir")
-    raw.export(output, overwrite=True)
+    return SOLVERS[method][1](whitening @ signals) @ whitening
 
 
 def information_removed(sources: Array) -> float:
@@ -92,46 +75,46 @@ def information_removed(sources: Array) -> float:
     return float(gaussian - differential_entropy(standard, axis=1).sum() + np.linalg.slogdet(np.cov(standard))[1] / 2)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--demix", type=Path, default=Path("target/release/demix"))
-    parser.add_argument("--recording", type=Path, help="an EDF of EEG channels only; default: the simulated EEG")
-    parser.add_argument("--components", type=int, default=32)
-    parser.add_argument("--runs", type=int, default=3)
-    options = parser.parse_args()
-    warnings.simplefilter("ignore")
-    mne.set_log_level("ERROR")
+def sift(signal: Array) -> None:
+    emd.sift.sift(signal, max_imfs=MODES, imf_opts={"stop_method": "fixed", "max_iters": SIFTS})
 
-    def demix(*words: object) -> dict[str, Any]:
-        command = [str(word) for word in (options.demix, *words, "--json")]
-        return json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
 
-    def row(job: str, peer: str, ours_s: float, theirs_s: float, quality: str = "") -> None:
-        print(f"| {job} | {ours_s:.3f} | {peer} | {theirs_s:.3f} | {theirs_s / ours_s:.1f}× | {quality} |", flush=True)
+def ceemdan(signal: Array) -> None:
+    ensemble = CEEMDAN(trials=TRIALS, epsilon=0.2, ext_EMD=EMD(FIXE=SIFTS), parallel=True, processes=os.cpu_count())
+    ensemble.noise_seed(0)
+    ensemble(signal, max_imf=MODES)
 
-    with tempfile.TemporaryDirectory() as folder:
-        eeg, mcg, out = (Path(folder, name) for name in ("eeg.edf", "mcg.edf", "out.edf"))
-        source = options.recording or out
-        if options.recording is None:
-            demix("simulate", "eeg", "-o", out)
-        names = ",".join(demix("decompose", source, "--method", "pca")["channels"])
-        demix("convert", source, "-o", eeg, "--keep", names, "--highpass", 1)
-        demix("simulate", "mcg", "-o", mcg, "--seconds", 120)
 
-        print("| Job | Demix [s] | Peer | Peer [s] | Ratio | Independence |\n|---|--:|---|--:|--:|--:|")
-        jobs = [(method, method, eeg, options.components) for method in PEERS]
-        for job, method, path, count in [*jobs, ("sobi, simulated MCG", "sobi", mcg, 20)]:
-            fit = ("--method", method, "--components", count, "--lags", LAGS, "--fit-highpass", 0)
-            ours_s, report = fastest(partial(demix, "decompose", path, *fit), options.runs)
-            theirs_s, theirs = fastest(partial(peer_fit, path, count, PEERS[method][1]), options.runs)
-            own, other = (information_removed(np.array(matrix) @ load(path)) for matrix in (report["unmixing"], theirs))
-            row(job, PEERS[method][0], ours_s, theirs_s, f"{own / other:.3f}")
+def band_pass(path: Path, output: Path) -> None:
+    mne.io.read_raw_edf(path, preload=True).filter(1, 40, method="iir").export(output, overwrite=True)
 
-        ours_s, _ = fastest(partial(demix, "convert", mcg, "-o", out, "--bandpass", "1,40"), options.runs)
-        row("band-pass, simulated MCG", "MNE", ours_s, fastest(partial(peer_filter, mcg, out), options.runs)[0])
-        default_s, _ = fastest(partial(demix, "decompose", mcg), options.runs)
-        print(f"\nThe simulated MCG with Demix's default settings: {default_s:.3f} s")
+
+def filtered(path: Path) -> mne.io.BaseRaw:
+    return mne.io.read_raw_edf(path, preload=True).filter(0.5, None).notch_filter(50)
+
+
+def fitted(raw: mne.io.BaseRaw, **settings: bool) -> mne.preprocessing.ICA:
+    ica = mne.preprocessing.ICA(COMPONENTS, method="picard", fit_params=settings, random_state=0)
+    return ica.fit(raw, decim=max(1, raw.n_times // FITTED_SAMPLES))
+
+
+def clean(path: Path, output: Path) -> None:
+    raw = filtered(path)
+    fitted(raw).apply(raw, exclude=[0]).export(output, overwrite=True)
+
+
+def clean_by_iclabel(path: Path, output: Path) -> None:
+    from mne_icalabel import label_components
+
+    # ICLabel was trained on extended Infomax of the average reference.
+    raw = filtered(path).set_montage("standard_1005", match_case=False).set_eeg_reference()
+    ica = fitted(raw, ortho=False, extended=True)
+    labels = label_components(raw, ica, "iclabel")["labels"]
+    artifacts = [index for index, label in enumerate(labels) if label not in ("brain", "other")]
+    ica.apply(raw, exclude=artifacts).export(output, overwrite=True)
 
 
 if __name__ == "__main__":
-    main()
+    started = time.perf_counter()
+    {"clean": clean, "iclabel": clean_by_iclabel}[sys.argv[1]](Path(sys.argv[2]), Path(sys.argv[3]))
+    print(time.perf_counter() - started)
