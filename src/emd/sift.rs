@@ -1,6 +1,6 @@
 //! Sifting: subtracting the mean of the two envelopes until what is left is a mode.
 
-use super::extrema::{Extrema, Knot, with_ends};
+use super::extrema::{Extrema, with_ends};
 use super::spline::Spline;
 use super::{Imfs, Stopping};
 use crate::Result;
@@ -15,16 +15,17 @@ const FLAT: f64 = 1e-10;
 const SMALL: f64 = 0.05;
 const EXCEPTED_SHARE: f64 = 0.05;
 const LARGE: f64 = 0.5;
+/// The envelopes are drawn this many samples at a time, so that they never leave the cache.
+const BLOCK: usize = 1024;
 
 #[derive(Debug, Default)]
 pub struct Sifter {
     stopping: Stopping,
     flat: f64,
     pub(super) extrema: Extrema,
-    knots: Vec<Knot>,
-    spline: Spline,
-    pub(super) upper: Vec<f64>,
-    pub(super) lower: Vec<f64>,
+    len: usize,
+    /// The upper and the lower.
+    splines: [Spline; 2],
 }
 
 pub fn zero_crossings(signal: &[f64]) -> usize {
@@ -43,9 +44,7 @@ impl Sifter {
     pub fn new(signal: &[f64], stopping: Stopping) -> Self {
         let (low, high) = signal.iter().fold((f64::MAX, f64::MIN), |(low, high), &x| (low.min(x), high.max(x)));
         let flat = (FLAT * (high - low)).max(16.0 * f64::EPSILON * low.abs().max(high.abs()));
-        let upper = vec![0.0; signal.len()];
-        let lower = vec![0.0; signal.len()];
-        Self { stopping, flat, upper, lower, ..Self::default() }
+        Self { stopping, flat, len: signal.len(), ..Self::default() }
     }
 
     /// Whether it has the three extrema that two envelopes need.
@@ -108,41 +107,67 @@ impl Sifter {
         })
     }
 
-    /// Draws both envelopes, and tells whether there were enough extrema for that.
+    /// Fits both envelopes, and tells whether there were enough extrema for that.
     pub fn envelop(&mut self, signal: &[f64]) -> bool {
         if !self.oscillates(signal) {
             return false;
         }
-        for (extrema, side, out) in
-            [(&self.extrema.maxima, 1.0, &mut self.upper), (&self.extrema.minima, -1.0, &mut self.lower)]
-        {
-            with_ends(extrema, signal, side, self.flat, &mut self.knots);
-            self.spline.draw(&self.knots, out);
-        }
+        let [upper, lower] = &mut self.splines;
+        upper.fit(|knots| with_ends(&self.extrema.maxima, signal, 1.0, self.flat, knots));
+        lower.fit(|knots| with_ends(&self.extrema.minima, signal, -1.0, self.flat, knots));
         true
     }
 
-    fn subtract_mean(&self, signal: &mut [f64]) {
-        vectorised(
-            #[inline(always)]
-            || {
-                for ((x, upper), lower) in signal.iter_mut().zip(&self.upper).zip(&self.lower) {
-                    *x -= (upper + lower) / 2.0;
-                }
-            },
-        );
+    /// The upper and the lower, whole.
+    pub fn envelopes(&self) -> [Vec<f64>; 2] {
+        self.splines.each_ref().map(|spline| {
+            let mut values = vec![0.0; self.len];
+            spline.draw(0, &mut values);
+            values
+        })
     }
 
-    fn share_beyond(&self, limit: f64) -> f64 {
-        let beyond = count_pairs(&self.upper, &self.lower, |u, l| (u + l).abs() > limit * (u - l).abs());
-        beyond as f64 / self.upper.len() as f64
+    /// Gives `visit` each block's start and its upper and lower envelope, until that says false.
+    fn all_blocks(&self, mut visit: impl FnMut(usize, &[f64], &[f64]) -> bool) -> bool {
+        let mut upper = [0.0; BLOCK];
+        let mut lower = [0.0; BLOCK];
+        (0..self.len).step_by(BLOCK).all(|start| {
+            let len = BLOCK.min(self.len - start);
+            self.splines[0].draw(start, &mut upper[..len]);
+            self.splines[1].draw(start, &mut lower[..len]);
+            visit(start, &upper[..len], &lower[..len])
+        })
+    }
+
+    fn subtract_mean(&self, signal: &mut [f64]) {
+        self.all_blocks(|start, upper, lower| {
+            let block = &mut signal[start..];
+            vectorised(
+                #[inline(always)]
+                move || {
+                    for ((x, upper), lower) in block.iter_mut().zip(upper).zip(lower) {
+                        *x -= (upper + lower) / 2.0;
+                    }
+                },
+            );
+            true
+        });
     }
 
     pub fn centred_share(&self) -> f64 {
-        1.0 - self.share_beyond(SMALL)
+        let [upper, lower] = self.envelopes();
+        1.0 - count_beyond(SMALL, &upper, &lower) as f64 / self.len as f64
     }
 
     pub fn mean_is_small(&self) -> bool {
-        self.share_beyond(LARGE) == 0.0 && self.share_beyond(SMALL) <= EXCEPTED_SHARE
+        let mut excepted = 0;
+        self.all_blocks(|_, upper, lower| {
+            excepted += count_beyond(SMALL, upper, lower);
+            excepted as f64 / self.len as f64 <= EXCEPTED_SHARE && count_beyond(LARGE, upper, lower) == 0
+        })
     }
+}
+
+fn count_beyond(limit: f64, upper: &[f64], lower: &[f64]) -> usize {
+    count_pairs(upper, lower, |upper, lower| (upper + lower).abs() > limit * (upper - lower).abs())
 }

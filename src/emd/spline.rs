@@ -5,65 +5,59 @@ use crate::linalg::vectorised;
 
 /// Samples that are drawn together.
 const STRIDE: usize = 8;
-/// Pieces whose coefficients are worked out together.
-const BATCH: usize = 256;
 /// The determinants of this many rows cannot overflow, however far apart the knots are.
 const ROWS_PER_SCALE: usize = 16;
 
 /// Keeps its working memory between calls.
 #[derive(Debug, Default)]
 pub struct Spline {
+    knots: Vec<Knot>,
     widths: Vec<f64>,
-    slopes: Vec<f64>,
-    ratios: Vec<f64>,
+    /// For each piece, the coefficients of the first and the third power. The elimination borrows both.
+    linears: Vec<f64>,
+    cubes: Vec<f64>,
     /// The second derivative at each knot, over 6.
     bends: Vec<f64>,
 }
 
 impl Spline {
-    /// The knots are in order, and reach beyond both ends of `out`.
-    pub fn draw(&mut self, knots: &[Knot], out: &mut [f64]) {
+    /// `place` writes the knots, in order. They reach beyond both ends of what will be drawn.
+    pub fn fit(&mut self, place: impl FnOnce(&mut Vec<Knot>)) {
+        place(&mut self.knots);
         vectorised(
             #[inline(always)]
-            || {
-                self.solve(knots);
-                self.evaluate(knots, out);
+            || self.solve(),
+        );
+    }
+
+    /// The samples from `first` on.
+    pub fn draw(&self, first: usize, out: &mut [f64]) {
+        // Knots lie on whole or half samples, so this is the first sample at or after one.
+        let sample_at = |knot: &Knot| (knot[0] + 0.5) as usize;
+        let mut piece = self.knots[1..].partition_point(|knot| sample_at(knot) <= first);
+        vectorised(
+            #[inline(always)]
+            move || {
+                let mut from = 0;
+                while from < out.len() {
+                    let [start, value] = self.knots[piece];
+                    let to = (sample_at(&self.knots[piece + 1]) - first).min(out.len());
+                    let cubic = [value, self.linears[piece], 3.0 * self.bends[piece], self.cubes[piece]];
+                    draw_cubic(cubic, (first + from) as f64 - start, to - from, &mut out[from..]);
+                    from = to;
+                    piece += 1;
+                }
             },
         );
     }
 
-    #[inline(always)]
-    fn evaluate(&self, knots: &[Knot], out: &mut [f64]) {
-        let mut from = 0;
-        let mut linears = [0.0; BATCH];
-        let mut cubes = [0.0; BATCH];
-        for first in (0..self.widths.len()).step_by(BATCH) {
-            let count = BATCH.min(self.widths.len() - first);
-            let widths = &self.widths[first..][..count];
-            let slopes = &self.slopes[first..][..count];
-            let bends = &self.bends[first..][..count + 1];
-            let knots = &knots[first..][..count + 1];
-            for k in 0..count {
-                linears[k] = slopes[k] - widths[k] * (2.0 * bends[k] + bends[k + 1]);
-                cubes[k] = (bends[k + 1] - bends[k]) / widths[k];
-            }
-            for k in 0..count {
-                let [start, value] = knots[k];
-                // Knots lie on whole or half samples, so this is the first sample at or after the next one.
-                let to = ((knots[k + 1][0] + 0.5) as usize).min(out.len());
-                let cubic = [value, linears[k], 3.0 * bends[k], cubes[k]];
-                draw_cubic(cubic, from as f64 - start, to - from, &mut out[from..]);
-                from = to;
-            }
-        }
-    }
-
     /// The tridiagonal system for the second derivatives, by elimination.
     #[inline(always)]
-    fn solve(&mut self, knots: &[Knot]) {
+    fn solve(&mut self) {
+        let knots = &self.knots;
         let pieces = knots.len() - 1;
-        let [widths, slopes] = [&mut self.widths, &mut self.slopes].map(|values| resized(values, pieces));
-        let [ratios, bends] = [&mut self.ratios, &mut self.bends].map(|values| resized(values, pieces + 1));
+        let [widths, slopes] = [&mut self.widths, &mut self.linears].map(|values| resized(values, pieces));
+        let [ratios, bends] = [&mut self.cubes, &mut self.bends].map(|values| resized(values, pieces + 1));
         for (((width, slope), from), to) in widths.iter_mut().zip(&mut *slopes).zip(knots).zip(&knots[1..]) {
             *width = to[0] - from[0];
             *slope = (to[1] - from[1]) / *width;
@@ -92,6 +86,10 @@ impl Spline {
         for k in (1..pieces).rev() {
             next = bends[k] - ratios[k] * next;
             bends[k] = next;
+        }
+        for k in 0..pieces {
+            slopes[k] -= widths[k] * (2.0 * bends[k] + bends[k + 1]);
+            ratios[k] = (bends[k + 1] - bends[k]) / widths[k];
         }
     }
 }
@@ -129,7 +127,9 @@ mod tests {
         let curve = |t: f64| (t / 20.0).sin();
         let knots: Vec<Knot> = (-8..30).map(|k| f64::from(k) * 4.5 + f64::from(k & 1)).map(|t| [t, curve(t)]).collect();
         let mut out = vec![f64::NAN; 100];
-        Spline::default().draw(&knots, &mut out);
+        let mut spline = Spline::default();
+        spline.fit(|own| *own = knots);
+        out.chunks_mut(37).enumerate().for_each(|(block, out)| spline.draw(37 * block, out));
         assert!((out[9] - curve(9.0)).abs() < 1e-14);
         assert!(out.iter().enumerate().all(|(t, y)| (y - curve(t as f64)).abs() < 1e-4));
     }

@@ -82,8 +82,7 @@ impl Sift {
         sifter.envelop(&signal);
         let maxima = sifter.extrema.maxima.clone();
         let minima = sifter.extrema.minima.clone();
-        let upper = sifter.upper.clone();
-        let lower = sifter.lower.clone();
+        let [upper, lower] = sifter.envelopes();
         let mean: Vec<f64> = upper.iter().zip(&lower).map(|(upper, lower)| (upper + lower) / 2.0).collect();
         let candidate: Vec<f64> = signal.iter().zip(&mean).map(|(x, mean)| x - mean).collect();
         let has_envelopes = sifter.envelop(&candidate);
