@@ -10,7 +10,7 @@ use super::tiles::tile_len;
 use super::{Event, Mark};
 use crate::linalg::vectorised;
 use crate::recording::{Channel, read_block};
-use crate::rows::{Rows, block_len, blocks};
+use crate::rows::{Rows, blocks};
 use crate::{Progress, Recording, Result};
 
 /// Long enough to hold several blinks of someone who seldom blinks.
@@ -31,6 +31,7 @@ const MIN_CHANNELS_FOR_SHORT_PADDING: usize = 4;
 const MAX_LACKING_SHARE: f64 = 0.3;
 /// A straight line stands in well for this little.
 const MAX_HARMLESS_HOLE_S: f64 = 0.03;
+const READ_LEN: usize = 2048;
 /// Beyond this, in µV, a value is no measurement, and its square would overflow.
 const MAX_VALUE: f64 = 1e8;
 
@@ -236,8 +237,7 @@ pub fn within(range: &Range<usize>, whole: &Range<usize>) -> Range<usize> {
 fn read_scaled(group: &Group, rows: &[usize], range: Range<usize>, progress: &Progress) -> Rows<f32> {
     let channels: Vec<Channel> = rows.iter().map(|&row| group.channels[row].clone()).collect();
     let scales: Vec<f64> = rows.iter().map(|&row| group.scales[row]).collect();
-    let read_len = block_len(rows.len()).next_power_of_two();
-    let offsets = first_values(&channels, &scales, on_grid(&range, read_len), progress);
+    let offsets = first_values(&channels, &scales, on_grid(&range, READ_LEN), progress);
     let mut data = Rows::zeros(rows.len(), range.len());
     // One tile for each thread, so that no two of them work out the same tile of an earlier cleaner.
     let mut spans: Vec<_> = on_grid(&range, tile_len(group)).into_iter().map(|span| (span, Vec::new())).collect();
@@ -245,7 +245,7 @@ fn read_scaled(group: &Group, rows: &[usize], range: Range<usize>, progress: &Pr
         spans.iter_mut().for_each(|(span, targets)| targets.extend(row.split_off_mut(..span.len())));
     }
     spans.into_par_iter().for_each(|(span, mut targets)| {
-        for block in on_grid(&span, read_len).into_iter().take_while(|_| progress.check().is_ok()) {
+        for block in on_grid(&span, READ_LEN).into_iter().take_while(|_| progress.check().is_ok()) {
             for (place, values) in read_block(&channels, block.clone()).iter().enumerate() {
                 narrow(values, offsets[place], scales[place], &mut targets[place][within(&block, &span)]);
             }

@@ -6,7 +6,7 @@ use std::ops::{Add, Mul, Range};
 use rayon::prelude::*;
 use rustfft::num_complex::{Complex32, Complex64};
 
-use super::lanes::{Lanes, Phasors, WIDTH};
+use super::lanes::{BLOCK, Lanes, Phasors, WIDTH, into_lanes, into_rows};
 use crate::artifacts::section::{Section, within};
 use crate::artifacts::series::overlap;
 use crate::linalg::vectorised;
@@ -23,9 +23,9 @@ const MAX_WANDER_HZ: f64 = 0.7;
 /// Two smoothings find the frequency and two the size, so a sample depends on its neighbours this far away.
 pub const MARGIN_S: f64 = 4.0 * SMOOTHING_REACH * SMOOTHING_S + 3.0 * FRAME_S;
 
-/// Adds the hum of the `wanted` samples of `run` to `targets`, which start with the first of those. Each line is its
+/// Writes the hum of the `wanted` samples of `run` to `targets`, which start with the first of those. Each line is its
 /// frequency, and whether each of the input's rows has it.
-pub fn add_hum(
+pub fn write_hum(
     input: &Section,
     run: &Range<usize>,
     wanted: &Range<usize>,
@@ -51,16 +51,15 @@ pub fn add_hum(
     }
     bundles.into_par_iter().zip(targets.par_chunks_mut(WIDTH)).for_each(|(bundle, targets)| {
         let hum = bundle.into_hum(&carriers, &wanted, &frames);
-        for (block, hum) in hum[wanted.clone()].chunks(BLOCK).enumerate() {
-            for (lane, target) in targets.iter_mut().enumerate() {
-                target[block * BLOCK..].iter_mut().zip(hum).for_each(|(to, hum)| *to += hum.0[lane]);
+        let mut block = [[0.0; BLOCK]; WIDTH];
+        for (index, hum) in hum[wanted.clone()].chunks(BLOCK).enumerate() {
+            into_rows(hum, &mut block);
+            for (target, row) in targets.iter_mut().zip(&block) {
+                target[index * BLOCK..][..hum.len()].copy_from_slice(&row[..hum.len()]);
             }
         }
     });
 }
-
-/// Samples that go between rows and lanes while they are in the nearest cache.
-const BLOCK: usize = 256;
 
 struct Carrier {
     phases: Vec<Complex32>,
@@ -172,12 +171,15 @@ impl Bundle {
     fn new(input: &Section, first: usize, run: &Range<usize>, frames: &Frames) -> Self {
         let rows = first..input.rows.len().min(first + WIDTH);
         let mut curvature = vec![Lanes::default(); run.len()];
-        for block in blocks(1..run.len().max(2) - 1, BLOCK) {
-            for (lane, row) in rows.clone().enumerate() {
-                let near = input.data.row(row)[run.start + block.start - 1..].windows(3);
-                let targets = curvature[block.clone()].iter_mut();
-                targets.zip(near).for_each(|(to, near)| to.0[lane] = 2.0 * near[1] - near[0] - near[2]);
+        let mut block = [[0.0; BLOCK]; WIDTH];
+        for range in blocks(1..run.len().max(2) - 1, BLOCK) {
+            for (to, row) in block.iter_mut().zip(rows.clone()) {
+                let values = &input.data.row(row)[run.start + range.start - 1..][..range.len() + 2];
+                for (((to, before), at), after) in to.iter_mut().zip(values).zip(&values[1..]).zip(&values[2..]) {
+                    *to = 2.0 * at - before - after;
+                }
             }
+            into_lanes(&block, &mut curvature[range]);
         }
         let unknown_in = |row: usize| {
             let holes = input.holes[row].iter().map(|hole| within(&(hole.start.saturating_sub(1)..hole.end + 1), run));

@@ -4,7 +4,11 @@ use std::ops::{Add, Mul, Sub};
 
 use rustfft::num_complex::Complex32;
 
+use crate::linalg::vectorised;
+
 pub const WIDTH: usize = 16;
+/// Samples that go between rows and lanes while they are in the nearest cache.
+pub const BLOCK: usize = 128;
 
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
@@ -15,6 +19,32 @@ pub struct Lanes(pub [f32; WIDTH]);
 pub struct Phasors {
     pub re: Lanes,
     pub im: Lanes,
+}
+
+/// One row for each lane.
+pub type Block = [[f32; BLOCK]; WIDTH];
+
+/// Four rows at a time, for which the compiler finds vector shuffles, as it does not for all at once.
+pub fn into_lanes(rows: &Block, out: &mut [Lanes]) {
+    let mut fours = [[0.0; 4]; BLOCK];
+    for (quarter, [a, b, c, d]) in rows.as_chunks().0.iter().enumerate() {
+        vectorised(
+            #[inline(always)]
+            || (0..BLOCK).for_each(|t| fours[t] = [a[t], b[t], c[t], d[t]]),
+        );
+        out.iter_mut().zip(&fours).for_each(|(to, four)| to.0.as_chunks_mut().0[quarter] = *four);
+    }
+}
+
+pub fn into_rows(samples: &[Lanes], out: &mut Block) {
+    let mut fours = [[0.0; 4]; BLOCK];
+    for (quarter, [a, b, c, d]) in out.as_chunks_mut().0.iter_mut().enumerate() {
+        fours.iter_mut().zip(samples).for_each(|(four, from)| *four = from.0.as_chunks().0[quarter]);
+        vectorised(
+            #[inline(always)]
+            || (0..BLOCK).for_each(|t| [a[t], b[t], c[t], d[t]] = fours[t]),
+        );
+    }
 }
 
 macro_rules! lane_by_lane {

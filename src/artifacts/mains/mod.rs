@@ -14,7 +14,7 @@ use super::series::strongest;
 use super::tiles::{Model, Request};
 use super::{Fit, Mark};
 use crate::rows::Rows;
-use follow::{MARGIN_S, add_hum};
+use follow::{MARGIN_S, write_hum};
 use lines::Line;
 
 #[derive(Debug)]
@@ -64,7 +64,7 @@ impl Model for Hum {
         for run in input.runs.iter().filter(|run| !within(run, &wanted).is_empty()) {
             let humming = removed.iter_mut().enumerate().filter(|(row, _)| self.rows.binary_search(row).is_ok());
             let mut targets: Vec<&mut [f32]> = humming.map(|(_, values)| &mut values[within(run, &wanted)]).collect();
-            add_hum(&input, run, &wanted, &lines, &mut targets);
+            write_hum(&input, run, &wanted, &lines, &mut targets);
         }
         Ok(Some(removed))
     }

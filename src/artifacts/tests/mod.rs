@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use nalgebra::Vector3;
 
-use super::series::{Band, dot};
+use super::series::{Band, dot, whole};
 use super::sites::direction_of;
 use super::{Artifact, Event};
 use crate::cleaning::Removal;
