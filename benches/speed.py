@@ -35,7 +35,7 @@ UNATTENDED = ("--highpass", 0.5, "--notch", 50, "--reject", "auto")
 METER = """
 import os, sys, time
 started = time.perf_counter()
-_, status, usage = os.wait4(os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ), 0)
+_, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
 print("\\n", time.perf_counter() - started, usage.ru_maxrss / 1e6, file=sys.stderr)
 sys.exit(status != 0)
 """
