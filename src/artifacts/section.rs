@@ -170,8 +170,11 @@ impl Section {
         self.teaches.iter().filter(|teaches| **teaches).count() as f64 / self.rate_hz
     }
 
-    pub fn band(&self, band_hz: Range<f64>) -> Rows<f32> {
-        Band::new(band_hz, self.rate_hz).of(&self.data, &self.runs)
+    /// Some rows are left at zero if it is cancelled.
+    pub fn filtered(&self, band: &Band) -> Rows<f32> {
+        let mut filtered = Rows::zeros(self.data.count(), self.len());
+        band.write(&self.data, &self.runs, &mut filtered, || self.is_cancelled());
+        filtered
     }
 
     /// The run that holds all of `range`, if there is one and every row has a signal throughout `range`.

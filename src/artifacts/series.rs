@@ -40,14 +40,20 @@ impl Band {
     /// Filters each of the `runs` on its own, and gives zero outside them.
     pub fn of(&self, rows: &Rows<f32>, runs: &[Range<usize>]) -> Rows<f32> {
         let mut filtered = Rows::zeros(rows.count(), rows.len());
-        self.write(rows, runs, &mut filtered);
+        self.write(rows, runs, &mut filtered, || false);
         filtered
     }
 
-    /// The same into rows that are there already.
-    pub fn write(&self, rows: &Rows<f32>, runs: &[Range<usize>], filtered: &mut Rows<f32>) {
+    /// The same into rows that are there already, unless it is cancelled on the way.
+    pub fn write(
+        &self,
+        rows: &Rows<f32>,
+        runs: &[Range<usize>],
+        filtered: &mut Rows<f32>,
+        is_cancelled: impl Fn() -> bool + Sync,
+    ) {
         let mut targets: Vec<&mut [f32]> = filtered.iter_mut().collect();
-        targets.par_chunks_mut(LANES).enumerate().for_each(|(chunk, targets)| {
+        targets.par_chunks_mut(LANES).enumerate().filter(|_| !is_cancelled()).for_each(|(chunk, targets)| {
             targets.iter_mut().zip(chunk * LANES..).for_each(|(to, row)| to.copy_from_slice(rows.row(row)));
             self.apply_to_lanes(targets, runs);
         });

@@ -16,7 +16,7 @@ use super::connected::drop_unconnected;
 use super::group::Group;
 use super::quantiles::median;
 use super::section::{Section, within};
-use super::series::{add_scaled, covariance, loaded, overlap, peak_size, runs_of, strongest, typical_power};
+use super::series::{Band, add_scaled, covariance, loaded, overlap, peak_size, runs_of, strongest, typical_power};
 use super::shelf::{Shelf, Shelved};
 use super::tiles::{Model, Request};
 use super::{Fit, Mark, sites};
@@ -76,8 +76,8 @@ pub fn fit(group: &Group, section: &mut Section, shelf: &Shelf) -> Fit {
         let reason = format!("that needs {MIN_CHANNELS} channels and {MIN_DURATION_S} s, to tell a pop from a spike");
         return Fit { notes, ..Fit::standing_back(reason) };
     }
-    let scalp =
-        Scalp { electrodes: electrodes(group, section), slow: section.band(SLOW_HZ), section, factor: OnceCell::new() };
+    let slow = section.filtered(&Band::new(SLOW_HZ, section.rate_hz));
+    let scalp = Scalp { electrodes: electrodes(group, section), slow, section, factor: OnceCell::new() };
     let pops = pops::find(&scalp);
     let mut marks = Vec::new();
     let spells = noise::find(&scalp, &pops, &mut marks);

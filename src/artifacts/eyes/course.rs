@@ -65,7 +65,7 @@ impl Courses {
         let mut band = below(EDGES_HZ[0]).of(&signals.data, &signals.runs);
         let mut upper = Rows::zeros(band.count(), band.len());
         for (index, edges) in EDGES_HZ.windows(2).enumerate() {
-            below(edges[1]).write(&signals.data, &signals.runs, &mut upper);
+            below(edges[1]).write(&signals.data, &signals.runs, &mut upper, || false);
             for (values, upper) in band.iter_mut().zip(upper.iter()) {
                 values.iter_mut().zip(upper).for_each(|(value, upper)| *value = upper - *value);
             }

@@ -93,6 +93,6 @@ impl Signals {
     /// So that the next kind of event is looked for in what is left.
     pub fn subtract(&mut self, eyes: &Rows<f32>) {
         self.data.iter_mut().zip(eyes.iter()).for_each(|(row, eyes)| add_scaled(row, -1.0, eyes));
-        Band::gentle(SLOW_HZ, self.rate_hz).write(&self.data, &self.runs, &mut self.slow);
+        Band::gentle(SLOW_HZ, self.rate_hz).write(&self.data, &self.runs, &mut self.slow, || false);
     }
 }

@@ -135,7 +135,7 @@ impl Template {
         let mut field = Vec::new();
         let mut halves = [Vec::new(), Vec::new()];
         let mut clarity: f32 = 0.0;
-        let fast = scalp.fast.get_or_init(|| Band::gentle(FAST_HZ, section.rate_hz).of(&section.data, &section.runs));
+        let fast = scalp.fast.get_or_init(|| section.filtered(&Band::gentle(FAST_HZ, section.rate_hz)));
         for (wave, values) in waves.iter_mut().zip(fast.iter()) {
             for (order, (shape, fast)) in shapes.iter().enumerate() {
                 let weights = epochs.weights(values, fast);
@@ -168,7 +168,7 @@ impl Template {
             return Err("what comes with the beats is focal, so it may be periodic discharges");
         }
 
-        let broad = wide.of(&section.data, &section.runs);
+        let broad = section.filtered(&wide);
         if is_true_lead {
             let share = slow_wave_share(&epochs, &broad, &field, &slow_waves);
             waves.iter_mut().zip(&field).for_each(|(wave, weight)| add_scaled(wave, share * weight, &slow_waves));
