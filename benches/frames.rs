@@ -1,34 +1,42 @@
 //! The CPU time of a frame, laid out and tessellated but not drawn: `cargo bench --bench frames`.
 //!
-//! The recordings are noise: 128 channels at 256 Hz with 10,000 annotations, one minute and one hour long.
+//! The recordings are noise at 256 Hz with 10,000 annotations.
 
 use std::io::Write;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
 use eframe::App;
-use eframe::egui::{Context, Event, Key, Modifiers, PointerButton, RawInput, Rect, pos2};
+use eframe::egui::{Context, Event, FullOutput, Key, Modifiers, PointerButton, Pos2, RawInput, Rect, pos2};
 use rand::{RngExt, SeedableRng};
 
-const CHANNELS: usize = 128;
 const RATE: usize = 256;
 const ANNOTATIONS: usize = 10_000;
+const FRAMES: usize = 120;
+const ELECTRODES: &str =
+    "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2 FC5 FC1 FC2 FC6 CP5 CP1 CP2 CP6 Oz";
 
-fn write_edf(path: &Path, seconds: usize) -> std::io::Result<()> {
+/// With 32 channels it is a clinical EEG, which opens in a montage with display filters.
+fn label(index: usize, channels: usize) -> String {
+    let clinical = ELECTRODES.split(' ').chain(["EOG1", "EOG2", "ECG", "EMG"]).nth(index);
+    clinical.filter(|_| channels == 32).map_or(format!("EEG {index}"), String::from)
+}
+
+fn write_edf(path: &Path, channels: usize, seconds: usize) -> std::io::Result<()> {
     let list_bytes = 24 * (2 + ANNOTATIONS / seconds);
     let mut out = std::io::BufWriter::new(std::fs::File::create(path)?);
-    let size = 256 * (CHANNELS + 2);
-    let signals = CHANNELS + 1;
+    let size = 256 * (channels + 2);
+    let signals = channels + 1;
     write!(out, "{:8}{:160}01.01.2600.00.00{size:<8}{:44}{seconds:<8}{:8}{signals:<4}", "0", "", "EDF+C", "1")?;
-    (0..CHANNELS).try_for_each(|k| write!(out, "EEG {k:<12}"))?;
+    (0..channels).try_for_each(|k| write!(out, "{:16}", label(k, channels)))?;
     write!(out, "EDF Annotations ")?;
     for (text, width) in [("", 80), ("uV", 8), ("-3276.8", 8), ("3276.7", 8), ("-32768", 8), ("32767", 8), ("", 80)] {
         (0..signals).try_for_each(|_| write!(out, "{text:width$}"))?;
     }
-    write!(out, "{}{:<8}{}", format!("{RATE:<8}").repeat(CHANNELS), list_bytes / 2, " ".repeat(32 * signals))?;
+    write!(out, "{}{:<8}{}", format!("{RATE:<8}").repeat(channels), list_bytes / 2, " ".repeat(32 * signals))?;
 
     let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
-    let mut levels = [0.0f64; CHANNELS];
+    let mut levels = vec![0.0f64; channels];
     for second in 0..seconds {
         for (k, level) in levels.iter_mut().enumerate() {
             for _ in 0..RATE {
@@ -48,66 +56,125 @@ fn key(key: Key, modifiers: Modifiers) -> Vec<Event> {
     vec![Event::Key { key, physical_key: None, pressed: true, repeat: false, modifiers }]
 }
 
-fn click() -> Vec<Event> {
-    let pos = pos2(560.0, 125.0);
+fn click(pos: Pos2) -> Vec<Event> {
     let button =
         |pressed| Event::PointerButton { pos, button: PointerButton::Primary, pressed, modifiers: Modifiers::NONE };
     vec![Event::PointerMoved(pos), button(true), button(false)]
 }
 
-/// The events of each frame.
-type Input = fn(usize) -> Vec<Event>;
+fn scroll(frame: usize) -> Vec<Event> {
+    key(if frame % 30 < 15 { Key::ArrowRight } else { Key::ArrowLeft }, Modifiers::NONE)
+}
+
+struct Window<A> {
+    ctx: Context,
+    app: A,
+    name: String,
+}
+
+impl<A: App> Window<A> {
+    fn run(&mut self, events: Vec<Event>) -> FullOutput {
+        let screen_rect = Some(Rect::from_min_max(pos2(0.0, 0.0), pos2(1280.0, 720.0)));
+        let input = RawInput { screen_rect, events, ..Default::default() };
+        self.ctx.run_ui(input, |ui| self.app.ui(ui, &mut eframe::Frame::_new_kittest()))
+    }
+
+    fn frame(&mut self, events: Vec<Event>) -> Duration {
+        let started = Instant::now();
+        let mut output = self.run(events);
+        std::hint::black_box(self.ctx.tessellate(std::mem::take(&mut output.shapes), 1.0));
+        let took = started.elapsed();
+        output.drop_without_applying_deltas();
+        took
+    }
+
+    /// The last widget of that label, which is the dialog's if one is open.
+    fn find(&mut self, label: &str) -> Option<Pos2> {
+        (0..3).for_each(|_| _ = self.frame(Vec::new()));
+        self.ctx.enable_accesskit();
+        let mut output = self.run(Vec::new());
+        self.ctx.disable_accesskit();
+        let nodes = output.platform_output.accesskit_update.take().map(|update| update.nodes).unwrap_or_default();
+        output.drop_without_applying_deltas();
+        let named = nodes.iter().filter(|(_, node)| node.label() == Some(label)).filter_map(|(_, node)| node.bounds());
+        let lowest = named.max_by(|a, b| a.y0.total_cmp(&b.y0))?;
+        Some(pos2(lowest.x0.midpoint(lowest.x1) as f32, lowest.y0.midpoint(lowest.y1) as f32))
+    }
+
+    fn click(&mut self, label: &str) {
+        let pos = self.find(label).unwrap_or_else(|| panic!("nothing is labelled {label}"));
+        self.frame(click(pos));
+    }
+
+    /// Until no more frames are asked for.
+    fn settle(&mut self) {
+        let mut quiet = 0;
+        while quiet < 20 {
+            std::thread::sleep(Duration::from_millis(20));
+            self.frame(Vec::new());
+            quiet = if self.ctx.has_requested_repaint() { 0 } else { quiet + 1 };
+        }
+    }
+
+    /// An action takes effect in the frame after it, so the slower of the two counts.
+    fn measure(&mut self, action: &str, events: impl Fn(usize) -> Vec<Event>) {
+        let mut times: Vec<Duration> = (0..FRAMES).map(|k| self.frame(events(k)).max(self.frame(Vec::new()))).collect();
+        times.sort();
+        let [median, high] = [FRAMES / 2, FRAMES * 19 / 20].map(|rank| times[rank].as_secs_f64() * 1e3);
+        println!("| {} | {action} | {median:.1} | {high:.1} |", self.name);
+    }
+
+    /// The job must outlast the frames. Gives the time until the window is free of it.
+    fn measure_and_cancel(&mut self, action: &str, events: impl Fn(usize) -> Vec<Event>) -> Duration {
+        assert!(self.find("Cancel").is_some(), "no job was started for {action}");
+        self.measure(action, events);
+        self.click("Cancel");
+        let started = Instant::now();
+        while self.find("Cancel").is_some() {}
+        started.elapsed()
+    }
+}
+
+fn open(folder: &Path, channels: usize, minutes: usize) -> std::io::Result<Window<impl App>> {
+    let path = folder.join(format!("noise-{minutes}.edf"));
+    write_edf(&path, channels, 60 * minutes)?;
+    let ctx = Context::default();
+    let app = demix::start_window(
+        &eframe::CreationContext::_new_kittest(ctx.clone()),
+        Some((path, Default::default())),
+        None,
+    );
+    let mut window = Window { ctx, app, name: format!("{channels} channels, {minutes} min") };
+    window.settle();
+    Ok(window)
+}
 
 fn main() -> std::io::Result<()> {
     // `cargo test --all-targets` runs this too, without the flag.
     if !std::env::args().any(|argument| argument == "--bench") {
         return Ok(());
     }
-    println!("| Length | Action | Median [ms] | 95th percentile [ms] |\n|---|---|--:|--:|");
-    for seconds in [60, 3600] {
-        let folder = tempfile::tempdir()?;
-        let path = folder.path().join("noise.edf");
-        write_edf(&path, seconds)?;
-        let ctx = Context::default();
-        let mut app = demix::start_window(
-            &eframe::CreationContext::_new_kittest(ctx.clone()),
-            Some((path, Default::default())),
-            None,
-        );
-        let mut frame = |events: Vec<Event>| {
-            let input = RawInput {
-                screen_rect: Some(Rect::from_min_max(pos2(0.0, 0.0), pos2(1280.0, 720.0))),
-                events,
-                ..Default::default()
-            };
-            let started = Instant::now();
-            let mut output = ctx.run_ui(input, |ui| app.ui(ui, &mut eframe::Frame::_new_kittest()));
-            std::hint::black_box(ctx.tessellate(std::mem::take(&mut output.shapes), 1.0));
-            let took = started.elapsed();
-            let is_busy = ctx.has_requested_repaint();
-            output.drop_without_applying_deltas();
-            (took, is_busy)
-        };
-        let scroll = |k: usize| key(if k % 30 < 15 { Key::ArrowRight } else { Key::ArrowLeft }, Modifiers::NONE);
-        let scenes: [(&str, Vec<Event>, Input); 3] = [
-            ("scrolling the channels", Vec::new(), scroll),
-            ("scrolling components and comparison", key(Key::Enter, Modifiers::COMMAND), scroll),
-            ("clicking a component", Vec::new(), |_| click()),
-        ];
-        for (name, first, events) in scenes {
-            frame(first);
-            // Until loading and fitting are over, and no more frames are asked for.
-            let mut quiet = 0;
-            while quiet < 20 {
-                std::thread::sleep(Duration::from_millis(20));
-                quiet = if frame(Vec::new()).1 { 0 } else { quiet + 1 };
-            }
-            // An action takes effect in the frame after it, so the slower of the two counts.
-            let mut times: Vec<Duration> = (0..120).map(|k| frame(events(k)).0.max(frame(Vec::new()).0)).collect();
-            times.sort();
-            let [median, high] = [60, 114].map(|rank| times[rank].as_secs_f64() * 1e3);
-            println!("| {seconds} s | {name} | {median:.1} | {high:.1} |");
-        }
+    let folder = tempfile::tempdir()?;
+    println!("| Recording | Action | Median [ms] | 95th percentile [ms] |\n|---|---|--:|--:|");
+    for minutes in [1, 60] {
+        let mut window = open(folder.path(), 128, minutes)?;
+        window.measure("Scrolling the channels", scroll);
+        window.frame(key(Key::Enter, Modifiers::COMMAND));
+        window.settle();
+        window.measure("Scrolling the components and the comparison", scroll);
+        let row = window.find("Reject component 1").expect("the separation gives components");
+        window.measure("Clicking a component", |_| click(row));
     }
+
+    let page = |_| key(Key::PageDown, Modifiers::NONE);
+    let mut window = open(folder.path(), 32, 480)?;
+    window.measure("Paging in a montage with display filters", page);
+    ["Export…", "CSV", "Export"].into_iter().for_each(|label| window.click(label));
+    let export = window.measure_and_cancel("The same during an export", page);
+    window.click("EMD");
+    window.settle();
+    ["Variant", "CEEMDAN", "Whole"].into_iter().for_each(|label| window.click(label));
+    let ceemdan = window.measure_and_cancel("Scrolling during a CEEMDAN", scroll);
+    println!("\nCancel took {} ms in the export and {} ms in the CEEMDAN.", export.as_millis(), ceemdan.as_millis());
     Ok(())
 }

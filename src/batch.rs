@@ -8,8 +8,9 @@ use crate::cleaning::removed_share;
 use crate::error::ensure;
 use crate::formats::{Format, check_destination, names_recording, save_table};
 use crate::pipeline::{Analysis, Loaded, Part, Pipeline, export};
+use crate::privacy::Anonymity;
 use crate::report::Report;
-use crate::{Error, Progress, ReadOptions, Result};
+use crate::{Error, Progress, ReadOptions, Result, Saved};
 
 const SUFFIX: &str = "-clean";
 const SUMMARY: &str = "summary.csv";
@@ -21,7 +22,7 @@ pub struct Batch {
     pub format: Option<Format>,
     pub read: ReadOptions,
     pub analysis: Analysis,
-    pub anonymise: bool,
+    pub anonymity: Option<Anonymity>,
     /// Whether each result gets a report beside it.
     pub reports: bool,
 }
@@ -131,20 +132,39 @@ impl Batch {
             row.rejected = rejection.components.iter().copied().collect();
             row.removed_share = removed_share(rejection, &components.decomposition);
         }
-        row.warnings.extend(export(&pipeline, Part::Cleaned, output, self.anonymise, &self.inputs, progress)?.warnings);
+        let anonymity = self.anonymity.as_ref();
+        row.warnings.extend(export(&pipeline, Part::Cleaned, output, anonymity, &self.inputs, progress)?.warnings);
         if self.reports {
-            let report = Report::new(&pipeline, self.anonymise, progress)?;
+            let report = Report::new(&pipeline, anonymity, progress)?;
             report.save(&output.with_extension("html"))?;
             row.warnings.extend(report.leak_warning());
+        }
+        let loaded = &pipeline.loaded.recording;
+        if let Some(anonymiser) = anonymity.map(|anonymity| anonymity.of(loaded)) {
+            row.warnings.splice(..loaded.notes().len(), anonymiser.notes_on_reading(loaded));
+            row.warnings.iter_mut().chain(&mut row.removed).for_each(|text| *text = anonymiser.text(text));
         }
         Ok(())
     }
 
-    /// Writes the summary table into the folder, and gives its path.
-    pub fn summarise(&self, rows: &[Row]) -> Result<PathBuf> {
+    /// The rows as a file may hold them. An anonymous one has its number for a name, and no error, which may quote anything.
+    pub fn for_file(&self, rows: &[Row]) -> Vec<Row> {
+        let anonymous = |(number, row): (usize, &Row)| Row {
+            input: format!("recording {number}"),
+            output: String::new(),
+            error: row.error.as_ref().map(|_| "the reason is left out, since it may name the file".into()),
+            warnings: if row.error.is_some() { Vec::new() } else { row.warnings.clone() },
+            ..row.clone()
+        };
+        if self.anonymity.is_some() { (1..).zip(rows).map(anonymous).collect() } else { rows.to_vec() }
+    }
+
+    /// Writes the summary table into the folder.
+    pub fn summarise(&self, rows: &[Row]) -> Result<Saved> {
         let path = self.folder.join(SUMMARY);
-        let cells = rows.iter().map(|row| row.cells().to_vec());
+        let cells = self.for_file(rows).into_iter().map(|row| row.cells().to_vec());
         save_table(&path, &self.inputs, std::iter::once(Row::TITLES.map(String::from).to_vec()).chain(cells))?;
-        Ok(path)
+        let reminder = "The results have the names of their inputs. Rename them if those name people.";
+        Ok(Saved { files: vec![path], warnings: self.anonymity.iter().map(|_| reminder.into()).collect() })
     }
 }

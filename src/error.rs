@@ -28,6 +28,15 @@ pub enum Error {
         /// What went wrong.
         reason: String,
     },
+    /// A long recording is read on demand, and its file has changed or gone since it was opened.
+    #[error("{} can no longer be read: {reason}", path.display())]
+    #[non_exhaustive]
+    Unavailable {
+        /// The file.
+        path: PathBuf,
+        /// What happened to it.
+        reason: String,
+    },
     /// The file can be read once its sampling rate is given in [`ReadOptions`](crate::ReadOptions).
     #[error("the sampling rate is unknown: {reason}")]
     #[non_exhaustive]

@@ -10,8 +10,8 @@ use serde::{Deserialize, Serialize};
 use super::gate::opening;
 use crate::dsp::{Cascade, filter_rows};
 use crate::labels::Label;
-use crate::recording::{Channel, Timeline};
-use crate::rows::blocks;
+use crate::recording::{Channel, Timeline, computed, computed_in_tiles};
+use crate::rows::{Rows, blocks};
 use crate::stats::{energy, quantile};
 use crate::{Progress, Result};
 
@@ -29,6 +29,8 @@ const QUIET_QUANTILE: f64 = 0.4;
 const MARGIN_S: f64 = 0.2;
 /// Fast activity counts as steady if its bursts hold less of its power than this.
 const MIN_BURST_SHARE: f64 = 0.5;
+/// A long course is filtered in tiles of this many samples, with margins in which the filter settles.
+const TILE_LEN: usize = 1 << 16;
 
 /// It is chosen from the label and then stored, so that a saved analysis does not change with the labels' rules.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -68,72 +70,105 @@ pub fn occurrences(course: &Channel, timeline: &Timeline, band: Band, progress: 
     progress.begin("Finding where it occurs")?;
     let rate_hz = course.rate_hz;
     let segments = timeline.ranges(rate_hz, course.len());
-    let filtered = |mut values: Vec<f64>, filter: Option<Cascade>| {
-        for (filter, segment) in filter.iter().flat_map(|filter| segments.iter().map(move |segment| (filter, segment)))
-        {
-            filter_rows(filter, &mut [&mut values[segment.clone()]]);
-        }
-        progress.check().map(|()| values)
-    };
-    let in_band = filtered(course.values(), band.filter(rate_hz))?;
-    let without_drift = filtered(in_band.clone(), Some(Cascade::high_pass(DRIFT_HZ.min(rate_hz / 20.0), rate_hz)))?;
-    let bursts = bursts(&without_drift, &segments, rate_hz);
-
-    let power = |range: Range<usize>| energy(&without_drift[range]);
-    let burst_power: f64 = bursts.iter().cloned().map(power).sum();
-    if band == Band::Fast && burst_power < MIN_BURST_SHARE * power(0..course.len()) {
-        return Ok(Occurrences { course: course.with_samples(in_band), spans_s: None });
-    }
-    let mut removed = vec![0.0; course.len()];
-    for burst in &bursts {
-        // The line from end to end is the drift, which a fast band no longer has.
-        let margin = ((MARGIN_S * rate_hz) as usize).min(burst.len() / 2).max(1);
-        let between = (burst.len() - margin).max(1) as f64;
-        let [first, last] = if band == Band::Fast { [0.0; 2] } else { levels(&in_band[burst.clone()], margin) };
-        for t in burst.clone() {
-            let baseline = first + (last - first) * ((t - burst.start) as f64 - margin as f64 / 2.0) / between;
-            removed[t] = (in_band[t] - baseline) * opening(burst, t, rate_hz);
-        }
+    let in_band = filtered(course, &segments, band.filter(rate_hz));
+    let without_drift = filtered(&in_band, &segments, Some(Cascade::high_pass(DRIFT_HZ.min(rate_hz / 20.0), rate_hz)));
+    let (bursts, whole_power) = bursts(&without_drift, &segments, progress)?;
+    let power = |burst: &Range<usize>| sizes(&without_drift, burst.clone(), TILE_LEN, progress).map(|all| all.1);
+    if band == Band::Fast && bursts.iter().map(power).sum::<Result<f64>>()? < MIN_BURST_SHARE * whole_power {
+        return Ok(Occurrences { course: in_band, spans_s: None });
     }
     let clock_s = |burst: &Range<usize>| {
         let start_s = timeline.clock_s(burst.start as f64 / rate_hz);
         [start_s, start_s + burst.len() as f64 / rate_hz]
     };
-    Ok(Occurrences { course: course.with_samples(removed), spans_s: Some(bursts.iter().map(clock_s).collect()) })
+    let spans_s = Some(bursts.iter().map(clock_s).collect());
+    let removed = move |rows: &[usize], range: Range<usize>| {
+        let mut removed = vec![0.0; range.len()];
+        let first = bursts.partition_point(|burst| burst.end <= range.start);
+        for burst in bursts[first..].iter().take_while(|burst| burst.start < range.end) {
+            // The line from end to end is the drift, which a fast band no longer has.
+            let margin = ((MARGIN_S * rate_hz) as usize).min(burst.len() / 2).max(1);
+            let between = (burst.len() - margin).max(1) as f64;
+            let [first, last] = if band == Band::Fast { [0.0; 2] } else { levels(&in_band, burst, margin) };
+            let shared = burst.start.max(range.start)..burst.end.min(range.end);
+            for (t, value) in shared.clone().zip(in_band.samples.to_vec(shared)) {
+                let baseline = first + (last - first) * ((t - burst.start) as f64 - margin as f64 / 2.0) / between;
+                removed[t - range.start] = (value - baseline) * opening(burst, t, rate_hz);
+            }
+        }
+        Rows::from_fn(rows.len(), range.len(), |_, t| removed[t])
+    };
+    Ok(Occurrences { course: course.with_samples(computed(1, course.len(), removed).remove(0)), spans_s })
+}
+
+/// Each segment on its own.
+fn filtered(course: &Channel, segments: &[Range<usize>], filter: Option<Cascade>) -> Channel {
+    let Some(filter) = filter else { return course.clone() };
+    let input = course.samples.clone();
+    let segments = segments.to_vec();
+    let margin = 3 * filter.settling_len();
+    let compute = move |tile: Range<usize>| {
+        let range = tile.start.saturating_sub(margin)..(tile.end + margin).min(input.len());
+        let mut values = input.to_vec(range.clone());
+        for segment in segments.iter().filter(|segment| segment.start < range.end && segment.end > range.start) {
+            let own = segment.start.max(range.start) - range.start..segment.end.min(range.end) - range.start;
+            filter_rows(&filter, &mut [&mut values[own]]);
+        }
+        Rows::from_fn(1, tile.len(), |_, t| values[tile.start - range.start + t])
+    };
+    course.with_samples(computed_in_tiles(1, course.len(), TILE_LEN, compute).remove(0))
+}
+
+/// The root mean square of each window of `range`, and the energy of all.
+fn sizes(course: &Channel, range: Range<usize>, window_len: usize, progress: &Progress) -> Result<(Vec<f32>, f64)> {
+    let mut sizes = Vec::new();
+    let mut total = 0.0;
+    for block in blocks(range, TILE_LEN.next_multiple_of(window_len)) {
+        progress.advance(block.start, course.len())?;
+        for window in course.samples.to_vec(block).chunks(window_len) {
+            let energy = energy(window);
+            total += energy;
+            sizes.push((energy / window.len() as f64).sqrt() as f32);
+        }
+    }
+    Ok((sizes, total))
 }
 
 /// The means over a burst's first and last `len` samples.
-fn levels(burst: &[f64], len: usize) -> [f64; 2] {
-    [&burst[..len], &burst[burst.len() - len..]].map(|end| end.iter().sum::<f64>() / len as f64)
+fn levels(course: &Channel, burst: &Range<usize>, len: usize) -> [f64; 2] {
+    let ends = [burst.start..burst.start + len, burst.end - len..burst.end];
+    ends.map(|end| course.samples.to_vec(end).iter().sum::<f64>() / len as f64)
 }
 
-/// In order, apart from each other, and each within one segment.
-fn bursts(values: &[f64], segments: &[Range<usize>], rate_hz: f64) -> Vec<Range<usize>> {
-    let window_len = ((WINDOW_S * rate_hz).round() as usize).max(1);
-    let margin = (MARGIN_S * rate_hz).ceil() as usize;
-    let size = |window: &Range<usize>| (energy(&values[window.clone()]) / window.len() as f64).sqrt();
+/// In order, apart from each other, and each within one segment. With the energy of the whole course.
+fn bursts(course: &Channel, segments: &[Range<usize>], progress: &Progress) -> Result<(Vec<Range<usize>>, f64)> {
+    let window_len = ((WINDOW_S * course.rate_hz).round() as usize).max(1);
+    let margin = (MARGIN_S * course.rate_hz).ceil() as usize;
+    let (long_sizes, power) = sizes(course, 0..course.len(), 10 * window_len, progress)?;
+    let long_sizes = || long_sizes.iter().copied().map(f64::from);
     // Padding is constant, and would pass for the quietest time.
-    let sizes: Vec<f64> = blocks(0..values.len(), 10 * window_len).iter().map(size).collect();
-    let floor = 1e-4 * sizes.iter().sum::<f64>() / sizes.len() as f64;
-    let usual = quantile(sizes.into_iter().filter(|&size| size > floor), QUIET_QUANTILE);
-
+    let floor = 1e-4 * long_sizes().sum::<f64>() / long_sizes().count() as f64;
+    let usual = quantile(long_sizes().filter(|&size| size > floor), QUIET_QUANTILE);
+    let is_raised = |size: &f32| f64::from(*size) > BURST_END_SIZE * usual;
     let mut bursts: Vec<Range<usize>> = Vec::new();
     for segment in segments {
-        let windows: Vec<(f64, Range<usize>)> =
-            blocks(segment.clone(), window_len).into_iter().map(|window| (size(&window), window)).collect();
-        for run in windows.split(|(size, _)| *size <= BURST_END_SIZE * usual) {
-            if run.iter().all(|(size, _)| *size <= BURST_SIZE * usual) {
+        let mut run_end = segment.start;
+        for run in sizes(course, segment.clone(), window_len, progress)?.0.chunk_by(|a, b| is_raised(a) == is_raised(b))
+        {
+            let run_start = run_end;
+            run_end += run.len() * window_len;
+            if run.iter().all(|&size| f64::from(size) <= BURST_SIZE * usual) {
                 continue;
             }
-            let start = run[0].1.start.saturating_sub(margin).max(segment.start);
-            let end = (run[run.len() - 1].1.end + margin).min(segment.end);
+            let start = run_start.saturating_sub(margin).max(segment.start);
+            let end = (run_end + margin).min(segment.end);
             match bursts.last_mut().filter(|last| last.end > start) {
                 Some(last) => last.end = end,
                 None => bursts.push(start..end),
             }
         }
     }
-    bursts
+    Ok((bursts, power))
 }
 
 #[cfg(test)]

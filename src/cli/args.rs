@@ -55,6 +55,11 @@ pub enum Command {
     /// Judge a cleaning: what was removed, what was kept, and what noise is left
     #[command(after_help = "Example:\n  demix report clean.edf.demix -o report.html --limit qrs_kept=2")]
     Report(report::Options),
+    /// Write pages of a recording as a PDF at true scale, as a clinic reads them
+    #[command(
+        after_help = "Examples:\n  demix pages routine.edf -o pages.pdf --span 60,120\n  demix pages clean.edf.demix -o pages.pdf --montage average --with-before"
+    )]
+    Pages(super::pages::Options),
     /// Run several methods on one recording, and match their components
     #[command(after_help = "Example:\n  demix compare night.edf --methods sobi,picard,jade")]
     Compare(compare::Options),

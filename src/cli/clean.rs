@@ -4,13 +4,16 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
+use super::anonymity::AnonymityArgs;
 use super::choice::{Choice, choice};
 use super::cleaners::CleanerArgs;
 use super::fit::FitArgs;
 use super::imfs::ImfArgs;
 use super::input::InputArgs;
+use super::montage::MontageArgs;
 use super::parsers::{one_of, time_span};
 use super::report::ReportArgs;
+use super::sharing::SharingArgs;
 use super::{Outcome, describe};
 use crate::batch::{Batch, Row, gather};
 use crate::cleaning::{Band, can_refine};
@@ -18,8 +21,9 @@ use crate::error::{ensure, invalid};
 use crate::formats::{Format, check_destination};
 use crate::pipeline::stages::LABELS;
 use crate::pipeline::{Analysis, Loaded, Part, Pipeline, SavedAnalysis, export};
+use crate::recording::IcaWeights;
 use crate::report::Report;
-use crate::{Progress, Result, Saved, words};
+use crate::{Progress, Result, words};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -54,9 +58,13 @@ pub struct Options {
     /// Also write a report: .html, or .json for its figures alone. In a batch give no name; each result gets one
     #[arg(long, value_name = "FILE")]
     report: Option<Option<PathBuf>>,
-    /// Remove the patient's details and the start date from the output
-    #[arg(long, alias = "anonymize")]
-    anonymise: bool,
+    /// Fit several runs from one sitting together, so that a component's number means the same in each
+    #[arg(long, conflicts_with = "ica")]
+    together: bool,
+    #[command(flatten)]
+    anonymity: AnonymityArgs,
+    #[command(flatten)]
+    montage: MontageArgs,
     /// Take the steps and the fit's settings from a saved analysis, and fit afresh
     #[arg(long, value_name = "FILE.demix")]
     settings: Option<PathBuf>,
@@ -73,6 +81,8 @@ pub struct Options {
     imfs: ImfArgs,
     #[command(flatten)]
     quality: ReportArgs,
+    #[command(flatten)]
+    sharing: SharingArgs,
 }
 
 fn within(text: &str) -> Result<(usize, [f64; 2]), &'static str> {
@@ -87,13 +97,22 @@ impl Options {
             || !self.reject_within.is_empty()
             || !self.reject_targeted.is_empty()
             || !self.imfs.modes_of_component.is_empty();
-        let is_saved = self.repeats() || self.settings.is_some();
+        let is_saved = self.repeats() || self.settings.is_some() || self.sharing.ica.is_some();
+        let shares_components = self.together || self.sharing.ica.is_some();
         if !self.chooses() && !self.imfs.are_given() && !self.cleaners.are_given() && !is_saved {
             Some("say what to subtract with --reject auto, none, or a list such as 2,5")
-        } else if names_numbers && (self.inputs.len() > 1 || self.inputs[0].is_dir()) {
-            Some("component numbers mean something else in each file; with several files use --reject auto")
-        } else if !self.protect.is_empty() && (self.inputs.len() > 1 || self.inputs[0].is_dir()) {
-            Some("a span means something else in each file; use --protect on one file at a time")
+        } else if names_numbers && !shares_components && (self.inputs.len() > 1 || self.inputs[0].is_dir()) {
+            Some(
+                "component numbers mean something else in each file; with several files use --reject auto, --together or --ica",
+            )
+        } else if !(self.protect.is_empty() && self.reject_within.is_empty())
+            && (self.inputs.len() > 1 || self.inputs[0].is_dir())
+        {
+            Some("a span means something else in each file; use --protect and --reject-within on one file at a time")
+        } else if self.sharing.save_ica.is_some() && self.is_batch() {
+            Some("--save-ica takes one recording and one output file; for several runs use demix decompose")
+        } else if self.together && self.inputs.len() == 1 && !self.inputs[0].is_dir() {
+            Some("--together takes several recordings, or a folder of them")
         } else {
             None
         }
@@ -123,16 +142,20 @@ impl Options {
         analysis.rejection.drop_remainder |= self.drop_remainder;
         analysis.rejection.refine = (analysis.rejection.refine || self.refine) && !self.no_refine;
         analysis.protected_s.extend(self.protect.iter().map(|&span_s| <[f64; 2]>::from(span_s)));
+        analysis.montage = self.montage.chosen()?.or(analysis.montage);
         self.quality.add_to(&mut analysis);
         Ok(analysis)
     }
 
     /// The same for one file and for each of a batch.
-    fn choose(&self, pipeline: &mut Pipeline, progress: &Progress) -> Result<()> {
+    fn choose(&self, pipeline: &mut Pipeline, weights: Option<&IcaWeights>, progress: &Progress) -> Result<()> {
         if self.reject.is_some() {
             pipeline.choices.analysis.cleaners.clear();
         }
         self.cleaners.add_to(pipeline, progress)?;
+        if let Some(weights) = weights {
+            pipeline.choices = pipeline.with_weights(weights, progress)?;
+        }
         if self.chooses() {
             self.reject.as_ref().unwrap_or(&Choice::Numbers(Default::default())).apply(pipeline, progress)?;
         } else if self.needs_components() {
@@ -155,7 +178,7 @@ impl Options {
     }
 
     fn needs_components(&self) -> bool {
-        self.chooses() || !self.imfs.modes_of_component.is_empty()
+        self.chooses() || !self.imfs.modes_of_component.is_empty() || self.sharing.save_ica.is_some()
     }
 
     fn report_path(&self) -> Option<PathBuf> {
@@ -165,16 +188,23 @@ impl Options {
 
 pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
     let input = &options.inputs[0];
+    let others = options.settings.iter().chain(&options.sharing.ica).cloned().chain(options.montage.files());
+    let inputs: Vec<PathBuf> = options.inputs.iter().cloned().chain(others).collect();
+    let weights = options.sharing.given(&inputs, progress)?;
+    ensure!(
+        options.sharing.save_ica.as_ref() != Some(&options.output),
+        "the components and the cleaned recording need two names"
+    );
     options
         .report_path()
         .filter(|_| !options.is_batch())
         .iter()
         .try_for_each(|path| Report::validate_destination(path, &options.inputs))?;
     let mut pipeline = if options.repeats() {
-        check_destination(&options.output, &options.inputs)?;
+        check_destination(&options.output, &inputs)?;
         let saved = Pipeline::open(input, options.source.recording.as_deref(), progress)?;
         ensure!(
-            saved.choices.fit.is_some() || !options.needs_components(),
+            saved.choices.fit.is_some() || weights.is_some() || !options.needs_components(),
             "it holds no components; clean the recording with --settings {}",
             input.display()
         );
@@ -183,27 +213,36 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
         let settings = options.settings.as_deref().map(SavedAnalysis::read).transpose()?;
         let analysis = options.analysis(settings.map(|saved| saved.analysis.for_others()))?;
         if options.is_batch() {
-            return batch(options, analysis, outcome, progress);
+            return batch(options, analysis, weights, outcome, progress);
         }
-        check_destination(&options.output, &options.inputs)?;
+        check_destination(&options.output, &inputs)?;
         Pipeline::new(Loaded::file(input, &options.source.read.options(), progress)?, analysis)
     };
     describe::steps(&pipeline, outcome, progress)?;
-    options.choose(&mut pipeline, progress)?;
+    options.choose(&mut pipeline, weights.as_ref(), progress)?;
     if pipeline.choices.fit.is_some() && !options.repeats() {
         describe::fit(&pipeline, outcome, progress)?;
     }
     describe::cleaning(&pipeline, outcome, progress)?;
-    let inputs: Vec<PathBuf> = options.inputs.iter().chain(&options.settings).cloned().collect();
-    outcome.wrote(export(&pipeline, Part::Cleaned, &options.output, options.anonymise, &inputs, progress)?);
+    let anonymity = options.anonymity.wish();
+    let anonymity = anonymity.as_ref();
+    outcome.wrote(export(&pipeline, Part::Cleaned, &options.output, anonymity, &inputs, progress)?);
+    options.sharing.save(&pipeline, anonymity, &inputs, outcome, progress)?;
     if options.report.is_some() || options.quality.plots.is_some() {
-        let report = Report::new(&pipeline, options.anonymise, progress)?;
+        let report = Report::new(&pipeline, anonymity, progress)?;
         options.quality.deliver(&report, options.report_path().as_ref(), outcome)?;
     }
+    outcome.anonymise(anonymity, &pipeline.loaded.recording);
     Ok(())
 }
 
-fn batch(options: &Options, analysis: Analysis, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
+fn batch(
+    options: &Options,
+    analysis: Analysis,
+    mut weights: Option<IcaWeights>,
+    outcome: &mut Outcome,
+    progress: &Progress,
+) -> Result<()> {
     let folder = options.output.clone();
     let read = options.source.read.options();
     ensure!(
@@ -222,10 +261,15 @@ fn batch(options: &Options, analysis: Analysis, outcome: &mut Outcome, progress:
         format: options.format,
         read,
         analysis,
-        anonymise: options.anonymise,
+        anonymity: options.anonymity.wish(),
         reports: options.report.is_some(),
     };
-    let rows = batch.run(&|pipeline, progress| options.choose(pipeline, progress), progress)?;
+    if options.together {
+        let mut first = Pipeline::new(Loaded::file(&batch.inputs[0], &batch.read, progress)?, batch.analysis.clone());
+        options.cleaners.add_to(&mut first, progress)?;
+        weights = Some(first.fit_with(&batch.inputs[1..], progress)?);
+    }
+    let rows = batch.run(&|pipeline, progress| options.choose(pipeline, weights.as_ref(), progress), progress)?;
 
     let table: Vec<[String; 5]> =
         std::iter::once(Row::TITLES.map(String::from)).chain(rows.iter().map(|row| row.cells())).collect();
@@ -236,10 +280,10 @@ fn batch(options: &Options, analysis: Analysis, outcome: &mut Outcome, progress:
                 .trim_end(),
         );
     }
-    outcome.report(json!({ "results": rows }));
+    outcome.report(json!({ "results": batch.for_file(&rows) }));
     // One file for each process leaves no summary for parallel runs to fight over.
     if rows.len() > 1 {
-        outcome.wrote(Saved { files: vec![batch.summarise(&rows)?], warnings: Vec::new() });
+        outcome.wrote(batch.summarise(&rows)?);
     }
     let failed = rows.iter().filter(|row| row.error.is_some()).count();
     outcome.shortfall =

@@ -7,7 +7,7 @@ use crate::{Progress, Result, words};
 #[derive(clap::Args)]
 pub struct CleanerArgs {
     /// Remove only these of the artifacts that `--reject auto` looks for. In EEG and MEG they are mains, electrodes,
-    /// eyes, heartbeat and muscle. Mains goes before the separation
+    /// eyes, heartbeat and muscle, and in an MCG jumps and room. Mains goes before the separation
     #[arg(long, value_name = "ARTIFACT,...", value_delimiter = ',')]
     remove: Vec<String>,
 }

@@ -3,8 +3,11 @@
 use std::path::PathBuf;
 
 use super::Outcome;
+use super::anonymity::AnonymityArgs;
 use super::input::InputArgs;
+use super::montage::MontageArgs;
 use crate::formats::check_destination;
+use crate::pipeline::Part;
 use crate::{Progress, Result};
 
 #[derive(clap::Args)]
@@ -15,16 +18,21 @@ pub struct Options {
     /// Where to write it: .edf, .bdf, .csv, .tsv, .txt, .wav, .vhdr, .fif, .set, .mat or .npy
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
-    /// Remove the patient's details and the start date from the output
-    #[arg(long, alias = "anonymize")]
-    anonymise: bool,
+    #[command(flatten)]
+    anonymity: AnonymityArgs,
+    #[command(flatten)]
+    montage: MontageArgs,
     #[command(flatten)]
     source: InputArgs,
 }
 
 pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
-    check_destination(&options.output, std::slice::from_ref(&options.input))?;
-    let result = options.source.open_unrecorded(&options.input, outcome, progress)?.output(progress)?.after;
-    outcome.wrote(if options.anonymise { result.anonymised() } else { result }.save(&options.output, progress)?);
+    check_destination(&options.output, &[std::slice::from_ref(&options.input), &options.montage.files()].concat())?;
+    let montage = options.montage.chosen()?;
+    let mut pipeline = options.source.open_unrecorded(&options.input, outcome, progress)?;
+    pipeline.choices.analysis.montage = montage;
+    let anonymity = options.anonymity.wish();
+    outcome.wrote(Part::Cleaned.save(&pipeline, &options.output, anonymity.as_ref(), progress)?);
+    outcome.anonymise(anonymity.as_ref(), &pipeline.loaded.recording);
     Ok(())
 }

@@ -7,7 +7,9 @@ use serde_json::json;
 use super::cleaners::CleanerArgs;
 use super::fit::FitArgs;
 use super::input::InputArgs;
+use super::sharing::SharingArgs;
 use super::{Outcome, describe};
+use crate::error::ensure;
 use crate::formats::check_destination;
 use crate::labels::ComponentLabel;
 use crate::pipeline::Part;
@@ -16,9 +18,9 @@ use crate::{Progress, Result};
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// The recording
-    #[arg(value_name = "IN")]
-    input: PathBuf,
+    /// The recording. Further ones are runs from the same sitting, which are fitted together with it
+    #[arg(value_name = "IN", required = true)]
+    inputs: Vec<PathBuf>,
     /// Where to write the components' time courses
     #[arg(short, long, value_name = "SOURCES")]
     output: Option<PathBuf>,
@@ -31,17 +33,26 @@ pub struct Options {
     source: InputArgs,
     #[command(flatten)]
     fit: FitArgs,
+    #[command(flatten)]
+    sharing: SharingArgs,
 }
 
 pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
-    if let Some(output) = &options.output {
-        check_destination(output, std::slice::from_ref(&options.input))?;
-    }
-    let mut pipeline = options.source.open_unrecorded(&options.input, outcome, progress)?;
+    let inputs: Vec<PathBuf> = options.inputs.iter().chain(&options.sharing.ica).cloned().collect();
+    options.output.iter().try_for_each(|output| check_destination(output, &inputs))?;
+    let mut weights = options.sharing.given(&inputs, progress)?;
+    let mut pipeline = options.source.open_unrecorded(&options.inputs[0], outcome, progress)?;
     pipeline.choices.analysis.fit = options.fit.settings();
     pipeline.choices.analysis.interpolate_bad = false;
     options.cleaners.add_to(&mut pipeline, progress)?;
     pipeline.choices.analysis.cleaners.retain(|cleaner| cleaner.precedes_separation());
+    if options.inputs.len() > 1 {
+        ensure!(weights.is_none(), "with --ica nothing is fitted, so give one recording");
+        weights = Some(pipeline.fit_with(&options.inputs[1..], progress)?);
+    }
+    if let Some(weights) = &weights {
+        pipeline.choices = pipeline.with_weights(weights, progress)?;
+    }
     let decomposition = &pipeline.ensure_components(progress)?.decomposition;
     describe::fit(&pipeline, outcome, progress)?;
     outcome.say("\nComponent  Variance  Cumulative  Strongest in");
@@ -55,9 +66,9 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
         list_labels(&pipeline.get(&LABELS, progress)?, outcome);
     }
     if let Some(output) = &options.output {
-        outcome.wrote(Part::Components.of(&pipeline, progress)?.save(output, progress)?);
+        outcome.wrote(Part::Components.save(&pipeline, output, None, progress)?);
     }
-    Ok(())
+    options.sharing.save(&pipeline, None, &inputs, outcome, progress)
 }
 
 fn list_labels(labels: &[ComponentLabel], outcome: &mut Outcome) {

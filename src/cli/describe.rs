@@ -29,17 +29,19 @@ pub fn fit(pipeline: &Pipeline, outcome: &mut Outcome, progress: &Progress) -> R
     let subspace = &reduction.subspace;
     let fitted = &reduction.selection.fitted;
     outcome.warn(decomposition.notes());
-    outcome.say(format!(
+    let reduced = format!(
         "SVD reduced {} {} channels of rank {} to {}, keeping {:.1}% of the variance",
         fitted.len(),
         reduction.modality.label(),
         subspace.rank,
         words::count(decomposition.count(), "component"),
         100.0 * subspace.kept_share(decomposition.count())
-    ));
+    );
+    outcome.lines.extend(decomposition.made_by.is_none().then_some(reduced));
     outcome.say(decomposition.describe());
     outcome.report(json!({
-        "method": decomposition.solver.method,
+        "method": if decomposition.made_by.is_some() { json!("imported") } else { json!(decomposition.solver.method) },
+    "made_by": decomposition.made_by,
         "modality": decomposition.modality,
         "fit_highpass_hz": decomposition.highpass_hz,
         "channels": fitted.iter().map(|&index| &decomposition.recording.channels[index].name).collect::<Vec<_>>(),
@@ -91,6 +93,10 @@ pub fn cleaning(pipeline: &Pipeline, outcome: &mut Outcome, progress: &Progress)
     }
     outcome.lines.extend(analysis.protected_s.iter().map(|&span_s| format!("Protected {}", words::span(span_s))));
     let imfs: Vec<_> = rejection.imfs.iter().chain(&analysis.imfs).collect();
-    outcome.report(json!({ "removed_modes": imfs, "actions": actions_json(&output) }));
+    outcome.report(json!({ "removed_modes": imfs }));
+    // Days of recording have a hundred thousand.
+    if outcome.as_json {
+        outcome.json.insert("actions".into(), actions_json(&output));
+    }
     Ok(())
 }

@@ -148,7 +148,7 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
         }
         describe::cleaning(&pipeline, outcome, progress)?;
         let inputs = std::slice::from_ref(&options.input);
-        outcome.wrote(export(&pipeline, Part::Cleaned, output, false, inputs, progress)?);
+        outcome.wrote(export(&pipeline, Part::Cleaned, output, None, inputs, progress)?);
     }
     Ok(())
 }

@@ -3,7 +3,7 @@
 use clap::Args;
 use clap::builder::RangedU64ValueParser;
 
-use super::parsers::{not_negative, one_of};
+use super::parsers::{not_negative, one_of, time_span};
 use crate::separation::{HiddenUnit, NetworkSettings};
 use crate::{Contrast, FitSettings, Lags, Method, Modality};
 
@@ -49,6 +49,9 @@ pub struct FitArgs {
     /// Fit only these channels; the others pass through unchanged
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     channels: Option<Vec<String>>,
+    /// Learn only from this span of seconds, and apply the result to all of the recording
+    #[arg(long, value_name = "START,END", value_parser = time_span, allow_hyphen_values = true)]
+    fit_span: Option<(f64, f64)>,
     /// Let moments of gross outliers into the fit
     #[arg(long)]
     keep_outliers: bool,
@@ -67,6 +70,7 @@ impl FitArgs {
             modality: self.modality,
             channels: self.channels.clone(),
             highpass_hz: self.fit_highpass,
+            span_s: self.fit_span.map(Into::into),
             keep_outliers: self.keep_outliers,
             components: self.components.map(usize::from),
             method: self.method,

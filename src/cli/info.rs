@@ -7,6 +7,7 @@ use serde_json::json;
 
 use super::Outcome;
 use super::read::ReadArgs;
+use crate::privacy::free_texts;
 use crate::recording::{Summary, summarise};
 use crate::screening::{Suspect, screen};
 use crate::{Modality, Progress, Recording, Result, words};
@@ -23,7 +24,7 @@ pub struct Options {
 }
 
 pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
-    let recording = Recording::open(&options.input, &options.read.options(), progress)?;
+    let recording = Recording::open_on_demand(&options.input, &options.read.options(), progress)?;
     let modality = Modality::guess(&recording.channels);
     let gaps: Vec<_> = recording.timeline.gaps_s().collect();
     outcome.report(json!({
@@ -35,6 +36,7 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
         "gaps": gaps.iter().map(|gap| json!({ "start_s": gap.start, "end_s": gap.end })).collect::<Vec<_>>(),
         "annotations": recording.annotations,
         "repairs": recording.notes,
+    "free_texts": free_texts(&recording),
     }));
 
     outcome.say(format!("Format       {}", recording.origin.format));
@@ -58,9 +60,18 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
         outcome.say(format!("Channels     {}, at {}", recording.describe_kinds(), recording.describe_rates()));
         outcome.say(format!("Treated as   {}", modality.label()));
     }
+    if let Some(weights) = &recording.origin.ica {
+        outcome.say(format!(
+            "ICA          {}; --ica with this file uses them",
+            words::count(weights.count(), "component")
+        ));
+    }
     list_channels(&recording, outcome, progress)?;
     list_annotations(&recording, outcome);
+    let texts = words::list(free_texts(&recording).iter().map(|text| format!("\"{text}\"")));
+    outcome.lines.extend((!texts.is_empty()).then(|| format!("\nFree text, which --anonymise drops: {texts}")));
     list_suspects(&recording, outcome, progress)?;
+    recording.verify()?;
     outcome.say(format!("\nRepairs and assumptions{}", if recording.notes.is_empty() { ": none" } else { "" }));
     outcome.lines.extend(recording.notes.iter().map(|note| format!("  {note}")));
     Ok(())

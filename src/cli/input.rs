@@ -164,7 +164,7 @@ impl InputArgs {
 
     /// For commands that write no record, and so need no checksum.
     pub fn open_unrecorded(&self, path: &Path, outcome: &mut Outcome, progress: &Progress) -> Result<Pipeline> {
-        let recording = Recording::open(path, &self.read.options(), progress)?;
+        let recording = Recording::open_on_demand(path, &self.read.options(), progress)?;
         self.start(Loaded::in_memory(recording), outcome, progress)
     }
 

@@ -1,5 +1,6 @@
 //! The command line. Each command runs the engine and gives an [`Outcome`]; printing happens only here.
 
+mod anonymity;
 mod args;
 mod choice;
 mod classify;
@@ -15,11 +16,14 @@ mod fit;
 mod imfs;
 mod info;
 mod input;
+mod montage;
 mod outcome;
+mod pages;
 mod parsers;
 mod read;
 mod report;
 mod setup;
+mod sharing;
 mod simulate;
 mod spectrum;
 mod study;
@@ -81,6 +85,7 @@ fn run(command: Command, outcome: &mut Outcome, progress: &Progress) -> Result<(
         Command::Decompose(args) => decompose::run(&args, outcome, progress),
         Command::Clean(args) => clean::run(&args, outcome, progress),
         Command::Report(args) => report::run(&args, outcome, progress),
+        Command::Pages(args) => pages::run(&args, outcome, progress),
         Command::Compare(args) => compare::run(&args, outcome, progress),
         Command::Emd(args) => emd::run(&args, outcome, progress),
         Command::Evoked(args) => evoked::run(&args, outcome, progress),

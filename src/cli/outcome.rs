@@ -1,6 +1,7 @@
 //! What a command has to say, as text and as JSON.
 
-use crate::{Error, Saved};
+use crate::privacy::Anonymity;
+use crate::{Error, Recording, Saved};
 
 #[derive(Default)]
 pub struct Outcome {
@@ -26,6 +27,17 @@ impl Outcome {
 
     pub fn warn(&mut self, warnings: &[String]) {
         self.warnings.extend_from_slice(warnings);
+    }
+
+    /// JSON is often kept beside the output, so it says no more than that does. The text is for the user's own eyes.
+    pub fn anonymise(&mut self, anonymity: Option<&Anonymity>, loaded: &Recording) {
+        let Some(anonymiser) = anonymity.filter(|_| self.as_json).map(|anonymity| anonymity.of(loaded)) else { return };
+        self.warnings.retain(|warning| !loaded.notes().contains(warning));
+        self.warnings.iter_mut().for_each(|warning| *warning = anonymiser.text(warning));
+        self.warnings.extend(anonymiser.notes_on_reading(loaded));
+        let mut all = serde_json::Value::Object(std::mem::take(&mut self.json));
+        anonymiser.json(&mut all);
+        self.report(all);
     }
 
     pub fn wrote(&mut self, saved: Saved) {

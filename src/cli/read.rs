@@ -60,6 +60,7 @@ impl ReadArgs {
             big_endian: self.big_endian,
             skip_bytes: self.skip_bytes.unwrap_or(0),
             gain: self.gain,
+            ..ReadOptions::default()
         }
     }
 }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::Outcome;
+use super::anonymity::AnonymityArgs;
 use super::describe;
 use super::input::InputArgs;
 use super::parsers::one_of;
@@ -24,9 +25,8 @@ pub struct Options {
     /// The kind of a recording that is judged as it is [default: guessed from names and units]
     #[arg(long, ignore_case = true, value_parser = one_of(&Modality::ALL, |m| m.label().to_lowercase()))]
     modality: Option<Modality>,
-    /// Leave the file's name and the date out
-    #[arg(long, alias = "anonymize")]
-    anonymise: bool,
+    #[command(flatten)]
+    anonymity: AnonymityArgs,
     #[command(flatten)]
     report: ReportArgs,
     #[command(flatten)]
@@ -126,5 +126,8 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     }
     options.report.add_to(analysis);
     describe::cleaning(&pipeline, outcome, progress)?;
-    options.report.deliver(&Report::new(&pipeline, options.anonymise, progress)?, options.output.as_ref(), outcome)
+    let anonymity = options.anonymity.wish();
+    options.report.deliver(&Report::new(&pipeline, anonymity.as_ref(), progress)?, options.output.as_ref(), outcome)?;
+    outcome.anonymise(anonymity.as_ref(), &pipeline.loaded.recording);
+    Ok(())
 }

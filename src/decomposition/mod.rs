@@ -1,5 +1,6 @@
 //! A recording as components: the reduction by SVD, the separation, and the way back to the channels.
 
+mod imported;
 pub mod inspection;
 mod model;
 mod nonlinear;
@@ -12,6 +13,7 @@ mod tests;
 use std::ops::Range;
 use std::time::Instant;
 
+pub use imported::matching_channels;
 pub use model::FittedModel;
 use nonlinear::Nonlinear;
 pub use projection::{Part, back_project};
@@ -46,6 +48,8 @@ pub struct Decomposition {
     /// Puts the fitted channels on one scale, whatever their units.
     pub(crate) scales: Vec<f64>,
     pub(crate) solver: Solver,
+    /// For components that were not fitted to this recording: where they come from. The solver then means nothing.
+    pub(crate) made_by: Option<String>,
     pub(crate) unmixing: Unmixing,
     nonlinear: Option<Nonlinear>,
     /// Of a nonlinear fit's training. It is not saved.
@@ -95,6 +99,7 @@ impl Decomposition {
             usable: reduction.usable.clone(),
             scales: reduction.subspace.scales.clone(),
             solver,
+            made_by: None,
             unmixing,
             nonlinear,
             history,
@@ -210,6 +215,9 @@ impl Decomposition {
 
     /// Such as "SOBI converged in 14 sweeps (residual 4.1e-7), 0.2 s".
     pub(crate) fn describe(&self) -> String {
+        if let Some(made_by) = &self.made_by {
+            return format!("{} from {made_by}", words::count(self.count(), "component"));
+        }
         let method = self.solver.method;
         let Convergence { converged, iterations, residual } = self.convergence;
         let verb = if converged { "converged" } else { "did not converge" };

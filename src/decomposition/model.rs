@@ -8,7 +8,7 @@ use super::nonlinear::Nonlinear;
 use super::{Decomposition, time_courses};
 use crate::error::ensure;
 use crate::linalg::{from_rows, to_rows};
-use crate::recording::summarise;
+use crate::recording::{IcaWeights, summarise};
 use crate::sampling::Selection;
 use crate::separation::{Convergence, History, Solver, Unmixing};
 use crate::{Modality, Progress, Recording, Result};
@@ -23,6 +23,11 @@ pub struct FittedModel {
     notes: Vec<String>,
     /// Indices into the preprocessed recording's channels.
     channels: Vec<usize>,
+    /// Their labels, each with its factor to volts or tesla, so that the matrices can serve another recording.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    labels: Vec<(String, f64)>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    made_by: Option<String>,
     scales: Vec<f64>,
     usable: Vec<Range<usize>>,
     /// What is taken out of each channel before the unmixing. Without these, it is the mean of the whole channel.
@@ -51,6 +56,13 @@ impl FittedModel {
             seconds: decomposition.seconds,
             notes: decomposition.notes.clone(),
             channels: decomposition.selection.fitted.clone(),
+            labels: decomposition
+                .recording
+                .pick(&decomposition.selection.fitted)
+                .iter()
+                .map(|own| (own.name.clone(), own.si_factor()))
+                .collect(),
+            made_by: decomposition.made_by.clone(),
             scales: decomposition.scales.clone(),
             usable: decomposition.usable.clone(),
             means: decomposition.selection.summaries.iter().map(|summary| summary.mean).collect(),
@@ -61,6 +73,34 @@ impl FittedModel {
             history: decomposition.history.clone(),
             own_notes: decomposition.own_notes().len(),
         }
+    }
+
+    /// An analysis of version 1 has none, and needs its recording for them.
+    pub fn has_labels(&self) -> bool {
+        !self.labels.is_empty()
+    }
+
+    /// With no component marked as rejected.
+    pub fn weights(&self) -> Result<IcaWeights> {
+        ensure!(
+            self.nonlinear.is_none(),
+            "a nonlinear decomposition holds only for the recording that it was fitted to"
+        );
+        let width = self.labels.len();
+        let is_shaped =
+            |rows: &[Vec<f64>]| rows.len() == self.shares.len() && rows.iter().all(|row| row.len() == width);
+        let damaged = "the saved analysis is damaged: its matrices do not suit its channels";
+        ensure!(is_shaped(&self.filters) && is_shaped(&self.patterns), "{damaged}");
+        let (labels, factors): (Vec<String>, Vec<f64>) = self.labels.iter().cloned().unzip();
+        let weights = IcaWeights {
+            labels,
+            unmixing: from_rows(&self.filters),
+            mixing: from_rows(&self.patterns).transpose(),
+            rejected: Vec::new(),
+            made_by: self.made_by.clone().unwrap_or_else(|| format!("{} in Demix", self.solver.method.label())),
+        };
+        ensure!(weights.is_sound(), "{damaged}");
+        Ok(weights.rescaled(&factors))
     }
 
     /// The decomposition again. `recording` is the one that was fitted.
@@ -84,6 +124,7 @@ impl FittedModel {
             usable: self.usable.iter().map(|stretch| stretch.start..stretch.end.min(len)).collect(),
             scales: self.scales.clone(),
             solver: self.solver.clone(),
+            made_by: self.made_by.clone(),
             unmixing,
             nonlinear: self.nonlinear.clone(),
             history: self.history.clone(),

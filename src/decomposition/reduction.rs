@@ -44,7 +44,22 @@ impl Reduction {
             Cascade::check_frequency(highpass_hz, rate_hz).map_err(|error| error.in_step("the fit's high-pass"))?;
         }
 
-        let usable = usable::stretches(recording, &selection, settings.keep_outliers, &mut notes, progress)?;
+        let mut usable = usable::stretches(recording, &selection, settings.keep_outliers, &mut notes, progress)?;
+        if let Some([start_s, end_s]) = settings.span_s {
+            let wanted = recording.timeline.samples_in(start_s..end_s, rate_hz, channels[0].len());
+            let whole_s = recording.span_s();
+            ensure!(
+                !wanted.is_empty(),
+                "the span to fit, {}, lies outside the recording, which runs from {}",
+                words::span([start_s, end_s]),
+                words::span([whole_s.start, whole_s.end])
+            );
+            usable = usable::only_within(&usable, wanted);
+            notes.push(format!(
+                "The fit learns only from {}, and is applied to all of the recording.",
+                words::span([start_s, end_s])
+            ));
+        }
         let available = usable::total(&usable);
         ensure!(
             available >= MIN_SAMPLES,

@@ -16,6 +16,9 @@ pub struct FitSettings {
     pub channels: Option<Vec<String>>,
     /// The fit learns from a copy high-passed at this frequency; 0 turns that off.
     pub highpass_hz: Option<f64>,
+    /// The fit learns only from this span of clock time, in seconds, and is applied to all of the recording.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub span_s: Option<[f64; 2]>,
     /// Learn also from moments of gross outliers, which are otherwise left out of the fit.
     pub keep_outliers: bool,
     /// How many components the SVD keeps.
@@ -49,8 +52,8 @@ impl FitSettings {
 
     /// Only the settings that the SVD depends on.
     pub(crate) fn for_reduction(&self) -> Self {
-        let Self { modality, channels, highpass_hz, keep_outliers, .. } = self.clone();
-        Self { modality, channels, highpass_hz, keep_outliers, ..Self::default() }
+        let Self { modality, channels, highpass_hz, span_s, keep_outliers, .. } = self.clone();
+        Self { modality, channels, highpass_hz, span_s, keep_outliers, ..Self::default() }
     }
 }
 

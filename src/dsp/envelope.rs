@@ -22,13 +22,21 @@ fn union(a: Extent, b: Extent) -> Extent {
 
 fn extent(values: &[f64]) -> Extent {
     // NaN fails both comparisons, so missing samples drop out.
-    let mut low = f64::INFINITY;
-    let mut high = f64::NEG_INFINITY;
-    for &x in values {
-        low = if x < low { x } else { low };
-        high = if x > high { x } else { high };
-    }
-    [low as f32, high as f32]
+    const LANES: usize = 4;
+    let mut low = [f64::INFINITY; LANES];
+    let mut high = [f64::NEG_INFINITY; LANES];
+    let mut add = |chunk: &[f64]| {
+        for (lane, &x) in chunk.iter().enumerate() {
+            low[lane] = if x < low[lane] { x } else { low[lane] };
+            high[lane] = if x > high[lane] { x } else { high[lane] };
+        }
+    };
+    let (chunks, rest) = values.as_chunks::<LANES>();
+    chunks.iter().for_each(|chunk| add(chunk));
+    add(rest);
+    let lowest = low.into_iter().fold(f64::INFINITY, |a, b| if b < a { b } else { a });
+    let highest = high.into_iter().fold(f64::NEG_INFINITY, |a, b| if b > a { b } else { a });
+    [lowest as f32, highest as f32]
 }
 
 /// For each channel, the extent of each column.
@@ -59,19 +67,25 @@ impl Envelope {
 pub struct Pyramid {
     /// By channel, then by level.
     levels: Vec<Vec<Vec<Extent>>>,
+    finest: usize,
 }
 
 impl Pyramid {
-    /// Samples per cell of the finest level. Narrower columns are read from the samples.
-    pub const FINEST: usize = 32;
+    /// Samples per cell of the finest level, which bounds the memory. Narrower columns are read from the samples.
+    pub fn finest(channels: usize, len: usize) -> usize {
+        const MAX_CELLS: usize = 3_000_000;
+        (channels * len / MAX_CELLS).max(32).next_power_of_two()
+    }
 
     /// The channels share a rate.
     pub fn build(channels: &[Channel], progress: &Progress) -> Result<Self> {
         let len = channels.first().map_or(0, Channel::len);
-        let mut finest = vec![Vec::with_capacity(len.div_ceil(Self::FINEST)); channels.len()];
-        for batch in blocks(0..len, Self::FINEST * 2048) {
+        let cell_len = Self::finest(channels.len(), len);
+        let mut finest: Vec<Vec<Extent>> =
+            channels.iter().map(|_| Vec::with_capacity(len.div_ceil(cell_len))).collect();
+        for batch in blocks(0..len, (4_000_000 / channels.len().max(1)).max(1).next_multiple_of(cell_len)) {
             progress.advance(batch.start, len)?;
-            let part = Envelope::from_samples(channels, &blocks(batch, Self::FINEST));
+            let part = Envelope::from_samples(channels, &blocks(batch, cell_len));
             finest.iter_mut().zip(part.0).for_each(|(cells, more)| cells.extend(more));
         }
         let coarser = |cells: &Vec<Extent>| {
@@ -79,6 +93,7 @@ impl Pyramid {
         };
         Ok(Self {
             levels: finest.into_iter().map(|cells| std::iter::successors(Some(cells), coarser).collect()).collect(),
+            finest: cell_len,
         })
     }
 
@@ -87,9 +102,9 @@ impl Pyramid {
         let widest = columns.iter().map(Range::len).max().unwrap_or(0);
         let rows = channels.iter().map(|&channel| {
             let levels = &self.levels[channel];
-            let level = ((widest / Self::FINEST / 2).max(1).ilog(BRANCHING) as usize).min(levels.len() - 1);
+            let level = ((widest / self.finest / 2).max(1).ilog(BRANCHING) as usize).min(levels.len() - 1);
             let cells = &levels[level];
-            let step = Self::FINEST * BRANCHING.pow(level as u32);
+            let step = self.finest * BRANCHING.pow(level as u32);
             let end = columns.last().map_or(0, |last| last.end);
             let extents = columns.iter().map(|column| {
                 let first = column.start / step;

@@ -14,7 +14,7 @@ mod smoothing;
 mod spectrum;
 mod zero_phase;
 
-pub use biquad::Cascade;
+pub use biquad::{Biquad, Cascade};
 pub use drift::{Ends, drift_len, drifts};
 pub use envelope::{Envelope, Pyramid};
 pub use interpolation::{spherical, thin_plate};

@@ -3,6 +3,7 @@
 //! Up to 80% of the lower Nyquist frequency passes unchanged, and what would alias is 80 dB down.
 
 use std::f64::consts::PI;
+use std::ops::Range;
 
 use crate::linalg::vectorised;
 
@@ -56,20 +57,33 @@ impl Resampler {
     }
 
     /// `len` samples of an unbroken, non-empty signal at the new rate, starting with its first.
+    #[cfg(test)]
     pub fn apply(&self, signal: &[f64], len: usize) -> Vec<f64> {
+        self.apply_to_piece(signal, 0, 0..len)
+    }
+
+    /// The old samples, of `old_len`, that the `wanted` new ones depend on.
+    pub fn needed(&self, wanted: &Range<usize>, old_len: usize) -> Range<usize> {
+        let margin = 2 * self.reach + 4;
+        let start = ((wanted.start as f64 * self.step) as usize).saturating_sub(margin);
+        start.min(old_len - 1)..((wanted.end as f64 * self.step) as usize + margin).min(old_len)
+    }
+
+    /// The `wanted` new samples from the [`Self::needed`] old ones, which start at sample `first` of the signal.
+    pub fn apply_to_piece(&self, signal: &[f64], first: usize, wanted: Range<usize>) -> Vec<f64> {
         // Point reflection keeps both the level and the slope at the ends.
         let last = signal.len() - 1;
         let head = (1..=self.reach).rev().map(|k| 2.0 * signal[0] - signal[k.min(last)]);
-        let needed = (len as f64 * self.step).ceil() as usize + self.reach + 2;
+        let needed = (wanted.end as f64 * self.step).ceil() as usize + self.reach + 2 - first;
         let tail = (1..=needed.saturating_sub(last)).map(|k| 2.0 * signal[last] - signal[last.saturating_sub(k)]);
         let padded: Vec<f64> = head.chain(signal.iter().copied()).chain(tail).collect();
-        let mut out = vec![0.0; len];
+        let mut out = vec![0.0; wanted.len()];
         vectorised(
             #[inline(always)]
             || {
-                for (k, value) in out.iter_mut().enumerate() {
+                for (k, value) in wanted.clone().zip(&mut out) {
                     let place = (k as f64 * self.step * self.phases.len() as f64 + 0.5) as usize;
-                    let start = place / self.phases.len() + 1;
+                    let start = place / self.phases.len() + 1 - first;
                     let weights = &self.phases[place % self.phases.len()];
                     let mut sums = [0.0; LANES];
                     for (x, w) in padded[start..].as_chunks::<LANES>().0.iter().zip(weights.as_chunks::<LANES>().0) {

@@ -74,6 +74,11 @@ pub fn finish(recording: &mut Recording, options: &ReadOptions) -> Result<()> {
     if !recording.channels.is_empty() {
         limits::channels(recording.channels.len() as f64)?;
     }
+    for file in recording.channels.iter().flat_map(|channel| channel.samples.files()) {
+        if !recording.origin.open_files.iter().any(|known| Arc::ptr_eq(known, &file)) {
+            recording.origin.open_files.push(file);
+        }
+    }
     let infinite = recording.channels.iter_mut().map(|channel| blank_infinite(&mut channel.samples)).sum();
     note_infinite(infinite, &mut recording.notes);
     recording.start = recording.start.filter(|start| (1..=9999).contains(&start.year()));

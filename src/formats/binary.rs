@@ -5,9 +5,11 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::records::FileColumn;
 use super::{SampleType, limits};
 use crate::error::{ensure, invalid};
-use crate::recording::{Calibration, Channel, Digital, Samples, read_block};
+use crate::linalg::vectorised;
+use crate::recording::{Calibration, Channel, Column, Digital, InFile, Samples, read_block};
 use crate::rows::{block_len, blocks};
 use crate::{Progress, Result, words};
 
@@ -41,20 +43,52 @@ fn every<const N: usize>(bytes: &[u8], stride: usize, big_endian: bool) -> impl 
     })
 }
 
+fn int24([a, b, c]: [u8; 3]) -> i32 {
+    i32::from_le_bytes([0, a, b, c]) >> 8
+}
+
 impl Coding {
     pub fn bytes(self) -> usize {
         self.kind.bytes()
     }
 
     pub fn numbers(self, bytes: &[u8]) -> Vec<f64> {
-        let mut stored = Stored::new(self.kind, 0);
-        stored.extend(self, &bytes[..bytes.len() - bytes.len() % self.bytes()], self.bytes());
-        match stored {
-            Stored::Narrow(values) => values.into_iter().map(f64::from).collect(),
-            Stored::Wide(values) => values.into_iter().map(f64::from).collect(),
-            Stored::Single(values) => values.into_iter().map(f64::from).collect(),
-            Stored::Double(values) => values,
+        let mut numbers = vec![0.0; bytes.len() / self.bytes()];
+        self.decode(bytes, self.bytes(), &mut numbers);
+        numbers
+    }
+
+    /// Fills the start of `out` with the number that starts every `stride` bytes, and gives how many there are.
+    pub fn decode(self, bytes: &[u8], stride: usize, out: &mut [f64]) -> usize {
+        use SampleType::*;
+        macro_rules! fill {
+            ($convert:expr) => {
+                if stride == self.bytes() && !self.big_endian {
+                    vectorised(
+                        #[inline(always)]
+                        || out.iter_mut().zip(bytes.as_chunks().0).for_each(|(to, &from)| *to = $convert(from)),
+                    )
+                } else {
+                    out.iter_mut()
+                        .zip(every(bytes, stride, self.big_endian))
+                        .for_each(|(to, from)| *to = $convert(from))
+                }
+            };
         }
+        match self.kind {
+            Int8 => fill!(|b| f64::from(i8::from_le_bytes(b))),
+            Uint8 => fill!(|b| f64::from(u8::from_le_bytes(b))),
+            Int16 => fill!(|b| f64::from(i16::from_le_bytes(b))),
+            Uint16 => fill!(|b| f64::from(u16::from_le_bytes(b))),
+            Int24 => fill!(|b| f64::from(int24(b))),
+            Int32 => fill!(|b| f64::from(i32::from_le_bytes(b))),
+            Uint32 => fill!(|b| f64::from(u32::from_le_bytes(b))),
+            Int64 => fill!(|b| i64::from_le_bytes(b) as f64),
+            Uint64 => fill!(|b| u64::from_le_bytes(b) as f64),
+            Float32 => fill!(|b| f64::from(f32::from_le_bytes(b))),
+            Float64 => fill!(f64::from_le_bytes),
+        }
+        bytes.len().div_ceil(stride)
     }
 
     /// The number at `offset` of a header.
@@ -64,12 +98,13 @@ impl Coding {
     }
 }
 
-/// One channel in the smallest type that holds it exactly.
+/// One channel in the smallest type that holds it exactly, or still in its file.
 pub enum Stored {
     Narrow(Vec<i16>),
     Wide(Vec<i32>),
     Single(Vec<f32>),
     Double(Vec<f64>),
+    InFile(FileColumn),
 }
 
 impl Stored {
@@ -88,7 +123,11 @@ impl Stored {
         use SampleType::*;
         macro_rules! push {
             ($values:ident, $convert:expr) => {
-                $values.extend(every(bytes, stride, big_endian).map($convert))
+                if stride == kind.bytes() && !big_endian {
+                    $values.extend(bytes.as_chunks().0.iter().copied().map($convert))
+                } else {
+                    $values.extend(every(bytes, stride, big_endian).map($convert))
+                }
             };
         }
         match (self, kind) {
@@ -96,14 +135,41 @@ impl Stored {
             (Self::Narrow(values), Uint8) => push!(values, |[b]| i16::from(b)),
             (Self::Narrow(values), _) => push!(values, i16::from_le_bytes),
             (Self::Wide(values), Uint16) => push!(values, |b| i32::from(u16::from_le_bytes(b))),
-            (Self::Wide(values), Int24) => push!(values, |[a, b, c]| i32::from_le_bytes([0, a, b, c]) >> 8),
+            (Self::Wide(values), Int24) => push!(values, int24),
             (Self::Wide(values), _) => push!(values, i32::from_le_bytes),
             (Self::Single(values), _) => push!(values, f32::from_le_bytes),
             (Self::Double(values), Uint32) => push!(values, |b| f64::from(u32::from_le_bytes(b))),
             (Self::Double(values), Int64) => push!(values, |b| i64::from_le_bytes(b) as f64),
             (Self::Double(values), Uint64) => push!(values, |b| u64::from_le_bytes(b) as f64),
             (Self::Double(values), _) => push!(values, f64::from_le_bytes),
+            (Self::InFile(_), _) => {}
         }
+    }
+
+    /// For unsigned numbers of up to 16 bits, whose zero is stored as `zero`.
+    pub fn centred(self, zero: i32) -> Self {
+        match self {
+            Self::Narrow(values) => Self::Narrow(values.into_iter().map(|value| value - zero as i16).collect()),
+            Self::Wide(values) => Self::Narrow(values.into_iter().map(|value| (value - zero) as i16).collect()),
+            Self::InFile(mut column) => {
+                column.shift = -f64::from(zero);
+                Self::InFile(column)
+            }
+            other => other,
+        }
+    }
+
+    /// Integers with the calibration that their file states. Floats are as they are.
+    pub fn digital(self, calibration: Calibration) -> Samples {
+        let digital = match self {
+            Self::Narrow(values) => Digital::Narrow(values),
+            Self::Wide(values) => Digital::Wide(values),
+            Self::InFile(column) if column.limits().is_some() => Digital::InFile(InFile::new(column)),
+            Self::InFile(column) => return Samples::InFile(InFile::new(column)),
+            Self::Single(values) => return values.into(),
+            Self::Double(values) => return values.into(),
+        };
+        Samples::Digital(Arc::new(digital), calibration)
     }
 
     /// Physical values, where a stored 1 stands for `gain`.
@@ -129,6 +195,17 @@ impl Stored {
                 let top = [0x7fff, 0x7f_ffff].into_iter().find(|&top| largest <= top).unwrap_or(i32::MAX);
                 digital(Digital::Wide(values), [-top - 1, top])
             }
+            Self::InFile(mut column) => match column.limits() {
+                Some([_, high]) => {
+                    let top = [0x7fff, 0x7f_ffff].into_iter().find(|&top| high <= top).unwrap_or(i32::MAX);
+                    digital(Digital::InFile(InFile::new(column)), [-top - 1, top])
+                }
+                None => {
+                    column.shift = -baseline;
+                    column.gain = gain;
+                    Samples::InFile(InFile::new(column))
+                }
+            },
             Self::Single(mut values) => {
                 values.iter_mut().for_each(|value| *value = physical((*value).into()) as f32);
                 values.into()
@@ -141,7 +218,7 @@ impl Stored {
     }
 }
 
-/// Channels that grow as a file is read.
+/// Channels that grow as a file is read from start to end, for formats that are loaded whole.
 pub struct Signals {
     coding: Coding,
     pub channels: Vec<Stored>,

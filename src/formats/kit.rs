@@ -4,14 +4,16 @@
 
 use std::fs::File;
 use std::io::{Seek, SeekFrom};
+use std::path::Path;
 
 use chrono::DateTime;
 
 use super::SampleType::{self, Float64, Int32, Uint32};
-use super::binary::{Signals, Stored, frames_to_read, take, take_exactly};
-use super::{assemble, limits, text};
+use super::binary::{Stored, frames_to_read, take, take_exactly};
+use super::records::Records;
+use super::{ReadOptions, assemble, limits, text};
 use crate::error::{ensure, invalid};
-use crate::recording::{Channel, Coil, Samples};
+use crate::recording::{Channel, Coil, DataFile, Samples};
 use crate::{ChannelKind, Progress, Recording, Result};
 
 /// The directory's entry for itself: at offset 0, with records of 16 bytes.
@@ -44,7 +46,7 @@ struct Electronics {
     amplification: f64,
 }
 
-pub fn read(mut file: File, size: u64, progress: &Progress) -> Result<Recording> {
+pub fn read(mut file: File, size: u64, path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Recording> {
     let directory = take_exactly(&mut file, 16 * (SAMPLES as u64 + 1))?;
     let offset = |section: usize| Uint32.little().at(&directory, 16 * section).map(|offset| offset as u64);
     let mut section = |section: usize, len: usize| {
@@ -95,12 +97,11 @@ pub fn read(mut file: File, size: u64, progress: &Progress) -> Result<Recording>
     let (coding, mut notes) = (if allocated_bits == 16 { SampleType::Int16 } else { Int32 }.little(), Vec::new());
     let present = size.saturating_sub(offset(SAMPLES)?) / (count * coding.bytes()) as u64;
     let len = frames_to_read(present, Some(epoch_len * epochs), &mut notes)?;
-    let mut signals = Signals::new(coding, count, len);
-    file.seek(SeekFrom::Start(offset(SAMPLES)?))?;
-    signals.read(&mut file, len, true, progress)?;
+    let layout = Records::matrix(DataFile::open(path)?, offset(SAMPLES)?, coding, [count, len], true);
+    let signals = layout.read(options, progress)?;
 
     let (mut channels, mut positions) = (Vec::new(), Vec::new());
-    for (k, (stored, record)) in signals.channels.into_iter().zip(records.chunks(record_bytes)).enumerate() {
+    for (k, (stored, record)) in signals.into_iter().zip(records.chunks(record_bytes)).enumerate() {
         let (channel, position) = electronics.channel(k, record, double(&calibration, 16 * k + 8)?, rate_hz, stored)?;
         channels.push(channel);
         positions.push(position);

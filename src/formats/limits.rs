@@ -6,7 +6,7 @@ use crate::Result;
 use crate::error::ensure;
 
 pub const CHANNELS: usize = 9999;
-/// Of a file, or of what a compressed one unpacks to.
+/// Of what a compressed file unpacks to.
 pub const BYTES: u64 = 64 << 30;
 /// Of a header or a list of markers.
 pub const HEADER_BYTES: u64 = 256 << 20;
@@ -40,4 +40,30 @@ pub fn size(bytes: u64, limit: u64) -> Result<()> {
 pub fn depth(depth: usize) -> Result<()> {
     ensure!(depth <= DEPTH, "its structures are nested more than {DEPTH} deep");
     Ok(())
+}
+
+/// Refuses to load what would not fit, before the system starts to swap or kills the program.
+pub fn memory(bytes: u64) -> Result<()> {
+    const ALWAYS_FITS: u64 = 256 << 20;
+    let free = if bytes > ALWAYS_FITS { free_memory() } else { None };
+    fits(bytes, free.unwrap_or(BYTES))
+}
+
+pub(super) fn fits(bytes: u64, free: u64) -> Result<()> {
+    ensure!(
+        bytes <= free,
+        "it must be loaded whole, which takes about {} MB of memory, and {} MB are free. Split it, or save it as EDF, \
+         BDF, BrainVision or FIF, which the demix program reads on demand",
+        bytes >> 20,
+        free >> 20
+    );
+    Ok(())
+}
+
+fn free_memory() -> Option<u64> {
+    let mut system = sysinfo::System::new().ok()?;
+    system.refresh_memory();
+    // A container's own figure counts cached files as used, so only its limit is taken.
+    let limit = system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory);
+    Some(system.available_memory().min(limit)).filter(|&bytes| bytes > 0)
 }

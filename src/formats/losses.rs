@@ -1,7 +1,7 @@
 //! What an export cannot take over from a file of another format, and so must say.
 
 use super::format::Format;
-use crate::recording::{AnnotationDetails, Channel, computed};
+use crate::recording::{AnnotationDetails, Channel, KindBasis, computed};
 use crate::rows::Rows;
 use crate::{ChannelKind, Recording, words};
 
@@ -13,21 +13,24 @@ pub fn warning(recording: &Recording, format: Format) -> Option<String> {
     let count = |test: fn(&AnnotationDetails) -> bool| {
         recording.annotations.iter().filter(|annotation| annotation.details().is_some_and(test)).count()
     };
-    let mut lost = Vec::new();
+    let mut lost = of_channels(recording, format);
     if let Some(details) = origin.fif.as_ref().filter(|_| format != Format::Fif) {
         lost.extend((!details.operators.is_empty()).then(|| "the projectors and compensation".to_owned()));
         lost.extend(details.has_head_shape.then(|| "the head shape".to_owned()));
         lost.extend((!details.personal.info.is_empty()).then(|| "the details of the acquisition".to_owned()));
     }
     if let Some(details) = origin.eeglab.as_ref().filter(|_| origin.format == "EEGLAB") {
-        lost.extend(details.has_ica.then(|| "the ICA weights".to_owned()));
         lost.extend(
             (details.epoch_s.is_some() && format != Format::Eeglab).then(|| "the epochs' time axis".to_owned()),
         );
     }
-    let of_channels = count(|details| !details.channels.is_empty());
-    if of_channels > 0 && !matches!(format, Format::Fif | Format::BrainVision) {
-        lost.push(format!("the channels of {}", words::count(of_channels, "annotation")));
+    if let Some(weights) = &origin.ica {
+        let is_held = format == Format::Eeglab && super::eeglab::ica::places(weights, recording).is_some();
+        lost.extend((!is_held).then(|| "the ICA weights".to_owned()));
+    }
+    let with_channels = count(|details| !details.channels.is_empty());
+    if with_channels > 0 && !matches!(format, Format::Fif | Format::BrainVision) {
+        lost.push(format!("the channels of {}", words::count(with_channels, "annotation")));
     }
     let with_fields = match format {
         Format::Fif => count(|details| details.fields.iter().any(|(name, _)| name != "type")),
@@ -36,6 +39,31 @@ pub fn warning(recording: &Recording, format: Format) -> Option<String> {
     };
     lost.extend((with_fields > 0).then(|| format!("the other fields of {}", words::count(with_fields, "event"))));
     (!lost.is_empty()).then(|| format!("Left out of this export: {}.", lost.join("; ")))
+}
+
+/// What a reader could not tell again from the channels' names and units.
+fn of_channels(recording: &Recording, format: Format) -> Vec<String> {
+    let holds_kinds = matches!(format, Format::Fif | Format::Eeglab | Format::Matlab);
+    let holds_positions = holds_kinds || format == Format::BrainVision;
+    let differing = |differs: fn(&Channel, &Channel) -> bool| {
+        let by_name = |own: &Channel| Channel::new(own.name(), own.unit(), own.rate_hz, Vec::<f64>::new());
+        recording.channels.iter().filter(|own| differs(own, &by_name(own))).count()
+    };
+    let is_stated = |own: &Channel, by_name: &Channel| {
+        own.kind != by_name.kind && matches!(own.kind_basis, KindBasis::File | KindBasis::User)
+    };
+    let all = [
+        ("kinds", holds_kinds, differing(is_stated)),
+        (
+            "positions",
+            holds_positions,
+            differing(|own, by_name| own.position_m.is_some() && own.position_m != by_name.position_m),
+        ),
+        ("directions", format == Format::Fif, differing(|own, _| own.coil.is_some())),
+        ("marks as bad", holds_kinds, differing(|own, _| own.bad)),
+    ];
+    let lost = all.into_iter().filter(|&(_, is_held, count)| !is_held && count > 0);
+    lost.map(|(what, _, count)| format!("the {what} of {}", words::count(count, "channel"))).collect()
 }
 
 /// For formats whose readers take the whole value of a trigger for its code.

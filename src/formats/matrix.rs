@@ -1,11 +1,13 @@
 //! An array of numbers as a recording: which side is time, and whether there are epochs.
 
 use std::io::Read;
+use std::sync::Arc;
 
-use super::binary::{Coding, Signals, take_exactly};
+use super::binary::{Coding, Signals, Stored, take_exactly};
+use super::records::Records;
 use super::{Orientation, ReadOptions, assemble, limits};
 use crate::error::{Question, ensure};
-use crate::recording::Channel;
+use crate::recording::{Channel, DataFile};
 use crate::{Progress, Recording, Result, words};
 
 /// Rows and columns, repeated for each epoch.
@@ -74,19 +76,37 @@ impl Matrix {
         })
     }
 
-    /// `bytes` holds the whole array. The channels are numbered and have no unit.
-    pub fn read(
+    /// The number of channels, their samples in each epoch, and whether they take turns.
+    fn arrangement(&self, orientation: Orientation) -> Result<(usize, usize, bool)> {
+        let in_rows = orientation == Orientation::Rows;
+        let (count, len) = if in_rows { (self.rows, self.columns) } else { (self.columns, self.rows) };
+        Ok((limits::channels(count as f64)?, len, in_rows == self.column_major))
+    }
+
+    /// For an array at `offset` of a file. `None` if its epochs take turns, so that it has no records.
+    pub fn records(
+        &self,
+        file: Arc<DataFile>,
+        offset: u64,
+        coding: Coding,
+        orientation: Orientation,
+    ) -> Result<Option<Records>> {
+        let (count, len, interleaved) = self.arrangement(orientation)?;
+        let [per_record, records] = if interleaved { [1, len * self.epochs] } else { [len, self.epochs] };
+        Ok((!self.epochs_vary_fastest)
+            .then(|| Records::of(vec![(coding, per_record); count]).then(file, offset, records)))
+    }
+
+    /// `bytes` holds the whole array.
+    pub fn load(
         &self,
         mut bytes: impl Read,
         coding: Coding,
         orientation: Orientation,
-        rate_hz: f64,
         progress: &Progress,
-    ) -> Result<Recording> {
-        let in_rows = orientation == Orientation::Rows;
-        let (count, len) = if in_rows { (self.rows, self.columns) } else { (self.columns, self.rows) };
-        let mut signals = Signals::new(coding, limits::channels(count as f64)?, len * self.epochs);
-        let interleaved = in_rows == self.column_major;
+    ) -> Result<Vec<Stored>> {
+        let (count, len, interleaved) = self.arrangement(orientation)?;
+        let mut signals = Signals::new(coding, count, len * self.epochs);
         if self.epochs_vary_fastest {
             let all = take_exactly(&mut bytes, (count * len * self.epochs * coding.bytes()) as u64)?;
             for epoch in 0..self.epochs {
@@ -99,10 +119,16 @@ impl Matrix {
                 signals.read(&mut bytes, len, interleaved, progress)?;
             }
         }
-        let channels = (signals.channels.into_iter().enumerate())
+        Ok(signals.channels)
+    }
+
+    /// The channels are numbered and have no unit.
+    pub fn recording(&self, signals: Vec<Stored>, orientation: Orientation, rate_hz: f64) -> Result<Recording> {
+        let (_, len, _) = self.arrangement(orientation)?;
+        let channels = (signals.into_iter().enumerate())
             .map(|(k, stored)| Ok(Channel::new(assemble::numbered(k), "", rate_hz, stored.scaled(1.0)?)));
         let mut recording = Recording { channels: channels.collect::<Result<_>>()?, ..Recording::default() };
-        recording.origin.channels_in_rows = Some(in_rows);
+        recording.origin.channels_in_rows = Some(orientation == Orientation::Rows);
         assemble::cut_into_epochs(&mut recording, len);
         Ok(recording)
     }

@@ -2,16 +2,18 @@
 
 use std::fs::File;
 use std::io::Write;
+use std::path::Path;
 
 use super::binary::{Coding, take_exactly, write_frames};
 use super::matrix::{self, EpochAxis, Matrix};
-use super::{ReadOptions, SampleType};
+use super::{ReadOptions, SampleType, limits};
 use crate::error::{ensure, invalid};
+use crate::recording::DataFile;
 use crate::{Progress, Recording, Result, words};
 
 pub const MAGIC: &[u8] = b"\x93NUMPY";
 
-pub fn read(mut file: File, size: u64, options: &ReadOptions, progress: &Progress) -> Result<Recording> {
+pub fn read(mut file: File, size: u64, path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Recording> {
     let version = take_exactly(&mut file, 8)?[6];
     ensure!((1..=3).contains(&version), "it is a NumPy file of version {version}, and Demix reads 1 to 3");
     let counted = if version == 1 { SampleType::Uint16 } else { SampleType::Uint32 }.little();
@@ -35,7 +37,14 @@ pub fn read(mut file: File, size: u64, options: &ReadOptions, progress: &Progres
     let (matrix, mut notes) = (Matrix::new(&shape, column_major, EpochAxis::First)?, Vec::new());
     let orientation = matrix.orient(options, 0, &mut notes)?;
     let rate_hz = options.given_rate("a NumPy file holds only samples")?;
-    let mut recording = matrix.read(file, coding, orientation, rate_hz, progress)?;
+    let signals = match matrix.records(DataFile::open(path)?, size - present, coding, orientation)? {
+        Some(records) => records.read(options, progress)?,
+        None => {
+            limits::memory(2 * present)?;
+            matrix.load(file, coding, orientation, progress)?
+        }
+    };
+    let mut recording = matrix.recording(signals, orientation, rate_hz)?;
     recording.notes.extend(notes);
     recording.origin.format = "NumPy".into();
     Ok(recording)

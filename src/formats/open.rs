@@ -14,6 +14,11 @@ use super::{
 use crate::error::{ensure, invalid};
 use crate::{Progress, Recording, Result};
 
+/// Up to this size, loading takes no time to speak of.
+const MAX_LOADED_BYTES: u64 = 48 << 20;
+/// What is shown of a long recording while its annotations are gathered.
+const BEGINNING_BYTES: u64 = 24 << 20;
+
 /// Whether the name is that of a recording, and not of the samples that belong to a header beside them.
 pub fn names_recording(path: &Path) -> bool {
     READ_EXTENSIONS.contains(&extension(path).as_str()) && detect::header_of(path).is_none()
@@ -34,6 +39,27 @@ impl Recording {
         recording.origin.path = Some(main);
         Ok(recording)
     }
+
+    /// As [`Self::open`], but a long recording stays in its file. See [`Self::verify`].
+    pub(crate) fn open_on_demand(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Self> {
+        let max_loaded_bytes = options.max_loaded_bytes.or(Some(MAX_LOADED_BYTES));
+        Self::open(path, &ReadOptions { max_loaded_bytes, ..options.clone() }, progress)
+    }
+
+    /// The first minutes of a long EDF or BDF. Each of its records may hold annotations, so opening all of it takes a
+    /// pass over the disk.
+    pub(crate) fn open_beginning(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Option<Self>> {
+        let mut file = File::open(path)?;
+        let is_edf = matches!(detect::content(&binary::take(&mut file, 4096)?, path)?, Content::Edf);
+        if !is_edf || file.metadata()?.len() <= MAX_LOADED_BYTES {
+            return Ok(None);
+        }
+        file.rewind()?;
+        let mut recording = edf::read(file, BEGINNING_BYTES, path, options, progress)?;
+        assemble::finish(&mut recording, options)?;
+        recording.notes.clear();
+        Ok(Some(recording))
+    }
 }
 
 fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Recording> {
@@ -43,39 +69,63 @@ fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Recor
     ensure!(!metadata.is_dir(), "{}", detect::folder_remedy(path));
     ensure!(metadata.is_file(), "it is a device or a pipe, not a file");
     ensure!(metadata.len() > 0, "the file is empty");
+    ensure!(
+        extension(path) != "demix",
+        "it is a saved analysis, not a recording; demix clean and the window open those"
+    );
     let size = metadata.len();
-    limits::size(size, limits::BYTES)?;
 
     let mut file = File::open(path)?;
     let content = detect::content(&binary::take(&mut file, 4096)?, path);
     // A stated layout outranks a misleading name.
     let content = content.or_else(|error| options.sample_type.map(|_| Content::Unknown).ok_or(error))?;
     file.rewind()?;
+    let whole_bytes = loaded_bytes(&content, options, size);
+    whole_bytes.into_iter().try_for_each(limits::memory)?;
     let mut recording = match content {
-        Content::Edf => edf::read(file, size, progress),
-        Content::Wav => wav::read(file, size, progress),
-        Content::BrainVision => brainvision::read(path, progress),
-        Content::Wfdb => wfdb::read(path, progress),
+        Content::Edf => edf::read(file, size, path, options, progress),
+        Content::Wav => wav::read(file, size, path, options, progress),
+        Content::BrainVision => brainvision::read(path, options, progress),
+        Content::Wfdb => wfdb::read(path, options, progress),
         Content::Matlab => {
             let mut variables = mat::load(path, progress)?;
             match eeglab::dataset(&mut variables) {
-                Some(dataset) => eeglab::read(dataset, path, progress),
+                Some(dataset) => eeglab::read(dataset, path, options, progress),
                 None => mat::read(variables, options, progress),
             }
         }
-        Content::Fif => fif::read(path, progress),
-        Content::Kit => kit::read(file, size, progress),
-        Content::Npy => npy::read(file, size, options, progress),
+        Content::Fif => fif::read(path, options, progress),
+        Content::Kit => kit::read(file, size, path, options, progress),
+        Content::Npy => npy::read(file, size, path, options, progress),
         Content::Xdf => xdf::read(file, size, options, progress),
         // Raw samples may look like text, or like a header without a signature.
         Content::Table if options.sample_type.is_none() => table::read(file, options, progress),
         Content::Egi if options.sample_type.is_none() => egi::read(file, size, progress),
-        Content::Gdf if options.sample_type.is_none() => gdf::read(file, size, progress),
-        Content::NihonKohden if options.sample_type.is_none() => nihon_kohden::read(file, size, path, progress),
+        Content::Gdf if options.sample_type.is_none() => gdf::read(file, size, path, options, progress),
+        Content::NihonKohden if options.sample_type.is_none() => {
+            nihon_kohden::read(file, size, path, options, progress)
+        }
         Content::Table | Content::Egi | Content::Gdf | Content::NihonKohden | Content::Unknown => {
-            raw::read(file, size, detect::orphan_hint(path), options, progress)
+            raw::read(path, size, detect::orphan_hint(path), options, progress)
         }
     }?;
     assemble::finish(&mut recording, options)?;
+    if whole_bytes.is_some() && size > MAX_LOADED_BYTES && options.max_loaded_bytes.is_some() {
+        let note =
+            "This format is loaded whole. As EDF, BDF, BrainVision or FIF it would open at once, in little memory.";
+        recording.notes.push(note.into());
+    }
+    recording.verify()?;
     Ok(recording)
+}
+
+/// About the memory that reading takes, for a format whose samples cannot be found without reading all of it.
+fn loaded_bytes(content: &Content, options: &ReadOptions, size: u64) -> Option<u64> {
+    match content {
+        // The text, and eight bytes for each number in it.
+        Content::Table if options.sample_type.is_none() => Some(size.saturating_mul(3)),
+        Content::Egi if options.sample_type.is_none() => Some(size),
+        Content::Matlab | Content::Xdf => Some(size),
+        _ => None,
+    }
 }

@@ -40,6 +40,9 @@ pub struct ReadOptions {
     /// For raw binary: the size of a stored 1 in the unit.
     #[serde(skip_serializing_if = "is_default")]
     pub gain: Option<f64>,
+    /// Larger recordings stay in their files. A program's own never do, since it may go on to change the file.
+    #[serde(skip)]
+    pub(crate) max_loaded_bytes: Option<u64>,
 }
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
@@ -115,6 +118,10 @@ impl SampleType {
 }
 
 impl ReadOptions {
+    pub(super) fn reads_on_demand(&self, bytes: u64) -> bool {
+        self.max_loaded_bytes.is_some_and(|most| bytes > most)
+    }
+
     pub(super) fn check(&self) -> Result<()> {
         if let Some(rate_hz) = self.rate_hz {
             ensure!(limits::RATES_HZ.contains(&rate_hz), "{rate_hz} Hz is not a sampling rate; give a positive number");

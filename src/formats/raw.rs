@@ -1,16 +1,16 @@
 //! Raw binary: nothing but samples, in a layout that the user states.
 
-use std::fs::File;
-use std::io::{Seek, SeekFrom};
+use std::path::Path;
 
-use super::binary::{Coding, Signals};
+use super::binary::Coding;
+use super::records::Records;
 use super::{Orientation, ReadOptions, assemble, limits};
 use crate::error::{Question, ensure};
-use crate::recording::Channel;
+use crate::recording::{Channel, DataFile};
 use crate::{Progress, Recording, Result, words};
 
 /// `hint` says what else the file may be.
-pub fn read(mut file: File, size: u64, hint: &str, options: &ReadOptions, progress: &Progress) -> Result<Recording> {
+pub fn read(path: &Path, size: u64, hint: &str, options: &ReadOptions, progress: &Progress) -> Result<Recording> {
     let (Some(kind), Some(count)) = (options.sample_type, options.channel_count) else {
         return Err(Question::Layout.because(format!(
             "it is not in a format that Demix knows{hint}; as raw binary it needs a sample type and a channel count"
@@ -31,10 +31,9 @@ pub fn read(mut file: File, size: u64, hint: &str, options: &ReadOptions, progre
     let rate_hz = options.given_rate("raw binary holds only samples")?;
 
     let len = (bytes / frame) as usize;
-    let mut signals = Signals::new(coding, count, len);
-    file.seek(SeekFrom::Start(options.skip_bytes))?;
-    signals.read(&mut file, len, options.channels_in != Some(Orientation::Rows), progress)?;
-    let channels = signals.channels.into_iter().enumerate().map(|(k, stored)| {
+    let interleaved = options.channels_in != Some(Orientation::Rows);
+    let records = Records::matrix(DataFile::open(path)?, options.skip_bytes, coding, [count, len], interleaved);
+    let channels = records.read(options, progress)?.into_iter().enumerate().map(|(k, stored)| {
         Ok(Channel::new(assemble::numbered(k), "", rate_hz, stored.scaled(options.gain.unwrap_or(1.0))?))
     });
     let order = if options.big_endian { "big" } else { "little" };

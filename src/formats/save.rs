@@ -112,6 +112,7 @@ fn write(recording: &Recording, path: &Path, progress: &Progress) -> Result<Save
         saved.warnings.push(format!("This format holds one sampling rate, so each of {rates} has its own file."));
     }
     progress.check()?;
+    recording.verify()?;
     complete.into_iter().try_for_each(PendingSet::commit)?;
     Ok(saved)
 }

@@ -1,13 +1,16 @@
 //! Multichannel WAV. It holds samples and one whole-number rate, and nothing else.
 
 use std::fs::File;
-use std::io::{BufReader, BufWriter, Cursor, Read};
-use std::sync::Arc;
+use std::io::{BufWriter, Cursor, Read, Seek};
+use std::path::Path;
 
 use hound::{SampleFormat, WavReader, WavSpec, WavWriter};
 
+use super::binary::Stored;
+use super::records::Records;
+use super::{ReadOptions, SampleType};
 use crate::error::{ensure, invalid};
-use crate::recording::{Calibration, Channel, Digital, Origin, Samples, read_block};
+use crate::recording::{Calibration, Channel, DataFile, Origin, Samples, read_block};
 use crate::rows::{block_len, blocks};
 use crate::{Error, Progress, Recording, Result, words};
 
@@ -24,55 +27,63 @@ fn explain(error: hound::Error) -> Error {
     }
 }
 
-pub fn read(mut file: File, size: u64, progress: &Progress) -> Result<Recording> {
+pub fn read(mut file: File, size: u64, path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Recording> {
     let mut notes = Vec::new();
-    let header = mended_header(&mut file, size, &mut notes)?;
-    let mut reader = WavReader::new(BufReader::new(Cursor::new(header).chain(file))).map_err(explain)?;
+    let (header, frame_bytes) = mended_header(&mut file, size, &mut notes)?;
+    let reader = WavReader::new(Cursor::new(header)).map_err(explain)?;
     let (spec, frames) = (reader.spec(), reader.duration() as usize);
     ensure!(spec.sample_rate > 0, "the WAV header gives a sampling rate of 0");
     ensure!(frames > 0, "the WAV file holds no samples");
 
-    let signals: Vec<Samples> = if spec.sample_format == SampleFormat::Float {
-        deinterleave::<f32>(&mut reader, frames, progress)?.into_iter().map(Samples::from).collect()
-    } else {
-        let calibration = Calibration::identity(integer_range(spec.bits_per_sample));
-        let digital: Vec<Digital> = if spec.bits_per_sample <= 16 {
-            deinterleave(&mut reader, frames, progress)?.into_iter().map(Digital::Narrow).collect()
-        } else {
-            deinterleave(&mut reader, frames, progress)?.into_iter().map(Digital::Wide).collect()
-        };
-        digital.into_iter().map(|digital| Samples::Digital(Arc::new(digital), calibration)).collect()
+    let count = usize::from(spec.channels);
+    let width = frame_bytes / u64::from(spec.channels);
+    let (container, kind) = match (spec.sample_format, spec.bits_per_sample, width) {
+        (SampleFormat::Float, 32, 4) => (SampleType::Float32, SampleType::Float32),
+        (SampleFormat::Int, 8, 1) => (SampleType::Uint8, SampleType::Uint8),
+        (SampleFormat::Int, 16, 2) => (SampleType::Int16, SampleType::Int16),
+        (SampleFormat::Int, 24, 3) => (SampleType::Int24, SampleType::Int24),
+        (SampleFormat::Int, 24, 4) => (SampleType::Int32, SampleType::Int24),
+        (SampleFormat::Int, 32, 4) => (SampleType::Int32, SampleType::Int32),
+        _ => return Err(explain(hound::Error::Unsupported)),
     };
+    let mut layout = Records::of(vec![(container.little(), 1); count]);
+    layout.fields.iter_mut().for_each(|field| field.coding = kind.little());
+    let stored = layout.then(DataFile::open(path)?, file.stream_position()?, frames).read(options, progress)?;
+    let centred = |stored: Stored| if kind == SampleType::Uint8 { stored.centred(0x80) } else { stored };
+    let calibration = Calibration::identity(integer_range(spec.bits_per_sample));
+    let signals = stored.into_iter().map(|stored| centred(stored).digital(calibration));
 
     notes.push(
         "WAV holds no channel names or units, so the channels are numbered and their values are as stored.".into(),
     );
     let channel = |(k, samples)| Channel::new(super::assemble::numbered(k), "", f64::from(spec.sample_rate), samples);
     Ok(Recording {
-        channels: signals.into_iter().enumerate().map(channel).collect(),
+        channels: signals.enumerate().map(channel).collect(),
         origin: Origin { format: "WAV".into(), ..Origin::default() },
         notes,
         ..Recording::default()
     })
 }
 
-/// Everything before the samples, mended where hound is stricter than real files are: samples of 12 or 24 bits
+/// Everything before the samples, and the size of a frame. It is mended where hound is stricter than real files are: samples of 12 or 24 bits
 /// are declared as the 16 or 32 that hold them, and the data's length as the whole frames that are there.
-fn mended_header(file: &mut File, size: u64, notes: &mut Vec<String>) -> Result<Vec<u8>> {
+fn mended_header(file: &mut File, size: u64, notes: &mut Vec<String>) -> Result<(Vec<u8>, u64)> {
     let mut header = Vec::new();
+    let mut consumed = 0;
     let mut take = |header: &mut Vec<u8>, len: u64| {
+        consumed += len;
         let start = header.len();
         ensure!(file.take(len).read_to_end(header)? as u64 == len, "the WAV file is cut off within its header");
-        Ok(start)
+        Ok((start, consumed))
     };
     take(&mut header, 12)?;
     ensure!(header.ends_with(b"WAVE"), "it is a RIFF file, but not WAV");
     let mut frame_bytes = 1;
     loop {
-        let at = take(&mut header, 8)?;
+        let (at, position) = take(&mut header, 8)?;
         let stated = u64::from(u32::from_le_bytes(std::array::from_fn(|k| header[at + 4 + k])));
         if header[at..].starts_with(b"data") {
-            let present = (size - header.len() as u64).min(stated) / frame_bytes;
+            let present = (size - position).min(stated) / frame_bytes;
             if present < stated / frame_bytes {
                 notes.push(format!(
                     "The file is cut off: {present} of its {} samples per channel were read.",
@@ -80,9 +91,9 @@ fn mended_header(file: &mut File, size: u64, notes: &mut Vec<String>) -> Result<
                 ));
             }
             header[at + 4..].copy_from_slice(&((present * frame_bytes) as u32).to_le_bytes());
-            return Ok(header);
+            return Ok((header, frame_bytes));
         }
-        let body = take(&mut header, stated.next_multiple_of(2))?;
+        let (body, _) = take(&mut header, stated.next_multiple_of(2))?;
         if header[at..].starts_with(b"fmt ") && stated >= 16 {
             frame_bytes = u64::from(u16::from_le_bytes([header[body + 12], header[body + 13]])).max(1);
             header[body + 14] = header[body + 14].min(64).next_multiple_of(8);
@@ -100,24 +111,6 @@ fn mended_header(file: &mut File, size: u64, notes: &mut Vec<String>) -> Result<
 fn integer_range(bits: u16) -> [i32; 2] {
     let shift = 32 - u32::from(bits.clamp(8, 32));
     [i32::MIN >> shift, i32::MAX >> shift]
-}
-
-fn deinterleave<S: hound::Sample>(
-    reader: &mut WavReader<impl Read>,
-    frames: usize,
-    progress: &Progress,
-) -> Result<Vec<Vec<S>>> {
-    let mut signals: Vec<Vec<S>> = (0..reader.spec().channels).map(|_| Vec::with_capacity(frames)).collect();
-    let mut samples = reader.samples::<S>();
-    for frame in 0..frames {
-        if frame % 4096 == 0 {
-            progress.advance(frame, frames)?;
-        }
-        for (signal, sample) in signals.iter_mut().zip(samples.by_ref()) {
-            signal.push(sample.map_err(explain)?);
-        }
-    }
-    Ok(signals)
 }
 
 /// The channels share a rate. Values are written as they are, unscaled, so that they read back the same.

@@ -48,7 +48,26 @@ actions! {
     Undo: "Undo", "Take back the last change", [COMMAND Z];
     Kinds: "Kinds…", "See and change what each channel measures", [];
     Marks: "Marks…", "List the marks, and the channels and spans that look bad", [];
-    Changes: "Changes…", "List what the cleaning removed, and what it left in as doubtful", [];
+    Changes: "Changes", "List what the cleaning removed, and what it left in as doubtful", [NONE C];
+    NextChange: "Next change", "Go to the next change in the list", [NONE J];
+    PreviousChange: "Previous change", "Go to the previous change in the list", [NONE K];
+    RestoreChange: "Restore or protect", "Put the current change back and protect its span, or take that back", [NONE R];
+    Events: "Events", "List, search and edit the annotations", [NONE E];
+    NextEvent: "Next event", "Go to the next event in the list", [NONE Period];
+    PreviousEvent: "Previous event", "Go to the previous event in the list", [NONE Comma];
+    NextMontage: "Next montage", "Step through the montages", [NONE O];
+    EditMontage: "Edit a montage…", "Write your own leads, starting from those on screen", [];
+    Measuring: "Measure", "Make dragging measure duration, amplitude and frequency, as the right button does", [NONE D];
+    Paging: "Page by itself", "Start or stop turning the pages", [NONE Space];
+    Steps: "Show the steps", "Show the panel on the left, or hide it for a wider page", [NONE S];
+    Calibrate: "Calibrate the screen…", "Make a millimetre on screen a true one", [];
+    Pages: "Pages as PDF…", "Write this page, or several, at true scale", [];
+    UseIca: "Use components from a file…", "Apply a decomposition from Demix, MNE or EEGLAB instead of separating", [];
+    UseOwnIca: "Use them", "Apply the components that the dataset holds instead of separating", [];
+    FitRuns: "Separate with other runs…", "Find one set of components for several runs from one sitting", [];
+    FitPage: "Only the part in view", "Learn from the span on screen, and apply the result to all of the recording", [];
+    Reload: "Read it again", "Open the file as it is now, and keep your choices", [];
+    Guides: "Guides", "Read how to clean an EEG, see what the methods do, or sign off an MCG", [NONE F1];
     Marking: "Mark", "Make dragging select a span, as Shift+drag does", [NONE M];
     NextComponent: "Next", "Go to the next component", [NONE N];
     PreviousComponent: "Previous", "Go to the previous component", [NONE P];
@@ -75,7 +94,7 @@ actions! {
     Butterfly: "Butterfly", "Draw all channels over each other, or stacked", [NONE B];
     Lessons: "Lessons", "See how PCA, ICA, SOBI and EMD work and fail, or go back", [];
     Compare: "Compare methods", "Run several methods on the open recording, side by side", [];
-    Keys: "Keys and mouse", "List the keys and what the mouse does", [NONE Questionmark, NONE F1];
+    Keys: "Keys and mouse", "List the keys and what the mouse does", [NONE Questionmark];
     About: "About Demix", "Version and licence", [];
 }
 
@@ -87,7 +106,9 @@ impl Action {
                 |keys: KeyboardShortcut| ctx.input_mut(|i| i.count_and_consume_key(keys.modifiers, keys.logical_key));
             action.shortcuts().into_iter().map(count).sum()
         };
-        Self::ALL.iter().flat_map(|&action| std::iter::repeat_n(action, presses(action))).collect()
+        // The space bar presses a button that has the focus.
+        let is_free = |action: &&Self| **action != Self::Paging || ctx.memory(|memory| memory.focused().is_none());
+        Self::ALL.iter().filter(is_free).flat_map(|&action| std::iter::repeat_n(action, presses(action))).collect()
     }
 
     /// Its first shortcut, as this system writes it.

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use eframe::egui::{CentralPanel, Context, Panel, Ui};
+use eframe::egui::{CentralPanel, Context, Key, Panel, Ui};
 
 use super::action::Action;
 use super::command::{Command, Commands};
@@ -22,10 +22,14 @@ impl App {
         Self { state: State::new(preferences, Recovery::in_folder(recovery_folder)) }
     }
 
-    fn input(&self, ctx: &Context, commands: &mut Commands) {
+    fn input(&mut self, ctx: &Context, commands: &mut Commands) {
         let dropped = ctx.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned()));
         commands.extend(dropped.map(|path| Command::Open(path, Default::default())));
-        if self.state.dialog.is_none() && !ctx.text_edit_focused() {
+        let has_keys = self.state.dialog.is_none() && !ctx.text_edit_focused();
+        if let Some(session) = &mut self.state.session {
+            session.view.reading.is_flipped = has_keys && ctx.input(|input| input.key_down(Key::F));
+        }
+        if has_keys {
             commands.extend(Action::pressed(ctx).into_iter().map(Command::Do));
         }
     }
@@ -38,6 +42,7 @@ impl App {
         Panel::bottom("status").frame(theme::bar(ui)).show(ui, |ui| views::status_bar(ui, state, commands));
         views::messages(ui, state, commands);
         match &mut state.session {
+            _ if let Some(preview) = &mut state.preview => views::preview(ui, &preview.work, &mut preview.view),
             session if state.lessons.is_open => views::lessons(ui, &mut state.lessons, session.as_mut(), commands),
             Some(session) => views::workbench(ui, &session.work, &mut session.view, commands),
             None => {

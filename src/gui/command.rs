@@ -9,7 +9,9 @@ use super::session::{Edit, Session, Work};
 use crate::batch::Batch;
 use crate::cleaning::ImfRemoval;
 use crate::pipeline::Part;
-use crate::{Demo, Progress, ReadOptions, Result, Saved, Step};
+use crate::privacy::Anonymity;
+use crate::reading::Definition;
+use crate::{Annotation, Demo, Progress, ReadOptions, Result, Saved, Step};
 
 pub type Commands = Vec<Command>;
 
@@ -20,7 +22,9 @@ pub enum Command {
     Export {
         part: Part,
         path: PathBuf,
-        anonymise: bool,
+        anonymity: Option<Anonymity>,
+        /// Where the decomposition goes, if it is wanted too.
+        weights: Option<PathBuf>,
     },
     /// Opens a saved analysis, whose recording is now at the second path.
     Locate(PathBuf, PathBuf),
@@ -30,8 +34,18 @@ pub enum Command {
     DiscardRecovery(PathBuf),
     Batch {
         batch: Box<Batch>,
-        reject_suggested: bool,
+        choice: BatchChoice,
     },
+    /// Takes the components from this file.
+    UseWeights(PathBuf),
+    /// Separates the recording together with these.
+    FitRuns(Vec<PathBuf>),
+    /// Forgets the user's montage of the first name, and keeps and shows the second.
+    ReplaceMontage(Option<String>, Option<Definition>),
+    /// So many points make a millimetre.
+    Calibrate(f32),
+    /// Opens the dialog for this event, or for a new one if the flag is set.
+    EditEvent(Annotation, bool),
     AskForFile(FileRequest),
     UseFile(PathBuf, FileUse),
     Browse(Pick),
@@ -41,11 +55,20 @@ pub enum Command {
     EditStep(Option<usize>, Step),
     /// Goes to the IMFs that this step chooses from, of a component if the flag is set.
     ShowImfs(ImfRemoval, bool),
-    /// Brings this clock time into view.
-    GoTo(f64),
+
     Edit(Edit),
     CloseDialog,
     Dismiss(usize),
+}
+
+/// What a batch removes from each recording.
+#[derive(Clone, Copy, PartialEq, Eq, Default)]
+pub enum BatchChoice {
+    #[default]
+    Suggested,
+    Nothing,
+    /// The open recording's components, and what is rejected of them.
+    AsHere,
 }
 
 impl From<Action> for Command {

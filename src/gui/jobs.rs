@@ -2,12 +2,20 @@
 //!
 //! Whoever wants a result owns its [`Job`]. Replacing the job cancels it and drops the only way to its
 //! result, so a stale result can never arrive and no generation numbers need comparing.
+//!
+//! Each job has its own pool of threads, at a lower priority. Rayon's global pool is left to drawing, which therefore
+//! never queues behind a job, and no job can be handed another that waits for it.
 
 use std::sync::Arc;
 use std::thread::JoinHandle;
 
+use thread_priority::ThreadPriority;
+
 use crate::pipeline::{Choices, Pipeline, Stage};
 use crate::{Error, Progress, Result};
+
+/// Of 100, where 50 is usual.
+const PRIORITY: u8 = 35;
 
 pub struct Job<T> {
     pub progress: Progress,
@@ -18,7 +26,23 @@ impl<T: Send + 'static> Job<T> {
     pub fn start(work: impl FnOnce(&Progress) -> Result<T> + Send + 'static) -> Self {
         let progress = Progress::default();
         let shared = progress.clone();
-        Self { progress, thread: Some(std::thread::spawn(move || work(&shared))) }
+        let run = move || {
+            // A system that refuses the priority only makes frames a little slower.
+            let lower =
+                |_| drop(PRIORITY.try_into().map(|value| ThreadPriority::Crossplatform(value).set_for_current()));
+            match rayon::ThreadPoolBuilder::new().start_handler(lower).build() {
+                Ok(pool) => pool.install(|| work(&shared)),
+                Err(_) => work(&shared),
+            }
+        };
+        Self { progress, thread: Some(std::thread::spawn(run)) }
+    }
+
+    /// As [`Self::finished`], for a job that writes no file. Once it is cancelled, nothing waits for it to notice.
+    pub fn finished_or_cancelled(slot: &mut Option<Self>) -> Option<Result<T>> {
+        slot.take_if(|job| job.progress.check().is_err())
+            .map(|_| Err(Error::Cancelled))
+            .or_else(|| Self::finished(slot))
     }
 
     /// Empties the slot and gives the result, once there is one.
@@ -70,7 +94,7 @@ impl<K: PartialEq, T: Send + Sync + 'static> Task<K, T> {
     }
 
     fn collect(&mut self) -> Option<&Arc<T>> {
-        if let Some(result) = Job::finished(&mut self.job) {
+        if let Some(result) = Job::finished_or_cancelled(&mut self.job) {
             self.result = Some(result);
         }
         self.value()

@@ -9,7 +9,9 @@ use crate::cleaning::{AnyCleaner, Cleaner, ImfRemoval, Refinement};
 use crate::error::ensure;
 use crate::evoked::EvokedSettings;
 use crate::formats::Positions;
+use crate::privacy::Anonymiser;
 use crate::quality::{Corrections, Limits};
+use crate::reading::Montage;
 use crate::recording::bare_label;
 use crate::{Annotation, Channel, ChannelKind, FitSettings, Modality, Recording, Rejection, Result, Step};
 
@@ -33,6 +35,9 @@ pub struct Analysis {
     pub protected_s: Vec<[f64; 2]>,
     /// After cleaning, rebuild the bad EEG channels from the others.
     pub interpolate_bad: bool,
+    /// An export holds the leads of this montage in the place of the electrodes.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub montage: Option<Montage>,
     /// These two change only how the result is judged.
     pub corrections: Corrections,
     pub limits: Limits,
@@ -52,6 +57,9 @@ pub struct Marks {
     pub good_channels: Vec<String>,
     /// Those whose text starts with BAD are left out of the fit.
     pub annotations: Vec<Annotation>,
+    /// Those of the file's own that the user has deleted.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub deleted: Vec<Annotation>,
     /// By label, the channels that are of another kind than was decided on reading.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub kinds: BTreeMap<String, ChannelKind>,
@@ -73,8 +81,23 @@ impl Marks {
             }
         }
         recording.filters_cross_marks = self.filters_cross_spans;
+        recording.remove_annotations(&self.deleted);
         recording.annotate(self.annotations.iter().cloned());
         Ok(())
+    }
+
+    /// `shown` is one of the user's or of the file's, perhaps cut short by a crop.
+    pub fn delete(&mut self, shown: &Annotation, loaded: &Recording) {
+        let holds = |own: &Annotation| {
+            own.text == shown.text && own.onset_s <= shown.onset_s && own.end_s() + 1e-9 >= shown.end_s()
+        };
+        let find = |all: &[Annotation]| all.iter().position(|own| own == shown).or_else(|| all.iter().position(holds));
+        match find(&self.annotations)
+            .filter(|_| self.annotations.contains(shown) || !loaded.annotations.contains(shown))
+        {
+            Some(place) => _ = self.annotations.remove(place),
+            None => self.deleted.extend(find(&loaded.annotations).map(|place| loaded.annotations[place].clone())),
+        }
     }
 
     pub fn toggle(&mut self, channel: &Channel) {
@@ -107,6 +130,7 @@ impl Analysis {
             bad_channels: self.marks.bad_channels.clone(),
             good_channels: self.marks.good_channels.clone(),
             annotations: self.marks.annotations.iter().filter(|mark| mark.marks_bad_data()).cloned().collect(),
+            deleted: self.marks.deleted.iter().filter(|mark| mark.marks_bad_data()).cloned().collect(),
             kinds: self.marks.kinds.clone(),
             filters_cross_spans: self.marks.filters_cross_spans,
         };
@@ -123,6 +147,7 @@ impl Analysis {
     pub fn revert_to(&mut self, earlier: &Self) {
         let Self { positions, mut marks, fit, .. } = earlier.for_fit();
         marks.annotations.extend(self.marks.annotations.iter().filter(|mark| !mark.marks_bad_data()).cloned());
+        marks.deleted.extend(self.marks.deleted.iter().filter(|mark| !mark.marks_bad_data()).cloned());
         self.positions = positions;
         self.marks = marks;
         self.preprocessing = earlier.preprocessing.clone();
@@ -133,6 +158,7 @@ impl Analysis {
     pub fn for_others(&self) -> Self {
         Self {
             marks: Marks { kinds: self.marks.kinds.clone(), ..Marks::default() },
+            fit: FitSettings { span_s: None, ..self.fit.clone() },
             protected_s: Vec::new(),
             corrections: Corrections::default(),
             cleaners: self.cleaners.iter().filter(|cleaner| cleaner.suits_other_recordings()).cloned().collect(),
@@ -140,6 +166,27 @@ impl Analysis {
             imfs: self.imfs.iter().filter(|step| step.suits_other_recordings()).cloned().collect(),
             ..self.clone()
         }
+    }
+
+    /// As [`Self::for_others`], for a run from the same sitting, in which the same electrodes are bad.
+    pub fn for_other_runs(&self) -> Self {
+        let mut analysis = self.for_others();
+        analysis.marks.bad_channels = self.marks.bad_channels.clone();
+        analysis.marks.good_channels = self.marks.good_channels.clone();
+        analysis
+    }
+
+    /// Without the texts that are withheld. The labels in it are for [`Anonymiser::json`] to replace.
+    pub fn anonymous(&self, anonymiser: &Anonymiser) -> Self {
+        let mut analysis = self.clone();
+        analysis.marks.annotations = anonymiser.annotations(&self.marks.annotations);
+        analysis.marks.deleted.retain(|annotation| anonymiser.allows(&annotation.text));
+        analysis.evoked.take_if(|settings| !anonymiser.allows(&settings.epochs.event));
+        analysis.classify.take_if(|setup| !setup.classes.names.iter().all(|name| anonymiser.allows(name)));
+        if let Some(Montage::Own(definition)) = &mut analysis.montage {
+            definition.name = "Own".into();
+        }
+        analysis
     }
 
     /// Every cleaner that is chosen, in the order in which they run.

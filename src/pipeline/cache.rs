@@ -83,7 +83,9 @@ impl Pipeline {
         if self.only_instant && !(stage.is_instant)(&key) {
             return Err(Error::Cancelled);
         }
-        let value = Arc::new((stage.run)(&self.with(key), progress)?);
+        let result = (stage.run)(&self.with(key), progress);
+        self.loaded.recording.verify()?;
+        let value = Arc::new(result?);
         *held = Some(Arc::downgrade(&value) as Weak<Value>);
         self.cache.keep(stage.id(), value.clone());
         Ok(value)

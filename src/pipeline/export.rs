@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::stages::{COMPONENTS, HARM};
 use super::{EXTENSION, Pipeline};
+use crate::privacy::Anonymity;
 use crate::{Progress, Recording, Result, Saved};
 
 /// What an export holds.
@@ -15,16 +16,40 @@ pub enum Part {
 }
 
 impl Part {
-    pub fn of(self, pipeline: &Pipeline, progress: &Progress) -> Result<Recording> {
+    /// With what its montage had to say.
+    pub fn of(self, pipeline: &Pipeline, progress: &Progress) -> Result<(Recording, Vec<String>)> {
         let output = pipeline.output(progress)?;
-        Ok(match self {
+        let recording = match self {
             Self::Cleaned => output.after,
             Self::Removed => output.removed,
             Self::Components => {
                 let courses = pipeline.get(&COMPONENTS, progress)?.decomposition.components.clone();
-                Recording { annotations: output.after.annotations, ..courses }
+                return Ok((Recording { annotations: output.after.annotations, ..courses }, Vec::new()));
             }
-        })
+        };
+        match &pipeline.analysis().montage {
+            Some(montage) => montage.for_export(&recording),
+            None => Ok((recording, Vec::new())),
+        }
+    }
+
+    /// Writes it, without a record.
+    pub fn save(
+        self,
+        pipeline: &Pipeline,
+        path: &Path,
+        anonymity: Option<&Anonymity>,
+        progress: &Progress,
+    ) -> Result<Saved> {
+        let (mut recording, mut warnings) = self.of(pipeline, progress)?;
+        if let Some(anonymity) = anonymity {
+            let (anonymous, more) = anonymity.of(&pipeline.loaded.recording).recording(&recording);
+            recording = anonymous;
+            warnings.extend(more);
+        }
+        let mut saved = recording.save(path, progress)?;
+        saved.warnings.extend(warnings);
+        Ok(saved)
     }
 }
 
@@ -35,23 +60,21 @@ pub fn export(
     pipeline: &Pipeline,
     part: Part,
     path: &Path,
-    anonymise: bool,
+    anonymity: Option<&Anonymity>,
     inputs: &[PathBuf],
     progress: &Progress,
 ) -> Result<Saved> {
-    let result = part.of(pipeline, progress)?;
+    pipeline.output(progress)?;
     let harm = (part == Part::Cleaned).then(|| pipeline.get(&HARM, progress)).transpose()?;
-    let mut record = pipeline.to_saved();
-    let mut saved = if anonymise { result.anonymised().save(path, progress)? } else { result.save(path, progress)? };
+    let mut saved = part.save(pipeline, path, anonymity, progress)?;
     saved.warnings.extend(harm.iter().flat_map(|harm| harm.warnings(&pipeline.analysis().limits)));
-    if anonymise {
-        record.recording = record.recording.anonymous();
-        let reminder = "Annotations and the file's name are kept as they are; check them for personal details.";
-        saved.warnings.extend((!result.annotations.is_empty()).then(|| reminder.into()));
-    }
     // The export is complete, so a record that cannot be written is only a warning.
     let record_path = path.with_added_extension(EXTENSION);
-    match record.write(&record_path, inputs) {
+    let written = match anonymity.map(|anonymity| anonymity.of(&pipeline.loaded.recording)) {
+        Some(anonymiser) => pipeline.to_saved().write_anonymous(&anonymiser, &record_path, inputs),
+        None => pipeline.to_saved().write(&record_path, inputs),
+    };
+    match written {
         Ok(()) => saved.files.push(record_path),
         Err(error) => saved.warnings.push(format!("The record of what was done is not written: {error}.")),
     }

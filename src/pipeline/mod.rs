@@ -7,6 +7,7 @@ mod analysis;
 mod cache;
 mod export;
 mod saved;
+mod sharing;
 mod source;
 pub mod stages;
 #[cfg(test)]
@@ -19,6 +20,7 @@ pub use analysis::{Analysis, ListedStep, Marks, place};
 pub use cache::Stage;
 pub use export::{Part, export};
 pub use saved::{EXTENSION, SavedAnalysis};
+pub use sharing::{read_weights, validate_weights_destination};
 pub use source::{Loaded, Source};
 pub use stages::Output;
 

@@ -12,6 +12,7 @@ use super::{Analysis, Fit, Pipeline, Source};
 use crate::decomposition::FittedModel;
 use crate::error::invalid;
 use crate::formats::{parse_versioned, read_text, save_text};
+use crate::privacy::Anonymiser;
 use crate::{Progress, Result};
 
 pub const EXTENSION: &str = "demix";
@@ -71,8 +72,21 @@ impl SavedAnalysis {
         path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(EXTENSION))
     }
 
+    pub fn model(&self) -> Option<&FittedModel> {
+        self.fit.as_ref().map(|fit| &fit.model)
+    }
+
     pub fn write(&self, path: &Path, inputs: &[PathBuf]) -> Result<()> {
-        save_text(path, inputs, &serde_json::to_string_pretty(self).map_err(|error| invalid!("{error}").writing(path))?)
+        write_json(self, path, inputs)
+    }
+
+    pub fn write_anonymous(mut self, anonymiser: &Anonymiser, path: &Path, inputs: &[PathBuf]) -> Result<()> {
+        self.recording = self.recording.anonymous(anonymiser);
+        let made_with = self.fit.iter_mut().filter_map(|fit| fit.made_with.as_mut());
+        made_with.chain([&mut self.analysis]).for_each(|analysis| *analysis = analysis.anonymous(anonymiser));
+        let mut json = serde_json::to_value(&self).map_err(|error| invalid!("{error}").writing(path))?;
+        anonymiser.json(&mut json);
+        write_json(&json, path, inputs)
     }
 
     pub fn read(path: &Path) -> Result<Self> {
@@ -87,4 +101,8 @@ impl SavedAnalysis {
         }
         Ok(saved)
     }
+}
+
+fn write_json(value: &impl Serialize, path: &Path, inputs: &[PathBuf]) -> Result<()> {
+    save_text(path, inputs, &serde_json::to_string_pretty(value).map_err(|error| invalid!("{error}").writing(path))?)
 }

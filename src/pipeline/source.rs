@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::error::invalid;
+use crate::privacy::Anonymiser;
 use crate::{Demo, Error, Progress, ReadOptions, Recording, Result};
 use checksum::Checksum;
 
@@ -39,7 +40,7 @@ pub struct Loaded {
 
 impl Loaded {
     pub fn file(path: &Path, read: &ReadOptions, progress: &Progress) -> Result<Self> {
-        let recording = Recording::open(path, read, progress)?;
+        let recording = Recording::open_on_demand(path, read, progress)?;
         let sha256 = Checksum::start(&recording.origin.files()).map_err(|error| error.reading(path))?;
         // JSON cannot hold a path that is not Unicode; such a recording is located by hand.
         let path = recording.origin.path.clone().filter(|path| path.to_str().is_some());
@@ -112,9 +113,14 @@ impl Source {
         sha256.wait(progress).map(|()| sha256 == wanted)
     }
 
-    pub fn anonymous(&self) -> Self {
+    pub fn anonymous(&self, anonymiser: &Anonymiser) -> Self {
         match self.clone() {
-            Self::File { sha256, read, .. } => Self::File { path: None, sha256, read },
+            Self::File { sha256, mut read, .. } => {
+                for name in [&mut read.variable, &mut read.stream] {
+                    name.take_if(|name| !anonymiser.allows(name));
+                }
+                Self::File { path: None, sha256, read }
+            }
             other => other,
         }
     }

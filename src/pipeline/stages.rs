@@ -63,8 +63,10 @@ pub static ANNOTATED: Stage<Recording> = Stage {
         without_fit(analysis)
     },
     run: |pipeline, progress| {
-        let plain = pipeline.analysis().marks.annotations.iter().filter(|annotation| !annotation.marks_bad_data());
-        Ok(pipeline.get(&PREPROCESSED, progress)?.with_annotations(plain))
+        let marks = &pipeline.analysis().marks;
+        let [added, deleted] = [&marks.annotations, &marks.deleted]
+            .map(|all| Vec::from_iter(all.iter().filter(|mark| !mark.marks_bad_data())));
+        Ok(pipeline.get(&PREPROCESSED, progress)?.with_annotations(&added, &deleted))
     },
     is_instant: |_| true,
 };

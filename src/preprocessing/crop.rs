@@ -2,12 +2,11 @@
 
 use std::ops::Range;
 
-use crate::dsp::LANES;
 use crate::error::ensure;
 use crate::recording::{Segment, Timeline};
-use crate::{Annotation, Recording, Result, words};
+use crate::{Annotation, Progress, Recording, Result, words};
 
-pub fn apply(recording: &mut Recording, span_s: Range<f64>) -> Result<()> {
+pub fn apply(recording: &mut Recording, span_s: Range<f64>, progress: &Progress) -> Result<()> {
     ensure!(span_s.start < span_s.end, "the start must be before the end");
     let timeline = &recording.timeline;
     let whole_s = recording.span_s();
@@ -28,11 +27,12 @@ pub fn apply(recording: &mut Recording, span_s: Range<f64>) -> Result<()> {
     let segments =
         std::iter::once(&first).chain(later).map(|s| Segment { stored_s: s.stored_s - stored_s.start, ..*s });
     recording.timeline = Timeline::new(segments.collect());
-    for batch in recording.rate_groups().iter().flat_map(|group| group.chunks(LANES)) {
-        let channels = recording.pick(batch);
+    for group in recording.rate_groups() {
+        let channels = recording.pick(&group);
         let index = |stored_s: f64| ((stored_s * channels[0].rate_hz).round() as usize).min(channels[0].len());
-        let kept = super::held(&channels, index(stored_s.start)..index(stored_s.end), recording.channels.len());
-        batch.iter().zip(kept).for_each(|(&index, samples)| recording.channels[index].samples = samples);
+        let kept =
+            super::excerpt(&channels, index(stored_s.start)..index(stored_s.end), recording.channels.len(), progress)?;
+        group.iter().zip(kept).for_each(|(&index, samples)| recording.channels[index].samples = samples);
     }
 
     let kept_s = recording.span_s();

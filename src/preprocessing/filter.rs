@@ -146,7 +146,7 @@ impl Filter {
         order.sort_by(|&a, &b| edges(a).cmp(edges(b)));
         let sorted: Vec<Plan> = order.iter().map(|&place| plans[place].clone()).collect();
         // Long channels that are stored go a few at a time, so that their f64 copies stay small.
-        let is_long = channels.len() * channels[0].len() > super::MAX_DOUBLE_VALUES;
+        let is_long = channels.len() * channels[0].len() > super::MAX_HELD_VALUES;
         let width = if is_long { LANES } else { (8_000_000 / channels[0].len().max(1)).clamp(2, LANES) };
         let batches: Vec<&[Plan]> =
             sorted.chunk_by(|a, b| a.stretches == b.stretches).flat_map(|alike| alike.chunks(width)).collect();

@@ -1,5 +1,6 @@
 //! Steps that come before the fit. Each makes a new recording from the last, so any can be taken back.
 
+mod concatenation;
 mod crop;
 mod filter;
 mod holes;
@@ -15,15 +16,18 @@ use std::ops::Range;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+pub use concatenation::concatenate;
 pub use filter::Filter;
 pub use interpolation::interpolate_bad;
 
 use crate::dsp::Cascade;
-use crate::recording::{Channel, Samples, Summary, read_block};
+use crate::recording::{Channel, Samples, Summary, computed_from, read_block};
 use crate::rows::{block_len, blocks};
 use crate::{Annotation, Progress, Recording, Result, words};
 
-/// Above this many values, a changed recording is held in single precision to halve its memory.
+/// The result of a step is held in memory up to this many values, and is otherwise computed when it is read.
+const MAX_HELD_VALUES: usize = 16_000_000;
+/// Above this many values, channels that must be held are so in single precision, to halve their memory.
 const MAX_DOUBLE_VALUES: usize = 50_000_000;
 
 /// A change to a recording, made before it is separated.
@@ -98,7 +102,7 @@ impl Preprocessed {
         }
         match &step {
             Step::Filter(filter) => filters.push(filter.apply(recording, notes, progress)?),
-            Step::Crop(start_s, end_s) => crop::apply(recording, *start_s..*end_s)?,
+            Step::Crop(start_s, end_s) => crop::apply(recording, *start_s..*end_s, progress)?,
             Step::Resample(rate_hz) => resample::apply(recording, *rate_hz, notes, progress)?,
             Step::Keep(labels) => recording.channels = recording.pick(&recording.find_channels(labels)?),
             Step::Reference(labels) => reference::apply(recording, labels, notes, progress)?,
@@ -107,15 +111,17 @@ impl Preprocessed {
         Ok(())
     }
 
-    /// The recording with more annotations, as if they had been there before the steps.
-    pub fn with_annotations<'a>(&self, annotations: impl Iterator<Item = &'a Annotation>) -> Recording {
+    /// The recording as if its annotations had been changed before the steps.
+    pub fn with_annotations(&self, added: &[&Annotation], removed: &[&Annotation]) -> Recording {
         let mut recording = self.recording.clone();
         let kept_s = recording.span_s();
-        if self.settled_steps.iter().any(|step| matches!(step, Step::Crop(..))) {
-            recording.annotate(annotations.filter_map(|annotation| crop::clipped(annotation, &kept_s)));
-        } else {
-            recording.annotate(annotations.cloned());
-        }
+        let is_cropped = self.settled_steps.iter().any(|step| matches!(step, Step::Crop(..)));
+        let after_steps = |annotation: &&Annotation| match is_cropped {
+            true => crop::clipped(annotation, &kept_s),
+            false => Some((*annotation).clone()),
+        };
+        recording.remove_annotations(&removed.iter().filter_map(after_steps).collect::<Vec<_>>());
+        recording.annotate(added.iter().filter_map(after_steps));
         recording
     }
 
@@ -152,24 +158,32 @@ fn note_rails(channels: &[Channel], summaries: &[Summary], notes: &mut Vec<Strin
     }
 }
 
-/// `range` of a few of `count` channels of one rate. Computed ones are read together, since a filter works on several
-/// for the price of one.
-fn held(channels: &[Channel], range: Range<usize>, count: usize) -> Vec<Samples> {
+/// `range` of some of `count` channels of one rate. Computed ones are held in memory if the recording is short.
+fn excerpt(channels: &[Channel], range: Range<usize>, count: usize, progress: &Progress) -> Result<Vec<Samples>> {
     let is_computed = |channel: &Channel| matches!(channel.samples, Samples::Derived(..));
     let computed: Vec<Channel> = channels.iter().filter(|channel| is_computed(channel)).cloned().collect();
-    let mut rows: Vec<Vec<f64>> = computed.iter().map(|_| Vec::with_capacity(range.len())).collect();
-    for batch in blocks(range.clone(), block_len(computed.len())).chunks(16) {
-        for block in batch.par_iter().map(|range| read_block(&computed, range.clone())).collect::<Vec<_>>() {
-            rows.iter_mut().zip(block.iter()).for_each(|(row, more)| row.extend(more));
+    let first = range.start;
+    let excerpts = if range.len() * count > MAX_HELD_VALUES {
+        computed_from(computed, range.len(), move |wanted, part| {
+            read_block(wanted, first + part.start..first + part.end)
+        })
+    } else {
+        let mut rows: Vec<Vec<f64>> = computed.iter().map(|_| Vec::with_capacity(range.len())).collect();
+        for batch in blocks(range.clone(), 4 * block_len(computed.len())).chunks(16) {
+            progress.advance(batch[0].start - first, range.len())?;
+            for block in batch.par_iter().map(|range| read_block(&computed, range.clone())).collect::<Vec<_>>() {
+                rows.iter_mut().zip(block.iter()).for_each(|(row, more)| row.extend(more));
+            }
         }
-    }
-    let mut rows = rows.into_iter();
-    let hold = |channel: &Channel| match is_computed(channel) {
-        true => stored(rows.next().unwrap_or_default(), count),
-        false if range.len() == channel.len() => channel.samples.clone(),
-        false => channel.samples.slice(range.clone()),
+        rows.into_iter().map(Samples::from).collect()
     };
-    channels.iter().map(hold).collect()
+    let mut excerpts = excerpts.into_iter();
+    let of_channel = |channel: &Channel| match is_computed(channel) {
+        true => excerpts.next(),
+        false if range.len() == channel.len() => Some(channel.samples.clone()),
+        false => Some(channel.samples.slice(range.clone())),
+    };
+    Ok(channels.iter().filter_map(of_channel).collect())
 }
 
 /// Holds one of `channels` changed channels.

@@ -25,6 +25,9 @@ pub fn apply(recording: &mut Recording, labels: &[String], notes: &mut Vec<Strin
         ensure!(is_alike, "{} differs from {} in rate, unit or kind", other.name, first.name);
     }
     note_mixed_references(&channels, notes);
+    if recording.origin.ica.take().is_some() {
+        notes.push("The dataset's own ICA does not hold for the new reference, and is dropped.".into());
+    }
     let target_summaries = summarise(&channels, progress)?;
     super::note_rails(&channels, &target_summaries, notes);
 
@@ -33,9 +36,10 @@ pub fn apply(recording: &mut Recording, labels: &[String], notes: &mut Vec<Strin
     let level: f64 = weights.iter().zip(&summaries).map(|(weight, summary)| weight * summary.mean).sum();
     let noise_density = |source: &Channel| source.processing.as_ref().map_or(0.0, |own| own.noise_density);
     let added_noise: f64 = weights.iter().zip(&sources).map(|(w, source)| w * w * noise_density(source)).sum();
-    // Stored, since every read of any channel would otherwise read all of them.
+    // Kept, since every read of any channel would otherwise read all of them.
     let mean = first.with_samples(Mixture::new(sources, weights).centred(&summaries).into_samples().remove(0));
-    let mean = mean.with_samples(mean.values());
+    let is_long = mean.len() * channels.len() > super::MAX_HELD_VALUES;
+    let mean = if is_long { mean.cached() } else { mean.with_samples(mean.values()) };
 
     let weights = DMatrix::from_fn(channels.len(), 1, |k, _| -1.0 / channels[k].unit.factor());
     let base = Base { offsets: weights.iter().map(|weight| weight * level).collect(), channels, factor: 1.0 };

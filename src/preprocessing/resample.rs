@@ -1,16 +1,23 @@
 //! Bringing every channel to one rate, each segment on its own.
 
-use rayon::prelude::*;
+use std::ops::Range;
+use std::sync::Arc;
 
 use super::holes::{Extent, within};
 use super::triggers::{self, Crowding, covered};
-use crate::dsp::{LANES, Resampler};
+use crate::dsp::Resampler;
 use crate::error::ensure;
-use crate::recording::{Channel, MissingRun, Segment, Timeline, bridge, summarise};
+use crate::recording::{
+    Channel, MissingRun, Samples, Segment, Summary, Timeline, bridge, computed, read_block, summarise,
+};
+use crate::rows::{Rows, blocks};
+use crate::sampling::training::end_to_end;
 use crate::{ChannelKind, Progress, Recording, Result, words};
 
 const MAX_VALUES: f64 = 1e9;
 const STEEPEST_RATIO: f64 = 10_000.0;
+/// A long trigger channel is gone through in pieces of about this many samples.
+const TRIGGER_PIECE_LEN: f64 = 2e6;
 
 pub fn apply(recording: &mut Recording, rate_hz: f64, notes: &mut Vec<String>, progress: &Progress) -> Result<()> {
     progress.begin("Resampling")?;
@@ -33,31 +40,26 @@ pub fn apply(recording: &mut Recording, rate_hz: f64, notes: &mut Vec<String>, p
     ensure!(lens.iter().any(|&len| len > 0), "every segment is shorter than one sample at that rate");
     let mut channels = recording.channels.clone();
     for group in recording.rate_groups().iter().filter(|group| recording.channels[group[0]].rate_hz != rate_hz) {
-        let first = &recording.channels[group[0]];
-        let job = Job {
-            resampler: Resampler::new(first.rate_hz, rate_hz),
-            step: first.rate_hz / rate_hz,
-            extent: Extent::of(recording, first),
-            lens: &lens,
-        };
-        for batch in group.chunks(LANES) {
-            progress.advance(batch[0], count)?;
-            let inputs = recording.pick(batch);
-            let held = inputs.par_iter().zip(super::held(&inputs, 0..first.len(), count));
-            let results = held.map(|(input, held)| {
-                let (values, crowding) = job.resample(&input.with_samples(held))?;
-                Ok((super::stored(values, count), crowding))
-            });
-            for (&index, (samples, crowding)) in batch.iter().zip(results.collect::<Result<Vec<_>>>()?) {
-                let channel = &mut channels[index];
-                notes.extend(crowding.describe(&channel.name));
-                if let Some(processing) = &mut channel.processing {
-                    processing.keep_only(0.0..rate_hz / 2.0);
-                    processing.edge_s += Resampler::reach_s(channel.rate_hz, rate_hz);
-                }
-                channel.samples = samples;
-                channel.rate_hz = rate_hz;
+        let inputs = recording.pick(group);
+        let job = Arc::new(Job {
+            resampler: Resampler::new(inputs[0].rate_hz, rate_hz),
+            step: inputs[0].rate_hz / rate_hz,
+            extent: Extent::of(recording, &inputs[0]),
+            new_segments: end_to_end(&lens.iter().map(|&len| 0..len).collect::<Vec<_>>()),
+        });
+        let mut outputs = Vec::new();
+        for (input, samples) in inputs.iter().zip(Job::on_demand(&job, &inputs, progress)?) {
+            let is_trigger = input.kind == ChannelKind::Trigger;
+            outputs.push(input.with_samples(if is_trigger { job.triggers(input, notes, progress)? } else { samples }));
+        }
+        for (&index, samples) in group.iter().zip(super::excerpt(&outputs, 0..job.len(), count, progress)?) {
+            let channel = &mut channels[index];
+            if let Some(processing) = &mut channel.processing {
+                processing.keep_only(0.0..rate_hz / 2.0);
+                processing.edge_s += Resampler::reach_s(channel.rate_hz, rate_hz);
             }
+            channel.samples = samples;
+            channel.rate_hz = rate_hz;
         }
     }
 
@@ -71,60 +73,142 @@ pub fn apply(recording: &mut Recording, rate_hz: f64, notes: &mut Vec<String>, p
     Ok(())
 }
 
-struct Job<'a> {
+struct Job {
     resampler: Resampler,
     /// Old samples for each new one.
     step: f64,
     extent: Extent,
-    /// Of each segment, at the new rate.
-    lens: &'a [usize],
+    new_segments: Vec<Range<usize>>,
 }
 
-impl Job<'_> {
-    fn resample(&self, channel: &Channel) -> Result<(Vec<f64>, Crowding)> {
-        let summary = summarise(std::slice::from_ref(channel), &Progress::default())?.remove(0);
+/// One channel, and where its samples must not reach others.
+struct Plan {
+    channel: Channel,
+    is_wave: bool,
+    bad: Vec<MissingRun>,
+    bad_ranges: Vec<Range<usize>>,
+    missing: Vec<MissingRun>,
+    railed: Vec<Range<usize>>,
+}
+
+impl Job {
+    fn len(&self) -> usize {
+        self.new_segments.last().map_or(0, |last| last.end)
+    }
+
+    fn plan(&self, channel: &Channel, summary: Summary) -> Plan {
         let is_wave = channel.kind.is_signal() && !summary.is_flat();
         let holes = if is_wave { self.extent.holes(channel, &summary) } else { Vec::new() };
-        let bad: Vec<MissingRun> = holes.iter().map(|hole| hole.run.clone()).collect();
-        let missing: Vec<MissingRun> = holes.into_iter().flat_map(|hole| hole.missing).collect();
-        let bad_ranges: Vec<_> = bad.iter().map(|run| run.range.clone()).collect();
+        Plan {
+            channel: channel.clone(),
+            is_wave,
+            bad: holes.iter().map(|hole| hole.run.clone()).collect(),
+            bad_ranges: holes.iter().map(|hole| hole.run.range.clone()).collect(),
+            missing: holes.into_iter().flat_map(|hole| hole.missing).collect(),
+            railed: summary.railed,
+        }
+    }
 
-        let mut out = Vec::with_capacity(self.lens.iter().sum());
-        let mut crowding = Crowding::default();
-        for (segment, &len) in self.extent.segments.iter().zip(self.lens) {
-            let mut values = vec![f64::NAN; segment.len().max(1)];
-            channel.samples.copy_to(segment.clone(), &mut values[..segment.len()]);
-            if channel.kind == ChannelKind::Trigger {
-                out.extend(triggers::resample(channel, &values, self.step, len, &mut crowding));
+    fn on_demand(job: &Arc<Self>, channels: &[Channel], progress: &Progress) -> Result<Vec<Samples>> {
+        let summaries = summarise(channels, progress)?;
+        let plans: Vec<Plan> = channels.iter().zip(summaries).map(|(own, summary)| job.plan(own, summary)).collect();
+        let job = job.clone();
+        Ok(computed(plans.len(), job.len(), move |rows, range| {
+            job.read(&rows.iter().map(|&row| &plans[row]).collect::<Vec<_>>(), range)
+        }))
+    }
+
+    fn read(&self, plans: &[&Plan], range: Range<usize>) -> Rows<f64> {
+        let channels: Vec<Channel> = plans.iter().map(|plan| plan.channel.clone()).collect();
+        let mut out = Rows::zeros(plans.len(), range.len());
+        let first = self.new_segments.partition_point(|new| new.end <= range.start);
+        let segments = self.new_segments.iter().zip(&self.extent.segments).skip(first);
+        for (new, old) in segments.take_while(|(new, _)| new.start < range.end) {
+            let shared = new.start.max(range.start)..new.end.min(range.end);
+            let targets = shared.start - range.start..shared.end - range.start;
+            if old.is_empty() || shared.is_empty() {
+                out.iter_mut().for_each(|row| row[targets.clone()].fill(f64::NAN));
                 continue;
             }
-            if !is_wave {
-                // A counter or a state must not be smoothed.
-                out.extend(triggers::furthest_from(0.0, &values, self.step, len));
-                continue;
+            let wanted = shared.start - new.start..shared.end - new.start;
+            let needed = self.resampler.needed(&wanted, old.len());
+            let block = read_block(&channels, old.start + needed.start..old.start + needed.end);
+            for ((row, values), plan) in out.iter_mut().zip(block.iter()).zip(plans) {
+                row[targets.clone()].copy_from_slice(&self.piece(plan, old, values, needed.start, wanted.clone()));
             }
-            let smoothed = |bridges: &[MissingRun]| {
-                let mut bridged = values.clone();
-                bridge(bridges, segment.start, &mut bridged);
-                self.resampler.apply(&bridged, len)
-            };
-            let mut new = smoothed(&bad);
-            if within(&bad_ranges, segment).next().is_some() {
-                // Good samples come from the good ones alone. The others show what was recorded.
-                for (sample, whole) in smoothed(&missing).into_iter().enumerate() {
-                    let own = covered(sample, self.step, values.len());
-                    let old = segment.start + own.start..segment.start + own.end;
-                    if values[own].iter().any(|value| value.is_nan()) {
-                        new[sample] = f64::NAN;
-                    } else if let Some(railed) = within(&summary.railed, &old).next() {
-                        new[sample] = values[railed.start - segment.start];
-                    } else if within(&bad_ranges, &old).next() == Some(old) {
-                        new[sample] = whole;
-                    }
+        }
+        out
+    }
+
+    /// The `wanted` new samples of a segment, from its old `values` that start at its sample `first`.
+    fn piece(
+        &self,
+        plan: &Plan,
+        segment: &Range<usize>,
+        values: &[f64],
+        first: usize,
+        wanted: Range<usize>,
+    ) -> Vec<f64> {
+        let covered = |sample: usize| {
+            let own = covered(sample, self.step, segment.len());
+            (&values[own.start - first..own.end - first], segment.start + own.start..segment.start + own.end)
+        };
+        if !plan.is_wave {
+            // A counter or a state must not be smoothed.
+            return wanted.map(|sample| triggers::furthest_from(0.0, covered(sample).0)).collect();
+        }
+        let start = segment.start + first;
+        let smoothed = |bridges: &[MissingRun]| {
+            let mut bridged = values.to_vec();
+            bridge(bridges, start, &mut bridged);
+            self.resampler.apply_to_piece(&bridged, first, wanted.clone())
+        };
+        let mut new = smoothed(&plan.bad);
+        if within(&plan.bad_ranges, &(start..start + values.len())).next().is_some() {
+            // Good samples come from the good ones alone. The others show what was recorded.
+            for ((sample, value), whole) in wanted.clone().zip(&mut new).zip(smoothed(&plan.missing)) {
+                let (own, old) = covered(sample);
+                if own.iter().any(|value| value.is_nan()) {
+                    *value = f64::NAN;
+                } else if let Some(railed) = within(&plan.railed, &old).next() {
+                    *value = values[railed.start - start];
+                } else if within(&plan.bad_ranges, &old).next() == Some(old) {
+                    *value = whole;
                 }
             }
-            out.extend(new);
         }
-        Ok((out, crowding))
+        new
+    }
+
+    /// Where an event goes depends on those before it, so the result is kept, as runs of one value.
+    fn triggers(&self, channel: &Channel, notes: &mut Vec<String>, progress: &Progress) -> Result<Samples> {
+        // Pieces begin where a new sample falls on an old one, if the rates allow.
+        let least = (TRIGGER_PIECE_LEN / self.step.max(1.0)) as usize;
+        let is_aligned = |&len: &usize| (len as f64 * self.step - (len as f64 * self.step).round()).abs() < 1e-6;
+        let piece_len = (least..2 * least).find(is_aligned).unwrap_or(least);
+        let mut runs: Vec<(usize, f64)> = Vec::new();
+        let mut crowding = Crowding::default();
+        for (new, old) in self.new_segments.iter().zip(&self.extent.segments) {
+            for piece in blocks(0..new.len(), piece_len) {
+                progress.check()?;
+                let edge = |sample: usize| (old.start + (sample as f64 * self.step).round() as usize).min(old.end);
+                let range = edge(piece.start)..if piece.end == new.len() { old.end } else { edge(piece.end) };
+                let mut values = channel.samples.to_vec(range);
+                values.resize(values.len().max(1), f64::NAN);
+                let mut end = new.start + piece.start;
+                for run in
+                    triggers::resample(channel, &values, self.step, piece.len(), &mut crowding).chunk_by(|a, b| a == b)
+                {
+                    end += run.len();
+                    runs.push((end, run[0]));
+                }
+            }
+        }
+        notes.extend(crowding.describe(&channel.name));
+        let read = move |rows: &[usize], range: Range<usize>| {
+            let value = |_, t: usize| runs[runs.partition_point(|&(end, _)| end <= range.start + t)].1;
+            Rows::from_fn(rows.len(), range.len(), value)
+        };
+        Ok(computed(1, self.len(), read).remove(0))
     }
 }

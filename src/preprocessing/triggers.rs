@@ -91,14 +91,13 @@ fn resting_code(channel: &Channel, values: &[f64]) -> Option<i64> {
 fn analogue(values: &[f64], step: f64, len: usize) -> Vec<f64> {
     let mut sorted = values.to_vec();
     let usual = *sorted.select_nth_unstable_by(values.len() / 2, f64::total_cmp).1;
-    furthest_from(if usual.is_nan() { 0.0 } else { usual }, values, step, len)
+    let level = if usual.is_nan() { 0.0 } else { usual };
+    (0..len).map(|sample| furthest_from(level, &values[covered(sample, step, values.len())])).collect()
 }
 
-pub fn furthest_from(level: f64, values: &[f64], step: f64, len: usize) -> Vec<f64> {
+pub fn furthest_from(level: f64, values: &[f64]) -> f64 {
     let distance = |value: &f64| (value - level).abs();
-    let furthest =
-        |sample| values[covered(sample, step, values.len())].iter().max_by(|a, b| distance(a).total_cmp(&distance(b)));
-    (0..len).filter_map(furthest).copied().collect()
+    values.iter().copied().max_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(f64::NAN)
 }
 
 /// The old samples, of `old_len`, that a new one stands for.

@@ -1,26 +1,76 @@
-//! Which blink-shaped peaks are blinks. The slow waves of a seizure have that shape too.
+//! Finding the blinks. The slow waves of a seizure have their shape too, so the eyes' own cleaner has a say.
 
+use std::ops::Range;
+
+use super::sample::Sample;
 use crate::artifacts::Artifact;
+use crate::averaging::{Events, Signals};
 use crate::cleaning::Cleaning;
-use crate::labels::Label;
+use crate::labels::{Course, Label};
+use crate::stats::quantile;
 use crate::{Modality, Progress, Result};
 
-/// The clock times in which the eyes' own cleaner sees the eyes at work, whether or not it is part of `cleaning`.
-pub fn ocular_spans_s(cleaning: &Cleaning, modality: Modality, progress: &Progress) -> Result<Vec<[f64; 2]>> {
+/// A clock span in which the eyes are at work, and whether they blink.
+type Ocular = ([f64; 2], bool);
+
+/// `found` are the blink-shaped peaks. If they are only a few of the cleaner's blinks, those take their place.
+pub fn confirmed(
+    mut found: Events,
+    cleaning: &Cleaning,
+    modality: Modality,
+    sample: &Sample,
+    signals: Signals,
+    progress: &Progress,
+) -> Result<Events> {
+    let ocular = ocular_spans(cleaning, modality, progress)?;
+    let is_ocular = |time_s: f64| ocular.iter().any(|&([start_s, end_s], _)| (start_s..end_s).contains(&time_s));
+    found.marks.retain(|&mark| is_ocular(sample.clock_s(mark)));
+    let in_sample =
+        |(span_s, _): &Ocular| <[usize; 2]>::try_from(sample.places(span_s)).ok().map(|[start, end]| start..end);
+    let blinks: Vec<Range<usize>> =
+        ocular.iter().filter(|own| own.1).filter_map(in_sample).filter(|own| !own.is_empty()).collect();
+    Ok(if 2 * found.marks.len() < blinks.len() { peaks_in(&blinks, signals) } else { found })
+}
+
+/// Whether or not that cleaner is part of `cleaning`.
+fn ocular_spans(cleaning: &Cleaning, modality: Modality, progress: &Progress) -> Result<Vec<Ocular>> {
     let steps = cleaning.steps();
     if let Some((_, removal)) = steps.iter().find(|(cleaner, _)| cleaner.target() == Some(Label::Eye)) {
-        return Ok(removal
-            .actions
-            .iter()
-            .filter(|action| !action.is_left_in)
-            .filter_map(|action| action.span_s)
-            .collect());
+        let removed = removal.actions.iter().filter(|action| !action.is_left_in);
+        return Ok(removed.filter_map(|action| Some((action.span_s?, action.reason == "blink"))).collect());
     }
     let found = Artifact::Eyes.find(&cleaning.before, modality, &progress.quiet())?;
-    Ok(found
-        .events
-        .iter()
-        .filter(|event| !event.is_left_in)
-        .map(|event| [event.span_s.start, event.span_s.end])
-        .collect())
+    let removed = found.events.iter().filter(|event| !event.is_left_in);
+    Ok(removed.map(|event| ([event.span_s.start, event.span_s.end], event.reason == "blink")).collect())
+}
+
+/// One mark in each span, from the channel and the sign with which the peaks are highest.
+fn peaks_in(spans: &[Range<usize>], signals: Signals) -> Events {
+    let with_lead = |lead: Vec<f64>| {
+        let peak =
+            |span: &Range<usize>| span.clone().max_by(|&a, &b| lead[a].total_cmp(&lead[b])).unwrap_or(span.start);
+        let marks: Vec<usize> = spans.iter().map(peak).collect();
+        let above_ends = |(span, &mark): (&Range<usize>, &usize)| lead[mark] - lead[span.start].max(lead[span.end - 1]);
+        (quantile(spans.iter().zip(&marks).map(above_ends), 0.5), Events { marks, lead })
+    };
+    let both_signs = |row: &[f32]| {
+        let slow = Course::new(row, signals.stretches, signals.rate_hz).below(10.0).values;
+        [slow.iter().map(|x| -x).collect(), slow].map(with_lead)
+    };
+    signals.data.iter().flat_map(both_signs).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default().1
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rows::Rows;
+
+    #[test]
+    fn each_span_gets_its_peak_also_where_blinks_are_negative() {
+        let data =
+            Rows::from_fn(2, 3000, |row, t| [5.0, -90.0][row] * (-((t % 1000) as f32 - 400.0).powi(2) / 900.0).exp());
+        let all = 0..3000;
+        let signals = Signals { data: &data, stretches: std::slice::from_ref(&all), rate_hz: 250.0 };
+        assert_eq!(peaks_in(&[300..600, 2250..2600], signals).marks, [400, 2400]);
+    }
 }

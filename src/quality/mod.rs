@@ -130,9 +130,7 @@ impl Quality {
             if let Some(components) = components.as_ref().filter(|_| events.marks.is_empty()) {
                 events = Events::blinks(sample.signals(components));
             }
-            let ocular_s = blinks::ocular_spans_s(cleaning, modality, progress)?;
-            let is_ocular = |time_s: f64| ocular_s.iter().any(|&[start_s, end_s]| (start_s..end_s).contains(&time_s));
-            events.marks.retain(|&mark| is_ocular(sample.clock_s(mark)));
+            events = blinks::confirmed(events, cleaning, modality, &sample, signals[0], progress)?;
             events.correct(&sample.places(&corrections.added_s), &sample.places(&corrections.dropped_s), signals[1]);
             if let Some((average, figure)) = blink(signals, &events, &channels) {
                 averaged = Some(average);

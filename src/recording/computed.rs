@@ -1,11 +1,17 @@
 //! Channels that a function computes when they are read.
 
 use std::fmt;
+use std::num::NonZeroUsize;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use super::{Derived, Samples};
+use lru::LruCache;
+
+use super::{Channel, Derived, Samples, read_block};
 use crate::rows::Rows;
+
+/// The latest tiles are kept up to this many values, and at least one for each thread.
+const MAX_CACHED_VALUES: usize = 1_000_000;
 
 struct Computed<F> {
     len: usize,
@@ -32,6 +38,58 @@ pub fn computed_together(
         let all = read(range);
         Rows::from_fn(rows.len(), all.len(), |k, t| all.row(rows[k])[t])
     })
+}
+
+/// As [`computed`], with a row for each of `channels`, which share a rate. `read` gets those that are wanted.
+pub fn computed_from(
+    channels: Vec<Channel>,
+    len: usize,
+    read: impl Fn(&[Channel], Range<usize>) -> Rows<f64> + Send + Sync + 'static,
+) -> Vec<Samples> {
+    computed(channels.len(), len, move |rows, range| {
+        read(&rows.iter().map(|&row| channels[row].clone()).collect::<Vec<_>>(), range)
+    })
+}
+
+/// For a function that gives all rows of one tile. Tiles lie on a fixed grid, so no value depends on the span that
+/// is asked for, and the latest are kept.
+pub fn computed_in_tiles(
+    count: usize,
+    len: usize,
+    tile_len: usize,
+    compute: impl Fn(Range<usize>) -> Rows<f64> + Send + Sync + 'static,
+) -> Vec<Samples> {
+    let capacity = (MAX_CACHED_VALUES / (count * tile_len).max(1)).max(rayon::current_num_threads() + 1);
+    let cache = Mutex::new(LruCache::new(NonZeroUsize::new(capacity).unwrap_or(NonZeroUsize::MIN)));
+    computed(count, len, move |rows, range| {
+        let lock = || cache.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut out = Rows::zeros(rows.len(), range.len());
+        for start in (range.start / tile_len * tile_len..range.end).step_by(tile_len) {
+            let end = (start + tile_len).min(len);
+            // No lock is held meanwhile: a thread that waits for others may be handed a read of this very tile.
+            let known: Option<Arc<Rows<f64>>> = lock().get(&start).cloned();
+            let tile = known.unwrap_or_else(|| {
+                let tile = Arc::new(compute(start..end));
+                lock().put(start, tile.clone());
+                tile
+            });
+            let shared = start.max(range.start)..end.min(range.end);
+            for (to, &row) in out.iter_mut().zip(rows) {
+                to[shared.start - range.start..][..shared.len()]
+                    .copy_from_slice(&tile.row(row)[shared.start - start..][..shared.len()]);
+            }
+        }
+        out
+    })
+}
+
+impl Channel {
+    /// The same samples, for a computed channel that several others read at the same times.
+    pub(crate) fn cached(&self) -> Self {
+        const TILE_LEN: usize = 4096;
+        let source = [self.clone()];
+        self.with_samples(computed_in_tiles(1, self.len(), TILE_LEN, move |tile| read_block(&source, tile)).remove(0))
+    }
 }
 
 impl<F> fmt::Debug for Computed<F> {

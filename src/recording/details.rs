@@ -53,7 +53,7 @@ pub struct EeglabDetails {
     pub epoch_s: Option<(f64, f64)>,
     /// When each boundary lies, and how much was cut out there.
     pub boundaries_s: Vec<(f64, f64)>,
-    pub has_ica: bool,
+
     /// Whether its trigger channels hold their codes times a million.
     pub scales_triggers: bool,
 }

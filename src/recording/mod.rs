@@ -6,6 +6,7 @@
 mod arrays;
 mod channel;
 mod computed;
+mod data_file;
 mod details;
 mod kind;
 mod label;
@@ -17,6 +18,7 @@ mod samples;
 mod summary;
 mod timeline;
 mod unit;
+mod weights;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -24,18 +26,21 @@ use std::sync::Arc;
 use chrono::NaiveDateTime;
 
 pub use channel::{Channel, Coil};
-pub use computed::{computed, computed_together};
+pub use computed::{computed, computed_from, computed_in_tiles, computed_together};
+pub use data_file::{DataFile, Page};
 pub use details::{AnnotationDetails, EeglabDetails, Fields, FifDetails, FifPersonal, HeaderDetails};
+pub use kind::by_name::is_known_word;
 pub use kind::{ChannelKind, KindBasis, Modality};
 pub use label::bare_label;
 pub use montage::reference_label;
 pub use montage::{HEAD_RADIUS_M, electrode_position};
 pub use processing::Processing;
 pub use rounding::storage_noise;
-pub use samples::{Calibration, Derived, Digital, Samples, read_block};
+pub use samples::{Calibration, Column, Derived, Digital, InFile, Samples, read_block};
 pub use summary::{MissingRun, Summary, bridge, summarise};
 pub use timeline::{Segment, Timeline, UNIX_TIMES_S};
 pub use unit::Unit;
+pub use weights::IcaWeights;
 
 use crate::error::invalid;
 use crate::{Error, Result, words};
@@ -115,6 +120,10 @@ pub struct Origin {
     pub header: Option<HeaderDetails>,
     pub fif: Option<Arc<FifDetails>>,
     pub eeglab: Option<Arc<EeglabDetails>>,
+    /// The decomposition that an EEGLAB dataset holds, or is to hold.
+    pub ica: Option<Arc<IcaWeights>>,
+    /// Those from which samples are read on demand.
+    pub open_files: Vec<Arc<DataFile>>,
 }
 
 impl Origin {
@@ -168,6 +177,11 @@ impl Recording {
         anonymous
     }
 
+    /// Fails if a file has changed or gone while samples were read from it. Nothing computed since may be kept.
+    pub(crate) fn verify(&self) -> Result<()> {
+        self.origin.open_files.iter().try_for_each(|file| file.verify())
+    }
+
     /// The clock's reading at the first sample and just after the last.
     pub(crate) fn span_s(&self) -> std::ops::Range<f64> {
         self.timeline.clock_s(0.0)..self.timeline.clock_s(self.duration_s())
@@ -185,6 +199,22 @@ impl Recording {
     pub(crate) fn annotate(&mut self, more: impl IntoIterator<Item = Annotation>) {
         let mut all: Vec<Annotation> = self.annotations.iter().cloned().chain(more).collect();
         all.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
+        self.annotations = all.into();
+    }
+
+    /// Takes out one annotation for each of these that it has.
+    pub(crate) fn remove_annotations(&mut self, unwanted: &[Annotation]) {
+        if unwanted.is_empty() {
+            return;
+        }
+        let mut all = self.annotations.to_vec();
+        for annotation in unwanted {
+            let first = all.partition_point(|own| own.onset_s < annotation.onset_s);
+            let mut same_onset = all[first..].iter().take_while(|own| own.onset_s == annotation.onset_s);
+            if let Some(place) = same_onset.position(|own| own == annotation) {
+                all.remove(first + place);
+            }
+        }
         self.annotations = all.into();
     }
 

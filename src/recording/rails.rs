@@ -17,27 +17,34 @@ const MAX_CALM_DEVIATION: f64 = 3.0;
 /// The way to the rail and back is followed for at most so many samples.
 const MAX_APPROACH_LEN: usize = 1024;
 
-/// What is known of some consecutive samples.
+/// One length for any set of channels, so that a channel's mean is the same to the last digit in each.
+pub const BLOCK_LEN: usize = 1024;
+
+/// What is known of [`BLOCK_LEN`] consecutive samples. It is small, since days of recording have millions.
 pub struct Block {
-    pub range: Range<usize>,
-    pub min: f64,
-    pub max: f64,
-    pub mean: f64,
-    pub deviation: f64,
+    pub extremes: [f32; 2],
+    pub sum: f64,
+    pub present: u32,
+    pub deviation: f32,
 }
 
 /// The railed samples, with the way there and back, in order. `rails` are the channel's lowest and highest values.
 pub fn find(channel: &Channel, blocks: &[Block], rails: [f64; 2], usual_size: f64) -> Vec<Range<usize>> {
     let mut found = Vec::new();
     for rail in rails {
-        let touches = |block: &Block| block.min == rail || block.max == rail;
-        let is_calm = |block: &Block| block.deviation > 0.0 && block.deviation <= MAX_CALM_DEVIATION * usual_size;
-        let calm: Vec<&Block> = blocks.iter().filter(|block| is_calm(block) && !touches(block)).collect();
-        for block in blocks.iter().filter(|block| touches(block) && !calm.is_empty()) {
-            let next = calm.partition_point(|other| other.range.start < block.range.start);
-            let levels = [next.saturating_sub(1), next.min(calm.len() - 1)].map(|index| calm[index].mean);
+        let touches = |index: &usize| blocks[*index].extremes.contains(&(rail as f32));
+        let is_calm = |index: &usize| {
+            let deviation = f64::from(blocks[*index].deviation);
+            deviation > 0.0 && deviation <= MAX_CALM_DEVIATION * usual_size
+        };
+        let calm: Vec<usize> = (0..blocks.len()).filter(|index| is_calm(index) && !touches(index)).collect();
+        for index in (0..blocks.len()).filter(|index| touches(index) && !calm.is_empty()) {
+            let next = calm.partition_point(|&other| other < index);
+            let neighbours = [next.saturating_sub(1), next.min(calm.len() - 1)].map(|place| &blocks[calm[place]]);
+            let levels = neighbours.map(|block| block.sum / f64::from(block.present));
             if levels.iter().all(|level| (rail - level).abs() > MIN_DISTANCE * usual_size) {
-                found.extend(runs(channel, &block.range, rail, levels, MAX_RECOVERED_DISTANCE * usual_size));
+                let range = index * BLOCK_LEN..((index + 1) * BLOCK_LEN).min(channel.len());
+                found.extend(runs(channel, &range, rail, levels, MAX_RECOVERED_DISTANCE * usual_size));
             }
         }
     }

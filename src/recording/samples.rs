@@ -1,4 +1,4 @@
-//! How samples are held: as the file stored them, or computed on demand.
+//! How samples are held: as the file stored them, in memory or still in the file, or computed on demand.
 //!
 //! Converting everything to f64 on loading was rejected. It takes four times the memory of an EDF, and an
 //! export could no longer return the very integers that were read.
@@ -7,8 +7,10 @@ use std::fmt::Debug;
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
-use super::Channel;
+use super::{Channel, DataFile};
 use crate::rows::{Rows, blocks};
+
+const BLOCK_LEN: usize = 8192;
 
 #[derive(Debug, Clone)]
 pub enum Samples {
@@ -16,6 +18,7 @@ pub enum Samples {
     Single(Arc<Vec<f32>>),
     Double(Arc<Vec<f64>>),
     Zeros(usize),
+    InFile(InFile),
     /// One row of a computed block.
     Derived(Arc<dyn Derived>, usize),
 }
@@ -24,6 +27,50 @@ pub enum Samples {
 pub enum Digital {
     Narrow(Vec<i16>),
     Wide(Vec<i32>),
+    InFile(InFile),
+}
+
+/// One channel of a file that is read on demand.
+pub trait Column: Debug + Send + Sync {
+    fn len(&self) -> usize;
+    fn copy_to(&self, range: Range<usize>, out: &mut [f64]);
+    /// Each at least once.
+    fn files(&self) -> Vec<Arc<DataFile>>;
+    /// What its type of number can hold, if that is an integer.
+    fn limits(&self) -> Option<[i32; 2]>;
+}
+
+/// Some of a column's samples.
+#[derive(Debug, Clone)]
+pub struct InFile {
+    column: Arc<dyn Column>,
+    range: Range<usize>,
+}
+
+impl InFile {
+    pub fn new(column: impl Column + 'static) -> Self {
+        Self { range: 0..column.len(), column: Arc::new(column) }
+    }
+
+    fn slice(&self, range: Range<usize>) -> Self {
+        Self { column: self.column.clone(), range: self.range.start + range.start..self.range.start + range.end }
+    }
+
+    fn copy_to(&self, range: Range<usize>, out: &mut [f64]) {
+        self.column.copy_to(self.range.start + range.start..self.range.start + range.end, out);
+    }
+
+    fn to_vec(&self, range: Range<usize>) -> Vec<f64> {
+        let mut values = vec![0.0; range.len()];
+        self.copy_to(range, &mut values);
+        values
+    }
+
+    fn lies_within(&self, limits: &RangeInclusive<i32>) -> bool {
+        let holds = |block| self.to_vec(block).iter().all(|&value| limits.contains(&(value as i32)));
+        self.column.limits().is_some_and(|own| own.iter().all(|limit| limits.contains(limit)))
+            || blocks(0..self.range.len(), BLOCK_LEN).into_iter().all(holds)
+    }
 }
 
 /// The straight line from stored integers to physical values, by two of its points.
@@ -61,6 +108,7 @@ impl Digital {
         match self {
             Self::Narrow(_) => limits.contains(&i16::MIN.into()) && limits.contains(&i16::MAX.into()),
             Self::Wide(values) => values.iter().all(|value| limits.contains(value)),
+            Self::InFile(stored) => stored.lies_within(&limits),
         }
     }
 
@@ -68,6 +116,7 @@ impl Digital {
         match self {
             Self::Narrow(values) => convert(&values[range], out, i32::from),
             Self::Wide(values) => out.copy_from_slice(&values[range]),
+            Self::InFile(stored) => convert(&stored.to_vec(range), out, |value| value as i32),
         }
     }
 }
@@ -78,10 +127,12 @@ impl Samples {
             Self::Digital(digital, _) => match &**digital {
                 Digital::Narrow(values) => values.len(),
                 Digital::Wide(values) => values.len(),
+                Digital::InFile(stored) => stored.range.len(),
             },
             Self::Single(values) => values.len(),
             Self::Double(values) => values.len(),
             Self::Zeros(len) => *len,
+            Self::InFile(stored) => stored.range.len(),
             Self::Derived(source, _) => source.len(),
         }
     }
@@ -93,6 +144,7 @@ impl Samples {
             (Self::Single(a), Self::Single(b)) => Arc::ptr_eq(a, b),
             (Self::Double(a), Self::Double(b)) => Arc::ptr_eq(a, b),
             (Self::Zeros(a), Self::Zeros(b)) => a == b,
+            (Self::InFile(a), Self::InFile(b)) => Arc::ptr_eq(&a.column, &b.column) && a.range == b.range,
             (Self::Derived(a, own), Self::Derived(b, other)) => Arc::ptr_eq(a, b) && own == other,
             _ => false,
         }
@@ -107,38 +159,62 @@ impl Samples {
                 match &**digital {
                     Digital::Narrow(values) => convert(&values[range], out, |d| f64::from(d) * gain + offset),
                     Digital::Wide(values) => convert(&values[range], out, |d| f64::from(d) * gain + offset),
+                    Digital::InFile(stored) => {
+                        stored.copy_to(range, out);
+                        out.iter_mut().for_each(|value| *value = *value * gain + offset);
+                    }
                 }
             }
             Self::Single(values) => convert(&values[range], out, f64::from),
             Self::Double(values) => out.copy_from_slice(&values[range]),
             Self::Zeros(_) => out.fill(0.0),
+            Self::InFile(stored) => stored.copy_to(range, out),
             Self::Derived(source, row) => out.copy_from_slice(source.read(&[*row], range).row(0)),
         }
     }
 
-    /// A copy of `range`, of the same type where that is stored.
+    /// The files that it is read from, unless it is in memory or computed.
+    pub fn files(&self) -> Vec<Arc<DataFile>> {
+        match self {
+            Self::InFile(stored) => stored.column.files(),
+            Self::Digital(digital, _) => match &**digital {
+                Digital::InFile(stored) => stored.column.files(),
+                _ => Vec::new(),
+            },
+            _ => Vec::new(),
+        }
+    }
+
+    /// Only `range`, of the same type where that is stored. What is in a file stays there.
     pub fn slice(&self, range: Range<usize>) -> Self {
         match self {
             Self::Digital(digital, calibration) => {
                 let part = match &**digital {
                     Digital::Narrow(values) => Digital::Narrow(values[range].to_vec()),
                     Digital::Wide(values) => Digital::Wide(values[range].to_vec()),
+                    Digital::InFile(stored) => Digital::InFile(stored.slice(range)),
                 };
                 Self::Digital(Arc::new(part), *calibration)
             }
             Self::Single(values) => values[range].to_vec().into(),
+            Self::InFile(stored) => Self::InFile(stored.slice(range)),
             _ => self.to_vec(range).into(),
         }
     }
 
     pub fn to_vec(&self, range: Range<usize>) -> Vec<f64> {
-        const BLOCK: usize = 8192;
         let mut values = vec![0.0; range.len()];
-        blocks(range, BLOCK)
+        blocks(range, BLOCK_LEN)
             .into_iter()
-            .zip(values.chunks_mut(BLOCK))
+            .zip(values.chunks_mut(BLOCK_LEN))
             .for_each(|(range, out)| self.copy_to(range, out));
         values
+    }
+
+    /// Whether each sample is a whole number or missing. It reads them a block at a time.
+    pub fn are_whole(&self) -> bool {
+        let is_whole = |block| self.to_vec(block).iter().all(|value| value.is_nan() || value.fract() == 0.0);
+        blocks(0..self.len(), BLOCK_LEN).into_iter().all(is_whole)
     }
 
     pub fn at(&self, index: usize) -> f64 {

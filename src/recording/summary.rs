@@ -4,12 +4,13 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{Channel, rails, read_block};
+use super::rails::{self, BLOCK_LEN};
+use super::{Channel, read_block};
 use crate::rows::{blocks, union};
 use crate::{Progress, Result};
 
-/// One length for any set of channels, so that a channel's mean is the same to the last digit in each.
-const BLOCK_LEN: usize = 1024;
+/// Between two looks at whether the job is cancelled.
+const MAX_BATCH_VALUES: usize = 4_000_000;
 
 #[derive(Debug, Clone)]
 pub struct Summary {
@@ -73,22 +74,54 @@ struct BlockSummary {
     missing: Vec<Range<usize>>,
 }
 
+/// What one channel's blocks have shown so far.
+struct Gathered {
+    min: f64,
+    max: f64,
+    blocks: Vec<rails::Block>,
+    missing: Vec<Range<usize>>,
+}
+
+impl Gathered {
+    fn new(blocks: usize) -> Self {
+        Self { min: f64::INFINITY, max: f64::NEG_INFINITY, blocks: Vec::with_capacity(blocks), missing: Vec::new() }
+    }
+
+    fn add(&mut self, part: &BlockSummary) {
+        self.min = self.min.min(part.min);
+        self.max = self.max.max(part.max);
+        part.missing.iter().for_each(|run| extend_runs(&mut self.missing, run.clone()));
+        self.blocks.push(rails::Block {
+            extremes: [part.min as f32, part.max as f32],
+            sum: part.sum,
+            present: part.present as u32,
+            deviation: part.deviation as f32,
+        });
+    }
+}
+
 /// The channels share a rate.
 pub fn summarise(channels: &[Channel], progress: &Progress) -> Result<Vec<Summary>> {
     let len = channels.first().map_or(0, Channel::len);
     let ranges = blocks(0..len, BLOCK_LEN);
-    let mut parts: Vec<Vec<BlockSummary>> = Vec::with_capacity(ranges.len());
-    for batch in ranges.chunks(128) {
+    let mut gathered: Vec<Gathered> = channels.iter().map(|_| Gathered::new(ranges.len())).collect();
+    for batch in ranges.chunks((MAX_BATCH_VALUES / (BLOCK_LEN * channels.len().max(1))).max(16)) {
         progress.advance(batch[0].start, len)?;
-        parts.par_extend(batch.par_iter().map(|range| {
+        let of_block = |range: &Range<usize>| -> Vec<BlockSummary> {
             read_block(channels, range.clone()).iter().map(|row| summarise_block(row, range.start)).collect()
-        }));
+        };
+        for parts in batch.par_iter().with_min_len(8).map(of_block).collect::<Vec<_>>() {
+            gathered.iter_mut().zip(&parts).for_each(|(all, part)| all.add(part));
+        }
     }
-    Ok(channels.iter().enumerate().map(|(k, channel)| merge(channel, parts.iter().map(|part| &part[k]))).collect())
+    Ok(channels.par_iter().zip(gathered).map(|(channel, all)| merge(channel, all)).collect())
 }
 
 fn summarise_block(values: &[f64], first: usize) -> BlockSummary {
-    let whole = moments(values);
+    let whole = pulp::Arch::new().dispatch(
+        #[inline(always)]
+        || moments(values),
+    );
     if !whole.sum.is_nan() {
         return whole;
     }
@@ -100,6 +133,7 @@ fn summarise_block(values: &[f64], first: usize) -> BlockSummary {
     BlockSummary { missing, ..moments(&present) }
 }
 
+#[inline(always)]
 fn moments(values: &[f64]) -> BlockSummary {
     const LANES: usize = 8;
     // Sums about the first value keep their precision under a large offset.
@@ -138,40 +172,19 @@ fn extend_runs(runs: &mut Vec<Range<usize>>, next: Range<usize>) {
     }
 }
 
-fn merge<'a>(channel: &Channel, parts: impl Iterator<Item = &'a BlockSummary>) -> Summary {
-    let parts: Vec<&BlockSummary> = parts.collect();
-    let mut min = f64::INFINITY;
-    let mut max = f64::NEG_INFINITY;
-    let mut deviations = Vec::new();
-    let mut runs = Vec::new();
-    for part in &parts {
-        min = min.min(part.min);
-        max = max.max(part.max);
-        deviations.extend((part.deviation > 0.0).then_some(part.deviation));
-        part.missing.iter().for_each(|run| extend_runs(&mut runs, run.clone()));
-    }
-    if min > max {
-        min = 0.0;
-        max = 0.0;
-    }
-    deviations.sort_by(f64::total_cmp);
-    let usual_size = deviations.get(deviations.len() / 2).copied().unwrap_or(0.0);
-
+fn merge(channel: &Channel, Gathered { min, max, blocks, missing: runs }: Gathered) -> Summary {
+    let [min, max] = if min > max { [0.0; 2] } else { [min, max] };
+    let mut deviations: Vec<f32> = blocks.iter().map(|block| block.deviation).filter(|&size| size > 0.0).collect();
+    deviations.sort_unstable_by(f32::total_cmp);
+    let usual_size = f64::from(deviations.get(deviations.len() / 2).copied().unwrap_or(0.0));
     let whole = 0..channel.len();
-    let described = blocks(whole.clone(), BLOCK_LEN).into_iter().zip(&parts).map(|(range, part)| rails::Block {
-        range,
-        min: part.min,
-        max: part.max,
-        mean: part.sum / part.present as f64,
-        deviation: part.deviation,
-    });
-    let described: Vec<rails::Block> = described.filter(|_| channel.kind.is_signal()).collect();
-    let railed = rails::find(channel, &described, [min, max], usual_size);
-    let mut is_railed = vec![false; parts.len()];
+    let railed =
+        if channel.kind.is_signal() { rails::find(channel, &blocks, [min, max], usual_size) } else { Vec::new() };
+    let mut is_railed = vec![false; blocks.len()];
     railed.iter().for_each(|run| is_railed[run.start / BLOCK_LEN..run.end.div_ceil(BLOCK_LEN)].fill(true));
-    let sound = parts.iter().zip(is_railed).filter(|(_, is_railed)| !is_railed);
-    let (sum, present) = sound.fold((0.0, 0), |(sum, present), (part, _)| (sum + part.sum, present + part.present));
-
+    let sound = || blocks.iter().zip(&is_railed).filter(|(_, is_railed)| !**is_railed).map(|(block, _)| block);
+    let sum = sound().fold(0.0, |sum, block| sum + block.sum);
+    let present: usize = sound().map(|block| block.present as usize).sum();
     let bridges = |runs: Vec<Range<usize>>| -> Vec<MissingRun> {
         runs.into_iter().map(|range| MissingRun::new(channel, range, &whole)).collect()
     };

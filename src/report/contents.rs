@@ -4,12 +4,13 @@ use std::ops::Range;
 
 use serde_json::json;
 
-use super::{Drawing, Plot, Report, fit_plots, heart_plots};
+use super::{Drawing, Plot, Report, Shape, fit_plots, heart_plots};
 use crate::cleaning::Action;
 use crate::error::ensure;
 use crate::labels::ComponentLabel;
 use crate::pipeline::stages::{LABELS, QUALITY, REDUCTION};
 use crate::pipeline::{Loaded, Output, Pipeline, Source};
+use crate::privacy::Anonymity;
 use crate::quality::Quality;
 use crate::{Decomposition, Modality, Progress, Recording, Rejection, Result, Step, words};
 
@@ -22,16 +23,16 @@ pub(super) fn plot(name: impl Into<String>, drawing: Drawing) -> Plot {
 }
 
 impl Report {
-    /// An anonymous report has no file name and no date.
-    pub fn new(pipeline: &Pipeline, anonymous: bool, progress: &Progress) -> Result<Self> {
-        let analysis = pipeline.analysis();
+    pub fn new(pipeline: &Pipeline, anonymity: Option<&Anonymity>, progress: &Progress) -> Result<Self> {
+        let loaded = &pipeline.loaded.recording;
+        let anonymiser = anonymity.map(|anonymity| anonymity.of(loaded));
+        let analysis =
+            &anonymiser.as_ref().map_or_else(|| pipeline.analysis().clone(), |own| pipeline.analysis().anonymous(own));
         let output = pipeline.output(progress)?;
         ensure!(output.before.duration_s() > 0.0, "there is nothing to report on: the recording holds no signal");
         let mut notes = pipeline.notes(progress)?;
-        let on_reading = pipeline.loaded.recording.notes().len();
-        if anonymous && on_reading > 0 {
-            let count = words::count(on_reading, "note");
-            notes.splice(..on_reading, [format!("Left out, since they may name files: {count} on reading.")]);
+        if let Some(anonymiser) = &anonymiser {
+            notes.splice(..loaded.notes().len(), anonymiser.notes_on_reading(loaded));
         }
         let quality = match pipeline.get(&QUALITY, progress) {
             Err(reason) if reason.is_refusal() => {
@@ -45,7 +46,9 @@ impl Report {
                 notes.push(note.clone());
             }
         }
-        let source = if anonymous { pipeline.loaded.source.anonymous() } else { pipeline.loaded.source.clone() };
+        let source = anonymiser
+            .as_ref()
+            .map_or_else(|| pipeline.loaded.source.clone(), |own| pipeline.loaded.source.anonymous(own));
         let span_s = page_s(&output.before, quality.as_deref());
 
         let mut details = json!({
@@ -79,9 +82,9 @@ impl Report {
         let lanes = fit_plots::before_and_after([&output.before, &output.after], &channels, &span_s, WIDTH);
         let mut comparison = vec![plot("before-and-after", lanes)];
         comparison.extend(quality.as_deref().into_iter().flat_map(quality_plots));
-        Ok(Self {
+        let mut report = Self {
             title: source.title(),
-            facts: facts(pipeline, &output, decomposition, anonymous),
+            facts: facts(pipeline, &output, decomposition, anonymity.is_some()),
             notes,
             left_in: output.cleaning.left_in().iter().map(|action| action.cells(&output.before)).collect(),
             sections: vec![
@@ -96,7 +99,28 @@ impl Report {
             quality,
             limits: analysis.limits.clone(),
             inputs: pipeline.input_files(),
-        })
+            anonymiser,
+        };
+        report.replace_labels();
+        Ok(report)
+    }
+
+    /// In all that is shown. The JSON gets the same treatment when it is made.
+    fn replace_labels(&mut self) {
+        let Some(anonymiser) = &self.anonymiser else { return };
+        let mut texts: Vec<&mut String> =
+            self.facts.iter_mut().map(|(_, value)| value).chain(&mut self.notes).collect();
+        texts.extend(self.left_in.iter_mut().flatten());
+        for Plot { caption, drawing, .. } in self.sections.iter_mut().flat_map(|(_, plots)| plots) {
+            texts.extend(caption);
+            texts.extend(
+                drawing
+                    .shapes
+                    .iter_mut()
+                    .filter_map(|shape| if let Shape::Text { text, .. } = shape { Some(text) } else { None }),
+            );
+        }
+        texts.into_iter().for_each(|text| *text = anonymiser.text(text));
     }
 }
 
@@ -212,6 +236,14 @@ fn facts(
         ("Preprocessing", analysis.steps().iter().map(Step::describe).collect::<Vec<_>>().join("; ")),
         ("Separation", separation.unwrap_or("none".into())),
         ("Removed", removed),
+        (
+            "Exported as",
+            analysis
+                .montage
+                .as_ref()
+                .map(|own| format!("the montage {}", if anonymous { own.kind_name() } else { own.name() }))
+                .unwrap_or_default(),
+        ),
         ("Protected", analysis.protected_s.iter().map(|&span_s| words::span(span_s)).collect::<Vec<_>>().join(", ")),
         ("Refined", if output.cleaning.is_refined() { "against the heartbeat".into() } else { String::new() }),
         ("Interpolated", if analysis.interpolate_bad { "the bad EEG channels".into() } else { String::new() }),

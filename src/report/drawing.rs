@@ -19,6 +19,9 @@ pub enum Ink {
     After,
     Removed,
     Mark,
+    /// The sides of the head.
+    Left,
+    Right,
     /// Dark in every theme, for what lies on a field's own colours.
     OnField,
 }
@@ -76,6 +79,25 @@ pub struct Drawing {
 
 /// No point is dropped that lies further than this from the line that is drawn.
 const TOLERANCE: f32 = 0.25;
+
+impl Ink {
+    pub fn in_print(self) -> [u8; 3] {
+        let hex: u32 = match self {
+            Self::Paper => 0xffffff,
+            Self::Grid => 0xe9ecf0,
+            Self::Border => 0xc4cbd3,
+            Self::Text | Self::OnField => 0x151b22,
+            Self::Weak => 0x505b68,
+            Self::Before => 0xa0a8b2,
+            Self::After => 0x0060a0,
+            Self::Removed => 0xc85200,
+            Self::Mark => 0x007a59,
+            Self::Left => 0x12478a,
+            Self::Right => 0x9c2a22,
+        };
+        [16, 8, 0].map(|shift| (hex >> shift) as u8)
+    }
+}
 
 impl Frame {
     pub fn width(self) -> f32 {

@@ -74,7 +74,8 @@ impl Report {
                 Verdict::Outside => ("outside", "✗ "),
                 Verdict::NoLimit => ("", ""),
             };
-            let explanation = format!("<br><small>{} {}</small>", escaped(measure.about()), escaped(&figure.detail));
+            let explanation =
+                format!("<br><small>{} {}</small>", escaped(measure.about()), escaped(&self.shown(&figure.detail)));
             format!(
                 "<tr><td>{}{}</td><td>{}</td><td>{}</td><td class=\"{class}\">{sign}{}</td></tr>\n",
                 measure.title(),

@@ -7,6 +7,8 @@ mod fit_plots;
 mod heart_plots;
 mod html;
 mod map;
+mod pages;
+mod pdf;
 mod quality_plots;
 mod svg;
 
@@ -19,9 +21,11 @@ pub use axes::Axes;
 pub use contents::actions_json;
 pub use drawing::{Anchor, Drawing, Frame, Ink, Shape, diverging};
 pub use map::{Topomap, largest};
+pub use pages::Pages;
 
 use crate::error::{ensure, invalid};
 use crate::formats::{save_text, validate_destination};
+use crate::privacy::Anonymiser;
 use crate::quality::{Figure, Group, Limits, Quality};
 use crate::{Error, Result, Saved};
 
@@ -42,6 +46,7 @@ pub struct Report {
     pub limits: Limits,
     /// Never to be replaced.
     inputs: Vec<PathBuf>,
+    anonymiser: Option<Anonymiser>,
 }
 
 struct Plot {
@@ -100,11 +105,20 @@ impl Report {
     }
 
     pub fn leak_warning(&self) -> Option<String> {
-        self.quality.as_ref()?.leak_warning(&self.limits)
+        Some(self.shown(&self.quality.as_ref()?.leak_warning(&self.limits)?))
     }
 
     pub fn harm_warnings(&self) -> Vec<String> {
-        self.quality.iter().flat_map(|quality| quality.harm_warnings(&self.limits)).collect()
+        self.quality
+            .iter()
+            .flat_map(|quality| quality.harm_warnings(&self.limits))
+            .map(|text| self.shown(&text))
+            .collect()
+    }
+
+    /// For a text of the quality, which may hold labels.
+    fn shown(&self, text: &str) -> String {
+        self.anonymiser.as_ref().map_or_else(|| text.into(), |anonymiser| anonymiser.text(text))
     }
 
     pub fn notes(&self) -> &[String] {
@@ -117,6 +131,7 @@ impl Report {
         all["version"] = VERSION.into();
         all["notes"] = json!(self.notes);
         all["quality"] = self.quality_json();
+        self.anonymiser.iter().for_each(|anonymiser| anonymiser.json(&mut all));
         all
     }
 

@@ -20,18 +20,9 @@ pub fn escaped(text: &str) -> String {
     safe
 }
 
-fn colour(ink: Ink) -> &'static str {
-    match ink {
-        Ink::Paper => "#fff",
-        Ink::Grid => "#e9ecf0",
-        Ink::Border => "#c4cbd3",
-        Ink::Text | Ink::OnField => "#151b22",
-        Ink::Weak => "#505b68",
-        Ink::Before => "#a0a8b2",
-        Ink::After => "#0060a0",
-        Ink::Removed => "#c85200",
-        Ink::Mark => "#007a59",
-    }
+fn colour(ink: Ink) -> String {
+    let [red, green, blue] = ink.in_print();
+    format!("#{red:02x}{green:02x}{blue:02x}")
 }
 
 fn placed(frame: Frame) -> String {

@@ -6,8 +6,8 @@ use rayon::prelude::*;
 
 use super::Selection;
 use crate::dsp::Envelope;
-use crate::recording::Channel;
-use crate::rows::blocks;
+use crate::recording::{Channel, Summary};
+use crate::rows::{blocks, union};
 use crate::{Progress, Recording, Result, words};
 
 /// Outliers are sought in windows of this length.
@@ -20,6 +20,10 @@ const OUTLIER_SWINGS: f32 = 30.0;
 const MAX_OUTLYING: f64 = 0.05;
 /// Shorter stretches hold too little to filter.
 const MIN_STRETCH_LEN: usize = 8;
+/// In a long recording the usual swing is taken from about this many values, spread over it.
+const MAX_VALUES_FOR_SWING: usize = 16_000_000;
+/// Between two looks at whether the job is cancelled.
+const MAX_BATCH_VALUES: usize = 4_000_000;
 
 /// Unbroken stretches of samples, in order.
 pub fn stretches(
@@ -56,7 +60,7 @@ pub fn stretches(
     leave_out(marked.collect(), &|| "annotated as bad".into());
 
     if !keep_outliers {
-        let outliers = gross_outliers(&channels, progress)?;
+        let outliers = gross_outliers(&channels, &selection.summaries, progress)?;
         let clock = |range: &Range<usize>| words::decimal(recording.timeline.clock_s(range.start as f64 / rate_hz), 1);
         let times = words::list(outliers.iter().map(clock));
         leave_out(outliers, &|| format!("of gross outliers, at {times} s"));
@@ -65,33 +69,58 @@ pub fn stretches(
     Ok(stretches)
 }
 
+pub fn only_within(stretches: &[Range<usize>], wanted: Range<usize>) -> Vec<Range<usize>> {
+    let parts = stretches.iter().map(|stretch| stretch.start.max(wanted.start)..stretch.end.min(wanted.end));
+    parts.filter(|part| part.len() >= MIN_STRETCH_LEN).collect()
+}
+
 pub fn total(ranges: &[Range<usize>]) -> usize {
     ranges.iter().map(Range::len).sum()
 }
 
 /// Windows in which some channel swings far more than it usually does.
-fn gross_outliers(channels: &[Channel], progress: &Progress) -> Result<Vec<Range<usize>>> {
-    let windows = blocks(0..channels[0].len(), ((WINDOW_S * channels[0].rate_hz) as usize).max(16));
-    let mut swings = vec![Vec::new(); channels.len()];
-    for batch in windows.chunks(4096) {
-        progress.check()?;
-        for (swings, extents) in swings.iter_mut().zip(Envelope::from_samples(channels, batch).0) {
-            swings.extend(extents.iter().map(|[low, high]| (high - low).max(0.0)));
+fn gross_outliers(channels: &[Channel], summaries: &[Summary], progress: &Progress) -> Result<Vec<Range<usize>>> {
+    let len = channels[0].len();
+    let window_len = ((WINDOW_S * channels[0].rate_hz) as usize).max(16);
+    let limits: Vec<f32> =
+        usual_swings(channels, window_len, progress)?.iter().map(|swing| OUTLIER_SWINGS * swing).collect();
+    // A channel that never swings so far need not be read again.
+    let may_exceed =
+        |&place: &usize| limits[place] > 0.0 && summaries[place].max - summaries[place].min > limits[place].into();
+    let places: Vec<usize> = (0..channels.len()).filter(may_exceed).collect();
+    let searched: Vec<Channel> = places.iter().map(|&place| channels[place].clone()).collect();
+    let most = (MAX_OUTLYING * len.div_ceil(window_len) as f64) as usize;
+    let mut found: Vec<Vec<Range<usize>>> = vec![Vec::new(); places.len()];
+    let batch_len = (MAX_BATCH_VALUES / channels.len()).max(1).next_multiple_of(window_len);
+    for batch in blocks(0..len, batch_len).into_iter().filter(|_| !places.is_empty()) {
+        progress.advance(batch.start, len)?;
+        let windows = blocks(batch, window_len);
+        for ((own, extents), &place) in found.iter_mut().zip(Envelope::from_samples(&searched, &windows).0).zip(&places)
+        {
+            let outlying = windows.iter().zip(extents).filter(|(_, [low, high])| high - low > limits[place]);
+            let room = (most + 1).saturating_sub(own.len());
+            own.extend(outlying.map(|(window, _)| window.clone()).take(room));
         }
     }
-    let most = (MAX_OUTLYING * windows.len() as f64) as usize;
-    let outlying = |swings: &Vec<f32>| {
-        let mut usual: Vec<f32> =
-            swings.chunks(WINDOWS_PER_SWING).map(|c| c.iter().copied().fold(0.0, f32::max)).collect();
-        let middle = usual.len() / 2;
-        let limit = OUTLIER_SWINGS * *usual.select_nth_unstable_by(middle, f32::total_cmp).1;
-        let found: Vec<usize> = (0..swings.len()).filter(|&k| swings[k] > limit).collect();
-        if found.len() <= most && limit > 0.0 { found } else { Vec::new() }
+    Ok(union(found.into_iter().filter(|own| own.len() <= most).flatten().collect()))
+}
+
+/// For each channel, the median of the largest swing in each few windows.
+fn usual_swings(channels: &[Channel], window_len: usize, progress: &Progress) -> Result<Vec<f32>> {
+    let len = channels[0].len();
+    let stretches = blocks(0..len, WINDOWS_PER_SWING * window_len);
+    let step = (len * channels.len()).div_ceil(MAX_VALUES_FOR_SWING).min(stretches.len().div_ceil(64));
+    let swings_in = |stretch: &Range<usize>| -> Result<Vec<f32>> {
+        progress.check()?;
+        let largest = |extents: &Vec<[f32; 2]>| extents.iter().map(|[low, high]| high - low).fold(0.0, f32::max);
+        Ok(Envelope::from_samples(channels, &blocks(stretch.clone(), window_len)).0.iter().map(largest).collect())
     };
-    let mut found: Vec<usize> = swings.par_iter().flat_map_iter(outlying).collect();
-    found.sort_unstable();
-    found.dedup();
-    Ok(found.chunk_by(|a, b| a + 1 == *b).map(|run| windows[run[0]].start..windows[run[run.len() - 1]].end).collect())
+    let swings = stretches.par_iter().step_by(step.max(1)).map(swings_in).collect::<Result<Vec<_>>>()?;
+    let median = |place: usize| {
+        let mut own: Vec<f32> = swings.iter().map(|all| all[place]).collect();
+        *own.select_nth_unstable_by(swings.len() / 2, f32::total_cmp).1
+    };
+    Ok((0..channels.len()).map(median).collect())
 }
 
 /// What is left of the ordered `ranges` outside `holes`.

@@ -1,5 +1,6 @@
 //! The `demix` program, run as users run it. One test binary keeps the build short.
 
+mod anonymity;
 mod classify;
 mod command_line;
 mod emd;
@@ -9,10 +10,12 @@ mod layers;
 mod nonlinear;
 mod protection;
 mod public_recordings;
+mod reading;
 mod recordings;
 mod released;
 mod report;
 mod saved_work;
+mod sharing;
 mod stored_formats;
 mod suggestions;
 mod targeted;

@@ -1,98 +1,135 @@
-//! The filter's memory at the edges of short blocks, from which any block can be filtered again on its own.
+//! The filter's memory at the edges of blocks, from which any block can be filtered again on its own.
 //!
 //! The result is that of filtering the whole signal, to the last bit. Filtering each block with a margin was rejected:
 //! a slow high-pass needs margins of minutes.
 
+use std::num::NonZeroUsize;
 use std::ops::Range;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use super::{Extensions, Lanes, State};
-use crate::Result;
+use lru::LruCache;
+
+use super::{Extensions, LANES, Lanes, State};
 use crate::dsp::{Cascade, Ends};
 use crate::rows::{Rows, blocks};
 
-const BLOCK: usize = 512;
+/// Short blocks stay in the processor's cache, and make a short read cheap.
+const MIN_BLOCK_LEN: usize = 1024;
+/// Blocks grow until the memories of all channels take no more than this.
+const WANTED_MEMORY_BYTES: usize = 16 << 20;
 
+type Memory = Vec<[Lanes; 2]>;
+
+/// It is ready once [`Self::run_forwards`] has reached the end and [`Self::run_backwards`] the start. Those go in
+/// steps, so that all batches of channels can share each read of the file.
 #[derive(Debug)]
 pub struct Resumable {
     cascade: Cascade,
+    ends: Ends,
     blocks: Vec<Block>,
+    /// Where the present pass stands, the memory there, and what follows the segment that it is in.
+    next: usize,
+    memory: Memory,
+    tail: Vec<Lanes>,
+    latest: Mutex<LruCache<usize, Arc<Vec<Lanes>>>>,
 }
 
 #[derive(Debug)]
 struct Block {
     range: Range<usize>,
+    segment: Range<usize>,
     /// On entering the block from before and from behind.
-    forwards: Vec<[Lanes; 2]>,
-    backwards: Vec<[Lanes; 2]>,
+    forwards: Memory,
+    backwards: Memory,
 }
 
 fn as_lanes(rows: &Rows<f64>) -> Vec<Lanes> {
-    let mut samples = vec![Lanes::default(); rows.len()];
-    for (lane, row) in rows.iter().enumerate() {
-        samples.iter_mut().zip(row).for_each(|(to, &value)| to[lane] = value);
-    }
-    samples
+    let lanes: [&[f64]; LANES] = std::array::from_fn(|lane| rows.row(lane.min(rows.count() - 1)));
+    (0..rows.len()).map(|t| std::array::from_fn(|lane| lanes[lane][t])).collect()
 }
 
+fn cached_blocks() -> usize {
+    rayon::current_num_threads() + 2
+}
+
+/// In each method, `input` gives any stretch of up to [`LANES`] rows.
 impl Resumable {
-    /// `input` gives any stretch of up to [`super::LANES`] rows, and is asked for each block twice. Each of the
-    /// `segments` is filtered on its own. `tick` gets the length of each block, and may cancel.
-    pub fn new(
-        cascade: &Cascade,
-        ends: Ends,
-        segments: &[Range<usize>],
-        input: impl Fn(Range<usize>) -> Rows<f64>,
-        tick: impl Fn(usize) -> Result<()>,
-    ) -> Result<Self> {
-        let mut all = Vec::new();
-        for segment in segments.iter().filter(|segment| !segment.is_empty()) {
-            let len = segment.len();
-            let reach = (cascade.settling_len() + 1).max(256).min(segment.len());
-            let start = input(segment.start..segment.start + reach);
-            let end = input(segment.end - reach..segment.end);
-            let value = |row, t: usize| if t < reach { start.row(row)[t] } else { end.row(row)[t + reach - len] };
-            let Extensions { mut head, mut tail, slope } = Extensions::new(cascade, ends, start.count(), len, value);
-
-            let mut state =
-                State::drifting(cascade, head.first().copied().unwrap_or_else(|| as_lanes(&start)[0]), slope);
-            state.run(&mut head);
-            let mut own = Vec::new();
-            let mut last = Lanes::default();
-            // Edges on one grid let a filter of a filter read whole blocks.
-            for cell in blocks(segment.start / BLOCK * BLOCK..segment.end, BLOCK) {
-                let range = cell.start.max(segment.start)..cell.end;
-                tick(range.len())?;
-                let forwards = state.memory.clone();
-                let mut samples = as_lanes(&input(range.clone()));
-                state.run(&mut samples);
-                last = samples[samples.len() - 1];
-                own.push(Block { range, forwards, backwards: Vec::new() });
-            }
-            state.run(&mut tail);
-
-            tail.reverse();
-            let mut state = State::resting_at(cascade, tail.first().copied().unwrap_or(last));
-            state.run(&mut tail);
-            for block in own.iter_mut().rev() {
-                tick(block.range.len())?;
-                block.backwards = state.memory.clone();
-                state.memory = block.filtered(cascade, &input(block.range.clone())).1;
-            }
-            all.extend(own);
-        }
-        Ok(Self { cascade: cascade.clone(), blocks: all })
+    /// For `batches` of channels with `len` samples. A power of two, so that a filter of a filter reads whole blocks.
+    pub fn block_len(cascade: &Cascade, batches: usize, len: usize) -> usize {
+        let lanes_per_block = 4 * cascade.sections.len();
+        let within_budget = batches * len * lanes_per_block * size_of::<Lanes>() / WANTED_MEMORY_BYTES;
+        // Beyond this, the cached blocks would take more than the memories do.
+        let balanced = (len * lanes_per_block / cached_blocks()).isqrt();
+        (within_budget.min(balanced) * 3 / 4).max(MIN_BLOCK_LEN).next_power_of_two()
     }
 
-    /// Gives `visit` the filtered samples of `range` in pieces, each with its first index. `input` is as it was.
+    /// Each of the `segments` is filtered on its own.
+    pub fn new(cascade: &Cascade, ends: Ends, segments: &[Range<usize>], block_len: usize) -> Self {
+        let mut all = Vec::new();
+        for segment in segments.iter().filter(|segment| !segment.is_empty()) {
+            all.extend(blocks(segment.start / block_len * block_len..segment.end, block_len).into_iter().map(|cell| {
+                Block {
+                    range: cell.start.max(segment.start)..cell.end,
+                    segment: segment.clone(),
+                    forwards: Vec::new(),
+                    backwards: Vec::new(),
+                }
+            }));
+        }
+        let latest = Mutex::new(LruCache::new(NonZeroUsize::new(cached_blocks()).unwrap_or(NonZeroUsize::MIN)));
+        Self { cascade: cascade.clone(), ends, blocks: all, next: 0, memory: Vec::new(), tail: Vec::new(), latest }
+    }
+
+    /// Goes on through the blocks that start before sample `end`.
+    pub fn run_forwards(&mut self, end: usize, input: impl Fn(Range<usize>) -> Rows<f64>) {
+        let cascade = &self.cascade;
+        let mut state = State { cascade, memory: std::mem::take(&mut self.memory) };
+        while let Some(block) = self.blocks.get_mut(self.next).filter(|block| block.range.start < end) {
+            if block.range.start == block.segment.start {
+                (state, self.tail) = entering(cascade, self.ends, &block.segment, &input);
+            }
+            block.forwards = state.memory.clone();
+            let mut samples = as_lanes(&input(block.range.clone()));
+            state.run(&mut samples);
+            if block.range.end == block.segment.end {
+                state.run(&mut self.tail);
+                self.tail.reverse();
+                let level = self.tail.first().copied().unwrap_or(samples[samples.len() - 1]);
+                let mut returning = State::resting_at(cascade, level);
+                returning.run(&mut self.tail);
+                block.backwards = returning.memory;
+            }
+            self.next += 1;
+        }
+        self.memory = state.memory;
+    }
+
+    /// Goes back through the blocks that start at sample `start` or later.
+    pub fn run_backwards(&mut self, start: usize, input: impl Fn(Range<usize>) -> Rows<f64>) {
+        while let Some(block) = self.blocks[..self.next].last().filter(|block| block.range.start >= start) {
+            self.next -= 1;
+            if block.range.start > block.segment.start {
+                self.blocks[self.next - 1].backwards = block.filtered(&self.cascade, &input(block.range.clone())).1;
+            }
+        }
+    }
+
+    /// Gives `visit` the filtered samples of `range` in pieces, each with its first index.
     pub fn read(
         &self,
         range: Range<usize>,
         input: impl Fn(Range<usize>) -> Rows<f64>,
         mut visit: impl FnMut(usize, &[Lanes]),
     ) {
+        let lock = || self.latest.lock().unwrap_or_else(PoisonError::into_inner);
         let first = self.blocks.partition_point(|block| block.range.end <= range.start);
         for block in self.blocks[first..].iter().take_while(|block| block.range.start < range.end) {
-            let samples = block.filtered(&self.cascade, &input(block.range.clone())).0;
+            let known = lock().get(&block.range.start).cloned();
+            let samples = known.unwrap_or_else(|| {
+                let samples = Arc::new(block.filtered(&self.cascade, &input(block.range.clone())).0);
+                lock().put(block.range.start, samples.clone());
+                samples
+            });
             let from = block.range.start.max(range.start);
             let to = block.range.end.min(range.end);
             visit(from, &samples[from - block.range.start..to - block.range.start]);
@@ -100,9 +137,27 @@ impl Resumable {
     }
 }
 
+/// The filter's state at the segment's first sample, and what is to follow its last.
+fn entering<'a>(
+    cascade: &'a Cascade,
+    ends: Ends,
+    segment: &Range<usize>,
+    input: &impl Fn(Range<usize>) -> Rows<f64>,
+) -> (State<'a>, Vec<Lanes>) {
+    let len = segment.len();
+    let reach = (cascade.settling_len() + 1).max(256).min(len);
+    let start = input(segment.start..segment.start + reach);
+    let end = input(segment.end - reach..segment.end);
+    let value = |row, t: usize| if t < reach { start.row(row)[t] } else { end.row(row)[t + reach - len] };
+    let Extensions { mut head, tail, slope } = Extensions::new(cascade, ends, start.count(), len, value);
+    let mut state = State::drifting(cascade, head.first().copied().unwrap_or_else(|| as_lanes(&start)[0]), slope);
+    state.run(&mut head);
+    (state, tail)
+}
+
 impl Block {
     /// With the memory on leaving the block backwards.
-    fn filtered(&self, cascade: &Cascade, input: &Rows<f64>) -> (Vec<Lanes>, Vec<[Lanes; 2]>) {
+    fn filtered(&self, cascade: &Cascade, input: &Rows<f64>) -> (Vec<Lanes>, Memory) {
         let mut samples = as_lanes(input);
         State { cascade, memory: self.forwards.clone() }.run(&mut samples);
         samples.reverse();

@@ -1,19 +1,18 @@
 //! Reading the header and the samples.
 
-use std::fs::File;
-use std::io::{Seek, SeekFrom};
 use std::path::Path;
 
 use super::{Ini, fields, markers, number};
 use crate::error::{ensure, invalid};
-use crate::formats::binary::{Coding, Signals, Stored, frames_to_read, note_partial_frame};
-use crate::formats::{SampleType, assemble, companions, limits, read_text, text};
-use crate::recording::{Channel, HEAD_RADIUS_M};
+use crate::formats::binary::{Coding, Stored, frames_to_read, note_partial_frame};
+use crate::formats::records::Records;
+use crate::formats::{ReadOptions, SampleType, assemble, companions, limits, read_text, text};
+use crate::recording::{Channel, DataFile, HEAD_RADIUS_M};
 use crate::{Progress, Recording, Result, words};
 
 const COMMON: &str = "common infos";
 
-pub fn read(path: &Path, progress: &Progress) -> Result<Recording> {
+pub fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Recording> {
     let (text, mut notes) = (read_text(path)?, Vec::new());
     let header = Ini::parse(&text);
     let required = |key| header.number(COMMON, key)?.ok_or_else(|| invalid!("the BrainVision header has no {key}"));
@@ -25,11 +24,14 @@ pub fn read(path: &Path, progress: &Progress) -> Result<Recording> {
 
     let name = header.get(COMMON, "DataFile").unwrap_or_default();
     let data = companions::own_or_named(path, name, "eeg", &mut notes).ok_or_else(|| companions::missing(name))?;
-    limits::size(data.metadata()?.len(), limits::BYTES)?;
+
     let interleaved = !header.is(COMMON, "DataOrientation", "VECTORIZED");
     let signals = match header.is(COMMON, "DataFormat", "ASCII") {
-        true => ascii(&header, &text::decode(std::fs::read(&data)?, &mut notes), count, interleaved, progress)?,
-        false => binary(&header, File::open(&data)?, count, interleaved, &mut notes, progress)?,
+        true => {
+            limits::memory(data.metadata()?.len().saturating_mul(3))?;
+            ascii(&header, &text::decode(std::fs::read(&data)?, &mut notes), count, interleaved, progress)?
+        }
+        false => binary(&header, &data, count, interleaved, &mut notes)?.read(options, progress)?,
     };
 
     let channel = |(k, stored): (usize, Stored)| {
@@ -56,14 +58,7 @@ pub fn read(path: &Path, progress: &Progress) -> Result<Recording> {
     Ok(recording)
 }
 
-fn binary(
-    header: &Ini,
-    mut file: File,
-    count: usize,
-    interleaved: bool,
-    notes: &mut Vec<String>,
-    progress: &Progress,
-) -> Result<Vec<Stored>> {
+fn binary(header: &Ini, path: &Path, count: usize, interleaved: bool, notes: &mut Vec<String>) -> Result<Records> {
     const BINARY: &str = "binary infos";
     let kind = match header.get(BINARY, "BinaryFormat").unwrap_or("INT_16").to_uppercase().as_str() {
         "INT_16" => SampleType::Int16,
@@ -75,7 +70,8 @@ fn binary(
     let big_endian = kind != SampleType::Float32 && header.is(BINARY, "UseBigEndianOrder", "YES");
     let [offset, trailer] = ["DataOffset", "TrailerSize"].map(|key| header.number(BINARY, key));
     let (offset, frame) = (offset?.unwrap_or(0.0) as u64, (count * kind.bytes()) as u64);
-    let size = file.metadata()?.len().saturating_sub(offset).saturating_sub(trailer?.unwrap_or(0.0) as u64);
+    let file = DataFile::open(path)?;
+    let size = file.len().saturating_sub(offset).saturating_sub(trailer?.unwrap_or(0.0) as u64);
     let stated = header.number(COMMON, "DataPoints")?.map(|points| points as u64).filter(|&points| points > 0);
     // Without its full length, there is no telling where the second channel starts.
     ensure!(
@@ -84,10 +80,7 @@ fn binary(
     );
     let len = frames_to_read(size / frame, stated.filter(|&stated| stated > size / frame), notes)?;
     note_partial_frame(size % frame, notes);
-    let mut signals = Signals::new(Coding { kind, big_endian }, count, len);
-    file.seek(SeekFrom::Start(offset))?;
-    signals.read(&mut file, len, interleaved, progress)?;
-    Ok(signals.channels)
+    Ok(Records::matrix(file, offset, Coding { kind, big_endian }, [count, len], interleaved))
 }
 
 fn ascii(header: &Ini, text: &str, count: usize, interleaved: bool, progress: &Progress) -> Result<Vec<Stored>> {

@@ -41,8 +41,7 @@ pub fn write(
 
     let (channels, joined) = (&recording.channels, Joined::new(recording));
     warnings.extend(joined.warning().filter(|_| joined.start.is_none()));
-    let bad = recording.names((0..channels.len()).filter(|&k| channels[k].bad));
-    warnings.extend((!bad.is_empty()).then(|| format!("BrainVision cannot mark channels as bad: {bad}.")));
+
     write_frames(channels, data.file(), |_, value| (value as f32).to_le_bytes(), |_| Vec::new(), progress)?;
     let entries = markers::write(&joined, channels);
     marks.file().write_all(as_file("Marker File,", &names[0], &format!("\n[Marker Infos]\n{entries}")).as_bytes())?;

@@ -1,7 +1,8 @@
 //! Reading: samples stay the integers that the file holds.
 
 use std::io::Read;
-use std::sync::Arc;
+use std::ops::Range;
+use std::path::Path;
 
 use rayon::prelude::*;
 
@@ -9,13 +10,27 @@ use super::annotations::Parsed;
 use super::header::{Header, Signal};
 use super::{Width, biosemi, breaks, identity};
 use crate::error::ensure;
-use crate::recording::{Calibration, Channel, Digital, HeaderDetails, Origin, Samples, Segment, Timeline};
+use crate::formats::binary::Stored;
+use crate::formats::records::Records;
+use crate::formats::{ReadOptions, SampleType};
+use crate::recording::{Calibration, Channel, DataFile, HeaderDetails, Origin, Segment, Timeline};
 use crate::rows::blocks;
 use crate::{Progress, Recording, Result, words};
 
-const CHUNK_BYTES: usize = 1 << 21;
+/// Annotations are gathered from the records in about this much of the file at a time.
+const CHUNK_BYTES: usize = 4 << 20;
+/// Smaller records are read whole, since each read has its price.
+const MIN_SKIPPED_BYTES: usize = 4096;
 
-pub fn read(mut file: impl Read, size: u64, progress: &Progress) -> Result<Recording> {
+/// Reads the first `size` bytes of `file`, which is at `path`.
+pub fn read(
+    mut file: impl Read,
+    size: u64,
+    path: &Path,
+    options: &ReadOptions,
+    progress: &Progress,
+) -> Result<Recording> {
+    let data = DataFile::open(path)?;
     let mut notes = Vec::new();
     let header = Header::read(&mut file, &mut notes)?;
     let records = record_count(&header, size, &mut notes)?;
@@ -27,25 +42,13 @@ pub fn read(mut file: impl Read, size: u64, progress: &Progress) -> Result<Recor
         header.record_s
     );
 
-    let storage = |(signal, _): &(&Signal, _)| match header.width {
-        Width::Edf => Digital::Narrow(Vec::with_capacity(records * signal.per_record)),
-        Width::Bdf => Digital::Wide(Vec::with_capacity(records * signal.per_record)),
-    };
-    let mut samples: Vec<Digital> = signals.iter().map(storage).collect();
-    let (mut parsed, mut stamps, mut chunk) = (Parsed::default(), Vec::new(), Vec::new());
-    let record_bytes = header.record_bytes();
-    for range in blocks(0..records, CHUNK_BYTES.div_ceil(record_bytes)) {
-        progress.advance(range.start, records)?;
-        chunk.resize(range.len() * record_bytes, 0);
-        file.read_exact(&mut chunk)?;
-        samples.par_iter_mut().zip(&signals).for_each(|(samples, (_, span))| {
-            chunk.chunks_exact(record_bytes).for_each(|record| append(samples, &record[span.clone()]));
-        });
-        for record in chunk.chunks_exact(record_bytes) {
-            let found: Vec<_> = lists.iter().map(|(_, span)| parsed.read(&record[span.clone()])).collect();
-            stamps.extend(found.first().copied());
-        }
-    }
+    let coding = if header.width == Width::Edf { SampleType::Int16 } else { SampleType::Int24 }.little();
+    let mut layout = Records::of(header.signals.iter().map(|signal| (coding, signal.per_record)));
+    let mut described = header.signals.iter();
+    layout.fields.retain(|_| described.next().is_some_and(|signal| !signal.holds_annotations()));
+    let samples = layout.then(data.clone(), header.size() as u64, records).read(options, progress)?;
+    let spans: Vec<Range<usize>> = lists.iter().map(|(_, span)| span.clone()).collect();
+    let (mut parsed, stamps) = read_lists(&data, &header, &spans, records, progress)?;
     if parsed.unreadable > 0 {
         notes.push(format!("Skipped as unreadable: {}.", words::count(parsed.unreadable, "annotation")));
     }
@@ -58,7 +61,7 @@ pub fn read(mut file: impl Read, size: u64, progress: &Progress) -> Result<Recor
         identity::read_start(&header).and_then(|start| crate::formats::assemble::later_by(start, first_s));
     recording.timeline = timeline(&header, &stamps, first_s, &mut notes);
     if header.width == Width::Bdf {
-        biosemi::break_at_pauses(&mut recording, &mut notes);
+        biosemi::break_at_pauses(&mut recording, &mut notes, progress)?;
     }
     parsed.annotations.iter_mut().for_each(|annotation| annotation.onset_s -= first_s);
     recording.annotate(parsed.annotations);
@@ -103,16 +106,39 @@ fn record_count(header: &Header, size: u64, notes: &mut Vec<String>) -> Result<u
     Ok(whole)
 }
 
-fn append(samples: &mut Digital, bytes: &[u8]) {
-    match samples {
-        Digital::Narrow(values) => values.extend(bytes.as_chunks().0.iter().map(|&pair| i16::from_le_bytes(pair))),
-        Digital::Wide(values) => {
-            values.extend(bytes.as_chunks().0.iter().map(|&[a, b, c]| i32::from_le_bytes([0, a, b, c]) >> 8));
+/// The annotations at `spans` of each record, and each record's time stamp. There are none of either without spans.
+fn read_lists(
+    file: &DataFile,
+    header: &Header,
+    spans: &[Range<usize>],
+    records: usize,
+    progress: &Progress,
+) -> Result<(Parsed, Vec<Option<f64>>)> {
+    let mut parsed = Parsed::default();
+    let mut stamps = Vec::new();
+    let (Some(first), Some(last)) = (spans.first(), spans.last()) else { return Ok((parsed, stamps)) };
+    let record_bytes = header.record_bytes();
+    let is_skipping = record_bytes > MIN_SKIPPED_BYTES && last.end > first.start;
+    let wanted = if is_skipping { first.start..last.end } else { 0..record_bytes };
+    let gather = |records: &Range<usize>| {
+        let mut bytes = vec![0; records.len() * wanted.len()];
+        let offsets = records.clone().map(|record| (header.size() + record * record_bytes + wanted.start) as u64);
+        let piece_len = if is_skipping { wanted.len() } else { bytes.len() };
+        file.read_each(offsets.zip(bytes.chunks_mut(piece_len)));
+        bytes
+    };
+    for batch in blocks(0..records, CHUNK_BYTES.div_ceil(record_bytes)).chunks(8) {
+        progress.advance(batch[0].start, records)?;
+        for record in batch.par_iter().map(gather).collect::<Vec<_>>().iter().flat_map(|all| all.chunks(wanted.len())) {
+            let read = |span: &Range<usize>| parsed.read(&record[span.start - wanted.start..span.end - wanted.start]);
+            stamps.extend(spans.iter().map(read).collect::<Vec<_>>().first().copied());
         }
     }
+    file.verify()?;
+    Ok((parsed, stamps))
 }
 
-fn channel(signal: &Signal, samples: Digital, header: &Header, notes: &mut Vec<String>) -> Option<Channel> {
+fn channel(signal: &Signal, samples: Stored, header: &Header, notes: &mut Vec<String>) -> Option<Channel> {
     if signal.per_record == 0 {
         notes.push(format!("{} has no samples and was skipped.", signal.label));
         return None;
@@ -137,7 +163,7 @@ fn channel(signal: &Signal, samples: Digital, header: &Header, notes: &mut Vec<S
     Some(Channel {
         transducer: signal.transducer.clone(),
         prefilter: signal.prefilter.clone(),
-        ..Channel::new(&signal.label, unit, rate_hz, Samples::Digital(Arc::new(samples), calibration))
+        ..Channel::new(&signal.label, unit, rate_hz, samples.digital(calibration))
     })
 }
 

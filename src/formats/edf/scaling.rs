@@ -48,7 +48,7 @@ impl Scaling {
         let stepped = (!channel.kind.is_signal() && min.fract() == 0.0 && max - min <= span)
             .then(|| [min, max.max(min + 1.0)])
             .filter(|limits| limits.iter().all(|&limit| number_text(limit).len() <= NUMBER_WIDTH))
-            .filter(|_| channel.values().iter().all(|value| value.is_nan() || value.fract() == 0.0));
+            .filter(|_| channel.samples.are_whole());
         let mut scaling = match stepped {
             Some(physical) => {
                 let digital = [low, low + (physical[1] - physical[0]) as i32];

@@ -3,6 +3,7 @@
 //! The samples are in the field `data`, or in a file of 32-bit floats that it names.
 
 mod events;
+pub mod ica;
 mod read;
 mod write;
 

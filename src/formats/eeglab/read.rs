@@ -1,6 +1,5 @@
 //! Reading a dataset.
 
-use std::fs::File;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -9,8 +8,10 @@ use crate::error::{ensure, invalid};
 use crate::formats::binary::{Signals, frames_to_read};
 use crate::formats::mat::Value;
 use crate::formats::mat::write::Unnamed;
-use crate::formats::{SampleType, assemble, companions, limits};
-use crate::recording::{Channel, EeglabDetails};
+use crate::formats::records::Records;
+use crate::formats::{ReadOptions, SampleType, assemble, companions, limits};
+use crate::recording::{Channel, DataFile, EeglabDetails, computed};
+use crate::rows::Rows;
 use crate::{ChannelKind, Progress, Recording, Result};
 
 /// What an export makes anew, or what would no longer suit its samples and channels. All else is carried along.
@@ -26,7 +27,7 @@ pub fn dataset(variables: &mut Value) -> Option<Value> {
     nested.map(|name| variables.take_field(name)).or_else(|| is_dataset(variables).then(|| std::mem::take(variables)))
 }
 
-pub fn read(mut dataset: Value, path: &Path, progress: &Progress) -> Result<Recording> {
+pub fn read(mut dataset: Value, path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Recording> {
     let number = |name| dataset.field(name).number().unwrap_or(1.0);
     let (count, rate_hz) = (limits::channels(number("nbchan"))?, limits::rate(number("srate"))?);
     let (epoch_len, epochs) = (number("pnts") as u64, number("trials").max(1.0) as u64);
@@ -41,14 +42,14 @@ pub fn read(mut dataset: Value, path: &Path, progress: &Progress) -> Result<Reco
             let mut signals = Signals::new(array.coding, count, array.count() / count);
             let len = array.count() / count;
             signals.read(&mut array.bytes, len, true, progress)?;
-            signals
+            signals.channels
         }
         Value::Text(names) if names.len() == 1 => {
             let found = companions::own_or_named(path, &names[0], "fdt", &mut notes);
             files.push(found.ok_or_else(|| companions::missing(&names[0]))?);
-            let mut file = File::open(&files[0])?;
-            let (size, stated) = (file.metadata()?.len(), epoch_len.saturating_mul(epochs));
-            limits::size(size, limits::BYTES)?;
+            let file = DataFile::open(&files[0])?;
+            let size = file.len();
+            let stated = epoch_len.saturating_mul(epochs);
             // The older .dat holds one channel after another.
             let (present, interleaved) =
                 (size / (4 * count as u64), crate::formats::format::extension(&files[0]) != "dat");
@@ -57,15 +58,13 @@ pub fn read(mut dataset: Value, path: &Path, progress: &Progress) -> Result<Reco
                 "it lists {stated} samples per channel, but its data file holds {present}; they do not belong together"
             );
             let len = frames_to_read(present, Some(stated), &mut notes)?;
-            let mut signals = Signals::new(SampleType::Float32.little(), count, len);
-            signals.read(&mut file, len, interleaved, progress)?;
-            signals
+            Records::matrix(file, 0, SampleType::Float32.little(), [count, len], interleaved).read(options, progress)?
         }
         _ => return Err(invalid!("the EEGLAB dataset holds no samples")),
     };
 
     let places = dataset.field("chanlocs");
-    let channels = signals.channels.into_iter().enumerate().map(|(k, stored)| {
+    let channels = signals.into_iter().enumerate().map(|(k, stored)| {
         let label = |field| Some(places.at(k, field).label()).filter(|label| !label.is_empty());
         let name = label("labels").unwrap_or_else(|| assemble::numbered(k));
         let unit = label("unit").map_or("uV".into(), |unit| unit.replace("n/a", ""));
@@ -73,8 +72,12 @@ pub fn read(mut dataset: Value, path: &Path, progress: &Progress) -> Result<Reco
         let mut samples = stored.scaled(1.0)?;
         let is_scaled_trigger = unit == TRIGGER_UNIT;
         if is_scaled_trigger {
-            let codes = samples.to_vec(0..samples.len()).into_iter().map(|value| (value / TRIGGER_SCALE).round());
-            samples = codes.collect::<Vec<_>>().into();
+            let stored = samples.clone();
+            let codes = move |rows: &[usize], range| {
+                let values = stored.to_vec(range);
+                Rows::from_fn(rows.len(), values.len(), |_, t| (values[t] / TRIGGER_SCALE).round())
+            };
+            samples = computed(1, samples.len(), codes).remove(0);
         }
         let channel = Channel::new(name, if is_scaled_trigger { "" } else { &unit }, rate_hz, samples)
             .stated_as(kind)
@@ -95,9 +98,13 @@ pub fn read(mut dataset: Value, path: &Path, progress: &Progress) -> Result<Reco
         fields: carried.map(|(name, _)| (name.clone(), Unnamed::of(dataset.field(name)).named(""))).collect(),
         epoch_s: (epochs > 1).then_some((first_s, epoch_len as f64 / rate_hz)),
         boundaries_s: events::read(&mut recording, dataset.field("event"), epochs > 1),
-        has_ica: matches!(dataset.field("icaweights"), Value::Numbers(weights) if weights.count() > 0),
+
         scales_triggers: (0..count).any(|k| places.at(k, "unit").label() == TRIGGER_UNIT),
     };
+    recording.origin.ica = super::ica::read(&dataset, &recording.channels).map(Arc::new);
+    if recording.origin.ica.is_none() && !dataset.field("icaweights").numbers().is_empty() {
+        recording.notes.push("Its ICA weights do not suit its channels, and were passed over.".into());
+    }
     recording.origin.eeglab = Some(Arc::new(details));
     Ok(recording)
 }

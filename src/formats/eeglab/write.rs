@@ -45,7 +45,10 @@ pub fn write(recording: &Recording, file: &mut File, warnings: &mut Vec<String>,
         ("epoch", epochs.map_or(Unnamed::row(None), |epochs| events::by_epoch(&events, epochs, rate_hz))),
     ];
     variables.extend(epochs.map(|_| ("times", Unnamed::row((0..len).map(|t| 1e3 * (first_s + t as f64 / rate_hz))))));
-    variables.extend(["icawinv", "icasphere", "icaweights", "icaact"].map(|name| (name, Unnamed::row(None))));
+    // MNE divides every channel by a million, so magnetic fields go in µT as voltages go in µV.
+    let factor = |channel: &Channel| if channel.unit.is_known() { channel.unit.factor() * 1e6 } else { 1.0 };
+    let factors: Vec<f64> = channels.iter().map(factor).collect();
+    variables.extend(super::ica::variables(recording, &factors));
     let carried = details.map_or(&[][..], |details| &details.fields);
     if carried.iter().all(|(name, _)| name != "setname") {
         variables.insert(0, ("setname", Unnamed::text("Demix export")));
@@ -53,9 +56,6 @@ pub fn write(recording: &Recording, file: &mut File, warnings: &mut Vec<String>,
     let mut bytes: Vec<u8> = variables.iter().flat_map(|(name, value)| value.named(name)).collect();
     bytes.extend(carried.iter().flat_map(|(name, array)| renamed(array, name)));
 
-    // MNE divides every channel by a million, so magnetic fields go in µT as voltages go in µV.
-    let factor = |channel: &Channel| if channel.unit.is_known() { channel.unit.factor() * 1e6 } else { 1.0 };
-    let factors: Vec<f64> = channels.iter().map(factor).collect();
     let encode = |index: usize, value: f64| match scaled.contains(&index) {
         true => scaled_code(value).to_le_bytes(),
         false => ((value * factors[index]) as f32).to_le_bytes(),
@@ -85,7 +85,7 @@ fn scaled_triggers(
         let may_scale = details.is_none_or(|details| details.scales_triggers);
         if may_scale && channel.kind == ChannelKind::Trigger && !channel.unit.is_known() {
             let summary = summarise(std::slice::from_ref(channel), progress)?.remove(0);
-            let is_whole = channel.values().iter().all(|value| value.is_nan() || value.fract() == 0.0);
+            let is_whole = channel.samples.are_whole();
             scaled.extend((is_whole && summary.max.max(-summary.min) <= MAX_SCALED_CODE).then_some(index));
         }
     }

@@ -1,8 +1,8 @@
 //! Sorting the tags that Demix does not use by what may be done with them: all go into a FIF export, but some only
 //! with the same channels, and most not into an anonymous one.
 
-use super::tags::{Chain, Tag};
-use super::{block, channel, kind};
+use super::tags::{Chain, Tag, tag, text};
+use super::{block, channel, data, kind};
 use crate::Result;
 use crate::recording::{FifDetails, FifPersonal};
 
@@ -110,4 +110,27 @@ pub fn read(
             measurement: chain.copy(&sorted.measurement)?,
         },
     })
+}
+
+/// Replaces the descriptions within projectors, compensation and geometry, which often name a file.
+pub fn without_texts(details: &mut FifDetails) {
+    const CHANNEL_LISTS: [i32; 3] = [3417, kind::ROW_NAMES, 3503];
+    // MNE knows this projector by its description.
+    const AVERAGE_REFERENCE: &[u8] = b"Average EEG reference";
+    for tags in [&mut details.operators, &mut details.geometry] {
+        let mut kept = Vec::new();
+        let mut rest = &tags[..];
+        while let Some((head, after)) = rest.split_first_chunk::<16>() {
+            let [kind, data_type, len, _] = std::array::from_fn(|k| i32::from_be_bytes(head.as_chunks().0[k]));
+            let (content, after) = after.split_at((len as usize).min(after.len()));
+            let is_free = data_type == data::TEXT && !CHANNEL_LISTS.contains(&kind) && content != AVERAGE_REFERENCE;
+            kept.extend(if is_free {
+                text(kind, &format!("item {}", kept.len()))
+            } else {
+                tag(kind, data_type, content)
+            });
+            rest = after;
+        }
+        *tags = kept;
+    }
 }

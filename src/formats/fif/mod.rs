@@ -5,10 +5,12 @@
 mod annotations;
 mod carried;
 mod channel;
+pub mod ica;
 mod read;
 mod tags;
 mod write;
 
+pub use carried::without_texts;
 pub use read::read;
 pub use write::write;
 
@@ -50,6 +52,7 @@ mod kind {
     pub const BUFFER: i32 = 300;
     pub const SKIPPED_BUFFERS: i32 = 301;
     pub const SKIPPED_SAMPLES: i32 = 303;
+    pub const ROW_NAMES: i32 = 3502;
     pub const NAMES: i32 = 3507;
     pub const CUSTOM_REFERENCE: i32 = 3567;
     pub const ONSETS: i32 = 3568;
@@ -72,6 +75,7 @@ mod block {
     pub const PROJECTOR: i32 = 314;
     pub const BAD_CHANNELS: i32 = 359;
     pub const COMPENSATION: i32 = 370;
+    pub const ICA: i32 = 374;
     pub const ANNOTATIONS: i32 = 3810;
     /// Those that hold samples.
     pub const DATA: [i32; 3] = [RAW, CONTINUOUS, SHIELDED];
@@ -88,4 +92,6 @@ mod data {
     pub const CHANNEL: i32 = 30;
     pub const ID: i32 = 31;
     pub const POINT: i32 = 33;
+    /// Added to the type of its numbers.
+    pub const MATRIX: i32 = 1 << 30;
 }

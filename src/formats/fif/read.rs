@@ -8,15 +8,16 @@ use chrono::DateTime;
 use super::tags::{Chain, Tag};
 use super::{MCG_REMARK, annotations, block, carried, channel, kind};
 use crate::error::{ensure, invalid};
-use crate::formats::binary::Signals;
-use crate::formats::{assemble, companions, limits};
+use crate::formats::records::Records;
+use crate::formats::{ReadOptions, assemble, companions, limits};
+use crate::recording::DataFile;
 use crate::{ChannelKind, Progress, Recording, Result};
 
 const NEXT_FILE: f64 = 2.0;
 
 /// The samples of all parts.
 struct Data {
-    signals: Signals,
+    records: Records,
     len: usize,
     /// The acquisition's count of samples before the first one here.
     first: f64,
@@ -24,7 +25,7 @@ struct Data {
     skips: Vec<(usize, f64)>,
 }
 
-pub fn read(path: &Path, progress: &Progress) -> Result<Recording> {
+pub fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Recording> {
     let (mut notes, mut files) = (Vec::new(), Vec::new());
     let mut parts = open_parts(path, &mut files, &mut notes, progress)?;
     let described = parts[0].all(block::INFO, kind::CHANNEL);
@@ -38,7 +39,7 @@ pub fn read(path: &Path, progress: &Progress) -> Result<Recording> {
     );
     let count = limits::channels(described.len() as f64)?;
     let rate_hz = limits::rate(channel::decimal(parts[0].numbers(block::INFO, kind::RATE)?.pop().unwrap_or(0.0)))?;
-    let Data { signals, len, first, skips } = read_data(&mut parts, count, progress)?;
+    let Data { records, len, first, skips } = find_data(&mut parts, count)?;
 
     let chain = &mut parts[0];
     let infos: Vec<Vec<u8>> = described.iter().map(|tag| chain.bytes(tag)).collect::<Result<_>>()?;
@@ -48,7 +49,7 @@ pub fn read(path: &Path, progress: &Progress) -> Result<Recording> {
         (chain.list(block::BAD_CHANNELS, kind::NAMES)?, chain.numbers(block::INFO, kind::BAD_NUMBERS)?);
     let is_mcg = chain.texts(block::INFO, kind::COMMENT)?.iter().any(|comment| comment.contains(MCG_REMARK));
     let (mut channels, mut positions) = (Vec::new(), Vec::new());
-    for (k, stored) in signals.channels.into_iter().enumerate() {
+    for (k, stored) in records.read(options, progress)?.into_iter().enumerate() {
         let (mut channel, position) = channel::read(&infos[k], names[k].clone(), rate_hz, stored)?;
         channel.bad = [&names[k], &channel::short_name(&infos[k])]
             .iter()
@@ -102,7 +103,7 @@ fn buffers(chain: &Chain) -> Vec<Tag> {
     chain.tags.iter().copied().filter(|tag| tag.kind == kind::BUFFER && block::DATA.contains(&tag.block)).collect()
 }
 
-fn read_data(parts: &mut [Chain], count: usize, progress: &Progress) -> Result<Data> {
+fn find_data(parts: &mut [Chain], count: usize) -> Result<Data> {
     let all: Vec<Tag> = parts.iter().flat_map(buffers).collect();
     let coding = all[0].coding().ok_or_else(|| invalid!("its samples are complex or of an unknown type"))?;
     let (frame, bytes) = ((count * coding.bytes()) as u64, all.iter().map(|tag| tag.len).sum::<u64>());
@@ -112,11 +113,10 @@ fn read_data(parts: &mut [Chain], count: usize, progress: &Progress) -> Result<D
             && all.iter().all(|tag| tag.coding() == Some(coding) && tag.len.is_multiple_of(frame)),
         "the FIF file is damaged: its buffers do not fit its {count} channels"
     );
-    limits::size(bytes, limits::BYTES)?;
-
-    let signals = Signals::new(coding, count, (bytes / frame) as usize);
-    let (mut data, mut skipped_buffers) = (Data { signals, len: 0, first: 0.0, skips: Vec::new() }, 0.0);
+    let mut data = Data { records: Records::of(vec![(coding, 1); count]), len: 0, first: 0.0, skips: Vec::new() };
+    let mut skipped_buffers = 0.0;
     for part in parts {
+        let file = DataFile::open(&part.path)?;
         for tag in part.tags.clone().iter().filter(|tag| block::DATA.contains(&tag.block)) {
             let mut number = || Ok::<_, crate::Error>(part.numbers_of(tag)?.pop().unwrap_or(0.0));
             match tag.kind {
@@ -126,8 +126,7 @@ fn read_data(parts: &mut [Chain], count: usize, progress: &Progress) -> Result<D
                 kind::BUFFER => {
                     let len = (tag.len / frame) as usize;
                     data.skips.push((data.len, std::mem::take(&mut skipped_buffers) * len as f64));
-                    part.go_to(tag)?;
-                    data.signals.read(&mut part.file, len, true, progress)?;
+                    data.records = data.records.then(file.clone(), tag.offset, len);
                     data.len += len;
                 }
                 _ => {}

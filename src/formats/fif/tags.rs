@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{BufReader, Read, Seek, SeekFrom};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{COLON, data, kind};
 use crate::error::ensure;
@@ -20,12 +20,13 @@ pub struct Tag {
     pub data_type: i32,
     pub len: u64,
     /// Of its data.
-    offset: u64,
+    pub offset: u64,
     /// The innermost block; a block's start and end lie within it.
     pub block: i32,
 }
 
 pub struct Chain {
+    pub path: PathBuf,
     pub file: BufReader<File>,
     pub tags: Vec<Tag>,
     pub is_cut_off: bool,
@@ -45,7 +46,7 @@ impl Tag {
 
 impl Chain {
     pub fn open(path: &Path, progress: &Progress) -> Result<Self> {
-        let mut file = BufReader::new(File::open(path)?);
+        let mut file = BufReader::with_capacity(512, File::open(path)?);
         let size = file.get_ref().metadata()?.len();
         let (mut tags, mut blocks, mut at) = (Vec::new(), Vec::new(), 0);
         while at + HEAD_BYTES <= size {
@@ -77,20 +78,16 @@ impl Chain {
             };
             file.seek_relative(at as i64 - here as i64)?;
         }
-        Ok(Self { file, tags, is_cut_off: !blocks.is_empty() })
+        Ok(Self { path: path.into(), file, tags, is_cut_off: !blocks.is_empty() })
     }
 
     pub fn all(&self, block: i32, kind: i32) -> Vec<Tag> {
         self.tags.iter().copied().filter(|tag| (tag.block, tag.kind) == (block, kind)).collect()
     }
 
-    pub fn go_to(&mut self, tag: &Tag) -> Result<()> {
-        Ok(self.file.seek(SeekFrom::Start(tag.offset)).map(drop)?)
-    }
-
     pub fn bytes(&mut self, tag: &Tag) -> Result<Vec<u8>> {
         limits::size(tag.len, limits::HEADER_BYTES)?;
-        self.go_to(tag)?;
+        self.file.seek(SeekFrom::Start(tag.offset))?;
         take_exactly(&mut self.file, tag.len)
     }
 

@@ -50,12 +50,9 @@ pub fn write(recording: &Recording, file: &mut File, warnings: &mut Vec<String>,
     let date = date.filter(|[seconds, _]| *seconds > 0);
     warnings.extend((start.is_some() && date.is_none()).then(|| "FIF holds only dates from 1970 to 2038.".into()));
 
-    // Version 1.4, no machine, and MNE's mark for no date.
-    let id = tag(kind::FILE_ID, data::ID, &[0x1_0004, 0, 0, 0, i32::MAX].map(i32::to_be_bytes).concat());
     let data_block = if details.is_shielded { block::SHIELDED } else { block::RAW };
     let before = [
-        id,
-        ints(kind::DIRECTORY_POINTER, &[-1]),
+        opening(),
         ints(kind::BLOCK_START, &[block::MEASUREMENT]),
         details.personal.measurement.clone(),
         within(block::INFO, info(channels, details, date, warnings)),
@@ -68,9 +65,20 @@ pub fn write(recording: &Recording, file: &mut File, warnings: &mut Vec<String>,
     let gains: Vec<f64> = channels.iter().map(gain).collect();
     let encode = |index: usize, value: f64| ((value / gains[index]) as f32).to_be_bytes();
     write_frames(channels, file, encode, |len| head(kind::BUFFER, data::FLOAT, len), progress)?;
-    let last = [kind::NOTHING, 0, 0, -1].map(i32::to_be_bytes).concat();
-    let after = [ints(kind::BLOCK_END, &[data_block]), ints(kind::BLOCK_END, &[block::MEASUREMENT]), last];
+
+    let after = [ints(kind::BLOCK_END, &[data_block]), ints(kind::BLOCK_END, &[block::MEASUREMENT]), closing()];
     Ok(file.write_all(&after.concat())?)
+}
+
+/// The tags with which every file begins.
+pub fn opening() -> Vec<u8> {
+    // Version 1.4, no machine, and MNE's mark for no date.
+    let id = tag(kind::FILE_ID, data::ID, &[0x1_0004, 0, 0, 0, i32::MAX].map(i32::to_be_bytes).concat());
+    [id, ints(kind::DIRECTORY_POINTER, &[-1])].concat()
+}
+
+pub fn closing() -> Vec<u8> {
+    [kind::NOTHING, 0, 0, -1].map(i32::to_be_bytes).concat()
 }
 
 /// The description that the channel was read with.
@@ -78,7 +86,7 @@ fn original<'a>(details: &'a FifDetails, channel: &Channel) -> Option<&'a [u8]> 
     details.channels.iter().find(|(name, _)| *name == channel.name).map(|(_, info)| &info[..])
 }
 
-fn info(channels: &[Channel], details: &FifDetails, date: Option<[i32; 2]>, warnings: &mut Vec<String>) -> Vec<u8> {
+pub fn info(channels: &[Channel], details: &FifDetails, date: Option<[i32; 2]>, warnings: &mut Vec<String>) -> Vec<u8> {
     let [highpass_hz, lowpass_hz] = band_hz(channels, details);
     let mut tags = vec![
         text(kind::COMMENT, &description(channels, details)),

@@ -5,30 +5,29 @@ mod events;
 mod header;
 
 use std::fs::File;
-use std::io::{Read, Seek, SeekFrom};
+use std::io::{Seek, SeekFrom};
+use std::path::Path;
 
 use header::{Header, Signal};
-use rayon::prelude::*;
 
 use super::binary::{Stored, take};
-use super::{assemble, limits};
+use super::records::Records;
+use super::{ReadOptions, assemble, limits};
 use crate::error::ensure;
-use crate::recording::Channel;
-use crate::rows::blocks;
+use crate::recording::{Channel, DataFile};
 use crate::{Progress, Recording, Result, words};
-
-const CHUNK_BYTES: usize = 1 << 21;
 
 /// "GDF 2.10" and the like.
 pub fn is_header(start: &[u8]) -> bool {
     matches!(start, [b'G', b'D', b'F', b' ', b'0'..=b'9', b'.', ..]) && start.contains(&0)
 }
 
-pub fn read(mut file: File, size: u64, progress: &Progress) -> Result<Recording> {
+pub fn read(mut file: File, size: u64, path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Recording> {
     let header = Header::read(&mut file, size)?;
     let mut notes = Vec::new();
     let records = record_count(&header, size, &mut notes)?;
-    let stored = read_records(&mut file, &header, records, progress)?;
+    let layout = Records::of(header.signals.iter().map(|signal| (signal.coding, signal.per_record)));
+    let stored = layout.then(DataFile::open(path)?, header.size, records).read(options, progress)?;
     let mut channels = Vec::new();
     for (signal, stored) in header.signals.iter().zip(stored) {
         if signal.per_record == 0 {
@@ -42,6 +41,7 @@ pub fn read(mut file: File, size: u64, progress: &Progress) -> Result<Recording>
     recording.start = header.start;
     // Without a whole count of records, nothing tells where the table of events begins.
     if header.records == Some(records as u64) {
+        file.seek(SeekFrom::Start(header.size + records as u64 * header.record_bytes()))?;
         events::read(&take(&mut file, limits::HEADER_BYTES)?, &header, &mut recording)?;
     }
     Ok(recording)
@@ -61,30 +61,6 @@ fn record_count(header: &Header, size: u64, notes: &mut Vec<String>) -> Result<u
         Some(stated) => return Ok(stated as usize),
     }
     Ok(present as usize)
-}
-
-fn read_records(file: &mut File, header: &Header, records: usize, progress: &Progress) -> Result<Vec<Stored>> {
-    let record_bytes = header.record_bytes() as usize;
-    let mut columns = Vec::new();
-    let mut end = 0;
-    for signal in &header.signals {
-        let start = end;
-        end += signal.per_record * signal.coding.bytes();
-        columns.push((Stored::new(signal.coding.kind, records * signal.per_record), signal.coding, start..end));
-    }
-    file.seek(SeekFrom::Start(header.size))?;
-    let mut chunk = Vec::new();
-    for range in blocks(0..records, CHUNK_BYTES.div_ceil(record_bytes)) {
-        progress.advance(range.start, records)?;
-        chunk.resize(range.len() * record_bytes, 0);
-        file.read_exact(&mut chunk)?;
-        columns.par_iter_mut().for_each(|(stored, coding, span)| {
-            for record in chunk.chunks_exact(record_bytes) {
-                stored.extend(*coding, &record[span.clone()], coding.bytes());
-            }
-        });
-    }
-    Ok(columns.into_iter().map(|(stored, ..)| stored).collect())
 }
 
 fn channel(signal: &Signal, stored: Stored, record_s: f64, notes: &mut Vec<String>) -> Result<Channel> {

@@ -154,7 +154,7 @@ pub fn read(variables: Value, options: &ReadOptions, progress: &Progress) -> Res
         false => matrix.orient(options, labels.len(), &mut notes)?,
     };
     let rate_hz = leaves.rate(&name, options, &mut notes)?;
-    let mut recording = matrix.read(bytes, coding, orientation, rate_hz, progress)?;
+    let mut recording = matrix.recording(matrix.load(bytes, coding, orientation, progress)?, orientation, rate_hz)?;
     recording.origin.format = "MATLAB".into();
     let count = recording.channels.len();
     for (k, channel) in recording.channels.iter_mut().enumerate() {

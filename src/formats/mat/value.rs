@@ -95,6 +95,7 @@ impl Budget {
     pub fn spend_bytes(&mut self, bytes: Option<u64>) -> Result<u64> {
         let bytes = bytes.unwrap_or(u64::MAX);
         ensure!(bytes <= self.bytes, "the file is damaged: it claims an array larger than it can hold");
+        limits::memory(bytes)?;
         self.bytes -= bytes;
         Ok(bytes)
     }

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
-use std::sync::Arc;
 
 use crate::ChannelKind;
-use crate::recording::{Calibration, Channel, Digital, Samples};
+use crate::formats::binary::Stored;
+use crate::recording::{Calibration, Channel};
 
 /// By the number of the input.
 pub type Names = BTreeMap<u16, String>;
@@ -47,11 +47,11 @@ fn usual_name(code: u16) -> String {
     }
 }
 
-pub fn channel(code: u16, names: &Names, rate_hz: f64, values: Vec<i16>) -> Channel {
+pub fn channel(code: u16, names: &Names, rate_hz: f64, stored: Stored) -> Channel {
     let is_electrode = !DC_INPUTS.contains(&code) && !MARK_INPUTS.contains(&code);
     let (physical, unit) = if is_electrode { (ELECTRODE_RANGE_UV, "uV") } else { (DC_RANGE_MV, "mV") };
     let calibration = Calibration { digital: [i16::MIN.into(), i16::MAX.into()], physical };
     let name = names.get(&code).cloned().unwrap_or_else(|| usual_name(code));
-    let channel = Channel::new(name, unit, rate_hz, Samples::Digital(Arc::new(Digital::Narrow(values)), calibration));
+    let channel = Channel::new(name, unit, rate_hz, stored.digital(calibration));
     channel.presumed((!is_electrode).then_some(ChannelKind::Auxiliary))
 }

@@ -7,23 +7,25 @@ mod electrodes;
 mod log;
 
 use std::fs::File;
-use std::io::{Seek, SeekFrom};
+
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use blocks::Block;
 use chrono::NaiveDateTime;
 
-use super::binary::{Signals, Stored, take};
-use super::options::SampleType::Int16;
-use super::{assemble, companions, limits, text};
+use super::binary::{Stored, take};
+use super::options::SampleType::Uint16;
+use super::records::Records;
+use super::{ReadOptions, assemble, companions, limits, text};
 use crate::error::ensure;
-use crate::recording::{Calibration, Channel, Digital, Samples};
+use crate::recording::{Calibration, Channel, DataFile};
 use crate::{Annotation, ChannelKind, Progress, Recording, Result, words};
 
 const DEVICES: [&[u8]; 4] = [b"EEG-1", b"EEG-2", b"QI-403A", b"DAE-2100"];
 pub const COMPANIONS: [&str; 3] = ["21e", "log", "pnt"];
 const DATE_AT: usize = 0x40;
+/// How a sample of 0 is stored.
+const ZERO: i32 = 0x8000;
 
 /// Each of its binary files begins with the device and a version, as in "EEG-1100C V01.00".
 pub fn is_header(start: &[u8]) -> bool {
@@ -34,7 +36,7 @@ pub fn starts_as_recording(path: &Path) -> bool {
     File::open(path).is_ok_and(|mut file| take(&mut file, 16).is_ok_and(|start| is_header(&start)))
 }
 
-pub fn read(mut file: File, size: u64, path: &Path, progress: &Progress) -> Result<Recording> {
+pub fn read(mut file: File, size: u64, path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Recording> {
     let mut notes = Vec::new();
     let blocks = blocks::find(&mut file, size, &mut notes)?;
     let first = &blocks[0];
@@ -46,11 +48,10 @@ pub fn read(mut file: File, size: u64, path: &Path, progress: &Progress) -> Resu
     }
     let len = blocks.iter().map(|block| block.len).sum();
     // Each frame ends with a word of marks.
-    let mut signals = Signals::new(Int16.little(), first.codes.len() + 1, len);
-    for block in &blocks {
-        file.seek(SeekFrom::Start(block.offset))?;
-        signals.read(&mut file, block.len, true, progress)?;
-    }
+    let layout = Records::of(vec![(Uint16.little(), 1); first.codes.len() + 1]);
+    let data = DataFile::open(path)?;
+    let layout = blocks.iter().fold(layout, |layout, block| layout.then(data.clone(), block.offset, block.len));
+    let signals = layout.read(options, progress)?;
 
     let found = COMPANIONS.map(|extension| companions::with_extension(path, extension));
     let [names_file, log_file, patient_file] = &found;
@@ -61,7 +62,7 @@ pub fn read(mut file: File, size: u64, path: &Path, progress: &Progress) -> Resu
             electrodes::Names::new()
         }
     };
-    let channels = channels(signals.channels, first, &names);
+    let channels = channels(signals, first, &names);
     let mut recording = assemble::recording("Nihon Kohden", channels, notes);
     recording.start = first.start.or_else(|| date(patient_file.as_ref()?));
     recording.timeline = assemble::broken_at(pauses(&blocks), first.rate_hz, len);
@@ -76,14 +77,10 @@ pub fn read(mut file: File, size: u64, path: &Path, progress: &Progress) -> Resu
 fn channels(signals: Vec<Stored>, block: &Block, names: &electrodes::Names) -> Vec<Channel> {
     let mut channels = Vec::new();
     for (index, stored) in signals.into_iter().enumerate() {
-        let Stored::Narrow(mut values) = stored else { continue };
         if let Some(&code) = block.codes.get(index) {
-            // Zero is stored as 0x8000.
-            values.iter_mut().for_each(|value| *value ^= i16::MIN);
-            channels.push(electrodes::channel(code, names, block.rate_hz, values));
-        } else if values.iter().any(|&marks| marks != values[0]) {
-            let codes = Digital::Wide(values.into_iter().map(|marks| marks.cast_unsigned().into()).collect());
-            let samples = Samples::Digital(Arc::new(codes), Calibration::identity([0, u16::MAX.into()]));
+            channels.push(electrodes::channel(code, names, block.rate_hz, stored.centred(ZERO)));
+        } else if !matches!(&stored, Stored::Wide(marks) if marks.iter().all(|&mark| mark == marks[0])) {
+            let samples = stored.digital(Calibration::identity([0, u16::MAX.into()]));
             channels.push(Channel::new("Marks", "", block.rate_hz, samples).stated_as(Some(ChannelKind::Trigger)));
         }
     }

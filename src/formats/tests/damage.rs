@@ -35,7 +35,7 @@ const WORDS: [&str; 16] = [
     "",
 ];
 
-fn originals() -> Vec<Files> {
+pub fn originals() -> Vec<Files> {
     let short = super::sample_of(30);
     let mut all: Vec<Files> = Format::ALL.iter().map(|format| written_files(&short, format.extension()).0).collect();
     let alone = ["scipy-v4.mat", "scipy-v7.mat", "numpy.npy", "numpy-epochs.npy", "h5py-v73.set", "mne-raw.fif"];

@@ -3,6 +3,7 @@ mod damage;
 mod egi;
 mod gdf;
 mod nihon_kohden;
+mod on_demand;
 mod reading;
 mod samples;
 mod specifications;

@@ -2,6 +2,8 @@
 
 mod annotations;
 mod header;
+mod on_demand;
+mod packing;
 mod signal;
 
 use std::path::Path;
@@ -9,7 +11,7 @@ use std::path::Path;
 use header::Header;
 
 use super::format::extension;
-use super::{assemble, companions, read_text};
+use super::{ReadOptions, assemble, companions, read_text};
 use crate::{Progress, Recording, Result};
 
 /// Whether `text`, the start of a file, is a header. A table never names a file and a format on its second line.
@@ -28,7 +30,7 @@ pub fn uses(path: &Path, file: &Path) -> bool {
     header.is_ok_and(|header| header.signals.iter().any(|signal| is_alike(&signal.file)))
 }
 
-pub fn read(path: &Path, progress: &Progress) -> Result<Recording> {
+pub fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Recording> {
     let mut notes = Vec::new();
     let header = Header::parse(&read_text(path)?, &mut notes)?;
     let (mut channels, mut files) = (Vec::new(), Vec::new());
@@ -36,7 +38,7 @@ pub fn read(path: &Path, progress: &Progress) -> Result<Recording> {
         let name = &group[0].file;
         let file = companions::named_or_renamed(path, name, "dat", &mut notes).filter(|file| !files.contains(file));
         let file = file.ok_or_else(|| companions::missing(name))?;
-        channels.extend(signal::read(&file, group, &header, &mut notes, progress)?);
+        channels.extend(signal::read(&file, group, &header, options, &mut notes, progress)?);
         files.push(file);
     }
     // One of several files may be cut off.

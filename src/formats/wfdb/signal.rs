@@ -1,60 +1,20 @@
-//! A file of samples, in one of ten packings.
+//! A file of samples.
 
 use std::fs::File;
 use std::io::{Seek, SeekFrom};
 use std::path::Path;
 
 use super::header::{Header, Signal};
-use crate::error::{ensure, invalid};
+use super::on_demand;
+use super::packing::Packing;
+use crate::error::ensure;
 use crate::formats::binary::{Stored, frames_to_read, take};
-use crate::formats::{SampleType, limits};
+use crate::formats::{ReadOptions, SampleType, limits};
 use crate::recording::{Channel, Samples};
 use crate::{Progress, Result};
 
 /// A multiple of every packing's group.
 const CHUNK_BYTES: u64 = 12 << 16;
-
-/// So many samples of so many bits share a group of bytes.
-struct Packing {
-    bytes: usize,
-    samples: usize,
-    bits: u32,
-    /// From the group as a little-endian number, the sample at this place, in the lowest bits.
-    unpack: fn(u32, usize) -> u32,
-}
-
-impl Packing {
-    fn of(format: u16) -> Result<Self> {
-        let packing = |bytes, samples, bits, unpack| Ok(Self { bytes, samples, bits, unpack });
-        match format {
-            8 => packing(1, 1, 8, |group, _| group),
-            16 => packing(2, 1, 16, |group, _| group),
-            24 => packing(3, 1, 24, |group, _| group),
-            32 => packing(4, 1, 32, |group, _| group),
-            61 => packing(2, 1, 16, |group, _| (group as u16).swap_bytes().into()),
-            80 => packing(1, 1, 8, |group, _| group ^ 0x80),
-            160 => packing(2, 1, 16, |group, _| group ^ 0x8000),
-            212 => packing(3, 2, 12, |group, place| [group, (group >> 16) | (group >> 4 & 0xf00)][place]),
-            310 => packing(4, 3, 10, |g, place| [g >> 1, g >> 17, (g >> 11 & 0x1f) | (g >> 27 << 5)][place]),
-            311 => packing(4, 3, 10, |group, place| group >> (10 * place)),
-            508 | 516 | 524 => Err(invalid!("its samples are compressed with FLAC; convert them with WFDB's xform")),
-            _ => Err(invalid!("its samples are in format {format}, which WFDB does not define for files")),
-        }
-    }
-
-    /// The last group may be short.
-    fn samples_in(&self, bytes: u64) -> u64 {
-        bytes * self.samples as u64 / self.bytes as u64
-    }
-
-    fn values(&self, bytes: &[u8]) -> impl Iterator<Item = i32> {
-        let all = bytes.chunks(self.bytes).flat_map(move |group| {
-            let group = group.iter().rev().fold(0, |number, &byte| number << 8 | u32::from(byte));
-            (0..self.samples).map(move |k| ((self.unpack)(group, k) << (32 - self.bits)) as i32 >> (32 - self.bits))
-        });
-        all.take(self.samples_in(bytes.len() as u64) as usize)
-    }
-}
 
 struct Growing {
     stored: Stored,
@@ -69,6 +29,7 @@ pub fn read(
     path: &Path,
     signals: &[Signal],
     header: &Header,
+    options: &ReadOptions,
     notes: &mut Vec<String>,
     progress: &Progress,
 ) -> Result<Vec<Channel>> {
@@ -76,7 +37,7 @@ pub fn read(
     ensure!(signals.iter().all(|s| s.format == format), "the header is damaged: one file has several formats");
     let (packing, mut file) = (Packing::of(format)?, File::open(path)?);
     let size = file.metadata()?.len().saturating_sub(byte_offset);
-    limits::size(size, limits::BYTES)?;
+
     let per_frame: usize = signals.iter().map(|signal| signal.per_frame).sum();
     let present = packing.samples_in(size) / per_frame as u64;
     let len = frames_to_read(present, header.frames, notes)?;
@@ -85,6 +46,12 @@ pub fn read(
     let frames = len.saturating_add(skew).min(present as usize);
 
     let holds_differences = format == 8;
+    // A difference means nothing without all before it.
+    if options.reads_on_demand(size) && !holds_differences {
+        notes.push("The file is read on demand, so its checksums are not tested.".into());
+        return on_demand::channels(path, signals, header, packing, [len, frames]);
+    }
+    limits::memory(size.saturating_mul(if holds_differences { 4 } else { 2 }))?;
     let kind = if packing.bits > 16 || holds_differences { SampleType::Int32 } else { SampleType::Int16 };
     let start = |signal: &Signal| {
         let stored = Stored::new(kind, frames * signal.per_frame);
@@ -100,8 +67,8 @@ pub fn read(
             let signal = &mut growing[k];
             signal.last = if holds_differences { signal.last.wrapping_add(value) } else { value };
             signal.sum = signal.sum.wrapping_add(signal.last);
-            // The lowest value stands for "no sample".
-            if !holds_differences && value == i32::MIN >> (32 - packing.bits) {
+
+            if !holds_differences && value == packing.invalid() {
                 signal.invalid.push(signal.len);
             }
             signal.len += 1;

@@ -1,18 +1,17 @@
 //! Setting up a batch, and its summary.
 
-use std::path::Path;
-
 use eframe::egui::{Grid, Label, RichText, ScrollArea, Ui};
 
+use super::anonymity::AnonymityForm;
 use super::{PathField, confirm};
 use crate::batch::{Batch, Row};
 use crate::formats::Format;
-use crate::gui::command::{Command, Commands, Pick};
+use crate::gui::command::{BatchChoice, Command, Commands, Pick};
 use crate::gui::session::Work;
 use crate::gui::theme::palette;
 use crate::gui::widgets::{hint, sentence};
 use crate::pipeline::{Analysis, SavedAnalysis, Source};
-use crate::{ReadOptions, Result, words};
+use crate::{ReadOptions, Result, Saved, words};
 
 #[derive(Default)]
 pub struct BatchForm {
@@ -22,20 +21,40 @@ pub struct BatchForm {
     /// The settings file that was read last, and what it gave.
     read: Option<(String, Result<Analysis>)>,
     format: Option<Format>,
-    keep_all: bool,
-    anonymise: bool,
+    choice: BatchChoice,
+    anonymity: AnonymityForm,
     reports: bool,
 }
 
 impl BatchForm {
+    pub fn new(work: Option<&Work>) -> Self {
+        let has_runs = work.is_some_and(|work| !work.runs.is_empty() && work.separated.is_some());
+        Self { choice: if has_runs { BatchChoice::AsHere } else { BatchChoice::Suggested }, ..Self::default() }
+    }
+
     pub fn show(&mut self, ui: &mut Ui, work: Option<&Work>, commands: &mut Commands) {
         ui.heading("Clean many recordings");
-        ui.weak("Each is preprocessed and separated afresh with the same settings. Marks and component numbers do not carry over.");
+        let here = work.filter(|_| self.choice == BatchChoice::AsHere);
+        ui.weak(match here {
+    Some(_) => "Each gets the steps, the bad channels, the components and the rejections of the open recording.",
+    None => "Each is preprocessed and separated afresh with the same settings. Marks and component numbers do not carry over.",
+});
+        let runs = here.filter(|work| !work.runs.is_empty() && self.inputs.typed.trim().is_empty());
+        let runs = runs.map(|work| [std::slice::from_ref(&work.place()), &work.runs].concat());
         self.inputs.show(ui, "Input folder", Pick::InputFolder, commands);
+        if let Some(runs) = &runs {
+            hint(ui, format!("Without a folder: the {} runs that were separated together.", runs.len()));
+        }
         self.output.show(ui, "Output folder", Pick::OutputFolder, commands);
-        self.settings.show(ui, "Settings from", Pick::File, commands);
-        let analysis = self.analysis(work);
+        let analysis = match here {
+            Some(work) => Ok(work.analysis().for_other_runs()),
+            None => {
+                self.settings.show(ui, "Settings from", Pick::File, commands);
+                self.analysis(work)
+            }
+        };
         match &analysis {
+            Ok(_) if here.is_some() => {}
             Ok(analysis) => {
                 let steps = analysis
                     .steps()
@@ -64,21 +83,26 @@ impl BatchForm {
             }
         });
         ui.horizontal(|ui| {
-            ui.radio_value(&mut self.keep_all, false, "Reject what is suggested")
+            ui.radio_value(&mut self.choice, BatchChoice::Suggested, "Reject what is suggested")
                 .on_hover_text("Without a review. Each result's record can be opened later");
-            ui.radio_value(&mut self.keep_all, true, "Reject nothing")
+            ui.radio_value(&mut self.choice, BatchChoice::Nothing, "Reject nothing")
                 .on_hover_text("Only preprocess and separate, to review each record later");
+            if work.is_some_and(|work| work.separated.is_some() && !work.is_stale()) {
+                ui.radio_value(&mut self.choice, BatchChoice::AsHere, "The same as here")
+                    .on_hover_text("Only for runs from the same sitting, with the electrodes left in place");
+            }
         });
         ui.checkbox(&mut self.reports, "Write a report for each").on_hover_text("An HTML file beside each result");
-        super::export::anonymise_box(ui, &mut self.anonymise);
+        self.anonymity.show(ui, None);
 
-        let is_ready = self.inputs.path().exists() && !self.output.typed.trim().is_empty() && analysis.is_ok();
+        let is_ready =
+            (runs.is_some() || self.inputs.path().exists()) && !self.output.typed.trim().is_empty() && analysis.is_ok();
         if let (true, Ok(analysis)) = (confirm(ui, "Start", is_ready, false, commands), analysis) {
             let read = match work.map(|work| &work.pipeline.loaded.source) {
                 Some(Source::File { read, .. }) => read.clone(),
                 _ => ReadOptions::default(),
             };
-            let inputs = vec![self.inputs.path()];
+            let inputs = runs.unwrap_or_else(|| vec![self.inputs.path()]);
             let folder = self.output.path();
             let batch = Batch {
                 inputs,
@@ -86,10 +110,10 @@ impl BatchForm {
                 format: self.format,
                 read,
                 analysis,
-                anonymise: self.anonymise,
+                anonymity: self.anonymity.wish(),
                 reports: self.reports,
             };
-            commands.push(Command::Batch { batch: Box::new(batch), reject_suggested: !self.keep_all });
+            commands.push(Command::Batch { batch: Box::new(batch), choice: self.choice });
         }
     }
 
@@ -108,7 +132,7 @@ impl BatchForm {
     }
 }
 
-pub fn summary(ui: &mut Ui, file: &Path, rows: &[Row], commands: &mut Commands) {
+pub fn summary(ui: &mut Ui, saved: &Saved, rows: &[Row], commands: &mut Commands) {
     ui.set_width(760.0);
     let cleaned = rows.iter().filter(|row| row.error.is_none()).count();
     ui.heading(format!("Cleaned {cleaned} of {}", words::count(rows.len(), "file")));
@@ -126,6 +150,7 @@ pub fn summary(ui: &mut Ui, file: &Path, rows: &[Row], commands: &mut Commands) 
             }
         });
     });
-    hint(ui, format!("This table is also in {}.", file.display()));
+    hint(ui, format!("This table is also in {}.", words::list(saved.files.iter().map(|file| file.display()))));
+    saved.warnings.iter().for_each(|warning| _ = ui.colored_label(palette(ui).warning, warning));
     super::help::close(ui, commands);
 }

@@ -1,22 +1,28 @@
 //! The export dialog: what to write, in which format, and where.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use eframe::egui::Ui;
 
+use super::anonymity::AnonymityForm;
 use super::{PathField, confirm, focus_and_enter};
 use crate::formats::{Format, validate_destination};
 use crate::gui::command::{Command, Commands, Pick};
-use crate::gui::session::Work;
+use crate::gui::session::{Edit, Session, Work};
 use crate::gui::theme::{TIGHT, palette};
 use crate::gui::widgets::{callout, hint, sentence};
 use crate::pipeline::Part;
+use crate::reading::Montage;
 use crate::{Recording, Step, words};
 
 pub struct Export {
     pub part: Part,
     pub field: PathField,
-    pub anonymise: bool,
+    anonymity: AnonymityForm,
+    /// The one on screen, or else the one that the export already has.
+    montage: Montage,
+    /// How the name of the decomposition ends, if that is written too.
+    weights: Option<&'static str>,
 }
 
 fn suffix(part: Part) -> &'static str {
@@ -25,12 +31,6 @@ fn suffix(part: Part) -> &'static str {
         Part::Removed => "-removed.",
         Part::Components => "-components.",
     }
-}
-
-pub fn anonymise_box(ui: &mut Ui, anonymise: &mut bool) {
-    ui.checkbox(anonymise, "Remove the patient's details").on_hover_text(
-        "Name, code, birth date, staff and start date. Annotations and the file's name stay as they are",
-    );
 }
 
 pub fn about(format: Format) -> &'static str {
@@ -51,12 +51,18 @@ pub fn about(format: Format) -> &'static str {
 
 impl Export {
     /// Beside the input and in its format, under another name.
-    pub fn suggested(work: &Work) -> Self {
+    pub fn suggested(Session { work, view }: &Session) -> Self {
         let input = work.place();
         let format = Format::of_path(&input).unwrap_or(Format::Edf);
         let stem = input.file_stem().unwrap_or_default().to_string_lossy();
         let path = input.with_file_name(format!("{stem}{}{}", suffix(Part::Cleaned), format.extension()));
-        Self { part: Part::Cleaned, field: PathField::new(&path), anonymise: false }
+        Self {
+            part: Part::Cleaned,
+            field: PathField::new(&path),
+            anonymity: AnonymityForm::default(),
+            montage: work.analysis().montage.clone().unwrap_or_else(|| view.reading.display.montage.clone()),
+            weights: None,
+        }
     }
 
     pub fn show(&mut self, ui: &mut Ui, work: &Work, commands: &mut Commands) {
@@ -65,11 +71,13 @@ impl Export {
         ui.separator();
         self.choose_format(ui);
         let field = self.field.show(ui, "Save as", Pick::NewFile, commands);
-        anonymise_box(ui, &mut self.anonymise);
+        self.extras(ui, work, commands);
+        self.anonymity.show(ui, Some(&work.source().recording));
         hint(ui, "A record of what was done goes beside it, as a .demix file that reopens this analysis.");
 
-        let verdict =
-            work.finished_part(self.part).and_then(|recording| existing_files(&recording, &self.field.path()));
+        let verdict = work
+            .finished_part(self.part)
+            .and_then(|recording| existing_files(&recording, &self.field.path(), self.weights_path()));
         let replaces = verdict.as_ref().is_ok_and(|files| !files.is_empty());
         let remark = match &verdict {
             Err(error) => Some((palette(ui).error, sentence(error))),
@@ -81,7 +89,44 @@ impl Export {
         // Replacing a file takes a deliberate click.
         let entered = focus_and_enter(&field) && !replaces;
         if confirm(ui, if replaces { "Replace" } else { "Export" }, verdict.is_ok(), entered, commands) {
-            commands.push(Command::Export { part: self.part, path: self.field.path(), anonymise: self.anonymise });
+            commands.push(Command::Export {
+                part: self.part,
+                path: self.field.path(),
+                anonymity: self.anonymity.wish(),
+                weights: self.weights_path(),
+            });
+        }
+    }
+
+    fn weights_path(&self) -> Option<PathBuf> {
+        let mut name = self.field.path().with_extension("").into_os_string();
+        name.push(self.weights?);
+        Some(name.into())
+    }
+
+    fn extras(&mut self, ui: &mut Ui, work: &Work, commands: &mut Commands) {
+        if self.montage != Montage::Recorded && self.part != Part::Components {
+            let mut as_leads = work.analysis().montage.is_some();
+            let tick = ui.checkbox(&mut as_leads, format!("As the leads of the montage: {}", self.montage.name()));
+            if tick.on_hover_text("Otherwise the export holds the electrodes as they were recorded. Display filters are never exported").changed() {
+            commands.push(Edit::Montage(as_leads.then(|| self.montage.clone())).into());
+        }
+        }
+        if work.separated.as_ref().is_some_and(|separated| separated.decomposition().is_linear()) {
+            ui.horizontal(|ui| {
+                ui.label("Also the decomposition");
+                for (ending, label, tooltip) in [
+                    (None, "No", "The .demix record holds it in any case"),
+                    (Some("-ica.fif"), "For MNE", "An -ica.fif beside the export, with the rejected components marked"),
+                    (
+                        Some("-ica.set"),
+                        "For EEGLAB",
+                        "A dataset of the recording before cleaning, with the rejected components marked",
+                    ),
+                ] {
+                    ui.radio_value(&mut self.weights, ending, label).on_hover_text(tooltip);
+                }
+            });
         }
     }
 
@@ -113,9 +158,15 @@ impl Export {
                 ),
             );
         }
-        for cleaner in work.analysis().all_cleaners().iter().filter(|cleaner| !cleaner.needs_components()) {
-            if self.part != Part::Components {
-                hint(ui, format!("Removed: {}.", cleaner.describe()));
+        if let Some(cleaned) = work.cleaning.value().filter(|_| self.part != Part::Components) {
+            let steps = cleaned.output.cleaning.steps().into_iter().filter(|(cleaner, _)| !cleaner.needs_components());
+            let (acted, idle): (Vec<_>, Vec<_>) =
+                steps.partition(|(_, removal)| removal.actions.iter().any(|own| !own.is_left_in));
+            for (verb, steps) in [("Removed", acted), ("Looked for, but not removed", idle)] {
+                let names: Vec<String> = steps.iter().map(|(cleaner, _)| cleaner.describe()).collect();
+                if !names.is_empty() {
+                    hint(ui, format!("{verb}: {}.", names.join("; ")));
+                }
             }
         }
         let rejection = &work.analysis().rejection;
@@ -146,9 +197,9 @@ impl Export {
 }
 
 /// The names of the files that the export would replace.
-fn existing_files(recording: &Recording, path: &Path) -> crate::Result<Vec<String>> {
+fn existing_files(recording: &Recording, path: &Path, weights: Option<PathBuf>) -> crate::Result<Vec<String>> {
     let mut existing = Vec::new();
-    for path in recording.destinations(path)? {
+    for path in recording.destinations(path)?.into_iter().chain(weights) {
         validate_destination(&path, &recording.origin.files())?;
         existing.extend(path.file_name().filter(|_| path.exists()).map(|name| name.to_string_lossy().into_owned()));
     }

@@ -25,18 +25,6 @@ impl FileForm {
         Self { field: PathField::new(&request.suggested), request, chosen: 0 }
     }
 
-    fn then(&self) -> &FileUse {
-        &self.request.choices[self.chosen].1
-    }
-
-    fn validate(&self, path: &Path, work: Option<&Work>) -> Result<()> {
-        match self.then() {
-            FileUse::Write(_) => drop(validate_destination(path, &work.map(Work::input_files).unwrap_or_default())?),
-            FileUse::Read(_) => ensure!(path.is_file(), "there is no such file"),
-        }
-        Ok(())
-    }
-
     pub fn show(&mut self, ui: &mut Ui, work: Option<&Work>, commands: &mut Commands) {
         ui.heading(&self.request.title);
         ui.weak(&self.request.about);
@@ -47,25 +35,38 @@ impl FileForm {
                 }
             });
         }
-        let writes = matches!(self.then(), FileUse::Write(_));
-        let (label, pick) = if writes { ("Save as", Pick::NewFile) } else { ("Path of the file", Pick::File) };
-        let field = self.field.show(ui, label, pick, commands);
-        let path = self.field.path();
-        let verdict = self.validate(&path, work);
-        let replaces = writes && path.exists();
-        match &verdict {
-            Err(_) if self.field.typed.trim().is_empty() => {}
-            Err(error) => _ = ui.colored_label(palette(ui).error, sentence(error)),
-            Ok(()) if replaces => _ = ui.colored_label(palette(ui).warning, "This replaces a file of that name."),
-            Ok(()) => {}
-        }
-        let verb = match (writes, replaces) {
-            (false, _) => "Open",
-            (true, false) => "Save",
-            (true, true) => "Replace",
-        };
-        if confirm(ui, verb, verdict.is_ok(), focus_and_enter(&field) && !replaces, commands) {
-            commands.push(Command::UseFile(path, self.then().clone()));
-        }
+        ask_for_path(ui, &mut self.field, &self.request.choices[self.chosen].1, work, commands);
+    }
+}
+
+fn validate(path: &Path, then: &FileUse, work: Option<&Work>) -> Result<()> {
+    match then {
+        FileUse::Write(_) => drop(validate_destination(path, &work.map(Work::input_files).unwrap_or_default())?),
+        FileUse::Read(_) => ensure!(path.is_file(), "there is no such file"),
+    }
+    Ok(())
+}
+
+/// The end of a dialog: the path, what is wrong with it, and the buttons.
+pub fn ask_for_path(ui: &mut Ui, typed: &mut PathField, then: &FileUse, work: Option<&Work>, commands: &mut Commands) {
+    let writes = matches!(then, FileUse::Write(_));
+    let (label, pick) = if writes { ("Save as", Pick::NewFile) } else { ("Path of the file", Pick::File) };
+    let field = typed.show(ui, label, pick, commands);
+    let path = typed.path();
+    let verdict = validate(&path, then, work);
+    let replaces = writes && path.exists();
+    match &verdict {
+        Err(_) if typed.typed.trim().is_empty() => {}
+        Err(error) => _ = ui.colored_label(palette(ui).error, sentence(error)),
+        Ok(()) if replaces => _ = ui.colored_label(palette(ui).warning, "This replaces a file of that name."),
+        Ok(()) => {}
+    }
+    let verb = match (writes, replaces) {
+        (false, _) => "Open",
+        (true, false) => "Save",
+        (true, true) => "Replace",
+    };
+    if confirm(ui, verb, verdict.is_ok(), focus_and_enter(&field) && !replaces, commands) {
+        commands.push(Command::UseFile(path, then.clone()));
     }
 }

@@ -5,7 +5,10 @@ use eframe::egui::{Grid, ScrollArea, Ui};
 use crate::gui::action::Action;
 use crate::gui::command::{Command, Commands};
 
-const MOUSE: [(&str, &str); 6] = [
+const MOUSE: [(&str, &str); 9] = [
+    ("Hold F", "Show the recording as it was before the cleaning"),
+    ("Right drag", "Measure duration, frequency and amplitude along a lead"),
+    ("Click a trace", "Show the voltage map at that instant"),
     ("Wheel", "Scroll in time; over the names, through the channels"),
     ("Ctrl+wheel", "Zoom in time, about the pointer"),
     ("Drag", "Move the traces"),

@@ -97,8 +97,18 @@ pub fn list(ui: &mut Ui, work: &Work, commands: &mut Commands) {
         for name in work.bad_channels() {
             row(ui, "Unmark", name.clone(), "Bad channel".into(), Edit::ToggleBad(name.clone()));
         }
-        for (place, a) in marks.annotations.iter().enumerate() {
-            row(ui, "Unmark", describe(&(a.onset_s..a.end_s())), a.text.clone(), Edit::RemoveAnnotation(place));
+        for own in &marks.annotations {
+            let edit = Edit::ReplaceAnnotation(Some(own.clone()), None);
+            row(ui, "Unmark", describe(&(own.onset_s..own.end_s())), own.text.clone(), edit);
+        }
+        for (place, own) in marks.deleted.iter().enumerate() {
+            row(
+                ui,
+                "Restore",
+                describe(&(own.onset_s..own.end_s())),
+                format!("Deleted: {}", own.text),
+                Edit::Undelete(place),
+            );
         }
         let protected_s = &work.analysis().protected_s;
         for (place, &span_s) in protected_s.iter().enumerate() {

@@ -1,30 +1,38 @@
 //! Modal dialogs. Each owns what is being typed, and emits a command when it is confirmed.
 
+mod anonymity;
 mod batch;
-mod changes;
+mod calibration;
 mod channels;
+mod event;
 mod export;
 mod file;
 mod help;
 mod import;
 mod kinds;
+mod manual;
 mod marks;
+mod montage;
 mod open;
+mod pages;
 mod path_field;
+mod runs;
 mod save;
 mod step;
 
-use std::path::PathBuf;
-
 use eframe::egui::{Align, Context, Frame, Id, Key, Layout, Modal, Ui};
 
+pub use event::EventForm;
 pub use export::Export;
 pub use file::FileForm;
 pub use import::ImportForm;
 pub use kinds::KindForm;
 pub use marks::SpanForm;
+pub use montage::MontageForm;
 pub use open::{PathForm, Purpose};
+pub use pages::PagesForm;
 pub use path_field::PathField;
+pub use runs::RunsForm;
 pub use save::SaveForm;
 pub use step::{StepForm, step_choices};
 
@@ -43,10 +51,16 @@ pub enum Dialog {
     Step(StepForm),
     Span(SpanForm),
     Marks,
-    Changes,
+    Event(EventForm),
+    Montage(MontageForm),
+    /// The points that make a millimetre.
+    Calibration(f32),
+    Pages(Box<PagesForm>),
+    Runs(RunsForm),
+    Manual(manual::Manual),
     Save(SaveForm),
     Batch(Box<batch::BatchForm>),
-    Summary(PathBuf, Vec<crate::batch::Row>),
+    Summary(crate::Saved, Vec<crate::batch::Row>),
     Keys,
     About,
 }
@@ -62,11 +76,16 @@ impl Dialog {
                 | Self::Save(SaveForm { field, .. }),
                 _,
             ) => Some(field),
+            (Self::Pages(form), _) => Some(&mut form.field),
             (Self::Batch(form), Pick::InputFolder) => Some(&mut form.inputs),
             (Self::Batch(form), Pick::OutputFolder) => Some(&mut form.output),
             (Self::Batch(form), _) => Some(&mut form.settings),
             _ => None,
         }
+    }
+
+    pub fn batch(work: Option<&Work>) -> Self {
+        Self::Batch(Box::new(batch::BatchForm::new(work)))
     }
 
     pub fn channels(work: &Work) -> Self {
@@ -89,7 +108,12 @@ pub fn show(ctx: &Context, dialog: &mut Dialog, work: Option<&Work>, commands: &
             (Dialog::Step(form), Some(work)) => form.show(ui, work, commands),
             (Dialog::Span(form), Some(work)) => form.show(ui, work, commands),
             (Dialog::Marks, Some(work)) => marks::list(ui, work, commands),
-            (Dialog::Changes, Some(work)) => changes::list(ui, work, commands),
+            (Dialog::Event(form), Some(work)) => form.show(ui, work, commands),
+            (Dialog::Montage(form), Some(work)) => form.show(ui, work, commands),
+            (Dialog::Calibration(points_per_mm), Some(_)) => calibration::show(ui, points_per_mm, commands),
+            (Dialog::Pages(form), Some(work)) => form.show(ui, work, commands),
+            (Dialog::Runs(form), Some(_)) => form.show(ui, commands),
+            (Dialog::Manual(manual), _) => manual.show(ui, commands),
             (Dialog::Save(form), Some(work)) => form.show(ui, work, commands),
             (Dialog::Batch(form), _) => form.show(ui, work, commands),
             (Dialog::Summary(file, rows), _) => batch::summary(ui, file, rows, commands),

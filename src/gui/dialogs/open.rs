@@ -13,6 +13,7 @@ use crate::pipeline::SavedAnalysis;
 pub enum Purpose {
     Recording,
     Positions,
+    Weights,
     /// The recording of a saved analysis, with why it was not found.
     Locate {
         analysis: PathBuf,
@@ -43,7 +44,8 @@ impl PathForm {
             Purpose::Positions => {
                 ("Load sensor positions", ".locs, .sfp, .elc, or a table with name, x, y and z.".into())
             }
-            Purpose::Locate { reason, .. } => {
+            Purpose::Weights => ("Use components from a file", "A saved analysis (.demix), MNE's -ica.fif or EEGLAB's .set. Channels are matched by name.".into()),
+Purpose::Locate { reason, .. } => {
                 ("Where is this analysis's recording?", format!("It was not found: {reason}."))
             }
         };
@@ -62,6 +64,7 @@ impl PathForm {
             commands.push(match &self.purpose {
                 Purpose::Recording => Command::Open(path, ReadOptions::default()),
                 Purpose::Positions => Command::LoadPositions(path),
+                Purpose::Weights => Command::UseWeights(path),
                 Purpose::Locate { analysis, .. } => Command::Locate(analysis.clone(), path),
             });
         }

@@ -25,6 +25,8 @@ fn colour(ink: Ink, palette: &Palette) -> Color32 {
         Ink::After => palette.after,
         Ink::Removed => palette.removed,
         Ink::Mark => palette.annotation,
+        Ink::Left => palette.left,
+        Ink::Right => palette.right,
         Ink::OnField => Color32::from_gray(0x18),
     }
 }

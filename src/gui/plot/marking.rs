@@ -1,12 +1,16 @@
 //! Marking with the mouse: a span by dragging, a channel by its name.
 
-use eframe::egui::{Align2, CursorIcon, Painter, Rect, Response, Role, Sense, Stroke, Ui, WidgetInfo, pos2};
+use eframe::egui::{
+    Align2, Color32, CursorIcon, Painter, Popup, Rect, Response, Role, Sense, Stroke, Ui, WidgetInfo, pos2,
+};
 
 use super::TimeAxis;
+use super::lanes::Lane;
 use crate::gui::command::{Command, Commands};
 use crate::gui::session::{Edit, View};
-use crate::gui::theme::{TIGHT, palette, small_font};
+use crate::gui::theme::{Palette, TIGHT, palette, small_font};
 use crate::gui::widgets::clipped_text;
+use crate::reading::Side;
 
 /// Follows a drag that selects a span, and gives whether this drag is one.
 pub fn select_span(response: &Response, axis: &TimeAxis, view: &mut View, commands: &mut Commands) -> bool {
@@ -27,32 +31,43 @@ pub fn select_span(response: &Response, axis: &TimeAxis, view: &mut View, comman
     true
 }
 
-/// A channel's name at the right of `rect`, struck through if it is bad. A click changes that.
-pub fn channel_name(ui: &Ui, painter: &Painter, rect: Rect, name: &str, is_bad: bool, commands: &mut Commands) {
+/// A lane's name at the right of `rect`, struck through if it is bad. A click changes that: at once for a channel, and
+/// through a menu of its electrodes for a lead.
+pub fn lane_name(ui: &Ui, painter: &Painter, rect: Rect, lane: &Lane, bad: &[&String], commands: &mut Commands) {
+    let name = &lane.name;
+    let is_bad = lane.electrodes.iter().any(|electrode| bad.contains(&electrode));
     let response = ui.interact(rect, ui.scope_id().with((name, rect.top() as i32)), Sense::CLICK);
-    response.widget_info(|| WidgetInfo::selected(Role::CheckBox, true, is_bad, format!("{name} is bad")));
     let palette = palette(ui);
-    let colour = if is_bad {
-        palette.warning
-    } else if response.hovered() {
-        palette.accent
-    } else {
-        palette.text
+    let colour = match (is_bad, response.hovered()) {
+        (true, _) => palette.warning,
+        (false, true) => palette.accent,
+        (false, false) => side_colour(lane.side, palette).unwrap_or(palette.text),
     };
     let at = pos2(rect.right() - TIGHT, rect.center().y);
     let text = clipped_text(painter, at, Align2::RIGHT_CENTER, name, small_font(), colour, rect.width() - TIGHT);
     if is_bad {
         painter.hline(text.x_range(), at.y, Stroke::new(1.0, colour));
     }
-    let tooltip = format!(
-        "{name}: click to {}",
-        if is_bad { "take back the mark" } else { "mark it bad and leave it out of the fit" }
-    );
-    commands.extend(
-        response
-            .on_hover_cursor(CursorIcon::PointingHand)
-            .on_hover_text(tooltip)
-            .clicked()
-            .then(|| Edit::ToggleBad(name.into()).into()),
-    );
+    let response = response.on_hover_cursor(CursorIcon::PointingHand);
+    if let [channel] = &lane.electrodes[..] {
+        response.widget_info(|| WidgetInfo::selected(Role::CheckBox, true, is_bad, format!("{name} is bad")));
+        let effect = if is_bad { "take back the mark" } else { "mark it bad and leave it out of the fit" };
+        let clicked = response.on_hover_text(format!("{channel}: click to {effect}")).clicked();
+        return commands.extend(clicked.then(|| Edit::ToggleBad(channel.clone()).into()));
+    }
+    response.widget_info(|| WidgetInfo::labeled(Role::Button, true, format!("Lead {name}")));
+    Popup::menu(&response.on_hover_text("Click to mark one of its electrodes bad")).show(|ui| {
+        for electrode in &lane.electrodes {
+            let tick = ui.checkbox(&mut bad.contains(&electrode), format!("{electrode} is bad"));
+            commands.extend(tick.changed().then(|| Edit::ToggleBad(electrode.clone()).into()));
+        }
+    });
+}
+
+pub fn side_colour(side: Side, palette: &Palette) -> Option<Color32> {
+    match side {
+        Side::Left => Some(palette.left),
+        Side::Right => Some(palette.right),
+        Side::Neither => None,
+    }
 }

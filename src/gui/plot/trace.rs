@@ -39,8 +39,11 @@ pub fn paint_line(painter: &Painter, axis: &TimeAxis, line: &Line, placement: Pl
             let width = axis.x.span() / columns.len() as f32;
             let mut first = 0;
             for run in columns.split(|[low, high]| low > high) {
-                let spans: Vec<[f32; 2]> =
-                    run.iter().map(|&[low, high]| [y_of(high.into()), y_of(low.into())]).collect();
+                let spans: Vec<[f32; 2]> = run
+                    .iter()
+                    .map(|ends| ends.map(|end| y_of(end.into())))
+                    .map(|[a, b]| [a.min(b), a.max(b)])
+                    .collect();
                 if !spans.is_empty() {
                     painter.add(band(&spans, axis.x.min + first as f32 * width, width, colour));
                 }

@@ -88,7 +88,7 @@ impl Classify {
         if self.offer.progress().is_some() {
             self.follow_labels(work);
         }
-        match Job::finished(&mut self.job) {
+        match Job::finished_or_cancelled(&mut self.job) {
             Some(Ok(classified)) => self.shown = Some(Arc::new(classified)),
             None | Some(Err(Error::Cancelled)) => {}
             Some(Err(error)) => self.error = Some(error),

@@ -9,6 +9,7 @@ use crate::evoked::EvokedSettings;
 use crate::formats::Positions;
 use crate::pipeline::{Choices, ListedStep};
 use crate::quality::{Corrections, Limits};
+use crate::reading::Montage;
 use crate::{Annotation, ChannelKind, FitSettings, Rejection};
 
 pub enum Edit {
@@ -16,7 +17,12 @@ pub enum Edit {
     Kinds(BTreeMap<String, ChannelKind>),
     ToggleBad(String),
     Annotate(Vec<Annotation>),
-    RemoveAnnotation(usize),
+    /// Deletes the first, as it is shown, and adds the second.
+    ReplaceAnnotation(Option<Annotation>, Option<Annotation>),
+    /// Takes back the deletion of one of the file's own.
+    Undelete(usize),
+    /// The montage of the export.
+    Montage(Option<Montage>),
     Interpolate(bool),
     Steps(Vec<ListedStep>),
     Fit(FitSettings),
@@ -53,7 +59,12 @@ impl Work {
                 analysis.marks.filters_cross_spans &= !annotations.iter().any(Annotation::marks_bad_data);
                 analysis.marks.annotations.extend(annotations);
             }
-            Edit::RemoveAnnotation(place) => _ = analysis.marks.annotations.remove(place),
+            Edit::ReplaceAnnotation(old, new) => {
+                old.iter().for_each(|old| analysis.marks.delete(old, &self.loaded.recording));
+                self.edit(Edit::Annotate(Vec::from_iter(new)));
+            }
+            Edit::Undelete(place) => _ = analysis.marks.deleted.remove(place),
+            Edit::Montage(montage) => analysis.montage = montage,
             Edit::Interpolate(on) => analysis.interpolate_bad = on,
             Edit::Steps(steps) => {
                 analysis.marks.filters_cross_spans = false;

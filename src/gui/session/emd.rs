@@ -180,6 +180,7 @@ impl View {
         imfs.visible_only = step.span_s.is_some();
         imfs.picture = Picture::Stack;
         if let Some([start_s, end_s]) = step.span_s {
+            self.time.mm_per_s = None;
             self.time.length_s = end_s - start_s;
             self.time.start_s = start_s;
         }

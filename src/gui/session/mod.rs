@@ -3,24 +3,28 @@
 pub mod classify;
 mod edit;
 pub mod emd;
+mod events;
 pub mod evoked;
 mod history;
 pub mod lessons;
 mod quality;
+mod reading;
 mod results;
-mod scales;
+pub mod review;
 mod traces;
 mod view;
 mod work;
 
 pub use edit::Edit;
 pub use quality::QualityState;
+pub use reading::{Measurement, Page, Reading, ReadingHabits, Version, VoltageMaps};
 pub use results::{Separated, Topomaps};
 pub use traces::{Line, Shape, Traces};
-pub use view::{Inspected, Layer, SpectrumOf, Tab, TimeWindow, View};
+pub use view::{Inspected, Layer, List, SpectrumOf, Tab, TimeWindow, View};
 pub use work::Work;
 
 use super::action::Action;
+use crate::FitSettings;
 
 pub struct Session {
     pub work: Work,
@@ -33,6 +37,21 @@ impl Session {
         let last = work.separated.as_ref().map_or(0, |separated| separated.decomposition().count() - 1);
         match action {
             Action::Separate => work.separate(),
+            Action::UseOwnIca => work.use_own_weights(),
+            Action::FitPage => {
+                let page_s = view.time.span_s();
+                work.edit(Edit::Fit(FitSettings {
+                    span_s: Some([page_s.start, page_s.end]),
+                    ..work.analysis().fit.clone()
+                }));
+            }
+            Action::NextEvent | Action::PreviousEvent => {
+                view.events.step(action == Action::NextEvent, work, &mut view.time)
+            }
+            Action::RestoreChange if view.shows(List::Changes) => {
+                view.review.toggled_protection(work).into_iter().for_each(|edit| work.edit(edit))
+            }
+            Action::AcceptSuggestions if view.tab == Tab::Signals => work.accept_suggestions(),
             Action::Undo | Action::Redo => work.travel(action == Action::Undo),
             Action::NextComponent => view.select((view.selected + 1).min(last)),
             Action::PreviousComponent => view.select(view.selected.min(last).saturating_sub(1)),

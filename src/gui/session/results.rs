@@ -90,6 +90,8 @@ pub struct Cleaned {
     pub before: Arc<Traces>,
     pub after: Traces,
     pub removed: Traces,
+    /// Made once, since a night has thousands of actions.
+    pub notes: Vec<String>,
 }
 
 pub static CLEANED: Stage<Cleaned> = Stage {
@@ -99,7 +101,7 @@ pub static CLEANED: Stage<Cleaned> = Stage {
         let before = pipeline.get(&UNANNOTATED, progress)?;
         let after = before.with_same_scales(output.after.clone());
         let removed = before.with_same_scales(output.removed.clone());
-        Ok(Cleaned { output, before, after, removed })
+        Ok(Cleaned { notes: output.cleaning.notes(), output, before, after, removed })
     },
     is_instant: |_| true,
 };

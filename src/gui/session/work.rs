@@ -11,10 +11,11 @@ use crate::decomposition::Reduction;
 use crate::error::ensure;
 use crate::gui::jobs::{Following, Job};
 use crate::pipeline::stages::{HARM, REDUCTION, SUSPECTS, TRUE_SNR};
-use crate::pipeline::{Analysis, Choices, Fit, Loaded, Part, Pipeline};
+use crate::pipeline::{Analysis, Choices, Fit, Loaded, Part, Pipeline, Source};
 use crate::quality::Harm;
+use crate::recording::IcaWeights;
 use crate::screening::Suspect;
-use crate::{Annotation, Demo, Error, Method, Progress, Recording, Result};
+use crate::{Annotation, Demo, Error, Method, Progress, Recording, Rejection, Result};
 
 pub struct Work {
     pub title: String,
@@ -38,7 +39,15 @@ pub struct Work {
     pub score: Following<[f64; 2]>,
     pub harm: Following<Harm>,
     suspects: Following<Vec<Suspect>>,
-    fitting: Option<Job<Arc<Fit>>>,
+    fitting: Option<Job<Fitted>>,
+    /// The other runs that the components were last fitted with.
+    pub runs: Vec<PathBuf>,
+}
+
+struct Fitted {
+    fit: Arc<Fit>,
+    /// For components from elsewhere: those that come marked as rejected.
+    marked: Option<Rejection>,
 }
 
 impl Work {
@@ -84,6 +93,7 @@ impl Work {
             harm: Following::default(),
             suspects: Following::default(),
             fitting: None,
+            runs: Vec::new(),
             pipeline,
         })
     }
@@ -94,7 +104,8 @@ impl Work {
 
     /// Brings the results up to date. Gives the outcome of a separation that has just ended.
     pub fn poll(&mut self) -> Option<Result<()>> {
-        let outcome = Job::finished(&mut self.fitting).map(|fit| fit.map(|fit| self.pipeline.choices.set_fit(fit)));
+        let outcome =
+            Job::finished_or_cancelled(&mut self.fitting).map(|fitted| fitted.map(|fitted| self.take(fitted)));
         let pipeline = &self.pipeline;
         self.suspects.follow(&SUSPECTS, pipeline);
         if let Some(prepared) = self.preparing.follow(&PREPARED, pipeline) {
@@ -123,6 +134,41 @@ impl Work {
             self.score = Following::default();
         }
         outcome
+    }
+
+    fn take(&mut self, Fitted { fit, marked }: Fitted) {
+        let choices = &mut self.pipeline.choices;
+        choices.set_fit(fit.clone());
+        if let Some(marked) = marked {
+            choices.analysis.fit = fit.made_with.fit.clone();
+            choices.analysis.rejection = marked;
+        }
+    }
+
+    /// Applies the components that `find` gives, in the background.
+    pub fn use_weights(&mut self, find: impl FnOnce(&Pipeline, &Progress) -> Result<IcaWeights> + Send + 'static) {
+        self.retry();
+        let pipeline = self.pipeline.clone();
+        self.fitting = Some(Job::start(move |progress| {
+            let choices = pipeline.with_weights(&find(&pipeline, progress)?, progress)?;
+            pipeline.with(choices.clone()).get(&SEPARATED, progress)?;
+            Ok(Fitted { fit: choices.fit.ok_or(Error::Internal)?, marked: Some(choices.analysis.rejection) })
+        }));
+    }
+
+    pub fn use_own_weights(&mut self) {
+        if let Some(weights) = self.loaded.recording.origin.ica.clone() {
+            self.use_weights(move |_, _| Ok((*weights).clone()));
+        }
+    }
+
+    /// The same choices on the file as it is now.
+    pub fn reloaded(pipeline: &Pipeline, file: Option<PathBuf>, progress: &Progress) -> Result<Self> {
+        let Source::File { path: Some(path), read, .. } = &pipeline.loaded.source else { return Err(Error::Internal) };
+        let loaded = Loaded::file(path, read, progress)?;
+        ensure!(!loaded.recording.channels.is_empty(), "the file holds no signal now");
+        let fresh = Pipeline::new(loaded, Analysis::default()).with(pipeline.choices.clone());
+        Ok(Self { file, saved: None, ..Self::of(fresh, progress)? })
     }
 
     /// Those that the status bar may show, in the order of the stages.
@@ -161,7 +207,10 @@ impl Work {
     }
 
     pub fn can_separate(&self) -> bool {
-        self.pipeline.choices.can_improve_fit() && self.loaded.recording.channels.len() > 1 && self.fitting.is_none()
+        let is_imported = self.separated.as_ref().is_some_and(|shown| shown.decomposition().made_by.is_some());
+        (self.pipeline.choices.can_improve_fit() || is_imported)
+            && self.loaded.recording.channels.len() > 1
+            && self.fitting.is_none()
     }
 
     pub fn separate(&mut self) {
@@ -175,7 +224,7 @@ impl Work {
             // Made here too, so that the old components stay until the new ones can be shown.
             pipeline.choices.set_fit(fit.clone());
             pipeline.get(&SEPARATED, progress)?;
-            Ok(fit)
+            Ok(Fitted { fit, marked: None })
         }));
     }
 
@@ -280,6 +329,7 @@ impl Work {
 
     /// Whether every choice that is listed has been carried out, and otherwise why not.
     pub fn finished(&self) -> Result<()> {
+        self.loaded.recording.verify()?;
         ensure!(self.is_prepared(), "the preprocessing has not finished. See its step on the left");
         if self.is_stale() {
             return Err(Error::OutOfDate);
@@ -298,7 +348,7 @@ impl Work {
     pub fn finished_part(&self, part: Part) -> Result<Recording> {
         self.finished()?;
         let pipeline = self.pipeline.only_instant();
-        part.of(&pipeline, &Progress::default())
+        Ok(part.of(&pipeline, &Progress::default())?.0)
     }
 
     /// Whether [`Self::source`] reflects the steps now listed.

@@ -8,11 +8,13 @@ use super::{Message, State};
 use crate::batch::{Batch, gather};
 use crate::error::{ensure, invalid};
 use crate::formats::read_positions;
+use crate::gui::command::BatchChoice;
 use crate::gui::dialogs::{Dialog, ImportForm, PathForm, Purpose, SaveForm};
 use crate::gui::jobs::Job;
 use crate::gui::session::{Edit, Next, Session, View, Work};
 use crate::pipeline::{Loaded, Part, Pipeline, SavedAnalysis, export, place};
-use crate::{Demo, Error, Progress, ReadOptions, Result, Saved, words};
+use crate::privacy::Anonymity;
+use crate::{Demo, Error, Progress, ReadOptions, Recording, Rejection, Result, Saved, words};
 
 /// The files, and the work as it was when the export began.
 pub type Exported = (Saved, Pipeline);
@@ -20,6 +22,8 @@ pub type Exported = (Saved, Pipeline);
 pub enum Opened {
     /// With the file that was asked for, unless it is a demo.
     Work(Box<Work>, Option<(PathBuf, ReadOptions)>),
+    /// The open work, on its file as that is now.
+    Again(Box<Work>),
     /// Something must be asked first.
     Question(Box<Dialog>),
 }
@@ -40,10 +44,20 @@ fn open_analysis(path: &Path, located: Option<&Path>, progress: &Progress) -> Re
     Work::restored(pipeline, path, progress)
 }
 
+fn preview(path: PathBuf, options: ReadOptions) -> Job<Option<Work>> {
+    Job::start(move |progress| {
+        let beginning = if path.is_file() { Recording::open_beginning(&path, &options, progress)? } else { None };
+        let Some(recording) = beginning.filter(|recording| !recording.channels.is_empty()) else { return Ok(None) };
+        Work::new(Loaded::in_memory(recording), progress).map(Some)
+    })
+}
+
 impl State {
     /// `located` is where the recording of a saved analysis is now.
     pub(super) fn open(&mut self, path: PathBuf, options: ReadOptions, located: Option<PathBuf>) {
         self.dialog = None;
+        self.preview = None;
+        self.previewing = Some(preview(path.clone(), options.clone()));
         self.opening = Some(Job::start(move |progress| {
             let work = match SavedAnalysis::is_named(&path) {
                 true => open_analysis(&path, located.as_deref(), progress),
@@ -62,7 +76,17 @@ impl State {
         }));
     }
 
+    pub(super) fn reload(&mut self) {
+        let Some(Session { work, .. }) = &self.session else { return };
+        let pipeline = work.pipeline.clone();
+        let file = work.file.clone();
+        self.opening =
+            Some(Job::start(move |progress| Ok(Opened::Again(Box::new(Work::reloaded(&pipeline, file, progress)?)))));
+    }
+
     pub(super) fn open_demo(&mut self, demo: Demo) {
+        self.preview = None;
+        self.previewing = None;
         self.opening = Some(Job::start(move |progress| {
             progress.begin("Simulating")?;
             let work = Work::of_demo(demo, progress)?;
@@ -127,45 +151,94 @@ impl State {
         }
     }
 
-    pub(super) fn export(&mut self, part: Part, path: PathBuf, anonymise: bool) {
+    pub(super) fn export(&mut self, part: Part, path: PathBuf, anonymity: Option<Anonymity>, weights: Option<PathBuf>) {
         if self.exporting.is_some() {
             return self.report(&invalid!("another export is still running; wait for it or cancel it"));
         }
         let Some(Session { work, .. }) = &self.session else { return };
         let pipeline = work.pipeline.clone();
-        self.exporting =
-            Some(Job::start(move |progress| Ok((export(&pipeline, part, &path, anonymise, &[], progress)?, pipeline))));
+        self.exporting = Some(Job::start(move |progress| {
+            let mut saved = export(&pipeline, part, &path, anonymity.as_ref(), &[], progress)?;
+            // The export is complete, so this is only a warning.
+            match weights.map(|path| pipeline.save_weights(&path, anonymity.as_ref(), &[], progress)) {
+                Some(Ok(more)) => {
+                    saved.files.extend(more.files);
+                    saved.warnings.extend(
+                        more.warnings.into_iter().filter(|new| !saved.warnings.contains(new)).collect::<Vec<_>>(),
+                    );
+                }
+                Some(Err(error)) => saved.warnings.push(format!("The components are not written: {error}.")),
+                None => {}
+            }
+            Ok((saved, pipeline))
+        }));
         self.dialog = None;
     }
 
-    pub(super) fn start_batch(&mut self, mut batch: Box<Batch>, reject_suggested: bool) {
+    pub(super) fn start_batch(&mut self, mut batch: Box<Batch>, choice: BatchChoice) {
         self.dialog = None;
         if self.batching.is_some() {
             return self.report(&invalid!("another batch is still running; wait for it or cancel it"));
         }
+        let here = self
+            .session
+            .as_ref()
+            .filter(|_| choice == BatchChoice::AsHere)
+            .map(|session| session.work.pipeline.clone());
         self.batching = Some(Job::start(move |progress| {
             batch.inputs = gather(&batch.inputs)?;
-            let choose = |pipeline: &mut Pipeline, progress: &Progress| match reject_suggested {
-                true => pipeline.accept_suggestions(progress),
-                false => {
-                    pipeline.choices.analysis.cleaners.clear();
-                    pipeline.separate_if_possible(progress)
-                }
-            };
+            let weights = here.as_ref().map(|here| here.weights(progress)).transpose()?;
+            let choose =
+                |pipeline: &mut Pipeline, progress: &Progress| match (choice, here.as_ref().zip(weights.as_ref())) {
+                    (_, Some((here, weights))) => {
+                        pipeline.choices = pipeline.with_weights(weights, progress)?;
+                        // A span means something else in each run.
+                        let rejection = Rejection { within: Default::default(), ..here.analysis().rejection.clone() };
+                        pipeline.choices.analysis.rejection = rejection;
+                        pipeline.choices.analysis.rejection.imfs.retain(|step| step.span_s.is_none());
+                        Ok(())
+                    }
+                    (BatchChoice::Suggested, _) => pipeline.accept_suggestions(progress),
+                    _ => {
+                        pipeline.choices.analysis.cleaners.clear();
+                        pipeline.separate_if_possible(progress)
+                    }
+                };
             let rows = batch.run(&choose, progress)?;
             Ok((batch.summarise(&rows)?, rows))
         }));
     }
 
     pub(super) fn poll_files(&mut self, ctx: &Context) {
-        match Job::finished(&mut self.opening) {
+        // Whatever is wrong with the file, opening all of it will tell.
+        if let Some(Ok(Some(work))) = Job::finished(&mut self.previewing) {
+            self.preview = Some(Session { view: View::new(&work, &self.preferences.reading), work });
+        }
+        let opened = Job::finished_or_cancelled(&mut self.opening);
+        let preview = self.preview.take_if(|_| self.opening.is_none());
+        self.previewing.take_if(|_| self.opening.is_none());
+        match opened {
+            Some(Ok(Opened::Again(work))) => {
+                let mut view = View::new(&work, &self.preferences.reading);
+                self.session.iter().for_each(|old| view.time.move_to(old.view.time.start_s));
+                self.messages.clear();
+                self.session = Some(Session { work: *work, view });
+            }
             Some(Ok(Opened::Work(work, file))) => {
                 let is_recovered = |path: &PathBuf| self.recovery.found.iter().any(|(found, _)| found == path);
                 if let Some((path, options)) = file.filter(|(path, _)| !is_recovered(path)) {
                     self.preferences.remember(&path, options);
                 }
                 self.messages.retain(|message| message.is_error);
-                self.leave(Next::Show(Some(Box::new(Session { view: View::new(&work), work: *work }))), ctx);
+                let mut view = View::new(
+                    &work,
+                    preview.as_ref().map_or(&self.preferences.reading, |seen| &seen.view.reading.habits),
+                );
+                if let Some(seen) = preview {
+                    view.reading.display = seen.view.reading.display;
+                    view.time = seen.view.time;
+                }
+                self.leave(Next::Show(Some(Box::new(Session { view, work: *work }))), ctx);
             }
             Some(Ok(Opened::Question(dialog))) => self.dialog = Some(*dialog),
             Some(Err(error)) => self.report(&error),

@@ -14,15 +14,21 @@ pub use recovery::Recovery;
 
 use super::action::Action;
 use super::command::{Command, FileUse, Pick};
-use super::dialogs::{Dialog, Export, FileForm, KindForm, PathForm, Purpose, SaveForm, SpanForm, StepForm};
+use super::dialogs::{
+    Dialog, EventForm, Export, FileForm, KindForm, MontageForm, PagesForm, PathForm, Purpose, RunsForm, SaveForm,
+    SpanForm, StepForm,
+};
 use super::jobs::Job;
-use super::session::{Next, Session, Tab, lessons};
+use super::session::{List, Next, Session, Tab, Work, lessons};
 use super::widgets::sentence;
 use crate::batch::Row;
+use crate::pipeline::read_weights;
 use crate::{Error, Progress, Saved};
 
 pub struct State {
     pub session: Option<Session>,
+    /// The beginning of a long recording, which can be read while the rest is being opened.
+    pub preview: Option<Session>,
     pub lessons: lessons::Lessons,
     pub preferences: Preferences,
     pub recovery: Recovery,
@@ -30,10 +36,11 @@ pub struct State {
     /// Each stays until it is dismissed.
     pub messages: Vec<Message>,
     opening: Option<Job<Opened>>,
+    previewing: Option<Job<Option<Work>>>,
     exporting: Option<Job<files::Exported>>,
     writing: Vec<Job<Saved>>,
     capture: Option<pictures::Capture>,
-    batching: Option<Job<(std::path::PathBuf, Vec<Row>)>>,
+    batching: Option<Job<(Saved, Vec<Row>)>>,
     picking: Option<Job<(Pick, picking::Picked)>>,
 }
 
@@ -54,6 +61,8 @@ impl State {
     pub fn new(preferences: Preferences, recovery: Recovery) -> Self {
         Self {
             session: None,
+            preview: None,
+            previewing: None,
             lessons: Default::default(),
             preferences,
             recovery,
@@ -118,6 +127,14 @@ impl State {
             work.history.record(&work.pipeline.choices);
         }
         view.time.follow(&work.source().recording);
+        let shows_changes = view.shows(List::Changes);
+        view.review.poll(work, shows_changes, &mut view.time);
+        if let Some(due_s) = view.turn_pages(ctx.input(|input| input.time)) {
+            ctx.request_repaint_after_secs(due_s as f32);
+        }
+        if self.preferences.reading != *view.reading.remember() {
+            self.preferences.reading = view.reading.habits.clone();
+        }
         view.poll_emd(work);
         view.quality.poll(work, view.tab == Tab::Quality);
         view.evoked.poll(work, view.tab == Tab::Evoked);
@@ -165,12 +182,26 @@ impl State {
             Command::Do(action) => self.act(action, ctx),
             Command::Open(path, options) => self.open(path, options, None),
             Command::OpenDemo(demo) => self.open_demo(demo),
-            Command::Export { part, path, anonymise } => self.export(part, path, anonymise),
+            Command::Export { part, path, anonymity, weights } => self.export(part, path, anonymity, weights),
             Command::Locate(analysis, recording) => self.open(analysis, Default::default(), Some(recording)),
             Command::LoadPositions(path) => self.load_positions(&path),
             Command::Save(path) => self.save(path, ctx),
             Command::DiscardRecovery(path) => _ = self.recovery.forget(&path),
-            Command::Batch { batch, reject_suggested } => self.start_batch(batch, reject_suggested),
+            Command::Batch { batch, choice } => self.start_batch(batch, choice),
+            Command::UseWeights(path) => {
+                self.confirm(|Session { work, .. }| work.use_weights(move |_, progress| read_weights(&path, progress)))
+            }
+            Command::FitRuns(runs) => self.confirm(|Session { work, .. }| {
+                work.runs = runs.clone();
+                work.use_weights(move |pipeline, progress| pipeline.fit_with(&runs, progress));
+            }),
+            Command::ReplaceMontage(old, new) => self.confirm(|session| session.view.reading.replace_montage(old, new)),
+            Command::Calibrate(points_per_mm) => {
+                self.confirm(|session| session.view.reading.habits.points_per_mm = points_per_mm)
+            }
+            Command::EditEvent(annotation, is_new) => {
+                self.dialog = Some(Dialog::Event(EventForm::new(annotation, is_new)))
+            }
             Command::AskForFile(request) => self.dialog = Some(Dialog::File(FileForm::new(request))),
             Command::UseFile(path, then) => self.use_file(path, then),
             Command::Browse(pick) => self.browse(pick),
@@ -192,14 +223,17 @@ impl State {
                     view.show_imfs(work, &step, of_component);
                 }
             }
-            Command::GoTo(time_s) => {
-                if let Some(Session { view, .. }) = &mut self.session {
-                    view.time.move_to(time_s - view.time.length_s / 2.0);
-                    view.tab = Tab::Clean;
-                }
-            }
+
             Command::CloseDialog => self.dialog = None,
             Command::Dismiss(index) => drop(self.messages.remove(index)),
+        }
+    }
+
+    /// Closes the dialog, and does what it asked for.
+    fn confirm(&mut self, change: impl FnOnce(&mut Session)) {
+        self.dialog = None;
+        if let Some(session) = &mut self.session {
+            change(session);
         }
     }
 
@@ -209,14 +243,28 @@ impl State {
             (Action::OpenByPath, _) => self.dialog = Some(Dialog::Path(PathForm::new(Purpose::Recording))),
             (Action::Close, _) => self.leave(Next::Show(None), ctx),
             (Action::Quit, _) => self.leave(Next::Quit, ctx),
-            (Action::Batch, _) => self.dialog = Some(Dialog::Batch(Default::default())),
+            (Action::Batch, session) => {
+                self.dialog = Some(Dialog::batch(session.as_ref().map(|session| &session.work)))
+            }
             (Action::Keys, _) => self.dialog = Some(Dialog::Keys),
             (Action::Lessons, _) => self.lessons.is_open ^= true,
             (Action::Compare, _) => self.lessons.go_to(lessons::Lesson::Comparison),
             (Action::About, _) => self.dialog = Some(Dialog::About),
             (Action::Cancel, _) => self.cancel(),
+            (Action::Guides, _) => self.dialog = Some(Dialog::Manual(Default::default())),
+            _ if self.preview.is_some() => self.preview.iter_mut().for_each(|preview| preview.view.act(action)),
             (_, None) => {}
-            (Action::Export, Some(session)) => self.dialog = Some(Dialog::Export(Export::suggested(&session.work))),
+            (Action::Reload, _) => self.reload(),
+            (Action::EditMontage, Some(Session { work, view })) => {
+                self.dialog = Some(Dialog::Montage(MontageForm::new(work, &view.reading)))
+            }
+            (Action::Calibrate, Some(session)) => {
+                self.dialog = Some(Dialog::Calibration(session.view.reading.habits.points_per_mm))
+            }
+            (Action::Pages, Some(session)) => self.dialog = Some(Dialog::Pages(Box::new(PagesForm::new(session)))),
+            (Action::UseIca, _) => self.dialog = Some(Dialog::Path(PathForm::new(Purpose::Weights))),
+            (Action::FitRuns, Some(session)) => self.dialog = Some(Dialog::Runs(RunsForm::new(&session.work))),
+            (Action::Export, Some(session)) => self.dialog = Some(Dialog::Export(Export::suggested(session))),
             (Action::Picture, _) => self.capture = Some(Default::default()),
             (Action::Report, Some(session)) => match pictures::report_form(&session.work) {
                 Ok(command) => self.apply(command, ctx),
@@ -225,7 +273,7 @@ impl State {
             (Action::ChooseChannels, Some(session)) => self.dialog = Some(Dialog::channels(&session.work)),
             (Action::LoadPositions, _) => self.dialog = Some(Dialog::Path(PathForm::new(Purpose::Positions))),
             (Action::Kinds, Some(session)) => self.dialog = Some(Dialog::Kinds(KindForm::new(&session.work))),
-            (Action::Changes, _) => self.dialog = Some(Dialog::Changes),
+
             (Action::Marks, _) => self.dialog = Some(Dialog::Marks),
             (Action::Save | Action::SaveAs, Some(session)) => {
                 match session.work.file.clone().filter(|_| action == Action::Save) {

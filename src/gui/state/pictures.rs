@@ -12,6 +12,7 @@ use crate::gui::command::FileRequest;
 use crate::gui::command::{Command, FileUse};
 use crate::gui::session::Work;
 use crate::gui::widgets::offered_pictures;
+use crate::privacy::Anonymity;
 use crate::report::{Report, png};
 use crate::{Progress, Result, Saved};
 
@@ -86,7 +87,7 @@ pub(super) fn report_form(work: &Work) -> Result<Command> {
         let pipeline = work.pipeline.clone();
         let write = move |path: &Path, progress: &Progress| {
             Report::validate_destination(path, &[])?;
-            Report::new(&pipeline, anonymous, progress)?.save(path)
+            Report::new(&pipeline, anonymous.then(Anonymity::default).as_ref(), progress)?.save(path)
         };
         (name.to_owned(), FileUse::Write(Arc::new(write)))
     };

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::ReadOptions;
+use crate::gui::session::ReadingHabits;
 
 const MAX_RECENT: usize = 6;
 
@@ -14,6 +15,12 @@ pub struct Preferences {
     version: u32,
     /// The latest first.
     pub recent: Vec<Recent>,
+    #[serde(skip_serializing_if = "is_usual")]
+    pub reading: ReadingHabits,
+}
+
+fn is_usual(habits: &ReadingHabits) -> bool {
+    *habits == ReadingHabits::default()
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -25,7 +32,7 @@ pub struct Recent {
 
 impl Default for Preferences {
     fn default() -> Self {
-        Self { version: 1, recent: Vec::new() }
+        Self { version: 1, recent: Vec::new(), reading: ReadingHabits::default() }
     }
 }
 

@@ -5,12 +5,15 @@ mod emd;
 mod import;
 mod kinds;
 mod lessons;
+mod long_recordings;
 mod main_job;
 mod methods;
 mod nonlinear;
 mod pipeline;
 mod quality;
+mod reading;
 mod review;
+mod sharing;
 mod targeted;
 
 use std::path::{Path, PathBuf};

@@ -41,7 +41,7 @@ fn an_annotation_keeps_the_filtered_traces_and_the_svd() {
 fn an_edit_during_an_export_stays_unsaved() {
     let mut window = Window::separated(Demo::Eeg);
     window.click("Reject component 1");
-    window.apply(Command::Export { part: Part::Cleaned, path: window.path("a.edf"), anonymise: false });
+    window.apply(Command::Export { part: Part::Cleaned, path: window.path("a.edf"), anonymity: None, weights: None });
     window.apply(Edit::Reject(Rejection::of([1, 2])));
     window.settle();
     assert!(window.shows("Exported"));

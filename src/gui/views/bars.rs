@@ -13,7 +13,7 @@ use crate::gui::theme::palette;
 use crate::gui::widgets::{act, act_with, callout, hint, primary};
 use crate::{Demo, words};
 
-fn menu_items(ui: &mut Ui, actions: &[Action], enabled: bool, commands: &mut Commands) {
+pub(super) fn menu_items(ui: &mut Ui, actions: &[Action], enabled: bool, commands: &mut Commands) {
     for &action in actions {
         let button = action.keys(ui.ctx()).into_iter().fold(Button::new(action.label()), Button::shortcut_text);
         let response = ui.add_enabled(enabled, button).on_hover_text(action.tooltip());
@@ -36,14 +36,14 @@ pub fn top_bar(ui: &mut Ui, state: &State, commands: &mut Commands) {
                     ui.separator();
                     menu_items(
                         ui,
-                        &[Action::Kinds, Action::Marks, Action::Changes, Action::LoadPositions],
+                        &[Action::Kinds, Action::Marks, Action::Changes, Action::Events, Action::LoadPositions],
                         is_open,
                         commands,
                     );
                 });
                 ui.menu_button("View", |ui| view_menu(ui, is_open, commands));
                 ui.menu_button("Help", |ui| {
-                    menu_items(ui, &[Action::Lessons, Action::Keys, Action::About], true, commands)
+                    menu_items(ui, &[Action::Guides, Action::Lessons, Action::Keys, Action::About], true, commands)
                 });
             });
         });
@@ -79,17 +79,27 @@ fn file_menu(ui: &mut Ui, state: &State, commands: &mut Commands) {
     ui.separator();
     menu_items(
         ui,
-        &[Action::Save, Action::SaveAs, Action::Export, Action::Report, Action::Close],
+        &[Action::Save, Action::SaveAs, Action::Export, Action::Pages, Action::Report, Action::Close],
         state.session.is_some(),
         commands,
     );
     menu_items(ui, &[Action::Picture], true, commands);
     ui.separator();
+    menu_items(ui, &[Action::UseIca, Action::FitRuns], state.session.is_some(), commands);
     menu_items(ui, &[Action::Batch, Action::Quit], true, commands);
 }
 
 fn view_menu(ui: &mut Ui, is_open: bool, commands: &mut Commands) {
-    let actions = [Action::ZoomIn, Action::ZoomOut, Action::Taller, Action::Flatter, Action::Butterfly];
+    let actions = [
+        Action::ZoomIn,
+        Action::ZoomOut,
+        Action::Taller,
+        Action::Flatter,
+        Action::Butterfly,
+        Action::NextMontage,
+        Action::Paging,
+        Action::Steps,
+    ];
     menu_items(ui, &actions, is_open, commands);
     menu_items(ui, &[Action::Compare], is_open, commands);
     ui.separator();
@@ -132,7 +142,11 @@ pub fn status_bar(ui: &mut Ui, state: &State, commands: &mut Commands) {
             let span_s = session.view.time.span_s();
             let decimals = if session.view.time.length_s < 2.0 { 3 } else { 1 };
             let [start, end] = [span_s.start, span_s.end].map(|time_s| words::decimal(time_s, decimals));
-            hint(ui, format!("{start} to {end} s  ·  Wheel scrolls, Ctrl+wheel zooms, ? lists the keys"));
+            let advice = match session.view.reading.paged_at_s {
+                Some(_) => "Paging by itself. Space stops",
+                None => "Wheel scrolls, Ctrl+wheel zooms, ? lists the keys",
+            };
+            hint(ui, format!("{start} to {end} s  ·  {advice}"));
         });
     });
 }

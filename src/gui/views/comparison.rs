@@ -4,7 +4,7 @@ use eframe::egui::{Align, Layout, Rect, RichText, Ui, UiBuilder};
 
 use crate::cleaning::most_changed_channels;
 use crate::gui::command::Commands;
-use crate::gui::plot::{Column, Stack, lanes};
+use crate::gui::plot::{Column, Stack, page_lanes, points_per_mm};
 use crate::gui::session::{Layer, View, Work};
 use crate::gui::theme::{TIGHT, palette};
 use crate::gui::widgets::{offer_picture, toggle};
@@ -13,12 +13,14 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
     let cleaned = &work.cleaned;
     let input = &*cleaned.before;
     let palette = palette(ui);
+    let page = view.reading.page(input);
+    let drawn = [input, &cleaned.after, &cleaned.removed].map(|version| page.of(version));
     // Alone in its column, "before" need not step back behind "after".
     let before = if view.side_by_side { palette.weak } else { palette.before };
     let layers = [
-        (Layer::Before, "Before", input, before, "The recording with every component in it"),
-        (Layer::After, "After", &cleaned.after, palette.after, "The recording as it will be exported"),
-        (Layer::Removed, "Removed", &cleaned.removed, palette.removed, "What is taken out: before minus after"),
+        (Layer::Before, "Before", &*drawn[0], before, "The recording with every component in it"),
+        (Layer::After, "After", &*drawn[1], palette.after, "The recording as it will be exported"),
+        (Layer::Removed, "Removed", &*drawn[2], palette.removed, "What is taken out: before minus after"),
     ];
 
     ui.horizontal(|ui| {
@@ -37,18 +39,21 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
     });
 
     let order: Vec<usize> = match work.separated.as_ref().filter(|separated| separated.input.id == input.id) {
-        Some(separated) if view.most_changed_first => {
+        Some(separated) if view.most_changed_first && page.derivation.is_as_recorded => {
             most_changed_channels(&work.analysis().rejection, separated.decomposition())
         }
-        _ => (0..input.recording.channels.len()).collect(),
+        _ => (0..page.derivation.leads.len()).collect(),
     };
-    let lanes = lanes(input, &order, view.butterfly);
-    let shown = layers.into_iter().filter(|(layer, ..)| view.layers[usize::from(view.side_by_side)][*layer as usize]);
+    super::page::notes(ui, &page);
+    let lanes = page_lanes(&page, input, &order, &view.reading, view.butterfly, points_per_mm(ui, view));
+    let ticked =
+        if view.reading.is_flipped { [true, false, false] } else { view.layers[usize::from(view.side_by_side)] };
+    let shown = layers.into_iter().filter(|(layer, ..)| ticked[*layer as usize]);
     let mut shown: Vec<_> = shown.map(|(_, name, traces, colour, _)| (name, traces, colour)).collect();
     let columns: Vec<Column> = if view.side_by_side {
         shown.into_iter().map(|layer| Column { title: Some((layer.0, layer.2)), layers: vec![layer] }).collect()
     } else {
-        shown.sort_by_key(|(_, traces, _)| traces.id == cleaned.after.id);
+        shown.sort_by_key(|(_, traces, _)| traces.id == drawn[1].id);
         vec![Column { title: None, layers: shown }]
     };
 
@@ -62,8 +67,10 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
     for (row, columns) in columns.chunks(per_row).enumerate() {
         let rect = Rect::from_min_size(rect.min + [0.0, row as f32 * height].into(), [rect.width(), height].into());
         let mut ui = ui.new_child(UiBuilder::new().id_salt(row).max_rect(rect));
-        Stack { name: "Before and after", lanes: &lanes, columns, work }.show(&mut ui, rect, view, commands);
+        Stack { name: "Before and after", lanes: &lanes, columns, work, is_page: true }
+            .show(&mut ui, rect, view, commands);
     }
+    super::voltage_map::show(ui, rect, work, view);
 }
 
 fn options(ui: &mut Ui, view: &mut View) {

@@ -80,7 +80,7 @@ pub fn show(ui: &mut Ui, work: &Work, separated: &std::sync::Arc<Separated>, vie
         lanes.retain(|lane| lane.channels == [index]);
         lanes.iter_mut().for_each(|lane| lane.range = 1.4 * separated.traces.scales.swings[index].max(4.0));
         let columns = [Column { title: None, layers: vec![("Value", &separated.traces, palette.trace)] }];
-        Stack { name: "Time course plot", lanes: &lanes, columns: &columns, work }.show(
+        Stack { name: "Time course plot", lanes: &lanes, columns: &columns, work, is_page: false }.show(
             ui,
             ui.available_rect_before_wrap(),
             view,
@@ -101,7 +101,7 @@ pub fn show(ui: &mut Ui, work: &Work, separated: &std::sync::Arc<Separated>, vie
         lanes.iter_mut().for_each(|lane| lane.range *= 2.0);
         let layers = vec![("With", &*separated.input, palette.before), ("Without", &inspected.without, palette.after)];
         let columns = [Column { title: None, layers }];
-        Stack { name: "Effect plot", lanes: &lanes, columns: &columns, work }.show(
+        Stack { name: "Effect plot", lanes: &lanes, columns: &columns, work, is_page: false }.show(
             ui,
             ui.available_rect_before_wrap(),
             view,

@@ -50,8 +50,11 @@ fn contents(ui: &mut Ui, State { preferences, recovery, .. }: &State, commands: 
         act_with(ui, primary(ui, Action::Open.label()).min_size(size), Action::Open, commands);
         act_with(ui, Button::new(Action::OpenByPath.label()).min_size(size), Action::OpenByPath, commands);
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            act_with(ui, Button::new(Action::Lessons.label()).min_size(size), Action::Lessons, commands);
-            hint(ui, "New to ICA?");
+            let size = vec2(100.0, size.y);
+            for action in [Action::Lessons, Action::Guides] {
+                act_with(ui, Button::new(action.label()).min_size(size), action, commands);
+            }
+            hint(ui, "New here?");
         });
     });
     hint(ui, "Or drop a file here: EDF, BDF, BrainVision, EEGLAB, FIF, KIT, WFDB, XDF, a matrix or a table.");

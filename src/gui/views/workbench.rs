@@ -4,18 +4,18 @@ use eframe::egui::{Align, Button, CentralPanel, Frame, Layout, Margin, Panel, Ri
 
 use super::harm::warn_of_harm;
 use super::stale::warn_if_stale;
-use super::{classify, comparison, components, emd, evoked, inspector, quality, spectrum, steps};
+use super::{classify, comparison, components, emd, evoked, inspector, page, quality, reading_bar, spectrum, steps};
 use crate::gui::action::Action;
 use crate::gui::command::Commands;
-use crate::gui::plot::{Column, Stack, lanes, overview};
-use crate::gui::session::{Tab, View, Work};
+use crate::gui::plot::overview;
+use crate::gui::session::{List, Tab, View, Work};
 use crate::gui::theme;
 use crate::gui::theme::{WIDE, palette};
-use crate::gui::widgets::{act_with, offer_picture, primary, toggle, waiting};
+use crate::gui::widgets::{act, act_with, callout, offer_picture, primary, sentence, waiting};
 use crate::words;
 
 const TABS: [(Tab, &str, &str); 8] = [
-    (Tab::Signals, "Signals", "The recording's channels"),
+    (Tab::Signals, "Signals", "Read the recording at full width, and review what the cleaning changed"),
     (Tab::Clean, "Clean", "Reject components, and compare before and after"),
     (Tab::Inspect, "Inspect", "One component in detail"),
     (Tab::Spectrum, "Spectrum", "Power by frequency, before and after, and the filters' response"),
@@ -26,26 +26,89 @@ const TABS: [(Tab, &str, &str); 8] = [
 ];
 
 pub fn workbench(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
-    let side = Frame::new().fill(palette(ui).panel).inner_margin(Margin { left: 10, right: 2, top: 4, bottom: 0 });
-    Panel::left("steps")
-        .frame(side)
-        .default_size(262.0)
-        .size_range(240.0..=420.0)
-        .show(ui, |ui| steps::show(ui, work, commands));
-    Panel::top("tabs").frame(theme::bar(ui)).show(ui, |ui| ui.horizontal(|ui| tab_bar(ui, work, view, commands)));
+    if let Err(error) = work.loaded.recording.verify() {
+        CentralPanel::default_margins().show(ui, |ui| unavailable(ui, &error, commands));
+        return;
+    }
+    if view.shows_steps {
+        let side = Frame::new().fill(palette(ui).panel).inner_margin(Margin { left: 10, right: 2, top: 4, bottom: 0 });
+        Panel::left("steps")
+            .frame(side)
+            .default_size(262.0)
+            .size_range(240.0..=420.0)
+            .show(ui, |ui| steps::show(ui, work, commands));
+    }
+    Panel::top("tabs").frame(theme::bar(ui)).show(ui, |ui| {
+        ui.horizontal(|ui| tab_bar(ui, work, view, commands));
+        if has_page(work, view) {
+            reading_bar::show(ui, work, view, commands);
+        }
+    });
     if view.tab.is_over_time() && view.tab != Tab::Quality {
         let panel = Panel::bottom("overview").frame(theme::bar(ui)).show_separator_line(false);
-        panel.show(ui, |ui| overview(ui, work.source(), &work.cleaned.output.cleaning, &mut view.time));
+        panel.show(ui, |ui| overview(ui, work, view));
     }
     CentralPanel::default().frame(theme::bar(ui)).show(ui, |ui| {
         offer_picture(ui, "The whole view", ui.max_rect());
+        offer_own_components(ui, work, commands);
         show_tab(ui, work, view, commands);
     });
 }
 
+/// The first minutes of a recording that is still being opened. They can be read, and nothing can be changed.
+pub fn preview(ui: &mut Ui, work: &Work, view: &mut View) {
+    let mut ignored = Commands::new();
+    view.list = None;
+    CentralPanel::default().frame(theme::bar(ui)).show(ui, |ui| {
+        reading_bar::show(ui, work, view, &mut ignored);
+        ui.weak(format!(
+            "These are the first {}. The annotations of the rest are being read.",
+            words::duration(work.loaded.recording.duration_s())
+        ));
+        page::show(ui, work, view, &mut ignored);
+    });
+}
+
+fn unavailable(ui: &mut Ui, error: &crate::Error, commands: &mut Commands) {
+    ui.vertical_centered(|ui| {
+        ui.add_space(ui.available_height() * 0.3);
+        ui.heading("The recording's file has changed or gone");
+        ui.label(sentence(error));
+        ui.weak("Your marks and choices are as they were. Once the file is back, read it again.");
+        ui.add_space(WIDE);
+        act_with(ui, primary(ui, Action::Reload.label()).min_size(vec2(140.0, 32.0)), Action::Reload, commands);
+        act(ui, Action::SaveAs, commands);
+    });
+}
+
+fn offer_own_components(ui: &mut Ui, work: &Work, commands: &mut Commands) {
+    let is_open = work.pipeline.choices.fit.is_none() && !work.analysis().removes_anything();
+    if let Some(weights) = work.loaded.recording.origin.ica.as_ref().filter(|_| is_open) {
+        callout(ui, palette(ui).accent, |ui| {
+            ui.horizontal(|ui| {
+                let count = words::count(weights.count(), "ICA component");
+                ui.label(format!(
+                    "This dataset holds {count}, of which {} marked as rejected.",
+                    if weights.rejected.len() == 1 { "1 is".into() } else { format!("{} are", weights.rejected.len()) }
+                ));
+                act(ui, Action::UseOwnIca, commands);
+            });
+        });
+    }
+}
+
+/// Whether the tab shows the channels as the reading bar says.
+fn has_page(work: &Work, view: &View) -> bool {
+    view.tab == Tab::Signals
+        || (view.tab == Tab::Clean && (work.separated.is_some() || work.analysis().removes_anything()))
+}
+
 fn show_tab(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
     match view.tab {
-        Tab::Signals => signals(ui, work, view, commands),
+        Tab::Signals => {
+            warn_of_harm(ui, work, commands);
+            page::show(ui, work, view, commands);
+        }
         Tab::Spectrum => spectrum::show(ui, work, view),
         Tab::Emd => emd::show(ui, work, view, commands),
         Tab::Quality => quality::show(ui, work, view, commands),
@@ -68,26 +131,26 @@ fn tab_bar(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
     }
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
         ui.spacing_mut().item_spacing.x = theme::TIGHT;
-        let has_channels = matches!(view.tab, Tab::Signals | Tab::Clean | Tab::Inspect);
-        let offers_loaded = view.tab == Tab::Signals && can_compare(work);
-        let is_roomy = ui.available_width() > 400.0 + if offers_loaded { 85.0 } else { 0.0 };
-        let mut switches = |ui: &mut Ui| {
-            act_with(ui, Button::new(Action::Butterfly.label()).selected(view.butterfly), Action::Butterfly, commands);
-            act_with(ui, Button::new(Action::Marking.label()).selected(view.marking), Action::Marking, commands);
-            if offers_loaded {
-                toggle(
-                    ui,
-                    &mut view.show_loaded,
-                    "As loaded",
-                    "Draw the recording before preprocessing behind it, in grey",
-                );
-            }
-        };
-        match (has_channels, is_roomy) {
-            (true, true) => switches(ui),
-            (true, false) => _ = ui.menu_button("More", switches).response.on_hover_text("Butterfly plot and marking"),
-            (false, _) => {}
+        if has_page(work, view) {
+            let tools = [
+                (Action::Events, view.shows(List::Events)),
+                (Action::Changes, view.shows(List::Changes)),
+                (Action::Marking, view.marking),
+                (Action::Measuring, view.reading.is_measuring),
+            ];
+            let is_roomy = ui.available_width() > 270.0;
+            let mut switches = |ui: &mut Ui| {
+                tools.into_iter().for_each(|(action, is_on)| {
+                    _ = act_with(ui, Button::new(action.label()).selected(is_on), action, commands)
+                });
+            };
+            return if is_roomy {
+                switches(ui)
+            } else {
+                _ = ui.menu_button("Tools…", switches).response.on_hover_text("Lists, marking and measuring")
+            };
         }
+        let has_channels = view.tab == Tab::Inspect;
         let page = (format!("Page {} s", words::significant(view.time.length_s, 3)), [Action::ZoomIn, Action::ZoomOut]);
         let height = has_channels.then(|| ("Height".to_owned(), [Action::Flatter, Action::Taller]));
         for (label, [less, more]) in height.into_iter().chain([page]) {
@@ -102,27 +165,6 @@ fn tab_bar(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
             ui.weak(label);
         }
     });
-}
-
-fn can_compare(work: &Work) -> bool {
-    !work.prepared.preprocessed.settled_steps.is_empty()
-        && work.loaded.recording.channels.len() == work.source().recording.channels.len()
-}
-
-fn signals(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
-    let order: Vec<usize> = (0..work.source().recording.channels.len()).collect();
-    let layers = match view.show_loaded && can_compare(work) {
-        true => {
-            vec![("As loaded", &*work.loaded, palette(ui).before), ("Preprocessed", work.source(), palette(ui).trace)]
-        }
-        false => match work.result().filter(|_| work.separated.is_none() && work.analysis().removes_anything()) {
-            Some(after) => vec![("Before", work.source(), palette(ui).before), ("After", after, palette(ui).after)],
-            None => vec![("Value", work.source(), palette(ui).trace)],
-        },
-    };
-    let columns = [Column { title: None, layers }];
-    let lanes = lanes(work.source(), &order, view.butterfly);
-    Stack { name: "Channels", lanes: &lanes, columns: &columns, work }.show(ui, ui.max_rect(), view, commands);
 }
 
 fn clean(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {

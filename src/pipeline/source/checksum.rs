@@ -25,9 +25,14 @@ impl Checksum {
             let mut hasher = Sha256::new();
             let mut buffer = vec![0; 1 << 18];
             for mut file in files {
+                let version = |file: &File| file.metadata().ok().map(|about| (about.len(), about.modified().ok()));
+                let first_version = version(&file);
                 // A file that fails gets a sum that nothing matches, which is the safe side.
                 while let (2.., Ok(len @ 1..)) = (Arc::strong_count(&shared), file.read(&mut buffer)) {
                     hasher.update(&buffer[..len]);
+                }
+                if version(&file) != first_version {
+                    hasher.update(b"changed while it was read");
                 }
             }
             shared.set(hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect())

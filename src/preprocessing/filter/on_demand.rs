@@ -2,15 +2,18 @@
 
 use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
 use super::plan::{Plan, bridged};
-use crate::dsp::{Cascade, Ends, Resumable};
+use crate::dsp::{Cascade, Ends, LANES, Resumable};
 use crate::recording::{Channel, Derived, Samples};
-use crate::rows::Rows;
+use crate::rows::{Rows, blocks};
 use crate::{Progress, Result};
+
+/// All batches go through about this many values together, which the cache of the file can hold.
+const STEP_VALUES: usize = 2_000_000;
+const PIECE_LEN: usize = 256;
 
 /// One batch of channels.
 #[derive(Debug)]
@@ -22,16 +25,33 @@ struct Filtered {
 /// The channels of each batch share their stretches.
 pub fn filtered(batches: &[&[Plan]], cascade: &Cascade, ends: Ends, progress: &Progress) -> Result<Vec<Channel>> {
     progress.begin("Filtering")?;
-    let done = AtomicUsize::new(0);
-    let total = 2 * batches.iter().map(|plans| plans[0].channel.len()).sum::<usize>();
-    let tick = |len| progress.advance(done.fetch_add(len, Ordering::Relaxed), total);
-    let filter = |plans: &&[Plan]| {
-        let filter = Resumable::new(cascade, ends, &plans[0].stretches, |range| bridged(plans, range), tick)?;
-        let source: Arc<dyn Derived> = Arc::new(Filtered { plans: plans.to_vec(), filter });
-        let channel = |(row, plan): (usize, &Plan)| plan.channel.with_samples(Samples::Derived(source.clone(), row));
-        Ok(plans.iter().enumerate().map(channel).collect())
+    let len = batches[0][0].channel.len();
+    let block_len = Resumable::block_len(cascade, batches.len(), len);
+    let start = |plans: &&[Plan]| Filtered {
+        plans: plans.to_vec(),
+        filter: Resumable::new(cascade, ends, &plans[0].stretches, block_len),
     };
-    Ok(batches.par_iter().map(filter).collect::<Result<Vec<Vec<Channel>>>>()?.concat())
+    let mut all: Vec<Filtered> = batches.iter().map(start).collect();
+    let steps = blocks(0..len, (STEP_VALUES / (LANES * batches.len())).max(1).next_multiple_of(block_len));
+    for step in &steps {
+        all.par_iter_mut().try_for_each(|Filtered { plans, filter }| {
+            filter.run_forwards(step.end, |range| bridged(plans, range));
+            progress.advance(step.start, 2 * len)
+        })?;
+    }
+    for step in steps.iter().rev() {
+        all.par_iter_mut().try_for_each(|Filtered { plans, filter }| {
+            filter.run_backwards(step.start, |range| bridged(plans, range));
+            progress.advance(2 * len - step.end, 2 * len)
+        })?;
+    }
+    let mut channels = Vec::new();
+    for (plans, batch) in batches.iter().zip(all) {
+        let source: Arc<dyn Derived> = Arc::new(batch);
+        let channel = |(row, plan): (usize, &Plan)| plan.channel.with_samples(Samples::Derived(source.clone(), row));
+        channels.extend(plans.iter().enumerate().map(channel));
+    }
+    Ok(channels)
 }
 
 impl Derived for Filtered {
@@ -43,8 +63,12 @@ impl Derived for Filtered {
         let mut out = Rows::zeros(rows.len(), range.len());
         let input = |block| bridged(&self.plans, block);
         self.filter.read(range.clone(), input, |first, samples| {
-            for (row, &lane) in out.iter_mut().zip(rows) {
-                row[first - range.start..].iter_mut().zip(samples).for_each(|(to, sample)| *to = sample[lane]);
+            // In pieces that stay in the processor's nearest cache while each row picks its lane.
+            for (number, piece) in samples.chunks(PIECE_LEN).enumerate() {
+                for (row, &lane) in out.iter_mut().zip(rows) {
+                    let targets = &mut row[first - range.start + number * PIECE_LEN..];
+                    targets.iter_mut().zip(piece).for_each(|(to, sample)| *to = sample[lane % LANES]);
+                }
             }
         });
         out.iter_mut().zip(rows).for_each(|(row, &lane)| self.plans[lane].restore(range.start, row));

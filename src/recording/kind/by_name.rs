@@ -61,3 +61,8 @@ fn is_input(bare: &str) -> bool {
 pub fn is_sleep_sensor(name: &str) -> bool {
     words(name).iter().any(|word| is_among(SLEEP_WORDS, word))
 }
+
+/// Whether a word in lower case is one that labels or units are known to have.
+pub fn is_known_word(word: &str) -> bool {
+    [TRIGGER_WORDS, AUXILIARY_WORDS, SLEEP_WORDS, AUXILIARY_UNITS, ECG_LEADS].iter().any(|list| is_among(list, word))
+}

@@ -14,6 +14,8 @@ const MIN_SAMPLES: usize = 16;
 /// A wave shows within the first few samples. Otherwise more are read.
 const FIRST_SAMPLES: usize = 2048;
 const MAX_SAMPLES: usize = 1 << 22;
+/// The first page of a long recording waits for these.
+const MAX_SAMPLES_IN_FILE: usize = 1 << 17;
 /// A wave both rises and falls in more than this share of its steps.
 const MIN_WAVE_SHARE: f64 = 0.3;
 /// A counter takes its usual step in this share of the rows. In the others it starts again, or has lost a packet.
@@ -50,7 +52,7 @@ impl Behaviour {
         if turns_often && unix_scale(&first).is_none() {
             return None;
         }
-        let values = present(MAX_SAMPLES);
+        let values = present(if channel.samples.files().is_empty() { MAX_SAMPLES } else { MAX_SAMPLES_IN_FILE });
         let changing = share(&values, |step| step != 0.0);
         if values.len() < MIN_SAMPLES || changing == 0.0 {
             return None;

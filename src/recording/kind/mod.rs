@@ -1,6 +1,6 @@
 //! What a channel measures, and what kind of recording its channels make.
 
-pub(super) mod by_name;
+pub mod by_name;
 mod by_values;
 mod decide;
 #[cfg(test)]

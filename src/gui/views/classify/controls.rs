@@ -206,8 +206,8 @@ fn results(ui: &mut Ui, work: &Work, shown: &Arc<Classified>, is_stale: bool, co
     }
     let annotate = ui.add_enabled(!is_stale, Button::new("Add as annotations")).on_disabled_hover_text(outdated);
     if annotate.on_hover_text("They replace earlier decisions, show in every view and go into the export").clicked() {
-        let earlier = work.analysis().marks.annotations.iter().enumerate().filter(|(_, a)| is_prediction(a));
-        commands.extend(earlier.rev().map(|(place, _)| Edit::RemoveAnnotation(place).into()));
+        let earlier = work.analysis().marks.annotations.iter().filter(|annotation| is_prediction(annotation));
+        commands.extend(earlier.map(|annotation| Edit::ReplaceAnnotation(Some(annotation.clone()), None).into()));
         commands.push(Edit::Annotate(shown.decisions.annotations()).into());
     }
     ui.vertical(|ui| hint(ui, shown.model.describe()));

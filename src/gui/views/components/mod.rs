@@ -1,10 +1,11 @@
 //! The component list: one row each, with topomap, label, time course, spectrum and share of variance. A click rejects it.
 
+mod grid;
 mod treatment;
 
 use eframe::egui::{
-    Align, Align2, Button, CursorIcon, FontId, Layout, Mesh, Painter, Pos2, Rangef, Rect, RichText, Role, ScrollArea,
-    Sense, Stroke, StrokeKind, Ui, WidgetInfo, pos2, vec2,
+    Align, Align2, Button, Color32, CursorIcon, FontId, Layout, Mesh, Painter, Pos2, Rangef, Rect, Response, RichText,
+    Role, ScrollArea, Sense, Stroke, StrokeKind, Ui, WidgetInfo, pos2, vec2,
 };
 
 use crate::gui::action::Action;
@@ -34,11 +35,19 @@ struct Columns {
 }
 
 pub fn show(ui: &mut Ui, work: &Work, separated: &Separated, view: &mut View, commands: &mut Commands) {
-    let rejection = &work.analysis().rejection;
     let open = work.open_suggestions();
     ui.horizontal(|ui| {
-        ui.label("Components");
-        hint(ui, "Click to reject, right click to inspect");
+        ui.spacing_mut().item_spacing.x = 2.0;
+        ui.selectable_value(&mut view.as_grid, false, "Components")
+            .on_hover_text("A row for each. Click to reject, right click to inspect");
+        ui.selectable_value(&mut view.as_grid, true, "Topomaps").on_hover_text("All their maps at once, in a grid");
+        ui.add_space(GAP);
+        if view.as_grid {
+            ui.checkbox(&mut view.by_label, "By label")
+                .on_hover_text("Put those of one label together. Otherwise the largest come first");
+        } else if ui.available_width() > 260.0 {
+            hint(ui, "Click one to reject it");
+        }
         if work.has_open_suggestions() {
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 let what = if open.is_empty() { "suggestions".into() } else { words::count(open.len(), "suggestion") };
@@ -47,6 +56,9 @@ pub fn show(ui: &mut Ui, work: &Work, separated: &Separated, view: &mut View, co
             });
         }
     });
+    if view.as_grid {
+        return grid::show(ui, work, separated, view, commands);
+    }
     let area = ui.available_rect_before_wrap();
     let right = area.right() - SCROLLBAR_WIDTH - GAP;
     let columns = Columns {
@@ -72,38 +84,21 @@ pub fn show(ui: &mut Ui, work: &Work, separated: &Separated, view: &mut View, co
         }
         for (place, &index) in visible.iter().enumerate() {
             let (_, rect) = ui.allocate_space(vec2(area.width() - SCROLLBAR_WIDTH, ROW_HEIGHT));
-            let rejected = rejection.components.contains(&(index + 1));
+
             let response = ui.interact(rect, ui.scope_id().with(index), Sense::click_and_drag());
-            response.widget_info(|| {
-                WidgetInfo::selected(Role::CheckBox, true, rejected, format!("Reject component {}", index + 1))
-            });
+
             navigate(&response, axis.x, &mut view.time, false);
 
-            let row = Row {
-                separated,
-                marked: &work.source().recording,
-                index,
-                rejected,
-                treatment: Treatment::of(work, separated, index),
-                rect,
-                columns: &columns,
-                palette,
-            };
+            let row = Row::new(ui, work, separated, index, rect);
             let painter = ui.painter_at(rect);
             row.paint_frame(&painter, response.hovered() || response.has_focus(), index == view.selected);
             let map = Rect::from_x_y_ranges(columns.map, Rangef::point(rect.center().y).expand(MAP_SIZE / 2.0));
             paint_topomap(&painter, map, &separated.maps, index, palette);
-            row.paint_label(&painter);
+            row.paint_label(&painter, columns.label);
             row.paint_course(&painter, &axis, lines.as_ref().map(|lines| &lines[place]));
-            row.paint_spectrum(&painter, highest_hz);
-            let response =
-                response.on_hover_cursor(CursorIcon::PointingHand).on_hover_ui_at_pointer(|ui| row.explain(ui));
-            if response.clicked() || response.secondary_clicked() {
-                view.selected = index;
-            }
-            commands.extend(response.secondary_clicked().then_some(Action::Inspect.into()));
-            commands.extend(response.clicked().then_some(Edit::Toggle(index + 1).into()));
-            if rejected && !separated.decomposition().modality.is_cardiac() {
+            row.paint_spectrum(&painter, columns.spectrum, highest_hz);
+            row.respond(response.on_hover_cursor(CursorIcon::PointingHand), view, commands);
+            if row.rejected && !separated.decomposition().modality.is_cardiac() {
                 offer_targeting(ui, pos2(columns.course.max, rect.top()), index + 1, commands);
             }
         }
@@ -111,7 +106,7 @@ pub fn show(ui: &mut Ui, work: &Work, separated: &Separated, view: &mut View, co
 
     let painter = ui.painter();
     let top = area.bottom() - RULER_HEIGHT;
-    axis.paint_ruler(painter, top, palette);
+    axis.paint_clock(painter, top, view.clock_start(work), palette);
     for (x, anchor, text) in [
         (columns.label.min, Align2::LEFT_TOP, "% of variance".to_owned()),
         (columns.spectrum.min, Align2::LEFT_TOP, "0".to_owned()),
@@ -138,12 +133,54 @@ struct Row<'a> {
     rejected: bool,
     treatment: Treatment,
     rect: Rect,
-    columns: &'a Columns,
+
     palette: &'a Palette,
 }
 
-impl Row<'_> {
-    fn colour(&self) -> eframe::egui::Color32 {
+impl<'a> Row<'a> {
+    fn new(ui: &Ui, work: &'a Work, separated: &'a Separated, index: usize, rect: Rect) -> Self {
+        Self {
+            separated,
+            marked: &work.source().recording,
+            index,
+            rejected: work.analysis().rejection.components.contains(&(index + 1)),
+            treatment: Treatment::of(work, separated, index),
+            rect,
+            palette: palette(ui),
+        }
+    }
+
+    fn respond(&self, response: Response, view: &mut View, commands: &mut Commands) {
+        let number = self.index + 1;
+        response.widget_info(|| {
+            WidgetInfo::selected(Role::CheckBox, true, self.rejected, format!("Reject component {number}"))
+        });
+        let response = response.on_hover_ui_at_pointer(|ui| self.explain(ui));
+        if response.clicked() || response.secondary_clicked() {
+            view.selected = self.index;
+        }
+        commands.extend(response.secondary_clicked().then_some(Action::Inspect.into()));
+        commands.extend(response.clicked().then_some(Edit::Toggle(number).into()));
+    }
+
+    fn label(&self) -> String {
+        let found = &self.separated.labels[self.index];
+        match found.place {
+            Some(_) => found.title_and_place(),
+            None => format!("{} {:.0}%", found.label.title(), 100.0 * found.confidence),
+        }
+    }
+
+    fn status(&self) -> (String, Color32) {
+        match &self.treatment.status {
+            Some(status) => (status.clone(), self.palette.removed),
+            None if self.treatment.is_left_in => ("Left in".into(), self.palette.warning),
+            None if self.separated.labels[self.index].suggested => ("Suggested".into(), self.palette.warning),
+            None => (self.strongest(1), self.palette.weak),
+        }
+    }
+
+    fn colour(&self) -> Color32 {
         if self.rejected { self.palette.removed } else { self.palette.trace }
     }
 
@@ -169,9 +206,8 @@ impl Row<'_> {
         painter.rect(self.rect, RADIUS, fill, stroke, StrokeKind::Inside);
     }
 
-    fn paint_label(&self, painter: &Painter) {
+    fn paint_label(&self, painter: &Painter, x: Rangef) {
         let palette = self.palette;
-        let x = self.columns.label;
         let [upper, middle, lower] = [-15.0, 2.0, 16.0].map(|offset| self.rect.center().y + offset);
         paint_removal_box(painter, pos2(x.min + 7.0, upper), self.rejected, palette);
         painter.text(
@@ -182,11 +218,7 @@ impl Row<'_> {
             palette.text,
         );
         painter.text(pos2(x.max, upper), Align2::RIGHT_CENTER, self.share(), small_font(), palette.weak);
-        let found = &self.separated.labels[self.index];
-        let label = match found.place {
-            Some(_) => found.title_and_place(),
-            None => format!("{} {:.0}%", found.label.title(), 100.0 * found.confidence),
-        };
+        let label = self.label();
         clipped_text(
             painter,
             pos2(x.min, middle),
@@ -196,12 +228,7 @@ impl Row<'_> {
             palette.text,
             x.span() + 4.0,
         );
-        let (text, colour) = match &self.treatment.status {
-            Some(status) => (status.clone(), palette.removed),
-            None if self.treatment.is_left_in => ("Left in".into(), palette.warning),
-            None if found.suggested => ("Suggested".into(), palette.warning),
-            None => (self.strongest(1), palette.weak),
-        };
+        let (text, colour) = self.status();
         clipped_text(painter, pos2(x.min, lower), Align2::LEFT_CENTER, &text, small_font(), colour, x.span() + 4.0);
     }
 
@@ -231,9 +258,9 @@ impl Row<'_> {
         paint_line(&painter, axis, line, Placement { centre_y, points_per_unit }, self.colour());
     }
 
-    fn paint_spectrum(&self, painter: &Painter, highest_hz: f64) {
+    fn paint_spectrum(&self, painter: &Painter, x: Rangef, highest_hz: f64) {
         let spectra = &self.separated.spectra;
-        let rect = Rect::from_x_y_ranges(self.columns.spectrum, self.rect.y_range().shrink(5.0));
+        let rect = Rect::from_x_y_ranges(x, self.rect.y_range().shrink(5.0));
         let density = &spectra.density[self.index];
         let density =
             density.get(1..density.len().min((highest_hz / spectra.step_hz) as usize + 1)).unwrap_or_default();

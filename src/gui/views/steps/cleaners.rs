@@ -1,12 +1,12 @@
 //! The cleaners that find their artifacts themselves. They need no components.
 
-use eframe::egui::{RichText, Ui};
+use eframe::egui::{Button, RichText, Ui};
 
 use crate::gui::action::Action;
 use crate::gui::command::Commands;
 use crate::gui::session::{Edit, Work};
 use crate::gui::theme::{TIGHT, palette};
-use crate::gui::widgets::{act, hint, sentence};
+use crate::gui::widgets::{act_with, hint, sentence};
 use crate::words;
 
 pub fn checkboxes(ui: &mut Ui, work: &Work, commands: &mut Commands) {
@@ -38,7 +38,7 @@ pub fn changes(ui: &mut Ui, work: &Work, commands: &mut Commands) {
     let cleaning = &work.cleaned.output.cleaning;
     let left_in = cleaning.actions().filter(|action| action.is_left_in).count();
     ui.horizontal(|ui| {
-        act(ui, Action::Changes, commands);
+        act_with(ui, Button::new("Review…"), Action::Changes, commands);
         if work.cleaning.value().is_none() {
             return;
         }

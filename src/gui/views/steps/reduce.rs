@@ -85,4 +85,18 @@ fn training(ui: &mut Ui, work: &Work, settings: &mut FitSettings, commands: &mut
     ui.checkbox(&mut settings.keep_outliers, "Include gross outliers")
         .on_hover_text("A few huge spikes can take over a fit, so those moments are normally left out of it");
     act(ui, Action::ChooseChannels, commands);
+    ui.horizontal(|ui| match settings.span_s {
+        None => _ = act(ui, Action::FitPage, commands),
+        Some(span_s) => {
+            ui.label(format!("Only {}", crate::words::span(span_s)));
+            if ui
+                .small_button("×")
+                .accessible_name("Fit on all of it")
+                .on_hover_text("Learn from the whole recording")
+                .clicked()
+            {
+                settings.span_s = None;
+            }
+        }
+    });
 }

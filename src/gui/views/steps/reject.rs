@@ -29,7 +29,7 @@ pub fn show(ui: &mut Ui, work: &Work, commands: &mut Commands) {
     if let Some(separated) = &work.separated {
         components(ui, work, separated.decomposition(), commands);
     }
-    notes(ui, "cleaning", &work.cleaned.output.cleaning.notes());
+    notes(ui, "cleaning", &work.cleaned.notes);
     if let Some([before, after]) = work.score.value().map(|score| **score) {
         ui.colored_label(palette(ui).annotation, format!("Signal to noise: {before:.1} → {after:.1} dB"))
             .on_hover_text(

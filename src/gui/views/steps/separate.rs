@@ -45,7 +45,10 @@ pub fn show(ui: &mut Ui, work: &Work, settings: &mut FitSettings, commands: &mut
                 .on_disabled_hover_text("The components are up to date with these settings");
         });
     });
-    if is_current && work.can_separate() {
+    let made_by = work.separated.as_ref().and_then(|separated| separated.decomposition().made_by.as_ref());
+    if let Some(made_by) = made_by.filter(|_| is_current) {
+        hint(ui, format!("These components are from {made_by}."));
+    } else if is_current && work.can_separate() {
         hint(ui, "What is removed before separating has changed.");
     }
     let costs = work.running().map(Progress::curve).unwrap_or_default();

@@ -24,7 +24,7 @@ pub struct ScaleGroup {
 
 impl Scales {
     /// From short windows spread over the recording, so that the first page does not wait for a full pass.
-    pub(super) fn measure(recording: &Recording) -> Self {
+    pub fn measure(recording: &Recording) -> Self {
         let mut swings = vec![0.0; recording.channels.len()];
         for group in recording.rate_groups() {
             let channels = recording.pick(&group);
@@ -40,6 +40,10 @@ impl Scales {
             }
         }
 
+        Self::with_swings(recording, swings)
+    }
+
+    pub fn with_swings(recording: &Recording, swings: Vec<f64>) -> Self {
         let mut groups: Vec<ScaleGroup> = Vec::new();
         let has_eeg = recording.channels.iter().any(|channel| channel.kind == ChannelKind::Eeg);
         for (index, channel) in recording.channels.iter().enumerate() {
@@ -61,5 +65,13 @@ impl Scales {
         }
         groups.sort_by_key(|group| (!group.kind.is_signal(), std::cmp::Reverse(group.channels.len())));
         Self { swings, groups }
+    }
+}
+
+impl ScaleGroup {
+    /// The value that a lane's height should stand for.
+    pub fn lane_range(&self) -> f64 {
+        let headroom = if self.kind.is_signal() && self.channels.len() > 2 { 1.0 } else { 1.6 };
+        headroom * self.median_swing.max(0.4 * self.large_swing.min(5.0 * self.median_swing))
     }
 }

@@ -1,0 +1,42 @@
+//! The options by which components come from, and go to, other recordings and programs.
+
+use std::path::PathBuf;
+
+use super::Outcome;
+use crate::pipeline::{Pipeline, read_weights, validate_weights_destination};
+use crate::privacy::Anonymity;
+use crate::recording::IcaWeights;
+use crate::{Progress, Result};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Sharing components")]
+pub struct SharingArgs {
+    /// Use the components in a .demix, MNE's -ica.fif or EEGLAB's .set instead of fitting. They keep their order
+    #[arg(long, value_name = "FILE")]
+    pub ica: Option<PathBuf>,
+    /// Also write the components, as MNE's -ica.fif or inside an EEGLAB .set, with the rejected ones marked
+    #[arg(long, value_name = "FILE")]
+    pub save_ica: Option<PathBuf>,
+}
+
+impl SharingArgs {
+    /// The components that are given, if any. Fails now if those of `--save-ica` could not be written.
+    pub fn given(&self, inputs: &[PathBuf], progress: &Progress) -> Result<Option<IcaWeights>> {
+        self.save_ica.iter().try_for_each(|path| validate_weights_destination(path, inputs))?;
+        self.ica.as_ref().map(|path| read_weights(path, progress)).transpose()
+    }
+
+    pub fn save(
+        &self,
+        pipeline: &Pipeline,
+        anonymity: Option<&Anonymity>,
+        inputs: &[PathBuf],
+        outcome: &mut Outcome,
+        progress: &Progress,
+    ) -> Result<()> {
+        if let Some(path) = &self.save_ica {
+            outcome.wrote(pipeline.save_weights(path, anonymity, inputs, progress)?);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,24 @@
+//! A recording as a clinic reads it: montages, display filters, sensitivity and paper speed.
+//!
+//! None of it changes the data or the fit. The leads are recordings that are computed as they are read, so before, after
+//! and removed are shown alike.
+
+mod clock;
+mod display;
+mod electrodes;
+mod filters;
+mod leads;
+mod montage;
+mod scales;
+mod spectrogram;
+#[cfg(test)]
+mod tests;
+
+pub use clock::time_of_day;
+pub use display::{Display, Speed, Style};
+pub use electrodes::is_bipolar;
+pub use filters::DisplayFilters;
+pub use leads::{Derivation, Side};
+pub use montage::{Definition, Montage};
+pub use scales::{ScaleGroup, Scales};
+pub use spectrogram::Spectrogram;
