@@ -5,7 +5,7 @@ use eframe::egui::{Align2, Rect, Role, ScrollArea, Sense, Stroke, Ui, WidgetInfo
 use crate::gui::theme::{GAP, RADIUS, TIGHT, palette, small_font};
 use crate::gui::widgets::clipped_text;
 
-const ROW_HEIGHT: f32 = 34.0;
+const ROW_HEIGHT: f32 = 40.0;
 
 #[derive(Default)]
 pub struct Entry {
@@ -42,7 +42,7 @@ fn row(ui: &mut Ui, entry: &Entry) -> bool {
             if entry.is_current { ui.visuals().selection.bg_fill } else { palette.control },
         );
     }
-    let inner = Rect::from_min_max(rect.min + vec2(TIGHT, 2.0), rect.max - vec2(TIGHT, 2.0));
+    let inner = Rect::from_min_max(rect.min + vec2(TIGHT, 5.0), rect.max - vec2(TIGHT, 5.0));
     let colour = if entry.is_warning { palette.warning } else { palette.text };
     let text = clipped_text(
         painter,
