@@ -176,7 +176,13 @@ Section "The demix command in terminals"
   ${ElseIf} $0 == ""
     !insertmacro WriteSearchPath "$INSTDIR"
   ${ElseIf} $2 == ";$0;"
-    !insertmacro WriteSearchPath "$0;$INSTDIR"
+    ; An empty entry can end a shell's search, and a path often ends in a semicolon.
+    StrCpy $3 $0 "" -1
+    ${If} $3 == ";"
+      !insertmacro WriteSearchPath "$0$INSTDIR;"
+    ${Else}
+      !insertmacro WriteSearchPath "$0;$INSTDIR"
+    ${EndIf}
   ${EndIf}
 SectionEnd
 
