@@ -137,6 +137,7 @@ impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
         Self::Invalid(match error.kind() {
             io::ErrorKind::NotFound => "there is no such file or folder".into(),
+            io::ErrorKind::InvalidFilename => "there is no such file, and the system allows no such name".into(),
             io::ErrorKind::PermissionDenied => "permission is denied".into(),
             io::ErrorKind::StorageFull => "the disk is full".into(),
             io::ErrorKind::ReadOnlyFilesystem => "the disk is read-only".into(),

@@ -161,7 +161,10 @@ impl Samples {
                     Digital::Wide(values) => convert(&values[range], out, |d| f64::from(d) * gain + offset),
                     Digital::InFile(stored) => {
                         stored.copy_to(range, out);
-                        out.iter_mut().for_each(|value| *value = *value * gain + offset);
+                        pulp::Arch::new().dispatch(
+                            #[inline(always)]
+                            || out.iter_mut().for_each(|value| *value = *value * gain + offset),
+                        );
                     }
                 }
             }
@@ -225,7 +228,10 @@ impl Samples {
 }
 
 fn convert<A: Copy, B>(from: &[A], to: &mut [B], map: impl Fn(A) -> B) {
-    to.iter_mut().zip(from).for_each(|(to, &from)| *to = map(from));
+    pulp::Arch::new().dispatch(
+        #[inline(always)]
+        || to.iter_mut().zip(from).for_each(|(to, &from)| *to = map(from)),
+    );
 }
 
 impl From<Vec<f64>> for Samples {

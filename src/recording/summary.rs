@@ -142,17 +142,20 @@ fn moments(values: &[f64]) -> BlockSummary {
     let mut max = [f64::NEG_INFINITY; LANES];
     let mut sum = [0.0; LANES];
     let mut squares = [0.0; LANES];
-    let mut add = |chunk: &[f64]| {
-        for (lane, &x) in chunk.iter().enumerate() {
-            min[lane] = if x < min[lane] { x } else { min[lane] };
-            max[lane] = if x > max[lane] { x } else { max[lane] };
-            sum[lane] += x - origin;
-            squares[lane] += (x - origin) * (x - origin);
-        }
-    };
     let (chunks, rest) = values.as_chunks::<LANES>();
-    chunks.iter().for_each(|chunk| add(chunk));
-    add(rest);
+    // The origin changes neither an extreme nor a sum, so it fills the last chunk.
+    let last: [f64; LANES] = std::array::from_fn(|lane| rest.get(lane).copied().unwrap_or(origin));
+    for part in [chunks, &[last][..usize::from(!rest.is_empty())]] {
+        for chunk in part {
+            for lane in 0..LANES {
+                let x = chunk[lane];
+                min[lane] = if x < min[lane] { x } else { min[lane] };
+                max[lane] = if x > max[lane] { x } else { max[lane] };
+                sum[lane] += x - origin;
+                squares[lane] += (x - origin) * (x - origin);
+            }
+        }
+    }
     let count = values.len().max(1) as f64;
     let shift = sum.iter().sum::<f64>() / count;
     BlockSummary {

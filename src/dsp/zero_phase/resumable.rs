@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use lru::LruCache;
 
-use super::{Extensions, LANES, Lanes, State};
+use super::{Extensions, Lanes, State};
 use crate::dsp::{Cascade, Ends};
 use crate::rows::{Rows, blocks};
 
@@ -31,7 +31,7 @@ pub struct Resumable {
     next: usize,
     memory: Memory,
     tail: Vec<Lanes>,
-    latest: Mutex<LruCache<usize, Arc<Vec<Lanes>>>>,
+    latest: Mutex<LruCache<usize, Arc<Rows<f64>>>>,
 }
 
 #[derive(Debug)]
@@ -43,16 +43,15 @@ struct Block {
     backwards: Memory,
 }
 
-fn as_lanes(rows: &Rows<f64>) -> Vec<Lanes> {
-    let lanes: [&[f64]; LANES] = std::array::from_fn(|lane| rows.row(lane.min(rows.count() - 1)));
-    (0..rows.len()).map(|t| std::array::from_fn(|lane| lanes[lane][t])).collect()
+fn at(rows: &Rows<f64>, t: usize) -> Lanes {
+    std::array::from_fn(|lane| if lane < rows.count() { rows.row(lane)[t] } else { 0.0 })
 }
 
 fn cached_blocks() -> usize {
     rayon::current_num_threads() + 2
 }
 
-/// In each method, `input` gives any stretch of up to [`LANES`] rows.
+/// In each method, `input` gives any stretch of up to [`super::LANES`] rows.
 impl Resumable {
     /// For `batches` of channels with `len` samples. A power of two, so that a filter of a filter reads whole blocks.
     pub fn block_len(cascade: &Cascade, batches: usize, len: usize) -> usize {
@@ -89,12 +88,12 @@ impl Resumable {
                 (state, self.tail) = entering(cascade, self.ends, &block.segment, &input);
             }
             block.forwards = state.memory.clone();
-            let mut samples = as_lanes(&input(block.range.clone()));
-            state.run(&mut samples);
+            let mut samples = input(block.range.clone());
+            state.run_rows(&mut Vec::from_iter(samples.iter_mut()), false);
             if block.range.end == block.segment.end {
                 state.run(&mut self.tail);
                 self.tail.reverse();
-                let level = self.tail.first().copied().unwrap_or(samples[samples.len() - 1]);
+                let level = self.tail.first().copied().unwrap_or_else(|| at(&samples, samples.len() - 1));
                 let mut returning = State::resting_at(cascade, level);
                 returning.run(&mut self.tail);
                 block.backwards = returning.memory;
@@ -109,31 +108,31 @@ impl Resumable {
         while let Some(block) = self.blocks[..self.next].last().filter(|block| block.range.start >= start) {
             self.next -= 1;
             if block.range.start > block.segment.start {
-                self.blocks[self.next - 1].backwards = block.filtered(&self.cascade, &input(block.range.clone())).1;
+                self.blocks[self.next - 1].backwards = block.filtered(&self.cascade, input(block.range.clone())).1;
             }
         }
     }
 
-    /// Gives `visit` the filtered samples of `range` in pieces, each with its first index.
-    pub fn read(
-        &self,
-        range: Range<usize>,
-        input: impl Fn(Range<usize>) -> Rows<f64>,
-        mut visit: impl FnMut(usize, &[Lanes]),
-    ) {
+    /// The filtered samples of these `rows`.
+    pub fn read(&self, rows: &[usize], range: Range<usize>, input: impl Fn(Range<usize>) -> Rows<f64>) -> Rows<f64> {
+        let mut out = Rows::zeros(rows.len(), range.len());
         let lock = || self.latest.lock().unwrap_or_else(PoisonError::into_inner);
         let first = self.blocks.partition_point(|block| block.range.end <= range.start);
         for block in self.blocks[first..].iter().take_while(|block| block.range.start < range.end) {
             let known = lock().get(&block.range.start).cloned();
             let samples = known.unwrap_or_else(|| {
-                let samples = Arc::new(block.filtered(&self.cascade, &input(block.range.clone())).0);
+                let samples = Arc::new(block.filtered(&self.cascade, input(block.range.clone())).0);
                 lock().put(block.range.start, samples.clone());
                 samples
             });
             let from = block.range.start.max(range.start);
             let to = block.range.end.min(range.end);
-            visit(from, &samples[from - block.range.start..to - block.range.start]);
+            for (target, &row) in out.iter_mut().zip(rows) {
+                target[from - range.start..to - range.start]
+                    .copy_from_slice(&samples.row(row)[from - block.range.start..to - block.range.start]);
+            }
         }
+        out
     }
 }
 
@@ -150,20 +149,18 @@ fn entering<'a>(
     let end = input(segment.end - reach..segment.end);
     let value = |row, t: usize| if t < reach { start.row(row)[t] } else { end.row(row)[t + reach - len] };
     let Extensions { mut head, tail, slope } = Extensions::new(cascade, ends, start.count(), len, value);
-    let mut state = State::drifting(cascade, head.first().copied().unwrap_or_else(|| as_lanes(&start)[0]), slope);
+    let mut state = State::drifting(cascade, head.first().copied().unwrap_or_else(|| at(&start, 0)), slope);
     state.run(&mut head);
     (state, tail)
 }
 
 impl Block {
     /// With the memory on leaving the block backwards.
-    fn filtered(&self, cascade: &Cascade, input: &Rows<f64>) -> (Vec<Lanes>, Memory) {
-        let mut samples = as_lanes(input);
-        State { cascade, memory: self.forwards.clone() }.run(&mut samples);
-        samples.reverse();
+    fn filtered(&self, cascade: &Cascade, mut samples: Rows<f64>) -> (Rows<f64>, Memory) {
+        let mut rows = Vec::from_iter(samples.iter_mut());
+        State { cascade, memory: self.forwards.clone() }.run_rows(&mut rows, false);
         let mut state = State { cascade, memory: self.backwards.clone() };
-        state.run(&mut samples);
-        samples.reverse();
+        state.run_rows(&mut rows, true);
         (samples, state.memory)
     }
 }

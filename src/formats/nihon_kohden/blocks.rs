@@ -84,7 +84,7 @@ impl Block {
     fn plain(file: &mut File, size: u64, place: u64, notes: &mut Vec<String>) -> Result<Self> {
         let count = limits::channels(number(file, place + ELECTRODES_AT, Uint8)? as f64)?;
         let electrodes = bytes(file, place + ELECTRODES_AT + 1, count * ELECTRODE_BYTES)?;
-        let codes = electrodes.chunks(ELECTRODE_BYTES).map(|electrode| electrode[0].into()).collect();
+        let codes = electrodes.chunks(ELECTRODE_BYTES).map(|electrode| u16::from(electrode[0])).collect();
         let mut block = Self::without_samples(file, place, codes)?;
         block.offset = place + ELECTRODES_AT + 1 + electrodes.len() as u64;
         let stated = number(file, place + TENTHS_AT, Uint32)? * block.rate_hz as u64 / 10;

@@ -13,7 +13,6 @@ use crate::{Progress, Result};
 
 /// All batches go through about this many values together, which the cache of the file can hold.
 const STEP_VALUES: usize = 2_000_000;
-const PIECE_LEN: usize = 256;
 
 /// One batch of channels.
 #[derive(Debug)]
@@ -60,17 +59,7 @@ impl Derived for Filtered {
     }
 
     fn read(&self, rows: &[usize], range: Range<usize>) -> Rows<f64> {
-        let mut out = Rows::zeros(rows.len(), range.len());
-        let input = |block| bridged(&self.plans, block);
-        self.filter.read(range.clone(), input, |first, samples| {
-            // In pieces that stay in the processor's nearest cache while each row picks its lane.
-            for (number, piece) in samples.chunks(PIECE_LEN).enumerate() {
-                for (row, &lane) in out.iter_mut().zip(rows) {
-                    let targets = &mut row[first - range.start + number * PIECE_LEN..];
-                    targets.iter_mut().zip(piece).for_each(|(to, sample)| *to = sample[lane % LANES]);
-                }
-            }
-        });
+        let mut out = self.filter.read(rows, range.clone(), |block| bridged(&self.plans, block));
         out.iter_mut().zip(rows).for_each(|(row, &lane)| self.plans[lane].restore(range.start, row));
         out
     }
