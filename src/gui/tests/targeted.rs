@@ -59,7 +59,7 @@ fn artifacts_go_without_components_and_a_protected_span_stays_as_it_was() {
     assert!(largest_difference(&after[..1200], &before[..1200]) > 80.0);
 
     window.click("Remove blinks and eye movements");
-    window.click_each(&["Review…", "By time"]);
+    window.click_each(&["Changes", "By time"]);
     assert!(window.shows("Mains hum"));
     assert!(!window.shows("Blink."));
 }
