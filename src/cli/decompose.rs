@@ -41,7 +41,9 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     let inputs: Vec<PathBuf> = options.inputs.iter().chain(&options.sharing.ica).cloned().collect();
     options.output.iter().try_for_each(|output| check_destination(output, &inputs))?;
     let mut weights = options.sharing.given(&inputs, progress)?;
-    let mut pipeline = options.source.open_unrecorded(&options.inputs[0], outcome, progress)?;
+    // Further runs are read as the first is, so its options must be kept.
+    let open = if options.inputs.len() > 1 { InputArgs::open_recording } else { InputArgs::open_unrecorded };
+    let mut pipeline = open(&options.source, &options.inputs[0], outcome, progress)?;
     pipeline.choices.analysis.fit = options.fit.settings();
     pipeline.choices.analysis.interpolate_bad = false;
     options.cleaners.add_to(&mut pipeline, progress)?;

@@ -10,7 +10,7 @@ use super::read::ReadArgs;
 use crate::error::ensure;
 use crate::formats::read_positions;
 use crate::pipeline::{Analysis, ListedStep, Loaded, Marks, Pipeline, SavedAnalysis};
-use crate::{Annotation, ChannelKind, Filter, Progress, Recording, Result, Step};
+use crate::{Annotation, ChannelKind, Filter, Progress, ReadOptions, Recording, Result, Step};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Preprocessing, applied in this order and kept in the output")]
@@ -164,11 +164,12 @@ impl InputArgs {
 
     /// For commands that write no record, and so need no checksum.
     pub fn open_unrecorded(&self, path: &Path, outcome: &mut Outcome, progress: &Progress) -> Result<Pipeline> {
-        let recording = Recording::open_on_demand(path, &self.read.options(), progress)?;
+        let options = ReadOptions { wanted_s: self.steps.crop.map(<[f64; 2]>::from), ..self.read.options() };
+        let recording = Recording::open_on_demand(path, &options, progress)?;
         self.start(Loaded::in_memory(recording), outcome, progress)
     }
 
-    fn open_recording(&self, path: &Path, outcome: &mut Outcome, progress: &Progress) -> Result<Pipeline> {
+    pub fn open_recording(&self, path: &Path, outcome: &mut Outcome, progress: &Progress) -> Result<Pipeline> {
         self.start(Loaded::file(path, &self.read.options(), progress)?, outcome, progress)
     }
 

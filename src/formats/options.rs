@@ -43,6 +43,9 @@ pub struct ReadOptions {
     /// Larger recordings stay in their files. A program's own never do, since it may go on to change the file.
     #[serde(skip)]
     pub(crate) max_loaded_bytes: Option<u64>,
+    /// The only clock span that will be kept, so that a reader need not search all of a long file.
+    #[serde(skip)]
+    pub(crate) wanted_s: Option<[f64; 2]>,
 }
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {

@@ -9,6 +9,7 @@ mod breaks;
 mod header;
 mod identity;
 mod layout;
+mod lists;
 mod read;
 mod scaling;
 #[cfg(test)]

@@ -4,23 +4,15 @@ use std::io::Read;
 use std::ops::Range;
 use std::path::Path;
 
-use rayon::prelude::*;
-
-use super::annotations::Parsed;
 use super::header::{Header, Signal};
+use super::lists::Lists;
 use super::{Width, biosemi, breaks, identity};
 use crate::error::ensure;
 use crate::formats::binary::Stored;
 use crate::formats::records::Records;
 use crate::formats::{ReadOptions, SampleType};
 use crate::recording::{Calibration, Channel, DataFile, HeaderDetails, Origin, Segment, Timeline};
-use crate::rows::blocks;
 use crate::{Progress, Recording, Result, words};
-
-/// Annotations are gathered from the records in about this much of the file at a time.
-const CHUNK_BYTES: usize = 4 << 20;
-/// Smaller records are read whole, since each read has its price.
-const MIN_SKIPPED_BYTES: usize = 4096;
 
 /// Reads the first `size` bytes of `file`, which is at `path`.
 pub fn read(
@@ -48,7 +40,12 @@ pub fn read(
     layout.fields.retain(|_| described.next().is_some_and(|signal| !signal.holds_annotations()));
     let samples = layout.then(data.clone(), header.size() as u64, records).read(options, progress)?;
     let spans: Vec<Range<usize>> = lists.iter().map(|(_, span)| span.clone()).collect();
-    let (mut parsed, stamps) = read_lists(&data, &header, &spans, records, progress)?;
+    let search = Lists { file: &data, header: &header, spans: &spans, records };
+    let near = match options.wanted_s.filter(|_| !is_discontinuous(&header)) {
+        Some(wanted_s) => search.near(wanted_s, &mut notes, progress)?,
+        None => None,
+    };
+    let (mut parsed, stamps) = near.map_or_else(|| search.all(progress), Ok)?;
     if parsed.unreadable > 0 {
         notes.push(format!("Skipped as unreadable: {}.", words::count(parsed.unreadable, "annotation")));
     }
@@ -104,38 +101,6 @@ fn record_count(header: &Header, size: u64, notes: &mut Vec<String>) -> Result<u
         notes.push(format!("A partial record of {} at the end was dropped.", words::count(partial, "byte")));
     }
     Ok(whole)
-}
-
-/// The annotations at `spans` of each record, and each record's time stamp. There are none of either without spans.
-fn read_lists(
-    file: &DataFile,
-    header: &Header,
-    spans: &[Range<usize>],
-    records: usize,
-    progress: &Progress,
-) -> Result<(Parsed, Vec<Option<f64>>)> {
-    let mut parsed = Parsed::default();
-    let mut stamps = Vec::new();
-    let (Some(first), Some(last)) = (spans.first(), spans.last()) else { return Ok((parsed, stamps)) };
-    let record_bytes = header.record_bytes();
-    let is_skipping = record_bytes > MIN_SKIPPED_BYTES && last.end > first.start;
-    let wanted = if is_skipping { first.start..last.end } else { 0..record_bytes };
-    let gather = |records: &Range<usize>| {
-        let mut bytes = vec![0; records.len() * wanted.len()];
-        let offsets = records.clone().map(|record| (header.size() + record * record_bytes + wanted.start) as u64);
-        let piece_len = if is_skipping { wanted.len() } else { bytes.len() };
-        file.read_each(offsets.zip(bytes.chunks_mut(piece_len)));
-        bytes
-    };
-    for batch in blocks(0..records, CHUNK_BYTES.div_ceil(record_bytes)).chunks(8) {
-        progress.advance(batch[0].start, records)?;
-        for record in batch.par_iter().map(gather).collect::<Vec<_>>().iter().flat_map(|all| all.chunks(wanted.len())) {
-            let read = |span: &Range<usize>| parsed.read(&record[span.start - wanted.start..span.end - wanted.start]);
-            stamps.extend(spans.iter().map(read).collect::<Vec<_>>().first().copied());
-        }
-    }
-    file.verify()?;
-    Ok((parsed, stamps))
 }
 
 fn channel(signal: &Signal, samples: Stored, header: &Header, notes: &mut Vec<String>) -> Option<Channel> {
