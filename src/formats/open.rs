@@ -15,7 +15,7 @@ use crate::error::{ensure, invalid};
 use crate::{Progress, Recording, Result};
 
 /// Up to this size, loading takes no time to speak of.
-const MAX_LOADED_BYTES: u64 = 48 << 20;
+const MAX_LOADED_BYTES: u64 = 96 << 20;
 /// What is shown of a long recording while its annotations are gathered.
 const BEGINNING_BYTES: u64 = 24 << 20;
 
