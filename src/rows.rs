@@ -7,6 +7,8 @@ use std::ops::Range;
 
 use bytemuck::Pod;
 
+use crate::memory::Zeroed;
+
 /// The ranges in order, with those that touch or overlap joined and empty ones dropped.
 pub fn union(mut ranges: Vec<Range<usize>>) -> Vec<Range<usize>> {
     ranges.retain(|range| !range.is_empty());
@@ -29,7 +31,7 @@ const SKEW: usize = 16;
 
 #[derive(Debug)]
 pub struct Rows<T> {
-    storage: Vec<T>,
+    storage: Zeroed<T>,
     first: usize,
     count: usize,
     len: usize,
@@ -48,7 +50,7 @@ pub struct View<'a, T> {
 impl<T: Pod> Rows<T> {
     pub fn zeros(count: usize, len: usize) -> Self {
         let stride = len.next_multiple_of(TILE) + SKEW;
-        let storage = bytemuck::zeroed_vec::<T>(count * stride + CACHE_LINE_BYTES);
+        let storage = Zeroed::<T>::new(count * stride + CACHE_LINE_BYTES);
         let first = (storage.as_ptr().addr().wrapping_neg() % CACHE_LINE_BYTES) / size_of::<T>();
         Self { storage, first, count, len, stride }
     }
@@ -59,6 +61,14 @@ impl<T: Pod> Rows<T> {
             row.iter_mut().enumerate().for_each(|(t, x)| *x = value(r, t));
         }
         rows
+    }
+
+    /// For a buffer that is used again and again. It holds what it held if it has that shape already, and else zeros.
+    pub fn reshaped(&mut self, count: usize, len: usize) -> &mut Self {
+        if (self.count, self.len) != (count, len) {
+            *self = Self::zeros(count, len);
+        }
+        self
     }
 
     /// The number of rows.
@@ -87,6 +97,14 @@ impl<T: Pod> Rows<T> {
         let len = self.len;
         let (data, stride) = self.padded_mut();
         data.chunks_exact_mut(stride).map(move |row| &mut row[..len])
+    }
+
+    pub fn slices(&self) -> Vec<&[T]> {
+        self.iter().collect()
+    }
+
+    pub fn slices_mut(&mut self) -> Vec<&mut [T]> {
+        self.iter_mut().collect()
     }
 
     /// All rows with their padding, and the distance between rows. The padding must stay zero.
@@ -134,6 +152,17 @@ impl<'a, T: Pod> View<'a, T> {
 /// Cuts `range` into consecutive pieces of `size`; the last may be shorter.
 pub fn blocks(range: Range<usize>, size: usize) -> Vec<Range<usize>> {
     range.clone().step_by(size.max(1)).map(|start| start..(start + size).min(range.end)).collect()
+}
+
+/// Cuts `range` at the multiples of `size`.
+pub fn on_grid(range: Range<usize>, size: usize) -> Vec<Range<usize>> {
+    let cells = blocks(range.start / size * size..range.end, size).into_iter();
+    cells.map(|cell| cell.start.max(range.start)..cell.end).filter(|cell| !cell.is_empty()).collect()
+}
+
+/// Takes the first `len` samples from each row.
+pub fn split_off<'a, T>(rows: &mut [&'a mut [T]], len: usize) -> Vec<&'a mut [T]> {
+    rows.iter_mut().filter_map(|row| row.split_off_mut(..len)).collect()
 }
 
 /// A block length, in whole tiles, at which `rows` rows stay in the processor's cache.

@@ -35,8 +35,8 @@ pub fn drop_unconnected(group: &Group, section: &mut Section) -> Option<String> 
     for share in teaching.chunks(teaching.len().div_ceil(PIECES).max(1)) {
         let run = section.runs.iter().find(|run| run.contains(&share[0])).filter(|_| !section.is_cancelled())?;
         let len = section.samples(PIECE_S).min(run.end - share[0]);
-        let mut piece = excerpt(&section.data, share[0]..share[0] + len);
-        Band::gentle(BAND_HZ, section.rate_hz).apply(&mut piece, &whole(len));
+        let band = Band::gentle(BAND_HZ, section.rate_hz);
+        let piece = excerpt(&section.data, share[0]..share[0] + len, &band, section.rate_hz);
         votes.iter_mut().zip(stand_apart(&piece)).for_each(|(votes, is_apart)| *votes += usize::from(is_apart));
         pieces += 1;
     }

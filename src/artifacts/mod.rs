@@ -146,7 +146,7 @@ impl Artifact {
             return Fit::standing_back("the channels are flat");
         }
         match self {
-            Self::Mains => mains::fit(section),
+            Self::Mains => mains::fit(section, shelf),
             Self::Electrodes => electrodes::fit(group, section, shelf),
             Self::Eyes => eyes::fit(recording, group, section, shelf),
             Self::Heartbeat => heart::fit(recording, group, section, shelf),

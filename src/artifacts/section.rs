@@ -6,11 +6,11 @@ use rayon::prelude::*;
 
 use super::group::{Group, scales};
 use super::series::{Band, any_of, mask_of, overlap, runs_of, whole};
-use super::tiles::tile_len;
+
 use super::{Event, Mark};
 use crate::linalg::vectorised;
-use crate::recording::{Channel, read_block};
-use crate::rows::{Rows, blocks};
+use crate::recording::{Channel, SPAN_LEN, Samples, read_into, read_len, read_rows};
+use crate::rows::{Rows, blocks, on_grid, split_off};
 use crate::{Progress, Recording, Result};
 
 /// Long enough to hold several blinks of someone who seldom blinks.
@@ -31,7 +31,7 @@ const MIN_CHANNELS_FOR_SHORT_PADDING: usize = 4;
 const MAX_LACKING_SHARE: f64 = 0.3;
 /// A straight line stands in well for this little.
 const MAX_HARMLESS_HOLE_S: f64 = 0.03;
-const READ_LEN: usize = 2048;
+
 /// Beyond this, in µV, a value is no measurement, and its square would overflow.
 const MAX_VALUE: f64 = 1e8;
 
@@ -238,18 +238,20 @@ pub fn within(range: &Range<usize>, whole: &Range<usize>) -> Range<usize> {
 
 /// Each row's first value is taken out, so that a large offset costs no precision. Stops short if it is cancelled.
 fn read_scaled(group: &Group, rows: &[usize], range: Range<usize>, progress: &Progress) -> Rows<f32> {
-    let channels: Vec<Channel> = rows.iter().map(|&row| group.channels[row].clone()).collect();
+    let channels: Vec<&Samples> = rows.iter().map(|&row| &group.channels[row].samples).collect();
     let scales: Vec<f64> = rows.iter().map(|&row| group.scales[row]).collect();
-    let offsets = first_values(&channels, &scales, on_grid(&range, READ_LEN), progress);
+    let block_len = read_len(rows.len());
+    let offsets = first_values(&channels, &scales, on_grid(range.clone(), block_len), progress);
     let mut data = Rows::zeros(rows.len(), range.len());
-    // One tile for each thread, so that no two of them work out the same tile of an earlier cleaner.
-    let mut spans: Vec<_> = on_grid(&range, tile_len(group)).into_iter().map(|span| (span, Vec::new())).collect();
-    for mut row in data.iter_mut() {
-        spans.iter_mut().for_each(|(span, targets)| targets.extend(row.split_off_mut(..span.len())));
-    }
-    spans.into_par_iter().for_each(|(span, mut targets)| {
-        for block in on_grid(&span, READ_LEN).into_iter().take_while(|_| progress.check().is_ok()) {
-            for (place, values) in read_block(&channels, block.clone()).iter().enumerate() {
+    let mut rest = data.slices_mut();
+    let spans: Vec<_> =
+        on_grid(range, SPAN_LEN).into_iter().map(|span| (split_off(&mut rest, span.len()), span)).collect();
+    spans.into_par_iter().for_each(|(mut targets, span)| {
+        let mut buffer = Rows::zeros(rows.len(), block_len.min(span.len()));
+        for block in on_grid(span.clone(), block_len).into_iter().take_while(|_| progress.check().is_ok()) {
+            let mut read: Vec<&mut [f64]> = buffer.iter_mut().map(|row| &mut row[..block.len()]).collect();
+            read_into(&channels, block.clone(), &mut read);
+            for (place, values) in read.into_iter().enumerate() {
                 narrow(values, offsets[place], scales[place], &mut targets[place][within(&block, &span)]);
             }
         }
@@ -257,13 +259,8 @@ fn read_scaled(group: &Group, rows: &[usize], range: Range<usize>, progress: &Pr
     data
 }
 
-/// Cuts `range` at the multiples of `len`.
-fn on_grid(range: &Range<usize>, len: usize) -> Vec<Range<usize>> {
-    blocks(range.start / len * len..range.end, len).iter().map(|cell| overlap(cell, range)).collect()
-}
-
 /// Each channel's first measurement, or zero.
-fn first_values(channels: &[Channel], scales: &[f64], blocks: Vec<Range<usize>>, progress: &Progress) -> Vec<f64> {
+fn first_values(channels: &[&Samples], scales: &[f64], blocks: Vec<Range<usize>>, progress: &Progress) -> Vec<f64> {
     let mut values = vec![0.0; channels.len()];
     let mut lacking: Vec<usize> = (0..channels.len()).collect();
     let first_sample = blocks.first().map(|block| block.start..block.start + 1);
@@ -271,7 +268,7 @@ fn first_values(channels: &[Channel], scales: &[f64], blocks: Vec<Range<usize>>,
         if lacking.is_empty() || progress.check().is_err() {
             break;
         }
-        let read = read_block(&lacking.iter().map(|&place| channels[place].clone()).collect::<Vec<_>>(), block);
+        let read = read_rows(&lacking.iter().map(|&place| channels[place]).collect::<Vec<_>>(), block);
         let mut rows = read.iter();
         lacking.retain(|&place| {
             let found = rows.next().and_then(|row| row.iter().find(|x| (*x * scales[place]).abs() < MAX_VALUE));

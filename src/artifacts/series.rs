@@ -5,7 +5,7 @@ use std::ops::Range;
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
-use crate::dsp::{Cascade, LANES, filter_rows, moving_mean};
+use crate::dsp::{Cascade, LANES, filter_rows, filter_rows_into, moving_mean};
 use crate::linalg::{Weights, add_covariance, vectorised};
 use crate::rows::{Rows, TILE, blocks};
 
@@ -52,17 +52,18 @@ impl Band {
         filtered: &mut Rows<f32>,
         is_cancelled: impl Fn() -> bool + Sync,
     ) {
-        let mut targets: Vec<&mut [f32]> = filtered.iter_mut().collect();
-        targets.par_chunks_mut(LANES).enumerate().filter(|_| !is_cancelled()).for_each(|(chunk, targets)| {
-            targets.iter_mut().zip(chunk * LANES..).for_each(|(to, row)| to.copy_from_slice(rows.row(row)));
-            self.apply_to_lanes(targets, runs);
-        });
+        let sources = rows.slices();
+        let mut targets = filtered.slices_mut();
+        let batches = sources.par_chunks(LANES).zip(targets.par_chunks_mut(LANES));
+        batches
+            .filter(|_| !is_cancelled())
+            .for_each(|(sources, targets)| self.write_lanes(Some(sources), targets, runs));
     }
 
     /// The same in place.
     pub fn apply(&self, rows: &mut Rows<f32>, runs: &[Range<usize>]) {
         let mut targets: Vec<&mut [f32]> = rows.iter_mut().collect();
-        targets.par_chunks_mut(LANES).for_each(|targets| self.apply_to_lanes(targets, runs));
+        targets.par_chunks_mut(LANES).for_each(|targets| self.write_lanes(None, targets, runs));
     }
 
     /// What `reduce` makes of each filtered row. They are never all in memory.
@@ -72,37 +73,56 @@ impl Band {
         runs: &[Range<usize>],
         reduce: impl Fn(&[f32]) -> R + Sync,
     ) -> Vec<R> {
-        let sources: Vec<&[f32]> = rows.iter().collect();
-        let of_chunk = |sources: &[&[f32]]| {
-            let mut copies = sources.concat();
-            self.apply_to_lanes(&mut copies.chunks_mut(rows.len()).collect::<Vec<_>>(), runs);
-            copies.chunks(rows.len()).map(&reduce).collect::<Vec<R>>()
+        let of_batch = |buffer: &mut Rows<f32>, sources: &[&[f32]]| {
+            self.write_lanes(Some(sources), &mut buffer.reshaped(sources.len(), rows.len()).slices_mut(), runs);
+            buffer.iter().map(&reduce).collect::<Vec<R>>()
         };
-        sources.par_chunks(LANES).flat_map_iter(of_chunk).collect()
+        rows.slices().par_chunks(LANES).map_init(|| Rows::zeros(0, 0), of_batch).flatten_iter().collect()
     }
 
     pub fn of_one(&self, values: &[f32], runs: &[Range<usize>]) -> Vec<f32> {
         let mut filtered = values.to_vec();
-        self.apply_to_lanes(&mut [&mut filtered], runs);
+        self.write_lanes(None, &mut [&mut filtered], runs);
         filtered
     }
 
-    fn apply_to_lanes(&self, rows: &mut [&mut [f32]], runs: &[Range<usize>]) {
+    /// In place if there are no `sources`.
+    fn write_lanes(&self, sources: Option<&[&[f32]]>, rows: &mut [&mut [f32]], runs: &[Range<usize>]) {
         let mut done = 0;
         for run in runs {
             rows.iter_mut().for_each(|row| row[done..run.start].fill(0.0));
-            filter_rows(&self.0, &mut rows.iter_mut().map(|row| &mut row[run.clone()]).collect::<Vec<_>>());
+            let mut parts: Vec<&mut [f32]> = rows.iter_mut().map(|row| &mut row[run.clone()]).collect();
+            match sources.map(|sources| Vec::from_iter(sources.iter().map(|row| &row[run.clone()]))) {
+                Some(sources) => filter_rows_into(&self.0, &sources, &mut parts),
+                None => filter_rows(&self.0, &mut parts),
+            }
             done = run.end;
         }
         rows.iter_mut().for_each(|row| row[done..].fill(0.0));
     }
 }
 
-/// A copy of some samples of every row.
-pub fn excerpt(rows: &Rows<f32>, range: Range<usize>) -> Rows<f32> {
-    let mut copy = Rows::zeros(rows.count(), range.len());
-    copy.iter_mut().zip(rows.iter()).for_each(|(to, from)| to.copy_from_slice(&from[range.clone()]));
-    copy
+/// Some samples of every row of a section, through a `band` far below half the rate. Where the rate is high, only
+/// every so many are kept, since the others would add nothing to a statistic of that band.
+pub fn excerpt(rows: &Rows<f32>, range: Range<usize>, band: &Band, rate_hz: f64) -> Rows<f32> {
+    const ENOUGH_HZ: f64 = 250.0;
+    let step = ((rate_hz / ENOUGH_HZ) as usize).max(1);
+    let sources: Vec<&[f32]> = rows.iter().map(|row| &row[range.clone()]).collect();
+    let mut kept = Rows::zeros(rows.count(), range.len().div_ceil(step));
+    let of_batch = |buffer: &mut Rows<f32>, (sources, kept): (&[&[f32]], &mut [&mut [f32]])| {
+        if step == 1 {
+            return filter_rows_into(&band.0, sources, kept);
+        }
+        filter_rows_into(&band.0, sources, &mut buffer.reshaped(sources.len(), range.len()).slices_mut());
+        for (to, from) in kept.iter_mut().zip(buffer.iter()) {
+            to.iter_mut().zip(from.iter().step_by(step)).for_each(|(to, from)| *to = *from);
+        }
+    };
+    sources
+        .par_chunks(LANES)
+        .zip(kept.slices_mut().par_chunks_mut(LANES))
+        .for_each_init(|| Rows::zeros(0, 0), of_batch);
+    kept
 }
 
 #[inline]

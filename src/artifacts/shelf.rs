@@ -46,9 +46,20 @@ impl Shelf {
     }
 }
 
+/// On Linux the usual temporary folder is often held in memory, whereas `/var/tmp` is on the disk.
+fn temporary_file() -> io::Result<File> {
+    if cfg!(target_os = "linux")
+        && std::env::var_os("TMPDIR").is_none()
+        && let Ok(file) = tempfile::tempfile_in("/var/tmp")
+    {
+        return Ok(file);
+    }
+    tempfile::tempfile()
+}
+
 impl Store {
     fn file(&mut self) -> io::Result<&mut File> {
-        let file = self.file.take().map_or_else(tempfile::tempfile, Ok)?;
+        let file = self.file.take().map_or_else(temporary_file, Ok)?;
         Ok(self.file.insert(file))
     }
 

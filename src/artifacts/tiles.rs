@@ -1,25 +1,26 @@
 //! What is removed, computed on demand in tiles of a fixed grid, so that no value depends on the span asked for.
 
-use std::collections::VecDeque;
 use std::fmt::Debug;
 use std::io;
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use super::group::Group;
 use super::section::{Section, within};
 use super::series::{mask_of, overlap, ramp, runs_of};
 use crate::linalg::vectorised;
+use crate::recent::Recent;
 use crate::recording::{Derived, Samples};
 use crate::rows::Rows;
 
-const TILE_S: f64 = 10.0;
+/// Rounded up to a power of two samples, so that tiles, spans and the blocks of a filter fit into each other.
+const MIN_TILE_S: f64 = 7.0;
 /// Two sections hand over to each other within this time on either side of their border.
 const HANDOVER_S: f64 = 0.25;
 /// The latest tiles are kept up to this many samples, since views and the next cleaner read them again.
-const MAX_CACHED_SAMPLES: usize = 1_500_000;
+const MAX_CACHED_SAMPLES: usize = 500_000;
 /// A model that reads no input needs no long tiles to pay for its margins, so its tiles hold this many samples at most.
-const MAX_PLAIN_TILE_SAMPLES: usize = 250_000;
+const MAX_PLAIN_TILE_SAMPLES: usize = 1 << 18;
 
 /// What a method has learned from one section.
 pub trait Model: Debug + Send + Sync {
@@ -37,7 +38,7 @@ pub trait Model: Debug + Send + Sync {
 
 /// Of a model that reads its input.
 pub fn tile_len(group: &Group) -> usize {
-    ((TILE_S * group.rate_hz) as usize).max(1)
+    ((MIN_TILE_S * group.rate_hz) as usize).next_power_of_two()
 }
 
 pub struct Request<'a> {
@@ -128,16 +129,13 @@ impl Part {
     }
 }
 
-type Tile = Arc<Option<Rows<f32>>>;
-
 #[derive(Debug)]
 pub struct Tiles {
     group: Group,
     /// In order of time.
     parts: Vec<Part>,
     tile_len: usize,
-    /// The tile that was used last is at the back.
-    cache: Mutex<VecDeque<(usize, Tile)>>,
+    latest: Recent<usize, Option<Rows<f32>>>,
 }
 
 impl Tiles {
@@ -150,9 +148,10 @@ impl Tiles {
         let indices = group.indices.clone();
         let mut tile_len = tile_len(&group);
         if !parts.iter().any(|part| part.model.reads_input()) {
-            tile_len = tile_len.min(MAX_PLAIN_TILE_SAMPLES.div_ceil(indices.len()));
+            tile_len = tile_len.min(MAX_PLAIN_TILE_SAMPLES.div_ceil(indices.len().next_power_of_two()));
         }
-        let shared: Arc<dyn Derived> = Arc::new(Self { group, parts, tile_len, cache: Mutex::default() });
+        let latest = Recent::for_all_threads(MAX_CACHED_SAMPLES / (tile_len * indices.len()));
+        let shared: Arc<dyn Derived> = Arc::new(Self { group, parts, tile_len, latest });
         let changed = (0..indices.len()).filter(|&row| changes[row]);
         changed.map(|row| (indices[row], Samples::Derived(shared.clone(), row))).collect()
     }
@@ -161,33 +160,31 @@ impl Tiles {
         index * self.tile_len..((index + 1) * self.tile_len).min(self.group.len())
     }
 
-    fn tile(&self, index: usize) -> Tile {
-        let lock = || self.cache.lock().unwrap_or_else(PoisonError::into_inner);
-        {
-            let mut cache = lock();
-            let place = cache.iter().rposition(|(own, _)| *own == index);
-            if let Some((_, tile)) = place.and_then(|place| cache.remove(place)) {
-                cache.push_back((index, tile.clone()));
-                return tile;
-            }
-        }
-        // No lock is held meanwhile: a thread that waits for others may be handed a read of this very tile.
-        let range = self.tile_range(index);
+    fn compute(&self, range: &Range<usize>) -> Option<Rows<f32>> {
         let first = self.parts.partition_point(|part| part.span.end <= range.start);
         let mut sums = None;
         for part in self.parts[first..].iter().take_while(|part| part.span.start < range.end) {
-            part.add_to(&self.group, &range, &mut sums);
+            part.add_to(&self.group, range, &mut sums);
         }
-        let tile = Arc::new(sums);
-        // Each thread may be reading a tile of its own.
-        let least = rayon::current_num_threads() + 2;
-        let capacity = (MAX_CACHED_SAMPLES / (self.tile_len * self.group.channels.len())).max(least);
-        let mut cache = lock();
-        while cache.len() >= capacity {
-            cache.pop_front();
+        sums
+    }
+
+    /// Adds `sign` times what is removed.
+    fn add(&self, sign: f64, rows: &[usize], range: Range<usize>, out: &mut [&mut [f64]]) {
+        for index in range.start / self.tile_len..range.end.div_ceil(self.tile_len) {
+            let tile_range = self.tile_range(index);
+            let tile = self.latest.get(index, || self.compute(&tile_range));
+            let Some(tile) = &*tile else { continue };
+            for (to, &row) in out.iter_mut().zip(rows) {
+                let factor = sign / self.group.scales[row];
+                let from = &tile.row(row)[within(&range, &tile_range)];
+                let to = &mut to[within(&tile_range, &range)];
+                vectorised(
+                    #[inline(always)]
+                    move || to.iter_mut().zip(from).for_each(|(to, &from)| *to += f64::from(from) * factor),
+                );
+            }
         }
-        cache.push_back((index, tile.clone()));
-        tile
     }
 }
 
@@ -198,20 +195,11 @@ impl Derived for Tiles {
 
     fn read(&self, rows: &[usize], range: Range<usize>) -> Rows<f64> {
         let mut out = Rows::zeros(rows.len(), range.len());
-        for index in range.start / self.tile_len..range.end.div_ceil(self.tile_len) {
-            let tile = self.tile(index);
-            let Some(tile) = &*tile else { continue };
-            let tile_range = self.tile_range(index);
-            for (to, &row) in out.iter_mut().zip(rows) {
-                let to_unit = self.group.scales[row].recip();
-                let from = &tile.row(row)[within(&range, &tile_range)];
-                let to = &mut to[within(&tile_range, &range)];
-                vectorised(
-                    #[inline(always)]
-                    move || to.iter_mut().zip(from).for_each(|(to, &from)| *to = f64::from(from) * to_unit),
-                );
-            }
-        }
+        self.add(1.0, rows, range, &mut out.slices_mut());
         out
+    }
+
+    fn subtract_from(&self, rows: &[usize], range: Range<usize>, out: &mut [&mut [f64]]) {
+        self.add(-1.0, rows, range, out);
     }
 }

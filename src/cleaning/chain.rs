@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::protection::restored_within;
 use super::{Action, AnyCleaner, Input, Removal, RemovedSource};
 use crate::emd::ImfCache;
-use crate::recording::{Channel, Samples, computed, read_block};
+use crate::recording::{Channel, Samples};
 use crate::{Decomposition, Modality, Progress, Recording, Result, words};
 
 #[derive(Debug)]
@@ -145,19 +145,15 @@ fn by_reason<'a>(actions: impl Iterator<Item = &'a Action>) -> BTreeMap<&'a str,
 impl Removal {
     /// Channels that it does not name stay the very same, down to their stored integers.
     pub fn subtract_from(&self, recording: &Recording) -> Recording {
-        let mut removed = recording.clone();
-        for (index, samples) in &self.channels {
-            removed.channels[*index].samples = samples.clone();
-        }
         let mut after = recording.clone();
-        for (index, samples) in subtract(recording, &removed, self.channels.iter().map(|(index, _)| *index)) {
-            let channel = &mut after.channels[index];
+        for (index, removed) in &self.channels {
+            let channel = &mut after.channels[*index];
             if self.is_local
                 && let Samples::Digital(_, calibration) = &channel.samples
             {
                 channel.preferred_calibration = Some(*calibration);
             }
-            channel.samples = samples;
+            channel.samples = recording.channels[*index].samples.minus(removed);
         }
         after
     }
@@ -165,30 +161,9 @@ impl Removal {
 
 /// What was removed: `before` minus `after`, which has the same channels.
 pub fn difference(before: &Recording, after: &Recording) -> Recording {
-    let silent = before.channels.iter().map(|channel| channel.with_samples(Samples::Zeros(channel.len())));
-    let mut removed = before.with_channels(silent.collect());
-    let has_changed = |&index: &usize| !before.channels[index].samples.is_same(&after.channels[index].samples);
-    for (index, samples) in subtract(before, after, (0..before.channels.len()).filter(has_changed)) {
-        removed.channels[index].samples = samples;
-    }
-    removed
-}
-
-/// `left` minus `right` in each of these channels, computed as it is read.
-fn subtract(left: &Recording, right: &Recording, indices: impl Iterator<Item = usize>) -> Vec<(usize, Samples)> {
-    let mut differences = Vec::new();
-    for group in left.rate_groups_among(indices) {
-        let left = left.pick(&group);
-        let right = right.pick(&group);
-        let samples = computed(group.len(), left[0].len(), move |rows, range| {
-            let wanted = |all: &[Channel]| rows.iter().map(|&row| all[row].clone()).collect::<Vec<_>>();
-            let mut block = read_block(&wanted(&left), range.clone());
-            for (row, other) in block.iter_mut().zip(read_block(&wanted(&right), range).iter()) {
-                row.iter_mut().zip(other).for_each(|(x, other)| *x -= other);
-            }
-            block
-        });
-        differences.extend(group.into_iter().zip(samples));
-    }
-    differences
+    let removed = |(was, is): (&Channel, &Channel)| match was.samples.is_same(&is.samples) {
+        true => was.with_samples(Samples::Zeros(was.len())),
+        false => was.with_samples(was.samples.minus(&is.samples)),
+    };
+    before.with_channels(before.channels.iter().zip(&after.channels).map(removed).collect())
 }

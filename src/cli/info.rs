@@ -25,6 +25,7 @@ pub struct Options {
 
 pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
     let recording = Recording::open_on_demand(&options.input, &options.read.options(), progress)?;
+    let free_texts = free_texts(&recording);
     let modality = Modality::guess(&recording.channels);
     let gaps: Vec<_> = recording.timeline.gaps_s().collect();
     outcome.report(json!({
@@ -36,7 +37,7 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
         "gaps": gaps.iter().map(|gap| json!({ "start_s": gap.start, "end_s": gap.end })).collect::<Vec<_>>(),
         "annotations": recording.annotations,
         "repairs": recording.notes,
-    "free_texts": free_texts(&recording),
+    "free_texts": free_texts,
     }));
 
     outcome.say(format!("Format       {}", recording.origin.format));
@@ -68,7 +69,7 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     }
     list_channels(&recording, outcome, progress)?;
     list_annotations(&recording, outcome);
-    let texts = words::list(free_texts(&recording).iter().map(|text| format!("\"{text}\"")));
+    let texts = words::list(free_texts.iter().map(|text| format!("\"{text}\"")));
     outcome.lines.extend((!texts.is_empty()).then(|| format!("\nFree text, which --anonymise drops: {texts}")));
     list_suspects(&recording, outcome, progress)?;
     recording.verify()?;

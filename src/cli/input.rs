@@ -165,7 +165,7 @@ impl InputArgs {
     /// For commands that write no record, and so need no checksum.
     pub fn open_unrecorded(&self, path: &Path, outcome: &mut Outcome, progress: &Progress) -> Result<Pipeline> {
         let options = ReadOptions { wanted_s: self.steps.crop.map(<[f64; 2]>::from), ..self.read.options() };
-        let recording = Recording::open_on_demand(path, &options, progress)?;
+        let recording = Recording::open_briefly(path, &options, progress)?;
         self.start(Loaded::in_memory(recording), outcome, progress)
     }
 

@@ -17,7 +17,7 @@ pub struct Biquad {
 
 #[derive(Debug, Clone, Default)]
 pub struct Cascade {
-    /// An even number of them.
+    /// Their zeros lie on the unit circle, so that b₀ is b₂.
     pub sections: Vec<Biquad>,
     /// In cycles per sample: the bands above zero in which a strong tone would ring at the ends.
     pub stop_bands: Vec<Range<f64>>,
@@ -97,12 +97,10 @@ impl Cascade {
     /// Of order 2 at each edge that is given, which hardly rings.
     pub fn gentle(low_hz: Option<f64>, high_hz: Option<f64>, rate_hz: f64) -> Self {
         let section = |edge_hz: Option<f64>, zeros, cycles| {
-            let passing = Biquad { b: [1.0, 0.0, 0.0], a: [0.0, 0.0] };
-            let pole = edge_hz.zip(prototype(2).next()).map(|(hz, pole)| pole * warped(hz / rate_hz));
-            pole.map_or(passing, |pole| Biquad::new(pole, zeros, cycles))
+            Some(Biquad::new(prototype(2).next()? * warped(edge_hz? / rate_hz), zeros, cycles))
         };
-        let sections = vec![section(low_hz, [1.0, -2.0, 1.0], 0.5), section(high_hz, [1.0, 2.0, 1.0], 0.0)];
-        Self { sections, stop_bands: Vec::new() }
+        let sections = [section(low_hz, [1.0, -2.0, 1.0], 0.5), section(high_hz, [1.0, 2.0, 1.0], 0.0)];
+        Self { sections: sections.into_iter().flatten().collect(), stop_bands: Vec::new() }
     }
 
     pub fn band_pass(band_hz: Range<f64>, rate_hz: f64) -> Self {

@@ -25,14 +25,14 @@ pub fn drift_len(cascade: &Cascade, signal_len: usize) -> Option<usize> {
     (signal_len >= (settling_len / MIN_SETTLING_PART).max(8)).then(|| settling_len.min(signal_len))
 }
 
-/// The line through `len` values, by weighted least squares: its value at the first, and its slope.
-fn line(len: usize, value: impl Fn(usize) -> f64, weight: impl Fn(usize) -> f64) -> (f64, f64) {
-    let origin = value(0);
+/// The line through the values, by weighted least squares: its value at the first, and its slope.
+fn line(values: &[f64], weight: impl Fn(usize) -> f64) -> (f64, f64) {
+    let origin = values[0];
     let [mut total, mut sum_t, mut sum_tt, mut sum_x, mut sum_tx] = [0.0; 5];
-    for index in 0..len {
+    for (index, value) in values.iter().enumerate() {
         let t = index as f64;
         let w = weight(index);
-        let x = value(index) - origin;
+        let x = value - origin;
         total += w;
         sum_t += w * t;
         sum_tt += w * t * t;
@@ -44,14 +44,14 @@ fn line(len: usize, value: impl Fn(usize) -> f64, weight: impl Fn(usize) -> f64)
 }
 
 /// The rise per sample inwards. Samples near the end weigh more, since an electrode's drift slowly levels off.
-pub fn slope_at_end(len: usize, inward: impl Fn(usize) -> f64) -> f64 {
-    line(len, inward, |index| (1.0 - index as f64 / len as f64).powi(2)).1
+pub fn slope_at_end(inward: &[f64]) -> f64 {
+    line(inward, |index| (1.0 - index as f64 / inward.len() as f64).powi(2)).1
 }
 
 /// Whether `values`, of [`drift_len`], rise or fall steadily by much more than they waver.
 pub fn drifts(cascade: &Cascade, values: &[f64]) -> bool {
     let len = values.len() as f64;
-    let (first, slope) = line(values.len(), |index| values[index], |_| 1.0);
+    let (first, slope) = line(values, |_| 1.0);
     let squares: f64 = values.iter().enumerate().map(|(t, x)| (x - first - slope * t as f64).powi(2)).sum();
     // A shorter stretch is more often straight by chance.
     let min_rise = MIN_RISE * (cascade.settling_len() as f64 / len).sqrt();

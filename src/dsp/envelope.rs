@@ -7,7 +7,8 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::recording::{Channel, read_block};
+use crate::linalg::extremes;
+use crate::recording::{Channel, samples_of, visit_rows};
 use crate::rows::{block_len, blocks};
 use crate::{Progress, Result};
 
@@ -21,22 +22,7 @@ fn union(a: Extent, b: Extent) -> Extent {
 }
 
 fn extent(values: &[f64]) -> Extent {
-    // NaN fails both comparisons, so missing samples drop out.
-    const LANES: usize = 4;
-    let mut low = [f64::INFINITY; LANES];
-    let mut high = [f64::NEG_INFINITY; LANES];
-    let mut add = |chunk: &[f64]| {
-        for (lane, &x) in chunk.iter().enumerate() {
-            low[lane] = if x < low[lane] { x } else { low[lane] };
-            high[lane] = if x > high[lane] { x } else { high[lane] };
-        }
-    };
-    let (chunks, rest) = values.as_chunks::<LANES>();
-    chunks.iter().for_each(|chunk| add(chunk));
-    add(rest);
-    let lowest = low.into_iter().fold(f64::INFINITY, |a, b| if b < a { b } else { a });
-    let highest = high.into_iter().fold(f64::NEG_INFINITY, |a, b| if b > a { b } else { a });
-    [lowest as f32, highest as f32]
+    extremes(values).map(|value| value as f32)
 }
 
 /// For each channel, the extent of each column.
@@ -52,10 +38,11 @@ impl Envelope {
             .par_chunks(per_block)
             .map(|columns| {
                 let first = columns[0].start;
-                let block = read_block(channels, first..columns[columns.len() - 1].end);
-                let extents =
-                    |row: &[f64]| columns.iter().map(|c| extent(&row[c.start - first..c.end - first])).collect();
-                block.iter().map(extents).collect()
+                let mut rows = vec![Vec::new(); channels.len()];
+                visit_rows(&samples_of(channels), first..columns[columns.len() - 1].end, |place, row| {
+                    rows[place] = columns.iter().map(|c| extent(&row[c.start - first..c.end - first])).collect();
+                });
+                rows
             })
             .collect();
         Self((0..channels.len()).map(|k| parts.iter().flat_map(|part| &part[k]).copied().collect()).collect())

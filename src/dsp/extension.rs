@@ -9,14 +9,16 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 use std::sync::Arc;
 
-use realfft::{RealFftPlanner, RealToComplex};
+use realfft::RealToComplex;
 use rustfft::num_complex::Complex64;
 
-use super::Cascade;
 use super::drift::{Ends, drift_len, slope_at_end};
+use super::{Cascade, real_fft};
 
 /// Padding the transform by this factor lets a parabola place the peak well.
 const OVERSAMPLING: usize = 4;
+/// A tone's phase is advanced a piece at a time, so that a sample need not wait for the one before it.
+const PIECE_LEN: usize = 64;
 
 pub struct Extension<'a> {
     stop_bands: &'a [Range<f64>],
@@ -24,6 +26,7 @@ pub struct Extension<'a> {
     pub len: usize,
     /// How many samples show the drift, if that is carried on.
     drift_len: Option<usize>,
+    /// Empty if no tone is looked for.
     taper: Vec<f64>,
     transform: Option<Arc<dyn RealToComplex<f64>>>,
 }
@@ -32,39 +35,49 @@ impl<'a> Extension<'a> {
     pub fn new(cascade: &'a Cascade, ends: Ends, signal_len: usize) -> Self {
         let window = (cascade.settling_len() / 2).clamp(256, 8192).min(signal_len);
         let has_tones = !cascade.stop_bands.is_empty() && window >= 16;
+        let weight = |t: usize| 1.0 - (TAU * (t as f64 + 0.5) / window as f64).cos();
         Self {
             stop_bands: &cascade.stop_bands,
             len: cascade.settling_len().min(signal_len - 1),
             drift_len: drift_len(cascade, signal_len).filter(|_| ends == Ends::Drifting),
-            taper: (0..window).map(|t| 1.0 - (TAU * (t as f64 + 0.5) / window as f64).cos()).collect(),
-            transform: has_tones
-                .then(|| RealFftPlanner::new().plan_fft_forward((OVERSAMPLING * window).next_power_of_two())),
+            taper: if has_tones { (0..window).map(weight).collect() } else { Vec::new() },
+            transform: has_tones.then(|| real_fft((OVERSAMPLING * window).next_power_of_two())),
         }
     }
 
-    /// `inward(t)` is the sample `t` steps from the end. Gives those 1, 2, … steps beyond it, and the drift per step
-    /// inwards.
-    pub fn beyond(&self, inward: impl Fn(usize) -> f64) -> (Vec<f64>, f64) {
-        let slope = self.drift_len.map_or(0.0, |len| slope_at_end(len, &inward));
-        let mut outward: Vec<f64> = (1..=self.len).map(|t| inward(t) - 2.0 * slope * t as f64).collect();
-        for (turn, amplitude) in self.tones(&inward) {
+    /// How many samples from the end it looks at.
+    pub fn reach(&self) -> usize {
+        (self.len + 1).max(self.taper.len())
+    }
+
+    /// `inward` runs from the end into the signal. Writes the samples 1, 2, … steps beyond the end, and gives the
+    /// drift per step inwards.
+    pub fn continue_from(&self, inward: impl Iterator<Item = f64> + Clone, outward: &mut [f64]) -> f64 {
+        outward.iter_mut().zip(inward.clone().skip(1)).for_each(|(to, from)| *to = from);
+        let slope = self.drift_len.map_or(0.0, |len| slope_at_end(&Vec::from_iter(inward.clone().take(len))));
+        if slope != 0.0 {
+            outward.iter_mut().zip(1u32..).for_each(|(value, t)| *value -= 2.0 * slope * f64::from(t));
+        }
+        for (turn, amplitude) in self.tones(inward) {
             // The tone is Re(amplitude · turnᵗ). Outwards it differs from its mirror image by its odd part.
-            let mut phase = Complex64::ONE;
-            for value in &mut outward {
-                phase *= turn;
-                *value += 2.0 * amplitude.im * phase.im;
+            let (phases, stride) = first_powers(turn);
+            let mut start = turn * 2.0 * amplitude.im;
+            for piece in outward.chunks_mut(PIECE_LEN) {
+                piece.iter_mut().zip(&phases).for_each(|(value, phase)| *value += (start * phase).im);
+                start *= stride;
             }
         }
-        (outward, slope)
+        slope
     }
 
     /// For each stop band's peak: the turn of its phase per sample, and its complex amplitude at the end.
-    fn tones(&self, inward: impl Fn(usize) -> f64) -> Vec<(Complex64, Complex64)> {
+    fn tones(&self, inward: impl Iterator<Item = f64> + Clone) -> Vec<(Complex64, Complex64)> {
         let Some(transform) = &self.transform else { return Vec::new() };
         let window = self.taper.len() as f64;
         let size = transform.len() as f64;
-        let mean = self.taper.iter().enumerate().map(|(t, weight)| inward(t) * weight).sum::<f64>() / window;
-        let tapered: Vec<f64> = self.taper.iter().enumerate().map(|(t, weight)| (inward(t) - mean) * weight).collect();
+        let weighted = || inward.clone().zip(&self.taper);
+        let mean = weighted().map(|(value, weight)| value * weight).sum::<f64>() / window;
+        let tapered: Vec<f64> = weighted().map(|(value, weight)| (value - mean) * weight).collect();
         let mut padded = transform.make_input_vec();
         let mut spectrum = transform.make_output_vec();
         padded[..tapered.len()].copy_from_slice(&tapered);
@@ -80,9 +93,22 @@ impl<'a> Extension<'a> {
             let offset = (before - after) / (2.0 * (before - 2.0 * at + after));
             (at > before && at >= after).then(|| {
                 let turn = Complex64::cis(TAU * (peak as f64 + offset) / size);
-                (turn, tapered.iter().rev().fold(Complex64::ZERO, |sum, x| sum * turn.conj() + x) * 2.0 / window)
+                let (phases, stride) = first_powers(turn.conj());
+                let within = |piece: &[f64]| piece.iter().zip(&phases).map(|(x, phase)| phase * x).sum::<Complex64>();
+                let pieces = tapered.chunks(PIECE_LEN).rev();
+                (turn, pieces.fold(Complex64::ZERO, |sum, piece| sum * stride + within(piece)) * 2.0 / window)
             })
         };
         self.stop_bands.iter().filter_map(tone).collect()
     }
+}
+
+/// The powers of `turn` within a piece, and the one that leads to the next piece.
+fn first_powers(turn: Complex64) -> ([Complex64; PIECE_LEN], Complex64) {
+    let mut power = Complex64::ONE;
+    let powers = std::array::from_fn(|_| {
+        let next = power * turn;
+        std::mem::replace(&mut power, next)
+    });
+    (powers, power)
 }

@@ -56,12 +56,6 @@ impl Resampler {
         (REACH + LANES as f64) / from_hz.min(to_hz)
     }
 
-    /// `len` samples of an unbroken, non-empty signal at the new rate, starting with its first.
-    #[cfg(test)]
-    pub fn apply(&self, signal: &[f64], len: usize) -> Vec<f64> {
-        self.apply_to_piece(signal, 0, 0..len)
-    }
-
     /// The old samples, of `old_len`, that the `wanted` new ones depend on.
     pub fn needed(&self, wanted: &Range<usize>, old_len: usize) -> Range<usize> {
         let margin = 2 * self.reach + 4;
@@ -110,7 +104,7 @@ mod tests {
             let input: Vec<f64> =
                 (0..(4.0 * from_hz) as usize).map(|k| k as f64 / from_hz).map(|t| wanted(t) + unwanted(t)).collect();
             let expected: Vec<f64> = (0..4 * to_hz as usize).map(|k| wanted(k as f64 / to_hz)).collect();
-            let found = Resampler::new(from_hz, to_hz).apply(&input, expected.len());
+            let found = Resampler::new(from_hz, to_hz).apply_to_piece(&input, 0, 0..expected.len());
             let inner = 70..expected.len() - 70;
             assert!(largest_difference(&found[inner.clone()], &expected[inner]) < 5e-4, "{from_hz} to {to_hz}");
         }

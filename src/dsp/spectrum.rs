@@ -3,13 +3,19 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use realfft::RealFftPlanner;
+use rayon::prelude::*;
 
-use crate::linalg::in_shares;
-use crate::recording::{Channel, read_block};
+use super::real_fft;
+use crate::recording::{Channel, read_long_block};
 
 /// A long recording is represented by this many evenly spaced windows.
 const MAX_WINDOWS: usize = 256;
+const MIN_WINDOWS: usize = 16;
+/// Windows are summed in so many shares side by side, as far as those stay within so many values.
+const MAX_SHARES: usize = 16;
+const MAX_VALUES_IN_HAND: usize = 2_000_000;
+/// Less is not worth handing to another thread.
+const MIN_TASK_VALUES: usize = 100_000;
 
 #[derive(Debug, Clone, Default)]
 pub struct Spectra {
@@ -20,6 +26,11 @@ pub struct Spectra {
 
 /// The channels share a rate. Windows last about `window_s`, lie within `stretches` and lack no sample.
 pub fn welch(channels: &[Channel], stretches: &[Range<usize>], window_s: f64) -> Spectra {
+    welch_within(usize::MAX, channels, stretches, window_s)
+}
+
+/// The same from fewer windows, where they would hold more than about `max_values` in all channels together.
+pub fn welch_within(max_values: usize, channels: &[Channel], stretches: &[Range<usize>], window_s: f64) -> Spectra {
     let longest = stretches.iter().map(Range::len).max().unwrap_or(0);
     let Some(rate_hz) = channels.first().map(Channel::rate_hz).filter(|_| longest >= 4) else {
         return Spectra { step_hz: 1.0, density: vec![Vec::new(); channels.len()] };
@@ -27,27 +38,32 @@ pub fn welch(channels: &[Channel], stretches: &[Range<usize>], window_s: f64) ->
     let size = ((window_s * rate_hz) as usize).clamp(64, 1 << 16).next_power_of_two().min(longest / 2 * 2);
     let starts: Vec<usize> =
         stretches.iter().flat_map(|s| (s.start..(s.end + 1).saturating_sub(size)).step_by(size / 2)).collect();
-    let starts: Vec<usize> = starts.iter().copied().step_by(starts.len().div_ceil(MAX_WINDOWS)).collect();
+    let window_values = channels.len() * size;
+    let most = (max_values / window_values).clamp(MIN_WINDOWS, MAX_WINDOWS);
+    let starts: Vec<usize> = starts.iter().copied().step_by(starts.len().div_ceil(most)).collect();
 
     let taper: Vec<f64> = (0..size).map(|t| 0.5 - 0.5 * (TAU * t as f64 / size as f64).cos()).collect();
-    let fft = RealFftPlanner::<f64>::new().plan_fft_forward(size);
+    let fft = real_fft(size);
     let bins = size / 2 + 1;
-    let shares = in_shares(&starts, |starts| {
+    let of_share = |starts: &[usize]| {
         let mut sums = vec![(vec![0.0; bins], 0usize); channels.len()];
-        let mut spectrum = fft.make_output_vec();
-        let mut scratch = fft.make_scratch_vec();
         for &start in starts {
-            for (row, (power, windows)) in read_block(channels, start..start + size).iter_mut().zip(&mut sums) {
+            let mut block = read_long_block(channels, start..start + size);
+            let rows = block.slices_mut().into_par_iter().zip(&mut sums).with_min_len(MIN_TASK_VALUES.div_ceil(size));
+            let buffers = || (fft.make_output_vec(), fft.make_scratch_vec());
+            rows.for_each_init(buffers, |(spectrum, scratch), (row, (power, windows))| {
                 let mean = row.iter().sum::<f64>() / size as f64;
                 row.iter_mut().zip(&taper).for_each(|(x, w)| *x = (*x - mean) * w);
-                if mean.is_finite() && fft.process_with_scratch(row, &mut spectrum, &mut scratch).is_ok() {
-                    power.iter_mut().zip(&spectrum).for_each(|(p, z)| *p += z.norm_sqr());
+                if mean.is_finite() && fft.process_with_scratch(row, spectrum, scratch).is_ok() {
+                    power.iter_mut().zip(&*spectrum).for_each(|(p, z)| *p += z.norm_sqr());
                     *windows += 1;
                 }
-            }
+            });
         }
         sums
-    });
+    };
+    let share_len = starts.len().div_ceil((MAX_VALUES_IN_HAND / window_values).clamp(1, MAX_SHARES));
+    let shares: Vec<_> = starts.par_chunks(share_len).map(of_share).collect();
 
     let scale = 1.0 / (rate_hz * taper.iter().map(|w| w * w).sum::<f64>());
     let density = (0..channels.len()).map(|k| {

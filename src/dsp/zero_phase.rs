@@ -3,21 +3,26 @@
 //! A recursive filter cannot be vectorised along time, so each vector lane carries another channel.
 
 mod kernels;
+mod passes;
 mod resumable;
 mod transpose;
 
-use std::array::from_fn;
-
+use kernels::Kernel;
 pub use resumable::Resumable;
 
 use super::Cascade;
 use super::drift::Ends;
 use super::extension::Extension;
 use crate::linalg::Real;
+use crate::rows::Rows;
 
 /// Channels that are filtered together.
 pub const LANES: usize = 8;
 type Lanes = [f64; LANES];
+
+/// The last sample of a signal, and the one before it.
+#[derive(Debug, Clone, Copy, Default)]
+struct History([Lanes; 2]);
 
 /// Filters up to [`LANES`] unbroken rows of one length in place.
 pub fn filter_rows<T: Real>(cascade: &Cascade, rows: &mut [&mut [T]]) {
@@ -25,122 +30,62 @@ pub fn filter_rows<T: Real>(cascade: &Cascade, rows: &mut [&mut [T]]) {
 }
 
 pub fn filter_rows_with<T: Real>(cascade: &Cascade, ends: Ends, rows: &mut [&mut [T]]) {
+    filter(cascade, ends, None, rows);
+}
+
+/// As [`filter_rows`], from `sources` into `rows`.
+pub fn filter_rows_into<T: Real>(cascade: &Cascade, sources: &[&[T]], rows: &mut [&mut [T]]) {
+    filter(cascade, Ends::Mirrored, Some(sources), rows);
+}
+
+fn filter<T: Real>(cascade: &Cascade, ends: Ends, sources: Option<&[&[T]]>, rows: &mut [&mut [T]]) {
     let len = rows.first().map_or(0, |row| row.len());
     if len == 0 {
         return;
     }
-    let Extensions { mut head, mut tail, slope } =
-        Extensions::new(cascade, ends, rows.len(), len, |row, t| rows[row][t].to_f64());
-    let mut state = State::drifting(cascade, head.first().copied().unwrap_or_else(|| gather(rows, 0)), slope);
-    state.run(&mut head);
-    state.run_rows(rows, false);
-    state.run(&mut tail);
-
-    tail.reverse();
-    let mut state = State::resting_at(cascade, tail.first().copied().unwrap_or_else(|| gather(rows, len - 1)));
-    state.run(&mut tail);
-    state.run_rows(rows, true);
+    let kernel = Kernel::new(cascade);
+    let extension = Extension::new(cascade, ends, len);
+    let unfiltered = sources.map_or_else(|| rows.iter().map(|row| &**row).collect(), <[_]>::to_vec);
+    let histories = entering(&kernel, &extension, &unfiltered);
+    let tail = beyond_end(&extension, &unfiltered);
+    kernel.both_ways(histories, |histories| returning(&kernel, histories, tail), sources, rows);
 }
 
-/// What comes before and after some rows, in the order of time.
-struct Extensions {
-    head: Vec<Lanes>,
-    tail: Vec<Lanes>,
-    /// The drift per sample at the start.
-    slope: Lanes,
+/// The filter's histories on reaching the first of these samples.
+fn entering<T: Real>(kernel: &Kernel, extension: &Extension, rows: &[&[T]]) -> Vec<History> {
+    let mut head = Rows::zeros(rows.len(), extension.len);
+    let mut level = Lanes::default();
+    let mut slope = Lanes::default();
+    for (lane, (row, outward)) in rows.iter().zip(head.iter_mut()).enumerate() {
+        slope[lane] = extension.continue_from(row.iter().map(|value| value.to_f64()), outward);
+        level[lane] = outward.last().copied().unwrap_or(row[0].to_f64());
+    }
+    let mut histories = kernel.steady(level, slope);
+    // It runs outwards, so backwards through it is forwards in time.
+    kernel.pass_over::<true>(&mut histories, &head.slices());
+    histories
 }
 
-impl Extensions {
-    fn new(cascade: &Cascade, ends: Ends, rows: usize, len: usize, value: impl Fn(usize, usize) -> f64) -> Self {
-        let extension = Extension::new(cascade, ends, len);
-        let beyond = |is_end: bool| {
-            let mut samples = vec![Lanes::default(); extension.len];
-            let mut slopes = Lanes::default();
-            for lane in 0..rows.min(LANES) {
-                let (values, slope) = extension.beyond(|t| value(lane, if is_end { len - 1 - t } else { t }));
-                samples.iter_mut().zip(values).for_each(|(sample, value)| sample[lane] = value);
-                slopes[lane] = slope;
-            }
-            (samples, slopes)
-        };
-        let (mut head, slope) = beyond(false);
-        head.reverse();
-        Self { head, tail: beyond(true).0, slope }
+/// What follows the last of these samples.
+fn beyond_end<T: Real>(extension: &Extension, rows: &[&[T]]) -> Rows<f64> {
+    let mut tail = Rows::zeros(rows.len(), extension.len);
+    for (row, outward) in rows.iter().zip(tail.iter_mut()) {
+        extension.continue_from(row.iter().rev().map(|value| value.to_f64()), outward);
     }
+    tail
 }
 
-fn gather<T: Real>(rows: &[&mut [T]], t: usize) -> Lanes {
-    from_fn(|lane| rows.get(lane).map_or(0.0, |row| row[t].to_f64()))
-}
-
-/// The memory of each section, in transposed direct form II.
-struct State<'a> {
-    cascade: &'a Cascade,
-    memory: Vec<[Lanes; 2]>,
-}
-
-impl<'a> State<'a> {
-    /// As if the input had always been `level`, so that an offset causes no transient.
-    fn resting_at(cascade: &'a Cascade, mut level: Lanes) -> Self {
-        let memory = cascade.sections.iter().map(|section| {
-            let input = level;
-            let gain = section.gain_at_dc();
-            level = input.map(|x| x * gain);
-            [input.map(|x| x * (gain - section.b[0])), input.map(|x| x * (section.b[2] - section.a[1] * gain))]
-        });
-        Self { cascade, memory: memory.collect() }
-    }
-
-    /// As if the input had always risen by `slope` in each sample, and were to reach `level` with the next.
-    fn drifting(cascade: &'a Cascade, level: Lanes, mut slope: Lanes) -> Self {
-        let mut state = Self::resting_at(cascade, level);
-        // The filter is linear, so the memory of a ramp through zero is added. Each section delays the ramp, which
-        // gives the next one an offset.
-        let mut offset = Lanes::default();
-        for (section, [near, far]) in cascade.sections.iter().zip(&mut state.memory) {
-            let [b0, b1, b2] = section.b;
-            let [a1, a2] = section.a;
-            let gain = section.gain_at_dc();
-            let lead = ((a1 + 2.0 * a2) * gain - (b1 + 2.0 * b2)) / (1.0 + a1 + a2);
-            for lane in 0..LANES {
-                let output = gain * offset[lane] + lead * slope[lane];
-                near[lane] += output - b0 * offset[lane];
-                far[lane] += b2 * (offset[lane] - slope[lane]) - a2 * (output - gain * slope[lane]);
-                offset[lane] = output;
-                slope[lane] *= gain;
-            }
-        }
-        state
-    }
-
-    fn run(&mut self, samples: &mut [Lanes]) {
-        kernels::along_lanes(&self.cascade.sections, &mut self.memory, samples);
-    }
-
-    /// Gives the same values as [`Self::run`], to the last bit.
-    fn run_rows<T: Real>(&mut self, rows: &mut [&mut [T]], backwards: bool) {
-        let len = rows[0].len();
-        let whole = len / LANES * LANES;
-        if backwards {
-            (whole..len).rev().for_each(|t| self.run_one(rows, t));
-            kernels::along_rows::<T, true>(&self.cascade.sections, &mut self.memory, rows);
-        } else {
-            kernels::along_rows::<T, false>(&self.cascade.sections, &mut self.memory, rows);
-            (whole..len).for_each(|t| self.run_one(rows, t));
-        }
-    }
-
-    fn run_one<T: Real>(&mut self, rows: &mut [&mut [T]], t: usize) {
-        let mut sample = [gather(rows, t)];
-        self.run(&mut sample);
-        rows.iter_mut().zip(sample[0]).for_each(|(row, value)| row[t] = T::from_f64(value));
-    }
+/// From the histories on leaving a signal forwards to those on entering it backwards.
+fn returning(kernel: &Kernel, histories: Vec<History>, mut tail: Rows<f64>) -> Vec<History> {
+    let at_rest = |histories: Vec<History>| kernel.steady(histories[histories.len() - 1].0[0], Lanes::default());
+    kernel.both_ways(histories, at_rest, None, &mut tail.slices_mut())
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{largest_difference, sine};
+    use crate::dsp::Biquad;
+    use crate::testing::{gaussian_matrix, largest_difference, sine};
 
     fn high_passed(mut values: Vec<f64>) -> Vec<f64> {
         filter_rows(&Cascade::high_pass(1.0, 250.0), &mut [&mut values]);
@@ -170,6 +115,33 @@ mod tests {
     fn the_gain_at_the_cut_off_is_a_half() {
         let filtered = high_passed((0..10_000).map(|t| sine(1.0, t as f64 / 250.0)).collect());
         assert!((filtered[4000..6000].iter().fold(0.0f64, |a, &b| a.max(b)) - 0.5).abs() < 1e-3);
+    }
+
+    #[test]
+    fn any_number_of_sections_and_samples_gives_what_the_definition_does() {
+        let len = 70_003;
+        let noise = gaussian_matrix(1, len, 1);
+        // Silence at the ends, so that it does not matter how they are continued.
+        let signal: Vec<f64> = (0..len).map(|t| if (2000..len - 2000).contains(&t) { noise[t] } else { 0.0 }).collect();
+        let notch = Cascade::notch(50.0, 500.0);
+        for count in 0..=notch.sections.len() {
+            let cascade = Cascade { sections: notch.sections[..count].to_vec(), stop_bands: Vec::new() };
+            let mut expected = signal.clone();
+            for _ in 0..2 {
+                for Biquad { b, a } in &cascade.sections {
+                    let [mut x, mut y] = [[0.0; 2]; 2];
+                    for value in &mut expected {
+                        let next = b[0] * *value + b[1] * x[0] + b[2] * x[1] - a[0] * y[0] - a[1] * y[1];
+                        (x, y) = ([*value, x[0]], [next, y[0]]);
+                        *value = next;
+                    }
+                }
+                expected.reverse();
+            }
+            let mut filtered = vec![0.0; len];
+            filter_rows_into(&cascade, &[&signal], &mut [&mut filtered]);
+            assert!(largest_difference(&filtered, &expected) < 1e-6, "{count} sections");
+        }
     }
 
     #[test]

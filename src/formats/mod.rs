@@ -12,6 +12,7 @@ mod edf;
 mod eeglab;
 mod egi;
 mod fif;
+mod flusher;
 mod format;
 mod gdf;
 mod joined;
@@ -41,7 +42,7 @@ mod xdf;
 
 pub use decompositions::{mne_ica_bytes, read_ica};
 pub use fif::without_texts as without_fif_texts;
-pub use format::{Format, READ_EXTENSIONS};
+pub use format::{Format, READ_EXTENSIONS, extension};
 pub use limits::CHANNELS as MAX_CHANNELS;
 pub use mat::read_arrays;
 pub use open::names_recording;

@@ -16,6 +16,8 @@ use crate::{Progress, Recording, Result};
 
 /// Up to this size, loading takes no time to speak of.
 const MAX_LOADED_BYTES: u64 = 96 << 20;
+/// For a few passes over a larger EDF, loading it would take longer than reading it each time.
+const MAX_BRIEFLY_LOADED_BYTES: u64 = 8 << 20;
 /// What is shown of a long recording while its annotations are gathered.
 const BEGINNING_BYTES: u64 = 24 << 20;
 
@@ -44,6 +46,13 @@ impl Recording {
     pub(crate) fn open_on_demand(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Self> {
         let max_loaded_bytes = options.max_loaded_bytes.or(Some(MAX_LOADED_BYTES));
         Self::open(path, &ReadOptions { max_loaded_bytes, ..options.clone() }, progress)
+    }
+
+    /// As [`Self::open_on_demand`], for a command that makes only a few passes over it.
+    pub(crate) fn open_briefly(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Self> {
+        // Where channels take turns sample by sample, each pass would have to sort them again.
+        let max_loaded_bytes = matches!(extension(path).as_str(), "edf" | "bdf").then_some(MAX_BRIEFLY_LOADED_BYTES);
+        Self::open_on_demand(path, &ReadOptions { max_loaded_bytes, ..options.clone() }, progress)
     }
 
     /// The first minutes of a long EDF or BDF. Each of its records may hold annotations, so opening all of it takes a

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use tempfile::{NamedTempFile, TempPath};
 
+use super::flusher::Flusher;
 use super::format::Format;
 use crate::Result;
 use crate::error::{ensure, invalid};
@@ -21,6 +22,7 @@ const ACCESS_DENIED: i32 = 5;
 pub struct Pending {
     temporary: NamedTempFile,
     destination: PathBuf,
+    flusher: Option<Flusher>,
 }
 
 impl Pending {
@@ -49,11 +51,22 @@ impl Pending {
             // The umask has taken some away. A file system without permissions refuses this, and loses nothing.
             _ = temporary.as_file().set_permissions(permissions);
         }
-        Ok(Self { temporary, destination })
+        Ok(Self { temporary, destination, flusher: None })
     }
 
     pub fn file(&mut self) -> &mut File {
         self.temporary.as_file_mut()
+    }
+
+    /// As [`Self::file`], for samples, of which there may be gigabytes.
+    pub fn file_for_samples(&mut self) -> Result<&mut File> {
+        self.flusher = Some(Flusher::start(self.temporary.as_file())?);
+        Ok(self.file())
+    }
+
+    fn sync(&mut self) -> io::Result<()> {
+        self.flusher.take().map_or(Ok(()), Flusher::finish)?;
+        self.temporary.as_file().sync_all()
     }
 
     pub fn commit(self) -> Result<()> {
@@ -118,8 +131,8 @@ impl PendingSet {
         Self::synced(steps, links)
     }
 
-    fn synced(steps: Vec<Pending>, links: Vec<TempPath>) -> Result<Self> {
-        steps.iter().try_for_each(|step| step.temporary.as_file().sync_all())?;
+    fn synced(mut steps: Vec<Pending>, links: Vec<TempPath>) -> Result<Self> {
+        steps.iter_mut().try_for_each(Pending::sync)?;
         Ok(Self { steps, links })
     }
 

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::binary::{Coding, Stored};
 use super::{ReadOptions, SampleType, limits};
-use crate::recording::{Column, DataFile, Page};
+use crate::recording::{Column, DataFile, Pages};
 use crate::{Progress, Result};
 
 /// Loading goes through the file in steps of this size, which stay in the cache while each channel picks its samples.
@@ -88,7 +88,8 @@ impl Records {
         let columns: Vec<FileColumn> = fields.into_iter().map(column).collect();
         let bytes = record_bytes * count as u64;
         if options.reads_on_demand(bytes) {
-            runs.iter().for_each(|run| run.file.enlarge_cache());
+            let frames = columns.iter().map(|column| column.field.per_record).max().unwrap_or(0).max(1);
+            runs.iter().for_each(|run| run.file.enlarge_cache(record_bytes / frames as u64));
             return Ok(columns.into_iter().map(Stored::InFile).collect());
         }
         limits::memory(bytes)?;
@@ -97,7 +98,8 @@ impl Records {
         for step in 0..steps {
             loaded.par_iter_mut().zip(&columns).try_for_each(|(stored, column)| {
                 let range = column.len() * step / steps..column.len() * (step + 1) / steps;
-                column.visit(range, |bytes, stride| stored.extend(column.field.coding, bytes, stride));
+                let coding = column.field.coding;
+                column.visit(range, &mut Pages::default(), |bytes, stride| stored.extend(coding, bytes, stride));
                 progress.advance(step, steps)
             })?;
         }
@@ -112,7 +114,7 @@ impl FileColumn {
     }
 
     /// Gives `visit` the samples of `range` in pieces: bytes in which one starts after every so many.
-    fn visit(&self, range: Range<usize>, mut visit: impl FnMut(&[u8], usize)) {
+    fn visit(&self, range: Range<usize>, pages: &mut Pages, mut visit: impl FnMut(&[u8], usize)) {
         let Field { coding, start, per_record } = self.field;
         let width = coding.bytes();
         let stride = if per_record == 1 { self.record_bytes as usize } else { width };
@@ -120,15 +122,12 @@ impl FileColumn {
         let mut next = range.start;
         for run in self.runs[first..].iter().take_while(|run| run.records.start * per_record < range.end) {
             let end = range.end.min(run.records.end * per_record);
-            let mut page = Page::default();
+
             while next < end {
                 let record = (next / per_record - run.records.start) as u64;
                 let place = next % per_record;
                 let offset = run.offset + record * self.record_bytes + start + (place * width) as u64;
-                if page.from(offset).is_none() {
-                    page = run.file.page(offset);
-                }
-                let bytes = page.from(offset).unwrap_or_default();
+                let bytes = pages.from(&run.file, offset);
                 let in_a_row = if per_record == 1 { end - next } else { (per_record - place).min(end - next) };
                 let count = in_a_row.min((bytes.len() - width) / stride + 1);
                 visit(&bytes[..(count - 1) * stride + width], stride);
@@ -143,9 +142,9 @@ impl Column for FileColumn {
         self.runs.last().map_or(0, |run| run.records.end) * self.field.per_record
     }
 
-    fn copy_to(&self, range: Range<usize>, out: &mut [f64]) {
+    fn copy_to(&self, range: Range<usize>, out: &mut [f64], pages: &mut Pages) {
         let mut done = 0;
-        self.visit(range, |bytes, stride| done += self.field.coding.decode(bytes, stride, &mut out[done..]));
+        self.visit(range, pages, |bytes, stride| done += self.field.coding.decode(bytes, stride, &mut out[done..]));
         if (self.shift, self.gain) != (0.0, 1.0) {
             out.iter_mut().for_each(|value| *value = (*value + self.shift) * self.gain);
         }

@@ -32,7 +32,7 @@ impl Format {
         progress: &Progress,
     ) -> Result<PendingSet> {
         let mut pending = Pending::create(path, &recording.origin.files())?;
-        let file = pending.file();
+        let file = pending.file_for_samples()?;
         warnings.extend(losses::warning(recording, self));
         let mut recording = recording.clone();
         if matches!(self, Self::Fif | Self::Eeglab) {

@@ -2,6 +2,7 @@
 //!
 //! Results never depend on the number of threads: work is cut into fixed pieces that are summed in order.
 
+mod moments;
 mod products;
 mod real;
 mod small;
@@ -10,6 +11,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+pub use moments::{extremes, moments};
 pub use products::{Weights, add_covariance, add_products};
 pub use real::Real;
 pub use small::{from_rows, nearest_orthonormal, symmetric_eigen, to_rows};

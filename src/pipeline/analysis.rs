@@ -224,6 +224,11 @@ impl Analysis {
     pub fn removes_anything(&self) -> bool {
         !self.all_cleaners().is_empty()
     }
+
+    /// Whether there is an "after" that differs from the "before".
+    pub fn changes_anything(&self) -> bool {
+        self.removes_anything() || self.interpolate_bad
+    }
 }
 
 pub fn place(recording: &mut Recording, positions: &Positions) -> Result<()> {

@@ -7,7 +7,7 @@ mod plan;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use plan::{Plan, bridged};
+use plan::{Plan, write_bridged};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -15,7 +15,11 @@ use super::holes::Extent;
 use crate::dsp::{Cascade, Ends, LANES, drift_len, drifts, filter_rows_with};
 use crate::error::{ensure, invalid};
 use crate::recording::{Channel, summarise};
+use crate::rows::Rows;
 use crate::{Progress, Recording, Result, words};
+
+/// Fewer values are always held, since that takes little memory and they are then quickest to read.
+const MIN_STREAMED_VALUES: usize = 2_000_000;
 
 /// A zero-phase Butterworth filter. Frequencies are in Hz, and each is where the amplitude is halved.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -145,8 +149,11 @@ impl Filter {
         let edges = |place: usize| plans[place].stretches.iter().map(|stretch| stretch.end);
         order.sort_by(|&a, &b| edges(a).cmp(edges(b)));
         let sorted: Vec<Plan> = order.iter().map(|&place| plans[place].clone()).collect();
+        let values = channels.len() * channels[0].len();
+        // What was left in its file is not to be copied here either.
+        let is_long = values > super::MAX_HELD_VALUES
+            || (values > MIN_STREAMED_VALUES && !channels[0].samples.files().is_empty());
         // Long channels that are stored go a few at a time, so that their f64 copies stay small.
-        let is_long = channels.len() * channels[0].len() > super::MAX_HELD_VALUES;
         let width = if is_long { LANES } else { (8_000_000 / channels[0].len().max(1)).clamp(2, LANES) };
         let batches: Vec<&[Plan]> =
             sorted.chunk_by(|a, b| a.stretches == b.stretches).flat_map(|alike| alike.chunks(width)).collect();
@@ -175,7 +182,11 @@ fn has_drift(plans: &[Plan], cascade: &Cascade) -> bool {
     plans[0].good_stretches().any(|stretch| {
         let Some(len) = drift_len(cascade, stretch.len()) else { return false };
         let ends = [stretch.start..stretch.start + len, stretch.end - len..stretch.end];
-        ends.into_iter().any(|range| bridged(plans, range).iter().any(|values| drifts(cascade, values)))
+        ends.into_iter().any(|range| {
+            let mut block = Rows::zeros(plans.len(), len);
+            write_bridged(plans, &Vec::from_iter(0..plans.len()), range, &mut block.slices_mut());
+            block.iter().any(|values| drifts(cascade, values))
+        })
     })
 }
 

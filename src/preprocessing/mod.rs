@@ -160,7 +160,7 @@ fn note_rails(channels: &[Channel], summaries: &[Summary], notes: &mut Vec<Strin
 
 /// `range` of some of `count` channels of one rate. Computed ones are held in memory if the recording is short.
 fn excerpt(channels: &[Channel], range: Range<usize>, count: usize, progress: &Progress) -> Result<Vec<Samples>> {
-    let is_computed = |channel: &Channel| matches!(channel.samples, Samples::Derived(..));
+    let is_computed = |channel: &Channel| channel.samples.is_computed();
     let computed: Vec<Channel> = channels.iter().filter(|channel| is_computed(channel)).cloned().collect();
     let first = range.start;
     let excerpts = if range.len() * count > MAX_HELD_VALUES {

@@ -11,8 +11,8 @@ use super::{Figure, Limits, Measure, Verdict};
 use crate::cleaning::Cleaning;
 use crate::dsp::{Cascade, LANES, filter_rows};
 use crate::labels::Label;
-use crate::recording::{Channel, read_block};
-use crate::rows::{Rows, blocks};
+use crate::recording::{Channel, read_long_block};
+use crate::rows::Rows;
 use crate::sampling::training::sample_in_pieces;
 use crate::stats::quantile;
 use crate::{Progress, Recording, Result, words};
@@ -137,14 +137,7 @@ pub fn warnings(figures: &[Figure], limits: &Limits) -> Vec<String> {
 
 /// A missing sample repeats the one before it.
 fn read_without_holes(channels: &[Channel], piece: Range<usize>) -> Rows<f64> {
-    let mut rows = Rows::zeros(channels.len(), piece.len());
-    let ranges = blocks(piece.clone(), 4096);
-    let parts: Vec<Rows<f64>> = ranges.par_iter().map(|range| read_block(channels, range.clone())).collect();
-    for (range, part) in ranges.iter().zip(parts) {
-        for (row, values) in rows.iter_mut().zip(part.iter()) {
-            row[range.start - piece.start..][..values.len()].copy_from_slice(values);
-        }
-    }
+    let mut rows = read_long_block(channels, piece);
     for row in rows.iter_mut() {
         let mut last = row.iter().copied().find(|x| x.is_finite()).unwrap_or(0.0);
         for value in row {

@@ -84,19 +84,19 @@ impl DisplayFilters {
     /// With the samples that it takes to settle.
     fn design(self, rate_hz: f64) -> (Vec<Biquad>, usize) {
         let usable = |hz: Option<f64>| hz.filter(|hz| (1e-7..MAX_CYCLES).contains(&(hz / rate_hz)));
-        let mut cascade = Cascade::default();
-        cascade.sections.extend(usable(self.high_hz).map(|hz| Cascade::gentle(None, Some(hz), rate_hz).sections[1]));
+        let mut cascade = Cascade::gentle(None, usable(self.high_hz), rate_hz);
         if let Some(hz) = usable(self.notch_hz) {
             cascade.sections.extend(Cascade::notch(hz, rate_hz).sections.into_iter().take(2));
         }
         let mut lead_in = cascade.settling_len();
+        let mut sections = cascade.sections;
         if let Some(hz) = usable(self.low_hz) {
             let warped = (PI * hz / rate_hz).tan();
             let gain = 1.0 / (1.0 + warped);
-            cascade.sections.push(Biquad { b: [gain, -gain, 0.0], a: [(warped - 1.0) * gain, 0.0] });
+            sections.push(Biquad { b: [gain, -gain, 0.0], a: [(warped - 1.0) * gain, 0.0] });
             lead_in = lead_in.max((SETTLING * Self::time_constant_s(hz) * rate_hz) as usize);
         }
-        (cascade.sections, lead_in)
+        (sections, lead_in)
     }
 }
 

@@ -1,16 +1,15 @@
 //! Channels that a function computes when they are read.
 
 use std::fmt;
-use std::num::NonZeroUsize;
-use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
 
-use lru::LruCache;
+use std::ops::Range;
+use std::sync::Arc;
 
 use super::{Channel, Derived, Samples, read_block};
+use crate::recent::Recent;
 use crate::rows::Rows;
 
-/// The latest tiles are kept up to this many values, and at least one for each thread.
+/// The latest tiles are kept up to this many values.
 const MAX_CACHED_VALUES: usize = 1_000_000;
 
 struct Computed<F> {
@@ -59,20 +58,12 @@ pub fn computed_in_tiles(
     tile_len: usize,
     compute: impl Fn(Range<usize>) -> Rows<f64> + Send + Sync + 'static,
 ) -> Vec<Samples> {
-    let capacity = (MAX_CACHED_VALUES / (count * tile_len).max(1)).max(rayon::current_num_threads() + 1);
-    let cache = Mutex::new(LruCache::new(NonZeroUsize::new(capacity).unwrap_or(NonZeroUsize::MIN)));
+    let tiles = Recent::for_all_threads(MAX_CACHED_VALUES / (count * tile_len).max(1));
     computed(count, len, move |rows, range| {
-        let lock = || cache.lock().unwrap_or_else(PoisonError::into_inner);
         let mut out = Rows::zeros(rows.len(), range.len());
         for start in (range.start / tile_len * tile_len..range.end).step_by(tile_len) {
             let end = (start + tile_len).min(len);
-            // No lock is held meanwhile: a thread that waits for others may be handed a read of this very tile.
-            let known: Option<Arc<Rows<f64>>> = lock().get(&start).cloned();
-            let tile = known.unwrap_or_else(|| {
-                let tile = Arc::new(compute(start..end));
-                lock().put(start, tile.clone());
-                tile
-            });
+            let tile = tiles.get(start, || compute(start..end));
             let shared = start.max(range.start)..end.min(range.end);
             for (to, &row) in out.iter_mut().zip(rows) {
                 to[shared.start - range.start..][..shared.len()]

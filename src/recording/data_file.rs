@@ -10,6 +10,7 @@ use std::time::SystemTime;
 
 use lru::LruCache;
 
+use super::SPAN_LEN;
 use crate::{Error, Result};
 
 const PAGE_BYTES: u64 = 64 << 10;
@@ -33,10 +34,14 @@ struct Version {
     modified: Option<SystemTime>,
 }
 
-/// Some consecutive bytes of the file.
+/// The pages that one read has met. The channels of a block lie on the same ones, and find them here without a lock.
 #[derive(Default)]
-pub struct Page {
-    offset: u64,
+pub struct Pages([Option<Page>; 32]);
+
+struct Page {
+    /// The address of its file, which outlives the read.
+    file: usize,
+    number: u64,
     bytes: Arc<Vec<u8>>,
 }
 
@@ -46,18 +51,22 @@ impl Version {
     }
 }
 
-impl Page {
-    /// The bytes from `offset` on. There are at least 8, unless it lies on another page.
-    pub fn from(&self, offset: u64) -> Option<&[u8]> {
-        let start = offset.checked_sub(self.offset).filter(|&start| start < PAGE_BYTES)?;
-        self.bytes.get(start as usize..).filter(|bytes| !bytes.is_empty())
+impl Pages {
+    /// Some of the file's bytes from `offset` on, and at least 8.
+    pub fn from(&mut self, file: &DataFile, offset: u64) -> &[u8] {
+        let number = offset / PAGE_BYTES;
+        let address = std::ptr::from_ref(file).addr();
+        let slot = &mut self.0[(number % self.0.len() as u64) as usize];
+        slot.take_if(|page| (page.file, page.number) != (address, number));
+        let page = slot.get_or_insert_with(|| Page { file: address, number, bytes: file.page(number) });
+        &page.bytes[(offset % PAGE_BYTES) as usize..]
     }
 }
 
 impl DataFile {
     /// Enough for a pass through the file in which each channel asks for the same records.
     const FEW_PAGES: NonZeroUsize = NonZeroUsize::new(64).unwrap();
-    const MANY_PAGES: NonZeroUsize = NonZeroUsize::new(512).unwrap();
+    const MAX_PAGES: u64 = 512;
 
     pub fn open(path: &Path) -> Result<Arc<Self>> {
         let file = File::open(path)?;
@@ -70,9 +79,15 @@ impl DataFile {
         self.version.len
     }
 
-    /// For a file that stays open, and is read here and there.
-    pub fn enlarge_cache(&self) {
-        self.pages.lock().unwrap_or_else(PoisonError::into_inner).resize(Self::MANY_PAGES);
+    /// For a file that stays open, in which one sample of all channels takes `frame_bytes`. Each thread may be in a span of
+    /// its own. A larger cache than that would only push the samples out of the processor's.
+    pub fn enlarge_cache(&self, frame_bytes: u64) {
+        let spans = 2 * (rayon::current_num_threads() + 1);
+        // The filters of a shorter recording work in shorter blocks.
+        let wanted_bytes = frame_bytes.saturating_mul((spans * SPAN_LEN) as u64).min(self.len() / 8);
+        let wanted = (wanted_bytes / PAGE_BYTES).min(Self::MAX_PAGES);
+        let count = Self::FEW_PAGES.saturating_add((wanted as usize).saturating_sub(Self::FEW_PAGES.get()));
+        self.pages.lock().unwrap_or_else(PoisonError::into_inner).resize(count);
     }
 
     /// Fails if any read has failed, or may have met another version of the file.
@@ -83,19 +98,25 @@ impl DataFile {
         }
     }
 
-    /// The page that holds the byte at `offset`.
-    pub fn page(&self, offset: u64) -> Page {
-        let offset = offset - offset % PAGE_BYTES;
+    fn page(&self, number: u64) -> Arc<Vec<u8>> {
         let lock = || self.pages.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(bytes) = lock().get(&offset) {
-            return Page { offset, bytes: bytes.clone() };
-        }
-        let mut bytes = vec![0; (PAGE_BYTES + OVERLAP_BYTES) as usize];
-        let present = self.len().saturating_sub(offset).min(PAGE_BYTES + OVERLAP_BYTES);
-        self.read_each([(offset, &mut bytes[..present as usize])]);
+        let oldest = {
+            let mut pages = lock();
+            if let Some(bytes) = pages.get(&number) {
+                return bytes.clone();
+            }
+            (pages.len() == pages.cap().get()).then(|| pages.pop_lru()).flatten()
+        };
+        let mut bytes = oldest.and_then(|(_, bytes)| Arc::into_inner(bytes)).unwrap_or_default();
+        bytes.resize((PAGE_BYTES + OVERLAP_BYTES) as usize, 0);
+        let offset = number * PAGE_BYTES;
+        let (present, beyond) =
+            bytes.split_at_mut(self.len().saturating_sub(offset).min(PAGE_BYTES + OVERLAP_BYTES) as usize);
+        self.read_each([(offset, present)]);
+        beyond.fill(0);
         let bytes = Arc::new(bytes);
-        lock().put(offset, bytes.clone());
-        Page { offset, bytes }
+        lock().put(number, bytes.clone());
+        bytes
     }
 
     /// Fills each buffer from its offset, past the cache.

@@ -4,6 +4,7 @@
 //! channels compute their samples when they are read, and views and writers need not know the difference.
 
 mod arrays;
+mod block;
 mod channel;
 mod computed;
 mod data_file;
@@ -25,9 +26,10 @@ use std::sync::Arc;
 
 use chrono::NaiveDateTime;
 
+pub use block::{SPAN_LEN, read_block, read_into, read_len, read_long_block, read_rows, samples_of, visit_rows};
 pub use channel::{Channel, Coil};
 pub use computed::{computed, computed_from, computed_in_tiles, computed_together};
-pub use data_file::{DataFile, Page};
+pub use data_file::{DataFile, Pages};
 pub use details::{AnnotationDetails, EeglabDetails, Fields, FifDetails, FifPersonal, HeaderDetails};
 pub use kind::by_name::is_known_word;
 pub use kind::{ChannelKind, KindBasis, Modality};
@@ -36,8 +38,8 @@ pub use montage::reference_label;
 pub use montage::{HEAD_RADIUS_M, electrode_position};
 pub use processing::Processing;
 pub use rounding::storage_noise;
-pub use samples::{Calibration, Column, Derived, Digital, InFile, Samples, read_block};
-pub use summary::{MissingRun, Summary, bridge, summarise};
+pub use samples::{Calibration, Column, Derived, Digital, InFile, Samples};
+pub use summary::{MissingRun, Summary, Tally, bridge, summarise};
 pub use timeline::{Segment, Timeline, UNIX_TIMES_S};
 pub use unit::Unit;
 pub use weights::IcaWeights;

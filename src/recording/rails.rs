@@ -21,6 +21,7 @@ const MAX_APPROACH_LEN: usize = 1024;
 pub const BLOCK_LEN: usize = 1024;
 
 /// What is known of [`BLOCK_LEN`] consecutive samples. It is small, since days of recording have millions.
+#[derive(Debug, Clone, Copy, Default)]
 pub struct Block {
     pub extremes: [f32; 2],
     pub sum: f64,

@@ -3,6 +3,7 @@
 //! The step is measured on the values as well as read from the header: it survives conversion to a table,
 //! and 12-bit data often sits in a 16-bit file.
 
+use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::{Channel, Processing, Samples, Summary, summarise};
@@ -55,7 +56,7 @@ impl Channel {
 /// The spacing of the grid that the values lie on, or 0 if there is none.
 fn grid_step(mut values: Vec<f64>) -> f64 {
     values.retain(|value| !value.is_nan());
-    values.sort_unstable_by(f64::total_cmp);
+    values.sort_unstable_by(|a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal));
     let gaps: Vec<f64> = values.windows(2).map(|pair| pair[1] - pair[0]).filter(|&gap| gap > 0.0).collect();
     let step = gaps.iter().copied().fold(f64::INFINITY, f64::min);
     let on_grid = gaps.iter().filter(|&gap| (gap / step - (gap / step).round()).abs() < 0.05).count();

@@ -7,7 +7,8 @@ use std::fmt::Debug;
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
-use super::{Channel, DataFile};
+use super::block::{read_into, subtract_rows};
+use super::{DataFile, Pages, Summary};
 use crate::rows::{Rows, blocks};
 
 const BLOCK_LEN: usize = 8192;
@@ -21,6 +22,9 @@ pub enum Samples {
     InFile(InFile),
     /// One row of a computed block.
     Derived(Arc<dyn Derived>, usize),
+    /// The first less the second. Unlike a derived block it is open to view, so that channels which went through
+    /// different cleaners still share the reading of what they have in common.
+    Difference(Arc<[Samples; 2]>),
 }
 
 #[derive(Debug)]
@@ -33,7 +37,7 @@ pub enum Digital {
 /// One channel of a file that is read on demand.
 pub trait Column: Debug + Send + Sync {
     fn len(&self) -> usize;
-    fn copy_to(&self, range: Range<usize>, out: &mut [f64]);
+    fn copy_to(&self, range: Range<usize>, out: &mut [f64], pages: &mut Pages);
     /// Each at least once.
     fn files(&self) -> Vec<Arc<DataFile>>;
     /// What its type of number can hold, if that is an integer.
@@ -56,13 +60,13 @@ impl InFile {
         Self { column: self.column.clone(), range: self.range.start + range.start..self.range.start + range.end }
     }
 
-    fn copy_to(&self, range: Range<usize>, out: &mut [f64]) {
-        self.column.copy_to(self.range.start + range.start..self.range.start + range.end, out);
+    fn copy_to(&self, range: Range<usize>, out: &mut [f64], pages: &mut Pages) {
+        self.column.copy_to(self.range.start + range.start..self.range.start + range.end, out, pages);
     }
 
     fn to_vec(&self, range: Range<usize>) -> Vec<f64> {
         let mut values = vec![0.0; range.len()];
-        self.copy_to(range, &mut values);
+        self.copy_to(range, &mut values, &mut Pages::default());
         values
     }
 
@@ -86,6 +90,25 @@ pub trait Derived: Debug + Send + Sync {
 
     /// The given rows over `range`, in the order asked for.
     fn read(&self, rows: &[usize], range: Range<usize>) -> Rows<f64>;
+
+    /// The same into rows that are there already.
+    fn read_into(&self, rows: &[usize], range: Range<usize>, out: &mut [&mut [f64]]) {
+        out.iter_mut().zip(self.read(rows, range).iter()).for_each(|(to, from)| to.copy_from_slice(from));
+    }
+
+    fn subtract_from(&self, rows: &[usize], range: Range<usize>, out: &mut [&mut [f64]]) {
+        subtract_rows(&self.read(rows, range), out);
+    }
+
+    /// Reading whole blocks of this length, from a multiple of it on, is quickest.
+    fn block_len(&self) -> usize {
+        1
+    }
+
+    /// A row's summary as a signal, if that is known without a pass over it.
+    fn summary(&self, _row: usize) -> Option<&Summary> {
+        None
+    }
 }
 
 impl Calibration {
@@ -134,6 +157,7 @@ impl Samples {
             Self::Zeros(len) => *len,
             Self::InFile(stored) => stored.range.len(),
             Self::Derived(source, _) => source.len(),
+            Self::Difference(pair) => pair[0].len(),
         }
     }
 
@@ -146,12 +170,30 @@ impl Samples {
             (Self::Zeros(a), Self::Zeros(b)) => a == b,
             (Self::InFile(a), Self::InFile(b)) => Arc::ptr_eq(&a.column, &b.column) && a.range == b.range,
             (Self::Derived(a, own), Self::Derived(b, other)) => Arc::ptr_eq(a, b) && own == other,
+            (Self::Difference(a), Self::Difference(b)) => Arc::ptr_eq(a, b),
             _ => false,
         }
     }
 
-    /// Physical values over `range`. For several channels [`read_block`] is faster.
+    pub fn is_computed(&self) -> bool {
+        matches!(self, Self::Derived(..) | Self::Difference(_))
+    }
+
+    /// See [`Derived::block_len`].
+    pub fn block_len(&self) -> usize {
+        if let Self::Derived(source, _) = self { source.block_len() } else { 1 }
+    }
+
+    pub fn minus(&self, other: &Self) -> Self {
+        Self::Difference(Arc::new([self.clone(), other.clone()]))
+    }
+
+    /// Physical values over `range`. For several channels [`super::read_block`] is faster.
     pub fn copy_to(&self, range: Range<usize>, out: &mut [f64]) {
+        self.copy_through(range, out, &mut Pages::default());
+    }
+
+    pub(super) fn copy_through(&self, range: Range<usize>, out: &mut [f64], pages: &mut Pages) {
         match self {
             Self::Digital(digital, calibration) => {
                 let gain = calibration.gain();
@@ -160,7 +202,7 @@ impl Samples {
                     Digital::Narrow(values) => convert(&values[range], out, |d| f64::from(d) * gain + offset),
                     Digital::Wide(values) => convert(&values[range], out, |d| f64::from(d) * gain + offset),
                     Digital::InFile(stored) => {
-                        stored.copy_to(range, out);
+                        stored.copy_to(range, out, pages);
                         pulp::Arch::new().dispatch(
                             #[inline(always)]
                             || out.iter_mut().for_each(|value| *value = *value * gain + offset),
@@ -171,8 +213,8 @@ impl Samples {
             Self::Single(values) => convert(&values[range], out, f64::from),
             Self::Double(values) => out.copy_from_slice(&values[range]),
             Self::Zeros(_) => out.fill(0.0),
-            Self::InFile(stored) => stored.copy_to(range, out),
-            Self::Derived(source, row) => out.copy_from_slice(source.read(&[*row], range).row(0)),
+            Self::InFile(stored) => stored.copy_to(range, out, pages),
+            Self::Derived(..) | Self::Difference(_) => read_into(&[self], range, &mut [out]),
         }
     }
 
@@ -244,44 +286,4 @@ impl From<Vec<f32>> for Samples {
     fn from(values: Vec<f32>) -> Self {
         Self::Single(Arc::new(values))
     }
-}
-
-/// Physical values of channels that share a rate. Each derived block is computed once.
-pub fn read_block(channels: &[Channel], range: Range<usize>) -> Rows<f64> {
-    struct Request<'a> {
-        source: &'a Arc<dyn Derived>,
-        rows: Vec<usize>,
-        places: Vec<usize>,
-    }
-    let mut requests: Vec<Request> = Vec::new();
-    for (place, channel) in channels.iter().enumerate() {
-        if let Samples::Derived(source, row) = &channel.samples {
-            match requests.iter_mut().find(|request| Arc::ptr_eq(request.source, source)) {
-                Some(request) => {
-                    request.rows.push(*row);
-                    request.places.push(place);
-                }
-                None => requests.push(Request { source, rows: vec![*row], places: vec![place] }),
-            }
-        }
-    }
-    if let [only] = &requests[..]
-        && only.rows.len() == channels.len()
-    {
-        return only.source.read(&only.rows, range);
-    }
-
-    let mut block = Rows::zeros(channels.len(), range.len());
-    for (channel, row) in channels.iter().zip(block.iter_mut()) {
-        if !matches!(channel.samples, Samples::Derived(..)) {
-            channel.samples.copy_to(range.clone(), row);
-        }
-    }
-    for request in requests {
-        let computed = request.source.read(&request.rows, range.clone());
-        for (&place, row) in request.places.iter().zip(computed.iter()) {
-            block.row_mut(place).copy_from_slice(row);
-        }
-    }
-    block
 }

@@ -5,12 +5,13 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::rails::{self, BLOCK_LEN};
-use super::{Channel, read_block};
+use super::{Channel, SPAN_LEN, Samples, read_len, visit_rows};
+use crate::linalg::moments;
 use crate::rows::{blocks, union};
 use crate::{Progress, Result};
 
-/// Between two looks at whether the job is cancelled.
-const MAX_BATCH_VALUES: usize = 4_000_000;
+/// What the spans of one batch show is held until all of them are done.
+const SPANS_PER_BATCH: usize = 64;
 
 #[derive(Debug, Clone)]
 pub struct Summary {
@@ -65,107 +66,87 @@ pub fn bridge(missing: &[MissingRun], first: usize, values: &mut [f64]) {
     }
 }
 
-struct BlockSummary {
+/// What the parts of one channel have shown so far. They may come in any order.
+#[derive(Debug, Clone)]
+pub struct Tally {
     min: f64,
     max: f64,
-    sum: f64,
-    present: usize,
-    deviation: f64,
-    missing: Vec<Range<usize>>,
-}
-
-/// What one channel's blocks have shown so far.
-struct Gathered {
-    min: f64,
-    max: f64,
+    /// The sample at which `blocks` start.
+    first: usize,
     blocks: Vec<rails::Block>,
     missing: Vec<Range<usize>>,
 }
 
-impl Gathered {
-    fn new(blocks: usize) -> Self {
-        Self { min: f64::INFINITY, max: f64::NEG_INFINITY, blocks: Vec::with_capacity(blocks), missing: Vec::new() }
+impl Tally {
+    /// A part begins at a multiple of this.
+    pub const GRID: usize = BLOCK_LEN;
+
+    pub fn new(range: Range<usize>) -> Self {
+        let blocks = vec![rails::Block::default(); range.len().div_ceil(BLOCK_LEN)];
+        Self { min: f64::INFINITY, max: f64::NEG_INFINITY, first: range.start, blocks, missing: Vec::new() }
     }
 
-    fn add(&mut self, part: &BlockSummary) {
+    /// `values` begin at sample `first`.
+    pub fn add(&mut self, first: usize, values: &[f64]) {
+        for (values, first) in values.chunks(BLOCK_LEN).zip((first..).step_by(BLOCK_LEN)) {
+            let mut part = moments(values);
+            if part.sum.is_nan() {
+                part = moments(&Vec::from_iter(values.iter().copied().filter(|x| !x.is_nan())));
+                for index in (0..values.len()).filter(|&index| values[index].is_nan()) {
+                    extend_runs(&mut self.missing, first + index..first + index + 1);
+                }
+            }
+            self.min = self.min.min(part.min);
+            self.max = self.max.max(part.max);
+            self.blocks[(first - self.first) / BLOCK_LEN] = rails::Block {
+                extremes: [part.min as f32, part.max as f32],
+                sum: part.sum,
+                present: part.count as u32,
+                deviation: part.deviation as f32,
+            };
+        }
+    }
+
+    fn include(&mut self, part: Self) {
         self.min = self.min.min(part.min);
         self.max = self.max.max(part.max);
-        part.missing.iter().for_each(|run| extend_runs(&mut self.missing, run.clone()));
-        self.blocks.push(rails::Block {
-            extremes: [part.min as f32, part.max as f32],
-            sum: part.sum,
-            present: part.present as u32,
-            deviation: part.deviation as f32,
-        });
+        self.blocks[(part.first - self.first) / BLOCK_LEN..][..part.blocks.len()].copy_from_slice(&part.blocks);
+        part.missing.into_iter().for_each(|run| extend_runs(&mut self.missing, run));
+    }
+
+    /// Once it has seen all of `channel`.
+    pub fn into_summary(self, channel: &Channel) -> Summary {
+        merge(channel, self)
     }
 }
 
 /// The channels share a rate.
 pub fn summarise(channels: &[Channel], progress: &Progress) -> Result<Vec<Summary>> {
-    let len = channels.first().map_or(0, Channel::len);
-    let ranges = blocks(0..len, BLOCK_LEN);
-    let mut gathered: Vec<Gathered> = channels.iter().map(|_| Gathered::new(ranges.len())).collect();
-    for batch in ranges.chunks((MAX_BATCH_VALUES / (BLOCK_LEN * channels.len().max(1))).max(16)) {
+    fn known(channel: &Channel) -> Option<&Summary> {
+        let Samples::Derived(source, row) = &channel.samples else { return None };
+        source.summary(*row).filter(|_| channel.kind.is_signal())
+    }
+    let unknown: Vec<&Channel> = channels.iter().filter(|channel| known(channel).is_none()).collect();
+    let samples: Vec<&Samples> = unknown.iter().map(|channel| &channel.samples).collect();
+    let len = samples.first().map_or(0, |first| first.len());
+    let of_span = |span: &Range<usize>| -> Result<Vec<Tally>> {
+        let mut tallies = vec![Tally::new(span.clone()); samples.len()];
+        for range in blocks(span.clone(), read_len(samples.len())) {
+            progress.check()?;
+            visit_rows(&samples, range.clone(), |place, values| tallies[place].add(range.start, values));
+        }
+        Ok(tallies)
+    };
+    let mut tallies = vec![Tally::new(0..len); samples.len()];
+    for batch in blocks(0..len, SPAN_LEN).chunks(SPANS_PER_BATCH) {
         progress.advance(batch[0].start, len)?;
-        let of_block = |range: &Range<usize>| -> Vec<BlockSummary> {
-            read_block(channels, range.clone()).iter().map(|row| summarise_block(row, range.start)).collect()
-        };
-        for parts in batch.par_iter().with_min_len(8).map(of_block).collect::<Vec<_>>() {
-            gathered.iter_mut().zip(&parts).for_each(|(all, part)| all.add(part));
+        for parts in batch.par_iter().map(of_span).collect::<Result<Vec<_>>>()? {
+            tallies.iter_mut().zip(parts).for_each(|(all, part)| all.include(part));
         }
     }
-    Ok(channels.par_iter().zip(gathered).map(|(channel, all)| merge(channel, all)).collect())
-}
-
-fn summarise_block(values: &[f64], first: usize) -> BlockSummary {
-    let whole = pulp::Arch::new().dispatch(
-        #[inline(always)]
-        || moments(values),
-    );
-    if !whole.sum.is_nan() {
-        return whole;
-    }
-    let present: Vec<f64> = values.iter().copied().filter(|x| !x.is_nan()).collect();
-    let mut missing = Vec::new();
-    for index in (0..values.len()).filter(|&index| values[index].is_nan()) {
-        extend_runs(&mut missing, first + index..first + index + 1);
-    }
-    BlockSummary { missing, ..moments(&present) }
-}
-
-#[inline(always)]
-fn moments(values: &[f64]) -> BlockSummary {
-    const LANES: usize = 8;
-    // Sums about the first value keep their precision under a large offset.
-    let origin = values.first().copied().unwrap_or(0.0);
-    let mut min = [f64::INFINITY; LANES];
-    let mut max = [f64::NEG_INFINITY; LANES];
-    let mut sum = [0.0; LANES];
-    let mut squares = [0.0; LANES];
-    let (chunks, rest) = values.as_chunks::<LANES>();
-    // The origin changes neither an extreme nor a sum, so it fills the last chunk.
-    let last: [f64; LANES] = std::array::from_fn(|lane| rest.get(lane).copied().unwrap_or(origin));
-    for part in [chunks, &[last][..usize::from(!rest.is_empty())]] {
-        for chunk in part {
-            for lane in 0..LANES {
-                let x = chunk[lane];
-                min[lane] = if x < min[lane] { x } else { min[lane] };
-                max[lane] = if x > max[lane] { x } else { max[lane] };
-                sum[lane] += x - origin;
-                squares[lane] += (x - origin) * (x - origin);
-            }
-        }
-    }
-    let count = values.len().max(1) as f64;
-    let shift = sum.iter().sum::<f64>() / count;
-    BlockSummary {
-        min: min.into_iter().fold(f64::INFINITY, f64::min),
-        max: max.into_iter().fold(f64::NEG_INFINITY, f64::max),
-        sum: (origin + shift) * values.len() as f64,
-        present: values.len(),
-        deviation: (squares.iter().sum::<f64>() / count - shift * shift).max(0.0).sqrt(),
-        missing: Vec::new(),
-    }
+    let found: Vec<Summary> = tallies.into_par_iter().zip(unknown).map(|(all, own)| all.into_summary(own)).collect();
+    let mut found = found.into_iter();
+    Ok(channels.iter().filter_map(|channel| known(channel).cloned().or_else(|| found.next())).collect())
 }
 
 fn extend_runs(runs: &mut Vec<Range<usize>>, next: Range<usize>) {
@@ -175,11 +156,16 @@ fn extend_runs(runs: &mut Vec<Range<usize>>, next: Range<usize>) {
     }
 }
 
-fn merge(channel: &Channel, Gathered { min, max, blocks, missing: runs }: Gathered) -> Summary {
+fn merge(channel: &Channel, Tally { min, max, blocks, missing, .. }: Tally) -> Summary {
+    let runs = union(missing);
     let [min, max] = if min > max { [0.0; 2] } else { [min, max] };
     let mut deviations: Vec<f32> = blocks.iter().map(|block| block.deviation).filter(|&size| size > 0.0).collect();
-    deviations.sort_unstable_by(f32::total_cmp);
-    let usual_size = f64::from(deviations.get(deviations.len() / 2).copied().unwrap_or(0.0));
+    let middle = deviations.len() / 2;
+    let usual_size = if deviations.is_empty() {
+        0.0
+    } else {
+        f64::from(*deviations.select_nth_unstable_by(middle, f32::total_cmp).1)
+    };
     let whole = 0..channel.len();
     let railed =
         if channel.kind.is_signal() { rails::find(channel, &blocks, [min, max], usual_size) } else { Vec::new() };

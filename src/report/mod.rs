@@ -24,7 +24,7 @@ pub use map::{Topomap, largest};
 pub use pages::Pages;
 
 use crate::error::{ensure, invalid};
-use crate::formats::{save_text, validate_destination};
+use crate::formats::{extension, save_text, validate_destination};
 use crate::privacy::Anonymiser;
 use crate::quality::{Figure, Group, Limits, Quality};
 use crate::{Error, Result, Saved};
@@ -66,16 +66,12 @@ pub fn png([width, height]: [usize; 2], colours: &[u8]) -> Result<Vec<u8>> {
     written.map_err(|error| invalid!("{error}")).map(|()| bytes)
 }
 
-fn has_extension(path: &Path, wanted: &str) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
-}
-
 impl Report {
     /// Fails now for what would make saving fail after a long fit.
     pub fn validate_destination(path: &Path, inputs: &[PathBuf]) -> Result<()> {
         let validate = || {
             ensure!(
-                ["html", "htm", "json"].iter().any(|known| has_extension(path, known)),
+                ["html", "htm", "json"].contains(&extension(path).as_str()),
                 "a report's name ends in .html or .json"
             );
             validate_destination(path, inputs).map(drop)
@@ -89,7 +85,7 @@ impl Report {
         save_text(
             path,
             &self.inputs,
-            &if has_extension(path, "json") { format!("{:#}\n", self.json()) } else { self.html()? },
+            &if extension(path) == "json" { format!("{:#}\n", self.json()) } else { self.html()? },
         )?;
         Ok(Saved { files: vec![path.into()], warnings: Vec::new() })
     }

@@ -7,9 +7,9 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use super::pdf::{Sheet, can_show, document, text_width};
-use super::{Anchor, Drawing, Ink, Shape, has_extension};
+use super::{Anchor, Drawing, Ink, Shape};
 use crate::error::ensure;
-use crate::formats::save_bytes;
+use crate::formats::{extension, save_bytes};
 use crate::pipeline::Pipeline;
 use crate::privacy::Anonymity;
 use crate::reading::{Derivation, Display, Scales, Side, Speed, Style, time_of_day};
@@ -76,7 +76,7 @@ impl Pages {
         warnings: &mut Vec<String>,
         progress: &Progress,
     ) -> Result<Vec<u8>> {
-        ensure!(has_extension(path, "pdf"), "pages are written as PDF, so the name must end in .pdf");
+        ensure!(extension(path) == "pdf", "pages are written as PDF, so the name must end in .pdf");
         let setting = self.setting(pipeline, warnings, progress)?;
         let whole_s = setting.layers[0].span_s();
         let span_s = self.span_s.start.max(whole_s.start)..self.span_s.end.min(whole_s.end);
@@ -116,7 +116,7 @@ impl Pages {
         let output = pipeline.output(progress)?;
         ensure!(output.before.duration_s() > 0.0, "the recording holds no signal");
         let analysis = pipeline.analysis();
-        let is_cleaned = self.is_cleaned && (analysis.removes_anything() || analysis.interpolate_bad);
+        let is_cleaned = self.is_cleaned && analysis.changes_anything();
         let mut versions = vec![output.before.clone()];
         if is_cleaned {
             versions.truncate(usize::from(self.with_before));

@@ -6,9 +6,9 @@ use rayon::prelude::*;
 
 use super::usable::total;
 use crate::dsp::{Cascade, LANES, filter_rows};
-use crate::linalg::vectorised;
-use crate::recording::{Channel, read_block};
-use crate::rows::{Rows, block_len, blocks};
+use crate::linalg::{moments, vectorised};
+use crate::recording::{Channel, SPAN_LEN, read_block, read_len, samples_of, visit_rows};
+use crate::rows::{Rows, blocks, on_grid, split_off};
 use crate::separation::Training;
 use crate::{Progress, Result};
 
@@ -17,8 +17,6 @@ const MAX_VALUES: usize = 32_000_000;
 const MAX_SAMPLES: usize = 500_000;
 /// A recording too long to fit whole is represented by about this many pieces.
 const PIECES: usize = 32;
-/// A thread copies this many samples of every channel in one go.
-const COPIED_LEN: usize = 16_384;
 
 /// All of `stretches` if they are short enough, and otherwise pieces spread evenly over them.
 pub fn sample(stretches: &[Range<usize>], channels: usize) -> Vec<Range<usize>> {
@@ -55,8 +53,17 @@ pub fn sample_in_pieces(stretches: &[Range<usize>], piece: usize, budget: usize)
 /// Each channel's mean over the stretches, which lack no sample.
 pub fn means(channels: &[Channel], stretches: &[Range<usize>]) -> Vec<f64> {
     let mut sums = vec![0.0; channels.len()];
-    for range in stretches.iter().flat_map(|stretch| blocks(stretch.clone(), 4096)) {
-        sums.iter_mut().zip(read_block(channels, range).iter()).for_each(|(sum, row)| *sum += row.iter().sum::<f64>());
+    let samples = samples_of(channels);
+    let of_span = |span: Range<usize>| {
+        let mut sums = vec![0.0; samples.len()];
+        for range in on_grid(span, read_len(samples.len())) {
+            visit_rows(&samples, range, |place, values| sums[place] += moments(values).sum);
+        }
+        sums
+    };
+    let spans: Vec<Range<usize>> = stretches.iter().flat_map(|stretch| on_grid(stretch.clone(), SPAN_LEN)).collect();
+    for parts in spans.into_par_iter().map(of_span).collect::<Vec<_>>() {
+        sums.iter_mut().zip(parts).for_each(|(sum, part)| *sum += part);
     }
     sums.into_iter().map(|sum| sum / total(stretches) as f64).collect()
 }
@@ -99,31 +106,25 @@ pub fn prepare(
 ///
 /// All channels are read together, since a file's records and a cleaner's tiles hold them all.
 fn copied_without_offsets(channels: &[Channel], stretches: &[Range<usize>], progress: &Progress) -> Result<Rows<f32>> {
+    let samples = samples_of(channels);
     let mut data = Rows::zeros(channels.len(), total(stretches));
     let mut rows: Vec<&mut [f32]> = data.iter_mut().collect();
     let parts: Vec<_> = stretches.iter().map(|stretch| (stretch, split_off(&mut rows, stretch.len()))).collect();
     parts.into_par_iter().try_for_each(|(stretch, mut rows)| {
         progress.check()?;
         let offsets = read_block(channels, stretch.start..stretch.start + 1);
-        let spans =
-            blocks(stretch.clone(), COPIED_LEN).into_iter().map(|span| (split_off(&mut rows, span.len()), span));
+        let spans = on_grid(stretch.clone(), SPAN_LEN).into_iter().map(|span| (split_off(&mut rows, span.len()), span));
         spans.collect::<Vec<_>>().into_par_iter().try_for_each(|(mut rows, span)| {
-            for range in blocks(span.clone(), block_len(channels.len())) {
+            for range in on_grid(span.clone(), read_len(channels.len())) {
                 progress.check()?;
-                let block = read_block(channels, range.clone());
-                for ((row, values), offset) in rows.iter_mut().zip(block.iter()).zip(offsets.iter()) {
-                    narrow(values, offset[0], &mut row[range.start - span.start..]);
-                }
+                visit_rows(&samples, range.clone(), |place, values| {
+                    narrow(values, offsets.row(place)[0], &mut rows[place][range.start - span.start..]);
+                });
             }
             Ok::<(), crate::Error>(())
         })
     })?;
     Ok(data)
-}
-
-/// Takes the first `len` samples from each row.
-fn split_off<'a>(rows: &mut [&'a mut [f32]], len: usize) -> Vec<&'a mut [f32]> {
-    rows.iter_mut().filter_map(|row| row.split_off_mut(..len)).collect()
 }
 
 fn narrow(values: &[f64], offset: f64, out: &mut [f32]) {

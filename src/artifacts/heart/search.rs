@@ -50,9 +50,8 @@ pub fn find(scalp: &Scalp) -> Option<Result<Template, &'static str>> {
     let run = section.runs.iter().max_by_key(|run| run.len())?;
     let len = section.samples(SEARCHED_S).min(run.len());
     let start = run.start + (run.len() - len) / 2;
-    let mut sample = excerpt(&section.data, start..start + len);
-    Band::gentle(FAST_HZ, section.rate_hz).apply(&mut sample, &whole(len));
-    let covariance = (!section.is_cancelled()).then(|| covariance(&sample, &whole(len)))?;
+    let sample = excerpt(&section.data, start..start + len, &Band::gentle(FAST_HZ, section.rate_hz), section.rate_hz);
+    let covariance = (!section.is_cancelled()).then(|| covariance(&sample, &whole(sample.len())))?;
     let (powers, vectors) = symmetric_eigen(covariance);
     let count = powers.iter().take(MAX_COMPONENTS).filter(|&&power| power > 1e-4 * powers[0]).count();
     if count == 0 {

@@ -47,8 +47,9 @@ const MAX_UNEXPLAINED: f32 = 3.0;
 
 pub struct Scalp<'a> {
     pub section: &'a Section,
-    /// Most sections without a heart lead never need it.
+    /// Most sections without a heart lead never need these.
     fast: OnceCell<Rows<f32>>,
+    broad: OnceCell<Rows<f32>>,
     pub is_magnetic: bool,
     pub sites: Vec<Site>,
 }
@@ -58,6 +59,7 @@ impl<'a> Scalp<'a> {
         Self {
             section,
             fast: OnceCell::new(),
+            broad: OnceCell::new(),
             is_magnetic: group.is_magnetic,
             sites: if group.is_magnetic { Vec::new() } else { sites::find(group, &section.rows) },
         }
@@ -168,12 +170,12 @@ impl Template {
             return Err("what comes with the beats is focal, so it may be periodic discharges");
         }
 
-        let broad = section.filtered(&wide);
+        let broad = scalp.broad.get_or_init(|| section.filtered(&wide));
         if is_true_lead {
-            let share = slow_wave_share(&epochs, &broad, &field, &slow_waves);
+            let share = slow_wave_share(&epochs, broad, &field, &slow_waves);
             waves.iter_mut().zip(&field).for_each(|(wave, weight)| add_scaled(wave, share * weight, &slow_waves));
         }
-        let unexplained = unexplained(&epochs, &broad, &waves);
+        let unexplained = unexplained(&epochs, broad, &waves);
         if unexplained > MAX_UNEXPLAINED {
             return Err("slow waves keep step with the beats, so they may be periodic discharges");
         }

@@ -4,28 +4,42 @@
 //! channel's own size and phase. A notch was rejected, since it rings beside every spike.
 
 mod follow;
+mod frames;
 mod lanes;
 mod lines;
 
 use std::io;
+use std::ops::Range;
 
 use super::section::{Section, within};
 use super::series::strongest;
+use super::shelf::{Shelf, Shelved};
 use super::tiles::{Model, Request};
 use super::{Fit, Mark};
 use crate::rows::Rows;
-use follow::{MARGIN_S, write_hum};
-use lines::Line;
+use frames::{Carrier, Frames};
+use lanes::{BLOCK, Lanes, Phasors, WIDTH, into_rows};
 
+/// It keeps the lines' amplitudes. Following them again whenever it is read was rejected: every later cleaner would
+/// pay for that, and for the filters before it, several times over.
 #[derive(Debug)]
 struct Hum {
-    lines: Vec<Line>,
+    /// For each line.
+    cycles_per_sample: Vec<f64>,
     /// The section's rows that have any of them.
     rows: Vec<usize>,
-    rate_hz: f64,
+    runs: Vec<Followed>,
 }
 
-pub fn fit(section: &Section) -> Fit {
+#[derive(Debug)]
+struct Followed {
+    run: Range<usize>,
+    frames: Frames,
+    /// Real and imaginary parts: frame after frame, within each line after line, and within each row after row.
+    amplitudes: Shelved<[f32; 2]>,
+}
+
+pub fn fit(section: &Section, shelf: &Shelf) -> Fit {
     let lines = match lines::find(section) {
         Ok(lines) if lines.is_empty() => return Fit::default(),
         Ok(lines) => lines,
@@ -43,7 +57,58 @@ pub fn fit(section: &Section) -> Fit {
         is_left_in: false,
     };
     rows.sort_unstable();
-    Fit { model: Some(Box::new(Hum { lines, rows, rate_hz: section.rate_hz })), marks: vec![mark], ..Fit::default() }
+    let follow = |run: &Range<usize>| {
+        let frames = Frames::new(section.range.start + run.start, run.len(), section.rate_hz);
+        let bundles = follow::amplitudes(section, &rows, run, frames, &lines);
+        let mut amplitudes = Vec::with_capacity(frames.count() * lines.len() * rows.len());
+        for frame in 0..frames.count() {
+            for line in 0..bundles[0].len() {
+                for (bundle, rows) in bundles.iter().zip(rows.chunks(WIDTH)) {
+                    let Phasors { re, im } = &bundle[line][frame];
+                    amplitudes.extend((0..rows.len()).map(|lane| [re.0[lane], im.0[lane]]));
+                }
+            }
+        }
+        Followed { run: run.clone(), frames, amplitudes: shelf.put(amplitudes) }
+    };
+    let runs = section.runs.iter().map(follow).collect();
+    let cycles_per_sample = lines.iter().map(|line| line.hz / section.rate_hz).collect();
+    Fit { model: Some(Box::new(Hum { cycles_per_sample, rows, runs })), marks: vec![mark], ..Fit::default() }
+}
+
+impl Hum {
+    /// Writes the `wanted` samples of one run, counted from its start, to a target for each of the rows.
+    fn draw(&self, followed: &Followed, wanted: Range<usize>, targets: &mut [&mut [f32]]) -> io::Result<()> {
+        let per_frame = self.cycles_per_sample.len() * self.rows.len();
+        let frames = followed.frames.reaching(&wanted);
+        let kept = followed.amplitudes.get(frames.start * per_frame..frames.end * per_frame)?;
+        let carriers =
+            Vec::from_iter(self.cycles_per_sample.iter().map(|&cycles| Carrier::new(cycles, wanted.clone())));
+        let mut amplitudes = vec![Phasors::default(); frames.len()];
+        let mut hum = vec![Lanes::default(); wanted.len()];
+        let mut block = [[0.0; BLOCK]; WIDTH];
+        for (bundle, targets) in targets.chunks_mut(WIDTH).enumerate() {
+            hum.fill(Lanes::default());
+            for (line, carrier) in carriers.iter().enumerate() {
+                for (to, frame) in amplitudes.iter_mut().zip(kept.chunks(per_frame)) {
+                    for (lane, &[re, im]) in
+                        frame[line * self.rows.len() + bundle * WIDTH..][..targets.len()].iter().enumerate()
+                    {
+                        to.re.0[lane] = re;
+                        to.im.0[lane] = im;
+                    }
+                }
+                followed.frames.draw(&amplitudes, carrier, 1.0, &mut hum);
+            }
+            for (index, hum) in hum.chunks(BLOCK).enumerate() {
+                into_rows(hum, &mut block);
+                for (target, row) in targets.iter_mut().zip(&block) {
+                    target[index * BLOCK..][..hum.len()].copy_from_slice(&row[..hum.len()]);
+                }
+            }
+        }
+        Ok(())
+    }
 }
 
 impl Model for Hum {
@@ -51,20 +116,12 @@ impl Model for Hum {
         self.rows.contains(&row)
     }
 
-    fn reads_input(&self) -> bool {
-        true
-    }
-
     fn removed(&self, request: &Request) -> io::Result<Option<Rows<f32>>> {
-        let (input, start) = request.input(self.rows.iter().copied(), (MARGIN_S * self.rate_hz) as usize);
-        let wanted = request.range.start - start..request.range.end - start;
-        let hums = |line: &Line| self.rows.iter().map(|&row| line.sizes[row] > 0.0).collect();
-        let lines: Vec<_> = self.lines.iter().map(|line| (line.hz, hums(line))).collect();
         let mut removed = request.zeros();
-        for run in input.runs.iter().filter(|run| !within(run, &wanted).is_empty()) {
+        for followed in self.runs.iter().filter(|own| !within(&own.run, &request.range).is_empty()) {
             let humming = removed.iter_mut().enumerate().filter(|(row, _)| self.rows.binary_search(row).is_ok());
-            let mut targets: Vec<&mut [f32]> = humming.map(|(_, values)| &mut values[within(run, &wanted)]).collect();
-            write_hum(&input, run, &wanted, &lines, &mut targets);
+            let mut targets = Vec::from_iter(humming.map(|(_, row)| &mut row[within(&followed.run, &request.range)]));
+            self.draw(followed, within(&request.range, &followed.run), &mut targets)?;
         }
         Ok(Some(removed))
     }

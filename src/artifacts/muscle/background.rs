@@ -4,6 +4,7 @@ use std::io;
 use std::ops::Range;
 
 use nalgebra::DMatrix;
+use rayon::prelude::*;
 
 use super::bursts::Activity;
 use super::windows::{EVIDENCE, Windows};
@@ -15,6 +16,8 @@ use crate::linalg::{add_covariance, symmetric_eigen};
 use crate::stats::quantile;
 
 const MAX_WINDOWS: usize = 120;
+/// They are summed in so many shares, whatever the number of threads.
+const SHARES: usize = 4;
 /// If fewer windows are free of bursts, the calmest stand in.
 const MIN_WINDOWS: usize = 16;
 const MIN_LOADING: f64 = 0.003;
@@ -120,9 +123,8 @@ impl Background {
             Tone { directions: (&whitening * patterns).qr().q(), size: sizes[rows[0]], rows }
         });
         let inverses = covariances
-            .into_iter()
-            .take_while(|_| !section.is_cancelled())
-            .map(|covariance| Some(covariance.cholesky()?.inverse()));
+            .into_par_iter()
+            .map(|covariance| Some(covariance.cholesky().filter(|_| !section.is_cancelled())?.inverse()));
         Some(Self { inverses: inverses.collect::<Option<_>>()?, whitening, colouring, tone, is_low_passed })
     }
 }
@@ -145,14 +147,22 @@ fn calm_covariances(section: &Section, windows: &Windows, activity: &Activity) -
         ranked.iter().map(|(_, centre)| *centre).step_by(ranked.len().div_ceil(MAX_WINDOWS)).collect();
 
     let count = section.rows.len();
-    let mut sums = vec![DMatrix::zeros(count, count); windows.bands.len()];
-    for &centre in &chosen {
-        if section.is_cancelled() {
-            return None;
+    let zeros = || vec![DMatrix::zeros(count, count); windows.bands.len()];
+    let of_share = |centres: &[usize]| {
+        let mut sums = zeros();
+        for &centre in centres.iter().take_while(|_| !section.is_cancelled()) {
+            for (band, sum) in windows.spectra(&section.data, centre).iter().zip(&mut sums) {
+                add_covariance(band.view(), sum);
+            }
         }
-        for (band, sum) in windows.spectra(&section.data, centre).iter().zip(&mut sums) {
-            add_covariance(band.view(), sum);
-        }
+        sums
+    };
+    let mut sums = zeros();
+    for share in chosen.par_chunks(chosen.len().div_ceil(SHARES)).map(of_share).collect::<Vec<_>>() {
+        sums.iter_mut().zip(share).for_each(|(sum, part)| *sum += part);
+    }
+    if section.is_cancelled() {
+        return None;
     }
     let mean = |(sum, bins): (DMatrix<f64>, &Range<usize>)| {
         let values = (2 * bins.len() * chosen.len()) as f64;

@@ -1,128 +1,152 @@
 //! The filter's inner loops.
+//!
+//! Sections are in direct form I, with all their gains moved to the front. A sample then takes three fused products
+//! and a sum in each, and waits for only one of them from the sample before.
 
 use pulp::{Arch, Simd, WithSimd};
 
-use super::transpose::{Job, Shuffles, Square, dispatch};
-use super::{LANES, Lanes};
-use crate::dsp::biquad::Biquad;
+use super::{History, Lanes};
+use crate::dsp::Cascade;
 use crate::linalg::Real;
 
-/// A section with its output substituted into its memory, which then waits for one product a sample and not for two.
-#[derive(Clone, Copy)]
-struct Recurrence {
-    direct: f64,
-    from_input: [f64; 2],
-    from_near: [f64; 2],
+/// `y[t] = x[t] + middle·x[t−1] + x[t−2] + feedback₀·y[t−1] + feedback₁·y[t−2]`.
+#[derive(Debug, Clone, Copy)]
+struct Section {
+    middle: f64,
+    feedback: [f64; 2],
 }
 
-impl Recurrence {
-    #[inline(always)]
-    fn new(&Biquad { b: [b0, b1, b2], a: [a1, a2] }: &Biquad) -> Self {
-        // These nearly cancel at a low cut-off, so they are rounded only once.
-        let from_input = [b0.mul_add(-a1, b1), b0.mul_add(-a2, b2)];
-        Self { direct: b0, from_input, from_near: [-a1, -a2] }
-    }
+#[derive(Debug, Clone)]
+pub struct Kernel {
+    gain: f64,
+    sections: Vec<Section>,
+}
 
-    #[inline(always)]
-    fn advance<S: Simd>(&self, simd: S, [near, far]: &mut [Lanes; 2], sample: &mut Lanes) {
-        let memory = f64::vectors_mut::<S>(near).iter_mut().zip(f64::vectors_mut::<S>(far));
-        for (value, (near, far)) in f64::vectors_mut::<S>(sample).iter_mut().zip(memory) {
-            let x = *value;
-            let before = *near;
-            let to_near = simd.mul_add_e_f64s(simd.splat_f64s(self.from_input[0]), x, *far);
-            let to_far = simd.mul_f64s(simd.splat_f64s(self.from_input[1]), x);
-            *value = simd.mul_add_e_f64s(simd.splat_f64s(self.direct), x, before);
-            *near = simd.mul_add_e_f64s(simd.splat_f64s(self.from_near[0]), before, to_near);
-            *far = simd.mul_add_e_f64s(simd.splat_f64s(self.from_near[1]), before, to_far);
+impl Kernel {
+    pub fn new(cascade: &Cascade) -> Self {
+        debug_assert!(cascade.sections.iter().all(|section| section.b[0] == section.b[2]));
+        let sections = cascade.sections.iter();
+        Self {
+            gain: sections.clone().map(|section| section.b[0]).product(),
+            sections: sections
+                .map(|own| Section { middle: own.b[1] / own.b[0], feedback: own.a.map(|a| -a) })
+                .collect(),
         }
     }
-}
 
-pub fn along_lanes(sections: &[Biquad], memory: &mut [[Lanes; 2]], samples: &mut [Lanes]) {
-    // Two sections at a time, so that one works while the other waits for its last result.
-    for (sections, memory) in sections.as_chunks().0.iter().zip(memory.as_chunks_mut().0) {
-        Arch::new().dispatch(AlongLanes { sections, memory, samples });
+    /// The histories of the input and of each section, if the input had always risen by `slope` in each sample and
+    /// were to reach `level` with the next. Starting from them, an offset or a drift causes no transient.
+    pub fn steady(&self, level: Lanes, slope: Lanes) -> Vec<History> {
+        let mut level = level.map(|x| x * self.gain);
+        let mut slope = slope.map(|x| x * self.gain);
+        let history = |level: Lanes, slope: Lanes| {
+            History([1.0, 2.0].map(|steps| std::array::from_fn(|lane| level[lane] - steps * slope[lane])))
+        };
+        let mut histories = vec![history(level, slope)];
+        for &Section { middle, feedback: [near, far] } in &self.sections {
+            let gain = (2.0 + middle) / (1.0 - near - far);
+            // Each section delays a ramp, which gives the next one an offset.
+            let delay = (2.0 + middle + (near + 2.0 * far) * gain) / (1.0 - near - far);
+            level = std::array::from_fn(|lane| gain * level[lane] - delay * slope[lane]);
+            slope = slope.map(|x| x * gain);
+            histories.push(history(level, slope));
+        }
+        histories
+    }
+
+    /// The values do not depend on how a signal is cut into calls.
+    pub fn run<const BACKWARDS: bool>(&self, histories: &mut [History], samples: &mut [Lanes]) {
+        Arch::new().dispatch(Run::<BACKWARDS> { kernel: self, histories, samples });
     }
 }
 
-struct AlongLanes<'a> {
-    sections: &'a [Biquad; 2],
-    memory: &'a mut [[Lanes; 2]; 2],
+struct Run<'a, const BACKWARDS: bool> {
+    kernel: &'a Kernel,
+    histories: &'a mut [History],
     samples: &'a mut [Lanes],
 }
 
-impl WithSimd for AlongLanes<'_> {
+impl<const BACKWARDS: bool> WithSimd for Run<'_, BACKWARDS> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let first = Recurrence::new(&self.sections[0]);
-        let second = Recurrence::new(&self.sections[1]);
-        let mut memory = *self.memory;
-        for sample in self.samples {
-            let mut values = *sample;
-            first.advance(simd, &mut memory[0], &mut values);
-            second.advance(simd, &mut memory[1], &mut values);
-            *sample = values;
+        let Self { kernel, histories, samples } = self;
+        // As many sections at a time as keep the processor busy, if their histories fit into its registers.
+        let most = if size_of::<S::f64s>() == size_of::<Lanes>() { 3 } else { 2 };
+        let mut input = histories[0];
+        let mut done = 0;
+        while done < kernel.sections.len() {
+            let sections = &kernel.sections[done..];
+            let count = if sections.len() == most + 1 { 2 } else { sections.len().min(most) };
+            let histories = &mut histories[done..=done + count];
+            // The next group starts from the history that this one is about to replace.
+            let input = std::mem::replace(&mut input, histories[count]);
+            let group = Group::<BACKWARDS> { sections, input, histories, samples };
+            match (count, done) {
+                (1, 0) => group.run::<S, 1, true>(simd, kernel.gain),
+                (2, 0) => group.run::<S, 2, true>(simd, kernel.gain),
+                (_, 0) => group.run::<S, 3, true>(simd, kernel.gain),
+                (1, _) => group.run::<S, 1, false>(simd, 1.0),
+                (2, _) => group.run::<S, 2, false>(simd, 1.0),
+                (_, _) => group.run::<S, 3, false>(simd, 1.0),
+            }
+            done += count;
         }
-        *self.memory = memory;
     }
 }
 
-/// Takes squares of [`LANES`] samples from the rows, through all the sections and back, so that the shuffles fill the
-/// recurrence's waits. The samples after the last whole square are left out.
-pub fn along_rows<T: Real, const BACKWARDS: bool>(
-    sections: &[Biquad],
-    memory: &mut [[Lanes; 2]],
-    rows: &mut [&mut [T]],
-) {
-    let recurrences: Vec<Recurrence> = sections.iter().map(Recurrence::new).collect();
-    let mut pieces: [&mut [[T; LANES]]; LANES] = Default::default();
-    pieces.iter_mut().zip(rows).for_each(|(pieces, row)| *pieces = row.as_chunks_mut().0);
-    dispatch(AlongRows::<T, BACKWARDS> { recurrences: &recurrences, memory, pieces });
+struct Group<'a, const BACKWARDS: bool> {
+    sections: &'a [Section],
+    input: History,
+    /// Of the input, which is only written, and of each section.
+    histories: &'a mut [History],
+    samples: &'a mut [Lanes],
 }
 
-struct AlongRows<'a, T, const BACKWARDS: bool> {
-    recurrences: &'a [Recurrence],
-    memory: &'a mut [[Lanes; 2]],
-    /// Empty for a spare lane.
-    pieces: [&'a mut [[T; LANES]]; LANES],
-}
-
-impl<T: Real, const BACKWARDS: bool> Job for AlongRows<'_, T, BACKWARDS> {
+impl<const BACKWARDS: bool> Group<'_, BACKWARDS> {
     #[inline(always)]
-    fn run<S: Simd>(self, simd: S, shuffles: impl Shuffles) {
-        #[repr(align(64))]
-        struct Aligned([[Lanes; 2]; 2]);
-
-        let Self { recurrences, memory, pieces } = self;
-        let mut memories: Vec<Aligned> = memory.as_chunks().0.iter().copied().map(Aligned).collect();
-        let count = pieces[0].len();
-        for step in 0..count {
-            let index = if BACKWARDS { count - 1 - step } else { step };
-            let mut square = Square::default();
-            for lane in 0..LANES {
-                if let Some(values) = pieces[lane].get(index) {
-                    (0..LANES).for_each(|t| square[lane][t] = values[t].to_f64());
+    fn run<S: Simd, const COUNT: usize, const IS_SCALED: bool>(self, simd: S, gain: f64) {
+        let Self { sections, mut input, histories, samples } = self;
+        let sections: [Section; COUNT] = std::array::from_fn(|index| sections[index]);
+        let mut outputs: [History; COUNT] = std::array::from_fn(|index| histories[index + 1]);
+        for step in 0..samples.len() {
+            let place = if BACKWARDS { samples.len() - 1 - step } else { step };
+            let mut sample = samples[place];
+            if IS_SCALED {
+                for value in f64::vectors_mut::<S>(&mut sample) {
+                    *value = simd.mul_f64s(simd.splat_f64s(gain), *value);
                 }
             }
-            square = shuffles.transposed(square);
-            for (&[first, second], Aligned(memory)) in recurrences.as_chunks().0.iter().zip(&mut memories) {
-                let mut own = *memory;
-                for t in 0..LANES {
-                    let sample = &mut square[if BACKWARDS { LANES - 1 - t } else { t }];
-                    first.advance(simd, &mut own[0], sample);
-                    second.advance(simd, &mut own[1], sample);
-                }
-                *memory = own;
+            let mut before = input.push(sample);
+            for (section, output) in sections.iter().zip(&mut outputs) {
+                section.advance(simd, &before, output, &mut sample);
+                before = output.push(sample);
             }
-            square = shuffles.transposed(square);
-            for lane in 0..LANES {
-                if let Some(values) = pieces[lane].get_mut(index) {
-                    shuffles.store(square[lane], values);
-                }
-            }
+            samples[place] = sample;
         }
-        memory.as_chunks_mut().0.iter_mut().zip(memories).for_each(|(to, from)| *to = from.0);
+        histories[0] = input;
+        histories[1..].copy_from_slice(&outputs);
+    }
+}
+
+impl Section {
+    #[inline(always)]
+    fn advance<S: Simd>(&self, simd: S, input: &History, output: &History, sample: &mut Lanes) {
+        let (x1, x2) = (f64::vectors::<S>(&input.0[0]), f64::vectors::<S>(&input.0[1]));
+        let (y1, y2) = (f64::vectors::<S>(&output.0[0]), f64::vectors::<S>(&output.0[1]));
+        for (k, value) in f64::vectors_mut::<S>(sample).iter_mut().enumerate() {
+            let sum = simd.add_f64s(*value, simd.mul_add_e_f64s(simd.splat_f64s(self.middle), x1[k], x2[k]));
+            let sum = simd.mul_add_e_f64s(simd.splat_f64s(self.feedback[1]), y2[k], sum);
+            *value = simd.mul_add_e_f64s(simd.splat_f64s(self.feedback[0]), y1[k], sum);
+        }
+    }
+}
+
+impl History {
+    /// Gives the history as it was.
+    #[inline(always)]
+    fn push(&mut self, sample: Lanes) -> Self {
+        std::mem::replace(self, Self([sample, self.0[0]]))
     }
 }

@@ -2,14 +2,82 @@
 //!
 //! Value by value this costs more than the filter, and the compiler does not find the shuffles by itself.
 
-use pulp::Simd;
+use std::ops::Range;
 
 use super::{LANES, Lanes};
 use crate::linalg::Real;
 
-pub type Square = [Lanes; LANES];
+type Square = [Lanes; LANES];
 
-pub trait Shuffles: Copy {
+/// Fills `samples` from the rows, beginning at their sample `first`. Spare lanes are zero.
+pub fn into_lanes<T: Real>(rows: &[impl AsRef<[T]>], first: usize, samples: &mut [Lanes]) {
+    let range = first..first + samples.len();
+    let (squares, rest) = samples.as_chunks_mut();
+    let pieces =
+        std::array::from_fn(|lane| rows.get(lane).map_or(&[][..], |row| row.as_ref()[range.clone()].as_chunks().0));
+    dispatch(IntoLanes { pieces, squares });
+    for (t, sample) in after_squares(&range).zip(rest) {
+        *sample = std::array::from_fn(|lane| rows.get(lane).map_or(0.0, |row| row.as_ref()[t].to_f64()));
+    }
+}
+
+pub fn into_rows<T: Real>(samples: &[Lanes], rows: &mut [&mut [T]], first: usize) {
+    let range = first..first + samples.len();
+    let (squares, rest) = samples.as_chunks();
+    let mut pieces: [&mut [[T; LANES]]; LANES] = Default::default();
+    pieces.iter_mut().zip(&mut *rows).for_each(|(pieces, row)| *pieces = row[range.clone()].as_chunks_mut().0);
+    dispatch(IntoRows { pieces, squares });
+    for (t, sample) in after_squares(&range).zip(rest) {
+        rows.iter_mut().zip(sample).for_each(|(row, &value)| row[t] = T::from_f64(value));
+    }
+}
+
+fn after_squares(range: &Range<usize>) -> Range<usize> {
+    range.end - range.len() % LANES..range.end
+}
+
+struct IntoLanes<'a, T> {
+    /// Empty for a spare lane.
+    pieces: [&'a [[T; LANES]]; LANES],
+    squares: &'a mut [Square],
+}
+
+impl<T: Real> Job for IntoLanes<'_, T> {
+    #[inline(always)]
+    fn run(self, shuffles: impl Shuffles) {
+        for (index, out) in self.squares.iter_mut().enumerate() {
+            let mut square = Square::default();
+            for (to, pieces) in square.iter_mut().zip(self.pieces) {
+                if let Some(values) = pieces.get(index) {
+                    (0..LANES).for_each(|t| to[t] = values[t].to_f64());
+                }
+            }
+            *out = shuffles.transposed(square);
+        }
+    }
+}
+
+struct IntoRows<'a, T> {
+    pieces: [&'a mut [[T; LANES]]; LANES],
+    squares: &'a [Square],
+}
+
+impl<T: Real> Job for IntoRows<'_, T> {
+    #[inline(always)]
+    fn run(self, shuffles: impl Shuffles) {
+        let Self { mut pieces, squares } = self;
+        for (index, &square) in squares.iter().enumerate() {
+            let square = shuffles.transposed(square);
+            for (from, pieces) in square.iter().zip(&mut pieces) {
+                if let Some(values) = pieces.get_mut(index) {
+                    shuffles.store(*from, values);
+                }
+            }
+        }
+    }
+}
+
+trait Shuffles: Copy {
     fn transposed(self, square: Square) -> Square;
     fn narrowed(self, values: Lanes) -> [f32; LANES];
 
@@ -24,34 +92,23 @@ pub trait Shuffles: Copy {
 }
 
 /// Mark `run` as `#[inline(always)]`.
-pub trait Job {
-    fn run<S: Simd>(self, simd: S, shuffles: impl Shuffles);
+trait Job {
+    fn run(self, shuffles: impl Shuffles);
 }
 
-pub fn dispatch(job: impl Job) {
-    struct Portable<J>(J);
-
-    impl<J: Job> pulp::WithSimd for Portable<J> {
-        type Output = ();
-
-        #[inline(always)]
-        fn with_simd<S: Simd>(self, simd: S) {
-            self.0.run(simd, pulp::Scalar::new());
-        }
-    }
-
+fn dispatch(job: impl Job) {
     match pulp::Arch::new() {
         #[cfg(target_arch = "x86_64")]
         pulp::Arch::V4(simd) => simd.vectorize(
             #[inline(always)]
-            || job.run(simd, simd),
+            || job.run(simd),
         ),
         #[cfg(target_arch = "x86_64")]
         pulp::Arch::V3(simd) => simd.vectorize(
             #[inline(always)]
-            || job.run(simd, simd),
+            || job.run(simd),
         ),
-        other => other.dispatch(Portable(job)),
+        _ => job.run(pulp::Scalar::new()),
     }
 }
 
@@ -69,17 +126,20 @@ impl Shuffles for pulp::Scalar {
 
 #[cfg(target_arch = "x86_64")]
 impl Shuffles for pulp::x86::V4 {
-    /// Interleaving the upper rows with the lower ones, three times over.
+    /// Within pairs of values, and then twice between quarters, which is quicker than free permutations.
     #[inline(always)]
     fn transposed(self, square: Square) -> Square {
-        let fronts = bytemuck::cast([0u64, 8, 1, 9, 2, 10, 3, 11]);
-        let backs = bytemuck::cast([4u64, 12, 5, 13, 6, 14, 7, 15]);
         let mut rows: [std::arch::x86_64::__m512d; LANES] = bytemuck::cast(square);
-        for _ in 0..3 {
-            let before = rows;
-            for row in 0..LANES / 2 {
-                rows[2 * row] = self.avx512f._mm512_permutex2var_pd(before[row], fronts, before[row + 4]);
-                rows[2 * row + 1] = self.avx512f._mm512_permutex2var_pd(before[row], backs, before[row + 4]);
+        let before = rows;
+        for pair in [0, 2, 4, 6] {
+            rows[pair] = self.avx512f._mm512_unpacklo_pd(before[pair], before[pair + 1]);
+            rows[pair + 1] = self.avx512f._mm512_unpackhi_pd(before[pair], before[pair + 1]);
+        }
+        for (distance, firsts) in [(2, [0, 1, 4, 5]), (4, [0, 1, 2, 3])] {
+            for first in firsts {
+                let [a, b] = [rows[first], rows[first + distance]];
+                rows[first] = self.avx512f._mm512_shuffle_f64x2::<0b10_00_10_00>(a, b);
+                rows[first + distance] = self.avx512f._mm512_shuffle_f64x2::<0b11_01_11_01>(a, b);
             }
         }
         bytemuck::cast(rows)

@@ -42,7 +42,8 @@ pub fn write(
     let (channels, joined) = (&recording.channels, Joined::new(recording));
     warnings.extend(joined.warning().filter(|_| joined.start.is_none()));
 
-    write_frames(channels, data.file(), |_, value| (value as f32).to_le_bytes(), |_| Vec::new(), progress)?;
+    let file = data.file_for_samples()?;
+    write_frames(channels, file, |_, value| (value as f32).to_le_bytes(), |_| Vec::new(), progress)?;
     let entries = markers::write(&joined, channels);
     marks.file().write_all(as_file("Marker File,", &names[0], &format!("\n[Marker Infos]\n{entries}")).as_bytes())?;
 

@@ -4,6 +4,7 @@ use super::Width;
 use super::header::{NUMBER_WIDTH, number_text};
 use crate::Result;
 use crate::error::invalid;
+use crate::linalg::vectorised;
 use crate::recording::{Calibration, Channel, MissingRun, Samples, Summary, Unit, bridge};
 
 /// A step above this share of a channel's usual size is coarse: rounding noise is then within 37 dB of it.
@@ -94,10 +95,22 @@ impl Scaling {
         bridge(&self.missing, first, values);
         let Calibration { digital, physical } = self.calibration;
         let (per_unit, steps) = (1.0 / self.calibration.gain(), f64::from(digital[1] - digital[0]));
-        // The steps above the minimum are never negative, so adding a half and truncating rounds them.
-        let step = |x: &f64| ((x * self.factor - physical[0]) * per_unit + 0.5).clamp(0.0, steps) as i32 + digital[0];
-        out.clear();
-        out.extend(values.iter().map(step));
+        // Adding this to a whole number leaves it in the lowest bits. Unlike a cast, that suits vector instructions.
+        const SHIFT: f64 = (1u64 << 52) as f64;
+        let factor = self.factor;
+        out.resize(values.len(), 0);
+        let out = out.as_mut_slice();
+        vectorised(
+            #[inline(always)]
+            move || {
+                for (to, x) in out.iter_mut().zip(&*values) {
+                    let step = ((x * factor - physical[0]) * per_unit + 0.5).floor();
+                    let step = if step > 0.0 { step } else { 0.0 };
+                    let step = if step < steps { step } else { steps };
+                    *to = ((step + SHIFT).to_bits() as i32).wrapping_add(digital[0]);
+                }
+            },
+        );
     }
 }
 

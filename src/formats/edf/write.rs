@@ -12,14 +12,19 @@ use super::scaling::Scaling;
 use super::{Width, annotations, breaks, identity};
 use crate::error::ensure;
 use crate::formats::text;
-use crate::recording::{Calibration, Samples, read_block, summarise};
-use crate::rows::{block_len, blocks};
+use crate::linalg::vectorised;
+use crate::recording::{Calibration, SPAN_LEN, Samples, read_len, summarise, visit_rows};
+use crate::rows::blocks;
 use crate::{Annotation, Progress, Recording, Result, words};
+
+/// A thread encodes up to so many samples of all channels in a row, and all threads about so many in one batch.
+const MAX_SHARE_VALUES: usize = 8_000_000;
+const BATCH_VALUES: usize = 4_000_000;
 
 pub fn write(
     recording: &Recording,
     width: Width,
-    out: &mut impl Write,
+    out: &mut (impl Write + Send),
     warnings: &mut Vec<String>,
     progress: &Progress,
 ) -> Result<()> {
@@ -32,15 +37,29 @@ pub fn write(
 
     progress.begin("Writing")?;
     out.write_all(&plan.header.to_bytes())?;
-    let per_batch = (4 * block_len(recording.channels.len())).div_ceil(plan.layout.per_record[0]);
-    for (segment, (_, records)) in plan.layout.segments.iter().enumerate() {
-        for batches in blocks(records.clone(), per_batch).chunks(32) {
-            progress.advance(batches[0].start, plan.layout.records())?;
-            let encoded: Vec<Vec<u8>> = batches.par_iter().map(|batch| plan.encode(segment, batch.clone())).collect();
-            encoded.iter().try_for_each(|bytes| out.write_all(bytes))?;
-        }
+    let per_record = plan.layout.per_record[0];
+    let per_share = SPAN_LEN.min(MAX_SHARE_VALUES / recording.channels.len()).div_ceil(per_record).max(1);
+    let segments = plan.layout.segments.iter().enumerate();
+    let shares = segments.flat_map(|(segment, (_, records))| {
+        blocks(records.clone(), per_share).into_iter().map(move |share| (segment, share))
+    });
+    let shares: Vec<(usize, Range<usize>)> = shares.collect();
+    let per_block = read_len(recording.channels.len()).div_ceil(per_record);
+    let encode = |(segment, records): &(usize, Range<usize>)| -> Result<Vec<Vec<u8>>> {
+        let of_block = |block| progress.check().map(|()| plan.encode(*segment, block));
+        blocks(records.clone(), per_block).into_iter().map(of_block).collect()
+    };
+    // One batch is written while the next is encoded.
+    let mut ready: Vec<Vec<Vec<u8>>> = Vec::new();
+    let mut write = |ready: Vec<Vec<Vec<u8>>>| ready.iter().flatten().try_for_each(|bytes| out.write_all(bytes));
+    let share_values = per_share * per_record * recording.channels.len();
+    for batch in shares.chunks((BATCH_VALUES / share_values).max(1).next_multiple_of(rayon::current_num_threads())) {
+        progress.advance(batch[0].1.start, plan.layout.records())?;
+        let (next, written) = rayon::join(|| batch.par_iter().map(encode).collect::<Result<_>>(), || write(ready));
+        written?;
+        ready = next?;
     }
-    Ok(())
+    Ok(write(ready)?)
 }
 
 struct Plan<'a> {
@@ -212,11 +231,12 @@ impl<'a> Plan<'a> {
                     put(k, &mut digital);
                 }
             }
-            let mut block = read_block(&self.recording.pick(&group.quantised), range.clone());
-            for (&k, values) in group.quantised.iter().zip(block.iter_mut()) {
+            let samples = group.quantised.iter().map(|&k| &self.recording.channels[k].samples);
+            visit_rows(&Vec::from_iter(samples), range.clone(), |place, values| {
+                let k = group.quantised[place];
                 self.scalings[k].quantise(range.start, values, &mut digital);
                 put(k, &mut digital);
-            }
+            });
         }
         for (record, list) in bytes.chunks_exact_mut(record_bytes).zip(self.lists.iter().skip(records.start)) {
             record[spans[spans.len() - 1].start..][..list.len()].copy_from_slice(list);
@@ -227,9 +247,10 @@ impl<'a> Plan<'a> {
 
 fn pack(values: &[i32], width: Width, bytes: &mut [u8]) {
     match width {
-        Width::Edf => {
-            bytes.as_chunks_mut().0.iter_mut().zip(values).for_each(|(to, &x)| *to = (x as i16).to_le_bytes())
-        }
+        Width::Edf => vectorised(
+            #[inline(always)]
+            move || bytes.as_chunks_mut().0.iter_mut().zip(values).for_each(|(to, &x)| *to = (x as i16).to_le_bytes()),
+        ),
         Width::Bdf => {
             bytes.chunks_exact_mut(3).zip(values).for_each(|(to, x)| to.copy_from_slice(&x.to_le_bytes()[..3]))
         }

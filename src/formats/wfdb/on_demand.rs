@@ -8,7 +8,7 @@ use super::header::{Header, Signal};
 use super::packing::Packing;
 use crate::Result;
 use crate::formats::binary::Stored;
-use crate::recording::{Channel, Column, DataFile, InFile, Page, Samples};
+use crate::recording::{Channel, Column, DataFile, InFile, Pages, Samples};
 
 #[derive(Debug)]
 struct Packed {
@@ -34,7 +34,8 @@ pub fn channels(
     [len, frames]: [usize; 2],
 ) -> Result<Vec<Channel>> {
     let file = DataFile::open(path)?;
-    file.enlarge_cache();
+    let frame_len: usize = signals.iter().map(|signal| signal.per_frame).sum();
+    file.enlarge_cache((frame_len * packing.bytes / packing.samples) as u64);
     let mut channels = Vec::new();
     let mut first = 0;
     for signal in signals {
@@ -43,7 +44,7 @@ pub fn channels(
             offset: signals[0].byte_offset,
             packing,
             places: first..first + signal.per_frame,
-            frame_len: signals.iter().map(|signal| signal.per_frame).sum(),
+            frame_len,
             frames: signal.skew.min(frames)..frames,
             len: len * signal.per_frame,
             baseline: signal.baseline,
@@ -67,16 +68,12 @@ impl Column for Packed {
         self.len
     }
 
-    fn copy_to(&self, range: Range<usize>, out: &mut [f64]) {
-        let mut page = Page::default();
+    fn copy_to(&self, range: Range<usize>, out: &mut [f64], pages: &mut Pages) {
         for (value, index) in out.iter_mut().zip(range) {
             let frame = self.frames.start + index / self.places.len();
             let place = frame * self.frame_len + self.places.start + index % self.places.len();
             let offset = self.offset + (place / self.packing.samples * self.packing.bytes) as u64;
-            if page.from(offset).is_none() {
-                page = self.file.page(offset);
-            }
-            let group = &page.from(offset).unwrap_or_default()[..self.packing.bytes];
+            let group = &pages.from(&self.file, offset)[..self.packing.bytes];
             let stored = self.packing.value(group, place % self.packing.samples);
             let is_present = frame < self.frames.end && stored != self.packing.invalid();
             *value = if is_present { (f64::from(stored) - self.baseline) * self.gain } else { f64::NAN };

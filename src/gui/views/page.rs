@@ -11,10 +11,7 @@ use crate::gui::widgets::{callout, offer_picture};
 
 /// Whether there is an "after" that belongs to the channels on screen.
 pub fn has_versions(work: &Work) -> bool {
-    let analysis = work.analysis();
-    (analysis.removes_anything() || analysis.interpolate_bad)
-        && work.cleaned.before.id == work.source().id
-        && !work.is_stale()
+    work.analysis().changes_anything() && work.cleaned.before.id == work.source().id && !work.is_stale()
 }
 
 pub fn can_show_loaded(work: &Work) -> bool {

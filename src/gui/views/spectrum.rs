@@ -15,7 +15,7 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View) {
     let source = work.source();
     let palette = palette(ui);
     let is_changed = !work.prepared.preprocessed.settled_steps.is_empty();
-    let cleaned = work.result().filter(|_| work.analysis().removes_anything() || work.analysis().interpolate_bad);
+    let cleaned = work.result().filter(|_| work.analysis().changes_anything());
     let alone = !is_changed && cleaned.is_none();
     let mut versions = vec![("As loaded", &*work.loaded, if alone { palette.trace } else { palette.before })];
     versions.extend(is_changed.then_some(("Preprocessed", source, palette.trace)));

@@ -2,7 +2,7 @@
 
 use super::super::holes::Extent;
 use super::Filter;
-use crate::dsp::{Cascade, Spectra, detect_mains, folded_lines, folded_mains, shifted_mains, welch};
+use crate::dsp::{Cascade, Spectra, detect_mains, folded_lines, folded_mains, shifted_mains, welch_within};
 use crate::recording::Channel;
 use crate::{Recording, words};
 
@@ -10,13 +10,16 @@ use crate::{Recording, words};
 const DETECTING_WINDOW_S: f64 = 2.0;
 const LOCATING_WINDOW_S: f64 = 16.0;
 const MIN_LOCATING_WINDOWS: f64 = 6.0;
+/// Hum is looked for in about this many values, spread over the recording.
+const MAX_VALUES: usize = 8_000_000;
 /// Of the band that is stopped around mains that has itself folded back.
 const FOLDED_HALF_WIDTH_HZ: f64 = 0.5;
 
 fn fine_spectra(recording: &Recording, channels: &[Channel]) -> Spectra {
     let stretches = Extent::of(recording, &channels[0]).unmarked();
     let duration_s = stretches.iter().map(|stretch| stretch.len()).sum::<usize>() as f64 / channels[0].rate_hz;
-    welch(channels, &stretches, (duration_s / MIN_LOCATING_WINDOWS).clamp(DETECTING_WINDOW_S, LOCATING_WINDOW_S))
+    let window_s = (duration_s / MIN_LOCATING_WINDOWS).clamp(DETECTING_WINDOW_S, LOCATING_WINDOW_S);
+    welch_within(MAX_VALUES, channels, &stretches, window_s)
 }
 
 /// The filter for mains at about `nominal_hz`, or with `None` for whichever there is, if any.
@@ -42,7 +45,7 @@ pub fn locate(recording: &Recording, nominal_hz: Option<f64>, notes: &mut Vec<St
         return given;
     }
     let stretches = Extent::of(recording, &channels[0]).unmarked();
-    if let Some(hz) = detect_mains(&welch(&channels, &stretches, DETECTING_WINDOW_S)) {
+    if let Some(hz) = detect_mains(&welch_within(MAX_VALUES, &channels, &stretches, DETECTING_WINDOW_S)) {
         notes.push(format!("Mains hum was found at {hz} Hz."));
         return Some(Filter::Notch(Some(hz)));
     }

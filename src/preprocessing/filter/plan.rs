@@ -7,8 +7,7 @@ use std::ops::Range;
 
 use super::super::holes::{Extent, split, within};
 use crate::dsp::Cascade;
-use crate::recording::{Channel, MissingRun, Summary, bridge, read_block};
-use crate::rows::Rows;
+use crate::recording::{Channel, MissingRun, Samples, Summary, bridge, read_into};
 
 /// A hole is short if this many of it fit into the time that the filter takes to settle.
 const SHORT_HOLES_PER_SETTLING: usize = 40;
@@ -87,10 +86,9 @@ impl Plan {
     }
 }
 
-/// The channels' values over `range`, ready for the filter.
-pub fn bridged(plans: &[Plan], range: Range<usize>) -> Rows<f64> {
-    let channels: Vec<Channel> = plans.iter().map(|plan| plan.channel.clone()).collect();
-    let mut rows = read_block(&channels, range.clone());
-    rows.iter_mut().zip(plans).for_each(|(row, plan)| plan.bridge(range.start, row));
-    rows
+/// Writes the values over `range` of some of the plans' channels, ready for the filter.
+pub fn write_bridged(plans: &[Plan], rows: &[usize], range: Range<usize>, out: &mut [&mut [f64]]) {
+    let samples: Vec<&Samples> = rows.iter().map(|&row| &plans[row].channel.samples).collect();
+    read_into(&samples, range.clone(), out);
+    out.iter_mut().zip(rows).for_each(|(values, &row)| plans[row].bridge(range.start, values));
 }
