@@ -1,6 +1,6 @@
 //! The CPU time of a frame, laid out and tessellated but not drawn: `cargo bench --bench frames`.
 //!
-//! The recordings are noise at 256 Hz with 10,000 annotations.
+//! The recordings are noise at 256 Hz with 10,000 annotations. They take 5.5 GB of the temporary folder.
 
 use std::io::Write;
 use std::path::Path;
@@ -135,9 +135,11 @@ impl<A: App> Window<A> {
     }
 }
 
-fn open(folder: &Path, channels: usize, minutes: usize) -> std::io::Result<Window<impl App>> {
+/// With the time until the first page was drawn.
+fn open(folder: &Path, channels: usize, minutes: usize) -> std::io::Result<(Window<impl App>, Duration)> {
     let path = folder.join(format!("noise-{minutes}.edf"));
     write_edf(&path, channels, 60 * minutes)?;
+    let started = Instant::now();
     let ctx = Context::default();
     let app = demix::start_window(
         &eframe::CreationContext::_new_kittest(ctx.clone()),
@@ -145,8 +147,13 @@ fn open(folder: &Path, channels: usize, minutes: usize) -> std::io::Result<Windo
         None,
     );
     let mut window = Window { ctx, app, name: format!("{channels} channels, {minutes} min") };
+    while window.find("Paper speed").is_none() {
+        assert!(started.elapsed().as_secs() < 60, "no page appears");
+        std::thread::sleep(Duration::from_millis(5));
+    }
+    let first_page = started.elapsed();
     window.settle();
-    Ok(window)
+    Ok((window, first_page))
 }
 
 fn main() -> std::io::Result<()> {
@@ -157,7 +164,7 @@ fn main() -> std::io::Result<()> {
     let folder = tempfile::tempdir()?;
     println!("| Recording | Action | Median [ms] | 95th percentile [ms] |\n|---|---|--:|--:|");
     for minutes in [1, 60] {
-        let mut window = open(folder.path(), 128, minutes)?;
+        let (mut window, _) = open(folder.path(), 128, minutes)?;
         window.measure("Scrolling the channels", scroll);
         window.frame(key(Key::Enter, Modifiers::COMMAND));
         window.settle();
@@ -167,7 +174,7 @@ fn main() -> std::io::Result<()> {
     }
 
     let page = |_| key(Key::PageDown, Modifiers::NONE);
-    let mut window = open(folder.path(), 32, 480)?;
+    let (mut window, night) = open(folder.path(), 32, 8 * 60)?;
     window.measure("Paging in a montage with display filters", page);
     ["Export…", "CSV", "Export"].into_iter().for_each(|label| window.click(label));
     let export = window.measure_and_cancel("The same during an export", page);
@@ -176,5 +183,8 @@ fn main() -> std::io::Result<()> {
     ["Variant", "CEEMDAN", "Whole"].into_iter().for_each(|label| window.click(label));
     let ceemdan = window.measure_and_cancel("Scrolling during a CEEMDAN", scroll);
     println!("\nCancel took {} ms in the export and {} ms in the CEEMDAN.", export.as_millis(), ceemdan.as_millis());
+    drop(window);
+    let (_, days) = open(folder.path(), 32, 80 * 60)?;
+    println!("The first page took {} ms for 8 h and {} ms for 80 h.", night.as_millis(), days.as_millis());
     Ok(())
 }

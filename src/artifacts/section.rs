@@ -8,6 +8,7 @@ use super::group::{Group, scales};
 use super::series::{Band, any_of, mask_of, overlap, runs_of, whole};
 
 use super::{Event, Mark};
+use crate::dsp::LANES;
 use crate::linalg::vectorised;
 use crate::recording::{Channel, SPAN_LEN, Samples, read_into, read_len, read_rows};
 use crate::rows::{Rows, blocks, on_grid, split_off};
@@ -175,6 +176,15 @@ impl Section {
         let mut filtered = Rows::zeros(self.data.count(), self.len());
         band.write(&self.data, &self.runs, &mut filtered, || self.is_cancelled());
         filtered
+    }
+
+    /// What `reduce` makes of each filtered row. They are never all in memory.
+    pub fn reduced<R: Send>(&self, band: &Band, reduce: impl Fn(&[f32]) -> R + Sync) -> Vec<R> {
+        let of_batch = |buffer: &mut Rows<f32>, sources: &[&[f32]]| {
+            band.write_lanes(Some(sources), &mut buffer.reshaped(sources.len(), self.len()).slices_mut(), &self.runs);
+            buffer.iter().map(&reduce).collect::<Vec<R>>()
+        };
+        self.data.slices().par_chunks(LANES).map_init(|| Rows::zeros(0, 0), of_batch).flatten_iter().collect()
     }
 
     /// The run that holds all of `range`, if there is one and every row has a signal throughout `range`.

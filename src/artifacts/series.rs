@@ -66,28 +66,14 @@ impl Band {
         targets.par_chunks_mut(LANES).for_each(|targets| self.write_lanes(None, targets, runs));
     }
 
-    /// What `reduce` makes of each filtered row. They are never all in memory.
-    pub fn reduced<R: Send>(
-        &self,
-        rows: &Rows<f32>,
-        runs: &[Range<usize>],
-        reduce: impl Fn(&[f32]) -> R + Sync,
-    ) -> Vec<R> {
-        let of_batch = |buffer: &mut Rows<f32>, sources: &[&[f32]]| {
-            self.write_lanes(Some(sources), &mut buffer.reshaped(sources.len(), rows.len()).slices_mut(), runs);
-            buffer.iter().map(&reduce).collect::<Vec<R>>()
-        };
-        rows.slices().par_chunks(LANES).map_init(|| Rows::zeros(0, 0), of_batch).flatten_iter().collect()
-    }
-
     pub fn of_one(&self, values: &[f32], runs: &[Range<usize>]) -> Vec<f32> {
         let mut filtered = values.to_vec();
         self.write_lanes(None, &mut [&mut filtered], runs);
         filtered
     }
 
-    /// In place if there are no `sources`.
-    fn write_lanes(&self, sources: Option<&[&[f32]]>, rows: &mut [&mut [f32]], runs: &[Range<usize>]) {
+    /// For up to [`LANES`] rows, and in place if there are no `sources`.
+    pub fn write_lanes(&self, sources: Option<&[&[f32]]>, rows: &mut [&mut [f32]], runs: &[Range<usize>]) {
         let mut done = 0;
         for run in runs {
             rows.iter_mut().for_each(|row| row[done..run.start].fill(0.0));

@@ -40,6 +40,7 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     let methods = options.methods.as_deref().unwrap_or(&Comparison::USUAL_METHODS);
     let Comparison { results, notes } =
         Comparison::run(&recording, &options.fit.settings(), methods, truth.as_deref(), progress)?;
+    truth.iter().try_for_each(|truth| truth.verify())?;
     outcome.warn(&notes);
     ensure!(!results.is_empty(), "none of these methods could be run");
 

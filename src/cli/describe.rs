@@ -11,10 +11,11 @@ use crate::report::actions_json;
 use crate::separation::Unmixing;
 use crate::{Progress, Result, Step, words};
 
-/// Repairs made on reading and what the steps found become warnings.
+/// Every command starts with this. Repairs made on reading and what the steps found become warnings.
 pub fn steps(pipeline: &Pipeline, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
     let preprocessed = pipeline.get(&PREPROCESSED, progress)?;
     let steps = pipeline.analysis().steps();
+    outcome.inputs.push(pipeline.loaded.recording.clone());
     outcome.warn(pipeline.loaded.recording.notes());
     outcome.lines.extend(steps.iter().map(Step::describe));
     outcome.warn(&preprocessed.notes);

@@ -86,6 +86,7 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     outcome.warn(&waves.notes());
     describe_waves(&waves, outcome);
     if let Some(output) = &options.output {
+        outcome.verify()?;
         outcome.wrote(waves.to_recording().save(output, progress)?);
     }
     Ok(())

@@ -56,6 +56,8 @@ pub fn main() -> ExitCode {
     }
     let mut outcome = Outcome { as_json: json, ..Outcome::default() };
     let result = terminal::with_progress(|progress| run(command, &mut outcome, progress));
+    // A file that has failed reads as zeros, so whatever else went wrong follows from that.
+    let result = outcome.verify().and(result);
     for warning in &outcome.warnings {
         terminal::complain("warning", warning);
     }

@@ -1,7 +1,7 @@
 //! What a command has to say, as text and as JSON.
 
 use crate::privacy::Anonymity;
-use crate::{Error, Recording, Saved};
+use crate::{Error, Recording, Result, Saved};
 
 #[derive(Default)]
 pub struct Outcome {
@@ -11,6 +11,8 @@ pub struct Outcome {
     pub warnings: Vec<String>,
     /// A failure that still leaves something to print, as when some files of a batch fail.
     pub shortfall: Option<Error>,
+    /// What was opened, and may still be read from its files.
+    pub inputs: Vec<Recording>,
 }
 
 impl Outcome {
@@ -40,6 +42,11 @@ impl Outcome {
         self.report(all);
     }
 
+    /// Fails if an input has changed or gone meanwhile. Ask before anything that was computed from it is written.
+    pub fn verify(&self) -> Result<()> {
+        self.inputs.iter().try_for_each(Recording::verify)
+    }
+
     pub fn wrote(&mut self, saved: Saved) {
         self.warn(&saved.warnings);
         for file in saved.files {
@@ -48,5 +55,31 @@ impl Outcome {
                 files.push(file.to_string_lossy().into());
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::pipeline::{Loaded, Pipeline};
+    use crate::testing::{recording, sine};
+    use crate::{Progress, ReadOptions};
+
+    #[test]
+    fn no_command_reports_what_it_computed_from_a_file_that_has_shrunk() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("in.edf");
+        let progress = Progress::default();
+        recording(&["Cz"], 100.0, 500_000, |_, t| sine(1.3, t)).save(&path, &progress).unwrap();
+        let options = ReadOptions { max_loaded_bytes: Some(0), ..ReadOptions::default() };
+        let opened = Recording::open(&path, &options, &progress).unwrap();
+        let pipeline = Pipeline::new(Loaded::in_memory(opened.clone()), Default::default());
+        let mut outcome = Outcome::default();
+        super::super::describe::steps(&pipeline, &mut outcome, &progress).unwrap();
+        assert!(outcome.verify().is_ok());
+
+        std::fs::File::options().write(true).open(&path).unwrap().set_len(1000).unwrap();
+        opened.channels[0].values();
+        assert!(outcome.verify().unwrap_err().to_string().contains("shrunk"));
     }
 }

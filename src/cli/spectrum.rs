@@ -86,6 +86,7 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     }
     outcome.report(json!({ "frequencies_hz": frequencies, "filter_gain_db": gains, "spectra": channels }));
     if let Some(path) = &options.output {
+        outcome.verify()?;
         save_columns(path, inputs, &columns)?;
         outcome.wrote(Saved { files: vec![path.clone()], warnings: Vec::new() });
     }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::stages::{COMPONENTS, HARM};
 use super::{EXTENSION, Pipeline};
+use crate::preprocessing::not_interpolated;
 use crate::privacy::Anonymity;
 use crate::{Progress, Recording, Result, Saved};
 
@@ -16,7 +17,7 @@ pub enum Part {
 }
 
 impl Part {
-    /// With what its montage had to say.
+    /// With what its interpolation and its montage had to say.
     pub fn of(self, pipeline: &Pipeline, progress: &Progress) -> Result<(Recording, Vec<String>)> {
         let output = pipeline.output(progress)?;
         let recording = match self {
@@ -27,10 +28,13 @@ impl Part {
                 return Ok((Recording { annotations: output.after.annotations, ..courses }, Vec::new()));
             }
         };
-        match &pipeline.analysis().montage {
-            Some(montage) => montage.for_export(&recording),
-            None => Ok((recording, Vec::new())),
-        }
+        let passed_over = not_interpolated(&recording).filter(|_| pipeline.analysis().interpolate_bad);
+        let (recording, mut warnings) = match &pipeline.analysis().montage {
+            Some(montage) => montage.for_export(&recording)?,
+            None => (recording, Vec::new()),
+        };
+        warnings.extend(passed_over);
+        Ok((recording, warnings))
     }
 
     /// Writes it, without a record.

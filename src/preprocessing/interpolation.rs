@@ -9,6 +9,13 @@ use crate::{ChannelKind, Recording, Result};
 
 const MIN_SOURCES: usize = 4;
 
+/// Names the bad channels that [`interpolate_bad`] passes over, if there are any.
+pub fn not_interpolated(recording: &Recording) -> Option<String> {
+    let is_left = |&index: &usize| recording.channels[index].bad && recording.channels[index].kind != ChannelKind::Eeg;
+    let names = recording.names((0..recording.channels.len()).filter(is_left));
+    (!names.is_empty()).then(|| format!("Only EEG channels can be interpolated, so these stay as they are: {names}."))
+}
+
 pub fn interpolate_bad(mut recording: Recording) -> Result<Recording> {
     let electrodes = |test: &dyn Fn(&Channel) -> bool| -> Vec<usize> {
         let fits = |channel: &Channel| channel.kind == ChannelKind::Eeg && test(channel);

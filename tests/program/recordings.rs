@@ -32,6 +32,14 @@ fn a_sleep_study_is_fitted_on_its_eeg_however_many_other_sensors_it_has() {
 }
 
 #[test]
+fn a_bad_channel_that_cannot_be_interpolated_is_named() {
+    let scratch = Scratch::new();
+    save(&scratch, "in.edf", scalp("Fz Cz Pz Oz T7 ECG"));
+    let told = scratch.run("convert in.edf -o out.edf --bad-channels Cz,ECG --interpolate").err;
+    assert!(told.contains("so these stay as they are: ECG."), "{told}");
+}
+
+#[test]
 fn a_kind_is_changed_by_a_flag_and_kept_in_the_analysis() {
     let scratch = Scratch::new();
     save(&scratch, "in.edf", scalp("Fz Cz Pz Oz T7 HR1"));

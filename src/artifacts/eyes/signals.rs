@@ -35,7 +35,7 @@ impl Signals {
         let rate_hz = section.rate_hz / step as f64;
         let band = Band::new(0.0..ANTI_ALIAS_HZ, section.rate_hz);
         let thinned = |values: &[f32]| values.iter().copied().step_by(step).collect::<Vec<f32>>();
-        let mut rows = band.reduced(&section.data, &section.runs, thinned);
+        let mut rows = section.reduced(&band, thinned);
         let leads = recording.channels.iter().filter(|lead| lead.kind == ChannelKind::Eog && !lead.bad);
         let leads = leads.filter_map(|lead| section.lead(lead)).take(MAX_LEADS);
         rows.extend(leads.map(|lead| thinned(&band.of_one(&lead, &section.runs))));

@@ -3,7 +3,6 @@
 //! Each channel sees the heart from its own side, so it gets its own mixture of the lead's QRS complex and of that
 //! complex's first few derivatives. The weights are measured above the brain's slow waves.
 
-use std::cell::OnceCell;
 use std::ops::Range;
 
 use super::beats::{Beat, Kind, MIN_BEATS};
@@ -47,9 +46,7 @@ const MAX_UNEXPLAINED: f32 = 3.0;
 
 pub struct Scalp<'a> {
     pub section: &'a Section,
-    /// Most sections without a heart lead never need these.
-    fast: OnceCell<Rows<f32>>,
-    broad: OnceCell<Rows<f32>>,
+
     pub is_magnetic: bool,
     pub sites: Vec<Site>,
 }
@@ -58,8 +55,7 @@ impl<'a> Scalp<'a> {
     pub fn new(group: &Group, section: &'a Section) -> Self {
         Self {
             section,
-            fast: OnceCell::new(),
-            broad: OnceCell::new(),
+
             is_magnetic: group.is_magnetic,
             sites: if group.is_magnetic { Vec::new() } else { sites::find(group, &section.rows) },
         }
@@ -137,10 +133,10 @@ impl Template {
         let mut field = Vec::new();
         let mut halves = [Vec::new(), Vec::new()];
         let mut clarity: f32 = 0.0;
-        let fast = scalp.fast.get_or_init(|| section.filtered(&Band::gentle(FAST_HZ, section.rate_hz)));
-        for (wave, values) in waves.iter_mut().zip(fast.iter()) {
-            for (order, (shape, fast)) in shapes.iter().enumerate() {
-                let weights = epochs.weights(values, fast);
+        let in_row = |values: &[f32]| Vec::from_iter(shapes.iter().map(|(_, fast)| epochs.weights(values, fast)));
+        let all_weights = section.reduced(&Band::gentle(FAST_HZ, section.rate_hz), in_row);
+        for (wave, own_weights) in waves.iter_mut().zip(all_weights) {
+            for (order, ((shape, fast), weights)) in shapes.iter().zip(own_weights).enumerate() {
                 let estimate = Estimate::of(&weights);
                 let weight = estimate.beyond(if order == 0 { 1.0 } else { DERIVATIVE_ERRORS });
                 add_scaled(wave, weight, shape);
@@ -170,12 +166,11 @@ impl Template {
             return Err("what comes with the beats is focal, so it may be periodic discharges");
         }
 
-        let broad = scalp.broad.get_or_init(|| section.filtered(&wide));
         if is_true_lead {
-            let share = slow_wave_share(&epochs, broad, &field, &slow_waves);
+            let share = slow_wave_share(&epochs, section, &wide, &field, &slow_waves);
             waves.iter_mut().zip(&field).for_each(|(wave, weight)| add_scaled(wave, share * weight, &slow_waves));
         }
-        let unexplained = unexplained(&epochs, broad, &waves);
+        let unexplained = unexplained(&epochs, section, &wide, &waves);
         if unexplained > MAX_UNEXPLAINED {
             return Err("slow waves keep step with the beats, so they may be periodic discharges");
         }
@@ -207,20 +202,20 @@ fn qrs_shapes(beat: &mut [f32], peak: usize, rate_hz: f64) -> Vec<(Vec<f32>, Vec
 }
 
 /// The P and T waves drown in any one channel, so they are given the field of the QRS complex, times this.
-fn slow_wave_share(epochs: &Epochs, broad: &Rows<f32>, field: &[f32], slow_waves: &[f32]) -> f32 {
+fn slow_wave_share(epochs: &Epochs, section: &Section, wide: &Band, field: &[f32], slow_waves: &[f32]) -> f32 {
     let energy = dot(field, field).max(f32::MIN_POSITIVE);
     let weights: Vec<f32> = field.iter().map(|weight| weight / energy).collect();
-    let seen = Estimate::of(&epochs.weights(&mix(&weights, broad), slow_waves));
+    let seen = Estimate::of(&epochs.weights(&wide.of_one(&mix(&weights, &section.data), &section.runs), slow_waves));
     let trust = SLOW_WAVE_DOUBT.powi(2) / (SLOW_WAVE_DOUBT.powi(2) + seen.error.powi(2));
     (1.0 + trust * (seen.value - 1.0)).clamp(0.0, 1.5)
 }
 
 /// What the even and the odd beats share is locked to the heart, and the rest is chance.
-fn unexplained(epochs: &Epochs, broad: &Rows<f32>, waves: &Rows<f32>) -> f32 {
+fn unexplained(epochs: &Epochs, section: &Section, wide: &Band, waves: &Rows<f32>) -> f32 {
     let later = Epochs { beats: epochs.beats[1..].to_vec(), ..*epochs };
     let mut locked = 0.0;
-    for (values, wave) in broad.iter().zip(waves.iter()) {
-        let mut halves = [epochs.average(values, 2), later.average(values, 2)];
+    let all_halves = section.reduced(wide, |values| [epochs.average(values, 2), later.average(values, 2)]);
+    for (mut halves, wave) in all_halves.into_iter().zip(waves.iter()) {
         halves.iter_mut().for_each(|half| add_scaled(half, -1.0, wave));
         let shared = dot(&halves[0], &halves[1]);
         let chance = (dot(&halves[0], &halves[0]) + dot(&halves[1], &halves[1])) / 2.0 - shared;

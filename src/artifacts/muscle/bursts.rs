@@ -39,8 +39,7 @@ pub fn find(section: &Section, band_hz: Range<f64>) -> Activity {
     let frame_len = section.samples(FRAME_S).max(1);
     let fast = Band::new(band_hz.start..f64::INFINITY, section.rate_hz);
     let frame_power = |frame: &[f32]| dot(frame, frame) / frame.len() as f32;
-    let powers: Vec<Vec<f32>> =
-        fast.reduced(&section.data, &section.runs, |row| row.chunks(frame_len).map(frame_power).collect());
+    let powers: Vec<Vec<f32>> = section.reduced(&fast, |row| row.chunks(frame_len).map(frame_power).collect());
     let frames = section.len().div_ceil(frame_len);
     let reach = MEDIAN_FRAMES / 2;
 

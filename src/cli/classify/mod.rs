@@ -99,6 +99,7 @@ impl Train {
         let setup = saved.unwrap_or(given).completed_for(&opened.raw);
         let training = train(&opened.raw, opened.cleaned.as_ref(), &setup, progress)?;
 
+        outcome.verify()?;
         let model = &training.model;
         let scores = &training.scores;
         outcome.warn(&training.decisions.notes);
@@ -132,6 +133,7 @@ impl Apply {
         validate(self.output.iter().chain(&self.annotations), &opened.files)?;
         let recording = opened.cleaned.unwrap_or(opened.raw);
         let (decisions, score) = model.apply(&recording, progress)?;
+        outcome.verify()?;
 
         outcome.warn(&decisions.notes);
         outcome.say(model.describe());
