@@ -9,7 +9,7 @@ use super::series::{Band, whole};
 use crate::recording::{Channel, ChannelKind, read_block};
 use crate::rows::Rows;
 use crate::stats::quantile;
-use crate::{Modality, Recording};
+use crate::{Modality, Progress, Recording, Result};
 
 /// The band in which the size of the background is measured.
 const BACKGROUND_HZ: Range<f64> = 1.0..30.0;
@@ -39,7 +39,7 @@ pub struct Group {
 
 impl Group {
     /// Channels that are marked bad, and leads for the eyes, heart or muscles, belong to none.
-    pub fn all_of(recording: &Recording, modality: Modality) -> Vec<Self> {
+    pub fn all_of(recording: &Recording, modality: Modality, progress: &Progress) -> Result<Vec<Self>> {
         let channels = &recording.channels;
         let count = |kind| channels.iter().filter(|channel| channel.kind == kind).count();
         let named = count(ChannelKind::Eeg) + count(ChannelKind::Meg) + count(ChannelKind::Mcg);
@@ -58,23 +58,23 @@ impl Group {
                 is_magnetic(channel) == Some(magnetic) && !channel.bad && channel.len() > 0
             };
             for indices in recording.rate_groups_among((0..channels.len()).filter(belongs)) {
-                groups.push(Self::new(recording, indices, magnetic));
+                groups.push(Self::new(recording, indices, magnetic, progress));
             }
         }
         if let [only] = &mut groups[..] {
             only.is_alone = true;
         }
-        groups
+        progress.check().map(|()| groups)
     }
 
-    fn new(recording: &Recording, mut indices: Vec<usize>, is_magnetic: bool) -> Self {
+    fn new(recording: &Recording, mut indices: Vec<usize>, is_magnetic: bool, progress: &Progress) -> Self {
         let len = indices.iter().map(|&index| recording.channels[index].len()).max().unwrap_or(0);
         indices.retain(|&index| recording.channels[index].len() == len);
         let channels = recording.pick(&indices);
         let rate_hz = channels[0].rate_hz;
         let marked = recording.annotations.iter().filter(|annotation| annotation.marks_bad_data());
         Self {
-            scales: scales(&channels),
+            scales: scales(&channels, progress),
             segments: recording.timeline.ranges(rate_hz, len),
             bad_spans: marked
                 .map(|bad| recording.timeline.samples_in(bad.onset_s..bad.end_s(), rate_hz, len))
@@ -97,9 +97,10 @@ impl Group {
     }
 }
 
-/// Channels whose units have one base share a scale, so that a field keeps its shape.
-pub fn scales(channels: &[Channel]) -> Vec<f64> {
-    let backgrounds = backgrounds(channels);
+/// Channels whose units have one base share a scale, so that a field keeps its shape. If it is cancelled,
+/// the scales are not to be used.
+pub fn scales(channels: &[Channel], progress: &Progress) -> Vec<f64> {
+    let backgrounds = backgrounds(channels, progress);
     let scale = |channel: &Channel| {
         let alike = channels.iter().zip(&backgrounds).filter(|(other, _)| other.unit.base() == channel.unit.base());
         let sizes = alike.map(|(other, background)| background * other.unit.factor());
@@ -112,12 +113,12 @@ pub fn scales(channels: &[Channel]) -> Vec<f64> {
 }
 
 /// Each channel's usual size in its own unit, from a few pieces of the recording.
-fn backgrounds(channels: &[Channel]) -> Vec<f64> {
+fn backgrounds(channels: &[Channel], progress: &Progress) -> Vec<f64> {
     let len = channels[0].len();
     let rate_hz = channels[0].rate_hz;
     let piece_len = ((SAMPLED_PIECE_S * rate_hz) as usize).clamp(1, len.max(1)).min(len);
     let mut sizes = vec![Vec::new(); channels.len()];
-    for piece in 0..SAMPLED_PIECES {
+    for piece in (0..SAMPLED_PIECES).take_while(|_| progress.check().is_ok()) {
         let start = (len - piece_len) * (2 * piece + 1) / (2 * SAMPLED_PIECES);
         let block = read_block(channels, start..start + piece_len);
         let centred = Rows::from_fn(channels.len(), piece_len, |row, t| {

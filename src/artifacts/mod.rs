@@ -109,7 +109,7 @@ impl Artifact {
     fn find_with(self, shelf: &Shelf, recording: &Recording, modality: Modality, progress: &Progress) -> Result<Found> {
         progress.begin(self.stage())?;
         let mut found = Found::default();
-        let groups = Group::all_of(recording, modality);
+        let groups = Group::all_of(recording, modality, progress)?;
         if groups.is_empty() {
             found.notes.push(format!("{}: there is no EEG or MEG channel that is not marked bad.", self.heading()));
         }

@@ -201,7 +201,7 @@ impl Section {
         let end = ((self.range.end as f64 * step) as usize + 2).min(lead.len());
         let raw = lead.samples.to_vec(first..end);
         let offset = raw.iter().copied().find(|value| value.is_finite())?;
-        let scale = scales(std::slice::from_ref(lead))[0];
+        let scale = scales(std::slice::from_ref(lead), &self.progress)[0];
         let mut own: Vec<f32> = raw.iter().map(|value| ((value - offset) * scale) as f32).collect();
         let holes = bridge_holes(&mut own, ((MIN_FLAT_S * lead.rate_hz) as usize).max(MIN_PADDING_LEN));
         let live_len = self.runs.iter().map(Range::len).sum::<usize>() as f64 * step;

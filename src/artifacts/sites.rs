@@ -102,7 +102,7 @@ mod tests {
     #[test]
     fn a_chain_of_leads_gives_its_potentials_against_the_rearmost() {
         let chain = recording(&["Fp1-F3", "F3-C3", "C3-P3"], 100.0, 10, |_, _| 0.0);
-        let sites = find(&Group::all_of(&chain, Modality::Eeg)[0], &[0, 1, 2]);
+        let sites = find(&Group::all_of(&chain, Modality::Eeg, &Default::default()).unwrap()[0], &[0, 1, 2]);
         let potentials: Vec<f32> = sites.iter().map(|site| dot(&site.weights, &[60.0, 30.0, 10.0]).round()).collect();
         assert_eq!(potentials, [100.0, 40.0, 10.0, 0.0]);
     }

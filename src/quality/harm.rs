@@ -90,11 +90,13 @@ impl Harm {
         for (done, piece) in pieces.iter().enumerate().filter(|(_, piece)| piece.len() >= second) {
             progress.advance(done, pieces.len())?;
             let was = read_without_holes(&channels, piece.clone());
+            progress.check()?;
             let is = read_without_holes(&cleaned, piece.clone());
-            table.par_chunks_mut(LANES).enumerate().for_each(|(chunk, own)| {
+            table.par_chunks_mut(LANES).enumerate().try_for_each(|(chunk, own)| {
                 let rows = (0..own.len()).map(|k| (was.row(chunk * LANES + k), is.row(chunk * LANES + k)));
                 add_seconds(own, &rows.collect::<Vec<_>>(), rate_hz, second);
-            });
+                progress.check()
+            })?;
             let starts = (0..piece.len() / second).map(|k| piece.start + k * second);
             times_s.extend(starts.map(|start| before.timeline.clock_s(start as f64 / rate_hz)));
         }

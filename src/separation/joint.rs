@@ -13,6 +13,10 @@ use crate::{Progress, Result};
 
 /// In radians.
 const TOLERANCE: f64 = 1e-6;
+/// Rounding can keep two very similar components turning to and fro. So angles below this count as converged too, once
+/// they have not fallen for so many sweeps.
+const STALLED_TOLERANCE: f64 = 1e-4;
+const STALLED_SWEEPS: usize = 50;
 /// A rotation that improves the criterion by less than this share is rounding error, whatever its angle.
 const MIN_GAIN: f64 = 1e-18;
 /// The widest vector, in f32.
@@ -56,13 +60,31 @@ pub(super) fn diagonalise(mut set: MatrixSet, max_sweeps: usize, progress: &Prog
     let energy: f64 = (0..size).flat_map(|i| set.entry(i, i)).map(|&x| f64::from(x).powi(2)).sum();
     let mut axes = DMatrix::identity(size, size);
     let mut convergence = Convergence::NOT_STARTED;
+    let mut descent = Descent::default();
     while !convergence.converged && convergence.iterations < max_sweeps {
         let sweep = Sweep { set: &mut set, axes: &mut axes, smallest_gain: MIN_GAIN * energy };
         let residual = Arch::new().dispatch(sweep);
-        convergence = Convergence::after(convergence.iterations + 1, residual, TOLERANCE);
+        convergence = Convergence::after(convergence.iterations + 1, residual, descent.tolerance_after(residual));
         report_descent(progress, residual, TOLERANCE)?;
     }
     Ok(Solution { matrix: axes.transpose(), convergence })
+}
+
+/// The lowest residual so far, and the sweeps since then.
+#[derive(Default)]
+struct Descent {
+    lowest: Option<f64>,
+    sweeps_since: usize,
+}
+
+impl Descent {
+    fn tolerance_after(&mut self, residual: f64) -> f64 {
+        self.sweeps_since += 1;
+        if self.lowest.is_none_or(|lowest| residual < lowest) {
+            *self = Self { lowest: Some(residual), sweeps_since: 0 };
+        }
+        if self.sweeps_since < STALLED_SWEEPS { TOLERANCE } else { STALLED_TOLERANCE }
+    }
 }
 
 /// One rotation for every pair of axes. Gives the largest angle.
@@ -173,5 +195,16 @@ mod tests {
         let set = MatrixSet::from_fn(2, 1, |i, j, _| if i == j { 1.0 } else { 0.5 });
         let matrix = diagonalise(set, 100, &Progress::default()).unwrap().matrix;
         assert!(matrix.iter().all(|x| (x.abs() - 0.5f64.sqrt()).abs() < 1e-6));
+    }
+
+    #[test]
+    fn only_a_tiny_residual_that_has_stopped_falling_is_taken_for_rounding() {
+        let sweeps_until_converged = |residual: fn(usize) -> f64| {
+            let mut descent = Descent::default();
+            (1..1000).find(|&sweep| residual(sweep) < descent.tolerance_after(residual(sweep)))
+        };
+        assert_eq!(sweeps_until_converged(|_| 1.6e-6), Some(STALLED_SWEEPS + 1));
+        assert_eq!(sweeps_until_converged(|_| 1e-3), None);
+        assert_eq!(sweeps_until_converged(|sweep| 5e-5 * 0.99f64.powi(sweep as i32)), Some(390));
     }
 }
