@@ -189,8 +189,16 @@ impl ChannelImfs {
 fn summarise(rows: &[Vec<f64>], unbroken: &[Range<usize>], rate_hz: f64) -> Vec<ImfSummary> {
     let measure = |row: &Vec<f64>| {
         let parts = || unbroken.iter().map(|stretch| &row[stretch.clone()]);
-        let mean = parts().flatten().sum::<f64>() / total(unbroken) as f64;
-        let steps: f64 = parts().flat_map(|part| part.windows(2)).map(|pair| (pair[1] - pair[0]).powi(2)).sum();
+        // Two sums in one loop, since each addition has to wait for the one before.
+        let (mut sum, mut steps) = (0.0, 0.0);
+        for part in parts() {
+            sum += part[0];
+            for pair in part.windows(2) {
+                sum += pair[1];
+                steps += (pair[1] - pair[0]).powi(2);
+            }
+        }
+        let mean = sum / total(unbroken) as f64;
         (parts().flatten().map(|x| (x - mean).powi(2)).sum::<f64>(), steps)
     };
     let measures: Vec<(f64, f64)> = rows.par_iter().map(measure).collect();

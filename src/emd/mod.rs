@@ -118,7 +118,11 @@ pub fn decompose(signal: &[f64], settings: &Settings, progress: &Progress) -> Re
     let mut sifter = Sifter::new(signal, settings.stopping);
     match settings.variant {
         _ if !sifter.oscillates(signal) => Ok(Imfs { imfs: Vec::new(), residue: signal.to_vec() }),
-        Variant::Emd => sifter.decompose(signal.to_vec(), most, |done| progress.advance(done, most.min(cap / 2))),
+        Variant::Emd => {
+            let report = |done| progress.advance(done, most.min(cap / 2));
+            // From outside the pool, each sift would have to wake its threads and then be woken by them.
+            rayon::scope(|_| sifter.on_all_threads().decompose(signal.to_vec(), most, report))
+        }
         Variant::Eemd => ensemble::eemd(signal, settings, most, progress),
         Variant::Ceemdan => ensemble::ceemdan(signal, settings, most, progress),
     }

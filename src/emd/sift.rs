@@ -1,6 +1,10 @@
 //! Sifting: subtracting the mean of the two envelopes until what is left is a mode.
 
-use super::extrema::{Extrema, with_ends};
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::extrema::{Extrema, Side};
 use super::spline::Spline;
 use super::{Imfs, Stopping};
 use crate::Result;
@@ -17,6 +21,8 @@ const EXCEPTED_SHARE: f64 = 0.05;
 const LARGE: f64 = 0.5;
 /// The envelopes are drawn this many samples at a time, so that they never leave the cache.
 const BLOCK: usize = 1024;
+/// A shorter part is sifted sooner than it is handed to another thread.
+const MIN_PART_LEN: usize = 8192;
 
 #[derive(Debug, Default)]
 pub struct Sifter {
@@ -24,6 +30,8 @@ pub struct Sifter {
     flat: f64,
     pub(super) extrema: Extrema,
     len: usize,
+    /// The samples that one thread works on.
+    part_len: usize,
     /// The upper and the lower.
     splines: [Spline; 2],
 }
@@ -44,12 +52,18 @@ impl Sifter {
     pub fn new(signal: &[f64], stopping: Stopping) -> Self {
         let (low, high) = signal.iter().fold((f64::MAX, f64::MIN), |(low, high), &x| (low.min(x), high.max(x)));
         let flat = (FLAT * (high - low)).max(16.0 * f64::EPSILON * low.abs().max(high.abs()));
-        Self { stopping, flat, len: signal.len(), ..Self::default() }
+        Self { stopping, flat, len: signal.len(), part_len: signal.len().max(1), ..Self::default() }
+    }
+
+    /// Shares each sift among the threads, with the same result.
+    pub fn on_all_threads(self) -> Self {
+        let parts = (self.len / MIN_PART_LEN).clamp(1, rayon::current_num_threads());
+        Self { part_len: self.part_len.div_ceil(parts), ..self }
     }
 
     /// Whether it has the three extrema that two envelopes need.
     pub fn oscillates(&mut self, signal: &[f64]) -> bool {
-        self.extrema.find(signal, self.flat);
+        self.extrema.find(signal, self.flat, self.part_len);
         self.extrema.count() >= 3
     }
 
@@ -77,7 +91,7 @@ impl Sifter {
 
     /// `watch` gets the signal as it is before each sift.
     pub fn take_mode_watching(&mut self, residue: &mut [f64], mut watch: impl FnMut(&[f64])) -> Option<Vec<f64>> {
-        let mut mode = residue.to_vec();
+        let mut mode: Vec<f64> = residue.par_iter().with_min_len(self.part_len / 2 + 1).copied().collect();
         let mut sifts = 0;
         let mut steady = 0;
         let mut counts = (0, 0);
@@ -102,7 +116,8 @@ impl Sifter {
             sifts += 1;
         }
         (sifts > 0).then(|| {
-            residue.iter_mut().zip(&mode).for_each(|(rest, x)| *rest -= x);
+            let parts = residue.par_chunks_mut(self.part_len).zip(mode.par_chunks(self.part_len));
+            parts.for_each(|(rest, mode)| rest.iter_mut().zip(mode).for_each(|(rest, x)| *rest -= x));
             mode
         })
     }
@@ -112,9 +127,10 @@ impl Sifter {
         if !self.oscillates(signal) {
             return false;
         }
-        let [upper, lower] = &mut self.splines;
-        upper.fit(|knots| with_ends(&self.extrema.maxima, signal, 1.0, self.flat, knots));
-        lower.fit(|knots| with_ends(&self.extrema.minima, signal, -1.0, self.flat, knots));
+        let splines = self.splines.par_iter_mut().zip([Side::Upper, Side::Lower]);
+        splines.with_min_len(if self.part_len < self.len { 1 } else { 2 }).for_each(|(spline, side)| {
+            spline.fit(|knots| self.extrema.with_ends(side, signal, self.flat, knots));
+        });
         true
     }
 
@@ -122,35 +138,39 @@ impl Sifter {
     pub fn envelopes(&self) -> [Vec<f64>; 2] {
         self.splines.each_ref().map(|spline| {
             let mut values = vec![0.0; self.len];
-            spline.draw(0, &mut values);
+            spline.pen(0).draw(&mut values);
             values
         })
     }
 
-    /// Gives `visit` each block's start and its upper and lower envelope, until that says false.
-    fn all_blocks(&self, mut visit: impl FnMut(usize, &[f64], &[f64]) -> bool) -> bool {
+    /// Gives `visit` each block's start within `range` and its upper and lower envelope, until that says false.
+    fn all_blocks(&self, range: Range<usize>, mut visit: impl FnMut(usize, &[f64], &[f64]) -> bool) -> bool {
         let mut upper = [0.0; BLOCK];
         let mut lower = [0.0; BLOCK];
-        (0..self.len).step_by(BLOCK).all(|start| {
-            let len = BLOCK.min(self.len - start);
-            self.splines[0].draw(start, &mut upper[..len]);
-            self.splines[1].draw(start, &mut lower[..len]);
+        let mut pens = self.splines.each_ref().map(|spline| spline.pen(range.start));
+        (0..range.len()).step_by(BLOCK).all(|start| {
+            let len = BLOCK.min(range.len() - start);
+            pens[0].draw(&mut upper[..len]);
+            pens[1].draw(&mut lower[..len]);
             visit(start, &upper[..len], &lower[..len])
         })
     }
 
     fn subtract_mean(&self, signal: &mut [f64]) {
-        self.all_blocks(|start, upper, lower| {
-            let block = &mut signal[start..];
-            vectorised(
-                #[inline(always)]
-                move || {
-                    for ((x, upper), lower) in block.iter_mut().zip(upper).zip(lower) {
-                        *x -= (upper + lower) / 2.0;
-                    }
-                },
-            );
-            true
+        signal.par_chunks_mut(self.part_len).enumerate().for_each(|(index, part)| {
+            let first = index * self.part_len;
+            self.all_blocks(first..first + part.len(), |start, upper, lower| {
+                let block = &mut part[start..];
+                vectorised(
+                    #[inline(always)]
+                    move || {
+                        for ((x, upper), lower) in block.iter_mut().zip(upper).zip(lower) {
+                            *x -= (upper + lower) / 2.0;
+                        }
+                    },
+                );
+                true
+            });
         });
     }
 
@@ -161,7 +181,7 @@ impl Sifter {
 
     pub fn mean_is_small(&self) -> bool {
         let mut excepted = 0;
-        self.all_blocks(|_, upper, lower| {
+        self.all_blocks(0..self.len, |_, upper, lower| {
             excepted += count_beyond(SMALL, upper, lower);
             excepted as f64 / self.len as f64 <= EXCEPTED_SHARE && count_beyond(LARGE, upper, lower) == 0
         })

@@ -30,25 +30,9 @@ impl Spline {
         );
     }
 
-    /// The samples from `first` on.
-    pub fn draw(&self, first: usize, out: &mut [f64]) {
-        // Knots lie on whole or half samples, so this is the first sample at or after one.
-        let sample_at = |knot: &Knot| (knot[0] + 0.5) as usize;
-        let mut piece = self.knots[1..].partition_point(|knot| sample_at(knot) <= first);
-        vectorised(
-            #[inline(always)]
-            move || {
-                let mut from = 0;
-                while from < out.len() {
-                    let [start, value] = self.knots[piece];
-                    let to = (sample_at(&self.knots[piece + 1]) - first).min(out.len());
-                    let cubic = [value, self.linears[piece], 3.0 * self.bends[piece], self.cubes[piece]];
-                    draw_cubic(cubic, (first + from) as f64 - start, to - from, &mut out[from..]);
-                    from = to;
-                    piece += 1;
-                }
-            },
-        );
+    /// Starts at sample `first`.
+    pub fn pen(&self, first: usize) -> Pen<'_> {
+        Pen { spline: self, first, piece: self.knots[1..].partition_point(|knot| sample_at(knot) <= first) }
     }
 
     /// The tridiagonal system for the second derivatives, by elimination.
@@ -94,6 +78,46 @@ impl Spline {
     }
 }
 
+/// Draws a spline block after block.
+pub struct Pen<'a> {
+    spline: &'a Spline,
+    first: usize,
+    piece: usize,
+}
+
+impl Pen<'_> {
+    pub fn draw(&mut self, out: &mut [f64]) {
+        let Self { spline, first, mut piece } = *self;
+        self.first += out.len();
+        self.piece = vectorised(
+            #[inline(always)]
+            move || {
+                let pieces = spline.linears.len();
+                let (knots, linears) = (&spline.knots[..=pieces], &spline.linears[..pieces]);
+                let (bends, cubes) = (&spline.bends[..pieces], &spline.cubes[..pieces]);
+                let mut from = 0;
+                loop {
+                    let [start, value] = knots[piece];
+                    let to = (sample_at(&knots[piece + 1]) - first).min(out.len());
+                    let cubic = [value, linears[piece], 3.0 * bends[piece], cubes[piece]];
+                    draw_cubic(cubic, (first + from) as i64 as f64 - start, to - from, &mut out[from..]);
+                    if to == out.len() {
+                        return piece;
+                    }
+                    from = to;
+                    piece += 1;
+                }
+            },
+        );
+    }
+}
+
+/// Knots lie on whole or half samples, so this is the first sample at or after one.
+#[inline(always)]
+fn sample_at(knot: &Knot) -> usize {
+    (knot[0] + 0.5) as usize
+}
+
 fn resized(values: &mut Vec<f64>, len: usize) -> &mut [f64] {
     values.resize(len, 0.0);
     values
@@ -129,7 +153,9 @@ mod tests {
         let mut out = vec![f64::NAN; 100];
         let mut spline = Spline::default();
         spline.fit(|own| *own = knots);
-        out.chunks_mut(37).enumerate().for_each(|(block, out)| spline.draw(37 * block, out));
+        spline.pen(0).draw(&mut out[..20]);
+        let mut pen = spline.pen(20);
+        out[20..].chunks_mut(37).for_each(|out| pen.draw(out));
         assert!((out[9] - curve(9.0)).abs() < 1e-14);
         assert!(out.iter().enumerate().all(|(t, y)| (y - curve(t as f64)).abs() < 1e-4));
     }

@@ -1,7 +1,7 @@
 //! One sift with everything that it was made from, for watching the procedure.
 
 use super::Stopping;
-use super::extrema::Knot;
+use super::extrema::{Knot, Side};
 use super::sift::{Sifter, zero_crossings};
 use crate::{Progress, Result};
 
@@ -80,8 +80,8 @@ impl Sift {
         let has_next_mode = sifter.oscillates(&residue);
 
         sifter.envelop(&signal);
-        let maxima = sifter.extrema.maxima.clone();
-        let minima = sifter.extrema.minima.clone();
+        let [maxima, minima] =
+            [Side::Upper, Side::Lower].map(|side| sifter.extrema.of(side).flatten().copied().collect());
         let [upper, lower] = sifter.envelopes();
         let mean: Vec<f64> = upper.iter().zip(&lower).map(|(upper, lower)| (upper + lower) / 2.0).collect();
         let candidate: Vec<f64> = signal.iter().zip(&mean).map(|(x, mean)| x - mean).collect();

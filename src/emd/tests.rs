@@ -56,6 +56,17 @@ fn the_seed_decides_the_result_and_the_threads_do_not() {
 }
 
 #[test]
+fn a_long_signal_has_the_same_modes_on_any_number_of_threads() {
+    let mut signal: Vec<f64> = crate::testing::gaussian_matrix(1, 30_001, 1).iter().copied().collect();
+    signal[9000..21_000].fill(0.5);
+    let on = |threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| run(&signal, &Settings { max_modes: Some(4), ..settings(Variant::Emd) }))
+    };
+    assert!(on(1) == on(2) && on(1) == on(3));
+}
+
+#[test]
 fn what_does_not_oscillate_is_all_residue() {
     for signal in [vec![], vec![1.0], vec![1.0, 2.0, 1.0], vec![3.0; 100], (0..100).map(|t| f64::from(t / 7)).collect()]
     {
@@ -72,8 +83,9 @@ fn a_square_wave_is_one_mode_and_a_plateau_has_one_extremum_at_its_centre() {
     assert!(found.imfs.len() == 1);
     assert!(largest_difference(&found.residue, &[5.0; 400]) < 1e-12);
     let mut extrema = extrema::Extrema::default();
-    extrema.find(&[0.0, 1.0, 1.0, 2.0, 2.0, 2.0, 2.0, 0.0, 0.0, 0.0, 1.0], 0.0);
-    assert_eq!((extrema.maxima, extrema.minima), (vec![[4.5, 2.0]], vec![[8.0, 0.0]]));
+    extrema.find(&[0.0, 1.0, 1.0, 2.0, 2.0, 2.0, 2.0, 0.0, 0.0, 0.0, 1.0], 0.0, 5);
+    assert!(extrema.of(extrema::Side::Upper).flatten().eq(&[[4.5, 2.0]]));
+    assert!(extrema.of(extrema::Side::Lower).flatten().eq(&[[8.0, 0.0]]));
 }
 
 #[test]
