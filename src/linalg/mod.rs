@@ -3,6 +3,7 @@
 //! Results never depend on the number of threads: work is cut into fixed pieces that are summed in order.
 
 mod moments;
+mod pairs;
 mod products;
 mod real;
 mod small;
@@ -12,9 +13,10 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 pub use moments::{extremes, moments};
+pub use pairs::{PairJob, PairSimd, Pairs};
 pub use products::{Weights, add_covariance, add_products};
 pub use real::Real;
-pub use small::{from_rows, nearest_orthonormal, symmetric_eigen, to_rows};
+pub use small::{exponential, from_rows, nearest_orthonormal, symmetric_eigen, to_rows};
 
 use crate::rows::{Rows, blocks};
 

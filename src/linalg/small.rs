@@ -44,10 +44,34 @@ pub fn nearest_orthonormal(matrix: &DMatrix<f64>) -> Option<DMatrix<f64>> {
     Some(scaled * (eigen.eigenvectors.transpose() * matrix)).filter(|result| result.iter().all(|x| x.is_finite()))
 }
 
+/// By Taylor's series on a fraction of the matrix. That of a skew matrix is a rotation.
+pub fn exponential(matrix: &DMatrix<f64>) -> DMatrix<f64> {
+    let squarings = (2.0 * matrix.norm()).log2().ceil().clamp(0.0, 64.0) as i32;
+    let fraction = matrix / 2f64.powi(squarings);
+    let mut sum = DMatrix::identity(matrix.nrows(), matrix.nrows()) + &fraction;
+    let mut term = fraction.clone();
+    for power in 2..12 {
+        term = &fraction * term / f64::from(power);
+        sum += &term;
+        if term.norm() < 1e-9 {
+            break;
+        }
+    }
+    (0..squarings).fold(sum, |root, _| &root * &root)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::testing::gaussian_matrix;
+
+    #[test]
+    fn the_exponential_is_that_of_pade_for_small_and_large_matrices() {
+        for size in [0.0, 1e-4, 0.05, 2.0] {
+            let matrix = gaussian_matrix(6, 6, 1) * size;
+            assert!((exponential(&matrix) - matrix.exp()).amax() < 1e-9 * matrix.exp().amax(), "{size}");
+        }
+    }
 
     #[test]
     fn the_nearest_rotation_is_that_of_the_svd_from_near_and_from_far() {

@@ -7,13 +7,16 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use nalgebra::DMatrix;
 
-use super::moments::{Also, Moments};
+use super::moments::Moments;
+use super::momentum::Momentum;
+use super::passes::Passes;
 use super::{Convergence, Solution, Solver, Training, random_rotation, report_descent};
 use crate::linalg::nearest_orthonormal;
 use crate::{Progress, Result};
 
 /// On 1 − |cos| of the largest turn of a row. The customary 1e-4 often stops while passing a saddle.
 const TOLERANCE: f64 = 1e-7;
+const SMALL_ANGLE: f64 = 0.1;
 const MAX_ESCAPES: usize = 3;
 /// A pair whose curvature is below this lies on a saddle; nearer to zero it is just two Gaussian sources.
 const SADDLE_CURVATURE: f64 = -0.01;
@@ -29,13 +32,14 @@ pub(super) fn solve(white: &Training, solver: &Solver, progress: &Progress) -> R
 
 fn symmetric(white: &Training, solver: &Solver, mut rows: DMatrix<f64>, progress: &Progress) -> Result<Solution> {
     let report = |residual| report_descent(progress, residual, TOLERANCE);
-    let mut convergence = iterate(white, solver, &mut rows, nearest_orthonormal, solver.max_iterations, report)?;
+    let mut passes = Passes::new(white, solver.contrast);
+    let mut convergence = iterate(&mut passes, &mut rows, nearest_orthonormal, solver.max_iterations, report)?;
     for _ in 0..MAX_ESCAPES {
         if !convergence.converged || !leave_saddles(white, solver, &mut rows) {
             break;
         }
         let left = solver.max_iterations - convergence.iterations;
-        let more = iterate(white, solver, &mut rows, nearest_orthonormal, left, report)?;
+        let more = iterate(&mut passes, &mut rows, nearest_orthonormal, left, report)?;
         convergence = Convergence { iterations: convergence.iterations + more.iterations, ..more };
     }
     Ok(Solution { matrix: rows, convergence })
@@ -45,6 +49,7 @@ fn symmetric(white: &Training, solver: &Solver, mut rows: DMatrix<f64>, progress
 fn by_deflation(white: &Training, solver: &Solver, start: &DMatrix<f64>, progress: &Progress) -> Result<Solution> {
     let count = start.nrows();
     let (mut matrix, mut worst) = (DMatrix::zeros(count, count), Convergence::EXACT);
+    let mut passes = Passes::exact(white, solver.contrast);
     for k in 0..count {
         let found = matrix.rows(0, k).into_owned();
         let constrain = |row: &DMatrix<f64>| {
@@ -53,7 +58,7 @@ fn by_deflation(white: &Training, solver: &Solver, start: &DMatrix<f64>, progres
             once(&once(row)?)
         };
         let mut row = constrain(&start.rows(k, 1).into_owned()).unwrap_or_else(|| start.rows(k, 1).into_owned());
-        let own = iterate(white, solver, &mut row, constrain, solver.max_iterations, |_| progress.advance(k, count))?;
+        let own = iterate(&mut passes, &mut row, constrain, solver.max_iterations, |_| progress.advance(k, count))?;
         matrix.set_row(k, &row.row(0));
         worst = Convergence {
             converged: worst.converged && own.converged,
@@ -65,43 +70,47 @@ fn by_deflation(white: &Training, solver: &Solver, start: &DMatrix<f64>, progres
 }
 
 fn iterate(
-    white: &Training,
-    solver: &Solver,
+    passes: &mut Passes,
     rows: &mut DMatrix<f64>,
     constrain: impl Fn(&DMatrix<f64>) -> Option<DMatrix<f64>>,
     max_iterations: usize,
     report: impl Fn(f64) -> Result<()>,
 ) -> Result<Convergence> {
     let mut convergence = Convergence::NOT_STARTED;
-    let (mut pace, mut last_move) = (1.0, DMatrix::zeros(rows.nrows(), rows.ncols()));
-    let mut momentum_age = 0.0;
+    let mut momentum = Momentum::new(rows.nrows(), rows.ncols());
     while !convergence.converged && convergence.iterations < max_iterations {
-        let moments = Moments::of(white, rows, solver.contrast, Also::Nothing);
-        let mut target = moments.scores_by_white - DMatrix::from_diagonal(&moments.slopes) * &*rows;
+        let moments = passes.moments(rows);
+        let mut target = moments.scores_by_white - rows.map_with_location(|i, _, weight| moments.slopes[i] * weight);
         // A row and its negative are the same component.
         for (mut new, old) in target.row_iter_mut().zip(rows.row_iter()) {
             new *= new.dot(&old).signum();
         }
-        let Some(target) = constrain(&target) else { break };
-        let step = target - &*rows;
+        let was_exact = passes.was_exact();
+        let estimate = if was_exact { None } else { small_step(rows, &target) };
+        let Some(step) = estimate.or_else(|| Some(constrain(&target)? - &*rows)) else { break };
         let residual = step.row_iter().map(|row| row.norm_squared() / 2.0).fold(0.0, f64::max);
+        passes.note_distance((residual / TOLERANCE).sqrt());
+        // Only an exact pass may end the search.
+        if residual < TOLERANCE && !was_exact {
+            continue;
+        }
         convergence = Convergence::after(convergence.iterations + 1, residual, TOLERANCE);
-
-        // On real data the iteration creeps along valleys or swings across them. Momentum builds up while
-        // steps agree, and the pace drops when they reverse. Neither moves a fixed point.
-        let agreement = step.dot(&last_move) / (step.norm() * last_move.norm());
-        momentum_age = if agreement > 0.0 { momentum_age + 1.0 } else { 0.0 };
-        pace = if agreement < -0.5 { pace * 0.7 } else { f64::min(pace * 1.05, 1.0) };
-        last_move = step * pace + last_move * (momentum_age / (momentum_age + 3.0));
-        *rows = constrain(&(&*rows + &last_move)).unwrap_or_else(|| rows.clone());
+        *rows = constrain(&(&*rows + momentum.next_move(step))).unwrap_or_else(|| rows.clone());
         report(residual)?;
     }
     Ok(convergence)
 }
 
+/// The step to the decorrelated `target` to first order, if it is small. That spares an eigendecomposition.
+fn small_step(rows: &DMatrix<f64>, target: &DMatrix<f64>) -> Option<DMatrix<f64>> {
+    let overlap = target * rows.transpose();
+    let turn = overlap.map_with_location(|i, j, x| (x - overlap[(j, i)]) / (overlap[(i, i)] + overlap[(j, j)]));
+    turn.iter().all(|angle| angle.abs() < SMALL_ANGLE).then(|| turn * rows)
+}
+
 /// Turns by 45° each pair of rows whose contrast would rise under a rotation. Gives whether there was one.
 fn leave_saddles(white: &Training, solver: &Solver, rows: &mut DMatrix<f64>) -> bool {
-    let moments = Moments::of(white, rows, solver.contrast, Also::Curvature);
+    let moments = Moments::of(white, rows, solver.contrast, true);
     let own = (&moments.scores_by_white * rows.transpose()).diagonal();
     let bend = |i: usize, j: usize| (own[i] - moments.slopes[i]).signum() * (own[i] - moments.curvature[(i, j)]);
     let mut turned = vec![false; rows.nrows()];

@@ -13,10 +13,13 @@ mod lags;
 mod likelihood;
 mod method;
 mod moments;
+mod momentum;
 mod nonlinear;
 mod nonlinearity;
+mod passes;
 mod picard;
 mod recovery;
+mod rounded;
 mod sobi;
 mod subspace;
 #[cfg(test)]

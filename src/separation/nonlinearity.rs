@@ -1,7 +1,6 @@
 //! The contrast functions G, their derivatives g and g′, over a row of samples in vector instructions.
 
 use std::f32::consts::LOG2_E;
-use std::f64::consts::LN_2;
 
 use pulp::{Arch, Simd, WithSimd};
 
@@ -14,38 +13,20 @@ const RUN: usize = 32;
 /// The widest vector, in f32.
 const MAX_LANES: usize = 16;
 
-/// Sums over a row.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Sums {
-    /// Of g′.
-    pub slope: f64,
-    /// Of log cosh y, for that contrast only, and if it is wanted.
-    pub log_cosh: f64,
-}
-
-/// What is wanted beside the scores and the sum of the slopes.
-pub enum Extra<'a> {
-    Nothing,
-    LogCosh,
-    /// Gets g′(y), and 1 in the padding.
-    Slopes(&'a mut [f32]),
-}
-
-/// Replaces each y by g(y). The row is padded with zeros beyond `len`.
-pub fn apply(contrast: Contrast, row: &mut [f32], len: usize, extra: Extra) -> Sums {
+/// Replaces each y by g(y), and gives the sum of g′(y). The row is padded with zeros beyond `len`.
+///
+/// `slopes` gets g′(y), and 1 in the padding, unless it is empty.
+pub fn apply(contrast: Contrast, row: &mut [f32], len: usize, slopes: &mut [f32]) -> f64 {
     assert!(row.len() == len.next_multiple_of(TILE));
-    let mut sums = Arch::new().dispatch(Apply { contrast, row, extra });
-    if matches!(contrast, Contrast::LogCosh | Contrast::Gaussian) {
-        // The padding's slope of 1 is no sample's.
-        sums.slope -= (row.len() - len) as f64;
-    }
-    sums
+    // The padding's slope of 1 is no sample's.
+    let padding = if matches!(contrast, Contrast::LogCosh | Contrast::Gaussian) { row.len() - len } else { 0 };
+    Arch::new().dispatch(Apply { contrast, row, slopes }) - padding as f64
 }
 
 struct Apply<'a> {
     contrast: Contrast,
     row: &'a mut [f32],
-    extra: Extra<'a>,
+    slopes: &'a mut [f32],
 }
 
 /// 2ˣ for x ≤ 0, to about a unit in the last place.
@@ -58,21 +39,28 @@ fn exp2<S: Simd>(simd: S, x: S::f32s) -> S::f32s {
     let rest = simd.sub_f32s(x, simd.sub_f32s(shifted, magic));
     let whole = simd.transmute_f32s_u32s(simd.mul_u32s(simd.transmute_u32s_f32s(shifted), simd.splat_u32s(1 << 23)));
     // Taylor's series of 2ʳ for |r| ≤ ½: (ln 2)ᵏ / k!.
-    let mut series = simd.splat_f32s(1.540_353e-4);
-    for coefficient in [1.333_355_8e-3, 9.618_129e-3, 5.550_411e-2, 0.240_226_5, std::f32::consts::LN_2, 1.0] {
-        series = simd.mul_add_e_f32s(series, rest, simd.splat_f32s(coefficient));
-    }
-    simd.mul_f32s(series, whole)
+    let series = [1.540_353e-4, 1.333_355_8e-3, 9.618_129e-3, 5.550_411e-2, 0.240_226_5, std::f32::consts::LN_2, 1.0];
+    simd.mul_f32s(polynomial(simd, series, rest), whole)
 }
 
-/// With e = exp(−2|y|): tanh|y| = (1 − e)/(1 + e), and log cosh y = |y| + log((1 + e)/2). Gives tanh y and e.
+/// To within 5e-7: y P(y²) / Q(y²), fitted for the least largest error up to where tanh is 1.
 #[inline(always)]
-fn tanh<S: Simd>(simd: S, y: S::f32s) -> [S::f32s; 2] {
-    let one = simd.splat_f32s(1.0);
-    let size = simd.abs_f32s(y);
-    let e = exp2(simd, simd.mul_f32s(size, simd.splat_f32s(-2.0 * LOG2_E)));
-    let unsigned = simd.div_f32s(simd.sub_f32s(one, e), simd.add_f32s(one, e));
-    [simd.xor_f32s(unsigned, simd.xor_f32s(y, size)), e]
+pub fn tanh<S: Simd>(simd: S, y: S::f32s) -> S::f32s {
+    let y = simd.min_f32s(simd.max_f32s(y, simd.splat_f32s(-8.0)), simd.splat_f32s(8.0));
+    let square = simd.mul_f32s(y, y);
+    let above = polynomial(simd, [1.142_054_2e-5, 2.950_263e-3, 0.129_249_59, 1.0], square);
+    let below = polynomial(simd, [2.456_781_7e-7, 2.385_632_7e-4, 2.381_243_2e-2, 0.462_581_87, 1.0], square);
+    simd.div_f32s(simd.mul_f32s(y, above), below)
+}
+
+/// The highest power comes first.
+#[inline(always)]
+fn polynomial<S: Simd, const COUNT: usize>(simd: S, coefficients: [f32; COUNT], x: S::f32s) -> S::f32s {
+    let mut sum = simd.splat_f32s(coefficients[0]);
+    for &coefficient in &coefficients[1..] {
+        sum = simd.mul_add_e_f32s(sum, x, simd.splat_f32s(coefficient));
+    }
+    sum
 }
 
 /// g(y) and g′(y).
@@ -81,7 +69,7 @@ fn derivatives<S: Simd>(simd: S, contrast: Contrast, y: S::f32s) -> [S::f32s; 2]
     let square = simd.mul_f32s(y, y);
     match contrast {
         Contrast::LogCosh => {
-            let [score, _] = tanh(simd, y);
+            let score = tanh(simd, y);
             [score, simd.negate_mul_add_e_f32s(score, score, simd.splat_f32s(1.0))]
         }
         Contrast::Gaussian => {
@@ -101,24 +89,21 @@ fn add_lanes<S: Simd>(totals: &mut [f64; MAX_LANES], vector: S::f32s) {
 }
 
 impl WithSimd for Apply<'_> {
-    type Output = Sums;
+    type Output = f64;
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Sums {
-        let row = f32::vectors_mut::<S>(self.row);
-        match (self.contrast, self.extra) {
-            (Contrast::LogCosh, Extra::LogCosh) => with_log_cosh(simd, row),
-            (contrast, Extra::Slopes(slopes)) => plainly(simd, contrast, row, f32::vectors_mut::<S>(slopes)),
+    fn with_simd<S: Simd>(self, simd: S) -> f64 {
+        let (row, slopes) = (f32::vectors_mut::<S>(self.row), f32::vectors_mut::<S>(self.slopes));
+        match self.contrast {
             // The usual case gets a loop of its own, without a choice in it.
-            (Contrast::LogCosh, _) => plainly(simd, Contrast::LogCosh, row, &mut []),
-            (contrast, _) => plainly(simd, contrast, row, &mut []),
+            Contrast::LogCosh if slopes.is_empty() => along_row(simd, Contrast::LogCosh, row, &mut []),
+            contrast => along_row(simd, contrast, row, slopes),
         }
     }
 }
 
-/// `slopes` may be empty.
 #[inline(always)]
-fn plainly<S: Simd>(simd: S, contrast: Contrast, row: &mut [S::f32s], slopes: &mut [S::f32s]) -> Sums {
+fn along_row<S: Simd>(simd: S, contrast: Contrast, row: &mut [S::f32s], slopes: &mut [S::f32s]) -> f64 {
     let mut totals = [0.0; MAX_LANES];
     let mut slopes = slopes.iter_mut();
     for run in row.chunks_mut(RUN) {
@@ -134,45 +119,7 @@ fn plainly<S: Simd>(simd: S, contrast: Contrast, row: &mut [S::f32s], slopes: &m
         }
         add_lanes::<S>(&mut totals, sum);
     }
-    Sums { slope: totals.iter().sum(), log_cosh: 0.0 }
-}
-
-/// One logarithm of the product of all 1 + e serves the whole row.
-#[inline(always)]
-fn with_log_cosh<S: Simd>(simd: S, row: &mut [S::f32s]) -> Sums {
-    const MANTISSA_BITS: u32 = f32::MANTISSA_DIGITS - 1;
-    let mut square_totals = [0.0; MAX_LANES];
-    let mut size_totals = [0.0; MAX_LANES];
-    let mut factors = simd.splat_f32s(1.0);
-    let mut doublings = 0;
-    for run in row.chunks_mut(RUN) {
-        let mut squares = simd.splat_f32s(0.0);
-        let mut sizes = simd.splat_f32s(0.0);
-        for out in run {
-            let y = *out;
-            let [score, e] = tanh(simd, y);
-            *out = score;
-            squares = simd.mul_add_e_f32s(score, score, squares);
-            sizes = simd.add_f32s(sizes, simd.abs_f32s(y));
-            factors = simd.mul_add_e_f32s(factors, e, factors);
-        }
-        add_lanes::<S>(&mut square_totals, squares);
-        add_lanes::<S>(&mut size_totals, sizes);
-        // The exponents are moved out before they can overflow.
-        let mut vector = [factors];
-        for bits in bytemuck::cast_slice_mut::<_, u32>(&mut vector) {
-            let exponent = bits.wrapping_sub(1f32.to_bits()) >> MANTISSA_BITS;
-            doublings += exponent;
-            *bits = bits.wrapping_sub(exponent << MANTISSA_BITS);
-        }
-        factors = vector[0];
-    }
-    let len = (row.len() * S::F32_LANES) as f64;
-    let product: f64 = bytemuck::cast_slice::<_, f32>(&[factors]).iter().copied().map(f64::from).product();
-    Sums {
-        slope: len - square_totals.iter().sum::<f64>(),
-        log_cosh: size_totals.iter().sum::<f64>() + product.ln() + (f64::from(doublings) - len) * LN_2,
-    }
+    totals.iter().sum()
 }
 
 #[cfg(test)]
@@ -192,23 +139,22 @@ mod tests {
                 Contrast::Skewness => y.powi(3) / 3.0,
             };
             let (mut scores, mut slopes) = (sources.clone(), sources.clone());
-            let sums = apply(contrast, &mut scores, len, Extra::Slopes(&mut slopes));
+            let sum = apply(contrast, &mut scores, len, &mut slopes);
             for (k, y) in sources[..len].iter().map(|&y| f64::from(y)).enumerate() {
                 let [before, at, after] = [y - 1e-3, y, y + 1e-3].map(function);
                 let (first, second) = ((after - before) / 2e-3, (after - 2.0 * at + before) / 1e-6);
                 assert!((f64::from(scores[k]) - first).abs() < 1e-5 * (1.0 + first.abs()), "{contrast:?} at {y}");
                 assert!((f64::from(slopes[k]) - second).abs() < 1e-5 * (1.0 + second.abs()), "{contrast:?} at {y}");
             }
-            assert!((sums.slope - slopes[..len].iter().copied().map(f64::from).sum::<f64>()).abs() < 0.01);
-            if contrast == Contrast::LogCosh {
-                let expected: f64 = sources.iter().map(|&y| function(y.into())).sum();
-                let slope = sums.slope;
-                let sums = apply(contrast, &mut sources.clone(), len, Extra::LogCosh);
-                assert!((sums.slope - slope).abs() < 1e-3);
-                let scalar =
-                    Arch::Scalar.dispatch(Apply { contrast, row: &mut sources.clone(), extra: Extra::LogCosh });
-                assert!((sums.log_cosh - expected).abs() < 1e-3 && (scalar.log_cosh - expected).abs() < 1e-3);
-            }
+            assert!((sum - slopes[..len].iter().copied().map(f64::from).sum::<f64>()).abs() < 0.01);
+            assert_eq!(apply(contrast, &mut sources.clone(), len, &mut []), sum);
+        }
+    }
+
+    #[test]
+    fn tanh_is_as_close_as_stated_everywhere() {
+        for y in (-20_000..20_000).map(|k| k as f32 / 1000.0).chain([1e-20, 1e30, -1e30]) {
+            assert!((f64::from(tanh(pulp::Scalar::new(), y)) - f64::from(y).tanh()).abs() < 5e-7, "{y}");
         }
     }
 }

@@ -8,13 +8,13 @@ use std::collections::VecDeque;
 
 use nalgebra::DMatrix;
 
-use super::likelihood::{Likelihood, Model, Point, TOLERANCE};
+use super::likelihood::{Likelihood, Model, Point, TOLERANCE, limited};
 use super::{Convergence, Solution, Solver, Training, random_rotation, report_descent};
 use crate::{Progress, Result};
 
-const MEMORY: usize = 20;
-const MIN_CURVATURE: f64 = 0.01;
-const MAX_STEP: f64 = 0.5;
+const MEMORY: usize = 10;
+/// Real sources swell and fade together, which makes the loss flatter than that of independent ones.
+const FLATNESS: f64 = 1.4;
 const MAX_HALVINGS: i32 = 10;
 
 struct Memory {
@@ -24,15 +24,14 @@ struct Memory {
 }
 
 pub(super) fn solve(white: &Training, model: Model, solver: &Solver, progress: &Progress) -> Result<Solution> {
-    let likelihood = Likelihood { white, model };
+    let mut likelihood = Likelihood::new(white, model);
     let mut point = likelihood.at(random_rotation(white.data.count(), solver.seed));
     let mut convergence = Convergence::after(0, point.gradient.amax(), TOLERANCE);
     let mut memories: VecDeque<Memory> = VecDeque::new();
     while !convergence.converged && convergence.iterations < solver.max_iterations {
-        let direction = direction(&likelihood, &point, &memories);
-        let longest = (MAX_STEP / direction.amax()).min(1.0);
-        let mut steps = (0..MAX_HALVINGS).map(|halvings| &direction * (longest / 2f64.powi(halvings)));
-        let Some((next, step)) = steps.find_map(|step| Some((likelihood.step(&point, step.clone())?, step))) else {
+        let direction = limited(direction(&likelihood, &point, &memories));
+        let mut steps = (0..MAX_HALVINGS).map(|halvings| &direction / 2f64.powi(halvings));
+        let Some((next, step)) = steps.find_map(|step| Some((likelihood.step(&point, &step)?, step))) else {
             if memories.is_empty() {
                 break;
             }
@@ -64,7 +63,7 @@ fn direction(likelihood: &Likelihood, point: &Point, memories: &VecDeque<Memory>
         rest.zip_apply(&memory.gradient_change, |rest, change| *rest -= weight * change);
         weights.push(weight);
     }
-    let mut direction = likelihood.precondition(point, &rest, MIN_CURVATURE);
+    let mut direction = likelihood.precondition(point, &rest) * FLATNESS;
     for (memory, weight) in memories.iter().zip(weights).rev() {
         let amount = weight - memory.gradient_change.dot(&direction) / memory.curvature;
         direction.zip_apply(&memory.step, |direction, step| *direction += amount * step);

@@ -174,6 +174,30 @@ fn the_iteration_limit_is_never_reported_as_convergence() {
 }
 
 #[test]
+fn convergence_is_judged_on_the_exact_data() {
+    let (training, subspace) = reduced(&(gaussian_matrix(8, 8, 1) * sources(8, 9000, 2)));
+    let white = subspace.whiten(&training, 8);
+    let solution = solve(&white, &solver(Method::PicardOrthogonal), &Progress::default()).unwrap();
+    let found = &solution.matrix * as_matrix(&white.data);
+    let scores = found.map(f64::tanh) * found.transpose() / 9000.0;
+    let slopes = found.map(|y| y.cosh().powi(-2)).column_mean();
+    let signed = scores.map_with_location(|i, _, score| score * (slopes[i] - scores[(i, i)]).signum());
+    let gradient = (&signed - signed.transpose()).amax() / 2.0;
+    assert!(solution.convergence.converged && (gradient - solution.convergence.residual).abs() < 1e-7, "{gradient}");
+}
+
+#[test]
+fn sources_that_are_neither_clearly_peaked_nor_flat_do_not_keep_picard_from_converging() {
+    // Each is 0 or ±1, and is 0 in 40 to 75% of the samples.
+    let limits = [1.15, 1.04, 0.93, 0.84, 0.76, 0.67, 0.6, 0.52];
+    let levels = gaussian_matrix(8, 10_000, 1).map_with_location(|k, _, x| x.signum() * f64::from(x.abs() > limits[k]));
+    let mixed = gaussian_matrix(8, 8, 2) * (levels + gaussian_matrix(8, 10_000, 3) * 0.05);
+    for seed in 0..6 {
+        assert!(unmix(&mixed, &Solver { seed, ..solver(Method::Picard) }).1.converged, "{seed}");
+    }
+}
+
+#[test]
 fn any_seed_leads_to_the_same_well_separated_sources() {
     let mixed = gaussian_matrix(6, 6, 1) * sources(6, 8000, 2);
     for method in [Method::FastIca, Method::Infomax, Method::Picard, Method::PicardOrthogonal] {
