@@ -6,9 +6,7 @@
 //! Each step uses all the data. The customary small batches with a falling μ were rejected: they stop when
 //! μ runs out, converged or not.
 
-use nalgebra::DMatrix;
-
-use super::likelihood::{Likelihood, Model, TOLERANCE, limited};
+use super::likelihood::{Likelihood, Model, TOLERANCE};
 use super::momentum::Momentum;
 use super::{Convergence, Solution, Solver, Training, random_rotation, report_descent};
 use crate::{Progress, Result};
@@ -19,8 +17,9 @@ pub(super) fn solve(white: &Training, model: Model, solver: &Solver, progress: &
     let mut convergence = Convergence::after(0, point.gradient.amax(), TOLERANCE);
     let mut momentum = Momentum::new(count, count);
     while !convergence.converged && convergence.iterations < solver.max_iterations {
-        let descent = -limited(likelihood.precondition(&point, &point.gradient));
-        match likelihood.step(&point, &limited(momentum.next_move(descent).clone())) {
+        let descent = -likelihood.limited(&likelihood.precondition(&point, &point.gradient));
+        let step = likelihood.limited(momentum.next_move(descent));
+        match likelihood.step(&point, &step) {
             Some(next) => point = next,
             None => momentum.stop(),
         }

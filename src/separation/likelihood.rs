@@ -12,8 +12,9 @@ use crate::linalg::exponential;
 
 /// On the largest entry of the gradient, whose sampling error is a few hundred times greater.
 pub const TOLERANCE: f64 = 1e-5;
-/// On the entries of a step.
-const MAX_STEP: f64 = 0.5;
+/// On the entries of a step, and of one that only turns.
+const MAX_STEP: f64 = 0.8;
+const MAX_TURN: f64 = 0.5;
 /// The least curvature that a direction is taken to have, so that each leads downhill.
 const MIN_CURVATURE: f64 = 0.01;
 
@@ -114,7 +115,7 @@ impl<'a> Likelihood<'a> {
 
     /// Divides `matrix` by the Fisher information, which is also the Hessian, that independent sources have.
     ///
-    /// It couples only the entries (i, j) and (j, i). A negative eigenvalue counts by its size.
+    /// It couples only the entries (i, j) and (j, i).
     pub fn precondition(&self, point: &Point, matrix: &DMatrix<f64>) -> DMatrix<f64> {
         let Point { signs, slopes, scores, covariance, .. } = point;
         if self.model == Model::Orthogonal {
@@ -133,7 +134,7 @@ impl<'a> Likelihood<'a> {
             // The block is [[a, 1], [1, b]].
             let (a, b) = (bend(i, j), bend(j, i));
             let least = (a + b - ((a - b).powi(2) + 4.0).sqrt()) / 2.0;
-            let lift = least.abs().max(MIN_CURVATURE) - least;
+            let lift = (MIN_CURVATURE - least).max(0.0);
             ((b + lift) * x - matrix[(j, i)]) / ((a + lift) * (b + lift) - 1.0)
         })
     }
@@ -147,12 +148,12 @@ impl<'a> Likelihood<'a> {
         let gradient = self.gradient(&next.scores, &next.covariance, &from.signs);
         (step.dot(&from.gradient) + step.dot(&gradient) < 0.0).then_some(next)
     }
-}
 
-/// Shortens a step that is too long to be judged by its ends.
-pub fn limited(step: DMatrix<f64>) -> DMatrix<f64> {
-    let share = (MAX_STEP / step.amax()).min(1.0);
-    step * share
+    /// Shortens a step that is too long to be judged by its ends.
+    pub fn limited(&self, step: &DMatrix<f64>) -> DMatrix<f64> {
+        let most = if self.model == Model::Orthogonal { MAX_TURN } else { MAX_STEP };
+        step * (most / step.amax()).min(1.0)
+    }
 }
 
 #[cfg(test)]

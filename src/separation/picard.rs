@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 
 use nalgebra::DMatrix;
 
-use super::likelihood::{Likelihood, Model, Point, TOLERANCE, limited};
+use super::likelihood::{Likelihood, Model, Point, TOLERANCE};
 use super::{Convergence, Solution, Solver, Training, random_rotation, report_descent};
 use crate::{Progress, Result};
 
@@ -29,7 +29,7 @@ pub(super) fn solve(white: &Training, model: Model, solver: &Solver, progress: &
     let mut convergence = Convergence::after(0, point.gradient.amax(), TOLERANCE);
     let mut memories: VecDeque<Memory> = VecDeque::new();
     while !convergence.converged && convergence.iterations < solver.max_iterations {
-        let direction = limited(direction(&likelihood, &point, &memories));
+        let direction = likelihood.limited(&direction(&likelihood, &point, &memories));
         let mut steps = (0..MAX_HALVINGS).map(|halvings| &direction / 2f64.powi(halvings));
         let Some((next, step)) = steps.find_map(|step| Some((likelihood.step(&point, &step)?, step))) else {
             if memories.is_empty() {
