@@ -23,7 +23,8 @@ pub fn storage_noise(channel: &Channel, summary: &Summary, stretch: Range<usize>
         Samples::Digital(_, calibration) => calibration.gain().abs(),
         _ => 0.0,
     };
-    (stated.max(grid_step(values)) / 12f64.sqrt()).max(floating_noise(summary))
+    let step = if has_neighbours(&values, stated) { stated } else { stated.max(grid_step(values)) };
+    (step / 12f64.sqrt()).max(floating_noise(summary))
 }
 
 /// Text often holds six digits, and binary files single precision.
@@ -53,6 +54,18 @@ impl Channel {
     }
 }
 
+/// Whether two of the values, which lie on a grid of `step`, are seen to be one step apart. That spares sorting them.
+fn has_neighbours(values: &[f64], step: f64) -> bool {
+    const LEVELS: usize = 1 << 16;
+    let mut is_seen = [0u64; LEVELS / 64];
+    let levels = values.iter().map(|value| (value - values[0]) / step + (LEVELS as f64 + 1.0) / 2.0);
+    levels.filter(|level| (1.0..(LEVELS - 1) as f64).contains(level)).any(|level| {
+        let level = level as usize;
+        is_seen[level / 64] |= 1 << (level % 64);
+        [level - 1, level + 1].iter().any(|other| is_seen[other / 64] >> (other % 64) & 1 == 1)
+    })
+}
+
 /// The spacing of the grid that the values lie on, or 0 if there is none.
 fn grid_step(mut values: Vec<f64>) -> f64 {
     values.retain(|value| !value.is_nan());
@@ -67,6 +80,16 @@ fn grid_step(mut values: Vec<f64>) -> f64 {
 mod tests {
     use super::*;
     use crate::testing::gaussian_matrix;
+
+    #[test]
+    fn twelve_bits_in_a_sixteen_bit_file_are_not_taken_for_sixteen() {
+        let on_grid =
+            |step: f64| Vec::from_iter(gaussian_matrix(1, 2000, 1).iter().map(|x| (300.0 * x).round() * step));
+        assert!(has_neighbours(&on_grid(0.1), 0.1));
+        assert!(!has_neighbours(&on_grid(1.6), 0.1));
+        assert!(!has_neighbours(&on_grid(0.2), 0.1));
+        assert!(!has_neighbours(&on_grid(0.1), 0.0));
+    }
 
     #[test]
     fn a_grid_is_found_only_where_there_is_one() {

@@ -82,22 +82,31 @@ pub fn total(ranges: &[Range<usize>]) -> usize {
 fn gross_outliers(channels: &[Channel], summaries: &[Summary], progress: &Progress) -> Result<Vec<Range<usize>>> {
     let len = channels[0].len();
     let window_len = ((WINDOW_S * channels[0].rate_hz) as usize).max(16);
-    let limits: Vec<f32> =
-        usual_swings(channels, window_len, progress)?.iter().map(|swing| OUTLIER_SWINGS * swing).collect();
-    // A channel that never swings so far need not be read again.
     let may_exceed =
-        |&place: &usize| limits[place] > 0.0 && summaries[place].max - summaries[place].min > limits[place].into();
-    let places: Vec<usize> = (0..channels.len()).filter(may_exceed).collect();
-    let searched: Vec<Channel> = places.iter().map(|&place| channels[place].clone()).collect();
+        |place: usize, swing: f32| summaries[place].max - summaries[place].min > (OUTLIER_SWINGS * swing).into();
+    let picked = |places: &[usize]| Vec::from_iter(places.iter().map(|&place| channels[place].clone()));
+    let step = (len * channels.len()).div_ceil(MAX_VALUES_FOR_SWING);
+    // A channel that never swings so far need not be read again. For most, one window of each few shows that already,
+    // though that saves nothing where whole blocks must be computed.
+    let mut places: Vec<usize> = (0..channels.len()).collect();
+    if !channels.iter().any(|channel| channel.samples.is_computed()) {
+        let least = usual_swings(channels, window_len, 1, step, progress)?;
+        places.retain(|&place| may_exceed(place, least[place]));
+    }
+    let swings = usual_swings(&picked(&places), window_len, WINDOWS_PER_SWING, step, progress)?;
+    let suspects = places.into_iter().zip(swings).filter(|&(place, swing)| swing > 0.0 && may_exceed(place, swing));
+    let (places, limits): (Vec<usize>, Vec<f32>) =
+        suspects.map(|(place, swing)| (place, OUTLIER_SWINGS * swing)).unzip();
+    let searched = picked(&places);
     let most = (MAX_OUTLYING * len.div_ceil(window_len) as f64) as usize;
     let mut found: Vec<Vec<Range<usize>>> = vec![Vec::new(); places.len()];
     let batch_len = (MAX_BATCH_VALUES / channels.len()).max(1).next_multiple_of(window_len);
     for batch in blocks(0..len, batch_len).into_iter().filter(|_| !places.is_empty()) {
         progress.advance(batch.start, len)?;
         let windows = blocks(batch, window_len);
-        for ((own, extents), &place) in found.iter_mut().zip(Envelope::from_samples(&searched, &windows).0).zip(&places)
+        for ((own, extents), &limit) in found.iter_mut().zip(Envelope::from_samples(&searched, &windows).0).zip(&limits)
         {
-            let outlying = windows.iter().zip(extents).filter(|(_, [low, high])| high - low > limits[place]);
+            let outlying = windows.iter().zip(extents).filter(|(_, [low, high])| high - low > limit);
             let room = (most + 1).saturating_sub(own.len());
             own.extend(outlying.map(|(window, _)| window.clone()).take(room));
         }
@@ -105,15 +114,22 @@ fn gross_outliers(channels: &[Channel], summaries: &[Summary], progress: &Progre
     Ok(union(found.into_iter().filter(|own| own.len() <= most).flatten().collect()))
 }
 
-/// For each channel, the median of the largest swing in each few windows.
-fn usual_swings(channels: &[Channel], window_len: usize, progress: &Progress) -> Result<Vec<f32>> {
-    let len = channels[0].len();
-    let stretches = blocks(0..len, WINDOWS_PER_SWING * window_len);
-    let step = (len * channels.len()).div_ceil(MAX_VALUES_FOR_SWING).min(stretches.len().div_ceil(64));
+/// For each channel, the median of the largest swing in the first `windows` of each few. It takes every `step`th few.
+fn usual_swings(
+    channels: &[Channel],
+    window_len: usize,
+    windows: usize,
+    step: usize,
+    progress: &Progress,
+) -> Result<Vec<f32>> {
+    let stretches = blocks(0..channels.first().map_or(0, Channel::len), WINDOWS_PER_SWING * window_len);
+    let step = step.min(stretches.len().div_ceil(64));
     let swings_in = |stretch: &Range<usize>| -> Result<Vec<f32>> {
         progress.check()?;
         let largest = |extents: &Vec<[f32; 2]>| extents.iter().map(|[low, high]| high - low).fold(0.0, f32::max);
-        Ok(Envelope::from_samples(channels, &blocks(stretch.clone(), window_len)).0.iter().map(largest).collect())
+        let mut columns = blocks(stretch.clone(), window_len);
+        columns.truncate(windows);
+        Ok(Envelope::from_samples(channels, &columns).0.iter().map(largest).collect())
     };
     let swings = stretches.par_iter().step_by(step.max(1)).map(swings_in).collect::<Result<Vec<_>>>()?;
     let median = |place: usize| {

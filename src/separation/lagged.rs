@@ -53,14 +53,16 @@ fn lagged_sums(
     let bins = size / 2 + 1;
 
     let transform = |row: usize| {
-        let mut spectra = vec![Complex::default(); pieces.len() * bins];
+        let mut spectra = Vec::with_capacity(pieces.len() * 2 * bins);
+        let mut spectrum = forward.make_output_vec();
         let (mut padded, mut scratch) = (forward.make_input_vec(), forward.make_scratch_vec());
-        for (piece, spectrum) in pieces.iter().zip(spectra.chunks_exact_mut(bins)) {
+        for piece in pieces {
             padded[..piece.len()].copy_from_slice(&data.row(row)[piece.clone()]);
             padded[piece.len()..].fill(0.0);
-            forward.process_with_scratch(&mut padded, spectrum, &mut scratch).expect("the sizes are the plan's");
+            forward.process_with_scratch(&mut padded, &mut spectrum, &mut scratch).expect("the sizes are the plan's");
+            spectra.extend(spectrum.iter().flat_map(|z| [z.re, z.im]));
         }
-        spectra.into_iter().flat_map(|z| [z.re, z.im]).collect()
+        spectra
     };
     let spectra: Vec<Vec<f32>> = (0..data.count()).into_par_iter().map(transform).collect();
 

@@ -1,7 +1,8 @@
 //! Writing, in two passes: one finds the ranges of the channels that changed, one writes the records.
 
-use std::io::Write;
+use std::io::{Seek, SeekFrom, Write};
 use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
 use chrono::Timelike;
 use rayon::prelude::*;
@@ -17,14 +18,13 @@ use crate::recording::{Calibration, SPAN_LEN, Samples, read_len, summarise, visi
 use crate::rows::blocks;
 use crate::{Annotation, Progress, Recording, Result, words};
 
-/// A thread encodes up to so many samples of all channels in a row, and all threads about so many in one batch.
-const MAX_SHARE_VALUES: usize = 8_000_000;
-const BATCH_VALUES: usize = 4_000_000;
+/// A short recording is cut into so many shares at least, so that the threads finish together.
+const MIN_SHARES: usize = 16;
 
 pub fn write(
     recording: &Recording,
     width: Width,
-    out: &mut (impl Write + Send),
+    out: &mut (impl Write + Seek + Send),
     warnings: &mut Vec<String>,
     progress: &Progress,
 ) -> Result<()> {
@@ -36,30 +36,28 @@ pub fn write(
     plan.warn(warnings);
 
     progress.begin("Writing")?;
-    out.write_all(&plan.header.to_bytes())?;
+    let header = plan.header.to_bytes();
+    out.write_all(&header)?;
     let per_record = plan.layout.per_record[0];
-    let per_share = SPAN_LEN.min(MAX_SHARE_VALUES / recording.channels.len()).div_ceil(per_record).max(1);
-    let segments = plan.layout.segments.iter().enumerate();
-    let shares = segments.flat_map(|(segment, (_, records))| {
+    let per_block = read_len(recording.channels.len()).div_ceil(per_record);
+    let per_share = SPAN_LEN.div_ceil(per_record).min(plan.layout.records() / MIN_SHARES).max(per_block);
+    let shares = plan.layout.segments.iter().enumerate().flat_map(|(segment, (_, records))| {
         blocks(records.clone(), per_share).into_iter().map(move |share| (segment, share))
     });
-    let shares: Vec<(usize, Range<usize>)> = shares.collect();
-    let per_block = read_len(recording.channels.len()).div_ceil(per_record);
-    let encode = |(segment, records): &(usize, Range<usize>)| -> Result<Vec<Vec<u8>>> {
-        let of_block = |block| progress.check().map(|()| plan.encode(*segment, block));
-        blocks(records.clone(), per_block).into_iter().map(of_block).collect()
-    };
-    // One batch is written while the next is encoded.
-    let mut ready: Vec<Vec<Vec<u8>>> = Vec::new();
-    let mut write = |ready: Vec<Vec<Vec<u8>>>| ready.iter().flatten().try_for_each(|bytes| out.write_all(bytes));
-    let share_values = per_share * per_record * recording.channels.len();
-    for batch in shares.chunks((BATCH_VALUES / share_values).max(1).next_multiple_of(rayon::current_num_threads())) {
-        progress.advance(batch[0].1.start, plan.layout.records())?;
-        let (next, written) = rayon::join(|| batch.par_iter().map(encode).collect::<Result<_>>(), || write(ready));
-        written?;
-        ready = next?;
-    }
-    Ok(write(ready)?)
+    // Each thread writes what it has encoded while that is in its cache. They take the shares in order, so the file
+    // never has a large hole, which some file systems would fill with zeros first.
+    let out = Mutex::new(out);
+    shares.par_bridge().try_for_each(|(segment, share)| {
+        for records in blocks(share, per_block) {
+            progress.advance(records.start, plan.layout.records())?;
+            let offset = header.len() as u64 + records.start as u64 * plan.header.record_bytes() as u64;
+            let bytes = plan.encode(segment, records);
+            let mut out = out.lock().unwrap_or_else(PoisonError::into_inner);
+            out.seek(SeekFrom::Start(offset))?;
+            out.write_all(&bytes)?;
+        }
+        Ok(())
+    })
 }
 
 struct Plan<'a> {
