@@ -126,6 +126,8 @@ impl<A: App> Window<A> {
 
     /// The job must outlast the frames. Gives the time until the window is free of it.
     fn measure_and_cancel(&mut self, action: &str, events: impl Fn(usize) -> Vec<Event>) -> Duration {
+        // By then it is past reading its input.
+        std::thread::sleep(Duration::from_secs(1));
         assert!(self.find("Cancel").is_some(), "no job was started for {action}");
         self.measure(action, events);
         self.click("Cancel");
@@ -178,6 +180,8 @@ fn main() -> std::io::Result<()> {
     window.measure("Paging in a montage with display filters", page);
     ["Export…", "CSV", "Export"].into_iter().for_each(|label| window.click(label));
     let export = window.measure_and_cancel("The same during an export", page);
+    // CEEMDAN refuses a channel of 8 h.
+    (window, _) = open(folder.path(), 32, 60)?;
     window.click("EMD");
     window.settle();
     ["Variant", "CEEMDAN", "Whole"].into_iter().for_each(|label| window.click(label));
