@@ -37,6 +37,7 @@ impl Pairs {
         widths.into_iter().flatten()
     }
 
+    #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
     pub fn run<J: PairJob>(self, job: J) -> J::Output {
         match self {
             #[cfg(target_arch = "x86_64")]

@@ -6,7 +6,7 @@ use std::ops::{Add, Mul, Range};
 use rayon::prelude::*;
 use rustfft::num_complex::Complex32;
 
-use super::frames::{Carrier, Frames};
+use super::frames::{Carrier, FRAME_S, Frames};
 use super::lanes::{BLOCK, Lanes, Phasors, WIDTH, into_lanes};
 use super::lines::Line;
 use crate::artifacts::section::{Section, within};
@@ -19,6 +19,8 @@ const SMOOTHING_S: f64 = 0.25;
 const SMOOTHING_REACH: f64 = 3.0;
 /// A line is followed this far from its place in the section. Further off lies something else.
 const MAX_WANDER_HZ: f64 = 0.7;
+/// Two smoothings find the frequency and two the size, so a sample depends on its neighbours this far away.
+pub const MARGIN_S: f64 = 4.0 * SMOOTHING_REACH * SMOOTHING_S + 3.0 * FRAME_S;
 
 /// For each [`WIDTH`] of the `rows` and each line, its amplitude in each frame.
 pub fn amplitudes(

@@ -10,7 +10,7 @@ use crate::artifacts::series::overlap;
 use crate::linalg::vectorised;
 
 /// A line's size and phase are measured in frames of about this length.
-const FRAME_S: f64 = 0.06;
+pub const FRAME_S: f64 = 0.06;
 
 /// Of one unbroken run, from whose start samples are counted.
 #[derive(Debug, Clone, Copy)]

@@ -12,13 +12,17 @@ use std::io;
 use std::ops::Range;
 
 use super::section::{Section, within};
-use super::series::strongest;
+use super::series::{overlap, strongest};
 use super::shelf::{Shelf, Shelved};
 use super::tiles::{Model, Request};
 use super::{Fit, Mark};
-use crate::rows::Rows;
+use crate::rows::{Rows, blocks};
 use frames::{Carrier, Frames};
 use lanes::{BLOCK, Lanes, Phasors, WIDTH, into_rows};
+
+/// Following takes room for [`WIDTH`] channels however few there are, so at a high rate a run is cut into pieces.
+const MIN_PIECE_S: f64 = 30.0;
+const MIN_PIECE_LEN: usize = 1 << 17;
 
 /// It keeps the lines' amplitudes. Following them again whenever it is read was rejected: every later cleaner would
 /// pay for that, and for the filters before it, several times over.
@@ -34,6 +38,8 @@ struct Hum {
 #[derive(Debug)]
 struct Followed {
     run: Range<usize>,
+    /// The part of it that it answers for, which is all unless a longer run was cut.
+    core: Range<usize>,
     frames: Frames,
     /// Real and imaginary parts: frame after frame, within each line after line, and within each row after row.
     amplitudes: Shelved<[f32; 2]>,
@@ -57,9 +63,9 @@ pub fn fit(section: &Section, shelf: &Shelf) -> Fit {
         is_left_in: false,
     };
     rows.sort_unstable();
-    let follow = |run: &Range<usize>| {
+    let follow = |(run, core): (Range<usize>, Range<usize>)| {
         let frames = Frames::new(section.range.start + run.start, run.len(), section.rate_hz);
-        let bundles = follow::amplitudes(section, &rows, run, frames, &lines);
+        let bundles = follow::amplitudes(section, &rows, &run, frames, &lines);
         let mut amplitudes = Vec::with_capacity(frames.count() * lines.len() * rows.len());
         for frame in 0..frames.count() {
             for line in 0..bundles[0].len() {
@@ -69,11 +75,22 @@ pub fn fit(section: &Section, shelf: &Shelf) -> Fit {
                 }
             }
         }
-        Followed { run: run.clone(), frames, amplitudes: shelf.put(amplitudes) }
+        Followed { run, core, frames, amplitudes: shelf.put(amplitudes) }
     };
-    let runs = section.runs.iter().map(follow).collect();
+    let runs = pieces(section).map(follow).collect();
     let cycles_per_sample = lines.iter().map(|line| line.hz / section.rate_hz).collect();
     Fit { model: Some(Box::new(Hum { cycles_per_sample, rows, runs })), marks: vec![mark], ..Fit::default() }
+}
+
+/// Each piece of a run with its margins, and without.
+fn pieces(section: &Section) -> impl Iterator<Item = (Range<usize>, Range<usize>)> {
+    let margin = section.samples(follow::MARGIN_S);
+    let len = section.samples(MIN_PIECE_S).max(MIN_PIECE_LEN);
+    section.runs.iter().flat_map(move |run| {
+        let with_margins =
+            move |core: Range<usize>| (overlap(&(core.start.saturating_sub(margin)..core.end + margin), run), core);
+        blocks(run.clone(), len).into_iter().map(with_margins)
+    })
 }
 
 impl Hum {
@@ -118,10 +135,11 @@ impl Model for Hum {
 
     fn removed(&self, request: &Request) -> io::Result<Option<Rows<f32>>> {
         let mut removed = request.zeros();
-        for followed in self.runs.iter().filter(|own| !within(&own.run, &request.range).is_empty()) {
+        for followed in self.runs.iter().filter(|own| !overlap(&own.core, &request.range).is_empty()) {
+            let wanted = overlap(&followed.core, &request.range);
             let humming = removed.iter_mut().enumerate().filter(|(row, _)| self.rows.binary_search(row).is_ok());
-            let mut targets = Vec::from_iter(humming.map(|(_, row)| &mut row[within(&followed.run, &request.range)]));
-            self.draw(followed, within(&request.range, &followed.run), &mut targets)?;
+            let mut targets = Vec::from_iter(humming.map(|(_, row)| &mut row[within(&wanted, &request.range)]));
+            self.draw(followed, within(&wanted, &followed.run), &mut targets)?;
         }
         Ok(Some(removed))
     }

@@ -44,6 +44,19 @@ fn mains_goes_from_a_single_channel_and_does_not_ring_beside_a_spike() {
 }
 
 #[test]
+fn mains_goes_without_a_seam_where_a_high_rate_is_followed_in_pieces() {
+    let len = 350_000;
+    let hum = |t: f64| (40.0 + 10.0 * (0.3 * t).sin()) * (TAU * 50.1 * t + (0.5 * t).sin()).sin();
+    let noise = crate::testing::gaussian_matrix(1, len, 1);
+    let value = |_, t: f64| hum(t) + 20.0 * (TAU * 9.0 * t).sin() + 0.1 * noise[(t * 5000.0).round() as usize];
+    let recording = crate::testing::recording(&["Cz"], 5000.0, len, value);
+    let found = Artifact::Mains.find(&recording, Modality::Eeg, &Progress::default()).unwrap();
+    let removed = found.removed[0].1.to_vec(0..len);
+    let worst = (10_000..len - 10_000).map(|t| (removed[t] - hum(t as f64 / 5000.0)).abs()).fold(0.0, f64::max);
+    assert!(worst < 1.5, "{worst}");
+}
+
+#[test]
 fn blinks_go_and_nothing_changes_between_them() {
     let cleaned = assert_removed(&Eeg::blinks(), 0.2);
     let blinks = cleaned.events("blink");

@@ -38,7 +38,7 @@ pub fn write(
     progress.begin("Writing")?;
     let header = plan.header.to_bytes();
     out.write_all(&header)?;
-    let per_record = plan.layout.per_record[0];
+    let per_record = plan.layout.per_record.iter().copied().fold(1, usize::max);
     let per_block = read_len(recording.channels.len()).div_ceil(per_record);
     let per_share = SPAN_LEN.div_ceil(per_record).min(plan.layout.records() / MIN_SHARES).max(per_block);
     let shares = plan.layout.segments.iter().enumerate().flat_map(|(segment, (_, records))| {
