@@ -140,6 +140,18 @@ impl<'a, T: Pod> View<'a, T> {
         &self.data[index * self.stride..][..self.len.next_multiple_of(TILE)]
     }
 
+    /// `COUNT` rows from `first` on, as `steps` vectors each. A group that runs past the last row repeats it.
+    ///
+    /// Their known length lets the compiler drop the bounds checks.
+    #[inline(always)]
+    pub fn vector_rows<V: Pod, const COUNT: usize>(&self, first: usize, steps: usize) -> [&'a [V]; COUNT] {
+        let mut rows = [&[][..]; COUNT];
+        for (offset, row) in rows.iter_mut().enumerate() {
+            *row = &bytemuck::cast_slice(self.padded_row((first + offset).min(self.count - 1)))[..steps];
+        }
+        rows
+    }
+
     pub fn map<U: Pod>(&self, convert: impl Fn(T) -> U) -> Rows<U> {
         let mut rows = Rows::zeros(self.count, self.len);
         for (index, row) in rows.iter_mut().enumerate() {
@@ -163,6 +175,15 @@ pub fn on_grid(range: Range<usize>, size: usize) -> Vec<Range<usize>> {
 /// Takes the first `len` samples from each row.
 pub fn split_off<'a, T>(rows: &mut [&'a mut [T]], len: usize) -> Vec<&'a mut [T]> {
     rows.iter_mut().filter_map(|row| row.split_off_mut(..len)).collect()
+}
+
+/// Cuts `range` as [`on_grid`] does, and takes from each row the samples of each piece.
+pub fn split_on_grid<'a, T>(
+    rows: &mut [&'a mut [T]],
+    range: Range<usize>,
+    size: usize,
+) -> Vec<(Vec<&'a mut [T]>, Range<usize>)> {
+    on_grid(range, size).into_iter().map(|piece| (split_off(rows, piece.len()), piece)).collect()
 }
 
 /// A block length, in whole tiles, at which `rows` rows stay in the processor's cache.

@@ -6,12 +6,11 @@ use rayon::prelude::*;
 
 use super::group::{Group, scales};
 use super::series::{Band, any_of, mask_of, overlap, runs_of, whole};
-
 use super::{Event, Mark};
 use crate::dsp::LANES;
 use crate::linalg::vectorised;
 use crate::recording::{Channel, SPAN_LEN, Samples, read_into, read_len, read_rows};
-use crate::rows::{Rows, blocks, on_grid, split_off};
+use crate::rows::{Rows, blocks, on_grid, split_on_grid};
 use crate::{Progress, Recording, Result};
 
 /// Long enough to hold several blinks of someone who seldom blinks.
@@ -32,7 +31,6 @@ const MIN_CHANNELS_FOR_SHORT_PADDING: usize = 4;
 const MAX_LACKING_SHARE: f64 = 0.3;
 /// A straight line stands in well for this little.
 const MAX_HARMLESS_HOLE_S: f64 = 0.03;
-
 /// Beyond this, in µV, a value is no measurement, and its square would overflow.
 const MAX_VALUE: f64 = 1e8;
 
@@ -253,10 +251,7 @@ fn read_scaled(group: &Group, rows: &[usize], range: Range<usize>, progress: &Pr
     let block_len = read_len(rows.len());
     let offsets = first_values(&channels, &scales, on_grid(range.clone(), block_len), progress);
     let mut data = Rows::zeros(rows.len(), range.len());
-    let mut rest = data.slices_mut();
-    let spans: Vec<_> =
-        on_grid(range, SPAN_LEN).into_iter().map(|span| (split_off(&mut rest, span.len()), span)).collect();
-    spans.into_par_iter().for_each(|(mut targets, span)| {
+    split_on_grid(&mut data.slices_mut(), range, SPAN_LEN).into_par_iter().for_each(|(mut targets, span)| {
         let mut buffer = Rows::zeros(rows.len(), block_len.min(span.len()));
         for block in on_grid(span.clone(), block_len).into_iter().take_while(|_| progress.check().is_ok()) {
             let mut read: Vec<&mut [f64]> = buffer.iter_mut().map(|row| &mut row[..block.len()]).collect();

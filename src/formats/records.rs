@@ -122,7 +122,6 @@ impl FileColumn {
         let mut next = range.start;
         for run in self.runs[first..].iter().take_while(|run| run.records.start * per_record < range.end) {
             let end = range.end.min(run.records.end * per_record);
-
             while next < end {
                 let record = (next / per_record - run.records.start) as u64;
                 let place = next % per_record;

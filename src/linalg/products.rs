@@ -126,10 +126,10 @@ impl<T: Real> Products<'_, T> {
         let steps = a.len.next_multiple_of(TILE) * size_of::<T>() / size_of::<T::Vector<S>>();
         for i in (0..a.count).step_by(GROUP) {
             // A group that runs past the last row repeats it, and those sums are dropped.
-            let left = vector_rows::<T, S, GROUP>(a, i, steps);
+            let left = a.vector_rows::<T::Vector<S>, GROUP>(i, steps);
             let columns = if lower_only { b.count.min(i + GROUP) } else { b.count };
             for j in (0..columns).step_by(WIDE) {
-                let right = vector_rows::<T, S, WIDE>(b, j, steps);
+                let right = b.vector_rows::<T::Vector<S>, WIDE>(j, steps);
                 let mut sums = [[T::splat(simd, T::zeroed()); GROUP]; WIDE];
                 for t in 0..steps {
                     for r in 0..GROUP {
@@ -148,20 +148,6 @@ impl<T: Real> Products<'_, T> {
             }
         }
     }
-}
-
-/// Their known length lets the compiler drop the bounds checks.
-#[inline(always)]
-fn vector_rows<T: Real, S: Simd, const COUNT: usize>(
-    view: View<'_, T>,
-    first: usize,
-    steps: usize,
-) -> [&[T::Vector<S>]; COUNT] {
-    let mut rows = [&[][..]; COUNT];
-    for (offset, row) in rows.iter_mut().enumerate() {
-        *row = &T::vectors::<S>(view.padded_row((first + offset).min(view.count - 1)))[..steps];
-    }
-    rows
 }
 
 #[cfg(test)]

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::{Channel, Derived, Pages, Samples};
 use crate::linalg::vectorised;
-use crate::rows::{Rows, on_grid, split_off};
+use crate::rows::{Rows, split_on_grid};
 
 /// Filters and cleaners compute in blocks that divide this length. So in a pass over a recording each thread takes
 /// whole spans of this grid, and no two compute the same block.
@@ -64,12 +64,9 @@ pub fn visit_rows(samples: &[&Samples], range: Range<usize>, mut visit: impl FnM
 pub fn read_long_block(channels: &[Channel], range: Range<usize>) -> Rows<f64> {
     let samples = samples_of(channels);
     let mut block = Rows::zeros(channels.len(), range.len());
-    let mut rows = block.slices_mut();
-    let spans: Vec<_> =
-        on_grid(range, SPAN_LEN).into_iter().map(|span| (split_off(&mut rows, span.len()), span)).collect();
-    spans.into_par_iter().for_each(|(mut rows, span)| {
-        for range in on_grid(span, read_len(samples.len())) {
-            read_into(&samples, range.clone(), &mut split_off(&mut rows, range.len()));
+    split_on_grid(&mut block.slices_mut(), range, SPAN_LEN).into_par_iter().for_each(|(mut rows, span)| {
+        for (mut rows, range) in split_on_grid(&mut rows, span, read_len(samples.len())) {
+            read_into(&samples, range, &mut rows);
         }
     });
     block

@@ -85,8 +85,8 @@ impl DataFile {
         let spans = 2 * (rayon::current_num_threads() + 1);
         // The filters of a shorter recording work in shorter blocks.
         let wanted_bytes = frame_bytes.saturating_mul((spans * SPAN_LEN) as u64).min(self.len() / 8);
-        let wanted = (wanted_bytes / PAGE_BYTES).min(Self::MAX_PAGES);
-        let count = Self::FEW_PAGES.saturating_add((wanted as usize).saturating_sub(Self::FEW_PAGES.get()));
+        let wanted = NonZeroUsize::new((wanted_bytes / PAGE_BYTES).min(Self::MAX_PAGES) as usize);
+        let count = wanted.unwrap_or(NonZeroUsize::MIN).max(Self::FEW_PAGES);
         self.pages.lock().unwrap_or_else(PoisonError::into_inner).resize(count);
     }
 

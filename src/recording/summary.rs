@@ -8,6 +8,7 @@ use super::rails::{self, BLOCK_LEN};
 use super::{Channel, SPAN_LEN, Samples, read_len, visit_rows};
 use crate::linalg::moments;
 use crate::rows::{blocks, union};
+use crate::stats::quantile;
 use crate::{Progress, Result};
 
 /// What the spans of one batch show is held until all of them are done.
@@ -116,7 +117,26 @@ impl Tally {
 
     /// Once it has seen all of `channel`.
     pub fn into_summary(self, channel: &Channel) -> Summary {
-        merge(channel, self)
+        let Self { min, max, blocks, missing, .. } = self;
+        let runs = union(missing);
+        let [min, max] = if min > max { [0.0; 2] } else { [min, max] };
+        let usual_size =
+            quantile(blocks.iter().map(|block| f64::from(block.deviation)).filter(|&size| size > 0.0), 0.5);
+        let whole = 0..channel.len();
+        let railed =
+            if channel.kind.is_signal() { rails::find(channel, &blocks, [min, max], usual_size) } else { Vec::new() };
+        let mut is_railed = vec![false; blocks.len()];
+        railed.iter().for_each(|run| is_railed[run.start / BLOCK_LEN..run.end.div_ceil(BLOCK_LEN)].fill(true));
+        let sound = || blocks.iter().zip(&is_railed).filter(|(_, is_railed)| !**is_railed).map(|(block, _)| block);
+        let sum = sound().fold(0.0, |sum, block| sum + block.sum);
+        let present: usize = sound().map(|block| block.present as usize).sum();
+        let bridges = |runs: Vec<Range<usize>>| -> Vec<MissingRun> {
+            runs.into_iter().map(|range| MissingRun::new(channel, range, &whole)).collect()
+        };
+        let missing = bridges(runs.clone());
+        let unusable =
+            if railed.is_empty() { missing.clone() } else { bridges(union([runs, railed.clone()].concat())) };
+        Summary { min, max, mean: sum / present.max(1) as f64, usual_size, missing, railed, unusable }
     }
 }
 
@@ -154,32 +174,6 @@ fn extend_runs(runs: &mut Vec<Range<usize>>, next: Range<usize>) {
         Some(last) if last.end == next.start => last.end = next.end,
         _ => runs.push(next),
     }
-}
-
-fn merge(channel: &Channel, Tally { min, max, blocks, missing, .. }: Tally) -> Summary {
-    let runs = union(missing);
-    let [min, max] = if min > max { [0.0; 2] } else { [min, max] };
-    let mut deviations: Vec<f32> = blocks.iter().map(|block| block.deviation).filter(|&size| size > 0.0).collect();
-    let middle = deviations.len() / 2;
-    let usual_size = if deviations.is_empty() {
-        0.0
-    } else {
-        f64::from(*deviations.select_nth_unstable_by(middle, f32::total_cmp).1)
-    };
-    let whole = 0..channel.len();
-    let railed =
-        if channel.kind.is_signal() { rails::find(channel, &blocks, [min, max], usual_size) } else { Vec::new() };
-    let mut is_railed = vec![false; blocks.len()];
-    railed.iter().for_each(|run| is_railed[run.start / BLOCK_LEN..run.end.div_ceil(BLOCK_LEN)].fill(true));
-    let sound = || blocks.iter().zip(&is_railed).filter(|(_, is_railed)| !**is_railed).map(|(block, _)| block);
-    let sum = sound().fold(0.0, |sum, block| sum + block.sum);
-    let present: usize = sound().map(|block| block.present as usize).sum();
-    let bridges = |runs: Vec<Range<usize>>| -> Vec<MissingRun> {
-        runs.into_iter().map(|range| MissingRun::new(channel, range, &whole)).collect()
-    };
-    let missing = bridges(runs.clone());
-    let unusable = if railed.is_empty() { missing.clone() } else { bridges(union([runs, railed.clone()].concat())) };
-    Summary { min, max, mean: sum / present.max(1) as f64, usual_size, missing, railed, unusable }
 }
 
 #[cfg(test)]

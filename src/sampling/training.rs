@@ -8,7 +8,7 @@ use super::usable::total;
 use crate::dsp::{Cascade, LANES, filter_rows};
 use crate::linalg::{moments, vectorised};
 use crate::recording::{Channel, SPAN_LEN, read_block, read_len, samples_of, visit_rows};
-use crate::rows::{Rows, blocks, on_grid, split_off};
+use crate::rows::{Rows, blocks, on_grid, split_off, split_on_grid};
 use crate::separation::Training;
 use crate::{Progress, Result};
 
@@ -113,8 +113,7 @@ fn copied_without_offsets(channels: &[Channel], stretches: &[Range<usize>], prog
     parts.into_par_iter().try_for_each(|(stretch, mut rows)| {
         progress.check()?;
         let offsets = read_block(channels, stretch.start..stretch.start + 1);
-        let spans = on_grid(stretch.clone(), SPAN_LEN).into_iter().map(|span| (split_off(&mut rows, span.len()), span));
-        spans.collect::<Vec<_>>().into_par_iter().try_for_each(|(mut rows, span)| {
+        split_on_grid(&mut rows, stretch.clone(), SPAN_LEN).into_par_iter().try_for_each(|(mut rows, span)| {
             for range in on_grid(span.clone(), read_len(channels.len())) {
                 progress.check()?;
                 visit_rows(&samples, range.clone(), |place, values| {

@@ -256,9 +256,9 @@ fn add_products<S: PairSimd, const WIDE: usize>(
 ) {
     let (count, steps) = (total.nrows(), block.tiles.count() * TILE / 2 / S::F32_LANES);
     let unit = f64::from(block.scale * SCORE_SCALE).recip();
-    let left = vector_rows::<S, GROUP>(scores, 0, steps);
+    let left = scores.vector_rows::<S::u32s, GROUP>(0, steps);
     for j in (0..count).step_by(WIDE) {
-        let right = vector_rows::<S, WIDE>(white, j, steps);
+        let right = white.vector_rows::<S::u32s, WIDE>(j, steps);
         let mut sums = [[simd.splat_u32s(0); GROUP]; WIDE];
         for t in 0..steps {
             for r in 0..GROUP {
@@ -279,16 +279,6 @@ fn add_products<S: PairSimd, const WIDE: usize>(
             }
         }
     }
-}
-
-/// A group that runs past the last row repeats it.
-#[inline(always)]
-fn vector_rows<S: Simd, const COUNT: usize>(view: View<'_, u32>, first: usize, steps: usize) -> [&[S::u32s]; COUNT] {
-    let mut rows = [&[][..]; COUNT];
-    for (offset, row) in rows.iter_mut().enumerate() {
-        *row = &cast_slice(view.row((first + offset).min(view.count - 1)))[..steps];
-    }
-    rows
 }
 
 #[cfg(test)]

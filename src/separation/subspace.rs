@@ -98,10 +98,7 @@ impl Subspace {
 }
 
 fn widen(block: View<f32>, wide: &mut Rows<f64>) {
-    if wide.len() != block.len {
-        *wide = Rows::zeros(block.count, block.len);
-    }
-    for (row, to) in wide.iter_mut().enumerate() {
+    for (row, to) in wide.reshaped(block.count, block.len).iter_mut().enumerate() {
         vectorised(
             #[inline(always)]
             || to.iter_mut().zip(block.row(row)).for_each(|(to, &from)| *to = from.into()),

@@ -46,7 +46,6 @@ const MAX_UNEXPLAINED: f32 = 3.0;
 
 pub struct Scalp<'a> {
     pub section: &'a Section,
-
     pub is_magnetic: bool,
     pub sites: Vec<Site>,
 }
@@ -55,7 +54,6 @@ impl<'a> Scalp<'a> {
     pub fn new(group: &Group, section: &'a Section) -> Self {
         Self {
             section,
-
             is_magnetic: group.is_magnetic,
             sites: if group.is_magnetic { Vec::new() } else { sites::find(group, &section.rows) },
         }
