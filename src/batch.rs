@@ -6,11 +6,12 @@ use serde::Serialize;
 
 use crate::cleaning::removed_share;
 use crate::error::ensure;
-use crate::formats::{Format, check_destination, names_recording, save_table};
+use crate::formats::{Format, Holds, extension, names_recording, plan, save_table};
+use crate::guard::Guard;
 use crate::pipeline::{Analysis, Loaded, Part, Pipeline, export};
 use crate::privacy::Anonymity;
 use crate::report::Report;
-use crate::{Error, Progress, ReadOptions, Result, Saved};
+use crate::{Error, Progress, ReadOptions, Recording, Result, Saved};
 
 const SUFFIX: &str = "-clean";
 const SUMMARY: &str = "summary.csv";
@@ -88,6 +89,11 @@ impl Batch {
     /// After a cancellation, the files not yet done are listed as failed.
     pub fn run(&self, choose: Chooser, progress: &Progress) -> Result<Vec<Row>> {
         std::fs::create_dir_all(&self.folder).map_err(|error| Error::from(error).writing(&self.folder))?;
+        progress.guard().protect(&self.inputs);
+        // These headers may name files that an earlier result would replace, and opening them tells the guard which.
+        for header in self.inputs.iter().skip(1).filter(|input| matches!(extension(input).as_str(), "vhdr" | "hea")) {
+            _ = Recording::open(header, &ReadOptions { max_loaded_bytes: Some(0), ..self.read.clone() }, progress);
+        }
         let mut rows: Vec<Row> = Vec::new();
         for (done, input) in self.inputs.iter().enumerate() {
             progress.count(done + 1, self.inputs.len());
@@ -97,14 +103,7 @@ impl Batch {
                 output: output.to_string_lossy().into(),
                 ..Row::default()
             };
-            let clash =
-                rows.iter().find(|earlier| earlier.error.is_none() && earlier.output.eq_ignore_ascii_case(&row.output));
-            row.error = match clash {
-                Some(earlier) => {
-                    Some(format!("its result would replace that of {}; rename one of them", earlier.input))
-                }
-                None => self.clean(input, &output, choose, &mut row, progress).err().map(|error| error.to_string()),
-            };
+            row.error = self.clean(input, &output, choose, &mut row, progress).err().map(|error| error.to_string());
             rows.push(row);
         }
         Ok(rows)
@@ -121,8 +120,9 @@ impl Batch {
 
     fn clean(&self, input: &Path, output: &Path, choose: Chooser, row: &mut Row, progress: &Progress) -> Result<()> {
         progress.check()?;
-        check_destination(output, &self.inputs)?;
         let mut pipeline = Pipeline::new(Loaded::file(input, &self.read, progress)?, self.analysis.clone());
+        let report_path = self.reports.then(|| output.with_extension("html"));
+        plan(&[(Holds::Recording, Some(&output.into())), (Holds::Report, report_path.as_ref())], progress)?;
         choose(&mut pipeline, progress)?;
         row.warnings = pipeline.notes(progress)?;
         row.removed = pipeline.output(progress)?.cleaning.describe();
@@ -133,10 +133,10 @@ impl Batch {
             row.removed_share = removed_share(rejection, &components.decomposition);
         }
         let anonymity = self.anonymity.as_ref();
-        row.warnings.extend(export(&pipeline, Part::Cleaned, output, anonymity, &self.inputs, progress)?.warnings);
-        if self.reports {
+        row.warnings.extend(export(&pipeline, Part::Cleaned, output, anonymity, progress)?.warnings);
+        if let Some(path) = &report_path {
             let report = Report::new(&pipeline, anonymity, progress)?;
-            report.save(&output.with_extension("html"))?;
+            report.save(path, &progress.guard())?;
             row.warnings.extend(report.leak_warning());
         }
         let loaded = &pipeline.loaded.recording;
@@ -160,10 +160,10 @@ impl Batch {
     }
 
     /// Writes the summary table into the folder.
-    pub fn summarise(&self, rows: &[Row]) -> Result<Saved> {
+    pub fn summarise(&self, rows: &[Row], guard: &Guard) -> Result<Saved> {
         let path = self.folder.join(SUMMARY);
         let cells = self.for_file(rows).into_iter().map(|row| row.cells().to_vec());
-        save_table(&path, &self.inputs, std::iter::once(Row::TITLES.map(String::from).to_vec()).chain(cells))?;
+        save_table(&path, guard, std::iter::once(Row::TITLES.map(String::from).to_vec()).chain(cells))?;
         let reminder = "The results have the names of their inputs. Rename them if those name people.";
         Ok(Saved { files: vec![path], warnings: self.anonymity.iter().map(|_| reminder.into()).collect() })
     }

@@ -35,6 +35,7 @@ mod emd;
 mod error;
 mod evoked;
 mod formats;
+mod guard;
 #[cfg(feature = "gui")]
 mod gui;
 mod labels;

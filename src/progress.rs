@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use crate::guard::Guard;
 use crate::{Error, Result};
 
 /// A handle on a running job. Clones refer to the same job, so another thread can watch or cancel it.
@@ -12,6 +13,8 @@ pub struct Progress(Arc<Shared>);
 #[derive(Debug, Default)]
 struct Shared {
     cancelled: Arc<AtomicBool>,
+    /// A library's caller has none, since it may use one handle for many jobs.
+    guard: Option<Guard>,
     fraction_bits: AtomicU32,
     stage: Mutex<&'static str>,
     /// In a batch: the file in hand, and how many there are.
@@ -36,9 +39,18 @@ impl Progress {
         f32::from_bits(self.0.fraction_bits.load(Relaxed))
     }
 
+    /// For a job whose every reading and writing goes through this guard.
+    pub(crate) fn guarded(guard: Guard) -> Self {
+        Self(Arc::new(Shared { guard: Some(guard), ..Shared::default() }))
+    }
+
+    pub(crate) fn guard(&self) -> Guard {
+        self.0.guard.clone().unwrap_or_default()
+    }
+
     /// For a part of the job that is cancelled with it, and whose own progress would only confuse the bar.
     pub(crate) fn quiet(&self) -> Self {
-        Self(Arc::new(Shared { cancelled: self.0.cancelled.clone(), ..Shared::default() }))
+        Self(Arc::new(Shared { cancelled: self.0.cancelled.clone(), guard: self.0.guard.clone(), ..Shared::default() }))
     }
 
     pub(crate) fn count(&self, file: usize, of: usize) {

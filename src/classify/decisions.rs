@@ -1,13 +1,14 @@
 //! What a classifier made of a recording, and exporting that.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::Span;
 use super::classes::{PREDICTED, is_prediction};
 use super::classifier::Prediction;
 use super::measure::Measured;
 use crate::error::invalid;
-use crate::formats::{Format, save_table, validate_destination};
+use crate::formats::{Format, save_table};
+use crate::guard::Guard;
 use crate::{Annotation, Progress, Recording, Result, Saved, words};
 
 pub struct Decisions {
@@ -24,11 +25,11 @@ pub struct Decisions {
 
 fn write_table(
     path: &Path,
-    inputs: &[PathBuf],
+    guard: &Guard,
     titles: Vec<String>,
     rows: impl Iterator<Item = Vec<String>>,
 ) -> Result<Saved> {
-    save_table(path, inputs, std::iter::once(titles).chain(rows))?;
+    save_table(path, guard, std::iter::once(titles).chain(rows))?;
     Ok(Saved { files: vec![path.into()], warnings: Vec::new() })
 }
 
@@ -57,11 +58,10 @@ impl Decisions {
     }
 
     /// A CSV gets a row for each window. An EDF or BDF gets `recording`, with these decisions in place of older ones.
-    pub fn save(&self, recording: &Recording, path: &Path, inputs: &[PathBuf], progress: &Progress) -> Result<Saved> {
+    pub fn save(&self, recording: &Recording, path: &Path, progress: &Progress) -> Result<Saved> {
         match Format::of_path(path) {
-            Ok(Format::Csv) => self.save_windows(path, inputs),
+            Ok(Format::Csv) => self.save_windows(path, &progress.guard()),
             Ok(Format::Edf | Format::Bdf) => {
-                validate_destination(path, inputs).map_err(|error| error.writing(path))?;
                 let annotations = recording.annotations.iter().filter(|a| !is_prediction(a)).cloned().collect();
                 let mut annotated = Recording { annotations, ..recording.clone() };
                 annotated.annotate(self.annotations());
@@ -71,7 +71,7 @@ impl Decisions {
         }
     }
 
-    fn save_windows(&self, path: &Path, inputs: &[PathBuf]) -> Result<Saved> {
+    fn save_windows(&self, path: &Path, guard: &Guard) -> Result<Saved> {
         let titles = ["start [s]", "end [s]", "predicted class"].map(String::from).into_iter();
         let titles = titles.chain(self.classes.iter().map(|name| format!("posterior of {name}")));
         let rows = self.starts_s.iter().zip(&self.predictions).map(|(&start_s, prediction)| {
@@ -79,13 +79,13 @@ impl Decisions {
             let posteriors = prediction.last().iter().map(f64::to_string);
             times.into_iter().chain([self.classes[prediction.class()].clone()]).chain(posteriors).collect()
         });
-        write_table(path, inputs, titles.collect(), rows)
+        write_table(path, guard, titles.collect(), rows)
     }
 
     /// The annotations alone, as a CSV.
-    pub fn save_annotations(&self, path: &Path, inputs: &[PathBuf]) -> Result<Saved> {
+    pub fn save_annotations(&self, path: &Path, guard: &Guard) -> Result<Saved> {
         let row = |a: Annotation| vec![words::decimal(a.onset_s, 9), words::decimal(a.end_s() - a.onset_s, 9), a.text];
         let titles = ["onset [s]", "duration [s]", "text"].map(String::from).to_vec();
-        write_table(path, inputs, titles, self.annotations().into_iter().map(row))
+        write_table(path, guard, titles, self.annotations().into_iter().map(row))
     }
 }

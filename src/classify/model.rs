@@ -1,6 +1,6 @@
 //! The model file: a classifier in JSON, with what it reads and what its classes are called.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
@@ -9,7 +9,8 @@ use super::inputs::Input;
 use super::measure::Measured;
 use super::{Classes, Decisions, Inputs};
 use crate::error::{ensure, invalid};
-use crate::formats::{parse_versioned, read_text, save_text};
+use crate::formats::{parse_versioned, read_input, save_text};
+use crate::guard::Guard;
 use crate::{Progress, Recording, Result, Saved, words};
 
 const FORMAT: &str = "demix-classifier";
@@ -75,14 +76,14 @@ impl Model {
         bands_hz(self.features.bands).iter().map(|[low, high]| format!("{low}–{high} Hz")).collect()
     }
 
-    pub fn write(&self, path: &Path, inputs: &[PathBuf]) -> Result<Saved> {
+    pub fn write(&self, path: &Path, guard: &Guard) -> Result<Saved> {
         let text = serde_json::to_string_pretty(self).map_err(|error| invalid!("{error}").writing(path))?;
-        save_text(path, inputs, &text)?;
+        save_text(path, guard, &text)?;
         Ok(Saved { files: vec![path.into()], warnings: Vec::new() })
     }
 
-    pub fn read(path: &Path) -> Result<Self> {
-        read_text(path).and_then(|text| Self::parse(&text)).map_err(|error| error.reading(path))
+    pub fn read(path: &Path, guard: &Guard) -> Result<Self> {
+        read_input(path, guard).and_then(|text| Self::parse(&text)).map_err(|error| error.reading(path))
     }
 
     pub(super) fn parse(text: &str) -> Result<Self> {

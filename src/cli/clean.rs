@@ -18,7 +18,7 @@ use super::{Outcome, describe};
 use crate::batch::{Batch, Row, gather};
 use crate::cleaning::{Band, can_refine};
 use crate::error::{ensure, invalid};
-use crate::formats::{Format, check_destination};
+use crate::formats::{Format, Holds, plan};
 use crate::pipeline::stages::LABELS;
 use crate::pipeline::{Analysis, Loaded, Part, Pipeline, SavedAnalysis, export};
 use crate::recording::IcaWeights;
@@ -132,8 +132,8 @@ impl Options {
     }
 
     /// From the options, or from a saved analysis. Mixing the two could not be told from a mistake.
-    fn analysis(&self, saved: Option<Analysis>) -> Result<Analysis> {
-        let own = Analysis { fit: self.fit.settings(), ..self.source.analysis()? };
+    fn analysis(&self, saved: Option<Analysis>, progress: &Progress) -> Result<Analysis> {
+        let own = Analysis { fit: self.fit.settings(), ..self.source.analysis(progress)? };
         ensure!(
             saved.is_none() || own == Analysis::default(),
             "a saved analysis decides the marks, steps and fit; leave those options out"
@@ -142,7 +142,7 @@ impl Options {
         analysis.rejection.drop_remainder |= self.drop_remainder;
         analysis.rejection.refine = (analysis.rejection.refine || self.refine) && !self.no_refine;
         analysis.protected_s.extend(self.protect.iter().map(|&span_s| <[f64; 2]>::from(span_s)));
-        analysis.montage = self.montage.chosen()?.or(analysis.montage);
+        analysis.montage = self.montage.chosen(progress)?.or(analysis.montage);
         self.quality.add_to(&mut analysis);
         Ok(analysis)
     }
@@ -188,36 +188,31 @@ impl Options {
 
 pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
     let input = &options.inputs[0];
-    let others = options.settings.iter().chain(&options.sharing.ica).cloned().chain(options.montage.files());
-    let inputs: Vec<PathBuf> = options.inputs.iter().cloned().chain(others).collect();
-    let weights = options.sharing.given(&inputs, progress)?;
-    ensure!(
-        options.sharing.save_ica.as_ref() != Some(&options.output),
-        "the components and the cleaned recording need two names"
-    );
-    options
-        .report_path()
-        .filter(|_| !options.is_batch())
-        .iter()
-        .try_for_each(|path| Report::validate_destination(path, &options.inputs))?;
+    let weights = options.sharing.given(progress)?;
     let mut pipeline = if options.repeats() {
-        check_destination(&options.output, &inputs)?;
         let saved = Pipeline::open(input, options.source.recording.as_deref(), progress)?;
         ensure!(
             saved.choices.fit.is_some() || weights.is_some() || !options.needs_components(),
             "it holds no components; clean the recording with --settings {}",
             input.display()
         );
-        saved.with_analysis(options.analysis(Some(saved.analysis().clone()))?)
+        saved.with_analysis(options.analysis(Some(saved.analysis().clone()), progress)?)
     } else {
-        let settings = options.settings.as_deref().map(SavedAnalysis::read).transpose()?;
-        let analysis = options.analysis(settings.map(|saved| saved.analysis.for_others()))?;
+        let settings =
+            options.settings.as_deref().map(|path| SavedAnalysis::read(path, &progress.guard())).transpose()?;
+        let analysis = options.analysis(settings.map(|saved| saved.analysis.for_others()), progress)?;
         if options.is_batch() {
             return batch(options, analysis, weights, outcome, progress);
         }
-        check_destination(&options.output, &inputs)?;
         Pipeline::new(Loaded::file(input, &options.source.read.options(), progress)?, analysis)
     };
+    let report_path = options.report_path();
+    let outputs = [
+        (Holds::Recording, Some(&options.output)),
+        (Holds::Weights, options.sharing.save_ica.as_ref()),
+        (Holds::Report, report_path.as_ref()),
+    ];
+    plan(&outputs, progress)?;
     describe::steps(&pipeline, outcome, progress)?;
     options.choose(&mut pipeline, weights.as_ref(), progress)?;
     if pipeline.choices.fit.is_some() && !options.repeats() {
@@ -226,11 +221,11 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     describe::cleaning(&pipeline, outcome, progress)?;
     let anonymity = options.anonymity.wish();
     let anonymity = anonymity.as_ref();
-    outcome.wrote(export(&pipeline, Part::Cleaned, &options.output, anonymity, &inputs, progress)?);
-    options.sharing.save(&pipeline, anonymity, &inputs, outcome, progress)?;
+    outcome.wrote(export(&pipeline, Part::Cleaned, &options.output, anonymity, progress)?);
+    options.sharing.save(&pipeline, anonymity, outcome, progress)?;
     if options.report.is_some() || options.quality.plots.is_some() {
         let report = Report::new(&pipeline, anonymity, progress)?;
-        options.quality.deliver(&report, options.report_path().as_ref(), outcome)?;
+        options.quality.deliver(&report, report_path.as_ref(), outcome, progress)?;
     }
     outcome.anonymise(anonymity, &pipeline.loaded.recording);
     Ok(())
@@ -283,7 +278,7 @@ fn batch(
     outcome.report(json!({ "results": batch.for_file(&rows) }));
     // One file for each process leaves no summary for parallel runs to fight over.
     if rows.len() > 1 {
-        outcome.wrote(batch.summarise(&rows)?);
+        outcome.wrote(batch.summarise(&rows, &progress.guard())?);
     }
     let failed = rows.iter().filter(|row| row.error.is_some()).count();
     outcome.shortfall =

@@ -6,7 +6,7 @@ use super::Outcome;
 use super::anonymity::AnonymityArgs;
 use super::input::InputArgs;
 use super::montage::MontageArgs;
-use crate::formats::check_destination;
+use crate::formats::{Holds, plan};
 use crate::pipeline::Part;
 use crate::{Progress, Result};
 
@@ -27,9 +27,9 @@ pub struct Options {
 }
 
 pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
-    check_destination(&options.output, &[std::slice::from_ref(&options.input), &options.montage.files()].concat())?;
-    let montage = options.montage.chosen()?;
+    let montage = options.montage.chosen(progress)?;
     let mut pipeline = options.source.open_unrecorded(&options.input, outcome, progress)?;
+    plan(&[(Holds::Recording, Some(&options.output))], progress)?;
     pipeline.choices.analysis.montage = montage;
     let anonymity = options.anonymity.wish();
     outcome.wrote(Part::Cleaned.save(&pipeline, &options.output, anonymity.as_ref(), progress)?);

@@ -10,7 +10,7 @@ use super::input::InputArgs;
 use super::sharing::SharingArgs;
 use super::{Outcome, describe};
 use crate::error::ensure;
-use crate::formats::check_destination;
+use crate::formats::{Holds, plan};
 use crate::labels::ComponentLabel;
 use crate::pipeline::Part;
 use crate::pipeline::stages::LABELS;
@@ -38,12 +38,15 @@ pub struct Options {
 }
 
 pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
-    let inputs: Vec<PathBuf> = options.inputs.iter().chain(&options.sharing.ica).cloned().collect();
-    options.output.iter().try_for_each(|output| check_destination(output, &inputs))?;
-    let mut weights = options.sharing.given(&inputs, progress)?;
+    let mut weights = options.sharing.given(progress)?;
     // Further runs are read as the first is, so its options must be kept.
     let open = if options.inputs.len() > 1 { InputArgs::open_recording } else { InputArgs::open_unrecorded };
     let mut pipeline = open(&options.source, &options.inputs[0], outcome, progress)?;
+    progress.guard().protect(&options.inputs);
+    plan(
+        &[(Holds::Recording, options.output.as_ref()), (Holds::Weights, options.sharing.save_ica.as_ref())],
+        progress,
+    )?;
     pipeline.choices.analysis.fit = options.fit.settings();
     pipeline.choices.analysis.interpolate_bad = false;
     options.cleaners.add_to(&mut pipeline, progress)?;
@@ -70,7 +73,7 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     if let Some(output) = &options.output {
         outcome.wrote(Part::Components.save(&pipeline, output, None, progress)?);
     }
-    options.sharing.save(&pipeline, None, &inputs, outcome, progress)
+    options.sharing.save(&pipeline, None, outcome, progress)
 }
 
 fn list_labels(labels: &[ComponentLabel], outcome: &mut Outcome) {

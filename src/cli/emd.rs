@@ -12,8 +12,8 @@ use super::parsers::{one_of, positive};
 use super::{Outcome, describe};
 use crate::cleaning::{Bands, ImfRemoval};
 use crate::emd::{ChannelImfs, EmdInput, Settings, Sift, Stopping, Variant};
-use crate::error::{ensure, invalid};
-use crate::formats::check_destination;
+use crate::error::invalid;
+use crate::formats::{Holds, plan};
 use crate::pipeline::stages::ANNOTATED;
 use crate::pipeline::{Analysis, Part, Pipeline, export};
 use crate::{Progress, Recording, Result, words};
@@ -117,10 +117,9 @@ impl Options {
 }
 
 pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
-    let outputs: Vec<&PathBuf> = [&options.output, &options.hilbert, &options.cleaned].into_iter().flatten().collect();
-    ensure!(BTreeSet::from_iter(&outputs).len() == outputs.len(), "each result needs a file of its own");
-    outputs.iter().try_for_each(|output| check_destination(output, std::slice::from_ref(&options.input)))?;
     let mut pipeline = options.source.open(&options.input, outcome, progress)?;
+    let outputs = [&options.output, &options.hilbert, &options.cleaned];
+    plan(&outputs.map(|path| (Holds::Recording, path.as_ref())), progress)?;
     let (recording, index) = options.subject(&pipeline, progress)?;
     let settings = options.settings();
     let input = EmdInput::of(&recording, index, None)?;
@@ -147,8 +146,7 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
             None => analysis.imfs.push(step),
         }
         describe::cleaning(&pipeline, outcome, progress)?;
-        let inputs = std::slice::from_ref(&options.input);
-        outcome.wrote(export(&pipeline, Part::Cleaned, output, None, inputs, progress)?);
+        outcome.wrote(export(&pipeline, Part::Cleaned, output, None, progress)?);
     }
     Ok(())
 }

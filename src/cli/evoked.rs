@@ -9,7 +9,7 @@ use super::input::InputArgs;
 use super::parsers::{one_of, positive, span};
 use crate::error::ensure;
 use crate::evoked::{EpochSettings, Estimator, EvokedSettings, TrialNumbers, Waves};
-use crate::formats::check_destination;
+use crate::formats::{Holds, plan};
 use crate::pipeline::SavedAnalysis;
 use crate::pipeline::stages::WAVES;
 use crate::{Progress, Result, words};
@@ -76,8 +76,8 @@ impl Options {
 }
 
 pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
-    options.output.iter().try_for_each(|output| check_destination(output, std::slice::from_ref(&options.input)))?;
     let mut pipeline = options.source.open(&options.input, outcome, progress)?;
+    plan(&[(Holds::Recording, options.output.as_ref())], progress)?;
     let settings = options.settings().or(pipeline.analysis().evoked.clone());
     ensure!(settings.is_some(), "the analysis holds no choices for evoked potentials; give --channel and --event");
     pipeline.choices.analysis.evoked = settings;

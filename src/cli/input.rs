@@ -127,11 +127,15 @@ pub struct InputArgs {
 
 impl InputArgs {
     /// With default settings for the fit, and nothing rejected.
-    pub fn analysis(&self) -> Result<Analysis> {
+    pub fn analysis(&self, progress: &Progress) -> Result<Analysis> {
         let MarkArgs { kind, bad_channels, good_channels, bad_span, annotate, interpolate, positions } = &self.marks;
         let bad_spans = bad_span.iter().map(|&(start_s, end_s)| Annotation::bad(start_s..end_s));
         Ok(Analysis {
-            positions: positions.as_deref().map(read_positions).transpose()?.unwrap_or_default(),
+            positions: positions
+                .as_deref()
+                .map(|path| read_positions(path, &progress.guard()))
+                .transpose()?
+                .unwrap_or_default(),
             marks: Marks {
                 bad_channels: bad_channels.clone(),
                 good_channels: good_channels.clone(),
@@ -154,7 +158,7 @@ impl InputArgs {
             return self.open_recording(path, outcome, progress);
         }
         ensure!(
-            self.analysis()? == Analysis::default(),
+            self.analysis(progress)? == Analysis::default(),
             "a saved analysis decides the marks and steps; leave those options out"
         );
         let pipeline = Pipeline::open(path, self.recording.as_deref(), progress)?;
@@ -174,7 +178,7 @@ impl InputArgs {
     }
 
     fn start(&self, loaded: Loaded, outcome: &mut Outcome, progress: &Progress) -> Result<Pipeline> {
-        let pipeline = Pipeline::new(loaded, self.analysis()?);
+        let pipeline = Pipeline::new(loaded, self.analysis(progress)?);
         describe::steps(&pipeline, outcome, progress)?;
         Ok(pipeline)
     }

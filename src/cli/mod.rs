@@ -101,8 +101,8 @@ fn run(command: Command, outcome: &mut Outcome, progress: &Progress) -> Result<(
             setup::completions(&args, Arguments::command(), outcome);
             Ok(())
         }
-        Command::DesktopEntry(args) => setup::desktop_entry(&args, outcome),
-        Command::ManPages(args) => setup::man_pages(&args, Arguments::command(), outcome),
+        Command::DesktopEntry(args) => setup::desktop_entry(&args, outcome, &progress.guard()),
+        Command::ManPages(args) => setup::man_pages(&args, Arguments::command(), outcome, &progress.guard()),
     }
 }
 

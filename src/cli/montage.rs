@@ -1,9 +1,9 @@
 //! The option that names a montage.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use crate::Result;
 use crate::reading::Montage;
+use crate::{Progress, Result};
 
 #[derive(clap::Args)]
 pub struct MontageArgs {
@@ -13,12 +13,7 @@ pub struct MontageArgs {
 }
 
 impl MontageArgs {
-    pub fn chosen(&self) -> Result<Option<Montage>> {
-        self.montage.as_deref().map(|given: &Path| Montage::named_or_read(given)).transpose()
-    }
-
-    /// The file that it is read from, if it is one.
-    pub fn files(&self) -> Vec<PathBuf> {
-        self.montage.iter().filter(|path| path.is_file()).cloned().collect()
+    pub fn chosen(&self, progress: &Progress) -> Result<Option<Montage>> {
+        self.montage.as_deref().map(|given| Montage::named_or_read(given, &progress.guard())).transpose()
     }
 }

@@ -6,7 +6,7 @@ use super::Outcome;
 use super::anonymity::AnonymityArgs;
 use super::input::InputArgs;
 use super::parsers::{not_negative, positive, time_span};
-use crate::formats::validate_destination;
+use crate::formats::{Holds, plan};
 use crate::reading::{Display, Speed, Style};
 use crate::report::Pages;
 use crate::{Progress, Result};
@@ -52,13 +52,13 @@ pub struct Options {
 }
 
 pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
-    let inputs = [std::slice::from_ref(&options.input), &options.montage.files()].concat();
-    validate_destination(&options.output, &inputs).map_err(|error| error.writing(&options.output))?;
+    let montage = options.montage.chosen(progress)?;
     let pipeline = options.source.open(&options.input, outcome, progress)?;
+    plan(&[(Holds::Other, Some(&options.output))], progress)?;
     let recording = pipeline.output(progress)?.before;
     let mut display = Display::usual(Style::of(&recording));
     let edge = |given: Option<f64>, usual| given.map_or(usual, |hz| (hz > 0.0).then_some(hz));
-    display.montage = options.montage.chosen()?.unwrap_or(display.montage);
+    display.montage = montage.unwrap_or(display.montage);
     display.filters.low_hz = edge(options.low_cut, display.filters.low_hz);
     display.filters.high_hz = edge(options.high_cut, display.filters.high_hz);
     display.filters.notch_hz = options.display_notch;

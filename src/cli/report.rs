@@ -9,6 +9,7 @@ use super::anonymity::AnonymityArgs;
 use super::describe;
 use super::input::InputArgs;
 use super::parsers::one_of;
+use crate::formats::{Holds, plan};
 use crate::pipeline::{Analysis, Choices};
 use crate::quality::{Figure, Limits, Measure, Verdict};
 use crate::report::Report;
@@ -72,7 +73,13 @@ impl ReportArgs {
     }
 
     /// Prints the figures, and writes what was asked for.
-    pub(super) fn deliver(&self, report: &Report, output: Option<&PathBuf>, outcome: &mut Outcome) -> Result<()> {
+    pub(super) fn deliver(
+        &self,
+        report: &Report,
+        output: Option<&PathBuf>,
+        outcome: &mut Outcome,
+        progress: &Progress,
+    ) -> Result<()> {
         let news =
             report.notes().iter().filter(|note| !outcome.warnings.contains(note)).cloned().chain(report.leak_warning());
         let harm = report.harm_warnings().into_iter().filter(|warning| !outcome.warnings.contains(warning));
@@ -96,11 +103,11 @@ impl ReportArgs {
             outcome.say(format!("{}\n", Limits::CAVEAT));
         }
         outcome.report(json!({ "quality": report.quality_json() }));
-        for saved in [output.map(|path| report.save(path)), self.plots.as_ref().map(|folder| report.save_plots(folder))]
-            .into_iter()
-            .flatten()
-        {
-            outcome.wrote(saved?);
+        if let Some(path) = output {
+            outcome.wrote(report.save(path, &progress.guard())?);
+        }
+        if let Some(folder) = &self.plots {
+            outcome.wrote(report.save_plots(folder, &progress.guard())?);
         }
         Ok(())
     }
@@ -115,11 +122,8 @@ fn row(figure: &Figure, limits: &Limits) -> String {
 }
 
 pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
-    options
-        .output
-        .iter()
-        .try_for_each(|path| Report::validate_destination(path, std::slice::from_ref(&options.input)))?;
     let mut pipeline = options.source.open(&options.input, outcome, progress)?;
+    plan(&[(Holds::Report, options.output.as_ref())], progress)?;
     let Choices { analysis, fit } = &mut pipeline.choices;
     if fit.is_none() {
         analysis.fit.modality = options.modality.or(analysis.fit.modality);
@@ -127,7 +131,12 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     options.report.add_to(analysis);
     describe::cleaning(&pipeline, outcome, progress)?;
     let anonymity = options.anonymity.wish();
-    options.report.deliver(&Report::new(&pipeline, anonymity.as_ref(), progress)?, options.output.as_ref(), outcome)?;
+    options.report.deliver(
+        &Report::new(&pipeline, anonymity.as_ref(), progress)?,
+        options.output.as_ref(),
+        outcome,
+        progress,
+    )?;
     outcome.anonymise(anonymity.as_ref(), &pipeline.loaded.recording);
     Ok(())
 }

@@ -6,6 +6,7 @@ use std::process::Command;
 use super::Outcome;
 use crate::error::{ensure, invalid};
 use crate::formats::save_text;
+use crate::guard::Guard;
 use crate::{Error, Result, Saved};
 
 #[derive(clap::Args)]
@@ -36,7 +37,12 @@ pub(super) fn completions(options: &CompletionOptions, mut command: clap::Comman
     outcome.say(script);
 }
 
-pub(super) fn man_pages(options: &ManOptions, program: clap::Command, outcome: &mut Outcome) -> Result<()> {
+pub(super) fn man_pages(
+    options: &ManOptions,
+    program: clap::Command,
+    outcome: &mut Outcome,
+    guard: &Guard,
+) -> Result<()> {
     let mut program = program.disable_help_subcommand(true);
     program.build();
     let mut commands = vec![&program];
@@ -48,12 +54,12 @@ pub(super) fn man_pages(options: &ManOptions, program: clap::Command, outcome: &
         // What follows the help is always examples.
         let text = String::from_utf8_lossy(&text).replace(".SH EXTRA\nExamples:", ".SH EXAMPLES");
         let text = text.replace(".SH EXTRA\nExample:", ".SH EXAMPLES");
-        write_into(&options.into, &page.get_filename(), &text, outcome)?;
+        write_into(&options.into, &page.get_filename(), &text, outcome, guard)?;
     }
     Ok(())
 }
 
-pub(super) fn desktop_entry(options: &DesktopOptions, outcome: &mut Outcome) -> Result<()> {
+pub(super) fn desktop_entry(options: &DesktopOptions, outcome: &mut Outcome, guard: &Guard) -> Result<()> {
     ensure!(
         options.into.is_some() || !cfg!(any(windows, target_os = "macos")),
         "only the desktops of Linux and BSD read such an entry; on this system, use the installer or the app"
@@ -69,7 +75,7 @@ pub(super) fn desktop_entry(options: &DesktopOptions, outcome: &mut Outcome) -> 
         ("icons/hicolor/scalable/apps", "demix.svg", include_str!("../../assets/demix.svg")),
         ("mime/packages", "demix.xml", include_str!("../../assets/demix.xml")),
     ] {
-        write_into(&folder.join(subfolder), name, text, outcome)?;
+        write_into(&folder.join(subfolder), name, text, outcome, guard)?;
     }
     // Desktops read file types from caches. A folder that was named may be a package's, which must hold none.
     if options.into.is_none() {
@@ -82,10 +88,10 @@ pub(super) fn desktop_entry(options: &DesktopOptions, outcome: &mut Outcome) -> 
     Ok(())
 }
 
-fn write_into(folder: &Path, name: &str, text: &str, outcome: &mut Outcome) -> Result<()> {
+fn write_into(folder: &Path, name: &str, text: &str, outcome: &mut Outcome, guard: &Guard) -> Result<()> {
     std::fs::create_dir_all(folder).map_err(|error| Error::from(error).writing(folder))?;
     let path = folder.join(name);
-    save_text(&path, &[], text)?;
+    save_text(&path, guard, text)?;
     outcome.wrote(Saved { files: vec![path], warnings: Vec::new() });
     Ok(())
 }

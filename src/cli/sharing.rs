@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::Outcome;
-use crate::pipeline::{Pipeline, read_weights, validate_weights_destination};
+use crate::pipeline::{Pipeline, read_weights};
 use crate::privacy::Anonymity;
 use crate::recording::IcaWeights;
 use crate::{Progress, Result};
@@ -20,9 +20,8 @@ pub struct SharingArgs {
 }
 
 impl SharingArgs {
-    /// The components that are given, if any. Fails now if those of `--save-ica` could not be written.
-    pub fn given(&self, inputs: &[PathBuf], progress: &Progress) -> Result<Option<IcaWeights>> {
-        self.save_ica.iter().try_for_each(|path| validate_weights_destination(path, inputs))?;
+    /// The components that are given, if any.
+    pub fn given(&self, progress: &Progress) -> Result<Option<IcaWeights>> {
         self.ica.as_ref().map(|path| read_weights(path, progress)).transpose()
     }
 
@@ -30,12 +29,11 @@ impl SharingArgs {
         &self,
         pipeline: &Pipeline,
         anonymity: Option<&Anonymity>,
-        inputs: &[PathBuf],
         outcome: &mut Outcome,
         progress: &Progress,
     ) -> Result<()> {
         if let Some(path) = &self.save_ica {
-            outcome.wrote(pipeline.save_weights(path, anonymity, inputs, progress)?);
+            outcome.wrote(pipeline.save_weights(path, anonymity, progress)?);
         }
         Ok(())
     }

@@ -6,8 +6,7 @@ use serde_json::json;
 
 use super::parsers::one_of;
 use super::{Outcome, describe};
-use crate::error::ensure;
-use crate::formats::check_destination;
+use crate::formats::{Holds, plan};
 use crate::pipeline::stages::TRUE_SNR;
 use crate::pipeline::{Analysis, Loaded, Pipeline};
 use crate::{Demo, Progress, Recording, Result, Simulation, words};
@@ -56,8 +55,7 @@ fn describe_demo(demo: Demo, recording: &Recording, seed: u64, outcome: &mut Out
 }
 
 pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
-    ensure!(options.truth.as_ref() != Some(&options.output), "the recording and its truth need two different files");
-    options.truth.iter().chain([&options.output]).try_for_each(|path| check_destination(path, &[]))?;
+    plan(&[(Holds::Recording, Some(&options.output)), (Holds::Recording, options.truth.as_ref())], progress)?;
     let Simulation { recording, truth } =
         options.kind.simulate_for(options.seconds.unwrap_or(options.kind.seconds()), options.seed);
     describe_demo(options.kind, &recording, options.seed, outcome);
@@ -69,7 +67,7 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
 }
 
 pub(super) fn demo(options: &DemoOptions, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
-    check_destination(&options.output, &[])?;
+    plan(&[(Holds::Recording, Some(&options.output))], progress)?;
     let mut pipeline = Pipeline::new(Loaded::simulated(options.kind, options.seed), Analysis::default());
     describe_demo(options.kind, &pipeline.loaded.recording, options.seed, outcome);
     pipeline.accept_suggestions(progress)?;

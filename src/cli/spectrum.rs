@@ -10,7 +10,7 @@ use super::input::InputArgs;
 use super::{Outcome, describe};
 use crate::dsp::Spectrum;
 use crate::error::invalid;
-use crate::formats::{save_columns, validate_destination};
+use crate::formats::{Holds, plan, save_columns};
 use crate::pipeline::stages::PREPROCESSED;
 use crate::{Progress, Recording, Result, Saved, words};
 
@@ -35,12 +35,8 @@ pub struct Options {
 }
 
 pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
-    let inputs = std::slice::from_ref(&options.input);
-    options
-        .output
-        .iter()
-        .try_for_each(|path| validate_destination(path, inputs).map(drop).map_err(|error| error.writing(path)))?;
     let mut pipeline = options.source.open(&options.input, outcome, progress)?;
+    plan(&[(Holds::Other, options.output.as_ref())], progress)?;
     if let Some(choice) = &options.reject {
         let is_new = pipeline.choices.fit.is_none();
         if is_new {
@@ -87,7 +83,7 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     outcome.report(json!({ "frequencies_hz": frequencies, "filter_gain_db": gains, "spectra": channels }));
     if let Some(path) = &options.output {
         outcome.verify()?;
-        save_columns(path, inputs, &columns)?;
+        save_columns(path, &progress.guard(), &columns)?;
         outcome.wrote(Saved { files: vec![path.clone()], warnings: Vec::new() });
     }
     Ok(())

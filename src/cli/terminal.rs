@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::guard::Guard;
 use crate::{Progress, Result};
 
 /// A file's text must not be able to send the terminal commands.
@@ -48,7 +49,7 @@ fn cancel_on_termination(progress: Progress) {
 }
 
 pub fn with_progress<T>(job: impl FnOnce(&Progress) -> T) -> T {
-    let progress = Progress::default();
+    let progress = Progress::guarded(Guard::default());
     cancel_on_signals(&progress);
     if !std::io::stderr().is_terminal() {
         return job(&progress);

@@ -13,6 +13,7 @@ pub use fif::ica::bytes as mne_ica_bytes;
 
 /// From an `-ica.fif` or a `.set`, told apart by their content.
 pub fn read_ica(path: &Path, progress: &Progress) -> Result<IcaWeights> {
+    progress.guard().protect([path]);
     let read = || {
         ensure!(std::fs::metadata(path)?.is_file(), "it is a folder or a device, not a file");
         let start = take(&mut File::open(path)?, 128)?;

@@ -39,6 +39,7 @@ impl Recording {
             );
         }
         recording.origin.path = Some(main);
+        progress.guard().protect(recording.origin.files());
         Ok(recording)
     }
 

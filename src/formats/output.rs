@@ -8,9 +8,10 @@ use std::time::Duration;
 use tempfile::{NamedTempFile, TempPath};
 
 use super::flusher::Flusher;
-use super::format::Format;
-use crate::Result;
-use crate::error::{ensure, invalid};
+use super::format::{Format, extension};
+use crate::error::invalid;
+use crate::guard::Guard;
+use crate::{Progress, Result};
 
 const PREFIX: &str = ".demix-";
 const IN_USE: &str = "it is open in another program; close it there, or choose another name";
@@ -26,14 +27,13 @@ pub struct Pending {
 }
 
 impl Pending {
-    pub fn create(path: &Path, inputs: &[PathBuf]) -> Result<Self> {
-        Self::beside(path, inputs).map_err(|error| error.writing(path))
+    pub fn create(path: &Path, guard: &Guard) -> Result<Self> {
+        Self::beside(guard.claim(path)?).map_err(|error| error.writing(path))
     }
 
-    fn beside(path: &Path, inputs: &[PathBuf]) -> Result<Self> {
-        let destination = validate_destination(path, inputs)?;
+    fn beside(destination: PathBuf) -> Result<Self> {
         #[cfg(windows)]
-        ensure!(!is_held_open(&destination), "{IN_USE}");
+        crate::error::ensure!(!is_held_open(&destination), "{IN_USE}");
         // Opened here, since tempfile would make it private, and an export should be like any other new file.
         let mut options = File::options();
         options.read(true).write(true).create_new(true);
@@ -123,7 +123,7 @@ impl PendingSet {
         if !links.is_empty() {
             let names: Vec<String> =
                 links.iter().filter_map(|link| Some(link.file_name()?.display().to_string())).collect();
-            let mut interim = Pending::create(&header.destination, &[])?;
+            let mut interim = Pending::beside(header.destination.clone())?;
             interim.file().write_all(text(&names).as_bytes())?;
             steps.push(interim);
         }
@@ -173,45 +173,57 @@ fn is_held_open(path: &Path) -> bool {
     patiently(ask, is_in_use).is_err_and(|error| is_in_use(&error))
 }
 
-/// A colon is the likely one, from a time of day. NTFS would take what follows it as a hidden stream of another file.
-fn sign_that_windows_forbids(path: &Path) -> Option<char> {
-    path.file_name()?.to_string_lossy().chars().find(|&sign| r#"<>:"|?*"#.contains(sign))
-}
-
 fn folder_of(path: &Path) -> &Path {
     path.parent().unwrap_or(Path::new("."))
 }
 
-/// What can be told without writing. Gives the real path: following a link keeps it a link.
-pub fn validate_destination(path: &Path, inputs: &[PathBuf]) -> Result<PathBuf> {
-    if let Some(sign) = sign_that_windows_forbids(path).filter(|_| cfg!(windows)) {
-        return Err(invalid!("Windows allows no {sign} in the name of a file; choose another name"));
+/// What a file is to hold, which decides how its name may end.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Holds {
+    Recording,
+    Report,
+    Weights,
+    Other,
+}
+
+impl Holds {
+    pub fn check_name(self, path: &Path) -> Result<()> {
+        let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+        let verdict = match self {
+            Self::Recording => Format::of_path(path).map(drop),
+            Self::Report if !["html", "htm", "json"].contains(&extension(path).as_str()) => {
+                Err(invalid!("a report's name ends in .html or .json"))
+            }
+            Self::Weights if !["-ica.fif", "_ica.fif", ".set"].iter().any(|ending| name.ends_with(ending)) => {
+                Err(invalid!("a decomposition's name ends in -ica.fif for MNE, or in .set for EEGLAB"))
+            }
+            _ => Ok(()),
+        };
+        verdict.map_err(|error| error.writing(path))
     }
-    let destination = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-    if let Ok(existing) = fs::metadata(&destination) {
-        ensure!(existing.is_file(), "it is a folder or a device, not a file");
-        ensure!(
-            !inputs.iter().any(|input| same_file::is_same_file(input, &destination).unwrap_or(false)),
-            "it is the input, which Demix never overwrites; choose another name"
-        );
-        ensure!(!existing.permissions().readonly(), "it exists and is read-only");
+}
+
+/// Fails now for what would make writing fail after a long fit. Call it once the inputs are open.
+pub fn plan(outputs: &[(Holds, Option<&PathBuf>)], progress: &Progress) -> Result<()> {
+    let mut files = Vec::new();
+    for (holds, path) in outputs.iter().filter_map(|&(holds, path)| Some((holds, path?))) {
+        files.push(path.clone());
+        files
+            .extend(Format::of_path(path).iter().filter(|_| holds == Holds::Recording).flat_map(|own| own.parts(path)));
+        progress.guard().check(&files)?;
+        holds.check_name(path)?;
+        // Only a trial tells whether the folder takes a new file.
+        Pending::create(path, &Guard::default())?;
     }
-    ensure!(folder_of(&destination).is_dir(), "the folder {} does not exist", folder_of(&destination).display());
-    Ok(destination)
+    Ok(())
 }
 
-/// Fails now for what would make saving a recording there fail after a long fit.
-pub fn check_destination(path: &Path, inputs: &[PathBuf]) -> Result<()> {
-    Pending::create(path, inputs)?;
-    Format::of_path(path).map(drop).map_err(|error| error.writing(path))
+pub fn save_text(path: &Path, guard: &Guard, text: &str) -> Result<()> {
+    save_bytes(path, guard, text.as_bytes())
 }
 
-pub fn save_text(path: &Path, inputs: &[PathBuf], text: &str) -> Result<()> {
-    save_bytes(path, inputs, text.as_bytes())
-}
-
-pub fn save_bytes(path: &Path, inputs: &[PathBuf], bytes: &[u8]) -> Result<()> {
-    let mut pending = Pending::create(path, inputs)?;
+pub fn save_bytes(path: &Path, guard: &Guard, bytes: &[u8]) -> Result<()> {
+    let mut pending = Pending::create(path, guard)?;
     let written = pending.file().write_all(bytes).map_err(Into::into);
     written.and_then(|()| pending.commit()).map_err(|error| error.writing(path))
 }
@@ -233,11 +245,5 @@ mod tests {
         };
         assert_eq!(attempts_and_success(true), (3, true));
         assert_eq!(attempts_and_success(false), (1, false));
-    }
-
-    #[test]
-    fn a_colon_counts_in_the_name_and_not_in_the_drive() {
-        assert_eq!(sign_that_windows_forbids(Path::new("C:/EEG/night 10:30.edf")), Some(':'));
-        assert_eq!(sign_that_windows_forbids(Path::new("C:/EEG/脳波 [1].edf")), None);
     }
 }

@@ -9,6 +9,7 @@ use super::assemble::to_metres;
 use super::format::extension;
 use super::text;
 use crate::error::ensure;
+use crate::guard::Guard;
 use crate::recording::{Coil, HEAD_RADIUS_M};
 use crate::{Result, words};
 
@@ -42,8 +43,10 @@ impl Placement {
     }
 }
 
-pub fn read_positions(path: &Path) -> Result<Positions> {
-    text::read_text(path).and_then(|text| placements(&text, &extension(path))).map_err(|error| error.reading(path))
+pub fn read_positions(path: &Path, guard: &Guard) -> Result<Positions> {
+    text::read_input(path, guard)
+        .and_then(|text| placements(&text, &extension(path)))
+        .map_err(|error| error.reading(path))
 }
 
 fn placements(text: &str, extension: &str) -> Result<Positions> {

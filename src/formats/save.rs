@@ -6,6 +6,7 @@ use super::format::Format;
 use super::output::{Pending, PendingSet};
 use super::{brainvision, edf, eeglab, fif, losses, mat, npy, table, wav};
 use crate::error::ensure;
+use crate::guard::Guard;
 use crate::{Progress, Recording, Result, words};
 
 /// What [`Recording::save`] did.
@@ -20,7 +21,7 @@ pub struct Saved {
 
 impl Format {
     /// The other files that go with the one at `path`.
-    fn parts(self, path: &Path) -> Vec<PathBuf> {
+    pub(super) fn parts(self, path: &Path) -> Vec<PathBuf> {
         if self == Self::BrainVision { brainvision::parts(path).into() } else { Vec::new() }
     }
 
@@ -28,10 +29,11 @@ impl Format {
         self,
         recording: &Recording,
         path: &Path,
+        guard: &Guard,
         warnings: &mut Vec<String>,
         progress: &Progress,
     ) -> Result<PendingSet> {
-        let mut pending = Pending::create(path, &recording.origin.files())?;
+        let mut pending = Pending::create(path, guard)?;
         let file = pending.file_for_samples()?;
         warnings.extend(losses::warning(recording, self));
         let mut recording = recording.clone();
@@ -49,7 +51,7 @@ impl Format {
             Self::Tsv => table::write(recording, b'\t', file, warnings, progress),
             Self::Text => table::write(recording, b' ', file, warnings, progress),
             Self::Wav => wav::write(recording, file, warnings, progress),
-            Self::BrainVision => return brainvision::write(recording, path, pending, warnings, progress),
+            Self::BrainVision => return brainvision::write(recording, path, pending, guard, warnings, progress),
             Self::Fif => fif::write(recording, file, warnings, progress),
             Self::Eeglab => eeglab::write(recording, file, warnings, progress),
             Self::Matlab => mat::write::write(recording, file, progress),
@@ -96,11 +98,15 @@ fn write(recording: &Recording, path: &Path, progress: &Progress) -> Result<Save
     let format = Format::of_path(path)?;
     ensure!(recording.duration_s() > 0.0, "the recording holds no signal");
     let (mut saved, mut complete) = (Saved { files: recording.destinations(path)?, ..Saved::default() }, Vec::new());
+    let guard = progress.guard();
+    guard.protect(recording.origin.files());
+    guard.check(&saved.files)?;
     for (path, channels) in recording.split_by_rate(path)? {
         let mut warnings = Vec::new();
         complete.push(format.write(
             &recording.with_channels(recording.pick(&channels)),
             &path,
+            &guard,
             &mut warnings,
             progress,
         )?);

@@ -96,6 +96,12 @@ pub fn preview_text(start: Vec<u8>) -> String {
     lines.join("\n")
 }
 
+/// A small text file that is no part of a recording. The job will not write over it.
+pub fn read_input(path: &std::path::Path, guard: &crate::guard::Guard) -> crate::Result<String> {
+    guard.protect([path]);
+    read_text(path)
+}
+
 /// A small text file, in any encoding.
 pub fn read_text(path: &std::path::Path) -> crate::Result<String> {
     crate::error::ensure!(std::fs::metadata(path)?.is_file(), "it is a folder or a device, not a file");

@@ -8,6 +8,7 @@ use super::action::Action;
 use super::session::{Edit, Session, Work};
 use crate::batch::Batch;
 use crate::cleaning::ImfRemoval;
+use crate::guard::Guard;
 use crate::pipeline::Part;
 use crate::privacy::Anonymity;
 use crate::reading::Definition;
@@ -35,6 +36,7 @@ pub enum Command {
     Batch {
         batch: Box<Batch>,
         choice: BatchChoice,
+        guard: Guard,
     },
     /// Takes the components from this file.
     UseWeights(PathBuf),

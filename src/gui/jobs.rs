@@ -11,6 +11,7 @@ use std::thread::JoinHandle;
 
 use thread_priority::ThreadPriority;
 
+use crate::guard::Guard;
 use crate::pipeline::{Choices, Pipeline, Stage};
 use crate::{Error, Progress, Result};
 
@@ -24,7 +25,12 @@ pub struct Job<T> {
 
 impl<T: Send + 'static> Job<T> {
     pub fn start(work: impl FnOnce(&Progress) -> Result<T> + Send + 'static) -> Self {
-        let progress = Progress::default();
+        Self::guarded(Guard::default(), work)
+    }
+
+    /// For work that writes, or that reads what the user must not then write over.
+    pub fn guarded(guard: Guard, work: impl FnOnce(&Progress) -> Result<T> + Send + 'static) -> Self {
+        let progress = Progress::guarded(guard);
         let shared = progress.clone();
         let run = move || {
             // A system that refuses the priority only makes frames a little slower.

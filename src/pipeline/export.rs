@@ -1,6 +1,6 @@
 //! Writing a result together with the record of how it was made.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::stages::{COMPONENTS, HARM};
 use super::{EXTENSION, Pipeline};
@@ -58,14 +58,11 @@ impl Part {
 }
 
 /// Writes `clean.edf` and its record `clean.edf.demix`, a saved analysis that repeats the work.
-///
-/// `inputs` are never replaced.
 pub fn export(
     pipeline: &Pipeline,
     part: Part,
     path: &Path,
     anonymity: Option<&Anonymity>,
-    inputs: &[PathBuf],
     progress: &Progress,
 ) -> Result<Saved> {
     pipeline.output(progress)?;
@@ -75,8 +72,8 @@ pub fn export(
     // The export is complete, so a record that cannot be written is only a warning.
     let record_path = path.with_added_extension(EXTENSION);
     let written = match anonymity.map(|anonymity| anonymity.of(&pipeline.loaded.recording)) {
-        Some(anonymiser) => pipeline.to_saved().write_anonymous(&anonymiser, &record_path, inputs),
-        None => pipeline.to_saved().write(&record_path, inputs),
+        Some(anonymiser) => pipeline.to_saved().write_anonymous(&anonymiser, &record_path, &progress.guard()),
+        None => pipeline.to_saved().write(&record_path, &progress.guard()),
     };
     match written {
         Ok(()) => saved.files.push(record_path),

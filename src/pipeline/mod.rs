@@ -13,14 +13,13 @@ pub mod stages;
 #[cfg(test)]
 mod tests;
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use analysis::{Analysis, ListedStep, Marks, place};
 pub use cache::Stage;
 pub use export::{Part, export};
 pub use saved::{EXTENSION, SavedAnalysis};
-pub use sharing::{read_weights, validate_weights_destination};
+pub use sharing::read_weights;
 pub use source::{Loaded, Source};
 pub use stages::Output;
 
@@ -128,11 +127,6 @@ impl Pipeline {
 
     pub fn with_analysis(&self, analysis: Analysis) -> Self {
         self.with(Choices { analysis, fit: self.choices.fit.clone() })
-    }
-
-    /// The files that must never be written to.
-    pub fn input_files(&self) -> Vec<PathBuf> {
-        self.loaded.recording.origin.files()
     }
 
     /// Separates the recording with the present settings. The result counts once [`Choices::set_fit`] takes it.

@@ -3,7 +3,7 @@
 //! The matrices are stored, and not fitted again on opening, so that the rejected numbers always mean the
 //! components that the user saw.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -11,7 +11,8 @@ use serde::{Deserialize, Serialize};
 use super::{Analysis, Fit, Pipeline, Source};
 use crate::decomposition::FittedModel;
 use crate::error::invalid;
-use crate::formats::{parse_versioned, read_text, save_text};
+use crate::formats::{parse_versioned, read_input, save_text};
+use crate::guard::Guard;
 use crate::privacy::Anonymiser;
 use crate::{Progress, Result};
 
@@ -41,7 +42,7 @@ struct SavedFit {
 impl Pipeline {
     /// A saved analysis with its stored components. `located` is where its recording is now.
     pub fn open(path: &Path, located: Option<&Path>, progress: &Progress) -> Result<Self> {
-        let SavedAnalysis { recording, analysis, fit, .. } = SavedAnalysis::read(path)?;
+        let SavedAnalysis { recording, analysis, fit, .. } = SavedAnalysis::read(path, &progress.guard())?;
         let fit = fit.map(|saved| Fit { made_with: saved.made_with.unwrap_or(analysis.clone()), model: saved.model });
         let mut pipeline = Self::new(recording.load(path, located, progress)?, analysis);
         pipeline.choices.fit = fit.map(Arc::new);
@@ -76,21 +77,21 @@ impl SavedAnalysis {
         self.fit.as_ref().map(|fit| &fit.model)
     }
 
-    pub fn write(&self, path: &Path, inputs: &[PathBuf]) -> Result<()> {
-        write_json(self, path, inputs)
+    pub fn write(&self, path: &Path, guard: &Guard) -> Result<()> {
+        write_json(self, path, guard)
     }
 
-    pub fn write_anonymous(mut self, anonymiser: &Anonymiser, path: &Path, inputs: &[PathBuf]) -> Result<()> {
+    pub fn write_anonymous(mut self, anonymiser: &Anonymiser, path: &Path, guard: &Guard) -> Result<()> {
         self.recording = self.recording.anonymous(anonymiser);
         let made_with = self.fit.iter_mut().filter_map(|fit| fit.made_with.as_mut());
         made_with.chain([&mut self.analysis]).for_each(|analysis| *analysis = analysis.anonymous(anonymiser));
         let mut json = serde_json::to_value(&self).map_err(|error| invalid!("{error}").writing(path))?;
         anonymiser.json(&mut json);
-        write_json(&json, path, inputs)
+        write_json(&json, path, guard)
     }
 
-    pub fn read(path: &Path) -> Result<Self> {
-        let mut saved: Self = read_text(path)
+    pub fn read(path: &Path, guard: &Guard) -> Result<Self> {
+        let mut saved: Self = read_input(path, guard)
             .and_then(|text| parse_versioned(&text, FORMAT, VERSION, "a saved analysis"))
             .map_err(|error| error.reading(path))?;
         if saved.version == 1 {
@@ -103,6 +104,6 @@ impl SavedAnalysis {
     }
 }
 
-fn write_json(value: &impl Serialize, path: &Path, inputs: &[PathBuf]) -> Result<()> {
-    save_text(path, inputs, &serde_json::to_string_pretty(value).map_err(|error| invalid!("{error}").writing(path))?)
+fn write_json(value: &impl Serialize, path: &Path, guard: &Guard) -> Result<()> {
+    save_text(path, guard, &serde_json::to_string_pretty(value).map_err(|error| invalid!("{error}").writing(path))?)
 }

@@ -7,7 +7,7 @@ use super::stages::{CLEANED, COMPONENTS, PREPROCESSED, REDUCTION, before_separat
 use super::{Choices, Loaded, Pipeline, SavedAnalysis, Source};
 use crate::decomposition::{FittedModel, matching_channels};
 use crate::error::ensure;
-use crate::formats::{Format, mne_ica_bytes, read_ica, save_bytes, validate_destination};
+use crate::formats::{Format, Holds, mne_ica_bytes, read_ica, save_bytes};
 use crate::preprocessing::concatenate;
 use crate::privacy::Anonymity;
 use crate::recording::IcaWeights;
@@ -18,7 +18,7 @@ pub fn read_weights(path: &Path, progress: &Progress) -> Result<IcaWeights> {
     if !SavedAnalysis::is_named(path) {
         return read_ica(path, progress);
     }
-    let saved = SavedAnalysis::read(path)?;
+    let saved = SavedAnalysis::read(path, &progress.guard())?;
     let read = || {
         let weights = match saved.model() {
             Some(model) if model.has_labels() => model.weights()?,
@@ -28,17 +28,6 @@ pub fn read_weights(path: &Path, progress: &Progress) -> Result<IcaWeights> {
         Ok(IcaWeights { rejected: saved.analysis.rejection.components.iter().copied().collect(), ..weights })
     };
     read().map_err(|error| error.reading(path))
-}
-
-/// Fails now for what would make [`Pipeline::save_weights`] fail after a long fit.
-pub fn validate_weights_destination(path: &Path, inputs: &[PathBuf]) -> Result<()> {
-    let validate = || {
-        let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-        let is_known = ["-ica.fif", "_ica.fif", ".set"].iter().any(|ending| name.ends_with(ending));
-        ensure!(is_known, "a decomposition's name ends in -ica.fif for MNE, or in .set for EEGLAB");
-        validate_destination(path, inputs).map(drop)
-    };
-    validate().map_err(|error| error.writing(path))
 }
 
 impl Pipeline {
@@ -89,15 +78,8 @@ impl Pipeline {
     }
 
     /// Writes MNE's `-ica.fif`, or an EEGLAB dataset of the recording before cleaning that holds the components.
-    pub fn save_weights(
-        &self,
-        path: &Path,
-        anonymity: Option<&Anonymity>,
-        inputs: &[PathBuf],
-        progress: &Progress,
-    ) -> Result<Saved> {
-        let inputs = [inputs, &self.input_files()].concat();
-        validate_weights_destination(path, &inputs)?;
+    pub fn save_weights(&self, path: &Path, anonymity: Option<&Anonymity>, progress: &Progress) -> Result<Saved> {
+        Holds::Weights.check_name(path)?;
         let mut weights = self.weights(progress)?;
         let mut recording = self.output(progress)?.before;
         let decomposition = &self.get(&COMPONENTS, progress)?.decomposition;
@@ -122,7 +104,7 @@ impl Pipeline {
             let spreads = in_si(&|place| decomposition.scales[place].recip());
             let means = in_si(&|place| decomposition.selection.summaries[place].mean);
             let bytes = mne_ica_bytes(&weights, &channels, recording.origin.fif.as_deref(), [&spreads, &means]);
-            save_bytes(path, &inputs, &bytes.map_err(|error| error.writing(path))?)?;
+            save_bytes(path, &progress.guard(), &bytes.map_err(|error| error.writing(path))?)?;
             Saved { files: vec![path.into()], warnings: Vec::new() }
         };
         saved.warnings.extend(warnings);

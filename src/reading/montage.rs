@@ -5,7 +5,8 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{ensure, invalid};
-use crate::formats::read_text;
+use crate::formats::read_input;
+use crate::guard::Guard;
 use crate::{Result, words};
 
 const SIGNATURE: &str = "demix-montage";
@@ -66,14 +67,14 @@ impl Montage {
         self.names()[1]
     }
 
-    pub fn named_or_read(given: &Path) -> Result<Self> {
+    pub fn named_or_read(given: &Path, guard: &Guard) -> Result<Self> {
         let is_named = |montage: &Self| given.as_os_str().eq_ignore_ascii_case(montage.names()[0]);
         if let Some(montage) = Self::BUILT_IN.into_iter().find(is_named) {
             return Ok(montage);
         }
         let names = words::list(Self::BUILT_IN.map(|montage| montage.names()[0]));
         ensure!(given.exists(), NotFound: "{} is neither a file nor one of the montages {names}", given.display());
-        Definition::read(given).map(Self::Own)
+        Definition::read(given, guard).map(Self::Own)
     }
 
     /// The chains of a bipolar montage.
@@ -89,9 +90,9 @@ impl Montage {
 }
 
 impl Definition {
-    pub fn read(path: &Path) -> Result<Self> {
+    pub fn read(path: &Path, guard: &Guard) -> Result<Self> {
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
-        read_text(path).and_then(|text| Self::parse(&text, &name)).map_err(|error| error.reading(path))
+        read_input(path, guard).and_then(|text| Self::parse(&text, &name)).map_err(|error| error.reading(path))
     }
 
     /// A lead on each line, or several between commas, and an empty line between chains. `name` holds unless the text

@@ -98,7 +98,6 @@ impl Report {
             details,
             quality,
             limits: analysis.limits.clone(),
-            inputs: pipeline.input_files(),
             anonymiser,
         };
         report.replace_labels();

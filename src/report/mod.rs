@@ -12,7 +12,7 @@ mod pdf;
 mod quality_plots;
 mod svg;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use serde_json::{Value, json};
@@ -23,8 +23,9 @@ pub use drawing::{Anchor, Drawing, Frame, Ink, Shape, diverging};
 pub use map::{Topomap, largest};
 pub use pages::Pages;
 
-use crate::error::{ensure, invalid};
-use crate::formats::{extension, save_text, validate_destination};
+use crate::error::invalid;
+use crate::formats::{Holds, extension, save_text};
+use crate::guard::Guard;
 use crate::privacy::Anonymiser;
 use crate::quality::{Figure, Group, Limits, Quality};
 use crate::{Error, Result, Saved};
@@ -44,8 +45,6 @@ pub struct Report {
     /// `None` if it could not be measured; a note says why.
     pub quality: Option<Arc<Quality>>,
     pub limits: Limits,
-    /// Never to be replaced.
-    inputs: Vec<PathBuf>,
     anonymiser: Option<Anonymiser>,
 }
 
@@ -67,34 +66,18 @@ pub fn png([width, height]: [usize; 2], colours: &[u8]) -> Result<Vec<u8>> {
 }
 
 impl Report {
-    /// Fails now for what would make saving fail after a long fit.
-    pub fn validate_destination(path: &Path, inputs: &[PathBuf]) -> Result<()> {
-        let validate = || {
-            ensure!(
-                ["html", "htm", "json"].contains(&extension(path).as_str()),
-                "a report's name ends in .html or .json"
-            );
-            validate_destination(path, inputs).map(drop)
-        };
-        validate().map_err(|error| error.writing(path))
-    }
-
     /// As HTML or JSON, by the extension.
-    pub fn save(&self, path: &Path) -> Result<Saved> {
-        Self::validate_destination(path, &self.inputs)?;
-        save_text(
-            path,
-            &self.inputs,
-            &if extension(path) == "json" { format!("{:#}\n", self.json()) } else { self.html()? },
-        )?;
+    pub fn save(&self, path: &Path, guard: &Guard) -> Result<Saved> {
+        Holds::Report.check_name(path)?;
+        save_text(path, guard, &if extension(path) == "json" { format!("{:#}\n", self.json()) } else { self.html()? })?;
         Ok(Saved { files: vec![path.into()], warnings: Vec::new() })
     }
 
-    pub fn save_plots(&self, folder: &Path) -> Result<Saved> {
+    pub fn save_plots(&self, folder: &Path, guard: &Guard) -> Result<Saved> {
         std::fs::create_dir_all(folder).map_err(|error| Error::from(error).writing(folder))?;
         let save = |Plot { name, drawing, .. }: &Plot| {
             let path = folder.join(format!("{name}.svg"));
-            save_text(&path, &self.inputs, &drawing.svg(name)?).map(|()| path)
+            save_text(&path, guard, &drawing.svg(name)?).map(|()| path)
         };
         let files = self.sections.iter().flat_map(|section| &section.1).map(save).collect::<Result<_>>()?;
         Ok(Saved { files, warnings: Vec::new() })

@@ -65,7 +65,7 @@ impl Pages {
         let mut warnings = Vec::new();
         let bytes = self.bytes(pipeline, path, &mut warnings, progress).map_err(|error| error.writing(path))?;
         pipeline.loaded.recording.verify()?;
-        save_bytes(path, &pipeline.input_files(), &bytes)?;
+        save_bytes(path, &progress.guard(), &bytes)?;
         Ok(Saved { files: vec![path.into()], warnings })
     }
 

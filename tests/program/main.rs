@@ -5,6 +5,7 @@ mod classify;
 mod command_line;
 mod emd;
 mod formats;
+mod guard;
 mod installation;
 mod layers;
 mod nonlinear;

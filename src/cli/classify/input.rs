@@ -21,8 +21,6 @@ pub struct Opened {
     /// After preprocessing.
     pub raw: Recording,
     pub cleaned: Option<Recording>,
-    /// Those that were read.
-    pub files: Vec<PathBuf>,
     /// What was chosen in the window, if this is a saved analysis.
     pub saved_setup: Option<Setup>,
 }
@@ -31,7 +29,6 @@ impl Input {
     pub fn open(&self, outcome: &mut Outcome, progress: &Progress) -> Result<Opened> {
         let pipeline = self.source.open(&self.path, outcome, progress)?;
         let (raw, cleaned) = pipeline.raw_and_cleaned(progress)?;
-        let files = [pipeline.input_files(), vec![self.path.clone()]].concat();
-        Ok(Opened { raw, cleaned, files, saved_setup: pipeline.analysis().classify.clone() })
+        Ok(Opened { raw, cleaned, saved_setup: pipeline.analysis().classify.clone() })
     }
 }

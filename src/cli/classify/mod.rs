@@ -13,8 +13,7 @@ use super::Outcome;
 use super::parsers::one_of;
 use crate::classify::classifier::{FOLDS, Features, Network, Settings};
 use crate::classify::{Model, Setup, train};
-use crate::error::ensure;
-use crate::formats::validate_destination;
+use crate::formats::{Holds, plan};
 use crate::{Progress, Result, words};
 use input::Input;
 use setup::SetupArgs;
@@ -83,16 +82,10 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     }
 }
 
-fn validate<'a>(outputs: impl IntoIterator<Item = &'a PathBuf>, inputs: &[PathBuf]) -> Result<()> {
-    outputs
-        .into_iter()
-        .try_for_each(|path| validate_destination(path, inputs).map(drop).map_err(|error| error.writing(path)))
-}
-
 impl Train {
     fn run(&self, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
         let opened = self.input.open(outcome, progress)?;
-        validate(&self.output, &opened.files)?;
+        plan(&[(Holds::Other, self.output.as_ref())], progress)?;
         let &Self { network, components, seed, .. } = self;
         let given = Setup { settings: Settings { network, components, seed }, ..self.setup.setup(self.bands) };
         let saved = opened.saved_setup.clone().filter(|_| given == Setup::default());
@@ -117,7 +110,7 @@ impl Train {
             "held_out": { "raw": scores[0], "cleaned": scores.get(1) },
         }));
         match &self.output {
-            Some(path) => outcome.wrote(model.write(path, &opened.files)?),
+            Some(path) => outcome.wrote(model.write(path, &progress.guard())?),
             None => outcome.say("To keep the model, give -o MODEL"),
         }
         Ok(())
@@ -126,11 +119,9 @@ impl Train {
 
 impl Apply {
     fn run(&self, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
-        ensure!(self.output.is_none() || self.output != self.annotations, "the two outputs need two different files");
-        let model = Model::read(&self.model)?;
-        let mut opened = self.input.open(outcome, progress)?;
-        opened.files.push(self.model.clone());
-        validate(self.output.iter().chain(&self.annotations), &opened.files)?;
+        let model = Model::read(&self.model, &progress.guard())?;
+        let opened = self.input.open(outcome, progress)?;
+        plan(&[(Holds::Other, self.output.as_ref()), (Holds::Other, self.annotations.as_ref())], progress)?;
         let recording = opened.cleaned.unwrap_or(opened.raw);
         let (decisions, score) = model.apply(&recording, progress)?;
         outcome.verify()?;
@@ -154,10 +145,10 @@ impl Apply {
             "windows": report::windows_as_json(&decisions),
         }));
         if let Some(path) = &self.output {
-            outcome.wrote(decisions.save(&recording, path, &opened.files, progress)?);
+            outcome.wrote(decisions.save(&recording, path, progress)?);
         }
         if let Some(path) = &self.annotations {
-            outcome.wrote(decisions.save_annotations(path, &opened.files)?);
+            outcome.wrote(decisions.save_annotations(path, &progress.guard())?);
         }
         Ok(())
     }

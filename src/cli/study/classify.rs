@@ -43,7 +43,7 @@ impl Options {
         let mut subjects = Vec::new();
         if self.inputs.is_empty() && self.runs.is_empty() {
             for demo in [Demo::EyeState, Demo::Photic] {
-                let pipeline = Pipeline::new(Loaded::simulated(demo, self.seed), self.source.analysis()?);
+                let pipeline = Pipeline::new(Loaded::simulated(demo, self.seed), self.source.analysis(progress)?);
                 subjects.push((
                     format!("{}, seed {}", demo.title(), self.seed),
                     Subject::Labelled(pipeline.output(progress)?.after.into()),

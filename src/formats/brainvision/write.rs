@@ -8,6 +8,7 @@ use crate::error::{ensure, invalid};
 use crate::formats::binary::write_frames;
 use crate::formats::joined::Joined;
 use crate::formats::output::{Pending, PendingSet};
+use crate::guard::Guard;
 use crate::{Progress, Recording, Result, words};
 
 /// The files of samples and of markers that go with a header.
@@ -20,10 +21,11 @@ pub fn write(
     recording: &Recording,
     path: &Path,
     header: Pending,
+    guard: &Guard,
     warnings: &mut Vec<String>,
     progress: &Progress,
 ) -> Result<PendingSet> {
-    let (inputs, [data_path, marker_path]) = (recording.origin.files(), parts(path));
+    let [data_path, marker_path] = parts(path);
     let name = |path: &Path| {
         let name =
             path.file_name().and_then(|name| name.to_str()).filter(|name| !name.contains(['\n', '\r', '\\', ':']));
@@ -31,7 +33,7 @@ pub fn write(
             .ok_or_else(|| invalid!("a BrainVision header cannot hold this name; choose a plainer one"))
     };
     let names = [name(&data_path)?, name(&marker_path)?];
-    let (mut data, mut marks) = (Pending::create(&data_path, &inputs)?, Pending::create(&marker_path, &inputs)?);
+    let (mut data, mut marks) = (Pending::create(&data_path, guard)?, Pending::create(&marker_path, guard)?);
     // Other systems name their recordings .eeg too.
     ensure!(
         path.exists() || !data_path.exists(),

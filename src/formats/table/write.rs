@@ -2,7 +2,7 @@
 
 use std::io::Write;
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use rayon::prelude::*;
 
@@ -12,6 +12,7 @@ use crate::error::invalid;
 use crate::formats::assemble::context_of;
 use crate::formats::format::Format;
 use crate::formats::output::save_text;
+use crate::guard::Guard;
 use crate::recording::{Channel, read_block};
 use crate::rows::{block_len, blocks};
 use crate::{Progress, Recording, Result};
@@ -62,7 +63,7 @@ fn as_text(title: &str) -> String {
 }
 
 /// Writes rows of cells as CSV, for results that are no recording. Whatever is not a number stays text.
-pub fn save_table(path: &Path, inputs: &[PathBuf], rows: impl Iterator<Item = Vec<String>>) -> Result<()> {
+pub fn save_table(path: &Path, guard: &Guard, rows: impl Iterator<Item = Vec<String>>) -> Result<()> {
     if Format::of_path(path).ok() != Some(Format::Csv) {
         return Err(invalid!("this table is written as CSV, so the name must end in .csv").writing(path));
     }
@@ -72,17 +73,17 @@ pub fn save_table(path: &Path, inputs: &[PathBuf], rows: impl Iterator<Item = Ve
         writer.write_record(cells).map_err(|error| invalid!("{error}"))?;
     }
     writer.flush()?;
-    save_text(path, inputs, &String::from_utf8_lossy(writer.get_ref()))
+    save_text(path, guard, &String::from_utf8_lossy(writer.get_ref()))
 }
 
 /// Titled columns of one length. NaN is an empty cell.
-pub fn save_columns(path: &Path, inputs: &[PathBuf], columns: &[(String, Vec<f64>)]) -> Result<()> {
+pub fn save_columns(path: &Path, guard: &Guard, columns: &[(String, Vec<f64>)]) -> Result<()> {
     let cell = |value: f64| if value.is_nan() { String::new() } else { ryu::Buffer::new().format(value).into() };
     let row = |row: usize| columns.iter().map(|(_, values)| cell(values[row])).collect();
     let titles = columns.iter().map(|(title, _)| title.clone()).collect();
     save_table(
         path,
-        inputs,
+        guard,
         std::iter::once(titles).chain((0..columns.first().map_or(0, |first| first.1.len())).map(row)),
     )
 }

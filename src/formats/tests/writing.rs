@@ -89,7 +89,11 @@ fn an_export_in_several_files_is_the_old_or_the_new_wherever_it_stops() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("out.vhdr");
         old.save(&path, &progress).unwrap();
-        Format::BrainVision.write(&new, &path, &mut Vec::new(), &progress).unwrap().commit_first(steps).unwrap();
+        Format::BrainVision
+            .write(&new, &path, &progress.guard(), &mut Vec::new(), &progress)
+            .unwrap()
+            .commit_first(steps)
+            .unwrap();
         let found = Recording::open(&path, &at(100.0), &progress).unwrap();
         assert_eq!((outline(&found), found.notes.len()), (outline(if steps == 0 { &old } else { &new }), 0), "{steps}");
         assert_eq!(files_in(folder.path()).len() == 3, steps == 0 || steps == 4);

@@ -6,6 +6,7 @@ use super::anonymity::AnonymityForm;
 use super::{PathField, confirm};
 use crate::batch::{Batch, Row};
 use crate::formats::Format;
+use crate::guard::Guard;
 use crate::gui::command::{BatchChoice, Command, Commands, Pick};
 use crate::gui::session::Work;
 use crate::gui::theme::palette;
@@ -20,6 +21,8 @@ pub struct BatchForm {
     pub settings: PathField,
     /// The settings file that was read last, and what it gave.
     read: Option<(String, Result<Analysis>)>,
+    /// Knows that file.
+    guard: Guard,
     format: Option<Format>,
     choice: BatchChoice,
     anonymity: AnonymityForm,
@@ -113,7 +116,8 @@ impl BatchForm {
                 anonymity: self.anonymity.wish(),
                 reports: self.reports,
             };
-            commands.push(Command::Batch { batch: Box::new(batch), choice: self.choice });
+            let guard = here.map_or_else(|| self.guard.clone(), Work::guard_for_saving);
+            commands.push(Command::Batch { batch: Box::new(batch), choice: self.choice, guard });
         }
     }
 
@@ -125,7 +129,7 @@ impl BatchForm {
         let read = || {
             (
                 self.settings.typed.clone(),
-                SavedAnalysis::read(&self.settings.path()).map(|saved| saved.analysis.for_others()),
+                SavedAnalysis::read(&self.settings.path(), &self.guard).map(|saved| saved.analysis.for_others()),
             )
         };
         self.read.get_or_insert_with(read).1.clone()

@@ -1,12 +1,12 @@
 //! The export dialog: what to write, in which format, and where.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use eframe::egui::Ui;
 
 use super::anonymity::AnonymityForm;
 use super::{PathField, confirm, focus_and_enter};
-use crate::formats::{Format, validate_destination};
+use crate::formats::Format;
 use crate::gui::command::{Command, Commands, Pick};
 use crate::gui::session::{Edit, Session, Work};
 use crate::gui::theme::{TIGHT, palette};
@@ -75,9 +75,7 @@ impl Export {
         self.anonymity.show(ui, Some(&work.source().recording));
         hint(ui, "A record of what was done goes beside it, as a .demix file that reopens this analysis.");
 
-        let verdict = work
-            .finished_part(self.part)
-            .and_then(|recording| existing_files(&recording, &self.field.path(), self.weights_path()));
+        let verdict = work.finished_part(self.part).and_then(|recording| self.existing_files(&recording, work));
         let replaces = verdict.as_ref().is_ok_and(|files| !files.is_empty());
         let remark = match &verdict {
             Err(error) => Some((palette(ui).error, sentence(error))),
@@ -96,6 +94,15 @@ impl Export {
                 weights: self.weights_path(),
             });
         }
+    }
+
+    /// The names of the files that the export would replace.
+    fn existing_files(&self, recording: &Recording, work: &Work) -> crate::Result<Vec<String>> {
+        let mut paths = recording.destinations(&self.field.path())?;
+        paths.extend(self.weights_path());
+        work.guard().check(&paths)?;
+        let names = paths.iter().filter(|path| path.exists()).filter_map(|path| path.file_name());
+        Ok(names.map(|name| name.to_string_lossy().into()).collect())
     }
 
     fn weights_path(&self) -> Option<PathBuf> {
@@ -194,14 +201,4 @@ impl Export {
         });
         hint(ui, current.map_or("", about));
     }
-}
-
-/// The names of the files that the export would replace.
-fn existing_files(recording: &Recording, path: &Path, weights: Option<PathBuf>) -> crate::Result<Vec<String>> {
-    let mut existing = Vec::new();
-    for path in recording.destinations(path)?.into_iter().chain(weights) {
-        validate_destination(&path, &recording.origin.files())?;
-        existing.extend(path.file_name().filter(|_| path.exists()).map(|name| name.to_string_lossy().into_owned()));
-    }
-    Ok(existing)
 }

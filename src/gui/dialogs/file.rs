@@ -7,7 +7,6 @@ use eframe::egui::Ui;
 use super::{PathField, confirm, focus_and_enter};
 use crate::Result;
 use crate::error::ensure;
-use crate::formats::validate_destination;
 use crate::gui::command::{Command, Commands, Pick};
 use crate::gui::command::{FileRequest, FileUse};
 use crate::gui::session::Work;
@@ -41,7 +40,7 @@ impl FileForm {
 
 fn validate(path: &Path, then: &FileUse, work: Option<&Work>) -> Result<()> {
     match then {
-        FileUse::Write(_) => drop(validate_destination(path, &work.map(Work::input_files).unwrap_or_default())?),
+        FileUse::Write(_) => work.map(Work::guard).unwrap_or_default().check(&[path])?,
         FileUse::Read(_) => ensure!(path.is_file(), "there is no such file"),
     }
     Ok(())

@@ -15,7 +15,7 @@ pub struct RunsForm(Vec<(PathBuf, bool)>);
 
 impl RunsForm {
     pub fn new(work: &Work) -> Self {
-        let own = work.input_files();
+        let own = work.loaded.recording.origin.files();
         let folder = Vec::from_iter(own.first().and_then(|path| path.parent()).map(PathBuf::from));
         let others = gather(&folder).unwrap_or_default().into_iter().filter(|path| !own.contains(path));
         Self(others.map(|path| (path.clone(), work.runs.contains(&path))).collect())

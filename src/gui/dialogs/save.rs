@@ -3,7 +3,6 @@
 use eframe::egui::Ui;
 
 use super::{PathField, confirm, focus_and_enter};
-use crate::formats::validate_destination;
 use crate::gui::command::{Command, Commands, Pick};
 use crate::gui::session::{Next, Work};
 use crate::gui::theme::palette;
@@ -33,12 +32,12 @@ impl SaveForm {
         let field = self.field.show(ui, "Save as", Pick::NewFile, commands);
         let typed = self.field.path();
         let path = if SavedAnalysis::is_named(&typed) { typed } else { typed.with_added_extension(EXTENSION) };
-        let verdict = validate_destination(&path, &[]);
+        let verdict = work.guard_for_saving().check(&[&path]);
         let replaces = path.exists() && work.file.as_ref() != Some(&path);
         match &verdict {
             Err(error) => _ = ui.colored_label(palette(ui).error, sentence(error)),
-            Ok(_) if replaces => _ = ui.colored_label(palette(ui).warning, "This replaces a file of that name."),
-            Ok(_) => {}
+            Ok(()) if replaces => _ = ui.colored_label(palette(ui).warning, "This replaces a file of that name."),
+            Ok(()) => {}
         }
         if self.then.is_some() && ui.button("Don't save").on_hover_text("Go on, and lose the unsaved work").clicked() {
             commands.push(Command::Save(None));

@@ -162,7 +162,7 @@ impl Classify {
     }
 
     pub fn apply_file(&mut self, path: &Path, work: &Work) -> Result<()> {
-        self.apply(Model::read(path)?, work);
+        self.apply(Model::read(path, &work.inputs)?, work);
         Ok(())
     }
 

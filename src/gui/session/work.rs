@@ -9,6 +9,7 @@ use super::results::{CLEANED, Cleaned, LOADED, PREPARED, Prepared, SEPARATED, Se
 use crate::cleaning::{AnyCleaner, Suggestion};
 use crate::decomposition::Reduction;
 use crate::error::ensure;
+use crate::guard::Guard;
 use crate::gui::jobs::{Following, Job};
 use crate::pipeline::stages::{HARM, REDUCTION, SUSPECTS, TRUE_SNR};
 use crate::pipeline::{Analysis, Choices, Fit, Loaded, Part, Pipeline, Source};
@@ -22,6 +23,8 @@ pub struct Work {
     pub pipeline: Pipeline,
     /// Where the analysis was saved or opened.
     pub file: Option<PathBuf>,
+    /// Whatever else has been read into this work: positions, components, other runs, montages and models.
+    pub inputs: Guard,
     /// The choices that are safe on disk.
     saved: Option<Choices>,
     pub history: History,
@@ -79,6 +82,7 @@ impl Work {
         Ok(Self {
             title: pipeline.loaded.source.title(),
             file: None,
+            inputs: Guard::default(),
             saved: Some(pipeline.choices.clone()),
             history: History::starting_at(pipeline.choices.clone()),
             loaded: untouched.get(&LOADED, progress)?,
@@ -149,7 +153,7 @@ impl Work {
     pub fn use_weights(&mut self, find: impl FnOnce(&Pipeline, &Progress) -> Result<IcaWeights> + Send + 'static) {
         self.retry();
         let pipeline = self.pipeline.clone();
-        self.fitting = Some(Job::start(move |progress| {
+        self.fitting = Some(Job::guarded(self.inputs.clone(), move |progress| {
             let choices = pipeline.with_weights(&find(&pipeline, progress)?, progress)?;
             pipeline.with(choices.clone()).get(&SEPARATED, progress)?;
             Ok(Fitted { fit: choices.fit.ok_or(Error::Internal)?, marked: Some(choices.analysis.rejection) })
@@ -242,7 +246,7 @@ impl Work {
     }
 
     pub fn save(&mut self, path: &Path) -> Result<()> {
-        self.pipeline.to_saved().write(path, &self.input_files())?;
+        self.pipeline.to_saved().write(path, &self.guard_for_saving())?;
         self.file = Some(path.into());
         self.saved = Some(self.pipeline.choices.clone());
         Ok(())
@@ -255,9 +259,18 @@ impl Work {
         }
     }
 
-    /// The files that must never be written to.
-    pub fn input_files(&self) -> Vec<PathBuf> {
-        self.pipeline.input_files()
+    /// For a job that writes something of this work.
+    pub fn guard(&self) -> Guard {
+        let guard = self.guard_for_saving();
+        guard.protect(&self.file);
+        guard
+    }
+
+    /// For a job that saves the analysis, which may replace the one that was opened.
+    pub fn guard_for_saving(&self) -> Guard {
+        let guard = self.inputs.for_next_job(self.file.as_deref());
+        guard.protect(self.loaded.recording.origin.files());
+        guard
     }
 
     /// For recovered work, whose file is not one to save to.

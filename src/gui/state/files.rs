@@ -8,6 +8,7 @@ use super::{Message, State};
 use crate::batch::{Batch, gather};
 use crate::error::{ensure, invalid};
 use crate::formats::read_positions;
+use crate::guard::Guard;
 use crate::gui::command::BatchChoice;
 use crate::gui::dialogs::{Dialog, ImportForm, PathForm, Purpose, SaveForm};
 use crate::gui::jobs::Job;
@@ -141,7 +142,9 @@ impl State {
         self.dialog = None;
         let Some(Session { work, .. }) = &mut self.session else { return };
         let mut placed = work.loaded.recording.clone();
-        match read_positions(path).and_then(|positions| place(&mut placed, &positions).map(|()| positions)) {
+        match read_positions(path, &work.inputs)
+            .and_then(|positions| place(&mut placed, &positions).map(|()| positions))
+        {
             Ok(positions) => {
                 work.edit(Edit::Positions(positions));
                 let count = placed.channels.iter().filter(|channel| channel.position_m.is_some()).count();
@@ -157,10 +160,10 @@ impl State {
         }
         let Some(Session { work, .. }) = &self.session else { return };
         let pipeline = work.pipeline.clone();
-        self.exporting = Some(Job::start(move |progress| {
-            let mut saved = export(&pipeline, part, &path, anonymity.as_ref(), &[], progress)?;
+        self.exporting = Some(Job::guarded(work.guard_for_saving(), move |progress| {
+            let mut saved = export(&pipeline, part, &path, anonymity.as_ref(), progress)?;
             // The export is complete, so this is only a warning.
-            match weights.map(|path| pipeline.save_weights(&path, anonymity.as_ref(), &[], progress)) {
+            match weights.map(|path| pipeline.save_weights(&path, anonymity.as_ref(), progress)) {
                 Some(Ok(more)) => {
                     saved.files.extend(more.files);
                     saved.warnings.extend(
@@ -175,7 +178,7 @@ impl State {
         self.dialog = None;
     }
 
-    pub(super) fn start_batch(&mut self, mut batch: Box<Batch>, choice: BatchChoice) {
+    pub(super) fn start_batch(&mut self, mut batch: Box<Batch>, choice: BatchChoice, guard: Guard) {
         self.dialog = None;
         if self.batching.is_some() {
             return self.report(&invalid!("another batch is still running; wait for it or cancel it"));
@@ -185,7 +188,7 @@ impl State {
             .as_ref()
             .filter(|_| choice == BatchChoice::AsHere)
             .map(|session| session.work.pipeline.clone());
-        self.batching = Some(Job::start(move |progress| {
+        self.batching = Some(Job::guarded(guard, move |progress| {
             batch.inputs = gather(&batch.inputs)?;
             let weights = here.as_ref().map(|here| here.weights(progress)).transpose()?;
             let choose =
@@ -205,7 +208,7 @@ impl State {
                     }
                 };
             let rows = batch.run(&choose, progress)?;
-            Ok((batch.summarise(&rows)?, rows))
+            Ok((batch.summarise(&rows, &progress.guard())?, rows))
         }));
     }
 
@@ -218,10 +221,11 @@ impl State {
         let preview = self.preview.take_if(|_| self.opening.is_none());
         self.previewing.take_if(|_| self.opening.is_none());
         match opened {
-            Some(Ok(Opened::Again(work))) => {
+            Some(Ok(Opened::Again(mut work))) => {
                 let mut view = View::new(&work, &self.preferences.reading);
                 self.session.iter().for_each(|old| view.time.move_to(old.view.time.start_s));
                 self.messages.clear();
+                work.inputs = self.session.take().map(|old| old.work.inputs).unwrap_or_default();
                 self.session = Some(Session { work: *work, view });
             }
             Some(Ok(Opened::Work(work, file))) => {

@@ -149,7 +149,10 @@ impl State {
     fn use_file(&mut self, path: std::path::PathBuf, then: FileUse) {
         self.dialog = None;
         match (then, &mut self.session) {
-            (FileUse::Write(write), _) => self.writing.push(Job::start(move |progress| write(&path, progress))),
+            (FileUse::Write(write), session) => {
+                let guard = session.as_ref().map(|session| session.work.guard()).unwrap_or_default();
+                self.writing.push(Job::guarded(guard, move |progress| write(&path, progress)));
+            }
             (FileUse::Read(read), Some(session)) => read(&path, session).unwrap_or_else(|error| self.report(&error)),
             (FileUse::Read(_), None) => {}
         }
@@ -187,7 +190,7 @@ impl State {
             Command::LoadPositions(path) => self.load_positions(&path),
             Command::Save(path) => self.save(path, ctx),
             Command::DiscardRecovery(path) => _ = self.recovery.forget(&path),
-            Command::Batch { batch, choice } => self.start_batch(batch, choice),
+            Command::Batch { batch, choice, guard } => self.start_batch(batch, choice, guard),
             Command::UseWeights(path) => {
                 self.confirm(|Session { work, .. }| work.use_weights(move |_, progress| read_weights(&path, progress)))
             }

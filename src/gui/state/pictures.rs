@@ -7,7 +7,7 @@ use eframe::egui::{ColorImage, Context, Rect};
 
 use super::State;
 use crate::error::ensure;
-use crate::formats::save_bytes;
+use crate::formats::{Holds, save_bytes};
 use crate::gui::command::FileRequest;
 use crate::gui::command::{Command, FileUse};
 use crate::gui::session::Work;
@@ -53,8 +53,7 @@ impl State {
 fn picture_form(work: Option<&Work>, image: &Arc<ColorImage>, plots: Vec<(String, Rect)>, scale: f32) -> Command {
     let choice = |(name, rect): (String, Rect)| {
         let image = image.clone();
-        let inputs = work.map(Work::input_files).unwrap_or_default();
-        let write = move |path: &Path, _: &Progress| {
+        let write = move |path: &Path, progress: &Progress| {
             let encode = || {
                 ensure!(
                     path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("png")),
@@ -66,7 +65,7 @@ fn picture_form(work: Option<&Work>, image: &Arc<ColorImage>, plots: Vec<(String
                 let colours: Vec<u8> = part.pixels.iter().flat_map(|pixel| [pixel.r(), pixel.g(), pixel.b()]).collect();
                 png(part.size, &colours)
             };
-            save_bytes(path, &inputs, &encode().map_err(|error| error.writing(path))?)?;
+            save_bytes(path, &progress.guard(), &encode().map_err(|error| error.writing(path))?)?;
             Ok(Saved { files: vec![path.into()], warnings: Vec::new() })
         };
         (name, FileUse::Write(Arc::new(write)))
@@ -86,8 +85,8 @@ pub(super) fn report_form(work: &Work) -> Result<Command> {
     let choice = |(name, anonymous): (&str, bool)| {
         let pipeline = work.pipeline.clone();
         let write = move |path: &Path, progress: &Progress| {
-            Report::validate_destination(path, &[])?;
-            Report::new(&pipeline, anonymous.then(Anonymity::default).as_ref(), progress)?.save(path)
+            Holds::Report.check_name(path)?;
+            Report::new(&pipeline, anonymous.then(Anonymity::default).as_ref(), progress)?.save(path, &progress.guard())
         };
         (name.to_owned(), FileUse::Write(Arc::new(write)))
     };

@@ -8,6 +8,7 @@ use std::path::PathBuf;
 
 use crate::Error;
 use crate::error::invalid;
+use crate::guard::Guard;
 use crate::gui::jobs::Job;
 use crate::gui::session::Work;
 use crate::pipeline::{Choices, EXTENSION, SavedAnalysis};
@@ -32,7 +33,7 @@ impl Recovery {
             if lock.extension().is_some_and(|e| e == "lock")
                 && File::open(&lock).is_ok_and(|file| file.try_lock().is_ok())
             {
-                match SavedAnalysis::read(&lock.with_extension(EXTENSION)) {
+                match SavedAnalysis::read(&lock.with_extension(EXTENSION), &Guard::default()) {
                     Ok(saved) => found.push((lock.with_extension(EXTENSION), saved.recording.title())),
                     Err(_) => _ = fs::remove_file(lock),
                 }
@@ -58,8 +59,8 @@ impl Recovery {
             self.written = unsaved.map(|work| work.history.present.clone());
             let path = path.clone();
             let saved = unsaved.map(|work| work.pipeline.to_saved());
-            self.writing = Some(Job::start(move |_| match saved {
-                Some(saved) => saved.write(&path, &[]),
+            self.writing = Some(Job::start(move |progress| match saved {
+                Some(saved) => saved.write(&path, &progress.guard()),
                 None if path.exists() => Ok(fs::remove_file(path)?),
                 None => Ok(()),
             }));

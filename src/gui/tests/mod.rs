@@ -2,6 +2,7 @@
 
 mod classify;
 mod emd;
+mod guard;
 mod import;
 mod kinds;
 mod lessons;

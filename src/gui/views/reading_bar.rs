@@ -64,7 +64,8 @@ fn montage(ui: &mut Ui, work: &Work, reading: &mut Reading, commands: &mut Comma
                 "Load a montage",
                 "A text with a lead on each line, such as Fp1-F7.",
                 |path, session| {
-                    Definition::read(path).map(|montage| session.view.reading.replace_montage(None, Some(montage)))
+                    Definition::read(path, &session.work.inputs)
+                        .map(|montage| session.view.reading.replace_montage(None, Some(montage)))
                 },
             ));
         }
@@ -77,14 +78,13 @@ fn montage(ui: &mut Ui, work: &Work, reading: &mut Reading, commands: &mut Comma
 }
 
 fn save_montage(work: &Work, text: String) -> Command {
-    let inputs = work.input_files();
     FileRequest::write(
         "Save the montage",
         "A text that Demix can load, here and with --montage.",
         work,
         ".montage",
-        move |path, _| {
-            crate::formats::save_text(path, &inputs, &text)
+        move |path, progress| {
+            crate::formats::save_text(path, &progress.guard(), &text)
                 .map(|()| Saved { files: vec![path.into()], warnings: Vec::new() })
         },
     )

@@ -188,8 +188,7 @@ fn network(ui: &mut Ui, Setup { features, settings, .. }: &mut Setup, rate_hz: O
 fn results(ui: &mut Ui, work: &Work, shown: &Arc<Classified>, is_stale: bool, commands: &mut Commands) {
     if ui.button("Save model…").on_hover_text("Keep it in a file, to apply to other recordings").clicked() {
         let own = shown.clone();
-        let inputs = work.input_files();
-        let write = move |path: &std::path::Path, _: &_| own.model.write(path, &inputs);
+        let write = move |path: &std::path::Path, progress: &crate::Progress| own.model.write(path, &progress.guard());
         commands.push(FileRequest::write("Save the model", &shown.model.describe(), work, "-model.json", write));
     }
     let export = ui.add_enabled(!is_stale, Button::new("Export decisions…"));
@@ -197,11 +196,10 @@ fn results(ui: &mut Ui, work: &Work, shown: &Arc<Classified>, is_stale: bool, co
     if export.on_hover_text("As a table, or as annotations of the recording").on_disabled_hover_text(outdated).clicked()
     {
         let own = shown.clone();
-        let inputs = work.input_files();
         let pipeline = work.pipeline.clone();
         let about = "A .csv gets each window's class and posteriors. An .edf or .bdf gets the recording, annotated.";
         commands.push(FileRequest::write("Export the decisions", about, work, "-states.csv", move |path, progress| {
-            own.decisions.save(&pipeline.output(progress)?.after, path, &inputs, progress)
+            own.decisions.save(&pipeline.output(progress)?.after, path, progress)
         }));
     }
     let annotate = ui.add_enabled(!is_stale, Button::new("Add as annotations")).on_disabled_hover_text(outdated);

@@ -1,0 +1,111 @@
+//! Keeping a job from writing over a file that it reads, or over another of its results.
+//!
+//! Readers tell the guard what they read, and no file is written without asking it. So a command lists nothing itself.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crate::Result;
+use crate::error::{ensure, invalid};
+
+/// The files of one job. Clones share them.
+#[derive(Debug, Clone, Default)]
+pub struct Guard(Arc<Mutex<Files>>);
+
+#[derive(Debug, Clone, Default)]
+struct Files {
+    inputs: Vec<PathBuf>,
+    outputs: Vec<PathBuf>,
+}
+
+impl Guard {
+    /// The job reads these, and so must never write them.
+    pub fn protect(&self, inputs: impl IntoIterator<Item = impl Into<PathBuf>>) {
+        let known = &mut self.files().inputs;
+        for input in inputs.into_iter().map(Into::into) {
+            if !known.contains(&input) {
+                known.push(input);
+            }
+        }
+    }
+
+    /// For a further job on the same inputs, which may replace this one's results, and the file `except`.
+    #[cfg(feature = "gui")]
+    pub fn for_next_job(&self, except: Option<&Path>) -> Self {
+        let next = Self::default();
+        next.protect(self.files().inputs.iter().filter(|input| !except.is_some_and(|own| is_same(own, input))));
+        next
+    }
+
+    /// Whether the job may write all of these, as far as can be told without writing.
+    pub fn check(&self, paths: &[impl AsRef<Path>]) -> Result<()> {
+        let mut trial = self.files().clone();
+        paths.iter().try_for_each(|path| trial.claim(path.as_ref()).map(drop))
+    }
+
+    /// The job writes this now. Gives the real path: following a link keeps it a link.
+    pub fn claim(&self, path: &Path) -> Result<PathBuf> {
+        self.files().claim(path)
+    }
+
+    fn files(&self) -> MutexGuard<'_, Files> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Files {
+    fn claim(&mut self, path: &Path) -> Result<PathBuf> {
+        let real = self.admit(path).map_err(|error| error.writing(path))?;
+        self.outputs.push(real.clone());
+        Ok(real)
+    }
+
+    fn admit(&self, path: &Path) -> Result<PathBuf> {
+        if let Some(sign) = sign_that_windows_forbids(path).filter(|_| cfg!(windows)) {
+            return Err(invalid!("Windows allows no {sign} in the name of a file; choose another name"));
+        }
+        let mut real = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+        if let Ok(existing) = fs::metadata(&real) {
+            ensure!(existing.is_file(), "it is a folder or a device, not a file");
+            ensure!(
+                !self.inputs.iter().any(|input| is_same(&real, input)),
+                "it is an input, which Demix never overwrites; choose another name"
+            );
+            ensure!(!existing.permissions().readonly(), "it exists and is read-only");
+        } else if let Some((folder, name)) = real.parent().zip(real.file_name()) {
+            ensure!(folder.is_dir(), "the folder {} does not exist", folder.display());
+            real = fs::canonicalize(folder).unwrap_or(folder.into()).join(name);
+        }
+        ensure!(
+            !self.outputs.iter().any(|output| is_spelt_alike(&real, output) || is_same(&real, output)),
+            "another result of this job goes there too; each needs a file of its own"
+        );
+        Ok(real)
+    }
+}
+
+fn is_same(a: &Path, b: &Path) -> bool {
+    same_file::is_same_file(a, b).unwrap_or(false)
+}
+
+/// A file that is yet to be made has no identity, so its real path stands in for that.
+fn is_spelt_alike(a: &Path, b: &Path) -> bool {
+    a == b || (cfg!(any(windows, target_os = "macos")) && a.as_os_str().eq_ignore_ascii_case(b))
+}
+
+/// A colon is the likely one, from a time of day. NTFS would take what follows it as a hidden stream of another file.
+fn sign_that_windows_forbids(path: &Path) -> Option<char> {
+    path.file_name()?.to_string_lossy().chars().find(|&sign| r#"<>:"|?*"#.contains(sign))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_colon_counts_in_the_name_and_not_in_the_drive() {
+        assert_eq!(sign_that_windows_forbids(Path::new("C:/EEG/night 10:30.edf")), Some(':'));
+        assert_eq!(sign_that_windows_forbids(Path::new("C:/EEG/脳波 [1].edf")), None);
+    }
+}
