@@ -16,12 +16,17 @@ pub fn not_interpolated(recording: &Recording) -> Option<String> {
     (!names.is_empty()).then(|| format!("Only EEG channels can be interpolated, so these stay as they are: {names}."))
 }
 
+/// Whether [`interpolate_bad`] rebuilds it. That fails unless it rebuilds them all.
+pub fn is_interpolable(channel: &Channel) -> bool {
+    channel.bad && channel.kind == ChannelKind::Eeg
+}
+
 pub fn interpolate_bad(mut recording: Recording) -> Result<Recording> {
     let electrodes = |test: &dyn Fn(&Channel) -> bool| -> Vec<usize> {
         let fits = |channel: &Channel| channel.kind == ChannelKind::Eeg && test(channel);
         (0..recording.channels.len()).filter(|&index| fits(&recording.channels[index])).collect()
     };
-    let targets = electrodes(&|channel| channel.bad);
+    let targets = electrodes(&is_interpolable);
     let Some(first) = targets.first().map(|&index| &recording.channels[index]) else { return Ok(recording) };
     let is_alike = |c: &Channel| c.position_m.is_some() && (c.rate_hz, &c.unit) == (first.rate_hz, &first.unit);
     let unplaced = electrodes(&|channel| channel.bad && !is_alike(channel));

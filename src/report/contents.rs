@@ -10,6 +10,7 @@ use crate::error::ensure;
 use crate::labels::ComponentLabel;
 use crate::pipeline::stages::{LABELS, QUALITY, REDUCTION};
 use crate::pipeline::{Loaded, Output, Pipeline, Source};
+use crate::preprocessing::is_interpolable;
 use crate::privacy::Anonymity;
 use crate::quality::Quality;
 use crate::{Decomposition, Modality, Progress, Recording, Rejection, Result, Step, words};
@@ -224,6 +225,8 @@ fn facts(
     });
     let removed: Vec<String> = output.cleaning.describe();
     let removed = if removed.is_empty() { "nothing".into() } else { removed.join("; ") };
+    let interpolated =
+        output.after.channels.iter().filter(|channel| analysis.interpolate_bad && is_interpolable(channel));
     let corrections = analysis.corrections.added_s.len() + analysis.corrections.dropped_s.len();
     let is_simulated = loaded.origin.header.as_ref().is_some_and(|header| header.recording.contains("Demix simulated"));
     let rows = [
@@ -245,7 +248,7 @@ fn facts(
         ),
         ("Protected", analysis.protected_s.iter().map(|&span_s| words::span(span_s)).collect::<Vec<_>>().join(", ")),
         ("Refined", if output.cleaning.is_refined() { "against the heartbeat".into() } else { String::new() }),
-        ("Interpolated", if analysis.interpolate_bad { "the bad EEG channels".into() } else { String::new() }),
+        ("Interpolated", interpolated.map(|channel| channel.name()).collect::<Vec<_>>().join(", ")),
         ("Events put right", if corrections > 0 { format!("{corrections}, by the user") } else { String::new() }),
     ];
     rows.into_iter().filter(|row| !row.1.is_empty()).collect()

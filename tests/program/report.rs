@@ -73,3 +73,18 @@ fn real_hearts_get_their_beats_and_a_leak_test_only_where_there_are_enough() {
     assert!(wrong["figures"]["leak"]["verdict"] == "outside");
     assert!(wrong["leak"]["components"][0][0] == heart);
 }
+
+#[test]
+fn a_report_names_only_the_channels_that_were_interpolated() {
+    let scratch = Scratch::new();
+    scratch.json("simulate eeg --seconds 10 -o in.edf");
+    let row = |bad: &str| {
+        let options = "--method pca --reject none --kind Fp1=eog --interpolate --report";
+        scratch.json(&format!("clean in.edf -o out.edf {options} --bad-channels {bad}"));
+        let page = std::fs::read_to_string(scratch.path("out.html")).unwrap();
+        page.split_once("Interpolated").map(|(_, rest)| rest.split("</tr>").next().unwrap().to_owned())
+    };
+    assert_eq!(row("Fp1"), None);
+    let both = row("Fp1,Cz").unwrap();
+    assert!(both.contains("Cz") && !both.contains("Fp1"), "{both}");
+}
