@@ -28,6 +28,7 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     let free_texts = free_texts(&recording);
     let modality = Modality::guess(&recording.channels);
     let gaps: Vec<_> = recording.timeline.gaps_s().collect();
+    let cleanings: Vec<String> = recording.origin.cleanings.iter().map(|note| note.sentence()).collect();
     outcome.report(json!({
         "format": recording.origin.format,
         "files": recording.origin.files().iter().map(|file| file.to_string_lossy()).collect::<Vec<_>>(),
@@ -37,7 +38,8 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
         "gaps": gaps.iter().map(|gap| json!({ "start_s": gap.start, "end_s": gap.end })).collect::<Vec<_>>(),
         "annotations": recording.annotations,
         "repairs": recording.notes,
-    "free_texts": free_texts,
+        "free_texts": free_texts,
+        "cleanings": cleanings,
     }));
 
     outcome.say(format!("Format       {}", recording.origin.format));
@@ -61,6 +63,7 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
         outcome.say(format!("Channels     {}, at {}", recording.describe_kinds(), recording.describe_rates()));
         outcome.say(format!("Treated as   {}", modality.label()));
     }
+    outcome.lines.extend(cleanings.iter().map(|sentence| format!("History      {sentence}")));
     if let Some(weights) = &recording.origin.ica {
         outcome.say(format!(
             "ICA          {}; --ica with this file uses them",

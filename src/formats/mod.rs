@@ -5,6 +5,7 @@
 mod assemble;
 mod binary;
 mod brainvision;
+mod cleanings;
 mod companions;
 mod decompositions;
 mod detect;

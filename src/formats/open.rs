@@ -8,8 +8,8 @@ use super::detect::{self, Content};
 use super::format::{READ_EXTENSIONS, extension};
 use super::options::ReadOptions;
 use super::{
-    assemble, binary, brainvision, edf, eeglab, egi, fif, gdf, kit, limits, mat, nihon_kohden, npy, raw, table, wav,
-    wfdb, xdf,
+    assemble, binary, brainvision, cleanings, edf, eeglab, egi, fif, gdf, kit, limits, mat, nihon_kohden, npy, raw,
+    table, wav, wfdb, xdf,
 };
 use crate::error::{ensure, invalid};
 use crate::{Progress, Recording, Result};
@@ -39,6 +39,7 @@ impl Recording {
             );
         }
         recording.origin.path = Some(main);
+        cleanings::gather(&mut recording);
         progress.guard().protect(recording.origin.files());
         Ok(recording)
     }

@@ -1,14 +1,14 @@
-//! Multichannel WAV. It holds samples and one whole-number rate, and nothing else.
+//! Multichannel WAV. It holds samples and one whole-number rate, and a comment.
 
 use std::fs::File;
-use std::io::{BufWriter, Cursor, Read, Seek};
+use std::io::{BufWriter, Cursor, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use hound::{SampleFormat, WavReader, WavSpec, WavWriter};
 
 use super::binary::Stored;
 use super::records::Records;
-use super::{ReadOptions, SampleType};
+use super::{ReadOptions, SampleType, cleanings};
 use crate::error::{ensure, invalid};
 use crate::recording::{Calibration, Channel, DataFile, Origin, Samples, read_block};
 use crate::rows::{block_len, blocks};
@@ -147,7 +147,7 @@ pub fn write(recording: &Recording, file: &mut File, warnings: &mut Vec<String>,
         warnings.push(format!("WAV holds only whole rates, so {rate_hz} Hz is written as {} Hz.", spec.sample_rate));
     }
 
-    let mut writer = WavWriter::new(BufWriter::new(file), spec).map_err(explain)?;
+    let mut writer = WavWriter::new(BufWriter::new(&mut *file), spec).map_err(explain)?;
     for range in blocks(0..len, block_len(channels.len())) {
         progress.advance(range.start, len)?;
         let block = read_block(channels, range);
@@ -156,5 +156,22 @@ pub fn write(recording: &Recording, file: &mut File, warnings: &mut Vec<String>,
                 .map_err(explain)?;
         }
     }
-    writer.finalize().map_err(explain)
+    writer.finalize().map_err(explain)?;
+    if recording.origin.cleanings.is_empty() {
+        Ok(())
+    } else {
+        append_comment(file, &cleanings::added_to("", recording))
+    }
+}
+
+/// Behind the samples, where it cannot mislead a program that expects those at a fixed place.
+fn append_comment(file: &mut File, comment: &str) -> Result<()> {
+    let chunk =
+        |name: &[u8], body: &[u8]| [name, &(body.len() as u32).to_le_bytes(), body, &[0][..body.len() % 2]].concat();
+    let list = chunk(b"LIST", &[b"INFO", &chunk(b"ICMT", format!("{comment}\0").as_bytes())[..]].concat());
+    let end = file.seek(SeekFrom::End(0))?;
+    file.write_all(&[&[0][..end as usize % 2], &list].concat())?;
+    let size = file.stream_position()? - 8;
+    file.seek(SeekFrom::Start(4))?;
+    Ok(file.write_all(&(size as u32).to_le_bytes())?)
 }

@@ -26,6 +26,7 @@ pub use stages::Output;
 use crate::cleaning::{AnyCleaner, Input, Suggestion, imfs_removed_from_components};
 use crate::decomposition::FittedModel;
 use crate::emd::ImfCache;
+use crate::recording::CleaningNote;
 use crate::{Decomposition, Error, Progress, Recording, Result};
 use cache::Cache;
 use stages::{ANNOTATED, CLEANED, COMPONENTS, Components, INTERPOLATED, REDUCTION, SUGGESTION};
@@ -205,7 +206,11 @@ impl Pipeline {
         if let Some(error) = &output.failure {
             return Err(error.clone());
         }
-        Ok(output.with_annotations_of(&*self.get(&ANNOTATED, progress)?))
+        let mut output = output.with_annotations_of(&*self.get(&ANNOTATED, progress)?);
+        let removed = output.cleaning.describe();
+        output.after.origin.cleanings.extend((!removed.is_empty()).then(|| CleaningNote::new(false, &removed)));
+        output.removed.origin.cleanings.push(CleaningNote::new(true, &removed));
+        Ok(output)
     }
 
     /// What a classifier compares: the recording before the cleaning, and after it if anything is removed.

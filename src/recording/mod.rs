@@ -6,6 +6,7 @@
 mod arrays;
 mod block;
 mod channel;
+mod cleaning;
 mod computed;
 mod data_file;
 mod details;
@@ -28,6 +29,7 @@ use chrono::NaiveDateTime;
 
 pub use block::{SPAN_LEN, read_block, read_into, read_len, read_long_block, read_rows, samples_of, visit_rows};
 pub use channel::{Channel, Coil};
+pub use cleaning::CleaningNote;
 pub use computed::{computed, computed_from, computed_in_tiles, computed_together};
 pub use data_file::{DataFile, Pages};
 pub use details::{AnnotationDetails, EeglabDetails, Fields, FifDetails, FifPersonal, HeaderDetails};
@@ -124,6 +126,8 @@ pub struct Origin {
     pub eeglab: Option<Arc<EeglabDetails>>,
     /// The decomposition that an EEGLAB dataset holds, or is to hold.
     pub ica: Option<Arc<IcaWeights>>,
+    /// The cleanings that it has been through, the earliest first.
+    pub cleanings: Vec<CleaningNote>,
     /// Those from which samples are read on demand.
     pub open_files: Vec<Arc<DataFile>>,
 }
@@ -171,6 +175,7 @@ impl Recording {
         if let Some(details) = &mut anonymous.origin.eeglab {
             Arc::make_mut(details).fields.clear();
         }
+        anonymous.origin.cleanings.iter_mut().filter(|note| note.was_read).for_each(|note| note.removed.clear());
         let without_fields = |annotation: &Annotation| match annotation.details().cloned() {
             Some(own) => annotation.clone().with_details(AnnotationDetails { fields: Vec::new(), extras: None, ..own }),
             None => annotation.clone(),

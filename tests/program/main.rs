@@ -2,6 +2,7 @@
 
 mod anonymity;
 mod classify;
+mod cleaning_notes;
 mod command_line;
 mod emd;
 mod formats;

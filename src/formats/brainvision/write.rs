@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use super::{as_field, markers};
 use crate::error::{ensure, invalid};
 use crate::formats::binary::write_frames;
+use crate::formats::cleanings;
 use crate::formats::joined::Joined;
 use crate::formats::output::{Pending, PendingSet};
 use crate::guard::Guard;
@@ -83,6 +84,9 @@ fn describe(recording: &Recording) -> String {
             let entry = [x.hypot(y).hypot(z) * 1e3, x.hypot(y).atan2(z).to_degrees(), y.atan2(x).to_degrees()];
             text += &format!("Ch{}={}\n", k + 1, entry.map(|value| words::decimal(value, 4)).join(","));
         }
+    }
+    if !recording.origin.cleanings.is_empty() {
+        text += &format!("\n[Comment]\n{}\n", cleanings::added_to("", recording));
     }
     text
 }

@@ -13,9 +13,10 @@ use crate::{Result, words};
 /// Version, patient, recording, date, time, header size, reserved, records, record duration, signals.
 const MAIN_WIDTHS: [usize; 10] = [8, 80, 80, 8, 8, 8, 44, 8, 8, 4];
 /// Label, transducer, unit, physical limits, digital limits, prefilter, samples per record, reserved.
-const SIGNAL_WIDTHS: [usize; 10] = [LABEL_WIDTH, 80, 8, 8, 8, 8, 8, 80, 8, 32];
+const SIGNAL_WIDTHS: [usize; 10] = [LABEL_WIDTH, 80, 8, 8, 8, 8, 8, PREFILTER_WIDTH, 8, 32];
 pub const LABEL_WIDTH: usize = 16;
 pub const NUMBER_WIDTH: usize = 8;
+pub const PREFILTER_WIDTH: usize = 80;
 const BLOCK_BYTES: usize = 256;
 
 #[derive(Debug, Clone)]

@@ -7,12 +7,12 @@ use std::sync::{Mutex, PoisonError};
 use chrono::Timelike;
 use rayon::prelude::*;
 
-use super::header::{Header, LABEL_WIDTH, NUMBER_WIDTH, Signal, encode};
+use super::header::{Header, LABEL_WIDTH, NUMBER_WIDTH, PREFILTER_WIDTH, Signal, encode};
 use super::layout::Layout;
 use super::scaling::Scaling;
 use super::{Width, annotations, breaks, identity};
 use crate::error::ensure;
-use crate::formats::text;
+use crate::formats::{cleanings, text};
 use crate::linalg::vectorised;
 use crate::recording::{Calibration, SPAN_LEN, Samples, read_len, summarise, visit_rows};
 use crate::rows::blocks;
@@ -33,6 +33,7 @@ pub fn write(
     let recording = &breaks::as_annotations(recording, width, warnings);
     let mut plan = Plan::new(recording, width, progress)?;
     plan.add_annotations(warnings);
+    plan.tell_cleanings(warnings);
     plan.warn(warnings);
 
     progress.begin("Writing")?;
@@ -162,6 +163,27 @@ impl<'a> Plan<'a> {
                 prefilter: String::new(),
                 per_record: self.lists.iter().map(Vec::len).max().unwrap_or(0).div_ceil(header.width.bytes()),
             });
+        }
+    }
+
+    /// In the prefiltering field of each signal, behind what that holds.
+    fn tell_cleanings(&mut self, warnings: &mut Vec<String>) {
+        let (recording, encoding) = (self.recording, self.header.encoding);
+        let fits = |line: &str| encode(line, usize::MAX, encoding).len() <= PREFILTER_WIDTH;
+        let mut crowded = Vec::new();
+        for (k, channel) in recording.channels.iter().enumerate().filter(|(_, channel)| channel.kind.is_signal()) {
+            // A channel that keeps its integers has not been touched since it was read.
+            let is_touched = !self.groups.iter().any(|group| group.kept.contains(&k));
+            let notes = Vec::from_iter(recording.origin.cleanings.iter().filter(|note| note.was_read || is_touched));
+            if !notes.is_empty() {
+                let (line, is_whole) = cleanings::fitted(&channel.prefilter, &notes, fits);
+                self.header.signals[k].prefilter = line;
+                crowded.extend((!is_whole).then_some(k));
+            }
+        }
+        if !crowded.is_empty() {
+            let names = recording.names(crowded);
+            warnings.push(format!("The prefiltering field has too little room to tell every cleaning of {names}."));
         }
     }
 

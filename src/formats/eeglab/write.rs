@@ -4,9 +4,10 @@ use std::fs::File;
 
 use super::events::{self, Epochs};
 use super::{TRIGGER_SCALE, TRIGGER_UNIT};
+use crate::formats::cleanings;
 use crate::formats::joined::Joined;
-use crate::formats::mat::write::{Unnamed, renamed, write_file};
-use crate::recording::{Channel, EeglabDetails, summarise};
+use crate::formats::mat::write::{Unnamed, renamed, text_of, write_file};
+use crate::recording::{Channel, EeglabDetails, Fields, summarise};
 use crate::{ChannelKind, Progress, Recording, Result};
 
 /// A 32-bit float holds larger codes times a million less exactly than to a half.
@@ -49,7 +50,10 @@ pub fn write(recording: &Recording, file: &mut File, warnings: &mut Vec<String>,
     let factor = |channel: &Channel| if channel.unit.is_known() { channel.unit.factor() * 1e6 } else { 1.0 };
     let factors: Vec<f64> = channels.iter().map(factor).collect();
     variables.extend(super::ica::variables(recording, &factors));
-    let carried = details.map_or(&[][..], |details| &details.fields);
+    let mut carried = details.map(|details| details.fields.clone()).unwrap_or_default();
+    if !recording.origin.cleanings.is_empty() {
+        tell_cleanings(&mut carried, recording, warnings);
+    }
     if carried.iter().all(|(name, _)| name != "setname") {
         variables.insert(0, ("setname", Unnamed::text("Demix export")));
     }
@@ -61,6 +65,16 @@ pub fn write(recording: &Recording, file: &mut File, warnings: &mut Vec<String>,
         false => ((value * factors[index]) as f32).to_le_bytes(),
     };
     write_file(file, &bytes, channels, count, encode, progress)
+}
+
+fn tell_cleanings(fields: &mut Fields, recording: &Recording, warnings: &mut Vec<String>) {
+    let comments = fields.iter().find(|(name, _)| name == "comments");
+    let Some(held) = comments.map_or(Some(String::new()), |(_, array)| text_of(array)) else {
+        return warnings
+            .push("The dataset's comments are no plain text, so they do not say that it was cleaned.".into());
+    };
+    fields.retain(|(name, _)| name != "comments");
+    fields.push(("comments".into(), Unnamed::text(&cleanings::added_to(&held, recording)).named("")));
 }
 
 /// MNE cuts off the fraction, so the float must not fall short of the code.

@@ -18,7 +18,7 @@ pub use write::write;
 pub const MAGIC: &[u8] = b"\0\0\0\x64\0\0\0\x1f";
 
 /// MNE knows no MCG channels, so they are written as MEG, and the description says so.
-const MCG_REMARK: &str = "The magnetic channels are MCG.";
+pub const MCG_REMARK: &str = "The magnetic channels are MCG.";
 /// How a list, which is parted by colons, holds one.
 const COLON: &str = "{COLON}";
 

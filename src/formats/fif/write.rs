@@ -9,6 +9,7 @@ use super::{MCG_REMARK, annotations, block, data, kind};
 use crate::error::ensure;
 use crate::formats::assemble::later_by;
 use crate::formats::binary::write_frames;
+use crate::formats::cleanings;
 use crate::formats::joined::Joined;
 use crate::recording::{Channel, FifDetails};
 use crate::{ChannelKind, Progress, Recording, Result};
@@ -37,8 +38,10 @@ pub fn write(recording: &Recording, file: &mut File, warnings: &mut Vec<String>,
             "FIF has no unit for {lacking}. The values are as they were, and MNE may take them for volts."
         ));
     }
-    let nothing = FifDetails::default();
-    let details = recording.origin.fif.as_deref().unwrap_or(&nothing);
+    let mut details = recording.origin.fif.as_deref().cloned().unwrap_or_default();
+    details.personal.description =
+        cleanings::added_to(details.personal.description.replace(MCG_REMARK, "").trim(), recording);
+    let details = &details;
     // Files of events refer to samples by their number since the start of the acquisition.
     let is_fif = recording.origin.format == "FIF";
     let first_sample = if is_fif { ((details.first_s + recording.span_s().start) * rate_hz).round() as i32 } else { 0 };

@@ -6,6 +6,7 @@ use std::io::Write;
 use super::{Value, class, element};
 use crate::error::ensure;
 use crate::formats::binary::write_frames;
+use crate::formats::cleanings;
 use crate::recording::{Annotation, Channel, Segment};
 use crate::{Progress, Recording, Result};
 
@@ -119,14 +120,30 @@ impl Unnamed {
     }
 }
 
-/// An array that was encoded without a name, with one.
-pub fn renamed(array: &[u8], name: &str) -> Vec<u8> {
-    // Its tag and its flags come first, then its shape, and then the empty name.
+/// Where the empty name lies in an array that was encoded without one. Its tag, its flags and its shape come first.
+fn name_at(array: &[u8]) -> usize {
     const SHAPE_AT: usize = 24;
     let shape_bytes = u32::from_le_bytes(std::array::from_fn(|k| array[SHAPE_AT + 4 + k])) as usize;
-    let name_at = SHAPE_AT + 8 + shape_bytes.next_multiple_of(8);
+    SHAPE_AT + 8 + shape_bytes.next_multiple_of(8)
+}
+
+/// Such an array with a name.
+pub fn renamed(array: &[u8], name: &str) -> Vec<u8> {
+    let name_at = name_at(array);
     let body = [&array[8..name_at], &padded(element::INT8, name.as_bytes()), &array[name_at + 8..]].concat();
     [tag(element::MATRIX, body.len()), body].concat()
+}
+
+/// The text in such an array, if it is one or is empty.
+pub fn text_of(array: &[u8]) -> Option<String> {
+    match array[name_at(array) + 8..] {
+        [] | [_, 0, 0, 0, 0, 0, 0, 0] => Some(String::new()),
+        [kind, 0, small, 0, ref rest @ ..] if u32::from(kind) == element::UTF8 => {
+            let text = if small == 0 { &rest[4..] } else { rest };
+            Some(String::from_utf8_lossy(text).trim_end_matches('\0').into())
+        }
+        _ => None,
+    }
 }
 
 /// Writes `variables`, which are named arrays, and then the channels as the rows of `data`, in floats of `N` bytes.
@@ -157,7 +174,7 @@ pub fn write(recording: &Recording, file: &mut File, progress: &Progress) -> Res
     let each_segment = |value: &dyn Fn(&Segment) -> f64| Unnamed::row(recording.timeline.segments().iter().map(value));
     let each_annotation = |value: fn(&Annotation) -> f64| Unnamed::row(recording.annotations.iter().map(value));
     let start = recording.start.map(|start| start.format("%Y-%m-%dT%H:%M:%S%.f").to_string());
-    let variables = [
+    let mut variables = vec![
         (VERSION_NAME, Unnamed::row([VERSION])),
         ("fs", Unnamed::row([rate_hz])),
         ("labels", Unnamed::texts(channels.iter().map(Channel::name))),
@@ -172,6 +189,9 @@ pub fn write(recording: &Recording, file: &mut File, progress: &Progress) -> Res
         ("annotation_duration_s", each_annotation(|annotation| annotation.duration_s.unwrap_or(f64::NAN))),
         ("annotation_text", Unnamed::texts(recording.annotations.iter().map(|annotation| annotation.text.as_str()))),
     ];
+    if !recording.origin.cleanings.is_empty() {
+        variables.push(("cleaning", Unnamed::text(&cleanings::added_to("", recording))));
+    }
     let variables: Vec<u8> = variables.iter().flat_map(|(name, value)| value.named(name)).collect();
     write_file(file, &variables, channels, 1, |_, value| value.to_le_bytes(), progress)
 }

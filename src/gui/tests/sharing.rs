@@ -68,3 +68,14 @@ fn free_text_leaves_an_anonymous_export_only_if_it_is_ticked() {
         assert_eq!(exported.unwrap().annotations.len(), count);
     }
 }
+
+#[test]
+fn an_export_of_what_was_removed_says_that_it_is_that() {
+    let mut window = Window::clinical();
+    window.press("Separate");
+    window.click_each(&["Reject component 2", "Export…", "What was removed"]);
+    window.press("Export");
+    let removed = Recording::open(window.path("routine-removed.edf"), &ReadOptions::default(), &Progress::default());
+    let said = Vec::from_iter(removed.unwrap().origin.cleanings.iter().map(|note| note.sentence()));
+    assert_eq!(said, ["Only what Demix removed: component 2."]);
+}
