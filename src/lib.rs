@@ -22,7 +22,6 @@
 // Parts of the engine serve only the window.
 #![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
 
-mod artifacts;
 mod averaging;
 mod batch;
 mod classify;
@@ -53,7 +52,6 @@ mod reading;
 mod recent;
 mod recording;
 mod report;
-mod room;
 mod rows;
 mod sampling;
 mod screening;

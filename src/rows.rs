@@ -190,3 +190,12 @@ pub fn split_on_grid<'a, T>(
 pub fn block_len(rows: usize) -> usize {
     (32_768 / rows.max(1)).clamp(512, 8192).next_multiple_of(TILE)
 }
+
+/// Where the segments lie once they are joined.
+pub fn end_to_end(segments: &[Range<usize>]) -> Vec<Range<usize>> {
+    let places = segments.iter().scan(0, |end, segment| {
+        *end += segment.len();
+        Some(*end - segment.len()..*end)
+    });
+    places.collect()
+}

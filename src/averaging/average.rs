@@ -38,10 +38,9 @@ impl Window {
         self.before + self.after
     }
 
-    /// The marks whose windows lie within one stretch.
-    pub fn whole(self, marks: impl IntoIterator<Item = usize>, stretches: &[Range<usize>]) -> Vec<usize> {
-        let fits =
-            |&mark: &usize| stretches.iter().any(|s| mark >= s.start + self.before && mark + self.after <= s.end);
+    /// The marks whose windows lie within one segment.
+    pub fn whole(self, marks: impl IntoIterator<Item = usize>, segments: &[Range<usize>]) -> Vec<usize> {
+        let fits = |&mark: &usize| segments.iter().any(|s| mark >= s.start + self.before && mark + self.after <= s.end);
         marks.into_iter().filter(fits).collect()
     }
 
@@ -64,7 +63,7 @@ impl Window {
 impl Averaged {
     /// `None` with fewer than two whole windows.
     pub fn new([before, after]: [Signals; 2], marks: impl IntoIterator<Item = usize>, window: Window) -> Option<Self> {
-        let marks = window.whole(marks, after.stretches);
+        let marks = window.whole(marks, after.segments);
         (marks.len() >= 2 && window.before > 0).then(|| Self {
             before: window.means(before, &marks),
             after: window.means(after, &marks),
@@ -112,14 +111,14 @@ pub struct BeatGrid {
 }
 
 impl BeatGrid {
-    pub fn new(marks: &[usize], window: Window, stretches: &[Range<usize>]) -> Self {
+    pub fn new(marks: &[usize], window: Window, segments: &[Range<usize>]) -> Self {
         // A pause longer than the window stays at its last place, where the heart is quiet.
         let last = window.len() + window.len() / 16;
         let mut places = Vec::new();
         let mut counts = vec![0; last + 1];
-        for stretch in stretches {
-            let own: Vec<usize> = marks.iter().copied().filter(|mark| stretch.contains(mark)).collect();
-            places.extend(stretch.clone().map(|t| match own.partition_point(|&mark| mark <= t + window.before) {
+        for segment in segments {
+            let own: Vec<usize> = marks.iter().copied().filter(|mark| segment.contains(mark)).collect();
+            places.extend(segment.clone().map(|t| match own.partition_point(|&mark| mark <= t + window.before) {
                 // The beat before the first is taken to be one window earlier.
                 0 => {
                     own.first().and_then(|first| (t + window.before + window.len()).checked_sub(*first)).unwrap_or(last)

@@ -33,8 +33,8 @@ const MAX_DISTANCE: f64 = 0.2;
 /// Of the usual beat's power.
 const MAX_QUIET_POWER: f64 = 0.05;
 const MAX_GROUPS: usize = 24;
-/// The leading courses hold a heart.
-const MAX_COURSES: usize = 6;
+/// The leading signals hold a heart.
+const MAX_SIGNALS: usize = 6;
 
 /// The beats of one shape.
 #[derive(Debug, Clone)]
@@ -43,7 +43,7 @@ pub struct BeatGroup {
     pub marks: Vec<usize>,
 }
 
-/// `signals` are principal courses in one unit, the strongest first. Empty if no beats stand out.
+/// `signals` are principal signals in one unit, the strongest first. Empty if no beats stand out.
 pub fn find_beats(signals: Signals) -> Events {
     if signals.rate_hz < 2.5 * QRS_HZ.end {
         return Events::default();
@@ -58,9 +58,9 @@ pub fn find_beats(signals: Signals) -> Events {
     let floor = (MIN_HEIGHT * usual_top).max(0.6 * MIN_CONTRAST * quiet);
     let reach = signals.samples(REFRACTORY_S);
     let mut marks: Vec<usize> = Vec::new();
-    for stretch in signals.stretches {
-        for t in stretch.start + 1..stretch.end.saturating_sub(1) {
-            let near = t.saturating_sub(reach).max(stretch.start)..(t + reach).min(stretch.end);
+    for segment in signals.segments {
+        for t in segment.start + 1..segment.end.saturating_sub(1) {
+            let near = t.saturating_sub(reach).max(segment.start)..(t + reach).min(segment.end);
             let is_top = size[t] > floor && size[t] > size[t - 1] && size[t] >= size[t + 1];
             let is_t_wave =
                 |&last: &usize| t - last < signals.samples(T_WAVE_S) && size[t] < T_WAVE_HEIGHT * size[last];
@@ -72,17 +72,17 @@ pub fn find_beats(signals: Signals) -> Events {
     Events { marks, lead: size }
 }
 
-/// The root of the smoothed power in the QRS band, over all courses.
+/// The root of the smoothed power in the QRS band, over all signals.
 fn qrs_size(signals: Signals) -> Vec<f64> {
     let filter = Cascade::band_pass(QRS_HZ, signals.rate_hz);
     let mut size = Vec::with_capacity(signals.data.len());
-    for stretch in signals.stretches {
-        let copy = |row: &[f32]| row[stretch.clone()].iter().map(|&x| f64::from(x)).collect::<Vec<f64>>();
-        let mut rows: Vec<Vec<f64>> = signals.data.iter().take(MAX_COURSES).map(copy).collect();
+    for segment in signals.segments {
+        let copy = |row: &[f32]| row[segment.clone()].iter().map(|&x| f64::from(x)).collect::<Vec<f64>>();
+        let mut rows: Vec<Vec<f64>> = signals.data.iter().take(MAX_SIGNALS).map(copy).collect();
         for rows in rows.chunks_mut(LANES) {
             filter_rows(&filter, &mut rows.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>());
         }
-        let power: Vec<f64> = (0..stretch.len()).map(|t| rows.iter().map(|row| row[t] * row[t]).sum()).collect();
+        let power: Vec<f64> = (0..segment.len()).map(|t| rows.iter().map(|row| row[t] * row[t]).sum()).collect();
         size.extend(moving_mean(&power, signals.samples(SMOOTHING_S / 2.0)).iter().map(|power| power.max(0.0).sqrt()));
     }
     size
@@ -159,13 +159,13 @@ impl<'a> Shapes<'a> {
     fn has_room(&self, mark: usize) -> bool {
         let reach = self.max_shift + self.step;
         let holds = |s: &Range<usize>| mark >= s.start + self.before + reach && mark + self.after + reach <= s.end;
-        self.signals.stretches.iter().any(holds)
+        self.signals.segments.iter().any(holds)
     }
 
-    /// Each course without its mean, end to end.
+    /// Each signal without its mean, end to end.
     fn at(&self, mark: usize) -> Vec<f64> {
         let mut shape = Vec::new();
-        for row in self.signals.data.iter().take(MAX_COURSES) {
+        for row in self.signals.data.iter().take(MAX_SIGNALS) {
             let start = shape.len();
             shape.extend(row[mark - self.before..mark + self.after].iter().step_by(self.step).map(|&x| f64::from(x)));
             let own = &mut shape[start..];

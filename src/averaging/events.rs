@@ -4,7 +4,7 @@ use nalgebra::DMatrix;
 use rayon::prelude::*;
 
 use super::Signals;
-use crate::labels::{Bursts, Course, MIN_BEAT_HEIGHT, QRS_HEIGHT, find_blinks, follow_cycles, sharp_peaks};
+use crate::labels::{Bursts, MIN_BEAT_HEIGHT, QRS_HEIGHT, Signal, find_blinks, follow_cycles, sharp_peaks};
 use crate::linalg::{Weights, add_covariance, in_shares, symmetric_eigen};
 use crate::rows::{Rows, block_len, blocks};
 
@@ -34,19 +34,19 @@ pub fn covariance(data: &Rows<f32>) -> DMatrix<f64> {
 }
 
 /// The strongest principal components, in the channels' unit, so that their energies add up to the channels'.
-pub fn principal_courses(data: &Rows<f32>, covariance: &DMatrix<f64>, most: usize) -> Rows<f32> {
+pub fn principal_components(data: &Rows<f32>, covariance: &DMatrix<f64>, most: usize) -> Rows<f32> {
     let (variances, axes) = symmetric_eigen(covariance.clone());
     let count = variances.iter().take(most).take_while(|&&variance| variance > 1e-6 * variances[0]).count().max(1);
     Weights::new(&axes.columns(0, count).transpose()).times(data.view())
 }
 
 impl Events {
-    /// From whichever course shows them most sharply. It asks for no even pace, so an arrhythmia keeps its beats.
-    pub fn beats(candidates: &[Course]) -> Self {
-        let sharpest = candidates.par_iter().filter_map(|course| {
-            let (sharp, marks, height) = sharp_peaks(course)?;
-            let is_machine = || height < QRS_HEIGHT && follow_cycles(course).is_some();
-            let is_lasting = marks.len() as f64 >= course.duration_s() / 2.5;
+    /// From whichever signal shows them most sharply. It asks for no even pace, so an arrhythmia keeps its beats.
+    pub fn beats(candidates: &[Signal]) -> Self {
+        let sharpest = candidates.par_iter().filter_map(|signal| {
+            let (sharp, marks, height) = sharp_peaks(signal)?;
+            let is_machine = || height < QRS_HEIGHT && follow_cycles(signal).is_some();
+            let is_lasting = marks.len() as f64 >= signal.duration_s() / 2.5;
             (marks.len() >= 2 && is_lasting && height >= MIN_BEAT_HEIGHT && !is_machine()).then_some((
                 height,
                 marks,
@@ -60,7 +60,7 @@ impl Events {
     /// From the channel in which they are largest.
     pub fn blinks(signals: Signals) -> Self {
         let of_channel = |row: &[f32]| {
-            let slow = Course::new(row, signals.stretches, signals.rate_hz).below(10.0);
+            let slow = Signal::new(row, signals.segments, signals.rate_hz).below(10.0);
             let blinks = find_blinks(&slow);
             let size = blinks.times.iter().map(|&t| f64::from(row[t])).sum::<f64>() / blinks.times.len() as f64;
             let lead = slow.values.iter().map(|x| x * size.signum()).collect();
@@ -113,7 +113,7 @@ mod tests {
             let [blink, clench] = [500.0, 200.0].map(|at| (-((t % 1000) as f64 - at).powi(2) / 900.0).exp());
             ([100.0 * blink, 300.0 * clench, 0.0, 0.0][row] + (5.0 + 50.0 * clench) * noise[(row, t)]) as f32
         });
-        let found = Events::blinks(Signals { data: &data, stretches: std::slice::from_ref(&all), rate_hz: 250.0 });
+        let found = Events::blinks(Signals { data: &data, segments: std::slice::from_ref(&all), rate_hz: 250.0 });
         assert!(found.marks.len() == 5);
         assert!(found.marks.iter().all(|mark| (mark % 1000).abs_diff(500) < 10));
     }

@@ -9,10 +9,10 @@ use std::ops::Range;
 
 pub use average::{Averaged, BeatGrid, Window};
 pub use beats::{BeatGroup, MAX_SHIFT_S, find_beats, group_beats, shows_shapes};
-pub use events::{Events, covariance, principal_courses};
+pub use events::{Events, covariance, principal_components};
 pub use templates::BeatTemplates;
 
-use crate::labels::Course;
+use crate::labels::Signal;
 use crate::rows::Rows;
 
 /// Time courses that are high-passed and lack no sample.
@@ -20,21 +20,21 @@ use crate::rows::Rows;
 pub struct Signals<'a> {
     pub data: &'a Rows<f32>,
     /// Unbroken, and end to end.
-    pub stretches: &'a [Range<usize>],
+    pub segments: &'a [Range<usize>],
     pub rate_hz: f64,
 }
 
 impl<'a> Signals<'a> {
-    /// Other courses over the same time.
+    /// Other signals over the same time.
     pub fn with<'b>(self, data: &'b Rows<f32>) -> Signals<'b>
     where
         'a: 'b,
     {
-        Signals { data, stretches: self.stretches, rate_hz: self.rate_hz }
+        Signals { data, segments: self.segments, rate_hz: self.rate_hz }
     }
 
-    pub fn courses(self) -> Vec<Course<'a>> {
-        self.data.iter().map(|row| Course::new(row, self.stretches, self.rate_hz)).collect()
+    pub fn normalised(self) -> Vec<Signal<'a>> {
+        self.data.iter().map(|row| Signal::new(row, self.segments, self.rate_hz)).collect()
     }
 
     pub fn samples(self, seconds: f64) -> usize {

@@ -1,4 +1,4 @@
-//! What is left of a course without the average of each group of beats.
+//! What is left of a signal without the average of each group of beats.
 
 use std::f64::consts::FRAC_PI_2;
 use std::ops::Range;
@@ -12,7 +12,7 @@ const BEFORE_S: f64 = 0.25;
 const AFTER_S: f64 = 0.85;
 /// An early beat takes no more of the interval before it.
 const MAX_SHARE_BEFORE: f64 = 0.35;
-/// One beat fades into the next. A step would put the same click into every course, which would then correlate.
+/// One beat fades into the next. A step would put the same click into every signal, which would then correlate.
 const FADE_S: f64 = 0.12;
 
 /// For each group, the samples of its beats.
@@ -30,7 +30,7 @@ struct Beat {
 }
 
 impl BeatTemplates {
-    pub fn new(groups: &[BeatGroup], stretches: &[Range<usize>], rate_hz: f64) -> Self {
+    pub fn new(groups: &[BeatGroup], segments: &[Range<usize>], rate_hz: f64) -> Self {
         let mut all: Vec<usize> = groups.iter().flat_map(|group| group.marks.iter().copied()).collect();
         all.sort_unstable();
         let [before, after, fade] = [BEFORE_S, AFTER_S, FADE_S].map(|seconds| seconds * rate_hz);
@@ -42,13 +42,13 @@ impl BeatTemplates {
         };
         let rise = |samples: f64| (FRAC_PI_2 * (samples / fade + 0.5).clamp(0.0, 1.0)).sin().powi(2);
         let beat = |&mark: &usize| {
-            let stretch = stretches.iter().find(|stretch| stretch.contains(&mark))?;
+            let segment = segments.iter().find(|segment| segment.contains(&mark))?;
             let index = all.partition_point(|&other| other < mark);
             let next = if index + 1 < all.len() { begin(index + 1) } else { f64::INFINITY };
-            let from = begin(index).max(stretch.start as f64 + fade / 2.0);
-            let to = next.min(mark as f64 + after).min(stretch.end as f64 - fade / 2.0);
-            let start = mark.saturating_sub(lead).max(stretch.start);
-            let end = (mark + len - lead).min(stretch.end);
+            let from = begin(index).max(segment.start as f64 + fade / 2.0);
+            let to = next.min(mark as f64 + after).min(segment.end as f64 - fade / 2.0);
+            let start = mark.saturating_sub(lead).max(segment.start);
+            let end = (mark + len - lead).min(segment.end);
             let weights = (start..end).map(|t| rise(t as f64 - from) * rise(to - t as f64)).collect();
             Some(Beat { start, offset: start + lead - mark, weights })
         };
@@ -56,7 +56,7 @@ impl BeatTemplates {
         Self { groups: large.map(|group| group.marks.iter().filter_map(beat).collect()).collect(), len }
     }
 
-    /// Linear in `row`, so a mixture of courses stays the same mixture.
+    /// Linear in `row`, so a mixture of signals stays the same mixture.
     pub fn subtract(&self, row: &mut [f64]) {
         let templates: Vec<Vec<f64>> = self.groups.iter().map(|beats| self.template(beats, row)).collect();
         for (beats, template) in self.groups.iter().zip(templates) {

@@ -1,4 +1,4 @@
-//! EpochSettings a recording into windows, and measuring them. No window crosses a gap.
+//! Cutting a recording into windows, and measuring them. No window crosses a gap.
 
 use std::ops::Range;
 

@@ -71,7 +71,7 @@ pub struct Removal {
 pub struct RemovedSource {
     /// Counted from 1.
     pub number: usize,
-    pub course: Channel,
+    pub signal: Channel,
     /// Its weight in each of the recording's channels.
     pub pattern: Vec<f64>,
     /// Whether it was estimated again with the heartbeat's help.

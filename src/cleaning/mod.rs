@@ -1,18 +1,24 @@
 //! The ways of cleaning, and a recording as they leave it.
 
+pub mod blocks;
 mod chain;
 mod cleaner;
 mod components;
+mod electrodes;
+mod environment;
+mod eyes;
+mod flux_jumps;
 mod gate;
+mod heartbeat;
 mod imfs;
-mod occurrence;
+mod mains;
+mod muscle;
 mod protection;
-mod refinement;
-mod rejection;
 mod review;
-mod room;
 mod suggestion;
 mod targeted;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Deref;
 
@@ -20,13 +26,13 @@ use serde::{Deserialize, Serialize};
 
 pub use chain::{Cleaning, difference};
 pub use cleaner::{Action, Cleaner, Input, Removal, RemovedSource};
+pub use components::occurrence::Band;
+pub use components::refinement::{Refinement, can_refine};
+pub use components::rejection::Rejection;
 pub use components::{imfs_removed_from_components, most_changed_channels, removed_share};
+pub use flux_jumps::{DistantSources, FluxJumps};
 pub use imfs::{Bands, ImfRemoval};
-pub use occurrence::Band;
-pub use refinement::{Refinement, can_refine};
-pub use rejection::Rejection;
 pub use review::{Change, Order};
-pub use room::{DistantSources, FluxJumps};
 pub use suggestion::Suggestion;
 pub use targeted::{ElectrodeRepair, EyeRemoval, HeartbeatRemoval, MainsRemoval, MuscleRemoval};
 

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Action, Cleaner, Input, Removal};
-use crate::artifacts::{Artifact, Event};
+use crate::cleaning::blocks::{Artifact, Event};
 use crate::labels::Label;
 use crate::{Progress, Recording, Result};
 

@@ -258,7 +258,7 @@ fn checked_count(reduction: &Reduction, settings: &FitSettings, notes: &mut Vec<
 }
 
 fn checked_solver(reduction: &Reduction, settings: &FitSettings) -> Result<Solver> {
-    let longest = reduction.longest_stretch();
+    let longest = reduction.longest_segment();
     let lags = match (settings.method, &settings.lags) {
         (Method::Sobi, lags) => lags.clone().unwrap_or_else(|| reduction.default_lags()),
         (method, _) if !method.is_linear() => reduction.default_lags(),

@@ -121,7 +121,7 @@ impl FittedModel {
             modality: self.modality,
             highpass_hz: self.highpass_hz,
             selection,
-            usable: self.usable.iter().map(|stretch| stretch.start..stretch.end.min(len)).collect(),
+            usable: self.usable.iter().map(|segment| segment.start..segment.end.min(len)).collect(),
             scales: self.scales.clone(),
             solver: self.solver.clone(),
             made_by: self.made_by.clone(),
@@ -144,7 +144,7 @@ impl FittedModel {
         let is_shaped = |rows: &[Vec<f64>]| rows.len() == count && rows.iter().all(|row| row.len() == width);
         // The first release took the last row of some tables' headers for a sample.
         let is_within =
-            |stretch: &Range<usize>| stretch.start < stretch.end.min(first.len()) && stretch.end <= first.len() + 1;
+            |segment: &Range<usize>| segment.start < segment.end.min(first.len()) && segment.end <= first.len() + 1;
 
         let channels_suit =
             self.channels.iter().all(is_alike) && self.channels.is_sorted() && self.scales.len() == width;

@@ -156,7 +156,7 @@ fn points(reduction: &Reduction, progress: &Progress) -> Result<Rows<f64>> {
     let mut next = 0;
     let mut passed = 0;
     let pieces: Vec<Range<usize>> =
-        reduction.usable.iter().flat_map(|stretch| blocks(stretch.clone(), BLOCK)).collect();
+        reduction.usable.iter().flat_map(|segment| blocks(segment.clone(), BLOCK)).collect();
     for piece in pieces {
         progress.check()?;
         let end = places.partition_point(|&place| place < passed + piece.len());

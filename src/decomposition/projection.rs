@@ -17,12 +17,12 @@ use crate::separation::Networks;
 /// What is taken out of one component: all of its time course, or only some spans or modes of it.
 pub struct Part {
     pub index: usize,
-    pub course: Channel,
+    pub signal: Channel,
 }
 
 /// Signals and their weights in each channel: the sum of `parts`, less the sum of `wholes`.
 fn terms(patterns: &DMatrix<f64>, parts: &[Part], wholes: &[Channel]) -> (Vec<Channel>, DMatrix<f64>) {
-    let parts = parts.iter().map(|part| (part.index, &part.course, 1.0));
+    let parts = parts.iter().map(|part| (part.index, &part.signal, 1.0));
     let terms: Vec<_> = parts.chain(wholes.iter().enumerate().map(|(index, whole)| (index, whole, -1.0))).collect();
     let weights = DMatrix::from_fn(patterns.nrows(), terms.len(), |i, k| terms[k].2 * patterns[(i, terms[k].0)]);
     (terms.iter().map(|term| term.1.clone()).collect(), weights)
@@ -33,14 +33,14 @@ fn through_networks(networks: &Arc<Networks>, inputs: &[Channel], parts: &[Part]
     let networks = networks.clone();
     let like = inputs[0].clone();
     let inputs = inputs.to_vec();
-    let mut courses = vec![like.with_samples(Samples::Zeros(like.len())); inputs.len()];
-    parts.iter().for_each(|part| courses[part.index] = part.course.clone());
+    let mut signals = vec![like.with_samples(Samples::Zeros(like.len())); inputs.len()];
+    parts.iter().for_each(|part| signals[part.index] = part.signal.clone());
     let changes = computed_together(inputs.len(), like.len(), move |range| {
         let with = read_block(&inputs, range.clone());
-        let without = networks.without(&with, &read_block(&courses, range));
+        let without = networks.without(&with, &read_block(&signals, range));
         Rows::from_fn(with.count(), with.len(), |k, t| with.row(k)[t] - without.row(k)[t])
     });
-    changes.into_iter().enumerate().map(|(index, change)| Part { index, course: like.with_samples(change) }).collect()
+    changes.into_iter().enumerate().map(|(index, change)| Part { index, signal: like.with_samples(change) }).collect()
 }
 
 /// What taking `parts` out of the components takes out of each fitted channel.
@@ -71,8 +71,8 @@ fn weighted_sum(
     wholes: &[Channel],
     drop_remainder: bool,
 ) -> Vec<Samples> {
-    let (courses, weights) = terms(patterns, parts, if drop_remainder { wholes } else { &[] });
-    let mixture = Mixture::new(courses, weights);
+    let (signals, weights) = terms(patterns, parts, if drop_remainder { wholes } else { &[] });
+    let mixture = Mixture::new(signals, weights);
     if !drop_remainder {
         return mixture.into_samples();
     }
@@ -90,11 +90,11 @@ fn through_curves(
     drop_remainder: bool,
 ) -> Vec<Samples> {
     let wholes = if drop_remainder { &decomposition.components.channels[..] } else { &[] };
-    let (courses, weights) = terms(&decomposition.unmixing.patterns, parts, wholes);
+    let (signals, weights) = terms(&decomposition.unmixing.patterns, parts, wholes);
     let count = corrected.len();
     let like = corrected[0].clone();
     let base = Base { channels: corrected.clone(), factor: f64::from(!drop_remainder), offsets: vec![0.0; count] };
-    let left = Mixture::new(courses, -weights).added_to(base).into_samples();
+    let left = Mixture::new(signals, -weights).added_to(base).into_samples();
     let left: Vec<Channel> = left.into_iter().map(|samples| like.with_samples(samples)).collect();
     let corrections = corrections.clone();
     computed(count, like.len(), move |rows, range| {

@@ -23,7 +23,7 @@ pub struct Reduction {
     pub modality: Modality,
     pub highpass_hz: f64,
     pub selection: Selection,
-    /// The samples that are fit to learn from, as unbroken stretches.
+    /// The samples that are fit to learn from, as unbroken segments.
     pub usable: Vec<Range<usize>>,
     pub training: Training,
     pub subspace: Subspace,
@@ -44,7 +44,7 @@ impl Reduction {
             Cascade::check_frequency(highpass_hz, rate_hz).map_err(|error| error.in_step("the fit's high-pass"))?;
         }
 
-        let mut usable = usable::stretches(recording, &selection, settings.keep_outliers, &mut notes, progress)?;
+        let mut usable = usable::segments(recording, &selection, settings.keep_outliers, &mut notes, progress)?;
         if let Some([start_s, end_s]) = settings.span_s {
             let wanted = recording.timeline.samples_in(start_s..end_s, rate_hz, channels[0].len());
             let whole_s = recording.span_s();
@@ -105,12 +105,12 @@ impl Reduction {
         self.recording.channels[self.selection.fitted[0]].rate_hz
     }
 
-    pub fn longest_stretch(&self) -> usize {
-        self.training.stretches.iter().map(Range::len).max().unwrap_or(0)
+    pub fn longest_segment(&self) -> usize {
+        self.training.segments.iter().map(Range::len).max().unwrap_or(0)
     }
 
     pub fn default_lags(&self) -> Lags {
-        default_lags(self.modality, self.rate_hz(), self.longest_stretch())
+        default_lags(self.modality, self.rate_hz(), self.longest_segment())
     }
 
     /// How many components these settings keep.
@@ -119,14 +119,14 @@ impl Reduction {
     }
 }
 
-/// Near a gap or a bad stretch, a filter treats each channel in its own way, which adds to the rank. These are the
+/// Near a gap or a bad segment, a filter treats each channel in its own way, which adds to the rank. These are the
 /// samples beyond its reach, unless no filter did that or too few are left.
 fn away_from_edges(channels: &[Channel], usable: &[Range<usize>]) -> Option<Vec<Range<usize>>> {
     let edge_s = channels.iter().filter_map(|channel| Some(channel.processing.as_ref()?.edge_s)).fold(0.0, f64::max);
     let edge_len = (edge_s * channels[0].rate_hz).ceil() as usize;
-    let inner = |stretch: &Range<usize>| {
-        let margin = edge_len.min(stretch.len() / 3);
-        stretch.start + margin..stretch.end - margin
+    let inner = |segment: &Range<usize>| {
+        let margin = edge_len.min(segment.len() / 3);
+        segment.start + margin..segment.end - margin
     };
     let inner: Vec<Range<usize>> = usable.iter().map(inner).collect();
     (edge_len > 0 && usable::total(&inner) >= MIN_SAMPLES_PER_RANK * channels.len()).then_some(inner)
@@ -140,7 +140,7 @@ fn sensors(recording: &Recording, selection: &Selection, modality: Modality, usa
         let kind = channels[index].kind;
         (unit.base(), (!modality.is_about(kind) && kind != ChannelKind::Unknown).then_some(kind))
     };
-    let longest = usable.iter().max_by_key(|stretch| stretch.len()).cloned().unwrap_or_default();
+    let longest = usable.iter().max_by_key(|segment| segment.len()).cloned().unwrap_or_default();
     let sensor = |index: usize| {
         let group = (0..index).find(|&other| key(other) == key(index)).unwrap_or(index);
         Sensor {

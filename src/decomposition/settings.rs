@@ -62,10 +62,10 @@ pub const DEFAULT_MAX_ITERATIONS: usize = 5000;
 /// The most components that are kept unless more are asked for.
 pub const DEFAULT_MAX_COMPONENTS: usize = 20;
 
-/// `longest_stretch` is the longest unbroken run of samples that the fit has.
-pub fn default_lags(modality: Modality, rate_hz: f64, longest_stretch: usize) -> Lags {
+/// `longest_segment` is the longest unbroken run of samples that the fit has.
+pub fn default_lags(modality: Modality, rate_hz: f64, longest_segment: usize) -> Lags {
     // Longer lags add more noise than structure: at 600 ms, blinks spread over several components.
     let reach_s = if modality == Modality::Ecg { 0.1 } else { 0.06 };
     let longest = ((reach_s * rate_hz).round() as usize).max(10);
-    Lags::spread(longest.min(longest_stretch / 4).clamp(1, 10_000), 100)
+    Lags::spread(longest.min(longest_segment / 4).clamp(1, 10_000), 100)
 }

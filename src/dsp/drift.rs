@@ -53,7 +53,7 @@ pub fn drifts(cascade: &Cascade, values: &[f64]) -> bool {
     let len = values.len() as f64;
     let (first, slope) = line(values, |_| 1.0);
     let squares: f64 = values.iter().enumerate().map(|(t, x)| (x - first - slope * t as f64).powi(2)).sum();
-    // A shorter stretch is more often straight by chance.
+    // A shorter segment is more often straight by chance.
     let min_rise = MIN_RISE * (cascade.settling_len() as f64 / len).sqrt();
     (slope * len).abs() > min_rise * (squares / len).sqrt()
 }

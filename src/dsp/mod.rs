@@ -11,8 +11,10 @@ mod mixture;
 mod plans;
 mod psd;
 mod resample;
+pub mod series;
 mod smoothing;
 mod spectrum;
+pub mod whole_spectra;
 mod zero_phase;
 
 pub use biquad::{Biquad, Cascade};

@@ -32,14 +32,14 @@ fn bessel(x: f64) -> f64 {
 impl Resampler {
     pub fn new(from_hz: f64, to_hz: f64) -> Self {
         let step = from_hz / to_hz;
-        let stretch = step.max(1.0);
-        let reach = ((REACH * stretch).ceil() as usize).next_multiple_of(LANES);
-        let most = (FINEST_PHASE / stretch).ceil() as usize;
+        let segment = step.max(1.0);
+        let reach = ((REACH * segment).ceil() as usize).next_multiple_of(LANES);
+        let most = (FINEST_PHASE / segment).ceil() as usize;
         let count = (1..most).find(|&n| (step * n as f64 - (step * n as f64).round()).abs() < 1e-9).unwrap_or(most);
         let phase = |k: usize| {
             let weight = |tap: usize| {
                 let distance = tap as f64 + 1.0 - reach as f64 - k as f64 / count as f64;
-                let angle = PI * CUTOFF * distance / stretch;
+                let angle = PI * CUTOFF * distance / segment;
                 let sinc = if angle == 0.0 { 1.0 } else { angle.sin() / angle };
                 sinc * bessel(KAISER_BETA * (1.0 - (distance / reach as f64).powi(2)).max(0.0).sqrt())
             };

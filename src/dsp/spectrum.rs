@@ -24,20 +24,20 @@ pub struct Spectra {
     pub density: Vec<Vec<f64>>,
 }
 
-/// The channels share a rate. Windows last about `window_s`, lie within `stretches` and lack no sample.
-pub fn welch(channels: &[Channel], stretches: &[Range<usize>], window_s: f64) -> Spectra {
-    welch_within(usize::MAX, channels, stretches, window_s)
+/// The channels share a rate. Windows last about `window_s`, lie within `segments` and lack no sample.
+pub fn welch(channels: &[Channel], segments: &[Range<usize>], window_s: f64) -> Spectra {
+    welch_within(usize::MAX, channels, segments, window_s)
 }
 
 /// The same from fewer windows, where they would hold more than about `max_values` in all channels together.
-pub fn welch_within(max_values: usize, channels: &[Channel], stretches: &[Range<usize>], window_s: f64) -> Spectra {
-    let longest = stretches.iter().map(Range::len).max().unwrap_or(0);
+pub fn welch_within(max_values: usize, channels: &[Channel], segments: &[Range<usize>], window_s: f64) -> Spectra {
+    let longest = segments.iter().map(Range::len).max().unwrap_or(0);
     let Some(rate_hz) = channels.first().map(Channel::rate_hz).filter(|_| longest >= 4) else {
         return Spectra { step_hz: 1.0, density: vec![Vec::new(); channels.len()] };
     };
     let size = ((window_s * rate_hz) as usize).clamp(64, 1 << 16).next_power_of_two().min(longest / 2 * 2);
     let starts: Vec<usize> =
-        stretches.iter().flat_map(|s| (s.start..(s.end + 1).saturating_sub(size)).step_by(size / 2)).collect();
+        segments.iter().flat_map(|s| (s.start..(s.end + 1).saturating_sub(size)).step_by(size / 2)).collect();
     let window_values = channels.len() * size;
     let most = (max_values / window_values).clamp(MIN_WINDOWS, MAX_WINDOWS);
     let starts: Vec<usize> = starts.iter().copied().step_by(starts.len().div_ceil(most)).collect();

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::course::Course;
+use super::signal::Signal;
 use crate::dsp::Cascade;
 use crate::stats::{quantile, ratio};
 
@@ -32,21 +32,21 @@ impl Beats {
         60.0 / self.interval_s
     }
 
-    /// The share of the power of `course` that comes again with every beat.
-    pub fn share_of(&self, course: &Course) -> f64 {
-        course.locked_share(&self.times, 0.35 * self.interval_s, 0.65 * self.interval_s)
+    /// The share of the power of `signal` that comes again with every beat.
+    pub fn share_of(&self, signal: &Signal) -> f64 {
+        signal.locked_share(&self.times, 0.35 * self.interval_s, 0.65 * self.interval_s)
     }
 }
 
-/// The course in the QRS complex's band with its peaks upwards, their times, and their usual height above the background.
-pub fn sharp_peaks<'a>(course: &Course<'a>) -> Option<(Course<'a>, Vec<usize>, f64)> {
-    if !(50.0..1e6).contains(&course.rate_hz) {
+/// The signal in the QRS complex's band with its peaks upwards, their times, and their usual height above the background.
+pub fn sharp_peaks<'a>(signal: &Signal<'a>) -> Option<(Signal<'a>, Vec<usize>, f64)> {
+    if !(50.0..1e6).contains(&signal.rate_hz) {
         return None;
     }
-    let band_hz = QRS_HZ.start..QRS_HZ.end.min(0.45 * course.rate_hz);
-    let mut sharp = course.filtered(&Cascade::band_pass(band_hz, course.rate_hz));
+    let band_hz = QRS_HZ.start..QRS_HZ.end.min(0.45 * signal.rate_hz);
+    let mut sharp = signal.filtered(&Cascade::band_pass(band_hz, signal.rate_hz));
     // One side only, or the mark would jump between the R and the S wave.
-    let window = course.samples(INTERVAL_S.end);
+    let window = signal.samples(INTERVAL_S.end);
     let usual_top = |side: f64| {
         quantile(sharp.values.chunks(window).map(|chunk| chunk.iter().fold(0.0, |top, x| (side * x).max(top))), 0.5)
     };
@@ -60,13 +60,13 @@ pub fn sharp_peaks<'a>(course: &Course<'a>) -> Option<(Course<'a>, Vec<usize>, f
     Some((sharp, times, height))
 }
 
-pub fn find(course: &Course) -> Option<Beats> {
-    let (sharp, times, height) = sharp_peaks(course)?;
-    let unbroken = times.windows(2).filter(|pair| pair[1] < course.stretch_at(pair[0]).end);
-    let intervals_s: Vec<f64> = unbroken.map(|pair| (pair[1] - pair[0]) as f64 / course.rate_hz).collect();
+pub fn find(signal: &Signal) -> Option<Beats> {
+    let (sharp, times, height) = sharp_peaks(signal)?;
+    let unbroken = times.windows(2).filter(|pair| pair[1] < signal.segment_at(pair[0]).end);
+    let intervals_s: Vec<f64> = unbroken.map(|pair| (pair[1] - pair[0]) as f64 / signal.rate_hz).collect();
     let interval_s = quantile(intervals_s.iter().copied(), 0.5);
     let even_s: f64 = intervals_s.iter().filter(|&s| (s / interval_s - 1.0).abs() < 0.2).sum();
-    let between_s = course.duration_s() - interval_s * course.stretches.len() as f64;
+    let between_s = signal.duration_s() - interval_s * signal.segments.len() as f64;
     let beating = times.len() >= MIN_BEATS
         && INTERVAL_S.contains(&interval_s)
         && height >= MIN_HEIGHT

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::course::Course;
+use super::signal::Signal;
 use crate::stats::{energy, quantile, ratio};
 
 /// At half the height.
@@ -19,19 +19,19 @@ const BURST: f64 = 3.0;
 #[derive(Debug, Default)]
 pub struct Blinks {
     pub times: Vec<usize>,
-    /// Of the course's power.
+    /// Of the signal's power.
     pub share: f64,
     /// The share of the large peaks, of either sign and any width, that are blink-shaped.
     pub purity: f64,
 }
 
 impl Blinks {
-    /// Whether there are enough, and clear enough, to say that the course blinks.
+    /// Whether there are enough, and clear enough, to say that the signal blinks.
     pub fn are_clear(&self) -> bool {
         self.times.len() >= 2 && self.share >= 0.3 && self.purity >= 0.6
     }
 
-    /// Whether the course holds so little else that it can go on their evidence alone.
+    /// Whether the signal holds so little else that it can go on their evidence alone.
     pub fn dominate(&self) -> bool {
         self.share >= 0.6 && self.purity >= 0.8
     }
@@ -66,13 +66,13 @@ impl<'a> Bursts<'a> {
     }
 }
 
-/// `slow` is the part of a course below about 10 Hz.
-pub fn find(slow: &Course) -> Blinks {
+/// `slow` is the part of a signal below about 10 Hz.
+pub fn find(slow: &Signal) -> Blinks {
     if slow.rate_hz < 20.0 {
         return Blinks::default();
     }
     let side = slow.values.iter().map(|x| x.powi(3)).sum::<f64>().signum();
-    let size = Course { values: slow.values.iter().map(|x| x.abs()).collect(), ..*slow };
+    let size = Signal { values: slow.values.iter().map(|x| x.abs()).collect(), ..*slow };
     let peaks = size.peaks(MIN_HEIGHT * slow.background(), 0.3);
     // The high-pass leaves a trough on either side of a blink, which is no peak of its own.
     let floor = 0.4 * quantile(peaks.iter().map(|&t| size.values[t]), 0.8);
@@ -82,12 +82,12 @@ pub fn find(slow: &Course) -> Blinks {
     let mut power = 0.0;
     let mut counted_to = 0;
     for &t in &peaks {
-        let stretch = slow.stretch_at(t);
+        let segment = slow.segment_at(t);
         let reach = slow.samples(0.4);
         let high = |at: &usize| side * slow.values[*at] > size.values[t] / 2.0;
-        let width = (t..stretch.end).take_while(high).count() + (stretch.start..t).rev().take_while(high).count();
+        let width = (t..segment.end).take_while(high).count() + (segment.start..t).rev().take_while(high).count();
         if WIDTH_S.contains(&(width as f64 / slow.rate_hz)) {
-            let around = t.saturating_sub(reach).max(counted_to)..(t + reach).min(stretch.end);
+            let around = t.saturating_sub(reach).max(counted_to)..(t + reach).min(segment.end);
             counted_to = around.end;
             power += energy(&slow.values[around]);
             times.push(t);

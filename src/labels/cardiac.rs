@@ -6,8 +6,8 @@
 use rayon::prelude::*;
 
 use super::beats::{QRS_HEIGHT, sharp_peaks};
-use super::course::Course;
 use super::machine::{Disturbance, find_machines};
+use super::signal::Signal;
 use super::{ComponentLabel, Label};
 use crate::decomposition::Decomposition;
 use crate::sources::{ChestModel, Location, Place};
@@ -26,9 +26,9 @@ const MIN_SHARED_BEATS: f64 = 0.7;
 const SAME_BEAT_S: f64 = 0.06;
 
 /// Revises what the rules on time courses have found.
-pub fn revise(labels: &mut [ComponentLabel], decomposition: &Decomposition, courses: &[Course]) {
-    let beats: Vec<Option<(Vec<usize>, f64)>> = courses.par_iter().map(qrs_complexes).collect();
-    let machines = find_machines(courses);
+pub fn revise(labels: &mut [ComponentLabel], decomposition: &Decomposition, signals: &[Signal]) {
+    let beats: Vec<Option<(Vec<usize>, f64)>> = signals.par_iter().map(qrs_complexes).collect();
+    let machines = find_machines(signals);
     let places = places(decomposition, &beats);
     let has_places = places.iter().any(Option::is_some);
     // A frame that is well damped has sharp peaks too, so with places only those in the chest count as beats.
@@ -38,34 +38,34 @@ pub fn revise(labels: &mut [ComponentLabel], decomposition: &Decomposition, cour
     let weakest = decomposition.variance_shares().iter().copied().fold(f64::INFINITY, f64::min);
 
     for (index, (found, place)) in labels.iter_mut().zip(places).enumerate() {
-        let course = &courses[index];
+        let signal = &signals[index];
         let own_beats = beats[index].as_ref().map(|(marks, _)| &marks[..]);
         let beats_with_heart = own_beats.zip(clearest).is_some_and(|(own, heart)| {
-            let reach = course.samples(SAME_BEAT_S);
+            let reach = signal.samples(SAME_BEAT_S);
             let shared = own.iter().filter(|mark| heart.iter().any(|beat| beat.abs_diff(**mark) <= reach)).count();
             shared as f64 > MIN_SHARED_BEATS * own.len() as f64
         });
-        // At the heart's rate, a component with the cooler's map can have a course that is mostly heart.
+        // At the heart's rate, a component with the cooler's map can have a signal that is mostly heart.
         let is_machine = matches!(found.label, Label::Mains | Label::Vibration);
-        let beat_share = clearest.filter(|_| !is_machine).map_or(0.0, |marks| course.locked_share(marks, 0.1, 0.4));
+        let beat_share = clearest.filter(|_| !is_machine).map_or(0.0, |marks| signal.locked_share(marks, 0.1, 0.4));
         let may_be_heart = beats_with_heart || beat_share >= MIN_BEAT_SHARE;
         let is_faint = decomposition.variance_shares()[index] < MIN_SIZE * MIN_SIZE * weakest;
         let is_noise = is_faint && matches!(found.label, Label::Other | Label::ChannelNoise | Label::Heart);
         let place = place.filter(|place| place.location == Location::Chest || !is_noise);
         match &place {
             Some(place) if place.location == Location::Chest => in_chest(found, place),
-            Some(place) if place.location == Location::Room && !may_be_heart => in_room(found, place, course),
+            Some(place) if place.location == Location::Room && !may_be_heart => in_environment(found, place, signal),
             _ if machines[index].is_some() => {}
-            _ => by_course_alone(found, own_beats, beat_share, has_places),
+            _ => by_signal_alone(found, own_beats, beat_share, has_places),
         }
         found.place = place;
     }
 }
 
 /// Their times and height, however uneven their pace.
-fn qrs_complexes(course: &Course) -> Option<(Vec<usize>, f64)> {
-    let (_, marks, height) = sharp_peaks(course)?;
-    let is_lasting = marks.len() >= MIN_BEATS && marks.len() as f64 * MAX_INTERVAL_S >= course.duration_s();
+fn qrs_complexes(signal: &Signal) -> Option<(Vec<usize>, f64)> {
+    let (_, marks, height) = sharp_peaks(signal)?;
+    let is_lasting = marks.len() >= MIN_BEATS && marks.len() as f64 * MAX_INTERVAL_S >= signal.duration_s();
     (is_lasting && height >= QRS_HEIGHT).then_some((marks, height))
 }
 
@@ -101,12 +101,12 @@ fn in_chest(found: &mut ComponentLabel, place: &Place) {
     }
 }
 
-fn in_room(found: &mut ComponentLabel, place: &Place, course: &Course) {
+fn in_environment(found: &mut ComponentLabel, place: &Place, signal: &Signal) {
     if matches!(found.label, Label::Mains | Label::Vibration) {
         found.reason =
             format!("lies {}; {}", place.describe(), found.reason.split(", but ").next().unwrap_or_default());
     } else {
-        let disturbance = Disturbance::of(course);
+        let disturbance = Disturbance::of(signal);
         found.label = if disturbance == Disturbance::Vibration { Label::Vibration } else { Label::Distant };
         found.reason = format!("lies {}; it looks like {}", place.describe(), disturbance.describe());
         found.confidence = 0.8;
@@ -114,7 +114,7 @@ fn in_room(found: &mut ComponentLabel, place: &Place, course: &Course) {
     found.suggested = true;
 }
 
-fn by_course_alone(found: &mut ComponentLabel, own_beats: Option<&[usize]>, beat_share: f64, has_places: bool) {
+fn by_signal_alone(found: &mut ComponentLabel, own_beats: Option<&[usize]>, beat_share: f64, has_places: bool) {
     let heart = |confidence: f64, reason: String| ComponentLabel {
         label: Label::Heart,
         confidence,

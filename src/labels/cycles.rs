@@ -9,8 +9,8 @@ use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
 
 use super::beats::{QRS_HEIGHT, sharp_peaks};
-use super::course::Course;
 use super::repetition::{CYCLE_S, MIN_DURATION_S, autocorrelation};
+use super::signal::Signal;
 use super::spectrum;
 use crate::stats::{energy, quantile, ratio};
 
@@ -41,41 +41,41 @@ impl Cycles {
         ratio(marks.iter().map(phasor).sum::<Complex64>().norm(), marks.len() as f64)
     }
 
-    /// The share of the power of `course` that comes again with every cycle.
-    pub fn share_of(&self, course: &Course) -> f64 {
-        let len = course.samples(self.period_s);
+    /// The share of the power of `signal` that comes again with every cycle.
+    pub fn share_of(&self, signal: &Signal) -> f64 {
+        let len = signal.samples(self.period_s);
         // A ringing keeps its own speed when the cycle lengthens, and a stroke is stretched with it.
-        let whole = self.starts.windows(2).filter(|pair| pair[1] < course.stretch_at(pair[0]).end);
+        let whole = self.starts.windows(2).filter(|pair| pair[1] < signal.segment_at(pair[0]).end);
         let stretched = whole.flat_map(|pair| {
             (0..len).map(move |step| {
                 let place = pair[0] as f64 + (step * (pair[1] - pair[0])) as f64 / len as f64;
-                course.values[place as usize] * (1.0 - place.fract())
-                    + course.values[place as usize + 1] * place.fract()
+                signal.values[place as usize] * (1.0 - place.fract())
+                    + signal.values[place as usize + 1] * place.fract()
             })
         });
         let values: Vec<f64> = stretched.collect();
         let all = 0..values.len();
         let starts: Vec<usize> = all.clone().step_by(len).collect();
-        let even = Course { values, stretches: std::slice::from_ref(&all), rate_hz: course.rate_hz };
-        course.locked_share(&self.starts, 0.0, self.period_s).max(even.locked_share(&starts, 0.0, self.period_s))
+        let even = Signal { values, segments: std::slice::from_ref(&all), rate_hz: signal.rate_hz };
+        signal.locked_share(&self.starts, 0.0, self.period_s).max(even.locked_share(&starts, 0.0, self.period_s))
     }
 }
 
-/// `None` unless the course is as steady as a machine.
-pub fn follow(course: &Course) -> Option<Cycles> {
-    if course.duration_s() < MIN_DURATION_S || course.rate_hz < 20.0 {
+/// `None` unless the signal is as steady as a machine.
+pub fn follow(signal: &Signal) -> Option<Cycles> {
+    if signal.duration_s() < MIN_DURATION_S || signal.rate_hz < 20.0 {
         return None;
     }
     let mut starts = Vec::new();
     let mut lengths = Vec::new();
     let mut changes = Vec::new();
     let mut likenesses = Vec::new();
-    for stretch in course.stretches.iter().filter(|stretch| stretch.len() >= course.samples(OPENING_S)) {
-        let values = &course.values[stretch.clone()];
+    for segment in signal.segments.iter().filter(|segment| segment.len() >= signal.samples(OPENING_S)) {
+        let values = &signal.values[segment.clone()];
         let mut start = 0.0;
-        let mut length = first_cycle(course, values)? as f64;
+        let mut length = first_cycle(signal, values)? as f64;
         while let Some((next, likeness)) = next_cycle(values, start, length) {
-            starts.push(stretch.start + f64::round(start) as usize);
+            starts.push(segment.start + f64::round(start) as usize);
             changes.extend((start > 0.0).then(|| (next / length - 1.0).abs()));
             lengths.push(next);
             likenesses.push(likeness);
@@ -84,17 +84,17 @@ pub fn follow(course: &Course) -> Option<Cycles> {
         }
         // The last cycles have no next one to be measured by.
         let rest = (0..).map(|cycle| (start + f64::from(cycle) * length).round() as usize);
-        starts.extend(rest.take_while(|&start| start < values.len()).map(|start| stretch.start + start));
+        starts.extend(rest.take_while(|&start| start < values.len()).map(|start| segment.start + start));
     }
     let length = |share| quantile(lengths.iter().copied(), share);
     (changes.len() >= 6 && quantile(likenesses, 0.5) >= MIN_LIKENESS && quantile(changes, 0.5) <= MAX_JITTER)
-        .then(|| Cycles { starts, period_s: length(0.5) / course.rate_hz, drift: length(0.9) / length(0.1) - 1.0 })
+        .then(|| Cycles { starts, period_s: length(0.5) / signal.rate_hz, drift: length(0.9) / length(0.1) - 1.0 })
 }
 
 /// The shortest lag at which the opening repeats about as well as at any.
-fn first_cycle(course: &Course, values: &[f64]) -> Option<usize> {
-    let correlations = autocorrelation(&values[..course.samples(OPENING_S)], course.samples(CYCLE_S.end));
-    let lags = course.samples(CYCLE_S.start)..correlations.len() - 1;
+fn first_cycle(signal: &Signal, values: &[f64]) -> Option<usize> {
+    let correlations = autocorrelation(&values[..signal.samples(OPENING_S)], signal.samples(CYCLE_S.end));
+    let lags = signal.samples(CYCLE_S.start)..correlations.len() - 1;
     let peaks = lags.filter(|&lag| correlations[lag] >= correlations[lag - 1].max(correlations[lag + 1]));
     let best = peaks.clone().map(|lag| correlations[lag]).fold(0.0, f64::max);
     peaks.into_iter().find(|&lag| best > 0.7 && correlations[lag] >= 0.97 * best)
@@ -119,14 +119,14 @@ fn next_cycle(values: &[f64], start: f64, expected: f64) -> Option<(f64, f64)> {
     Some((shortest as f64 + (best as f64 + between) * step as f64, at))
 }
 
-/// Of the steady cycles in `courses`, those that explain most of all of them.
-pub fn find_machine(courses: &[Course]) -> Option<Cycles> {
-    let explained = |cycles: &Cycles| courses.iter().map(|course| cycles.share_of(course).powi(2)).sum::<f64>();
+/// Of the steady cycles in `signals`, those that explain most of all of them.
+pub fn find_machine(signals: &[Signal]) -> Option<Cycles> {
+    let explained = |cycles: &Cycles| signals.iter().map(|signal| cycles.share_of(signal).powi(2)).sum::<f64>();
     // Hum repeats at any lag, and something as sharp as a QRS complex may be a very even heart.
-    let is_other = |course: &Course| {
-        spectrum::measure(course).mains >= 0.5 || sharp_peaks(course).is_some_and(|(.., height)| height >= QRS_HEIGHT)
+    let is_other = |signal: &Signal| {
+        spectrum::measure(signal).mains >= 0.5 || sharp_peaks(signal).is_some_and(|(.., height)| height >= QRS_HEIGHT)
     };
-    let candidates = courses.par_iter().filter_map(|course| follow(course).filter(|_| !is_other(course)));
+    let candidates = signals.par_iter().filter_map(|signal| follow(signal).filter(|_| !is_other(signal)));
     // A multiple of the true cycle explains as much, so it must explain clearly more to count.
     let scored = candidates.map(|cycles| (explained(&cycles) / cycles.period_s.powf(0.1), cycles));
     scored.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, cycles)| cycles)

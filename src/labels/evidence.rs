@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Component, ComponentLabel, Course, Evidence, Reference, Sensor};
+use super::{Component, ComponentLabel, Evidence, Reference, Sensor, Signal};
 use crate::decomposition::{Decomposition, FitSettings};
 use crate::dsp::Cascade;
 use crate::recording::Channel;
@@ -27,44 +27,44 @@ pub fn label_components(decomposition: &Decomposition, progress: &Progress) -> R
     // The rules' limits hold for the usual high-pass, whichever the fit had.
     let usual_hz = FitSettings::default().highpass_hz_for(decomposition.modality, rate_hz);
     let highpass_hz = Cascade::check_frequency(usual_hz, rate_hz).map_or(0.0, |()| usual_hz);
-    let courses = training::prepare(&decomposition.components.channels, &pieces, highpass_hz, progress)?;
+    let signals = training::prepare(&decomposition.components.channels, &pieces, highpass_hz, progress)?;
 
     let of_kind = |kind| decomposition.recording.channels.iter().filter(move |lead| lead.kind == kind).take(MAX_LEADS);
     let leads: Vec<&Channel> = of_kind(ChannelKind::Eog).chain(of_kind(ChannelKind::Ecg)).collect();
     let prepare = |lead: &&Channel| {
-        training::prepare(&[aligned(lead, &pieces, rate_hz)], &courses.stretches, highpass_hz, progress)
+        training::prepare(&[aligned(lead, &pieces, rate_hz)], &signals.segments, highpass_hz, progress)
     };
-    let lead_courses = leads.iter().map(prepare).collect::<Result<Vec<_>>>()?;
+    let lead_signals = leads.iter().map(prepare).collect::<Result<Vec<_>>>()?;
     progress.reach(0.3)?;
 
     let fitted = decomposition.selection.fitted.iter().map(|&index| &decomposition.recording.channels[index]);
     let evidence = Evidence {
         modality: decomposition.modality,
         rate_hz,
-        stretches: &courses.stretches,
+        segments: &signals.segments,
         sensors: fitted.map(|channel| Sensor { name: &channel.name, position_m: channel.position_m }).collect(),
-        components: courses
+        components: signals
             .data
             .iter()
             .enumerate()
-            .map(|(k, course)| Component { course, map: decomposition.topomap(k) })
+            .map(|(k, signal)| Component { signal, map: decomposition.topomap(k) })
             .collect(),
-        references: std::iter::zip(&leads, &lead_courses)
-            .map(|(lead, copy)| Reference { name: &lead.name, kind: lead.kind, course: copy.data.row(0) })
+        references: std::iter::zip(&leads, &lead_signals)
+            .map(|(lead, copy)| Reference { name: &lead.name, kind: lead.kind, signal: copy.data.row(0) })
             .collect(),
     };
     let mut labels = super::label_evidence(&evidence, progress)?;
     if decomposition.modality.is_cardiac() {
-        let each: Vec<Course> = courses.data.iter().map(|row| Course::new(row, &courses.stretches, rate_hz)).collect();
+        let each: Vec<Signal> = signals.data.iter().map(|row| Signal::new(row, &signals.segments, rate_hz)).collect();
         super::cardiac::revise(&mut labels, decomposition, &each);
     }
     Ok(labels)
 }
 
-/// All of `stretches` if they are short enough, and otherwise pieces spread evenly over them.
-fn sample(stretches: &[Range<usize>], rate_hz: f64) -> Vec<Range<usize>> {
+/// All of `segments` if they are short enough, and otherwise pieces spread evenly over them.
+fn sample(segments: &[Range<usize>], rate_hz: f64) -> Vec<Range<usize>> {
     let piece = ((PIECE_S * rate_hz) as usize).clamp(256, MAX_PIECE_LEN);
-    training::sample_in_pieces(stretches, piece, piece * (ENOUGH_SAMPLES / piece).clamp(1, MAX_PIECES))
+    training::sample_in_pieces(segments, piece, piece * (ENOUGH_SAMPLES / piece).clamp(1, MAX_PIECES))
 }
 
 /// A lead during `pieces`, end to end and at their rate. A missing sample repeats the one before it.

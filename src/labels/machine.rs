@@ -1,8 +1,8 @@
-//! What is certainly no heart, told from its course alone.
+//! What is certainly no heart, told from its signal alone.
 //!
 //! Exact repetition is not enough: a paced ventricle, atrial flutter and a foetus can be steadier than a cooler. But
 //! no heart hums at the mains' frequency, and none rings like a struck frame. A cycle is a machine's only if several
-//! courses ring in it.
+//! signals ring in it.
 
 use std::ops::Range;
 
@@ -10,15 +10,15 @@ use rayon::prelude::*;
 use rustfft::FftPlanner;
 use rustfft::num_complex::Complex64;
 
-use super::course::Course;
 use super::cycles::{Cycles, find_machine};
+use super::signal::Signal;
 use super::{beats, spectrum};
 use crate::stats::{energy, ratio};
 
 const MIN_MAINS_SHARE: f64 = 0.9;
-/// Of a course's power, that comes again with every cycle.
+/// Of a signal's power, that comes again with every cycle.
 const MIN_CYCLE_SHARE: f64 = 0.8;
-const MIN_RINGING_COURSES: usize = 2;
+const MIN_RINGING_SIGNALS: usize = 2;
 /// Above the fundamental of any flutter.
 const MIN_RINGING_HZ: f64 = 6.5;
 /// A ringing has this share of its power within this factor of one frequency. A QRS complex is far broader.
@@ -49,7 +49,7 @@ enum Signature {
     Swing,
 }
 
-/// A course that is certainly from the room.
+/// A signal that is certainly from the environment.
 #[derive(Debug, Clone, Copy)]
 pub struct Machine {
     signature: Signature,
@@ -57,16 +57,16 @@ pub struct Machine {
     pub purity: f64,
 }
 
-/// For each of some separated courses, the proof that it is no heart, if there is one.
-pub fn find_machines(courses: &[Course]) -> Vec<Option<Machine>> {
-    let cycles = find_machine(courses);
+/// For each of some separated signals, the proof that it is no heart, if there is one.
+pub fn find_machines(signals: &[Signal]) -> Vec<Option<Machine>> {
+    let cycles = find_machine(signals);
     let found: Vec<Option<Machine>> =
-        courses.par_iter().map(|course| hum(course).or_else(|| in_cycle(course, cycles.as_ref()?))).collect();
+        signals.par_iter().map(|signal| hum(signal).or_else(|| in_cycle(signal, cycles.as_ref()?))).collect();
     let ringing = found.iter().flatten().filter(|machine| machine.signature == Signature::Ringing);
-    let rings = ringing.count() >= MIN_RINGING_COURSES;
-    let unproven = || courses.iter().zip(&found).filter(|(_, machine)| machine.is_none());
+    let rings = ringing.count() >= MIN_RINGING_SIGNALS;
+    let unproven = || signals.iter().zip(&found).filter(|(_, machine)| machine.is_none());
     let has_heart_in_step =
-        cycles.as_ref().is_some_and(|cycles| unproven().any(|(course, _)| beats_in_step(course, cycles)));
+        cycles.as_ref().is_some_and(|cycles| unproven().any(|(signal, _)| beats_in_step(signal, cycles)));
     let is_proven = |machine: &Machine| match machine.signature {
         Signature::Mains => true,
         Signature::Ringing => rings,
@@ -75,7 +75,7 @@ pub fn find_machines(courses: &[Course]) -> Vec<Option<Machine>> {
     found.into_iter().map(|machine| machine.filter(is_proven)).collect()
 }
 
-/// What a source in the room looks like.
+/// What a source in the environment looks like.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Disturbance {
     Mains,
@@ -85,13 +85,13 @@ pub enum Disturbance {
 }
 
 impl Disturbance {
-    pub fn of(course: &Course) -> Self {
-        let slow = course.below(DRIFT_HZ);
-        if spectrum::measure(course).mains >= 0.5 {
+    pub fn of(signal: &Signal) -> Self {
+        let slow = signal.below(DRIFT_HZ);
+        if spectrum::measure(signal).mains >= 0.5 {
             Self::Mains
-        } else if energy(&slow.values) < 0.5 * energy(&course.values) {
+        } else if energy(&slow.values) < 0.5 * energy(&signal.values) {
             Self::Vibration
-        } else if busy_s(&slow.values, course.rate_hz) < MAX_PASSING_SHARE * course.duration_s() {
+        } else if busy_s(&slow.values, signal.rate_hz) < MAX_PASSING_SHARE * signal.duration_s() {
             Self::Passing
         } else {
             Self::Drift
@@ -108,17 +108,17 @@ impl Disturbance {
     }
 }
 
-fn hum(course: &Course) -> Option<Machine> {
-    let bands = spectrum::measure(course);
+fn hum(signal: &Signal) -> Option<Machine> {
+    let bands = spectrum::measure(signal);
     (bands.mains >= MIN_MAINS_SHARE).then_some(Machine { signature: Signature::Mains, purity: bands.mains })
 }
 
-fn in_cycle(course: &Course, cycles: &Cycles) -> Option<Machine> {
-    let purity = cycles.share_of(course);
+fn in_cycle(signal: &Signal, cycles: &Cycles) -> Option<Machine> {
+    let purity = cycles.share_of(signal);
     if purity < MIN_CYCLE_SHARE {
         return None;
     }
-    let cycle = mean_cycle(course, cycles);
+    let cycle = mean_cycle(signal, cycles);
     let shares = harmonic_shares(&cycle);
     let cycle_hz = cycles.period_s.recip();
     let (top, &line_share) = shares.iter().enumerate().max_by(|a, b| a.1.total_cmp(b.1))?;
@@ -128,7 +128,7 @@ fn in_cycle(course: &Course, cycles: &Cycles) -> Option<Machine> {
 
     let is_narrow = share_of(band) >= MIN_BAND_SHARE && line_share <= MAX_LINE_SHARE;
     let is_swing = share_of(SWING_HARMONICS) >= MIN_SWING_SHARE && share_of(1..2) >= MIN_FUNDAMENTAL_SHARE;
-    let signature = if top_hz >= MIN_RINGING_HZ && is_narrow && busy_s(&cycle, course.rate_hz) >= MIN_RINGING_S {
+    let signature = if top_hz >= MIN_RINGING_HZ && is_narrow && busy_s(&cycle, signal.rate_hz) >= MIN_RINGING_S {
         Signature::Ringing
     } else if is_swing && cycle_hz <= MAX_SWING_HZ {
         Signature::Swing
@@ -138,11 +138,11 @@ fn in_cycle(course: &Course, cycles: &Cycles) -> Option<Machine> {
     Some(Machine { signature, purity })
 }
 
-fn mean_cycle(course: &Course, cycles: &Cycles) -> Vec<f64> {
-    let mut sum = vec![0.0; course.samples(cycles.period_s)];
+fn mean_cycle(signal: &Signal, cycles: &Cycles) -> Vec<f64> {
+    let mut sum = vec![0.0; signal.samples(cycles.period_s)];
     for &start in &cycles.starts {
-        if start + sum.len() <= course.stretch_at(start).end {
-            sum.iter_mut().zip(&course.values[start..]).for_each(|(sum, x)| *sum += x);
+        if start + sum.len() <= signal.segment_at(start).end {
+            sum.iter_mut().zip(&signal.values[start..]).for_each(|(sum, x)| *sum += x);
         }
     }
     let mean = sum.iter().sum::<f64>() / sum.len() as f64;
@@ -170,7 +170,7 @@ fn busy_s(cycle: &[f64], rate_hz: f64) -> f64 {
 }
 
 /// Whether it has QRS complexes that keep step with the cycle, so that a slow wave in the cycle may be their T wave.
-fn beats_in_step(course: &Course, cycles: &Cycles) -> bool {
-    let sharp = beats::sharp_peaks(course).filter(|(.., height)| *height >= beats::QRS_HEIGHT);
-    sharp.is_some_and(|(_, marks, _)| cycles.locking(&marks, course.rate_hz, 1.0) > MAX_BEAT_LOCKING)
+fn beats_in_step(signal: &Signal, cycles: &Cycles) -> bool {
+    let sharp = beats::sharp_peaks(signal).filter(|(.., height)| *height >= beats::QRS_HEIGHT);
+    sharp.is_some_and(|(_, marks, _)| cycles.locking(&marks, signal.rate_hz, 1.0) > MAX_BEAT_LOCKING)
 }

@@ -4,10 +4,10 @@ use rayon::prelude::*;
 
 use super::beats::{self, Beats, QRS_HEIGHT};
 use super::blinks::{self, Blinks, Bursts};
-use super::course::Course;
 use super::cycles::{Cycles, find_machine};
 use super::map::{self, Shape};
 use super::repetition::{self, Repetition};
+use super::signal::Signal;
 use super::spectrum::{self, Bands};
 use super::{Component, Evidence};
 use crate::{ChannelKind, Modality, Progress, Result};
@@ -65,29 +65,29 @@ pub struct Context {
 }
 
 pub fn measure(evidence: &Evidence, progress: &Progress) -> Result<(Vec<Measures>, Context)> {
-    let course = |values| Course::new(values, evidence.stretches, evidence.rate_hz);
+    let signal = |values| Signal::new(values, evidence.segments, evidence.rate_hz);
     let leads = |kind| evidence.references.iter().filter(move |lead| lead.kind == kind);
     let eye_leads: Vec<_> =
-        leads(ChannelKind::Eog).map(|lead| (lead.name, course(lead.course).below(EYE_HZ))).collect();
+        leads(ChannelKind::Eog).map(|lead| (lead.name, signal(lead.signal).below(EYE_HZ))).collect();
 
-    let rows: Vec<&[f32]> = evidence.components.iter().map(|component| component.course).collect();
+    let rows: Vec<&[f32]> = evidence.components.iter().map(|component| component.signal).collect();
     let cardiac = evidence.modality.is_cardiac();
     let bursts = (!cardiac).then(|| Bursts::new(&rows, evidence.rate_hz));
     let measure_one = |component: &Component| {
         progress.check()?;
-        let course = Course::new(component.course, evidence.stretches, evidence.rate_hz);
-        let slow = course.below(EYE_HZ);
-        let beats = beats::find(&course);
+        let signal = Signal::new(component.signal, evidence.segments, evidence.rate_hz);
+        let slow = signal.below(EYE_HZ);
+        let beats = beats::find(&signal);
         let blinks = blinks::find(&slow);
-        let correlations = eye_leads.iter().map(|(name, lead)| (name.to_string(), course.correlation(lead)));
+        let correlations = eye_leads.iter().map(|(name, lead)| (name.to_string(), signal.correlation(lead)));
         Ok(Measures {
             shape: map::measure(&component.map, &evidence.sensors),
-            bands: spectrum::measure(&course),
+            bands: spectrum::measure(&signal),
             is_pulled: blinks.are_clear() && bursts.as_ref().is_some_and(|bursts| bursts.come_with(&blinks)),
             blinks,
             rhythmicity: slow.rhythmicity(),
-            repetition: repetition::measure(&course),
-            own_beat_share: beats.as_ref().map_or(0.0, |beats| beats.share_of(&course)),
+            repetition: repetition::measure(&signal),
+            own_beat_share: beats.as_ref().map_or(0.0, |beats| beats.share_of(&signal)),
             pulse_share: 0.0,
             machine_share: 0.0,
             eye_lead: correlations.max_by(|a, b| a.1.total_cmp(&b.1)),
@@ -98,11 +98,11 @@ pub fn measure(evidence: &Evidence, progress: &Progress) -> Result<(Vec<Measures
 
     // Only a magnetometer feels its cooler, and the search takes time.
     let is_magnetic = matches!(evidence.modality, Modality::Mcg | Modality::Meg);
-    let courses: Vec<Course> =
-        evidence.components.iter().filter(|_| is_magnetic).map(|one| course(one.course)).collect();
-    let machine = find_machine(&courses);
+    let signals: Vec<Signal> =
+        evidence.components.iter().filter(|_| is_magnetic).map(|one| signal(one.signal)).collect();
+    let machine = find_machine(&signals);
     if let Some(machine) = &machine {
-        each.iter_mut().zip(&courses).for_each(|(one, course)| one.machine_share = machine.share_of(course));
+        each.iter_mut().zip(&signals).for_each(|(one, signal)| one.machine_share = machine.share_of(signal));
     }
 
     let beating =
@@ -110,14 +110,14 @@ pub fn measure(evidence: &Evidence, progress: &Progress) -> Result<(Vec<Measures
     let uneven = beating(false).max_by(|a, b| a.height.total_cmp(&b.height)).cloned();
     let maybe_paced = uneven.is_none() && beating(true).any(|beats| beats.height >= QRS_HEIGHT);
     let lead =
-        leads(ChannelKind::Ecg).find_map(|lead| Some((lead.name.to_string(), beats::find(&course(lead.course))?)));
+        leads(ChannelKind::Ecg).find_map(|lead| Some((lead.name.to_string(), beats::find(&signal(lead.signal))?)));
     let (pulse_lead, pulse) = lead.map_or((None, uneven), |(name, beats)| (Some(name), Some(beats)));
     if let Some(pulse) = &pulse {
         for (one, component) in each.iter_mut().zip(&evidence.components) {
-            one.pulse_share = pulse.share_of(&course(component.course));
+            one.pulse_share = pulse.share_of(&signal(component.signal));
         }
     }
-    let duration_s = evidence.stretches.last().map_or(0, |stretch| stretch.end) as f64 / evidence.rate_hz;
+    let duration_s = evidence.segments.last().map_or(0, |segment| segment.end) as f64 / evidence.rate_hz;
     let has_slow_rhythm = each.first().is_some_and(|largest| largest.is_rhythmic() && largest.bands.slow >= 0.5);
     Ok((
         each,

@@ -6,7 +6,6 @@
 mod beats;
 mod blinks;
 mod cardiac;
-mod course;
 mod cycles;
 mod evidence;
 mod machine;
@@ -14,6 +13,7 @@ mod map;
 mod measures;
 mod repetition;
 mod rules;
+mod signal;
 mod spectrum;
 #[cfg(test)]
 mod tests;
@@ -24,10 +24,10 @@ use serde::Serialize;
 
 pub use beats::{MIN_HEIGHT as MIN_BEAT_HEIGHT, QRS_HEIGHT, sharp_peaks};
 pub use blinks::{Bursts, find as find_blinks};
-pub use course::Course;
 pub use cycles::{Cycles, find_machine, follow as follow_cycles};
 pub use evidence::label_components;
 pub use machine::{Disturbance, find_machines};
+pub use signal::Signal;
 
 use crate::sources::Place;
 use crate::{ChannelKind, Modality, Progress, Result};
@@ -103,8 +103,8 @@ impl ComponentLabel {
 pub struct Evidence<'a> {
     pub modality: Modality,
     pub rate_hz: f64,
-    /// The unbroken stretches of every time course, end to end.
-    pub stretches: &'a [Range<usize>],
+    /// The unbroken segments of every time course, end to end.
+    pub segments: &'a [Range<usize>],
     pub sensors: Vec<Sensor<'a>>,
     pub components: Vec<Component<'a>>,
     pub references: Vec<Reference<'a>>,
@@ -116,7 +116,7 @@ pub struct Sensor<'a> {
 }
 
 pub struct Component<'a> {
-    pub course: &'a [f32],
+    pub signal: &'a [f32],
     /// One weight for each sensor, all on one scale.
     pub map: Vec<f64>,
 }
@@ -125,7 +125,7 @@ pub struct Component<'a> {
 pub struct Reference<'a> {
     pub name: &'a str,
     pub kind: ChannelKind,
-    pub course: &'a [f32],
+    pub signal: &'a [f32],
 }
 
 /// One label for each component, in order.

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use realfft::RealFftPlanner;
 
-use super::course::Course;
+use super::signal::Signal;
 use crate::stats::ratio;
 
 const FAR_S: Range<f64> = 8.0..16.0;
@@ -17,10 +17,10 @@ pub const CYCLE_S: Range<f64> = 0.3..2.5;
 /// More adds time and no certainty.
 const MAX_DURATION_S: f64 = 48.0;
 
-/// All zero if no stretch is long enough to tell.
+/// All zero if no segment is long enough to tell.
 #[derive(Debug, Default)]
 pub struct Repetition {
-    /// The best correlation of the course with itself many cycles later.
+    /// The best correlation of the signal with itself many cycles later.
     pub far: f64,
     pub far_s: f64,
     /// The same, a cycle or a few later.
@@ -34,22 +34,22 @@ impl Repetition {
     }
 }
 
-pub fn measure(course: &Course) -> Repetition {
-    let longest = course.stretches.iter().max_by_key(|stretch| stretch.len()).cloned().unwrap_or_default();
-    let values = &course.values[longest];
-    let values = &values[..values.len().min(course.samples(MAX_DURATION_S))];
-    let length_s = values.len() as f64 / course.rate_hz;
-    if length_s < MIN_DURATION_S || course.rate_hz < 20.0 {
+pub fn measure(signal: &Signal) -> Repetition {
+    let longest = signal.segments.iter().max_by_key(|segment| segment.len()).cloned().unwrap_or_default();
+    let values = &signal.values[longest];
+    let values = &values[..values.len().min(signal.samples(MAX_DURATION_S))];
+    let length_s = values.len() as f64 / signal.rate_hz;
+    if length_s < MIN_DURATION_S || signal.rate_hz < 20.0 {
         return Repetition::default();
     }
     let far_s = FAR_S.start.min(length_s / 3.0)..FAR_S.end.min(length_s / 2.0);
-    let correlations = autocorrelation(values, course.samples(far_s.end));
+    let correlations = autocorrelation(values, signal.samples(far_s.end));
     let best = |span_s: Range<f64>| {
-        let lags = course.samples(span_s.start)..course.samples(span_s.end);
+        let lags = signal.samples(span_s.start)..signal.samples(span_s.end);
         lags.map(|lag| (correlations[lag], lag)).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default()
     };
     let (far, lag) = best(far_s);
-    Repetition { far, far_s: lag as f64 / course.rate_hz, near: best(CYCLE_S).0 }
+    Repetition { far, far_s: lag as f64 / signal.rate_hz, near: best(CYCLE_S).0 }
 }
 
 /// For each lag below `lags`, the correlation of the two parts that overlap.

@@ -1,8 +1,8 @@
-//! Where a course's power lies: mains lines, slow waves, rhythms and the broad band of muscle.
+//! Where a signal's power lies: mains lines, slow waves, rhythms and the broad band of muscle.
 
 use std::ops::Range;
 
-use super::course::Course;
+use super::signal::Signal;
 use crate::dsp::welch;
 use crate::recording::Channel;
 use crate::stats::{energy, quantile, ratio};
@@ -80,14 +80,14 @@ impl Density {
     }
 }
 
-pub fn measure(course: &Course) -> Bands {
-    let channel = Channel::new("", "", course.rate_hz, course.values.clone());
-    let mut spectra = welch(&[channel], course.stretches, 2.0);
+pub fn measure(signal: &Signal) -> Bands {
+    let channel = Channel::new("", "", signal.rate_hz, signal.values.clone());
+    let mut spectra = welch(&[channel], signal.segments, 2.0);
     let all = Density { values: spectra.density.remove(0), step_hz: spectra.step_hz };
     let [fifty, sixty] = [50.0, 60.0].map(|hz| (hz, all.without_lines(hz)));
     let (mains_hz, rest) = if fifty.1.total() <= sixty.1.total() { fifty } else { sixty };
     let share = |band_hz| ratio(rest.within(band_hz).sum(), all.total());
-    let muscle_hz = MUSCLE_HZ.start..MUSCLE_HZ.end.min(0.45 * course.rate_hz);
+    let muscle_hz = MUSCLE_HZ.start..MUSCLE_HZ.end.min(0.45 * signal.rate_hz);
     let (rhythm_hz, rhythm) = rest.rhythm();
     Bands {
         mains_hz,
@@ -98,12 +98,12 @@ pub fn measure(course: &Course) -> Bands {
         low_tilt: ratio(rest.mean(LOW_MUSCLE_HZ), rest.mean(4.0..15.0)),
         rhythm_hz,
         rhythm,
-        bursts: bursts(course),
+        bursts: bursts(signal),
     }
 }
 
-fn bursts(course: &Course) -> f64 {
+fn bursts(signal: &Signal) -> f64 {
     let size = |window: &[f64]| energy(&window.windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<_>>()).sqrt();
-    let sizes: Vec<f64> = course.values.chunks_exact(course.samples(0.5).max(16)).map(size).collect();
+    let sizes: Vec<f64> = signal.values.chunks_exact(signal.samples(0.5).max(16)).map(size).collect();
     ratio(quantile(sizes.iter().copied(), 0.95), quantile(sizes, 0.25))
 }

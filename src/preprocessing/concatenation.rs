@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::error::ensure;
 use crate::recording::{Channel, Segment, Timeline, computed, read_block};
 use crate::rows::Rows;
-use crate::sampling::training::end_to_end;
+use crate::rows::end_to_end;
 use crate::{Annotation, Recording, Result, words};
 
 /// The first run's signals at its main rate, which every run must have. Each run comes with its name, for an error.

@@ -144,9 +144,9 @@ impl Filter {
         let is_linear = cascade.stop_bands.is_empty() && !plans.iter().any(|plan| plan.has_holes(&extent));
         let edge_s = if is_linear { 0.0 } else { 2.0 * cascade.settling_len() as f64 / channels[0].rate_hz };
 
-        // Channels with the same stretches are filtered side by side.
+        // Channels with the same segments are filtered side by side.
         let mut order: Vec<usize> = (0..plans.len()).collect();
-        let edges = |place: usize| plans[place].stretches.iter().map(|stretch| stretch.end);
+        let edges = |place: usize| plans[place].segments.iter().map(|segment| segment.end);
         order.sort_by(|&a, &b| edges(a).cmp(edges(b)));
         let sorted: Vec<Plan> = order.iter().map(|&place| plans[place].clone()).collect();
         let values = channels.len() * channels[0].len();
@@ -156,7 +156,7 @@ impl Filter {
         // Long channels that are stored go a few at a time, so that their f64 copies stay small.
         let width = if is_long { LANES } else { (8_000_000 / channels[0].len().max(1)).clamp(2, LANES) };
         let batches: Vec<&[Plan]> =
-            sorted.chunk_by(|a, b| a.stretches == b.stretches).flat_map(|alike| alike.chunks(width)).collect();
+            sorted.chunk_by(|a, b| a.segments == b.segments).flat_map(|alike| alike.chunks(width)).collect();
 
         // All channels are treated alike, so that their sums and differences are kept.
         let has_drift = self.band_hz().start > 0.0 && batches.par_iter().any(|batch| has_drift(batch, cascade));
@@ -177,11 +177,11 @@ impl Filter {
     }
 }
 
-/// Whether some channel drifts where one of the stretches, which they share, begins or ends.
+/// Whether some channel drifts where one of the segments, which they share, begins or ends.
 fn has_drift(plans: &[Plan], cascade: &Cascade) -> bool {
-    plans[0].good_stretches().any(|stretch| {
-        let Some(len) = drift_len(cascade, stretch.len()) else { return false };
-        let ends = [stretch.start..stretch.start + len, stretch.end - len..stretch.end];
+    plans[0].good_segments().any(|segment| {
+        let Some(len) = drift_len(cascade, segment.len()) else { return false };
+        let ends = [segment.start..segment.start + len, segment.end - len..segment.end];
         ends.into_iter().any(|range| {
             let mut block = Rows::zeros(plans.len(), len);
             write_bridged(plans, &Vec::from_iter(0..plans.len()), range, &mut block.slices_mut());
@@ -190,16 +190,16 @@ fn has_drift(plans: &[Plan], cascade: &Cascade) -> bool {
     })
 }
 
-/// The channels of each batch share their stretches.
+/// The channels of each batch share their segments.
 fn stored(batches: &[&[Plan]], cascade: &Cascade, ends: Ends, progress: &Progress) -> Result<Vec<Channel>> {
     let done = AtomicUsize::new(0);
     let filter = |plans: &&[Plan]| {
         progress.advance(done.fetch_add(1, Ordering::Relaxed), batches.len())?;
         let mut rows: Vec<Vec<f64>> = plans.iter().map(|plan| plan.channel.values()).collect();
         rows.iter_mut().zip(*plans).for_each(|(row, plan)| plan.bridge(0, row));
-        for stretch in &plans[0].stretches {
+        for segment in &plans[0].segments {
             progress.check()?;
-            let mut parts: Vec<&mut [f64]> = rows.iter_mut().map(|row| &mut row[stretch.clone()]).collect();
+            let mut parts: Vec<&mut [f64]> = rows.iter_mut().map(|row| &mut row[segment.clone()]).collect();
             filter_rows_with(cascade, ends, &mut parts);
         }
         let finished = plans.iter().zip(rows).map(|(plan, mut row)| {

@@ -10,8 +10,8 @@ use crate::error::ensure;
 use crate::recording::{
     Channel, MissingRun, Samples, Segment, Summary, Timeline, bridge, computed, read_block, summarise,
 };
+use crate::rows::end_to_end;
 use crate::rows::{Rows, blocks};
-use crate::sampling::training::end_to_end;
 use crate::{ChannelKind, Progress, Recording, Result, words};
 
 const MAX_VALUES: f64 = 1e9;

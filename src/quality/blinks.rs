@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::sample::Sample;
-use crate::artifacts::Artifact;
 use crate::averaging::{Events, Signals};
 use crate::cleaning::Cleaning;
-use crate::labels::{Course, Label};
+use crate::cleaning::blocks::Artifact;
+use crate::labels::{Label, Signal};
 use crate::stats::quantile;
 use crate::{Modality, Progress, Result};
 
@@ -59,7 +59,7 @@ fn peaks_in(spans: &[Range<usize>], signals: Signals, row: usize) -> Events {
         let above_ends = |(span, &mark): (&Range<usize>, &usize)| lead[mark] - lead[span.start].max(lead[span.end - 1]);
         (quantile(spans.iter().zip(&marks).map(above_ends), 0.5), Events { marks, lead })
     };
-    let slow = Course::new(signals.data.row(row), signals.stretches, signals.rate_hz).below(10.0).values;
+    let slow = Signal::new(signals.data.row(row), signals.segments, signals.rate_hz).below(10.0).values;
     let [down, up] = [slow.iter().map(|x| -x).collect(), slow].map(with_lead);
     if down.0 > up.0 { down.1 } else { up.1 }
 }
@@ -74,7 +74,7 @@ mod tests {
         let data =
             Rows::from_fn(2, 3000, |row, t| [5.0, -90.0][row] * (-((t % 1000) as f32 - 400.0).powi(2) / 900.0).exp());
         let all = 0..3000;
-        let signals = Signals { data: &data, stretches: std::slice::from_ref(&all), rate_hz: 250.0 };
+        let signals = Signals { data: &data, segments: std::slice::from_ref(&all), rate_hz: 250.0 };
         assert_eq!(peaks_in(&[300..600, 2250..2600], signals, 1).marks, [400, 2400]);
     }
 }

@@ -31,7 +31,7 @@ pub struct Setting<'a> {
     /// Before and after.
     pub signals: [Signals<'a>; 2],
     pub cooled: Option<&'a Reference>,
-    /// The principal courses of what was removed.
+    /// The principal signals of what was removed.
     pub removed: Signals<'a>,
     pub layout: Option<&'a Layout>,
     pub model: Option<&'a ChestModel>,

@@ -82,8 +82,8 @@ impl Harm {
         let cleaned = after.pick(group);
         let rate_hz = channels[0].rate_hz;
         let second = (rate_hz.round() as usize).max(1);
-        let stretches = before.timeline.ranges(rate_hz, channels[0].len());
-        let pieces = sample_in_pieces(&stretches, (PIECE_S * rate_hz) as usize, MAX_VALUES / group.len());
+        let segments = before.timeline.ranges(rate_hz, channels[0].len());
+        let pieces = sample_in_pieces(&segments, (PIECE_S * rate_hz) as usize, MAX_VALUES / group.len());
 
         let mut table = vec![Seconds::default(); group.len()];
         let mut times_s = Vec::new();

@@ -9,11 +9,11 @@ use super::sample::Sample;
 use super::{Corrections, Figure};
 use crate::averaging::{
     Averaged, BeatGroup, BeatTemplates, Events, MAX_SHIFT_S, Signals, Window, covariance, find_beats, group_beats,
-    principal_courses, shows_shapes,
+    principal_components, shows_shapes,
 };
 use crate::cleaning::{AnyCleaner, Cleaning};
 use crate::dsp::Layout;
-use crate::labels::{Course, Cycles, find_machine};
+use crate::labels::{Cycles, Signal, find_machine};
 use crate::rows::Rows;
 use crate::sources::ChestModel;
 use crate::stats::quantile;
@@ -79,14 +79,14 @@ impl Heart {
     pub fn measure(of: &Cleaned, corrections: &Corrections, progress: &Progress) -> Result<Self> {
         let Cleaned { sample, signals, .. } = *of;
         let [kept_covariance, removed_covariance] = [signals[1].data, of.removed].map(covariance);
-        let kept = principal_courses(signals[1].data, &kept_covariance, LEADING);
-        let removed = principal_courses(of.removed, &removed_covariance, LEADING);
+        let kept = principal_components(signals[1].data, &kept_covariance, LEADING);
+        let removed = principal_components(of.removed, &removed_covariance, LEADING);
         // The components also show a heart that was rejected whole, and a cooler that was not rejected.
         let others = of.components.unwrap_or(&removed);
-        let courses: Vec<Course> =
-            [&kept, others].into_iter().flat_map(|data| sample.signals(data).courses()).collect();
-        let cooler = find_machine(&courses);
-        let (marks, shapes) = beats(sample, sample.signals(&kept), &courses, cooler.as_ref(), corrections);
+        let waveforms: Vec<Signal> =
+            [&kept, others].into_iter().flat_map(|data| sample.signals(data).normalised()).collect();
+        let cooler = find_machine(&waveforms);
+        let (marks, shapes) = beats(sample, sample.signals(&kept), &waveforms, cooler.as_ref(), corrections);
         progress.reach(0.5)?;
 
         let mut notes = Vec::new();
@@ -113,7 +113,7 @@ impl Heart {
         let has_removal = removed_covariance.trace() > 0.0;
         notes.extend(leak.doubt.clone().filter(|_| leak.losses.is_empty() && (has_removal || !groups.is_empty())));
         let leak = (has_removal || leak.doubt.is_none()).then_some(leak);
-        let templates = BeatTemplates::new(&shapes, &sample.stretches, sample.rate_hz);
+        let templates = BeatTemplates::new(&shapes, &sample.segments, sample.rate_hz);
         Ok(Self { marks, groups, cooler, leak, notes, templates })
     }
 
@@ -135,7 +135,7 @@ impl Heart {
 fn beats(
     sample: &Sample,
     kept: Signals,
-    courses: &[Course],
+    waveforms: &[Signal],
     cooler: Option<&Cycles>,
     corrections: &Corrections,
 ) -> (Vec<usize>, Vec<BeatGroup>) {
@@ -144,7 +144,7 @@ fn beats(
     let mut events = if shows_shapes {
         found
     } else {
-        Some(Events::beats(courses)).filter(|own| !own.marks.is_empty()).unwrap_or(found)
+        Some(Events::beats(waveforms)).filter(|own| !own.marks.is_empty()).unwrap_or(found)
     };
     if !shows_shapes && cooler.is_some_and(|cooler| cooler.locking(&events.marks, kept.rate_hz, 1.0) > MAX_LOCKING) {
         // These are the cooler's strokes.

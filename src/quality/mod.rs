@@ -138,7 +138,7 @@ impl Quality {
             }
             // Only a magnetometer feels its cooler.
             let felt = components.as_ref().filter(|_| modality == Modality::Meg);
-            heart.cooler = felt.and_then(|components| find_machine(&sample.signals(components).courses()));
+            heart.cooler = felt.and_then(|components| find_machine(&sample.signals(components).normalised()));
             events.marks
         };
         let Heart { groups, cooler, leak, .. } = heart;
@@ -247,5 +247,5 @@ fn spectra_of(data: &Rows<f32>, channels: &[Channel], sample: &Sample) -> Spectr
     let channels: Vec<Channel> =
         channels.iter().zip(data.iter()).map(|(channel, row)| channel.with_samples(row.to_vec())).collect();
     // In a single window, chance peaks would pass for lines.
-    welch(&channels, &sample.stretches, Spectrum::WINDOW_S.min(data.len() as f64 / sample.rate_hz / 6.0))
+    welch(&channels, &sample.segments, Spectrum::WINDOW_S.min(data.len() as f64 / sample.rate_hz / 6.0))
 }

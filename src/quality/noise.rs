@@ -16,7 +16,7 @@ const QUIET_SHARE: f64 = 0.125;
 const MIN_POWER: f64 = 4.0;
 const CHANCE_MARGIN: f64 = 2.5;
 
-/// Its root mean square in each channel. `removed` holds the principal courses of what was removed.
+/// Its root mean square in each channel. `removed` holds the principal signals of what was removed.
 ///
 /// Flutter, fibrillation and a foetus go on between the beats. With a `model`, what comes from the chest is not counted
 /// as noise, unless it follows what was removed.

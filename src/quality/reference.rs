@@ -30,8 +30,8 @@ pub fn without_cooler(before: Signals, marks: &[usize], window: Window, cooler: 
     }
     // Each round leaves the square of the locking.
     let rounds = (TOLERANCE.ln() / (2.0 * locking.ln())).ceil().max(2.0) as usize;
-    let beats = BeatGrid::new(marks, window, before.stretches);
-    let cycles = BeatGrid::new(&cooler.starts, Window { before: 0, after: period }, before.stretches);
+    let beats = BeatGrid::new(marks, window, before.segments);
+    let cycles = BeatGrid::new(&cooler.starts, Window { before: 0, after: period }, before.segments);
     let mut result = before.data.view().map(|x| x);
     result.iter_mut().collect::<Vec<_>>().into_par_iter().for_each(|row| {
         // Each average holds a little of the other source, so they are found in turns.

@@ -11,7 +11,8 @@ use crate::decomposition::Decomposition;
 use crate::error::ensure;
 use crate::recording::{Channel, Timeline};
 use crate::rows::Rows;
-use crate::sampling::training::{end_to_end, sample_in_pieces};
+use crate::rows::end_to_end;
+use crate::sampling::training::sample_in_pieces;
 use crate::sampling::{select, training, usable};
 use crate::{Modality, Progress, Recording, Result, words};
 
@@ -26,7 +27,7 @@ pub struct Sample {
     pub rate_hz: f64,
     /// Where the pieces lie in the recording, and where in the sample.
     pieces: Vec<Range<usize>>,
-    pub stretches: Vec<Range<usize>>,
+    pub segments: Vec<Range<usize>>,
     highpass_hz: f64,
     timeline: Timeline,
 }
@@ -43,7 +44,7 @@ impl Sample {
             Some(decomposition) => (decomposition.selection.fitted.clone(), decomposition.usable.clone()),
             None => {
                 let selection = select(recording, modality, None, notes, progress)?;
-                let usable = usable::stretches(recording, &selection, false, notes, progress)?;
+                let usable = usable::segments(recording, &selection, false, notes, progress)?;
                 (selection.fitted, usable)
             }
         };
@@ -58,7 +59,7 @@ impl Sample {
         let rate_hz = recording.channels[channels[0]].rate_hz;
         let pieces =
             sample_in_pieces(&usable, (PIECE_S * rate_hz) as usize, (MAX_VALUES / channels.len()).min(MAX_SAMPLES));
-        let [part, whole] = [&pieces, &usable].map(|stretches| usable::total(stretches));
+        let [part, whole] = [&pieces, &usable].map(|segments| usable::total(segments));
         ensure!(
             pieces.iter().any(|piece| piece.len() >= MIN_SAMPLES),
             NotEnoughData: "the quality needs {MIN_SAMPLES} unbroken samples"
@@ -72,7 +73,7 @@ impl Sample {
         Ok(Self {
             channels,
             rate_hz,
-            stretches: end_to_end(&pieces),
+            segments: end_to_end(&pieces),
             pieces,
             highpass_hz,
             timeline: recording.timeline.clone(),
@@ -84,7 +85,7 @@ impl Sample {
     }
 
     pub fn signals<'a>(&'a self, data: &'a Rows<f32>) -> Signals<'a> {
-        Signals { data, stretches: &self.stretches, rate_hz: self.rate_hz }
+        Signals { data, segments: &self.segments, rate_hz: self.rate_hz }
     }
 
     /// What was taken out of each component, at the size that it has in the channels.
@@ -93,26 +94,26 @@ impl Sample {
         if sources.is_empty() {
             return Ok(Vec::new());
         }
-        let courses = self.of(&sources.iter().map(|part| part.course.clone()).collect::<Vec<_>>(), progress)?;
-        let scaled = sources.iter().zip(courses.iter()).map(|(part, course)| {
+        let waveforms = self.of(&sources.iter().map(|part| part.signal.clone()).collect::<Vec<_>>(), progress)?;
+        let scaled = sources.iter().zip(waveforms.iter()).map(|(part, signal)| {
             let pattern = DVector::from_iterator(self.channels.len(), self.channels.iter().map(|&k| part.pattern[k]));
             let size = pattern.norm().max(f64::MIN_POSITIVE);
             Part {
                 number: part.number,
                 pattern: pattern / size,
-                course: course.iter().map(|x| x * size as f32).collect(),
+                signal: signal.iter().map(|x| x * size as f32).collect(),
             }
         });
         Ok(scaled.collect())
     }
 
     pub fn clock_s(&self, place: usize) -> f64 {
-        let piece = self.stretches.partition_point(|stretch| stretch.end <= place).min(self.pieces.len() - 1);
-        self.timeline.clock_s((self.pieces[piece].start + place - self.stretches[piece].start) as f64 / self.rate_hz)
+        let piece = self.segments.partition_point(|segment| segment.end <= place).min(self.pieces.len() - 1);
+        self.timeline.clock_s((self.pieces[piece].start + place - self.segments[piece].start) as f64 / self.rate_hz)
     }
 
     pub fn spans_s(&self) -> Vec<Range<f64>> {
-        self.stretches.iter().map(|stretch| self.clock_s(stretch.start)..self.clock_s(stretch.end - 1)).collect()
+        self.segments.iter().map(|segment| self.clock_s(segment.start)..self.clock_s(segment.end - 1)).collect()
     }
 
     /// Of those clock times that are in the sample.
@@ -120,7 +121,7 @@ impl Sample {
         let place = |&time_s: &f64| {
             let index = (self.timeline.stored_s(time_s) * self.rate_hz).round() as usize;
             let piece = self.pieces.iter().position(|piece| piece.contains(&index))?;
-            let place = self.stretches[piece].start + index - self.pieces[piece].start;
+            let place = self.segments[piece].start + index - self.pieces[piece].start;
             ((self.clock_s(place) - time_s).abs() * self.rate_hz <= 1.0).then_some(place)
         };
         times_s.iter().filter_map(place).collect()

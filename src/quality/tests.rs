@@ -205,11 +205,11 @@ fn a_rejected_flutter_fails_by_its_place_and_never_passes_without_one() {
     let progress = Progress::default();
     let decomposition = &sick_heart().ensure_components(&progress).unwrap().decomposition;
     let flutter_share = |&number: &usize| {
-        let course = decomposition.components.channels[number - 1].values();
+        let signal = decomposition.components.channels[number - 1].values();
         let along = |phase_s: f64| {
             let wave: Vec<f64> =
-                (0..course.len()).map(|t| sine(Scenario::FLUTTER_HZ, t as f64 / 1e3 + phase_s)).collect();
-            correlation(&course, &wave).powi(2)
+                (0..signal.len()).map(|t| sine(Scenario::FLUTTER_HZ, t as f64 / 1e3 + phase_s)).collect();
+            correlation(&signal, &wave).powi(2)
         };
         along(0.0) + along(0.25 / Scenario::FLUTTER_HZ)
     };

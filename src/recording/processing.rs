@@ -10,7 +10,7 @@ pub struct Processing {
     pub noise_density: f64,
     /// Where the filters have left that error.
     pub band_hz: Range<f64>,
-    /// How far from a gap or a bad stretch a filter may have treated this channel otherwise than the others.
+    /// How far from a gap or a bad segment a filter may have treated this channel otherwise than the others.
     pub edge_s: f64,
     /// Whether it held nothing but zeros as it was recorded.
     pub was_zero: bool,

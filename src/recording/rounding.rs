@@ -13,12 +13,12 @@ const EXAMINED: usize = 2048;
 /// Fewer levels make a square wave or a code, not a rounded signal.
 const MIN_LEVELS: usize = 16;
 
-/// The root mean square error, in the channel's unit. Its steps are sought in `stretch`.
-pub fn storage_noise(channel: &Channel, summary: &Summary, stretch: Range<usize>) -> f64 {
+/// The root mean square error, in the channel's unit. Its steps are sought in `segment`.
+pub fn storage_noise(channel: &Channel, summary: &Summary, segment: Range<usize>) -> f64 {
     if let Some(processing) = &channel.processing {
         return processing.noise_power().sqrt().max(floating_noise(summary));
     }
-    let values = channel.samples.to_vec(stretch.start..stretch.end.min(stretch.start + EXAMINED));
+    let values = channel.samples.to_vec(segment.start..segment.end.min(segment.start + EXAMINED));
     let stated = match &channel.samples {
         Samples::Digital(_, calibration) => calibration.gain().abs(),
         _ => 0.0,

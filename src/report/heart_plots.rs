@@ -1,4 +1,4 @@
-//! The plots that tell the heart from the room: each shape of beat, where each component is, and what was lost.
+//! The plots that tell the heart from the environment: each shape of beat, where each component is, and what was lost.
 
 use super::Plot;
 use super::contents::{WIDTH, plot};

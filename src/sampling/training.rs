@@ -8,7 +8,7 @@ use super::usable::total;
 use crate::dsp::{Cascade, LANES, filter_rows};
 use crate::linalg::{moments, vectorised};
 use crate::recording::{Channel, SPAN_LEN, read_block, read_len, samples_of, visit_rows};
-use crate::rows::{Rows, blocks, on_grid, split_off, split_on_grid};
+use crate::rows::{Rows, blocks, end_to_end, on_grid, split_off, split_on_grid};
 use crate::separation::Training;
 use crate::{Progress, Result};
 
@@ -18,16 +18,16 @@ const MAX_SAMPLES: usize = 500_000;
 /// A recording too long to fit whole is represented by about this many pieces.
 const PIECES: usize = 32;
 
-/// All of `stretches` if they are short enough, and otherwise pieces spread evenly over them.
-pub fn sample(stretches: &[Range<usize>], channels: usize) -> Vec<Range<usize>> {
+/// All of `segments` if they are short enough, and otherwise pieces spread evenly over them.
+pub fn sample(segments: &[Range<usize>], channels: usize) -> Vec<Range<usize>> {
     let budget = (MAX_VALUES / channels).min(MAX_SAMPLES);
-    let share = budget as f64 / total(stretches) as f64;
+    let share = budget as f64 / total(segments) as f64;
     if share >= 1.0 {
-        return stretches.to_vec();
+        return segments.to_vec();
     }
     let mut seen = 0;
     let mut taken = 0;
-    let mut pieces: Vec<_> = stretches.iter().flat_map(|stretch| blocks(stretch.clone(), budget / PIECES)).collect();
+    let mut pieces: Vec<_> = segments.iter().flat_map(|segment| blocks(segment.clone(), budget / PIECES)).collect();
     pieces.retain(|piece| {
         seen += piece.len();
         let take = (taken + piece.len() / 2) as f64 <= seen as f64 * share;
@@ -38,20 +38,20 @@ pub fn sample(stretches: &[Range<usize>], channels: usize) -> Vec<Range<usize>> 
 }
 
 /// As [`sample`], for measures that need long unbroken pieces: about `piece` samples each, and `budget` in all.
-pub fn sample_in_pieces(stretches: &[Range<usize>], piece: usize, budget: usize) -> Vec<Range<usize>> {
-    if total(stretches) <= budget {
-        return stretches.to_vec();
+pub fn sample_in_pieces(segments: &[Range<usize>], piece: usize, budget: usize) -> Vec<Range<usize>> {
+    if total(segments) <= budget {
+        return segments.to_vec();
     }
     let piece = piece.max(256).min(budget);
-    let mut pieces: Vec<_> = stretches.iter().flat_map(|stretch| blocks(stretch.clone(), piece)).collect();
+    let mut pieces: Vec<_> = segments.iter().flat_map(|segment| blocks(segment.clone(), piece)).collect();
     let longest = pieces.iter().map(Range::len).max().unwrap_or(1);
     pieces.retain(|piece| 2 * piece.len() > longest);
     let count = (budget / longest).min(pieces.len());
     (0..count).map(|k| pieces[(2 * k + 1) * pieces.len() / (2 * count)].clone()).collect()
 }
 
-/// Each channel's mean over the stretches, which lack no sample.
-pub fn means(channels: &[Channel], stretches: &[Range<usize>]) -> Vec<f64> {
+/// Each channel's mean over the segments, which lack no sample.
+pub fn means(channels: &[Channel], segments: &[Range<usize>]) -> Vec<f64> {
     let mut sums = vec![0.0; channels.len()];
     let samples = samples_of(channels);
     let of_span = |span: Range<usize>| {
@@ -61,32 +61,23 @@ pub fn means(channels: &[Channel], stretches: &[Range<usize>]) -> Vec<f64> {
         }
         sums
     };
-    let spans: Vec<Range<usize>> = stretches.iter().flat_map(|stretch| on_grid(stretch.clone(), SPAN_LEN)).collect();
+    let spans: Vec<Range<usize>> = segments.iter().flat_map(|segment| on_grid(segment.clone(), SPAN_LEN)).collect();
     for parts in spans.into_par_iter().map(of_span).collect::<Vec<_>>() {
         sums.iter_mut().zip(parts).for_each(|(sum, part)| *sum += part);
     }
-    sums.into_iter().map(|sum| sum / total(stretches) as f64).collect()
+    sums.into_iter().map(|sum| sum / total(segments) as f64).collect()
 }
 
-/// Where the stretches lie once they are joined.
-pub fn end_to_end(stretches: &[Range<usize>]) -> Vec<Range<usize>> {
-    let places = stretches.iter().scan(0, |end, stretch| {
-        *end += stretch.len();
-        Some(*end - stretch.len()..*end)
-    });
-    places.collect()
-}
-
-/// Copies the stretches end to end, each filtered on its own and with its mean removed.
+/// Copies the segments end to end, each filtered on its own and with its mean removed.
 pub fn prepare(
     channels: &[Channel],
-    stretches: &[Range<usize>],
+    segments: &[Range<usize>],
     highpass_hz: f64,
     progress: &Progress,
 ) -> Result<Training> {
     let filter = (highpass_hz > 0.0).then(|| Cascade::high_pass(highpass_hz, channels[0].rate_hz));
-    let places = end_to_end(stretches);
-    let mut data = copied_without_offsets(channels, stretches, progress)?;
+    let places = end_to_end(segments);
+    let mut data = copied_without_offsets(channels, segments, progress)?;
     let mut rows: Vec<&mut [f32]> = data.iter_mut().collect();
     rows.par_chunks_mut(LANES).try_for_each(|rows| {
         for place in &places {
@@ -99,21 +90,21 @@ pub fn prepare(
         }
         Ok::<(), crate::Error>(())
     })?;
-    Ok(Training { data, stretches: places })
+    Ok(Training { data, segments: places })
 }
 
-/// Each stretch's first value goes before the values are narrowed to f32, or it would take their precision.
+/// Each segment's first value goes before the values are narrowed to f32, or it would take their precision.
 ///
 /// All channels are read together, since a file's records and a cleaner's tiles hold them all.
-fn copied_without_offsets(channels: &[Channel], stretches: &[Range<usize>], progress: &Progress) -> Result<Rows<f32>> {
+fn copied_without_offsets(channels: &[Channel], segments: &[Range<usize>], progress: &Progress) -> Result<Rows<f32>> {
     let samples = samples_of(channels);
-    let mut data = Rows::zeros(channels.len(), total(stretches));
+    let mut data = Rows::zeros(channels.len(), total(segments));
     let mut rows: Vec<&mut [f32]> = data.iter_mut().collect();
-    let parts: Vec<_> = stretches.iter().map(|stretch| (stretch, split_off(&mut rows, stretch.len()))).collect();
-    parts.into_par_iter().try_for_each(|(stretch, mut rows)| {
+    let parts: Vec<_> = segments.iter().map(|segment| (segment, split_off(&mut rows, segment.len()))).collect();
+    parts.into_par_iter().try_for_each(|(segment, mut rows)| {
         progress.check()?;
-        let offsets = read_block(channels, stretch.start..stretch.start + 1);
-        split_on_grid(&mut rows, stretch.clone(), SPAN_LEN).into_par_iter().try_for_each(|(mut rows, span)| {
+        let offsets = read_block(channels, segment.start..segment.start + 1);
+        split_on_grid(&mut rows, segment.clone(), SPAN_LEN).into_par_iter().try_for_each(|(mut rows, span)| {
             for range in on_grid(span.clone(), read_len(channels.len())) {
                 progress.check()?;
                 visit_rows(&samples, range.clone(), |place, values| {

@@ -18,15 +18,15 @@ const WINDOWS_PER_SWING: usize = 8;
 const OUTLIER_SWINGS: f32 = 30.0;
 /// What is more common than this is no outlier, and is for the fit to separate.
 const MAX_OUTLYING: f64 = 0.05;
-/// Shorter stretches hold too little to filter.
+/// Shorter segments hold too little to filter.
 const MIN_STRETCH_LEN: usize = 8;
 /// In a long recording the usual swing is taken from about this many values, spread over it.
 const MAX_VALUES_FOR_SWING: usize = 16_000_000;
 /// Between two looks at whether the job is cancelled.
 const MAX_BATCH_VALUES: usize = 4_000_000;
 
-/// Unbroken stretches of samples, in order.
-pub fn stretches(
+/// Unbroken segments of samples, in order.
+pub fn segments(
     recording: &Recording,
     selection: &Selection,
     keep_outliers: bool,
@@ -36,11 +36,11 @@ pub fn stretches(
     let channels = recording.pick(&selection.fitted);
     let rate_hz = channels[0].rate_hz;
     let len = channels[0].len();
-    let mut stretches = recording.timeline.ranges(rate_hz, len);
+    let mut segments = recording.timeline.ranges(rate_hz, len);
     let mut leave_out = |holes: Vec<Range<usize>>, what: &dyn Fn() -> String| {
-        let before = total(&stretches);
-        stretches = subtract(&stretches, holes);
-        let lost_s = (before - total(&stretches)) as f64 / rate_hz;
+        let before = total(&segments);
+        segments = subtract(&segments, holes);
+        let lost_s = (before - total(&segments)) as f64 / rate_hz;
         notes.extend((lost_s > 0.0).then(|| format!("The fit leaves out {} {}.", words::duration(lost_s), what())));
     };
 
@@ -65,12 +65,12 @@ pub fn stretches(
         let times = words::list(outliers.iter().map(clock));
         leave_out(outliers, &|| format!("of gross outliers, at {times} s"));
     }
-    stretches.retain(|stretch| stretch.len() >= MIN_STRETCH_LEN);
-    Ok(stretches)
+    segments.retain(|segment| segment.len() >= MIN_STRETCH_LEN);
+    Ok(segments)
 }
 
-pub fn only_within(stretches: &[Range<usize>], wanted: Range<usize>) -> Vec<Range<usize>> {
-    let parts = stretches.iter().map(|stretch| stretch.start.max(wanted.start)..stretch.end.min(wanted.end));
+pub fn only_within(segments: &[Range<usize>], wanted: Range<usize>) -> Vec<Range<usize>> {
+    let parts = segments.iter().map(|segment| segment.start.max(wanted.start)..segment.end.min(wanted.end));
     parts.filter(|part| part.len() >= MIN_STRETCH_LEN).collect()
 }
 
@@ -122,16 +122,16 @@ fn usual_swings(
     step: usize,
     progress: &Progress,
 ) -> Result<Vec<f32>> {
-    let stretches = blocks(0..channels.first().map_or(0, Channel::len), WINDOWS_PER_SWING * window_len);
-    let step = step.min(stretches.len().div_ceil(64));
-    let swings_in = |stretch: &Range<usize>| -> Result<Vec<f32>> {
+    let segments = blocks(0..channels.first().map_or(0, Channel::len), WINDOWS_PER_SWING * window_len);
+    let step = step.min(segments.len().div_ceil(64));
+    let swings_in = |segment: &Range<usize>| -> Result<Vec<f32>> {
         progress.check()?;
         let largest = |extents: &Vec<[f32; 2]>| extents.iter().map(|[low, high]| high - low).fold(0.0, f32::max);
-        let mut columns = blocks(stretch.clone(), window_len);
+        let mut columns = blocks(segment.clone(), window_len);
         columns.truncate(windows);
         Ok(Envelope::from_samples(channels, &columns).0.iter().map(largest).collect())
     };
-    let swings = stretches.par_iter().step_by(step.max(1)).map(swings_in).collect::<Result<Vec<_>>>()?;
+    let swings = segments.par_iter().step_by(step.max(1)).map(swings_in).collect::<Result<Vec<_>>>()?;
     let median = |place: usize| {
         let mut own: Vec<f32> = swings.iter().map(|all| all[place]).collect();
         *own.select_nth_unstable_by(swings.len() / 2, f32::total_cmp).1

@@ -63,8 +63,8 @@ pub fn screen(recording: &Recording, progress: &Progress) -> Result<Vec<Suspect>
         let rate_hz = channels[0].rate_hz;
         let len = channels.iter().map(Channel::len).min().unwrap_or(0);
         let size = ((WINDOW_S * rate_hz) as usize).max(16).max(len / MAX_WINDOWS);
-        let stretches = recording.timeline.ranges(rate_hz, len);
-        let mut windows: Vec<_> = stretches.into_iter().flat_map(|stretch| blocks(stretch, size)).collect();
+        let segments = recording.timeline.ranges(rate_hz, len);
+        let mut windows: Vec<_> = segments.into_iter().flat_map(|segment| blocks(segment, size)).collect();
         windows.retain(|window| 2 * window.len() >= size);
         if windows.is_empty() {
             continue;

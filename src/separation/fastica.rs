@@ -136,7 +136,7 @@ mod tests {
         // Every pair of values occurs equally often, so the data is symmetric about the diagonals.
         let level = |k: usize| (k as f32 - 19.5) / (1599.0f32 / 12.0).sqrt();
         let data = Rows::from_fn(2, 1600, |row, t| level(if row == 0 { t / 40 } else { t % 40 }));
-        let white = Training { data, stretches: Vec::new() };
+        let white = Training { data, segments: Vec::new() };
         let saddle = DMatrix::from_row_slice(2, 2, &[1.0, 1.0, 1.0, -1.0]) * FRAC_1_SQRT_2;
         let solution = symmetric(&white, &solver(Method::FastIca), saddle, &Progress::default()).unwrap();
         assert!(solution.convergence.converged && solution.matrix.iter().all(|x| x.abs() < 1e-3 || x.abs() > 0.999));

@@ -22,9 +22,9 @@ pub fn covariances(signals: &Training, lags: &Lags, progress: &Progress) -> Resu
     let reach = lags.longest();
     let step = (6 * reach).max(512).next_power_of_two() - 2 * reach;
     let (mut extended, mut extensions) = (Vec::new(), Vec::new());
-    for stretch in &signals.stretches {
-        for block in blocks(stretch.clone(), step) {
-            let end = (block.end + reach).min(stretch.end);
+    for segment in &signals.segments {
+        for block in blocks(segment.clone(), step) {
+            let end = (block.end + reach).min(segment.end);
             extended.push(block.start..end);
             extensions.extend((end > block.end).then_some(block.end..end));
         }
@@ -32,7 +32,7 @@ pub fn covariances(signals: &Training, lags: &Lags, progress: &Progress) -> Resu
     let with = lagged_sums(&signals.data, &extended, lags, progress)?;
     let twice = lagged_sums(&signals.data, &extensions, lags, progress)?;
 
-    let pairs = |&lag: &usize| signals.stretches.iter().map(|s| s.len().saturating_sub(lag)).sum::<usize>().max(1);
+    let pairs = |&lag: &usize| signals.segments.iter().map(|s| s.len().saturating_sub(lag)).sum::<usize>().max(1);
     let pairs: Vec<usize> = lags.values().iter().map(pairs).collect();
     Ok(MatrixSet::from_fn(signals.data.count(), pairs.len(), |i, j, k| {
         (with[i][j][k] - twice[i][j][k]) / pairs[k] as f64
@@ -104,11 +104,11 @@ mod tests {
     fn they_equal_the_definition_and_never_cross_a_break() {
         let x = gaussian_matrix(3, 2600, 5);
         let data = Rows::from_fn(3, 2600, |r, t| (x[(r, t)] + x[(0, t / 9)]) as f32);
-        let signals = Training { data, stretches: vec![0..1500, 1500..1530, 1530..2600] };
+        let signals = Training { data, segments: vec![0..1500, 1500..1530, 1530..2600] };
         let lags: Lags = "1,2,7,40,90".parse().unwrap();
         let found = covariances(&signals, &lags, &Progress::default()).unwrap();
         for (k, &lag) in lags.values().iter().enumerate() {
-            let times: Vec<usize> = signals.stretches.iter().flat_map(|s| s.start..s.end - lag).collect();
+            let times: Vec<usize> = signals.segments.iter().flat_map(|s| s.start..s.end - lag).collect();
             for (i, j) in [(0, 0), (1, 0), (2, 1)] {
                 let (a, b) = (signals.data.row(i), signals.data.row(j));
                 let sum: f64 = times.iter().map(|&t| f64::from(a[t] * b[t + lag] + b[t] * a[t + lag]) / 2.0).sum();

@@ -48,7 +48,7 @@ use likelihood::Model;
 #[derive(Debug)]
 pub struct Training {
     pub data: Rows<f32>,
-    pub stretches: Vec<Range<usize>>,
+    pub segments: Vec<Range<usize>>,
 }
 
 /// How a solver ended. Reaching the iteration limit is never reported as convergence.

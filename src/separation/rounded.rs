@@ -289,7 +289,7 @@ mod tests {
 
     /// The largest error of any moment, at any width of vector.
     fn error(data: Rows<f32>, unmixing: &DMatrix<f64>) -> f64 {
-        let white = Training { data, stretches: Vec::new() };
+        let white = Training { data, segments: Vec::new() };
         let exact = Moments::of(&white, unmixing, Contrast::LogCosh, false);
         let errors = Pairs::available().map(|pairs| {
             let rounded = Rounded::with(pairs, &white.data).moments(unmixing);

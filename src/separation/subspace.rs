@@ -93,7 +93,7 @@ impl Subspace {
         let weights = Weights::new(&self.whitening(count));
         let data = &training.data;
         let data = assemble(count, data.len(), block_len(data.count()), |range| weights.times(data.columns(range)));
-        Training { data, stretches: training.stretches.clone() }
+        Training { data, segments: training.segments.clone() }
     }
 }
 

@@ -25,7 +25,7 @@ fn sources(count: usize, len: usize, seed: u64) -> DMatrix<f64> {
 
 fn reduced(mixed: &DMatrix<f64>) -> (Training, Subspace) {
     let data = Rows::from_fn(mixed.nrows(), mixed.ncols(), |i, t| mixed[(i, t)] as f32);
-    let training = Training { stretches: crate::rows::blocks(0..data.len(), data.len()), data };
+    let training = Training { segments: crate::rows::blocks(0..data.len(), data.len()), data };
     let sensors = vec![Sensor { group: 0, factor: 1.0, storage_noise: 0.0 }; mixed.nrows()];
     let subspace = Subspace::find(&training, &sensors, &Progress::default()).unwrap();
     (training, subspace)

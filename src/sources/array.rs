@@ -37,7 +37,7 @@ impl fmt::Display for NoPlaces {
     }
 }
 
-/// Whether it is a magnetic sensor that watches the room instead of the chest.
+/// Whether it is a magnetic sensor that watches the environment instead of the chest.
 pub fn is_reference(channel: &Channel) -> bool {
     let is_magnetic = channel.unit.is_known() && channel.unit.base() != "V";
     is_magnetic && (channel.kind == ChannelKind::Auxiliary || channel.name.to_lowercase().starts_with("ref"))

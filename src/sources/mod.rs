@@ -1,4 +1,4 @@
-//! Where the source of a magnetic field pattern is: in the chest, or far away in the room.
+//! Where the source of a magnetic field pattern is: in the chest, or far away in the environment.
 //!
 //! A heart lies a few centimetres under the array, so its pattern curves from sensor to sensor. A cooler, a tram or
 //! the mains is far away or moves the whole array, so its pattern is a uniform field and gradients, seen through each
@@ -43,7 +43,7 @@ const DISTANT_EVIDENCE: f64 = -10.0;
 const MAX_DISTANT_CURVATURE: f64 = 0.06;
 /// With a roughness above this, any evidence against the chest is enough.
 const SLIGHT_ROUGHNESS: f64 = 0.004;
-/// A roughness, and the share of a usual heart's evidence below which so rough a pattern is the room's.
+/// A roughness, and the share of a usual heart's evidence below which so rough a pattern is the environment's.
 const ROUGH_PATTERNS: [(f64, f64); 2] = [(0.015, 0.1), (0.08, 0.25)];
 /// No error of calibration makes a heart rougher than this.
 const MAX_CHEST_ROUGHNESS: f64 = 0.08;
@@ -63,7 +63,7 @@ pub enum Location {
 #[derive(Debug, Clone, Serialize)]
 pub struct Place {
     pub location: Location,
-    /// The natural logarithm of how much more likely the pattern is from the chest than from the room.
+    /// The natural logarithm of how much more likely the pattern is from the chest than from the environment.
     pub evidence: f64,
     /// The share of its power that varies from each sensor to the next, as no field does.
     pub roughness: f64,
@@ -73,12 +73,12 @@ pub struct Place {
     pub dipole: Option<Dipole>,
 }
 
-/// The patterns that the chest and the room can make in one array.
+/// The patterns that the chest and the environment can make in one array.
 #[derive(Debug)]
 pub struct ChestModel {
     array: Array,
     chest: Vec<Prior>,
-    room: Prior,
+    interference: Prior,
     /// Projects out of the chest's span.
     outside: DMatrix<f64>,
     /// What a heart at the usual depth scores with this array.
@@ -90,13 +90,13 @@ impl ChestModel {
     /// Every pattern that it is later given has one weight for each of these channels, in the channel's unit.
     pub fn new(channels: &[Channel]) -> Result<Self, NoPlaces> {
         let array = Array::new(channels)?;
-        let (chest, room): (Vec<Prior>, Prior) = rayon::join(
+        let (chest, interference): (Vec<Prior>, Prior) = rayon::join(
             || DEPTHS_M.par_iter().map(|&depth_m| Prior::of_chest(&array, depth_m)).collect(),
-            || Prior::of_room(&array),
+            || Prior::of_environment(&array),
         );
         let span = chest[1].span(SPAN_POWER, (MAX_SPAN_SHARE * array.len() as f64) as usize);
         let outside = DMatrix::identity(array.len(), array.len()) - &span * span.transpose();
-        let mut model = Self { array, chest, room, outside, usual_evidence: 0.0, usual_curvature: 0.0 };
+        let mut model = Self { array, chest, interference, outside, usual_evidence: 0.0, usual_curvature: 0.0 };
         let hearts = model.chest[1].examples(CALIBRATION_ERROR);
         model.usual_evidence = quantile(hearts.iter().map(|heart| model.evidence(heart)), 0.5);
         model.usual_curvature = quantile(hearts.iter().map(|heart| model.curvature(heart)), 0.5);
@@ -111,7 +111,7 @@ impl ChestModel {
             location,
             evidence: self.evidence(&field),
             roughness: self.roughness(&field),
-            uniform_share: self.room.explained_share(&field),
+            uniform_share: self.interference.explained_share(&field),
             dipole: (location == Location::Chest).then(|| Dipole::fit(&self.array, &field)),
         }
     }
@@ -124,7 +124,7 @@ impl ChestModel {
         if is_flat || self.is_unlike_chest(pattern) {
             Location::Room
         } else if self.roughness(&field) > MAX_CHEST_ROUGHNESS {
-            // A mixture of the heart and the room.
+            // A mixture of the heart and the environment.
             Location::Undecided
         } else if evidence > (0.4 * self.usual_evidence).clamp(MIN_USUAL_EVIDENCE, 30.0) {
             Location::Chest
@@ -168,7 +168,7 @@ impl ChestModel {
             return Vec::new();
         }
         let patterns = by_roughness.select_columns(&smooth);
-        let by_place = &patterns * symmetric_eigen(self.room_form(&patterns)).1;
+        let by_place = &patterns * symmetric_eigen(self.distant_form(&patterns)).1;
         let mut near: Vec<DVector<f64>> = by_place.column_iter().map(Into::into).collect();
         near.retain(|pattern| self.locate(pattern) == Location::Chest);
         near.sort_by(|a, b| b.norm().total_cmp(&a.norm()));
@@ -181,10 +181,10 @@ impl ChestModel {
         fields.transpose() * &self.outside * fields
     }
 
-    /// The same for a form that is negative for mixtures from the chest, and positive for those from the room.
-    pub fn room_form(&self, patterns: &DMatrix<f64>) -> DMatrix<f64> {
+    /// The same for a form that is negative for mixtures from the chest, and positive for those from the environment.
+    pub fn distant_form(&self, patterns: &DMatrix<f64>) -> DMatrix<f64> {
         let fields = self.array.fields(patterns);
-        let curved = self.room.unexplained_form(&fields);
+        let curved = self.interference.unexplained_form(&fields);
         10.0 * self.roughness_form(patterns) - curved + 0.03 * fields.transpose() * fields
     }
 
@@ -202,7 +202,7 @@ impl ChestModel {
     pub fn standardise(&self, like: &DVector<f64>, location: Location, patterns: &DMatrix<f64>) -> DMatrix<f64> {
         let field = self.array.field(like);
         let fit = match location {
-            Location::Room => self.room.fit(&field, f64::INFINITY),
+            Location::Room => self.interference.fit(&field, f64::INFINITY),
             _ => self.best_chest_fit(&field, MAX_CHEST_IMBALANCE),
         };
         fit.standardise(&self.array.fields(patterns))
@@ -214,12 +214,13 @@ impl ChestModel {
     }
 
     fn evidence(&self, field: &DVector<f64>) -> f64 {
-        self.best_chest_fit(field, f64::INFINITY).log_likelihood - self.room.fit(field, f64::INFINITY).log_likelihood
+        self.best_chest_fit(field, f64::INFINITY).log_likelihood
+            - self.interference.fit(field, f64::INFINITY).log_likelihood
     }
 
     /// The share of the power that neither a distant field nor slight roughness explains.
     fn curvature(&self, field: &DVector<f64>) -> f64 {
-        1.0 - self.room.explained_share(field) - self.roughness(field).min(SLIGHT_ROUGHNESS)
+        1.0 - self.interference.explained_share(field) - self.roughness(field).min(SLIGHT_ROUGHNESS)
     }
 
     /// The worst few sensors are excused, so that one that is dead or wired backwards does not make a heart rough.

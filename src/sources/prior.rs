@@ -64,7 +64,7 @@ impl Prior {
     }
 
     /// Magnetic dipoles all around, from half a metre to so far that their field is uniform.
-    pub fn of_room(array: &Array) -> Self {
+    pub fn of_environment(array: &Array) -> Self {
         let radius_m = array.positions.iter().map(|position| (position - array.centre).norm()).fold(0.0, f64::max);
         let golden_angle = PI * (3.0 - 5f64.sqrt());
         let mut points = Vec::new();

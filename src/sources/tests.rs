@@ -78,8 +78,8 @@ fn a_near_source_is_found_among_stronger_distant_ones() {
     let channels = grid(12, 10, 0.022);
     let model = ChestModel::new(&channels).unwrap();
     let heart = pattern(&channels, current_dipole, [0.03, 0.0, -0.08], [1.0, 0.0, 0.0]);
-    let room = 10.0 * gaussian_matrix(120, 8, 1).add_scalar(1.0);
-    let without = &room * room.transpose();
+    let interference = 10.0 * gaussian_matrix(120, 8, 1).add_scalar(1.0);
+    let without = &interference * interference.transpose();
     assert!(model.near_sources(&without, 1e-3).is_empty());
     let found = model.near_sources(&(without + &heart * heart.transpose()), 1e-3);
     assert_eq!(found.len(), 1);

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 /// From the bottom up. Each may use only those before it.
 const ENGINE: &str = "words error guard progress memory recent rows stats linalg recording dsp formats privacy separation sampling \
-    preprocessing reading screening emd decomposition sources labels artifacts averaging room evoked classify simulate \
+    preprocessing reading screening emd decomposition sources labels averaging evoked classify simulate \
     cleaning quality pipeline report batch library comparison lessons gui cli";
 const WINDOW: &str = "theme jobs action session command widgets plot dialogs state views app";
 

@@ -88,7 +88,7 @@ impl ImfRemoval {
         }
         if self.span_s.is_some() {
             // The span keeps its level and fades in and out, or it would no longer join its neighbours.
-            let present = || imfs.unbroken.iter().flat_map(|stretch| &sum[stretch.clone()]);
+            let present = || imfs.unbroken.iter().flat_map(|segment| &sum[segment.clone()]);
             let mean = present().sum::<f64>() / present().count() as f64;
             let span = 0..sum.len();
             sum.iter_mut().enumerate().for_each(|(t, x)| *x = (*x - mean) * opening(&span, t, rows[0].rate_hz));

@@ -96,7 +96,7 @@ pub fn extract(trials: &[&[f64]], method: Method, start: Start, progress: &Progr
     // The fit holds its copy in f32, whose range a wave in tesla, squared, would leave.
     let peak = signals.iter().flatten().fold(f64::MIN_POSITIVE, |peak, x| peak.max(x.abs()));
     let signals = Rows::from_fn(2, plain.len(), |k, t| signals[k][t] / peak);
-    let training = Training { data: signals.view().map(|x| x as f32), stretches: blocks(0..plain.len(), plain.len()) };
+    let training = Training { data: signals.view().map(|x| x as f32), segments: blocks(0..plain.len(), plain.len()) };
     let subspace = Subspace::find(&training, &[Sensor { group: 0, factor: 1.0, storage_noise: 0.0 }; 2], progress)?;
     if subspace.rank < 2 || plain.iter().all(|&x| x == plain[0]) {
         return Ok(plain);

@@ -1,4 +1,4 @@
-//! EpochSettings a recording into data records.
+//! Cutting a recording into data records.
 //!
 //! A record must hold a whole number of samples of every channel, and last a time that eight characters
 //! can state. The best one also divides every segment, so that nothing is padded.

@@ -16,10 +16,10 @@ const MAX_VALUES: usize = 8_000_000;
 const FOLDED_HALF_WIDTH_HZ: f64 = 0.5;
 
 fn fine_spectra(recording: &Recording, channels: &[Channel]) -> Spectra {
-    let stretches = Extent::of(recording, &channels[0]).unmarked();
-    let duration_s = stretches.iter().map(|stretch| stretch.len()).sum::<usize>() as f64 / channels[0].rate_hz;
+    let segments = Extent::of(recording, &channels[0]).unmarked();
+    let duration_s = segments.iter().map(|segment| segment.len()).sum::<usize>() as f64 / channels[0].rate_hz;
     let window_s = (duration_s / MIN_LOCATING_WINDOWS).clamp(DETECTING_WINDOW_S, LOCATING_WINDOW_S);
-    welch_within(MAX_VALUES, channels, &stretches, window_s)
+    welch_within(MAX_VALUES, channels, &segments, window_s)
 }
 
 /// The filter for mains at about `nominal_hz`, or with `None` for whichever there is, if any.
@@ -44,8 +44,8 @@ pub fn locate(recording: &Recording, nominal_hz: Option<f64>, notes: &mut Vec<St
     if given.is_some() {
         return given;
     }
-    let stretches = Extent::of(recording, &channels[0]).unmarked();
-    if let Some(hz) = detect_mains(&welch_within(MAX_VALUES, &channels, &stretches, DETECTING_WINDOW_S)) {
+    let segments = Extent::of(recording, &channels[0]).unmarked();
+    if let Some(hz) = detect_mains(&welch_within(MAX_VALUES, &channels, &segments, DETECTING_WINDOW_S)) {
         notes.push(format!("Mains hum was found at {hz} Hz."));
         return Some(Filter::Notch(Some(hz)));
     }

@@ -24,7 +24,7 @@ struct Filtered {
     summaries: OnceLock<Vec<Summary>>,
 }
 
-/// The channels of each batch share their stretches.
+/// The channels of each batch share their segments.
 pub fn filtered(batches: &[&[Plan]], cascade: &Cascade, ends: Ends, progress: &Progress) -> Result<Vec<Channel>> {
     progress.begin("Filtering")?;
     let len = batches[0][0].channel.len();
@@ -33,7 +33,7 @@ pub fn filtered(batches: &[&[Plan]], cascade: &Cascade, ends: Ends, progress: &P
     let block_len = Resumable::block_len(cascade, batches.len(), len).next_multiple_of(least);
     let start = |plans: &&[Plan]| Filtered {
         plans: plans.to_vec(),
-        filter: Resumable::new(cascade, ends, plans.len(), &plans[0].stretches, block_len),
+        filter: Resumable::new(cascade, ends, plans.len(), &plans[0].segments, block_len),
         block_len,
         summaries: OnceLock::new(),
     };

@@ -16,8 +16,8 @@ const SHORT_HOLES_PER_SETTLING: usize = 40;
 pub struct Plan {
     pub channel: Channel,
     /// Each is filtered on its own. Together they are the whole channel.
-    pub stretches: Vec<Range<usize>>,
-    /// The stretches that are holes.
+    pub segments: Vec<Range<usize>>,
+    /// The segments that are holes.
     cuts: Vec<Range<usize>>,
     bridges: Vec<MissingRun>,
     railed: Vec<Range<usize>>,
@@ -40,7 +40,7 @@ impl Plan {
         let gain_at_dc: f64 = cascade.sections.iter().map(|section| section.gain_at_dc()).product();
         Self {
             channel: channel.clone(),
-            stretches: split(&extent.segments, &cuts),
+            segments: split(&extent.segments, &cuts),
             cuts,
             bridges,
             railed: summary.railed.clone(),
@@ -77,12 +77,12 @@ impl Plan {
         }
     }
 
-    pub fn good_stretches(&self) -> impl Iterator<Item = &Range<usize>> {
-        self.stretches.iter().filter(|stretch| within(&self.cuts, stretch).next().is_none())
+    pub fn good_segments(&self) -> impl Iterator<Item = &Range<usize>> {
+        self.segments.iter().filter(|segment| within(&self.cuts, segment).next().is_none())
     }
 
     pub fn has_holes(&self, extent: &Extent) -> bool {
-        !self.bridges.is_empty() || self.stretches.len() > extent.segments.len()
+        !self.bridges.is_empty() || self.segments.len() > extent.segments.len()
     }
 }
 

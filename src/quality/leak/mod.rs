@@ -3,6 +3,7 @@
 //! It asks two things, since either alone can be fooled. Does anything that was removed come from the chest, whatever
 //! its rhythm? And does it follow the heartbeat, whatever its map? It passes only if both could be asked.
 
+mod copy;
 mod place;
 mod rhythm;
 
@@ -11,10 +12,10 @@ use serde::Serialize;
 
 use super::{Figure, Measure};
 use crate::averaging::{BeatGroup, Signals, Window};
-use crate::labels::{Course, find_machines};
-use crate::room::copied_share;
+use crate::labels::{Signal, find_machines};
 use crate::sources::{ChestModel, Location, Place};
 use crate::words;
+use copy::copied_share;
 use rhythm::Rhythm;
 
 /// Of the largest loss.
@@ -54,10 +55,10 @@ pub struct Part {
     /// Of unit length.
     pub pattern: DVector<f64>,
     /// At the size that it has in the channels.
-    pub course: Vec<f32>,
+    pub signal: Vec<f32>,
 }
 
-/// A cleaning as the test sees it. Courses are principal ones, in the channels' unit.
+/// A cleaning as the test sees it. Signals are principal ones, in the channels' unit.
 pub struct Evidence<'a> {
     pub kept: Signals<'a>,
     pub removed: Signals<'a>,
@@ -167,7 +168,7 @@ impl Loss {
     }
 }
 
-/// For each part, whether its place or its signature shows it to be the room's.
+/// For each part, whether its place or its signature shows it to be the environment's.
 fn cleared_parts(evidence: &Evidence, model: Option<&ChestModel>) -> Vec<bool> {
     let location = |part: &Part| match model {
         Some(model) if model.is_rough(&part.pattern, usize::MAX) => Location::Room,
@@ -178,13 +179,13 @@ fn cleared_parts(evidence: &Evidence, model: Option<&ChestModel>) -> Vec<bool> {
     if !locations.contains(&Location::Undecided) {
         return locations.iter().map(|&location| location == Location::Room).collect();
     }
-    let Signals { stretches, rate_hz, .. } = evidence.kept;
-    let mut courses: Vec<Course> =
-        evidence.parts.iter().map(|part| Course::new(&part.course, stretches, rate_hz)).collect();
-    courses.extend(evidence.kept.courses());
+    let Signals { segments, rate_hz, .. } = evidence.kept;
+    let mut signals: Vec<Signal> =
+        evidence.parts.iter().map(|part| Signal::new(&part.signal, segments, rate_hz)).collect();
+    signals.extend(evidence.kept.normalised());
     let is_cleared = |(location, machine): (Location, Option<_>)| match location {
         Location::Undecided => machine.is_some(),
         _ => location == Location::Room,
     };
-    locations.into_iter().zip(find_machines(&courses)).map(is_cleared).collect()
+    locations.into_iter().zip(find_machines(&signals)).map(is_cleared).collect()
 }

@@ -28,12 +28,12 @@ pub fn losses(evidence: &Evidence, model: &ChestModel) -> Option<Vec<Loss>> {
 
     let is_near = |part: &&Part| model.locate(&part.pattern) == Location::Chest;
     let of_part = |part: &Part| {
-        let power = part.course.iter().map(|&x| f64::from(x).powi(2)).sum::<f64>() / part.course.len() as f64;
+        let power = part.signal.iter().map(|&x| f64::from(x).powi(2)).sum::<f64>() / part.signal.len() as f64;
         loss(Some(part.number), &(&part.pattern * power.sqrt()))
     };
     let mut losses: Vec<Loss> = evidence.parts.iter().filter(is_near).map(of_part).collect();
     if losses.is_empty() {
-        // Two components can each be mostly the room's, and hold a source in the chest between them.
+        // Two components can each be mostly the environment's, and hold a source in the chest between them.
         losses.extend(model.near_sources(removed, MIN_POWER * noise).first().map(|pattern| loss(None, pattern)));
     }
     (!losses.is_empty() || !model.near_sources(kept, MIN_POWER * noise).is_empty()).then_some(losses)

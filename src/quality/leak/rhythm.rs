@@ -87,19 +87,19 @@ impl Energies {
     }
 }
 
-fn false_train(marks: &[usize], stretches: &[Range<usize>], window: Window, number: usize) -> Vec<usize> {
+fn false_train(marks: &[usize], segments: &[Range<usize>], window: Window, number: usize) -> Vec<usize> {
     // Multiples of the golden ratio spread evenly, and never fall in step with the beats.
     let share = (number as f64 * 0.618_033_988_75).fract();
-    let moved = stretches.iter().flat_map(|stretch| {
-        marks.iter().filter(|mark| stretch.contains(mark)).map(move |mark| {
+    let moved = segments.iter().flat_map(|segment| {
+        marks.iter().filter(|mark| segment.contains(mark)).map(move |mark| {
             let place = match number % 2 {
-                0 => stretch.end - 1 - mark + (share * window.len() as f64) as usize,
-                _ => mark - stretch.start + ((0.15 + 0.7 * share) * stretch.len() as f64) as usize,
+                0 => segment.end - 1 - mark + (share * window.len() as f64) as usize,
+                _ => mark - segment.start + ((0.15 + 0.7 * share) * segment.len() as f64) as usize,
             };
-            stretch.start + place % stretch.len()
+            segment.start + place % segment.len()
         })
     });
-    window.whole(moved, stretches)
+    window.whole(moved, segments)
 }
 
 impl Rhythm {
@@ -111,12 +111,12 @@ impl Rhythm {
             let count = evidence.beats.map_or(0, |(marks, _)| marks.len());
             return Err(format!("The leak test needs {MIN_BEATS} whole beats of one shape, and there are {count}."));
         };
-        let falses = (0..FALSE_TRAINS).map(|number| false_train(marks, kept.stretches, window, number));
+        let falses = (0..FALSE_TRAINS).map(|number| false_train(marks, kept.segments, window, number));
         let trains = std::iter::once(marks.to_vec()).chain(falses).collect();
-        let strokes = window.whole(evidence.strokes.iter().copied(), kept.stretches);
+        let strokes = window.whole(evidence.strokes.iter().copied(), kept.segments);
         let test = Test { trains, strokes, window, sharp_lag: kept.samples(SHARP_S).max(1) };
         let [of_kept, of_removed] = [kept, removed].map(|signals| test.energies(signals.data.iter()));
-        let of_parts: Vec<_> = parts.iter().map(|part| test.energies([&part.course[..]].into_iter())).collect();
+        let of_parts: Vec<_> = parts.iter().map(|part| test.energies([&part.signal[..]].into_iter())).collect();
         let is_seen = |energies: &[Energies; 2]| energies[1].excess() > 0.0;
         if !(is_seen(&of_removed)
             || of_parts.iter().any(is_seen)
@@ -171,7 +171,7 @@ mod tests {
         let all = 0..len;
         let leak = |removed: &Rows<f32>, strokes: &[usize]| {
             let [kept, removed] =
-                [&qrs, removed].map(|data| Signals { data, stretches: std::slice::from_ref(&all), rate_hz: 250.0 });
+                [&qrs, removed].map(|data| Signals { data, segments: std::slice::from_ref(&all), rate_hz: 250.0 });
             let unused = &nalgebra::DMatrix::zeros(1, 1);
             let evidence = Evidence {
                 kept,

@@ -1,0 +1,374 @@
+//! A piece of the sensors' samples in memory, with what is known about the times and channels that hold no signal.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::sensors::{Sensors, scales};
+use super::{Event, Mark};
+use crate::dsp::LANES;
+use crate::dsp::series::{Band, any_of, mask_of, overlap, spans_of, whole};
+use crate::linalg::vectorised;
+use crate::recording::{Channel, SPAN_LEN, Samples, read_into, read_len, read_rows};
+use crate::rows::{Rows, blocks, on_grid, split_on_grid};
+use crate::{Progress, Recording, Result};
+
+/// Long enough to hold several blinks of someone who seldom blinks.
+const SECTION_S: f64 = 180.0;
+const MIN_SECTION_S: f64 = 30.0;
+/// Dense arrays at high rates get shorter blocks, of about this many samples.
+const MAX_SECTION_SAMPLES: usize = 24_000_000;
+/// A block reaches this far into its neighbours, so that it sees the events at its borders whole.
+const MARGIN_S: f64 = 5.0;
+/// A channel that does not move for this long is flat or at its amplifier's limit.
+const MIN_FLAT_S: f64 = 0.5;
+/// If all channels stand still for this long, that is padding.
+const MIN_PADDING_S: f64 = 0.05;
+const MIN_PADDING_LEN: usize = 4;
+/// Fewer channels than this may all stand still by chance.
+const MIN_CHANNELS_FOR_SHORT_PADDING: usize = 4;
+/// A channel that lacks more of its samples takes no part in a block.
+const MAX_LACKING_SHARE: f64 = 0.3;
+/// A straight line stands in well for this little.
+const MAX_HARMLESS_HOLE_S: f64 = 0.03;
+/// Beyond this, in µV, a value is no measurement, and its square would overflow.
+const MAX_VALUE: f64 = 1e8;
+
+/// Positions are counted from the start of `range` unless they are said to be the recording's.
+pub struct Block {
+    /// The recording's samples that it holds.
+    pub range: Range<usize>,
+    /// The recording's samples that it answers for.
+    pub core: Range<usize>,
+    pub rate_hz: f64,
+    /// The sensors' channels that it holds.
+    pub rows: Vec<usize>,
+    /// On the sensors' scale, with straight lines across the holes.
+    pub data: Rows<f32>,
+    /// Unbroken segments, without gaps and padding.
+    pub segments: Vec<Range<usize>>,
+    /// For each row, where it is missing or flat.
+    pub holes: Vec<Vec<Range<usize>>>,
+    /// Where every row has a signal.
+    pub is_sound: Vec<bool>,
+    /// Where that is so, and no annotation says that the data are bad.
+    pub is_training: Vec<bool>,
+    progress: Progress,
+}
+
+/// The cores of the sensors' blocks, which are equally long.
+pub fn cut(sensors: &Sensors) -> Vec<Range<usize>> {
+    let affordable_s = (MAX_SECTION_SAMPLES / sensors.channels.len()) as f64 / sensors.rate_hz;
+    let wanted_len = affordable_s.clamp(MIN_SECTION_S, SECTION_S) * sensors.rate_hz;
+    let count = (sensors.len() as f64 / wanted_len).round().clamp(1.0, sensors.len() as f64) as usize;
+    blocks(0..sensors.len(), sensors.len().div_ceil(count))
+}
+
+impl Block {
+    /// For learning. It leaves out the channels that are mostly flat or missing.
+    pub fn around(sensors: &Sensors, core: Range<usize>, progress: &Progress) -> Result<Self> {
+        let rows: Vec<usize> = (0..sensors.channels.len()).collect();
+        let margin = (MARGIN_S * sensors.rate_hz) as usize;
+        let range = core.start.saturating_sub(margin)..(core.end + margin).min(sensors.len());
+        let data = read_scaled(sensors, &rows, range.clone(), progress);
+        progress.check()?;
+        let mut block = Self { core, progress: progress.clone(), ..Self::holding(sensors, &rows, range, data) };
+        let is_live = mask_of(block.segments.iter().cloned(), block.len());
+        let live_len: usize = block.segments.iter().map(Range::len).sum();
+        let is_present = |holes: &Vec<Range<usize>>| {
+            let lacking = holes.iter().flat_map(|hole| &is_live[hole.clone()]).filter(|live| **live).count();
+            (lacking as f64) < MAX_LACKING_SHARE * live_len as f64
+        };
+        let present: Vec<bool> = block.holes.iter().map(is_present).collect();
+        block.keep(sensors, &present);
+        Ok(block)
+    }
+
+    pub fn of_rows(sensors: &Sensors, rows: &[usize], range: Range<usize>) -> Self {
+        Self::holding(sensors, rows, range.clone(), read_scaled(sensors, rows, range, &Progress::default()))
+    }
+
+    fn holding(sensors: &Sensors, rows: &[usize], range: Range<usize>, mut data: Rows<f32>) -> Self {
+        let samples = |seconds: f64| ((seconds * sensors.rate_hz) as usize).max(MIN_PADDING_LEN);
+        let padding_s = if rows.len() < MIN_CHANNELS_FOR_SHORT_PADDING { MIN_FLAT_S } else { MIN_PADDING_S };
+        let min_flat_len = samples(MIN_FLAT_S);
+        let mut targets: Vec<&mut [f32]> = data.iter_mut().collect();
+        let inspect = |row: &mut &mut [f32]| {
+            drop_glitches(row);
+            may_have_holes(row, min_flat_len)
+        };
+        let suspects: Vec<bool> = targets.par_iter_mut().map(inspect).collect();
+        let is_padding = padding(&data, samples(padding_s));
+        let bridge = |(row, is_suspect)| if is_suspect { bridge_holes(row, min_flat_len) } else { Vec::new() };
+        let holes = data.iter_mut().zip(suspects).map(bridge).collect();
+
+        let mut segments = Vec::new();
+        let first = sensors.segments.partition_point(|whole_segment| whole_segment.end <= range.start);
+        for whole_segment in
+            sensors.segments[first..].iter().take_while(|whole_segment| whole_segment.start < range.end)
+        {
+            let own = within(whole_segment, &range);
+            let is_live: Vec<bool> = is_padding[own.clone()].iter().map(|padding| !padding).collect();
+            segments.extend(
+                spans_of(&is_live).into_iter().map(|segment| own.start + segment.start..own.start + segment.end),
+            );
+        }
+        let mut block = Self {
+            core: range.clone(),
+            range,
+            rate_hz: sensors.rate_hz,
+            rows: rows.to_vec(),
+            data,
+            segments,
+            holes,
+            is_sound: Vec::new(),
+            is_training: Vec::new(),
+            progress: Progress::default(),
+        };
+        block.mark_times(sensors);
+        block
+    }
+
+    fn mark_times(&mut self, sensors: &Sensors) {
+        self.is_sound = mask_of(self.segments.iter().cloned(), self.len());
+        let harmless_len = self.samples(MAX_HARMLESS_HOLE_S);
+        for hole in self.holes.iter().flatten().filter(|hole| hole.len() > harmless_len) {
+            self.is_sound[hole.clone()].fill(false);
+        }
+        self.is_training = self.is_sound.clone();
+        for bad in &sensors.bad_spans {
+            self.is_training[within(bad, &self.range)].fill(false);
+        }
+    }
+
+    /// Drops the rows that are not `wanted`.
+    pub fn keep(&mut self, sensors: &Sensors, wanted: &[bool]) {
+        let kept: Vec<usize> = (0..self.rows.len()).filter(|&row| wanted[row]).collect();
+        if kept.len() == self.rows.len() {
+            return;
+        }
+        let mut data = Rows::zeros(kept.len(), self.len());
+        data.iter_mut().zip(&kept).for_each(|(to, &row)| to.copy_from_slice(self.data.row(row)));
+        self.data = data;
+        self.rows = kept.iter().map(|&row| self.rows[row]).collect();
+        self.holes = kept.iter().map(|&row| self.holes[row].clone()).collect();
+        self.mark_times(sensors);
+    }
+
+    pub fn len(&self) -> usize {
+        self.range.len()
+    }
+
+    /// A dense array's block takes seconds, so a method asks between its steps. What it then gives is dropped.
+    pub fn is_cancelled(&self) -> bool {
+        self.progress.check().is_err()
+    }
+
+    pub fn samples(&self, seconds: f64) -> usize {
+        (seconds * self.rate_hz).round() as usize
+    }
+
+    /// The seconds from which something may be learned.
+    pub fn training_s(&self) -> f64 {
+        self.is_training.iter().filter(|is_training| **is_training).count() as f64 / self.rate_hz
+    }
+
+    /// Some rows are left at zero if it is cancelled.
+    pub fn filtered(&self, band: &Band) -> Rows<f32> {
+        let mut filtered = Rows::zeros(self.data.count(), self.len());
+        band.write(&self.data, &self.segments, &mut filtered, || self.is_cancelled());
+        filtered
+    }
+
+    /// What `reduce` makes of each filtered row. They are never all in memory.
+    pub fn reduced<R: Send>(&self, band: &Band, reduce: impl Fn(&[f32]) -> R + Sync) -> Vec<R> {
+        let of_batch = |buffer: &mut Rows<f32>, sources: &[&[f32]]| {
+            band.write_lanes(
+                Some(sources),
+                &mut buffer.reshaped(sources.len(), self.len()).slices_mut(),
+                &self.segments,
+            );
+            buffer.iter().map(&reduce).collect::<Vec<R>>()
+        };
+        self.data.slices().par_chunks(LANES).map_init(|| Rows::zeros(0, 0), of_batch).flatten_iter().collect()
+    }
+
+    /// The run that holds all of `range`, if there is one and every row has a signal throughout `range`.
+    pub fn segment_holding(&self, range: &Range<usize>) -> Option<&Range<usize>> {
+        let segment = self.segments.get(self.segments.partition_point(|segment| segment.end <= range.start))?;
+        let holds = segment.start <= range.start && range.end <= segment.end;
+        (holds && self.is_sound[range.clone()].iter().all(|sound| *sound)).then_some(segment)
+    }
+
+    /// An eye or heart lead of any rate at this block's samples, in µV. None if it is mostly flat or missing.
+    pub fn lead(&self, lead: &Channel) -> Option<Vec<f32>> {
+        let step = lead.rate_hz / self.rate_hz;
+        let first = ((self.range.start as f64 * step) as usize).min(lead.len());
+        let end = ((self.range.end as f64 * step) as usize + 2).min(lead.len());
+        let raw = lead.samples.to_vec(first..end);
+        let offset = raw.iter().copied().find(|value| value.is_finite())?;
+        let scale = scales(std::slice::from_ref(lead), &self.progress)[0];
+        let mut own: Vec<f32> = raw.iter().map(|value| ((value - offset) * scale) as f32).collect();
+        let holes = bridge_holes(&mut own, ((MIN_FLAT_S * lead.rate_hz) as usize).max(MIN_PADDING_LEN));
+        let live_len = self.segments.iter().map(Range::len).sum::<usize>() as f64 * step;
+        let present_len = own.len() - holes.iter().map(Range::len).sum::<usize>();
+        if (present_len as f64) < (1.0 - MAX_LACKING_SHARE) * live_len {
+            return None;
+        }
+        if step > 1.0 {
+            own = Band::new(0.0..0.4 * self.rate_hz, lead.rate_hz).of_one(&own, &whole(own.len()));
+        }
+        let at = |index: usize| own[index.min(own.len() - 1)];
+        let resampled = self.range.clone().map(|t| {
+            let position = t as f64 * step - first as f64;
+            let share = position.fract() as f32;
+            (1.0 - share) * at(position as usize) + share * at(position as usize + 1)
+        });
+        Some(resampled.collect())
+    }
+
+    /// The marks within the core, in the recording's terms.
+    pub(super) fn events(&self, recording: &Recording, sensors: &Sensors, marks: &[Mark]) -> Vec<Event> {
+        let clock_s = |sample: usize| recording.timeline.clock_s(sample as f64 / self.rate_hz);
+        let event = |mark: &Mark| {
+            let range = self.range.start + mark.range.start..self.range.start + mark.range.end;
+            let range = Some(overlap(&range, &self.core)).filter(|range| !range.is_empty())?;
+            let first = self.rows[*mark.rows.first()?];
+            Some(Event {
+                span_s: clock_s(range.start)..clock_s(range.end - 1) + 1.0 / self.rate_hz,
+                channels: mark.rows.iter().map(|&row| sensors.indices[self.rows[row]]).collect(),
+                reason: mark.reason,
+                size: f64::from(mark.size) / sensors.scales[first],
+                is_left_in: mark.is_left_in,
+            })
+        };
+        marks.iter().filter_map(event).collect()
+    }
+}
+
+/// The part of `range` that lies in `whole`, counted from the start of `whole`.
+pub fn within(range: &Range<usize>, whole: &Range<usize>) -> Range<usize> {
+    let position = |sample: usize| sample.clamp(whole.start, whole.end) - whole.start;
+    position(range.start)..position(range.end.max(range.start))
+}
+
+/// Each row's first value is taken out, so that a large offset costs no precision. Stops short if it is cancelled.
+fn read_scaled(sensors: &Sensors, rows: &[usize], range: Range<usize>, progress: &Progress) -> Rows<f32> {
+    let channels: Vec<&Samples> = rows.iter().map(|&row| &sensors.channels[row].samples).collect();
+    let scales: Vec<f64> = rows.iter().map(|&row| sensors.scales[row]).collect();
+    let piece_len = read_len(rows.len());
+    let offsets = first_values(&channels, &scales, on_grid(range.clone(), piece_len), progress);
+    let mut data = Rows::zeros(rows.len(), range.len());
+    split_on_grid(&mut data.slices_mut(), range, SPAN_LEN).into_par_iter().for_each(|(mut targets, span)| {
+        let mut buffer = Rows::zeros(rows.len(), piece_len.min(span.len()));
+        for piece in on_grid(span.clone(), piece_len).into_iter().take_while(|_| progress.check().is_ok()) {
+            let mut read: Vec<&mut [f64]> = buffer.iter_mut().map(|row| &mut row[..piece.len()]).collect();
+            read_into(&channels, piece.clone(), &mut read);
+            for (place, values) in read.into_iter().enumerate() {
+                narrow(values, offsets[place], scales[place], &mut targets[place][within(&piece, &span)]);
+            }
+        }
+    });
+    data
+}
+
+/// Each channel's first measurement, or zero.
+fn first_values(channels: &[&Samples], scales: &[f64], pieces: Vec<Range<usize>>, progress: &Progress) -> Vec<f64> {
+    let mut values = vec![0.0; channels.len()];
+    let mut lacking: Vec<usize> = (0..channels.len()).collect();
+    let first_sample = pieces.first().map(|piece| piece.start..piece.start + 1);
+    for piece in first_sample.into_iter().chain(pieces) {
+        if lacking.is_empty() || progress.check().is_err() {
+            break;
+        }
+        let read = read_rows(&lacking.iter().map(|&place| channels[place]).collect::<Vec<_>>(), piece);
+        let mut rows = read.iter();
+        lacking.retain(|&place| {
+            let found = rows.next().and_then(|row| row.iter().find(|x| (*x * scales[place]).abs() < MAX_VALUE));
+            values[place] = found.copied().unwrap_or(0.0);
+            found.is_none()
+        });
+    }
+    values
+}
+
+fn narrow(values: &[f64], offset: f64, scale: f64, out: &mut [f32]) {
+    vectorised(
+        #[inline(always)]
+        move || {
+            for (to, value) in out.iter_mut().zip(values) {
+                let scaled = (value - offset) * scale;
+                *to = if scaled.abs() < MAX_VALUE { scaled as f32 } else { f32::NAN };
+            }
+        },
+    );
+}
+
+/// Takes a single wild sample for a missing one, since every filter would ring with it.
+fn drop_glitches(row: &mut [f32]) {
+    const MIN_JUMP_UV: f32 = 500.0;
+    const MAX_UNREST_SHARE: f32 = 0.1;
+    if !any_of(row.iter().zip(row.get(1..).unwrap_or_default()), |(a, b)| (b - a).abs() > MIN_JUMP_UV) {
+        return;
+    }
+    for t in 2..row.len().saturating_sub(2) {
+        let jump = (row[t] - row[t - 1]).abs();
+        let is_calm = |other: usize| (row[other] - row[t - 1]).abs() < MAX_UNREST_SHARE * jump;
+        if jump > MIN_JUMP_UV && [t - 2, t + 1, t + 2].into_iter().all(is_calm) {
+            row[t] = f32::NAN;
+        }
+    }
+}
+
+/// Where all rows stand still or are missing for at least `min_len` samples.
+fn padding(data: &Rows<f32>, min_len: usize) -> Vec<bool> {
+    let stands_still = |t: usize| data.iter().all(|row| row[t].is_nan() || row[t] == row[t.max(1) - 1]);
+    let first = data.iter().next().unwrap_or_default();
+    let moves = |t: usize| first.get(t).is_some_and(|value| !value.is_nan() && *value != first[t.max(1) - 1]);
+    let is_still: Vec<bool> = (0..data.len()).map(|t| !moves(t) && stands_still(t)).collect();
+    let long = spans_of(&is_still).into_iter().filter(|segment| segment.len() + 1 >= min_len);
+    // The first sample of the padding differs from the one before it.
+    mask_of(long.map(|segment| segment.start.saturating_sub(1)..segment.end), data.len())
+}
+
+/// A quick test that most rows fail. A flat segment covers one piece of half its length whole.
+fn may_have_holes(row: &[f32], min_flat_len: usize) -> bool {
+    let is_flat = |piece: &[f32]| piece.iter().all(|value| *value == piece[0]);
+    any_of(row.iter(), |value| value.is_nan()) || row.chunks_exact(min_flat_len.div_ceil(2)).any(is_flat)
+}
+
+/// Draws a straight line across each segment that is missing, or flat for `min_flat_len` samples, and gives those.
+fn bridge_holes(row: &mut [f32], min_flat_len: usize) -> Vec<Range<usize>> {
+    let mut holes: Vec<Range<usize>> = Vec::new();
+    let mut start = 0;
+    for chunk in row.chunk_by(|a, b| a == b) {
+        let end = start + chunk.len();
+        if chunk.len() >= min_flat_len || chunk[0].is_nan() {
+            match holes.last_mut() {
+                Some(last) if last.end == start => last.end = end,
+                _ => holes.push(start..end),
+            }
+        }
+        start = end;
+    }
+    for hole in &holes {
+        let before = hole.start.checked_sub(1).map(|t| row[t]);
+        let after = row.get(hole.end).copied();
+        let from = before.or(after).unwrap_or(0.0);
+        let slope = (after.unwrap_or(from) - from) / (hole.len() + 1) as f32;
+        row[hole.clone()].iter_mut().zip(1..).for_each(|(value, step)| *value = from + slope * step as f32);
+    }
+    holes
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn missing_and_flat_stretches_become_straight_lines() {
+        let mut row = [f32::NAN, 1.0, f32::NAN, 3.0, 9.0, 9.0, 9.0, 7.0, 7.0];
+        assert_eq!(bridge_holes(&mut row, 3), [0..1, 2..3, 4..7]);
+        assert_eq!(row, [1.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 7.0]);
+    }
+}

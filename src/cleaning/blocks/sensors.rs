@@ -1,0 +1,134 @@
+//! The channels that are cleaned together: one kind of sensor at one rate, brought to one scale.
+
+use std::ops::Range;
+
+use nalgebra::Vector3;
+
+use crate::dsp::series::{Band, whole};
+use crate::recording::{Channel, ChannelKind, read_block};
+use crate::rows::Rows;
+use crate::stats::quantile;
+use crate::stats::quantiles::spread;
+use crate::{Modality, Progress, Recording, Result};
+
+/// The band in which the size of the background is measured.
+const BACKGROUND_HZ: Range<f64> = 1.0..30.0;
+/// A background outside this range shows that the stated unit is wrong.
+const PLAUSIBLE_BACKGROUND_UV: Range<f64> = 0.1..1000.0;
+/// Channels whose unit is no help are scaled to this background, which is that of a waking EEG in µV.
+const USUAL_BACKGROUND: f64 = 8.0;
+const SAMPLED_PIECES: usize = 8;
+const SAMPLED_PIECE_S: f64 = 4.0;
+
+#[derive(Debug)]
+pub struct Sensors {
+    pub channels: Vec<Channel>,
+    /// Each channel's index in the recording.
+    pub indices: Vec<usize>,
+    /// From each channel's unit to µV, or to a scale on which its background is as large as an EEG's in µV.
+    pub scales: Vec<f64>,
+    pub rate_hz: f64,
+    pub is_magnetic: bool,
+    /// Whether the recording has no other group.
+    pub is_alone: bool,
+    /// The samples between the recording's gaps.
+    pub segments: Vec<Range<usize>>,
+    /// The samples that are annotated as bad.
+    pub bad_spans: Vec<Range<usize>>,
+}
+
+impl Sensors {
+    /// Channels that are marked bad, and leads for the eyes, heart or muscles, belong to none.
+    pub fn all_of(recording: &Recording, modality: Modality, progress: &Progress) -> Result<Vec<Self>> {
+        let channels = &recording.channels;
+        let count = |kind| channels.iter().filter(|channel| channel.kind == kind).count();
+        let named = count(ChannelKind::Eeg) + count(ChannelKind::Meg) + count(ChannelKind::Mcg);
+        // Beside a few named channels, many numbered ones are the cap; beside many, they are other inputs.
+        let takes_unknown = count(ChannelKind::Unknown) > named;
+        let is_magnetic = |channel: &Channel| match channel.kind {
+            ChannelKind::Eeg => Some(false),
+            ChannelKind::Meg | ChannelKind::Mcg => Some(true),
+            ChannelKind::Unknown if takes_unknown || channel.position_m.is_some() => Some(modality == Modality::Meg),
+            _ => None,
+        };
+        let mut sets = Vec::new();
+        for magnetic in [false, true] {
+            let belongs = |index: &usize| {
+                let channel = &channels[*index];
+                is_magnetic(channel) == Some(magnetic) && !channel.bad && channel.len() > 0
+            };
+            for indices in recording.rate_groups_among((0..channels.len()).filter(belongs)) {
+                sets.push(Self::new(recording, indices, magnetic, progress));
+            }
+        }
+        if let [only] = &mut sets[..] {
+            only.is_alone = true;
+        }
+        progress.check().map(|()| sets)
+    }
+
+    fn new(recording: &Recording, mut indices: Vec<usize>, is_magnetic: bool, progress: &Progress) -> Self {
+        let len = indices.iter().map(|&index| recording.channels[index].len()).max().unwrap_or(0);
+        indices.retain(|&index| recording.channels[index].len() == len);
+        let channels = recording.pick(&indices);
+        let rate_hz = channels[0].rate_hz;
+        let marked = recording.annotations.iter().filter(|annotation| annotation.marks_bad_data());
+        Self {
+            scales: scales(&channels, progress),
+            segments: recording.timeline.ranges(rate_hz, len),
+            bad_spans: marked
+                .map(|bad| recording.timeline.samples_in(bad.onset_s..bad.end_s(), rate_hz, len))
+                .collect(),
+            channels,
+            indices,
+            rate_hz,
+            is_magnetic,
+            is_alone: false,
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.channels[0].len()
+    }
+
+    /// From the middle of the head towards a sensor: x to the right, y to the nose, z up.
+    pub fn direction(&self, row: usize) -> Option<Vector3<f64>> {
+        Vector3::from(self.channels[row].position_m?).try_normalize(0.0)
+    }
+}
+
+/// Channels whose units have one base share a scale, so that a field keeps its shape. If it is cancelled,
+/// the scales are not to be used.
+pub fn scales(channels: &[Channel], progress: &Progress) -> Vec<f64> {
+    let backgrounds = backgrounds(channels, progress);
+    let scale = |channel: &Channel| {
+        let alike = channels.iter().zip(&backgrounds).filter(|(other, _)| other.unit.base() == channel.unit.base());
+        let sizes = alike.map(|(other, background)| background * other.unit.factor());
+        let background = quantile(sizes.filter(|size| *size > 0.0), 0.5);
+        let is_voltage = channel.unit.base() == "V" && PLAUSIBLE_BACKGROUND_UV.contains(&(1e6 * background));
+        let from_base = if is_voltage || background == 0.0 { 1e6 } else { USUAL_BACKGROUND / background };
+        channel.unit.factor() * from_base
+    };
+    channels.iter().map(scale).collect()
+}
+
+/// Each channel's usual size in its own unit, from a few pieces of the recording.
+fn backgrounds(channels: &[Channel], progress: &Progress) -> Vec<f64> {
+    let len = channels[0].len();
+    let rate_hz = channels[0].rate_hz;
+    let piece_len = ((SAMPLED_PIECE_S * rate_hz) as usize).clamp(1, len.max(1)).min(len);
+    let mut sizes = vec![Vec::new(); channels.len()];
+    for piece in (0..SAMPLED_PIECES).take_while(|_| progress.check().is_ok()) {
+        let start = (len - piece_len) * (2 * piece + 1) / (2 * SAMPLED_PIECES);
+        let tile = read_block(channels, start..start + piece_len);
+        let centred = Rows::from_fn(channels.len(), piece_len, |row, t| {
+            let value = tile.row(row)[t] - tile.row(row)[0];
+            if value.is_finite() { value as f32 } else { 0.0 }
+        });
+        let filtered = Band::new(BACKGROUND_HZ, rate_hz).of(&centred, &whole(piece_len));
+        for (sizes, row) in sizes.iter_mut().zip(filtered.iter()) {
+            sizes.push(f64::from(spread(row)));
+        }
+    }
+    sizes.into_iter().map(|sizes| quantile(sizes.into_iter().filter(|size| *size > 0.0), 0.5)).collect()
+}

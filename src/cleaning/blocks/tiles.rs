@@ -1,0 +1,205 @@
+//! What is removed, computed on demand in tiles of a fixed grid, so that no value depends on the span asked for.
+
+use std::fmt::Debug;
+use std::io;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::block::{Block, within};
+use super::sensors::Sensors;
+use crate::dsp::series::{mask_of, overlap, ramp, spans_of};
+use crate::linalg::vectorised;
+use crate::recent::Recent;
+use crate::recording::{Derived, Samples};
+use crate::rows::Rows;
+
+/// Rounded up to a power of two samples, so that tiles, spans and the blocks of a filter fit into each other.
+const MIN_TILE_S: f64 = 7.0;
+/// Two blocks hand over to each other within this time on either side of their border.
+const HANDOVER_S: f64 = 0.25;
+/// The latest tiles are kept up to this many samples, since views and the next cleaner read them again.
+const MAX_CACHED_SAMPLES: usize = 500_000;
+/// A model that reads no input needs no long tiles to pay for its margins, so its tiles hold this many samples at most.
+const MAX_PLAIN_TILE_SAMPLES: usize = 1 << 18;
+
+/// What a method has learned from one block.
+pub trait Model: Debug + Send + Sync {
+    /// Whether it ever changes this one of the block's rows.
+    fn changes(&self, row: usize) -> bool;
+
+    /// Whether it calls [`Request::input`].
+    fn reads_input(&self) -> bool {
+        false
+    }
+
+    /// What it removes from each of the block's rows, on the sensors' scale. None stands for nothing.
+    fn removed(&self, request: &Request) -> io::Result<Option<Rows<f32>>>;
+}
+
+/// Of a model that reads its input.
+pub fn tile_len(sensors: &Sensors) -> usize {
+    ((MIN_TILE_S * sensors.rate_hz) as usize).next_power_of_two()
+}
+
+pub struct Request<'a> {
+    sensors: &'a Sensors,
+    rows: &'a [usize],
+    /// The recording's sample at which the model's block starts.
+    origin: usize,
+    /// The samples wanted, counted from the start of that block.
+    pub range: Range<usize>,
+}
+
+impl Request<'_> {
+    pub fn zeros(&self) -> Rows<f32> {
+        Rows::zeros(self.rows.len(), self.range.len())
+    }
+
+    /// Some of the block's rows around the wanted samples, and where that piece starts in the model's block.
+    pub fn input(&self, rows: impl IntoIterator<Item = usize>, margin: usize) -> (Block, usize) {
+        let rows: Vec<usize> = rows.into_iter().map(|row| self.rows[row]).collect();
+        let start = self.range.start.saturating_sub(margin);
+        let end = (self.origin + self.range.end + margin).min(self.sensors.len());
+        (Block::of_rows(self.sensors, &rows, self.origin + start..end), start)
+    }
+}
+
+/// A model with the place of its block.
+#[derive(Debug)]
+pub struct Part {
+    model: Box<dyn Model>,
+    origin: usize,
+    core: Range<usize>,
+    /// The core and the handovers.
+    span: Range<usize>,
+    rows: Vec<usize>,
+    /// Where nothing may change, in the recording's samples: in one row, or in all.
+    holes: Vec<(Option<usize>, Range<usize>)>,
+}
+
+impl Part {
+    pub fn new(block: &Block, model: Box<dyn Model>) -> Self {
+        let origin = block.range.start;
+        let handover = block.samples(HANDOVER_S);
+        let is_padding: Vec<bool> = mask_of(block.segments.clone(), block.len()).iter().map(|live| !live).collect();
+        let mut holes: Vec<_> = spans_of(&is_padding).into_iter().map(|hole| (None, hole)).collect();
+        for (row, own) in block.holes.iter().enumerate() {
+            holes.extend(own.iter().map(|hole| (Some(row), hole.clone())));
+        }
+        Self {
+            model,
+            origin,
+            core: block.core.clone(),
+            span: overlap(&(block.core.start.saturating_sub(handover)..block.core.end + handover), &block.range),
+            rows: block.rows.clone(),
+            holes: holes.into_iter().map(|(row, hole)| (row, origin + hole.start..origin + hole.end)).collect(),
+        }
+    }
+
+    /// This part's share at a sample. It adds up to 1 with its neighbour's.
+    fn share(&self, sample: usize) -> f32 {
+        let rise = |depth: usize, handover: usize| ramp((depth as f32 + 0.5) / (2 * handover) as f32);
+        rise(sample - self.span.start, self.core.start - self.span.start)
+            * rise(self.span.end - 1 - sample, self.span.end - self.core.end)
+    }
+
+    fn add_to(&self, sensors: &Sensors, tile: &Range<usize>, sums: &mut Option<Rows<f32>>) {
+        let range = overlap(tile, &self.span);
+        let local = range.start - self.origin..range.end - self.origin;
+        let request = Request { sensors, rows: &self.rows, origin: self.origin, range: local };
+        // If the shelf cannot be read, the samples are missing, so that they cannot pass for clean.
+        let missing = |_| Some(Rows::from_fn(self.rows.len(), range.len(), |_, _| f32::NAN));
+        let Some(mut removed) = self.model.removed(&request).unwrap_or_else(missing) else { return };
+        for (row, hole) in &self.holes {
+            for row in row.map_or(0..self.rows.len(), |row| row..row + 1) {
+                removed.row_mut(row)[within(hole, &range)].fill(0.0);
+            }
+        }
+        let is_alone = range == *tile && self.share(tile.start) == 1.0 && self.share(tile.end - 1) == 1.0;
+        if is_alone && sums.is_none() && self.rows.len() == sensors.channels.len() {
+            *sums = Some(removed);
+            return;
+        }
+        let shares: Vec<f32> = range.clone().map(|sample| self.share(sample)).collect();
+        let sums = sums.get_or_insert_with(|| Rows::zeros(sensors.channels.len(), tile.len()));
+        for (values, &row) in removed.iter().zip(&self.rows) {
+            let sums = &mut sums.row_mut(row)[within(&range, tile)];
+            sums.iter_mut().zip(values).zip(&shares).for_each(|((sum, value), share)| *sum += share * value);
+        }
+    }
+}
+
+#[derive(Debug)]
+pub struct Tiles {
+    sensors: Sensors,
+    /// In order of time.
+    parts: Vec<Part>,
+    tile_len: usize,
+    latest: Recent<usize, Option<Rows<f32>>>,
+}
+
+impl Tiles {
+    /// For each channel that changes, its index in the recording and what is removed from it.
+    pub fn into_samples(sensors: Sensors, parts: Vec<Part>) -> Vec<(usize, Samples)> {
+        let mut changes = vec![false; sensors.channels.len()];
+        for part in &parts {
+            part.rows.iter().enumerate().for_each(|(place, &row)| changes[row] |= part.model.changes(place));
+        }
+        let indices = sensors.indices.clone();
+        let mut tile_len = tile_len(&sensors);
+        if !parts.iter().any(|part| part.model.reads_input()) {
+            tile_len = tile_len.min(MAX_PLAIN_TILE_SAMPLES.div_ceil(indices.len().next_power_of_two()));
+        }
+        let latest = Recent::for_all_threads(MAX_CACHED_SAMPLES / (tile_len * indices.len()));
+        let shared: Arc<dyn Derived> = Arc::new(Self { sensors, parts, tile_len, latest });
+        let changed = (0..indices.len()).filter(|&row| changes[row]);
+        changed.map(|row| (indices[row], Samples::Derived(shared.clone(), row))).collect()
+    }
+
+    fn tile_range(&self, index: usize) -> Range<usize> {
+        index * self.tile_len..((index + 1) * self.tile_len).min(self.sensors.len())
+    }
+
+    fn compute(&self, range: &Range<usize>) -> Option<Rows<f32>> {
+        let first = self.parts.partition_point(|part| part.span.end <= range.start);
+        let mut sums = None;
+        for part in self.parts[first..].iter().take_while(|part| part.span.start < range.end) {
+            part.add_to(&self.sensors, range, &mut sums);
+        }
+        sums
+    }
+
+    /// Adds `sign` times what is removed.
+    fn add(&self, sign: f64, rows: &[usize], range: Range<usize>, out: &mut [&mut [f64]]) {
+        for index in range.start / self.tile_len..range.end.div_ceil(self.tile_len) {
+            let tile_range = self.tile_range(index);
+            let tile = self.latest.get(index, || self.compute(&tile_range));
+            let Some(tile) = &*tile else { continue };
+            for (to, &row) in out.iter_mut().zip(rows) {
+                let factor = sign / self.sensors.scales[row];
+                let from = &tile.row(row)[within(&range, &tile_range)];
+                let to = &mut to[within(&tile_range, &range)];
+                vectorised(
+                    #[inline(always)]
+                    move || to.iter_mut().zip(from).for_each(|(to, &from)| *to += f64::from(from) * factor),
+                );
+            }
+        }
+    }
+}
+
+impl Derived for Tiles {
+    fn len(&self) -> usize {
+        self.sensors.len()
+    }
+
+    fn read(&self, rows: &[usize], range: Range<usize>) -> Rows<f64> {
+        let mut out = Rows::zeros(rows.len(), range.len());
+        self.add(1.0, rows, range, &mut out.slices_mut());
+        out
+    }
+
+    fn subtract_from(&self, rows: &[usize], range: Range<usize>, out: &mut [&mut [f64]]) {
+        self.add(-1.0, rows, range, out);
+    }
+}

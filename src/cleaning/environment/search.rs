@@ -1,0 +1,225 @@
+//! Which directions of the subspace are the environment's.
+//!
+//! Each test proposes uncorrelated sources among what the tests before it have left, and takes those that it is sure
+//! of. Only the environment's span matters: its sources need not be told from each other.
+
+use nalgebra::DMatrix;
+
+use super::Sample;
+use super::refine::refine;
+use super::split::Split;
+use super::subspace::Subspace;
+use crate::averaging::{BeatGroup, Signals, find_beats, group_beats};
+use crate::labels::{QRS_HEIGHT, Signal, find_machines, sharp_peaks};
+use crate::recording::Channel;
+use crate::rows::Rows;
+use crate::separation::{Lags, Training, sobi_rotation};
+use crate::sources::{ChestModel, Location, is_reference};
+use crate::stats::{energy, ratio};
+use crate::{Progress, Result};
+
+const LAGS_S: f64 = 0.35;
+const LAG_COUNT: usize = 60;
+/// A distant source is about as strong in the reference sensors as in the array. A heart is far weaker there.
+const MIN_REFERENCE_GAIN: f64 = 0.5;
+/// Where sources outnumber sensors, what is not the machine's in a signal may be this share of the other sources.
+const MAX_IMPURITY: f64 = 1e-3;
+/// A signal is in step with the heart if the averaged beat explains this share of its QRS band.
+const MAX_BEAT_SHARE: f64 = 0.6;
+/// Of the largest source that is kept.
+const MIN_NOTABLE_SIZE: f64 = 0.1;
+/// Of the largest source that a pass has found.
+const MIN_TRUSTED_SIZE: f64 = 0.35;
+const MAX_PASSES: usize = 4;
+/// It counts if it is this share of the kept sources' power.
+const MIN_BEAT_POWER: f64 = 2e-4;
+/// This share of that band must lie this near the beats.
+const MIN_QRS_SHARE: f64 = 0.7;
+const QRS_REACH_S: f64 = 0.09;
+const MIN_BEATS: usize = 8;
+
+pub struct Search<'a> {
+    pub channels: &'a [Channel],
+    pub subspace: &'a Subspace,
+    pub sample: &'a Sample,
+    pub progress: &'a Progress,
+}
+
+impl Search<'_> {
+    /// All that the tests find, refined.
+    pub fn split(&self, model: Option<&ChestModel>) -> Result<Split> {
+        let mut split = Split::new(self.subspace);
+        // Refining takes the environment out of the kept sources, which can bring one to light that was mixed with the heart.
+        for _ in 0..MAX_PASSES {
+            let known = split.interference.len();
+            self.take_more(&mut split, model)?;
+            if split.interference.len() == known {
+                break;
+            }
+            refine(&mut split, self.sample, model, self.progress)?;
+        }
+        Ok(split)
+    }
+
+    fn take_more(&self, split: &mut Split, model: Option<&ChestModel>) -> Result<()> {
+        let known = split.interference.len();
+        let location = |split: &Split, source: usize| model.map(|model| model.locate(&split.pattern(source)));
+        let is_near = |split: &Split, source: usize| location(split, source) == Some(Location::Chest);
+        let is_distant = |split: &Split, source: usize| {
+            let is_referenced = self.reference_gain(split, source) >= MIN_REFERENCE_GAIN;
+            location(split, source) == Some(Location::Room) || (is_referenced && !is_near(split, source))
+        };
+        // By chance, a weak source's pattern holds much of a strong one's. It waits until that is refined away.
+        let take_strong = |split: &mut Split| {
+            let found: Vec<usize> = split.kept.iter().copied().filter(|&source| is_distant(split, source)).collect();
+            let largest =
+                found.iter().chain(&split.interference[known..]).map(|&source| split.size(source)).fold(0.0, f64::max);
+            split.take(|split, source| found.contains(&source) && split.size(source) >= MIN_TRUSTED_SIZE * largest);
+        };
+        if let Some(model) = model {
+            split.diagonalise(&split.kept.clone(), |patterns| model.roughness_form(patterns));
+            split.take(|split, source| model.is_rough(&split.pattern(source), 0));
+            let companions = split.interference.len();
+            split.take(|split, source| model.is_rough(&split.pattern(source), companions));
+        }
+
+        // Smooth sources are told apart by their signals. Mixed, their uniform parts could cancel and look near.
+        self.separate(split, &split.kept.clone())?;
+        take_strong(split);
+        if split.kept.iter().any(|&source| !is_near(split, source)) {
+            let certain = self.certain_sources(split);
+            split.take(|split, source| certain.contains(&source) && !is_near(split, source));
+        }
+
+        // These find a source whose spectrum is too like the heart's for that.
+        if self.channels.iter().any(is_reference) {
+            split.diagonalise(&split.kept.clone(), |patterns| self.mean_power(patterns, true));
+            take_strong(split);
+        }
+        if let Some(model) = model {
+            split.diagonalise(&split.kept.clone(), |patterns| model.distant_form(patterns));
+            split.take(|split, source| model.is_unlike_chest(&split.pattern(source)));
+        }
+        Ok(())
+    }
+
+    /// The quadratic form of the patterns' mean power, in the reference sensors or in the others.
+    fn mean_power(&self, patterns: &DMatrix<f64>, in_references: bool) -> DMatrix<f64> {
+        let rows: Vec<usize> =
+            (0..self.channels.len()).filter(|&row| is_reference(&self.channels[row]) == in_references).collect();
+        let own = patterns.select_rows(&rows).map_with_location(|k, _, x| x * self.channels[rows[k]].unit.factor());
+        own.tr_mul(&own) / rows.len().max(1) as f64
+    }
+
+    /// Its size in the reference sensors over that in the others; 0 without any.
+    fn reference_gain(&self, split: &Split, source: usize) -> f64 {
+        let pattern = split.patterns.select_columns(&[source]);
+        ratio(self.mean_power(&pattern, true)[0], self.mean_power(&pattern, false)[0]).sqrt()
+    }
+
+    /// How many of the kept sources are large, and not shown to be in the chest.
+    pub fn count_unclear(&self, split: &Split, model: &ChestModel) -> usize {
+        let largest = split.kept.iter().map(|&source| split.size(source)).fold(0.0, f64::max);
+        let is_unclear = |&&source: &&usize| {
+            split.size(source) > MIN_NOTABLE_SIZE * largest && model.locate(&split.pattern(source)) != Location::Chest
+        };
+        split.kept.iter().filter(is_unclear).count()
+    }
+
+    /// Among the kept ones: those whose signal no heart could make.
+    fn certain_sources(&self, split: &Split) -> Vec<usize> {
+        let rows = self.sample.mixed(&split.filters.select_rows(&split.kept));
+        let waveforms: Vec<Signal> = rows.iter().map(|row| self.sample.signal(row)).collect();
+        let found: Vec<_> = split.kept.iter().copied().zip(find_machines(&waveforms)).collect();
+        let power = |source: usize| split.size(source).powi(2);
+        let others: f64 = found.iter().filter(|(_, machine)| machine.is_none()).map(|(source, _)| power(*source)).sum();
+        let certain = found.into_iter().filter(|&(source, machine)| {
+            let is_pure = |purity: f64| (1.0 - purity) * power(source) <= MAX_IMPURITY * others;
+            machine.is_some_and(|machine| !self.subspace.is_crowded || is_pure(machine.purity))
+        });
+        certain.map(|(source, _)| source).collect()
+    }
+
+    /// Turns some uncorrelated sources into those that SOBI finds among them.
+    fn separate(&self, split: &mut Split, sources: &[usize]) -> Result<()> {
+        if sources.len() < 2 {
+            return Ok(());
+        }
+        let data = self.sample.mixed(&split.filters.select_rows(sources));
+        let white = Training { data, segments: self.sample.signals.segments.clone() };
+        let longest = white.segments.iter().map(|segment| segment.len()).max().unwrap_or(0);
+        let reach = ((LAGS_S * self.sample.rate_hz) as usize).min(longest / 4).clamp(1, 2000);
+        let rotation = sobi_rotation(&white, &Lags::spread(reach, LAG_COUNT), &self.progress.quiet())?;
+        split.rotate(sources, &rotation.transpose());
+        Ok(())
+    }
+
+    /// Makes the environment's sources ones that can be named, the strongest first. Their sum stays the same.
+    pub fn separate_interference(&self, split: &mut Split) -> Result<()> {
+        let mut interference = split.interference.clone();
+        split.make_principal(&interference);
+        self.separate(split, &interference)?;
+        interference.sort_by(|&a, &b| split.size(b).total_cmp(&split.size(a)));
+        split.interference = interference;
+        Ok(())
+    }
+
+    /// Wrong positions make a heart look rough. They are believed only if something is in the chest, and if QRS
+    /// complexes are either there or nowhere.
+    pub fn finds_heart_in_chest(&self, split: &Split, model: &ChestModel) -> bool {
+        let near: Vec<usize> = split
+            .kept
+            .iter()
+            .copied()
+            .filter(|&source| model.locate(&split.pattern(source)) == Location::Chest)
+            .collect();
+        let has_qrs = |sources: &[usize]| {
+            let rows = self.sample.mixed(&split.filters.select_rows(sources));
+            rows.iter()
+                .any(|row| sharp_peaks(&self.sample.signal(row)).is_some_and(|(.., height)| height >= QRS_HEIGHT))
+        };
+        !near.is_empty() && (has_qrs(&near) || !has_qrs(&split.interference))
+    }
+
+    /// The last guard: keeps whatever has turned out to be near or to beat with the heart, and says what that was.
+    pub fn return_heart(&self, split: &mut Split, model: Option<&ChestModel>) -> Vec<String> {
+        let heart = split.sized_signals(&split.kept, self.sample);
+        let groups = self.beat_groups(&heart);
+        let kept_power: f64 = split.kept.iter().map(|&source| split.size(source).powi(2)).sum();
+        let mut doubts = Vec::new();
+        for source in std::mem::take(&mut split.interference) {
+            let row = self.sample.mixed(&split.filters.select_rows(&[source]));
+            let signal = self.sample.signal(row.row(0));
+            let place = model.map(|model| model.place(&split.pattern(source)));
+            if let Some(place) = place.filter(|place| place.location == Location::Chest) {
+                doubts.push(format!("a source that lies {}", place.describe()));
+            } else if beat_power(&signal, &groups) * split.size(source).powi(2) > MIN_BEAT_POWER * kept_power {
+                doubts.push("a source that seems to be outside the chest, but beats with the heart".into());
+            } else {
+                split.interference.push(source);
+            }
+        }
+        doubts
+    }
+
+    fn beat_groups(&self, heart: &Rows<f32>) -> Vec<BeatGroup> {
+        if heart.count() == 0 {
+            return Vec::new();
+        }
+        let signals = Signals { data: heart, segments: &self.sample.signals.segments, rate_hz: self.sample.rate_hz };
+        group_beats(signals, &find_beats(signals).marks)
+    }
+}
+
+/// The share of a signal's power that is a QRS complex. A frame may ring in step with a paced heart, but it rings on.
+fn beat_power(signal: &Signal, groups: &[BeatGroup]) -> f64 {
+    let Some(usual) = groups.first().filter(|group| group.marks.len() >= MIN_BEATS) else { return 0.0 };
+    let Some((sharp, ..)) = sharp_peaks(signal) else { return 0.0 };
+    let reach = signal.samples(QRS_REACH_S);
+    let around =
+        |&mark: &usize| energy(&sharp.values[mark.saturating_sub(reach)..(mark + reach).min(sharp.values.len())]);
+    let in_beats: f64 = groups.iter().flat_map(|group| &group.marks).map(around).sum();
+    let is_brief = in_beats > MIN_QRS_SHARE * energy(&sharp.values);
+    let follows = is_brief && sharp.locked_share(&usual.marks, QRS_REACH_S, QRS_REACH_S) > MAX_BEAT_SHARE;
+    if follows { in_beats / sharp.values.len() as f64 } else { 0.0 }
+}

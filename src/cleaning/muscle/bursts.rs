@@ -1,0 +1,82 @@
+//! Finding bursts of muscle by a running median of the fast power, which a spike is too short to move.
+
+use std::ops::Range;
+
+use crate::cleaning::blocks::Mark;
+use crate::cleaning::blocks::block::Block;
+use crate::dsp::series::{Band, around, dot, spans_of, strongest};
+use crate::stats::quantiles::{quantile, quantile_in_place};
+
+const FRAME_S: f64 = 0.033;
+/// The median runs over this many frames, which last about 0.3 s.
+const MEDIAN_FRAMES: usize = 9;
+/// A channel is at rest for at least this share of the time.
+const RESTING_SHARE: f32 = 0.3;
+/// In times the power at rest.
+const MIN_RISE: f32 = 6.0;
+/// In µV². Less than this hides nothing.
+const MIN_POWER: f32 = 4.0;
+/// Bursts with no more than this many frames between them are one.
+const MAX_PAUSE_FRAMES: usize = 12;
+/// A burst is listed in the channels that show this share of its size.
+const LISTED_SHARE: f32 = 0.3;
+
+pub struct Activity {
+    pub marks: Vec<Mark>,
+    frame_len: usize,
+    /// For each frame, the number of channels that are in a burst.
+    loud_counts: Vec<u32>,
+}
+
+impl Activity {
+    /// Zero if no channel is in a burst at any of these samples.
+    pub fn unrest(&self, range: &Range<usize>) -> u32 {
+        self.loud_counts[range.start / self.frame_len..range.end.div_ceil(self.frame_len)].iter().sum()
+    }
+}
+
+pub fn find(block: &Block, band_hz: Range<f64>) -> Activity {
+    let frame_len = block.samples(FRAME_S).max(1);
+    let fast = Band::new(band_hz.start..f64::INFINITY, block.rate_hz);
+    let frame_power = |frame: &[f32]| dot(frame, frame) / frame.len() as f32;
+    let powers: Vec<Vec<f32>> = block.reduced(&fast, |row| row.chunks(frame_len).map(frame_power).collect());
+    let frames = block.len().div_ceil(frame_len);
+    let reach = MEDIAN_FRAMES / 2;
+
+    let mut loud_counts = vec![0; frames];
+    for power in &powers {
+        let pieces = power.chunks(MEDIAN_FRAMES).enumerate();
+        let pieces = pieces.filter(|(piece, _)| block.is_training[piece * MEDIAN_FRAMES * frame_len]);
+        let resting = quantile(pieces.map(|(_, powers)| short_median(powers)), RESTING_SHARE);
+        let limit = (MIN_RISE * resting).max(MIN_POWER);
+        for frame in (0..frames).filter(|&frame| power[frame] > limit) {
+            let above = power[around(frame, reach, reach, frames)].iter().filter(|&&power| power > limit).count();
+            loud_counts[frame] += u32::from(above > reach);
+        }
+    }
+
+    let is_loud: Vec<bool> = loud_counts.iter().map(|&count| count > 0).collect();
+    let mut spans = spans_of(&is_loud);
+    spans.dedup_by(|next, last| {
+        let is_near = next.start - last.end <= MAX_PAUSE_FRAMES;
+        if is_near {
+            last.end = next.end;
+        }
+        is_near
+    });
+    let mark = |span: Range<usize>| {
+        let span = span.start.saturating_sub(reach)..(span.end + reach).min(frames);
+        let size = |power: &Vec<f32>| (power[span.clone()].iter().sum::<f32>() / span.len() as f32).sqrt();
+        let sizes: Vec<f32> = powers.iter().map(size).collect();
+        let rows = strongest(&sizes, LISTED_SHARE);
+        let range = span.start * frame_len..(span.end * frame_len).min(block.len());
+        Mark { range, size: sizes[rows[0]], rows, reason: "muscle burst", is_left_in: false }
+    };
+    Activity { marks: spans.into_iter().map(mark).collect(), frame_len, loud_counts }
+}
+
+fn short_median(powers: &[f32]) -> f32 {
+    let mut copy = [0.0; MEDIAN_FRAMES];
+    copy[..powers.len()].copy_from_slice(powers);
+    quantile_in_place(&mut copy[..powers.len()], 0.5)
+}
