@@ -22,13 +22,13 @@
 // Parts of the engine serve only the window.
 #![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
 
-mod averaging;
 mod batch;
 mod classify;
 mod cleaning;
 mod cli;
 mod comparison;
 mod decomposition;
+mod detect;
 mod dsp;
 mod emd;
 mod error;
@@ -57,7 +57,6 @@ mod sampling;
 mod screening;
 mod separation;
 mod simulate;
-mod sources;
 mod stats;
 #[cfg(test)]
 mod testing;

@@ -90,7 +90,7 @@ impl<'a> Extension<'a> {
             let bins = (low * size) as usize..=(high * size).ceil() as usize;
             let peak = bins.max_by(|&a, &b| spectrum[a].norm_sqr().total_cmp(&spectrum[b].norm_sqr()))?;
             let [before, at, after] = [peak - 1, peak, peak + 1].map(|bin| spectrum[bin].norm());
-            let offset = (before - after) / (2.0 * (before - 2.0 * at + after));
+            let offset = super::peak_offset([before, at, after]);
             (at > before && at >= after).then(|| {
                 let turn = Complex64::cis(TAU * (peak as f64 + offset) / size);
                 let (phases, stride) = first_powers(turn.conj());

@@ -1,12 +1,12 @@
 //! Filters, resampling, spectra and the envelopes from which traces are drawn.
 
 mod biquad;
+mod density;
 mod drift;
 mod envelope;
 mod extension;
 mod interpolation;
 mod layout;
-mod mains;
 mod mixture;
 mod plans;
 mod psd;
@@ -18,15 +18,15 @@ pub mod whole_spectra;
 mod zero_phase;
 
 pub use biquad::{Biquad, Cascade};
+pub use density::Density;
 pub use drift::{Ends, drift_len, drifts};
 pub use envelope::{Envelope, Pyramid};
 pub use interpolation::{spherical, thin_plate};
 pub use layout::Layout;
-pub use mains::{detect_mains, folded_lines, folded_mains, shifted_mains};
 pub use mixture::{Base, Mixture};
 pub use plans::real_fft;
 pub use psd::Spectrum;
 pub use resample::Resampler;
 pub use smoothing::moving_mean;
-pub use spectrum::{Spectra, welch, welch_within};
+pub use spectrum::{Spectra, peak_offset, welch, welch_within};
 pub use zero_phase::{LANES, Resumable, filter_rows, filter_rows_into, filter_rows_with};

@@ -74,6 +74,11 @@ pub fn welch_within(max_values: usize, channels: &[Channel], segments: &[Range<u
     Spectra { step_hz: rate_hz / size as f64, density: density.collect() }
 }
 
+/// In steps from the middle one of three values, the top of the parabola through them.
+pub fn peak_offset([before, at, after]: [f64; 3]) -> f64 {
+    (before - after) / (2.0 * (before - 2.0 * at + after))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -5,12 +5,12 @@
 
 use rayon::prelude::*;
 
-use super::beats::{QRS_HEIGHT, sharp_peaks};
-use super::machine::{Disturbance, find_machines};
-use super::signal::Signal;
 use super::{ComponentLabel, Label};
 use crate::decomposition::Decomposition;
-use crate::sources::{ChestModel, Location, Place};
+use crate::detect::Signal;
+use crate::detect::beats::qrs_complexes;
+use crate::detect::machines::{Disturbance, find_machines};
+use crate::detect::sources::{ChestModel, Location, Place};
 use crate::{Modality, words};
 
 /// A component that is not this many times the size of the weakest may be the sensors' own noise, which has no place.
@@ -27,7 +27,7 @@ const SAME_BEAT_S: f64 = 0.06;
 
 /// Revises what the rules on time courses have found.
 pub fn revise(labels: &mut [ComponentLabel], decomposition: &Decomposition, signals: &[Signal]) {
-    let beats: Vec<Option<(Vec<usize>, f64)>> = signals.par_iter().map(qrs_complexes).collect();
+    let beats: Vec<Option<(Vec<usize>, f64)>> = signals.par_iter().map(lasting_beats).collect();
     let machines = find_machines(signals);
     let places = places(decomposition, &beats);
     let has_places = places.iter().any(Option::is_some);
@@ -62,11 +62,10 @@ pub fn revise(labels: &mut [ComponentLabel], decomposition: &Decomposition, sign
     }
 }
 
-/// Their times and height, however uneven their pace.
-fn qrs_complexes(signal: &Signal) -> Option<(Vec<usize>, f64)> {
-    let (_, marks, height) = sharp_peaks(signal)?;
-    let is_lasting = marks.len() >= MIN_BEATS && marks.len() as f64 * MAX_INTERVAL_S >= signal.duration_s();
-    (is_lasting && height >= QRS_HEIGHT).then_some((marks, height))
+/// Their times and height.
+fn lasting_beats(signal: &Signal) -> Option<(Vec<usize>, f64)> {
+    qrs_complexes(signal)
+        .filter(|(marks, _)| marks.len() >= MIN_BEATS && marks.len() as f64 * MAX_INTERVAL_S >= signal.duration_s())
 }
 
 /// None at all unless the positions put the heart in the chest.

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::{Component, ComponentLabel, Evidence, Reference, Sensor, Signal};
+use super::{Component, ComponentLabel, Evidence, Reference, Sensor};
 use crate::decomposition::{Decomposition, FitSettings};
+use crate::detect::Signal;
 use crate::dsp::Cascade;
 use crate::recording::Channel;
 use crate::sampling::training;

@@ -2,14 +2,13 @@
 
 use rayon::prelude::*;
 
-use super::beats::{self, Beats, QRS_HEIGHT};
-use super::blinks::{self, Blinks, Bursts};
-use super::cycles::{Cycles, find_machine};
 use super::map::{self, Shape};
-use super::repetition::{self, Repetition};
-use super::signal::Signal;
 use super::spectrum::{self, Bands};
 use super::{Component, Evidence};
+use crate::detect::Signal;
+use crate::detect::beats::{Pulse, QRS_HEIGHT};
+use crate::detect::blinks::{self, Blinks, Bursts};
+use crate::detect::machines::{Cycles, Repetition, find_machine};
 use crate::{ChannelKind, Modality, Progress, Result};
 
 /// The eyes' signals lie below this.
@@ -26,7 +25,7 @@ pub struct Measures {
     pub is_pulled: bool,
     /// Of its part below 10 Hz. Blinks have none, and a seizure or rhythmic delta has much.
     pub rhythmicity: f64,
-    pub beats: Option<Beats>,
+    pub beats: Option<Pulse>,
     pub repetition: Repetition,
     /// The share of the power that comes again with each of its own beats.
     pub own_beat_share: f64,
@@ -57,7 +56,7 @@ pub struct Context {
     pub sensors: usize,
     pub duration_s: f64,
     /// The clearest heartbeat, from a heart lead if there is one.
-    pub pulse: Option<Beats>,
+    pub pulse: Option<Pulse>,
     pub pulse_lead: Option<String>,
     pub machine: Option<Cycles>,
     /// Whether the only thing that beats like a heart repeats exactly, as under a pacemaker.
@@ -77,7 +76,7 @@ pub fn measure(evidence: &Evidence, progress: &Progress) -> Result<(Vec<Measures
         progress.check()?;
         let signal = Signal::new(component.signal, evidence.segments, evidence.rate_hz);
         let slow = signal.below(EYE_HZ);
-        let beats = beats::find(&signal);
+        let beats = Pulse::find(&signal);
         let blinks = blinks::find(&slow);
         let correlations = eye_leads.iter().map(|(name, lead)| (name.to_string(), signal.correlation(lead)));
         Ok(Measures {
@@ -86,7 +85,7 @@ pub fn measure(evidence: &Evidence, progress: &Progress) -> Result<(Vec<Measures
             is_pulled: blinks.are_clear() && bursts.as_ref().is_some_and(|bursts| bursts.come_with(&blinks)),
             blinks,
             rhythmicity: slow.rhythmicity(),
-            repetition: repetition::measure(&signal),
+            repetition: Repetition::of(&signal),
             own_beat_share: beats.as_ref().map_or(0.0, |beats| beats.share_of(&signal)),
             pulse_share: 0.0,
             machine_share: 0.0,
@@ -110,7 +109,7 @@ pub fn measure(evidence: &Evidence, progress: &Progress) -> Result<(Vec<Measures
     let uneven = beating(false).max_by(|a, b| a.height.total_cmp(&b.height)).cloned();
     let maybe_paced = uneven.is_none() && beating(true).any(|beats| beats.height >= QRS_HEIGHT);
     let lead =
-        leads(ChannelKind::Ecg).find_map(|lead| Some((lead.name.to_string(), beats::find(&signal(lead.signal))?)));
+        leads(ChannelKind::Ecg).find_map(|lead| Some((lead.name.to_string(), Pulse::find(&signal(lead.signal))?)));
     let (pulse_lead, pulse) = lead.map_or((None, uneven), |(name, beats)| (Some(name), Some(beats)));
     if let Some(pulse) = &pulse {
         for (one, component) in each.iter_mut().zip(&evidence.components) {

@@ -3,17 +3,11 @@
 //! Every label comes from rules on measures that a person can check. Removing signal is the worse error, so a
 //! label needs less evidence than a suggestion does.
 
-mod beats;
-mod blinks;
 mod cardiac;
-mod cycles;
 mod evidence;
-mod machine;
 mod map;
 mod measures;
-mod repetition;
 mod rules;
-mod signal;
 mod spectrum;
 #[cfg(test)]
 mod tests;
@@ -22,14 +16,9 @@ use std::ops::Range;
 
 use serde::Serialize;
 
-pub use beats::{MIN_HEIGHT as MIN_BEAT_HEIGHT, QRS_HEIGHT, sharp_peaks};
-pub use blinks::{Bursts, find as find_blinks};
-pub use cycles::{Cycles, find_machine, follow as follow_cycles};
 pub use evidence::label_components;
-pub use machine::{Disturbance, find_machines};
-pub use signal::Signal;
 
-use crate::sources::Place;
+use crate::detect::sources::Place;
 use crate::{ChannelKind, Modality, Progress, Result};
 
 /// What a component is taken for.

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::signal::Signal;
-use crate::dsp::welch;
-use crate::recording::Channel;
+use crate::detect::Signal;
+use crate::detect::mains::Hum;
+use crate::dsp::Density;
 use crate::stats::{energy, quantile, ratio};
 
 pub const SLOW_HZ: f64 = 5.0;
@@ -35,63 +35,24 @@ pub struct Bands {
     pub bursts: f64,
 }
 
-struct Density {
-    values: Vec<f64>,
-    step_hz: f64,
-}
-
-impl Density {
-    fn bins(&self, band_hz: Range<f64>) -> Range<usize> {
-        let bin = |hz: f64| ((hz / self.step_hz).ceil() as usize).min(self.values.len());
-        bin(band_hz.start)..bin(band_hz.end).max(bin(band_hz.start))
-    }
-
-    fn within(&self, band_hz: Range<f64>) -> impl Iterator<Item = f64> {
-        self.values[self.bins(band_hz)].iter().copied()
-    }
-
-    fn mean(&self, band_hz: Range<f64>) -> f64 {
-        ratio(self.within(band_hz.clone()).sum(), self.bins(band_hz).len() as f64)
-    }
-
-    /// With the lines at `mains_hz` and its harmonics cut down to the level around them.
-    fn without_lines(&self, mains_hz: f64) -> Self {
-        let mut values = self.values.clone();
-        let reach_hz = (2.5 * self.step_hz).max(1.0);
-        for hz in (1..=20).map(|harmonic| f64::from(harmonic) * mains_hz).filter(|_| self.step_hz <= 2.0) {
-            let floor = quantile(self.within(hz - 5.0 * reach_hz..hz + 5.0 * reach_hz), 0.5);
-            values[self.bins(hz - reach_hz..hz + reach_hz)].iter_mut().for_each(|x| *x = x.min(floor));
-        }
-        Self { values, step_hz: self.step_hz }
-    }
-
-    fn total(&self) -> f64 {
-        self.values.iter().sum()
-    }
-
-    /// The frequency that stands out most from both its flanks, and by what factor.
-    fn rhythm(&self) -> (f64, f64) {
-        let at = |bin: usize| {
-            let hz = bin as f64 * self.step_hz;
-            let flank = self.mean(0.55 * hz..0.75 * hz).max(self.mean(1.3 * hz..1.6 * hz));
-            (hz, ratio(self.mean(0.93 * hz..1.07 * hz), flank))
-        };
-        self.bins(RHYTHM_HZ).map(at).max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
-    }
+/// The frequency that stands out most from both its flanks, and by what factor.
+fn rhythm(density: &Density) -> (f64, f64) {
+    let at = |bin: usize| {
+        let hz = bin as f64 * density.step_hz;
+        let flank = density.mean(0.55 * hz..0.75 * hz).max(density.mean(1.3 * hz..1.6 * hz));
+        (hz, ratio(density.mean(0.93 * hz..1.07 * hz), flank))
+    };
+    density.bins(RHYTHM_HZ).map(at).max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
 }
 
 pub fn measure(signal: &Signal) -> Bands {
-    let channel = Channel::new("", "", signal.rate_hz, signal.values.clone());
-    let mut spectra = welch(&[channel], signal.segments, 2.0);
-    let all = Density { values: spectra.density.remove(0), step_hz: spectra.step_hz };
-    let [fifty, sixty] = [50.0, 60.0].map(|hz| (hz, all.without_lines(hz)));
-    let (mains_hz, rest) = if fifty.1.total() <= sixty.1.total() { fifty } else { sixty };
-    let share = |band_hz| ratio(rest.within(band_hz).sum(), all.total());
+    let Hum { hz: mains_hz, share: mains, total, rest } = Hum::of(signal);
+    let share = |band_hz| ratio(rest.within(band_hz).sum(), total);
     let muscle_hz = MUSCLE_HZ.start..MUSCLE_HZ.end.min(0.45 * signal.rate_hz);
-    let (rhythm_hz, rhythm) = rest.rhythm();
+    let (rhythm_hz, rhythm) = rhythm(&rest);
     Bands {
         mains_hz,
-        mains: ratio(all.total() - rest.total(), all.total()),
+        mains,
         slow: share(0.0..SLOW_HZ),
         fast: share(FAST_HZ..f64::INFINITY),
         tilt: if muscle_hz.end >= 40.0 { ratio(rest.mean(muscle_hz), rest.mean(4.0..15.0)) } else { 0.0 },

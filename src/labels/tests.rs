@@ -1,8 +1,8 @@
 use super::{Label, *};
+use crate::detect::sources::Location;
 use crate::quality::signal_to_noise_db;
 use crate::recording::Channel;
 use crate::recording::{Segment, Timeline};
-use crate::sources::Location;
 use crate::testing::{correlation, gaussian_matrix, recording, sine};
 use crate::{Decomposition, FitSettings};
 use crate::{Demo, Modality, Recording, Rejection, Simulation};

@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::sample::Sample;
-use crate::averaging::{Events, Signals};
 use crate::cleaning::Cleaning;
 use crate::cleaning::blocks::Artifact;
-use crate::labels::{Label, Signal};
+use crate::detect::{Events, Signal, Signals};
+use crate::labels::Label;
 use crate::stats::quantile;
 use crate::{Modality, Progress, Result};
 

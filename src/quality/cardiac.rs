@@ -11,9 +11,9 @@ use nalgebra::{DMatrix, DVector};
 use super::noise::noise_left;
 use super::reference::Reference;
 use super::{Figure, Measure};
-use crate::averaging::{Averaged, Signals, Window};
+use crate::detect::sources::ChestModel;
+use crate::detect::{Averaged, Signals, Window};
 use crate::dsp::Layout;
-use crate::sources::ChestModel;
 use crate::stats::{quantile, ratio};
 
 /// Of the strongest map.

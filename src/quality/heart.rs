@@ -7,15 +7,16 @@ use super::leak::{Evidence, Leak};
 use super::reference::{MAX_LOCKING, without_cooler};
 use super::sample::Sample;
 use super::{Corrections, Figure};
-use crate::averaging::{
-    Averaged, BeatGroup, BeatTemplates, Events, MAX_SHIFT_S, Signals, Window, covariance, find_beats, group_beats,
-    principal_components, shows_shapes,
-};
 use crate::cleaning::{AnyCleaner, Cleaning};
+use crate::detect::beats::{
+    BeatGroup, BeatTemplates, MAX_SHIFT_S, find_beats, group_beats, sharpest_beats, shows_shapes,
+};
+use crate::detect::machines::{Cycles, find_machine};
+use crate::detect::sources::ChestModel;
+use crate::detect::{Averaged, Events, Signal, Signals, Window};
 use crate::dsp::Layout;
-use crate::labels::{Cycles, Signal, find_machine};
+use crate::linalg::{covariance, principal_components};
 use crate::rows::Rows;
-use crate::sources::ChestModel;
 use crate::stats::quantile;
 use crate::{Progress, Result, words};
 
@@ -144,7 +145,7 @@ fn beats(
     let mut events = if shows_shapes {
         found
     } else {
-        Some(Events::beats(waveforms)).filter(|own| !own.marks.is_empty()).unwrap_or(found)
+        Some(sharpest_beats(waveforms)).filter(|own| !own.marks.is_empty()).unwrap_or(found)
     };
     if !shows_shapes && cooler.is_some_and(|cooler| cooler.locking(&events.marks, kept.rate_hz, 1.0) > MAX_LOCKING) {
         // These are the cooler's strokes.

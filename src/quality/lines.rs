@@ -5,8 +5,9 @@ use std::ops::Range;
 use serde::Serialize;
 
 use super::{Figure, Measure};
-use crate::dsp::{Spectra, detect_mains, shifted_mains};
-use crate::labels::Cycles;
+use crate::detect::machines::Cycles;
+use crate::detect::mains::{detect_mains, shifted_mains};
+use crate::dsp::Spectra;
 use crate::stats::{quantile, ratio};
 use crate::words;
 

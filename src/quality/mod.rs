@@ -24,14 +24,14 @@ pub use heart::Group;
 pub use leak::{Leak, Loss};
 pub use truth::{noise_components, signal_to_noise_db};
 
-use crate::averaging::{Averaged, Events, Window};
 use crate::cleaning::Cleaning;
 use crate::decomposition::Decomposition;
+use crate::detect::machines::find_machine;
+use crate::detect::sources::ChestModel;
+use crate::detect::{Averaged, Events, Window};
 use crate::dsp::{Layout, Spectra, Spectrum, welch};
-use crate::labels::find_machine;
 use crate::recording::{Channel, Unit};
 use crate::rows::Rows;
-use crate::sources::ChestModel;
 use crate::{Modality, Progress, Result, words};
 use heart::{Cleaned, Heart};
 use lines::{Lines, band_figures};
@@ -228,7 +228,7 @@ impl Quality {
     }
 }
 
-fn blink(signals: [crate::averaging::Signals; 2], events: &Events, channels: &[Channel]) -> Option<(Averaged, Figure)> {
+fn blink(signals: [crate::detect::Signals; 2], events: &Events, channels: &[Channel]) -> Option<(Averaged, Figure)> {
     let reach = (BLINK_REACH_S * signals[0].rate_hz) as usize;
     let mut averaged = Averaged::new(signals, events.marks.iter().copied(), Window { before: reach, after: reach })?;
     averaged.level_at(0..reach.div_ceil(3));

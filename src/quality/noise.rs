@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::averaging::{Averaged, Signals, covariance};
+use crate::detect::sources::ChestModel;
+use crate::detect::{Averaged, Signals};
 use crate::dsp::moving_mean;
+use crate::linalg::covariance;
 use crate::rows::Rows;
-use crate::sources::ChestModel;
 use crate::stats::{quantile, ratio};
 
 /// Of a beat's window.

@@ -5,8 +5,8 @@
 
 use rayon::prelude::*;
 
-use crate::averaging::{BeatGrid, Signals, Window};
-use crate::labels::Cycles;
+use crate::detect::machines::Cycles;
+use crate::detect::{BeatGrid, Signals, Window};
 use crate::rows::Rows;
 
 /// Beats that keep to one phase of the cooler's cycle, or of a low harmonic, by more than this cannot be told from it.

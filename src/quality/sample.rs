@@ -5,9 +5,9 @@ use std::ops::Range;
 use nalgebra::DVector;
 
 use super::leak::Part;
-use crate::averaging::Signals;
 use crate::cleaning::Cleaning;
 use crate::decomposition::Decomposition;
+use crate::detect::Signals;
 use crate::error::ensure;
 use crate::recording::{Channel, Timeline};
 use crate::rows::Rows;

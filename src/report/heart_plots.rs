@@ -4,8 +4,8 @@ use super::Plot;
 use super::contents::{WIDTH, plot};
 use super::drawing::{Anchor, Drawing, Frame, Ink, Point};
 use super::map::{Topomap, largest};
-use crate::averaging::Averaged;
 use crate::decomposition::Decomposition;
+use crate::detect::Averaged;
 use crate::labels::ComponentLabel;
 use crate::quality::{Group, Loss, Quality};
 

@@ -3,7 +3,7 @@
 use super::axes::Axes;
 use super::drawing::{Anchor, Drawing, Frame, Ink, Point, Shape};
 use super::map::{Topomap, largest};
-use crate::averaging::Averaged;
+use crate::detect::Averaged;
 use crate::dsp::Spectrum;
 use crate::quality::Quality;
 use crate::words;

@@ -20,13 +20,14 @@ use std::ops::Range;
 
 use nalgebra::DMatrix;
 
+use crate::detect::Signal;
+use crate::detect::machines::Disturbance;
+use crate::detect::sources::{ChestModel, NoPlaces, is_reference};
 use crate::dsp::whole_spectra::Spectra;
-use crate::labels::{Disturbance, Signal};
 use crate::linalg::Weights;
 use crate::recording::{Channel, Samples};
 use crate::rows::Rows;
 use crate::separation::Training;
-use crate::sources::{ChestModel, NoPlaces, is_reference};
 use crate::{Progress, Result, words};
 use search::Search;
 use split::Split;

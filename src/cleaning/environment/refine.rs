@@ -15,12 +15,13 @@ use rayon::prelude::*;
 
 use super::Sample;
 use super::split::Split;
-use crate::averaging::{BeatTemplates, Signals, find_beats, group_beats};
+use crate::detect::Signals;
+use crate::detect::beats::{BeatTemplates, find_beats, group_beats};
+use crate::detect::sources::{ChestModel, Location};
 use crate::dsp::moving_mean;
 use crate::dsp::whole_spectra::Spectra;
 use crate::linalg::{Weights, add_covariance};
 use crate::rows::Rows;
-use crate::sources::{ChestModel, Location};
 use crate::stats::quantile;
 use crate::{Progress, Result};
 

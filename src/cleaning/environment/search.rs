@@ -9,12 +9,13 @@ use super::Sample;
 use super::refine::refine;
 use super::split::Split;
 use super::subspace::Subspace;
-use crate::averaging::{BeatGroup, Signals, find_beats, group_beats};
-use crate::labels::{QRS_HEIGHT, Signal, find_machines, sharp_peaks};
+use crate::detect::beats::{BeatGroup, find_beats, group_beats, qrs_complexes, sharp_peaks};
+use crate::detect::machines::find_machines;
+use crate::detect::sources::{ChestModel, Location, is_reference};
+use crate::detect::{Signal, Signals};
 use crate::recording::Channel;
 use crate::rows::Rows;
 use crate::separation::{Lags, Training, sobi_rotation};
-use crate::sources::{ChestModel, Location, is_reference};
 use crate::stats::{energy, ratio};
 use crate::{Progress, Result};
 
@@ -175,8 +176,7 @@ impl Search<'_> {
             .collect();
         let has_qrs = |sources: &[usize]| {
             let rows = self.sample.mixed(&split.filters.select_rows(sources));
-            rows.iter()
-                .any(|row| sharp_peaks(&self.sample.signal(row)).is_some_and(|(.., height)| height >= QRS_HEIGHT))
+            rows.iter().any(|row| qrs_complexes(&self.sample.signal(row)).is_some())
         };
         !near.is_empty() && (has_qrs(&near) || !has_qrs(&split.interference))
     }

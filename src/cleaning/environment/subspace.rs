@@ -5,6 +5,7 @@ use std::ops::Range;
 use nalgebra::{DMatrix, DVector};
 
 use super::Sample;
+use crate::detect::sources::ChestModel;
 use crate::linalg::{Weights, add_covariance, assemble, in_shares, symmetric_eigen};
 use crate::recording::{Channel, read_block};
 use crate::rows::end_to_end;
@@ -12,7 +13,6 @@ use crate::rows::{Rows, block_len, blocks};
 use crate::sampling::training::sample_in_pieces;
 use crate::sampling::usable::total;
 use crate::separation::Training;
-use crate::sources::ChestModel;
 use crate::stats::quantile;
 use crate::{Progress, Result};
 

@@ -9,11 +9,11 @@ use serde::{Deserialize, Serialize};
 
 use super::environment::{DistantSource, MIN_DURATION_S, find_interference};
 use super::{Action, Cleaner, Input, Removal};
+use crate::detect::sources::is_reference;
 use crate::dsp::Mixture;
 use crate::recording::{Channel, computed, summarise};
 use crate::rows::Rows;
 use crate::sampling::{Selection, select, usable};
-use crate::sources::is_reference;
 use crate::{Error, Modality, Progress, Recording, Result, words};
 use find::{FluxJump, find_flux_jumps};
 

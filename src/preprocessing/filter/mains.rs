@@ -2,7 +2,8 @@
 
 use super::super::holes::Extent;
 use super::Filter;
-use crate::dsp::{Cascade, Spectra, detect_mains, folded_lines, folded_mains, shifted_mains, welch_within};
+use crate::detect::mains::{detect_mains, folded_lines, folded_mains, shifted_mains};
+use crate::dsp::{Cascade, Spectra, welch_within};
 use crate::recording::Channel;
 use crate::{Recording, words};
 

@@ -5,9 +5,9 @@
 
 use nalgebra::DMatrix;
 
-use crate::averaging::{BeatGroup, BeatTemplates, Signals};
+use crate::detect::beats::{BeatGroup, BeatTemplates, qrs_complexes};
+use crate::detect::{Signal, Signals};
 use crate::dsp::whole_spectra::Spectra;
-use crate::labels::{QRS_HEIGHT, Signal, sharp_peaks};
 use crate::linalg::add_covariance;
 use crate::rows::Rows;
 
@@ -28,9 +28,7 @@ pub fn copied_share(removed: Signals, kept: Signals, groups: &[BeatGroup]) -> Op
         templates.subtract(&mut rest);
         row.iter().zip(rest).map(|(x, rest)| x - rest as f32).collect()
     };
-    let has_qrs = |row: &&[f32]| {
-        sharp_peaks(&Signal::new(row, kept.segments, kept.rate_hz)).is_some_and(|(.., height)| height >= QRS_HEIGHT)
-    };
+    let has_qrs = |row: &&[f32]| qrs_complexes(&Signal::new(row, kept.segments, kept.rate_hz)).is_some();
     let beats: Vec<Vec<f32>> = kept.data.iter().take(HEART_SIGNALS).filter(has_qrs).map(beats_of).collect();
     if beats.is_empty() {
         return None;

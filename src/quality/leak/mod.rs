@@ -11,9 +11,10 @@ use nalgebra::{DMatrix, DVector};
 use serde::Serialize;
 
 use super::{Figure, Measure};
-use crate::averaging::{BeatGroup, Signals, Window};
-use crate::labels::{Signal, find_machines};
-use crate::sources::{ChestModel, Location, Place};
+use crate::detect::beats::BeatGroup;
+use crate::detect::machines::find_machines;
+use crate::detect::sources::{ChestModel, Location, Place};
+use crate::detect::{Signal, Signals, Window};
 use crate::words;
 use copy::copied_share;
 use rhythm::Rhythm;

@@ -3,8 +3,8 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::{Evidence, Loss, Part};
+use crate::detect::sources::{ChestModel, Location};
 use crate::linalg::symmetric_eigen;
-use crate::sources::{ChestModel, Location};
 use crate::stats::quantile;
 
 /// A source has this many times the power of the noise that is kept.

@@ -9,7 +9,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::Evidence;
-use crate::averaging::Window;
+use crate::detect::Window;
 use crate::stats::ratio;
 
 const MIN_BEATS: usize = 10;
@@ -150,7 +150,7 @@ mod tests {
     use std::f32::consts::TAU;
 
     use super::*;
-    use crate::averaging::Signals;
+    use crate::detect::Signals;
     use crate::rows::Rows;
 
     #[test]

@@ -6,9 +6,9 @@ use nalgebra::{DMatrix, DVector};
 use serde::{Deserialize, Serialize};
 
 use super::{components_of, parts, removal};
-use crate::averaging::Signals;
 use crate::cleaning::{Cleaner, Input, Rejection, Removal};
 use crate::decomposition::Decomposition;
+use crate::detect::Signals;
 use crate::dsp::{Base, Mixture};
 use crate::recording::Channel;
 use crate::sampling::training;

@@ -14,7 +14,8 @@ use std::ops::Range;
 use nalgebra::{DMatrix, DVector};
 use realfft::RealFftPlanner;
 
-use crate::averaging::{BeatGrid, BeatTemplates, Events, Signals, Window, find_beats, group_beats, shows_shapes};
+use crate::detect::beats::{BeatTemplates, find_beats, group_beats, sharpest_beats, shows_shapes};
+use crate::detect::{BeatGrid, Signals, Window};
 use crate::linalg::{Weights, add_covariance};
 use crate::rows::Rows;
 use crate::{Progress, Result};
@@ -92,7 +93,7 @@ fn without_grouped_beats(components: Signals, kept: &[usize], sizes: &[f64]) -> 
 fn without_beats(components: Signals, kept: &[usize]) -> Option<Rows<f32>> {
     let count = components.data.count();
     let of_kept = Weights::new(&DMatrix::identity(count, count).select_rows(kept)).times(components.data.view());
-    let beats = Events::beats(&components.with(&of_kept).normalised());
+    let beats = sharpest_beats(&components.with(&of_kept).normalised());
     let interval = beats.interval().filter(|_| beats.marks.len() >= MIN_BEATS)?;
     let grid = BeatGrid::new(&beats.marks, Window::of_beat(interval, components.rate_hz), components.segments);
     let mut rest = components.data.view().map(|x| x);

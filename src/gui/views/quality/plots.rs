@@ -2,7 +2,7 @@
 
 use eframe::egui::{CursorIcon, Rect, Response, Stroke, Ui, pos2, vec2};
 
-use crate::averaging::Averaged;
+use crate::detect::Averaged;
 use crate::gui::plot::paint_drawing;
 use crate::gui::session::QualityState;
 use crate::gui::theme::palette;

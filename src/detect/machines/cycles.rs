@@ -8,10 +8,10 @@ use std::f64::consts::TAU;
 use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
 
-use super::beats::{QRS_HEIGHT, sharp_peaks};
 use super::repetition::{CYCLE_S, MIN_DURATION_S, autocorrelation};
-use super::signal::Signal;
-use super::spectrum;
+use crate::detect::Signal;
+use crate::detect::beats::qrs_complexes;
+use crate::detect::mains::Hum;
 use crate::stats::{energy, quantile, ratio};
 
 /// The first cycle is looked for in this much time, within which a drift does not blur it.
@@ -123,9 +123,7 @@ fn next_cycle(values: &[f64], start: f64, expected: f64) -> Option<(f64, f64)> {
 pub fn find_machine(signals: &[Signal]) -> Option<Cycles> {
     let explained = |cycles: &Cycles| signals.iter().map(|signal| cycles.share_of(signal).powi(2)).sum::<f64>();
     // Hum repeats at any lag, and something as sharp as a QRS complex may be a very even heart.
-    let is_other = |signal: &Signal| {
-        spectrum::measure(signal).mains >= 0.5 || sharp_peaks(signal).is_some_and(|(.., height)| height >= QRS_HEIGHT)
-    };
+    let is_other = |signal: &Signal| Hum::of(signal).share >= 0.5 || qrs_complexes(signal).is_some();
     let candidates = signals.par_iter().filter_map(|signal| follow(signal).filter(|_| !is_other(signal)));
     // A multiple of the true cycle explains as much, so it must explain clearly more to count.
     let scored = candidates.map(|cycles| (explained(&cycles) / cycles.period_s.powf(0.1), cycles));

@@ -4,15 +4,21 @@
 //! no heart hums at the mains' frequency, and none rings like a struck frame. A cycle is a machine's only if several
 //! signals ring in it.
 
+mod cycles;
+mod repetition;
+
 use std::ops::Range;
 
 use rayon::prelude::*;
 use rustfft::FftPlanner;
 use rustfft::num_complex::Complex64;
 
-use super::cycles::{Cycles, find_machine};
-use super::signal::Signal;
-use super::{beats, spectrum};
+pub use cycles::{Cycles, find_machine, follow as follow_cycles};
+pub use repetition::Repetition;
+
+use super::Signal;
+use super::beats::qrs_complexes;
+use super::mains::Hum;
 use crate::stats::{energy, ratio};
 
 const MIN_MAINS_SHARE: f64 = 0.9;
@@ -87,7 +93,7 @@ pub enum Disturbance {
 impl Disturbance {
     pub fn of(signal: &Signal) -> Self {
         let slow = signal.below(DRIFT_HZ);
-        if spectrum::measure(signal).mains >= 0.5 {
+        if Hum::of(signal).share >= 0.5 {
             Self::Mains
         } else if energy(&slow.values) < 0.5 * energy(&signal.values) {
             Self::Vibration
@@ -109,8 +115,8 @@ impl Disturbance {
 }
 
 fn hum(signal: &Signal) -> Option<Machine> {
-    let bands = spectrum::measure(signal);
-    (bands.mains >= MIN_MAINS_SHARE).then_some(Machine { signature: Signature::Mains, purity: bands.mains })
+    let purity = Hum::of(signal).share;
+    (purity >= MIN_MAINS_SHARE).then_some(Machine { signature: Signature::Mains, purity })
 }
 
 fn in_cycle(signal: &Signal, cycles: &Cycles) -> Option<Machine> {
@@ -171,6 +177,5 @@ fn busy_s(cycle: &[f64], rate_hz: f64) -> f64 {
 
 /// Whether it has QRS complexes that keep step with the cycle, so that a slow wave in the cycle may be their T wave.
 fn beats_in_step(signal: &Signal, cycles: &Cycles) -> bool {
-    let sharp = beats::sharp_peaks(signal).filter(|(.., height)| *height >= beats::QRS_HEIGHT);
-    sharp.is_some_and(|(_, marks, _)| cycles.locking(&marks, signal.rate_hz, 1.0) > MAX_BEAT_LOCKING)
+    qrs_complexes(signal).is_some_and(|(marks, _)| cycles.locking(&marks, signal.rate_hz, 1.0) > MAX_BEAT_LOCKING)
 }

@@ -1,29 +1,13 @@
-//! Every heartbeat, whatever its shape or timing, and groups of beats that look alike.
-//!
-//! Beats are peaks of the whole field's size in the QRS band. One lead was rejected for this: an ectopic beat starts
-//! elsewhere in the heart, and the lead that shows the usual beats best may not show it at all.
+//! Groups of beats that look alike.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{Events, Signals};
-use crate::dsp::{Cascade, LANES, filter_rows, moving_mean};
+use super::MAX_SIGNALS;
+use crate::detect::Signals;
 use crate::stats::{quantile, ratio};
 
-/// Low enough for a wide ventricular beat, and above most of the T wave.
-const QRS_HZ: Range<f64> = 6.0..30.0;
-const SMOOTHING_S: f64 = 0.06;
-/// A window this long holds a beat.
-const WINDOW_S: f64 = 2.0;
-/// Of the usual height of each window's largest beat.
-const MIN_HEIGHT: f64 = 0.18;
-/// The usual beat over the quiet between beats. A ringing frame stays below it.
-const MIN_CONTRAST: f64 = 4.0;
-const REFRACTORY_S: f64 = 0.2;
-/// A peak this soon after a beat, and this much lower, is its T wave.
-const T_WAVE_S: f64 = 0.42;
-const T_WAVE_HEIGHT: f64 = 0.5;
 /// Around a beat's mark: what its shape is judged by, and how far the mark may move to fit its group. A paced
 /// beat is so wide that its size peaks twice.
 const SHAPE_S: Range<f64> = -0.08..0.12;
@@ -33,59 +17,12 @@ const MAX_DISTANCE: f64 = 0.2;
 /// Of the usual beat's power.
 const MAX_QUIET_POWER: f64 = 0.05;
 const MAX_GROUPS: usize = 24;
-/// The leading signals hold a heart.
-const MAX_SIGNALS: usize = 6;
 
 /// The beats of one shape.
 #[derive(Debug, Clone)]
 pub struct BeatGroup {
     /// Ascending, and each at the same moment of its beat.
     pub marks: Vec<usize>,
-}
-
-/// `signals` are principal signals in one unit, the strongest first. Empty if no beats stand out.
-pub fn find_beats(signals: Signals) -> Events {
-    if signals.rate_hz < 2.5 * QRS_HZ.end {
-        return Events::default();
-    }
-    let size = qrs_size(signals);
-    let tops = size.chunks(signals.samples(WINDOW_S)).map(|window| window.iter().copied().fold(0.0, f64::max));
-    let usual_top = quantile(tops, 0.5);
-    let quiet = quantile(size.iter().copied().step_by(7), 0.2);
-    if usual_top <= MIN_CONTRAST * quiet {
-        return Events::default();
-    }
-    let floor = (MIN_HEIGHT * usual_top).max(0.6 * MIN_CONTRAST * quiet);
-    let reach = signals.samples(REFRACTORY_S);
-    let mut marks: Vec<usize> = Vec::new();
-    for segment in signals.segments {
-        for t in segment.start + 1..segment.end.saturating_sub(1) {
-            let near = t.saturating_sub(reach).max(segment.start)..(t + reach).min(segment.end);
-            let is_top = size[t] > floor && size[t] > size[t - 1] && size[t] >= size[t + 1];
-            let is_t_wave =
-                |&last: &usize| t - last < signals.samples(T_WAVE_S) && size[t] < T_WAVE_HEIGHT * size[last];
-            if is_top && size[near].iter().all(|&other| other <= size[t]) && !marks.last().is_some_and(is_t_wave) {
-                marks.push(t);
-            }
-        }
-    }
-    Events { marks, lead: size }
-}
-
-/// The root of the smoothed power in the QRS band, over all signals.
-fn qrs_size(signals: Signals) -> Vec<f64> {
-    let filter = Cascade::band_pass(QRS_HZ, signals.rate_hz);
-    let mut size = Vec::with_capacity(signals.data.len());
-    for segment in signals.segments {
-        let copy = |row: &[f32]| row[segment.clone()].iter().map(|&x| f64::from(x)).collect::<Vec<f64>>();
-        let mut rows: Vec<Vec<f64>> = signals.data.iter().take(MAX_SIGNALS).map(copy).collect();
-        for rows in rows.chunks_mut(LANES) {
-            filter_rows(&filter, &mut rows.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>());
-        }
-        let power: Vec<f64> = (0..segment.len()).map(|t| rows.iter().map(|row| row[t] * row[t]).sum()).collect();
-        size.extend(moving_mean(&power, signals.samples(SMOOTHING_S / 2.0)).iter().map(|power| power.max(0.0).sqrt()));
-    }
-    size
 }
 
 /// Whether the quiet moments are quiet enough for the beats' shapes to be told. Otherwise groups would follow the noise.

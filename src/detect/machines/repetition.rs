@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use realfft::RealFftPlanner;
 
-use super::signal::Signal;
+use crate::detect::Signal;
 use crate::stats::ratio;
 
 const FAR_S: Range<f64> = 8.0..16.0;
@@ -28,28 +28,28 @@ pub struct Repetition {
 }
 
 impl Repetition {
+    pub fn of(signal: &Signal) -> Self {
+        let longest = signal.segments.iter().max_by_key(|segment| segment.len()).cloned().unwrap_or_default();
+        let values = &signal.values[longest];
+        let values = &values[..values.len().min(signal.samples(MAX_DURATION_S))];
+        let length_s = values.len() as f64 / signal.rate_hz;
+        if length_s < MIN_DURATION_S || signal.rate_hz < 20.0 {
+            return Self::default();
+        }
+        let far_s = FAR_S.start.min(length_s / 3.0)..FAR_S.end.min(length_s / 2.0);
+        let correlations = autocorrelation(values, signal.samples(far_s.end));
+        let best = |span_s: Range<f64>| {
+            let lags = signal.samples(span_s.start)..signal.samples(span_s.end);
+            lags.map(|lag| (correlations[lag], lag)).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default()
+        };
+        let (far, lag) = best(far_s);
+        Self { far, far_s: lag as f64 / signal.rate_hz, near: best(CYCLE_S).0 }
+    }
+
     /// Whether most of it repeats, and no worse after many cycles than after one.
     pub fn is_exact(&self) -> bool {
         self.far >= 0.6 && self.far >= 0.95 * self.near
     }
-}
-
-pub fn measure(signal: &Signal) -> Repetition {
-    let longest = signal.segments.iter().max_by_key(|segment| segment.len()).cloned().unwrap_or_default();
-    let values = &signal.values[longest];
-    let values = &values[..values.len().min(signal.samples(MAX_DURATION_S))];
-    let length_s = values.len() as f64 / signal.rate_hz;
-    if length_s < MIN_DURATION_S || signal.rate_hz < 20.0 {
-        return Repetition::default();
-    }
-    let far_s = FAR_S.start.min(length_s / 3.0)..FAR_S.end.min(length_s / 2.0);
-    let correlations = autocorrelation(values, signal.samples(far_s.end));
-    let best = |span_s: Range<f64>| {
-        let lags = signal.samples(span_s.start)..signal.samples(span_s.end);
-        lags.map(|lag| (correlations[lag], lag)).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default()
-    };
-    let (far, lag) = best(far_s);
-    Repetition { far, far_s: lag as f64 / signal.rate_hz, near: best(CYCLE_S).0 }
 }
 
 /// For each lag below `lags`, the correlation of the two parts that overlap.

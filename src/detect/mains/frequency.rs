@@ -1,12 +1,12 @@
-//! Finding mains hum: whether it is at 50 or 60 Hz, where a recorder's clock has put it, and which of its harmonics
+//! Whether the hum is at 50 or 60 Hz, where a recorder's clock has put it, and which of its harmonics
 //! have folded back below half the rate.
 
-use super::Spectra;
+use super::{NOMINAL_HZ, folded, stronger_mains};
+use crate::dsp::{Spectra, peak_offset};
 
 /// A line must stand this far above the spectrum beside it, as a ratio of power averaged over the channels.
 const MIN_PROMINENCE: f64 = 2.0;
 
-const NOMINAL_HZ: [f64; 2] = [50.0, 60.0];
 /// Cheap boards sample up to this share faster or slower than they state.
 const MAX_CLOCK_ERROR: f64 = 0.03;
 /// The grid itself wanders this far, and a notch at the nominal frequency covers that.
@@ -24,9 +24,8 @@ const MIN_CLEARANCE_HZ: f64 = 1.0;
 pub fn detect_mains(spectra: &Spectra) -> Option<f64> {
     let score =
         |mains_hz: f64| [1.0, 2.0, 3.0].map(|k| prominence(spectra, k * mains_hz)).into_iter().fold(0.0, f64::max);
-    let fifty = score(50.0);
-    let sixty = score(60.0);
-    (fifty.max(sixty) >= MIN_PROMINENCE).then_some(if fifty >= sixty { 50.0 } else { 60.0 })
+    let (hz, score) = stronger_mains(score, |&score| score);
+    (score >= MIN_PROMINENCE).then_some(hz)
 }
 
 fn prominence(spectra: &Spectra, hz: f64) -> f64 {
@@ -74,10 +73,6 @@ pub fn folded_lines(spectra: &Spectra, mains_hz: f64, rate_hz: f64) -> Vec<f64> 
         }
     }
     notched.split_off(unfolded)
-}
-
-fn folded(hz: f64, rate_hz: f64) -> f64 {
-    (hz - (hz / rate_hz).round() * rate_hz).abs()
 }
 
 fn is_clear(hz: f64, rate_hz: f64) -> bool {
@@ -145,8 +140,7 @@ impl Line {
         let highest_other =
             (0..around.power.len()).filter(is_other).map(|index| around.power[index]).reduce(f64::max)?;
         // The top of a Hann window's line is close to a parabola in the logarithm.
-        let [before, at, after] = [peak - 1, peak, peak + 1].map(|index| around.power[index].ln());
-        let offset = (before - after) / (2.0 * (before - 2.0 * at + after));
+        let offset = peak_offset([peak - 1, peak, peak + 1].map(|index| around.power[index].ln()));
         let line = Self { hz: around.hz(peak) + offset * spectra.step_hz, prominence: around.power[peak] };
         (line.prominence >= MIN_ISOLATION * highest_other && line.hz.is_finite()).then_some(line)
     }

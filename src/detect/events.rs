@@ -1,12 +1,9 @@
-//! Finding the heartbeats or the blinks to average around.
+//! The heartbeats or blinks to average around, and the user's corrections of them.
 
-use nalgebra::DMatrix;
 use rayon::prelude::*;
 
-use super::Signals;
-use crate::labels::{Bursts, MIN_BEAT_HEIGHT, QRS_HEIGHT, Signal, find_blinks, follow_cycles, sharp_peaks};
-use crate::linalg::{Weights, add_covariance, in_shares, symmetric_eigen};
-use crate::rows::{Rows, block_len, blocks};
+use super::blinks::{Bursts, find as find_blinks};
+use super::{Signal, Signals};
 
 /// A beat that is added by hand moves to the sharpest moment within this reach.
 const SNAP_S: f64 = 0.06;
@@ -20,43 +17,7 @@ pub struct Events {
     pub lead: Vec<f64>,
 }
 
-/// Of rows without a mean.
-pub fn covariance(data: &Rows<f32>) -> DMatrix<f64> {
-    let shares = in_shares(&blocks(0..data.len(), block_len(data.count())), |ranges| {
-        let mut products = DMatrix::zeros(data.count(), data.count());
-        // In tesla, squares would fall below what single precision holds.
-        ranges
-            .iter()
-            .for_each(|range| add_covariance(data.columns(range.clone()).map(f64::from).view(), &mut products));
-        products
-    });
-    shares.into_iter().sum::<DMatrix<f64>>() / data.len() as f64
-}
-
-/// The strongest principal components, in the channels' unit, so that their energies add up to the channels'.
-pub fn principal_components(data: &Rows<f32>, covariance: &DMatrix<f64>, most: usize) -> Rows<f32> {
-    let (variances, axes) = symmetric_eigen(covariance.clone());
-    let count = variances.iter().take(most).take_while(|&&variance| variance > 1e-6 * variances[0]).count().max(1);
-    Weights::new(&axes.columns(0, count).transpose()).times(data.view())
-}
-
 impl Events {
-    /// From whichever signal shows them most sharply. It asks for no even pace, so an arrhythmia keeps its beats.
-    pub fn beats(candidates: &[Signal]) -> Self {
-        let sharpest = candidates.par_iter().filter_map(|signal| {
-            let (sharp, marks, height) = sharp_peaks(signal)?;
-            let is_machine = || height < QRS_HEIGHT && follow_cycles(signal).is_some();
-            let is_lasting = marks.len() as f64 >= signal.duration_s() / 2.5;
-            (marks.len() >= 2 && is_lasting && height >= MIN_BEAT_HEIGHT && !is_machine()).then_some((
-                height,
-                marks,
-                sharp.values,
-            ))
-        });
-        let best = sharpest.max_by(|a, b| a.0.total_cmp(&b.0));
-        best.map(|(_, marks, lead)| Self { marks, lead }).unwrap_or_default()
-    }
-
     /// From the channel in which they are largest.
     pub fn blinks(signals: Signals) -> Self {
         let of_channel = |row: &[f32]| {
@@ -103,6 +64,7 @@ impl Events {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::rows::Rows;
     use crate::testing::gaussian_matrix;
 
     #[test]

@@ -1,9 +1,37 @@
-//! A time course in unbroken segments, and the statistics that several measures share.
+//! Time courses in unbroken segments, and the statistics that the detectors share.
 
 use std::ops::Range;
 
 use crate::dsp::{Cascade, filter_rows};
+use crate::rows::Rows;
 use crate::stats::{energy, quantile, ratio};
+
+/// Time courses that are high-passed and lack no sample.
+#[derive(Clone, Copy)]
+pub struct Signals<'a> {
+    pub data: &'a Rows<f32>,
+    /// Unbroken, and end to end.
+    pub segments: &'a [Range<usize>],
+    pub rate_hz: f64,
+}
+
+impl<'a> Signals<'a> {
+    /// Other signals over the same time.
+    pub fn with<'b>(self, data: &'b Rows<f32>) -> Signals<'b>
+    where
+        'a: 'b,
+    {
+        Signals { data, segments: self.segments, rate_hz: self.rate_hz }
+    }
+
+    pub fn normalised(self) -> Vec<Signal<'a>> {
+        self.data.iter().map(|row| Signal::new(row, self.segments, self.rate_hz)).collect()
+    }
+
+    pub fn samples(self, seconds: f64) -> usize {
+        (seconds * self.rate_hz).round() as usize
+    }
+}
 
 #[derive(Clone)]
 pub struct Signal<'a> {

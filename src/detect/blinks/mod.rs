@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::signal::Signal;
+use super::Signal;
 use crate::stats::{energy, quantile, ratio};
 
 /// At half the height.

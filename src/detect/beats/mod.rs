@@ -1,0 +1,21 @@
+//! QRS complexes: the peaks of the QRS band that reach a share of the usual beat's height.
+
+mod field;
+mod groups;
+mod lead;
+mod templates;
+
+pub use field::find_beats;
+pub use groups::{BeatGroup, MAX_SHIFT_S, group_beats, shows_shapes};
+pub use lead::{Pulse, QRS_HEIGHT, qrs_complexes, sharp_peaks, sharpest_beats};
+pub use templates::BeatTemplates;
+
+use crate::stats::quantile;
+
+/// The leading signals hold a heart.
+const MAX_SIGNALS: usize = 6;
+
+/// How far the usual beat reaches to one `side` of zero. Each `window` holds a beat.
+fn usual_height(qrs: &[f64], side: f64, window: usize) -> f64 {
+    quantile(qrs.chunks(window).map(|window| window.iter().fold(0.0, |top, x| (side * x).max(top))), 0.5)
+}
