@@ -82,7 +82,7 @@ pub fn measure(evidence: &Evidence, progress: &Progress) -> Result<(Vec<Measures
         Ok(Measures {
             shape: map::measure(&component.map, &evidence.sensors),
             bands: spectrum::measure(&signal),
-            is_pulled: blinks.are_clear() && bursts.as_ref().is_some_and(|bursts| bursts.come_with(&blinks)),
+            is_pulled: blinks.are_clear() && bursts.as_ref().is_some_and(|bursts| bursts.come_with(&blinks.times)),
             blinks,
             rhythmicity: slow.rhythmicity(),
             repetition: Repetition::of(&signal),

@@ -60,7 +60,7 @@ measures! {
     StShift: "st_shift", "ST level shift", "%", Around(0.0), Some(3.0), "Its change in the strongest sensor, against R.";
     SignalToNoise: "snr", "Signal to noise", " dB", AtLeast, Some(15.0), "The averaged beat against the noise between beats.";
     WorstSensor: "worst_sensor", "Noisiest sensor", "×", AtMost, Some(4.0), "Its remaining noise against the median sensor's.";
-    BlinkLeft: "blink_left", "Blink amplitude left", "%", AtMost, Some(15.0), "The averaged blink after, against before.";
+    BlinkLeft: "blink_left", "Blink amplitude left", "%", AtMost, Some(15.0), "The averaged blink after, against before, or the share of blinks that stay.";
     CalmChange: "calm_change", "Change in calm seconds", "%", AtMost, Some(35.0), "At 1–13 Hz in the channel that changed most, where there is no artifact.";
     Growth: "largest_growth", "Largest growth", "%", AtMost, Some(15.0), "Of any band in any channel. Removing cannot add signal.";
     Delta: "delta_kept", "Delta kept", "%", Kept, None, "Power at 1–4 Hz in the median channel. Blinks are here.";
@@ -88,7 +88,7 @@ pub struct Limits(BTreeMap<String, Option<f64>>);
 pub enum Verdict {
     /// It meets its limit.
     Within,
-    /// Beyond the limit, but by less than two standard errors; or within it, on too little evidence.
+    /// Beyond the limit, but by less than two standard errors; or on too little evidence.
     Uncertain,
     /// It misses its limit.
     Outside,
@@ -104,6 +104,8 @@ pub struct Figure {
     pub detail: String,
     /// Whether it rests on too little to pass.
     pub is_unsure: bool,
+    /// Whether it may measure something else, so that it cannot fail either.
+    pub is_doubtful: bool,
 }
 
 impl Limits {
@@ -159,7 +161,7 @@ impl Verdict {
 
 impl Figure {
     pub fn new(measure: Measure, value: f64) -> Self {
-        Self { measure, value, standard_error: None, detail: String::new(), is_unsure: false }
+        Self { measure, value, standard_error: None, detail: String::new(), is_unsure: false, is_doubtful: false }
     }
 
     pub fn within(self, standard_error: f64) -> Self {
@@ -188,6 +190,7 @@ impl Figure {
         let bound = self.measure.bound();
         let error = self.standard_error.unwrap_or(0.0);
         match if matches!(bound, Bound::AtLeast | Bound::Kept) { limit - self.reach() } else { self.reach() - limit } {
+            _ if self.is_doubtful => Verdict::Uncertain,
             ..=0.0 if matches!(bound, Bound::Around(_)) && error > limit => Verdict::Uncertain,
             ..=0.0 if self.is_unsure => Verdict::Uncertain,
             ..=0.0 => Verdict::Within,

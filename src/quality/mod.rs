@@ -26,23 +26,20 @@ pub use truth::{noise_components, signal_to_noise_db};
 
 use crate::cleaning::Cleaning;
 use crate::decomposition::Decomposition;
+use crate::detect::Averaged;
 use crate::detect::machines::find_machine;
 use crate::detect::sources::ChestModel;
-use crate::detect::{Averaged, Events, Window};
 use crate::dsp::{Layout, Spectra, Spectrum, welch};
 use crate::recording::{Channel, Unit};
 use crate::rows::Rows;
 use crate::{Modality, Progress, Result, words};
+use blinks::Blinks;
 use heart::{Cleaned, Heart};
 use lines::{Lines, band_figures};
 use sample::Sample;
 
-/// With less time or fewer blinks, their figures neither pass nor fail.
+/// With less time, the figures of the bands never pass.
 const MIN_BANDS_S: f64 = 8.0;
-const MIN_BLINKS: usize = 4;
-const BLINK_REACH_S: f64 = 0.5;
-/// A blink's height is its mean over this time, in which 50 and 60 Hz both cancel.
-const BLINK_TOP_S: f64 = 0.1;
 
 /// Heartbeats or blinks that the user has put right, as clock times.
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
@@ -99,7 +96,9 @@ impl Quality {
         let layout = Layout::of(&channels, modality);
         progress.reach(0.3)?;
 
-        let components = decomposition.map(|of| sample.of(&of.components.channels, progress)).transpose()?;
+        // Only a heart and a magnetometer's cooler are looked for in them.
+        let searched = decomposition.filter(|_| is_cardiac || modality == Modality::Meg);
+        let components = searched.map(|of| sample.of(&of.components.channels, progress)).transpose()?;
         let size = |row: &[f32]| (row.iter().map(|&x| f64::from(x).powi(2)).sum::<f64>() / row.len() as f64).sqrt();
         let mut per_sensor: Vec<f64> = removed.iter().map(size).collect();
         let mut figures = Vec::new();
@@ -126,20 +125,11 @@ impl Quality {
             notes.append(&mut heart.notes);
             heart.marks
         } else {
-            let mut events = Events::blinks(signals[0]);
-            if let Some(components) = components.as_ref().filter(|_| events.marks.is_empty()) {
-                events = Events::blinks(sample.signals(components));
-            }
-            events = blinks::confirmed(events, cleaning, modality, &sample, signals[0], progress)?;
-            events.correct(&sample.places(&corrections.added_s), &sample.places(&corrections.dropped_s), signals[1]);
-            if let Some((average, figure)) = blink(signals, &events, &channels) {
-                averaged = Some(average);
-                figures.push(figure);
-            }
-            // Only a magnetometer feels its cooler.
-            let felt = components.as_ref().filter(|_| modality == Modality::Meg);
-            heart.cooler = felt.and_then(|components| find_machine(&sample.signals(components).normalised()));
-            events.marks
+            let blinks = Blinks::measure(signals, &channels, modality, &sample, corrections);
+            averaged = blinks.averaged;
+            figures.extend(blinks.figure);
+            heart.cooler = components.and_then(|components| find_machine(&sample.signals(&components).normalised()));
+            blinks.marks
         };
         let Heart { groups, cooler, leak, .. } = heart;
         progress.reach(0.7)?;
@@ -226,21 +216,6 @@ impl Quality {
     pub fn leak_warning(&self, limits: &Limits) -> Option<String> {
         self.leak.as_ref()?.warning(limits.of(Measure::Leak)?)
     }
-}
-
-fn blink(signals: [crate::detect::Signals; 2], events: &Events, channels: &[Channel]) -> Option<(Averaged, Figure)> {
-    let reach = (BLINK_REACH_S * signals[0].rate_hz) as usize;
-    let mut averaged = Averaged::new(signals, events.marks.iter().copied(), Window { before: reach, after: reach })?;
-    averaged.level_at(0..reach.div_ceil(3));
-    averaged.peaks = vec![("Blink", reach)];
-    let half = ((BLINK_TOP_S / 2.0 * signals[0].rate_hz).round() as usize).clamp(1, reach);
-    let tops = [&averaged.before, &averaged.after].map(|average| average.columns(reach - half, 2 * half).column_mean());
-    let lead = tops[0].iamax();
-    let [before, after] = tops.map(|top| top[lead].abs());
-    let Channel { name, unit, .. } = &channels[lead];
-    let detail = format!("In {name}: from {} to {}.", unit.format(before, 3), unit.format(after, 2));
-    let figure = Figure::new(Measure::BlinkLeft, 100.0 * after / before).unsure_if(averaged.marks.len() < MIN_BLINKS);
-    Some((averaged, figure.detailed(detail)))
 }
 
 fn spectra_of(data: &Rows<f32>, channels: &[Channel], sample: &Sample) -> Spectra {

@@ -1,14 +1,23 @@
 //! Blinks: smooth peaks of a few tenths of a second, all to one side.
 
-use std::ops::Range;
+mod scalp;
+mod waves;
 
 use rayon::prelude::*;
+
+pub use scalp::Scalp;
+pub use waves::find_blinks;
 
 use super::Signal;
 use crate::stats::{energy, quantile, ratio};
 
 /// At half the height.
-const WIDTH_S: Range<f64> = 0.07..0.5;
+const MIN_WIDTH_S: f64 = 0.07;
+const MAX_WIDTH_S: f64 = 0.5;
+/// Of two peaks that are nearer, the higher counts.
+const SPACING_S: f64 = 0.3;
+/// A blink has no shape at lower rates.
+const MIN_RATE_HZ: f64 = 20.0;
 /// In standard deviations of the background.
 const MIN_HEIGHT: f64 = 4.0;
 /// Muscle is measured over this time.
@@ -57,23 +66,31 @@ impl<'a> Bursts<'a> {
     }
 
     /// Whether most rows burst at most of the peaks.
-    pub fn come_with(&self, blinks: &Blinks) -> bool {
+    pub fn come_with(&self, peaks: &[usize]) -> bool {
         let growth = |(row, &usual): (&&[f32], &f64)| {
-            let at_peaks = blinks.times.iter().filter_map(|t| row.get(t.checked_sub(self.len / 2)?..)?.get(..self.len));
+            let at_peaks = peaks.iter().filter_map(|t| row.get(t.checked_sub(self.len / 2)?..)?.get(..self.len));
             ratio(quantile(at_peaks.map(fast_activity), 0.5), usual)
         };
         self.rows.len() >= 4 && quantile(self.rows.iter().zip(&self.usual).map(growth), 0.5) >= BURST
     }
 }
 
-/// `slow` is the part of a signal below about 10 Hz.
+/// At half the height of a peak. Zero if it does not point to that `side`.
+fn width_s(slow: &Signal, peak: usize, side: f64) -> f64 {
+    let segment = slow.segment_at(peak);
+    let is_high = |t: &usize| side * slow.values[*t] > slow.values[peak].abs() / 2.0;
+    let before = (segment.start..peak).rev().take_while(is_high).count();
+    (before + (peak..segment.end).take_while(is_high).count()) as f64 / slow.rate_hz
+}
+
+/// In one separated signal, of which `slow` is the part below about 10 Hz.
 pub fn find(slow: &Signal) -> Blinks {
-    if slow.rate_hz < 20.0 {
+    if slow.rate_hz < MIN_RATE_HZ {
         return Blinks::default();
     }
     let side = slow.values.iter().map(|x| x.powi(3)).sum::<f64>().signum();
     let size = Signal { values: slow.values.iter().map(|x| x.abs()).collect(), ..*slow };
-    let peaks = size.peaks(MIN_HEIGHT * slow.background(), 0.3);
+    let peaks = size.peaks(MIN_HEIGHT * slow.background(), SPACING_S);
     // The high-pass leaves a trough on either side of a blink, which is no peak of its own.
     let floor = 0.4 * quantile(peaks.iter().map(|&t| size.values[t]), 0.8);
     let peaks: Vec<usize> = peaks.into_iter().filter(|&t| size.values[t] >= floor).collect();
@@ -84,9 +101,7 @@ pub fn find(slow: &Signal) -> Blinks {
     for &t in &peaks {
         let segment = slow.segment_at(t);
         let reach = slow.samples(0.4);
-        let high = |at: &usize| side * slow.values[*at] > size.values[t] / 2.0;
-        let width = (t..segment.end).take_while(high).count() + (segment.start..t).rev().take_while(high).count();
-        if WIDTH_S.contains(&(width as f64 / slow.rate_hz)) {
+        if (MIN_WIDTH_S..MAX_WIDTH_S).contains(&width_s(slow, t, side)) {
             let around = t.saturating_sub(reach).max(counted_to)..(t + reach).min(segment.end);
             counted_to = around.end;
             power += energy(&slow.values[around]);
