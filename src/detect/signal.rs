@@ -10,7 +10,7 @@ use crate::stats::{energy, quantile, ratio};
 #[derive(Clone, Copy)]
 pub struct Signals<'a> {
     pub data: &'a Rows<f32>,
-    /// Unbroken, and end to end.
+    /// Unbroken, and in order.
     pub segments: &'a [Range<usize>],
     pub rate_hz: f64,
 }

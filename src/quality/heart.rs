@@ -122,8 +122,7 @@ impl Heart {
     pub fn subtract_beats(&self, [before, after]: &mut [Rows<f32>; 2]) {
         let rows: Vec<_> = before.iter_mut().zip(after.iter_mut()).collect();
         rows.into_par_iter().for_each(|(before, after)| {
-            let mut rest: Vec<f64> = after.iter().map(|&x| f64::from(x)).collect();
-            self.templates.subtract(&mut rest);
+            let rest = self.templates.rest(after);
             for ((before, after), rest) in before.iter_mut().zip(after).zip(rest) {
                 *before += rest as f32 - *after;
                 *after = rest as f32;
@@ -153,7 +152,8 @@ fn beats(
     }
     events.correct(&sample.places(&corrections.added_s), &sample.places(&corrections.dropped_s), kept);
     let marks = events.marks;
-    let shapes = if shows_shapes { group_beats(kept, &marks) } else { vec![BeatGroup { marks: marks.clone() }] };
+    let shapes =
+        if shows_shapes { group_beats(kept, &marks, MAX_SHIFT_S) } else { vec![BeatGroup { marks: marks.clone() }] };
     (marks, shapes)
 }
 

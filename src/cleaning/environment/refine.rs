@@ -16,7 +16,7 @@ use rayon::prelude::*;
 use super::Sample;
 use super::split::Split;
 use crate::detect::Signals;
-use crate::detect::beats::{BeatTemplates, find_beats, group_beats};
+use crate::detect::beats::{BeatTemplates, find_beat_groups};
 use crate::detect::sources::{ChestModel, Location};
 use crate::dsp::moving_mean;
 use crate::dsp::whole_spectra::Spectra;
@@ -71,13 +71,11 @@ fn where_heart_is_quiet(split: &Split, sample: &Sample) -> Spectra {
     let segments = &sample.signals.segments;
     let heart = split.sized_signals(&split.kept, sample);
     let signals = Signals { data: &heart, segments, rate_hz: sample.rate_hz };
-    let templates = BeatTemplates::new(&group_beats(signals, &find_beats(signals).marks), segments, sample.rate_hz);
+    let templates = BeatTemplates::new(&find_beat_groups(signals), segments, sample.rate_hz);
 
     let mut power = vec![0.0; heart.len()];
     for row in heart.iter() {
-        let mut rest: Vec<f64> = row.iter().map(|&x| f64::from(x)).collect();
-        templates.subtract(&mut rest);
-        power.iter_mut().zip(rest).for_each(|(sum, x)| *sum += x * x);
+        power.iter_mut().zip(templates.rest(row)).for_each(|(sum, x)| *sum += x * x);
     }
     let reach = signals.samples(MOMENT_REACH_S);
     let power = moving_mean(&moving_mean(&power, reach), reach);

@@ -9,7 +9,7 @@ use super::Sample;
 use super::refine::refine;
 use super::split::Split;
 use super::subspace::Subspace;
-use crate::detect::beats::{BeatGroup, find_beats, group_beats, qrs_complexes, sharp_peaks};
+use crate::detect::beats::{BeatGroup, find_beat_groups, qrs_complexes, sharp_peaks};
 use crate::detect::machines::find_machines;
 use crate::detect::sources::{ChestModel, Location, is_reference};
 use crate::detect::{Signal, Signals};
@@ -207,7 +207,7 @@ impl Search<'_> {
             return Vec::new();
         }
         let signals = Signals { data: heart, segments: &self.sample.signals.segments, rate_hz: self.sample.rate_hz };
-        group_beats(signals, &find_beats(signals).marks)
+        find_beat_groups(signals)
     }
 }
 

@@ -3,25 +3,20 @@
 use std::ops::Range;
 
 use crate::cleaning::blocks::block::Block;
-use crate::dsp::series::{Band, add_scaled, correlation, dot, peak_size, peaks};
-use crate::stats::quantiles::{median, spread_where};
+use crate::detect::beats::{find_beats, group_beats};
+use crate::detect::{Signals, Window};
+use crate::dsp::series::{Band, correlation, dot, strongest};
+use crate::rows::Rows;
+use crate::stats::quantiles::median;
 
 const QRS_HZ: Range<f64> = 5.0..35.0;
-/// A beat's shape is compared this far on both sides of its peak, after a shift of up to [`MAX_SHIFT_S`].
+/// A beat's shape is compared this far on both sides of its mark, after a shift of up to [`MAX_SHIFT_S`].
 const REACH_S: f64 = 0.1;
 const MAX_SHIFT_S: f64 = 0.04;
-/// A newborn's heart may beat 220 times a minute.
-const MIN_INTERVAL_S: f64 = 0.25;
-/// Every segment of this length holds a beat.
 const MAX_INTERVAL_S: f64 = 2.0;
-/// As a share of the usual beat, and in standard deviations of the lead.
-const MIN_SHARE: f32 = 0.4;
-const MIN_HEIGHT: f32 = 3.0;
 const MIN_LIKENESS: f32 = 0.85;
 const MAX_KINDS: usize = 3;
 pub const MIN_BEATS: usize = 12;
-/// The commonest shape is looked for among this many beats.
-const MAX_COMPARED: usize = 40;
 /// In a true heart lead the kinds account for this share of the peaks.
 const MIN_SORTED_SHARE: f32 = 0.6;
 /// A beat's size, in times that of its kind, beyond which something else is in the lead.
@@ -46,46 +41,35 @@ pub struct Kind {
 /// From the commonest kind. None if the lead shows no heart.
 pub fn find(block: &Block, lead: &[f32]) -> Option<Vec<Kind>> {
     let qrs = Band::gentle(QRS_HZ, block.rate_hz).of_one(lead, &block.segments);
-    let sizes: Vec<f32> = qrs.iter().map(|value| value.abs()).collect();
-    let usual = median(sizes.chunks(block.samples(MAX_INTERVAL_S)).map(peak_size).filter(|&size| size > 0.0));
-    if usual < MIN_HEIGHT * spread_where(&qrs, |t| block.is_training[t]) {
-        return None;
-    }
+    let data = Rows::from_fn(1, qrs.len(), |_, t| qrs[t]);
+    let signals = Signals { data: &data, segments: &block.segments, rate_hz: block.rate_hz };
+    let mut unsorted = find_beats(signals).marks;
+    let groups = group_beats(signals, &unsorted, MAX_SHIFT_S);
     let reach = block.samples(REACH_S);
     let shift = block.samples(MAX_SHIFT_S);
     let run_of = |time: usize| block.segment_holding(&(time.checked_sub(reach + shift)?..time + reach + shift + 1));
-    let mut unsorted = peaks(&sizes, MIN_SHARE * usual, block.samples(MIN_INTERVAL_S));
     unsorted.retain(|&time| run_of(time).is_some());
     let peak_count = unsorted.len();
     let shape_at = |time: usize| &qrs[time - reach..=time + reach];
 
+    // The groups also tell sizes apart, so each takes all the beats that have its shape.
     let mut sorted: Vec<Vec<Beat>> = Vec::new();
-    while sorted.len() < MAX_KINDS && unsorted.len() >= MIN_BEATS {
-        let compared: Vec<usize> = unsorted.iter().copied().step_by(unsorted.len().div_ceil(MAX_COMPARED)).collect();
-        let alike = |&time: &usize| -> Vec<usize> {
-            compared
-                .iter()
-                .copied()
-                .filter(|&other| correlation(shape_at(time), shape_at(other)) > MIN_LIKENESS)
-                .collect()
-        };
-        let commonest = compared.iter().map(alike).max_by_key(Vec::len)?;
-        let mut shape = vec![0.0; 2 * reach + 1];
-        commonest.iter().for_each(|&time| add_scaled(&mut shape, (commonest.len() as f32).recip(), shape_at(time)));
-
+    for group in &groups {
+        let window = Window { before: reach, after: reach + 1 };
+        let marks = window.whole(group.marks.iter().copied(), &block.segments);
+        let shape: Vec<f32> = window.mean(&qrs, &marks).into_iter().map(|value| value as f32).collect();
+        let top = strongest(&shape, 1.0).first().copied().unwrap_or(reach);
         let mut beats = Vec::new();
         unsorted.retain(|&peak| {
             let fit = |time: &usize| dot(shape_at(*time), &shape);
             let time = (peak - shift..=peak + shift).max_by(|a, b| fit(a).total_cmp(&fit(b))).unwrap_or(peak);
             let size = fit(&time) / dot(&shape, &shape);
             let is_like = correlation(shape_at(time), &shape) > MIN_LIKENESS && SIZES.contains(&size);
+            let time = time - reach + top;
             beats.extend(run_of(peak).filter(|_| is_like).map(|segment| Beat { time, size, segment: segment.clone() }));
             !is_like
         });
-        if beats.len() < MIN_BEATS {
-            break;
-        }
-        sorted.push(beats);
+        sorted.extend((beats.len() >= MIN_BEATS && sorted.len() < MAX_KINDS).then_some(beats));
     }
     let mut times: Vec<usize> = sorted.iter().flatten().map(|beat| beat.time).collect();
     times.sort_unstable();

@@ -24,7 +24,7 @@ const REFRACTORY_S: f64 = 0.2;
 const T_WAVE_S: f64 = 0.42;
 const T_WAVE_HEIGHT: f64 = 0.5;
 
-/// `signals` are principal signals in one unit, the strongest first. Empty if no beats stand out.
+/// `signals` are one lead, or principal signals in one unit with the strongest first. Empty if no beats stand out.
 pub fn find_beats(signals: Signals) -> Events {
     if signals.rate_hz < 2.5 * QRS_HZ.end {
         return Events::default();
@@ -44,7 +44,7 @@ pub fn find_beats(signals: Signals) -> Events {
 /// The root of the smoothed power in the QRS band, over all signals.
 fn qrs_size(signals: Signals) -> Vec<f64> {
     let filter = Cascade::band_pass(QRS_HZ, signals.rate_hz);
-    let mut size = Vec::with_capacity(signals.data.len());
+    let mut size = vec![0.0; signals.data.len()];
     for segment in signals.segments {
         let copy = |row: &[f32]| row[segment.clone()].iter().map(|&x| f64::from(x)).collect::<Vec<f64>>();
         let mut rows: Vec<Vec<f64>> = signals.data.iter().take(MAX_SIGNALS).map(copy).collect();
@@ -52,7 +52,8 @@ fn qrs_size(signals: Signals) -> Vec<f64> {
             filter_rows(&filter, &mut rows.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>());
         }
         let power: Vec<f64> = (0..segment.len()).map(|t| rows.iter().map(|row| row[t] * row[t]).sum()).collect();
-        size.extend(moving_mean(&power, signals.samples(SMOOTHING_S / 2.0)).iter().map(|power| power.max(0.0).sqrt()));
+        let smoothed = moving_mean(&power, signals.samples(SMOOTHING_S / 2.0));
+        size[segment.clone()].iter_mut().zip(smoothed).for_each(|(size, power)| *size = power.max(0.0).sqrt());
     }
     size
 }

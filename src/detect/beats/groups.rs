@@ -27,7 +27,7 @@ pub struct BeatGroup {
 
 /// Whether the quiet moments are quiet enough for the beats' shapes to be told. Otherwise groups would follow the noise.
 pub fn shows_shapes(signals: Signals, marks: &[usize]) -> bool {
-    let shapes = Shapes::new(signals);
+    let shapes = Shapes::new(signals, MAX_SHIFT_S);
     let power = |at: usize| shapes.at(at).iter().map(|x| x * x).sum::<f64>();
     let everywhere = (0..signals.data.len()).step_by(signals.samples(0.137).max(1));
     let quiet = quantile(everywhere.filter(|&at| shapes.has_room(at)).map(power), 0.25);
@@ -35,9 +35,9 @@ pub fn shows_shapes(signals: Signals, marks: &[usize]) -> bool {
     quiet < MAX_QUIET_POWER * beat
 }
 
-/// The largest group comes first. Marks move a little to line up, and those too near an end are left out.
-pub fn group_beats(signals: Signals, marks: &[usize]) -> Vec<BeatGroup> {
-    let shapes = Shapes::new(signals);
+/// The largest group comes first. Marks move up to `max_shift_s` to line up, and those too near an end are left out.
+pub fn group_beats(signals: Signals, marks: &[usize], max_shift_s: f64) -> Vec<BeatGroup> {
+    let shapes = Shapes::new(signals, max_shift_s);
     let marks: Vec<usize> = marks.iter().copied().filter(|&mark| shapes.has_room(mark)).collect();
     // Noise sets like beats apart. Of two neighbours, one is mostly alike even in bigeminy.
     let to_neighbour = |three: &[usize]| {
@@ -83,12 +83,12 @@ struct Shapes<'a> {
 }
 
 impl<'a> Shapes<'a> {
-    fn new(signals: Signals<'a>) -> Self {
+    fn new(signals: Signals<'a>, max_shift_s: f64) -> Self {
         Self {
             signals,
             before: signals.samples(-SHAPE_S.start),
             after: signals.samples(SHAPE_S.end).max(1),
-            max_shift: signals.samples(MAX_SHIFT_S),
+            max_shift: signals.samples(max_shift_s),
             step: signals.samples(0.004).max(1),
         }
     }

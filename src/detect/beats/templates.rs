@@ -56,6 +56,12 @@ impl BeatTemplates {
         Self { groups: large.map(|group| group.marks.iter().filter_map(beat).collect()).collect(), len }
     }
 
+    pub fn rest(&self, row: &[f32]) -> Vec<f64> {
+        let mut rest: Vec<f64> = row.iter().map(|&x| f64::from(x)).collect();
+        self.subtract(&mut rest);
+        rest
+    }
+
     /// Linear in `row`, so a mixture of signals stays the same mixture.
     pub fn subtract(&self, row: &mut [f64]) {
         let templates: Vec<Vec<f64>> = self.groups.iter().map(|beats| self.template(beats, row)).collect();

@@ -23,11 +23,7 @@ const CHANCE: f64 = 25.0;
 pub fn copied_share(removed: Signals, kept: Signals, groups: &[BeatGroup]) -> Option<f64> {
     groups.first().filter(|group| group.marks.len() >= MIN_BEATS)?;
     let templates = BeatTemplates::new(groups, kept.segments, kept.rate_hz);
-    let beats_of = |row: &[f32]| -> Vec<f32> {
-        let mut rest: Vec<f64> = row.iter().map(|&x| f64::from(x)).collect();
-        templates.subtract(&mut rest);
-        row.iter().zip(rest).map(|(x, rest)| x - rest as f32).collect()
-    };
+    let beats_of = |row: &[f32]| Vec::from_iter(row.iter().zip(templates.rest(row)).map(|(x, rest)| x - rest as f32));
     let has_qrs = |row: &&[f32]| qrs_complexes(&Signal::new(row, kept.segments, kept.rate_hz)).is_some();
     let beats: Vec<Vec<f32>> = kept.data.iter().take(HEART_SIGNALS).filter(has_qrs).map(beats_of).collect();
     if beats.is_empty() {

@@ -14,7 +14,7 @@ use std::ops::Range;
 use nalgebra::{DMatrix, DVector};
 use realfft::RealFftPlanner;
 
-use crate::detect::beats::{BeatTemplates, find_beats, group_beats, sharpest_beats, shows_shapes};
+use crate::detect::beats::{BeatTemplates, MAX_SHIFT_S, find_beats, group_beats, sharpest_beats, shows_shapes};
 use crate::detect::{BeatGrid, Signals, Window};
 use crate::linalg::{Weights, add_covariance};
 use crate::rows::Rows;
@@ -82,7 +82,7 @@ fn without_grouped_beats(components: Signals, kept: &[usize], sizes: &[f64]) -> 
     if marks.len() < MIN_BEATS || !shows_shapes(components.with(&sized), &marks) {
         return None;
     }
-    let groups = group_beats(components.with(&sized), &marks);
+    let groups = group_beats(components.with(&sized), &marks, MAX_SHIFT_S);
     groups.get(1).filter(|second| second.marks.len() > 1)?;
     let templates = BeatTemplates::new(&groups, components.segments, components.rate_hz);
     let mut rest = data.view().map(f64::from);
