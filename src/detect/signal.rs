@@ -6,7 +6,7 @@ use crate::dsp::{Cascade, filter_rows};
 use crate::rows::Rows;
 use crate::stats::{energy, quantile, ratio};
 
-/// Time courses that are high-passed and lack no sample.
+/// Time courses that lack no sample.
 #[derive(Clone, Copy)]
 pub struct Signals<'a> {
     pub data: &'a Rows<f32>,

@@ -1,7 +1,6 @@
 //! Filters, resampling, spectra and the envelopes from which traces are drawn.
 
 mod biquad;
-mod density;
 mod drift;
 mod envelope;
 mod extension;
@@ -18,7 +17,6 @@ pub mod whole_spectra;
 mod zero_phase;
 
 pub use biquad::{Biquad, Cascade};
-pub use density::Density;
 pub use drift::{Ends, drift_len, drifts};
 pub use envelope::{Envelope, Pyramid};
 pub use interpolation::{spherical, thin_plate};

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::real_fft;
 use crate::recording::{Channel, read_long_block};
+use crate::stats::ratio;
 
 /// A long recording is represented by this many evenly spaced windows.
 const MAX_WINDOWS: usize = 256;
@@ -22,6 +23,26 @@ pub struct Spectra {
     pub step_hz: f64,
     /// For each channel, one-sided density in its unit squared per hertz, from 0 Hz to half the rate.
     pub density: Vec<Vec<f64>>,
+}
+
+impl Spectra {
+    pub fn bins(&self, band_hz: Range<f64>) -> Range<usize> {
+        let bin = |hz: f64| ((hz / self.step_hz).ceil() as usize).min(self.density[0].len());
+        bin(band_hz.start)..bin(band_hz.end).max(bin(band_hz.start))
+    }
+
+    /// The density in each bin of a band, summed over the channels.
+    pub fn within(&self, band_hz: Range<f64>) -> impl Iterator<Item = f64> {
+        self.bins(band_hz).map(|bin| self.density.iter().map(|density| density[bin]).sum::<f64>())
+    }
+
+    pub fn sum(&self, band_hz: Range<f64>) -> f64 {
+        self.within(band_hz).sum()
+    }
+
+    pub fn mean(&self, band_hz: Range<f64>) -> f64 {
+        ratio(self.sum(band_hz.clone()), self.bins(band_hz).len() as f64)
+    }
 }
 
 /// The channels share a rate. Windows last about `window_s`, lie within `segments` and lack no sample.

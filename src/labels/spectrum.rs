@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::detect::Signal;
 use crate::detect::mains::Hum;
-use crate::dsp::Density;
+use crate::dsp::Spectra;
 use crate::stats::{energy, quantile, ratio};
 
 pub const SLOW_HZ: f64 = 5.0;
@@ -36,7 +36,7 @@ pub struct Bands {
 }
 
 /// The frequency that stands out most from both its flanks, and by what factor.
-fn rhythm(density: &Density) -> (f64, f64) {
+fn rhythm(density: &Spectra) -> (f64, f64) {
     let at = |bin: usize| {
         let hz = bin as f64 * density.step_hz;
         let flank = density.mean(0.55 * hz..0.75 * hz).max(density.mean(1.3 * hz..1.6 * hz));
@@ -47,7 +47,7 @@ fn rhythm(density: &Density) -> (f64, f64) {
 
 pub fn measure(signal: &Signal) -> Bands {
     let Hum { hz: mains_hz, share: mains, total, rest } = Hum::of(signal);
-    let share = |band_hz| ratio(rest.within(band_hz).sum(), total);
+    let share = |band_hz| ratio(rest.sum(band_hz), total);
     let muscle_hz = MUSCLE_HZ.start..MUSCLE_HZ.end.min(0.45 * signal.rate_hz);
     let (rhythm_hz, rhythm) = rhythm(&rest);
     Bands {

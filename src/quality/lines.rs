@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::{Figure, Measure};
 use crate::detect::machines::Cycles;
-use crate::detect::mains::{detect_mains, shifted_mains};
+use crate::detect::mains::{detect_mains, prominence, shifted_mains};
 use crate::dsp::Spectra;
 use crate::stats::{quantile, ratio};
 use crate::words;
@@ -30,30 +30,13 @@ pub struct Lines {
     pub lines: Vec<Line>,
 }
 
-fn bins(spectra: &Spectra, band_hz: Range<f64>) -> Range<usize> {
-    let bin = |hz: f64| ((hz / spectra.step_hz).ceil() as usize).min(spectra.density[0].len());
-    bin(band_hz.start)..bin(band_hz.end)
-}
-
-/// Summed over the channels.
-fn power(spectra: &Spectra, band_hz: Range<f64>) -> f64 {
-    spectra.density.iter().flat_map(|density| &density[bins(spectra, band_hz.clone())]).sum()
-}
-
 fn decibels(ratio: f64) -> f64 {
     10.0 * ratio.max(1e-30).log10()
 }
 
-/// How far the line at `hz` stands above the spectrum beside it.
 fn height_db(spectra: &Spectra, hz: f64) -> f64 {
-    let each = |reach_hz: f64| {
-        bins(spectra, hz - reach_hz..hz + reach_hz)
-            .map(|bin| spectra.density.iter().map(|density| density[bin]).sum::<f64>())
-    };
-    decibels(ratio(
-        each(1.5 * spectra.step_hz).fold(0.0, f64::max),
-        quantile(each((8.0 * spectra.step_hz).max(4.0)), 0.5),
-    ))
+    let summed: Vec<f64> = spectra.within(0.0..f64::INFINITY).collect();
+    decibels(prominence(&summed, spectra.step_hz, hz).unwrap_or(0.0))
 }
 
 impl Lines {
@@ -85,7 +68,7 @@ impl Lines {
                 .filter(|&(_, hz)| if is_cooler { !is_hum(hz) } else { height_db(before, hz) >= 3.0 })
                 .map(|(number, hz)| {
                     let reach_hz = reach_hz(hz);
-                    (number, hz, [before, after].map(|spectra| power(spectra, hz - reach_hz..hz + reach_hz)))
+                    (number, hz, [before, after].map(|spectra| spectra.sum(hz - reach_hz..hz + reach_hz)))
                 })
                 .collect();
             let [was, is] = [0, 1].map(|version| powers.iter().map(|line| line.2[version]).sum::<f64>());
@@ -101,7 +84,7 @@ impl Lines {
             // What lies between the lines is the heart's own unevenness, and as much of it lies under them.
             let between = |&(_, hz, _): &(usize, f64, _)| {
                 let middle_hz = hz + base_hz / 2.0;
-                power(after, middle_hz - reach_hz(hz)..middle_hz + reach_hz(hz))
+                after.sum(middle_hz - reach_hz(hz)..middle_hz + reach_hz(hz))
             };
             let floor: f64 = powers.iter().filter(|_| is_cooler).map(between).sum();
             let hidden_db = decibels(is / (is - floor).max(0.02 * is));
@@ -120,7 +103,7 @@ impl Lines {
 /// The power kept in each of the EEG's bands, in the median channel.
 pub fn band_figures([before, after]: [&Spectra; 2]) -> Vec<Figure> {
     let figure = |(measure, band_hz): (Measure, Range<f64>)| {
-        let within = bins(before, band_hz);
+        let within = before.bins(band_hz);
         let sum = |density: &Vec<f64>| density[within.clone()].iter().sum::<f64>();
         let kept =
             before.density.iter().zip(&after.density).map(|(before, after)| 100.0 * ratio(sum(after), sum(before)));

@@ -8,8 +8,8 @@ use rustfft::num_complex::Complex32;
 
 use super::frames::{Carrier, FRAME_S, Frames};
 use super::lanes::{BLOCK, Lanes, Phasors, WIDTH, into_lanes};
-use super::lines::Line;
 use crate::cleaning::blocks::block::{Block, within};
+use crate::detect::mains::Line;
 use crate::linalg::vectorised;
 use crate::rows::{blocks, union};
 

@@ -6,7 +6,6 @@
 mod follow;
 mod frames;
 mod lanes;
-mod lines;
 
 use std::io;
 use std::ops::Range;
@@ -15,6 +14,8 @@ use crate::cleaning::blocks::block::{Block, within};
 use crate::cleaning::blocks::shelf::{Shelf, Shelved};
 use crate::cleaning::blocks::tiles::{Model, Request};
 use crate::cleaning::blocks::{Fit, Mark};
+use crate::detect::Signals;
+use crate::detect::mains::find_lines;
 use crate::dsp::series::{overlap, strongest};
 use crate::rows::{Rows, blocks};
 use frames::{Carrier, Frames};
@@ -46,7 +47,8 @@ struct Followed {
 }
 
 pub fn fit(block: &Block, shelf: &Shelf) -> Fit {
-    let lines = match lines::find(block) {
+    let signals = Signals { data: &block.data, segments: &block.segments, rate_hz: block.rate_hz };
+    let lines = match find_lines(signals, &block.is_training, || block.is_cancelled()) {
         Ok(lines) if lines.is_empty() => return Fit::default(),
         Ok(lines) => lines,
         Err(reason) => return Fit::skipping(reason),

@@ -3,6 +3,7 @@
 
 use super::{NOMINAL_HZ, folded, stronger_mains};
 use crate::dsp::{Spectra, peak_offset};
+use crate::stats::quantile;
 
 /// A line must stand this far above the spectrum beside it, as a ratio of power averaged over the channels.
 const MIN_PROMINENCE: f64 = 2.0;
@@ -22,29 +23,28 @@ const MIN_CLEARANCE_HZ: f64 = 1.0;
 
 /// The frequency whose fundamental or low harmonics stand out more, if either does.
 pub fn detect_mains(spectra: &Spectra) -> Option<f64> {
-    let score =
-        |mains_hz: f64| [1.0, 2.0, 3.0].map(|k| prominence(spectra, k * mains_hz)).into_iter().fold(0.0, f64::max);
+    let mean = |hz: f64| {
+        let each: Vec<f64> = spectra.density.iter().filter_map(|own| prominence(own, spectra.step_hz, hz)).collect();
+        each.iter().sum::<f64>() / each.len().max(1) as f64
+    };
+    let score = |mains_hz: f64| [1.0, 2.0, 3.0].map(|k| mean(k * mains_hz)).into_iter().fold(0.0, f64::max);
     let (hz, score) = stronger_mains(score, |&score| score);
     (score >= MIN_PROMINENCE).then_some(hz)
 }
 
-fn prominence(spectra: &Spectra, hz: f64) -> f64 {
-    let centre = (hz / spectra.step_hz).round() as usize;
-    let reach = ((4.0 / spectra.step_hz) as usize).max(4);
-    let of_channel = |density: &Vec<f64>| {
-        let line = density.get(centre.checked_sub(1)?..=centre + 1)?.iter().copied().fold(0.0, f64::max);
-        let mut around = density.get(centre.checked_sub(reach)?..density.len().min(centre + reach + 1))?.to_vec();
-        around.sort_by(f64::total_cmp);
-        Some(line / around[around.len() / 2]).filter(|ratio| ratio.is_finite())
-    };
-    let ratios: Vec<f64> = spectra.density.iter().filter_map(of_channel).collect();
-    ratios.iter().sum::<f64>() / ratios.len().max(1) as f64
+/// The power of a line at `hz` over that of the spectrum beside it.
+pub fn prominence(density: &[f64], step_hz: f64, hz: f64) -> Option<f64> {
+    let centre = (hz / step_hz).round() as usize;
+    let reach = ((4.0 / step_hz) as usize).max(4);
+    let line = density.get(centre.checked_sub(1)?..=centre + 1)?.iter().copied().fold(0.0, f64::max);
+    let around = density.get(centre.checked_sub(reach)?..density.len().min(centre + reach + 1))?;
+    Some(line / quantile(around.iter().copied(), 0.5)).filter(|ratio| ratio.is_finite())
 }
 
 /// Where the hum lies, if that is not at its nominal frequency. With `None`, that may be 50 or 60 Hz.
 pub fn shifted_mains(spectra: &Spectra, nominal_hz: Option<f64>) -> Option<f64> {
     let candidates = NOMINAL_HZ.into_iter().filter(|&hz| nominal_hz.is_none_or(|given| given == hz));
-    let lines = candidates.filter_map(|hz| Some((hz, Line::near(spectra, hz, MAX_CLOCK_ERROR * hz)?)));
+    let lines = candidates.filter_map(|hz| Some((hz, Peak::isolated(spectra, hz, MAX_CLOCK_ERROR * hz)?)));
     let (nominal_hz, line) = lines.max_by(|a, b| a.1.prominence.total_cmp(&b.1.prominence))?;
     // A machine may shake more strongly beside a hum that is where it should be.
     let is_shifted = (line.hz - nominal_hz).abs() > MAX_WANDER_HZ && !peaks_at(spectra, nominal_hz);
@@ -55,12 +55,12 @@ pub fn shifted_mains(spectra: &Spectra, nominal_hz: Option<f64>) -> Option<f64> 
 pub fn folded_mains(spectra: &Spectra, rate_hz: f64) -> Option<(f64, f64)> {
     let mut too_fast =
         NOMINAL_HZ.into_iter().filter(|&hz| hz > rate_hz / 2.0 && is_clear(folded(hz, rate_hz), rate_hz));
-    too_fast.find_map(|hz| Some((hz, Line::near(spectra, folded(hz, rate_hz), MAX_WANDER_HZ)?.hz)))
+    too_fast.find_map(|hz| Some((hz, Peak::isolated(spectra, folded(hz, rate_hz), MAX_WANDER_HZ)?.hz)))
 }
 
 /// The lines that stand out where harmonics above half the rate would fold back to.
 pub fn folded_lines(spectra: &Spectra, mains_hz: f64, rate_hz: f64) -> Vec<f64> {
-    let Some(fundamental) = Line::near(spectra, mains_hz, MAX_WANDER_HZ) else { return Vec::new() };
+    let Some(fundamental) = Peak::isolated(spectra, mains_hz, MAX_WANDER_HZ) else { return Vec::new() };
     let harmonics = (1..=MAX_FOLDED_HARMONIC).map(f64::from);
     let mut notched: Vec<f64> = harmonics.clone().map(|k| k * mains_hz).filter(|&hz| hz < rate_hz / 2.0).collect();
     let unfolded = notched.len();
@@ -69,7 +69,7 @@ pub fn folded_lines(spectra: &Spectra, mains_hz: f64, rate_hz: f64) -> Vec<f64> 
         if is_clear(hz, rate_hz) && notched.iter().all(|other| (other - hz).abs() > MIN_CLEARANCE_HZ) {
             // The fundamental is known to about a tenth of a step.
             let reach_hz = spectra.step_hz * (0.5 + 0.1 * harmonic);
-            notched.extend(Line::near(spectra, hz, reach_hz).map(|line| line.hz));
+            notched.extend(Peak::isolated(spectra, hz, reach_hz).map(|line| line.hz));
         }
     }
     notched.split_off(unfolded)
@@ -93,9 +93,7 @@ impl Neighbourhood {
         let mut power = vec![0.0; bins.len()];
         for density in &spectra.density {
             let own = density.get(bins.clone())?;
-            let mut sorted = own.to_vec();
-            sorted.sort_by(f64::total_cmp);
-            let background = sorted.get(sorted.len() / 2)? * spectra.density.len() as f64;
+            let background = quantile(own.iter().copied(), 0.5) * spectra.density.len() as f64;
             if background > 0.0 {
                 power.iter_mut().zip(own).for_each(|(sum, x)| *sum += x / background);
             }
@@ -125,23 +123,30 @@ fn peaks_at(spectra: &Spectra, hz: f64) -> bool {
     around.power[peak] > MIN_ISOLATION * flanks[0].max(flanks[1]).max(MIN_PROMINENCE)
 }
 
-struct Line {
-    hz: f64,
+/// The highest peak near a frequency.
+pub(super) struct Peak {
+    pub bin: usize,
+    pub hz: f64,
     prominence: f64,
+    is_isolated: bool,
 }
 
-impl Line {
-    fn near(spectra: &Spectra, hz: f64, reach_hz: f64) -> Option<Self> {
+impl Peak {
+    pub fn near(spectra: &Spectra, hz: f64, reach_hz: f64) -> Option<Self> {
         let around = Neighbourhood::of(spectra, hz, reach_hz + NEIGHBOURHOOD_HZ)?;
         let peak = around.peak(hz, reach_hz)?;
         let half_width_hz = MIN_LINE_HALF_WIDTH_HZ.max(2.5 * spectra.step_hz);
         let is_other =
             |&index: &usize| (half_width_hz..=NEIGHBOURHOOD_HZ).contains(&(around.hz(index) - around.hz(peak)).abs());
-        let highest_other =
-            (0..around.power.len()).filter(is_other).map(|index| around.power[index]).reduce(f64::max)?;
+        let highest_other = (0..around.power.len()).filter(is_other).map(|index| around.power[index]).reduce(f64::max);
         // The top of a Hann window's line is close to a parabola in the logarithm.
         let offset = peak_offset([peak - 1, peak, peak + 1].map(|index| around.power[index].ln()));
-        let line = Self { hz: around.hz(peak) + offset * spectra.step_hz, prominence: around.power[peak] };
-        (line.prominence >= MIN_ISOLATION * highest_other && line.hz.is_finite()).then_some(line)
+        let (hz, prominence) = (around.hz(peak) + offset * spectra.step_hz, around.power[peak]);
+        let is_isolated = highest_other.is_some_and(|other| prominence >= MIN_ISOLATION * other);
+        hz.is_finite().then_some(Self { bin: around.first_bin + peak, hz, prominence, is_isolated })
+    }
+
+    fn isolated(spectra: &Spectra, hz: f64, reach_hz: f64) -> Option<Self> {
+        Self::near(spectra, hz, reach_hz).filter(|peak| peak.is_isolated)
     }
 }

@@ -1,9 +1,11 @@
 //! Mains hum: lines at 50 or 60 Hz and their harmonics that stand above the spectrum beside them.
 
 mod frequency;
+mod lines;
 mod share;
 
-pub use frequency::{detect_mains, folded_lines, folded_mains, shifted_mains};
+pub use frequency::{detect_mains, folded_lines, folded_mains, prominence, shifted_mains};
+pub use lines::{Line, find_lines};
 pub use share::Hum;
 
 const NOMINAL_HZ: [f64; 2] = [50.0, 60.0];

@@ -2,7 +2,7 @@
 
 use super::stronger_mains;
 use crate::detect::Signal;
-use crate::dsp::{Density, welch};
+use crate::dsp::{Spectra, welch};
 use crate::recording::Channel;
 use crate::stats::{quantile, ratio};
 
@@ -12,27 +12,27 @@ pub struct Hum {
     pub share: f64,
     pub total: f64,
     /// The spectrum without those lines.
-    pub rest: Density,
+    pub rest: Spectra,
 }
 
 impl Hum {
     pub fn of(signal: &Signal) -> Self {
         let channel = Channel::new("", "", signal.rate_hz, signal.values.clone());
-        let mut spectra = welch(&[channel], signal.segments, 2.0);
-        let all = Density { values: spectra.density.remove(0), step_hz: spectra.step_hz };
-        let total = all.total();
-        let (hz, rest) = stronger_mains(|hz| without_lines(&all, hz), |rest| -rest.total());
-        Self { hz, share: ratio(total - rest.total(), total), total, rest }
+        let all = welch(&[channel], signal.segments, 2.0);
+        let power = |spectra: &Spectra| spectra.sum(0.0..f64::INFINITY);
+        let total = power(&all);
+        let (hz, rest) = stronger_mains(|hz| without_lines(&all, hz), |rest| -power(rest));
+        Self { hz, share: ratio(total - power(&rest), total), total, rest }
     }
 }
 
 /// With the lines at `mains_hz` and its harmonics cut down to the level around them.
-fn without_lines(all: &Density, mains_hz: f64) -> Density {
+fn without_lines(all: &Spectra, mains_hz: f64) -> Spectra {
     let mut rest = all.clone();
     let reach_hz = (2.5 * all.step_hz).max(1.0);
     for hz in (1..=20).map(|harmonic| f64::from(harmonic) * mains_hz).filter(|_| all.step_hz <= 2.0) {
         let floor = quantile(all.within(hz - 5.0 * reach_hz..hz + 5.0 * reach_hz), 0.5);
-        rest.values[all.bins(hz - reach_hz..hz + reach_hz)].iter_mut().for_each(|x| *x = x.min(floor));
+        rest.density[0][all.bins(hz - reach_hz..hz + reach_hz)].iter_mut().for_each(|x| *x = x.min(floor));
     }
     rest
 }

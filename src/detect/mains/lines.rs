@@ -1,15 +1,18 @@
-//! Finding the lines of the mains in a block's spectrum.
+//! The lines of the mains, with their size in each channel.
 
 use std::f64::consts::TAU;
 use std::ops::Range;
 
 use rayon::prelude::*;
 use realfft::RealFftPlanner;
+use serde::{Deserialize, Serialize};
 
-use crate::cleaning::blocks::block::Block;
-use crate::stats::quantiles::median;
+use super::frequency::Peak;
+use super::{NOMINAL_HZ, folded, stronger_mains};
+use crate::detect::Signals;
+use crate::dsp::Spectra;
+use crate::stats::quantile;
 
-const NOMINAL_HZ: [f64; 2] = [50.0, 60.0];
 const MAX_HARMONICS: usize = 20;
 /// A line is expected this near to its place.
 const NEAR_HZ: f64 = 0.6;
@@ -23,14 +26,14 @@ const WINDOW_S: f64 = 4.0;
 const MIN_WINDOW_S: f64 = 1.0;
 const MAX_WINDOWS: usize = 24;
 /// As ratios of power to the flanks: a line must rise this far in a channel,
-const MIN_RISE: f32 = 5.0;
+const MIN_RISE: f64 = 5.0;
 /// or this far, if it is clear in another channel.
-const MIN_CONFIRMED_RISE: f32 = 2.0;
-const CLEAR_RISE: f32 = 10.0;
+const MIN_CONFIRMED_RISE: f64 = 2.0;
+const CLEAR_RISE: f64 = 10.0;
 /// Hum that comes and goes must rise this far, since a short burst of a seizure's gamma has peaks by chance.
-const MIN_PASSING_RISE: f32 = 30.0;
+const MIN_PASSING_RISE: f64 = 30.0;
 /// The spectrum of a few windows is rough, so each limit grows by this over their number.
-const ROUGHNESS: f32 = 4.0;
+const ROUGHNESS: f64 = 4.0;
 /// In µV. A smaller line is no harm.
 const MIN_SIZE: f32 = 0.05;
 /// A harmonic that folds back below this lies among the brain's rhythms and its responses to stimuli.
@@ -44,35 +47,36 @@ const MAX_FOLDED_HARMONICS: usize = 7;
 /// A file may have been recorded at one of these, and resampled with its folded harmonics.
 const USUAL_RATES_HZ: [f64; 2] = [250.0, 256.0];
 
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub struct Line {
     pub hz: f64,
     /// Its amplitude in each row, and zero in those that do not hum.
     pub sizes: Vec<f32>,
 }
 
-struct Spectra {
-    step_hz: f64,
-    /// For each row. A line's bins add up to the square of its amplitude.
-    power: Vec<Vec<f32>>,
-    /// The same in whichever third of the block has least.
-    lasting: Vec<Vec<f32>>,
+struct LineSpectra {
+    /// A line's bins add up to the square of its amplitude.
+    power: Spectra,
+    /// The same in whichever third of the time has least.
+    lasting: Vec<Vec<f64>>,
     windows: usize,
 }
 
-/// The error says why none could be looked for.
-pub fn find(block: &Block) -> Result<Vec<Line>, &'static str> {
-    if block.rate_hz / 2.0 < NOMINAL_HZ[0] {
+/// In signals in µV, by preference where `is_training`. The error says why none could be looked for.
+pub fn find_lines(
+    signals: Signals,
+    is_training: &[bool],
+    is_cancelled: impl Fn() -> bool + Sync,
+) -> Result<Vec<Line>, &'static str> {
+    if signals.rate_hz / 2.0 < NOMINAL_HZ[0] {
         return Ok(Vec::new());
     }
-    let spectra = Spectra::of(block).ok_or("no unbroken stretch lasts a second")?;
-    // A building has one mains.
-    let power = |lines: &Vec<Line>| lines.iter().flat_map(|line| &line.sizes).map(|size| size * size).sum::<f32>();
-    let families = NOMINAL_HZ.into_iter().map(|nominal_hz| family(&spectra, nominal_hz, block.rate_hz));
-    Ok(families.max_by(|a, b| power(a).total_cmp(&power(b))).unwrap_or_default())
+    let spectra = LineSpectra::of(signals, is_training, is_cancelled).ok_or("no unbroken stretch lasts a second")?;
+    let power = |lines: &Vec<Line>| lines.iter().flat_map(|line| &line.sizes).map(|&x| f64::from(x * x)).sum();
+    Ok(stronger_mains(|nominal_hz| family(&spectra, nominal_hz, signals.rate_hz), power).1)
 }
 
-fn family(spectra: &Spectra, nominal_hz: f64, rate_hz: f64) -> Vec<Line> {
+fn family(spectra: &LineSpectra, nominal_hz: f64, rate_hz: f64) -> Vec<Line> {
     let highest_hz = rate_hz / 2.0 - MIN_BELOW_NYQUIST_HZ;
     let far = spectra.line(nominal_hz, FAR_HZ, highest_hz).filter(|line| spectra.lasts(line.hz, CLEAR_RISE));
     let fundamental = far.or_else(|| spectra.line(nominal_hz, NEAR_HZ, highest_hz));
@@ -85,14 +89,13 @@ fn family(spectra: &Spectra, nominal_hz: f64, rate_hz: f64) -> Vec<Line> {
     // Harmonics from above half the rate fold back, if the amplifier is overdriven or its filter is poor.
     let folds_at = |rate_hz: f64| {
         let above = (2..=MAX_FOLDED_HARMONICS).map(move |order| order as f64 * base_hz);
-        above.filter(move |hz| *hz > rate_hz / 2.0).map(move |hz| (hz - (hz / rate_hz).round() * rate_hz).abs())
+        above.filter(move |hz| *hz > rate_hz / 2.0).map(move |hz| folded(hz, rate_hz))
     };
     let before_resampling = USUAL_RATES_HZ.into_iter().filter(|usual_hz| *usual_hz > rate_hz).flat_map(folds_at);
     for folded_hz in folds_at(rate_hz).chain(before_resampling.filter(|hz| *hz > ABOVE_RHYTHMS_HZ)) {
         let is_apart = lines.iter().chain([&fundamental]).all(|line| (line.hz - folded_hz).abs() > FLANK_HZ.end);
-        let folded = spectra.line(folded_hz, NEAR_HZ, highest_hz).filter(|_| is_apart && folded_hz > MIN_FOLDED_HZ);
-        let folded = folded.filter(|line| spectra.lasts(line.hz, CLEAR_RISE));
-        let Some(mut line) = folded else { continue };
+        let line = spectra.line(folded_hz, NEAR_HZ, highest_hz).filter(|_| is_apart && folded_hz > MIN_FOLDED_HZ);
+        let Some(mut line) = line.filter(|line| spectra.lasts(line.hz, CLEAR_RISE)) else { continue };
         for ((size, &hum), rise) in line.sizes.iter_mut().zip(&fundamental.sizes).zip(spectra.rises(line.hz)) {
             let is_overdriven = hum > MIN_OVERDRIVING_SIZE && *size < MAX_FOLDED_SHARE * hum;
             if rise < CLEAR_RISE || hum == 0.0 || (folded_hz < ABOVE_RHYTHMS_HZ && !is_overdriven) {
@@ -105,16 +108,16 @@ fn family(spectra: &Spectra, nominal_hz: f64, rate_hz: f64) -> Vec<Line> {
     lines
 }
 
-impl Spectra {
-    fn of(block: &Block) -> Option<Self> {
-        let len = block.segments.iter().map(Range::len).max()?.min(block.samples(WINDOW_S)) / 2 * 2;
-        if len + 2 < block.samples(MIN_WINDOW_S) {
+impl LineSpectra {
+    fn of(signals: Signals, is_training: &[bool], is_cancelled: impl Fn() -> bool + Sync) -> Option<Self> {
+        let len = signals.segments.iter().map(Range::len).max()?.min(signals.samples(WINDOW_S)) / 2 * 2;
+        if len + 2 < signals.samples(MIN_WINDOW_S) {
             return None;
         }
         let starts_in =
             |segment: &Range<usize>| (segment.start..(segment.end + 1).saturating_sub(len)).step_by(len / 2);
-        let mut starts: Vec<usize> = block.segments.iter().flat_map(starts_in).collect();
-        let is_training = |start: &usize| block.is_training[*start..start + len].iter().all(|is_training| *is_training);
+        let mut starts: Vec<usize> = signals.segments.iter().flat_map(starts_in).collect();
+        let is_training = |start: &usize| is_training[*start..start + len].iter().all(|is_training| *is_training);
         if starts.iter().any(is_training) {
             starts.retain(is_training);
         }
@@ -128,8 +131,8 @@ impl Spectra {
             let mut spectrum = fft.make_output_vec();
             let mut scratch = fft.make_scratch_vec();
             let mut thirds = vec![vec![0.0; spectrum.len()]; starts.len().min(3)];
-            for (window, &start) in starts.iter().enumerate().take_while(|_| !block.is_cancelled()) {
-                let values = &block.data.row(row)[start..start + len];
+            for (window, &start) in starts.iter().enumerate().take_while(|_| !is_cancelled()) {
+                let values = &signals.data.row(row)[start..start + len];
                 let middle = values[len / 2];
                 for ((to, value), weight) in input.iter_mut().zip(values).zip(&taper) {
                     *to = (value - middle) * weight;
@@ -140,63 +143,46 @@ impl Spectra {
             }
             let each = |bin: usize| thirds.iter().map(move |third| third[bin]);
             let least = |bin: usize| thirds.len() as f32 * each(bin).fold(f32::INFINITY, f32::min);
-            (0..spectrum.len()).map(|bin| (each(bin).sum::<f32>(), least(bin))).unzip()
+            (0..spectrum.len()).map(|bin| (f64::from(each(bin).sum::<f32>()), f64::from(least(bin)))).unzip()
         };
-        let (power, lasting) = (0..block.rows.len()).into_par_iter().map(power_of).unzip();
-        Some(Self { step_hz: block.rate_hz / len as f64, power, lasting, windows: starts.len() })
+        let (density, lasting) = (0..signals.data.count()).into_par_iter().map(power_of).unzip();
+        Some(Self { power: Spectra { step_hz: signals.rate_hz / len as f64, density }, lasting, windows: starts.len() })
     }
 
     fn bin(&self, hz: f64) -> usize {
-        ((hz / self.step_hz).round() as usize).min(self.power[0].len() - 1)
+        ((hz / self.power.step_hz).round() as usize).min(self.lasting[0].len() - 1)
     }
 
-    /// A row's usual power beside `hz`: on the higher side, so that the edge of a filter is not taken for a line.
-    fn flank(&self, row: usize, hz: f64) -> f32 {
-        let side = |from_hz: f64, to_hz: f64| median(self.power[row][self.bin(from_hz)..=self.bin(to_hz)].to_vec());
-        let below = side(hz - FLANK_HZ.end, hz - FLANK_HZ.start);
-        let above = side(hz + FLANK_HZ.start, hz + FLANK_HZ.end);
-        below.max(above).max(f32::MIN_POSITIVE)
+    /// How far `power` at `hz` rises above each row's flanks: the higher one, or the edge of a filter would be a line.
+    fn over_flanks(&self, power: &[Vec<f64>], hz: f64) -> impl Iterator<Item = f64> {
+        self.power.density.iter().zip(power).map(move |(usual, power)| {
+            let side = |from_hz, to_hz| quantile(usual[self.bin(from_hz)..=self.bin(to_hz)].iter().copied(), 0.5);
+            let below = side(hz - FLANK_HZ.end, hz - FLANK_HZ.start);
+            power[self.bin(hz)] / below.max(side(hz + FLANK_HZ.start, hz + FLANK_HZ.end)).max(f64::MIN_POSITIVE)
+        })
     }
 
-    fn rises(&self, hz: f64) -> Vec<f32> {
-        let allowance = 1.0 + ROUGHNESS / self.windows as f32;
-        let rise = |row: usize| self.power[row][self.bin(hz)] / self.flank(row, hz) / allowance;
-        (0..self.power.len()).map(rise).collect()
+    fn rises(&self, hz: f64) -> Vec<f64> {
+        let allowance = 1.0 + ROUGHNESS / self.windows as f64;
+        self.over_flanks(&self.power.density, hz).map(|rise| rise / allowance).collect()
     }
 
-    fn is_clear(&self, hz: f64) -> bool {
-        self.rises(hz).iter().any(|&rise| rise > CLEAR_RISE)
-    }
-
-    /// Whether a line rises this far throughout, as a seizure's fast rhythm is not.
-    fn lasts(&self, hz: f64, min_rise: f32) -> bool {
-        (0..self.power.len()).any(|row| self.lasting[row][self.bin(hz)] > min_rise * self.flank(row, hz))
+    /// Whether a line rises this far throughout, as a seizure's fast rhythm does not.
+    fn lasts(&self, hz: f64, min_rise: f64) -> bool {
+        self.over_flanks(&self.lasting, hz).any(|rise| rise > min_rise)
     }
 
     /// The highest peak within `reach_hz` of `centre_hz`, if it stands out in some channel.
     fn line(&self, centre_hz: f64, reach_hz: f64, highest_hz: f64) -> Option<Line> {
-        if centre_hz - reach_hz > highest_hz || centre_hz < 2.0 * FLANK_HZ.end {
-            return None;
-        }
-        let flanks: Vec<f32> = (0..self.power.len()).map(|row| self.flank(row, centre_hz)).collect();
-        let height = |bin: usize| -> f64 {
-            self.power.iter().zip(&flanks).map(|(power, &flank)| f64::from(power[bin]) / f64::from(flank)).sum()
-        };
-        let bins = self.bin(centre_hz - reach_hz)..=self.bin(centre_hz + reach_hz).min(self.power[0].len() - 2);
-        let peak = bins.max_by(|&a, &b| height(a).total_cmp(&height(b)))?;
-        let [before, at, after] = [peak - 1, peak, peak + 1].map(|bin| height(bin).ln());
-        let offset = (before - after) / (2.0 * (before - 2.0 * at + after));
-        let hz = (peak as f64 + if offset.abs() <= 0.5 { offset } else { 0.0 }) * self.step_hz;
-
+        let Peak { bin, hz, .. } = Peak::near(&self.power, centre_hz, reach_hz)?;
         let rises = self.rises(hz);
-        if !self.lasts(hz, MIN_CONFIRMED_RISE) && rises.iter().all(|&rise| rise < MIN_PASSING_RISE) {
-            return None;
-        }
-        let limit = if self.is_clear(hz) { MIN_CONFIRMED_RISE } else { MIN_RISE };
-        let size = |(power, rise): (&Vec<f32>, &f32)| {
-            if *rise > limit { power[peak - 1..=peak + 1].iter().sum::<f32>().sqrt() } else { 0.0 }
+        let highest = rises.iter().copied().fold(0.0, f64::max);
+        let limit = if highest > CLEAR_RISE { MIN_CONFIRMED_RISE } else { MIN_RISE };
+        let size = |(power, &rise): (&Vec<f64>, &f64)| {
+            if rise > limit { power[bin - 1..=bin + 1].iter().sum::<f64>().sqrt() as f32 } else { 0.0 }
         };
-        let sizes: Vec<f32> = self.power.iter().zip(&rises).map(size).collect();
-        (hz <= highest_hz && sizes.iter().any(|&size| size > MIN_SIZE)).then_some(Line { hz, sizes })
+        let sizes: Vec<f32> = self.power.density.iter().zip(&rises).map(size).collect();
+        let is_line = highest >= MIN_PASSING_RISE || self.lasts(hz, MIN_CONFIRMED_RISE);
+        (is_line && hz <= highest_hz && sizes.iter().any(|&size| size > MIN_SIZE)).then_some(Line { hz, sizes })
     }
 }
