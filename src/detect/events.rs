@@ -1,6 +1,7 @@
 //! The heartbeats or blinks to average around, and the user's corrections of them.
 
 use super::Signals;
+use crate::stats::lower_median;
 
 /// A beat that is added by hand moves to the sharpest moment within this reach.
 const SNAP_S: f64 = 0.06;
@@ -31,8 +32,7 @@ impl Events {
 
     /// The usual distance between two, in samples.
     pub fn interval(&self) -> Option<usize> {
-        let mut intervals: Vec<usize> = self.marks.windows(2).map(|pair| pair[1] - pair[0]).collect();
-        intervals.sort_unstable();
-        intervals.get(intervals.len().checked_sub(1)? / 2).copied()
+        let intervals = self.marks.windows(2).map(|pair| (pair[1] - pair[0]) as f64);
+        (self.marks.len() > 1).then(|| lower_median(intervals) as usize)
     }
 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::recording::Channel;
+use crate::stats::quantile;
 use crate::words;
 
 /// A channel with more levels than this is an analogue input.
@@ -89,8 +90,7 @@ fn resting_code(channel: &Channel, values: &[f64]) -> Option<i64> {
 
 /// Pulses in volts: each new sample is the old one that lies furthest from the usual level.
 fn analogue(values: &[f64], step: f64, len: usize) -> Vec<f64> {
-    let mut sorted = values.to_vec();
-    let usual = *sorted.select_nth_unstable_by(values.len() / 2, f64::total_cmp).1;
+    let usual = quantile(values.iter().copied(), 0.5);
     let level = if usual.is_nan() { 0.0 } else { usual };
     (0..len).map(|sample| furthest_from(level, &values[covered(sample, step, values.len())])).collect()
 }

@@ -8,6 +8,7 @@ use super::Selection;
 use crate::dsp::Envelope;
 use crate::recording::{Channel, Summary};
 use crate::rows::{blocks, union};
+use crate::stats::quantile;
 use crate::{Progress, Recording, Result, words};
 
 /// Outliers are sought in windows of this length.
@@ -132,10 +133,7 @@ fn usual_swings(
         Ok(Envelope::from_samples(channels, &columns).0.iter().map(largest).collect())
     };
     let swings = segments.par_iter().step_by(step.max(1)).map(swings_in).collect::<Result<Vec<_>>>()?;
-    let median = |place: usize| {
-        let mut own: Vec<f32> = swings.iter().map(|all| all[place]).collect();
-        *own.select_nth_unstable_by(swings.len() / 2, f32::total_cmp).1
-    };
+    let median = |place: usize| quantile(swings.iter().map(|all| f64::from(all[place])), 0.5) as f32;
     Ok((0..channels.len()).map(median).collect())
 }
 

@@ -8,8 +8,9 @@ use std::ops::Range;
 
 use crate::recording::Channel;
 use crate::rows::blocks;
+use crate::stats::quantiles::median;
 use crate::{ChannelKind, Progress, Recording, Result, words};
-use windows::{Profile, median};
+use windows::Profile;
 
 const WINDOW_S: f64 = 0.5;
 /// Bounds the memory: beyond about 14 hours the windows grow.

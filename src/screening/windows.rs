@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use crate::recording::{Channel, read_block};
 use crate::rows::block_len;
+use crate::stats::quantiles::{median, quantile};
 use crate::{Progress, Result};
 
 /// A spike's jump against the channel's usual one, and against the roughness just before and after it.
@@ -69,7 +70,7 @@ impl<'a> Profile<'a> {
             usual: Sizes::each(|size| {
                 median(live.chunks(WINDOWS_PER_BEAT).map(|c| c.iter().map(size).fold(0.0, f32::max)))
             }),
-            quiet: Sizes::each(|size| ranked(live.iter().map(size), 4)),
+            quiet: Sizes::each(|size| quantile(live.iter().map(size), 0.25)),
             flat_share: share(|swing| swing == 0.0),
             missing_share: share(f32::is_nan),
             windows,
@@ -117,15 +118,4 @@ pub fn profiles<'a>(
         }
     }
     Ok(channels.par_iter().zip(sizes).map(|(channel, sizes)| Profile::new(channel, sizes)).collect())
-}
-
-pub fn median(values: impl Iterator<Item = f32>) -> f32 {
-    ranked(values, 2)
-}
-
-/// The value that one in `parts` lies below, or zero if there is none.
-fn ranked(values: impl Iterator<Item = f32>, parts: usize) -> f32 {
-    let mut values: Vec<f32> = values.collect();
-    let Some(last) = values.len().checked_sub(1) else { return 0.0 };
-    *values.select_nth_unstable_by(last / parts, f32::total_cmp).1
 }

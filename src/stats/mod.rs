@@ -21,6 +21,11 @@ pub fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
     *values.select_nth_unstable_by((share * last as f64).round() as usize, f64::total_cmp).1
 }
 
+/// Of two middle values, [`quantile`] gives the higher.
+pub fn lower_median(values: impl IntoIterator<Item = f64>) -> f64 {
+    -quantile(values.into_iter().map(|x| -x), 0.5)
+}
+
 /// With mean 0 and variance 1, or all zero.
 pub fn standardised(mut values: Vec<f64>) -> Vec<f64> {
     let mean = values.iter().sum::<f64>() / values.len() as f64;

@@ -12,6 +12,7 @@ use rustfft::num_complex::Complex;
 
 use super::average::weighted_sum;
 use super::{centred, level, mean};
+use crate::stats::lower_median;
 use crate::{Progress, Result};
 
 /// The lowest band's centre, in half cycles per window. It also holds all that is slower.
@@ -58,21 +59,16 @@ fn shape(band: usize, bin: f64) -> f64 {
     if octaves.abs() < 1.0 { (FRAC_PI_2 * octaves).cos() } else { 0.0 }
 }
 
-fn median(mut values: Vec<f64>) -> f64 {
-    let middle = (values.len() - 1) / 2;
-    *values.select_nth_unstable_by(middle, f64::total_cmp).1
-}
-
 /// Equal, except for outlying trials, and adding up to 1.
 fn weights(trials: &[&[f64]]) -> Vec<f64> {
     // The mean would be dragged towards the very trial that is sought. Of two trials, neither can be blamed.
     let typical: Vec<f64> = match trials.len() {
         ..3 => mean(trials),
-        _ => (0..trials[0].len()).map(|t| median(trials.iter().map(|trial| trial[t]).collect())).collect(),
+        _ => (0..trials[0].len()).map(|t| lower_median(trials.iter().map(|trial| trial[t]))).collect(),
     };
     let distance = |trial: &&[f64]| trial.iter().zip(&typical).map(|(x, usual)| (x - usual).powi(2)).sum::<f64>();
     let distances: Vec<f64> = trials.iter().map(distance).collect();
-    let limit = OUTLYING * median(distances.clone());
+    let limit = OUTLYING * lower_median(distances.iter().copied());
     let weights: Vec<f64> = distances.iter().map(|&d| if d > limit { limit / d } else { 1.0 }).collect();
     weights.iter().map(|weight| weight / weights.iter().sum::<f64>()).collect()
 }

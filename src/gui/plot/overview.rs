@@ -3,9 +3,11 @@
 use eframe::egui::{Color32, CursorIcon, Mesh, Painter, Rangef, Rect, Sense, Stroke, StrokeKind, Ui, pos2, vec2};
 
 use super::{RULER_HEIGHT, TimeAxis, navigate, paint_changes, paint_marks, spectrogram};
+use crate::dsp::series::peak_size;
 use crate::gui::session::{Line, Shape, Traces, View, Work};
 use crate::gui::theme::palette;
 use crate::gui::widgets::canvas;
+use crate::stats::quantiles::median;
 
 const HEIGHT: f32 = 28.0;
 
@@ -86,8 +88,6 @@ fn activity(lines: &[Line]) -> Vec<f32> {
             sums.iter_mut().zip(columns).for_each(|(sum, [low, high])| *sum += (high - low).max(0.0));
         }
     }
-    let mut sorted: Vec<f32> = sums.iter().copied().filter(|&sum| sum > 0.0).collect();
-    sorted.sort_by(f32::total_cmp);
-    let full = sorted.last().map_or(1.0, |largest| largest.min(5.0 * sorted[sorted.len() / 2]));
+    let full = peak_size(&sums).min(5.0 * median(sums.iter().copied().filter(|&sum| sum > 0.0))).max(f32::MIN_POSITIVE);
     sums.iter().map(|sum| (sum / full).min(1.0)).collect()
 }

@@ -9,6 +9,7 @@ use serde::Serialize;
 use serde_json::json;
 
 use crate::cli::Outcome;
+use crate::stats;
 use crate::{Progress, Result};
 
 #[derive(clap::Args)]
@@ -44,10 +45,8 @@ impl Claim {
     }
 }
 
-fn median(values: impl Iterator<Item = f64>) -> f64 {
-    let mut sorted: Vec<f64> = values.collect();
-    sorted.sort_by(f64::total_cmp);
-    (sorted[(sorted.len() - 1) / 2] + sorted[sorted.len() / 2]) / 2.0
+fn median(values: impl Iterator<Item = f64> + Clone) -> f64 {
+    stats::lower_median(values.clone()).midpoint(stats::quantile(values, 0.5))
 }
 
 pub(in crate::cli) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {

@@ -8,6 +8,7 @@ use crate::gui::plot::diverging;
 use crate::gui::theme::{palette, small_font};
 use crate::gui::widgets::{canvas, hint};
 use crate::rows::blocks;
+use crate::stats::quantile;
 use crate::words;
 
 /// Beyond this many samples or trials, a pixel is the mean of several.
@@ -31,12 +32,8 @@ fn picture(ui: &Ui, trials: &Arc<Epochs>) -> Picture {
         let sum: f64 = trials.usable[row.clone()].iter().flat_map(|trial| &trial.values[column.clone()]).sum();
         cells.push(sum / (row.len() * column.len()) as f64);
     }
-    let quantile = |mut values: Vec<f64>, share: f64| {
-        let place = (share * (values.len() - 1) as f64) as usize;
-        *values.select_nth_unstable_by(place, f64::total_cmp).1
-    };
     let middle = if trials.settings.baseline_s.is_some() { 0.0 } else { quantile(cells.clone(), 0.5) };
-    let reach = quantile(cells.iter().map(|x| (x - middle).abs()).collect(), 0.99).max(f64::MIN_POSITIVE);
+    let reach = quantile(cells.iter().map(|x| (x - middle).abs()), 0.99).max(f64::MIN_POSITIVE);
     let pixels = cells.iter().map(|x| diverging(((x - middle) / reach) as f32)).collect();
     let texture =
         ui.ctx().load_texture("trials", ColorImage::new([columns.len(), rows.len()], pixels), TextureOptions::NEAREST);
