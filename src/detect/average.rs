@@ -45,10 +45,10 @@ impl Window {
     }
 
     /// `marks` are whole.
-    pub fn mean(self, row: &[f32], marks: &[usize]) -> Vec<f64> {
+    pub fn mean<T: Copy + Into<f64>>(self, row: &[T], marks: &[usize]) -> Vec<f64> {
         let mut sum = vec![0.0; self.len()];
         for mark in marks {
-            sum.iter_mut().zip(&row[mark - self.before..]).for_each(|(sum, &x)| *sum += f64::from(x));
+            sum.iter_mut().zip(&row[mark - self.before..]).for_each(|(sum, &x)| *sum += x.into());
         }
         sum.iter().map(|sum| sum / marks.len().max(1) as f64).collect()
     }

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::{Component, ComponentLabel, Evidence, Reference, Sensor};
+use super::{ComponentLabel, cardiac, measures, rules};
 use crate::decomposition::{Decomposition, FitSettings};
-use crate::detect::Signal;
+use crate::detect::{Signal, Signals};
 use crate::dsp::Cascade;
 use crate::recording::Channel;
 use crate::sampling::training;
@@ -31,33 +31,18 @@ pub fn label_components(decomposition: &Decomposition, progress: &Progress) -> R
     let signals = training::prepare(&decomposition.components.channels, &pieces, highpass_hz, progress)?;
 
     let of_kind = |kind| decomposition.recording.channels.iter().filter(move |lead| lead.kind == kind).take(MAX_LEADS);
-    let leads: Vec<&Channel> = of_kind(ChannelKind::Eog).chain(of_kind(ChannelKind::Ecg)).collect();
-    let prepare = |lead: &&Channel| {
-        training::prepare(&[aligned(lead, &pieces, rate_hz)], &signals.segments, highpass_hz, progress)
+    let prepare = |lead| {
+        let copy = training::prepare(&[aligned(lead, &pieces, rate_hz)], &signals.segments, highpass_hz, progress)?;
+        Ok((lead, Signal::new(copy.data.row(0), &signals.segments, rate_hz)))
     };
-    let lead_signals = leads.iter().map(prepare).collect::<Result<Vec<_>>>()?;
+    let leads = of_kind(ChannelKind::Eog).chain(of_kind(ChannelKind::Ecg)).map(prepare).collect::<Result<Vec<_>>>()?;
     progress.reach(0.3)?;
 
-    let fitted = decomposition.selection.fitted.iter().map(|&index| &decomposition.recording.channels[index]);
-    let evidence = Evidence {
-        modality: decomposition.modality,
-        rate_hz,
-        segments: &signals.segments,
-        sensors: fitted.map(|channel| Sensor { name: &channel.name, position_m: channel.position_m }).collect(),
-        components: signals
-            .data
-            .iter()
-            .enumerate()
-            .map(|(k, signal)| Component { signal, map: decomposition.topomap(k) })
-            .collect(),
-        references: std::iter::zip(&leads, &lead_signals)
-            .map(|(lead, copy)| Reference { name: &lead.name, kind: lead.kind, signal: copy.data.row(0) })
-            .collect(),
-    };
-    let mut labels = super::label_evidence(&evidence, progress)?;
-    if decomposition.modality.is_cardiac() {
-        let each: Vec<Signal> = signals.data.iter().map(|row| Signal::new(row, &signals.segments, rate_hz)).collect();
-        super::cardiac::revise(&mut labels, decomposition, &each);
+    let signals = Signals { data: &signals.data, segments: &signals.segments, rate_hz };
+    let (each, context) = measures::measure(decomposition, signals, &leads, progress)?;
+    let mut labels: Vec<ComponentLabel> = each.iter().map(|measures| rules::judge(measures, &context)).collect();
+    if context.cardiac {
+        cardiac::revise(&mut labels, decomposition, &signals.normalised());
     }
     Ok(labels)
 }

@@ -2,7 +2,7 @@
 
 use nalgebra::Vector3;
 
-use super::Sensor;
+use crate::recording::Channel;
 use crate::stats::{energy, quantile, ratio};
 
 /// With fewer, a source in the brain may well reach only one.
@@ -29,7 +29,7 @@ pub struct Shape {
     pub is_compact: bool,
 }
 
-pub fn measure(map: &[f64], sensors: &[Sensor]) -> Shape {
+pub fn measure(map: &[f64], sensors: &[Channel]) -> Shape {
     // The reference adds one value to every weight. Few sensors cannot tell which.
     let common = if map.len() >= ENOUGH_SENSORS { quantile(map.iter().copied(), 0.5) } else { 0.0 };
     let Some(top) = (0..map.len()).max_by(|&a, &b| map[a].abs().total_cmp(&map[b].abs())) else {
@@ -54,7 +54,7 @@ pub fn measure(map: &[f64], sensors: &[Sensor]) -> Shape {
     Shape {
         reach: ratio(upper.iter().sum::<f64>().abs(), upper.len() as f64 * at_eyes),
         is_compact: ratio(centre.norm(), energy(map)) >= MIN_COMPACTNESS,
-        strongest: sensors[top].name.into(),
+        strongest: sensors[top].name.clone(),
         single: ratio(map[top].powi(2), energy(map)),
         frontal: (!front.is_empty() && !back.is_empty()).then(|| ratio(at_eyes, behind.max(at_eyes / 99.0))),
         peaks_at_eyes: at_eyes > 0.0 && at_eyes >= largest(&weights(&|_| true)).abs(),

@@ -4,11 +4,12 @@ use rayon::prelude::*;
 
 use super::map::{self, Shape};
 use super::spectrum::{self, Bands};
-use super::{Component, Evidence};
-use crate::detect::Signal;
+use crate::decomposition::Decomposition;
 use crate::detect::beats::{Pulse, QRS_HEIGHT};
 use crate::detect::blinks::{self, Blinks, Bursts};
 use crate::detect::machines::{Cycles, Repetition, find_machine};
+use crate::detect::{Signal, Signals};
+use crate::recording::Channel;
 use crate::{ChannelKind, Modality, Progress, Result};
 
 /// The eyes' signals lie below this.
@@ -63,24 +64,30 @@ pub struct Context {
     pub maybe_paced: bool,
 }
 
-pub fn measure(evidence: &Evidence, progress: &Progress) -> Result<(Vec<Measures>, Context)> {
-    let signal = |values| Signal::new(values, evidence.segments, evidence.rate_hz);
-    let leads = |kind| evidence.references.iter().filter(move |lead| lead.kind == kind);
-    let eye_leads: Vec<_> =
-        leads(ChannelKind::Eog).map(|lead| (lead.name, signal(lead.signal).below(EYE_HZ))).collect();
+/// `components` and the eye and heart `leads` are high-passed, and cover the same time.
+pub fn measure(
+    decomposition: &Decomposition,
+    components: Signals,
+    leads: &[(&Channel, Signal)],
+    progress: &Progress,
+) -> Result<(Vec<Measures>, Context)> {
+    let signal = |values| Signal::new(values, components.segments, components.rate_hz);
+    let leads = |kind| leads.iter().filter(move |(lead, _)| lead.kind == kind);
+    let eye_leads: Vec<_> = leads(ChannelKind::Eog).map(|(lead, signal)| (&lead.name, signal.below(EYE_HZ))).collect();
+    let sensors = decomposition.recording.pick(&decomposition.selection.fitted);
 
-    let rows: Vec<&[f32]> = evidence.components.iter().map(|component| component.signal).collect();
-    let cardiac = evidence.modality.is_cardiac();
-    let bursts = (!cardiac).then(|| Bursts::new(&rows, evidence.rate_hz));
-    let measure_one = |component: &Component| {
+    let rows = components.data.slices();
+    let cardiac = decomposition.modality.is_cardiac();
+    let bursts = (!cardiac).then(|| Bursts::new(&rows, components.rate_hz));
+    let measure_one = |index: usize| {
         progress.check()?;
-        let signal = Signal::new(component.signal, evidence.segments, evidence.rate_hz);
+        let signal = signal(rows[index]);
         let slow = signal.below(EYE_HZ);
         let beats = Pulse::find(&signal);
         let blinks = blinks::find(&slow);
         let correlations = eye_leads.iter().map(|(name, lead)| (name.to_string(), signal.correlation(lead)));
         Ok(Measures {
-            shape: map::measure(&component.map, &evidence.sensors),
+            shape: map::measure(&decomposition.topomap(index), &sensors),
             bands: spectrum::measure(&signal),
             is_pulled: blinks.are_clear() && bursts.as_ref().is_some_and(|bursts| bursts.come_with(&blinks.times)),
             blinks,
@@ -93,12 +100,11 @@ pub fn measure(evidence: &Evidence, progress: &Progress) -> Result<(Vec<Measures
             beats,
         })
     };
-    let mut each = evidence.components.par_iter().map(measure_one).collect::<Result<Vec<Measures>>>()?;
+    let mut each = (0..rows.len()).into_par_iter().map(measure_one).collect::<Result<Vec<Measures>>>()?;
 
     // Only a magnetometer feels its cooler, and the search takes time.
-    let is_magnetic = matches!(evidence.modality, Modality::Mcg | Modality::Meg);
-    let signals: Vec<Signal> =
-        evidence.components.iter().filter(|_| is_magnetic).map(|one| signal(one.signal)).collect();
+    let is_magnetic = matches!(decomposition.modality, Modality::Mcg | Modality::Meg);
+    let signals = if is_magnetic { components.normalised() } else { Vec::new() };
     let machine = find_machine(&signals);
     if let Some(machine) = &machine {
         each.iter_mut().zip(&signals).for_each(|(one, signal)| one.machine_share = machine.share_of(signal));
@@ -108,28 +114,15 @@ pub fn measure(evidence: &Evidence, progress: &Progress) -> Result<(Vec<Measures
         |exact: bool| each.iter().filter(move |one| one.is_mechanical() == exact).filter_map(|one| one.beats.as_ref());
     let uneven = beating(false).max_by(|a, b| a.height.total_cmp(&b.height)).cloned();
     let maybe_paced = uneven.is_none() && beating(true).any(|beats| beats.height >= QRS_HEIGHT);
-    let lead =
-        leads(ChannelKind::Ecg).find_map(|lead| Some((lead.name.to_string(), Pulse::find(&signal(lead.signal))?)));
+    let lead = leads(ChannelKind::Ecg).find_map(|(lead, signal)| Some((lead.name.clone(), Pulse::find(signal)?)));
     let (pulse_lead, pulse) = lead.map_or((None, uneven), |(name, beats)| (Some(name), Some(beats)));
     if let Some(pulse) = &pulse {
-        for (one, component) in each.iter_mut().zip(&evidence.components) {
-            one.pulse_share = pulse.share_of(&signal(component.signal));
-        }
+        each.iter_mut().zip(&rows).for_each(|(one, row)| one.pulse_share = pulse.share_of(&signal(row)));
     }
-    let duration_s = evidence.segments.last().map_or(0, |segment| segment.end) as f64 / evidence.rate_hz;
+    let duration_s = components.data.len() as f64 / components.rate_hz;
     let has_slow_rhythm = each.first().is_some_and(|largest| largest.is_rhythmic() && largest.bands.slow >= 0.5);
-    Ok((
-        each,
-        Context {
-            cardiac,
-            is_magnetic,
-            has_slow_rhythm,
-            duration_s,
-            sensors: evidence.sensors.len(),
-            pulse,
-            pulse_lead,
-            machine,
-            maybe_paced,
-        },
-    ))
+    let sensors = sensors.len();
+    let context =
+        Context { cardiac, is_magnetic, has_slow_rhythm, duration_s, sensors, pulse, pulse_lead, machine, maybe_paced };
+    Ok((each, context))
 }

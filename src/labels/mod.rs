@@ -12,14 +12,11 @@ mod spectrum;
 #[cfg(test)]
 mod tests;
 
-use std::ops::Range;
-
 use serde::Serialize;
 
 pub use evidence::label_components;
 
 use crate::detect::sources::Place;
-use crate::{ChannelKind, Modality, Progress, Result};
 
 /// What a component is taken for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -86,39 +83,4 @@ impl ComponentLabel {
         let title = self.label.title();
         self.place.as_ref().map_or(title.into(), |place| format!("{title}, {}", place.describe_briefly()))
     }
-}
-
-/// A decomposition as arrays. All time courses are high-passed and have the same length.
-pub struct Evidence<'a> {
-    pub modality: Modality,
-    pub rate_hz: f64,
-    /// The unbroken segments of every time course, end to end.
-    pub segments: &'a [Range<usize>],
-    pub sensors: Vec<Sensor<'a>>,
-    pub components: Vec<Component<'a>>,
-    pub references: Vec<Reference<'a>>,
-}
-
-pub struct Sensor<'a> {
-    pub name: &'a str,
-    pub position_m: Option<[f64; 3]>,
-}
-
-pub struct Component<'a> {
-    pub signal: &'a [f32],
-    /// One weight for each sensor, all on one scale.
-    pub map: Vec<f64>,
-}
-
-/// An eye or heart lead.
-pub struct Reference<'a> {
-    pub name: &'a str,
-    pub kind: ChannelKind,
-    pub signal: &'a [f32],
-}
-
-/// One label for each component, in order.
-fn label_evidence(evidence: &Evidence, progress: &Progress) -> Result<Vec<ComponentLabel>> {
-    let (each, context) = measures::measure(evidence, progress)?;
-    Ok(each.iter().map(|measures| rules::judge(measures, &context)).collect())
 }

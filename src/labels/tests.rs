@@ -1,10 +1,12 @@
+use std::ops::Range;
+
 use super::{Label, *};
 use crate::detect::sources::Location;
 use crate::quality::signal_to_noise_db;
 use crate::recording::Channel;
 use crate::recording::{Segment, Timeline};
 use crate::testing::{correlation, gaussian_matrix, recording, sine};
-use crate::{Decomposition, FitSettings};
+use crate::{ChannelKind, Decomposition, FitSettings, Progress};
 use crate::{Demo, Modality, Recording, Rejection, Simulation};
 
 fn labelled(recording: &Recording, modality: Option<Modality>) -> (Decomposition, Vec<ComponentLabel>) {

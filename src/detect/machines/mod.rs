@@ -16,10 +16,10 @@ use rustfft::num_complex::Complex64;
 pub use cycles::{Cycles, find_machine, follow as follow_cycles};
 pub use repetition::Repetition;
 
-use super::Signal;
 use super::beats::qrs_complexes;
 use super::mains::Hum;
-use crate::stats::{energy, ratio};
+use super::{Signal, Window};
+use crate::stats::{energy, ratio, standardised};
 
 const MIN_MAINS_SHARE: f64 = 0.9;
 /// Of a signal's power, that comes again with every cycle.
@@ -145,14 +145,8 @@ fn in_cycle(signal: &Signal, cycles: &Cycles) -> Option<Machine> {
 }
 
 fn mean_cycle(signal: &Signal, cycles: &Cycles) -> Vec<f64> {
-    let mut sum = vec![0.0; signal.samples(cycles.period_s)];
-    for &start in &cycles.starts {
-        if start + sum.len() <= signal.segment_at(start).end {
-            sum.iter_mut().zip(&signal.values[start..]).for_each(|(sum, x)| *sum += x);
-        }
-    }
-    let mean = sum.iter().sum::<f64>() / sum.len() as f64;
-    sum.iter().map(|x| x - mean).collect()
+    let window = Window { before: 0, after: signal.samples(cycles.period_s) };
+    standardised(window.mean(&signal.values, &window.whole(cycles.starts.iter().copied(), signal.segments)))
 }
 
 /// The share of a cycle's power in each harmonic, from the zeroth.
