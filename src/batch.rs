@@ -8,7 +8,7 @@ use crate::cleaning::removed_share;
 use crate::error::ensure;
 use crate::formats::{Format, Holds, extension, names_recording, plan, save_table};
 use crate::guard::Guard;
-use crate::pipeline::{Analysis, Loaded, Part, Pipeline, export};
+use crate::pipeline::{Analysis, Loaded, Part, Pipeline, Plan, export};
 use crate::privacy::Anonymity;
 use crate::report::Report;
 use crate::{Error, Progress, ReadOptions, Recording, Result, Saved};
@@ -23,6 +23,7 @@ pub struct Batch {
     pub format: Option<Format>,
     pub read: ReadOptions,
     pub analysis: Analysis,
+    pub plan: Plan,
     pub anonymity: Option<Anonymity>,
     /// Whether each result gets a report beside it.
     pub reports: bool,
@@ -82,12 +83,9 @@ pub fn gather(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
     Ok(files)
 }
 
-/// Separates one recording if that is needed, and chooses what to remove from it.
-pub type Chooser<'a> = &'a dyn Fn(&mut Pipeline, &Progress) -> Result<()>;
-
 impl Batch {
     /// After a cancellation, the files not yet done are listed as failed.
-    pub fn run(&self, choose: Chooser, progress: &Progress) -> Result<Vec<Row>> {
+    pub fn run(&self, progress: &Progress) -> Result<Vec<Row>> {
         std::fs::create_dir_all(&self.folder).map_err(|error| Error::from(error).writing(&self.folder))?;
         progress.guard().protect(&self.inputs);
         // These headers may name files that an earlier result would replace, and opening them tells the guard which.
@@ -103,7 +101,7 @@ impl Batch {
                 output: output.to_string_lossy().into(),
                 ..Row::default()
             };
-            row.error = self.clean(input, &output, choose, &mut row, progress).err().map(|error| error.to_string());
+            row.error = self.clean(input, &output, &mut row, progress).err().map(|error| error.to_string());
             rows.push(row);
         }
         Ok(rows)
@@ -118,12 +116,12 @@ impl Batch {
         self.folder.join(name)
     }
 
-    fn clean(&self, input: &Path, output: &Path, choose: Chooser, row: &mut Row, progress: &Progress) -> Result<()> {
+    fn clean(&self, input: &Path, output: &Path, row: &mut Row, progress: &Progress) -> Result<()> {
         progress.check()?;
         let mut pipeline = Pipeline::new(Loaded::file(input, &self.read, progress)?, self.analysis.clone());
         let report_path = self.reports.then(|| output.with_extension("html"));
         plan(&[(Holds::Recording, Some(&output.into())), (Holds::Report, report_path.as_ref())], progress)?;
-        choose(&mut pipeline, progress)?;
+        self.plan.apply(&mut pipeline, progress)?;
         row.warnings = pipeline.notes(progress)?;
         row.removed = pipeline.output(progress)?.cleaning.describe();
         if let Some(components) = pipeline.components(progress)? {

@@ -62,7 +62,7 @@ mod stats;
 mod testing;
 mod words;
 
-pub use cleaning::Rejection;
+pub use cleaning::{ArtifactGroup, Cleaner, Decision, Kind as ArtifactKind, Rejection};
 #[doc(hidden)]
 pub use cli::main;
 pub use decomposition::{Decomposition, FitSettings};
@@ -72,7 +72,7 @@ pub use formats::{Orientation, ReadOptions, SampleType, Saved};
 #[doc(hidden)]
 pub use gui::start as start_window;
 pub use labels::{ComponentLabel, Label};
-pub use library::{Cleaned, QualityFigure};
+pub use library::{Artifacts, CleanSettings, Cleaned, QualityFigure};
 pub use preprocessing::{Filter, Step};
 pub use progress::Progress;
 pub use quality::Verdict;

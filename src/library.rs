@@ -1,10 +1,12 @@
 //! What a program can ask of a decomposition or a recording. Like the other front ends, it asks the pipeline.
 
-use crate::cleaning::Suggestion;
+use std::sync::Arc;
+
+use crate::cleaning::{ArtifactGroup, Cleaner, Cleaning, Decision, suggested_components};
 use crate::emd::{ChannelImfs, EmdInput, Settings};
 use crate::labels::ComponentLabel;
-use crate::pipeline::stages::{HARM, LABELS, QUALITY};
-use crate::pipeline::{Analysis, Loaded, Pipeline};
+use crate::pipeline::stages::{CLEANED, HARM, LABELS, QUALITY};
+use crate::pipeline::{Analysis, Loaded, Pipeline, Plan};
 use crate::quality::{Figure, Limits, Verdict};
 use crate::{Decomposition, Progress, Recording, Rejection, Result};
 
@@ -42,7 +44,7 @@ impl Decomposition {
     /// The components that look like artifacts. Review them if you can: subtracting one whole also removes the
     /// signal in it, which [`Recording::remove_artifacts`] avoids.
     pub fn suggest(&self, progress: &Progress) -> Result<Rejection> {
-        Ok(Suggestion::whole_components(self, &self.labels(progress)?))
+        Ok(suggested_components(self, &self.labels(progress)?))
     }
 
     /// The recording without what is rejected. Its samples are computed as they are read.
@@ -88,11 +90,86 @@ impl Decomposition {
 pub struct Cleaned {
     /// Its samples are computed as they are read.
     pub recording: Recording,
-    /// What was left in, where a cleaner stood back, and any sign of harm, in plain words.
+    /// What was left in, what a cleaner skipped, and any sign of harm, in plain words.
     pub warnings: Vec<String>,
 }
 
+/// What [`Recording::find_artifacts`] looks for, and where it may act.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct CleanSettings {
+    /// If there are none, all that suit the recording.
+    pub cleaners: Vec<Cleaner>,
+    /// Spans of seconds that no cleaner may change.
+    pub protected_s: Vec<[f64; 2]>,
+}
+
+/// The groups of events that were found in a recording. Demix proposes, and the caller has the last word.
+pub struct Artifacts {
+    pipeline: Pipeline,
+    /// As proposed. The numbers are those of its list.
+    found: Arc<Cleaning>,
+}
+
+impl Artifacts {
+    /// With what is decided so far. A component that is kept leaves this list, but no number changes.
+    pub fn groups(&self, progress: &Progress) -> Result<Vec<ArtifactGroup>> {
+        let cleaning = self.pipeline.get(&CLEANED, progress)?;
+        let mut groups = cleaning.groups();
+        for (group, entry) in groups.iter_mut().zip(&cleaning.entries) {
+            group.id = 1 + self.found.entries.iter().take_while(|own| own.group.key != entry.group.key).count();
+        }
+        Ok(groups)
+    }
+
+    /// For all events of the group with this [`ArtifactGroup::id`].
+    pub fn decide(&mut self, id: usize, decision: Decision) -> Result<()> {
+        self.decide_numbered(id, None, decision)
+    }
+
+    /// For one of them, counted from 1.
+    pub fn decide_event(&mut self, id: usize, event: usize, decision: Decision) -> Result<()> {
+        self.decide_numbered(id, Some(event), decision)
+    }
+
+    fn decide_numbered(&mut self, id: usize, event: Option<usize>, decision: Decision) -> Result<()> {
+        let (entry, event) = self.found.numbered(id, event)?;
+        self.pipeline.choices.decide(&entry.group, event, decision);
+        Ok(())
+    }
+
+    /// The recording without what is to go. Nothing is found anew.
+    pub fn clean(&self, progress: &Progress) -> Result<Cleaned> {
+        let output = self.pipeline.output(progress)?;
+        let mut warnings = output.cleaning.notes();
+        warnings.extend(self.pipeline.get(&HARM, progress)?.warnings(&Limits::default()));
+        Ok(Cleaned { recording: output.after, warnings })
+    }
+}
+
 impl Recording {
+    /// Finds the artifacts, and removes nothing yet.
+    ///
+    /// ```
+    /// # use demix::{ArtifactKind, CleanSettings, Decision, Demo, Progress};
+    /// # let progress = Progress::default();
+    /// let mut settings = CleanSettings::default();
+    /// settings.protected_s.push([10.0, 12.0]);
+    /// let mut artifacts = Demo::Eeg.simulate(1).recording.find_artifacts(&settings, &progress)?;
+    /// for group in artifacts.groups(&progress)?.iter().filter(|group| group.kind == ArtifactKind::MuscleBurst) {
+    ///     artifacts.decide(group.id, Decision::Keep)?;
+    /// }
+    /// let cleaned = artifacts.clean(&progress)?.recording;
+    /// # assert!(!cleaned.channels().is_empty());
+    /// # Ok::<(), demix::Error>(())
+    /// ```
+    pub fn find_artifacts(&self, settings: &CleanSettings, progress: &Progress) -> Result<Artifacts> {
+        let analysis = Analysis { protected_s: settings.protected_s.clone(), ..Analysis::default() };
+        let mut pipeline = Pipeline::new(Loaded::in_memory(self.clone()), analysis);
+        Plan { cleaners: settings.cleaners.clone(), ..Plan::auto() }.apply(&mut pipeline, progress)?;
+        Ok(Artifacts { found: pipeline.get(&CLEANED, progress)?, pipeline })
+    }
+
     /// Removes each artifact in the way that harms least, as `demix clean --reject auto` does.
     ///
     /// ```
@@ -102,12 +179,7 @@ impl Recording {
     /// # Ok::<(), demix::Error>(())
     /// ```
     pub fn remove_artifacts(&self, progress: &Progress) -> Result<Cleaned> {
-        let mut pipeline = Pipeline::new(Loaded::in_memory(self.clone()), Analysis::default());
-        pipeline.accept_suggestions(progress)?;
-        let output = pipeline.output(progress)?;
-        let mut warnings = output.cleaning.notes();
-        warnings.extend(pipeline.get(&HARM, progress)?.warnings(&Limits::default()));
-        Ok(Cleaned { recording: output.after, warnings })
+        self.find_artifacts(&CleanSettings::default(), progress)?.clean(progress)
     }
 
     /// The intrinsic mode functions (IMFs) of one channel by EMD, fastest first, and then the residue.

@@ -1,5 +1,8 @@
 //! Helpers shared by the unit tests.
 
+use std::sync::Arc;
+
+use crate::cleaning::{Cleaner, Cleaning, Proposal};
 use nalgebra::DMatrix;
 use proptest::test_runner::{Config, RngSeed};
 use rand::SeedableRng;
@@ -50,4 +53,12 @@ pub fn output_of(decomposition: &crate::Decomposition, rejection: &crate::Reject
     let mut pipeline = crate::pipeline::Pipeline::of_decomposition(decomposition).unwrap();
     pipeline.choices.analysis.rejection = rejection.clone();
     pipeline.output(&crate::Progress::default()).unwrap()
+}
+
+/// As these cleaners propose.
+pub fn cleaned_by(cleaners: &[Cleaner], recording: &Recording, modality: crate::Modality) -> Cleaning {
+    let then = |earlier: Arc<Proposal>, &cleaner| {
+        Arc::new(earlier.then(cleaner, modality, None, &Default::default()).unwrap())
+    };
+    Cleaning::decided(cleaners.iter().fold(Arc::new(Proposal::empty(recording)), then), &Default::default(), &[])
 }

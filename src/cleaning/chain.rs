@@ -1,162 +1,211 @@
 //! Cleaners applied one after another. After is before minus what each of them removes.
+//!
+//! Each automatic cleaner works on what the earlier ones *propose* to leave, and not on what the user decides. So a
+//! decision finds nothing anew, and changes nothing but its own events.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::findings::{Findings, Removed, Stored};
 use super::protection::restored_within;
-use super::{Action, AnyCleaner, Input, Removal, RemovedSource};
-use crate::emd::ImfCache;
+use super::{Cleaner, ComponentFindings, Decisions, Entry, Event, Group, Kind, Rejection, State};
 use crate::recording::{Channel, Samples};
-use crate::{Decomposition, Modality, Progress, Recording, Result, words};
+use crate::{Modality, Progress, Recording, Result, words};
 
+/// What the automatic cleaners have found.
 #[derive(Debug)]
+pub struct Proposal {
+    pub before: Recording,
+    /// If the user agrees with all of it.
+    pub after: Recording,
+    /// The findings of the last cleaner, on top of the others'. Those are held whole, so that the pipeline still has
+    /// them when only the last cleaner changes.
+    last: Option<(Arc<Proposal>, Findings, Removed)>,
+}
+
+impl Proposal {
+    pub fn empty(recording: &Recording) -> Self {
+        Self { before: recording.clone(), after: recording.clone(), last: None }
+    }
+
+    pub fn then(
+        self: Arc<Self>,
+        cleaner: Cleaner,
+        modality: Modality,
+        stored: Option<&Stored>,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let findings = cleaner.run(&self.after, modality, stored, progress)?;
+        let entries = findings.groups.iter().map(|group| Decisions::default().applied_to(group.clone(), &[]));
+        let removed = findings.subtraction.removed(&Vec::from_iter(entries));
+        let after = subtract(&self.after, &removed, is_local(cleaner));
+        Ok(Self { before: self.before.clone(), after, last: Some((self, findings, removed)) })
+    }
+
+    /// Each cleaner's findings and what it proposes to remove, in the order in which they ran.
+    fn steps(&self) -> Vec<(&Findings, &Removed)> {
+        let Some((earlier, findings, removed)) = &self.last else { return Vec::new() };
+        [earlier.steps(), vec![(findings, removed)]].concat()
+    }
+
+    pub fn to_store(&self) -> Vec<Stored> {
+        self.steps().into_iter().map(|(findings, _)| findings.stored.clone()).collect()
+    }
+}
+
+/// Without its hum an EEG may be far smaller than the file's steps were chosen for, but they still hold it.
+fn is_local(cleaner: Cleaner) -> bool {
+    !Cleaner::all_for(Modality::Mcg).contains(&cleaner)
+}
+
+#[derive(Debug, Clone)]
+pub struct RemovedComponents {
+    pub rejection: Rejection,
+    pub findings: ComponentFindings,
+    /// For the leak test to name.
+    pub sources: Vec<RemovedSource>,
+}
+
+/// What was taken out of one component.
+#[derive(Debug, Clone)]
+pub struct RemovedSource {
+    /// Counted from 1.
+    pub number: usize,
+    pub signal: Channel,
+    /// Its weight in each of the recording's channels.
+    pub pattern: Vec<f64>,
+}
+
+#[derive(Debug, Clone)]
 pub struct Cleaning {
     pub before: Recording,
     pub after: Recording,
+    /// Everything that is removed or doubted, whatever found it. Users count from 1.
+    pub entries: Vec<Entry>,
     /// Clock times within which `after` is `before`.
     pub protected_s: Vec<[f64; 2]>,
-    last: Option<Arc<Link>>,
-    /// Held so that the pipeline still finds it when only the protected spans change.
-    _unprotected: Option<Arc<Cleaning>>,
-}
-
-#[derive(Debug)]
-struct Link {
-    /// Held whole, so that the pipeline still finds it when only the last cleaner changes.
-    earlier: Arc<Cleaning>,
-    cleaner: AnyCleaner,
-    removal: Removal,
+    pub proposal: Arc<Proposal>,
+    pub components: Option<RemovedComponents>,
+    /// What could not be done as asked.
+    pub remarks: Vec<String>,
+    decisions: Decisions,
+    /// Held so that the pipeline still finds it when only the last step changes.
+    _earlier: Option<Arc<Cleaning>>,
 }
 
 impl Cleaning {
-    pub fn unchanged(recording: &Recording) -> Self {
-        Self {
-            before: recording.clone(),
-            after: recording.clone(),
-            protected_s: Vec::new(),
-            last: None,
-            _unprotected: None,
+    /// Takes no time.
+    pub fn decided(proposal: Arc<Proposal>, decisions: &Decisions, protected_s: &[[f64; 2]]) -> Self {
+        let mut cleaning = Self {
+            before: proposal.before.clone(),
+            after: proposal.before.clone(),
+            entries: Vec::new(),
+            protected_s: protected_s.to_vec(),
+            proposal: proposal.clone(),
+            components: None,
+            remarks: Vec::new(),
+            decisions: decisions.clone(),
+            _earlier: None,
+        };
+        for (findings, proposed) in proposal.steps() {
+            let entries: Vec<Entry> = findings.groups.iter().map(|group| cleaning.decide(group.clone())).collect();
+            // The later cleaners read the proposed samples too, and share their tiles this way.
+            let is_as_proposed = entries.iter().all(Entry::is_as_proposed);
+            let removed = if is_as_proposed { proposed.clone() } else { findings.subtraction.removed(&entries) };
+            cleaning.after = subtract(&cleaning.after, &removed, is_local(findings.stored.cleaner));
+            cleaning.entries.extend(entries);
+            cleaning.remarks.extend_from_slice(&findings.stored.notes);
         }
+        cleaning
     }
 
-    /// Fits one more cleaner to what is left, and subtracts what it removes.
-    pub fn then(
-        self: Arc<Self>,
-        cleaner: &AnyCleaner,
-        modality: Modality,
-        decomposition: Option<&Decomposition>,
-        imf_cache: &ImfCache,
-        progress: &Progress,
-    ) -> Result<Self> {
-        let decomposition = decomposition.map(|fitted| fitted.applied_to(&self.after));
-        let input = Input { recording: &self.after, modality, decomposition: decomposition.as_ref(), imf_cache };
-        let removal = cleaner.fit(&input, progress)?;
-        let before = self.before.clone();
-        let after = removal.subtract_from(&self.after);
-        let last = Some(Arc::new(Link { earlier: self, cleaner: cleaner.clone(), removal }));
-        Ok(Self { before, after, protected_s: Vec::new(), last, _unprotected: None })
-    }
-
-    /// Puts back what the cleaners removed within these spans. No cleaner may follow.
-    pub fn protecting(self: Arc<Self>, spans_s: &[[f64; 2]]) -> Result<Self> {
-        Ok(Self {
-            before: self.before.clone(),
-            after: restored_within(&self.before, &self.after, spans_s)?,
-            protected_s: spans_s.to_vec(),
-            last: self.last.clone(),
-            _unprotected: Some(self),
-        })
-    }
-
-    /// Each cleaner with its fitted form, in the order in which they ran.
-    pub fn steps(&self) -> Vec<(&AnyCleaner, &Removal)> {
-        let links = std::iter::successors(self.last.as_ref(), |link| link.earlier.last.as_ref());
-        let mut steps: Vec<_> = links.map(|link| (&link.cleaner, &link.removal)).collect();
-        steps.reverse();
-        steps
-    }
-
-    pub fn actions(&self) -> impl Iterator<Item = &Action> {
-        self.steps().into_iter().flat_map(|(_, removal)| self.actions_of(removal))
-    }
-
-    /// What the cleaners left in as doubtful, in order of time.
-    pub fn left_in(&self) -> Vec<&Action> {
-        let onset_s = |action: &Action| action.span_s.map_or(f64::MIN, |[start_s, _]| start_s);
-        let mut actions: Vec<&Action> = self.actions().filter(|action| action.is_left_in).collect();
-        actions.sort_by(|a, b| onset_s(a).total_cmp(&onset_s(b)));
-        actions
-    }
-
-    /// Without those that a protected span has undone.
-    pub fn actions_of<'a>(&'a self, removal: &'a Removal) -> impl Iterator<Item = &'a Action> {
-        let is_protected = |[start_s, end_s]: [f64; 2]| {
-            self.protected_s.iter().any(|&[from_s, to_s]| from_s <= start_s && end_s <= to_s)
+    pub(super) fn decide(&self, group: Arc<Group>) -> Entry {
+        let whole_s = self.before.span_s();
+        // A span that holds the whole recording also holds what lasts throughout.
+        let widened = |&[start_s, end_s]: &[f64; 2]| match start_s <= whole_s.start && whole_s.end <= end_s {
+            true => [f64::MIN, f64::MAX],
+            false => [start_s, end_s],
         };
-        removal.actions.iter().filter(move |action| action.is_left_in || !action.span_s.is_some_and(is_protected))
+        self.decisions.applied_to(group, &Vec::from_iter(self.protected_s.iter().map(widened)))
     }
 
-    /// What one cleaner removed, such as "blink (42), eye movement (3)". `None` if that is nothing.
-    pub fn tally(&self, removal: &Removal) -> Option<String> {
-        let removed = by_reason(self.actions_of(removal).filter(|action| !action.is_left_in));
-        let entry = |(reason, actions): (&str, Vec<&Action>)| match actions[..] {
-            [Action { span_s: None, .. }] => reason.to_owned(),
-            _ => format!("{reason} ({})", actions.len()),
-        };
-        (!removed.is_empty()).then(|| words::list(removed.into_iter().map(entry)))
+    /// With something more taken out by hand. It `is_local` if most samples stay as they are.
+    pub(super) fn then(self: Arc<Self>, entries: Vec<Entry>, removed: &Removed, is_local: bool) -> Self {
+        let mut next = Self { _earlier: Some(self.clone()), ..(*self).clone() };
+        next.after = subtract(&self.after, removed, is_local);
+        next.entries.extend(entries);
+        next
     }
 
-    /// What was removed, with one entry for each cleaner that removed anything.
+    /// Puts back whatever is still removed within the protected spans. No step may follow.
+    pub fn protected(self: Arc<Self>) -> Result<Self> {
+        let after = restored_within(&self.before, &self.after, &self.protected_s)?;
+        Ok(Self { after, _earlier: Some(self.clone()), ..(*self).clone() })
+    }
+
+    pub fn events(&self) -> impl Iterator<Item = (&Entry, &Event, State)> {
+        self.entries.iter().flat_map(|entry| entry.events().map(move |(event, state)| (entry, event, state)))
+    }
+
+    /// The entries that one cleaner has found.
+    pub fn found_by(&self, cleaner: Cleaner) -> impl Iterator<Item = &Entry> {
+        self.entries.iter().filter(move |entry| entry.kind().cleaner() == Some(cleaner))
+    }
+
+    pub fn removes_by(&self, cleaner: Cleaner) -> bool {
+        self.found_by(cleaner).any(Entry::removes_anything)
+    }
+
+    /// How many events are removed, and how many are left in.
+    pub fn counts(&self) -> [usize; 2] {
+        let removed: usize = self.entries.iter().map(Entry::removed_count).sum();
+        [removed, self.entries.iter().map(|entry| entry.states.len()).sum::<usize>() - removed]
+    }
+
+    /// A phrase for each thing that is removed, such as "blink (42)" or "components 1, 4".
     pub fn describe(&self) -> Vec<String> {
-        let entry = |(cleaner, removal): (&AnyCleaner, &Removal)| match cleaner.needs_components() {
-            true => Some(cleaner.describe()),
-            false => self.tally(removal),
+        let phrase = |entry: &Entry| match (entry.kind(), &self.components) {
+            (Kind::Component | Kind::SvdRemainder, Some(components)) => components.rejection.describe(),
+            (Kind::Imfs, _) => entry.group.name().into(),
+            _ => entry.describe(),
         };
-        self.steps().into_iter().filter_map(entry).collect()
+        let mut phrases: Vec<String> =
+            self.entries.iter().filter(|entry| entry.removes_anything()).map(phrase).collect();
+        phrases.dedup();
+        phrases
     }
 
-    pub fn sources(&self) -> Vec<&RemovedSource> {
-        self.steps().into_iter().flat_map(|(_, removal)| &removal.sources).collect()
+    pub fn sources(&self) -> &[RemovedSource] {
+        self.components.as_ref().map_or(&[], |components| &components.sources)
     }
 
-    /// What the cleaners had to say, and what they left in.
-    pub fn notes(&self) -> Vec<String> {
-        let mut notes: Vec<String> = self.steps().into_iter().flat_map(|(_, removal)| removal.notes.clone()).collect();
-        for (reason, actions) in by_reason(self.actions().filter(|action| action.is_left_in)) {
-            let onsets = actions.iter().filter_map(|action| Some(words::decimal(action.span_s?[0], 1)));
-            let onsets = words::list(onsets);
-            let when = if onsets.is_empty() { "throughout".into() } else { format!("at {onsets} s") };
-            notes.push(format!("Left in: {reason}, {when}."));
-        }
-        notes
-    }
-
+    /// Whether the rejected components were estimated again with the heartbeat's help.
     pub fn is_refined(&self) -> bool {
-        self.sources().iter().any(|source| source.is_refined)
+        self.components.as_ref().is_some_and(|components| components.findings.is_refined())
+    }
+
+    /// What the cleaners had to say, and what is left in because they doubt it.
+    pub fn notes(&self) -> Vec<String> {
+        let is_doubted = |entry: &&Entry| entry.kind().doubt().is_some() && entry.states.contains(&State::Kept);
+        let left_in = |entry: &Entry| {
+            let onsets = words::list(entry.spans_s(false).map(|[start_s, _]| words::decimal(start_s, 1)));
+            let when = if onsets.is_empty() { "throughout".into() } else { format!("at {onsets} s") };
+            format!("Left in: {}, {when}. {}", entry.group.reason(), entry.group.evidence.join(" "))
+        };
+        self.remarks.iter().cloned().chain(self.entries.iter().filter(is_doubted).map(left_in)).collect()
     }
 }
 
-fn by_reason<'a>(actions: impl Iterator<Item = &'a Action>) -> BTreeMap<&'a str, Vec<&'a Action>> {
-    let mut groups: BTreeMap<&str, Vec<&Action>> = BTreeMap::new();
-    actions.for_each(|action| groups.entry(&action.reason).or_default().push(action));
-    groups
-}
-
-impl Removal {
-    /// Channels that it does not name stay the very same, down to their stored integers.
-    pub fn subtract_from(&self, recording: &Recording) -> Recording {
-        let mut after = recording.clone();
-        for (index, removed) in &self.channels {
-            let channel = &mut after.channels[*index];
-            if self.is_local
-                && let Samples::Digital(_, calibration) = &channel.samples
-            {
-                channel.preferred_calibration = Some(*calibration);
-            }
-            channel.samples = recording.channels[*index].samples.minus(removed);
+/// Channels that `removed` does not name stay the very same, down to their stored integers.
+pub fn subtract(recording: &Recording, removed: &Removed, keeps_steps: bool) -> Recording {
+    let mut after = recording.clone();
+    for (index, removed) in removed {
+        let channel = &mut after.channels[*index];
+        if keeps_steps && let Samples::Digital(_, calibration) = &channel.samples {
+            channel.preferred_calibration = Some(*calibration);
         }
-        after
+        channel.samples = recording.channels[*index].samples.minus(removed);
     }
+    after
 }
 
 /// What was removed: `before` minus `after`, which has the same channels.

@@ -1,108 +1,110 @@
-//! What every way of cleaning has in common.
-//!
-//! A cleaner's settings are plain data. Fitting them to a recording gives a [`Removal`], and everything downstream
-//! (before and after, quality, the report, the export) sees only that.
+//! The cleaners that find their artifacts themselves.
 
-use crate::emd::ImfCache;
+use serde::{Deserialize, Serialize};
+
+use super::blocks::ByBlocks;
+use super::findings::{Findings, Stored};
+use super::{electrodes, environment, eyes, flux_jumps, heartbeat, mains, muscle};
 use crate::labels::Label;
-use crate::recording::{Channel, Samples};
-use crate::{Decomposition, Modality, Progress, Recording, Result, words};
+use crate::{Modality, Progress, Recording, Result};
 
-pub trait Cleaner {
-    /// What it removes, in a few words, such as "components 1, 4".
-    fn describe(&self) -> String;
-
-    /// Must give the same result every time and on any number of threads, since saved analyses fit it again.
-    fn fit(&self, input: &Input, progress: &Progress) -> Result<Removal>;
-
-    /// Whether fitting reads no samples, so that the window can do it within a frame.
-    fn is_instant(&self) -> bool {
-        false
-    }
-
-    /// Whether it works from [`Input::decomposition`].
-    fn needs_components(&self) -> bool {
-        false
-    }
-
-    /// Whether the separation learns from what this cleaner leaves.
-    fn precedes_separation(&self) -> bool {
-        false
-    }
-
-    /// The label of the components that show what it removes, if it finds that by itself.
-    fn target(&self) -> Option<Label> {
-        None
-    }
-
-    /// Whether its settings mean the same in another recording, as a batch needs.
-    fn suits_other_recordings(&self) -> bool {
-        !self.needs_components()
-    }
+/// Finds one family of artifacts. Cleaners run in the order of this list.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Cleaner {
+    /// Hum and its harmonics in an EEG or MEG.
+    Mains,
+    /// Pops and spells of noise in one electrode.
+    Electrodes,
+    /// Blinks and eye movements.
+    Eyes,
+    /// The heartbeat in an EEG or MEG.
+    Heartbeat,
+    /// Bursts of muscle and steady tone.
+    Muscle,
+    /// Steps in single sensors of an MCG.
+    #[serde(rename = "jumps")]
+    FluxJumps,
+    /// What comes from outside the chest in an MCG: a cooler, the mains, traffic and drift.
+    #[serde(rename = "room")]
+    Environment,
 }
 
-#[derive(Clone, Copy)]
-pub struct Input<'a> {
-    /// As the cleaners before this one have left it.
-    pub recording: &'a Recording,
-    pub modality: Modality,
-    /// Of that recording. It is there if the cleaner [needs it](Cleaner::needs_components).
-    pub decomposition: Option<&'a Decomposition>,
-    pub imf_cache: &'a ImfCache,
-}
+impl Cleaner {
+    pub(crate) const ALL: [Self; 7] =
+        [Self::Mains, Self::Electrodes, Self::Eyes, Self::Heartbeat, Self::Muscle, Self::FluxJumps, Self::Environment];
 
-/// A fitted cleaner.
-#[derive(Debug, Clone, Default)]
-pub struct Removal {
-    /// For each channel that changes: its index, and what is removed from it. Samples are computed as they are read,
-    /// and must not depend on how the recording is cut into spans.
-    pub channels: Vec<(usize, Samples)>,
-    /// Whether most samples stay as they are, so that an export should keep the file's own steps.
-    pub is_local: bool,
-    /// The components that it removes, for the leak test to name.
-    pub sources: Vec<RemovedSource>,
-    pub actions: Vec<Action>,
-    /// What could not be done as asked, or why the cleaner stood back.
-    pub notes: Vec<String>,
-}
-
-/// What was taken out of one component.
-#[derive(Debug, Clone)]
-pub struct RemovedSource {
-    /// Counted from 1.
-    pub number: usize,
-    pub signal: Channel,
-    /// Its weight in each of the recording's channels.
-    pub pattern: Vec<f64>,
-    /// Whether it was estimated again with the heartbeat's help.
-    pub is_refined: bool,
-}
-
-/// Where and why a cleaner acted, or held back.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Action {
-    /// Clock times; `None` for the whole recording.
-    pub span_s: Option<[f64; 2]>,
-    /// Indices, the most affected first if that is known.
-    pub channels: Vec<usize>,
-    /// In plain words, such as "blink" or "component 3".
-    pub reason: String,
-    /// The number of the component that was taken out, if it is one.
-    pub component: Option<usize>,
-    /// The largest change, in the unit of the first of the channels.
-    pub size: Option<f64>,
-    /// Whether it was left in the recording, because it may be signal.
-    pub is_left_in: bool,
-}
-
-impl Action {
-    /// Its time, its first few channels and its reason, for a table.
-    pub fn cells(&self, recording: &Recording) -> [String; 3] {
-        let time = self.span_s.map_or("throughout".into(), words::span);
-        [time, recording.names(self.channels.iter().copied().take(3)), self.reason.clone()]
+    /// Those that suit this kind of recording. There are none for an ECG, whose components are rejected instead.
+    pub fn all_for(modality: Modality) -> &'static [Self] {
+        match modality {
+            Modality::Eeg | Modality::Meg => {
+                &[Self::Mains, Self::Electrodes, Self::Eyes, Self::Heartbeat, Self::Muscle]
+            }
+            Modality::Mcg => &[Self::FluxJumps, Self::Environment],
+            _ => &[],
+        }
     }
 
-    pub fn removed(span_s: Option<[f64; 2]>, channels: Vec<usize>, reason: impl Into<String>) -> Self {
-        Self { span_s, channels, reason: reason.into(), component: None, size: None, is_left_in: false }
+    /// Its name for `--remove`, its title in the window, and what it removes.
+    fn words(self) -> [&'static str; 3] {
+        match self {
+            Self::Mains => ["mains", "Mains", "mains hum"],
+            Self::Electrodes => ["electrodes", "Electrodes", "pops and noisy electrodes"],
+            Self::Eyes => ["eyes", "Eyes", "blinks and eye movements"],
+            Self::Heartbeat => ["heartbeat", "Heartbeat", "the heartbeat"],
+            Self::Muscle => ["muscle", "Muscle", "muscle"],
+            Self::FluxJumps => ["jumps", "Flux jumps", "flux jumps"],
+            Self::Environment => ["room", "Interference", "distant sources"],
+        }
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        self.words()[0]
+    }
+
+    pub(crate) fn title(self) -> &'static str {
+        self.words()[1]
+    }
+
+    pub(crate) fn describe(self) -> &'static str {
+        self.words()[2]
+    }
+
+    /// The one for EEG and MEG that removes what components of this label show.
+    pub(crate) fn of_label(label: Label) -> Option<Self> {
+        match label {
+            Label::Mains => Some(Self::Mains),
+            Label::ChannelNoise => Some(Self::Electrodes),
+            Label::Eye => Some(Self::Eyes),
+            Label::Heart => Some(Self::Heartbeat),
+            Label::Muscle => Some(Self::Muscle),
+            _ => None,
+        }
+    }
+
+    /// Whether a separation learns from what it leaves. Hum would use up components.
+    pub(crate) fn precedes_separation(self) -> bool {
+        self == Self::Mains
+    }
+
+    /// Reads the whole recording once. With what a saved analysis has `stored`, nothing is found anew.
+    pub(crate) fn run(
+        self,
+        recording: &Recording,
+        modality: Modality,
+        stored: Option<&Stored>,
+        progress: &Progress,
+    ) -> Result<Findings> {
+        let run = match self {
+            Self::Mains => Findings::of::<ByBlocks<mains::Hum>>,
+            Self::Electrodes => Findings::of::<ByBlocks<electrodes::Repairs>>,
+            Self::Eyes => Findings::of::<ByBlocks<eyes::Eyes>>,
+            Self::Heartbeat => Findings::of::<ByBlocks<heartbeat::Heartbeat>>,
+            Self::Muscle => Findings::of::<ByBlocks<muscle::Muscle>>,
+            Self::FluxJumps => Findings::of::<flux_jumps::FluxJumps>,
+            Self::Environment => Findings::of::<environment::Sources>,
+        };
+        run(self, recording, modality, stored, progress)
     }
 }

@@ -1,85 +1,45 @@
-//! The ways of cleaning, and a recording as they leave it.
+//! Cleaning: find groups of like events, decide about them, and subtract what is to go.
+//!
+//! ```text
+//! recording ─▶ find ─▶ groups ─▶ decide ─▶ entries ─▶ subtract ─▶ cleaned
+//!            findings.rs        decisions.rs          chain.rs
+//! ```
 
-pub mod blocks;
+mod blocks;
 mod chain;
 mod cleaner;
 mod components;
+mod decisions;
 mod electrodes;
 mod environment;
 mod eyes;
+mod findings;
+mod fingerprint;
 mod flux_jumps;
 mod gate;
+mod group;
 mod heartbeat;
 mod imfs;
+mod kind;
+mod listing;
 mod mains;
 mod muscle;
 mod protection;
 mod review;
-mod suggestion;
-mod targeted;
 #[cfg(test)]
 mod tests;
 
-use std::ops::Deref;
-
-use serde::{Deserialize, Serialize};
-
-pub use chain::{Cleaning, difference};
-pub use cleaner::{Action, Cleaner, Input, Removal, RemovedSource};
-pub use components::occurrence::Band;
-pub use components::refinement::{Refinement, can_refine};
-pub use components::rejection::Rejection;
-pub use components::{imfs_removed_from_components, most_changed_channels, removed_share};
-pub use flux_jumps::{DistantSources, FluxJumps};
+pub use chain::{Cleaning, Proposal, RemovedComponents, RemovedSource, difference, subtract};
+pub use cleaner::Cleaner;
+pub use components::{
+    Band, ComponentFindings, Rejection, can_refine, imfs_removed_from_components, most_changed_channels, removed_share,
+    suggested_components,
+};
+pub use decisions::{Decision, Decisions, Entry, State};
+pub use findings::Stored;
+pub use fingerprint::Fingerprint;
+pub use group::{Average, Event, Group, GroupKey};
 pub use imfs::{Bands, ImfRemoval};
-pub use review::{Change, Order};
-pub use suggestion::Suggestion;
-pub use targeted::{ElectrodeRepair, EyeRemoval, HeartbeatRemoval, MainsRemoval, MuscleRemoval};
-
-macro_rules! register {
-    ($($name:ident($settings:ty),)*) => {
-        /// The settings of any cleaner, as an analysis stores them.
-        #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-        #[serde(rename_all = "kebab-case")]
-        pub enum AnyCleaner { $($name($settings)),* }
-
-        impl AnyCleaner {
-            /// Its name in a saved analysis and for `--remove`, such as `flux-jumps`.
-            pub fn name(&self) -> String {
-                kebab_case(match self { $(Self::$name(_) => stringify!($name)),* })
-            }
-
-            /// Cleaners run in the order in which they are registered.
-            pub fn rank(&self) -> usize {
-                [$(matches!(self, Self::$name(_))),*].iter().take_while(|&&is_own| !is_own).count()
-            }
-        }
-
-        impl Deref for AnyCleaner {
-            type Target = dyn Cleaner;
-
-            fn deref(&self) -> &Self::Target {
-                match self { $(Self::$name(settings) => settings),* }
-            }
-        }
-    };
-}
-
-fn kebab_case(name: &str) -> String {
-    let spaced = name.chars().flat_map(|letter| letter.is_uppercase().then_some('-').into_iter().chain([letter]));
-    spaced.skip(1).collect::<String>().to_lowercase()
-}
-
-// Those that precede the separation come first. Components come late, so that a click refits nothing before them.
-register! {
-    Mains(MainsRemoval),
-    Electrodes(ElectrodeRepair),
-    Eyes(EyeRemoval),
-    Heartbeat(HeartbeatRemoval),
-    Muscle(MuscleRemoval),
-    Jumps(FluxJumps),
-    Room(DistantSources),
-    Components(Rejection),
-    Refinement(Refinement),
-    Imfs(ImfRemoval),
-}
+pub use kind::Kind;
+pub use listing::ArtifactGroup;
+pub use review::{Order, Standing};

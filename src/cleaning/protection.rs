@@ -10,10 +10,13 @@ use crate::recording::{Channel, Samples, computed, read_block};
 use crate::{Recording, Result};
 
 /// The cleaning fades out over this time before a span and in again after it, so that the span itself stays exact.
-const FADE_S: f64 = 0.2;
+pub const FADE_S: f64 = 0.2;
 
 /// `after`, with the samples of `before` within the spans, which are clock times.
 pub fn restored_within(before: &Recording, after: &Recording, spans_s: &[[f64; 2]]) -> Result<Recording> {
+    if spans_s.is_empty() {
+        return Ok(after.clone());
+    }
     let whole_s = before.span_s();
     for &[start_s, end_s] in spans_s {
         ensure!(

@@ -5,25 +5,22 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::anonymity::AnonymityArgs;
-use super::choice::{Choice, choice};
-use super::cleaners::CleanerArgs;
 use super::fit::FitArgs;
+use super::groups::{CleanerArgs, GroupArgs};
 use super::imfs::ImfArgs;
 use super::input::InputArgs;
 use super::montage::MontageArgs;
 use super::parsers::{one_of, time_span};
+use super::reject::reject;
 use super::report::ReportArgs;
 use super::sharing::SharingArgs;
 use super::{Outcome, describe};
 use crate::batch::{Batch, Row, gather};
-use crate::cleaning::{Band, can_refine};
 use crate::error::{ensure, invalid};
 use crate::formats::{Format, Holds, plan};
-use crate::pipeline::stages::LABELS;
-use crate::pipeline::{Analysis, Loaded, Part, Pipeline, SavedAnalysis, export};
-use crate::recording::IcaWeights;
+use crate::pipeline::{Analysis, Loaded, Part, Pipeline, Plan, Reject, SavedAnalysis, export};
 use crate::report::Report;
-use crate::{Progress, Result, words};
+use crate::{Progress, Rejection, Result, words};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -35,8 +32,8 @@ pub struct Options {
     output: PathBuf,
     /// What to subtract: auto (each artifact, in the way that harms least), none, or components such as 2,5,7-9, numbered as `decompose` and the
     /// window do. After PCA also common (the first component; common:2 for two) or individual (all the rest)
-    #[arg(long, value_name = "auto|none|2,5", value_parser = choice)]
-    reject: Option<Choice>,
+    #[arg(long, value_name = "auto|none|2,5", value_parser = reject)]
+    reject: Option<Reject>,
     /// Subtract a component only within a span of seconds; may be repeated
     #[arg(long, value_name = "N,START,END", value_parser = within)]
     reject_within: Vec<(usize, [f64; 2])>,
@@ -74,6 +71,8 @@ pub struct Options {
     #[command(flatten)]
     cleaners: CleanerArgs,
     #[command(flatten)]
+    groups: GroupArgs,
+    #[command(flatten)]
     source: InputArgs,
     #[command(flatten)]
     fit: FitArgs,
@@ -93,13 +92,13 @@ fn within(text: &str) -> Result<(usize, [f64; 2]), &'static str> {
 impl Options {
     /// What clap cannot check, since it depends on the kind of input.
     pub fn misuse(&self) -> Option<&'static str> {
-        let names_numbers = matches!(&self.reject, Some(Choice::Numbers(numbers)) if !numbers.is_empty())
+        let names_numbers = matches!(&self.reject, Some(Reject::These(rejection)) if !rejection.is_empty())
             || !self.reject_within.is_empty()
             || !self.reject_targeted.is_empty()
             || !self.imfs.modes_of_component.is_empty();
         let is_saved = self.repeats() || self.settings.is_some() || self.sharing.ica.is_some();
         let shares_components = self.together || self.sharing.ica.is_some();
-        if !self.chooses() && !self.imfs.are_given() && !self.cleaners.are_given() && !is_saved {
+        if !self.chooses() && !self.imfs.are_given() && self.cleaners.remove.is_empty() && !is_saved {
             Some("say what to subtract with --reject auto, none, or a list such as 2,5")
         } else if names_numbers && !shares_components && (self.inputs.len() > 1 || self.inputs[0].is_dir()) {
             Some(
@@ -109,6 +108,8 @@ impl Options {
             && (self.inputs.len() > 1 || self.inputs[0].is_dir())
         {
             Some("a span means something else in each file; use --protect and --reject-within on one file at a time")
+        } else if self.groups.are_given() && self.is_batch() {
+            Some("group numbers mean something else in each file; give one recording and one output file")
         } else if self.sharing.save_ica.is_some() && self.is_batch() {
             Some("--save-ica takes one recording and one output file; for several runs use demix decompose")
         } else if self.together && self.inputs.len() == 1 && !self.inputs[0].is_dir() {
@@ -140,7 +141,10 @@ impl Options {
         );
         let mut analysis = saved.unwrap_or(own);
         analysis.rejection.drop_remainder |= self.drop_remainder;
-        analysis.rejection.refine = (analysis.rejection.refine || self.refine) && !self.no_refine;
+        if self.reject.is_some() {
+            analysis.clear_cleaners();
+        }
+        analysis.imfs.extend(self.imfs.of_channels());
         analysis.protected_s.extend(self.protect.iter().map(|&span_s| <[f64; 2]>::from(span_s)));
         analysis.montage = self.montage.chosen(progress)?.or(analysis.montage);
         self.quality.add_to(&mut analysis);
@@ -148,37 +152,19 @@ impl Options {
     }
 
     /// The same for one file and for each of a batch.
-    fn choose(&self, pipeline: &mut Pipeline, weights: Option<&IcaWeights>, progress: &Progress) -> Result<()> {
-        if self.reject.is_some() {
-            pipeline.choices.analysis.cleaners.clear();
-        }
-        self.cleaners.add_to(pipeline, progress)?;
-        if let Some(weights) = weights {
-            pipeline.choices = pipeline.with_weights(weights, progress)?;
-        }
-        if self.chooses() {
-            self.reject.as_ref().unwrap_or(&Choice::Numbers(Default::default())).apply(pipeline, progress)?;
-        } else if self.needs_components() {
-            pipeline.ensure_components(progress)?;
-        }
-        for &number in &self.reject_targeted {
-            pipeline.ensure_components(progress)?.decomposition.validate_number(number)?;
-            let band = Band::of(pipeline.get(&LABELS, progress)?[number - 1].label);
-            pipeline.choices.analysis.rejection.target(number, band);
-        }
-        let analysis = &mut pipeline.choices.analysis;
-        self.reject_within.iter().for_each(|&(number, span_s)| analysis.rejection.add_span(number, span_s));
-        analysis.rejection.refine &= !self.no_refine;
-        self.imfs.add_to(analysis);
-        ensure!(
-            !self.refine || pipeline.components(progress)?.is_some_and(|found| can_refine(&found.decomposition)),
-            "--refine needs a linear separation of an MCG or an ECG; if it is one, say so with --modality"
-        );
-        Ok(())
-    }
-
-    fn needs_components(&self) -> bool {
-        self.chooses() || !self.imfs.modes_of_component.is_empty() || self.sharing.save_ica.is_some()
+    fn plan(&self, as_json: bool, progress: &Progress) -> Result<Plan> {
+        // Released JSON and reports describe the components beside an automatic cleaning.
+        let describes_fit = self.reject.is_some() && (as_json || self.report.is_some() || self.quality.plots.is_some());
+        Ok(Plan {
+            cleaners: self.cleaners.remove.clone(),
+            weights: self.sharing.given(progress)?,
+            reject: self.reject.clone().or(self.chooses().then(|| Reject::These(Rejection::default()))),
+            targeted: self.reject_targeted.clone(),
+            within: self.reject_within.clone(),
+            imfs: self.imfs.of_components(),
+            refine: (self.refine || self.no_refine).then_some(self.refine),
+            wants_components: describes_fit || self.sharing.save_ica.is_some(),
+        })
     }
 
     fn report_path(&self) -> Option<PathBuf> {
@@ -188,21 +174,20 @@ impl Options {
 
 pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
     let input = &options.inputs[0];
-    let weights = options.sharing.given(progress)?;
+    let wanted = options.plan(outcome.as_json, progress)?;
     let mut pipeline = if options.repeats() {
-        let saved = Pipeline::open(input, options.source.recording.as_deref(), progress)?;
-        ensure!(
-            saved.choices.fit.is_some() || weights.is_some() || !options.needs_components(),
-            "it holds no components; clean the recording with --settings {}",
-            input.display()
-        );
+        let mut saved = Pipeline::open(input, options.source.recording.as_deref(), progress)?;
+        // Before its cleaners are switched off, so that the numbers are those that the window would show.
+        if wanted.names_components() && wanted.weights.is_none() {
+            saved.ensure_components(progress)?;
+        }
         saved.with_analysis(options.analysis(Some(saved.analysis().clone()), progress)?)
     } else {
         let settings =
             options.settings.as_deref().map(|path| SavedAnalysis::read(path, &progress.guard())).transpose()?;
         let analysis = options.analysis(settings.map(|saved| saved.analysis.for_others()), progress)?;
         if options.is_batch() {
-            return batch(options, analysis, weights, outcome, progress);
+            return batch(options, analysis, wanted, outcome, progress);
         }
         Pipeline::new(Loaded::file(input, &options.source.read.options(), progress)?, analysis)
     };
@@ -214,7 +199,8 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     ];
     plan(&outputs, progress)?;
     describe::steps(&pipeline, outcome, progress)?;
-    options.choose(&mut pipeline, weights.as_ref(), progress)?;
+    wanted.apply(&mut pipeline, progress)?;
+    options.groups.decide(&mut pipeline, progress)?;
     if pipeline.choices.fit.is_some() && !options.repeats() {
         describe::fit(&pipeline, outcome, progress)?;
     }
@@ -231,13 +217,7 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     Ok(())
 }
 
-fn batch(
-    options: &Options,
-    analysis: Analysis,
-    mut weights: Option<IcaWeights>,
-    outcome: &mut Outcome,
-    progress: &Progress,
-) -> Result<()> {
+fn batch(options: &Options, analysis: Analysis, plan: Plan, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
     let folder = options.output.clone();
     let read = options.source.read.options();
     ensure!(
@@ -250,21 +230,22 @@ fn batch(
         !matches!(options.report, Some(Some(_))) && options.quality.plots.is_none(),
         "each file of a batch gets its own report; give --report without a name, and no --plots"
     );
-    let batch = Batch {
+    let mut batch = Batch {
         inputs: gather(&options.inputs)?,
         folder,
         format: options.format,
         read,
         analysis,
+        plan,
         anonymity: options.anonymity.wish(),
         reports: options.report.is_some(),
     };
     if options.together {
         let mut first = Pipeline::new(Loaded::file(&batch.inputs[0], &batch.read, progress)?, batch.analysis.clone());
-        options.cleaners.add_to(&mut first, progress)?;
-        weights = Some(first.fit_with(&batch.inputs[1..], progress)?);
+        first.choices.analysis.cleaners.extend(&batch.plan.cleaners);
+        batch.plan.weights = Some(first.fit_with(&batch.inputs[1..], progress)?);
     }
-    let rows = batch.run(&|pipeline, progress| options.choose(pipeline, weights.as_ref(), progress), progress)?;
+    let rows = batch.run(progress)?;
 
     let table: Vec<[String; 5]> =
         std::iter::once(Row::TITLES.map(String::from)).chain(rows.iter().map(|row| row.cells())).collect();

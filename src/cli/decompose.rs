@@ -4,16 +4,16 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::cleaners::CleanerArgs;
 use super::fit::FitArgs;
+use super::groups::CleanerArgs;
 use super::input::InputArgs;
 use super::sharing::SharingArgs;
 use super::{Outcome, describe};
 use crate::error::ensure;
 use crate::formats::{Holds, plan};
 use crate::labels::ComponentLabel;
-use crate::pipeline::Part;
 use crate::pipeline::stages::LABELS;
+use crate::pipeline::{Part, Plan};
 use crate::{Progress, Result};
 
 #[derive(clap::Args)]
@@ -49,7 +49,7 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     )?;
     pipeline.choices.analysis.fit = options.fit.settings();
     pipeline.choices.analysis.interpolate_bad = false;
-    options.cleaners.add_to(&mut pipeline, progress)?;
+    Plan { cleaners: options.cleaners.remove.clone(), ..Plan::default() }.apply(&mut pipeline, progress)?;
     pipeline.choices.analysis.cleaners.retain(|cleaner| cleaner.precedes_separation());
     if options.inputs.len() > 1 {
         ensure!(weights.is_none(), "with --ica nothing is fitted, so give one recording");

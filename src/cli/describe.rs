@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::Outcome;
-use crate::cleaning::removed_share;
+use crate::cleaning::{Cleaning, Entry, Kind, removed_share};
 use crate::linalg::to_rows;
 use crate::pipeline::Pipeline;
 use crate::pipeline::stages::{COMPONENTS, PREPROCESSED, REDUCTION};
@@ -17,6 +17,7 @@ pub fn steps(pipeline: &Pipeline, outcome: &mut Outcome, progress: &Progress) ->
     let steps = pipeline.analysis().steps();
     outcome.inputs.push(pipeline.loaded.recording.clone());
     outcome.warn(pipeline.loaded.recording.notes());
+    outcome.warnings.extend(pipeline.warning.as_deref().map(String::from));
     outcome.lines.extend(steps.iter().map(Step::describe));
     outcome.warn(&preprocessed.notes);
     outcome.report(json!({ "steps": steps }));
@@ -70,34 +71,49 @@ pub fn cleaning(pipeline: &Pipeline, outcome: &mut Outcome, progress: &Progress)
     let analysis = pipeline.analysis();
     let rejection = &analysis.rejection;
     outcome.warn(&output.cleaning.notes());
+    let mut share = 0.0;
     if let Some(components) = pipeline.components(progress)? {
-        let share = removed_share(rejection, &components.decomposition);
+        share = removed_share(rejection, &components.decomposition);
         let has_size = share > 0.0 || rejection.is_empty();
         let size = if has_size { format!(": {:.1}% of the variance", 100.0 * share) } else { String::new() };
-        if !rejection.is_empty() || !analysis.removes_anything() {
+        let is_component = |entry: &Entry| matches!(entry.kind(), Kind::Component | Kind::SvdRemainder);
+        if output.cleaning.entries.iter().any(is_component) || !analysis.removes_anything() {
             outcome.say(format!("Rejected {}{size}", rejection.describe()));
         }
         outcome.lines.extend(output.cleaning.is_refined().then(|| "Refined against the heartbeat".into()));
-        outcome.report(json!({
-            "refined": output.cleaning.is_refined(),
-            "rejected": rejection.components,
-            "drop_remainder": rejection.drop_remainder,
-            "removed_share": share,
-        }));
     }
-    outcome.lines.extend(rejection.imfs.iter().map(|step| format!("Removed {}", step.describe())));
-    for (cleaner, removal) in output.cleaning.steps().into_iter().filter(|(cleaner, _)| !cleaner.needs_components()) {
-        outcome.say(match output.cleaning.tally(removal) {
-            Some(tally) => format!("Removed {tally}"),
-            None => format!("Nothing to remove of {}", cleaner.describe()),
-        });
-    }
+    outcome.report(json!({
+        "refined": output.cleaning.is_refined(),
+        "rejected": rejection.components,
+        "drop_remainder": rejection.drop_remainder,
+        "removed_share": share,
+    }));
+    outcome.lines.extend(group_table(&output.cleaning));
+    let idle = analysis.cleaners.iter().filter(|&&cleaner| output.cleaning.found_by(cleaner).next().is_none());
+    outcome.lines.extend(idle.map(|cleaner| format!("Removed nothing of {}", cleaner.describe())));
     outcome.lines.extend(analysis.protected_s.iter().map(|&span_s| format!("Protected {}", words::span(span_s))));
     let imfs: Vec<_> = rejection.imfs.iter().chain(&analysis.imfs).collect();
     outcome.report(json!({ "removed_modes": imfs }));
     // Days of recording have a hundred thousand.
     if outcome.as_json {
-        outcome.json.insert("actions".into(), actions_json(&output));
+        outcome.json.insert("actions".into(), actions_json(&output.cleaning));
+        outcome.report(json!({ "groups": output.cleaning.groups() }));
     }
     Ok(())
+}
+
+fn group_table(cleaning: &Cleaning) -> Vec<String> {
+    let row = |(id, entry): (usize, &Entry)| {
+        let (removed, count) = (entry.removed_count(), entry.states.len());
+        let outcome = match removed {
+            0 => "left in".into(),
+            _ if removed == count => "removed".into(),
+            _ => format!("{removed} removed"),
+        };
+        let events = if entry.group.events[0].span_s.is_some() { count.to_string() } else { "throughout".into() };
+        let strongest = cleaning.before.names(entry.group.channels().into_iter().take(3));
+        format!("{id:>5}  {events:>10}  {outcome:12}  {}, in {strongest}", entry.group.reason())
+    };
+    let titles = (!cleaning.entries.is_empty()).then(|| format!("Group      Events  {:12}  What", "Result"));
+    titles.into_iter().chain((1..).zip(&cleaning.entries).map(row)).collect()
 }

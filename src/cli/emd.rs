@@ -6,16 +6,16 @@ use std::path::PathBuf;
 use clap::builder::RangedU64ValueParser;
 use serde_json::json;
 
-use super::choice::numbers;
 use super::input::InputArgs;
 use super::parsers::{one_of, positive};
+use super::reject::numbers;
 use super::{Outcome, describe};
 use crate::cleaning::{Bands, ImfRemoval};
 use crate::emd::{ChannelImfs, EmdInput, Settings, Sift, Stopping, Variant};
-use crate::error::invalid;
+use crate::error::{ensure, invalid};
 use crate::formats::{Holds, plan};
 use crate::pipeline::stages::ANNOTATED;
-use crate::pipeline::{Analysis, Part, Pipeline, export};
+use crate::pipeline::{Analysis, Part, Pipeline, SavedAnalysis, export};
 use crate::{Progress, Recording, Result, words};
 
 fn from_1_to(most: usize) -> RangedU64ValueParser<usize> {
@@ -100,7 +100,7 @@ impl Options {
     }
 
     /// The recording that holds what is to be decomposed, after all that the analysis already removes from it.
-    fn subject(&self, pipeline: &Pipeline, progress: &Progress) -> Result<(Recording, usize)> {
+    fn subject(&self, pipeline: &mut Pipeline, progress: &Progress) -> Result<(Recording, usize)> {
         let unprotected = Analysis { protected_s: Vec::new(), ..pipeline.analysis().clone() };
         let after = pipeline.with_analysis(unprotected).output(progress)?.cleaning.after.clone();
         let Some(number) = self.component else {
@@ -108,11 +108,13 @@ impl Options {
             let annotations = pipeline.get(&ANNOTATED, progress)?.annotations.clone();
             return Ok((Recording { annotations, ..after }, index));
         };
-        let components = pipeline.components(progress)?.ok_or_else(|| {
-            invalid!("--component needs a saved analysis with components, such as the .demix file beside an export")
-        })?;
-        components.decomposition.validate_number(number)?;
-        Ok((pipeline.component_courses(progress)?, number - 1))
+        ensure!(
+            SavedAnalysis::is_named(&self.input),
+            "--component needs a saved analysis, such as the .demix file beside an export"
+        );
+        pipeline.ensure_components(progress)?;
+        pipeline.fresh_components(progress)?.decomposition.validate_number(number)?;
+        Ok((pipeline.component_signals(progress)?, number - 1))
     }
 }
 
@@ -120,7 +122,7 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     let mut pipeline = options.source.open(&options.input, outcome, progress)?;
     let outputs = [&options.output, &options.hilbert, &options.cleaned];
     plan(&outputs.map(|path| (Holds::Recording, path.as_ref())), progress)?;
-    let (recording, index) = options.subject(&pipeline, progress)?;
+    let (recording, index) = options.subject(&mut pipeline, progress)?;
     let settings = options.settings();
     let input = EmdInput::of(&recording, index, None)?;
     let name = &recording.channels[index].name;

@@ -3,7 +3,6 @@
 use super::parsers::{one_of, span, time_span};
 use crate::cleaning::{Bands, ImfRemoval};
 use crate::emd::{Settings, Variant};
-use crate::pipeline::Analysis;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Intrinsic mode functions (IMFs), removed after the components")]
@@ -38,18 +37,20 @@ impl ImfArgs {
         !self.remove_modes.is_empty()
     }
 
-    pub fn add_to(&self, analysis: &mut Analysis) {
-        let step = |channels: Vec<String>| ImfRemoval {
+    fn step(&self, channels: Vec<String>) -> ImfRemoval {
+        ImfRemoval {
             channels,
             span_s: self.modes_span.map(Into::into),
             settings: self.modes_by.map(Settings::of).unwrap_or_default(),
             bands_hz: Bands(self.remove_modes.iter().map(|&band| band.into()).collect()),
-        };
-        if self.modes_of_component.is_empty() {
-            analysis.imfs.extend(self.are_given().then(|| step(self.modes_of.clone())));
-        } else {
-            let added = self.modes_of_component.iter().map(|number| step(vec![format!("IC{number}")]));
-            analysis.rejection.set_imfs(analysis.rejection.imfs.iter().cloned().chain(added).collect());
         }
+    }
+
+    pub fn of_channels(&self) -> Option<ImfRemoval> {
+        (self.are_given() && self.modes_of_component.is_empty()).then(|| self.step(self.modes_of.clone()))
+    }
+
+    pub fn of_components(&self) -> Vec<ImfRemoval> {
+        self.modes_of_component.iter().map(|number| self.step(vec![format!("IC{number}")])).collect()
     }
 }

@@ -2,10 +2,8 @@
 
 mod anonymity;
 mod args;
-mod choice;
 mod classify;
 mod clean;
-mod cleaners;
 mod compare;
 mod convert;
 mod decompose;
@@ -13,6 +11,7 @@ mod describe;
 mod emd;
 mod evoked;
 mod fit;
+mod groups;
 mod imfs;
 mod info;
 mod input;
@@ -21,6 +20,7 @@ mod outcome;
 mod pages;
 mod parsers;
 mod read;
+mod reject;
 mod report;
 mod setup;
 mod sharing;

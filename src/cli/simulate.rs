@@ -8,7 +8,7 @@ use super::parsers::one_of;
 use super::{Outcome, describe};
 use crate::formats::{Holds, plan};
 use crate::pipeline::stages::TRUE_SNR;
-use crate::pipeline::{Analysis, Loaded, Pipeline};
+use crate::pipeline::{Analysis, Loaded, Pipeline, Plan};
 use crate::{Demo, Progress, Recording, Result, Simulation, words};
 
 #[derive(clap::Args)]
@@ -70,7 +70,7 @@ pub(super) fn demo(options: &DemoOptions, outcome: &mut Outcome, progress: &Prog
     plan(&[(Holds::Recording, Some(&options.output))], progress)?;
     let mut pipeline = Pipeline::new(Loaded::simulated(options.kind, options.seed), Analysis::default());
     describe_demo(options.kind, &pipeline.loaded.recording, options.seed, outcome);
-    pipeline.accept_suggestions(progress)?;
+    Plan { wants_components: true, ..Plan::auto() }.apply(&mut pipeline, progress)?;
     describe::fit(&pipeline, outcome, progress)?;
     describe::cleaning(&pipeline, outcome, progress)?;
     let [before, after] = *pipeline.get(&TRUE_SNR, progress)?;

@@ -4,14 +4,15 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::choice::{Choice, choice};
 use super::fit::FitArgs;
 use super::input::InputArgs;
+use super::reject::reject;
 use super::{Outcome, describe};
 use crate::dsp::Spectrum;
 use crate::error::invalid;
 use crate::formats::{Holds, plan, save_columns};
 use crate::pipeline::stages::PREPROCESSED;
+use crate::pipeline::{Plan, Reject};
 use crate::{Progress, Recording, Result, Saved, words};
 
 #[derive(clap::Args)]
@@ -26,8 +27,8 @@ pub struct Options {
     #[arg(long, value_name = "NAME")]
     channel: Vec<String>,
     /// Also subtract these components, as `clean` does
-    #[arg(long, value_name = "auto|2,5", value_parser = choice)]
-    reject: Option<Choice>,
+    #[arg(long, value_name = "auto|2,5", value_parser = reject)]
+    reject: Option<Reject>,
     #[command(flatten)]
     source: InputArgs,
     #[command(flatten)]
@@ -37,13 +38,14 @@ pub struct Options {
 pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
     let mut pipeline = options.source.open(&options.input, outcome, progress)?;
     plan(&[(Holds::Other, options.output.as_ref())], progress)?;
-    if let Some(choice) = &options.reject {
+    if let Some(reject) = &options.reject {
         let is_new = pipeline.choices.fit.is_none();
         if is_new {
             pipeline.choices.analysis.fit = options.fit.settings();
         }
-        pipeline.choices.analysis.cleaners.clear();
-        choice.apply(&mut pipeline, progress)?;
+        pipeline.choices.analysis.clear_cleaners();
+        let plan = Plan { reject: Some(reject.clone()), wants_components: outcome.as_json, ..Plan::default() };
+        plan.apply(&mut pipeline, progress)?;
         if is_new && pipeline.choices.fit.is_some() {
             describe::fit(&pipeline, outcome, progress)?;
         }

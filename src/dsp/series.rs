@@ -174,11 +174,20 @@ pub fn peak_size(values: &[f32]) -> f32 {
 
 /// The weighted sum of the rows.
 pub fn mix(weights: &[f32], rows: &Rows<f32>) -> Vec<f32> {
-    let mut sums = vec![0.0; rows.len()];
+    mix_within(weights, rows, 0..rows.len())
+}
+
+pub fn mix_within(weights: &[f32], rows: &Rows<f32>, range: Range<usize>) -> Vec<f32> {
+    let mut sums = vec![0.0; range.len()];
     for (&weight, row) in weights.iter().zip(rows.iter()).filter(|(weight, _)| **weight != 0.0) {
-        add_scaled(&mut sums, weight, row);
+        add_scaled(&mut sums, weight, &row[range.clone()]);
     }
     sums
+}
+
+/// Zero for no values.
+pub fn mean(values: &[f32]) -> f32 {
+    values.iter().sum::<f32>() / values.len().max(1) as f32
 }
 
 pub fn times(matrix: &DMatrix<f64>, rows: &Rows<f32>) -> Rows<f32> {

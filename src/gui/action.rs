@@ -49,9 +49,9 @@ actions! {
     Kinds: "Kinds…", "See and change what each channel measures", [];
     Marks: "Marks…", "List the marks, and the channels and spans that look bad", [];
     Changes: "Changes", "List what the cleaning removed, and what it left in as doubtful", [NONE C];
-    NextChange: "Next change", "Go to the next change in the list", [NONE J];
-    PreviousChange: "Previous change", "Go to the previous change in the list", [NONE K];
-    RestoreChange: "Restore or protect", "Put the current change back and protect its span, or take that back", [NONE R];
+    NextChange: "Next change", "Go to the next event in the list of changes", [NONE J];
+    PreviousChange: "Previous change", "Go to the previous event in the list of changes", [NONE K];
+    ToggleChange: "Keep or remove", "Keep the current event if it is removed, and remove it if it is left in", [NONE R];
     Events: "Events", "List, search and edit the annotations", [NONE E];
     NextEvent: "Next event", "Go to the next event in the list", [NONE Period];
     PreviousEvent: "Previous event", "Go to the previous event in the list", [NONE Comma];

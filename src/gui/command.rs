@@ -35,7 +35,6 @@ pub enum Command {
     DiscardRecovery(PathBuf),
     Batch {
         batch: Box<Batch>,
-        choice: BatchChoice,
         guard: Guard,
     },
     /// Takes the components from this file.
@@ -61,16 +60,6 @@ pub enum Command {
     Edit(Edit),
     CloseDialog,
     Dismiss(usize),
-}
-
-/// What a batch removes from each recording.
-#[derive(Clone, Copy, PartialEq, Eq, Default)]
-pub enum BatchChoice {
-    #[default]
-    Suggested,
-    Nothing,
-    /// The open recording's components, and what is rejected of them.
-    AsHere,
 }
 
 impl From<Action> for Command {

@@ -54,7 +54,7 @@ pub fn revise(labels: &mut [ComponentLabel], decomposition: &Decomposition, sign
         let place = place.filter(|place| place.location == Location::Chest || !is_noise);
         match &place {
             Some(place) if place.location == Location::Chest => in_chest(found, place),
-            Some(place) if place.location == Location::Room && !may_be_heart => in_environment(found, place, signal),
+            Some(place) if place.location == Location::Distant && !may_be_heart => in_environment(found, place, signal),
             _ if machines[index].is_some() => {}
             _ => by_signal_alone(found, own_beats, beat_share, has_places),
         }

@@ -1,11 +1,11 @@
 //! Everything that the user has chosen, as one value. Undo, saved analyses and batch runs all use it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
 use crate::classify::Setup;
-use crate::cleaning::{AnyCleaner, Cleaner, ImfRemoval, Refinement};
+use crate::cleaning::{Cleaner, Decisions, ImfRemoval};
 use crate::error::ensure;
 use crate::evoked::EvokedSettings;
 use crate::formats::Positions;
@@ -23,9 +23,11 @@ pub struct Analysis {
     pub marks: Marks,
     pub preprocessing: Vec<ListedStep>,
     pub fit: FitSettings,
-    /// The cleaners that find their artifacts themselves. The next two fields are cleaners too, chosen by hand.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub cleaners: Vec<AnyCleaner>,
+    /// Those that find their artifacts themselves.
+    #[serde(with = "as_objects", skip_serializing_if = "BTreeSet::is_empty")]
+    pub cleaners: BTreeSet<Cleaner>,
+    #[serde(skip_serializing_if = "Decisions::is_empty")]
+    pub decisions: Decisions,
     pub rejection: Rejection,
     /// IMFs that are taken out of channels, after the components.
     #[serde(rename = "modes")]
@@ -46,6 +48,23 @@ pub struct Analysis {
     pub evoked: Option<EvokedSettings>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub classify: Option<Setup>,
+}
+
+/// Released files and reports list each cleaner as `{"eyes": {}}`.
+mod as_objects {
+    use super::*;
+
+    #[derive(Serialize, Deserialize)]
+    struct Settings {}
+
+    pub fn serialize<S: serde::Serializer>(cleaners: &BTreeSet<Cleaner>, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(cleaners.iter().map(|cleaner| BTreeMap::from([(cleaner, Settings {})])))
+    }
+
+    pub fn deserialize<'a, D: serde::Deserializer<'a>>(deserializer: D) -> Result<BTreeSet<Cleaner>, D::Error> {
+        let objects = Vec::<BTreeMap<Cleaner, Settings>>::deserialize(deserializer)?;
+        Ok(objects.into_iter().flat_map(BTreeMap::into_keys).collect())
+    }
 }
 
 /// What the user has marked in this one recording.
@@ -161,9 +180,9 @@ impl Analysis {
             fit: FitSettings { span_s: None, ..self.fit.clone() },
             protected_s: Vec::new(),
             corrections: Corrections::default(),
-            cleaners: self.cleaners.iter().filter(|cleaner| cleaner.suits_other_recordings()).cloned().collect(),
+            decisions: self.decisions.for_others(),
             rejection: Rejection::default().with_options_of(&self.rejection),
-            imfs: self.imfs.iter().filter(|step| step.suits_other_recordings()).cloned().collect(),
+            imfs: self.imfs.iter().filter(|step| step.span_s.is_none()).cloned().collect(),
             ..self.clone()
         }
     }
@@ -189,31 +208,10 @@ impl Analysis {
         analysis
     }
 
-    /// Every cleaner that is chosen, in the order in which they run.
-    pub fn all_cleaners(&self) -> Vec<AnyCleaner> {
-        let rejection = self.rejection.clone();
-        let mut all = self.cleaners.clone();
-        if rejection.refine && !rejection.components.is_empty() {
-            all.push(AnyCleaner::Refinement(Refinement(rejection)));
-        } else if !rejection.is_empty() {
-            all.push(AnyCleaner::Components(rejection));
-        }
-        all.extend(self.imfs.iter().cloned().map(AnyCleaner::Imfs));
-        all.sort_by_key(AnyCleaner::rank);
-        all
-    }
-
-    /// Whether one of its kind is among [`Self::cleaners`].
-    pub fn has_cleaner(&self, cleaner: &AnyCleaner) -> bool {
-        self.cleaners.iter().any(|known| known.rank() == cleaner.rank())
-    }
-
-    /// Unless one of its kind is there already.
-    pub fn add_cleaner(&mut self, cleaner: AnyCleaner) {
-        if !self.has_cleaner(&cleaner) {
-            self.cleaners.push(cleaner);
-            self.cleaners.sort_by_key(AnyCleaner::rank);
-        }
+    /// Switches off all that finds artifacts by itself, and forgets what was decided about them.
+    pub fn clear_cleaners(&mut self) {
+        self.cleaners.clear();
+        self.decisions = Decisions::default();
     }
 
     /// The user's choice, or else a guess from the channels.
@@ -222,7 +220,7 @@ impl Analysis {
     }
 
     pub fn removes_anything(&self) -> bool {
-        !self.all_cleaners().is_empty()
+        !(self.cleaners.is_empty() && self.rejection.is_empty() && self.imfs.is_empty())
     }
 
     /// Whether there is an "after" that differs from the "before".

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::stages::{COMPONENTS, HARM};
+use super::stages::{FINGERPRINT, HARM};
 use super::{EXTENSION, Pipeline};
 use crate::preprocessing::not_interpolated;
 use crate::privacy::Anonymity;
@@ -24,8 +24,8 @@ impl Part {
             Self::Cleaned => output.after,
             Self::Removed => output.removed,
             Self::Components => {
-                let courses = pipeline.get(&COMPONENTS, progress)?.decomposition.components.clone();
-                return Ok((Recording { annotations: output.after.annotations, ..courses }, Vec::new()));
+                let signals = pipeline.fresh_components(progress)?.decomposition.components.clone();
+                return Ok((Recording { annotations: output.after.annotations, ..signals }, Vec::new()));
             }
         };
         let passed_over = not_interpolated(&recording).filter(|_| pipeline.analysis().interpolate_bad);
@@ -67,6 +67,8 @@ pub fn export(
 ) -> Result<Saved> {
     pipeline.output(progress)?;
     let harm = (part == Part::Cleaned).then(|| pipeline.get(&HARM, progress)).transpose()?;
+    // Held for the record.
+    let _fingerprint = pipeline.get(&FINGERPRINT, progress)?;
     let mut saved = part.save(pipeline, path, anonymity, progress)?;
     saved.warnings.extend(harm.iter().flat_map(|harm| harm.warnings(&pipeline.analysis().limits)));
     // The export is complete, so a record that cannot be written is only a warning.

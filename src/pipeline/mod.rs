@@ -5,7 +5,9 @@
 
 mod analysis;
 mod cache;
+mod choices;
 mod export;
+mod plan;
 mod saved;
 mod sharing;
 mod source;
@@ -17,68 +19,22 @@ use std::sync::Arc;
 
 pub use analysis::{Analysis, ListedStep, Marks, place};
 pub use cache::Stage;
+pub use choices::{Choices, Fit};
 pub use export::{Part, export};
+pub use plan::{Plan, Reject};
 pub use saved::{EXTENSION, SavedAnalysis};
 pub use sharing::read_weights;
 pub use source::{Loaded, Source};
 pub use stages::Output;
 
-use crate::cleaning::{AnyCleaner, Input, Suggestion, imfs_removed_from_components};
+use crate::cleaning::imfs_removed_from_components;
 use crate::decomposition::FittedModel;
 use crate::emd::ImfCache;
 use crate::recording::CleaningNote;
 use crate::{Decomposition, Error, Progress, Recording, Result};
 use cache::Cache;
-use stages::{ANNOTATED, CLEANED, COMPONENTS, Components, INTERPOLATED, REDUCTION, SUGGESTION};
-
-/// All that results are made from, besides the recording. It holds no samples, so undo can keep many.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct Choices {
-    pub analysis: Analysis,
-    /// A separation is a choice too: it waits for the user, since it ends the meaning of component numbers.
-    pub fit: Option<Arc<Fit>>,
-}
-
-#[derive(Debug)]
-pub struct Fit {
-    /// The analysis when it was made.
-    pub made_with: Analysis,
-    pub model: FittedModel,
-}
-
-impl PartialEq for Fit {
-    fn eq(&self, other: &Self) -> bool {
-        std::ptr::eq(self, other)
-    }
-}
-
-impl Choices {
-    /// Whether the components were made with other marks, steps or settings than the present ones.
-    pub fn is_stale(&self) -> bool {
-        self.fit.as_ref().is_some_and(|fit| fit.made_with.for_fit() != self.analysis.for_fit())
-    }
-
-    /// Whether a new separation would differ. One that predates a cleaner such as that of mains is still valid.
-    pub fn can_improve_fit(&self) -> bool {
-        let early = |analysis: &Analysis| stages::before_separation(&Self { analysis: analysis.clone(), fit: None });
-        self.is_stale() || self.fit.as_ref().is_none_or(|fit| early(&fit.made_with) != early(&self.analysis))
-    }
-
-    /// The old numbers would name other components, so nothing stays rejected.
-    pub fn set_fit(&mut self, fit: Arc<Fit>) {
-        self.analysis.rejection = Default::default();
-        self.fit = Some(fit);
-    }
-
-    /// A component that is already rejected in some way stays as it is.
-    pub fn accept(&mut self, suggestion: &Suggestion) {
-        let rejection = &mut self.analysis.rejection;
-        let touched = rejection.touched();
-        rejection.components.extend(suggestion.rejection.components.difference(&touched));
-        rejection.refine |= suggestion.rejection.refine;
-        suggestion.cleaners.iter().for_each(|cleaner| self.analysis.add_cleaner(cleaner.clone()));
-    }
-}
+use saved::Opened;
+use stages::{ANNOTATED, CLEANED, COMPONENTS, Components, FOUND, INTERPOLATED, REDUCTION};
 
 /// One recording, the choices for it, and its results. Clones share the results, also between threads.
 #[derive(Clone)]
@@ -86,7 +42,11 @@ pub struct Pipeline {
     pub loaded: Arc<Loaded>,
     pub choices: Choices,
     pub imf_cache: ImfCache,
+    /// Why the result of a saved analysis may not be the one that it was saved with.
+    pub warning: Option<Arc<str>>,
     cache: Arc<Cache>,
+    /// Of the saved analysis that this was opened from.
+    opened: Option<Arc<Opened>>,
     /// See [`Self::only_instant`].
     only_instant: bool,
 }
@@ -98,6 +58,8 @@ impl Pipeline {
             choices: Choices { analysis, fit: None },
             imf_cache: ImfCache::default(),
             cache: Arc::default(),
+            warning: None,
+            opened: None,
             only_instant: false,
         }
     }
@@ -117,11 +79,14 @@ impl Pipeline {
 
     /// The same recording and results under other choices.
     pub fn with(&self, choices: Choices) -> Self {
+        let Self { loaded, imf_cache, warning, cache, opened, .. } = self;
         Self {
-            loaded: self.loaded.clone(),
+            loaded: loaded.clone(),
             choices,
-            imf_cache: self.imf_cache.clone(),
-            cache: self.cache.clone(),
+            imf_cache: imf_cache.clone(),
+            warning: warning.clone(),
+            cache: cache.clone(),
+            opened: opened.clone(),
             only_instant: self.only_instant,
         }
     }
@@ -144,62 +109,34 @@ impl Pipeline {
         self.get(&COMPONENTS, progress)
     }
 
-    /// As [`Self::ensure_components`], but a recording with too few channels is left without.
-    pub fn separate_if_possible(&mut self, progress: &Progress) -> Result<()> {
-        if self.loaded.recording.signal_groups().first().is_some_and(|group| group.len() > 1) {
-            self.ensure_components(progress)?;
-        }
-        Ok(())
-    }
-
     fn keep_fit(&self, decomposition: Decomposition, progress: &Progress) -> Result<Arc<Fit>> {
         let fit = Arc::new(Fit { made_with: self.analysis().clone(), model: FittedModel::of(&decomposition) });
         let fitted = self.with(Choices { analysis: self.analysis().clone(), fit: Some(fit.clone()) });
-        let input = fitted.with(stages::before_separation(&fitted.choices)).get(&CLEANED, progress)?;
-        fitted.put(&COMPONENTS, Components { decomposition, input });
+        let input = self.with(stages::before_separation(self.analysis())).get(&FOUND, progress)?;
+        fitted.put(&COMPONENTS, Components { decomposition, _input: input });
         Ok(fit)
     }
 
-    /// The components, if the recording is separated.
+    /// The components, if the recording is separated as the present settings say.
     pub fn components(&self, progress: &Progress) -> Result<Option<Arc<Components>>> {
-        self.choices.fit.as_ref().map(|_| self.get(&COMPONENTS, progress)).transpose()
+        let fit = self.choices.fit.as_ref().filter(|_| !self.choices.is_stale());
+        fit.map(|_| self.get(&COMPONENTS, progress)).transpose()
     }
 
-    /// The cleaners that suit this kind of recording and find their artifacts themselves.
-    pub fn offered_cleaners(&self, progress: &Progress) -> Result<Vec<AnyCleaner>> {
-        let recording = &self.get(&stages::PREPROCESSED, progress)?.recording;
-        Ok(Suggestion::cleaners_for(self.analysis().modality_of(recording)))
-    }
-
-    /// Chooses what Demix suggests, as `--reject auto` does. Too little data to separate does not stop the cleaners
-    /// that need no components.
-    pub fn accept_suggestions(&mut self, progress: &Progress) -> Result<()> {
-        let offered = self.offered_cleaners(progress)?;
-        offered.iter().for_each(|cleaner| self.choices.analysis.add_cleaner(cleaner.clone()));
-        match self.ensure_components(progress) {
-            Err(Error::NotEnoughData(_)) if !offered.is_empty() => return Ok(()),
-            other => other?,
-        };
-        let suggestion = self.get(&SUGGESTION, progress)?;
-        self.choices.accept(&suggestion);
-        Ok(())
+    /// For what cannot do without them.
+    pub fn fresh_components(&self, progress: &Progress) -> Result<Arc<Components>> {
+        if self.choices.is_stale() { Err(Error::OutOfDate) } else { self.get(&COMPONENTS, progress) }
     }
 
     /// The components' time courses without the IMFs that are rejected.
-    pub fn component_courses(&self, progress: &Progress) -> Result<Recording> {
-        let Components { decomposition, input } = &*self.get(&COMPONENTS, progress)?;
-        let input = Input {
-            recording: &input.after,
-            modality: decomposition.modality,
-            decomposition: Some(decomposition),
-            imf_cache: &self.imf_cache,
-        };
-        imfs_removed_from_components(&self.analysis().rejection, &input, progress)
+    pub fn component_signals(&self, progress: &Progress) -> Result<Recording> {
+        let signals = &self.get(&COMPONENTS, progress)?.decomposition.components;
+        imfs_removed_from_components(&self.analysis().rejection, signals, &self.imf_cache, progress)
     }
 
-    /// What an export holds. It is refused while the components are out of date.
+    /// What an export holds. It is refused while it rests on stale components.
     pub fn output(&self, progress: &Progress) -> Result<Output> {
-        if self.choices.is_stale() {
+        if self.choices.is_out_of_date() {
             return Err(Error::OutOfDate);
         }
         let output = self.get(&INTERPOLATED, progress)?;
@@ -222,6 +159,7 @@ impl Pipeline {
     /// What reading, preprocessing, separating and cleaning had to say.
     pub fn notes(&self, progress: &Progress) -> Result<Vec<String>> {
         let mut notes = self.loaded.recording.notes().to_vec();
+        notes.extend(self.warning.as_deref().map(String::from));
         notes.extend_from_slice(&self.get(&stages::PREPROCESSED, progress)?.notes);
         if let Some(components) = self.components(progress)? {
             notes.extend_from_slice(components.decomposition.notes());

@@ -1,25 +1,26 @@
-//! The saved analysis: a JSON file with the recording's identity, the choices, and the fitted matrices and networks.
+//! The saved analysis: a JSON file with the recording's identity, the choices, the fit and what the cleaners found.
 //!
-//! The matrices are stored, and not fitted again on opening, so that the rejected numbers always mean the
-//! components that the user saw.
+//! Matrices and findings are stored, and not made again on opening, so that the decisions always mean what the user saw.
 
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Analysis, Fit, Pipeline, Source};
+use super::stages::{CLEANED, COMPONENTS, FINGERPRINT, for_finding};
+use super::{Analysis, Choices, Fit, Pipeline, Source};
+use crate::cleaning::{Cleaner, Cleaning, ComponentFindings, Fingerprint, Stored};
 use crate::decomposition::FittedModel;
 use crate::error::invalid;
-use crate::formats::{parse_versioned, read_input, save_text};
+use crate::formats::{Packed, parse_strictly, read_input, save_text};
 use crate::guard::Guard;
 use crate::privacy::Anonymiser;
 use crate::{Progress, Result};
 
 pub const EXTENSION: &str = "demix";
 const FORMAT: &str = "demix-analysis";
-/// Version 2 added fields whose defaults are what version 1 means, so both are read alike.
-const VERSION: u32 = 2;
+/// Each version added fields whose defaults are what the earlier ones mean, so all are read alike.
+const VERSION: u32 = 3;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct SavedAnalysis {
@@ -29,6 +30,46 @@ pub struct SavedAnalysis {
     pub recording: Source,
     pub analysis: Analysis,
     fit: Option<SavedFit>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    findings: Option<Findings>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+struct Findings {
+    cleaners: Vec<Stored>,
+    /// The [`ComponentFindings`] and the [`Fingerprint`].
+    packed: Packed,
+}
+
+/// What a saved analysis has stored. It counts for as long as the choices are those that it was found with.
+pub(super) struct Opened {
+    /// The inputs of [`CLEANED`].
+    choices: Choices,
+    findings: Option<Findings>,
+    components: Option<ComponentFindings>,
+    fingerprint: Fingerprint,
+    has_same_result: OnceLock<bool>,
+}
+
+impl Opened {
+    /// `analysis` ends with that cleaner.
+    pub fn findings_of(&self, cleaner: Cleaner, analysis: &Analysis) -> Option<&Stored> {
+        let mut then = for_finding(&self.choices.analysis);
+        then.cleaners.retain(|&earlier| earlier <= cleaner);
+        self.findings.as_ref()?.cleaners.iter().find(|stored| stored.cleaner == cleaner && then == *analysis)
+    }
+
+    pub fn findings_of_components(&self, choices: &Choices) -> Option<&ComponentFindings> {
+        let mut then = self.choices.clone();
+        then.analysis.imfs.clear();
+        self.components.as_ref().filter(|_| then == *choices)
+    }
+
+    pub fn remark_on(&self, cleaning: &Cleaning, choices: &Choices) -> Option<String> {
+        let differs =
+            *choices == self.choices && !self.has_same_result.get_or_init(|| self.fingerprint.matches(cleaning));
+        differs.then(|| "The result differs from the one that this analysis was saved with. Review it again.".into())
+    }
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -40,16 +81,35 @@ struct SavedFit {
 }
 
 impl Pipeline {
-    /// A saved analysis with its stored components. `located` is where its recording is now.
+    /// A saved analysis with its stored components and findings. `located` is where its recording is now.
     pub fn open(path: &Path, located: Option<&Path>, progress: &Progress) -> Result<Self> {
-        let SavedAnalysis { recording, analysis, fit, .. } = SavedAnalysis::read(path, &progress.guard())?;
+        let saved = SavedAnalysis::read(path, &progress.guard())?;
+        let warning = saved.warning();
+        let SavedAnalysis { recording, analysis, fit, findings, .. } = saved;
+        let unpacked = findings.as_ref().map_or(Some(Default::default()), |findings| findings.packed.unpack());
+        let (components, fingerprint) = unpacked.ok_or_else(|| invalid!("its findings are damaged").reading(path))?;
         let fit = fit.map(|saved| Fit { made_with: saved.made_with.unwrap_or(analysis.clone()), model: saved.model });
         let mut pipeline = Self::new(recording.load(path, located, progress)?, analysis);
         pipeline.choices.fit = fit.map(Arc::new);
-        if let Some(components) = pipeline.components(progress)? {
-            pipeline.analysis().rejection.validate(&components.decomposition)?;
+        let choices = (CLEANED.inputs)(&pipeline.choices);
+        let opened = Opened { choices, findings, components, fingerprint, has_same_result: OnceLock::new() };
+        pipeline.warning = warning;
+        pipeline.opened = Some(Arc::new(opened));
+        if pipeline.choices.fit.is_some() {
+            pipeline.analysis().rejection.validate(&pipeline.get(&COMPONENTS, progress)?.decomposition)?;
         }
         Ok(pipeline)
+    }
+
+    /// Takes no time, so there are no new ones while the cleaning is still being made.
+    fn findings(&self) -> Option<Findings> {
+        let Some(Ok(cleaning)) = self.get_instantly(&CLEANED) else {
+            let opened = self.opened.as_ref().filter(|opened| opened.choices == (CLEANED.inputs)(&self.choices));
+            return opened?.findings.clone();
+        };
+        let fingerprint = self.get_instantly(&FINGERPRINT).and_then(Result::ok).unwrap_or_default();
+        let components = cleaning.components.as_ref().map(|components| &components.findings);
+        Some(Findings { cleaners: cleaning.proposal.to_store(), packed: Packed::of(&(components, fingerprint)).ok()? })
     }
 
     pub fn to_saved(&self) -> SavedAnalysis {
@@ -64,6 +124,7 @@ impl Pipeline {
             recording: self.loaded.source.clone(),
             analysis: self.analysis().clone(),
             fit,
+            findings: self.findings().filter(|_| self.analysis().removes_anything()),
         }
     }
 }
@@ -71,6 +132,19 @@ impl Pipeline {
 impl SavedAnalysis {
     pub fn is_named(path: &Path) -> bool {
         path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(EXTENSION))
+    }
+
+    fn warning(&self) -> Option<Arc<str>> {
+        let cause = match self.version {
+            2 => "by Demix 0.2.0, which did not store what its automatic cleaners found",
+            _ => "before its automatic cleaners had finished",
+        };
+        (self.findings.is_none() && !self.analysis.cleaners.is_empty()).then(|| {
+            format!(
+                "This analysis was saved {cause}. They run again by the present rules, so the result may differ from an \
+                 earlier export. Review it, and save it anew."
+            ).into()
+        })
     }
 
     pub fn model(&self) -> Option<&FittedModel> {
@@ -92,7 +166,7 @@ impl SavedAnalysis {
 
     pub fn read(path: &Path, guard: &Guard) -> Result<Self> {
         let mut saved: Self = read_input(path, guard)
-            .and_then(|text| parse_versioned(&text, FORMAT, VERSION, "a saved analysis"))
+            .and_then(|text| parse_strictly(&text, FORMAT, VERSION, "a saved analysis"))
             .map_err(|error| error.reading(path))?;
         if saved.version == 1 {
             let made_with = saved.fit.iter_mut().filter_map(|fit| fit.made_with.as_mut());

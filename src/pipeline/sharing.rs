@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::stages::{CLEANED, COMPONENTS, PREPROCESSED, REDUCTION, before_separation};
+use super::stages::{CLEANED, FOUND, PREPROCESSED, REDUCTION, before_separation};
 use super::{Choices, Loaded, Pipeline, SavedAnalysis, Source};
 use crate::decomposition::{FittedModel, matching_channels};
 use crate::error::ensure;
@@ -19,11 +19,13 @@ pub fn read_weights(path: &Path, progress: &Progress) -> Result<IcaWeights> {
         return read_ica(path, progress);
     }
     let saved = SavedAnalysis::read(path, &progress.guard())?;
-    let read = || {
+    let read = || -> Result<IcaWeights> {
         let weights = match saved.model() {
             Some(model) if model.has_labels() => model.weights()?,
-            Some(_) => Pipeline::open(path, None, progress)?.weights(progress)?,
-            None => return Err(crate::error::invalid!("the analysis holds no components")),
+            _ => {
+                let mut pipeline = Pipeline::open(path, None, progress)?;
+                FittedModel::of(&pipeline.ensure_components(progress)?.decomposition).weights()?
+            }
         };
         Ok(IcaWeights { rejected: saved.analysis.rejection.components.iter().copied().collect(), ..weights })
     };
@@ -49,7 +51,7 @@ impl Pipeline {
 
     /// The present components, with those marked that are rejected whole.
     pub fn weights(&self, progress: &Progress) -> Result<IcaWeights> {
-        let weights = FittedModel::of(&self.get(&COMPONENTS, progress)?.decomposition).weights()?;
+        let weights = FittedModel::of(&self.fresh_components(progress)?.decomposition).weights()?;
         Ok(IcaWeights { rejected: self.analysis().rejection.components.iter().copied().collect(), ..weights })
     }
 
@@ -74,7 +76,7 @@ impl Pipeline {
     }
 
     fn input_of_fit(&self, progress: &Progress) -> Result<Recording> {
-        Ok(self.with(before_separation(&self.choices)).get(&CLEANED, progress)?.after.clone())
+        Ok(self.with(before_separation(self.analysis())).get(&FOUND, progress)?.after.clone())
     }
 
     /// Writes MNE's `-ica.fif`, or an EEGLAB dataset of the recording before cleaning that holds the components.
@@ -82,7 +84,7 @@ impl Pipeline {
         Holds::Weights.check_name(path)?;
         let mut weights = self.weights(progress)?;
         let mut recording = self.output(progress)?.before;
-        let decomposition = &self.get(&COMPONENTS, progress)?.decomposition;
+        let decomposition = &self.fresh_components(progress)?.decomposition;
         let fitted = &decomposition.selection.fitted;
         let mut warnings = Vec::new();
         if let Some(anonymity) = anonymity {
@@ -92,7 +94,7 @@ impl Pipeline {
         let is_repeated = |label: &String| recording.channels.iter().filter(|own| own.name == *label).count() > 1;
         let repeated = words::list(weights.labels.iter().filter(|label| is_repeated(label)));
         ensure!(repeated.is_empty(), "components travel by the names of their channels, and these repeat: {repeated}");
-        warnings.extend(self.unexpressed());
+        warnings.extend(self.unexpressed(progress)?);
         let mut saved = if Format::of_path(path)? == Format::Eeglab {
             recording.origin.ica = Some(Arc::new(weights));
             recording.save(path, progress)?
@@ -112,21 +114,23 @@ impl Pipeline {
     }
 
     /// What the cleaning does beyond subtracting whole components, which is all that those files can say.
-    fn unexpressed(&self) -> Option<String> {
+    fn unexpressed(&self, progress: &Progress) -> Result<Option<String>> {
         let analysis = self.analysis();
         let rejection = &analysis.rejection;
         let partial = Rejection { components: Default::default(), ..rejection.clone() };
-        let others = analysis.all_cleaners().into_iter().filter(|cleaner| !cleaner.needs_components());
-        let mut lost: Vec<String> = others.map(|cleaner| cleaner.describe()).collect();
+        let cleaning = self.get(&CLEANED, progress)?;
+        let acted = analysis.cleaners.iter().filter(|&&cleaner| cleaning.removes_by(cleaner));
+        let mut lost: Vec<String> = acted.map(|cleaner| cleaner.describe().into()).collect();
+        lost.extend(analysis.imfs.iter().map(|step| step.describe()));
         lost.extend((!partial.is_empty()).then(|| partial.describe()));
-        lost.extend((rejection.refine && !rejection.components.is_empty()).then(|| "the refinement".into()));
+        lost.extend(rejection.asks_to_refine().then(|| "the refinement".into()));
         lost.extend((!analysis.protected_s.is_empty()).then(|| "the protected spans".into()));
-        (!lost.is_empty()).then(|| {
+        Ok((!lost.is_empty()).then(|| {
             format!(
                 "The decomposition's file can mark only whole components, so applying it will not give this cleaning. \
                  It leaves out: {}.",
                 lost.join("; ")
             )
-        })
+        }))
     }
 }

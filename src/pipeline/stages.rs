@@ -1,17 +1,17 @@
 //! The stages, in their order: what each depends on, and how it is made.
 //!
 //! ```text
-//! loaded ─▶ PREPROCESSED ─▶ CLEANED (each cleaner in turn) ─▶ INTERPOLATED ─▶ output ─▶ EPOCHS ─▶ WAVES
-//!    │           │             │ early cleaners    ▲               │             ▲
-//! SUSPECTS   ANNOTATED         ▼                   │      HARM, QUALITY          └─ ANNOTATED
-//!                │          REDUCTION ─ fit ─▶ COMPONENTS ─▶ LABELS ─▶ SUGGESTION
-//!             EVENTS
+//! loaded ─▶ PREPROCESSED ─▶ FOUND ─▶ SUBTRACTED ─▶ CLEANED ─▶ INTERPOLATED ─▶ output ─▶ EPOCHS ─▶ WAVES
+//!    │           │            │ mains     ▲            │                        ▲
+//! SUSPECTS   ANNOTATED        ▼           │      HARM, QUALITY,                 └─ ANNOTATED
+//!                │        REDUCTION ─▶ COMPONENTS   FINGERPRINT
+//!             EVENTS             fit      └─▶ LABELS
 //! ```
 
 use std::sync::Arc;
 
 use super::{Analysis, Choices, ListedStep, Pipeline, Stage, place};
-use crate::cleaning::{Cleaning, Suggestion, difference};
+use crate::cleaning::{Cleaning, Fingerprint, Kind, Proposal, difference};
 use crate::decomposition::Reduction;
 use crate::error::invalid;
 use crate::evoked::{Epochs, Events, EvokedSettings, Waves};
@@ -71,11 +71,33 @@ pub static ANNOTATED: Stage<Recording> = Stage {
     is_instant: |_| true,
 };
 
-/// The choices under which [`CLEANED`] gives what a separation learns from.
-pub(super) fn before_separation(choices: &Choices) -> Choices {
-    let mut analysis = choices.analysis.for_preprocessing();
-    analysis.fit.modality = choices.analysis.fit.modality;
-    analysis.cleaners = choices.analysis.cleaners.iter().filter(|one| one.precedes_separation()).cloned().collect();
+/// Only what the automatic cleaners' findings depend on.
+pub(super) fn for_finding(analysis: &Analysis) -> Analysis {
+    let mut inputs = Analysis { cleaners: analysis.cleaners.clone(), ..analysis.for_preprocessing() };
+    inputs.fit.modality = analysis.fit.modality;
+    inputs
+}
+
+/// What the automatic cleaners propose. It builds on itself without the last one, so only what changed is found again.
+pub static FOUND: Stage<Proposal> = Stage {
+    inputs: |choices| without_fit(for_finding(&choices.analysis)),
+    run: |pipeline, progress| {
+        let mut earlier = pipeline.analysis().clone();
+        let Some(cleaner) = earlier.cleaners.pop_last() else {
+            return Ok(Proposal::empty(&pipeline.get(&PREPROCESSED, progress)?.recording));
+        };
+        let earlier = pipeline.with_analysis(earlier).get(&FOUND, progress)?;
+        let modality = pipeline.analysis().modality_of(&earlier.before);
+        let stored = pipeline.opened.as_ref().and_then(|opened| opened.findings_of(cleaner, pipeline.analysis()));
+        earlier.then(cleaner, modality, stored, progress)
+    },
+    is_instant: |choices| choices.analysis.cleaners.is_empty(),
+};
+
+/// The choices under which [`FOUND`] gives what a separation learns from.
+pub(super) fn before_separation(analysis: &Analysis) -> Choices {
+    let mut analysis = for_finding(analysis);
+    analysis.cleaners.retain(|cleaner| cleaner.precedes_separation());
     without_fit(analysis)
 }
 
@@ -91,10 +113,10 @@ pub fn as_fitted(choices: &Choices) -> Choices {
 pub static REDUCTION: Stage<Reduction> = Stage {
     inputs: |choices| {
         let fit = choices.analysis.fit.for_reduction();
-        without_fit(Analysis { fit, ..before_separation(choices).analysis })
+        without_fit(Analysis { fit, ..before_separation(&choices.analysis).analysis })
     },
     run: |pipeline, progress| {
-        let input = pipeline.get(&CLEANED, progress)?;
+        let input = pipeline.get(&FOUND, progress)?;
         Reduction::run(&input.after, &pipeline.analysis().fit, progress)
     },
     is_instant: |_| false,
@@ -102,20 +124,20 @@ pub static REDUCTION: Stage<Reduction> = Stage {
 
 pub struct Components {
     pub decomposition: Decomposition,
-    /// What was separated.
-    pub input: Arc<Cleaning>,
+    /// What was separated. Held so that the pipeline still finds it.
+    pub(super) _input: Arc<Proposal>,
 }
 
 /// The fit, applied to the recording that it was made from.
 pub static COMPONENTS: Stage<Components> = Stage {
     inputs: |choices| {
         let fitted = as_fitted(choices);
-        Choices { analysis: before_separation(&fitted).analysis, fit: fitted.fit }
+        Choices { analysis: before_separation(&fitted.analysis).analysis, fit: fitted.fit }
     },
     run: |pipeline, progress| {
         let fit = pipeline.choices.fit.as_ref().ok_or_else(|| invalid!("there are no components yet"))?;
-        let input = pipeline.get(&CLEANED, progress)?;
-        Ok(Components { decomposition: fit.model.apply(&input.after, progress)?, input })
+        let input = pipeline.get(&FOUND, progress)?;
+        Ok(Components { decomposition: fit.model.apply(&input.after, progress)?, _input: input })
     },
     is_instant: |_| false,
 };
@@ -126,46 +148,57 @@ pub static LABELS: Stage<Vec<ComponentLabel>> = Stage {
     is_instant: |_| false,
 };
 
-pub static SUGGESTION: Stage<Suggestion> = Stage {
-    inputs: |choices| (COMPONENTS.inputs)(choices),
-    run: |pipeline, progress| {
-        let components = pipeline.get(&COMPONENTS, progress)?;
-        Ok(Suggestion::new(&components.decomposition, &pipeline.get(&LABELS, progress)?))
+/// All that is decided, but for the protection. It builds on itself without the last step that was chosen by hand.
+static SUBTRACTED: Stage<Cleaning> = Stage {
+    inputs: |choices| {
+        let rejects = !choices.analysis.rejection.is_empty();
+        let Choices { analysis, fit } =
+            if rejects { as_fitted(choices) } else { without_fit(choices.analysis.clone()) };
+        let mut inputs = for_finding(&analysis);
+        inputs.decisions = analysis.decisions.about(|kind| rejects || kind != Kind::Component);
+        inputs.rejection = if rejects { analysis.rejection } else { Default::default() };
+        inputs.imfs = analysis.imfs;
+        inputs.protected_s = analysis.protected_s;
+        Choices { analysis: inputs, fit }
     },
+    run: subtract,
+    is_instant: |Choices { analysis, .. }| analysis.imfs.is_empty() && analysis.rejection.is_instant(),
+};
+
+fn subtract(pipeline: &Pipeline, progress: &Progress) -> Result<Cleaning> {
+    let Analysis { rejection, decisions, protected_s, .. } = pipeline.analysis();
+    let mut earlier = pipeline.analysis().clone();
+    if let Some(step) = earlier.imfs.pop() {
+        let number = earlier.imfs.len() + 1;
+        let earlier = pipeline.with_analysis(earlier).get(&SUBTRACTED, progress)?;
+        return earlier.without_imfs(&step, number, &pipeline.imf_cache, progress);
+    }
+    let decided = Cleaning::decided(pipeline.get(&FOUND, progress)?, decisions, protected_s);
+    if rejection.is_empty() {
+        return Ok(decided);
+    }
+    let fitted = &pipeline.get(&COMPONENTS, progress)?.decomposition;
+    let stored = pipeline.opened.as_ref().and_then(|opened| opened.findings_of_components(&pipeline.choices));
+    Arc::new(decided).without_components(rejection, fitted, stored, &pipeline.imf_cache, progress)
+}
+
+/// The recording without all that is to go.
+pub static CLEANED: Stage<Cleaning> = Stage {
+    inputs: |choices| (SUBTRACTED.inputs)(choices),
+    run: |pipeline, progress| {
+        let mut cleaning = pipeline.get(&SUBTRACTED, progress)?.protected()?;
+        let remark = pipeline.opened.as_ref().and_then(|opened| opened.remark_on(&cleaning, &pipeline.choices));
+        cleaning.remarks.extend(remark);
+        Ok(cleaning)
+    },
+    is_instant: |_| true,
+};
+
+pub static FINGERPRINT: Stage<Fingerprint> = Stage {
+    inputs: |choices| (CLEANED.inputs)(choices),
+    run: |pipeline, progress| Ok(Fingerprint::of(&*pipeline.get(&CLEANED, progress)?)),
     is_instant: |_| false,
 };
-
-/// The recording after every cleaner. It builds on itself without the last one, so only what changed is fitted again.
-pub static CLEANED: Stage<Cleaning> = Stage {
-    inputs: |choices| {
-        let Choices { analysis, fit } = as_fitted(choices);
-        let mut inputs = Analysis { cleaners: analysis.all_cleaners(), ..analysis.for_preprocessing() };
-        inputs.fit.modality = analysis.fit.modality;
-        inputs.protected_s = analysis.protected_s;
-        let needs_components = inputs.cleaners.iter().any(|cleaner| cleaner.needs_components());
-        Choices { analysis: inputs, fit: fit.filter(|_| needs_components) }
-    },
-    run: clean,
-    is_instant: |Choices { analysis, .. }| {
-        !analysis.protected_s.is_empty() || analysis.cleaners.last().is_none_or(|cleaner| cleaner.is_instant())
-    },
-};
-
-fn clean(pipeline: &Pipeline, progress: &Progress) -> Result<Cleaning> {
-    let mut earlier = pipeline.analysis().clone();
-    let protected_s = std::mem::take(&mut earlier.protected_s);
-    if !protected_s.is_empty() {
-        return pipeline.with_analysis(earlier).get(&CLEANED, progress)?.protecting(&protected_s);
-    }
-    let Some(cleaner) = earlier.cleaners.pop() else {
-        return Ok(Cleaning::unchanged(&pipeline.get(&PREPROCESSED, progress)?.recording));
-    };
-    let cleaning = pipeline.with_analysis(earlier).get(&CLEANED, progress)?;
-    let components = if cleaner.needs_components() { pipeline.components(progress)? } else { None };
-    let decomposition = components.as_ref().map(|components| &components.decomposition);
-    let modality = pipeline.analysis().modality_of(&cleaning.before);
-    cleaning.then(&cleaner, modality, decomposition, &pipeline.imf_cache, progress)
-}
 
 /// The result of it all. `after` and `removed` add up to `before`.
 #[derive(Clone)]
@@ -209,9 +242,10 @@ pub static INTERPOLATED: Stage<Output> = Stage {
     is_instant: |_| true,
 };
 
-/// The inputs of [`CLEANED`], and the fit even if no cleaner needs it.
+/// The inputs of [`CLEANED`], and the fit even if no component is rejected, unless it is stale.
 fn cleaning_and_fit(choices: &Choices) -> Choices {
-    Choices { fit: choices.fit.clone(), ..(CLEANED.inputs)(choices) }
+    let inputs = (CLEANED.inputs)(choices);
+    Choices { fit: inputs.fit.or(choices.fit.clone().filter(|_| !choices.is_stale())), ..inputs }
 }
 
 /// What the cleaning of an EEG or MEG may have cost. A heart is judged by [`QUALITY`] alone.
@@ -235,7 +269,7 @@ pub static QUALITY: Stage<Quality> = Stage {
     },
     run: |pipeline, progress| {
         let cleaning = pipeline.get(&CLEANED, progress)?;
-        let components = pipeline.components(progress)?;
+        let components = pipeline.choices.fit.as_ref().map(|_| pipeline.get(&COMPONENTS, progress)).transpose()?;
         let decomposition = components.as_ref().map(|components| &components.decomposition);
         let Analysis { fit, corrections, .. } = pipeline.analysis();
         let mut quality = Quality::measure(&cleaning, decomposition, fit.modality, corrections, progress)?;
@@ -259,26 +293,29 @@ pub static TRUTH: Stage<Recording> = Stage {
     is_instant: |_| false,
 };
 
-/// For a simulation: the signal-to-noise ratio of the fitted channels before and after, in dB.
+/// For a simulation: the signal-to-noise ratio of the signal channels, or of those that are fitted, before and after, in dB.
 pub static TRUE_SNR: Stage<[f64; 2]> = Stage {
     inputs: cleaning_and_fit,
     run: |pipeline, progress| {
         let truth = pipeline.get(&TRUTH, progress)?;
         let cleaning = pipeline.get(&CLEANED, progress)?;
-        let fitted = &pipeline.get(&COMPONENTS, progress)?.decomposition.selection.fitted;
-        Ok([&cleaning.before, &cleaning.after].map(|recording| signal_to_noise_db(recording, &truth, fitted)))
+        let channels = match pipeline.choices.fit {
+            Some(_) => pipeline.get(&COMPONENTS, progress)?.decomposition.selection.fitted.clone(),
+            None => cleaning.before.signal_groups().into_iter().next().unwrap_or_default(),
+        };
+        Ok([&cleaning.before, &cleaning.after].map(|recording| signal_to_noise_db(recording, &truth, &channels)))
     },
     is_instant: |_| false,
 };
 
 /// The choices that [`Pipeline::output`] depends on.
 pub fn output_inputs(choices: &Choices) -> Choices {
-    let mut analysis = choices.analysis.for_fit();
-    analysis.marks = choices.analysis.marks.clone();
-    analysis.cleaners = choices.analysis.all_cleaners();
-    analysis.protected_s = choices.analysis.protected_s.clone();
-    analysis.interpolate_bad = choices.analysis.interpolate_bad;
-    Choices { analysis, fit: choices.fit.clone() }
+    let Choices { analysis: cleaned, fit } = (CLEANED.inputs)(choices);
+    let Analysis { marks, interpolate_bad, fit: settings, .. } = choices.analysis.clone();
+    let Analysis { positions, preprocessing, .. } = choices.analysis.for_preprocessing();
+    // With these it can be told whether the components are stale.
+    let settings = if fit.is_some() { settings } else { cleaned.fit.clone() };
+    Choices { analysis: Analysis { marks, interpolate_bad, positions, preprocessing, fit: settings, ..cleaned }, fit }
 }
 
 /// The annotations, and the codes on trigger channels.

@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use super::stages::*;
 use super::*;
-use crate::cleaning::{Bands, ImfRemoval};
+use crate::cleaning::{Bands, Cleaner, Decision, ImfRemoval};
 use crate::evoked::{EpochSettings, Estimator, EvokedSettings};
 use crate::testing::{correlation, largest_difference};
 use crate::{Annotation, Demo, Filter, Rejection, Step};
@@ -68,6 +68,32 @@ fn stale_components_can_be_looked_at_but_give_no_export_and_no_epochs() {
     assert!(matches!(pipeline.get(&WAVES, &Progress::default()), Err(Error::OutOfDate)));
 }
 
+#[test]
+fn stale_components_do_not_block_an_export_that_uses_none() {
+    let mut pipeline = separated();
+    pipeline.choices.analysis.cleaners.insert(Cleaner::Eyes);
+    pipeline.choices.analysis.preprocessing.push(ListedStep { on: true, step: Step::Crop(2.0, 18.0) });
+    assert!(pipeline.choices.is_stale());
+    let unseparated = pipeline.with(Choices { fit: None, ..pipeline.choices.clone() });
+    assert_eq!(output(&pipeline).after.channels[0].values(), output(&unseparated).after.channels[0].values());
+    assert!(pipeline.get(&QUALITY, &Progress::default()).is_ok());
+    assert!(matches!(Part::Components.of(&pipeline, &Progress::default()), Err(Error::OutOfDate)));
+}
+
+#[test]
+fn a_decision_is_answered_at_once_and_a_kept_component_is_no_longer_rejected() {
+    let mut pipeline = separated();
+    pipeline.choices.analysis.cleaners.insert(Cleaner::Eyes);
+    pipeline.choices.analysis.rejection = Rejection::of([3]);
+    for entry in &get(&pipeline, &CLEANED).entries {
+        pipeline.choices.decide(&entry.group, None, Decision::Keep);
+        assert!(matches!(pipeline.get_instantly(&INTERPOLATED), Some(Ok(_))));
+    }
+    assert!(pipeline.analysis().rejection.is_empty());
+    let Output { before, after, .. } = output(&pipeline);
+    assert_eq!(after.channels[0].values(), before.channels[0].values());
+}
+
 fn evoked(channel: &str) -> EvokedSettings {
     let epochs = EpochSettings {
         channel: channel.into(),
@@ -123,7 +149,7 @@ fn after_and_removed_add_up_and_each_cleaner_says_where_it_acted() {
         let parts = std::iter::zip(after.channels[index].values(), removed.channels[index].values());
         assert!(largest_difference(&parts.map(|(a, b)| a + b).collect::<Vec<_>>(), &channel.values()) < 1e-9);
     }
-    let actions: Vec<_> = cleaning.actions().map(|action| (action.reason.as_str(), action.span_s)).collect();
+    let actions: Vec<_> = cleaning.events().map(|(entry, event, _)| (entry.group.name(), event.span_s)).collect();
     assert_eq!(actions, [("component 1", None), ("component 2", Some([4.0, 6.0])), ("IMFs of Cz below 2 Hz", None)]);
 }
 
@@ -143,13 +169,13 @@ fn a_click_is_answered_at_once_and_sifting_is_not() {
 fn only_the_cleaners_after_a_change_are_fitted_again() {
     let mut pipeline = eeg();
     pipeline.choices.analysis.imfs = vec![drift_of("Cz")];
-    let first = Arc::downgrade(&get(&pipeline, &CLEANED));
+    get(&pipeline, &CLEANED);
     for channel in ["Pz", "Fz"] {
         pipeline.choices.analysis.imfs = vec![drift_of("Cz"), drift_of(channel)];
         get(&pipeline, &CLEANED);
     }
     pipeline.choices.analysis.imfs.truncate(1);
-    assert!(Arc::ptr_eq(&first.upgrade().unwrap(), &pipeline.get_instantly(&CLEANED).unwrap().unwrap()));
+    assert!(matches!(pipeline.get_instantly(&CLEANED), Some(Ok(_))));
 }
 
 #[test]

@@ -73,7 +73,9 @@ impl Anonymiser {
             Value::String(text) => *text = self.text(text),
             Value::Array(items) => items.iter_mut().for_each(|item| self.json(item)),
             Value::Object(fields) => {
-                for (key, field) in fields.iter_mut().filter(|(key, _)| !["format", "files"].contains(&key.as_str())) {
+                for (key, field) in
+                    fields.iter_mut().filter(|(key, _)| !["format", "files", "packed"].contains(&key.as_str()))
+                {
                     if let ("positions" | "kinds", Value::Object(by_label)) = (key.as_str(), &mut *field) {
                         *by_label =
                             std::mem::take(by_label).into_iter().map(|(label, own)| (self.text(&label), own)).collect();

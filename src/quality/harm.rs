@@ -1,7 +1,7 @@
 //! What a cleaning of an EEG or MEG has cost: the change in calm seconds, and any signal that it has added.
 //!
-//! Neither needs to know the artifact. A calm second holds none, so what changes there is brain signal; and taking
-//! something out cannot make a band larger.
+//! Neither needs to know the artifact. A calm second holds none but the heartbeat, so what changes there may well be
+//! brain signal; and taking something out cannot make a band larger. No cleaner is exempt.
 
 use std::ops::Range;
 
@@ -9,13 +9,15 @@ use rayon::prelude::*;
 
 use super::{Figure, Limits, Measure, Verdict};
 use crate::cleaning::Cleaning;
+use crate::detect::Signals;
+use crate::detect::beats::find_beats;
+use crate::dsp::series::whole;
 use crate::dsp::{Cascade, LANES, filter_rows};
-use crate::labels::Label;
 use crate::recording::{Channel, read_long_block};
 use crate::rows::Rows;
 use crate::sampling::training::sample_in_pieces;
 use crate::stats::quantile;
-use crate::{Progress, Recording, Result, words};
+use crate::{ChannelKind, Progress, Recording, Result, words};
 
 /// Every export waits for this measure, so a long recording is represented by pieces.
 const MAX_VALUES: usize = 4_000_000;
@@ -36,6 +38,8 @@ const CALM_SHARE: f64 = 0.25;
 const POWER_FLOOR: f64 = 0.01;
 /// With fewer seconds, a figure neither passes nor fails.
 const MIN_SECONDS: usize = 8;
+/// The average of fewer beats would excuse too much of the EEG.
+const MIN_BEATS: usize = 12;
 
 #[derive(Debug, Default)]
 pub struct Harm {
@@ -59,15 +63,8 @@ struct Seconds {
 }
 
 impl Harm {
-    /// The heartbeat is there in calm seconds too, so what its own cleaner removes does not count.
     pub fn of(cleaning: &Cleaning, progress: &Progress) -> Result<Self> {
-        let mut before = cleaning.before.clone();
-        for (cleaner, removal) in cleaning.steps() {
-            if cleaner.target() == Some(Label::Heart) {
-                before = removal.subtract_from(&before);
-            }
-        }
-        Self::measure(&before, &cleaning.after, progress)
+        Self::measure(&cleaning.before, &cleaning.after, progress)
     }
 
     fn measure(before: &Recording, after: &Recording, progress: &Progress) -> Result<Self> {
@@ -89,9 +86,11 @@ impl Harm {
         let mut times_s = Vec::new();
         for (done, piece) in pieces.iter().enumerate().filter(|(_, piece)| piece.len() >= second) {
             progress.advance(done, pieces.len())?;
-            let was = read_without_holes(&channels, piece.clone());
+            let mut was = read_without_holes(&channels, piece.clone());
             progress.check()?;
             let is = read_without_holes(&cleaned, piece.clone());
+            let beats = beats_in(before, piece, rate_hz);
+            was.iter_mut().zip(is.iter()).for_each(|(was, is)| discount_heartbeat(was, is, &beats));
             table.par_chunks_mut(LANES).enumerate().try_for_each(|(chunk, own)| {
                 let rows = (0..own.len()).map(|k| (was.row(chunk * LANES + k), is.row(chunk * LANES + k)));
                 add_seconds(own, &rows.collect::<Vec<_>>(), rate_hz, second);
@@ -128,13 +127,43 @@ impl Harm {
 pub fn warnings(figures: &[Figure], limits: &Limits) -> Vec<String> {
     let warning = |figure: &Figure| {
         let what = match figure.measure {
-            Measure::CalmChange => "changes calm seconds, which hold no artifact, by",
+            Measure::CalmChange => "changes even the calmest seconds by",
             Measure::Growth => "adds signal or spreads drift: a band grows by",
             _ => return None,
         };
         Some(format!("The cleaning {what} {:.0}% {}", figure.value, figure.detail.replacen("In ", "in ", 1)))
     };
     figures.iter().filter(|figure| figure.verdict(limits) == Verdict::Outside).filter_map(warning).collect()
+}
+
+/// Where an ECG lead beats, in samples from the start of the piece.
+fn beats_in(recording: &Recording, piece: &Range<usize>, rate_hz: f64) -> Vec<usize> {
+    let is_lead = |own: &&Channel| own.kind == ChannelKind::Ecg && !own.bad;
+    let Some(lead) = recording.channels.iter().find(is_lead) else { return Vec::new() };
+    let step = lead.rate_hz / rate_hz;
+    let [start, end] = [piece.start, piece.end].map(|t| ((t as f64 * step) as usize).min(lead.len()));
+    let values = read_without_holes(std::slice::from_ref(lead), start..end);
+    let Some(&first) = values.row(0).first() else { return Vec::new() };
+    let segments = whole(end - start);
+    let data = Rows::from_fn(1, end - start, |_, t| (values.row(0)[t] - first) as f32);
+    let marks = find_beats(Signals { data: &data, segments: &segments, rate_hz: lead.rate_hz }).marks;
+    marks.into_iter().map(|mark| ((mark as f64 / step) as usize).min(piece.len() - 1)).collect()
+}
+
+/// What was removed in exact step with the `beats` is the heart's, whatever removed it, and is taken out of `was` too.
+fn discount_heartbeat(was: &mut [f64], is: &[f64], beats: &[usize]) {
+    if beats.len() < MIN_BEATS {
+        return;
+    }
+    let interval = quantile(beats.windows(2).map(|pair| (pair[1] - pair[0]) as f64), 0.5) as usize;
+    let cycle = |beat: usize| (beat + 1..=beat + interval).map(move |t| t.checked_sub(interval / 3 + 1));
+    let mut mean = vec![0.0; interval];
+    for (phase, t) in beats.iter().flat_map(|&beat| cycle(beat).enumerate()) {
+        mean[phase] += t.filter(|&t| t < was.len()).map_or(0.0, |t| was[t] - is[t]) / beats.len() as f64;
+    }
+    for (value, t) in beats.iter().flat_map(|&beat| mean.iter().zip(cycle(beat))) {
+        t.and_then(|t| was.get_mut(t)).into_iter().for_each(|was| *was -= value);
+    }
 }
 
 /// A missing sample repeats the one before it.
@@ -280,7 +309,7 @@ mod tests {
     fn a_rhythm_that_goes_with_the_blinks_is_named() {
         let alpha = |k, t| if k == 2 { 8.0 * sine(10.0, t) } else { 0.0 };
         let told = warnings(&eeg(60, |k, t| blinks(k, t) + alpha(k, t)), &eeg(60, |_, _| 0.0));
-        assert!(told.contains("changes calm seconds"), "{told}");
+        assert!(told.contains("calmest seconds"), "{told}");
         assert!(told.contains("O1, alpha"), "{told}");
     }
 
@@ -291,6 +320,22 @@ mod tests {
         assert!(told.contains("Cz, theta, most at 41 s"), "{told}");
         let told = warnings(&eeg(60, |_, _| 0.0), &eeg(60, |k, t| if k == 2 { 3.0 * t } else { 0.0 }));
         assert!(told.contains("O1, drift"), "{told}");
+    }
+
+    #[test]
+    fn what_keeps_step_with_an_ecg_lead_is_no_harm_and_the_same_waves_out_of_step_are() {
+        let beats = |period_s: f64, t: f64| (-((t % period_s - 0.3) / 0.015).powi(2)).exp();
+        let told = |period_s: f64| {
+            let mut both = [eeg(60, |_, t| 150.0 * beats(0.8, t)), eeg(60, |_, _| 0.0)];
+            for recording in &mut both {
+                let rate_hz = recording.channels[0].rate_hz;
+                let lead = (0..recording.channels[0].len()).map(|t| 1000.0 * beats(period_s, t as f64 / rate_hz));
+                recording.channels.push(Channel::new("ECG", "uV", rate_hz, lead.collect::<Vec<f64>>()));
+            }
+            warnings(&both[0], &both[1])
+        };
+        assert_eq!(told(0.8), "");
+        assert!(told(0.87).contains("calmest seconds"));
     }
 
     #[test]

@@ -7,7 +7,7 @@ use super::leak::{Evidence, Leak};
 use super::reference::{MAX_LOCKING, without_cooler};
 use super::sample::Sample;
 use super::{Corrections, Figure};
-use crate::cleaning::{AnyCleaner, Cleaning};
+use crate::cleaning::{Cleaner, Cleaning, Entry, Kind};
 use crate::detect::beats::{
     BeatGroup, BeatTemplates, MAX_SHIFT_S, find_beats, group_beats, sharpest_beats, shows_shapes,
 };
@@ -92,11 +92,9 @@ impl Heart {
 
         let mut notes = Vec::new();
         let groups = measure_groups(of, &marks, &shapes, cooler.as_ref(), sample.signals(&removed), &mut notes);
-        let removes_blindly = |(cleaner, _): &(&AnyCleaner, _)| match cleaner {
-            AnyCleaner::Jumps(_) | AnyCleaner::Room(_) => false,
-            AnyCleaner::Components(rejection) => rejection.drop_remainder,
-            AnyCleaner::Refinement(refinement) => refinement.0.drop_remainder,
-            _ => true,
+        let removes_blindly = |entry: &Entry| match entry.kind().cleaner() {
+            Some(cleaner) => !matches!(cleaner, Cleaner::FluxJumps | Cleaner::Environment),
+            None => entry.kind() != Kind::Component,
         };
         let evidence = Evidence {
             kept: sample.signals(&kept),
@@ -104,7 +102,11 @@ impl Heart {
             kept_covariance: &kept_covariance,
             removed_covariance: &removed_covariance,
             parts: &sample.parts(of.cleaning, progress)?,
-            has_other_removals: of.cleaning.steps().iter().any(removes_blindly),
+            has_other_removals: of
+                .cleaning
+                .entries
+                .iter()
+                .any(|entry| entry.removes_anything() && removes_blindly(entry)),
             groups: &shapes,
             beats: groups.first().map(|group| (&group.averaged.marks[..], group.averaged.window)),
             strokes: cooler.as_ref().map_or(&[], |cooler| &cooler.starts),

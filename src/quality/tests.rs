@@ -183,7 +183,9 @@ fn sick_heart() -> Pipeline {
 fn unlike_beats_are_averaged_apart_and_a_right_cleaning_of_them_passes() {
     let progress = Progress::default();
     let mut pipeline = sick_heart();
-    pipeline.accept_suggestions(&progress).unwrap();
+    crate::pipeline::Plan { wants_components: true, ..crate::pipeline::Plan::auto() }
+        .apply(&mut pipeline, &progress)
+        .unwrap();
     let quality = pipeline.get(&QUALITY, &progress).unwrap();
     let [usual, ectopic] = &quality.groups[..] else { panic!("{:?}", quality.describe_groups()) };
     // Every ectopic beat comes early, and no usual one does.
@@ -249,7 +251,7 @@ fn noise_without_a_heart_gives_a_note_and_no_cardiac_figure() {
     let noise = crate::testing::gaussian_matrix(4, 5000, 3);
     let recording =
         crate::testing::recording(&["a", "b", "c", "d"], 250.0, 5000, |k, t| noise[(k, (t * 250.0).round() as usize)]);
-    let unchanged = Cleaning::unchanged(&recording);
+    let unchanged = crate::testing::cleaned_by(&[], &recording, Modality::Mcg);
     let corrections = Corrections::default();
     let quality = Quality::measure(&unchanged, None, Some(Modality::Mcg), &corrections, &Progress::default()).unwrap();
     assert!(quality.figures.is_empty());

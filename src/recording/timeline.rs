@@ -62,6 +62,12 @@ impl Timeline {
         segment.clock_s + (stored_s - segment.stored_s)
     }
 
+    /// The clock times at which some samples start and end.
+    pub fn span_s(&self, samples: &Range<usize>, rate_hz: f64) -> [f64; 2] {
+        let last = samples.end.max(samples.start + 1) - 1;
+        [self.clock_s(samples.start as f64 / rate_hz), self.clock_s(last as f64 / rate_hz) + 1.0 / rate_hz]
+    }
+
     /// A clock time within a gap gives the stored time at which recording resumes.
     pub fn stored_s(&self, clock_s: f64) -> f64 {
         let index = self.segments.partition_point(|s| s.clock_s <= clock_s).max(1) - 1;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use serde_json::json;
 
 use super::{Drawing, Plot, Report, Shape, fit_plots, heart_plots};
-use crate::cleaning::Action;
+use crate::cleaning::{Cleaning, Entry, Event, Kind, State};
 use crate::error::ensure;
 use crate::labels::ComponentLabel;
 use crate::pipeline::stages::{LABELS, QUALITY, REDUCTION};
@@ -56,7 +56,8 @@ impl Report {
             "recording": source,
             "analysis": analysis,
             "refined": output.cleaning.is_refined(),
-            "actions": actions_json(&output),
+            "actions": actions_json(&output.cleaning),
+            "groups": output.cleaning.groups(),
         });
         let mut reduction = Vec::new();
         let mut rejected = Vec::new();
@@ -87,7 +88,7 @@ impl Report {
             title: source.title(),
             facts: facts(pipeline, &output, decomposition, anonymity.is_some()),
             notes,
-            left_in: output.cleaning.left_in().iter().map(|action| action.cells(&output.before)).collect(),
+            left_in: left_in(&output.cleaning),
             sections: vec![
                 ("What is lost of the heart", quality.as_deref().map(heart_plots::losses).unwrap_or_default()),
                 ("Before and after", comparison),
@@ -124,21 +125,37 @@ impl Report {
     }
 }
 
-/// Where and why each cleaner acted, with the names of the most affected channels.
-pub fn actions_json(output: &Output) -> serde_json::Value {
+/// Every event but those that a protected span has undone, with the names of its most affected channels.
+pub fn actions_json(cleaning: &Cleaning) -> serde_json::Value {
     const MAX_NAMED: usize = 8;
-    let entry = |action: &Action| {
-        let channels = action.channels.iter().take(MAX_NAMED).map(|&index| output.before.channels[index].name());
+    let action = |(entry, event, state): (&Entry, &Event, State)| {
+        let channels = event.channels.iter().take(MAX_NAMED).map(|&index| cleaning.before.channels[index].name());
         json!({
-            "span_s": action.span_s,
+            "span_s": event.span_s,
             "channels": channels.collect::<Vec<_>>(),
-            "reason": action.reason,
-            "component": action.component,
-            "size": action.size,
-            "left_in": action.is_left_in,
+            "reason": entry.group.reason(),
+            "component": (entry.kind() == Kind::Component).then_some(entry.group.key.number),
+            "size": event.size,
+            "left_in": state == State::Kept,
         })
     };
-    output.cleaning.actions().map(entry).collect()
+    cleaning.events().filter(|(.., state)| *state != State::Protected).map(action).collect()
+}
+
+/// Time, channels and reason, in order of time.
+fn left_in(cleaning: &Cleaning) -> Vec<[String; 3]> {
+    let mut events: Vec<_> = cleaning.events().filter(|(.., state)| *state != State::Removed).collect();
+    events.sort_by(|a, b| a.1.limits_s()[0].total_cmp(&b.1.limits_s()[0]));
+    let cells = |(entry, event, state): (&Entry, &Event, State)| {
+        let cause = match state {
+            State::Protected => ", protected",
+            _ if entry.kind().doubt().is_none() => ", kept by the user",
+            _ => "",
+        };
+        let time = event.span_s.map_or("throughout".into(), words::span);
+        [time, cleaning.before.names(event.channels.iter().copied().take(3)), entry.group.reason() + cause]
+    };
+    events.into_iter().map(cells).collect()
 }
 
 /// A page that starts just before an event, if there is one.
@@ -225,6 +242,8 @@ fn facts(
     });
     let removed: Vec<String> = output.cleaning.describe();
     let removed = if removed.is_empty() { "nothing".into() } else { removed.join("; ") };
+    let overruled =
+        output.cleaning.entries.iter().filter(|entry| entry.kind().doubt().is_some() && entry.removes_anything());
     let interpolated =
         output.after.channels.iter().filter(|channel| analysis.interpolate_bad && is_interpolable(channel));
     let corrections = analysis.corrections.added_s.len() + analysis.corrections.dropped_s.len();
@@ -238,6 +257,7 @@ fn facts(
         ("Preprocessing", analysis.steps().iter().map(Step::describe).collect::<Vec<_>>().join("; ")),
         ("Separation", separation.unwrap_or("none".into())),
         ("Removed", removed),
+        ("Doubtful, and removed by the user", overruled.map(Entry::describe).collect::<Vec<_>>().join("; ")),
         (
             "Exported as",
             analysis

@@ -4,6 +4,7 @@ mod anonymity;
 mod classify;
 mod cleaning_notes;
 mod command_line;
+mod decisions;
 mod emd;
 mod formats;
 mod guard;

@@ -30,7 +30,7 @@ fn a_harmful_cleaning_ends_in_a_warning_with_channel_band_and_time() {
     let scratch = with_eeg();
     let ended = scratch.run("clean eeg.csv -o out.csv --reject 1-4");
     assert_eq!(ended.code, 0);
-    assert!(ended.err.contains("changes calm seconds"), "{}", ended.err);
+    assert!(ended.err.contains("calmest seconds"), "{}", ended.err);
     assert!(ended.err.contains("alpha, most at"), "{}", ended.err);
     assert!(!scratch.run("clean eeg.csv -o out.csv --reject auto").err.contains("The cleaning"));
     assert!(!scratch.run("clean eeg.csv -o out.csv --reject 1-4 --limit calm_change=none").err.contains("calm"));

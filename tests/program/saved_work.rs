@@ -30,7 +30,7 @@ fn a_damaged_or_newer_analysis_is_refused_with_its_cause() {
     let text = fs::read_to_string(scratch.path("first.edf.demix")).unwrap();
     for (changed, cause) in [
         (text[..text.len() / 2].to_owned(), "damaged"),
-        (text.replace("\"version\": 2", "\"version\": 99"), "update Demix"),
+        (text.replace("\"version\": 3", "\"version\": 99"), "update Demix"),
         (text.replace("\"shares\": [", "\"shares\": [0.1,"), "do not suit"),
     ] {
         fs::write(scratch.path("bad.demix"), changed).unwrap();

@@ -77,24 +77,40 @@ fn an_analysis_with_modes_and_limits_and_its_report_are_what_they_were() {
     }
 }
 
-/// Both are analyses of a demo. The expected values are every 997th sample of the export.
-#[test]
-fn analyses_of_version_2_give_the_exports_that_they_gave_then() {
-    let scratch = Scratch::new();
-    let expected: serde_json::Value =
-        serde_json::from_slice(&std::fs::read(fixture("analysis-v2-exports.json")).unwrap()).unwrap();
-    for name in ["analysis-v2.demix", "analysis-v2-mcg.demix"] {
-        std::fs::copy(fixture(name), scratch.path(name)).unwrap();
-        scratch.json(&format!("clean {name} -o again.csv"));
-        let then: Vec<f64> = serde_json::from_value(expected[name].clone()).unwrap();
-        let now: Vec<f64> = scratch.values("again.csv").concat().into_iter().step_by(997).collect();
-        let tolerance = 1e-3 * then.iter().fold(0.0, |peak: f64, x| peak.max(x.abs()));
-        assert_eq!(then.len(), now.len(), "{name}");
-        assert!(then.iter().zip(now).all(|(a, b)| (a - b).abs() < tolerance), "{name}");
+fn json_of(path: &Path) -> serde_json::Value {
+    serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap()
+}
 
-        let read = |name| serde_json::from_slice::<serde_json::Value>(&std::fs::read(scratch.path(name)).unwrap());
-        assert_kept(&read(name).unwrap()["analysis"], &read("again.csv.demix").unwrap()["analysis"]);
+/// Repeats an analysis of a demo. Gives its warnings, and its largest error as a share of the export's peak.
+///
+/// The expected values are every 997th sample of the export.
+fn repeated(scratch: &Scratch, name: &str, exports: &str) -> (String, f64) {
+    std::fs::copy(fixture(name), scratch.path(name)).unwrap();
+    let warnings = scratch.json(&format!("clean {name} -o again.csv"))["warnings"].to_string();
+    let then: Vec<f64> = serde_json::from_value(json_of(&fixture(exports))[name].take()).unwrap();
+    let now: Vec<f64> = scratch.values("again.csv").concat().into_iter().step_by(997).collect();
+    assert_eq!(then.len(), now.len(), "{name}");
+    assert_kept(&json_of(&fixture(name))["analysis"], &json_of(&scratch.path("again.csv.demix"))["analysis"]);
+    let peak = then.iter().fold(0.0, |peak: f64, x| peak.max(x.abs()));
+    (warnings, then.iter().zip(now).fold(0.0, |error: f64, (a, b)| error.max((a - b).abs())) / peak)
+}
+
+#[test]
+fn the_automatic_cleaners_of_version_2_run_again_and_say_so_until_saved_anew() {
+    let scratch = Scratch::new();
+    for name in ["analysis-v2.demix", "analysis-v2-mcg.demix"] {
+        let (warnings, error) = repeated(&scratch, name, "analysis-v2-exports.json");
+        assert!(warnings.contains("Demix 0.2.0") && error < 0.1, "{name}: {error}, {warnings}");
     }
+    assert!(!scratch.json("clean again.csv.demix -o third.csv")["warnings"].to_string().contains("0.2.0"));
     assert_eq!(scratch.json("evoked analysis-v2.demix")["event"], "Spike");
     assert_eq!(scratch.json("classify train analysis-v2.demix")["network"], "llgmn");
+}
+
+#[test]
+fn analyses_that_store_all_they_need_give_the_exports_that_they_gave_then() {
+    for name in ["analysis-v2-components.demix", "analysis-v3.demix", "analysis-v3-mcg.demix"] {
+        let (warnings, error) = repeated(&Scratch::new(), name, "analysis-exports.json");
+        assert!(error < 1e-4 && !warnings.contains("Review it"), "{name}: {error}, {warnings}");
+    }
 }

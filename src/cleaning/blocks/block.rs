@@ -1,23 +1,24 @@
 //! A piece of the sensors' samples in memory, with what is known about the times and channels that hold no signal.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::sensors::{Sensors, scales};
-use super::{Event, Mark};
+use super::sensors::{Scaled, Sensors};
+use crate::cleaning::{Average, Event, Kind};
 use crate::dsp::LANES;
-use crate::dsp::series::{Band, any_of, mask_of, overlap, spans_of, whole};
+use crate::dsp::series::{Band, add_scaled, any_of, mask_of, overlap, spans_of, whole};
 use crate::linalg::vectorised;
-use crate::recording::{Channel, SPAN_LEN, Samples, read_into, read_len, read_rows};
+use crate::recording::{SPAN_LEN, Samples, read_into, read_len, read_rows};
 use crate::rows::{Rows, blocks, on_grid, split_on_grid};
-use crate::{Progress, Recording, Result};
+use crate::{Progress, Result};
 
 /// Long enough to hold several blinks of someone who seldom blinks.
-const SECTION_S: f64 = 180.0;
-const MIN_SECTION_S: f64 = 30.0;
+const BLOCK_S: f64 = 180.0;
+const MIN_BLOCK_S: f64 = 30.0;
 /// Dense arrays at high rates get shorter blocks, of about this many samples.
-const MAX_SECTION_SAMPLES: usize = 24_000_000;
+const MAX_BLOCK_SAMPLES: usize = 24_000_000;
 /// A block reaches this far into its neighbours, so that it sees the events at its borders whole.
 const MARGIN_S: f64 = 5.0;
 /// A channel that does not move for this long is flat or at its amplifier's limit.
@@ -36,6 +37,7 @@ const MAX_VALUE: f64 = 1e8;
 
 /// Positions are counted from the start of `range` unless they are said to be the recording's.
 pub struct Block {
+    pub sensors: Arc<Sensors>,
     /// The recording's samples that it holds.
     pub range: Range<usize>,
     /// The recording's samples that it answers for.
@@ -58,21 +60,18 @@ pub struct Block {
 
 /// The cores of the sensors' blocks, which are equally long.
 pub fn cut(sensors: &Sensors) -> Vec<Range<usize>> {
-    let affordable_s = (MAX_SECTION_SAMPLES / sensors.channels.len()) as f64 / sensors.rate_hz;
-    let wanted_len = affordable_s.clamp(MIN_SECTION_S, SECTION_S) * sensors.rate_hz;
+    let affordable_s = (MAX_BLOCK_SAMPLES / sensors.channels.len()) as f64 / sensors.rate_hz;
+    let wanted_len = affordable_s.clamp(MIN_BLOCK_S, BLOCK_S) * sensors.rate_hz;
     let count = (sensors.len() as f64 / wanted_len).round().clamp(1.0, sensors.len() as f64) as usize;
     blocks(0..sensors.len(), sensors.len().div_ceil(count))
 }
 
 impl Block {
-    /// For learning. It leaves out the channels that are mostly flat or missing.
-    pub fn around(sensors: &Sensors, core: Range<usize>, progress: &Progress) -> Result<Self> {
-        let rows: Vec<usize> = (0..sensors.channels.len()).collect();
+    /// For finding. It leaves out the channels that are mostly flat or missing.
+    pub fn around(sensors: &Arc<Sensors>, core: Range<usize>, progress: &Progress) -> Result<Self> {
         let margin = (MARGIN_S * sensors.rate_hz) as usize;
         let range = core.start.saturating_sub(margin)..(core.end + margin).min(sensors.len());
-        let data = read_scaled(sensors, &rows, range.clone(), progress);
-        progress.check()?;
-        let mut block = Self { core, progress: progress.clone(), ..Self::holding(sensors, &rows, range, data) };
+        let mut block = Self::read(sensors, range, core, progress)?;
         let is_live = mask_of(block.segments.iter().cloned(), block.len());
         let live_len: usize = block.segments.iter().map(Range::len).sum();
         let is_present = |holes: &Vec<Range<usize>>| {
@@ -80,15 +79,23 @@ impl Block {
             (lacking as f64) < MAX_LACKING_SHARE * live_len as f64
         };
         let present: Vec<bool> = block.holes.iter().map(is_present).collect();
-        block.keep(sensors, &present);
+        block.keep(&present);
         Ok(block)
     }
 
-    pub fn of_rows(sensors: &Sensors, rows: &[usize], range: Range<usize>) -> Self {
+    /// With all rows.
+    pub fn read(sensors: &Arc<Sensors>, range: Range<usize>, core: Range<usize>, progress: &Progress) -> Result<Self> {
+        let rows: Vec<usize> = (0..sensors.channels.len()).collect();
+        let data = read_scaled(sensors, &rows, range.clone(), progress);
+        progress.check()?;
+        Ok(Self { core, progress: progress.clone(), ..Self::holding(sensors, &rows, range, data) })
+    }
+
+    pub fn of_rows(sensors: &Arc<Sensors>, rows: &[usize], range: Range<usize>) -> Self {
         Self::holding(sensors, rows, range.clone(), read_scaled(sensors, rows, range, &Progress::default()))
     }
 
-    fn holding(sensors: &Sensors, rows: &[usize], range: Range<usize>, mut data: Rows<f32>) -> Self {
+    fn holding(sensors: &Arc<Sensors>, rows: &[usize], range: Range<usize>, mut data: Rows<f32>) -> Self {
         let samples = |seconds: f64| ((seconds * sensors.rate_hz) as usize).max(MIN_PADDING_LEN);
         let padding_s = if rows.len() < MIN_CHANNELS_FOR_SHORT_PADDING { MIN_FLAT_S } else { MIN_PADDING_S };
         let min_flat_len = samples(MIN_FLAT_S);
@@ -103,17 +110,14 @@ impl Block {
         let holes = data.iter_mut().zip(suspects).map(bridge).collect();
 
         let mut segments = Vec::new();
-        let first = sensors.segments.partition_point(|whole_segment| whole_segment.end <= range.start);
-        for whole_segment in
-            sensors.segments[first..].iter().take_while(|whole_segment| whole_segment.start < range.end)
-        {
-            let own = within(whole_segment, &range);
+        let first = sensors.segments.partition_point(|segment| segment.end <= range.start);
+        for segment in sensors.segments[first..].iter().take_while(|segment| segment.start < range.end) {
+            let own = within(segment, &range);
             let is_live: Vec<bool> = is_padding[own.clone()].iter().map(|padding| !padding).collect();
-            segments.extend(
-                spans_of(&is_live).into_iter().map(|segment| own.start + segment.start..own.start + segment.end),
-            );
+            segments.extend(spans_of(&is_live).into_iter().map(|live| own.start + live.start..own.start + live.end));
         }
         let mut block = Self {
+            sensors: sensors.clone(),
             core: range.clone(),
             range,
             rate_hz: sensors.rate_hz,
@@ -125,24 +129,24 @@ impl Block {
             is_training: Vec::new(),
             progress: Progress::default(),
         };
-        block.mark_times(sensors);
+        block.mark_times();
         block
     }
 
-    fn mark_times(&mut self, sensors: &Sensors) {
+    fn mark_times(&mut self) {
         self.is_sound = mask_of(self.segments.iter().cloned(), self.len());
         let harmless_len = self.samples(MAX_HARMLESS_HOLE_S);
         for hole in self.holes.iter().flatten().filter(|hole| hole.len() > harmless_len) {
             self.is_sound[hole.clone()].fill(false);
         }
         self.is_training = self.is_sound.clone();
-        for bad in &sensors.bad_spans {
+        for bad in &self.sensors.bad_spans {
             self.is_training[within(bad, &self.range)].fill(false);
         }
     }
 
     /// Drops the rows that are not `wanted`.
-    pub fn keep(&mut self, sensors: &Sensors, wanted: &[bool]) {
+    pub fn keep(&mut self, wanted: &[bool]) {
         let kept: Vec<usize> = (0..self.rows.len()).filter(|&row| wanted[row]).collect();
         if kept.len() == self.rows.len() {
             return;
@@ -152,7 +156,7 @@ impl Block {
         self.data = data;
         self.rows = kept.iter().map(|&row| self.rows[row]).collect();
         self.holes = kept.iter().map(|&row| self.holes[row].clone()).collect();
-        self.mark_times(sensors);
+        self.mark_times();
     }
 
     pub fn len(&self) -> usize {
@@ -193,21 +197,25 @@ impl Block {
         self.data.slices().par_chunks(LANES).map_init(|| Rows::zeros(0, 0), of_batch).flatten_iter().collect()
     }
 
-    /// The run that holds all of `range`, if there is one and every row has a signal throughout `range`.
+    /// The segment that holds all of `range`, if there is one and every row has a signal throughout `range`.
     pub fn segment_holding(&self, range: &Range<usize>) -> Option<&Range<usize>> {
         let segment = self.segments.get(self.segments.partition_point(|segment| segment.end <= range.start))?;
         let holds = segment.start <= range.start && range.end <= segment.end;
         (holds && self.is_sound[range.clone()].iter().all(|sound| *sound)).then_some(segment)
     }
 
-    /// An eye or heart lead of any rate at this block's samples, in µV. None if it is mostly flat or missing.
-    pub fn lead(&self, lead: &Channel) -> Option<Vec<f32>> {
+    pub fn is_magnetic(&self) -> bool {
+        self.sensors.scaled.is_magnetic
+    }
+
+    /// One of the sensors' leads, of any rate, at this block's samples, in µV. None if it is mostly flat or missing.
+    pub fn lead(&self, place: usize) -> Option<Vec<f32>> {
+        let (lead, scale) = self.sensors.leads.get(place)?;
         let step = lead.rate_hz / self.rate_hz;
         let first = ((self.range.start as f64 * step) as usize).min(lead.len());
         let end = ((self.range.end as f64 * step) as usize + 2).min(lead.len());
         let raw = lead.samples.to_vec(first..end);
         let offset = raw.iter().copied().find(|value| value.is_finite())?;
-        let scale = scales(std::slice::from_ref(lead), &self.progress)[0];
         let mut own: Vec<f32> = raw.iter().map(|value| ((value - offset) * scale) as f32).collect();
         let holes = bridge_holes(&mut own, ((MIN_FLAT_S * lead.rate_hz) as usize).max(MIN_PADDING_LEN));
         let live_len = self.segments.iter().map(Range::len).sum::<usize>() as f64 * step;
@@ -227,22 +235,32 @@ impl Block {
         Some(resampled.collect())
     }
 
-    /// The marks within the core, in the recording's terms.
-    pub(super) fn events(&self, recording: &Recording, sensors: &Sensors, marks: &[Mark]) -> Vec<Event> {
-        let clock_s = |sample: usize| recording.timeline.clock_s(sample as f64 / self.rate_hz);
-        let event = |mark: &Mark| {
-            let range = self.range.start + mark.range.start..self.range.start + mark.range.end;
-            let range = Some(overlap(&range, &self.core)).filter(|range| !range.is_empty())?;
-            let first = self.rows[*mark.rows.first()?];
-            Some(Event {
-                span_s: clock_s(range.start)..clock_s(range.end - 1) + 1.0 / self.rate_hz,
-                channels: mark.rows.iter().map(|&row| sensors.indices[self.rows[row]]).collect(),
-                reason: mark.reason,
-                size: f64::from(mark.size) / sensors.scales[first],
-                is_left_in: mark.is_left_in,
-            })
-        };
-        marks.iter().filter_map(event).collect()
+    /// The part of an event that lies in the core. Its `rows` are from the strongest, in which it has that `size`.
+    pub fn event(&self, range: &Range<usize>, rows: &[usize], size: f32) -> Option<Event> {
+        let range = overlap(&(self.range.start + range.start..self.range.start + range.end), &self.core);
+        let first = self.rows[*rows.first().filter(|_| !range.is_empty())?];
+        Some(Event {
+            span_s: Some(self.sensors.timeline.span_s(&range, self.rate_hz)),
+            channels: rows.iter().map(|&row| self.sensors.scaled.indices[self.rows[row]]).collect(),
+            size: Some(f64::from(size) / self.sensors.scaled.scales[first]),
+        })
+    }
+
+    /// The average of the samples within `reach_s` of the `centres`, without the straight line between its ends.
+    pub fn average(&self, kind: Kind, centres: impl IntoIterator<Item = usize>, reach_s: f64) -> Average {
+        let reach = self.samples(reach_s).min(self.len().saturating_sub(1) / 2);
+        let starts = centres.into_iter().map(|centre| centre.clamp(reach, self.len() - reach - 1) - reach);
+        let starts: Vec<usize> = starts.collect();
+        let mut epoch = Rows::zeros(self.sensors.channels.len(), 2 * reach + 1);
+        for (values, &row) in self.data.iter().zip(&self.rows) {
+            let sums = epoch.row_mut(row);
+            starts.iter().for_each(|&start| add_scaled(sums, (starts.len() as f32).recip(), &values[start..]));
+            let [first, slope] = [sums[0], (sums[2 * reach] - sums[0]) / (2 * reach).max(1) as f32];
+            sums.iter_mut().enumerate().for_each(|(t, sum)| *sum -= first + slope * t as f32);
+        }
+        let Scaled { indices, scales, .. } = &self.sensors.scaled;
+        let count = if kind.has_one_waveform() { starts.len() } else { 1 };
+        Average { count, ..Average::of_epoch(kind, indices, scales, &epoch, self.rate_hz) }
     }
 }
 
@@ -255,7 +273,7 @@ pub fn within(range: &Range<usize>, whole: &Range<usize>) -> Range<usize> {
 /// Each row's first value is taken out, so that a large offset costs no precision. Stops short if it is cancelled.
 fn read_scaled(sensors: &Sensors, rows: &[usize], range: Range<usize>, progress: &Progress) -> Rows<f32> {
     let channels: Vec<&Samples> = rows.iter().map(|&row| &sensors.channels[row].samples).collect();
-    let scales: Vec<f64> = rows.iter().map(|&row| sensors.scales[row]).collect();
+    let scales: Vec<f64> = rows.iter().map(|&row| sensors.scaled.scales[row]).collect();
     let piece_len = read_len(rows.len());
     let offsets = first_values(&channels, &scales, on_grid(range.clone(), piece_len), progress);
     let mut data = Rows::zeros(rows.len(), range.len());

@@ -1,7 +1,6 @@
 //! Finding inputs that are not connected to the head, though they carry an electrode's name.
 
 use super::block::Block;
-use super::sensors::Sensors;
 use crate::dsp::series::{Band, covariance, excerpt, whole};
 use crate::recording::bare_label;
 use crate::rows::Rows;
@@ -23,11 +22,11 @@ const PIECES: usize = 5;
 const PIECE_S: f64 = 6.0;
 
 /// Takes those channels out of the block, and gives a note that names them.
-pub fn drop_unconnected(sensors: &Sensors, block: &mut Block) -> Option<String> {
-    if block.rows.len() < MIN_CHANNELS || sensors.is_magnetic {
+pub fn drop_unconnected(block: &mut Block) -> Option<String> {
+    if block.rows.len() < MIN_CHANNELS || block.is_magnetic() {
         return None;
     }
-    drop_other_inputs(sensors, block);
+    drop_other_inputs(block);
     let count = block.rows.len();
     let training: Vec<usize> = (0..block.len()).filter(|&t| block.is_training[t]).collect();
     let mut votes = vec![0; count];
@@ -46,21 +45,22 @@ pub fn drop_unconnected(sensors: &Sensors, block: &mut Block) -> Option<String> 
     if dropped.is_empty() || 2 * dropped.len() > count {
         return None;
     }
-    block.keep(sensors, &is_connected);
+    block.keep(&is_connected);
     Some(format!(
         "Left as they are, since they seem not to be connected to the head: {}. Consider marking them as bad.",
-        words::list(dropped.iter().map(|&row| &sensors.channels[row].name))
+        words::list(dropped.iter().map(|&row| &block.sensors.channels[row].name))
     ))
 }
 
 /// Beside a cap, a pair of inputs without a place, such as `23A-23R`, may be wired to anything.
-fn drop_other_inputs(sensors: &Sensors, block: &mut Block) {
+fn drop_other_inputs(block: &mut Block) {
+    let sensors = &block.sensors;
     let is_other =
         |row: usize| sensors.direction(row).is_none() && bare_label(&sensors.channels[row].name).contains('-');
     let placed = block.rows.iter().filter(|&&row| sensors.direction(row).is_some()).count();
     if placed >= MIN_CHANNELS && 2 * placed > block.rows.len() {
         let wanted: Vec<bool> = block.rows.iter().map(|&row| !is_other(row)).collect();
-        block.keep(sensors, &wanted);
+        block.keep(&wanted);
     }
 }
 

@@ -1,240 +1,188 @@
-//! Targeted removal of artifacts from EEG and MEG.
+//! The pass over an EEG or MEG that its five cleaners share.
 //!
 //! An artifact is removed only when, and in the band where, it is present, and it is learned only from evidence that
 //! a brain is unlikely to give. Subtracting a component was rejected: none is pure, so that removes brain signal at
 //! all times and frequencies.
 //!
-//! Each method learns from one [`Block`] of a few minutes at a time, which bounds the memory and follows a patient
-//! who falls asleep. It leaves a small [`Model`] for each, from which any span of what it removes is computed.
+//! A cleaner sees one [`Block`] of a few minutes at a time, which bounds the memory and follows a patient who falls
+//! asleep.
 
-pub(super) mod block;
-pub(super) mod connected;
-pub(super) mod sensors;
-pub(super) mod shelf;
+mod block;
+mod connected;
+mod sensors;
+mod shelf;
 pub(super) mod sites;
-pub(super) mod tiles;
+mod tiles;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 
-use super::{electrodes, eyes, heartbeat, mains, muscle};
-use crate::recording::Samples;
-use crate::{Modality, Progress, Recording, Result, words};
-use block::Block;
-use sensors::Sensors;
-use shelf::Shelf;
-use tiles::{Model, Part, Tiles};
+pub use block::{Block, within};
+pub use connected::drop_unconnected;
+pub use sensors::Sensors;
+pub use shelf::{Shelf, Shelved};
+pub use tiles::{Prepared, Request};
+
+use super::Group;
+use super::findings::{Found, Model, Subtraction, damaged, suits};
+use crate::{Modality, Progress, Recording, Result};
+use sensors::Scaled;
+use tiles::{Part, Parts};
 
 /// Blocks that are in memory together hold about this many samples.
 const MAX_LOADED_SAMPLES: usize = 6_000_000;
 
-/// What can be removed, in the order in which that works best.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Artifact {
-    Mains,
-    Electrodes,
-    Eyes,
-    Heartbeat,
-    Muscle,
+/// What a cleaner keeps of one block. See [`Model`] for what that means for saved analyses.
+pub trait BlockModel: Serialize + DeserializeOwned + Send + Sync {
+    /// For the progress, such as "Looking for blinks".
+    const FINDING: &str;
+    /// Heads the reason why nothing was done, such as "Blinks were left alone".
+    const SKIPPED: &str;
+
+    /// It may drop rows of the block.
+    fn find(block: &mut Block, shelf: &Shelf) -> Outcome<Self>;
+
+    /// `block` has the rows that [`Self::find`] left. `None` if the model does not suit it.
+    fn prepare(&self, block: &mut Block, shelf: &Shelf) -> Option<Box<dyn Prepared>>;
 }
 
-/// What is taken out of a recording, and where and why.
-#[derive(Debug, Default)]
-pub struct Found {
-    /// For each channel that changes, its index and what to subtract from it.
-    pub removed: Vec<(usize, Samples)>,
-    /// In order of time.
-    pub events: Vec<Event>,
-    pub notes: Vec<String>,
+/// What a cleaner makes of one block.
+pub struct Outcome<M> {
+    pub found: Option<(M, Box<dyn Prepared>)>,
+    pub groups: Vec<Group>,
+    /// Why it did nothing, or only a part of its job. That is told if it holds for every block.
+    pub skipped: Option<String>,
+    /// Told if it holds for any block.
+    pub note: Option<String>,
 }
 
-/// A place where something was removed, or was left in because it may be cerebral.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Event {
-    /// In clock time.
-    pub span_s: Range<f64>,
-    /// From the channel in which it is largest.
-    pub channels: Vec<usize>,
-    /// Such as "blink".
-    pub reason: &'static str,
-    /// In the unit of the first channel.
-    pub size: f64,
-    pub is_left_in: bool,
-}
+impl<M: BlockModel> Outcome<M> {
+    pub fn nothing() -> Self {
+        Self { found: None, groups: Vec::new(), skipped: None, note: None }
+    }
 
-/// An [`Event`] in the samples, rows and scale of a block.
-#[derive(Debug)]
-pub(super) struct Mark {
-    pub range: Range<usize>,
-    pub rows: Vec<usize>,
-    pub reason: &'static str,
-    pub size: f32,
-    pub is_left_in: bool,
-}
+    pub fn skipped(reason: impl Into<String>) -> Self {
+        Self { skipped: Some(reason.into()), ..Self::nothing() }
+    }
 
-/// What a method makes of one block.
-#[derive(Default)]
-pub(super) struct Fit {
-    pub model: Option<Box<dyn Model>>,
-    pub marks: Vec<Mark>,
-    /// Why the method did nothing, or only a part of its job. It is told if that holds for every block.
-    pub skipped: Vec<String>,
-    /// Told if they hold for any block.
-    pub notes: Vec<String>,
-}
-
-impl Fit {
-    pub(super) fn skipping(reason: impl Into<String>) -> Self {
-        Self { skipped: vec![reason.into()], ..Self::default() }
+    pub fn of(model: M, groups: Vec<Group>, block: &mut Block, shelf: &Shelf) -> Self {
+        let Some(prepared) = model.prepare(block, shelf) else { return Self::nothing() };
+        Self { found: Some((model, prepared)), groups, ..Self::nothing() }
     }
 }
 
-impl Artifact {
-    /// Reads the whole recording once. The samples of the result are computed as they are read.
-    pub fn find(self, recording: &Recording, modality: Modality, progress: &Progress) -> Result<Found> {
-        self.find_with(&Shelf::default(), recording, modality, progress)
-    }
+/// Each set of sensors, and the blocks in which something was found.
+#[derive(Serialize, Deserialize)]
+pub struct ByBlocks<M>(Vec<(Scaled, Vec<Placed<M>>)>);
 
-    pub(super) fn find_with(
-        self,
-        shelf: &Shelf,
-        recording: &Recording,
-        modality: Modality,
-        progress: &Progress,
-    ) -> Result<Found> {
-        progress.begin(self.stage())?;
-        let mut found = Found::default();
+#[derive(Serialize, Deserialize)]
+struct Placed<M> {
+    range: Range<usize>,
+    core: Range<usize>,
+    rows: Vec<usize>,
+    model: M,
+}
+
+impl<M: BlockModel> Model for ByBlocks<M> {
+    fn find(recording: &Recording, modality: Modality, progress: &Progress) -> Result<Found<Self>> {
+        progress.begin(M::FINDING)?;
+        let shelf = Shelf::default();
         let sets = Sensors::all_of(recording, modality, progress)?;
+        let (mut models, mut subtraction, mut groups, mut notes) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         if sets.is_empty() {
-            found.notes.push(format!("{}: there is no EEG or MEG channel that is not marked bad.", self.heading()));
+            notes.push(format!("{}: there is no EEG or MEG channel that is not marked bad.", M::SKIPPED));
         }
-        for sensors in sets {
-            self.find_in(recording, sensors, shelf, &mut found, progress)?;
-        }
-        found.removed.sort_by_key(|(index, _)| *index);
-        found.events.sort_by(|a, b| a.span_s.start.total_cmp(&b.span_s.start));
-        Ok(found)
-    }
-
-    fn stage(self) -> &'static str {
-        match self {
-            Self::Mains => "Looking for mains hum",
-            Self::Electrodes => "Looking for faulty electrodes",
-            Self::Eyes => "Looking for blinks",
-            Self::Heartbeat => "Looking for the heartbeat",
-            Self::Muscle => "Looking for muscle",
-        }
-    }
-
-    fn heading(self) -> &'static str {
-        match self {
-            Self::Mains => "Mains hum was left alone",
-            Self::Electrodes => "No electrode was repaired",
-            Self::Eyes => "Blinks were left alone",
-            Self::Heartbeat => "The heartbeat was left alone",
-            Self::Muscle => "Muscle was left alone",
-        }
-    }
-
-    fn fit(self, recording: &Recording, sensors: &Sensors, block: &mut Block, shelf: &Shelf) -> Fit {
-        if block.rows.is_empty() {
-            return Fit::skipping("the channels are flat");
-        }
-        match self {
-            Self::Mains => mains::fit(block, shelf),
-            Self::Electrodes => electrodes::fit(sensors, block, shelf),
-            Self::Eyes => eyes::fit(recording, sensors, block, shelf),
-            Self::Heartbeat => heartbeat::fit(recording, sensors, block, shelf),
-            Self::Muscle => muscle::fit(sensors, block, shelf),
-        }
-    }
-
-    fn find_in(
-        self,
-        recording: &Recording,
-        sensors: Sensors,
-        shelf: &Shelf,
-        found: &mut Found,
-        progress: &Progress,
-    ) -> Result<()> {
-        let cores = block::cut(&sensors);
-        let block_size = sensors.channels.len() * cores.first().map_or(1, Range::len);
-        let done = AtomicUsize::new(0);
-        let fit_block = |core: &Range<usize>| {
-            let mut block = Block::around(&sensors, core.clone(), progress)?;
-            let mut fit = self.fit(recording, &sensors, &mut block, shelf);
-            progress.advance(done.fetch_add(1, Relaxed) + 1, cores.len())?;
-            let events = block.events(recording, &sensors, &std::mem::take(&mut fit.marks));
-            let part = fit.model.take().map(|model| Part::new(&block, model));
-            Ok((fit, events, part))
-        };
-        let mut parts = Vec::new();
-        let mut events = Vec::new();
-        let mut reasons: BTreeMap<String, usize> = BTreeMap::new();
-        let mut blocks_skipped = 0;
-        for (fit, own_events, part) in few_at_a_time(&cores, MAX_LOADED_SAMPLES / block_size, fit_block)? {
-            events.extend(own_events);
-            parts.extend(part);
-            blocks_skipped += usize::from(!fit.skipped.is_empty());
-            fit.skipped.into_iter().for_each(|reason| *reasons.entry(reason).or_default() += 1);
-            for note in fit.notes {
-                if !found.notes.contains(&note) {
-                    found.notes.push(note);
-                }
+        for (number, sensors) in (1..).zip(&sets) {
+            let find_in = |core: &Range<usize>| {
+                let mut block = Block::around(sensors, core.clone(), progress)?;
+                let mut outcome = match block.rows.is_empty() {
+                    true => Outcome::skipped("the channels are flat"),
+                    false => M::find(&mut block, &shelf),
+                };
+                let found = outcome.found.take().map(|(model, prepared)| {
+                    let (range, rows) = (block.range.clone(), block.rows.clone());
+                    (Placed { range, core: core.clone(), rows, model }, Part::new(&block, prepared))
+                });
+                Ok((outcome, found))
+            };
+            let (outcomes, found): (Vec<_>, Vec<_>) =
+                few_at_a_time(sensors, &block::cut(sensors), progress, find_in)?.into_iter().unzip();
+            let channels = if sets.len() == 1 { String::new() } else { format!(" in {}", sensors.describe()) };
+            let skipped = commonest_reason(&outcomes).map(|reason| format!("{}{channels}: {reason}.", M::SKIPPED));
+            for mut outcome in outcomes {
+                outcome.groups.iter_mut().for_each(|group| group.key.number = number);
+                groups.append(&mut outcome.groups);
+                notes.extend(outcome.note.filter(|note| !notes.contains(note)));
             }
+            notes.extend(skipped);
+            let (placed, parts): (Vec<_>, Vec<_>) = found.into_iter().flatten().unzip();
+            models.push((sensors.scaled.clone(), placed));
+            subtraction.push(Parts::new(number, sensors.clone(), parts));
         }
-        if let Some((reason, _)) = reasons.iter().max_by_key(|(_, count)| **count)
-            && blocks_skipped == cores.len()
-        {
-            let channels = if sensors.is_alone { String::new() } else { format!(" in {}", sensors.describe()) };
-            found.notes.push(format!("{}{channels}: {reason}.", self.heading()));
+        let whole_s = recording.span_s();
+        let mut groups = Group::merged(groups);
+        groups.iter_mut().flat_map(|group| &mut group.events).for_each(|event| event.forget_span_if_it_is(&whole_s));
+        Ok(Found { groups, model: Self(models), subtraction: Box::new(subtraction), notes })
+    }
+
+    fn restore(self, recording: &Recording, progress: &Progress) -> Result<Box<dyn Subtraction>> {
+        progress.begin("Repeating the cleaning")?;
+        let shelf = Shelf::default();
+        let mut subtraction = Vec::new();
+        for (number, (scaled, placed)) in (1..).zip(self.0) {
+            suits(scaled.suits(recording))?;
+            let sensors = Arc::new(Sensors::new(recording, scaled));
+            let restore = |Placed { range, core, rows, model }: &Placed<M>| {
+                let mut block = Block::read(&sensors, range.clone(), core.clone(), progress)?;
+                block.keep(&Vec::from_iter(block.rows.iter().map(|row| rows.contains(row))));
+                let prepared = model.prepare(&mut block, &shelf);
+                progress.check()?;
+                Ok(Part::new(&block, prepared.ok_or_else(damaged)?))
+            };
+            let parts = few_at_a_time(&sensors, &placed, progress, restore)?;
+            subtraction.push(Parts::new(number, sensors, parts));
         }
-        found.events.extend(joined(events));
-        found.removed.extend(Tiles::into_samples(sensors, parts));
-        Ok(())
+        Ok(Box::new(subtraction))
     }
 }
 
-/// What `work` gives for each item, in order. No more than `most` are in hand at once, and at least one.
-fn few_at_a_time<T: Sync, R: Send>(items: &[T], most: usize, work: impl Fn(&T) -> Result<R> + Sync) -> Result<Vec<R>> {
-    let next = AtomicUsize::new(0);
+/// `None` unless every block was skipped.
+fn commonest_reason<M>(outcomes: &[Outcome<M>]) -> Option<&String> {
+    let mut counts: BTreeMap<&String, usize> = BTreeMap::new();
+    for outcome in outcomes {
+        *counts.entry(outcome.skipped.as_ref()?).or_default() += 1;
+    }
+    counts.into_iter().max_by_key(|(_, count)| *count).map(|(reason, _)| reason)
+}
+
+/// What `work` gives for each item, in order. Each loads a block, so only a few are in hand at once.
+fn few_at_a_time<T: Sync, R: Send>(
+    sensors: &Sensors,
+    items: &[T],
+    progress: &Progress,
+    work: impl Fn(&T) -> Result<R> + Sync,
+) -> Result<Vec<R>> {
+    let [next, done] = [0, 0].map(AtomicUsize::new);
+    let work_on = |index: usize| {
+        let result = work(&items[index])?;
+        progress.advance(done.fetch_add(1, Relaxed) + 1, items.len()).map(|()| (index, result))
+    };
     let take_turns = |_| {
         let indices = std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&index| index < items.len());
-        indices.map(|index| Ok((index, work(&items[index])?))).collect::<Result<Vec<_>>>()
+        indices.map(work_on).collect::<Result<Vec<_>>>()
     };
-    let hands = most.clamp(1, rayon::current_num_threads());
+    let block_size = sensors.channels.len() * block::cut(sensors).first().map_or(1, Range::len);
+    let hands = (MAX_LOADED_SAMPLES / block_size).clamp(1, rayon::current_num_threads());
     // A single hand would otherwise stay outside the pool, and hand every small step over to it.
     let all_hands = (0..hands).into_par_iter().with_max_len(1).map(take_turns);
     let shares: Vec<_> = rayon::scope(|_| all_hands.collect::<Result<_>>())?;
     let mut results: Vec<(usize, R)> = shares.into_iter().flatten().collect();
     results.sort_by_key(|(index, _)| *index);
     Ok(results.into_iter().map(|(_, result)| result).collect())
-}
-
-/// Makes one event of those that go on from one block into the next.
-fn joined(mut events: Vec<Event>) -> Vec<Event> {
-    const SLACK_S: f64 = 1e-6;
-    events.sort_by(|a, b| a.reason.cmp(b.reason).then(a.span_s.start.total_cmp(&b.span_s.start)));
-    events.dedup_by(|next, last| {
-        let goes_on = next.reason == last.reason && (next.span_s.start - last.span_s.end).abs() < SLACK_S;
-        if goes_on {
-            last.span_s.end = next.span_s.end;
-            last.size = last.size.max(next.size);
-            next.channels.retain(|channel| !last.channels.contains(channel));
-            last.channels.append(&mut next.channels);
-        }
-        goes_on
-    });
-    events
-}
-
-impl Sensors {
-    /// Such as "the 60 EEG channels at 256 Hz".
-    fn describe(&self) -> String {
-        let noun = if self.is_magnetic { "MEG channel" } else { "EEG channel" };
-        format!("the {} at {} Hz", words::count(self.channels.len(), noun), words::decimal(self.rate_hz, 4))
-    }
 }

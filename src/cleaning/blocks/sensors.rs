@@ -1,15 +1,17 @@
 //! The channels that are cleaned together: one kind of sensor at one rate, brought to one scale.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use nalgebra::Vector3;
+use serde::{Deserialize, Serialize};
 
 use crate::dsp::series::{Band, whole};
-use crate::recording::{Channel, ChannelKind, read_block};
+use crate::recording::{Channel, ChannelKind, Timeline, read_block};
 use crate::rows::Rows;
 use crate::stats::quantile;
 use crate::stats::quantiles::spread;
-use crate::{Modality, Progress, Recording, Result};
+use crate::{Modality, Progress, Recording, Result, words};
 
 /// The band in which the size of the background is measured.
 const BACKGROUND_HZ: Range<f64> = 1.0..30.0;
@@ -20,26 +22,59 @@ const USUAL_BACKGROUND: f64 = 8.0;
 const SAMPLED_PIECES: usize = 8;
 const SAMPLED_PIECE_S: f64 = 4.0;
 
+/// Of the leads for the eyes, and of those for the heart.
+const MAX_LEADS: usize = 6;
+
 #[derive(Debug)]
 pub struct Sensors {
+    pub scaled: Scaled,
     pub channels: Vec<Channel>,
-    /// Each channel's index in the recording.
-    pub indices: Vec<usize>,
-    /// From each channel's unit to µV, or to a scale on which its background is as large as an EEG's in µV.
-    pub scales: Vec<f64>,
+    /// For the eyes and the heart, each with its scale. They are evidence, and never change.
+    pub leads: Vec<(Channel, f64)>,
     pub rate_hz: f64,
-    pub is_magnetic: bool,
-    /// Whether the recording has no other group.
-    pub is_alone: bool,
+    pub timeline: Timeline,
     /// The samples between the recording's gaps.
     pub segments: Vec<Range<usize>>,
     /// The samples that are annotated as bad.
     pub bad_spans: Vec<Range<usize>>,
 }
 
+/// What was decided about the sensors, which a saved analysis keeps.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Scaled {
+    /// Each channel's index in the recording.
+    pub indices: Vec<usize>,
+    /// From each channel's unit to µV, or to a scale on which its background is as large as an EEG's in µV.
+    pub scales: Vec<f64>,
+    pub is_magnetic: bool,
+    /// Each lead's index and scale.
+    leads: Vec<(usize, f64)>,
+    len: usize,
+}
+
+impl Scaled {
+    fn new(recording: &Recording, mut indices: Vec<usize>, is_magnetic: bool, progress: &Progress) -> Self {
+        let channels = &recording.channels;
+        let len = indices.iter().map(|&index| channels[index].len()).max().unwrap_or(0);
+        indices.retain(|&index| channels[index].len() == len);
+        let of_kind = |kind| {
+            let is_lead = move |&index: &usize| channels[index].kind == kind && !channels[index].bad;
+            (0..channels.len()).filter(is_lead).filter(|&index| channels[index].len() > 0).take(MAX_LEADS)
+        };
+        let leads = of_kind(ChannelKind::Eog).chain(of_kind(ChannelKind::Ecg));
+        let leads = leads.map(|index| (index, scales(&channels[index..=index], progress)[0])).collect();
+        Self { scales: scales(&recording.pick(&indices), progress), indices, is_magnetic, leads, len }
+    }
+
+    pub fn suits(&self, recording: &Recording) -> bool {
+        self.indices.iter().all(|&index| recording.channels.get(index).is_some_and(|own| own.len() == self.len))
+            && self.leads.iter().all(|(index, _)| *index < recording.channels.len())
+    }
+}
+
 impl Sensors {
     /// Channels that are marked bad, and leads for the eyes, heart or muscles, belong to none.
-    pub fn all_of(recording: &Recording, modality: Modality, progress: &Progress) -> Result<Vec<Self>> {
+    pub fn all_of(recording: &Recording, modality: Modality, progress: &Progress) -> Result<Vec<Arc<Self>>> {
         let channels = &recording.channels;
         let count = |kind| channels.iter().filter(|channel| channel.kind == kind).count();
         let named = count(ChannelKind::Eeg) + count(ChannelKind::Meg) + count(ChannelKind::Mcg);
@@ -58,33 +93,37 @@ impl Sensors {
                 is_magnetic(channel) == Some(magnetic) && !channel.bad && channel.len() > 0
             };
             for indices in recording.rate_groups_among((0..channels.len()).filter(belongs)) {
-                sets.push(Self::new(recording, indices, magnetic, progress));
+                sets.push(Arc::new(Self::new(recording, Scaled::new(recording, indices, magnetic, progress))));
             }
-        }
-        if let [only] = &mut sets[..] {
-            only.is_alone = true;
         }
         progress.check().map(|()| sets)
     }
 
-    fn new(recording: &Recording, mut indices: Vec<usize>, is_magnetic: bool, progress: &Progress) -> Self {
-        let len = indices.iter().map(|&index| recording.channels[index].len()).max().unwrap_or(0);
-        indices.retain(|&index| recording.channels[index].len() == len);
-        let channels = recording.pick(&indices);
+    pub fn new(recording: &Recording, scaled: Scaled) -> Self {
+        let channels = recording.pick(&scaled.indices);
         let rate_hz = channels[0].rate_hz;
+        let timeline = recording.timeline.clone();
         let marked = recording.annotations.iter().filter(|annotation| annotation.marks_bad_data());
         Self {
-            scales: scales(&channels, progress),
-            segments: recording.timeline.ranges(rate_hz, len),
-            bad_spans: marked
-                .map(|bad| recording.timeline.samples_in(bad.onset_s..bad.end_s(), rate_hz, len))
-                .collect(),
+            leads: scaled.leads.iter().map(|&(index, scale)| (recording.channels[index].clone(), scale)).collect(),
+            segments: timeline.ranges(rate_hz, scaled.len),
+            bad_spans: marked.map(|bad| timeline.samples_in(bad.onset_s..bad.end_s(), rate_hz, scaled.len)).collect(),
+            scaled,
             channels,
-            indices,
             rate_hz,
-            is_magnetic,
-            is_alone: false,
+            timeline,
         }
+    }
+
+    /// Such as "the 60 EEG channels at 256 Hz".
+    pub fn describe(&self) -> String {
+        let noun = if self.scaled.is_magnetic { "MEG channel" } else { "EEG channel" };
+        format!("the {} at {} Hz", words::count(self.channels.len(), noun), words::decimal(self.rate_hz, 4))
+    }
+
+    /// The places among the leads of those of one kind.
+    pub fn leads_of(&self, kind: ChannelKind) -> impl Iterator<Item = usize> {
+        (0..self.leads.len()).filter(move |&place| self.leads[place].0.kind == kind)
     }
 
     pub fn len(&self) -> usize {
@@ -99,7 +138,7 @@ impl Sensors {
 
 /// Channels whose units have one base share a scale, so that a field keeps its shape. If it is cancelled,
 /// the scales are not to be used.
-pub fn scales(channels: &[Channel], progress: &Progress) -> Vec<f64> {
+fn scales(channels: &[Channel], progress: &Progress) -> Vec<f64> {
     let backgrounds = backgrounds(channels, progress);
     let scale = |channel: &Channel| {
         let alike = channels.iter().zip(&backgrounds).filter(|(other, _)| other.unit.base() == channel.unit.base());

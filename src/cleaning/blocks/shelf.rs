@@ -88,14 +88,6 @@ impl<T: Pod> Shelved<T> {
 }
 
 #[cfg(test)]
-impl Shelf {
-    /// One that has no room left in memory.
-    pub fn full() -> Self {
-        Self(Arc::new(Mutex::new(Store { held_bytes: MAX_HELD_BYTES, file: None })))
-    }
-}
-
-#[cfg(test)]
 mod tests {
     use super::*;
 

@@ -4,7 +4,7 @@
 
 use nalgebra::{DMatrix, Vector3};
 
-use super::sensors::Sensors;
+use super::Sensors;
 use crate::recording::{bare_label, electrode_position};
 
 /// Electrodes whose directions from the middle of the head are this near are the same one.

@@ -7,6 +7,8 @@ use std::sync::Arc;
 
 use super::block::{Block, within};
 use super::sensors::Sensors;
+use crate::cleaning::findings::{Removed, Subtraction};
+use crate::cleaning::{Entry, Kind};
 use crate::dsp::series::{mask_of, overlap, ramp, spans_of};
 use crate::linalg::vectorised;
 use crate::recent::Recent;
@@ -22,10 +24,10 @@ const MAX_CACHED_SAMPLES: usize = 500_000;
 /// A model that reads no input needs no long tiles to pay for its margins, so its tiles hold this many samples at most.
 const MAX_PLAIN_TILE_SAMPLES: usize = 1 << 18;
 
-/// What a method has learned from one block.
-pub trait Model: Debug + Send + Sync {
-    /// Whether it ever changes this one of the block's rows.
-    fn changes(&self, row: usize) -> bool;
+/// A block's model, ready to give any span of what it removes.
+pub trait Prepared: Debug + Send + Sync {
+    /// Whether events of this kind ever change this one of the block's rows.
+    fn changes(&self, kind: Kind, row: usize) -> bool;
 
     /// Whether it calls [`Request::input`].
     fn reads_input(&self) -> bool {
@@ -36,38 +38,44 @@ pub trait Model: Debug + Send + Sync {
     fn removed(&self, request: &Request) -> io::Result<Option<Rows<f32>>>;
 }
 
-/// Of a model that reads its input.
-pub fn tile_len(sensors: &Sensors) -> usize {
-    ((MIN_TILE_S * sensors.rate_hz) as usize).next_power_of_two()
-}
-
 pub struct Request<'a> {
-    sensors: &'a Sensors,
-    rows: &'a [usize],
-    /// The recording's sample at which the model's block starts.
-    origin: usize,
-    /// The samples wanted, counted from the start of that block.
+    sensors: &'a Arc<Sensors>,
+    entries: &'a [Entry],
+    part: &'a Part,
+    /// The samples wanted, counted from the start of the block.
     pub range: Range<usize>,
 }
 
 impl Request<'_> {
     pub fn zeros(&self) -> Rows<f32> {
-        Rows::zeros(self.rows.len(), self.range.len())
+        Rows::zeros(self.part.rows.len(), self.range.len())
     }
 
-    /// Some of the block's rows around the wanted samples, and where that piece starts in the model's block.
-    pub fn input(&self, rows: impl IntoIterator<Item = usize>, margin: usize) -> (Block, usize) {
-        let rows: Vec<usize> = rows.into_iter().map(|row| self.rows[row]).collect();
+    /// Whether the event of this kind that is listed at these samples of the block is to go.
+    pub fn removes(&self, kind: Kind, samples: &Range<usize>) -> bool {
+        let samples = self.part.origin + samples.start..self.part.origin + samples.end;
+        let span_s = self.sensors.timeline.span_s(&samples, self.sensors.rate_hz);
+        self.entries.iter().any(|entry| entry.kind() == kind && entry.removes(span_s))
+    }
+
+    /// The same for what lasts throughout the block.
+    pub fn removes_throughout(&self, kind: Kind) -> bool {
+        self.removes(kind, &(self.part.core.start - self.part.origin..self.part.core.end - self.part.origin))
+    }
+
+    /// The block's rows around the wanted samples, and where that piece starts in the block.
+    pub fn input(&self, margin: usize) -> (Block, usize) {
+        let Part { origin, rows, .. } = self.part;
         let start = self.range.start.saturating_sub(margin);
-        let end = (self.origin + self.range.end + margin).min(self.sensors.len());
-        (Block::of_rows(self.sensors, &rows, self.origin + start..end), start)
+        let end = (origin + self.range.end + margin).min(self.sensors.len());
+        (Block::of_rows(self.sensors, rows, origin + start..end), start)
     }
 }
 
 /// A model with the place of its block.
 #[derive(Debug)]
 pub struct Part {
-    model: Box<dyn Model>,
+    model: Box<dyn Prepared>,
     origin: usize,
     core: Range<usize>,
     /// The core and the handovers.
@@ -78,7 +86,7 @@ pub struct Part {
 }
 
 impl Part {
-    pub fn new(block: &Block, model: Box<dyn Model>) -> Self {
+    pub fn new(block: &Block, model: Box<dyn Prepared>) -> Self {
         let origin = block.range.start;
         let handover = block.samples(HANDOVER_S);
         let is_padding: Vec<bool> = mask_of(block.segments.clone(), block.len()).iter().map(|live| !live).collect();
@@ -103,10 +111,10 @@ impl Part {
             * rise(self.span.end - 1 - sample, self.span.end - self.core.end)
     }
 
-    fn add_to(&self, sensors: &Sensors, tile: &Range<usize>, sums: &mut Option<Rows<f32>>) {
+    fn add_to(&self, Tiles { sensors, entries, .. }: &Tiles, tile: &Range<usize>, sums: &mut Option<Rows<f32>>) {
         let range = overlap(tile, &self.span);
         let local = range.start - self.origin..range.end - self.origin;
-        let request = Request { sensors, rows: &self.rows, origin: self.origin, range: local };
+        let request = Request { sensors, entries, part: self, range: local };
         // If the shelf cannot be read, the samples are missing, so that they cannot pass for clean.
         let missing = |_| Some(Rows::from_fn(self.rows.len(), range.len(), |_, _| f32::NAN));
         let Some(mut removed) = self.model.removed(&request).unwrap_or_else(missing) else { return };
@@ -129,33 +137,60 @@ impl Part {
     }
 }
 
+/// The blocks of one set of sensors.
 #[derive(Debug)]
-pub struct Tiles {
-    sensors: Sensors,
+pub struct Parts {
+    /// As in the keys of its groups.
+    number: usize,
+    sensors: Arc<Sensors>,
     /// In order of time.
-    parts: Vec<Part>,
+    parts: Arc<[Part]>,
+}
+
+impl Parts {
+    pub fn new(number: usize, sensors: Arc<Sensors>, parts: Vec<Part>) -> Self {
+        Self { number, sensors, parts: parts.into() }
+    }
+
+    fn removed(&self, entries: &[Entry]) -> Removed {
+        let Self { sensors, parts, .. } = self;
+        let is_wanted = |entry: &&Entry| entry.group.key.number == self.number && entry.removes_anything();
+        let entries: Vec<Entry> = entries.iter().filter(is_wanted).cloned().collect();
+        let count = sensors.channels.len();
+        let mut changes = vec![false; count];
+        for part in parts.iter() {
+            for (place, &row) in part.rows.iter().enumerate() {
+                changes[row] = changes[row] || entries.iter().any(|entry| part.model.changes(entry.kind(), place));
+            }
+        }
+        let mut tile_len = ((MIN_TILE_S * sensors.rate_hz) as usize).next_power_of_two();
+        if !parts.iter().any(|part| part.model.reads_input()) {
+            tile_len = tile_len.min(MAX_PLAIN_TILE_SAMPLES.div_ceil(count.next_power_of_two()));
+        }
+        let latest = Recent::for_all_threads(MAX_CACHED_SAMPLES / (tile_len * count));
+        let tiles: Arc<dyn Derived> =
+            Arc::new(Tiles { sensors: sensors.clone(), parts: parts.clone(), entries, tile_len, latest });
+        let changed = (0..count).filter(|&row| changes[row]);
+        changed.map(|row| (sensors.scaled.indices[row], Samples::Derived(tiles.clone(), row))).collect()
+    }
+}
+
+impl Subtraction for Vec<Parts> {
+    fn removed(&self, entries: &[Entry]) -> Removed {
+        self.iter().flat_map(|parts| parts.removed(entries)).collect()
+    }
+}
+
+#[derive(Debug)]
+struct Tiles {
+    sensors: Arc<Sensors>,
+    parts: Arc<[Part]>,
+    entries: Vec<Entry>,
     tile_len: usize,
     latest: Recent<usize, Option<Rows<f32>>>,
 }
 
 impl Tiles {
-    /// For each channel that changes, its index in the recording and what is removed from it.
-    pub fn into_samples(sensors: Sensors, parts: Vec<Part>) -> Vec<(usize, Samples)> {
-        let mut changes = vec![false; sensors.channels.len()];
-        for part in &parts {
-            part.rows.iter().enumerate().for_each(|(place, &row)| changes[row] |= part.model.changes(place));
-        }
-        let indices = sensors.indices.clone();
-        let mut tile_len = tile_len(&sensors);
-        if !parts.iter().any(|part| part.model.reads_input()) {
-            tile_len = tile_len.min(MAX_PLAIN_TILE_SAMPLES.div_ceil(indices.len().next_power_of_two()));
-        }
-        let latest = Recent::for_all_threads(MAX_CACHED_SAMPLES / (tile_len * indices.len()));
-        let shared: Arc<dyn Derived> = Arc::new(Self { sensors, parts, tile_len, latest });
-        let changed = (0..indices.len()).filter(|&row| changes[row]);
-        changed.map(|row| (indices[row], Samples::Derived(shared.clone(), row))).collect()
-    }
-
     fn tile_range(&self, index: usize) -> Range<usize> {
         index * self.tile_len..((index + 1) * self.tile_len).min(self.sensors.len())
     }
@@ -164,7 +199,7 @@ impl Tiles {
         let first = self.parts.partition_point(|part| part.span.end <= range.start);
         let mut sums = None;
         for part in self.parts[first..].iter().take_while(|part| part.span.start < range.end) {
-            part.add_to(&self.sensors, range, &mut sums);
+            part.add_to(self, range, &mut sums);
         }
         sums
     }
@@ -176,7 +211,7 @@ impl Tiles {
             let tile = self.latest.get(index, || self.compute(&tile_range));
             let Some(tile) = &*tile else { continue };
             for (to, &row) in out.iter_mut().zip(rows) {
-                let factor = sign / self.sensors.scales[row];
+                let factor = sign / self.sensors.scaled.scales[row];
                 let from = &tile.row(row)[within(&range, &tile_range)];
                 let to = &mut to[within(&tile_range, &range)];
                 vectorised(

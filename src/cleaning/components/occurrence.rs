@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use crate::cleaning::findings::suits;
 use crate::cleaning::gate::opening;
 use crate::dsp::{Cascade, filter_rows};
 use crate::labels::Label;
@@ -60,28 +61,52 @@ impl Band {
     }
 }
 
-pub struct Occurrences {
-    pub signal: Channel,
-    /// Clock times; `None` for steady fast activity, which is taken out throughout.
-    pub spans_s: Option<Vec<[f64; 2]>>,
+/// A component's bursts in order, or `None` for steady fast activity, which is taken out throughout.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Occurrences(Option<Vec<Range<usize>>>);
+
+impl Occurrences {
+    pub fn find(signal: &Channel, timeline: &Timeline, band: Band, progress: &Progress) -> Result<Self> {
+        progress.begin("Finding where it occurs")?;
+        let rate_hz = signal.rate_hz;
+        let segments = timeline.ranges(rate_hz, signal.len());
+        let in_band = filtered(signal, &segments, band.filter(rate_hz));
+        let high_pass = Cascade::high_pass(DRIFT_HZ.min(rate_hz / 20.0), rate_hz);
+        let without_drift = filtered(&in_band, &segments, Some(high_pass));
+        let (bursts, whole_power) = bursts(&without_drift, &segments, progress)?;
+        let power = |burst: &Range<usize>| sizes(&without_drift, burst.clone(), TILE_LEN, progress).map(|all| all.1);
+        let is_steady =
+            band == Band::Fast && bursts.iter().map(power).sum::<Result<f64>>()? < MIN_BURST_SHARE * whole_power;
+        Ok(Self((!is_steady).then_some(bursts)))
+    }
+
+    pub fn spans_s(&self, timeline: &Timeline, rate_hz: f64) -> Option<Vec<[f64; 2]>> {
+        self.0.as_ref().map(|bursts| bursts.iter().map(|burst| clock_s(burst, timeline, rate_hz)).collect())
+    }
+
+    /// What is taken out of `signal` for the bursts whose span `goes`.
+    pub fn removed(
+        &self,
+        signal: &Channel,
+        timeline: &Timeline,
+        band: Band,
+        goes: impl Fn([f64; 2]) -> bool,
+    ) -> Result<Channel> {
+        let in_band = filtered(signal, &timeline.ranges(signal.rate_hz, signal.len()), band.filter(signal.rate_hz));
+        let Some(mut bursts) = self.0.clone() else { return Ok(in_band) };
+        suits(bursts.iter().all(|burst| !burst.is_empty() && burst.end <= signal.len()))?;
+        bursts.retain(|burst| goes(clock_s(burst, timeline, signal.rate_hz)));
+        Ok(within_bursts(in_band, band, bursts))
+    }
 }
 
-pub fn occurrences(signal: &Channel, timeline: &Timeline, band: Band, progress: &Progress) -> Result<Occurrences> {
-    progress.begin("Finding where it occurs")?;
-    let rate_hz = signal.rate_hz;
-    let segments = timeline.ranges(rate_hz, signal.len());
-    let in_band = filtered(signal, &segments, band.filter(rate_hz));
-    let without_drift = filtered(&in_band, &segments, Some(Cascade::high_pass(DRIFT_HZ.min(rate_hz / 20.0), rate_hz)));
-    let (bursts, whole_power) = bursts(&without_drift, &segments, progress)?;
-    let power = |burst: &Range<usize>| sizes(&without_drift, burst.clone(), TILE_LEN, progress).map(|all| all.1);
-    if band == Band::Fast && bursts.iter().map(power).sum::<Result<f64>>()? < MIN_BURST_SHARE * whole_power {
-        return Ok(Occurrences { signal: in_band, spans_s: None });
-    }
-    let clock_s = |burst: &Range<usize>| {
-        let start_s = timeline.clock_s(burst.start as f64 / rate_hz);
-        [start_s, start_s + burst.len() as f64 / rate_hz]
-    };
-    let spans_s = Some(bursts.iter().map(clock_s).collect());
+fn clock_s(burst: &Range<usize>, timeline: &Timeline, rate_hz: f64) -> [f64; 2] {
+    let start_s = timeline.clock_s(burst.start as f64 / rate_hz);
+    [start_s, start_s + burst.len() as f64 / rate_hz]
+}
+
+fn within_bursts(in_band: Channel, band: Band, bursts: Vec<Range<usize>>) -> Channel {
+    let (signal, rate_hz) = (in_band.clone(), in_band.rate_hz);
     let removed = move |rows: &[usize], range: Range<usize>| {
         let mut removed = vec![0.0; range.len()];
         let first = bursts.partition_point(|burst| burst.end <= range.start);
@@ -98,7 +123,7 @@ pub fn occurrences(signal: &Channel, timeline: &Timeline, band: Band, progress: 
         }
         Rows::from_fn(rows.len(), range.len(), |_, t| removed[t])
     };
-    Ok(Occurrences { signal: signal.with_samples(computed(1, signal.len(), removed).remove(0)), spans_s })
+    signal.with_samples(computed(1, signal.len(), removed).remove(0))
 }
 
 /// Each segment on its own.
@@ -181,8 +206,9 @@ mod tests {
     fn found(band: Band, value: impl Fn(f64) -> f64) -> (Vec<f64>, Option<Vec<[f64; 2]>>) {
         let noise = gaussian_matrix(1, 4000, 1);
         let signal = recording(&["IC1"], RATE_HZ, 4000, |_, t| value(t) + noise[(0, (t * RATE_HZ).round() as usize)]);
-        let found = occurrences(&signal.channels[0], &signal.timeline, band, &Progress::default()).unwrap();
-        (found.signal.values(), found.spans_s)
+        let (channel, timeline) = (&signal.channels[0], &signal.timeline);
+        let found = Occurrences::find(channel, timeline, band, &Progress::default()).unwrap();
+        (found.removed(channel, timeline, band, |_| true).unwrap().values(), found.spans_s(timeline, RATE_HZ))
     }
 
     fn wave(value: impl Fn(f64) -> f64) -> Vec<f64> {
@@ -206,7 +232,7 @@ mod tests {
     }
 
     #[test]
-    fn a_course_without_bursts_loses_nothing() {
+    fn a_signal_without_bursts_loses_nothing() {
         let (removed, spans_s) = found(Band::All, |t| 5.0 * sine(10.0, t));
         assert_eq!(spans_s, Some(Vec::new()));
         assert!(removed.iter().all(|&x| x == 0.0));

@@ -5,6 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 
 use crate::cleaning::{Band, ImfRemoval};
+use crate::error::ensure;
+use crate::{Decomposition, Result};
 
 /// What to take out of a recording.
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
@@ -72,7 +74,7 @@ impl Rejection {
         }
     }
 
-    fn restore(&mut self, number: usize) {
+    pub(crate) fn restore(&mut self, number: usize) {
         self.components.remove(&number);
         self.targeted.remove(&number);
         self.within.remove(&number);
@@ -128,10 +130,10 @@ impl Rejection {
             .within
             .iter()
             .map(|(number, spans)| format!("{number} in {}", crate::words::count(spans.len(), "span")));
-        let by_modes = self.losing_imfs().into_iter().map(|number| format!("{number} in some IMFs"));
+        let by_imfs = self.losing_imfs().into_iter().map(|number| format!("{number} in some IMFs"));
         let targeted = self.targeted.keys().map(|number| format!("{number} where it occurs"));
         let partly = partly.chain(targeted);
-        let numbers: Vec<String> = self.components.iter().map(usize::to_string).chain(partly).chain(by_modes).collect();
+        let numbers: Vec<String> = self.components.iter().map(usize::to_string).chain(partly).chain(by_imfs).collect();
         let components = format!("component{} {}", if numbers.len() == 1 { "" } else { "s" }, numbers.join(", "));
         match (numbers.is_empty(), self.drop_remainder) {
             (true, false) => "nothing".into(),
@@ -139,6 +141,30 @@ impl Rejection {
             (false, false) => components,
             (false, true) => format!("{components} and the SVD remainder"),
         }
+    }
+
+    /// Whether it suits these components.
+    pub(crate) fn validate(&self, decomposition: &Decomposition) -> Result<()> {
+        self.touched().into_iter().try_for_each(|number| decomposition.validate_number(number))?;
+        let whole_s = decomposition.recording.span_s();
+        for &[start_s, end_s] in self.within.values().flatten() {
+            ensure!(
+                start_s.max(whole_s.start) < end_s.min(whole_s.end),
+                "{start_s} to {end_s} s lies outside the recording, which runs from {} to {} s",
+                whole_s.start,
+                whole_s.end
+            );
+        }
+        Ok(())
+    }
+
+    pub(crate) fn asks_to_refine(&self) -> bool {
+        self.refine && !self.components.is_empty()
+    }
+
+    /// Whether carrying it out reads no samples, so that the window can do it within a frame.
+    pub(crate) fn is_instant(&self) -> bool {
+        self.imfs.is_empty() && self.targeted.is_empty() && !self.asks_to_refine()
     }
 
     pub(crate) fn is_empty(&self) -> bool {

@@ -3,8 +3,8 @@
 //! The search leaves the two uncorrelated, but a heart correlates with a cooler by chance, most of all when their
 //! rates are alike. Two regressions take turns to undo that, each weighted to where its target is quiet:
 //!
-//! - The environment within the kept sources is found without the average of each group of beats, between the beats, and at
-//!   the frequencies at which the rest of the heart is weak.
+//! - The environment within the kept sources is found without the average of each group of beats, between the
+//!   beats, and at the frequencies at which the rest of the heart is weak.
 //! - The heart within the environment's sources is found between the environment's spectral lines.
 //!
 //! Where the signals cannot tell, as for a flutter at one of the cooler's harmonics, the places decide: each pattern is
@@ -13,8 +13,8 @@
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
-use super::Sample;
 use super::split::Split;
+use super::subspace::Sample;
 use crate::detect::Signals;
 use crate::detect::beats::{BeatTemplates, find_beat_groups};
 use crate::detect::sources::{ChestModel, Location};
@@ -28,7 +28,7 @@ use crate::{Progress, Result};
 const ROUNDS: usize = 4;
 /// What is left of the heart has a smooth spectrum. The environment's is made of lines, with deep gaps between them.
 const HEART_WEIGHTING: Weighting = Weighting { neighbours: 30, power_floor: 0.1, noise_floor: 30.0 };
-const ROOM_WEIGHTING: Weighting = Weighting { neighbours: 2, power_floor: 1e-4, noise_floor: 10.0 };
+const ENVIRONMENT_WEIGHTING: Weighting = Weighting { neighbours: 2, power_floor: 1e-4, noise_floor: 10.0 };
 /// No moment counts as quieter than this share of the median one.
 const MOMENT_FLOOR: f64 = 0.3;
 const MOMENT_REACH_S: f64 = 0.04;
@@ -58,7 +58,7 @@ pub fn refine(split: &mut Split, sample: &Sample, model: Option<&ChestModel>, pr
         split.make_principal(&interference);
         split.make_principal(&kept);
         let quiet = where_heart_is_quiet(split, sample);
-        Regression { targets: &kept, regressors: &interference, location: Location::Room }
+        Regression { targets: &kept, regressors: &interference, location: Location::Distant }
             .apply(split, &quiet, sample, model);
         Regression { targets: &interference, regressors: &kept, location: Location::Chest }
             .apply(split, &whole, sample, model);
@@ -127,11 +127,11 @@ impl Regression<'_> {
 
     /// Of the regressors and, last, the target.
     ///
-    /// All share the sensors' noise. That would bias the environment's patterns, so its part is taken out. The environment's signals are
-    /// the better for having their noise regressed out too.
+    /// All share the sensors' noise. That would bias the environment's patterns, so its part is taken out. The
+    /// environment's signals are the better for having their noise regressed out too.
     fn weighted_products(&self, target: usize, mixed: &Rows<f64>, noise: &DMatrix<f64>, of: &Spectra) -> DMatrix<f64> {
         let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len().max(1) as f64;
-        let weighting = if self.location == Location::Room { HEART_WEIGHTING } else { ROOM_WEIGHTING };
+        let weighting = if self.location == Location::Distant { HEART_WEIGHTING } else { ENVIRONMENT_WEIGHTING };
         let power = of.smoothed_power(mixed.row(target), weighting.neighbours);
         let floor =
             weighting.power_floor * mean(&power) + weighting.noise_floor * mean(&of.noise) * noise[(target, target)];
@@ -145,7 +145,7 @@ impl Regression<'_> {
         let mut products = DMatrix::zeros(sources.len(), sources.len());
         add_covariance(weighted.view(), &mut products);
 
-        if self.location != Location::Room {
+        if self.location != Location::Distant {
             return products;
         }
         let noise_weight: f64 = of.noise.iter().zip(&gains).map(|(power, gain)| power * gain * gain).sum();

@@ -5,10 +5,11 @@
 
 use nalgebra::DMatrix;
 
-use super::Sample;
+use super::limits::Limits;
 use super::refine::refine;
 use super::split::Split;
-use super::subspace::Subspace;
+use super::subspace::{Sample, Subspace};
+use crate::cleaning::Kind;
 use crate::detect::beats::{BeatGroup, find_beat_groups, qrs_complexes, sharp_peaks};
 use crate::detect::machines::find_machines;
 use crate::detect::sources::{ChestModel, Location, is_reference};
@@ -21,23 +22,15 @@ use crate::{Progress, Result};
 
 const LAGS_S: f64 = 0.35;
 const LAG_COUNT: usize = 60;
-/// A distant source is about as strong in the reference sensors as in the array. A heart is far weaker there.
-const MIN_REFERENCE_GAIN: f64 = 0.5;
-/// Where sources outnumber sensors, what is not the machine's in a signal may be this share of the other sources.
-const MAX_IMPURITY: f64 = 1e-3;
-/// A signal is in step with the heart if the averaged beat explains this share of its QRS band.
-const MAX_BEAT_SHARE: f64 = 0.6;
-/// Of the largest source that is kept.
-const MIN_NOTABLE_SIZE: f64 = 0.1;
-/// Of the largest source that a pass has found.
-const MIN_TRUSTED_SIZE: f64 = 0.35;
 const MAX_PASSES: usize = 4;
-/// It counts if it is this share of the kept sources' power.
-const MIN_BEAT_POWER: f64 = 2e-4;
-/// This share of that band must lie this near the beats.
-const MIN_QRS_SHARE: f64 = 0.7;
-const QRS_REACH_S: f64 = 0.09;
-const MIN_BEATS: usize = 8;
+const QRS_HALF_WIDTH_S: f64 = 0.09;
+
+/// A source that may be the heart's.
+pub struct Doubt {
+    pub source: usize,
+    pub kind: Kind,
+    pub evidence: String,
+}
 
 pub struct Search<'a> {
     pub channels: &'a [Channel],
@@ -50,7 +43,7 @@ impl Search<'_> {
     /// All that the tests find, refined.
     pub fn split(&self, model: Option<&ChestModel>) -> Result<Split> {
         let mut split = Split::new(self.subspace);
-        // Refining takes the environment out of the kept sources, which can bring one to light that was mixed with the heart.
+        // Refining can bring a source to light that was mixed with the heart.
         for _ in 0..MAX_PASSES {
             let known = split.interference.len();
             self.take_more(&mut split, model)?;
@@ -67,15 +60,17 @@ impl Search<'_> {
         let location = |split: &Split, source: usize| model.map(|model| model.locate(&split.pattern(source)));
         let is_near = |split: &Split, source: usize| location(split, source) == Some(Location::Chest);
         let is_distant = |split: &Split, source: usize| {
-            let is_referenced = self.reference_gain(split, source) >= MIN_REFERENCE_GAIN;
-            location(split, source) == Some(Location::Room) || (is_referenced && !is_near(split, source))
+            let is_referenced = self.reference_gain(split, source) >= Limits::MIN_REFERENCE_GAIN;
+            location(split, source) == Some(Location::Distant) || (is_referenced && !is_near(split, source))
         };
         // By chance, a weak source's pattern holds much of a strong one's. It waits until that is refined away.
         let take_strong = |split: &mut Split| {
             let found: Vec<usize> = split.kept.iter().copied().filter(|&source| is_distant(split, source)).collect();
             let largest =
                 found.iter().chain(&split.interference[known..]).map(|&source| split.size(source)).fold(0.0, f64::max);
-            split.take(|split, source| found.contains(&source) && split.size(source) >= MIN_TRUSTED_SIZE * largest);
+            split.take(|split, source| {
+                found.contains(&source) && split.size(source) >= Limits::MIN_TRUSTED_SIZE * largest
+            });
         };
         if let Some(model) = model {
             split.diagonalise(&split.kept.clone(), |patterns| model.roughness_form(patterns));
@@ -118,13 +113,16 @@ impl Search<'_> {
         ratio(self.mean_power(&pattern, true)[0], self.mean_power(&pattern, false)[0]).sqrt()
     }
 
-    /// How many of the kept sources are large, and not shown to be in the chest.
-    pub fn count_unclear(&self, split: &Split, model: &ChestModel) -> usize {
+    /// The kept sources that are large, and not shown to be in the chest.
+    pub fn unclear(&self, split: &Split, model: &ChestModel) -> Vec<Doubt> {
         let largest = split.kept.iter().map(|&source| split.size(source)).fold(0.0, f64::max);
         let is_unclear = |&&source: &&usize| {
-            split.size(source) > MIN_NOTABLE_SIZE * largest && model.locate(&split.pattern(source)) != Location::Chest
+            split.size(source) > Limits::MIN_NOTABLE_SIZE * largest
+                && model.locate(&split.pattern(source)) != Location::Chest
         };
-        split.kept.iter().filter(is_unclear).count()
+        let evidence = "Its field is neither clearly that of a source in the chest, nor of one outside it.";
+        let doubt = |&source: &usize| Doubt { source, kind: Kind::UnclearSource, evidence: evidence.into() };
+        split.kept.iter().filter(is_unclear).map(doubt).collect()
     }
 
     /// Among the kept ones: those whose signal no heart could make.
@@ -135,7 +133,7 @@ impl Search<'_> {
         let power = |source: usize| split.size(source).powi(2);
         let others: f64 = found.iter().filter(|(_, machine)| machine.is_none()).map(|(source, _)| power(*source)).sum();
         let certain = found.into_iter().filter(|&(source, machine)| {
-            let is_pure = |purity: f64| (1.0 - purity) * power(source) <= MAX_IMPURITY * others;
+            let is_pure = |purity: f64| (1.0 - purity) * power(source) <= Limits::MAX_IMPURITY * others;
             machine.is_some_and(|machine| !self.subspace.is_crowded || is_pure(machine.purity))
         });
         certain.map(|(source, _)| source).collect()
@@ -182,7 +180,7 @@ impl Search<'_> {
     }
 
     /// The last guard: keeps whatever has turned out to be near or to beat with the heart, and says what that was.
-    pub fn return_heart(&self, split: &mut Split, model: Option<&ChestModel>) -> Vec<String> {
+    pub fn return_heart(&self, split: &mut Split, model: Option<&ChestModel>) -> Vec<Doubt> {
         let heart = split.sized_signals(&split.kept, self.sample);
         let groups = self.beat_groups(&heart);
         let kept_power: f64 = split.kept.iter().map(|&source| split.size(source).powi(2)).sum();
@@ -192,9 +190,14 @@ impl Search<'_> {
             let signal = self.sample.signal(row.row(0));
             let place = model.map(|model| model.place(&split.pattern(source)));
             if let Some(place) = place.filter(|place| place.location == Location::Chest) {
-                doubts.push(format!("a source that lies {}", place.describe()));
-            } else if beat_power(&signal, &groups) * split.size(source).powi(2) > MIN_BEAT_POWER * kept_power {
-                doubts.push("a source that seems to be outside the chest, but beats with the heart".into());
+                doubts.push(Doubt {
+                    source,
+                    kind: Kind::SourceInChest,
+                    evidence: format!("It lies {}.", place.describe()),
+                });
+            } else if beat_power(&signal, &groups) * split.size(source).powi(2) > Limits::MIN_BEAT_POWER * kept_power {
+                let evidence = "It seems to lie outside the chest, but it shows a QRS complex.".into();
+                doubts.push(Doubt { source, kind: Kind::SourceWithBeats, evidence });
             } else {
                 split.interference.push(source);
             }
@@ -213,13 +216,14 @@ impl Search<'_> {
 
 /// The share of a signal's power that is a QRS complex. A frame may ring in step with a paced heart, but it rings on.
 fn beat_power(signal: &Signal, groups: &[BeatGroup]) -> f64 {
-    let Some(usual) = groups.first().filter(|group| group.marks.len() >= MIN_BEATS) else { return 0.0 };
+    let Some(usual) = groups.first().filter(|group| group.marks.len() >= Limits::MIN_BEATS) else { return 0.0 };
     let Some((sharp, ..)) = sharp_peaks(signal) else { return 0.0 };
-    let reach = signal.samples(QRS_REACH_S);
+    let reach = signal.samples(QRS_HALF_WIDTH_S);
     let around =
         |&mark: &usize| energy(&sharp.values[mark.saturating_sub(reach)..(mark + reach).min(sharp.values.len())]);
     let in_beats: f64 = groups.iter().flat_map(|group| &group.marks).map(around).sum();
-    let is_brief = in_beats > MIN_QRS_SHARE * energy(&sharp.values);
-    let follows = is_brief && sharp.locked_share(&usual.marks, QRS_REACH_S, QRS_REACH_S) > MAX_BEAT_SHARE;
+    let is_brief = in_beats > Limits::MIN_QRS_SHARE * energy(&sharp.values);
+    let follows =
+        is_brief && sharp.locked_share(&usual.marks, QRS_HALF_WIDTH_S, QRS_HALF_WIDTH_S) > Limits::MAX_BEAT_SHARE;
     if follows { in_beats / sharp.values.len() as f64 } else { 0.0 }
 }

@@ -2,8 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::Sample;
-use super::subspace::Subspace;
+use super::subspace::{Sample, Subspace};
 use crate::linalg::symmetric_eigen;
 use crate::rows::Rows;
 

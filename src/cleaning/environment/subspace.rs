@@ -4,8 +4,10 @@ use std::ops::Range;
 
 use nalgebra::{DMatrix, DVector};
 
-use super::Sample;
+use super::limits::Limits;
+use crate::detect::Signal;
 use crate::detect::sources::ChestModel;
+use crate::dsp::whole_spectra::Spectra;
 use crate::linalg::{Weights, add_covariance, assemble, in_shares, symmetric_eigen};
 use crate::recording::{Channel, read_block};
 use crate::rows::end_to_end;
@@ -16,20 +18,12 @@ use crate::separation::Training;
 use crate::stats::quantile;
 use crate::{Progress, Result};
 
-/// A source has this many times the power of the noise.
-const MIN_POWER: f64 = 2.5;
 const MAX_SOURCES: usize = 64;
-/// With fewer sensors, no direction can be trusted to hold noise alone.
-const MIN_SENSORS: usize = 14;
 /// Directions with a smaller share of a sensor's noise are empty, as after an interpolation.
 const EMPTY_POWER: f64 = 1e-3;
 const NOISE_SIGNALS: usize = 6;
 const PIECE_S: f64 = 60.0;
 const MAX_SAMPLES: usize = 130_000;
-/// How much more a weak source in the chest counts than the sensor noise that protecting it lets through.
-const CHEST_PROTECTION: f64 = 3.0;
-/// Channel means with a larger share outside the subspace are the sensors' own offsets.
-const MAX_OFFSET_SHARE: f64 = 0.1;
 
 /// Second moments of whole channels.
 pub struct Moments {
@@ -80,6 +74,33 @@ impl Moments {
     }
 }
 
+/// A few minutes of the subspace's signals.
+pub struct Sample {
+    /// Each has about unit variance.
+    pub signals: Training,
+    /// Signals of nothing but sensor noise, of unit variance, from which its spectrum is known.
+    noise: Rows<f32>,
+    /// The variance of that noise in each of `signals`.
+    pub noise_shares: Vec<f64>,
+    pub rate_hz: f64,
+}
+
+impl Sample {
+    pub fn mixed(&self, filters: &DMatrix<f64>) -> Rows<f32> {
+        Weights::new(filters).times(self.signals.data.view())
+    }
+
+    /// `change` is applied to each signal first, and must be linear.
+    pub fn spectra(&self, change: impl Fn(&mut [f64]) + Sync) -> Spectra {
+        let [signals, noise] = [&self.signals.data, &self.noise].map(|rows| rows.iter().collect::<Vec<_>>());
+        Spectra::new(&signals, &noise, &self.signals.segments, self.rate_hz, change)
+    }
+
+    pub fn signal(&self, values: &[f32]) -> Signal<'_> {
+        Signal::new(values, &self.signals.segments, self.rate_hz)
+    }
+}
+
 pub struct Subspace {
     pub means: DVector<f64>,
     pub precision: DMatrix<f64>,
@@ -104,8 +125,8 @@ impl Subspace {
         powers.retain(|&power| power > EMPTY_POWER);
         let rank = powers.len();
         let quiet = 3 * rank / 4;
-        let is_crowded = rank < MIN_SENSORS || powers[quiet - 2] > MIN_POWER * powers[quiet + 1];
-        let above_noise = || powers.iter().take_while(|&&power| power > MIN_POWER * powers[quiet]).count();
+        let is_crowded = rank < Limits::MIN_SENSORS || powers[quiet - 2] > Limits::MIN_POWER * powers[quiet + 1];
+        let above_noise = || powers.iter().take_while(|&&power| power > Limits::MIN_POWER * powers[quiet]).count();
         let count = if is_crowded { rank } else { above_noise() }.min(MAX_SOURCES);
         if count == 0 {
             return Ok(None);
@@ -154,7 +175,7 @@ impl Subspace {
         let count = own.ncols();
         let both = DMatrix::from_columns(&spare.column_iter().chain(own.column_iter()).collect::<Vec<_>>());
         let usual_noise = model.usual_size(&self.noise_sizes);
-        let gains = model.chest_gain_form(&both) * CHEST_PROTECTION * usual_noise * usual_noise;
+        let gains = model.chest_gain_form(&both) * Limits::CHEST_PROTECTION * usual_noise * usual_noise;
         let cost = gains.view((0, 0), (free, free)) + DMatrix::identity(free, free);
         let added = cost.cholesky().map(|factors| factors.solve(&gains.view((0, free), (free, count))));
         added.map_or(own.clone(), |added| own - spare * added).transpose()
@@ -165,7 +186,7 @@ impl Subspace {
         let scaled = self.means.component_div(&self.noise_sizes);
         let inside = self.axes.columns(0, self.len()).tr_mul(&scaled);
         let outside = (scaled.norm_squared() - inside.norm_squared()).max(0.0).sqrt();
-        !self.is_crowded && outside <= MAX_OFFSET_SHARE * scaled.norm()
+        !self.is_crowded && outside <= Limits::MAX_OFFSET_SHARE * scaled.norm()
     }
 
     pub(super) fn sample(

@@ -2,36 +2,72 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::subspace::Subspace;
+use super::Sources;
+use crate::cleaning::findings::{Removed, Subtraction, suits};
+use crate::cleaning::{Entry, Kind};
+use crate::dsp::Mixture;
 use crate::linalg::Weights;
-use crate::recording::{Channel, Samples, computed, read_block};
+use crate::recording::{Channel, computed, read_block};
 use crate::rows::Rows;
+use crate::{Recording, Result};
 
-/// In standard deviations. A larger level is taken for the sensors' offset, and stays.
-const MAX_LEVEL: f64 = 0.5;
 /// Where a larger share of the channels is missing, nothing is removed.
 const MAX_MISSING_SHARE: f64 = 0.5;
 
-/// One for each row of `filters`.
-pub fn sources(channels: &[Channel], subspace: &Subspace, filters: DMatrix<f64>) -> Vec<Samples> {
-    let is_own = |level: f64| subspace.holds_means() && level.abs() <= MAX_LEVEL;
-    let levels = (&filters * &subspace.means).map(|level| if is_own(level) { level } else { 0.0 });
-    let channels = channels.to_vec();
-    let means = subspace.means.clone();
-    let precision = subspace.precision.clone();
-    computed(filters.nrows(), channels[0].len(), move |rows, range| {
-        let mut block = read_block(&channels, range);
-        for (values, mean) in block.iter_mut().zip(&means) {
-            values.iter_mut().for_each(|x| *x -= mean);
+#[derive(Debug)]
+pub struct Signals {
+    model: Sources,
+    /// One for each source.
+    signals: Vec<Channel>,
+}
+
+impl Signals {
+    pub fn new(model: Sources, recording: &Recording) -> Result<Self> {
+        let count = model.channels.len();
+        let is_there = |&index: &usize| recording.channels.get(index).is_some_and(|own| own.len() == model.len);
+        let weights = || model.sources.iter().flat_map(|source| [&source.filter, &source.pattern]);
+        suits(
+            model.channels.iter().all(is_there)
+                && model.changed.iter().all(|&place| place < count)
+                && [0, count].contains(&model.precision.len())
+                && weights().chain(&model.precision).chain([&model.means]).all(|row| row.len() == count),
+        )?;
+        let channels = recording.pick(&model.channels);
+        let Some(first) = channels.first().cloned() else { return Ok(Self { model, signals: Vec::new() }) };
+        let Sources { means, sources, precision, .. } = model.clone();
+        let precision = DMatrix::from_fn(precision.len(), precision.len(), |row, column| precision[row][column]);
+        let samples = computed(sources.len(), model.len, move |rows, range| {
+            let mut block = read_block(&channels, range);
+            for (values, mean) in block.iter_mut().zip(&means) {
+                values.iter_mut().for_each(|x| *x -= mean);
+            }
+            if !precision.is_empty() {
+                predict_missing(&mut block, &precision);
+            }
+            let filters = DMatrix::from_fn(rows.len(), count, |row, place| sources[rows[row]].filter[place]);
+            let mut signals = Weights::new(&filters).times(block.view());
+            for (values, &row) in signals.iter_mut().zip(rows) {
+                let level = sources[row].level;
+                values.iter_mut().for_each(|x| *x += level);
+            }
+            signals
+        });
+        Ok(Self { model, signals: samples.into_iter().map(|samples| first.with_samples(samples)).collect() })
+    }
+}
+
+impl Subtraction for Signals {
+    fn removed(&self, entries: &[Entry]) -> Removed {
+        let Sources { channels, changed, sources, .. } = &self.model;
+        let goes = |kind: Kind| entries.iter().any(|entry| entry.kind() == kind && entry.removes_anything());
+        let chosen: Vec<usize> = (0..sources.len()).filter(|&k| goes(sources[k].kind)).collect();
+        if chosen.is_empty() {
+            return Vec::new();
         }
-        predict_missing(&mut block, &precision);
-        let mut waveforms = Weights::new(&filters.select_rows(rows)).times(block.view());
-        for (values, &row) in waveforms.iter_mut().zip(rows) {
-            let level = levels[row];
-            values.iter_mut().for_each(|x| *x += level);
-        }
-        waveforms
-    })
+        let patterns = DMatrix::from_fn(changed.len(), chosen.len(), |row, k| sources[chosen[k]].pattern[changed[row]]);
+        let mixture = Mixture::new(chosen.iter().map(|&k| self.signals[k].clone()).collect(), patterns);
+        changed.iter().map(|&place| channels[place]).zip(mixture.into_samples()).collect()
+    }
 }
 
 /// Fills in each missing sample from the other channels at that moment. A straight line would lack the heartbeat,

@@ -1,13 +1,12 @@
 //! Unattended cleaning of simulated hearts and rooms whose truth is known.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::LazyLock;
 
-use crate::cleaning::{Cleaning, Suggestion};
-use crate::emd::ImfCache;
+use crate::cleaning::{Cleaner, Cleaning, Kind};
 use crate::recording::{Channel, Segment, Timeline, read_block};
 use crate::simulate::{Rhythm, Scenario};
-use crate::testing::{gaussian_matrix, largest_difference};
-use crate::{Demo, Modality, Progress, Recording, Simulation};
+use crate::testing::{cleaned_by, gaussian_matrix, largest_difference};
+use crate::{Demo, Modality, Recording, Simulation};
 
 const SECONDS: u32 = 24;
 
@@ -18,13 +17,8 @@ fn small() -> Scenario {
 
 static USUAL: LazyLock<Simulation> = LazyLock::new(|| small().simulate(SECONDS, 1));
 
-fn cleaned(recording: &Recording) -> Arc<Cleaning> {
-    let mut cleaning = Arc::new(Cleaning::unchanged(recording));
-    for cleaner in Suggestion::cleaners_for(Modality::Mcg) {
-        let next = cleaning.then(&cleaner, Modality::Mcg, None, &ImfCache::default(), &Progress::default());
-        cleaning = Arc::new(next.unwrap());
-    }
-    cleaning
+fn cleaned(recording: &Recording) -> Cleaning {
+    cleaned_by(Cleaner::all_for(Modality::Mcg), recording, Modality::Mcg)
 }
 
 /// The first `count` channels end to end, each without its mean. A missing sample is 0.
@@ -74,7 +68,7 @@ fn without_positions(recording: &Recording) -> Recording {
 }
 
 fn reasons(cleaning: &Cleaning) -> Vec<&str> {
-    cleaning.actions().filter(|action| !action.is_left_in).map(|action| action.reason.as_str()).collect()
+    cleaning.entries.iter().filter(|entry| entry.removes_anything()).map(|entry| entry.group.name()).collect()
 }
 
 fn kinds(usual: Scenario) -> Vec<(&'static str, Scenario)> {
@@ -119,7 +113,8 @@ fn each_disturbance_is_named_and_each_jump_is_placed() {
     for reason in ["vibration", "mains hum", "flux jump"] {
         assert!(reasons(&cleaning).contains(&reason), "{reason} in {:?}", reasons(&cleaning));
     }
-    let jumps: Vec<_> = cleaning.actions().filter(|action| action.reason == "flux jump").collect();
+    let jumps: Vec<_> =
+        cleaning.events().filter(|(entry, ..)| entry.kind() == Kind::FluxJump).map(|(_, event, _)| event).collect();
     assert_eq!(jumps.len(), 2);
     for (jump, share) in jumps.iter().zip([0.25, 0.55]) {
         let [start_s, end_s] = jump.span_s.unwrap();

@@ -3,28 +3,11 @@
 use std::ops::Range;
 
 use super::events::MIN_SPACING_S;
+use super::limits::Limits;
 use super::shape::{Sharpness, is_negative, rhythmic_runs, steepness};
 use super::signals::Signals;
 use super::views::View;
 use crate::dsp::series::peaks;
-
-/// How much further back or higher up than the eyes' field an event's may lie: for any wave, beyond what the
-/// background explains, and for one whose shape is suspect.
-const MAX_EXTRA_REACH: f32 = 0.14;
-const MAX_EXTRA_REACH_IF_SUSPECT: f32 = 0.085;
-/// How much of the background counts towards that, before a field is suspect and before it is cerebral.
-const SUSPECT_SLACK: f32 = 0.8;
-const CEREBRAL_SLACK: f32 = 1.3;
-/// The extra reach of a very sharp wave. The lid's own muscle can add a spike to a blink.
-const MAX_EXTRA_REACH_IF_SHARP: f32 = 0.07;
-/// This many waves in a row, no further apart than this, are suspect. A long run is always left in.
-const MIN_RHYTHMIC_WAVES: usize = 5;
-const MIN_LONG_RUN_WAVES: usize = 8;
-const MAX_RHYTHMIC_SPACING_S: f64 = 0.75;
-/// A wave that is less brisk is suspect.
-const MIN_STEEPNESS_HZ: f32 = 11.0;
-/// A wave with this many times the sharp part that the view allows is very sharp.
-const MAX_SUSPECT_SHARPNESS: f32 = 1.6;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Verdict {
@@ -63,7 +46,7 @@ impl<'a> Judge<'a> {
             let signed: Vec<f32> = signal.iter().map(|value| sign * value).collect();
             peaks(&signed, height, signals.samples(MIN_SPACING_S))
         });
-        let spacing = signals.samples(MAX_RHYTHMIC_SPACING_S);
+        let spacing = signals.samples(Limits::MAX_RHYTHMIC_SPACING_S);
         let runs =
             |min_waves| waves.iter().flat_map(|times| rhythmic_runs(signal, times, spacing, min_waves)).collect();
         let negatives = examples.iter().filter(|&&example| is_negative(signals, signal, example)).count();
@@ -74,15 +57,15 @@ impl<'a> Judge<'a> {
             pattern,
             noise,
             sharpness: Sharpness::new(signals, view),
-            short_runs: runs(MIN_RHYTHMIC_WAVES),
-            long_runs: runs(MIN_LONG_RUN_WAVES),
+            short_runs: runs(Limits::MIN_RHYTHMIC_WAVES),
+            long_runs: runs(Limits::MIN_LONG_RUN_WAVES),
             expects_positive: view.has_polarity && 2 * negatives <= examples.len(),
         }
     }
 
     /// Whether a spike surely comes with it.
     pub fn is_sharp(&self, peak: usize) -> bool {
-        self.sharpness.at(self.signals, self.signal, peak) > MAX_SUSPECT_SHARPNESS * self.view.max_sharpness
+        self.sharpness.at(self.signals, self.signal, peak) > Limits::MAX_SUSPECT_SHARPNESS * self.view.max_sharpness
     }
 
     pub fn verdict(&self, peak: usize) -> Verdict {
@@ -92,22 +75,22 @@ impl<'a> Judge<'a> {
         }
         let is_suspect = self.sharpness.at(signals, signal, peak) > view.max_sharpness
             || self.short_runs.iter().any(|run| run.contains(&peak))
-            || (view.is_blink && steepness(signals, signal, peak) < MIN_STEEPNESS_HZ)
+            || (view.is_blink && steepness(signals, signal, peak) < Limits::MIN_STEEPNESS_HZ)
             || (self.expects_positive && is_negative(signals, signal, peak));
         let field = signals.field(signal, peak);
         let extra = if view.near.is_empty() {
-            MAX_EXTRA_REACH + view.excess(&field)
+            Limits::MAX_EXTRA_FALLOFF + view.excess(&field)
         } else {
             (view.falloff(&field) - view.falloff(pattern))
                 .max(view.height_on_head(&field) - view.height_on_head(pattern))
         };
         let slack = self.noise / signal[peak].abs();
         // Only the field can clear a suspect, and a headband or a small wave shows too little of that.
-        let is_cleared = slack < MAX_EXTRA_REACH && extra < MAX_EXTRA_REACH_IF_SUSPECT;
-        let is_exact = is_cleared && extra.max(slack) < MAX_EXTRA_REACH_IF_SHARP;
-        if extra > MAX_EXTRA_REACH + CEREBRAL_SLACK * slack || (self.is_sharp(peak) && !is_exact) {
+        let is_cleared = slack < Limits::MAX_EXTRA_FALLOFF && extra < Limits::MAX_EXTRA_FALLOFF_IF_SUSPECT;
+        let is_exact = is_cleared && extra.max(slack) < Limits::MAX_EXTRA_FALLOFF_IF_SHARP;
+        if extra > Limits::MAX_EXTRA_FALLOFF + Limits::CEREBRAL_SLACK * slack || (self.is_sharp(peak) && !is_exact) {
             Verdict::Cerebral
-        } else if extra > MAX_EXTRA_REACH + SUSPECT_SLACK * slack || (is_suspect && !is_cleared) {
+        } else if extra > Limits::MAX_EXTRA_FALLOFF + Limits::SUSPECT_SLACK * slack || (is_suspect && !is_cleared) {
             Verdict::Suspect
         } else {
             Verdict::Ocular

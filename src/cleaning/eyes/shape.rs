@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::limits::Limits;
 use super::signals::Signals;
 use super::views::View;
 use crate::dsp::series::{Band, add_scaled, mix, peak_size};
@@ -14,14 +15,7 @@ const SHARP_BEFORE_S: f64 = 0.4;
 const SHARP_AFTER_S: f64 = 0.1;
 /// The slopes of a wave, and its next lobes, lie this near to its peak.
 const LOBE_S: f64 = 0.25;
-/// In standard deviations of the fast activity this near to it. A twitch of muscle lasts longer than a spike.
-const MIN_SHARP_HEIGHT: f32 = 4.0;
 const SURROUNDINGS_S: f64 = 0.18;
-/// A spike is as even as its slow wave, and a twitch differs between the sides.
-const MIN_SHARP_EVENNESS: f32 = 0.6;
-/// In a rhythm, neighbouring waves differ by no more than these factors in size and in spacing.
-const MAX_SIZE_FACTOR: f32 = 2.5;
-const MAX_SPACING_FACTOR: f32 = 1.3;
 
 /// The fast part of a view's signal.
 pub struct Sharpness {
@@ -45,8 +39,8 @@ impl Sharpness {
         let sharpest = near.max_by(|&a, &b| self.mean[a].abs().total_cmp(&self.mean[b].abs())).unwrap_or(peak);
         let sharp = self.mean[sharpest];
         let surroundings = spread(&self.mean[signals.around(sharpest, SURROUNDINGS_S, SURROUNDINGS_S)]);
-        let is_spike = sharp.abs() > MIN_SHARP_HEIGHT * surroundings
-            && self.sides.iter().all(|side| side[sharpest] / sharp > MIN_SHARP_EVENNESS);
+        let is_spike = sharp.abs() > Limits::MIN_SHARP_HEIGHT * surroundings
+            && self.sides.iter().all(|side| side[sharpest] / sharp > Limits::MIN_SHARP_EVENNESS);
         let size = peak_size(&signal[signals.around(peak, SHARP_BEFORE_S + SHARP_AFTER_S, LOBE_S)]);
         if is_spike { sharp.abs() / size } else { 0.0 }
     }
@@ -60,8 +54,7 @@ pub fn steepness(signals: &Signals, signal: &[f32], peak: usize) -> f32 {
 
 /// Whether the wave at `peak` is negative, with no large positive lobe beside it, as a sharp wave is.
 pub fn is_negative(signals: &Signals, signal: &[f32], peak: usize) -> bool {
-    const MAX_OPPOSITE_SHARE: f32 = 0.75;
-    signal[signals.around(peak, LOBE_S, LOBE_S)].iter().all(|&value| value < -MAX_OPPOSITE_SHARE * signal[peak])
+    signal[signals.around(peak, LOBE_S, LOBE_S)].iter().all(|&value| value < -Limits::MAX_OPPOSITE_SHARE * signal[peak])
 }
 
 /// Whether the average of the waves at `peaks` opens with its deepest negative phase.
@@ -71,14 +64,6 @@ pub fn is_negative(signals: &Signals, signal: &[f32], peak: usize) -> bool {
 pub fn opens_negative(signals: &Signals, signal: &[f32], peaks: &[usize]) -> bool {
     const REACH_S: f64 = 0.6;
     const BASELINE_S: f64 = 0.15;
-    /// As shares of the average's size.
-    const MIN_TROUGH: f32 = 0.2;
-    const MIN_OPENING: f32 = 0.3;
-    const MAX_LEAD_IN: f32 = 0.1;
-    /// Before a shallower trough, such a lead-in is more likely alpha than the start of a ringing blink.
-    const MIN_RINGING_TROUGH: f32 = 0.5;
-    /// As a share of the first trough.
-    const MAX_LATER_TROUGH: f32 = 0.75;
 
     let mut wave = vec![0.0; 2 * signals.samples(REACH_S) + 1];
     for range in peaks.iter().map(|&peak| signals.around(peak, REACH_S, REACH_S)) {
@@ -90,19 +75,22 @@ pub fn opens_negative(signals: &Signals, signal: &[f32], peaks: &[usize]) -> boo
     let baseline = wave[..baseline_len].iter().sum::<f32>() / baseline_len as f32;
     wave.iter_mut().for_each(|value| *value -= baseline);
     let size = peak_size(&wave);
-    let Some(onset) = wave.iter().position(|&value| value < -MIN_TROUGH * size) else { return false };
+    let Some(onset) = wave.iter().position(|&value| value < -Limits::MIN_TROUGH * size) else { return false };
     let end = (onset..wave.len()).find(|&t| wave[t] > 0.0).unwrap_or(wave.len());
     let depth = |values: &[f32]| -values.iter().copied().fold(0.0, f32::min);
     let trough = depth(&wave[onset..end]);
     let lead_in = &wave[onset.saturating_sub(signals.samples(LOBE_S))..onset];
-    let is_ringing = trough > MIN_RINGING_TROUGH * size && lead_in.iter().any(|&value| value > MAX_LEAD_IN * size);
-    let opens_upwards = wave[..onset].iter().any(|&value| value > MIN_OPENING * size);
-    !opens_upwards && !is_ringing && depth(&wave[end..]) < MAX_LATER_TROUGH * trough
+    let is_ringing =
+        trough > Limits::MIN_RINGING_TROUGH * size && lead_in.iter().any(|&value| value > Limits::MAX_LEAD_IN * size);
+    let opens_upwards = wave[..onset].iter().any(|&value| value > Limits::MIN_OPENING * size);
+    !opens_upwards && !is_ringing && depth(&wave[end..]) < Limits::MAX_LATER_TROUGH * trough
 }
 
 /// The segments in which at least `min_waves` like `peaks` of `signal` follow each other evenly.
 pub fn rhythmic_runs(signal: &[f32], peaks: &[usize], max_spacing: usize, min_waves: usize) -> Vec<Range<usize>> {
-    let is_like = |a: usize, b: usize| (MAX_SIZE_FACTOR.recip()..MAX_SIZE_FACTOR).contains(&(signal[a] / signal[b]));
+    let is_like = |a: usize, b: usize| {
+        (Limits::MAX_SIZE_FACTOR.recip()..Limits::MAX_SIZE_FACTOR).contains(&(signal[a] / signal[b]))
+    };
     let next_of = |place: usize| {
         let later = (place + 1..peaks.len()).take_while(|&next| peaks[next] - peaks[place] <= max_spacing);
         later.into_iter().find(|&next| is_like(peaks[place], peaks[next]))
@@ -114,7 +102,7 @@ pub fn rhythmic_runs(signal: &[f32], peaks: &[usize], max_spacing: usize, min_wa
         let mut spacing: Option<f32> = None;
         while let Some(next) = next_of(last) {
             let own = (peaks[next] - peaks[last]) as f32;
-            if spacing.is_some_and(|before| (own / before).max(before / own) > MAX_SPACING_FACTOR) {
+            if spacing.is_some_and(|before| (own / before).max(before / own) > Limits::MAX_SPACING_FACTOR) {
                 break;
             }
             spacing = Some(own);

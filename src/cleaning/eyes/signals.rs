@@ -2,22 +2,21 @@
 
 use std::ops::Range;
 
-use crate::cleaning::blocks::block::Block;
-use crate::dsp::series::{Band, add_scaled, around, dot};
+use crate::cleaning::blocks::Block;
+use crate::dsp::series::{Band, around, dot, mask_of};
 use crate::rows::Rows;
-use crate::{ChannelKind, Recording};
 
 const MIN_RATE_HZ: f64 = 80.0;
 const ANTI_ALIAS_HZ: f64 = 32.0;
 /// Events are found, and their fields measured, in this band.
 const SLOW_HZ: Range<f64> = 1.0..10.0;
-const MAX_LEADS: usize = 4;
 /// An event's field is measured this far on both sides of its peak.
 const FIELD_REACH_S: f64 = 0.15;
 
 pub struct Signals {
     /// The block's rows, then the eye leads.
     pub data: Rows<f32>,
+    /// For finding only. See [`Self::filter_slow`].
     pub slow: Rows<f32>,
     /// The number of rows that are the block's.
     pub scalp_count: usize,
@@ -30,22 +29,20 @@ pub struct Signals {
 }
 
 impl Signals {
-    pub fn new(recording: &Recording, block: &Block) -> Self {
+    pub fn new(block: &Block, leads: Vec<Vec<f32>>) -> Self {
         let step = ((block.rate_hz / MIN_RATE_HZ) as usize).max(1);
         let rate_hz = block.rate_hz / step as f64;
         let band = Band::new(0.0..ANTI_ALIAS_HZ, block.rate_hz);
         let thinned = |values: &[f32]| values.iter().copied().step_by(step).collect::<Vec<f32>>();
         let mut rows = block.reduced(&band, thinned);
-        let leads = recording.channels.iter().filter(|lead| lead.kind == ChannelKind::Eog && !lead.bad);
-        let leads = leads.filter_map(|lead| block.lead(lead)).take(MAX_LEADS);
-        rows.extend(leads.map(|lead| thinned(&band.of_one(&lead, &block.segments))));
+        rows.extend(leads.iter().map(|lead| thinned(&band.of_one(lead, &block.segments))));
 
         let mut data = Rows::zeros(rows.len(), block.len().div_ceil(step));
         data.iter_mut().zip(rows).for_each(|(to, from)| to.copy_from_slice(&from));
         let segments = block.segments.iter().map(|segment| segment.start.div_ceil(step)..segment.end.div_ceil(step));
         let segments: Vec<Range<usize>> = segments.filter(|segment| !segment.is_empty()).collect();
         Self {
-            slow: Band::gentle(SLOW_HZ, rate_hz).of(&data, &segments),
+            slow: Rows::zeros(0, 0),
             data,
             scalp_count: block.rows.len(),
             rate_hz,
@@ -86,13 +83,17 @@ impl Signals {
         self.slow.iter().map(|row| dot(&row[range.clone()], signal) / energy).collect()
     }
 
-    pub fn in_block(&self, range: Range<usize>) -> Range<usize> {
-        range.start * self.step..(range.end - 1) * self.step + 1
+    /// Whether each sample lies within these times before and after one of the `peaks`.
+    pub fn near(&self, peaks: &[usize], [before_s, after_s]: [f64; 2]) -> Vec<bool> {
+        mask_of(peaks.iter().map(|&peak| self.around(peak, before_s, after_s)), self.len())
     }
 
-    /// So that the next kind of event is looked for in what is left.
-    pub fn subtract(&mut self, eyes: &Rows<f32>) {
-        self.data.iter_mut().zip(eyes.iter()).for_each(|(row, eyes)| add_scaled(row, -1.0, eyes));
-        Band::gentle(SLOW_HZ, self.rate_hz).write(&self.data, &self.segments, &mut self.slow, || false);
+    pub fn in_block(&self, range: &Range<usize>) -> Range<usize> {
+        range.start * self.step..range.end * self.step
+    }
+
+    /// Brings `slow` up to date with `data`.
+    pub fn filter_slow(&mut self) {
+        self.slow = Band::gentle(SLOW_HZ, self.rate_hz).of(&self.data, &self.segments);
     }
 }

@@ -3,13 +3,15 @@
 use std::io;
 use std::ops::Range;
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::{Cholesky, DMatrix, DVector, Dyn};
+use serde::{Deserialize, Serialize};
 
-use super::events::Events;
 use super::signals::Signals;
-use crate::cleaning::blocks::block::within;
-use crate::cleaning::blocks::shelf::{Shelf, Shelved};
-use crate::dsp::series::{Band, covariance, dot, loaded, mix, overlap, smooth_power, spans_of, times};
+use crate::cleaning::Kind;
+use crate::cleaning::blocks::{Prepared, Request, Shelf, Shelved, within};
+use crate::dsp::series::{
+    Band, add_scaled, covariance, dot, loaded, mask_of, mix, overlap, ramp, smooth, smooth_power, times,
+};
 use crate::rows::Rows;
 use crate::stats::quantiles::spread_where;
 
@@ -24,115 +26,225 @@ const NOISE_MARGIN: f32 = 1.1;
 /// Power is averaged over this many cycles of a band's middle frequency.
 const POWER_CYCLES: f64 = 0.4;
 /// A band gets a field of its own only where the eyes have this many times the background's power.
-const OWN_FIELD_RISE: f32 = 6.0;
+const OWN_FIELD_POWER_RATIO: f32 = 6.0;
+/// A gate opens and closes, and one wave hands over to the next, within this time.
+const FADE_S: f64 = 0.1;
+/// A wave has not begun this long before its peak, and has surely begun the second time before it.
+const ONSET_S: [f64; 2] = [0.5, 0.1];
 
 const BANDS: usize = EDGES_HZ.len() - 1;
 
-pub struct Sources {
-    /// One column for each band, and one row for each of the signals.
-    patterns: DMatrix<f64>,
-    /// One row for each band, which is zero outside the spans.
-    sources: Rows<f32>,
-    spans: Vec<Range<usize>>,
-    scalp_count: usize,
+/// Sources that are measured together. Samples are those of [`Signals`].
+#[derive(Serialize, Deserialize)]
+pub struct Layer {
+    pub sources: Vec<Source>,
+    /// In order of time.
+    pub peaks: Vec<Peak>,
+    /// Where the background is measured, where the slow bands are removed, and where the fast ones.
+    pub background: Vec<Range<usize>>,
+    pub slow: Vec<Range<usize>>,
+    pub fast: Vec<Range<usize>>,
 }
 
-/// [`Sources`] on the scalp, with only their spans, and those on the shelf.
+#[derive(Serialize, Deserialize)]
+pub struct Source {
+    /// What each row shows of it.
+    pub pattern: Vec<f32>,
+    /// Where each band measures its own field.
+    pub examples: Vec<Range<usize>>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Peak {
+    pub kind: Kind,
+    pub at: usize,
+    /// Where it is listed.
+    pub span: Range<usize>,
+    pub source: usize,
+}
+
+/// One source's field in each band, as columns, and its signal in each, as rows.
+struct Estimate {
+    patterns: DMatrix<f64>,
+    signals: Rows<f32>,
+}
+
+/// Each wave on its own, so that it can be subtracted or kept whole.
+#[derive(Debug, Default)]
+pub struct Pieces {
+    /// For each source, its field on the scalp in each band.
+    patterns: Vec<DMatrix<f32>>,
+    pieces: Vec<Piece>,
+    /// The block's samples for each sample of a piece.
+    step: usize,
+}
+
 #[derive(Debug)]
-pub struct Kept {
-    patterns: DMatrix<f32>,
-    spans: Box<[Range<usize>]>,
-    /// Span after span, and within each, band after band.
+struct Piece {
+    kind: Kind,
+    /// In the block's samples.
+    listed: Range<usize>,
+    source: usize,
+    span: Range<usize>,
+    /// Band after band.
     values: Shelved<f32>,
 }
 
+/// The factors of the background's covariance.
+pub fn inverse_background(rows: &Rows<f32>, background: &[Range<usize>]) -> Option<Cholesky<f64, Dyn>> {
+    loaded(covariance(rows, background), LOADING_PER_CHANNEL * rows.count() as f64).cholesky()
+}
+
 /// The weights that pass `pattern` unchanged, and least of what happens in the background.
-pub fn passing(rows: &Rows<f32>, pattern: &[f32], is_background: &[bool]) -> Vec<f32> {
-    let background = loaded(covariance(rows, &spans_of(is_background)), LOADING_PER_CHANNEL * rows.count() as f64);
+pub fn passing(pattern: &[f32], background: &Option<Cholesky<f64, Dyn>>) -> Vec<f32> {
     let pattern = DVector::from_iterator(pattern.len(), pattern.iter().map(|&weight| f64::from(weight)));
-    let weights = background.cholesky().map_or_else(|| pattern.clone(), |factor| factor.solve(&pattern));
+    let weights = background.as_ref().map_or_else(|| pattern.clone(), |factors| factors.solve(&pattern));
     let gain = weights.dot(&pattern).max(f64::MIN_POSITIVE);
     weights.iter().map(|weight| (weight / gain) as f32).collect()
 }
 
-impl Sources {
-    pub fn learn(signals: &Signals, events: &Events) -> Self {
-        let is_open: Vec<bool> = events.slow_gate.iter().map(|&open| open > 0.0).collect();
-        let mut patterns = DMatrix::zeros(signals.data.count(), BANDS);
-        let mut sources = Rows::zeros(BANDS, signals.len());
+/// From 0 to 1.
+fn gate(open: &[Range<usize>], signals: &Signals) -> Vec<f32> {
+    let is_open: Vec<f32> = mask_of(open.iter().cloned(), signals.len()).into_iter().map(f32::from).collect();
+    smooth(&is_open, FADE_S * signals.rate_hz).into_iter().map(|open| if open < 1e-4 { 0.0 } else { open }).collect()
+}
+
+impl Layer {
+    /// One for each source.
+    fn estimates(&self, signals: &Signals, [slow_gate, fast_gate]: [&[f32]; 2]) -> Vec<Estimate> {
+        let (count, len) = (signals.data.count(), signals.len());
+        let new = |_| Estimate { patterns: DMatrix::zeros(count, BANDS), signals: Rows::zeros(BANDS, len) };
+        let mut estimates: Vec<Estimate> = self.sources.iter().map(new).collect();
+        let is_background = mask_of(self.background.iter().cloned(), len);
         // Differences of low-passes add up to the whole exactly.
         let below = |hz: f64| Band::gentle(0.0..hz, signals.rate_hz);
         let mut band = below(EDGES_HZ[0]).of(&signals.data, &signals.segments);
-        let mut upper = Rows::zeros(band.count(), band.len());
+        let mut upper = Rows::zeros(count, len);
         for (index, edges) in EDGES_HZ.windows(2).enumerate() {
             below(edges[1]).write(&signals.data, &signals.segments, &mut upper, || false);
             for (values, upper) in band.iter_mut().zip(upper.iter()) {
                 values.iter_mut().zip(upper).for_each(|(value, upper)| *value = upper - *value);
             }
-            let (pattern, signal) = in_band(&band, edges[0]..edges[1], signals.rate_hz, events);
-            patterns.column_mut(index).iter_mut().zip(pattern).for_each(|(to, weight)| *to = weight.into());
-            sources.row_mut(index).copy_from_slice(&signal);
+            let background = inverse_background(&band, &self.background);
+            let gate = if edges[0] < FAST_HZ { slow_gate } else { fast_gate };
+            for (source, estimate) in self.sources.iter().zip(&mut estimates) {
+                let mut signal = mix(&passing(&source.pattern, &background), &band);
+                let noise = spread_where(&signal, |t| is_background[t]).powi(2) + 1e-12;
+                let power = smooth_power(&signal, POWER_CYCLES * signals.rate_hz / (edges[0] * edges[1]).sqrt());
+                for ((value, power), open) in signal.iter_mut().zip(power).zip(gate) {
+                    *value *= open * (1.0 - NOISE_MARGIN * noise / power.max(noise)).max(0.0);
+                }
+                estimate.patterns.set_column(index, &source.field_in(&band, &signal, noise));
+                estimate.signals.row_mut(index).copy_from_slice(&signal);
+            }
             std::mem::swap(&mut band, &mut upper);
         }
-        Self { patterns, sources, spans: spans_of(&is_open), scalp_count: signals.scalp_count }
+        estimates
     }
 
-    /// The eyes in each of the signals.
-    pub fn in_signals(&self) -> Rows<f32> {
-        times(&self.patterns, &self.sources)
-    }
-
-    pub fn kept_on(self, shelf: &Shelf) -> Kept {
-        let pieces = self.spans.iter().flat_map(|span| self.sources.iter().map(|signal| &signal[span.clone()]));
-        Kept {
-            values: shelf.put(pieces.collect::<Vec<_>>().concat()),
-            patterns: self.patterns.rows(0, self.scalp_count).map(|weight| weight as f32),
-            spans: self.spans.into(),
-        }
+    /// Where each wave hands over to the next: where the gate is closed, or else where least is removed.
+    fn borders(&self, estimates: &[Estimate], gate: &[f32], signals: &Signals) -> Vec<usize> {
+        let border = |pair: &[Peak]| {
+            let [last, next] = [&pair[0], &pair[1]];
+            let [earliest, latest] = ONSET_S.map(|seconds| next.at.saturating_sub(signals.samples(seconds)));
+            let closed = (last.at..next.at).filter(|&t| gate[t] == 0.0).min_by_key(|t| t.abs_diff(earliest));
+            let size = |t: usize| estimates[last.source].signals.iter().map(|band| band[t]).sum::<f32>().abs();
+            let between = last.span.end..if last.kind == next.kind { latest } else { next.span.start };
+            let least = between.min_by(|&a, &b| size(a).total_cmp(&size(b)));
+            closed.or(least).unwrap_or(last.at.midpoint(next.at))
+        };
+        self.peaks.windows(2).map(border).collect()
     }
 }
 
-/// The eyes of all `kinds` on the scalp over `range`, which has `step` samples for each of theirs.
-pub fn drawn(kinds: &[Kept], range: &Range<usize>, step: usize) -> io::Result<Option<Rows<f32>>> {
-    let mut sources = None;
-    for (index, kind) in kinds.iter().enumerate() {
-        let mut stored = 0..0;
-        for span in &kind.spans {
-            stored = stored.end..stored.end + BANDS * span.len();
-            let own = span.start * step..span.end * step;
-            if overlap(&own, range).is_empty() {
-                continue;
-            }
-            let sources = sources.get_or_insert_with(|| Rows::zeros(kinds.len() * BANDS, range.len()));
-            for (band, values) in kind.values.get(stored.clone())?.chunks(span.len()).enumerate() {
-                let targets = &mut sources.row_mut(index * BANDS + band)[within(&own, range)];
-                interpolate(values, within(range, &own).start, step, targets);
-            }
-        }
+impl Source {
+    /// Its own pattern, moved towards what the examples show as far as they stand above the `noise`.
+    fn field_in(&self, band: &Rows<f32>, signal: &[f32], noise: f32) -> DVector<f64> {
+        let shared = |row: &[f32]| -> f32 {
+            self.examples.iter().map(|span| dot(&row[span.clone()], &signal[span.clone()])).sum()
+        };
+        let trust = OWN_FIELD_POWER_RATIO * noise * self.examples.iter().map(Range::len).sum::<usize>() as f32;
+        let energy = shared(signal) + trust;
+        let own = |(row, usual): (&[f32], &f32)| f64::from((shared(row) + trust * usual) / energy);
+        DVector::from_iterator(band.count(), band.iter().zip(&self.pattern).map(own))
     }
-    let weight = |row: usize, column: usize| f64::from(kinds[column / BANDS].patterns[(row, column % BANDS)]);
-    Ok(sources.map(|sources| times(&DMatrix::from_fn(kinds[0].patterns.nrows(), sources.count(), weight), &sources)))
 }
 
-/// The eyes' field and signal in one band.
-fn in_band(band: &Rows<f32>, band_hz: Range<f64>, rate_hz: f64, events: &Events) -> (Vec<f32>, Vec<f32>) {
-    let mut signal = mix(&passing(band, &events.pattern, &events.is_background), band);
-    let noise = spread_where(&signal, |t| events.is_background[t]).powi(2) + 1e-12;
-    let power = smooth_power(&signal, POWER_CYCLES * rate_hz / (band_hz.start * band_hz.end).sqrt());
-    let gate = if band_hz.start < FAST_HZ { &events.slow_gate } else { &events.fast_gate };
-    for ((value, power), open) in signal.iter_mut().zip(power).zip(gate) {
-        *value *= open * (1.0 - NOISE_MARGIN * noise / power.max(noise)).max(0.0);
+impl Pieces {
+    /// Measures a layer's waves, and subtracts them from the `signals`. Gives what it has subtracted.
+    pub fn take_out(&mut self, layer: &Layer, signals: &mut Signals, shelf: &Shelf) -> Rows<f32> {
+        let [slow_gate, fast_gate] = [&layer.slow, &layer.fast].map(|open| gate(open, signals));
+        let estimates = layer.estimates(signals, [&slow_gate, &fast_gate]);
+        let borders = [&[0], &layer.borders(&estimates, &slow_gate, signals)[..], &[signals.len()]].concat();
+        let fade = signals.samples(FADE_S / 2.0);
+        // The share of what lies after a border, which is sharp if the gate is closed there.
+        let reach =
+            |border: usize| if slow_gate.get(border).is_some_and(|&open| border > 0 && open > 0.0) { fade } else { 0 };
+        let after = |border: usize, t: usize| match reach(border) {
+            0 => f32::from(t >= border),
+            fade => ramp((t as f32 + 0.5 - border as f32) / (2 * fade) as f32 + 0.5),
+        };
+        let mut removed = Rows::zeros(signals.data.count(), signals.len());
+        for (peak, pair) in layer.peaks.iter().zip(borders.windows(2)) {
+            let (from, to) = (pair[0], pair[1]);
+            let mut open =
+                (from.saturating_sub(reach(from))..signals.len().min(to + reach(to))).filter(|&t| slow_gate[t] > 0.0);
+            let Some(start) = open.next() else { continue };
+            let span = start..open.next_back().unwrap_or(start) + 1;
+            let Estimate { patterns, signals: bands } = &estimates[peak.source];
+            let own =
+                |band: usize, t: usize| bands.row(band)[start + t] * (after(from, start + t) - after(to, start + t));
+            let piece = Rows::from_fn(BANDS, span.len(), own);
+            for (sums, values) in removed.iter_mut().zip(times(patterns, &piece).iter()) {
+                add_scaled(&mut sums[span.clone()], 1.0, values);
+            }
+            self.pieces.push(Piece {
+                kind: peak.kind,
+                listed: signals.in_block(&peak.span),
+                source: self.patterns.len() + peak.source,
+                span,
+                values: shelf.put(piece.slices().concat()),
+            });
+        }
+        let on_scalp = |estimate: Estimate| estimate.patterns.rows(0, signals.scalp_count).map(|weight| weight as f32);
+        self.patterns.extend(estimates.into_iter().map(on_scalp));
+        self.step = signals.step;
+        signals.data.iter_mut().zip(removed.iter()).for_each(|(row, removed)| add_scaled(row, -1.0, removed));
+        removed
     }
-    let at_examples: Vec<f32> =
-        signal.iter().zip(&events.is_example).map(|(value, &example)| value * f32::from(example)).collect();
-    let trust = OWN_FIELD_RISE * noise * events.is_example.iter().filter(|example| **example).count() as f32;
-    let energy = dot(&at_examples, &at_examples) + trust;
-    let own = |(row, shared): (&[f32], &f32)| (dot(row, &at_examples) + trust * shared) / energy;
-    (band.iter().zip(&events.pattern).map(own).collect(), signal)
+}
+
+impl Prepared for Pieces {
+    fn changes(&self, kind: Kind, _: usize) -> bool {
+        self.pieces.iter().any(|piece| piece.kind == kind)
+    }
+
+    fn removed(&self, request: &Request) -> io::Result<Option<Rows<f32>>> {
+        let in_block = |piece: &Piece| piece.span.start * self.step..piece.span.end * self.step;
+        let in_view = self.pieces.iter().filter(|piece| !overlap(&in_block(piece), &request.range).is_empty());
+        let chosen: Vec<&Piece> = in_view.filter(|piece| request.removes(piece.kind, &piece.listed)).collect();
+        let mut sources: Vec<usize> = chosen.iter().map(|piece| piece.source).collect();
+        sources.sort_unstable();
+        sources.dedup();
+        if sources.is_empty() {
+            return Ok(None);
+        }
+        let mut signals = Rows::zeros(sources.len() * BANDS, request.range.len());
+        for piece in chosen {
+            let (span, first_row) = (in_block(piece), sources.partition_point(|&source| source < piece.source) * BANDS);
+            for (band, values) in piece.values.get(0..BANDS * piece.span.len())?.chunks(piece.span.len()).enumerate() {
+                let sums = &mut signals.row_mut(first_row + band)[within(&span, &request.range)];
+                add_interpolated(values, within(&request.range, &span).start, self.step, sums);
+            }
+        }
+        let weight =
+            |row: usize, column: usize| f64::from(self.patterns[sources[column / BANDS]][(row, column % BANDS)]);
+        Ok(Some(times(&DMatrix::from_fn(self.patterns[0].nrows(), signals.count(), weight), &signals)))
+    }
 }
 
 /// A cubic (Catmull-Rom) through `values`, which are zero beyond their ends, at `first / step` and onwards.
-fn interpolate(values: &[f32], first: usize, step: usize, out: &mut [f32]) {
+fn add_interpolated(values: &[f32], first: usize, step: usize, out: &mut [f32]) {
     let shares: Vec<f32> = (0..step).map(|phase| phase as f32 / step as f32).collect();
     let padded = [&[0.0], values, &[0.0; 2]].concat();
     let mut skipped = first % step;
@@ -142,7 +254,7 @@ fn interpolate(values: &[f32], first: usize, step: usize, out: &mut [f32]) {
         let cubic = 3.0 * (from - to) + after - before;
         let square = 2.0 * before - 5.0 * from + 4.0 * to - after;
         for (share, out) in shares[skipped..].iter().zip(&mut out) {
-            *out = from + 0.5 * share * (to - before + share * (square + share * cubic));
+            *out += from + 0.5 * share * (to - before + share * (square + share * cubic));
         }
         skipped = 0;
     }

@@ -4,43 +4,21 @@
 
 use nalgebra::Vector3;
 
+use super::limits::Limits;
 use super::signals::Signals;
-use crate::cleaning::blocks::block::Block;
-use crate::cleaning::blocks::sensors::Sensors;
+use crate::cleaning::Kind;
+use crate::cleaning::blocks::Block;
 use crate::cleaning::blocks::sites::{self, Site, direction_of};
 use crate::dsp::series::{add_scaled, correlation, dot, peak_size, peaks, strongest};
 use crate::stats::quantiles::median;
-
-/// An electrode this near, in degrees, stands in for one that is absent, so that all caps share their limits.
-const MAX_STAND_IN_DEGREES: f64 = 25.0;
-/// On the unit sphere: a forehead electrode that lies higher, such as AF3, sees less of the eyes than Fp1 does.
-const MAX_POLE_HEIGHT: f64 = 0.38;
-/// By this factor.
-const ABOVE_POLE: f32 = 0.7;
-/// An electrode further back than this, such as FC5, sees too little of the eyes to stand for a temple.
-const MIN_TEMPLE_AHEAD: f64 = 0.45;
-/// On a headband, the electrodes behind this stand for the back of the head.
-const MAX_REAR_AHEAD: f64 = 0.1;
-/// The eyes' field at the top and the sides of the head, as a share of that at the eyes.
-const MAX_FAR_BLINK: f32 = 0.25;
-const MAX_FAR_GLANCE: f32 = 0.3;
-/// No electrode shows more than this share of it.
-const MAX_ANYWHERE: f32 = 1.4;
-/// A scalp that shows more than this share of an eye lead's wave may be its source.
-const MAX_OF_LEAD: f32 = 0.6;
-const MAX_UNMISTAKABLE_REACH: f32 = 0.42;
-const MAX_UNMISTAKABLE_RISE: f32 = 0.03;
-/// A glance is a step, and so has a sharper edge than a blink.
-const MAX_BLINK_SHARPNESS: f32 = 0.35;
-const MAX_GLANCE_SHARPNESS: f32 = 0.7;
 
 /// One weight for each row.
 pub type Weights = Vec<f32>;
 
 pub struct View {
-    /// The reasons given for an event that is removed, and for one that is left in.
-    pub removed: &'static str,
-    pub left_in: &'static str,
+    /// What an event is taken for, and a wave that differs from the examples.
+    pub kind: Kind,
+    pub other_kind: Kind,
     /// What each eye gives, with the same sign and size in a true event.
     pub sides: Vec<Weights>,
     /// The next electrodes, where the eyes' field has fallen to less than half.
@@ -49,7 +27,7 @@ pub struct View {
     pub limits: Vec<(Weights, f32)>,
     /// The temples. The eyes lie low, so they reach those at least as well as the next electrodes; cortex does not.
     pub temples: Option<Weights>,
-    /// Whether its events are blinks, which are brisk, and not movements of any speed.
+    /// Whether its events are blinks, which rise quickly, and not movements of any speed.
     pub is_blink: bool,
     /// Whether a blink is positive in it, if the file has the usual polarity.
     pub has_polarity: bool,
@@ -60,15 +38,15 @@ pub struct View {
 impl View {
     fn of_blinks(sides: Vec<Weights>) -> Self {
         Self {
-            removed: "blink",
-            left_in: "frontal wave",
+            kind: Kind::Blink,
+            other_kind: Kind::FrontalWave,
             sides,
             near: Vec::new(),
             limits: Vec::new(),
             temples: None,
             is_blink: true,
             has_polarity: false,
-            max_sharpness: MAX_BLINK_SHARPNESS,
+            max_sharpness: Limits::MAX_BLINK_SHARPNESS,
         }
     }
 
@@ -80,7 +58,9 @@ impl View {
     /// Whether a field is so steep and so low that cortex hardly gives it.
     pub fn is_unmistakable(&self, field: &[f32]) -> bool {
         let can_tell = !self.near.is_empty() && (self.temples.is_some() || !self.is_blink);
-        can_tell && self.falloff(field) < MAX_UNMISTAKABLE_REACH && self.height_on_head(field) < MAX_UNMISTAKABLE_RISE
+        can_tell
+            && self.falloff(field) < Limits::MAX_UNMISTAKABLE_FALLOFF
+            && self.height_on_head(field) < Limits::MAX_UNMISTAKABLE_HEIGHT
     }
 
     /// The mean of the sides.
@@ -114,25 +94,25 @@ impl View {
 }
 
 /// The first is for blinks. The error says why there is none.
-pub fn find(sensors: &Sensors, block: &Block, signals: &Signals) -> Result<Vec<View>, &'static str> {
+pub fn find(block: &Block, signals: &Signals) -> Result<Vec<View>, &'static str> {
     let count = signals.data.count();
-    let mut sites = if sensors.is_magnetic { Vec::new() } else { sites::find(sensors, &block.rows) };
+    let mut sites = if block.is_magnetic() { Vec::new() } else { sites::find(&block.sensors, &block.rows) };
     sites.iter_mut().for_each(|site| site.weights.resize(count, 0.0));
     let head = Head::new(&sites);
     let mut views: Vec<View> = head.blinks().into_iter().collect();
     if views.is_empty() {
-        views.extend((signals.scalp_count..count).map(|lead| of_lead(lead, signals, sensors.is_magnetic)));
+        views.extend((signals.scalp_count..count).map(|lead| of_lead(lead, signals, block.is_magnetic())));
     }
     if views.is_empty() && sites.is_empty() {
-        views.extend(learned(sensors, block, signals));
+        views.extend(learned(block, signals));
     }
     views.extend(head.glances());
-    match (views.is_empty(), sites.is_empty() && !sensors.is_magnetic) {
+    match (views.is_empty(), sites.is_empty() && !block.is_magnetic()) {
         (false, _) => Ok(views),
         (true, true) => {
             Err("the channels have no known positions, and none show clear blinks; name them or give positions")
         }
-        (true, false) if sensors.is_magnetic => Err("there is no eye lead, and the sensors show no clear blinks"),
+        (true, false) if block.is_magnetic() => Err("there is no eye lead, and the sensors show no clear blinks"),
         (true, false) => Err("that needs an eye lead, or electrodes on the forehead and others to compare them with"),
     }
 }
@@ -162,7 +142,7 @@ impl<'a> Head<'a> {
     fn new(sites: &'a [Site]) -> Self {
         let mut head = Self { sites, back: None };
         let rear: Vec<&Weights> =
-            sites.iter().filter(|site| site.direction.y < MAX_REAR_AHEAD).map(|site| &site.weights).collect();
+            sites.iter().filter(|site| site.direction.y < Limits::MAX_REAR_AHEAD).map(|site| &site.weights).collect();
         head.back = head.mean_of(&["P7", "P3", "Pz", "P4", "P8", "O1", "O2"]).or_else(|| mean(rear.into_iter()));
         head
     }
@@ -172,7 +152,7 @@ impl<'a> Head<'a> {
         let nearest = |wanted: Vector3<f64>| {
             let angle = |index: &usize| self.sites[*index].direction.angle(&wanted).to_degrees();
             let best = (0..self.sites.len()).min_by(|a, b| angle(a).total_cmp(&angle(b)));
-            best.filter(|index| angle(index) < MAX_STAND_IN_DEGREES)
+            best.filter(|index| angle(index) < Limits::MAX_STAND_IN_DEGREES)
         };
         let mut indices: Vec<usize> = names.iter().filter_map(|name| nearest(direction_of(name)?)).collect();
         indices.sort_unstable();
@@ -199,7 +179,7 @@ impl<'a> Head<'a> {
     }
 
     fn limits_anywhere(&self) -> impl Iterator<Item = (Weights, f32)> {
-        self.sites.iter().map(|site| (self.against_back(site), MAX_ANYWHERE))
+        self.sites.iter().map(|site| (self.against_back(site), Limits::MAX_ANYWHERE))
     }
 
     fn blinks(&self) -> Option<View> {
@@ -221,21 +201,22 @@ impl<'a> Head<'a> {
         if front.is_empty() || self.sites.len() < 2 {
             return None;
         }
-        let is_high = front.iter().all(|site| site.direction.z > MAX_POLE_HEIGHT);
-        let factor = if is_high { ABOVE_POLE.recip() } else { 1.0 };
+        let is_high = front.iter().all(|site| site.direction.z > Limits::MAX_POLE_HEIGHT);
+        let factor = if is_high { Limits::SHARE_ABOVE_POLE.recip() } else { 1.0 };
         let mut view = View::of_blinks(front.iter().map(|site| scaled(&self.against_back(site), factor)).collect());
         let behind = |names: &[&str]| -> Vec<Weights> {
             let is_behind = |site: &&Site| front.iter().all(|own| own.direction != site.direction);
             self.nearest(names).into_iter().filter(is_behind).map(|site| self.against_back(site)).collect()
         };
         view.near.extend(mean(behind(&["F3", "Fz", "F4"]).iter()));
-        let are_ahead = self.nearest(&["F7", "F8"]).iter().all(|site| site.direction.y > MIN_TEMPLE_AHEAD);
+        let are_ahead = self.nearest(&["F7", "F8"]).iter().all(|site| site.direction.y > Limits::MIN_TEMPLE_AHEAD);
         view.temples =
             Some(behind(&["F7", "F8"])).filter(|both| are_ahead && both.len() == 2).and_then(|both| mean(both.iter()));
         view.has_polarity = true;
         // Where the top of the head stands in for the back, it measures nothing against it.
         let vertex = self.mean_of(&["C3", "Cz", "C4"]).filter(|weights| peak_size(weights) > 0.1);
-        view.limits.extend(vertex.into_iter().chain(self.mean_of(&["T7", "T8"])).map(|far| (far, MAX_FAR_BLINK)));
+        view.limits
+            .extend(vertex.into_iter().chain(self.mean_of(&["T7", "T8"])).map(|far| (far, Limits::MAX_FAR_BLINK)));
         view.limits.extend(self.limits_anywhere());
         Some(view)
     }
@@ -244,17 +225,17 @@ impl<'a> Head<'a> {
         self.back.as_ref()?;
         let sides = vec![self.mean_of(&["F7"])?, scaled(&self.mean_of(&["F8"])?, -1.0)];
         let near: Vec<Weights> = self.across("F3", "F4").into_iter().chain(self.across("T7", "T8")).collect();
-        let central = self.across("C3", "C4").map(|weights| (weights, MAX_FAR_GLANCE));
+        let central = self.across("C3", "C4").map(|weights| (weights, Limits::MAX_FAR_GLANCE));
         (near.len() == 2).then(|| View {
-            removed: "eye movement",
-            left_in: "frontotemporal wave",
+            kind: Kind::EyeMovement,
+            other_kind: Kind::FrontotemporalWave,
             sides,
             near,
             limits: central.into_iter().chain(self.limits_anywhere()).collect(),
             temples: None,
             is_blink: false,
             has_polarity: false,
-            max_sharpness: MAX_GLANCE_SHARPNESS,
+            max_sharpness: Limits::MAX_GLANCE_SHARPNESS,
         })
     }
 }
@@ -263,34 +244,27 @@ fn of_lead(lead: usize, signals: &Signals, is_magnetic: bool) -> View {
     let count = signals.data.count();
     let scalp = (0..signals.scalp_count).filter(|_| !is_magnetic);
     View {
-        removed: "blink or eye movement",
-        limits: scalp.map(|row| (single(row, count), MAX_OF_LEAD)).collect(),
+        kind: Kind::EyeLeadEvent,
+        limits: scalp.map(|row| (single(row, count), Limits::MAX_OF_LEAD)).collect(),
         // The lead also picks up the front of the brain, and a magnetometer's size cannot be compared with it.
         is_blink: is_magnetic,
-        max_sharpness: MAX_GLANCE_SHARPNESS,
+        max_sharpness: Limits::MAX_GLANCE_SHARPNESS,
         ..View::of_blinks(vec![single(lead, count)])
     }
 }
 
 /// For MEG, and for channels without a place: the field that most of the large, steep peaks share, if it may be the eyes'.
-fn learned(sensors: &Sensors, block: &Block, signals: &Signals) -> Option<View> {
+fn learned(block: &Block, signals: &Signals) -> Option<View> {
     const MIN_CHANNELS: usize = 4;
     const MAX_PEAKS: usize = 100;
-    /// In times the usual power.
-    const MIN_RISE: f32 = 6.0;
-    const MIN_LIKENESS: f32 = 0.9;
-    /// As shares of the field's largest value: the median channel, and the weaker of the two eyes.
-    const MAX_MEDIAN: f32 = 0.25;
-    const MIN_SECOND: f32 = 0.5;
-    /// On the unit sphere.
-    const MIN_AHEAD: f64 = 0.3;
 
     let count = signals.scalp_count;
     if count < MIN_CHANNELS {
         return None;
     }
-    let direction = |row: usize| sensors.direction(block.rows[row]);
-    let front: Vec<usize> = (0..count).filter(|&row| direction(row).is_none_or(|at| at.y > MIN_AHEAD)).collect();
+    let direction = |row: usize| block.sensors.direction(block.rows[row]);
+    let front: Vec<usize> =
+        (0..count).filter(|&row| direction(row).is_none_or(|at| at.y > Limits::MIN_AHEAD)).collect();
     let mut power = vec![0.0; signals.len()];
     for &row in &front {
         power.iter_mut().zip(signals.slow.row(row)).for_each(|(power, value)| *power += value * value);
@@ -301,13 +275,14 @@ fn learned(sensors: &Sensors, block: &Block, signals: &Signals) -> Option<View> 
         .filter(|(_, is_training)| !**is_training)
         .for_each(|(power, _)| *power = 0.0);
     let usual = median(power.iter().copied().filter(|&power| power > 0.0));
-    let times = peaks(&power, MIN_RISE * usual, signals.samples(0.6));
+    let times = peaks(&power, Limits::MIN_UNPLACED_POWER * usual, signals.samples(0.6));
     let field_at = |&t: &usize| signals.slow.iter().map(|row| row[t]).collect::<Vec<f32>>();
     let mut fields: Vec<Vec<f32>> =
         times.iter().step_by(times.len().div_ceil(MAX_PEAKS).max(1)).map(field_at).collect();
-    fields.retain(|field| median(field.iter().map(|value| value.abs())) < MAX_MEDIAN * peak_size(field));
+    fields
+        .retain(|field| median(field.iter().map(|value| value.abs())) < Limits::MAX_UNPLACED_MEDIAN * peak_size(field));
     let alike = |field: &Vec<f32>| -> Vec<&Vec<f32>> {
-        fields.iter().filter(|other| correlation(field, other).abs() > MIN_LIKENESS).collect()
+        fields.iter().filter(|other| correlation(field, other).abs() > Limits::MIN_UNPLACED_LIKENESS).collect()
     };
     let commonest = fields.iter().map(alike).max_by_key(Vec::len)?;
     let mut field = vec![0.0; count];
@@ -316,14 +291,14 @@ fn learned(sensors: &Sensors, block: &Block, signals: &Signals) -> Option<View> 
     let order = strongest(&field, 0.0);
     let is_other_side = |row: &usize| match (direction(order[0]), direction(*row)) {
         (Some(first), Some(second)) => first.x * second.x < 0.0,
-        _ => sensors.is_magnetic || field[*row] * field[order[0]] > 0.0,
+        _ => block.is_magnetic() || field[*row] * field[order[0]] > 0.0,
     };
     let eyes = [order[0], order[1..].iter().copied().find(is_other_side)?];
     let share = |row: usize| (field[row] / field[order[0]]).abs();
-    let is_steep = median((0..count).map(share)) < MAX_MEDIAN;
+    let is_steep = median((0..count).map(share)) < Limits::MAX_UNPLACED_MEDIAN;
     let side = |row: usize| scaled(&single(row, count), field[order[0]] / field[row]);
-    (is_steep && share(eyes[1]) > MIN_SECOND && eyes.iter().all(|row| front.contains(row))).then(|| View {
-        limits: (0..count).map(|row| (single(row, count), share(row) + MAX_FAR_BLINK * 2.0)).collect(),
+    (is_steep && share(eyes[1]) > Limits::MIN_SECOND_EYE && eyes.iter().all(|row| front.contains(row))).then(|| View {
+        limits: (0..count).map(|row| (single(row, count), share(row) + Limits::MAX_FAR_BLINK * 2.0)).collect(),
         ..View::of_blinks(eyes.map(side).into())
     })
 }

@@ -7,54 +7,25 @@ use std::ops::Range;
 
 use nalgebra::DMatrix;
 
-use crate::cleaning::environment::subspace::Moments;
+use super::FluxJump;
+use super::limits::Limits;
+use crate::cleaning::environment::{Moments, Sensors};
 use crate::linalg::{Weights, in_shares};
-use crate::recording::{Channel, read_block};
+use crate::recording::read_block;
 use crate::rows::{Rows, blocks};
 use crate::sampling::training::sample_in_pieces;
 use crate::stats::quantile;
-use crate::{Progress, Result};
+use crate::{Progress, Recording, Result};
 
-/// With fewer, the others cannot vouch for a sensor.
-const MIN_SENSORS: usize = 6;
-/// In standard deviations of the unpredicted change from one sample to the next.
-const MIN_STEP: f64 = 12.0;
-/// A low-pass filter spreads a jump over this long on either side.
-const TRANSITION_S: f64 = 0.012;
-/// The levels before and after are taken over this long.
-const LEVEL_S: f64 = 0.05;
-/// A jump is this many times larger than the unrest of those levels.
-const MIN_CONTRAST: f64 = 8.0;
-/// Its steepest sample takes this share of it, or it is a wave.
-const MIN_STEEPNESS: f64 = 0.1;
 const BLOCK_LEN: usize = 1024;
 const MAX_LEARNED_SAMPLES: usize = 60_000;
 
-#[derive(Debug, Clone)]
-pub struct FluxJump {
-    /// Among the channels that were searched.
-    pub channel: usize,
-    /// The first sample of the transition, and what the jump has added at each of its samples.
-    pub start: usize,
-    pub transition: Vec<f64>,
-    /// What it adds from then on, in the channel's unit.
-    pub size: f64,
-}
-
-impl FluxJump {
-    /// Adds it to `values`, which begin at sample `first`.
-    pub fn add_to(&self, first: usize, values: &mut [f64]) {
-        for (t, x) in (first..).zip(values).skip(self.start.saturating_sub(first)) {
-            *x += self.transition.get(t - self.start).unwrap_or(&self.size);
-        }
-    }
-}
-
-/// In order of time. `channels` share a rate, and lack no sample within `segments`.
-pub fn find_flux_jumps(channels: &[Channel], segments: &[Range<usize>], progress: &Progress) -> Result<Vec<FluxJump>> {
+/// In order of time.
+pub fn find(recording: &Recording, sensors: &Sensors, progress: &Progress) -> Result<Vec<FluxJump>> {
+    let (channels, segments) = (&recording.pick(&sensors.indices), &sensors.segments);
     progress.begin("Looking for flux jumps")?;
     let spans: Vec<Range<usize>> = segments.iter().filter(|s| s.len() > 1).map(|s| s.start + 1..s.end).collect();
-    if channels.len() < MIN_SENSORS || spans.is_empty() {
+    if channels.len() < Limits::MIN_SENSORS || spans.is_empty() {
         return Ok(Vec::new());
     }
     let changes = |range: Range<usize>| {
@@ -81,9 +52,10 @@ pub fn find_flux_jumps(channels: &[Channel], segments: &[Range<usize>], progress
 
     let mut jumps: Vec<FluxJump> = Vec::new();
     for (t, channel) in suspects.into_iter().flatten() {
-        let is_known = |jump: &FluxJump| jump.channel == channel && t < jump.start + jump.transition.len();
+        let is_known =
+            |jump: &FluxJump| jump.channel == sensors.indices[channel] && t < jump.start + jump.transition.len();
         if !jumps.iter().rev().take(channels.len()).any(is_known) {
-            jumps.extend(measure(channels, segments, &unpredicted, channel, t));
+            jumps.extend(measure(recording, sensors, &unpredicted, channel, t));
         }
     }
     Ok(jumps)
@@ -95,7 +67,7 @@ fn suspects(changes: &Rows<f64>, weights: &Weights<f64>, first: usize) -> Vec<(u
     let mut found = Vec::new();
     for (channel, row) in surprises.iter().enumerate() {
         let usual = 1.25 * row.iter().map(|x| x.abs()).sum::<f64>() / row.len() as f64;
-        for (t, &surprise) in row.iter().enumerate().filter(|(_, x)| x.abs() > MIN_STEP * usual) {
+        for (t, &surprise) in row.iter().enumerate().filter(|(_, x)| x.abs() > Limits::MIN_STEP * usual) {
             // A jump also misleads the predictions of the other sensors, but by less, and is not in their own samples.
             let own = changes.row(channel)[t];
             let is_largest = surprises.iter().all(|other| other[t].abs() <= 2.0 * surprise.abs());
@@ -110,17 +82,18 @@ fn suspects(changes: &Rows<f64>, weights: &Weights<f64>, first: usize) -> Vec<(u
 
 /// The jump at sample `t`, if the level stays changed.
 fn measure(
-    channels: &[Channel],
-    segments: &[Range<usize>],
+    recording: &Recording,
+    sensors: &Sensors,
     unpredicted: &DMatrix<f64>,
     channel: usize,
     t: usize,
 ) -> Option<FluxJump> {
+    let channels = &recording.pick(&sensors.indices);
     let samples = |seconds: f64| (seconds * channels[0].rate_hz) as usize;
-    let reach = samples(TRANSITION_S).max(2);
-    let level_len = samples(LEVEL_S).max(8);
+    let reach = samples(Limits::TRANSITION_S).max(2);
+    let level_len = samples(Limits::LEVEL_S).max(8);
     let span = t.checked_sub(reach + level_len)?..t + reach + level_len;
-    segments.iter().find(|segment| segment.start <= span.start && span.end <= segment.end)?;
+    sensors.segments.iter().find(|segment| segment.start <= span.start && span.end <= segment.end)?;
     let block = read_block(channels, span);
     let own = Weights::new(&unpredicted.select_rows(&[channel])).times(block.view());
     let (before, rest) = own.row(0).split_at(level_len);
@@ -132,7 +105,15 @@ fn measure(
     let to = median(after);
     let size = to - from;
     let steepest = transition.windows(2).map(|pair| (pair[1] - pair[0]) / size).fold(0.0, f64::max);
-    let is_clear = size.abs() > MIN_CONTRAST * unrest(before, from).max(unrest(after, to));
+    let is_clear = size.abs() > Limits::MIN_CONTRAST * unrest(before, from).max(unrest(after, to));
     let transition = transition.iter().map(|x| x - from).collect();
-    (is_clear && steepest >= MIN_STEEPNESS).then_some(FluxJump { channel, start: t - reach, transition, size })
+    let span_s = recording.timeline.span_s(&(t - reach..t + reach), channels[0].rate_hz);
+    let channel = sensors.indices[channel];
+    (is_clear && steepest >= Limits::MIN_STEEPNESS).then_some(FluxJump {
+        channel,
+        span_s,
+        start: t - reach,
+        transition,
+        size,
+    })
 }

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::cleaning::blocks::block::Block;
+use super::limits::Limits;
+use crate::cleaning::blocks::Block;
 use crate::detect::beats::{find_beats, group_beats};
 use crate::detect::{Signals, Window};
 use crate::dsp::series::{Band, correlation, dot, strongest};
@@ -13,33 +14,24 @@ const QRS_HZ: Range<f64> = 5.0..35.0;
 /// A beat's shape is compared this far on both sides of its mark, after a shift of up to [`MAX_SHIFT_S`].
 const REACH_S: f64 = 0.1;
 const MAX_SHIFT_S: f64 = 0.04;
-const MAX_INTERVAL_S: f64 = 2.0;
-const MIN_LIKENESS: f32 = 0.85;
 const MAX_KINDS: usize = 3;
-pub const MIN_BEATS: usize = 12;
-/// In a true heart lead the kinds account for this share of the peaks.
-const MIN_SORTED_SHARE: f32 = 0.6;
-/// A beat's size, in times that of its kind, beyond which something else is in the lead.
-const SIZES: Range<f32> = 0.4..2.0;
 
 #[derive(Debug, Clone)]
 pub struct Beat {
     pub time: usize,
     /// In times that of its kind.
     pub size: f32,
-    /// The unbroken segment that holds it.
-    pub segment: Range<usize>,
 }
 
 /// Like beats, in order of time.
-pub struct Kind {
+pub struct Beats {
     pub beats: Vec<Beat>,
     /// The usual samples from one beat of any kind to the next.
     pub interval: usize,
 }
 
 /// From the commonest kind. None if the lead shows no heart.
-pub fn find(block: &Block, lead: &[f32]) -> Option<Vec<Kind>> {
+pub fn find(block: &Block, lead: &[f32]) -> Option<Vec<Beats>> {
     let qrs = Band::gentle(QRS_HZ, block.rate_hz).of_one(lead, &block.segments);
     let data = Rows::from_fn(1, qrs.len(), |_, t| qrs[t]);
     let signals = Signals { data: &data, segments: &block.segments, rate_hz: block.rate_hz };
@@ -47,8 +39,8 @@ pub fn find(block: &Block, lead: &[f32]) -> Option<Vec<Kind>> {
     let groups = group_beats(signals, &unsorted, MAX_SHIFT_S);
     let reach = block.samples(REACH_S);
     let shift = block.samples(MAX_SHIFT_S);
-    let run_of = |time: usize| block.segment_holding(&(time.checked_sub(reach + shift)?..time + reach + shift + 1));
-    unsorted.retain(|&time| run_of(time).is_some());
+    let is_whole = |time: usize| block.segment_holding(&(time - reach - shift..time + reach + shift + 1)).is_some();
+    unsorted.retain(|&time| time >= reach + shift && is_whole(time));
     let peak_count = unsorted.len();
     let shape_at = |time: usize| &qrs[time - reach..=time + reach];
 
@@ -64,17 +56,17 @@ pub fn find(block: &Block, lead: &[f32]) -> Option<Vec<Kind>> {
             let fit = |time: &usize| dot(shape_at(*time), &shape);
             let time = (peak - shift..=peak + shift).max_by(|a, b| fit(a).total_cmp(&fit(b))).unwrap_or(peak);
             let size = fit(&time) / dot(&shape, &shape);
-            let is_like = correlation(shape_at(time), &shape) > MIN_LIKENESS && SIZES.contains(&size);
+            let is_like = correlation(shape_at(time), &shape) > Limits::MIN_LIKENESS && Limits::SIZES.contains(&size);
             let time = time - reach + top;
-            beats.extend(run_of(peak).filter(|_| is_like).map(|segment| Beat { time, size, segment: segment.clone() }));
+            beats.extend(is_like.then_some(Beat { time, size }));
             !is_like
         });
-        sorted.extend((beats.len() >= MIN_BEATS && sorted.len() < MAX_KINDS).then_some(beats));
+        sorted.extend((beats.len() >= Limits::MIN_BEATS && sorted.len() < MAX_KINDS).then_some(beats));
     }
     let mut times: Vec<usize> = sorted.iter().flatten().map(|beat| beat.time).collect();
     times.sort_unstable();
     let interval = median(times.windows(2).map(|pair| (pair[1] - pair[0]) as f32)) as usize;
-    let is_heart =
-        times.len() as f32 > MIN_SORTED_SHARE * peak_count as f32 && interval < block.samples(MAX_INTERVAL_S);
-    is_heart.then(|| sorted.into_iter().map(|beats| Kind { beats, interval }).collect())
+    let is_heart = times.len() as f32 > Limits::MIN_SORTED_SHARE * peak_count as f32
+        && interval < block.samples(Limits::MAX_INTERVAL_S);
+    is_heart.then(|| sorted.into_iter().map(|beats| Beats { beats, interval }).collect())
 }

@@ -5,7 +5,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::beats::{self, Kind};
+use super::beats::{self, Beats};
+use super::limits::Limits;
 use super::slope::Slope;
 use super::template::{FAST_HZ, Scalp, Template};
 use crate::dsp::series::{Band, add_scaled, covariance, dot, excerpt, mix, peak_size, times, whole};
@@ -13,7 +14,6 @@ use crate::linalg::symmetric_eigen;
 use crate::rows::Rows;
 use crate::stats::quantiles::{median, quantile};
 
-const MIN_CHANNELS: usize = 8;
 /// The source is looked for in this much of a block, and among this many principal components.
 const SEARCHED_S: f64 = 30.0;
 const MAX_COMPONENTS: usize = 24;
@@ -22,29 +22,11 @@ const STARTS: usize = 4;
 const ITERATIONS: usize = 12;
 /// Moments with more power than this quantile are scaled down to it, so that one pop cannot lead the search.
 const CLIPPED_QUANTILE: f32 = 0.95;
-/// A signal of beats has at least this kurtosis; noise has 3.
-const MIN_KURTOSIS: f32 = 5.0;
-/// The beats fill this share of the time, and their intervals and sizes usually vary by no more than these shares.
-const MIN_COVERAGE: f64 = 0.8;
-const MAX_INTERVAL_CHANGE: f32 = 0.08;
-const MAX_SIZE_DEVIATION: f32 = 0.15;
-const MAX_INTERVAL_S: f64 = 1.5;
-/// At half its height.
-const MAX_WIDTH_S: f64 = 0.04;
-/// In µV. A discharge is usually larger, and a smaller beat is not worth the risk.
-const SCALP_SIZES: std::ops::Range<f32> = 20.0..60.0;
-const MAX_UNEXPLAINED: f32 = 1.0;
-/// The share of the field's power that is a plain slope across the head, and that slope's share from ear to ear.
-/// A source deep in the brain comes near the first.
-const MIN_SLOPE_SHARE: f64 = 0.93;
-const MIN_SIDEWAYS_SHARE: f64 = 0.45;
-/// A far source reaches most magnetic sensors: the median one shows this share of the largest value.
-const MIN_MAGNETIC_BREADTH: f32 = 0.12;
 
-/// None if nothing large enough beats steadily. The error says why what does is left in.
-pub fn find(scalp: &Scalp) -> Option<Result<Template, &'static str>> {
+/// None if nothing large enough beats steadily.
+pub fn find(scalp: &Scalp) -> Option<Template> {
     let block = scalp.block;
-    if block.rows.len() < MIN_CHANNELS {
+    if block.rows.len() < Limits::MIN_CHANNELS {
         return None;
     }
     let segment = block.segments.iter().max_by_key(|segment| segment.len())?;
@@ -67,14 +49,15 @@ pub fn find(scalp: &Scalp) -> Option<Result<Template, &'static str>> {
         let weights: Vec<f32> = weights.iter().map(|&weight| weight as f32).collect();
         let signal = mix(&weights, &block.data);
         let kind = beats::find(block, &signal)?.into_iter().next().filter(|kind| is_steady(scalp, kind))?;
-        Template::learn(scalp, &signal, &kind, false).ok()?
+        Template::learn(scalp, &signal, &kind, false).filter(|template| template.doubt.is_none())
     };
     let template = (0..STARTS.min(count)).take_while(|_| !block.is_cancelled()).find_map(template_from)?;
     if is_cardiac(scalp, &template) {
-        return Some(Ok(template));
+        return Some(template);
     }
-    let shows = template.waves.iter().any(|wave| peak_size(wave) > SCALP_SIZES.start);
-    shows.then_some(Err("something beats steadily, but only a heart lead could tell it from periodic discharges"))
+    let shows = template.train.waves().iter().any(|wave| peak_size(wave) > Limits::SCALP_SIZES.start);
+    let doubt = Some("It beats steadily, but only a heart lead could tell it from periodic discharges.");
+    shows.then_some(Template { doubt, ..template })
 }
 
 fn clipped(mut white: Rows<f32>) -> Rows<f32> {
@@ -101,32 +84,36 @@ fn peakiest(white: &Rows<f32>, start: usize) -> Option<Vec<f32>> {
         let norm = dot(&next, &next).sqrt();
         direction = next.iter().map(|weight| weight / norm).collect();
     }
-    (kurtosis > MIN_KURTOSIS).then_some(direction)
+    (kurtosis > Limits::MIN_KURTOSIS).then_some(direction)
 }
 
-fn is_steady(scalp: &Scalp, Kind { beats, interval }: &Kind) -> bool {
+fn is_steady(scalp: &Scalp, Beats { beats, interval }: &Beats) -> bool {
     let block = scalp.block;
     let intervals: Vec<f32> = beats.windows(2).map(|pair| (pair[1].time - pair[0].time) as f32).collect();
     let change = median(intervals.windows(2).map(|pair| (pair[1] - pair[0]).abs())) / *interval as f32;
     let deviation = median(beats.iter().map(|beat| (beat.size - 1.0).abs()));
-    (beats.len() * interval) as f64 / block.rate_hz > MIN_COVERAGE * block.training_s()
-        && *interval < block.samples(MAX_INTERVAL_S)
-        && change < MAX_INTERVAL_CHANGE
-        && deviation < MAX_SIZE_DEVIATION
+    (beats.len() * interval) as f64 / block.rate_hz > Limits::MIN_COVERAGE * block.training_s()
+        && *interval < block.samples(Limits::MAX_LEADLESS_INTERVAL_S)
+        && change < Limits::MAX_INTERVAL_CHANGE
+        && deviation < Limits::MAX_SIZE_DEVIATION
 }
 
 fn is_cardiac(scalp: &Scalp, template: &Template) -> bool {
-    let Some(largest) = template.waves.iter().max_by(|a, b| peak_size(a).total_cmp(&peak_size(b))) else {
+    let waves = template.train.waves();
+    let Some(largest) = waves.iter().max_by(|a, b| peak_size(a).total_cmp(&peak_size(b))) else {
         return false;
     };
     let size = peak_size(largest);
     let high = |sign: f32| largest.iter().filter(|&&value| sign * value > size / 2.0).count();
-    let is_narrow = high(1.0).max(high(-1.0)) <= scalp.block.samples(MAX_WIDTH_S);
-    let is_sideways = |slope: &Slope| slope.share > MIN_SLOPE_SHARE && slope.sideways_share > MIN_SIDEWAYS_SHARE;
-    let is_far = if scalp.is_magnetic {
-        median(template.field.iter().map(|weight| weight.abs())) > MIN_MAGNETIC_BREADTH * peak_size(&template.field)
+    let is_narrow = high(1.0).max(high(-1.0)) <= scalp.block.samples(Limits::MAX_WIDTH_S);
+    let is_sideways =
+        |slope: &Slope| slope.share > Limits::MIN_SLOPE_SHARE && slope.sideways_share > Limits::MIN_SIDEWAYS_SHARE;
+    let is_far = if scalp.block.is_magnetic() {
+        median(template.field.iter().map(|weight| weight.abs()))
+            > Limits::MIN_MAGNETIC_BREADTH * peak_size(&template.field)
     } else {
-        SCALP_SIZES.contains(&size) && Slope::of(&scalp.sites, &template.field).is_some_and(|slope| is_sideways(&slope))
+        Limits::SCALP_SIZES.contains(&size)
+            && Slope::of(&scalp.sites, &template.field).is_some_and(|slope| is_sideways(&slope))
     };
-    is_narrow && is_far && template.unexplained < MAX_UNEXPLAINED
+    is_narrow && is_far && template.unexplained < Limits::MAX_LEADLESS_UNEXPLAINED
 }

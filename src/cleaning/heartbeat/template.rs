@@ -5,10 +5,11 @@
 
 use std::ops::Range;
 
-use super::beats::{Beat, Kind, MIN_BEATS};
+use super::beats::{Beat, Beats};
+use super::limits::Limits;
 use super::slope::Slope;
-use crate::cleaning::blocks::block::Block;
-use crate::cleaning::blocks::sensors::Sensors;
+use super::subtract::Train;
+use crate::cleaning::blocks::Block;
 use crate::cleaning::blocks::sites::{self, Site};
 use crate::dsp::series::{Band, add_scaled, correlation, dot, mix, peak_size, ramp, whole};
 use crate::rows::Rows;
@@ -27,45 +28,26 @@ const QRS_S: Range<f64> = 0.06..0.11;
 const SHAPES: usize = 5;
 /// A beat's weight that lies further from the median, in standard deviations, is pulled in: a spike fell on it.
 const MAX_DEVIATIONS: f32 = 2.5;
-/// In standard errors: one channel must show the beat this clearly, and a derivative counts beyond the second.
-const MIN_CLARITY: f32 = 6.0;
 const DERIVATIVE_ERRORS: f32 = 2.0;
-/// In µV. Less hides nothing.
-const MIN_SIZE: f32 = 3.0;
-/// A true heart lead is this many times larger than the beat on the scalp.
-const MIN_LEAD_RATIO: f32 = 3.0;
-/// A beat is focal if a slope across the head explains less than this share of it, and leaves this much, in µV.
-const MIN_FAR_SHARE: f64 = 0.8;
-const MAX_FOCAL_SIZE: f64 = 25.0;
-/// The correlation between the fields of the earlier and the later beats.
-const MIN_STEADINESS: f32 = 0.6;
 /// How far the P and T waves on the scalp may differ from those of the lead, in times their size.
 const SLOW_WAVE_DOUBT: f32 = 0.5;
-/// The average beat may hold this many times the heart's energy in something else, such as a slow wave.
-const MAX_UNEXPLAINED: f32 = 3.0;
 
 pub struct Scalp<'a> {
     pub block: &'a Block,
-    pub is_magnetic: bool,
     pub sites: Vec<Site>,
 }
 
 impl<'a> Scalp<'a> {
-    pub fn new(sensors: &Sensors, block: &'a Block) -> Self {
-        Self {
-            block,
-            is_magnetic: sensors.is_magnetic,
-            sites: if sensors.is_magnetic { Vec::new() } else { sites::find(sensors, &block.rows) },
-        }
+    pub fn new(block: &'a Block) -> Self {
+        Self { block, sites: if block.is_magnetic() { Vec::new() } else { sites::find(&block.sensors, &block.rows) } }
     }
 }
 
 #[derive(Debug)]
 pub struct Template {
-    /// For each row. The peak is `before` samples from the start.
-    pub waves: Rows<f32>,
-    pub before: usize,
-    pub beats: Vec<Beat>,
+    pub train: Train,
+    /// Why it may be cerebral.
+    pub doubt: Option<&'static str>,
     /// The weight of the QRS complex in each row.
     pub field: Vec<f32>,
     /// The energy of the average beat that is neither the waves nor chance, in times that of the waves.
@@ -78,7 +60,7 @@ struct Estimate {
     error: f32,
 }
 
-/// The beats that teach, and the samples around each.
+/// The beats that are averaged, and the samples around each.
 struct Epochs<'a> {
     beats: Vec<&'a Beat>,
     before: usize,
@@ -109,8 +91,8 @@ impl Epochs<'_> {
 }
 
 impl Template {
-    /// None if the scalp does not show these beats. The error says why what it shows is left in.
-    pub fn learn(scalp: &Scalp, lead: &[f32], kind: &Kind, is_true_lead: bool) -> Result<Option<Self>, &'static str> {
+    /// None if the scalp does not show these beats.
+    pub fn learn(scalp: &Scalp, lead: &[f32], kind: &Beats, is_true_lead: bool) -> Option<Self> {
         let block = scalp.block;
         let before = block.samples(BEFORE_S).min(kind.interval / 3);
         let len = before + block.samples(AFTER_S).min(kind.interval * 2 / 3);
@@ -120,59 +102,60 @@ impl Template {
                 && start.is_some_and(|start| block.segment_holding(&(start..start + len)).is_some())
         };
         let epochs = Epochs { beats: kind.beats.iter().filter(is_whole).collect(), before, len };
-        if epochs.beats.len() < MIN_BEATS || block.is_cancelled() {
-            return Ok(None);
+        if epochs.beats.len() < Limits::MIN_BEATS || block.is_cancelled() {
+            return None;
         }
         let wide = Band::gentle(LOWEST_HZ..f64::INFINITY, block.rate_hz);
         let mut slow_waves = epochs.average(&wide.of_one(lead, &block.segments), 1);
         let shapes = qrs_shapes(&mut slow_waves, before, block.rate_hz);
 
-        let mut waves = Rows::zeros(block.rows.len(), len);
-        let mut field = Vec::new();
+        let mut train = Train {
+            shapes: shapes.iter().map(|(shape, _)| shape.clone()).collect(),
+            weights: vec![Vec::new(); block.rows.len()],
+            before,
+            beats: kind.beats.iter().map(|beat| (beat.time, beat.size)).collect(),
+        };
         let mut halves = [Vec::new(), Vec::new()];
         let mut clarity: f32 = 0.0;
         let in_row = |values: &[f32]| Vec::from_iter(shapes.iter().map(|(_, fast)| epochs.weights(values, fast)));
         let all_weights = block.reduced(&Band::gentle(FAST_HZ, block.rate_hz), in_row);
-        for (wave, own_weights) in waves.iter_mut().zip(all_weights) {
-            for (order, ((shape, fast), weights)) in shapes.iter().zip(own_weights).enumerate() {
+        for (row, own_weights) in train.weights.iter_mut().zip(all_weights) {
+            for (order, ((_, fast), weights)) in shapes.iter().zip(own_weights).enumerate() {
                 let estimate = Estimate::of(&weights);
-                let weight = estimate.beyond(if order == 0 { 1.0 } else { DERIVATIVE_ERRORS });
-                add_scaled(wave, weight, shape);
+                row.push(estimate.beyond(if order == 0 { 1.0 } else { DERIVATIVE_ERRORS }));
                 clarity = clarity.max(estimate.value.abs() / estimate.error);
-                if order == 0 {
-                    field.push(weight);
-                }
                 let (earlier, later) = weights.split_at(weights.len() / 2);
                 halves[0].push(Estimate::of(earlier).value * dot(fast, fast).sqrt());
                 halves[1].push(Estimate::of(later).value * dot(fast, fast).sqrt());
             }
         }
-        let size = waves.iter().map(peak_size).fold(0.0, f32::max);
-        if clarity < MIN_CLARITY || size < MIN_SIZE || block.is_cancelled() {
-            return Ok(None);
+        let size = train.waves().iter().map(peak_size).fold(0.0, f32::max);
+        if clarity < Limits::MIN_CLARITY || size < Limits::MIN_SIZE || block.is_cancelled() {
+            return None;
         }
-        if is_true_lead && !scalp.is_magnetic && peak_size(&shapes[0].0) < MIN_LEAD_RATIO * size {
-            return Err("the heart lead is hardly larger than the scalp, so its waves may be cerebral");
-        }
-        if correlation(&halves[0], &halves[1]) < MIN_STEADINESS {
-            return Err("what comes with the beats changes over time, so it may be cerebral");
-        }
-
-        let peaks: Vec<f32> = field.iter().map(|weight| weight * peak_size(&shapes[0].0)).collect();
-        let is_focal = |slope: Slope| slope.largest_rest > MAX_FOCAL_SIZE && slope.share < MIN_FAR_SHARE;
-        if Slope::of(&scalp.sites, &peaks).is_some_and(is_focal) {
-            return Err("what comes with the beats is focal, so it may be periodic discharges");
-        }
-
+        let field: Vec<f32> = train.weights.iter().map(|weights| weights[0]).collect();
         if is_true_lead {
             let share = slow_wave_share(&epochs, block, &wide, &field, &slow_waves);
-            waves.iter_mut().zip(&field).for_each(|(wave, weight)| add_scaled(wave, share * weight, &slow_waves));
+            train.weights.iter_mut().for_each(|weights| weights.push(share * weights[0]));
+            train.shapes.push(slow_waves);
         }
-        let unexplained = unexplained(&epochs, block, &wide, &waves);
-        if unexplained > MAX_UNEXPLAINED {
-            return Err("slow waves keep step with the beats, so they may be periodic discharges");
-        }
-        Ok(Some(Self { waves, before, beats: kind.beats.clone(), field, unexplained }))
+        let unexplained = unexplained(&epochs, block, &wide, &train.waves());
+
+        let qrs_size = peak_size(&shapes[0].0);
+        let peaks: Vec<f32> = field.iter().map(|weight| weight * qrs_size).collect();
+        let is_focal =
+            |slope: Slope| slope.largest_rest > Limits::MAX_FOCAL_SIZE && slope.share < Limits::MIN_FAR_SHARE;
+        let doubt = if is_true_lead && !block.is_magnetic() && qrs_size < Limits::MIN_LEAD_RATIO * size {
+            Some("The heart lead is hardly larger than the scalp, so its waves may be cerebral.")
+        } else if correlation(&halves[0], &halves[1]) < Limits::MIN_STEADINESS {
+            Some("What comes with the beats changes over time.")
+        } else if Slope::of(&scalp.sites, &peaks).is_some_and(is_focal) {
+            Some("What comes with the beats is focal, as periodic discharges are.")
+        } else {
+            (unexplained > Limits::MAX_UNEXPLAINED)
+                .then_some("Slow waves keep step with the beats, as in periodic discharges.")
+        };
+        Some(Self { train, doubt, field, unexplained })
     }
 }
 

@@ -1,4 +1,4 @@
-//! The cleaner that takes out some of a channel's intrinsic mode functions (IMFs).
+//! Taking out some of a channel's intrinsic mode functions (IMFs).
 //!
 //! IMFs are chosen by their frequency, even when the user clicks one. An IMF's number would mean another speed in
 //! the next channel, and in the same channel after any earlier step has changed.

@@ -1,32 +1,38 @@
 //! Sifting the channels, and summing the IMFs that are to go.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
 use super::ImfRemoval;
+use crate::cleaning::findings::Removed;
 use crate::cleaning::gate::opening;
-use crate::cleaning::{Action, Cleaner, Input, Removal};
-use crate::emd::{ChannelImfs, EmdInput};
+use crate::cleaning::{Average, Cleaning, Event, Group, Kind};
+use crate::emd::{ChannelImfs, EmdInput, ImfCache};
 use crate::preprocessing::stored;
 use crate::recording::{Samples, computed};
 use crate::rows::Rows;
-use crate::{Progress, Result};
+use crate::{Progress, Recording, Result};
 
 /// Longer channels are decomposed one at a time, since all the IMFs of each are in memory meanwhile.
 const MAX_SAMPLES_IN_PARALLEL: usize = 2_000_000;
 
-impl Cleaner for ImfRemoval {
-    fn describe(&self) -> String {
-        Self::describe(self)
-    }
-
-    fn fit(&self, input: &Input, progress: &Progress) -> Result<Removal> {
-        self.sift(input, progress).map_err(|error| error.in_step(&self.describe()))
-    }
-
-    fn suits_other_recordings(&self) -> bool {
-        self.span_s.is_none()
+impl Cleaning {
+    /// `number` counts the steps that remove IMFs from channels.
+    pub fn without_imfs(
+        self: Arc<Self>,
+        step: &ImfRemoval,
+        number: usize,
+        cache: &ImfCache,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let removed = step.removed(&self.after, cache, progress)?;
+        let channels = removed.iter().map(|(index, _)| *index).collect();
+        let events = vec![Event { span_s: step.span_s, channels, size: None }];
+        let entry =
+            self.decide(Arc::new(Group::by_hand(Kind::Imfs, number, step.describe(), events, Average::default())));
+        Ok(self.then(vec![entry], &removed, step.span_s.is_some()))
     }
 }
 
@@ -48,35 +54,41 @@ fn padded(values: Samples, start: usize, len: usize) -> Samples {
 }
 
 impl ImfRemoval {
-    fn sift(&self, input: &Input, progress: &Progress) -> Result<Removal> {
+    pub fn removed(&self, recording: &Recording, cache: &ImfCache, progress: &Progress) -> Result<Removed> {
+        self.sift(recording, cache, progress).map_err(|error| error.in_step(&self.describe()))
+    }
+
+    fn sift(&self, recording: &Recording, cache: &ImfCache, progress: &Progress) -> Result<Removed> {
         progress.begin("Sifting")?;
-        let targets = self.targets(input.recording)?;
+        let targets = self.targets(recording)?;
         let done = AtomicUsize::new(0);
         let of_one = if targets.len() > 1 { progress.quiet() } else { progress.clone() };
         let sift_one = |&index: &usize| {
-            let removed = self.removed_from(input, index, targets.len(), &of_one)?;
+            let removed = self.removed_from(recording, cache, index, targets.len(), &of_one)?;
             progress.advance(done.fetch_add(1, Relaxed) + 1, targets.len())?;
             Ok((index, removed))
         };
-        let is_long = targets.iter().any(|&index| input.recording.channels[index].len() > MAX_SAMPLES_IN_PARALLEL);
+        let is_long = targets.iter().any(|&index| recording.channels[index].len() > MAX_SAMPLES_IN_PARALLEL);
         let together = if is_long { targets.len() } else { 1 };
-        Ok(Removal {
-            channels: targets.par_iter().with_min_len(together).map(sift_one).collect::<Result<_>>()?,
-            is_local: self.span_s.is_some(),
-            actions: vec![Action::removed(self.span_s, targets, self.describe())],
-            ..Removal::default()
-        })
+        targets.par_iter().with_min_len(together).map(sift_one).collect()
     }
 
     /// What goes from one channel, of `among` that are sifted.
-    fn removed_from(&self, input: &Input, index: usize, among: usize, progress: &Progress) -> Result<Samples> {
-        let channel = &input.recording.channels[index];
+    fn removed_from(
+        &self,
+        recording: &Recording,
+        cache: &ImfCache,
+        index: usize,
+        among: usize,
+        progress: &Progress,
+    ) -> Result<Samples> {
+        let channel = &recording.channels[index];
         // One dead sensor should not stop a rule for all of them.
         if among > 1 && channel.samples.at(0).is_nan() && channel.values().iter().all(|x| x.is_nan()) {
             return Ok(Samples::Zeros(channel.len()));
         }
-        let signal = EmdInput::of(input.recording, index, self.span_s)?;
-        let imfs = input.imf_cache.imfs(&signal, &self.settings, progress)?;
+        let signal = EmdInput::of(recording, index, self.span_s)?;
+        let imfs = cache.imfs(&signal, &self.settings, progress)?;
         Ok(padded(stored(self.sum_of(&imfs), among), signal.start, channel.len()))
     }
 

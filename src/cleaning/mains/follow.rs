@@ -8,7 +8,7 @@ use rustfft::num_complex::Complex32;
 
 use super::frames::{Carrier, FRAME_S, Frames};
 use super::lanes::{BLOCK, Lanes, Phasors, WIDTH, into_lanes};
-use crate::cleaning::blocks::block::{Block, within};
+use crate::cleaning::blocks::{Block, within};
 use crate::detect::mains::Line;
 use crate::linalg::vectorised;
 use crate::rows::{blocks, union};

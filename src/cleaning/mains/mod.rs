@@ -1,148 +1,62 @@
 //! Mains hum, as lines whose frequency, size and phase wander.
 //!
+//! The lines are found by [`find_lines`], whose limits lie beside it.
+//!
 //! Each line is shifted down to 0 Hz. There the frequency that the channels share is followed, and then each
 //! channel's own size and phase. A notch was rejected, since it rings beside every spike.
 
 mod follow;
 mod frames;
 mod lanes;
+mod subtract;
 
-use std::io;
-use std::ops::Range;
+use serde::{Deserialize, Serialize};
 
-use crate::cleaning::blocks::block::{Block, within};
-use crate::cleaning::blocks::shelf::{Shelf, Shelved};
-use crate::cleaning::blocks::tiles::{Model, Request};
-use crate::cleaning::blocks::{Fit, Mark};
+use super::blocks::{Block, BlockModel, Outcome, Prepared, Shelf};
+use super::{Group, Kind};
 use crate::detect::Signals;
-use crate::detect::mains::find_lines;
-use crate::dsp::series::{overlap, strongest};
-use crate::rows::{Rows, blocks};
-use frames::{Carrier, Frames};
-use lanes::{BLOCK, Lanes, Phasors, WIDTH, into_rows};
+use crate::detect::mains::{Line, find_lines};
+use crate::dsp::series::strongest;
+use crate::words;
 
-/// Following takes room for [`WIDTH`] channels however few there are, so at a high rate a segment is cut into pieces.
-const MIN_PIECE_S: f64 = 30.0;
-const MIN_PIECE_LEN: usize = 1 << 17;
+/// The picture of the hum averages this many cycles, and shows this long on either side.
+const AVERAGED_CYCLES: usize = 25;
+const SHOWN_S: f64 = 0.05;
 
-/// It keeps the lines' amplitudes. Following them again whenever it is read was rejected: every later cleaner would
-/// pay for that, and for the filters before it, several times over.
-#[derive(Debug)]
-struct Hum {
-    /// For each line.
-    cycles_per_sample: Vec<f64>,
-    /// The block's rows that have any of them.
-    rows: Vec<usize>,
-    segments: Vec<Followed>,
-}
+/// The fundamental first, if there is one.
+#[derive(Serialize, Deserialize)]
+pub struct Hum(Vec<Line>);
 
-#[derive(Debug)]
-struct Followed {
-    segment: Range<usize>,
-    /// The part of it that it answers for, which is all unless a longer segment was cut.
-    core: Range<usize>,
-    frames: Frames,
-    /// Real and imaginary parts: frame after frame, within each line after line, and within each row after row.
-    amplitudes: Shelved<[f32; 2]>,
-}
+impl BlockModel for Hum {
+    const FINDING: &str = "Looking for mains hum";
+    const SKIPPED: &str = "Mains hum was left alone";
 
-pub fn fit(block: &Block, shelf: &Shelf) -> Fit {
-    let signals = Signals { data: &block.data, segments: &block.segments, rate_hz: block.rate_hz };
-    let lines = match find_lines(signals, &block.is_training, || block.is_cancelled()) {
-        Ok(lines) if lines.is_empty() => return Fit::default(),
-        Ok(lines) => lines,
-        Err(reason) => return Fit::skipping(reason),
-    };
-    let size = |row: usize| lines.iter().map(|line| line.sizes[row].powi(2)).sum::<f32>().sqrt();
-    let sizes: Vec<f32> = (0..block.rows.len()).map(size).collect();
-    let mut rows = strongest(&sizes, 0.0);
-    rows.retain(|&row| sizes[row] > 0.0);
-    let mark = Mark {
-        range: 0..block.len(),
-        rows: rows.clone(),
-        reason: "mains hum",
-        size: sizes[rows[0]],
-        is_left_in: false,
-    };
-    rows.sort_unstable();
-    let follow = |(segment, core): (Range<usize>, Range<usize>)| {
-        let frames = Frames::new(block.range.start + segment.start, segment.len(), block.rate_hz);
-        let bundles = follow::amplitudes(block, &rows, &segment, frames, &lines);
-        let mut amplitudes = Vec::with_capacity(frames.count() * lines.len() * rows.len());
-        for frame in 0..frames.count() {
-            for line in 0..bundles[0].len() {
-                for (bundle, rows) in bundles.iter().zip(rows.chunks(WIDTH)) {
-                    let Phasors { re, im } = &bundle[line][frame];
-                    amplitudes.extend((0..rows.len()).map(|lane| [re.0[lane], im.0[lane]]));
-                }
-            }
-        }
-        Followed { segment, core, frames, amplitudes: shelf.put(amplitudes) }
-    };
-    let segments = pieces(block).map(follow).collect();
-    let cycles_per_sample = lines.iter().map(|line| line.hz / block.rate_hz).collect();
-    Fit { model: Some(Box::new(Hum { cycles_per_sample, rows, segments })), marks: vec![mark], ..Fit::default() }
-}
-
-/// Each piece of a segment with its margins, and without.
-fn pieces(block: &Block) -> impl Iterator<Item = (Range<usize>, Range<usize>)> {
-    let margin = block.samples(follow::MARGIN_S);
-    let len = block.samples(MIN_PIECE_S).max(MIN_PIECE_LEN);
-    block.segments.iter().flat_map(move |segment| {
-        let with_margins =
-            move |core: Range<usize>| (overlap(&(core.start.saturating_sub(margin)..core.end + margin), segment), core);
-        blocks(segment.clone(), len).into_iter().map(with_margins)
-    })
-}
-
-impl Hum {
-    /// Writes the `wanted` samples of one segment, counted from its start, to a target for each of the rows.
-    fn draw(&self, followed: &Followed, wanted: Range<usize>, targets: &mut [&mut [f32]]) -> io::Result<()> {
-        let per_frame = self.cycles_per_sample.len() * self.rows.len();
-        let frames = followed.frames.reaching(&wanted);
-        let kept = followed.amplitudes.get(frames.start * per_frame..frames.end * per_frame)?;
-        let carriers =
-            Vec::from_iter(self.cycles_per_sample.iter().map(|&cycles| Carrier::new(cycles, wanted.clone())));
-        let mut amplitudes = vec![Phasors::default(); frames.len()];
-        let mut hum = vec![Lanes::default(); wanted.len()];
-        let mut tile = [[0.0; BLOCK]; WIDTH];
-        for (bundle, targets) in targets.chunks_mut(WIDTH).enumerate() {
-            hum.fill(Lanes::default());
-            for (line, carrier) in carriers.iter().enumerate() {
-                for (to, frame) in amplitudes.iter_mut().zip(kept.chunks(per_frame)) {
-                    for (lane, &[re, im]) in
-                        frame[line * self.rows.len() + bundle * WIDTH..][..targets.len()].iter().enumerate()
-                    {
-                        to.re.0[lane] = re;
-                        to.im.0[lane] = im;
-                    }
-                }
-                followed.frames.draw(&amplitudes, carrier, 1.0, &mut hum);
-            }
-            for (index, hum) in hum.chunks(BLOCK).enumerate() {
-                into_rows(hum, &mut tile);
-                for (target, row) in targets.iter_mut().zip(&tile) {
-                    target[index * BLOCK..][..hum.len()].copy_from_slice(&row[..hum.len()]);
-                }
-            }
-        }
-        Ok(())
-    }
-}
-
-impl Model for Hum {
-    fn changes(&self, row: usize) -> bool {
-        self.rows.contains(&row)
+    fn find(block: &mut Block, shelf: &Shelf) -> Outcome<Self> {
+        let signals = Signals { data: &block.data, segments: &block.segments, rate_hz: block.rate_hz };
+        let lines = match find_lines(signals, &block.is_training, || block.is_cancelled()) {
+            Ok(lines) if lines.is_empty() => return Outcome::nothing(),
+            Ok(lines) => lines,
+            Err(reason) => return Outcome::skipped(reason),
+        };
+        let size = |row: usize| lines.iter().map(|line| line.sizes[row].powi(2)).sum::<f32>().sqrt();
+        let sizes: Vec<f32> = (0..block.rows.len()).map(size).collect();
+        let mut rows = strongest(&sizes, 0.0);
+        rows.retain(|&row| sizes[row] > 0.0);
+        let event = block.event(&(0..block.len()), &rows, sizes[rows[0]]);
+        let cycle_len = block.rate_hz / lines[0].hz;
+        let cycles = (0..AVERAGED_CYCLES).map(|cycle| block.len() / 2 + (cycle as f64 * cycle_len).round() as usize);
+        let average = block.average(Kind::MainsHum, cycles, SHOWN_S);
+        let places = words::list(lines.iter().map(|line| words::decimal(line.hz, 0)));
+        let evidence = format!("The spectrum has a narrow line at {places} Hz.");
+        Outcome::of(
+            Self(lines),
+            vec![Group::new(Kind::MainsHum, Vec::from_iter(event), average, evidence)],
+            block,
+            shelf,
+        )
     }
 
-    fn removed(&self, request: &Request) -> io::Result<Option<Rows<f32>>> {
-        let mut removed = request.zeros();
-        for followed in self.segments.iter().filter(|own| !overlap(&own.core, &request.range).is_empty()) {
-            let wanted = overlap(&followed.core, &request.range);
-            let humming = removed.iter_mut().enumerate().filter(|(row, _)| self.rows.binary_search(row).is_ok());
-            let mut targets = Vec::from_iter(humming.map(|(_, row)| &mut row[within(&wanted, &request.range)]));
-            self.draw(followed, within(&wanted, &followed.segment), &mut targets)?;
-        }
-        Ok(Some(removed))
+    fn prepare(&self, block: &mut Block, shelf: &Shelf) -> Option<Box<dyn Prepared>> {
+        Some(Box::new(subtract::Amplitudes::new(&self.0, block, shelf)))
     }
 }

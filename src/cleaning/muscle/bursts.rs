@@ -2,27 +2,26 @@
 
 use std::ops::Range;
 
-use crate::cleaning::blocks::Mark;
-use crate::cleaning::blocks::block::Block;
+use super::limits::Limits;
+use crate::cleaning::blocks::Block;
 use crate::dsp::series::{Band, around, dot, spans_of, strongest};
 use crate::stats::quantiles::{quantile, quantile_in_place};
 
 const FRAME_S: f64 = 0.033;
 /// The median runs over this many frames, which last about 0.3 s.
 const MEDIAN_FRAMES: usize = 9;
-/// A channel is at rest for at least this share of the time.
-const RESTING_SHARE: f32 = 0.3;
-/// In times the power at rest.
-const MIN_RISE: f32 = 6.0;
-/// In µV². Less than this hides nothing.
-const MIN_POWER: f32 = 4.0;
-/// Bursts with no more than this many frames between them are one.
-const MAX_PAUSE_FRAMES: usize = 12;
 /// A burst is listed in the channels that show this share of its size.
 const LISTED_SHARE: f32 = 0.3;
 
+pub struct Burst {
+    pub span: Range<usize>,
+    /// From the strongest, in which it has this size.
+    pub rows: Vec<usize>,
+    pub size: f32,
+}
+
 pub struct Activity {
-    pub marks: Vec<Mark>,
+    pub bursts: Vec<Burst>,
     frame_len: usize,
     /// For each frame, the number of channels that are in a burst.
     loud_counts: Vec<u32>,
@@ -47,8 +46,8 @@ pub fn find(block: &Block, band_hz: Range<f64>) -> Activity {
     for power in &powers {
         let pieces = power.chunks(MEDIAN_FRAMES).enumerate();
         let pieces = pieces.filter(|(piece, _)| block.is_training[piece * MEDIAN_FRAMES * frame_len]);
-        let resting = quantile(pieces.map(|(_, powers)| short_median(powers)), RESTING_SHARE);
-        let limit = (MIN_RISE * resting).max(MIN_POWER);
+        let resting = quantile(pieces.map(|(_, powers)| short_median(powers)), Limits::RESTING_SHARE);
+        let limit = (Limits::MIN_BURST_POWER_RATIO * resting).max(Limits::MIN_BURST_POWER);
         for frame in (0..frames).filter(|&frame| power[frame] > limit) {
             let above = power[around(frame, reach, reach, frames)].iter().filter(|&&power| power > limit).count();
             loud_counts[frame] += u32::from(above > reach);
@@ -58,21 +57,21 @@ pub fn find(block: &Block, band_hz: Range<f64>) -> Activity {
     let is_loud: Vec<bool> = loud_counts.iter().map(|&count| count > 0).collect();
     let mut spans = spans_of(&is_loud);
     spans.dedup_by(|next, last| {
-        let is_near = next.start - last.end <= MAX_PAUSE_FRAMES;
+        let is_near = next.start - last.end <= Limits::MAX_PAUSE_FRAMES;
         if is_near {
             last.end = next.end;
         }
         is_near
     });
-    let mark = |span: Range<usize>| {
+    let burst = |span: Range<usize>| {
         let span = span.start.saturating_sub(reach)..(span.end + reach).min(frames);
         let size = |power: &Vec<f32>| (power[span.clone()].iter().sum::<f32>() / span.len() as f32).sqrt();
         let sizes: Vec<f32> = powers.iter().map(size).collect();
         let rows = strongest(&sizes, LISTED_SHARE);
-        let range = span.start * frame_len..(span.end * frame_len).min(block.len());
-        Mark { range, size: sizes[rows[0]], rows, reason: "muscle burst", is_left_in: false }
+        let span = span.start * frame_len..(span.end * frame_len).min(block.len());
+        Burst { span, size: sizes[rows[0]], rows }
     };
-    Activity { marks: spans.into_iter().map(mark).collect(), frame_len, loud_counts }
+    Activity { bursts: spans.into_iter().map(burst).collect(), frame_len, loud_counts }
 }
 
 fn short_median(powers: &[f32]) -> f32 {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use nalgebra::DMatrix;
 
-use super::background::{Background, Tone};
+use super::background::Background;
 use super::windows::{EVIDENCE, Windows};
 use crate::dsp::series::{around, times};
 use crate::linalg::{add_covariance, symmetric_eigen};
@@ -12,7 +12,7 @@ use crate::rows::Rows;
 use crate::stats::quantiles::median;
 
 /// A source has this many times the background's power, and more than chance gives with so many channels.
-const MIN_RISE: f64 = 4.0;
+const MIN_POWER_RATIO: f64 = 4.0;
 const OVER_CHANCE: f64 = 1.3;
 const MAX_SOURCES: usize = 24;
 /// A source's level is measured up to here, where an amplifier's low-pass usually starts.
@@ -31,18 +31,13 @@ const ALLOWANCE: f32 = 2.0;
 pub fn of_burst(spectra: &[Rows<f32>], windows: &Windows, background: &Background) -> Option<Vec<Rows<f32>>> {
     let white = times(&background.whitening, &spectra[EVIDENCE]);
     let chance = (1.0 + (white.count() as f64 / white.len() as f64).sqrt()).powi(2);
-    let directions = strong_directions(&white, MIN_RISE.max(OVER_CHANCE * chance));
+    let directions = strong_directions(&white, MIN_POWER_RATIO.max(OVER_CHANCE * chance));
     filtered(spectra, windows, background, &directions)
 }
 
 /// The same between the bursts. The tone's field is known, so a spike cannot pass for a muscle.
-pub fn of_tone(
-    spectra: &[Rows<f32>],
-    windows: &Windows,
-    background: &Background,
-    tone: &Tone,
-) -> Option<Vec<Rows<f32>>> {
-    filtered(spectra, windows, background, &tone.directions)
+pub fn of_tone(spectra: &[Rows<f32>], windows: &Windows, background: &Background) -> Option<Vec<Rows<f32>>> {
+    filtered(spectra, windows, background, background.tone_directions.as_ref()?)
 }
 
 /// The principal directions of the rows whose power exceeds `limit`, as columns.

@@ -2,7 +2,6 @@
 
 use super::*;
 use crate::Annotation;
-use crate::cleaning::blocks::shelf::Shelf;
 use crate::recording::{Segment, Timeline, Unit, read_block};
 use crate::rows::blocks;
 
@@ -19,25 +18,12 @@ fn the_result_depends_neither_on_the_spans_read_nor_on_the_threads() {
     let whole = Cleaned::of(&noisy().recording());
     let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
     let again = pool.install(|| Cleaned::of(&noisy().recording()));
-    assert_eq!(again.events, whole.events);
+    assert!(again.cleaning.events().map(|own| own.1).eq(whole.cleaning.events().map(|own| own.1)));
     let expected = whole.eeg();
     for span in blocks(0..LEN, 777).into_iter().rev() {
-        let tile = read_block(&again.recording.pick(&[7, 0]), span.clone());
+        let tile = read_block(&again.cleaning.after.pick(&[7, 0]), span.clone());
         assert_eq!(tile.row(0), &expected.0[7][span.clone()]);
         assert_eq!(tile.row(1), &expected.0[0][span]);
-    }
-}
-
-#[test]
-fn models_in_the_temporary_file_remove_what_they_would_from_memory() {
-    let recording = noisy().with_lead("ECG", 1000.0, &ecg());
-    for artifact in [Artifact::Electrodes, Artifact::Eyes, Artifact::Heartbeat, Artifact::Muscle] {
-        let removed = |shelf: Shelf| -> Vec<Vec<f64>> {
-            let found = artifact.find_with(&shelf, &recording, Modality::Eeg, &Progress::default()).unwrap();
-            found.removed.iter().map(|(_, samples)| samples.to_vec(0..LEN)).collect()
-        };
-        let expected = removed(Shelf::default());
-        assert!(!expected.is_empty() && removed(Shelf::full()) == expected, "{artifact:?}");
     }
 }
 
@@ -49,7 +35,7 @@ fn the_unit_does_not_matter() {
         let cleaned = Cleaned::of(&recording);
         let left = cleaned.eeg().scaled(factor.recip()).minus(&Eeg::background(1)).size_against(&artifacts());
         assert!(left < 0.1, "{left} is left in \"{unit}\" times {factor}");
-        assert!((90.0..190.0).contains(&(cleaned.events("blink")[0].size / factor)));
+        assert!((90.0..190.0).contains(&(cleaned.events(Kind::Blink)[0].size.unwrap() / factor)));
     }
 }
 
@@ -60,12 +46,12 @@ fn padding_is_no_event_and_stays() {
     padded.0.iter_mut().for_each(|row| row.resize(LEN + 500, 0.0));
     let cleaned = Cleaned::of(&padded.recording());
     assert!(cleaned.eeg().0.iter().all(|row| row[LEN..] == [0.0; 500]));
-    assert_eq!(cleaned.events("blink").len(), BLINK_TIMES_S.len());
-    assert_eq!(cleaned.events("electrode pop").len(), 4);
+    assert_eq!(cleaned.events(Kind::Blink).len(), BLINK_TIMES_S.len());
+    assert_eq!(cleaned.events(Kind::ElectrodePop).len(), 4);
     assert!(
-        cleaned.events("muscle burst").iter().all(|burst| burst.span_s.end < 50.0),
+        cleaned.events(Kind::MuscleBurst).iter().all(|burst| burst.limits_s()[1] < 50.0),
         "{:?}",
-        cleaned.events("muscle burst")
+        cleaned.events(Kind::MuscleBurst)
     );
 }
 
@@ -93,7 +79,7 @@ fn missing_samples_stay_missing_and_do_not_spread() {
     let after = cleaned.eeg();
     assert!(after.0.iter().flatten().zip(holed.0.iter().flatten()).all(|(a, b)| a.is_nan() == b.is_nan()));
     assert!(after.0[14].iter().all(|value| *value == 7.0 || value.is_nan()));
-    assert_eq!(cleaned.events("blink").len(), BLINK_TIMES_S.len());
+    assert_eq!(cleaned.events(Kind::Blink).len(), BLINK_TIMES_S.len());
 }
 
 #[test]
@@ -102,8 +88,8 @@ fn a_jump_at_a_gap_is_no_pop_and_events_keep_their_clock_times() {
     let mut recording = Eeg::background(1).plus(&Eeg::blinks()).plus(&jump).recording();
     recording.timeline = Timeline::new(vec![Segment::default(), Segment { stored_s: 33.0, clock_s: 133.0 }]);
     let cleaned = Cleaned::of(&recording);
-    assert!(cleaned.events("electrode pop").is_empty());
-    assert!(cleaned.events("blink")[11].span_s.contains(&(100.0 + BLINK_TIMES_S[11])));
+    assert!(cleaned.events(Kind::ElectrodePop).is_empty());
+    assert!(holds(cleaned.events(Kind::Blink)[11], 100.0 + BLINK_TIMES_S[11]));
 }
 
 #[test]
@@ -117,11 +103,11 @@ fn a_wild_sample_stays_and_nothing_rings_around_it() {
 fn spans_marked_bad_teach_nothing() {
     let mut recording = Eeg::background(1).plus(&Eeg::blinks()).recording();
     recording.annotate([Annotation::bad(0.0..45.0)]);
-    assert!(Cleaned::of(&recording).events("blink").is_empty());
+    assert!(Cleaned::of(&recording).events(Kind::Blink).is_empty());
 }
 
 #[test]
-fn sections_of_a_long_recording_join_without_a_seam() {
+fn blocks_of_a_long_recording_join_without_a_seam() {
     const REPEATS: usize = 5;
     let repeated = |eeg: &Eeg| Eeg(eeg.0.iter().map(|row| row.repeat(REPEATS)).collect());
     // Two blocks meet at 150 s, and a blink and the hum run across that border.
@@ -130,8 +116,8 @@ fn sections_of_a_long_recording_join_without_a_seam() {
     let hum = Eeg::source(&[1.0; CAP.len()], 30.0, &signal(|time_s| (TAU * 50.0 * time_s).sin()));
     let truth = Eeg::background(1);
     let cleaned = Cleaned::of(&repeated(&truth.plus(&blinks).plus(&hum)).recording());
-    assert_eq!(cleaned.events("blink").len(), REPEATS * BLINK_TIMES_S.len());
-    assert_eq!(cleaned.events("mains hum").len(), 1);
+    assert_eq!(cleaned.events(Kind::Blink).len(), REPEATS * BLINK_TIMES_S.len());
+    assert_eq!(cleaned.events(Kind::MainsHum).len(), 1);
     let error = cleaned.eeg().minus(&repeated(&truth));
     assert!(error.0[0][29_950..30_050].iter().all(|value| value.abs() < 30.0));
 }

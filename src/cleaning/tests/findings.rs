@@ -80,7 +80,7 @@ fn a_frontal_discharge_among_blinks_is_listed_as_left_in() {
     let discharges = Eeg::source(&cortical("Fp1 Fp2"), 200.0, &train(&EVENT_TIMES_S, spike_and_wave));
     let cleaned = Cleaned::of(&Eeg::background(1).plus(&Eeg::blinks()).plus(&discharges).recording());
     for time_s in EVENT_TIMES_S {
-        assert!(cleaned.events.iter().any(|event| event.is_left_in && event.span_s.contains(&time_s)), "{time_s}");
+        assert!(cleaned.events(Kind::FrontalWave).iter().any(|event| holds(event, time_s)), "{time_s}");
     }
 }
 
@@ -99,5 +99,5 @@ fn a_rhythm_in_one_electrode_is_left_in_and_listed() {
     let truth = Eeg::background(1).plus(&Eeg::source(&alone("C3"), 250.0, &rhythm));
     let cleaned = Cleaned::of(&truth.recording());
     assert!(cleaned.eeg().0 == truth.0);
-    assert!(cleaned.events("activity in one electrode")[0].is_left_in);
+    assert!(holds(cleaned.events(Kind::OneElectrodeActivity)[0], 30.0));
 }

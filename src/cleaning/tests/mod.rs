@@ -1,6 +1,7 @@
 //! The methods against known truth: a simulated EEG, with simulated artifacts and findings planted in it.
 
 mod awkward;
+mod decisions;
 mod findings;
 mod removal;
 
@@ -9,13 +10,13 @@ use std::ops::Range;
 
 use nalgebra::Vector3;
 
-use crate::cleaning::Removal;
 use crate::cleaning::blocks::sites::direction_of;
-use crate::cleaning::blocks::{Artifact, Event};
+use crate::cleaning::{Cleaner, Cleaning, Event, Kind};
 use crate::dsp::series::{Band, dot, whole};
 use crate::recording::Channel;
 use crate::rows::Rows;
 use crate::simulate::Random;
+use crate::testing::cleaned_by;
 use crate::{Modality, Progress, Recording};
 
 const CAP: [&str; 19] = [
@@ -207,30 +208,31 @@ impl Eeg {
 }
 
 struct Cleaned {
-    recording: Recording,
-    events: Vec<Event>,
+    cleaning: Cleaning,
     notes: Vec<String>,
+}
+
+impl From<Cleaning> for Cleaned {
+    fn from(cleaning: Cleaning) -> Self {
+        Self { notes: cleaning.notes(), cleaning }
+    }
+}
+
+fn holds(event: &Event, time_s: f64) -> bool {
+    event.span_s.is_some_and(|[start_s, end_s]| (start_s..end_s).contains(&time_s))
 }
 
 impl Cleaned {
     fn of(recording: &Recording) -> Self {
-        let mut cleaned = Self { recording: recording.clone(), events: Vec::new(), notes: Vec::new() };
-        for artifact in [Artifact::Mains, Artifact::Electrodes, Artifact::Eyes, Artifact::Heartbeat, Artifact::Muscle] {
-            let found = artifact.find(&cleaned.recording, Modality::Eeg, &Progress::default()).unwrap();
-            cleaned.recording =
-                Removal { channels: found.removed, ..Removal::default() }.subtract_from(&cleaned.recording);
-            cleaned.events.extend(found.events);
-            cleaned.notes.extend(found.notes);
-        }
-        cleaned
+        cleaned_by(Cleaner::all_for(Modality::Eeg), recording, Modality::Eeg).into()
     }
 
     fn eeg(&self) -> Eeg {
-        Eeg(self.recording.channels.iter().map(Channel::values).collect())
+        Eeg(self.cleaning.after.channels.iter().map(Channel::values).collect())
     }
 
-    fn events(&self, reason: &str) -> Vec<&Event> {
-        self.events.iter().filter(|event| event.reason == reason).collect()
+    fn events(&self, kind: Kind) -> Vec<&Event> {
+        self.cleaning.events().filter(|(entry, ..)| entry.kind() == kind).map(|(_, event, _)| event).collect()
     }
 
     /// The error against the `truth`, as a share of the `artifact`.

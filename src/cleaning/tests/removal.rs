@@ -21,7 +21,7 @@ fn assert_removed(artifact: &Eeg, max_left: f64) -> Cleaned {
 fn a_clean_eeg_stays_exactly_as_it_is() {
     let truth = Eeg::background(2);
     let cleaned = Cleaned::of(&truth.recording());
-    assert_eq!(cleaned.events, []);
+    assert!(cleaned.cleaning.entries.is_empty());
     assert!(cleaned.eeg().0 == truth.0);
     assert_eq!(cleaned.notes, ["Blinks were left alone: fewer than 4 clear ones were found to learn from."]);
 }
@@ -30,7 +30,7 @@ fn a_clean_eeg_stays_exactly_as_it_is() {
 fn wandering_mains_goes_even_far_from_its_nominal_frequency() {
     for hz in [50.0, 60.1, 48.4] {
         let cleaned = assert_removed(&Eeg::hum(hz), 0.02);
-        assert_eq!(cleaned.events("mains hum")[0].channels[0], CAP.len() - 1);
+        assert_eq!(cleaned.events(Kind::MainsHum)[0].channels[0], CAP.len() - 1);
     }
 }
 
@@ -50,8 +50,8 @@ fn mains_goes_without_a_seam_where_a_high_rate_is_followed_in_pieces() {
     let noise = crate::testing::gaussian_matrix(1, len, 1);
     let value = |_, t: f64| hum(t) + 20.0 * (TAU * 9.0 * t).sin() + 0.1 * noise[(t * 5000.0).round() as usize];
     let recording = crate::testing::recording(&["Cz"], 5000.0, len, value);
-    let found = Artifact::Mains.find(&recording, Modality::Eeg, &Progress::default()).unwrap();
-    let removed = found.removed[0].1.to_vec(0..len);
+    let cleaning = cleaned_by(&[Cleaner::Mains], &recording, Modality::Eeg);
+    let removed = crate::cleaning::difference(&cleaning.before, &cleaning.after).channels[0].values();
     let worst = (10_000..len - 10_000).map(|t| (removed[t] - hum(t as f64 / 5000.0)).abs()).fold(0.0, f64::max);
     assert!(worst < 1.5, "{worst}");
 }
@@ -59,11 +59,11 @@ fn mains_goes_without_a_seam_where_a_high_rate_is_followed_in_pieces() {
 #[test]
 fn blinks_go_and_nothing_changes_between_them() {
     let cleaned = assert_removed(&Eeg::blinks(), 0.2);
-    let blinks = cleaned.events("blink");
+    let blinks = cleaned.events(Kind::Blink);
     assert_eq!(blinks.len(), BLINK_TIMES_S.len());
     for (blink, time_s) in blinks.iter().zip(BLINK_TIMES_S) {
-        assert!(blink.span_s.contains(&time_s), "{blink:?}");
-        assert!((90.0..190.0).contains(&blink.size), "{blink:?}");
+        assert!(holds(blink, time_s), "{blink:?}");
+        assert!((90.0..190.0).contains(&blink.size.unwrap()), "{blink:?}");
         assert!(blink.channels[0] <= row_of("Fp2"), "{blink:?}");
     }
     let between = 2200..2800;
@@ -116,8 +116,8 @@ fn blinks_and_the_heartbeat_go_from_a_meg_without_leads() {
         channel.unit = crate::recording::Unit::parse("T");
     }
     let cleaned = Cleaned::of(&recording);
-    assert_eq!(cleaned.events("blink").len(), BLINK_TIMES_S.len(), "{:?}", cleaned.notes);
-    assert_eq!(cleaned.events("heartbeat").len(), 1);
+    assert_eq!(cleaned.events(Kind::Blink).len(), BLINK_TIMES_S.len(), "{:?}", cleaned.notes);
+    assert_eq!(cleaned.events(Kind::Heartbeat).len(), 1);
     let left = cleaned.eeg().scaled(1e14).minus(&truth).size_against(&blinks.plus(&Eeg::heartbeat()));
     assert!(left < 0.3, "{left}");
 }
@@ -129,13 +129,13 @@ fn glances_to_the_side_go() {
     let step = |time_s: f64| (-time_s / 0.3).exp() / (1.0 + (-time_s / 0.012).exp());
     let gaze = train(&EVENT_TIMES_S, |time_s| step(time_s) - step(time_s - 0.9));
     let cleaned = assert_removed(&Eeg::source(&right, 110.0, &gaze), 0.35);
-    assert!(cleaned.events("eye movement").len() >= EVENT_TIMES_S.len());
+    assert!(cleaned.events(Kind::EyeMovement).len() >= EVENT_TIMES_S.len());
 }
 
 #[test]
 fn bursts_of_muscle_go_and_slow_waves_stay() {
     let cleaned = assert_removed(&Eeg::clenches(), 0.2);
-    assert_eq!(cleaned.events("muscle burst").len(), 3);
+    assert_eq!(cleaned.events(Kind::MuscleBurst).len(), 3);
     let change = cleaned.eeg().minus(&Eeg::background(1).plus(&Eeg::clenches()));
     let change: Vec<f32> = change.0[row_of("T7")].iter().map(|&value| value as f32).collect();
     let slow = Band::new(0.0..10.0, RATE_HZ).of_one(&change, &whole(LEN));
@@ -147,14 +147,14 @@ fn bursts_that_a_low_pass_has_cut_off_are_not_listed_as_removed() {
     let strength = train(&EVENT_TIMES_S, |time_s| bump(time_s, 0.5));
     let cut_off: Vec<f64> = band_noise(20.0..48.0, 11).iter().zip(strength).map(|(a, b)| a * b).collect();
     let cleaned = Cleaned::of(&Eeg::background(1).plus(&Eeg::source(&muscular("T7"), 30.0, &cut_off)).recording());
-    assert!(cleaned.events("muscle burst").is_empty());
+    assert!(cleaned.events(Kind::MuscleBurst).is_empty());
     assert!(cleaned.notes.iter().any(|note| note.starts_with("Most bursts")), "{:?}", cleaned.notes);
 }
 
 #[test]
 fn steady_tone_goes_and_the_far_side_stays() {
     let cleaned = assert_removed(&Eeg::tone(), 0.25);
-    assert_eq!(cleaned.events("steady muscle tone")[0].channels[0], row_of("T7"));
+    assert_eq!(cleaned.events(Kind::MuscleTone)[0].channels[0], row_of("T7"));
     assert!(cleaned.eeg().0[row_of("T8")] == Eeg::background(1).plus(&Eeg::tone()).0[row_of("T8")]);
 }
 
@@ -171,7 +171,7 @@ fn the_heartbeat_goes_with_a_lead_and_without() {
 #[test]
 fn pops_are_repaired_in_their_channel_alone() {
     let cleaned = assert_removed(&Eeg::pops("P3"), 0.15);
-    let pops = cleaned.events("electrode pop");
+    let pops = cleaned.events(Kind::ElectrodePop);
     assert_eq!(pops.len(), 4);
     assert!(pops.iter().all(|pop| pop.channels == [row_of("P3")]));
     assert!(cleaned.eeg().0[row_of("Pz")] == Eeg::background(1).0[row_of("Pz")]);
@@ -190,5 +190,5 @@ fn a_spell_of_noise_in_one_electrode_is_repaired() {
     let during = signal(|time_s| f64::from((20.0..28.0).contains(&time_s)));
     let noise: Vec<f64> = band_noise(0.5..14.0, 3).iter().zip(during).map(|(a, b)| a * b).collect();
     let cleaned = assert_removed(&Eeg::source(&alone("C4"), 150.0, &noise), 0.15);
-    assert!(cleaned.events("noisy electrode")[0].span_s.contains(&24.0));
+    assert!(holds(cleaned.events(Kind::NoisyElectrode)[0], 24.0));
 }

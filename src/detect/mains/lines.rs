@@ -8,41 +8,18 @@ use realfft::RealFftPlanner;
 use serde::{Deserialize, Serialize};
 
 use super::frequency::Peak;
+use super::limits::Limits;
 use super::{NOMINAL_HZ, folded, stronger_mains};
 use crate::detect::Signals;
 use crate::dsp::Spectra;
 use crate::stats::quantile;
 
 const MAX_HARMONICS: usize = 20;
-/// A line is expected this near to its place.
-const NEAR_HZ: f64 = 0.6;
-/// A headset's clock or a generator may be this far off. Such a line must be [`CLEAR_RISE`] high throughout.
-const FAR_HZ: f64 = 2.5;
 /// A line is compared with the spectrum at this distance on both sides.
 const FLANK_HZ: Range<f64> = 1.0..4.0;
-/// Nearer to half the rate, a line cannot be told from its own image.
-const MIN_BELOW_NYQUIST_HZ: f64 = 1.0;
 const WINDOW_S: f64 = 4.0;
 const MIN_WINDOW_S: f64 = 1.0;
 const MAX_WINDOWS: usize = 24;
-/// As ratios of power to the flanks: a line must rise this far in a channel,
-const MIN_RISE: f64 = 5.0;
-/// or this far, if it is clear in another channel.
-const MIN_CONFIRMED_RISE: f64 = 2.0;
-const CLEAR_RISE: f64 = 10.0;
-/// Hum that comes and goes must rise this far, since a short burst of a seizure's gamma has peaks by chance.
-const MIN_PASSING_RISE: f64 = 30.0;
-/// The spectrum of a few windows is rough, so each limit grows by this over their number.
-const ROUGHNESS: f64 = 4.0;
-/// In µV. A smaller line is no harm.
-const MIN_SIZE: f32 = 0.05;
-/// A harmonic that folds back below this lies among the brain's rhythms and its responses to stimuli.
-const ABOVE_RHYTHMS_HZ: f64 = 42.0;
-/// There it counts only beside a hum of this size in µV,
-const MIN_OVERDRIVING_SIZE: f32 = 300.0;
-/// up to this share of that hum, and above this frequency.
-const MAX_FOLDED_SHARE: f32 = 0.2;
-const MIN_FOLDED_HZ: f64 = 15.0;
 const MAX_FOLDED_HARMONICS: usize = 7;
 /// A file may have been recorded at one of these, and resampled with its folded harmonics.
 const USUAL_RATES_HZ: [f64; 2] = [250.0, 256.0];
@@ -71,18 +48,20 @@ pub fn find_lines(
     if signals.rate_hz / 2.0 < NOMINAL_HZ[0] {
         return Ok(Vec::new());
     }
-    let spectra = LineSpectra::of(signals, is_training, is_cancelled).ok_or("no unbroken stretch lasts a second")?;
+    let spectra = LineSpectra::of(signals, is_training, is_cancelled).ok_or("no unbroken segment lasts a second")?;
     let power = |lines: &Vec<Line>| lines.iter().flat_map(|line| &line.sizes).map(|&x| f64::from(x * x)).sum();
     Ok(stronger_mains(|nominal_hz| family(&spectra, nominal_hz, signals.rate_hz), power).1)
 }
 
 fn family(spectra: &LineSpectra, nominal_hz: f64, rate_hz: f64) -> Vec<Line> {
-    let highest_hz = rate_hz / 2.0 - MIN_BELOW_NYQUIST_HZ;
-    let far = spectra.line(nominal_hz, FAR_HZ, highest_hz).filter(|line| spectra.lasts(line.hz, CLEAR_RISE));
-    let fundamental = far.or_else(|| spectra.line(nominal_hz, NEAR_HZ, highest_hz));
+    let highest_hz = rate_hz / 2.0 - Limits::MIN_BELOW_NYQUIST_HZ;
+    let far = spectra
+        .line(nominal_hz, Limits::FAR_HZ, highest_hz)
+        .filter(|line| spectra.lasts(line.hz, Limits::CLEAR_PROMINENCE));
+    let fundamental = far.or_else(|| spectra.line(nominal_hz, Limits::NEAR_HZ, highest_hz));
     // An amplifier's notch takes out the fundamental and leaves the harmonics.
     let base_hz = fundamental.as_ref().map_or(nominal_hz, |line| line.hz);
-    let harmonic = |order: usize| spectra.line(order as f64 * base_hz, NEAR_HZ, highest_hz);
+    let harmonic = |order: usize| spectra.line(order as f64 * base_hz, Limits::NEAR_HZ, highest_hz);
     let mut lines: Vec<Line> = (2..=MAX_HARMONICS).filter_map(harmonic).collect();
     let Some(fundamental) = fundamental else { return lines };
 
@@ -92,13 +71,16 @@ fn family(spectra: &LineSpectra, nominal_hz: f64, rate_hz: f64) -> Vec<Line> {
         above.filter(move |hz| *hz > rate_hz / 2.0).map(move |hz| folded(hz, rate_hz))
     };
     let before_resampling = USUAL_RATES_HZ.into_iter().filter(|usual_hz| *usual_hz > rate_hz).flat_map(folds_at);
-    for folded_hz in folds_at(rate_hz).chain(before_resampling.filter(|hz| *hz > ABOVE_RHYTHMS_HZ)) {
+    for folded_hz in folds_at(rate_hz).chain(before_resampling.filter(|hz| *hz > Limits::ABOVE_RHYTHMS_HZ)) {
         let is_apart = lines.iter().chain([&fundamental]).all(|line| (line.hz - folded_hz).abs() > FLANK_HZ.end);
-        let line = spectra.line(folded_hz, NEAR_HZ, highest_hz).filter(|_| is_apart && folded_hz > MIN_FOLDED_HZ);
-        let Some(mut line) = line.filter(|line| spectra.lasts(line.hz, CLEAR_RISE)) else { continue };
+        let line = spectra
+            .line(folded_hz, Limits::NEAR_HZ, highest_hz)
+            .filter(|_| is_apart && folded_hz > Limits::MIN_FOLDED_HZ);
+        let Some(mut line) = line.filter(|line| spectra.lasts(line.hz, Limits::CLEAR_PROMINENCE)) else { continue };
         for ((size, &hum), rise) in line.sizes.iter_mut().zip(&fundamental.sizes).zip(spectra.rises(line.hz)) {
-            let is_overdriven = hum > MIN_OVERDRIVING_SIZE && *size < MAX_FOLDED_SHARE * hum;
-            if rise < CLEAR_RISE || hum == 0.0 || (folded_hz < ABOVE_RHYTHMS_HZ && !is_overdriven) {
+            let is_overdriven = hum > Limits::MIN_OVERDRIVING_SIZE && *size < Limits::MAX_FOLDED_SHARE * hum;
+            if rise < Limits::CLEAR_PROMINENCE || hum == 0.0 || (folded_hz < Limits::ABOVE_RHYTHMS_HZ && !is_overdriven)
+            {
                 *size = 0.0;
             }
         }
@@ -163,7 +145,7 @@ impl LineSpectra {
     }
 
     fn rises(&self, hz: f64) -> Vec<f64> {
-        let allowance = 1.0 + ROUGHNESS / self.windows as f64;
+        let allowance = 1.0 + Limits::ROUGHNESS / self.windows as f64;
         self.over_flanks(&self.power.density, hz).map(|rise| rise / allowance).collect()
     }
 
@@ -177,12 +159,13 @@ impl LineSpectra {
         let Peak { bin, hz, .. } = Peak::near(&self.power, centre_hz, reach_hz)?;
         let rises = self.rises(hz);
         let highest = rises.iter().copied().fold(0.0, f64::max);
-        let limit = if highest > CLEAR_RISE { MIN_CONFIRMED_RISE } else { MIN_RISE };
+        let limit =
+            if highest > Limits::CLEAR_PROMINENCE { Limits::MIN_CONFIRMED_PROMINENCE } else { Limits::MIN_PROMINENCE };
         let size = |(power, &rise): (&Vec<f64>, &f64)| {
             if rise > limit { power[bin - 1..=bin + 1].iter().sum::<f64>().sqrt() as f32 } else { 0.0 }
         };
         let sizes: Vec<f32> = self.power.density.iter().zip(&rises).map(size).collect();
-        let is_line = highest >= MIN_PASSING_RISE || self.lasts(hz, MIN_CONFIRMED_RISE);
-        (is_line && hz <= highest_hz && sizes.iter().any(|&size| size > MIN_SIZE)).then_some(Line { hz, sizes })
+        let is_line = highest >= Limits::MIN_PASSING_PROMINENCE || self.lasts(hz, Limits::MIN_CONFIRMED_PROMINENCE);
+        (is_line && hz <= highest_hz && sizes.iter().any(|&size| size > Limits::MIN_SIZE)).then_some(Line { hz, sizes })
     }
 }

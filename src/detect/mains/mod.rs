@@ -1,6 +1,7 @@
 //! Mains hum: lines at 50 or 60 Hz and their harmonics that stand above the spectrum beside them.
 
 mod frequency;
+mod limits;
 mod lines;
 mod share;
 

@@ -55,7 +55,8 @@ const MAX_CHEST_IMBALANCE: f64 = 0.1;
 #[serde(rename_all = "kebab-case")]
 pub enum Location {
     Chest,
-    Room,
+    #[serde(rename = "room")]
+    Distant,
     Undecided,
 }
 
@@ -122,7 +123,7 @@ impl ChestModel {
         // The evidence notices the faintest trace of the heart in a smooth pattern, so the trace's size counts too.
         let is_flat = self.curvature(&field) < MAX_DISTANT_CURVATURE * self.usual_curvature;
         if is_flat || self.is_unlike_chest(pattern) {
-            Location::Room
+            Location::Distant
         } else if self.roughness(&field) > MAX_CHEST_ROUGHNESS {
             // A mixture of the heart and the environment.
             Location::Undecided
@@ -202,7 +203,7 @@ impl ChestModel {
     pub fn standardise(&self, like: &DVector<f64>, location: Location, patterns: &DMatrix<f64>) -> DMatrix<f64> {
         let field = self.array.field(like);
         let fit = match location {
-            Location::Room => self.interference.fit(&field, f64::INFINITY),
+            Location::Distant => self.interference.fit(&field, f64::INFINITY),
             _ => self.best_chest_fit(&field, MAX_CHEST_IMBALANCE),
         };
         fit.standardise(&self.array.fields(patterns))
@@ -250,11 +251,11 @@ impl Place {
                 dipole.nearest_sensor,
                 percent(dipole.goodness_of_fit)
             ),
-            (None, Location::Room) if self.roughness < ROUGH_PATTERNS[0].0 => format!(
+            (None, Location::Distant) if self.roughness < ROUGH_PATTERNS[0].0 => format!(
                 "half a metre away or more: a uniform field and gradients explain {} of its map",
                 percent(self.uniform_share)
             ),
-            (None, Location::Room) => format!(
+            (None, Location::Distant) => format!(
                 "outside the chest: its map is {} uniform field and gradients, and the rest is uneven between sensors",
                 percent(self.uniform_share)
             ),
@@ -266,7 +267,7 @@ impl Place {
     pub fn describe_briefly(&self) -> String {
         match (&self.dipole, self.location) {
             (Some(dipole), _) => format!("{:.0} cm", 100.0 * dipole.distance_m),
-            (None, Location::Room) => "far".into(),
+            (None, Location::Distant) => "far".into(),
             (None, _) => "unclear".into(),
         }
     }

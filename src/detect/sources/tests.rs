@@ -39,7 +39,7 @@ fn a_heart_is_in_the_chest_wherever_it_lies_and_despite_faulty_sensors() {
         assert_eq!(model.locate(&heart), Location::Chest, "{at_m:?}");
         let strongest = heart.iamax();
         heart[strongest] *= -1.0;
-        assert_ne!(model.locate(&heart), Location::Room, "{at_m:?} with a sensor wired backwards");
+        assert_ne!(model.locate(&heart), Location::Distant, "{at_m:?} with a sensor wired backwards");
     }
 }
 
@@ -50,7 +50,7 @@ fn a_distant_source_is_in_the_room_however_smooth_or_rough() {
     for at_m in [[0.3, 0.2, 0.7], [1.5, 0.0, -0.2], [0.0, 8.0, 1.0]] {
         for (seed, imbalance) in (0..).zip([0.0, 0.01, 0.1, 0.7, 20.0]) {
             let cooler = pattern(&channels, magnetic_dipole, at_m, [0.3, 0.5, 0.8]) + imbalance * white(120, seed);
-            assert_eq!(model.locate(&cooler), Location::Room, "{at_m:?}, imbalance {imbalance}");
+            assert_eq!(model.locate(&cooler), Location::Distant, "{at_m:?}, imbalance {imbalance}");
         }
     }
 }

@@ -7,12 +7,22 @@ use super::{PathField, confirm};
 use crate::batch::{Batch, Row};
 use crate::formats::Format;
 use crate::guard::Guard;
-use crate::gui::command::{BatchChoice, Command, Commands, Pick};
+use crate::gui::command::{Command, Commands, Pick};
 use crate::gui::session::Work;
 use crate::gui::theme::palette;
 use crate::gui::widgets::{hint, sentence};
-use crate::pipeline::{Analysis, SavedAnalysis, Source};
-use crate::{ReadOptions, Result, Saved, words};
+use crate::pipeline::{Analysis, Plan, Reject, SavedAnalysis, Source};
+use crate::{Progress, ReadOptions, Rejection, Result, Saved, words};
+
+/// What a batch removes from each recording.
+#[derive(Clone, Copy, PartialEq, Eq, Default)]
+enum BatchChoice {
+    #[default]
+    Suggested,
+    Nothing,
+    /// The open recording's components, and what is rejected of them.
+    AsHere,
+}
 
 #[derive(Default)]
 pub struct BatchForm {
@@ -98,9 +108,22 @@ impl BatchForm {
         ui.checkbox(&mut self.reports, "Write a report for each").on_hover_text("An HTML file beside each result");
         self.anonymity.show(ui, None);
 
-        let is_ready =
-            (runs.is_some() || self.inputs.path().exists()) && !self.output.typed.trim().is_empty() && analysis.is_ok();
-        if let (true, Ok(analysis)) = (confirm(ui, "Start", is_ready, false, commands), analysis) {
+        let plan = match here {
+            Some(work) => as_here(work),
+            None if self.choice == BatchChoice::Suggested => {
+                Ok(Plan { wants_components: self.reports, ..Plan::auto() })
+            }
+            None => Ok(Plan { wants_components: true, ..Plan::default() }),
+        };
+        if let Err(error) = &plan {
+            ui.colored_label(palette(ui).error, sentence(error));
+        }
+        let has_paths = (runs.is_some() || self.inputs.path().exists()) && !self.output.typed.trim().is_empty();
+        let is_ready = has_paths && analysis.is_ok() && plan.is_ok();
+        if let (true, Ok(mut analysis), Ok(plan)) = (confirm(ui, "Start", is_ready, false, commands), analysis, plan) {
+            if self.choice == BatchChoice::Nothing {
+                analysis.clear_cleaners();
+            }
             let read = match work.map(|work| &work.pipeline.loaded.source) {
                 Some(Source::File { read, .. }) => read.clone(),
                 _ => ReadOptions::default(),
@@ -113,11 +136,12 @@ impl BatchForm {
                 format: self.format,
                 read,
                 analysis,
+                plan,
                 anonymity: self.anonymity.wish(),
                 reports: self.reports,
             };
             let guard = here.map_or_else(|| self.guard.clone(), Work::guard_for_saving);
-            commands.push(Command::Batch { batch: Box::new(batch), choice: self.choice, guard });
+            commands.push(Command::Batch { batch: Box::new(batch), guard });
         }
     }
 
@@ -134,6 +158,15 @@ impl BatchForm {
         };
         self.read.get_or_insert_with(read).1.clone()
     }
+}
+
+fn as_here(work: &Work) -> Result<Plan> {
+    work.finished()?;
+    // A span means something else in each run.
+    let mut rejection = Rejection { within: Default::default(), ..work.analysis().rejection.clone() };
+    rejection.imfs.retain(|step| step.span_s.is_none());
+    let weights = work.pipeline.only_instant().weights(&Progress::default())?;
+    Ok(Plan { weights: Some(weights), reject: Some(Reject::These(rejection)), ..Plan::default() })
 }
 
 pub fn summary(ui: &mut Ui, saved: &Saved, rows: &[Row], commands: &mut Commands) {

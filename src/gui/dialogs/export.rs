@@ -6,6 +6,7 @@ use eframe::egui::Ui;
 
 use super::anonymity::AnonymityForm;
 use super::{PathField, confirm, focus_and_enter};
+use crate::cleaning::{Entry, Kind};
 use crate::formats::Format;
 use crate::gui::command::{Command, Commands, Pick};
 use crate::gui::session::{Edit, Session, Work};
@@ -166,11 +167,17 @@ impl Export {
             );
         }
         if let Some(cleaned) = work.cleaning.value().filter(|_| self.part != Part::Components) {
-            let steps = cleaned.output.cleaning.steps().into_iter().filter(|(cleaner, _)| !cleaner.needs_components());
-            let (acted, idle): (Vec<_>, Vec<_>) =
-                steps.partition(|(_, removal)| removal.actions.iter().any(|own| !own.is_left_in));
-            for (verb, steps) in [("Removed", acted), ("Looked for, but not removed", idle)] {
-                let names: Vec<String> = steps.iter().map(|(cleaner, _)| cleaner.describe()).collect();
+            let cleaning = &cleaned.output.cleaning;
+            let is_component = |entry: &&Entry| matches!(entry.kind(), Kind::Component | Kind::SvdRemainder);
+            let entries = || cleaning.entries.iter().filter(|entry| !is_component(entry));
+            let removed = entries().filter(|entry| entry.removes_anything()).map(Entry::describe);
+            let left_in = entries().filter(|entry| entry.removed_count() < entry.states.len());
+            let idle = work.analysis().cleaners.iter().filter(|&&cleaner| cleaning.found_by(cleaner).next().is_none());
+            for (verb, names) in [
+                ("Removed", removed.collect::<Vec<_>>()),
+                ("Left in", left_in.map(Entry::describe_left_in).collect()),
+                ("Looked for, but not removed", idle.map(|cleaner| cleaner.describe().into()).collect()),
+            ] {
                 if !names.is_empty() {
                     hint(ui, format!("{verb}: {}.", names.join("; ")));
                 }

@@ -36,9 +36,7 @@ pub fn paint_spans(
 /// Bars along the lower edge for what was removed, a second row for what was left in, and a tint on protected spans.
 pub fn paint_changes(painter: &Painter, axis: &TimeAxis, y: Rangef, cleaning: &Cleaning, palette: &Palette) {
     paint_spans(painter, axis, y, cleaning.protected_s.iter().copied(), palette.annotation.gamma_multiply(0.12));
-    let spans_s = |is_left_in: bool| {
-        cleaning.actions().filter(move |action| action.is_left_in == is_left_in).filter_map(|action| action.span_s)
-    };
+    let spans_s = |is_left_in: bool| cleaning.entries.iter().flat_map(move |entry| entry.spans_s(!is_left_in));
     let row =
         |number: f32| Rangef::new(y.max - (number + 1.0) * BAR_HEIGHT - number, y.max - number * (BAR_HEIGHT + 1.0));
     paint_spans(painter, axis, row(0.0), spans_s(false), palette.removed);

@@ -130,7 +130,7 @@ impl Stack<'_> {
             paint_marks(&painter.with_clip_rect(frame), &axis, y, Some(ribbon), marked, palette);
             let inside = painter.with_clip_rect(Rect::from_x_y_ranges(x, y));
             paint_changes(&inside, &axis, y, &self.work.cleaned.output.cleaning, palette);
-            paint_current(&inside, &axis, y, view, palette);
+            paint_current(&inside, &axis, y, self.work, view, palette);
             paint_layers(&inside, &axis, column, &placed, palette);
             if let (true, Some(measurement), Some((_, traces, _))) =
                 (self.is_page, &view.reading.measurement, column.layers.last())
@@ -198,9 +198,9 @@ impl Scroll {
 }
 
 /// The change or the event that the list is at, and the instant of the voltage map.
-fn paint_current(painter: &Painter, axis: &TimeAxis, y: Rangef, view: &View, palette: &Palette) {
-    let change =
-        view.review.current_change().and_then(|change| change.action.span_s).filter(|_| view.shows(List::Changes));
+fn paint_current(painter: &Painter, axis: &TimeAxis, y: Rangef, work: &Work, view: &View, palette: &Palette) {
+    let current = view.review.current_event(work).filter(|_| view.shows(List::Changes));
+    let change = current.and_then(|(entry, index)| entry.group.events[index].span_s);
     let event = view.events.current.as_ref().map(|own| [own.onset_s, own.end_s()]).filter(|_| view.shows(List::Events));
     for [start_s, end_s] in change.into_iter().chain(event).chain(view.reading.map_at_s.map(|time_s| [time_s; 2])) {
         let rect = Rect::from_x_y_ranges(axis.x_of(start_s)..=axis.x_of(end_s), y.expand(2.0));

@@ -69,10 +69,6 @@ pub struct Classified {
 fn origin(work: &Work) -> Choices {
     let mut choices = output_inputs(&work.pipeline.choices);
     choices.analysis.marks.annotations.retain(|annotation| !is_prediction(annotation));
-    if choices.analysis.cleaners.iter().all(|cleaner| !cleaner.needs_components()) {
-        choices.analysis.fit = Default::default();
-        choices.fit = None;
-    }
     choices
 }
 

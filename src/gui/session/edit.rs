@@ -1,10 +1,11 @@
 //! The changes that a user can make to the analysis.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::Work;
 use crate::classify::Setup;
-use crate::cleaning::{AnyCleaner, Band, ImfRemoval};
+use crate::cleaning::{Band, Cleaner, Decision, Group, ImfRemoval};
 use crate::evoked::EvokedSettings;
 use crate::formats::Positions;
 use crate::pipeline::{Choices, ListedStep};
@@ -27,7 +28,9 @@ pub enum Edit {
     Steps(Vec<ListedStep>),
     Fit(FitSettings),
     /// Switches one of the cleaners that find their artifacts themselves on or off.
-    ToggleCleaner(AnyCleaner),
+    ToggleCleaner(Cleaner),
+    /// For one of the group's events, or for all.
+    Decide(Arc<Group>, Option<usize>, Decision),
     Protect(Vec<[f64; 2]>),
     /// Takes these components out only where they occur.
     Target(Vec<usize>),
@@ -71,10 +74,8 @@ impl Work {
                 analysis.preprocessing = steps;
             }
             Edit::Fit(settings) => analysis.fit = settings,
-            Edit::ToggleCleaner(cleaner) if analysis.has_cleaner(&cleaner) => {
-                analysis.cleaners.retain(|known| known.rank() != cleaner.rank())
-            }
-            Edit::ToggleCleaner(cleaner) => analysis.add_cleaner(cleaner),
+            Edit::ToggleCleaner(cleaner) => _ = analysis.cleaners.remove(&cleaner) || analysis.cleaners.insert(cleaner),
+            Edit::Decide(group, event, decision) => self.pipeline.choices.decide(&group, event, decision),
             Edit::Protect(spans_s) => analysis.protected_s = spans_s,
             Edit::Target(numbers) => {
                 let Some(separated) = &self.separated else { return };

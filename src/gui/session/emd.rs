@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use super::{Edit, Tab, Traces, View, Work};
-use crate::cleaning::{Bands, Cleaner, ImfRemoval, Input};
+use crate::cleaning::{Bands, ImfRemoval, subtract};
 use crate::emd::{ChannelImfs, EmdInput, Settings, Sift};
 use crate::error::ensure;
 use crate::gui::jobs::Task;
 use crate::pipeline::stages::{CLEANED, COMPONENTS};
 use crate::pipeline::{Choices, Pipeline};
-use crate::{Modality, Progress, Recording, Rejection, Result};
+use crate::{Progress, Recording, Rejection, Result};
 
 /// A longer channel starts with its visible span, which is ready at once.
 const MAX_SAMPLES_AT_FIRST: usize = 1_000_000;
@@ -238,7 +238,7 @@ impl Sifted {
     fn new(pipeline: &Pipeline, request: Request, step: ImfRemoval, progress: &Progress) -> Result<Self> {
         let Request { subject, span_s, settings, .. } = &request;
         let left = match subject.is_component {
-            true => pipeline.component_courses(progress)?,
+            true => pipeline.component_signals(progress)?,
             false => pipeline.get(&CLEANED, progress)?.after.clone(),
         };
         ensure!(subject.index < left.channels.len(), NotFound: "the steps have taken that channel away; choose another");
@@ -248,9 +248,7 @@ impl Sifted {
         let imf_cache = &pipeline.imf_cache;
         let imfs = imf_cache.imfs(&input, settings, progress)?;
         let alone = ImfRemoval { channels: vec![before.channels[0].name.clone()], ..step };
-        let modality = Modality::guess(&before.channels);
-        let removal = alone.fit(&Input { recording: &before, modality, decomposition: None, imf_cache }, progress)?;
-        let after = removal.subtract_from(&before);
+        let after = subtract(&before, &alone.removed(&before, imf_cache, progress)?, false);
         let comparison = Traces::new(before.with_channels([before.channels.clone(), after.channels].concat()));
         Ok(Self { traces: Traces::new(imfs.recording.clone()), request, input, imfs, comparison })
     }

@@ -48,8 +48,8 @@ impl Session {
             Action::NextEvent | Action::PreviousEvent => {
                 view.events.step(action == Action::NextEvent, work, &mut view.time)
             }
-            Action::RestoreChange if view.shows(List::Changes) => {
-                view.review.toggled_protection(work).into_iter().for_each(|edit| work.edit(edit))
+            Action::ToggleChange if view.shows(List::Changes) => {
+                view.review.toggled(work).into_iter().for_each(|edit| work.edit(edit))
             }
             Action::AcceptSuggestions if view.tab == Tab::Signals => work.accept_suggestions(),
             Action::Undo | Action::Redo => work.travel(action == Action::Undo),

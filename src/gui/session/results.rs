@@ -3,14 +3,13 @@
 use std::sync::Arc;
 
 use super::Traces;
-use crate::Decomposition;
-use crate::cleaning::Suggestion;
 use crate::dsp::{Layout, Spectra, welch};
 use crate::labels::ComponentLabel;
-use crate::pipeline::stages::{ANNOTATED, COMPONENTS, Components, INTERPOLATED, LABELS, PREPROCESSED, SUGGESTION};
+use crate::pipeline::stages::{ANNOTATED, COMPONENTS, Components, INTERPOLATED, LABELS, PREPROCESSED};
 use crate::pipeline::{Choices, Fit, Output, Stage};
 use crate::preprocessing::Preprocessed;
 use crate::report::{Drawing, Frame, Topomap, largest};
+use crate::{Decomposition, Rejection};
 
 pub static LOADED: Stage<Traces> = Stage {
     inputs: |_| Choices::default(),
@@ -56,7 +55,7 @@ pub struct Separated {
     pub spectra: Spectra,
     pub maps: Topomaps,
     pub labels: Arc<Vec<ComponentLabel>>,
-    pub suggestion: Arc<Suggestion>,
+    pub suggested: Rejection,
 }
 
 impl Separated {
@@ -74,7 +73,7 @@ pub static SEPARATED: Stage<Separated> = Stage {
             fit: pipeline.choices.fit.clone(),
             input: pipeline.get(&UNANNOTATED, progress)?,
             labels: pipeline.get(&LABELS, progress)?,
-            suggestion: pipeline.get(&SUGGESTION, progress)?,
+            suggested: pipeline.suggested_components(progress)?,
             spectra: welch(&decomposition.components.channels, &decomposition.usable, 2.0),
             traces: Traces::new(decomposition.components.clone()),
             maps: Topomaps::new(decomposition),
@@ -84,13 +83,13 @@ pub static SEPARATED: Stage<Separated> = Stage {
     is_instant: |_| false,
 };
 
-/// While the components are out of date, this is of the recording that they were made from.
+/// While stale components are rejected, this is of the recording that they were made from.
 pub struct Cleaned {
     pub output: Arc<Output>,
     pub before: Arc<Traces>,
     pub after: Traces,
     pub removed: Traces,
-    /// Made once, since a night has thousands of actions.
+    /// Made once, since a night has thousands of events.
     pub notes: Vec<String>,
 }
 

@@ -178,7 +178,6 @@ impl View {
 
     pub fn is_busy(&self) -> bool {
         self.quality.measuring.progress().is_some()
-            || self.review.changes.progress().is_some()
             || self.reading.spectrogram.progress().is_some()
             || (self.tab == Tab::Spectrum && self.spectra.progress().is_some())
             || (self.tab == Tab::Inspect && self.inspected.progress().is_some())

@@ -6,12 +6,12 @@ use std::sync::Arc;
 use super::Traces;
 use super::history::History;
 use super::results::{CLEANED, Cleaned, LOADED, PREPARED, Prepared, SEPARATED, Separated};
-use crate::cleaning::{AnyCleaner, Suggestion};
+use crate::cleaning::{Cleaner, Fingerprint};
 use crate::decomposition::Reduction;
 use crate::error::ensure;
 use crate::guard::Guard;
 use crate::gui::jobs::{Following, Job};
-use crate::pipeline::stages::{HARM, REDUCTION, SUSPECTS, TRUE_SNR};
+use crate::pipeline::stages::{FINGERPRINT, HARM, REDUCTION, SUSPECTS, TRUE_SNR};
 use crate::pipeline::{Analysis, Choices, Fit, Loaded, Part, Pipeline, Source};
 use crate::quality::Harm;
 use crate::recording::IcaWeights;
@@ -41,6 +41,8 @@ pub struct Work {
     /// For a simulation: the signal-to-noise ratio before and after, in dB.
     pub score: Following<[f64; 2]>,
     pub harm: Following<Harm>,
+    /// Kept at hand for saving.
+    fingerprint: Following<Fingerprint>,
     suspects: Following<Vec<Suspect>>,
     fitting: Option<Job<Fitted>>,
     /// The other runs that the components were last fitted with.
@@ -95,6 +97,7 @@ impl Work {
             cleaning: Following::default(),
             score: Following::default(),
             harm: Following::default(),
+            fingerprint: Following::default(),
             suspects: Following::default(),
             fitting: None,
             runs: Vec::new(),
@@ -129,10 +132,11 @@ impl Work {
         }
         if self.cleaning.value().is_some() {
             self.harm.follow(&HARM, pipeline);
+            self.fingerprint.follow(&FINGERPRINT, pipeline);
         } else {
             self.harm = Following::default();
         }
-        if pipeline.loaded.truth.is_some() && self.separated.is_some() {
+        if pipeline.loaded.truth.is_some() && (self.separated.is_some() || pipeline.analysis().removes_anything()) {
             self.score.follow(&TRUE_SNR, pipeline);
         } else {
             self.score = Following::default();
@@ -194,7 +198,8 @@ impl Work {
     }
 
     pub fn is_busy(&self) -> bool {
-        self.suspects.progress().is_some() || self.score.progress().is_some() || self.harm.progress().is_some()
+        let jobs = [self.suspects.progress(), self.score.progress(), self.harm.progress(), self.fingerprint.progress()];
+        jobs.iter().any(Option::is_some)
     }
 
     /// Starts again whatever failed or was cancelled.
@@ -247,6 +252,7 @@ impl Work {
 
     pub fn save(&mut self, path: &Path) -> Result<()> {
         self.pipeline.to_saved().write(path, &self.guard_for_saving())?;
+        self.pipeline.warning = None;
         self.file = Some(path.into());
         self.saved = Some(self.pipeline.choices.clone());
         Ok(())
@@ -285,32 +291,26 @@ impl Work {
         self.loaded.recording.origin.path.clone().unwrap_or_else(here)
     }
 
-    /// The cleaners that suit this kind of recording and find their artifacts themselves.
-    pub fn offered_cleaners(&self) -> Vec<AnyCleaner> {
-        let recording = &self.source().recording;
-        let mut offered = Suggestion::cleaners_for(self.analysis().modality_of(recording));
-        offered.retain(|cleaner| self.separated.is_some() || !cleaner.needs_components());
-        offered
+    /// The cleaners that suit this kind of recording.
+    pub fn offered_cleaners(&self) -> &'static [Cleaner] {
+        Cleaner::all_for(self.analysis().modality_of(&self.source().recording))
     }
 
     /// Whether **Accept** would change anything.
     pub fn has_open_suggestions(&self) -> bool {
-        let is_off = |cleaner: &AnyCleaner| !self.analysis().has_cleaner(cleaner);
+        let is_off = |cleaner| !self.analysis().cleaners.contains(cleaner);
         !self.open_suggestions().is_empty() || self.offered_cleaners().iter().any(is_off)
     }
 
     pub fn accept_suggestions(&mut self) {
-        for cleaner in self.offered_cleaners() {
-            self.pipeline.choices.analysis.add_cleaner(cleaner);
-        }
-        if let Some(separated) = &self.separated {
-            self.pipeline.choices.accept(&separated.suggestion);
-        }
+        let components = self.separated.as_ref().map(|separated| separated.suggested.clone()).unwrap_or_default();
+        let cleaners = self.offered_cleaners();
+        self.pipeline.choices.accept(cleaners, &components);
     }
 
     /// The numbers of the components that are suggested and not yet rejected.
     pub fn open_suggestions(&self) -> Vec<usize> {
-        let suggested = self.separated.iter().flat_map(|separated| &separated.suggestion.rejection.components);
+        let suggested = self.separated.iter().flat_map(|separated| &separated.suggested.components);
         suggested.copied().filter(|&number| !self.analysis().rejection.touches(number)).collect()
     }
 
@@ -337,14 +337,14 @@ impl Work {
 
     /// The recording as an export would hold it, unless that is not [finished](Self::finished).
     pub fn result(&self) -> Option<&Traces> {
-        self.cleaning.value().filter(|_| !self.is_stale()).map(|cleaned| &cleaned.after)
+        self.cleaning.value().filter(|_| !self.is_out_of_date()).map(|cleaned| &cleaned.after)
     }
 
     /// Whether every choice that is listed has been carried out, and otherwise why not.
     pub fn finished(&self) -> Result<()> {
         self.loaded.recording.verify()?;
         ensure!(self.is_prepared(), "the preprocessing has not finished. See its step on the left");
-        if self.is_stale() {
+        if self.is_out_of_date() {
             return Err(Error::OutOfDate);
         }
         if let Some(error) = self.cleaning_error().or(self.cleaned.output.failure.as_ref()) {
@@ -367,6 +367,10 @@ impl Work {
     /// Whether [`Self::source`] reflects the steps now listed.
     pub fn is_prepared(&self) -> bool {
         self.preparing.value().is_some()
+    }
+
+    pub fn is_out_of_date(&self) -> bool {
+        self.pipeline.choices.is_out_of_date()
     }
 
     pub fn is_stale(&self) -> bool {

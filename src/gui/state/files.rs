@@ -9,13 +9,12 @@ use crate::batch::{Batch, gather};
 use crate::error::{ensure, invalid};
 use crate::formats::read_positions;
 use crate::guard::Guard;
-use crate::gui::command::BatchChoice;
 use crate::gui::dialogs::{Dialog, ImportForm, PathForm, Purpose, SaveForm};
 use crate::gui::jobs::Job;
 use crate::gui::session::{Edit, Next, Session, View, Work};
 use crate::pipeline::{Loaded, Part, Pipeline, SavedAnalysis, export, place};
 use crate::privacy::Anonymity;
-use crate::{Demo, Error, Progress, ReadOptions, Recording, Rejection, Result, Saved, words};
+use crate::{Demo, Error, Progress, ReadOptions, Recording, Result, Saved, words};
 
 /// The files, and the work as it was when the export began.
 pub type Exported = (Saved, Pipeline);
@@ -178,36 +177,14 @@ impl State {
         self.dialog = None;
     }
 
-    pub(super) fn start_batch(&mut self, mut batch: Box<Batch>, choice: BatchChoice, guard: Guard) {
+    pub(super) fn start_batch(&mut self, mut batch: Box<Batch>, guard: Guard) {
         self.dialog = None;
         if self.batching.is_some() {
             return self.report(&invalid!("another batch is still running; wait for it or cancel it"));
         }
-        let here = self
-            .session
-            .as_ref()
-            .filter(|_| choice == BatchChoice::AsHere)
-            .map(|session| session.work.pipeline.clone());
         self.batching = Some(Job::guarded(guard, move |progress| {
             batch.inputs = gather(&batch.inputs)?;
-            let weights = here.as_ref().map(|here| here.weights(progress)).transpose()?;
-            let choose =
-                |pipeline: &mut Pipeline, progress: &Progress| match (choice, here.as_ref().zip(weights.as_ref())) {
-                    (_, Some((here, weights))) => {
-                        pipeline.choices = pipeline.with_weights(weights, progress)?;
-                        // A span means something else in each run.
-                        let rejection = Rejection { within: Default::default(), ..here.analysis().rejection.clone() };
-                        pipeline.choices.analysis.rejection = rejection;
-                        pipeline.choices.analysis.rejection.imfs.retain(|step| step.span_s.is_none());
-                        Ok(())
-                    }
-                    (BatchChoice::Suggested, _) => pipeline.accept_suggestions(progress),
-                    _ => {
-                        pipeline.choices.analysis.cleaners.clear();
-                        pipeline.separate_if_possible(progress)
-                    }
-                };
-            let rows = batch.run(&choose, progress)?;
+            let rows = batch.run(progress)?;
             Ok((batch.summarise(&rows, &progress.guard())?, rows))
         }));
     }

@@ -19,7 +19,7 @@ use super::dialogs::{
     SpanForm, StepForm,
 };
 use super::jobs::Job;
-use super::session::{List, Next, Session, Tab, Work, lessons};
+use super::session::{Next, Session, Tab, Work, lessons};
 use super::widgets::sentence;
 use crate::batch::Row;
 use crate::pipeline::read_weights;
@@ -127,8 +127,7 @@ impl State {
             work.history.record(&work.pipeline.choices);
         }
         view.time.follow(&work.source().recording);
-        let shows_changes = view.shows(List::Changes);
-        view.review.poll(work, shows_changes, &mut view.time);
+        view.review.poll(work, &mut view.time);
         if let Some(due_s) = view.turn_pages(ctx.input(|input| input.time)) {
             ctx.request_repaint_after_secs(due_s as f32);
         }
@@ -190,7 +189,7 @@ impl State {
             Command::LoadPositions(path) => self.load_positions(&path),
             Command::Save(path) => self.save(path, ctx),
             Command::DiscardRecovery(path) => _ = self.recovery.forget(&path),
-            Command::Batch { batch, choice, guard } => self.start_batch(batch, choice, guard),
+            Command::Batch { batch, guard } => self.start_batch(batch, guard),
             Command::UseWeights(path) => {
                 self.confirm(|Session { work, .. }| work.use_weights(move |_, progress| read_weights(&path, progress)))
             }

@@ -162,19 +162,16 @@ fn the_strip_shows_a_spectrogram_for_each_side() {
 }
 
 #[test]
-fn one_key_goes_to_a_change_one_restores_it_and_one_flips_the_page() {
+fn one_key_goes_to_a_change_one_keeps_it_and_one_flips_the_page() {
     let mut window = Window::clinical();
     window.key(Key::A);
     window.key(Key::C);
-    window.click("By size");
-    let is_blink =
-        |window: &Window| window.session().view.review.current_change().is_some_and(|own| own.action.reason == "blink");
-    for _ in 0..30 {
-        if !is_blink(&window) {
-            window.key(Key::J);
-        }
-    }
-    let [start_s, end_s] = window.session().view.review.current_change().unwrap().action.span_s.unwrap();
+    window.click_each(&["Events of blink", "By size"]);
+    window.key(Key::J);
+    let Session { work, view } = window.session();
+    let (entry, index) = view.review.current_event(work).unwrap();
+    assert_eq!(entry.group.name(), "blink");
+    let [start_s, end_s] = entry.group.events[index].span_s.unwrap();
     assert!(window.has_on_page(start_s));
     let change = |window: &Window| {
         let samples = (256.0 * start_s) as usize + 1..(256.0 * end_s) as usize;
@@ -186,8 +183,8 @@ fn one_key_goes_to_a_change_one_restores_it_and_one_flips_the_page() {
     };
     assert!(change(&window) > 50.0);
     window.key(Key::R);
-    assert_eq!(change(&window), 0.0);
-    assert!(window.shows("restored"));
+    assert!(change(&window) < 25.0, "only the hum and the heartbeat are still removed there");
+    assert!(window.shows("1 left in"));
     window.key(Key::R);
     assert!(change(&window) > 50.0);
 

@@ -34,9 +34,9 @@ fn a_whole_component_takes_the_spikes_with_it_and_accept_does_not() {
 fn a_harmful_click_is_told_and_can_be_narrowed_to_where_it_occurs() {
     let mut window = Window::separated(Demo::Eeg);
     window.click("Reject component 2");
-    assert!(window.shows("The cleaning changes calm seconds"));
+    assert!(window.shows("The cleaning changes even the calmest seconds"));
     window.click("Remove it only where it occurs");
-    assert!(!window.shows("The cleaning changes calm seconds"));
+    assert!(!window.shows("The cleaning changes even the calmest seconds"));
 
     window.click_each(&["Reject component 2", "Reject component 1", "Reject component 1 only where it occurs"]);
     let work = &window.session().work;
@@ -59,9 +59,9 @@ fn artifacts_go_without_components_and_a_protected_span_stays_as_it_was() {
     assert!(largest_difference(&after[..1200], &before[..1200]) > 80.0);
 
     window.click("Remove blinks and eye movements");
-    window.click_each(&["Changes", "By time"]);
-    assert!(window.shows("Mains hum"));
-    assert!(!window.shows("Blink."));
+    window.click_each(&["Changes"]);
+    assert!(window.shows("Remove the group mains hum"));
+    assert!(!window.shows("Remove the group blink"));
 }
 
 #[test]
@@ -77,4 +77,36 @@ fn a_click_is_answered_in_its_frame_while_the_other_cleaners_stay_fitted() {
     window.harness.run_steps(1);
     assert_ne!(window.after().id, shown);
     assert!(window.session().work.running().is_none());
+}
+
+#[test]
+fn one_switch_keeps_a_group_and_the_record_opens_to_the_same_samples() {
+    let mut window = Window::separated(Demo::Eeg);
+    window.click_each(&["Accept suggestions", "Reject component 3", "Changes"]);
+    let without_blinks = window.drawn_swing(window.after());
+    window.click("Remove the group blink");
+    assert!(window.drawn_swing(window.after()) > 1.5 * without_blinks);
+    window.click("Remove the group component 3");
+    assert!(window.rejected().is_empty());
+    window.chord(Key::Z);
+    assert!(window.rejected() == [3]);
+
+    let exported = window.export("kept.csv").channels[0].values();
+    window.chord(Key::W);
+    window.drop_file(&window.path("kept.csv.demix"));
+    assert_eq!(window.export("again.csv").channels[0].values(), exported);
+}
+
+#[test]
+fn an_analysis_of_version_2_says_that_its_cleaners_ran_again_until_it_is_saved() {
+    let mut window = Window::new();
+    let path = window.path("old.demix");
+    std::fs::copy(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/analysis-v2.demix"), &path).unwrap();
+    window.drop_file(&path);
+    assert!(window.shows("Demix 0.2.0"));
+    window.click("Save anew");
+    assert!(!window.shows("Demix 0.2.0"));
+    window.chord(Key::W);
+    window.drop_file(&path);
+    assert!(window.session().work.analysis().removes_anything() && !window.shows("Review it"));
 }

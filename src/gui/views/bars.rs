@@ -49,7 +49,7 @@ pub fn top_bar(ui: &mut Ui, state: &State, commands: &mut Commands) {
         });
         let Some(session) = &state.session else { return };
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            let has_choice = session.work.analysis().removes_anything() && !session.work.is_stale();
+            let has_choice = session.work.analysis().removes_anything() && !session.work.is_out_of_date();
             let label = Action::Export.label();
             act_with(ui, if has_choice { primary(ui, label) } else { Button::new(label) }, Action::Export, commands);
             let recording = &session.work.source().recording;

@@ -50,7 +50,6 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
             .map(|own| format!("for {}", words::duration(own)))
             .unwrap_or_default(),
         is_warning: event(place).marks_bad_data(),
-        is_struck: false,
         is_current: is_current(place),
     };
     if let Some(place) = list::show(ui, listed.indices.len(), reveal, entry) {

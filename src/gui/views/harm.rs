@@ -1,4 +1,4 @@
-//! The warning under a cleaning that changes calm seconds or adds signal.
+//! The warning under a cleaning that changes the calmest seconds or adds signal.
 
 use eframe::egui::{Frame, Margin, Panel, Ui};
 

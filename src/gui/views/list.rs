@@ -1,6 +1,6 @@
 //! A long list of things that have a time. Only the rows in view are made.
 
-use eframe::egui::{Align2, Rect, Role, ScrollArea, Sense, Stroke, Ui, WidgetInfo, vec2};
+use eframe::egui::{Align2, Rect, Role, ScrollArea, Sense, Ui, WidgetInfo, vec2};
 
 use crate::gui::theme::{GAP, RADIUS, TIGHT, palette, small_font};
 use crate::gui::widgets::clipped_text;
@@ -13,7 +13,6 @@ pub struct Entry {
     pub text: String,
     pub detail: String,
     pub is_warning: bool,
-    pub is_struck: bool,
     pub is_current: bool,
 }
 
@@ -44,7 +43,7 @@ fn row(ui: &mut Ui, entry: &Entry) -> bool {
     }
     let inner = Rect::from_min_max(rect.min + vec2(TIGHT, 5.0), rect.max - vec2(TIGHT, 5.0));
     let colour = if entry.is_warning { palette.warning } else { palette.text };
-    let text = clipped_text(
+    clipped_text(
         painter,
         inner.left_top(),
         Align2::LEFT_TOP,
@@ -53,9 +52,6 @@ fn row(ui: &mut Ui, entry: &Entry) -> bool {
         colour,
         inner.width(),
     );
-    if entry.is_struck {
-        painter.hline(text.x_range(), text.center().y, Stroke::new(1.0, colour));
-    }
     let time = painter.text(inner.left_bottom(), Align2::LEFT_BOTTOM, &entry.time, small_font(), palette.text);
     let left = (time.width() + GAP).max(66.0);
     clipped_text(

@@ -11,7 +11,7 @@ use crate::gui::widgets::{callout, offer_picture};
 
 /// Whether there is an "after" that belongs to the channels on screen.
 pub fn has_versions(work: &Work) -> bool {
-    work.analysis().changes_anything() && work.cleaned.before.id == work.source().id && !work.is_stale()
+    work.analysis().changes_anything() && work.cleaned.before.id == work.source().id && !work.is_out_of_date()
 }
 
 pub fn can_show_loaded(work: &Work) -> bool {
@@ -43,7 +43,7 @@ fn offer_notch(ui: &mut Ui, work: &Work, view: &mut View) {
 pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
     if let Some(list) = view.list {
         let frame = Frame::new().inner_margin(Margin { left: 8, ..Margin::ZERO });
-        Panel::right("list").frame(frame).default_size(270.0).size_range(250.0..=460.0).show(ui, |ui| match list {
+        Panel::right("list").frame(frame).default_size(310.0).size_range(290.0..=460.0).show(ui, |ui| match list {
             List::Changes => changes::show(ui, work, view, commands),
             List::Events => events::show(ui, work, view, commands),
         });

@@ -8,6 +8,13 @@ use crate::gui::session::{Edit, Work};
 use crate::gui::theme::palette;
 use crate::gui::widgets::{act_with, callout};
 
+/// For a view that shows no components, and so minds only if stale ones are rejected.
+pub fn warn_if_out_of_date(ui: &mut Ui, work: &Work, commands: &mut Commands) {
+    if work.is_out_of_date() {
+        warn_if_stale(ui, work, commands);
+    }
+}
+
 pub fn warn_if_stale(ui: &mut Ui, work: &Work, commands: &mut Commands) {
     if work.is_stale() {
         callout(ui, palette(ui).warning, |ui| {

@@ -50,6 +50,7 @@ pub fn workbench(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Comma
     }
     CentralPanel::default().frame(theme::bar(ui)).show(ui, |ui| {
         offer_picture(ui, "The whole view", ui.max_rect());
+        warn_on_opening(ui, work, commands);
         offer_own_components(ui, work, commands);
         show_tab(ui, work, view, commands);
     });
@@ -78,6 +79,18 @@ fn unavailable(ui: &mut Ui, error: &crate::Error, commands: &mut Commands) {
         ui.add_space(WIDE);
         act_with(ui, primary(ui, Action::Reload.label()).min_size(vec2(140.0, 32.0)), Action::Reload, commands);
         act(ui, Action::SaveAs, commands);
+    });
+}
+
+fn warn_on_opening(ui: &mut Ui, work: &Work, commands: &mut Commands) {
+    let Some(warning) = &work.pipeline.warning else { return };
+    callout(ui, palette(ui).warning, |ui| {
+        ui.horizontal_wrapped(|ui| {
+            ui.label(&**warning);
+            ui.add_enabled_ui(work.finished().is_ok(), |ui| {
+                act_with(ui, Button::new("Save anew"), Action::Save, commands)
+            });
+        });
     });
 }
 

@@ -172,13 +172,13 @@ impl Loss {
 /// For each part, whether its place or its signature shows it to be the environment's.
 fn cleared_parts(evidence: &Evidence, model: Option<&ChestModel>) -> Vec<bool> {
     let location = |part: &Part| match model {
-        Some(model) if model.is_rough(&part.pattern, usize::MAX) => Location::Room,
+        Some(model) if model.is_rough(&part.pattern, usize::MAX) => Location::Distant,
         Some(model) => model.locate(&part.pattern),
         None => Location::Undecided,
     };
     let locations: Vec<Location> = evidence.parts.iter().map(location).collect();
     if !locations.contains(&Location::Undecided) {
-        return locations.iter().map(|&location| location == Location::Room).collect();
+        return locations.iter().map(|&location| location == Location::Distant).collect();
     }
     let Signals { segments, rate_hz, .. } = evidence.kept;
     let mut signals: Vec<Signal> =
@@ -186,7 +186,7 @@ fn cleared_parts(evidence: &Evidence, model: Option<&ChestModel>) -> Vec<bool> {
     signals.extend(evidence.kept.normalised());
     let is_cleared = |(location, machine): (Location, Option<_>)| match location {
         Location::Undecided => machine.is_some(),
-        _ => location == Location::Room,
+        _ => location == Location::Distant,
     };
     locations.into_iter().zip(find_machines(&signals)).map(is_cleared).collect()
 }

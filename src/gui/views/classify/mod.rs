@@ -8,7 +8,7 @@ use eframe::egui::{
     Align, Button, CentralPanel, Color32, Frame, Label, Layout, Margin, Panel, RichText, ScrollArea, Ui,
 };
 
-use super::stale::warn_if_stale;
+use super::stale::warn_if_out_of_date;
 use crate::gui::action::Action;
 use crate::gui::command::Commands;
 use crate::gui::session::classify::chosen;
@@ -27,7 +27,7 @@ fn class_colour(class: usize, palette: &Palette) -> Color32 {
 
 pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
     view.classify.follow_labels(work);
-    warn_if_stale(ui, work, commands);
+    warn_if_out_of_date(ui, work, commands);
     let frame = Frame::new().inner_margin(Margin { left: 10, ..Margin::ZERO });
     Panel::right("classifier").frame(frame).resizable(false).exact_size(232.0).show(ui, |ui| {
         ScrollArea::vertical().show(ui, |ui| controls::show(ui, work, view, commands));

@@ -1,6 +1,6 @@
 //! What the cleaning does to the artifact that one component shows.
 
-use crate::cleaning::AnyCleaner;
+use crate::cleaning::{Cleaner, GroupKey, Kind};
 use crate::gui::session::{Separated, Work};
 use crate::labels::Label;
 use crate::words;
@@ -23,33 +23,31 @@ impl Treatment {
         let rejection = &work.analysis().rejection;
         let cleaning = &work.cleaned.output.cleaning;
         if rejection.touches(number) {
-            let own = cleaning.actions().filter(|action| action.component == Some(number));
+            let own =
+                cleaning.entries.iter().filter(|entry| entry.group.key == GroupKey { kind: Kind::Component, number });
             let status = match rejection.within.get(&number) {
                 _ if rejection.components.contains(&number) => "Rejected".into(),
                 Some(spans_s) => format!("Rejected in {}", words::count(spans_s.len(), "span")),
                 None if rejection.targeted.contains_key(&number) => "Where it occurs".into(),
                 None => "Some IMFs out".into(),
             };
-            let spans_s = own.filter_map(|action| action.span_s).collect();
+            let spans_s = own.flat_map(|entry| entry.spans_s(true)).collect();
             return Self { status: Some(status), spans_s, is_by_hand: true, is_left_in: false };
         }
 
         let label = &separated.labels[index];
-        let steps = cleaning.steps();
-        if let Some((_, removal)) = steps.iter().find(|(cleaner, _)| matches!(cleaner, AnyCleaner::Room(_))) {
-            // That cleaner removes the room as a whole, and no component by its number.
-            let is_removed = label.suggested && label.label != Label::ChannelNoise && !removal.channels.is_empty();
+        if cleaning.removes_by(Cleaner::Environment) {
+            // That cleaner removes the interference as a whole, and no component by its number.
+            let is_removed = label.suggested && label.label != Label::ChannelNoise;
             return Self { status: is_removed.then(|| "Room removed".into()), ..Self::default() };
         }
-        let Some((_, removal)) = steps.iter().find(|(cleaner, _)| cleaner.target() == Some(label.label)) else {
-            return Self::default();
-        };
-        let removed: Vec<_> = cleaning.actions_of(removal).filter(|action| !action.is_left_in).collect();
+        let is_on = |cleaner: &Cleaner| work.analysis().cleaners.contains(cleaner);
+        let Some(cleaner) = Cleaner::of_label(label.label).filter(is_on) else { return Self::default() };
         Self {
-            status: (!removed.is_empty()).then(|| "Where it occurs".into()),
-            spans_s: removed.iter().filter_map(|action| action.span_s).collect(),
+            status: cleaning.removes_by(cleaner).then(|| "Where it occurs".into()),
+            spans_s: cleaning.found_by(cleaner).flat_map(|entry| entry.spans_s(true)).collect(),
             is_by_hand: false,
-            is_left_in: removed.is_empty() && label.suggested,
+            is_left_in: !cleaning.removes_by(cleaner) && label.suggested,
         }
     }
 }

@@ -6,7 +6,7 @@ mod image;
 
 use eframe::egui::{Rect, Ui, UiBuilder};
 
-use super::stale::warn_if_stale;
+use super::stale::warn_if_out_of_date;
 use crate::Error;
 use crate::evoked::EvokedSettings;
 use crate::gui::command::Commands;
@@ -18,7 +18,7 @@ use crate::gui::widgets::{callout, offer_picture, waiting};
 
 pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
     let evoked = &mut view.evoked;
-    warn_if_stale(ui, work, commands);
+    warn_if_out_of_date(ui, work, commands);
     if evoked.events.value().is_some_and(|events| events.counts().next().is_none()) {
         ui.vertical_centered(|ui| {
             ui.add_space(ui.available_height() * 0.35);

@@ -7,7 +7,7 @@ mod plots;
 
 use eframe::egui::{CentralPanel, Frame, Margin, Panel, RichText, ScrollArea, Ui};
 
-use super::stale::warn_if_stale;
+use super::stale::warn_if_out_of_date;
 use crate::gui::command::Commands;
 use crate::gui::plot::paint_drawing;
 use crate::gui::session::{Edit, View, Work};
@@ -19,7 +19,7 @@ const MAX_MAPS: usize = 3;
 const MAP_SIZE: [f32; 2] = [52.0, 44.0];
 
 pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
-    warn_if_stale(ui, work, commands);
+    warn_if_out_of_date(ui, work, commands);
     let error = work.cleaning.error().or(view.quality.measuring.error());
     let Some(quality) = view.quality.shown.clone().filter(|_| error.is_none()) else {
         return waiting(ui, error);

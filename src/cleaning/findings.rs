@@ -1,0 +1,89 @@
+//! The border between finding and subtracting.
+//!
+//! Finding applies rules, which any release may improve. It ends in groups and a [`Model`], which a saved analysis
+//! stores. Subtracting sees only those and the recording, and must give the same samples in every later release.
+
+use std::fmt::Debug;
+use std::sync::Arc;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::{Cleaner, Entry, Group};
+use crate::formats::Packed;
+use crate::recording::Samples;
+use crate::{Error, Modality, Progress, Recording, Result};
+
+/// All that subtraction needs besides the recording, such as spans, maps and line frequencies. It holds no samples.
+pub trait Model: Serialize + DeserializeOwned {
+    /// Must give the same result on any number of threads.
+    fn find(recording: &Recording, modality: Modality, progress: &Progress) -> Result<Found<Self>>;
+
+    /// The very subtraction that came with it when it was found.
+    fn restore(self, recording: &Recording, progress: &Progress) -> Result<Box<dyn Subtraction>>;
+}
+
+pub struct Found<M> {
+    pub groups: Vec<Group>,
+    pub model: M,
+    pub subtraction: Box<dyn Subtraction>,
+    /// Why a part of the job was skipped.
+    pub notes: Vec<String>,
+}
+
+/// For each channel that changes: its index, and what is removed from it. Samples are computed as they are read, and
+/// do not depend on how the recording is cut into spans.
+pub type Removed = Vec<(usize, Samples)>;
+
+pub trait Subtraction: Debug + Send + Sync {
+    /// Takes no time. What it gives for one event does not depend on what becomes of the others.
+    fn removed(&self, entries: &[Entry]) -> Removed;
+}
+
+/// One cleaner's findings, as a saved analysis holds them.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Stored {
+    pub cleaner: Cleaner,
+    pub notes: Vec<String>,
+    /// The groups and the model.
+    packed: Packed,
+}
+
+#[derive(Debug)]
+pub struct Findings {
+    pub groups: Vec<Arc<Group>>,
+    pub subtraction: Box<dyn Subtraction>,
+    pub stored: Stored,
+}
+
+impl Findings {
+    pub(super) fn of<M: Model>(
+        cleaner: Cleaner,
+        recording: &Recording,
+        modality: Modality,
+        stored: Option<&Stored>,
+        progress: &Progress,
+    ) -> Result<Self> {
+        if let Some(stored) = stored {
+            let (groups, model): (Vec<Arc<Group>>, M) = stored.packed.unpack().ok_or_else(damaged)?;
+            let named = groups.iter().flat_map(|group| &group.events).flat_map(|event| &event.channels);
+            suits(named.max().is_none_or(|&index| index < recording.channels.len()))?;
+            return Ok(Self { groups, subtraction: model.restore(recording, progress)?, stored: stored.clone() });
+        }
+        let Found { groups, model, subtraction, notes } = M::find(recording, modality, progress)?;
+        let groups: Vec<Arc<Group>> = Group::merged(groups).into_iter().map(Arc::new).collect();
+        let packed = Packed::of(&(&groups, model))?;
+        Ok(Self { groups, subtraction, stored: Stored { cleaner, notes, packed } })
+    }
+}
+
+/// For what a model takes for granted about its recording.
+pub(super) fn suits(holds: bool) -> Result<()> {
+    if holds { Ok(()) } else { Err(damaged()) }
+}
+
+pub(super) fn damaged() -> Error {
+    crate::error::invalid!(
+        "the saved analysis is damaged: its findings do not suit the recording. Use it as the settings of a new cleaning"
+    )
+}

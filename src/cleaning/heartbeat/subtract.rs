@@ -1,0 +1,88 @@
+//! Each channel's wave, at every beat of one shape.
+
+use std::io;
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use crate::cleaning::Kind;
+use crate::cleaning::blocks::{Block, Prepared, Request, Shelf, Shelved, within};
+use crate::dsp::series::{add_scaled, overlap, peak_size};
+use crate::rows::Rows;
+
+/// Beats of one shape.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Train {
+    /// A few waveforms whose peak lies `before` samples from their start, and for each row its weights of them.
+    pub shapes: Vec<Vec<f32>>,
+    pub weights: Vec<Vec<f32>>,
+    pub before: usize,
+    /// Each one's sample and size.
+    pub beats: Vec<(usize, f32)>,
+}
+
+impl Train {
+    /// What a beat of size 1 adds to each row.
+    pub fn waves(&self) -> Rows<f32> {
+        let mut waves = Rows::zeros(self.weights.len(), self.shapes[0].len());
+        for (wave, weights) in waves.iter_mut().zip(&self.weights) {
+            weights.iter().zip(&self.shapes).for_each(|(&weight, shape)| add_scaled(wave, weight, shape));
+        }
+        waves
+    }
+
+    pub fn prepared(&self, kind: Kind, block: &Block, shelf: &Shelf) -> Waves {
+        let waves = self.waves();
+        let beat = |&(time, size): &(usize, f32)| {
+            let segment = block.segments.iter().find(|segment| segment.contains(&time))?;
+            let span = overlap(&(time.saturating_sub(self.before)..time + waves.len() - self.before), segment);
+            Some(Beat { first: span.start + self.before - time, span, size })
+        };
+        Waves {
+            kind,
+            values: shelf.put(waves.iter().collect::<Vec<_>>().concat()),
+            len: waves.len(),
+            beats: self.beats.iter().filter_map(beat).collect(),
+            changes: waves.iter().map(|wave| peak_size(wave) > 0.0).collect(),
+        }
+    }
+}
+
+#[derive(Debug)]
+pub struct Waves {
+    kind: Kind,
+    /// Row after row.
+    values: Shelved<f32>,
+    len: usize,
+    beats: Box<[Beat]>,
+    changes: Vec<bool>,
+}
+
+#[derive(Debug)]
+struct Beat {
+    span: Range<usize>,
+    /// Where that starts in the wave.
+    first: usize,
+    size: f32,
+}
+
+impl Prepared for Vec<Waves> {
+    fn changes(&self, kind: Kind, row: usize) -> bool {
+        self.iter().any(|waves| waves.kind == kind && waves.changes[row])
+    }
+
+    fn removed(&self, request: &Request) -> io::Result<Option<Rows<f32>>> {
+        let mut removed = None;
+        for waves in self.iter().filter(|waves| request.removes_throughout(waves.kind)) {
+            let removed = removed.get_or_insert_with(|| request.zeros());
+            let values = waves.values.get(0..removed.count() * waves.len)?;
+            for beat in waves.beats.iter().filter(|beat| !overlap(&beat.span, &request.range).is_empty()) {
+                let first = beat.first + within(&request.range, &beat.span).start;
+                for (row, wave) in removed.iter_mut().zip(values.chunks(waves.len)) {
+                    add_scaled(&mut row[within(&beat.span, &request.range)], beat.size, &wave[first..]);
+                }
+            }
+        }
+        Ok(removed)
+    }
+}

@@ -1,0 +1,155 @@
+//! Finding the calm windows, the muscles that never rest, and the bursts that hold muscle.
+
+use std::ops::Range;
+
+use nalgebra::DMatrix;
+use rayon::prelude::*;
+
+use super::background::{self, Background, Tone};
+use super::bursts::{self, Activity, Burst};
+use super::limits::Limits;
+use super::subtract::{Filter, keep_fast};
+use super::windows::{EVIDENCE, Windows};
+use super::{Muscle, wiener};
+use crate::cleaning::blocks::{Block, Outcome, Shelf, drop_unconnected};
+use crate::cleaning::{Group, Kind};
+use crate::dsp::series::{dot, strongest};
+use crate::linalg::{symmetric_eigen, to_rows};
+use crate::stats::quantile;
+use crate::words;
+
+/// A picture of muscle shows this long on either side.
+const SHOWN_S: f64 = 0.25;
+const MAX_WINDOWS: usize = 120;
+/// If fewer windows are free of bursts, the calmest stand in.
+const MIN_WINDOWS: usize = 16;
+
+pub fn find(block: &mut Block, shelf: &Shelf) -> Outcome<Muscle> {
+    if block.rate_hz < Limits::MIN_RATE_HZ {
+        return Outcome::skipped(format!(
+            "below {} samples a second it cannot be told from the brain",
+            Limits::MIN_RATE_HZ
+        ));
+    }
+    drop_unconnected(block);
+    if block.training_s() < Limits::MIN_DURATION_S {
+        return Outcome::skipped(format!("there are fewer than {} s to learn from", Limits::MIN_DURATION_S));
+    }
+    let windows = Windows::shared(block.rate_hz);
+    let activity = bursts::find(block, windows.evidence_hz.clone());
+    if block.is_cancelled() {
+        return Outcome::nothing();
+    }
+    keep_fast(block);
+    with_background(block, &windows, activity, shelf)
+        .unwrap_or_else(|| Outcome::skipped("no unbroken second is calm enough to learn the background from"))
+}
+
+/// `None` if that cannot be learned. The block holds only what is fast.
+fn with_background(block: &Block, windows: &Windows, activity: Activity, shelf: &Shelf) -> Option<Outcome<Muscle>> {
+    let calm = calm_windows(block, windows, &activity)?;
+    let covariances = background::covariances(block, windows, &calm)?;
+    let is_low_passed = covariances[EVIDENCE].trace() < Limits::MAX_LOW_PASSED_SHARE * covariances[1].trace();
+    let (tone, tone_size) = tone(block, windows, &covariances).unzip();
+    let background = Background::new(covariances, tone.as_ref(), block, windows)?;
+    let is_muscle = |burst: &Burst| holds_muscle(&burst.span, block, windows, &background);
+    let (bursts, others): (Vec<Burst>, Vec<Burst>) = activity.bursts.into_par_iter().partition(is_muscle);
+
+    let hz = words::decimal(windows.evidence_hz.start, 0);
+    let mut groups = Vec::new();
+    if let Some(largest) = bursts.iter().max_by(|a, b| a.size.total_cmp(&b.size)) {
+        let events = bursts.iter().filter_map(|burst| block.event(&burst.span, &burst.rows, burst.size)).collect();
+        let average = block.average(Kind::MuscleBurst, [largest.span.start.midpoint(largest.span.end)], SHOWN_S);
+        let evidence = format!("The power above {hz} Hz rises for longer than a spike lasts.");
+        groups.push(Group::new(Kind::MuscleBurst, events, average, evidence));
+    }
+    if let Some((tone, size)) = tone.as_ref().zip(tone_size) {
+        let events = Vec::from_iter(block.event(&(0..block.len()), &tone.rows, size));
+        let average = block.average(Kind::MuscleTone, [calm[0]], SHOWN_S);
+        let evidence = format!("A source low on the head is always loud above {hz} Hz, with a flat spectrum.");
+        groups.push(Group::new(Kind::MuscleTone, events, average, evidence));
+    }
+    let note = (others.len() > bursts.len().max(2)).then(|| {
+        format!(
+            "Most bursts of fast activity were left in, since too little of them lies above {hz} Hz to show muscle."
+        )
+    });
+    if groups.is_empty() && is_low_passed {
+        return Some(Outcome::skipped(format!("it is measured above {hz} Hz, and those frequencies are filtered out")));
+    }
+    let model = Muscle { calm, tone, bursts: bursts.into_iter().map(|burst| burst.span).collect() };
+    let found = (!groups.is_empty()).then(|| {
+        let filter = Box::new(Filter::new(&model, background, block, shelf));
+        (model, filter as _)
+    });
+    Some(Outcome { found, groups, note, skipped: None })
+}
+
+fn calm_windows(block: &Block, windows: &Windows, activity: &Activity) -> Option<Vec<usize>> {
+    let hop = windows.len / 2;
+    let span = |centre: usize| centre - hop..centre + hop;
+    let is_training =
+        |span: Range<usize>| block.segment_holding(&span).is_some() && !block.is_training[span].contains(&false);
+    let centres = (hop..(block.len() + 1).saturating_sub(hop)).step_by(hop);
+    let mut ranked: Vec<(u32, usize)> = centres
+        .filter(|&centre| is_training(span(centre)))
+        .map(|centre| (activity.unrest(&span(centre)), centre))
+        .collect();
+    if ranked.is_empty() {
+        return None;
+    }
+    ranked.sort_unstable();
+    ranked.truncate(ranked.partition_point(|(unrest, _)| *unrest == 0).max(MIN_WINDOWS.min(ranked.len().div_ceil(3))));
+    Some(ranked.iter().map(|(_, centre)| *centre).step_by(ranked.len().div_ceil(MAX_WINDOWS)).collect())
+}
+
+/// With its size in the strongest row.
+fn tone(block: &Block, windows: &Windows, covariances: &[DMatrix<f64>]) -> Option<(Tone, f32)> {
+    let evidence = &covariances[EVIDENCE];
+    // Among magnetometers a loud one is as likely to be a poor sensor.
+    if block.is_magnetic() || evidence.nrows() < 3 {
+        return None;
+    }
+    let quiet = quantile(evidence.diagonal().iter().copied(), Limits::QUIET_SHARE);
+    let limit = (Limits::MIN_TONE_POWER_RATIO * quiet)
+        .max(Limits::MIN_TONE_SIZE.powi(2) / windows.bands[EVIDENCE].len() as f64);
+    if evidence.diagonal().max() < limit {
+        return None;
+    }
+    let beta: Vec<_> = covariances[..2].iter().map(|band| band.clone().cholesky()).collect::<Option<_>>()?;
+    let (powers, vectors) = symmetric_eigen(evidence.clone());
+    let mut patterns = Vec::new();
+    for (power, vector) in powers.iter().zip(vectors.column_iter()) {
+        let peak = vector.iamax();
+        let focus = vector[peak].powi(2);
+        if power * focus < limit || focus < Limits::MIN_TONE_FOCUS {
+            continue;
+        }
+        let pattern = vector * power.sqrt();
+        let is_low =
+            block.sensors.direction(block.rows[peak]).is_none_or(|direction| direction.z < Limits::MAX_TONE_HEIGHT);
+        let is_flat = beta.iter().all(|band| pattern.dot(&band.solve(&pattern)).recip() < Limits::MAX_TONE_BETA);
+        if is_low && is_flat {
+            patterns.push(pattern);
+        }
+    }
+    let patterns = (!patterns.is_empty()).then(|| DMatrix::from_columns(&patterns))?;
+    let bins = windows.bands[EVIDENCE].len() as f64;
+    let sizes: Vec<f32> = patterns.row_iter().map(|row| (row.norm() * bins.sqrt()) as f32).collect();
+    let rows = strongest(&sizes, Limits::TREATED_SHARE);
+    let size = sizes[rows[0]];
+    Some((Tone { patterns: to_rows(&patterns), rows }, size))
+}
+
+/// Whether the filter would take anything out of a burst. One that it leaves alone must not be listed as removed.
+fn holds_muscle(burst: &Range<usize>, block: &Block, windows: &Windows, background: &Background) -> bool {
+    let fast = &block.data;
+    let is_active = |centre: usize| {
+        wiener::of_burst(&windows.spectra(fast, centre), windows, background).is_some_and(|bands| {
+            let power = |row: usize| bands.iter().map(|band| dot(band.row(row), band.row(row))).sum::<f32>() / 2.0;
+            (0..fast.count()).any(|row| power(row) > Limits::MIN_REMOVED_SIZE.powi(2))
+        })
+    };
+    let centres = std::iter::once(burst.start.midpoint(burst.end)).chain(burst.clone().step_by(windows.len).skip(1));
+    centres.take_while(|_| !block.is_cancelled()).any(is_active)
+}

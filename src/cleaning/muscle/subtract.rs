@@ -1,0 +1,110 @@
+//! Filtering the bursts, and the tone between them.
+
+use std::io;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::background::{Background, ShelvedBackground};
+use super::windows::Windows;
+use super::{Muscle, wiener};
+use crate::cleaning::Kind;
+use crate::cleaning::blocks::{Block, Prepared, Request, Shelf, within};
+use crate::dsp::series::{Band, overlap, ramp};
+use crate::rows::Rows;
+
+/// All below this is filtered out before the windows are cut, so that it cannot leak into their spectra.
+const SLOW_HZ: f64 = 8.0;
+const SETTLING_S: f64 = 0.5;
+/// The filter for bursts fades in and out over this time, outside the burst.
+const FADE_S: f64 = 0.2;
+
+#[derive(Debug)]
+pub struct Filter {
+    windows: Arc<Windows>,
+    background: ShelvedBackground,
+    bursts: Vec<Range<usize>>,
+    tone_rows: Vec<usize>,
+    rate_hz: f64,
+}
+
+pub fn keep_fast(block: &mut Block) {
+    Band::new(SLOW_HZ..f64::INFINITY, block.rate_hz).apply(&mut block.data, &block.segments);
+}
+
+impl Filter {
+    pub fn new(muscle: &Muscle, background: Background, block: &Block, shelf: &Shelf) -> Self {
+        Self {
+            windows: Windows::shared(block.rate_hz),
+            background: background.put_on(shelf),
+            bursts: muscle.bursts.clone(),
+            tone_rows: muscle.tone.iter().flat_map(|tone| tone.rows.clone()).collect(),
+            rate_hz: block.rate_hz,
+        }
+    }
+
+    /// From 0 between the wanted bursts to 1 within them.
+    fn gate(&self, range: &Range<usize>, is_wanted: impl Fn(&Range<usize>) -> bool) -> Vec<f32> {
+        let fade = (FADE_S * self.rate_hz) as usize;
+        let mut gate = vec![0.0f32; range.len()];
+        for burst in &self.bursts {
+            let reached = overlap(&(burst.start.saturating_sub(fade)..burst.end + fade), range);
+            for t in Some(reached).filter(|reached| !reached.is_empty() && is_wanted(burst)).into_iter().flatten() {
+                let distance = burst.start.saturating_sub(t).max((t + 1).saturating_sub(burst.end));
+                gate[t - range.start] = gate[t - range.start].max(ramp(1.0 - distance as f32 / fade as f32));
+            }
+        }
+        gate
+    }
+}
+
+impl Prepared for Filter {
+    fn changes(&self, kind: Kind, row: usize) -> bool {
+        if kind == Kind::MuscleTone { self.tone_rows.contains(&row) } else { !self.bursts.is_empty() }
+    }
+
+    fn reads_input(&self) -> bool {
+        true
+    }
+
+    fn removed(&self, request: &Request) -> io::Result<Option<Rows<f32>>> {
+        let in_bursts = self.gate(&request.range, |burst| request.removes(Kind::MuscleBurst, burst));
+        // A burst that is kept keeps its tone too, since the two cannot be told apart there.
+        let has_tone = !self.tone_rows.is_empty() && request.removes_throughout(Kind::MuscleTone);
+        let between = self.gate(&request.range, |_| true).into_iter().map(|open| (1.0 - open) * f32::from(has_tone));
+        let between: Vec<f32> = between.collect();
+        let is_open = |gate: &[f32]| gate.iter().any(|&open| open > 0.0);
+        if !is_open(&in_bursts) && !is_open(&between) {
+            return Ok(None);
+        }
+        let windows = &self.windows;
+        let background = self.background.fetch()?;
+        let (mut input, start) = request.input(windows.len + (SETTLING_S * self.rate_hz) as usize);
+        keep_fast(&mut input);
+        let mut removed = request.zeros();
+        let all_rows: Vec<usize> = (0..removed.count()).collect();
+        let hop = windows.len / 2;
+        for centre in (request.range.start / hop..=request.range.end.div_ceil(hop)).map(|index| index * hop) {
+            let span = overlap(&(centre.saturating_sub(hop)..centre + hop), &request.range);
+            let targets = within(&span, &request.range);
+            let [in_bursts, between] = [&in_bursts, &between].map(|gate| &gate[targets.clone()]);
+            if !is_open(in_bursts) && !is_open(between) {
+                continue;
+            }
+            let spectra = windows.spectra(&input.data, centre - start);
+            let mut add = |muscle: Option<Vec<Rows<f32>>>, rows: &[usize], gate: &[f32]| {
+                let Some(muscle) = muscle else { return };
+                windows.for_each_signal(&muscle, rows, |row, signal| {
+                    let values = signal[span.start + hop - centre..].iter().zip(gate).map(|(value, open)| value * open);
+                    removed.row_mut(row)[targets.clone()].iter_mut().zip(values).for_each(|(sum, x)| *sum += x);
+                });
+            };
+            if is_open(in_bursts) {
+                add(wiener::of_burst(&spectra, windows, &background), &all_rows, in_bursts);
+            }
+            if is_open(between) {
+                add(wiener::of_tone(&spectra, windows, &background), &self.tone_rows, between);
+            }
+        }
+        Ok(Some(removed))
+    }
+}

@@ -1,0 +1,60 @@
+//! The options that choose the automatic cleaners, and that overrule what they propose.
+
+use super::parsers::one_of;
+use crate::cleaning::{Cleaner, Decision};
+use crate::error::ensure;
+use crate::pipeline::Pipeline;
+use crate::pipeline::stages::CLEANED;
+use crate::{Progress, Result};
+
+#[derive(clap::Args)]
+pub struct CleanerArgs {
+    /// Look only for these of the artifacts that `--reject auto` looks for. An MCG has jumps and room, and an EEG or
+    /// MEG the others. Mains goes before the separation
+    #[arg(long, value_name = "ARTIFACT,...", value_delimiter = ',', ignore_case = true)]
+    #[arg(value_parser = one_of(&Cleaner::ALL, |cleaner| cleaner.name().into()))]
+    pub remove: Vec<Cleaner>,
+}
+
+/// A group, and perhaps one of its events.
+type Numbers = (usize, Option<usize>);
+
+#[derive(clap::Args)]
+pub struct GroupArgs {
+    /// Leave these groups of events in, by the numbers that this command prints. 3.2 is the second event of group 3
+    #[arg(long, value_name = "N,...", value_delimiter = ',', value_parser = numbers)]
+    keep_groups: Vec<Numbers>,
+    /// Subtract these groups or events, although Demix doubts them
+    #[arg(long, value_name = "N,...", value_delimiter = ',', value_parser = numbers)]
+    remove_groups: Vec<Numbers>,
+}
+
+fn numbers(text: &str) -> Result<Numbers, &'static str> {
+    let number = |word: &str| word.trim().parse().map_err(|_| "give a group such as 3, or an event such as 3.2");
+    match text.split_once('.') {
+        Some((group, event)) => Ok((number(group)?, Some(number(event)?))),
+        None => Ok((number(text)?, None)),
+    }
+}
+
+impl GroupArgs {
+    pub fn are_given(&self) -> bool {
+        !(self.keep_groups.is_empty() && self.remove_groups.is_empty())
+    }
+
+    pub fn decide(&self, pipeline: &mut Pipeline, progress: &Progress) -> Result<()> {
+        let cleaning = pipeline.get(&CLEANED, progress)?;
+        let is_in_both = self.keep_groups.iter().any(|numbers| self.remove_groups.contains(numbers));
+        ensure!(!is_in_both, "--keep-groups and --remove-groups name the same group or event");
+        let kept = self.keep_groups.iter().map(|&numbers| (numbers, Decision::Keep));
+        let mut all = Vec::from_iter(kept.chain(self.remove_groups.iter().map(|&numbers| (numbers, Decision::Remove))));
+        // From the last, since a step of IMFs that is kept renumbers the later ones. Events overrule their group.
+        all.sort_by_key(|&((id, event), _)| (std::cmp::Reverse(id), event));
+        all.dedup();
+        for ((id, event), decision) in all {
+            let (entry, event) = cleaning.numbered(id, event)?;
+            pipeline.choices.decide(&entry.group, event, decision);
+        }
+        Ok(())
+    }
+}
