@@ -7,17 +7,15 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::in_step::{beats_in, discount_heartbeat};
 use super::{Figure, Limits, Measure, Verdict};
 use crate::cleaning::Cleaning;
-use crate::detect::Signals;
-use crate::detect::beats::find_beats;
-use crate::dsp::series::whole;
 use crate::dsp::{Cascade, LANES, filter_rows};
 use crate::recording::{Channel, read_long_block};
 use crate::rows::Rows;
 use crate::sampling::training::sample_in_pieces;
 use crate::stats::quantile;
-use crate::{ChannelKind, Progress, Recording, Result, words};
+use crate::{Progress, Recording, Result, words};
 
 /// Every export waits for this measure, so a long recording is represented by pieces.
 const MAX_VALUES: usize = 4_000_000;
@@ -38,8 +36,6 @@ const CALM_SHARE: f64 = 0.25;
 const POWER_FLOOR: f64 = 0.01;
 /// With fewer seconds, a figure neither passes nor fails.
 const MIN_SECONDS: usize = 8;
-/// The average of fewer beats would excuse too much of the EEG.
-const MIN_BEATS: usize = 12;
 
 #[derive(Debug, Default)]
 pub struct Harm {
@@ -136,38 +132,8 @@ pub fn warnings(figures: &[Figure], limits: &Limits) -> Vec<String> {
     figures.iter().filter(|figure| figure.verdict(limits) == Verdict::Outside).filter_map(warning).collect()
 }
 
-/// Where an ECG lead beats, in samples from the start of the piece.
-fn beats_in(recording: &Recording, piece: &Range<usize>, rate_hz: f64) -> Vec<usize> {
-    let is_lead = |own: &&Channel| own.kind == ChannelKind::Ecg && !own.bad;
-    let Some(lead) = recording.channels.iter().find(is_lead) else { return Vec::new() };
-    let step = lead.rate_hz / rate_hz;
-    let [start, end] = [piece.start, piece.end].map(|t| ((t as f64 * step) as usize).min(lead.len()));
-    let values = read_without_holes(std::slice::from_ref(lead), start..end);
-    let Some(&first) = values.row(0).first() else { return Vec::new() };
-    let segments = whole(end - start);
-    let data = Rows::from_fn(1, end - start, |_, t| (values.row(0)[t] - first) as f32);
-    let marks = find_beats(Signals { data: &data, segments: &segments, rate_hz: lead.rate_hz }).marks;
-    marks.into_iter().map(|mark| ((mark as f64 / step) as usize).min(piece.len() - 1)).collect()
-}
-
-/// What was removed in exact step with the `beats` is the heart's, whatever removed it, and is taken out of `was` too.
-fn discount_heartbeat(was: &mut [f64], is: &[f64], beats: &[usize]) {
-    if beats.len() < MIN_BEATS {
-        return;
-    }
-    let interval = quantile(beats.windows(2).map(|pair| (pair[1] - pair[0]) as f64), 0.5) as usize;
-    let cycle = |beat: usize| (beat + 1..=beat + interval).map(move |t| t.checked_sub(interval / 3 + 1));
-    let mut mean = vec![0.0; interval];
-    for (phase, t) in beats.iter().flat_map(|&beat| cycle(beat).enumerate()) {
-        mean[phase] += t.filter(|&t| t < was.len()).map_or(0.0, |t| was[t] - is[t]) / beats.len() as f64;
-    }
-    for (value, t) in beats.iter().flat_map(|&beat| mean.iter().zip(cycle(beat))) {
-        t.and_then(|t| was.get_mut(t)).into_iter().for_each(|was| *was -= value);
-    }
-}
-
 /// A missing sample repeats the one before it.
-fn read_without_holes(channels: &[Channel], piece: Range<usize>) -> Rows<f64> {
+pub(super) fn read_without_holes(channels: &[Channel], piece: Range<usize>) -> Rows<f64> {
     let mut rows = read_long_block(channels, piece);
     for row in rows.iter_mut() {
         let mut last = row.iter().copied().find(|x| x.is_finite()).unwrap_or(0.0);

@@ -5,6 +5,7 @@ mod cardiac;
 mod figure;
 mod harm;
 mod heart;
+mod in_step;
 mod leak;
 mod lines;
 mod noise;

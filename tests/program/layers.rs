@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 /// From the bottom up. Each may use only those before it.
-const ENGINE: &str = "words error guard progress memory recent rows stats linalg recording dsp detect formats privacy separation sampling \
+const ENGINE: &str = "words error guard progress memory recent rows linalg stats recording dsp detect formats privacy separation sampling \
     preprocessing reading screening emd decomposition labels evoked classify simulate \
     cleaning quality pipeline report batch library comparison lessons gui cli";
 const WINDOW: &str = "theme jobs action session command widgets plot dialogs state views app";
