@@ -2,7 +2,7 @@
 
 use nalgebra::Vector3;
 
-use crate::recording::Channel;
+use crate::recording::{Channel, head_directions};
 use crate::stats::{energy, quantile, ratio};
 
 /// With fewer, a source in the brain may well reach only one.
@@ -35,7 +35,8 @@ pub fn measure(map: &[f64], sensors: &[Channel]) -> Shape {
     let Some(top) = (0..map.len()).max_by(|&a, &b| map[a].abs().total_cmp(&map[b].abs())) else {
         return Shape::default();
     };
-    let direction = |k: usize| Vector3::from(sensors[k].position_m?).try_normalize(0.0);
+    let directions = head_directions(sensors);
+    let direction = |k: usize| directions[k];
     let weights = |test: &dyn Fn(&Vector3<f64>) -> bool| -> Vec<f64> {
         (0..map.len()).filter(|&k| direction(k).is_some_and(|at| test(&at))).map(|k| map[k] - common).collect()
     };

@@ -18,6 +18,7 @@ use crate::evoked::{Epochs, Events, EvokedSettings, Waves};
 use crate::labels::{ComponentLabel, label_components};
 use crate::preprocessing::{Preprocessed, interpolate_bad};
 use crate::quality::{Harm, Quality, signal_to_noise_db};
+use crate::recording::misplaced_electrodes;
 use crate::screening::{Suspect, screen};
 use crate::{Decomposition, Error, Progress, Recording, Result};
 
@@ -52,7 +53,9 @@ fn preprocess(recording: &Recording, analysis: &Analysis, progress: &Progress) -
     marked.set_kinds(&analysis.marks.kinds)?;
     place(&mut marked, &analysis.positions)?;
     analysis.marks.apply(&mut marked)?;
-    Preprocessed::run(&marked, &analysis.steps(), progress)
+    let mut preprocessed = Preprocessed::run(&marked, &analysis.steps(), progress)?;
+    preprocessed.notes.extend(misplaced_electrodes(&marked.channels));
+    Ok(preprocessed)
 }
 
 /// That recording with the user's other annotations, which change no sample.

@@ -7,7 +7,7 @@ use nalgebra::Vector3;
 use serde::{Deserialize, Serialize};
 
 use crate::dsp::series::{Band, whole};
-use crate::recording::{Channel, ChannelKind, Timeline, read_block};
+use crate::recording::{Channel, ChannelKind, Timeline, head_directions, read_block};
 use crate::rows::Rows;
 use crate::stats::quantile;
 use crate::stats::quantiles::spread;
@@ -29,6 +29,7 @@ const MAX_LEADS: usize = 6;
 pub struct Sensors {
     pub scaled: Scaled,
     pub channels: Vec<Channel>,
+    directions: Vec<Option<Vector3<f64>>>,
     /// For the eyes and the heart, each with its scale. They are evidence, and never change.
     pub leads: Vec<(Channel, f64)>,
     pub rate_hz: f64,
@@ -108,6 +109,7 @@ impl Sensors {
             leads: scaled.leads.iter().map(|&(index, scale)| (recording.channels[index].clone(), scale)).collect(),
             segments: timeline.ranges(rate_hz, scaled.len),
             bad_spans: marked.map(|bad| timeline.samples_in(bad.onset_s..bad.end_s(), rate_hz, scaled.len)).collect(),
+            directions: head_directions(&channels),
             scaled,
             channels,
             rate_hz,
@@ -132,7 +134,7 @@ impl Sensors {
 
     /// From the middle of the head towards a sensor: x to the right, y to the nose, z up.
     pub fn direction(&self, row: usize) -> Option<Vector3<f64>> {
-        Vector3::from(self.channels[row].position_m?).try_normalize(0.0)
+        self.directions[row]
     }
 }
 

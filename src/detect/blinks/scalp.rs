@@ -7,7 +7,7 @@ use nalgebra::Vector3;
 use crate::Modality;
 use crate::detect::Signals;
 use crate::dsp::series::{Band, add_scaled, peak_size};
-use crate::recording::Channel;
+use crate::recording::{Channel, head_directions};
 use crate::rows::Rows;
 use crate::stats::quantiles::{median, quantile_across};
 use crate::stats::ratio;
@@ -36,7 +36,8 @@ pub struct Scalp {
 
 impl Scalp {
     pub fn new(channels: &[Channel], modality: Modality) -> Self {
-        let direction = |row: usize| Vector3::from(channels[row].position_m?).try_normalize(0.0);
+        let directions = head_directions(channels);
+        let direction = |row: usize| directions[row];
         let rows = || 0..channels.len();
         let placed = |test: &dyn Fn(Vector3<f64>) -> bool| -> Vec<usize> {
             rows().filter(|&row| direction(row).is_some_and(test)).collect()
