@@ -62,7 +62,7 @@ mod stats;
 mod testing;
 mod words;
 
-pub use cleaning::{ArtifactGroup, Cleaner, Decision, Kind as ArtifactKind, Rejection};
+pub use cleaning::{ArtifactGroup, Cleaner, Decision, Kind as ArtifactKind, Measure as ArtifactMeasure, Rejection};
 #[doc(hidden)]
 pub use cli::main;
 pub use decomposition::{Decomposition, FitSettings};

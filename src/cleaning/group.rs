@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::Kind;
+use super::{Kind, Measure};
 use crate::dsp::series::{add_scaled, dot, peak_size, strongest};
 use crate::rows::Rows;
 
@@ -31,6 +31,8 @@ pub struct Group {
     pub average: Average,
     /// Sentences for and against. They name no channel, since an anonymous record cannot change them.
     pub evidence: Vec<String>,
+    /// In a long recording, those of the first block that has any.
+    pub measures: Vec<Measure>,
     /// For what the user chose by hand, such as "component 3".
     #[serde(skip)]
     pub title: Option<String>,
@@ -76,8 +78,8 @@ impl Group {
     pub const BY_HAND: &str = "Chosen by the user.";
 
     pub fn new(kind: Kind, events: Vec<Event>, average: Average, evidence: impl Into<String>) -> Self {
-        let mut group =
-            Self { key: GroupKey { kind, number: 1 }, events, average, evidence: vec![evidence.into()], title: None };
+        let (key, evidence) = (GroupKey { kind, number: 1 }, vec![evidence.into()]);
+        let mut group = Self { key, events, average, evidence, measures: Vec::new(), title: None };
         group.join_events();
         group
     }
@@ -121,6 +123,9 @@ impl Group {
             next.evidence.retain(|sentence| !last.evidence.contains(sentence));
             last.evidence.append(&mut next.evidence);
             last.evidence.truncate(MAX_EVIDENCE);
+            if last.measures.is_empty() {
+                last.measures.append(&mut next.measures);
+            }
             true
         });
         parts.iter_mut().for_each(Self::join_events);

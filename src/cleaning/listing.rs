@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Cleaning, Decision, Entry, Event, Kind, State};
+use super::{Cleaning, Decision, Entry, Event, Kind, Measure, State};
 use crate::Result;
 use crate::error::ensure;
 
@@ -28,6 +28,8 @@ pub struct ArtifactGroup {
     pub events_removed: Vec<bool>,
     /// Sentences for and against.
     pub evidence: Vec<String>,
+    /// The numbers behind the proposal, where its average was judged.
+    pub measures: Vec<Measure>,
 }
 
 impl Cleaning {
@@ -44,6 +46,7 @@ impl Cleaning {
             spans_s: entry.group.events.iter().map(span_s).collect(),
             events_removed: entry.states.iter().map(|state| *state == State::Removed).collect(),
             evidence: entry.group.evidence.clone(),
+            measures: entry.group.measures.clone(),
         };
         (1..).zip(&self.entries).map(listed).collect()
     }

@@ -52,6 +52,7 @@ pub fn find(block: &mut Block, shelf: &Shelf) -> Outcome<Eyes> {
 
     let (mut layers, mut pieces) = (Vec::new(), Pieces::default());
     let (mut sure, mut doubted, mut reasons) = (Vec::new(), Vec::new(), Vec::new());
+    let mut measures = Vec::new();
     let mut changes = vec![0.0; signals.len()];
     for (place, view) in views.iter().enumerate().take_while(|_| !block.is_cancelled()) {
         let examples = examples::find(&signals, view);
@@ -72,6 +73,7 @@ pub fn find(block: &mut Block, shelf: &Shelf) -> Outcome<Eyes> {
             }
             doubted.extend(events.others);
         }
+        measures.extend(examples.measures);
         doubted.extend(examples.isolated);
         reasons.extend(examples.doubt.filter(|_| view.kind != Kind::EyeMovement));
     }
@@ -85,7 +87,13 @@ pub fn find(block: &mut Block, shelf: &Shelf) -> Outcome<Eyes> {
     let mut waves = [sure, doubted].concat();
     waves.sort_by_key(|wave| (wave.kind, wave.peak));
     let reason = reasons.first();
-    let group = |waves| group_of(waves, reason, block, &signals);
+    let group = |waves: &[Wave]| {
+        let is_measured = [Kind::Blink, Kind::BlinkLikeWave].contains(&waves[0].kind);
+        Group {
+            measures: if is_measured { measures.clone() } else { Vec::new() },
+            ..group_of(waves, reason, block, &signals)
+        }
+    };
     let has_blinks = waves.iter().any(|wave| [views[0].kind, Kind::BlinkLikeWave].contains(&wave.kind));
     Outcome {
         groups: waves.chunk_by(|a, b| a.kind == b.kind).map(group).collect(),

@@ -1,5 +1,7 @@
 //! What counts as the eyes'. A falloff is the share of a field that gets to the next electrodes.
 
+use std::ops::Range;
+
 /// Any release may change these, since a saved analysis stores what they found.
 pub struct Limits;
 
@@ -53,9 +55,13 @@ impl Limits {
     /// The same in standard deviations of the background.
     pub const MIN_EXAMPLE_HEIGHT: f32 = 2.7;
     /// In times the median size before and after it, so that a wave within a run of slow waves is no example.
-    pub const MIN_SALIENCE: f32 = 5.0;
+    pub const MIN_SALIENCE: f32 = 4.0;
+    /// The same for a wave that is judged by itself.
+    pub const MIN_CLEAR_SALIENCE: f32 = 5.0;
     /// The weaker side over the mean of both, since both eyes move together.
-    pub const MIN_EVENNESS: f32 = 0.8;
+    pub const MIN_EVENNESS: f32 = 0.7;
+    /// The same for a wave that is judged by itself.
+    pub const MIN_CLEAR_EVENNESS: f32 = 0.8;
     /// Of each example. Frontal cortex reaches further back than the eyes.
     pub const MAX_FALLOFF: f32 = 0.55;
     /// Of their median, which has less noise.
@@ -74,6 +80,24 @@ impl Limits {
     pub const MAX_PERIOD_S: f64 = 2.5;
     /// If a greater share of the waves with the eyes' field are sharp or periodic, the others are suspect too.
     pub const MAX_SUSPECT_SHARE: f32 = 0.5;
+
+    // Examples that are judged by their average.
+    /// A count. The average of fewer still holds the background.
+    pub const MIN_AVERAGED: usize = 6;
+    /// Of each. On a ward the forehead's electrodes often lie high, and then half of a blink gets to the next.
+    pub const MAX_LID_FALLOFF: f32 = 0.75;
+    /// Of each: by how much it may exceed the limits on the field far from the eyes.
+    pub const MAX_LID_EXCESS: f32 = 0.05;
+    /// As a share of the peak. Sharp waves, K-complexes and a newborn's frontal transients open downwards.
+    pub const MAX_DIP_BEFORE: f32 = 0.2;
+    /// The same share after the peak, where an amplifier's recovery gives some.
+    pub const MAX_DIP_AFTER: f32 = 0.4;
+    /// From half of the height to the peak. A spike is quicker, and a slow wave slower.
+    pub const RISE_S: Range<f32> = 0.025..0.09;
+    /// The usual change from one gap to the next, as a share of the gap. Periodic discharges have less.
+    pub const MIN_UNEVENNESS: f32 = 0.2;
+    /// As a share of the forehead's wave. Only the eyes lie near enough to give two eye leads such a difference.
+    pub const MIN_BETWEEN_EYE_LEADS: f32 = 0.8;
 
     // All the waves in the eyes' signal.
     /// In standard deviations of that signal, so that no peak of the background counts.

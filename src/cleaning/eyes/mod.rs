@@ -9,6 +9,7 @@ mod events;
 mod examples;
 mod find;
 mod judge;
+mod lids;
 mod limits;
 mod shape;
 mod signals;

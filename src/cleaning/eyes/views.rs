@@ -15,7 +15,20 @@ use crate::stats::quantiles::median;
 /// One weight for each row.
 pub type Weights = Vec<f32>;
 
+/// What can show that the waves in a view are the eyes'.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Proof {
+    FieldOrShape,
+    /// Behind the forehead the eyes' field is much like that of cortex.
+    Shape,
+    /// They are only offered.
+    None,
+}
+
 pub struct View {
+    pub proof: Proof,
+    /// The difference of two eye leads, in which their reference cancels.
+    pub between_eye_leads: Option<Weights>,
     /// What an event is taken for, and a wave that differs from the examples.
     pub kind: Kind,
     pub other_kind: Kind,
@@ -38,6 +51,8 @@ pub struct View {
 impl View {
     fn of_blinks(sides: Vec<Weights>) -> Self {
         Self {
+            proof: Proof::FieldOrShape,
+            between_eye_leads: None,
             kind: Kind::Blink,
             other_kind: Kind::FrontalWave,
             sides,
@@ -57,7 +72,8 @@ impl View {
 
     /// Whether a field is so steep and so low that cortex hardly gives it.
     pub fn is_unmistakable(&self, field: &[f32]) -> bool {
-        let can_tell = !self.near.is_empty() && (self.temples.is_some() || !self.is_blink);
+        let can_tell =
+            self.proof == Proof::FieldOrShape && !self.near.is_empty() && (self.temples.is_some() || !self.is_blink);
         can_tell
             && self.falloff(field) < Limits::MAX_UNMISTAKABLE_FALLOFF
             && self.height_on_head(field) < Limits::MAX_UNMISTAKABLE_HEIGHT
@@ -103,8 +119,13 @@ pub fn find(block: &Block, signals: &Signals) -> Result<Vec<View>, &'static str>
     if views.is_empty() {
         views.extend((signals.scalp_count..count).map(|lead| of_lead(lead, signals, block.is_magnetic())));
     }
-    if views.is_empty() && sites.is_empty() {
-        views.extend(learned(block, signals));
+    if views.is_empty() {
+        views.extend(if sites.is_empty() { learned(block, signals) } else { head.blinks_behind_forehead() });
+    }
+    if let Some(view) = views.first_mut().filter(|_| count >= signals.scalp_count + 2) {
+        let mut weights = single(signals.scalp_count, count);
+        weights[signals.scalp_count + 1] = -1.0;
+        view.between_eye_leads = Some(weights);
     }
     views.extend(head.glances());
     match (views.is_empty(), sites.is_empty() && !block.is_magnetic()) {
@@ -113,7 +134,7 @@ pub fn find(block: &Block, signals: &Signals) -> Result<Vec<View>, &'static str>
             Err("the channels have no known positions, and none show clear blinks; name them or give positions")
         }
         (true, false) if block.is_magnetic() => Err("there is no eye lead, and the sensors show no clear blinks"),
-        (true, false) => Err("that needs an eye lead, or electrodes on the forehead and others to compare them with"),
+        (true, false) => Err("that needs an eye lead, or frontal electrodes and others to compare them with"),
     }
 }
 
@@ -221,6 +242,22 @@ impl<'a> Head<'a> {
         Some(view)
     }
 
+    /// For a cap whose frontal poles are bad or absent.
+    fn blinks_behind_forehead(&self) -> Option<View> {
+        self.back.as_ref()?;
+        let (sides, proof) = match (self.mean_of(&["F7", "F3"]), self.mean_of(&["F8", "F4"])) {
+            (Some(left), Some(right)) if left != right => (vec![left, right], Proof::Shape),
+            _ => (vec![self.mean_of(&["Fz"])?], Proof::None),
+        };
+        Some(View {
+            proof,
+            near: Vec::from_iter(self.mean_of(&["C3", "Cz", "C4"])),
+            limits: self.limits_anywhere().collect(),
+            has_polarity: true,
+            ..View::of_blinks(sides)
+        })
+    }
+
     fn glances(&self) -> Option<View> {
         self.back.as_ref()?;
         let sides = vec![self.mean_of(&["F7"])?, scaled(&self.mean_of(&["F8"])?, -1.0)];
@@ -229,13 +266,11 @@ impl<'a> Head<'a> {
         (near.len() == 2).then(|| View {
             kind: Kind::EyeMovement,
             other_kind: Kind::FrontotemporalWave,
-            sides,
             near,
             limits: central.into_iter().chain(self.limits_anywhere()).collect(),
-            temples: None,
             is_blink: false,
-            has_polarity: false,
             max_sharpness: Limits::MAX_GLANCE_SHARPNESS,
+            ..View::of_blinks(sides)
         })
     }
 }
