@@ -62,7 +62,9 @@ mod stats;
 mod testing;
 mod words;
 
-pub use cleaning::{ArtifactGroup, Cleaner, Decision, Kind as ArtifactKind, Measure as ArtifactMeasure, Rejection};
+pub use cleaning::{
+    ArtifactGroup, Cleaner, Decision, Kind as ArtifactKind, Measure as ArtifactMeasure, Rejection, Strength,
+};
 #[doc(hidden)]
 pub use cli::main;
 pub use decomposition::{Decomposition, FitSettings};

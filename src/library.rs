@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::cleaning::{ArtifactGroup, Cleaner, Cleaning, Decision, suggested_components};
+use crate::cleaning::{ArtifactGroup, Cleaner, Cleaning, Decision, Strength, suggested_components};
 use crate::emd::{ChannelImfs, EmdInput, Settings};
 use crate::labels::ComponentLabel;
 use crate::pipeline::stages::{CLEANED, HARM, LABELS, QUALITY};
@@ -102,6 +102,10 @@ pub struct CleanSettings {
     pub cleaners: Vec<Cleaner>,
     /// Spans of seconds that no cleaner may change.
     pub protected_s: Vec<[f64; 2]>,
+    /// How hard an EEG or MEG is cleaned.
+    pub strength: Strength,
+    /// Spans of seconds that have a strength of their own.
+    pub span_strengths: Vec<([f64; 2], Strength)>,
 }
 
 /// The groups of events that were found in a recording. Demix proposes, and the caller has the last word.
@@ -164,7 +168,9 @@ impl Recording {
     /// # Ok::<(), demix::Error>(())
     /// ```
     pub fn find_artifacts(&self, settings: &CleanSettings, progress: &Progress) -> Result<Artifacts> {
-        let analysis = Analysis { protected_s: settings.protected_s.clone(), ..Analysis::default() };
+        let mut analysis = Analysis { protected_s: settings.protected_s.clone(), ..Analysis::default() };
+        analysis.strength.throughout = settings.strength;
+        settings.span_strengths.iter().for_each(|&(span_s, strength)| analysis.strength.set(span_s, strength));
         let mut pipeline = Pipeline::new(Loaded::in_memory(self.clone()), analysis);
         Plan { cleaners: settings.cleaners.clone(), ..Plan::auto() }.apply(&mut pipeline, progress)?;
         Ok(Artifacts { found: pipeline.get(&CLEANED, progress)?, pipeline })

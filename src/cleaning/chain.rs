@@ -7,7 +7,9 @@ use std::sync::Arc;
 
 use super::findings::{Findings, Removed, Stored};
 use super::protection::restored_within;
-use super::{Cleaner, ComponentFindings, Decisions, Entry, Event, Group, Kind, Rejection, State};
+use super::{
+    Cleaner, ComponentFindings, Decision, Decisions, Entry, Event, Group, Kind, Rejection, State, Strength, Strengths,
+};
 use crate::recording::{Channel, Samples};
 use crate::{Modality, Progress, Recording, Result, words};
 
@@ -35,7 +37,10 @@ impl Proposal {
         progress: &Progress,
     ) -> Result<Self> {
         let findings = cleaner.run(&self.after, modality, stored, progress)?;
-        let entries = findings.groups.iter().map(|group| Decisions::default().applied_to(group.clone(), &[]));
+        let entries = findings
+            .groups
+            .iter()
+            .map(|group| Decisions::default().applied_to(group.clone(), &[], &Strengths::default()));
         let removed = findings.subtraction.removed(&Vec::from_iter(entries));
         let after = subtract(&self.after, &removed, is_local(cleaner));
         Ok(Self { before: self.before.clone(), after, last: Some((self, findings, removed)) })
@@ -83,6 +88,7 @@ pub struct Cleaning {
     pub entries: Vec<Entry>,
     /// Clock times within which `after` is `before`.
     pub protected_s: Vec<[f64; 2]>,
+    pub strengths: Strengths,
     pub proposal: Arc<Proposal>,
     pub components: Option<RemovedComponents>,
     /// What could not be done as asked.
@@ -94,12 +100,18 @@ pub struct Cleaning {
 
 impl Cleaning {
     /// Takes no time.
-    pub fn decided(proposal: Arc<Proposal>, decisions: &Decisions, protected_s: &[[f64; 2]]) -> Self {
+    pub fn decided(
+        proposal: Arc<Proposal>,
+        decisions: &Decisions,
+        strengths: &Strengths,
+        protected_s: &[[f64; 2]],
+    ) -> Self {
         let mut cleaning = Self {
             before: proposal.before.clone(),
             after: proposal.before.clone(),
             entries: Vec::new(),
             protected_s: protected_s.to_vec(),
+            strengths: strengths.clone(),
             proposal: proposal.clone(),
             components: None,
             remarks: Vec::new(),
@@ -125,7 +137,7 @@ impl Cleaning {
             true => [f64::MIN, f64::MAX],
             false => [start_s, end_s],
         };
-        self.decisions.applied_to(group, &Vec::from_iter(self.protected_s.iter().map(widened)))
+        self.decisions.applied_to(group, &Vec::from_iter(self.protected_s.iter().map(widened)), &self.strengths)
     }
 
     /// With something more taken out by hand. It `is_local` if most samples stay as they are.
@@ -142,8 +154,12 @@ impl Cleaning {
         Ok(Self { after, _earlier: Some(self.clone()), ..(*self).clone() })
     }
 
+    /// Of all that can be removed.
     pub fn events(&self) -> impl Iterator<Item = (&Entry, &Event, State)> {
-        self.entries.iter().flat_map(|entry| entry.events().map(move |(event, state)| (entry, event, state)))
+        self.entries
+            .iter()
+            .filter(|entry| !entry.kind().is_notice())
+            .flat_map(|entry| entry.events().map(move |(event, state)| (entry, event, state)))
     }
 
     /// The entries that one cleaner has found.
@@ -158,7 +174,7 @@ impl Cleaning {
     /// How many events are removed, and how many are left in.
     pub fn counts(&self) -> [usize; 2] {
         let removed: usize = self.entries.iter().map(Entry::removed_count).sum();
-        [removed, self.entries.iter().map(|entry| entry.states.len()).sum::<usize>() - removed]
+        [removed, self.events().count() - removed]
     }
 
     /// A phrase for each thing that is removed, such as "blink (42)" or "components 1, 4".
@@ -171,7 +187,25 @@ impl Cleaning {
         let mut phrases: Vec<String> =
             self.entries.iter().filter(|entry| entry.removes_anything()).map(phrase).collect();
         phrases.dedup();
+        phrases.extend(self.where_cleaned(Strength::Strong).map(|when| format!("strong cleaning {when}")));
         phrases
+    }
+
+    /// Such as "from 12 to 22 s", if that strength is used anywhere.
+    pub fn where_cleaned(&self, strength: Strength) -> Option<String> {
+        let whole_s = self.before.span_s();
+        self.strengths.describe(strength, [whole_s.start, whole_s.end])
+    }
+
+    /// The spans that a page must mark, each with its words.
+    pub fn cautions(&self) -> Vec<([f64; 2], &'static str)> {
+        let whole_s = self.before.span_s();
+        let strong = self.strengths.spans_s(Strength::Strong, [whole_s.start, whole_s.end]);
+        let mut cautions = Vec::from_iter(strong.into_iter().map(|span_s| (span_s, "strong cleaning")));
+        for entry in self.entries.iter().filter(|entry| entry.kind().is_notice()) {
+            cautions.extend(entry.spans_s(false).map(|span_s| (span_s, entry.kind().name())));
+        }
+        cautions
     }
 
     pub fn sources(&self) -> &[RemovedSource] {
@@ -185,13 +219,20 @@ impl Cleaning {
 
     /// What the cleaners had to say, and what is left in because they doubt it.
     pub fn notes(&self) -> Vec<String> {
-        let is_doubted = |entry: &&Entry| entry.kind().doubt().is_some() && entry.states.contains(&State::Kept);
+        let is_doubted =
+            |entry: &&Entry| entry.kind().proposal() == Decision::Keep && entry.states.contains(&State::Kept);
         let left_in = |entry: &Entry| {
             let onsets = words::list(entry.spans_s(false).map(|[start_s, _]| words::decimal(start_s, 1)));
             let when = if onsets.is_empty() { "throughout".into() } else { format!("at {onsets} s") };
-            format!("Left in: {}, {when}. {}", entry.group.reason(), entry.group.evidence.join(" "))
+            let heading = if entry.kind().is_notice() { "Read with care" } else { "Left in" };
+            format!("{heading}: {}, {when}. {}", entry.group.reason(), entry.group.evidence.join(" "))
         };
-        self.remarks.iter().cloned().chain(self.entries.iter().filter(is_doubted).map(left_in)).collect()
+        let strong = self.where_cleaned(Strength::Strong).map(|when| {
+            format!(
+                "The cleaning is strong {when}. Spikes, fast rhythms and frontal waves may be smaller or gone there."
+            )
+        });
+        self.remarks.iter().cloned().chain(strong).chain(self.entries.iter().filter(is_doubted).map(left_in)).collect()
     }
 }
 

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::group::SLACK_S;
 use super::protection::FADE_S;
-use super::{Event, Group, GroupKey, Kind};
+use super::{Cleaner, Event, Group, GroupKey, Kind, Strength, Strengths};
 
 /// What becomes of a group of events, or of one event.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -48,6 +48,8 @@ pub struct Entry {
     pub decision: Decision,
     /// One for each event.
     pub states: Vec<State>,
+    /// How hard muscle is filtered. Other kinds go whole or not at all.
+    pub strengths: Strengths,
 }
 
 impl Decisions {
@@ -63,7 +65,8 @@ impl Decisions {
             None => true,
         };
         self.0.retain(|ruling| ruling.group != group.key || !is_replaced(ruling));
-        if decision != self.of_group(group.key) {
+        let holds_anyway = |strength| self.of_group(group.key, strength) == decision;
+        if !Strength::ALL.into_iter().all(holds_anyway) {
             let event_at_s = span_s.map(|[start_s, end_s]| start_s.midpoint(end_s));
             self.0.push(Ruling { group: group.key, event_at_s, decision });
         }
@@ -80,15 +83,17 @@ impl Decisions {
         Self(self.0.iter().filter(keeps_all).cloned().collect())
     }
 
-    fn of_group(&self, key: GroupKey) -> Decision {
+    fn of_group(&self, key: GroupKey, strength: Strength) -> Decision {
         let ruling = self.0.iter().find(|ruling| ruling.group == key && ruling.event_at_s.is_none());
-        ruling.map_or(key.kind.proposal(), |ruling| ruling.decision)
+        ruling.map_or(key.kind.proposal_at(strength), |ruling| ruling.decision)
     }
 
-    pub fn applied_to(&self, group: Arc<Group>, protected_s: &[[f64; 2]]) -> Entry {
-        let decision = self.of_group(group.key);
+    pub fn applied_to(&self, group: Arc<Group>, protected_s: &[[f64; 2]], strengths: &Strengths) -> Entry {
+        let decision = self.of_group(group.key, strengths.throughout);
         let state_of = |decision| if decision == Decision::Remove { State::Removed } else { State::Kept };
-        let mut states = vec![state_of(decision); group.events.len()];
+        let by_strength = Strength::ALL.map(|strength| state_of(self.of_group(group.key, strength)));
+        let state = |event: &Event| by_strength[strengths.during(event.limits_s()) as usize];
+        let mut states: Vec<State> = group.events.iter().map(state).collect();
         for ruling in self.0.iter().filter(|ruling| ruling.group == group.key) {
             let index = ruling.event_at_s.and_then(|at_s| event_during(&group, [at_s; 2]));
             if let Some(index) = index.filter(|&index| group.events[index].span_s.is_some()) {
@@ -100,7 +105,8 @@ impl Decisions {
                 *state = State::Protected;
             }
         }
-        Entry { group, decision, states }
+        let is_muscle = group.key.kind.cleaner() == Some(Cleaner::Muscle);
+        Entry { group, decision, states, strengths: if is_muscle { strengths.clone() } else { Strengths::default() } }
     }
 }
 
@@ -140,6 +146,7 @@ impl Entry {
     pub fn is_as_proposed(&self) -> bool {
         let is_removed = self.decision == Decision::Remove;
         self.decision == self.kind().proposal()
+            && self.strengths.is_usual()
             && self.states.iter().all(|state| (*state == State::Removed) == is_removed)
     }
 
@@ -185,18 +192,28 @@ mod tests {
         let waves = group(Kind::FrontalWave);
         let mut decisions = Decisions::default();
         decisions.set(&waves, Some(1), Decision::Remove);
-        assert_eq!(decisions.applied_to(waves.clone(), &[]).states, [Kept, Removed, Kept]);
+        assert_eq!(decisions.applied_to(waves.clone(), &[], &Strengths::default()).states, [Kept, Removed, Kept]);
         decisions.set(&waves, None, Decision::Remove);
         decisions.set(&waves, Some(0), Decision::Keep);
-        assert_eq!(decisions.applied_to(waves.clone(), &[]).states, [Kept, Removed, Removed]);
-        assert_eq!(decisions.applied_to(group(Kind::Blink), &[]).states, [Removed; 3]);
+        assert_eq!(decisions.applied_to(waves.clone(), &[], &Strengths::default()).states, [Kept, Removed, Removed]);
+        assert_eq!(decisions.applied_to(group(Kind::Blink), &[], &Strengths::default()).states, [Removed; 3]);
         decisions.set(&waves, None, Decision::Keep);
         assert!(decisions.is_empty());
     }
 
     #[test]
+    fn a_strong_span_removes_blink_like_waves_unless_the_user_keeps_them() {
+        let waves = group(Kind::BlinkLikeWave);
+        let (mut decisions, mut strengths) = (Decisions::default(), Strengths::default());
+        strengths.set([4.0, 10.0], Strength::Strong);
+        assert_eq!(decisions.applied_to(waves.clone(), &[], &strengths).states, [Kept, Removed, Removed]);
+        decisions.set(&waves, Some(2), Decision::Keep);
+        assert_eq!(decisions.applied_to(waves, &[], &strengths).states, [Kept, Removed, Kept]);
+    }
+
+    #[test]
     fn a_protected_span_keeps_a_blink_whose_tail_it_touches_but_no_more_of_muscle_than_it_holds() {
-        let states = |kind| Decisions::default().applied_to(group(kind), &[[2.0, 6.0]]).states;
+        let states = |kind| Decisions::default().applied_to(group(kind), &[[2.0, 6.0]], &Strengths::default()).states;
         assert_eq!(states(Kind::Blink), [Protected, Protected, Removed]);
         assert_eq!(states(Kind::MuscleBurst), [Removed, Protected, Removed]);
     }

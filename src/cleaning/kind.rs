@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Cleaner, Decision};
+use super::{Cleaner, Decision, Strength};
 
 /// What a group of events is taken for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -17,6 +17,10 @@ pub enum Kind {
     NoisyElectrode,
     /// Such a spell that is rhythmic, or has no neighbours to compare it with.
     OneElectrodeActivity,
+    /// The scalp and the heart lead are disturbed together. It cannot be removed.
+    Movement,
+    /// A swing of a millivolt or more. It cannot be removed.
+    LargeSwing,
     /// A blink, seen on the forehead.
     Blink,
     /// A blink or an eye movement, seen in an eye lead.
@@ -37,6 +41,8 @@ pub enum Kind {
     MuscleBurst,
     /// Muscle that never rests.
     MuscleTone,
+    /// Muscle so strong that what the filter leaves of it cannot be trusted.
+    OverwhelmingMuscle,
     /// A step in one magnetometer.
     FluxJump,
     /// The mains in an MCG.
@@ -69,6 +75,8 @@ impl Kind {
             Self::ElectrodePop => "electrode pop",
             Self::NoisyElectrode => "noisy electrode",
             Self::OneElectrodeActivity => "activity in one electrode",
+            Self::Movement => "movement",
+            Self::LargeSwing => "swing of a millivolt",
             Self::Blink => "blink",
             Self::EyeLeadEvent => "blink or eye movement",
             Self::BlinkLikeWave => "blink-like wave",
@@ -79,6 +87,7 @@ impl Kind {
             Self::HeartbeatLikeWave => "heartbeat-like wave",
             Self::MuscleBurst => "muscle burst",
             Self::MuscleTone => "steady muscle tone",
+            Self::OverwhelmingMuscle => "overwhelming muscle",
             Self::FluxJump => "flux jump",
             Self::Vibration => "vibration",
             Self::PassingDisturbance => "a passing disturbance",
@@ -96,7 +105,21 @@ impl Kind {
     ///
     /// Saved analyses rely on this, so a kind keeps its proposal for good.
     pub fn proposal(self) -> Decision {
-        if self.doubt().is_some() { Decision::Keep } else { Decision::Remove }
+        if self.doubt().is_some() || self.is_notice() { Decision::Keep } else { Decision::Remove }
+    }
+
+    /// Whether it only names a span that is to be read with care. Nothing can be subtracted for it.
+    pub fn is_notice(self) -> bool {
+        matches!(self, Self::Movement | Self::LargeSwing | Self::OverwhelmingMuscle)
+    }
+
+    /// The proposal at a given strength.
+    pub(super) fn proposal_at(self, strength: Strength) -> Decision {
+        match (self, strength) {
+            (Self::BlinkLikeWave, Strength::Strong) => Decision::Remove,
+            (Self::EyeMovement, Strength::Careful) => Decision::Keep,
+            _ => self.proposal(),
+        }
     }
 
     /// Why it is proposed to keep it.
@@ -117,10 +140,11 @@ impl Kind {
         Some(match self {
             Self::MainsHum => Cleaner::Mains,
             Self::ElectrodePop | Self::NoisyElectrode | Self::OneElectrodeActivity => Cleaner::Electrodes,
+            Self::Movement | Self::LargeSwing => Cleaner::Electrodes,
             Self::Blink | Self::EyeLeadEvent | Self::BlinkLikeWave | Self::FrontalWave => Cleaner::Eyes,
             Self::EyeMovement | Self::FrontotemporalWave => Cleaner::Eyes,
             Self::Heartbeat | Self::HeartbeatLikeWave => Cleaner::Heartbeat,
-            Self::MuscleBurst | Self::MuscleTone => Cleaner::Muscle,
+            Self::MuscleBurst | Self::MuscleTone | Self::OverwhelmingMuscle => Cleaner::Muscle,
             Self::FluxJump => Cleaner::FluxJumps,
             Self::DistantHum | Self::Vibration | Self::PassingDisturbance | Self::Drift => Cleaner::Environment,
             Self::SourceInChest | Self::SourceWithBeats | Self::UnclearSource => Cleaner::Environment,

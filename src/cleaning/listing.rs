@@ -56,6 +56,7 @@ impl Cleaning {
         let count = self.entries.len();
         ensure!((1..=count).contains(&id), NotFound: "there is no group {id}; this cleaning has {count}");
         let entry = &self.entries[id - 1];
+        ensure!(!entry.kind().is_notice(), "group {id} only marks {}, which cannot be subtracted", entry.kind().name());
         let count = entry.states.len();
         let number = event.unwrap_or(1);
         ensure!((1..=count).contains(&number), NotFound: "group {id} has no event {number}; it has {count}");

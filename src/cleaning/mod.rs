@@ -27,6 +27,7 @@ mod measure;
 mod muscle;
 mod protection;
 mod review;
+mod strength;
 #[cfg(test)]
 mod tests;
 
@@ -45,3 +46,4 @@ pub use kind::Kind;
 pub use listing::ArtifactGroup;
 pub use measure::Measure;
 pub use review::{Order, Standing};
+pub use strength::{Strength, Strengths};

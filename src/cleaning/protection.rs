@@ -5,7 +5,6 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
-use crate::error::ensure;
 use crate::recording::{Channel, Samples, computed, read_block};
 use crate::{Recording, Result};
 
@@ -17,15 +16,7 @@ pub fn restored_within(before: &Recording, after: &Recording, spans_s: &[[f64; 2
     if spans_s.is_empty() {
         return Ok(after.clone());
     }
-    let whole_s = before.span_s();
-    for &[start_s, end_s] in spans_s {
-        ensure!(
-            start_s.max(whole_s.start) < end_s.min(whole_s.end),
-            "the protected span from {start_s} to {end_s} s lies outside the recording, which runs from {} to {} s",
-            whole_s.start,
-            whole_s.end
-        );
-    }
+    spans_s.iter().try_for_each(|&span_s| before.validate_span("the protected span", span_s))?;
     let has_changed = |&index: &usize| !before.channels[index].samples.is_same(&after.channels[index].samples);
     let mut result = after.clone();
     for group in before.rate_groups_among((0..before.channels.len()).filter(has_changed)) {

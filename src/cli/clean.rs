@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::anonymity::AnonymityArgs;
 use super::fit::FitArgs;
-use super::groups::{CleanerArgs, GroupArgs};
+use super::groups::{CleanerArgs, GroupArgs, StrengthArgs};
 use super::imfs::ImfArgs;
 use super::input::InputArgs;
 use super::montage::MontageArgs;
@@ -73,6 +73,8 @@ pub struct Options {
     #[command(flatten)]
     groups: GroupArgs,
     #[command(flatten)]
+    strength: StrengthArgs,
+    #[command(flatten)]
     source: InputArgs,
     #[command(flatten)]
     fit: FitArgs,
@@ -104,10 +106,8 @@ impl Options {
             Some(
                 "component numbers mean something else in each file; with several files use --reject auto, --together or --ica",
             )
-        } else if !(self.protect.is_empty() && self.reject_within.is_empty())
-            && (self.inputs.len() > 1 || self.inputs[0].is_dir())
-        {
-            Some("a span means something else in each file; use --protect and --reject-within on one file at a time")
+        } else if self.names_spans() && (self.inputs.len() > 1 || self.inputs[0].is_dir()) {
+            Some("a span means something else in each file; give spans for one file at a time")
         } else if self.groups.are_given() && self.is_batch() {
             Some("group numbers mean something else in each file; give one recording and one output file")
         } else if self.sharing.save_ica.is_some() && self.is_batch() {
@@ -117,6 +117,10 @@ impl Options {
         } else {
             None
         }
+    }
+
+    fn names_spans(&self) -> bool {
+        !(self.protect.is_empty() && self.reject_within.is_empty()) || self.strength.has_spans()
     }
 
     fn chooses(&self) -> bool {
@@ -144,6 +148,7 @@ impl Options {
         if self.reject.is_some() {
             analysis.clear_cleaners();
         }
+        self.strength.add_to(&mut analysis.strength);
         analysis.imfs.extend(self.imfs.of_channels());
         analysis.protected_s.extend(self.protect.iter().map(|&span_s| <[f64; 2]>::from(span_s)));
         analysis.montage = self.montage.chosen(progress)?.or(analysis.montage);

@@ -106,6 +106,7 @@ fn group_table(cleaning: &Cleaning) -> Vec<String> {
     let row = |(id, entry): (usize, &Entry)| {
         let (removed, count) = (entry.removed_count(), entry.states.len());
         let outcome = match removed {
+            0 if entry.kind().is_notice() => "marked".into(),
             0 => "left in".into(),
             _ if removed == count => "removed".into(),
             _ => format!("{removed} removed"),

@@ -1,7 +1,7 @@
 //! The options that choose the automatic cleaners, and that overrule what they propose.
 
-use super::parsers::one_of;
-use crate::cleaning::{Cleaner, Decision};
+use super::parsers::{one_of, time_span};
+use crate::cleaning::{Cleaner, Decision, Strength, Strengths};
 use crate::error::ensure;
 use crate::pipeline::Pipeline;
 use crate::pipeline::stages::CLEANED;
@@ -14,6 +14,31 @@ pub struct CleanerArgs {
     #[arg(long, value_name = "ARTIFACT,...", value_delimiter = ',', ignore_case = true)]
     #[arg(value_parser = one_of(&Cleaner::ALL, |cleaner| cleaner.name().into()))]
     pub remove: Vec<Cleaner>,
+}
+
+#[derive(clap::Args)]
+pub struct StrengthArgs {
+    /// How hard the automatic cleaning of an EEG or MEG is. Strong may cost signal [default: usual]
+    #[arg(long, ignore_case = true, value_parser = one_of(&Strength::ALL, |strength| strength.name().into()))]
+    strength: Option<Strength>,
+    /// Clean this span of seconds strongly; may be repeated
+    #[arg(long, value_name = "START,END", value_parser = time_span, allow_hyphen_values = true)]
+    strong: Vec<(f64, f64)>,
+    /// Clean this span of seconds carefully; may be repeated, and overrules --strong
+    #[arg(long, value_name = "START,END", value_parser = time_span, allow_hyphen_values = true)]
+    careful: Vec<(f64, f64)>,
+}
+
+impl StrengthArgs {
+    pub fn has_spans(&self) -> bool {
+        !(self.strong.is_empty() && self.careful.is_empty())
+    }
+
+    pub fn add_to(&self, strengths: &mut Strengths) {
+        strengths.throughout = self.strength.unwrap_or(strengths.throughout);
+        self.strong.iter().for_each(|&span_s| strengths.set(span_s.into(), Strength::Strong));
+        self.careful.iter().for_each(|&span_s| strengths.set(span_s.into(), Strength::Careful));
+    }
 }
 
 /// A group, and perhaps one of its events.

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 
 use crate::classify::Setup;
-use crate::cleaning::{Cleaner, Decisions, ImfRemoval};
+use crate::cleaning::{Cleaner, Decisions, ImfRemoval, Strengths};
 use crate::error::ensure;
 use crate::evoked::EvokedSettings;
 use crate::formats::Positions;
@@ -28,6 +28,8 @@ pub struct Analysis {
     pub cleaners: BTreeSet<Cleaner>,
     #[serde(skip_serializing_if = "Decisions::is_empty")]
     pub decisions: Decisions,
+    #[serde(skip_serializing_if = "Strengths::is_usual")]
+    pub strength: Strengths,
     pub rejection: Rejection,
     /// IMFs that are taken out of channels, after the components.
     #[serde(rename = "modes")]
@@ -181,6 +183,7 @@ impl Analysis {
             protected_s: Vec::new(),
             corrections: Corrections::default(),
             decisions: self.decisions.for_others(),
+            strength: Strengths { spans: Vec::new(), ..self.strength },
             rejection: Rejection::default().with_options_of(&self.rejection),
             imfs: self.imfs.iter().filter(|step| step.span_s.is_none()).cloned().collect(),
             ..self.clone()
@@ -212,6 +215,20 @@ impl Analysis {
     pub fn clear_cleaners(&mut self) {
         self.cleaners.clear();
         self.decisions = Decisions::default();
+        self.strength = Strengths::default();
+    }
+
+    /// Whether a strength would change anything.
+    pub fn has_strengths(&self) -> bool {
+        self.cleaners.contains(&Cleaner::Muscle) || self.cleaners.contains(&Cleaner::Eyes)
+    }
+
+    pub fn validate_strength(&self, recording: &Recording) -> Result<()> {
+        ensure!(
+            self.strength.is_usual() || self.has_strengths(),
+            "a strength holds for the automatic cleaning of eyes and muscle in an EEG or MEG, and neither is switched on"
+        );
+        self.strength.spans.iter().try_for_each(|own| recording.validate_span("the span to clean harder", own.span_s))
     }
 
     /// The user's choice, or else a guess from the channels.

@@ -59,6 +59,7 @@ impl Plan {
         let is_auto = matches!(self.reject, Some(Reject::Auto));
         let cleaners = if is_auto && self.cleaners.is_empty() { offered } else { &self.cleaners };
         pipeline.choices.accept(cleaners, &Rejection::default());
+        pipeline.analysis().validate_strength(&pipeline.get(&PREPROCESSED, progress)?.recording)?;
         if let Some(weights) = &self.weights {
             pipeline.choices = pipeline.with_weights(weights, progress)?;
         }

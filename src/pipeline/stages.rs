@@ -159,6 +159,7 @@ static SUBTRACTED: Stage<Cleaning> = Stage {
             if rejects { as_fitted(choices) } else { without_fit(choices.analysis.clone()) };
         let mut inputs = for_finding(&analysis);
         inputs.decisions = analysis.decisions.about(|kind| rejects || kind != Kind::Component);
+        inputs.strength = if analysis.has_strengths() { analysis.strength } else { Default::default() };
         inputs.rejection = if rejects { analysis.rejection } else { Default::default() };
         inputs.imfs = analysis.imfs;
         inputs.protected_s = analysis.protected_s;
@@ -169,14 +170,14 @@ static SUBTRACTED: Stage<Cleaning> = Stage {
 };
 
 fn subtract(pipeline: &Pipeline, progress: &Progress) -> Result<Cleaning> {
-    let Analysis { rejection, decisions, protected_s, .. } = pipeline.analysis();
+    let Analysis { rejection, decisions, strength, protected_s, .. } = pipeline.analysis();
     let mut earlier = pipeline.analysis().clone();
     if let Some(step) = earlier.imfs.pop() {
         let number = earlier.imfs.len() + 1;
         let earlier = pipeline.with_analysis(earlier).get(&SUBTRACTED, progress)?;
         return earlier.without_imfs(&step, number, &pipeline.imf_cache, progress);
     }
-    let decided = Cleaning::decided(pipeline.get(&FOUND, progress)?, decisions, protected_s);
+    let decided = Cleaning::decided(pipeline.get(&FOUND, progress)?, decisions, strength, protected_s);
     if rejection.is_empty() {
         return Ok(decided);
     }

@@ -196,6 +196,16 @@ impl Recording {
         self.timeline.clock_s(0.0)..self.timeline.clock_s(self.duration_s())
     }
 
+    /// Some of the span must lie within the recording. `name` is such as "the protected span".
+    pub(crate) fn validate_span(&self, name: &str, [start_s, end_s]: [f64; 2]) -> Result<()> {
+        let std::ops::Range { start, end } = self.span_s();
+        ensure!(
+            start_s.max(start) < end_s.min(end),
+            "{name} from {start_s} to {end_s} s lies outside the recording, which runs from {start} to {end} s"
+        );
+        Ok(())
+    }
+
     /// The same timeline and annotations with other channels.
     pub(crate) fn with_channels(&self, channels: Vec<Channel>) -> Self {
         Self { channels, ..self.clone() }

@@ -13,7 +13,7 @@ use crate::pipeline::{Loaded, Output, Pipeline, Source};
 use crate::preprocessing::is_interpolable;
 use crate::privacy::Anonymity;
 use crate::quality::Quality;
-use crate::{Decomposition, Modality, Progress, Recording, Rejection, Result, Step, words};
+use crate::{Decomposition, Modality, Progress, Recording, Rejection, Result, Step, Strength, words};
 
 /// Fits the width of A4 and of US Letter.
 pub(super) const WIDTH: f32 = 680.0;
@@ -266,6 +266,8 @@ fn facts(
                 .map(|own| format!("the montage {}", if anonymous { own.kind_name() } else { own.name() }))
                 .unwrap_or_default(),
         ),
+        ("Cleaned strongly", output.cleaning.where_cleaned(Strength::Strong).unwrap_or_default()),
+        ("Cleaned carefully", output.cleaning.where_cleaned(Strength::Careful).unwrap_or_default()),
         ("Protected", analysis.protected_s.iter().map(|&span_s| words::span(span_s)).collect::<Vec<_>>().join(", ")),
         ("Refined", if output.cleaning.is_refined() { "against the heartbeat".into() } else { String::new() }),
         ("Interpolated", interpolated.map(|channel| channel.name()).collect::<Vec<_>>().join(", ")),

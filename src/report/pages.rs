@@ -50,6 +50,8 @@ struct Setting<'a> {
     mm_per_s: f64,
     title: String,
     state: String,
+    /// Spans that are to be read with care, each with why.
+    cautions: Vec<([f64; 2], &'static str)>,
 }
 
 /// A lead on a sheet.
@@ -148,6 +150,7 @@ impl Pages {
             scales: Scales::measure(&layers[0]),
             title: if anonymiser.is_some() { "Anonymous".into() } else { pipeline.loaded.source.title() },
             state: anonymiser.map_or(state.clone(), |anonymiser| anonymiser.text(&state)),
+            cautions: if is_cleaned { output.cleaning.cautions() } else { Vec::new() },
             derivation,
             layers,
             mm_per_s,
@@ -194,6 +197,7 @@ impl Setting<'_> {
             let name = words::clipped(&channel.name, 13) + if channel.bad { " (bad)" } else { "" };
             drawing.text(at(LEFT - 1.5, lane.centre_mm), Anchor::End, name, Ink::Text);
         }
+        self.draw_cautions(&mut drawing, &span_s, &x_mm);
         self.draw_scale_bars(&mut drawing, &lanes);
         self.draw_captions(&mut drawing, &span_s, number);
         drawing
@@ -265,6 +269,22 @@ impl Setting<'_> {
                 let text = words::clipped(text, (((LEFT + WIDTH + 8.0 - x) / 1.6) as usize).min(40));
                 free_from_mm = x + 2.0 + f64::from(text_width(&text)) / POINTS_PER_MM;
                 drawing.text(at(x + 0.8, TOP - 2.5), Anchor::Start, text, Ink::Mark);
+            }
+        }
+    }
+
+    /// A bar with its words along the foot of the traces, in a row for each kind.
+    fn draw_cautions(&self, drawing: &mut Drawing, span_s: &Range<f64>, x_mm: &dyn Fn(f64) -> f64) {
+        let mut rows: Vec<&str> = Vec::new();
+        for &([start_s, end_s], text) in self.cautions.iter().filter(|([a, b], _)| *a < span_s.end && span_s.start < *b)
+        {
+            let is_new = !rows.contains(&text);
+            rows.extend(is_new.then_some(text));
+            let y = TOP + HEIGHT - 1.0 - 4.0 * rows.iter().take_while(|own| **own != text).count() as f64;
+            let [left, right] = [start_s.max(span_s.start), end_s.min(span_s.end)].map(x_mm);
+            drawing.stroke([at(left, y), at(right, y)], Ink::Removed, 1.5, 1.0);
+            if is_new {
+                drawing.text(at(left.min(LEFT + WIDTH - 35.0), y - 1.8), Anchor::Start, text, Ink::Removed);
             }
         }
     }

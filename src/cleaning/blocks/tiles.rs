@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::block::{Block, within};
 use super::sensors::Sensors;
 use crate::cleaning::findings::{Removed, Subtraction};
-use crate::cleaning::{Entry, Kind};
+use crate::cleaning::{Entry, Kind, Strength};
 use crate::dsp::series::{mask_of, overlap, ramp, spans_of};
 use crate::linalg::vectorised;
 use crate::recent::Recent;
@@ -53,9 +53,16 @@ impl Request<'_> {
 
     /// Whether the event of this kind that is listed at these samples of the block is to go.
     pub fn removes(&self, kind: Kind, samples: &Range<usize>) -> bool {
+        self.entries.iter().any(|entry| entry.kind() == kind && entry.removes(self.span_s(samples)))
+    }
+
+    pub fn strength(&self, samples: &Range<usize>) -> Strength {
+        self.entries.first().map(|entry| entry.strengths.during(self.span_s(samples))).unwrap_or_default()
+    }
+
+    fn span_s(&self, samples: &Range<usize>) -> [f64; 2] {
         let samples = self.part.origin + samples.start..self.part.origin + samples.end;
-        let span_s = self.sensors.timeline.span_s(&samples, self.sensors.rate_hz);
-        self.entries.iter().any(|entry| entry.kind() == kind && entry.removes(span_s))
+        self.sensors.timeline.span_s(&samples, self.sensors.rate_hz)
     }
 
     /// The same for what lasts throughout the block.

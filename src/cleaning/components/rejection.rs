@@ -5,7 +5,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 
 use crate::cleaning::{Band, ImfRemoval};
-use crate::error::ensure;
 use crate::{Decomposition, Result};
 
 /// What to take out of a recording.
@@ -146,16 +145,7 @@ impl Rejection {
     /// Whether it suits these components.
     pub(crate) fn validate(&self, decomposition: &Decomposition) -> Result<()> {
         self.touched().into_iter().try_for_each(|number| decomposition.validate_number(number))?;
-        let whole_s = decomposition.recording.span_s();
-        for &[start_s, end_s] in self.within.values().flatten() {
-            ensure!(
-                start_s.max(whole_s.start) < end_s.min(whole_s.end),
-                "{start_s} to {end_s} s lies outside the recording, which runs from {} to {} s",
-                whole_s.start,
-                whole_s.end
-            );
-        }
-        Ok(())
+        self.within.values().flatten().try_for_each(|&span_s| decomposition.recording.validate_span("the span", span_s))
     }
 
     pub(crate) fn asks_to_refine(&self) -> bool {
