@@ -60,5 +60,10 @@ pub fn cleaned_by(cleaners: &[Cleaner], recording: &Recording, modality: crate::
     let then = |earlier: Arc<Proposal>, &cleaner| {
         Arc::new(earlier.then(cleaner, modality, None, &Default::default()).unwrap())
     };
-    Cleaning::decided(cleaners.iter().fold(Arc::new(Proposal::empty(recording)), then), &Default::default(), &[])
+    Cleaning::decided(
+        cleaners.iter().fold(Arc::new(Proposal::empty(recording)), then),
+        &Default::default(),
+        &Default::default(),
+        &[],
+    )
 }

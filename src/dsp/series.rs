@@ -258,6 +258,18 @@ pub fn spans_of(mask: &[bool]) -> Vec<Range<usize>> {
     segments
 }
 
+/// The `spans`, which are in order, with those joined that lie at most `max_gap` apart.
+pub fn bridged(mut spans: Vec<Range<usize>>, max_gap: usize) -> Vec<Range<usize>> {
+    spans.dedup_by(|next, last| {
+        let is_near = next.start <= last.end + max_gap;
+        if is_near {
+            last.end = last.end.max(next.end);
+        }
+        is_near
+    });
+    spans
+}
+
 /// The mean of `x·xᵀ` over the samples in `spans`.
 pub fn covariance(rows: &Rows<f32>, spans: &[Range<usize>]) -> DMatrix<f64> {
     let mut total = DMatrix::zeros(rows.count(), rows.count());

@@ -48,7 +48,7 @@ pub use timeline::{Segment, Timeline, UNIX_TIMES_S};
 pub use unit::Unit;
 pub use weights::IcaWeights;
 
-use crate::error::invalid;
+use crate::error::{ensure, invalid};
 use crate::{Error, Result, words};
 
 /// A multichannel recording.

@@ -17,6 +17,8 @@ const SHARES: usize = 4;
 const MIN_LOADING: f64 = 0.003;
 /// More is loaded where there are few values for each channel.
 const LOADING_PER_CHANNEL: f64 = 0.2;
+/// The tone is often stronger in the lower bands than in the evidence band.
+const TONE_MARGIN: f64 = 1.3;
 /// Some of any source is left to the brain, which keeps the covariance invertible.
 const MAX_TONE_SHARE: f64 = 0.97;
 
@@ -59,8 +61,7 @@ impl Background {
         let patterns = tone.map(|tone| from_rows(&tone.patterns));
         if let Some(patterns) = &patterns {
             for (covariance, bins) in covariances.iter_mut().zip(&windows.bands) {
-                let shape = windows.muscle_shape(bins.start.midpoint(bins.end));
-                take_out(covariance, patterns, f64::from(shape))?;
+                take_out(covariance, patterns, TONE_MARGIN * f64::from(windows.muscle_shape(bins)))?;
             }
         }
         let colouring = covariances[EVIDENCE].clone().cholesky()?.unpack();

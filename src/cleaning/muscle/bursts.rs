@@ -4,12 +4,14 @@ use std::ops::Range;
 
 use super::limits::Limits;
 use crate::cleaning::blocks::Block;
-use crate::dsp::series::{Band, around, dot, spans_of, strongest};
+use crate::dsp::series::{Band, around, bridged, dot, spans_of, strongest};
 use crate::stats::quantiles::{quantile, quantile_in_place};
 
 const FRAME_S: f64 = 0.033;
 /// The median runs over this many frames, which last about 0.3 s.
 const MEDIAN_FRAMES: usize = 9;
+/// A page gets one mark for a spell of chewing, and not one for each bite.
+const MAX_MARKED_PAUSE_FRAMES: usize = 60;
 /// A burst is listed in the channels that show this share of its size.
 const LISTED_SHARE: f32 = 0.3;
 
@@ -22,6 +24,8 @@ pub struct Burst {
 
 pub struct Activity {
     pub bursts: Vec<Burst>,
+    /// The parts of them in which much of the head is buried.
+    pub overwhelming: Vec<Burst>,
     frame_len: usize,
     /// For each frame, the number of channels that are in a burst.
     loud_counts: Vec<u32>,
@@ -42,27 +46,22 @@ pub fn find(block: &Block, band_hz: Range<f64>) -> Activity {
     let frames = block.len().div_ceil(frame_len);
     let reach = MEDIAN_FRAMES / 2;
 
-    let mut loud_counts = vec![0; frames];
+    let count_above = |power: &[f32], limit: f32, counts: &mut [u32]| {
+        for frame in (0..frames).filter(|&frame| power[frame] > limit) {
+            let above = power[around(frame, reach, reach, frames)].iter().filter(|&&power| power > limit).count();
+            counts[frame] += u32::from(above > reach);
+        }
+    };
+    let (mut loud_counts, mut buried_counts) = (vec![0; frames], vec![0; frames]);
     for power in &powers {
         let pieces = power.chunks(MEDIAN_FRAMES).enumerate();
         let pieces = pieces.filter(|(piece, _)| block.is_training[piece * MEDIAN_FRAMES * frame_len]);
         let resting = quantile(pieces.map(|(_, powers)| short_median(powers)), Limits::RESTING_SHARE);
         let limit = (Limits::MIN_BURST_POWER_RATIO * resting).max(Limits::MIN_BURST_POWER);
-        for frame in (0..frames).filter(|&frame| power[frame] > limit) {
-            let above = power[around(frame, reach, reach, frames)].iter().filter(|&&power| power > limit).count();
-            loud_counts[frame] += u32::from(above > reach);
-        }
+        count_above(power, limit, &mut loud_counts);
+        count_above(power, limit.max(Limits::MIN_OVERWHELMING_SIZE.powi(2)), &mut buried_counts);
     }
 
-    let is_loud: Vec<bool> = loud_counts.iter().map(|&count| count > 0).collect();
-    let mut spans = spans_of(&is_loud);
-    spans.dedup_by(|next, last| {
-        let is_near = next.start - last.end <= Limits::MAX_PAUSE_FRAMES;
-        if is_near {
-            last.end = next.end;
-        }
-        is_near
-    });
     let burst = |span: Range<usize>| {
         let span = span.start.saturating_sub(reach)..(span.end + reach).min(frames);
         let size = |power: &Vec<f32>| (power[span.clone()].iter().sum::<f32>() / span.len() as f32).sqrt();
@@ -71,7 +70,15 @@ pub fn find(block: &Block, band_hz: Range<f64>) -> Activity {
         let span = span.start * frame_len..(span.end * frame_len).min(block.len());
         Burst { span, size: sizes[rows[0]], rows }
     };
-    Activity { bursts: spans.into_iter().map(burst).collect(), frame_len, loud_counts }
+    let bursts = joined(&loud_counts, 1, Limits::MAX_PAUSE_FRAMES).map(burst).collect();
+    let overwhelming = joined(&buried_counts, powers.len().div_ceil(4), MAX_MARKED_PAUSE_FRAMES).map(burst).collect();
+    Activity { bursts, overwhelming, frame_len, loud_counts }
+}
+
+/// The frames in which at least so many channels count, with their pauses.
+fn joined(counts: &[u32], min_count: usize, max_pause: usize) -> impl Iterator<Item = Range<usize>> {
+    let is_set: Vec<bool> = counts.iter().map(|&count| count as usize >= min_count).collect();
+    bridged(spans_of(&is_set), max_pause).into_iter()
 }
 
 fn short_median(powers: &[f32]) -> f32 {

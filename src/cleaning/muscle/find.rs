@@ -9,10 +9,11 @@ use super::background::{self, Background, Tone};
 use super::bursts::{self, Activity, Burst};
 use super::limits::Limits;
 use super::subtract::{Filter, keep_fast};
-use super::windows::{EVIDENCE, Windows};
-use super::{Muscle, wiener};
+use super::wiener::MAX_SOURCES;
+use super::windows::{BETA, EVIDENCE, Windows};
+use super::{Muscle, spikes, wiener};
 use crate::cleaning::blocks::{Block, Outcome, Shelf, drop_unconnected};
-use crate::cleaning::{Group, Kind};
+use crate::cleaning::{Group, Kind, Strength};
 use crate::dsp::series::{dot, strongest};
 use crate::linalg::{symmetric_eigen, to_rows};
 use crate::stats::quantile;
@@ -20,9 +21,11 @@ use crate::words;
 
 /// A picture of muscle shows this long on either side.
 const SHOWN_S: f64 = 0.25;
-const MAX_WINDOWS: usize = 120;
+/// In times the power of the quiet channels: how much of a tense muscle's is left to the brain.
+const BRAIN_POWER_RATIO: f64 = 2.0;
+const MAX_WINDOWS: usize = 240;
 /// If fewer windows are free of bursts, the calmest stand in.
-const MIN_WINDOWS: usize = 16;
+const MIN_WINDOWS: usize = 24;
 
 pub fn find(block: &mut Block, shelf: &Shelf) -> Outcome<Muscle> {
     if block.rate_hz < Limits::MIN_RATE_HZ {
@@ -42,14 +45,14 @@ pub fn find(block: &mut Block, shelf: &Shelf) -> Outcome<Muscle> {
     }
     keep_fast(block);
     with_background(block, &windows, activity, shelf)
-        .unwrap_or_else(|| Outcome::skipped("no unbroken second is calm enough to learn the background from"))
+        .unwrap_or_else(|| Outcome::skipped("no unbroken moment is calm enough to learn the background from"))
 }
 
 /// `None` if that cannot be learned. The block holds only what is fast.
 fn with_background(block: &Block, windows: &Windows, activity: Activity, shelf: &Shelf) -> Option<Outcome<Muscle>> {
     let calm = calm_windows(block, windows, &activity)?;
     let covariances = background::covariances(block, windows, &calm)?;
-    let is_low_passed = covariances[EVIDENCE].trace() < Limits::MAX_LOW_PASSED_SHARE * covariances[1].trace();
+    let is_low_passed = covariances[EVIDENCE].trace() < Limits::MAX_LOW_PASSED_SHARE * covariances[BETA[1]].trace();
     let (tone, tone_size) = tone(block, windows, &covariances).unzip();
     let background = Background::new(covariances, tone.as_ref(), block, windows)?;
     let is_muscle = |burst: &Burst| holds_muscle(&burst.span, block, windows, &background);
@@ -77,7 +80,18 @@ fn with_background(block: &Block, windows: &Windows, activity: Activity, shelf: 
     if groups.is_empty() && is_low_passed {
         return Some(Outcome::skipped(format!("it is measured above {hz} Hz, and those frequencies are filtered out")));
     }
-    let model = Muscle { calm, tone, bursts: bursts.into_iter().map(|burst| burst.span).collect() };
+    let spikes = if groups.is_empty() { Vec::new() } else { spikes::find(block, windows.evidence_hz.start) };
+    for Burst { span, rows, size } in &activity.overwhelming {
+        let average = block.average(Kind::OverwhelmingMuscle, [span.start.midpoint(span.end)], SHOWN_S);
+        let evidence = "Muscle this strong also has slow parts, which stay, and which can look like spikes or rhythms.";
+        groups.push(Group::new(
+            Kind::OverwhelmingMuscle,
+            Vec::from_iter(block.event(span, rows, *size)),
+            average,
+            evidence,
+        ));
+    }
+    let model = Muscle { calm, tone, spikes, bursts: bursts.into_iter().map(|burst| burst.span).collect() };
     let found = (!groups.is_empty()).then(|| {
         let filter = Box::new(Filter::new(&model, background, block, shelf));
         (model, filter as _)
@@ -116,24 +130,23 @@ fn tone(block: &Block, windows: &Windows, covariances: &[DMatrix<f64>]) -> Optio
     if evidence.diagonal().max() < limit {
         return None;
     }
-    let beta: Vec<_> = covariances[..2].iter().map(|band| band.clone().cholesky()).collect::<Option<_>>()?;
+    let beta: Vec<_> = BETA.iter().map(|&band| covariances[band].clone().cholesky()).collect::<Option<_>>()?;
     let (powers, vectors) = symmetric_eigen(evidence.clone());
-    let mut patterns = Vec::new();
-    for (power, vector) in powers.iter().zip(vectors.column_iter()) {
-        let peak = vector.iamax();
-        let focus = vector[peak].powi(2);
-        if power * focus < limit || focus < Limits::MIN_TONE_FOCUS {
+    let (mut patterns, mut is_tense) = (Vec::new(), false);
+    let loud = powers.iter().take(MAX_SOURCES).take_while(|&&power| power > Limits::MIN_FURTHER_POWER_RATIO * quiet);
+    for (power, vector) in loud.zip(vectors.column_iter()) {
+        let pattern = vector * (power - BRAIN_POWER_RATIO * quiet).sqrt();
+        if beta.iter().any(|band| pattern.dot(&band.solve(&pattern)).recip() > Limits::MAX_TONE_BETA) {
             continue;
         }
-        let pattern = vector * power.sqrt();
+        let peak = vector.iamax();
+        let focus = vector[peak].powi(2);
         let is_low =
             block.sensors.direction(block.rows[peak]).is_none_or(|direction| direction.z < Limits::MAX_TONE_HEIGHT);
-        let is_flat = beta.iter().all(|band| pattern.dot(&band.solve(&pattern)).recip() < Limits::MAX_TONE_BETA);
-        if is_low && is_flat {
-            patterns.push(pattern);
-        }
+        is_tense |= is_low && power * focus >= limit && focus >= Limits::MIN_TONE_FOCUS;
+        patterns.push(pattern);
     }
-    let patterns = (!patterns.is_empty()).then(|| DMatrix::from_columns(&patterns))?;
+    let patterns = is_tense.then(|| DMatrix::from_columns(&patterns))?;
     let bins = windows.bands[EVIDENCE].len() as f64;
     let sizes: Vec<f32> = patterns.row_iter().map(|row| (row.norm() * bins.sqrt()) as f32).collect();
     let rows = strongest(&sizes, Limits::TREATED_SHARE);
@@ -145,10 +158,12 @@ fn tone(block: &Block, windows: &Windows, covariances: &[DMatrix<f64>]) -> Optio
 fn holds_muscle(burst: &Range<usize>, block: &Block, windows: &Windows, background: &Background) -> bool {
     let fast = &block.data;
     let is_active = |centre: usize| {
-        wiener::of_burst(&windows.spectra(fast, centre), windows, background).is_some_and(|bands| {
-            let power = |row: usize| bands.iter().map(|band| dot(band.row(row), band.row(row))).sum::<f32>() / 2.0;
-            (0..fast.count()).any(|row| power(row) > Limits::MIN_REMOVED_SIZE.powi(2))
-        })
+        wiener::Window { spectra: &windows.spectra(fast, centre), near: &[], strength: Strength::Usual }
+            .muscle(None, windows, background)
+            .is_some_and(|bands| {
+                let power = |row: usize| bands.iter().map(|band| dot(band.row(row), band.row(row))).sum::<f32>() / 2.0;
+                (0..fast.count()).any(|row| power(row) > Limits::MIN_REMOVED_SIZE.powi(2))
+            })
     };
     let centres = std::iter::once(burst.start.midpoint(burst.end)).chain(burst.clone().step_by(windows.len).skip(1));
     centres.take_while(|_| !block.is_cancelled()).any(is_active)

@@ -23,13 +23,24 @@ impl Limits {
     /// The root mean square, in µV, that some second of a burst must lose for it to be listed.
     pub const MIN_REMOVED_SIZE: f32 = 1.0;
 
+    /// In µV above 45 Hz, in a quarter of the channels. Such muscle rivals the EEG even below 15 Hz, where it stays.
+    pub const MIN_OVERWHELMING_SIZE: f32 = 50.0;
+
+    // Spikes, which the filter skips.
+    /// In times the power beside it. The spikes of an absence have about 100, and a bite up to 5.
+    pub const MIN_SPIKE_POWER_RATIO: f32 = 12.0;
+    /// Its power below the evidence band over that within and above it. Muscle has about a third.
+    pub const MIN_SPIKE_FALL: f32 = 0.7;
+
     // Steady tone.
     /// The channels at this quantile of fast power stand for those without muscle.
-    pub const QUIET_SHARE: f64 = 0.25;
+    pub const QUIET_SHARE: f64 = 0.15;
     /// In times their power, in the evidence band. Electrodes differ by less.
     pub const MIN_TONE_POWER_RATIO: f64 = 12.0;
+    /// The same for the further muscles of a head that is surely tense.
+    pub const MIN_FURTHER_POWER_RATIO: f64 = 3.0;
     /// In µV, in that band. Less hides nothing.
-    pub const MIN_TONE_SIZE: f64 = 3.0;
+    pub const MIN_TONE_SIZE: f64 = 2.0;
     /// A muscle lies just under the skin, so its strongest channel holds this share of its power.
     pub const MIN_TONE_FOCUS: f64 = 0.2;
     /// On the unit sphere. The top of the head has no muscle.

@@ -1,13 +1,15 @@
-//! Muscle: bursts, and tone that never rests. Nothing below 15 Hz changes.
+//! Muscle: bursts, and tone that never rests. At the usual strength nothing below 15 Hz changes.
 //!
 //! Where a muscle lies and how strong it is are measured above 45 Hz, where the brain is nearly silent. A Wiener
-//! filter then takes that much out of each lower frequency, second by second. What rises above it is cerebral, and
-//! stays: a spindle, drug-induced beta, or the fast activity of a seizure.
+//! filter then takes that much out of each lower frequency, four times a second, so that it follows each bite. What
+//! lasts for seconds far above it is cerebral, and stays: a spindle, drug-induced beta, or the fast activity of a
+//! seizure. Very sharp [`spikes`] reach above 45 Hz too, so the filter skips them.
 
 mod background;
 mod bursts;
 mod find;
 mod limits;
+mod spikes;
 mod subtract;
 mod wiener;
 mod windows;
@@ -27,6 +29,7 @@ pub struct Muscle {
     calm: Vec<usize>,
     tone: Option<Tone>,
     bursts: Vec<Range<usize>>,
+    spikes: Vec<Range<usize>>,
 }
 
 impl BlockModel for Muscle {

@@ -4,12 +4,13 @@ use std::io;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::Muscle;
 use super::background::{Background, ShelvedBackground};
+use super::wiener::Window;
 use super::windows::Windows;
-use super::{Muscle, wiener};
-use crate::cleaning::Kind;
 use crate::cleaning::blocks::{Block, Prepared, Request, Shelf, within};
-use crate::dsp::series::{Band, overlap, ramp};
+use crate::cleaning::{Kind, Strength};
+use crate::dsp::series::{Band, around, overlap, ramp};
 use crate::rows::Rows;
 
 /// All below this is filtered out before the windows are cut, so that it cannot leak into their spectra.
@@ -17,12 +18,17 @@ const SLOW_HZ: f64 = 8.0;
 const SETTLING_S: f64 = 0.5;
 /// The filter for bursts fades in and out over this time, outside the burst.
 const FADE_S: f64 = 0.2;
+/// The same beside a spike.
+const SPIKE_FADE_S: f64 = 0.02;
+/// What lasts is measured over this many windows on both sides, which is about 2 s.
+const NEAR_WINDOWS: usize = 8;
 
 #[derive(Debug)]
 pub struct Filter {
     windows: Arc<Windows>,
     background: ShelvedBackground,
     bursts: Vec<Range<usize>>,
+    spikes: Vec<Range<usize>>,
     tone_rows: Vec<usize>,
     rate_hz: f64,
 }
@@ -37,23 +43,37 @@ impl Filter {
             windows: Windows::shared(block.rate_hz),
             background: background.put_on(shelf),
             bursts: muscle.bursts.clone(),
+            spikes: muscle.spikes.clone(),
             tone_rows: muscle.tone.iter().flat_map(|tone| tone.rows.clone()).collect(),
             rate_hz: block.rate_hz,
         }
     }
 
-    /// From 0 between the wanted bursts to 1 within them.
-    fn gate(&self, range: &Range<usize>, is_wanted: impl Fn(&Range<usize>) -> bool) -> Vec<f32> {
-        let fade = (FADE_S * self.rate_hz) as usize;
+    /// From 0 between the wanted `spans` to 1 within them.
+    fn gate(
+        &self,
+        spans: &[Range<usize>],
+        fade_s: f64,
+        range: &Range<usize>,
+        is_wanted: impl Fn(&Range<usize>) -> bool,
+    ) -> Vec<f32> {
+        let fade = ((fade_s * self.rate_hz) as usize).max(1);
         let mut gate = vec![0.0f32; range.len()];
-        for burst in &self.bursts {
-            let reached = overlap(&(burst.start.saturating_sub(fade)..burst.end + fade), range);
-            for t in Some(reached).filter(|reached| !reached.is_empty() && is_wanted(burst)).into_iter().flatten() {
-                let distance = burst.start.saturating_sub(t).max((t + 1).saturating_sub(burst.end));
+        for span in spans {
+            let reached = overlap(&(span.start.saturating_sub(fade)..span.end + fade), range);
+            for t in Some(reached).filter(|reached| !reached.is_empty() && is_wanted(span)).into_iter().flatten() {
+                let distance = span.start.saturating_sub(t).max((t + 1).saturating_sub(span.end));
                 gate[t - range.start] = gate[t - range.start].max(ramp(1.0 - distance as f32 / fade as f32));
             }
         }
         gate
+    }
+
+    /// Silences the spikes in `rows`, which hold the samples from `start` on.
+    fn skip_spikes(&self, rows: &mut Rows<f32>, start: usize, request: &Request) {
+        let is_spared = |spike: &Range<usize>| request.strength(spike) != Strength::Strong;
+        let gate = self.gate(&self.spikes, SPIKE_FADE_S, &(start..start + rows.len()), is_spared);
+        rows.iter_mut().for_each(|row| row.iter_mut().zip(&gate).for_each(|(value, open)| *value *= 1.0 - open));
     }
 }
 
@@ -67,30 +87,44 @@ impl Prepared for Filter {
     }
 
     fn removed(&self, request: &Request) -> io::Result<Option<Rows<f32>>> {
-        let in_bursts = self.gate(&request.range, |burst| request.removes(Kind::MuscleBurst, burst));
+        let in_bursts =
+            self.gate(&self.bursts, FADE_S, &request.range, |burst| request.removes(Kind::MuscleBurst, burst));
         // A burst that is kept keeps its tone too, since the two cannot be told apart there.
         let has_tone = !self.tone_rows.is_empty() && request.removes_throughout(Kind::MuscleTone);
-        let between = self.gate(&request.range, |_| true).into_iter().map(|open| (1.0 - open) * f32::from(has_tone));
+        let between = self
+            .gate(&self.bursts, FADE_S, &request.range, |_| true)
+            .into_iter()
+            .map(|open| (1.0 - open) * f32::from(has_tone));
         let between: Vec<f32> = between.collect();
         let is_open = |gate: &[f32]| gate.iter().any(|&open| open > 0.0);
         if !is_open(&in_bursts) && !is_open(&between) {
             return Ok(None);
         }
         let windows = &self.windows;
+        let hop = windows.len / 2;
         let background = self.background.fetch()?;
-        let (mut input, start) = request.input(windows.len + (SETTLING_S * self.rate_hz) as usize);
+        let (mut input, start) = request.input((NEAR_WINDOWS + 2) * hop + (SETTLING_S * self.rate_hz) as usize);
         keep_fast(&mut input);
+        self.skip_spikes(&mut input.data, start, request);
         let mut removed = request.zeros();
         let all_rows: Vec<usize> = (0..removed.count()).collect();
-        let hop = windows.len / 2;
-        for centre in (request.range.start / hop..=request.range.end.div_ceil(hop)).map(|index| index * hop) {
+        let (first, last) = (request.range.start / hop, request.range.end.div_ceil(hop));
+        let earliest = first.saturating_sub(NEAR_WINDOWS);
+        let spectra_at = |index: usize| windows.spectra(&input.data, index * hop - start);
+        let spectra: Vec<Vec<Rows<f32>>> = (earliest..=last + NEAR_WINDOWS).map(spectra_at).collect();
+        for index in first..=last {
+            let centre = index * hop;
             let span = overlap(&(centre.saturating_sub(hop)..centre + hop), &request.range);
             let targets = within(&span, &request.range);
             let [in_bursts, between] = [&in_bursts, &between].map(|gate| &gate[targets.clone()]);
             if !is_open(in_bursts) && !is_open(between) {
                 continue;
             }
-            let spectra = windows.spectra(&input.data, centre - start);
+            let window = Window {
+                spectra: &spectra[index - earliest],
+                near: &spectra[around(index - earliest, NEAR_WINDOWS, NEAR_WINDOWS, spectra.len())],
+                strength: request.strength(&(centre.saturating_sub(hop)..centre + hop)),
+            };
             let mut add = |muscle: Option<Vec<Rows<f32>>>, rows: &[usize], gate: &[f32]| {
                 let Some(muscle) = muscle else { return };
                 windows.for_each_signal(&muscle, rows, |row, signal| {
@@ -99,12 +133,13 @@ impl Prepared for Filter {
                 });
             };
             if is_open(in_bursts) {
-                add(wiener::of_burst(&spectra, windows, &background), &all_rows, in_bursts);
+                add(window.muscle(None, windows, &background), &all_rows, in_bursts);
             }
             if is_open(between) {
-                add(wiener::of_tone(&spectra, windows, &background), &self.tone_rows, between);
+                add(window.muscle(background.tone_directions.as_ref(), windows, &background), &self.tone_rows, between);
             }
         }
+        self.skip_spikes(&mut removed, request.range.start, request);
         Ok(Some(removed))
     }
 }

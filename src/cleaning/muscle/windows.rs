@@ -1,4 +1,4 @@
-//! Overlapping windows of a second, taken apart into bands of their spectra and put together again.
+//! Overlapping windows of half a second, taken apart into bands of their spectra and put together again.
 
 use std::f32::consts::PI;
 use std::fmt;
@@ -11,7 +11,9 @@ use rustfft::num_complex::Complex32;
 use crate::rows::Rows;
 
 /// The brain's field differs from one of these bands to the next, so each has a filter of its own.
-const LOWER_EDGES_HZ: [f64; 3] = [15.0, 22.0, 30.0];
+const LOWER_EDGES_HZ: [f64; 4] = [8.0, 15.0, 22.0, 30.0];
+/// The places among them of the bands of the beta rhythm.
+pub const BETA: [usize; 2] = [1, 2];
 /// Where muscle is measured.
 const EVIDENCE_HZ: Range<f64> = 45.0..100.0;
 /// At low rates that band starts at this share of the rate.
@@ -48,7 +50,7 @@ impl Windows {
     }
 
     fn new(rate_hz: f64) -> Self {
-        let len = (rate_hz as usize).next_multiple_of(16);
+        let len = (rate_hz as usize / 2).next_multiple_of(16);
         let step_hz = rate_hz / len as f64;
         let evidence_hz = EVIDENCE_HZ.start.min(MAX_EVIDENCE_START_CYCLES * rate_hz)..EVIDENCE_HZ.end;
         let edges_hz = LOWER_EDGES_HZ.into_iter().chain([evidence_hz.start, evidence_hz.end, rate_hz]);
@@ -117,11 +119,12 @@ impl Windows {
         }
     }
 
-    /// A muscle's power at a bin, as a share of that in the evidence band.
-    pub fn muscle_shape(&self, bin: usize) -> f32 {
+    /// A muscle's power in the middle of some bins, as a share of that in the evidence band.
+    pub fn muscle_shape(&self, bins: &Range<usize>) -> f32 {
         /// Scalp muscle has half of its full power here, and less below.
-        const KNEE_HZ: f64 = 18.0;
-        (1.0 / (1.0 + (KNEE_HZ / (bin as f64 * self.step_hz)).powi(4))) as f32
+        const KNEE_HZ: f64 = 14.0;
+        let hz = (bins.start + bins.end - 1) as f64 / 2.0 * self.step_hz;
+        (1.0 / (1.0 + (KNEE_HZ / hz).powi(4))) as f32
     }
 }
 
@@ -135,14 +138,14 @@ mod tests {
         let windows = Windows::new(256.0);
         let wave = Rows::from_fn(1, 1024, |_, t| 2.0 * sine(60.0, t as f64 / 256.0) as f32);
         let mut sums = vec![0.0; 1024];
-        for centre in [384, 512] {
+        for centre in [384, 448] {
             let spectra = windows.spectra(&wave, centre);
             let power = spectra[EVIDENCE].row(0).iter().map(|part| part * part).sum::<f32>() / 2.0;
             assert!((power - 2.0).abs() < 0.01, "{power}");
             windows.for_each_signal(&spectra, &[0], |_, signal| {
-                sums[centre - 128..].iter_mut().zip(signal).for_each(|(sum, value)| *sum += value);
+                sums[centre - 64..].iter_mut().zip(signal).for_each(|(sum, value)| *sum += value);
             });
         }
-        assert!((384..512).all(|t| (sums[t] - wave.row(0)[t]).abs() < 0.01));
+        assert!((384..448).all(|t| (sums[t] - wave.row(0)[t]).abs() < 0.01));
     }
 }
