@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::sensors::{Scaled, Sensors};
 use crate::cleaning::{Average, Event, Kind};
 use crate::dsp::LANES;
-use crate::dsp::series::{Band, add_scaled, any_of, mask_of, overlap, spans_of, whole};
+use crate::dsp::series::{Band, add_scaled, any_of, mask_of, overlap, spans_of};
 use crate::linalg::vectorised;
 use crate::recording::{SPAN_LEN, Samples, read_into, read_len, read_rows};
 use crate::rows::{Rows, blocks, on_grid, split_on_grid};
@@ -22,14 +22,14 @@ const MAX_BLOCK_SAMPLES: usize = 24_000_000;
 /// A block reaches this far into its neighbours, so that it sees the events at its borders whole.
 const MARGIN_S: f64 = 5.0;
 /// A channel that does not move for this long is flat or at its amplifier's limit.
-const MIN_FLAT_S: f64 = 0.5;
+pub(super) const MIN_FLAT_S: f64 = 0.5;
 /// If all channels stand still for this long, that is padding.
 const MIN_PADDING_S: f64 = 0.05;
-const MIN_PADDING_LEN: usize = 4;
+pub(super) const MIN_PADDING_LEN: usize = 4;
 /// Fewer channels than this may all stand still by chance.
 const MIN_CHANNELS_FOR_SHORT_PADDING: usize = 4;
 /// A channel that lacks more of its samples takes no part in a block.
-const MAX_LACKING_SHARE: f64 = 0.3;
+pub(super) const MAX_LACKING_SHARE: f64 = 0.3;
 /// A straight line stands in well for this little.
 const MAX_HARMLESS_HOLE_S: f64 = 0.03;
 /// Beyond this, in µV, a value is no measurement, and its square would overflow.
@@ -208,33 +208,6 @@ impl Block {
         self.sensors.scaled.is_magnetic
     }
 
-    /// One of the sensors' leads, of any rate, at this block's samples, in µV. None if it is mostly flat or missing.
-    pub fn lead(&self, place: usize) -> Option<Vec<f32>> {
-        let (lead, scale) = self.sensors.leads.get(place)?;
-        let step = lead.rate_hz / self.rate_hz;
-        let first = ((self.range.start as f64 * step) as usize).min(lead.len());
-        let end = ((self.range.end as f64 * step) as usize + 2).min(lead.len());
-        let raw = lead.samples.to_vec(first..end);
-        let offset = raw.iter().copied().find(|value| value.is_finite())?;
-        let mut own: Vec<f32> = raw.iter().map(|value| ((value - offset) * scale) as f32).collect();
-        let holes = bridge_holes(&mut own, ((MIN_FLAT_S * lead.rate_hz) as usize).max(MIN_PADDING_LEN));
-        let live_len = self.segments.iter().map(Range::len).sum::<usize>() as f64 * step;
-        let present_len = own.len() - holes.iter().map(Range::len).sum::<usize>();
-        if (present_len as f64) < (1.0 - MAX_LACKING_SHARE) * live_len {
-            return None;
-        }
-        if step > 1.0 {
-            own = Band::new(0.0..0.4 * self.rate_hz, lead.rate_hz).of_one(&own, &whole(own.len()));
-        }
-        let at = |index: usize| own[index.min(own.len() - 1)];
-        let resampled = self.range.clone().map(|t| {
-            let position = t as f64 * step - first as f64;
-            let share = position.fract() as f32;
-            (1.0 - share) * at(position as usize) + share * at(position as usize + 1)
-        });
-        Some(resampled.collect())
-    }
-
     /// The part of an event that lies in the core. Its `rows` are from the strongest, in which it has that `size`.
     pub fn event(&self, range: &Range<usize>, rows: &[usize], size: f32) -> Option<Event> {
         let range = overlap(&(self.range.start + range.start..self.range.start + range.end), &self.core);
@@ -356,7 +329,7 @@ fn may_have_holes(row: &[f32], min_flat_len: usize) -> bool {
 }
 
 /// Draws a straight line across each segment that is missing, or flat for `min_flat_len` samples, and gives those.
-fn bridge_holes(row: &mut [f32], min_flat_len: usize) -> Vec<Range<usize>> {
+pub(super) fn bridge_holes(row: &mut [f32], min_flat_len: usize) -> Vec<Range<usize>> {
     let mut holes: Vec<Range<usize>> = Vec::new();
     let mut start = 0;
     for chunk in row.chunk_by(|a, b| a == b) {

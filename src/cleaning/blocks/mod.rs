@@ -9,6 +9,7 @@
 
 mod block;
 mod connected;
+mod leads;
 mod sensors;
 mod shelf;
 pub(super) mod sites;
@@ -25,6 +26,7 @@ use serde::{Deserialize, Serialize};
 
 pub use block::{Block, within};
 pub use connected::drop_unconnected;
+pub use leads::Lead;
 pub use sensors::Sensors;
 pub use shelf::{Shelf, Shelved};
 pub use tiles::{Prepared, Request};

@@ -41,7 +41,7 @@ pub fn find(block: &mut Block, shelf: &Shelf) -> Outcome<Eyes> {
         return Outcome::skipped(format!("there are fewer than {} samples a second", Limits::MIN_RATE_HZ));
     }
     drop_unconnected(block);
-    let present = block.sensors.leads_of(ChannelKind::Eog).filter_map(|place| Some((place, block.lead(place)?)));
+    let present = block.sensors.leads_of(ChannelKind::Eog).filter_map(|place| Some((place, block.eye_lead(place)?)));
     let (leads, lead_values) = present.take(MAX_LEADS).unzip();
     let mut signals = Signals::new(block, lead_values);
     signals.filter_slow();

@@ -39,7 +39,7 @@ impl BlockModel for Eyes {
     }
 
     fn prepare(&self, block: &mut Block, shelf: &Shelf) -> Option<Box<dyn Prepared>> {
-        let leads = self.leads.iter().map(|&place| block.lead(place)).collect::<Option<_>>()?;
+        let leads = self.leads.iter().map(|&place| block.eye_lead(place)).collect::<Option<_>>()?;
         let mut signals = Signals::new(block, leads);
         let mut pieces = Pieces::default();
         for layer in &self.layers {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::limits::Limits;
-use crate::cleaning::blocks::Block;
+use crate::cleaning::blocks::{Block, Lead};
 use crate::detect::beats::{find_beats, group_beats};
 use crate::detect::{Signals, Window};
 use crate::dsp::series::{Band, correlation, dot, strongest};
@@ -31,10 +31,10 @@ pub struct Beats {
 }
 
 /// From the commonest kind. None if the lead shows no heart.
-pub fn find(block: &Block, lead: &[f32]) -> Option<Vec<Beats>> {
-    let qrs = Band::gentle(QRS_HZ, block.rate_hz).of_one(lead, &block.segments);
+pub fn find(block: &Block, Lead { values, segments }: &Lead) -> Option<Vec<Beats>> {
+    let qrs = Band::gentle(QRS_HZ, block.rate_hz).of_one(values, segments);
     let data = Rows::from_fn(1, qrs.len(), |_, t| qrs[t]);
-    let signals = Signals { data: &data, segments: &block.segments, rate_hz: block.rate_hz };
+    let signals = Signals { data: &data, segments, rate_hz: block.rate_hz };
     let mut unsorted = find_beats(signals).marks;
     let groups = group_beats(signals, &unsorted, MAX_SHIFT_S);
     let reach = block.samples(REACH_S);
@@ -48,7 +48,7 @@ pub fn find(block: &Block, lead: &[f32]) -> Option<Vec<Beats>> {
     let mut sorted: Vec<Vec<Beat>> = Vec::new();
     for group in &groups {
         let window = Window { before: reach, after: reach + 1 };
-        let marks = window.whole(group.marks.iter().copied(), &block.segments);
+        let marks = window.whole(group.marks.iter().copied(), segments);
         let shape: Vec<f32> = window.mean(&qrs, &marks).into_iter().map(|value| value as f32).collect();
         let top = strongest(&shape, 1.0).first().copied().unwrap_or(reach);
         let mut beats = Vec::new();

@@ -6,6 +6,7 @@
 mod beats;
 mod find;
 mod limits;
+mod locked;
 mod search;
 mod slope;
 mod subtract;

@@ -9,6 +9,7 @@ use super::beats::{self, Beats};
 use super::limits::Limits;
 use super::slope::Slope;
 use super::template::{FAST_HZ, Scalp, Template};
+use crate::cleaning::blocks::Lead;
 use crate::dsp::series::{Band, add_scaled, covariance, dot, excerpt, mix, peak_size, times, whole};
 use crate::linalg::symmetric_eigen;
 use crate::rows::Rows;
@@ -47,9 +48,9 @@ pub fn find(scalp: &Scalp) -> Option<Template> {
         let direction = peakiest(&white, start)?;
         let weights = whitening.tr_mul(&DVector::from_iterator(count, direction.into_iter().map(f64::from)));
         let weights: Vec<f32> = weights.iter().map(|&weight| weight as f32).collect();
-        let signal = mix(&weights, &block.data);
+        let signal = Lead { values: mix(&weights, &block.data), segments: block.segments.clone() };
         let kind = beats::find(block, &signal)?.into_iter().next().filter(|kind| is_steady(scalp, kind))?;
-        Template::learn(scalp, &signal, &kind, false).filter(|template| template.doubt.is_none())
+        Template::learn(scalp, &signal, &kind, false).filter(|template| template.is_clear() && template.doubt.is_none())
     };
     let template = (0..STARTS.min(count)).take_while(|_| !block.is_cancelled()).find_map(template_from)?;
     if is_cardiac(scalp, &template) {

@@ -73,10 +73,11 @@ impl Prepared for Vec<Waves> {
 
     fn removed(&self, request: &Request) -> io::Result<Option<Rows<f32>>> {
         let mut removed = None;
-        for waves in self.iter().filter(|waves| request.removes_throughout(waves.kind)) {
-            let removed = removed.get_or_insert_with(|| request.zeros());
-            let values = waves.values.get(0..removed.count() * waves.len)?;
-            for beat in waves.beats.iter().filter(|beat| !overlap(&beat.span, &request.range).is_empty()) {
+        for waves in self {
+            let values = waves.values.get(0..waves.changes.len() * waves.len)?;
+            let in_view = waves.beats.iter().filter(|beat| !overlap(&beat.span, &request.range).is_empty());
+            for beat in in_view.filter(|beat| request.removes(waves.kind, &beat.span)) {
+                let removed = removed.get_or_insert_with(|| request.zeros());
                 let first = beat.first + within(&request.range, &beat.span).start;
                 for (row, wave) in removed.iter_mut().zip(values.chunks(waves.len)) {
                     add_scaled(&mut row[within(&beat.span, &request.range)], beat.size, &wave[first..]);

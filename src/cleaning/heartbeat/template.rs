@@ -7,10 +7,11 @@ use std::ops::Range;
 
 use super::beats::{Beat, Beats};
 use super::limits::Limits;
+use super::locked::{add_locked, unexplained};
 use super::slope::Slope;
 use super::subtract::Train;
-use crate::cleaning::blocks::Block;
 use crate::cleaning::blocks::sites::{self, Site};
+use crate::cleaning::blocks::{Block, Lead};
 use crate::dsp::series::{Band, add_scaled, correlation, dot, mix, peak_size, ramp, whole};
 use crate::rows::Rows;
 use crate::stats::quantiles::{median, spread};
@@ -48,6 +49,8 @@ pub struct Template {
     pub train: Train,
     /// Why it may be cerebral.
     pub doubt: Option<&'static str>,
+    /// In standard errors, in the channel that shows the beat best.
+    pub clarity: f32,
     /// The weight of the QRS complex in each row.
     pub field: Vec<f32>,
     /// The energy of the average beat that is neither the waves nor chance, in times that of the waves.
@@ -83,6 +86,13 @@ impl Epochs<'_> {
         wave
     }
 
+    /// The averages of the even and of the odd beats in each row, without the `waves`.
+    fn halves_left(&self, block: &Block, wide: &Band, waves: &Rows<f32>) -> [Rows<f32>; 2] {
+        let later = Epochs { beats: self.beats[1..].to_vec(), ..*self };
+        let all = block.reduced(wide, |values| [self.average(values, 2), later.average(values, 2)]);
+        [0, 1].map(|half| Rows::from_fn(waves.count(), self.len, |row, t| all[row][half][t] - waves.row(row)[t]))
+    }
+
     /// How much of `shape` each beat holds.
     fn weights(&self, values: &[f32], shape: &[f32]) -> Vec<f32> {
         let energy = dot(shape, shape).max(f32::MIN_POSITIVE);
@@ -91,8 +101,13 @@ impl Epochs<'_> {
 }
 
 impl Template {
-    /// None if the scalp does not show these beats.
-    pub fn learn(scalp: &Scalp, lead: &[f32], kind: &Beats, is_true_lead: bool) -> Option<Self> {
+    /// Whether the scalp shows these beats.
+    pub fn is_clear(&self) -> bool {
+        self.clarity >= Limits::MIN_CLARITY && self.train.waves().iter().any(|wave| peak_size(wave) >= Limits::MIN_SIZE)
+    }
+
+    /// None if too few beats are whole.
+    pub fn learn(scalp: &Scalp, lead: &Lead, kind: &Beats, is_true_lead: bool) -> Option<Self> {
         let block = scalp.block;
         let before = block.samples(BEFORE_S).min(kind.interval / 3);
         let len = before + block.samples(AFTER_S).min(kind.interval * 2 / 3);
@@ -106,7 +121,7 @@ impl Template {
             return None;
         }
         let wide = Band::gentle(LOWEST_HZ..f64::INFINITY, block.rate_hz);
-        let mut slow_waves = epochs.average(&wide.of_one(lead, &block.segments), 1);
+        let mut slow_waves = epochs.average(&wide.of_one(&lead.values, &lead.segments), 1);
         let shapes = qrs_shapes(&mut slow_waves, before, block.rate_hz);
 
         let mut train = Train {
@@ -130,16 +145,18 @@ impl Template {
             }
         }
         let size = train.waves().iter().map(peak_size).fold(0.0, f32::max);
-        if clarity < Limits::MIN_CLARITY || size < Limits::MIN_SIZE || block.is_cancelled() {
-            return None;
-        }
         let field: Vec<f32> = train.weights.iter().map(|weights| weights[0]).collect();
         if is_true_lead {
             let share = slow_wave_share(&epochs, block, &wide, &field, &slow_waves);
             train.weights.iter_mut().for_each(|weights| weights.push(share * weights[0]));
             train.shapes.push(slow_waves);
         }
-        let unexplained = unexplained(&epochs, block, &wide, &train.waves());
+        let halves_left = epochs.halves_left(block, &wide, &train.waves());
+        let unexplained = unexplained(&halves_left, &train.waves());
+        // Without a lead, whatever else comes with the beats of an EEG may be a discharge's.
+        if is_true_lead || block.is_magnetic() {
+            add_locked(&mut train, &halves_left);
+        }
 
         let qrs_size = peak_size(&shapes[0].0);
         let peaks: Vec<f32> = field.iter().map(|weight| weight * qrs_size).collect();
@@ -155,7 +172,7 @@ impl Template {
             (unexplained > Limits::MAX_UNEXPLAINED)
                 .then_some("Slow waves keep step with the beats, as in periodic discharges.")
         };
-        Some(Self { train, doubt, field, unexplained })
+        Some(Self { train, doubt, clarity, field, unexplained })
     }
 }
 
@@ -189,20 +206,6 @@ fn slow_wave_share(epochs: &Epochs, block: &Block, wide: &Band, field: &[f32], s
     let seen = Estimate::of(&epochs.weights(&wide.of_one(&mix(&weights, &block.data), &block.segments), slow_waves));
     let trust = SLOW_WAVE_DOUBT.powi(2) / (SLOW_WAVE_DOUBT.powi(2) + seen.error.powi(2));
     (1.0 + trust * (seen.value - 1.0)).clamp(0.0, 1.5)
-}
-
-/// What the even and the odd beats share is locked to the heart, and the rest is chance.
-fn unexplained(epochs: &Epochs, block: &Block, wide: &Band, waves: &Rows<f32>) -> f32 {
-    let later = Epochs { beats: epochs.beats[1..].to_vec(), ..*epochs };
-    let mut locked = 0.0;
-    let all_halves = block.reduced(wide, |values| [epochs.average(values, 2), later.average(values, 2)]);
-    for (mut halves, wave) in all_halves.into_iter().zip(waves.iter()) {
-        halves.iter_mut().for_each(|half| add_scaled(half, -1.0, wave));
-        let shared = dot(&halves[0], &halves[1]);
-        let chance = (dot(&halves[0], &halves[0]) + dot(&halves[1], &halves[1])) / 2.0 - shared;
-        locked += shared - chance;
-    }
-    locked / waves.iter().map(|wave| dot(wave, wave)).sum::<f32>()
 }
 
 impl Estimate {
