@@ -11,6 +11,10 @@ use super::{Cleaner, Decision, Strength};
 pub enum Kind {
     /// The mains and its harmonics in an EEG or MEG.
     MainsHum,
+    /// A line at the other of 50 and 60 Hz, as from a screen.
+    SecondHum,
+    /// A narrow line at another frequency, which a stimulus could drive too.
+    SteadyLine,
     /// A step in one electrode.
     ElectrodePop,
     /// A spell of noise in one electrode.
@@ -72,6 +76,8 @@ impl Kind {
     pub fn name(self) -> &'static str {
         match self {
             Self::MainsHum | Self::DistantHum => "mains hum",
+            Self::SecondHum => "second hum",
+            Self::SteadyLine => "steady line",
             Self::ElectrodePop => "electrode pop",
             Self::NoisyElectrode => "noisy electrode",
             Self::OneElectrodeActivity => "activity in one electrode",
@@ -130,6 +136,7 @@ impl Kind {
             | Self::FrontalWave
             | Self::FrontotemporalWave
             | Self::HeartbeatLikeWave => Some("may be cerebral"),
+            Self::SteadyLine => Some("may be a response to a stimulus"),
             Self::SourceInChest | Self::SourceWithBeats | Self::UnclearSource => Some("may be the heart"),
             _ => None,
         }
@@ -138,7 +145,7 @@ impl Kind {
     /// The cleaner that finds it, or `None` for what the user chooses by hand.
     pub fn cleaner(self) -> Option<Cleaner> {
         Some(match self {
-            Self::MainsHum => Cleaner::Mains,
+            Self::MainsHum | Self::SecondHum | Self::SteadyLine => Cleaner::Mains,
             Self::ElectrodePop | Self::NoisyElectrode | Self::OneElectrodeActivity => Cleaner::Electrodes,
             Self::Movement | Self::LargeSwing => Cleaner::Electrodes,
             Self::Blink | Self::EyeLeadEvent | Self::BlinkLikeWave | Self::FrontalWave => Cleaner::Eyes,

@@ -9,7 +9,7 @@ use super::lanes::{BLOCK, Lanes, Phasors, WIDTH, into_rows};
 use crate::cleaning::Kind;
 use crate::cleaning::blocks::{Block, Prepared, Request, Shelf, Shelved, within};
 use crate::detect::mains::Line;
-use crate::dsp::series::overlap;
+use crate::dsp::series::{add_scaled, overlap};
 use crate::rows::{Rows, blocks};
 
 /// Following takes room for [`WIDTH`] channels however few there are, so at a high rate a segment is cut into pieces.
@@ -20,6 +20,7 @@ const MIN_PIECE_LEN: usize = 1 << 17;
 /// pay for that, and for the filters before it, several times over.
 #[derive(Debug)]
 pub struct Amplitudes {
+    kind: Kind,
     /// For each line.
     cycles_per_sample: Vec<f64>,
     /// The block's rows that have any of them.
@@ -49,7 +50,7 @@ fn pieces(block: &Block) -> impl Iterator<Item = (Range<usize>, Range<usize>)> {
 }
 
 impl Amplitudes {
-    pub fn new(lines: &[Line], block: &Block, shelf: &Shelf) -> Self {
+    pub fn new(kind: Kind, lines: &[Line], block: &Block, shelf: &Shelf) -> Self {
         let rows = Vec::from_iter((0..block.rows.len()).filter(|&row| lines.iter().any(|line| line.sizes[row] > 0.0)));
         let follow = |(segment, core): (Range<usize>, Range<usize>)| {
             let frames = Frames::new(block.range.start + segment.start, segment.len(), block.rate_hz);
@@ -67,7 +68,7 @@ impl Amplitudes {
         };
         let segments = pieces(block).map(follow).collect();
         let cycles_per_sample = lines.iter().map(|line| line.hz / block.rate_hz).collect();
-        Self { cycles_per_sample, rows, segments }
+        Self { kind, cycles_per_sample, rows, segments }
     }
 
     /// Writes the `wanted` samples of one segment, counted from its start, to a target for each of the rows.
@@ -102,17 +103,8 @@ impl Amplitudes {
         }
         Ok(())
     }
-}
 
-impl Prepared for Amplitudes {
-    fn changes(&self, _: Kind, row: usize) -> bool {
-        self.rows.contains(&row)
-    }
-
-    fn removed(&self, request: &Request) -> io::Result<Option<Rows<f32>>> {
-        if !request.removes_throughout(Kind::MainsHum) {
-            return Ok(None);
-        }
+    fn removed(&self, request: &Request) -> io::Result<Rows<f32>> {
         let mut removed = request.zeros();
         for followed in self.segments.iter().filter(|own| !overlap(&own.core, &request.range).is_empty()) {
             let wanted = overlap(&followed.core, &request.range);
@@ -120,6 +112,23 @@ impl Prepared for Amplitudes {
             let mut targets = Vec::from_iter(humming.map(|(_, row)| &mut row[within(&wanted, &request.range)]));
             self.draw(followed, within(&wanted, &followed.segment), &mut targets)?;
         }
-        Ok(Some(removed))
+        Ok(removed)
+    }
+}
+
+impl Prepared for Vec<Amplitudes> {
+    fn changes(&self, kind: Kind, row: usize) -> bool {
+        self.iter().any(|lines| lines.kind == kind && lines.rows.contains(&row))
+    }
+
+    fn removed(&self, request: &Request) -> io::Result<Option<Rows<f32>>> {
+        let mut wanted = self.iter().filter(|lines| request.removes_throughout(lines.kind));
+        let Some(mut sums) = wanted.next().map(|lines| lines.removed(request)).transpose()? else { return Ok(None) };
+        for lines in wanted {
+            sums.iter_mut()
+                .zip(lines.removed(request)?.iter())
+                .for_each(|(sums, values)| add_scaled(sums, 1.0, values));
+        }
+        Ok(Some(sums))
     }
 }

@@ -20,6 +20,8 @@ impl Limits {
     pub const MIN_PASSING_PROMINENCE: f64 = 30.0;
     /// The spectrum of a few windows is rough, so each prominence grows by this over their number.
     pub const ROUGHNESS: f64 = 4.0;
+    /// Nearer to another line, one cannot be followed apart from it.
+    pub const MIN_APART_HZ: f64 = 2.0;
     /// In µV. A smaller line is no harm.
     pub const MIN_SIZE: f32 = 0.05;
 

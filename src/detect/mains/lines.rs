@@ -12,9 +12,10 @@ use super::limits::Limits;
 use super::{NOMINAL_HZ, folded, stronger_mains};
 use crate::detect::Signals;
 use crate::dsp::Spectra;
-use crate::stats::quantile;
+use crate::stats::{quantile, ratio};
 
 const MAX_HARMONICS: usize = 20;
+const MAX_OTHERS: usize = 6;
 /// A line is compared with the spectrum at this distance on both sides.
 const FLANK_HZ: Range<f64> = 1.0..4.0;
 const WINDOW_S: f64 = 4.0;
@@ -39,18 +40,45 @@ struct LineSpectra {
     windows: usize,
 }
 
+#[derive(Default)]
+pub struct Lines {
+    /// Each with its fundamental first, if there is one.
+    pub mains: Vec<Line>,
+    /// At the other of 50 and 60 Hz, as from a screen or a converter.
+    pub second: Vec<Line>,
+    /// Any others that last, above the brain's rhythms.
+    pub others: Vec<Line>,
+}
+
 /// In signals in µV, by preference where `is_training`. The error says why none could be looked for.
 pub fn find_lines(
     signals: Signals,
     is_training: &[bool],
     is_cancelled: impl Fn() -> bool + Sync,
-) -> Result<Vec<Line>, &'static str> {
+) -> Result<Lines, &'static str> {
     if signals.rate_hz / 2.0 < NOMINAL_HZ[0] {
-        return Ok(Vec::new());
+        return Ok(Lines::default());
     }
     let spectra = LineSpectra::of(signals, is_training, is_cancelled).ok_or("no unbroken segment lasts a second")?;
     let power = |lines: &Vec<Line>| lines.iter().flat_map(|line| &line.sizes).map(|&x| f64::from(x * x)).sum();
-    Ok(stronger_mains(|nominal_hz| family(&spectra, nominal_hz, signals.rate_hz), power).1)
+    let (mains_hz, mains) = stronger_mains(|nominal_hz| family(&spectra, nominal_hz, signals.rate_hz), power);
+
+    let highest_hz = signals.rate_hz / 2.0 - Limits::MIN_BELOW_NYQUIST_HZ;
+    let is_apart = |hz: f64, known: &[Line]| known.iter().all(|line| (line.hz - hz).abs() > Limits::MIN_APART_HZ);
+    let is_steady = |line: &Line| spectra.lasts(line.hz, Limits::MIN_PASSING_PROMINENCE) && is_apart(line.hz, &mains);
+    let other_hz = NOMINAL_HZ[usize::from(mains_hz == NOMINAL_HZ[0])];
+    let harmonic = |order: usize| spectra.line(order as f64 * other_hz, Limits::NEAR_HZ, highest_hz).filter(is_steady);
+    let second = match harmonic(1) {
+        Some(_) => (1..=MAX_HARMONICS).filter_map(harmonic).collect(),
+        None => Vec::new(),
+    };
+    let mut others: Vec<Line> = Vec::new();
+    for hz in spectra.narrow_peaks_hz(Limits::ABOVE_RHYTHMS_HZ..highest_hz) {
+        if others.len() < MAX_OTHERS && [&mains, &second, &others].iter().all(|known| is_apart(hz, known)) {
+            others.extend(spectra.line(hz, Limits::NEAR_HZ, highest_hz).filter(is_steady));
+        }
+    }
+    Ok(Lines { mains, second, others })
 }
 
 fn family(spectra: &LineSpectra, nominal_hz: f64, rate_hz: f64) -> Vec<Line> {
@@ -152,6 +180,21 @@ impl LineSpectra {
     /// Whether a line rises this far throughout, as a seizure's fast rhythm does not.
     fn lasts(&self, hz: f64, min_rise: f64) -> bool {
         self.over_flanks(&self.lasting, hz).any(|rise| rise > min_rise)
+    }
+
+    /// Where a steady line may be, from the likeliest. A quick test that most frequencies fail.
+    fn narrow_peaks_hz(&self, band_hz: Range<f64>) -> Vec<f64> {
+        let reach = self.bin(FLANK_HZ.start).max(3);
+        let rise = |bin: usize| {
+            let in_row = |(lasting, usual): (&Vec<f64>, &Vec<f64>)| {
+                ratio(lasting[bin], usual[bin - reach].max(usual[(bin + reach).min(usual.len() - 1)]))
+            };
+            self.lasting.iter().zip(&self.power.density).map(in_row).fold(0.0, f64::max)
+        };
+        let mut peaks = Vec::from_iter((self.bin(band_hz.start)..self.bin(band_hz.end)).map(|bin| (rise(bin), bin)));
+        peaks.retain(|(rise, _)| *rise > Limits::CLEAR_PROMINENCE);
+        peaks.sort_by(|a, b| b.0.total_cmp(&a.0));
+        peaks.into_iter().map(|(_, bin)| bin as f64 * self.power.step_hz).collect()
     }
 
     /// The highest peak within `reach_hz` of `centre_hz`, if it stands out in some channel.

@@ -6,7 +6,7 @@ mod lines;
 mod share;
 
 pub use frequency::{detect_mains, folded_lines, folded_mains, prominence, shifted_mains};
-pub use lines::{Line, find_lines};
+pub use lines::{Line, Lines, find_lines};
 pub use share::Hum;
 
 const NOMINAL_HZ: [f64; 2] = [50.0, 60.0];
