@@ -11,7 +11,6 @@ use super::sharing::SharingArgs;
 use super::{Outcome, describe};
 use crate::error::ensure;
 use crate::formats::{Holds, plan};
-use crate::labels::ComponentLabel;
 use crate::pipeline::stages::LABELS;
 use crate::pipeline::{Part, Plan};
 use crate::{Progress, Result};
@@ -68,20 +67,13 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
         outcome.say(format!("{:>9}  {:>7.2}%  {:>9.2}%  {strongest}", k + 1, 100.0 * share, 100.0 * cumulative));
     }
     if options.labels || !outcome.as_json {
-        list_labels(&pipeline.get(&LABELS, progress)?, outcome);
+        let labels = pipeline.get(&LABELS, progress)?;
+        outcome.say("");
+        describe::labels(&labels, outcome);
+        outcome.report(json!({ "labels": *labels }));
     }
     if let Some(output) = &options.output {
         outcome.wrote(Part::Components.save(&pipeline, output, None, progress)?);
     }
     options.sharing.save(&pipeline, None, outcome, progress)
-}
-
-fn list_labels(labels: &[ComponentLabel], outcome: &mut Outcome) {
-    outcome.say("\nComponent  Label          Confidence  Suggested  Reason");
-    for (number, ComponentLabel { label, confidence, reason, suggested, .. }) in (1..).zip(labels) {
-        let title = label.title();
-        let advice = if *suggested { "remove" } else { "" };
-        outcome.say(format!("{number:>9}  {title:13}  {:>9.0}%  {advice:9}  {reason}", 100.0 * confidence));
-    }
-    outcome.report(json!({ "labels": labels }));
 }

@@ -4,6 +4,7 @@ use serde_json::json;
 
 use super::Outcome;
 use crate::cleaning::{Cleaning, Entry, Kind, removed_share};
+use crate::labels::ComponentLabel;
 use crate::linalg::to_rows;
 use crate::pipeline::Pipeline;
 use crate::pipeline::stages::{COMPONENTS, PREPROCESSED, REDUCTION};
@@ -117,4 +118,12 @@ fn group_table(cleaning: &Cleaning) -> Vec<String> {
     };
     let titles = (!cleaning.entries.is_empty()).then(|| format!("Group      Events  {:12}  What", "Result"));
     titles.into_iter().chain((1..).zip(&cleaning.entries).map(row)).collect()
+}
+
+pub fn labels(labels: &[ComponentLabel], outcome: &mut Outcome) {
+    outcome.say("Component  Label                  Suggested  Reason");
+    for (number, found) in (1..).zip(labels) {
+        let advice = if found.suggested { "remove" } else { "" };
+        outcome.say(format!("{number:>9}  {:21}  {advice:9}  {}", found.title_and_place(), found.reason));
+    }
 }

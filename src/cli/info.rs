@@ -9,7 +9,7 @@ use super::Outcome;
 use super::read::ReadArgs;
 use crate::privacy::free_texts;
 use crate::recording::{Summary, summarise};
-use crate::screening::{Suspect, screen};
+use crate::screening::{SWAPPED, Suspect, screen};
 use crate::{Modality, Progress, Recording, Result, words};
 
 const LISTED_TEXTS: usize = 20;
@@ -155,6 +155,11 @@ fn list_suspects(recording: &Recording, outcome: &mut Outcome, progress: &Progre
                 let name = &recording.channels[index].name;
                 outcome.say(format!("  {name}: {reason}"));
                 listed.push(json!({ "channel": name, "reason": reason }));
+            }
+            Suspect::Swapped(pair) => {
+                let [first, second] = pair.map(|index| &recording.channels[index].name);
+                outcome.say(format!("  {first} and {second}: {SWAPPED}. --swap undoes that"));
+                listed.push(json!({ "channel": first, "swapped_with": second, "reason": SWAPPED }));
             }
             Suspect::Span { span_s, reason } => {
                 let [start, end] = [span_s.start, span_s.end].map(|time_s| words::decimal(time_s, 3));

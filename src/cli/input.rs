@@ -84,6 +84,9 @@ struct MarkArgs {
     /// Use these channels although the file calls them bad
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     good_channels: Vec<String>,
+    /// Give two electrodes that were plugged into each other's inputs their own signals back; may be repeated
+    #[arg(long, value_name = "NAME,NAME", value_parser = pair)]
+    swap: Vec<[String; 2]>,
     /// Leave this span of seconds out of the fit, keep it from spreading through the filters, and annotate it; may be repeated
     #[arg(long, value_name = "START,END", value_parser = time_span, allow_hyphen_values = true)]
     bad_span: Vec<(f64, f64)>,
@@ -104,6 +107,12 @@ fn kind_of_channels(text: &str) -> Result<(Vec<String>, ChannelKind), String> {
     let kinds = ChannelKind::ALL.map(|kind| kind.label().to_lowercase()).join(", ");
     let kind = labelled.or(ChannelKind::named(name)).ok_or(format!("the kinds are {kinds}"))?;
     Ok((labels.split(',').map(|label| label.trim().into()).collect(), kind))
+}
+
+fn pair(text: &str) -> Result<[String; 2], &'static str> {
+    Vec::from_iter(text.split(',').map(|label| label.trim().into()))
+        .try_into()
+        .map_err(|_| "give two names, such as F3,O1")
 }
 
 fn annotation(text: &str) -> Result<Annotation, &'static str> {
@@ -128,7 +137,8 @@ pub struct InputArgs {
 impl InputArgs {
     /// With default settings for the fit, and nothing rejected.
     pub fn analysis(&self, progress: &Progress) -> Result<Analysis> {
-        let MarkArgs { kind, bad_channels, good_channels, bad_span, annotate, interpolate, positions } = &self.marks;
+        let MarkArgs { kind, bad_channels, good_channels, swap, bad_span, annotate, interpolate, positions } =
+            &self.marks;
         let bad_spans = bad_span.iter().map(|&(start_s, end_s)| Annotation::bad(start_s..end_s));
         Ok(Analysis {
             positions: positions
@@ -139,6 +149,7 @@ impl InputArgs {
             marks: Marks {
                 bad_channels: bad_channels.clone(),
                 good_channels: good_channels.clone(),
+                swapped: swap.clone(),
                 annotations: bad_spans.chain(annotate.iter().cloned()).collect(),
                 kinds: kind
                     .iter()

@@ -1,11 +1,13 @@
-//! Finding heartbeats, blinks, mains hum, machines and the places of sources, for cleaners, labels and quality alike.
+//! Finding heartbeats, blinks, mains hum, movement, faulty electrodes, machines and the places of sources, for cleaners, labels and quality alike.
 
 mod average;
 pub mod beats;
 pub mod blinks;
+pub mod electrodes;
 mod events;
 pub mod machines;
 pub mod mains;
+pub mod movement;
 mod signal;
 pub mod sources;
 

@@ -8,8 +8,12 @@ use crate::decomposition::Decomposition;
 use crate::detect::beats::{Pulse, QRS_HEIGHT};
 use crate::detect::blinks::{self, Blinks, Bursts};
 use crate::detect::machines::{Cycles, Repetition, find_machine};
+use crate::detect::movement::{self, find_movements};
 use crate::detect::{Signal, Signals};
+use crate::dsp::series::{Band, dot};
 use crate::recording::Channel;
+use crate::rows::Rows;
+use crate::stats::ratio;
 use crate::{ChannelKind, Modality, Progress, Result};
 
 /// The eyes' signals lie below this.
@@ -34,6 +38,8 @@ pub struct Measures {
     pub pulse_share: f64,
     /// The same for the cycles of [`Context::machine`].
     pub machine_share: f64,
+    /// The share of its slow power that comes while it and the heart lead are disturbed together, and how alike they are then.
+    pub movement: [f64; 2],
     /// The eye lead that it follows best, and their correlation.
     pub eye_lead: Option<(String, f64)>,
 }
@@ -79,6 +85,13 @@ pub fn measure(
     let rows = components.data.slices();
     let cardiac = decomposition.modality.is_cardiac();
     let bursts = (!cardiac).then(|| Bursts::new(&rows, components.rate_hz));
+    let mut heart_leads =
+        leads(ChannelKind::Ecg).filter(|_| decomposition.modality == Modality::Eeg).map(|(_, lead)| &lead.values);
+    // Of two electrodes on the chest, only the difference is free of EEG.
+    let heart_lead: Option<Vec<f32>> = heart_leads.next().map(|first| match heart_leads.next() {
+        Some(second) => first.iter().zip(second).map(|(a, b)| (a - b) as f32).collect(),
+        None => first.iter().map(|&value| value as f32).collect(),
+    });
     let measure_one = |index: usize| {
         progress.check()?;
         let signal = signal(rows[index]);
@@ -96,6 +109,7 @@ pub fn measure(
             own_beat_share: beats.as_ref().map_or(0.0, |beats| beats.share_of(&signal)),
             pulse_share: 0.0,
             machine_share: 0.0,
+            movement: heart_lead.as_ref().map_or([0.0; 2], |lead| movement(rows[index], lead, components)),
             eye_lead: correlations.max_by(|a, b| a.1.total_cmp(&b.1)),
             beats,
         })
@@ -125,4 +139,16 @@ pub fn measure(
     let context =
         Context { cardiac, is_magnetic, has_slow_rhythm, duration_s, sensors, pulse, pulse_lead, machine, maybe_paced };
     Ok((each, context))
+}
+
+fn movement(component: &[f32], lead: &[f32], signals: Signals) -> [f64; 2] {
+    let slow = Band::gentle(movement::BAND_HZ, signals.rate_hz).of_one(component, signals.segments);
+    let data = Rows::from_fn(1, slow.len(), |_, t| slow[t]);
+    let (mut during, mut likeness) = (0.0, 0.0);
+    for found in find_movements(Signals { data: &data, ..signals }, lead, signals.segments) {
+        let energy = f64::from(dot(&slow[found.span.clone()], &slow[found.span]));
+        during += energy;
+        likeness += energy * f64::from(found.likeness);
+    }
+    [ratio(during, dot(&slow, &slow).into()), ratio(likeness, during)]
 }

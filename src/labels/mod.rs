@@ -37,6 +37,8 @@ pub enum Label {
     Distant,
     /// Noise of a single sensor.
     ChannelNoise,
+    /// Movement, which the heart lead shows too.
+    Movement,
     /// Brain activity.
     Brain,
     /// Nothing that the rules recognise.
@@ -44,6 +46,19 @@ pub enum Label {
 }
 
 impl Label {
+    pub(crate) const ALL: [Self; 10] = [
+        Self::Eye,
+        Self::Muscle,
+        Self::Heart,
+        Self::Mains,
+        Self::Vibration,
+        Self::Distant,
+        Self::ChannelNoise,
+        Self::Movement,
+        Self::Brain,
+        Self::Other,
+    ];
+
     /// Its name as the window shows it.
     pub fn title(self) -> &'static str {
         match self {
@@ -54,6 +69,7 @@ impl Label {
             Self::Vibration => "Vibration",
             Self::Distant => "Distant",
             Self::ChannelNoise => "Channel noise",
+            Self::Movement => "Movement",
             Self::Brain => "Brain",
             Self::Other => "Other",
         }
@@ -78,9 +94,16 @@ pub struct ComponentLabel {
 }
 
 impl ComponentLabel {
-    /// Such as "Heart, 8 cm".
+    /// Such as "Heart, 8 cm", or "Perhaps brain". The confidence is no measured rate, so it is not shown as one.
     pub(crate) fn title_and_place(&self) -> String {
+        const MIN_FIRM_CONFIDENCE: f64 = 0.7;
         let title = self.label.title();
-        self.place.as_ref().map_or(title.into(), |place| format!("{title}, {}", place.describe_briefly()))
+        match &self.place {
+            Some(place) => format!("{title}, {}", place.describe_briefly()),
+            None if self.confidence < MIN_FIRM_CONFIDENCE && self.label != Label::Other => {
+                format!("Perhaps {}", title.to_lowercase())
+            }
+            None => title.into(),
+        }
     }
 }

@@ -19,15 +19,25 @@ const MAX_EYE_REACH: f64 = 0.5;
 /// In less MEG than this, the room's chance peaks pass for rhythms.
 const MIN_MAGNETIC_BRAIN_S: f64 = 20.0;
 
+/// Of a component's slow power, while the heart lead is disturbed with it.
+const MIN_MOVING_SHARE: f64 = 0.4;
+/// In a source that correlates so well with itself seconds later, nothing waxes and wanes as in a brain.
+const MAX_BRAIN_REPETITION: f64 = 0.6;
+
 type Rule = fn(&Measures, &Context) -> Option<ComponentLabel>;
 
 pub fn judge(measures: &Measures, context: &Context) -> ComponentLabel {
     let rules: &[Rule] = if context.cardiac {
         &[mains, vibration, drifting_vibration, heart, channel_noise]
     } else {
-        &[mains, heart, vibration, drifting_vibration, pull, eye, muscle, channel_noise, brain]
+        &[mains, heart, vibration, drifting_vibration, pull, eye, muscle, movement, channel_noise, brain]
     };
     let mut found = rules.iter().find_map(|rule| rule(measures, context)).unwrap_or_else(|| other(measures));
+    let [moving, _] = measures.movement;
+    if found.label == Label::Brain && moving > MIN_MOVING_SHARE / 2.0 {
+        found.confidence = 0.5;
+        found.reason += &format!(", but {} of its slow power comes while the patient moves", percent(moving));
+    }
     if found.suggested
         && let Some(doubt) = doubt(found.label, measures, context)
     {
@@ -206,6 +216,15 @@ fn muscle(Measures { shape, bands, .. }: &Measures, _: &Context) -> Option<Compo
     })
 }
 
+/// Never suggested, since a seizure can make a patient move in step with it.
+fn movement(measures: &Measures, _: &Context) -> Option<ComponentLabel> {
+    let [share, likeness] = measures.movement;
+    (share >= MIN_MOVING_SHARE && likeness >= 0.5).then(|| {
+        let reason = format!("{} of its slow power comes with the same waves in the heart lead", percent(share));
+        verdict(Label::Movement, [likeness, 0.5, 0.8], reason, false)
+    })
+}
+
 fn channel_noise(Measures { shape, bands, .. }: &Measures, context: &Context) -> Option<ComponentLabel> {
     (context.sensors >= ENOUGH_SENSORS && shape.single >= 0.7 && bands.rhythm < RHYTHM).then(|| {
         let reason = format!("{} of its map in {} alone, and no rhythm", percent(shape.single), shape.strongest);
@@ -215,6 +234,9 @@ fn channel_noise(Measures { shape, bands, .. }: &Measures, context: &Context) ->
 }
 
 fn brain(Measures { shape, bands, repetition, .. }: &Measures, context: &Context) -> Option<ComponentLabel> {
+    if repetition.far > MAX_BRAIN_REPETITION {
+        return None;
+    }
     // An empty room has rhythms and falling spectra too: broad ones, those of one sensor, steady lines, and chance.
     let is_local = shape.is_compact && shape.single < 0.3;
     if context.is_magnetic && !(is_local && repetition.far < 0.3 && context.duration_s >= MIN_MAGNETIC_BRAIN_S) {

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::classify::Setup;
 use crate::cleaning::{Cleaner, Decisions, ImfRemoval, Strengths};
-use crate::error::ensure;
+use crate::error::{ensure, invalid};
 use crate::evoked::EvokedSettings;
 use crate::formats::Positions;
 use crate::privacy::Anonymiser;
@@ -84,6 +84,9 @@ pub struct Marks {
     /// By label, the channels that are of another kind than was decided on reading.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub kinds: BTreeMap<String, ChannelKind>,
+    /// Pairs of electrodes that were plugged into each other's inputs, and get their own signals back.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub swapped: Vec<[String; 2]>,
     /// Filters ran across bad spans in analyses of version 1, which must give the exports that they gave.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub filters_cross_spans: bool,
@@ -96,6 +99,17 @@ impl Marks {
     }
 
     pub(super) fn apply(&self, recording: &mut Recording) -> Result<()> {
+        for [first, second] in &self.swapped {
+            let pair = [recording.find_channel(first)?, recording.find_channel(second)?];
+            let Ok([one, other]) = recording.channels.get_disjoint_mut(pair) else {
+                return Err(invalid!("{first} cannot be swapped with itself"));
+            };
+            ensure!(
+                (one.rate_hz, &one.unit) == (other.rate_hz, &other.unit),
+                "{first} and {second} cannot be swapped, since their rates or units differ"
+            );
+            std::mem::swap(&mut one.samples, &mut other.samples);
+        }
         for (labels, bad) in [(&self.good_channels, false), (&self.bad_channels, true)] {
             if !labels.is_empty() {
                 recording.find_channels(labels)?.into_iter().for_each(|index| recording.channels[index].bad = bad);
@@ -153,6 +167,7 @@ impl Analysis {
             annotations: self.marks.annotations.iter().filter(|mark| mark.marks_bad_data()).cloned().collect(),
             deleted: self.marks.deleted.iter().filter(|mark| mark.marks_bad_data()).cloned().collect(),
             kinds: self.marks.kinds.clone(),
+            swapped: self.marks.swapped.clone(),
             filters_cross_spans: self.marks.filters_cross_spans,
         };
         let preprocessing = self.preprocessing.iter().filter(|entry| entry.on).cloned().collect();
@@ -195,6 +210,7 @@ impl Analysis {
         let mut analysis = self.for_others();
         analysis.marks.bad_channels = self.marks.bad_channels.clone();
         analysis.marks.good_channels = self.marks.good_channels.clone();
+        analysis.marks.swapped = self.marks.swapped.clone();
         analysis
     }
 

@@ -254,6 +254,7 @@ fn facts(
         ("SHA-256", if let Source::File { sha256, .. } = source { sha256.to_string() } else { String::new() }),
         ("Recorded from", loaded.start.filter(|_| !anonymous).map(|start| start.to_string()).unwrap_or_default()),
         ("Marked bad", bad_channels.chain(bad_spans).collect::<Vec<_>>().join(", ")),
+        ("Swapped back", Vec::from_iter(marks.swapped.iter().map(|pair| pair.join(" and "))).join("; ")),
         ("Preprocessing", analysis.steps().iter().map(Step::describe).collect::<Vec<_>>().join("; ")),
         ("Separation", separation.unwrap_or("none".into())),
         ("Removed", removed),

@@ -132,7 +132,8 @@ impl Pages {
             anonymiser.as_ref().map_or(leads.clone(), |anonymiser| anonymiser.recording(&leads).0)
         };
         let layers: Vec<Recording> = versions.iter().map(shown).collect();
-        let steps = words::list(analysis.steps().iter().map(Step::describe));
+        let swaps = analysis.marks.swapped.iter().map(|pair| format!("{} swapped back", pair.join(" and ")));
+        let steps = words::list(swaps.chain(analysis.steps().iter().map(Step::describe)));
         let mut state = match (is_cleaned, steps.is_empty()) {
             (true, _) => format!("CLEANED{}", if self.with_before { " (grey: before cleaning)" } else { "" }),
             (false, true) => "AS RECORDED".into(),

@@ -1,5 +1,6 @@
 //! Which channels a fit uses. All others pass through unchanged, and are named.
 
+use crate::detect::electrodes::unplugged;
 use crate::error::ensure;
 use crate::recording::{Summary, summarise};
 use crate::{ChannelKind, Modality, Progress, Recording, Result, words};
@@ -33,6 +34,11 @@ pub fn select(
 
     let spare = if labels.is_some() { Vec::new() } else { spare_inputs(recording, &candidates, &summaries) };
 
+    let mut judged =
+        Vec::from_iter(candidates.iter().zip(&summaries).filter(|(_, own)| !own.is_flat()).map(|(index, _)| *index));
+    judged.retain(|&index| labels.is_none() && !recording.channels[index].bad);
+    let unplugged = unplugged(recording, &judged);
+
     let mut selection = Selection { fitted: Vec::new(), summaries: Vec::new() };
     let mut left_out: Vec<(&str, Vec<usize>)> = Vec::new();
     let mut summaries = summaries.into_iter();
@@ -45,6 +51,7 @@ pub fn select(
             }
             Some(summary) if summary.is_flat() => "flat",
             Some(_) if spare.contains(&index) => "unlike the named channels",
+            Some(_) if unplugged.contains(&index) => "seems not to be connected to the head",
             // The fit holds its copy in f32.
             Some(summary) if !(1e-25..1e25).contains(&(summary.max - summary.min)) => "values of an impossible size",
             Some(summary) => {

@@ -1,4 +1,4 @@
-//! Finding flat, noisy and spiking channels and spans, to suggest that they be marked bad.
+//! Finding flat, noisy, spiking and miswired channels and bad spans, to suggest a remedy.
 //!
 //! Every limit is relative: to a channel's own usual size, or to that of the channels like it.
 
@@ -6,6 +6,7 @@ mod windows;
 
 use std::ops::Range;
 
+use crate::detect::electrodes::Wiring;
 use crate::recording::Channel;
 use crate::rows::blocks;
 use crate::stats::quantiles::median;
@@ -40,12 +41,16 @@ pub enum Suspect {
         index: usize,
         reason: String,
     },
+    /// Two electrodes that seem to be plugged into each other's inputs.
+    Swapped([usize; 2]),
     Span {
         /// In clock time.
         span_s: Range<f64>,
         reason: String,
     },
 }
+
+pub const SWAPPED: &str = "swapped: each is like the other's neighbours, and unlike its own";
 
 struct Finding {
     span_s: Range<f64>,
@@ -58,7 +63,7 @@ struct Finding {
 pub fn screen(recording: &Recording, progress: &Progress) -> Result<Vec<Suspect>> {
     progress.begin("Looking for bad channels and spans")?;
     let mut suspects = Vec::new();
-    let mut findings = Vec::new();
+    let (mut swaps, mut findings) = (Vec::new(), Vec::new());
     for group in recording.signal_groups() {
         let channels = recording.pick(&group);
         let rate_hz = channels[0].rate_hz;
@@ -80,6 +85,17 @@ pub fn screen(recording: &Recording, progress: &Progress) -> Result<Vec<Suspect>
                 None => sound.push(profile),
             }
         }
+        let mut unsuspected = group.clone();
+        unsuspected.retain(|index| suspects.iter().all(|(own, _)| own != index));
+        let Wiring { unplugged, bridged, swapped } = Wiring::of(recording, &unsuspected);
+        suspects.extend(
+            unplugged.into_iter().map(|index| (index, "unplugged: it shares nothing with its neighbours".into())),
+        );
+        let bridge = |[first, second]: [usize; 2]| {
+            (second, format!("bridged: it is nearly the same as {}", recording.channels[first].name))
+        };
+        suspects.extend(bridged.into_iter().map(bridge));
+        swaps.extend(swapped.map(Suspect::Swapped));
         // Reference leads are there to show artifacts, so they make no span suspect beside other channels.
         if recording.channels.iter().any(|channel| is_sensor(channel.kind)) {
             sound.retain(|profile| is_sensor(profile.channel.kind));
@@ -91,10 +107,11 @@ pub fn screen(recording: &Recording, progress: &Progress) -> Result<Vec<Suspect>
         }));
     }
     suspects.sort();
+    suspects.dedup_by_key(|(index, _)| *index);
     let channels = suspects.into_iter().map(|(index, reason)| Suspect::Channel { index, reason });
     let spans =
         worst(joined(findings)).into_iter().map(|Finding { span_s, reason, .. }| Suspect::Span { span_s, reason });
-    Ok(channels.chain(spans).collect())
+    Ok(channels.chain(swaps).chain(spans).collect())
 }
 
 fn is_sensor(kind: ChannelKind) -> bool {

@@ -18,6 +18,7 @@ fn outline(recording: &Recording) -> Vec<String> {
     let line = |suspect| {
         let (place, reason) = match suspect {
             Suspect::Channel { index, reason } => (index.to_string(), reason),
+            Suspect::Swapped(pair) => (format!("{pair:?}"), SWAPPED.into()),
             Suspect::Span { span_s, reason } => (format!("{span_s:?}"), reason),
         };
         format!("{place} {}", reason.split([' ', ':']).next().unwrap())

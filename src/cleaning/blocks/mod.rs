@@ -10,6 +10,7 @@
 mod block;
 mod connected;
 mod leads;
+mod moving;
 mod sensors;
 mod shelf;
 pub(super) mod sites;
@@ -27,6 +28,7 @@ use serde::{Deserialize, Serialize};
 pub use block::{Block, within};
 pub use connected::drop_unconnected;
 pub use leads::Lead;
+pub use moving::drop_reference;
 pub use sensors::Sensors;
 pub use shelf::{Shelf, Shelved};
 pub use tiles::{Prepared, Request};

@@ -7,7 +7,7 @@ use nalgebra::{Cholesky, DVector, Dyn};
 
 use super::limits::Limits;
 use super::subtract::Repair;
-use super::{Repairs, noise, pops};
+use super::{Repairs, noise, notices, pops};
 use crate::cleaning::blocks::{Block, Outcome, Shelf, drop_unconnected, sites};
 use crate::cleaning::{Group, Kind};
 use crate::dsp::series::{Band, add_scaled, covariance, loaded, peak_size, spans_of, strongest, typical_power};
@@ -56,10 +56,12 @@ pub fn find(block: &mut Block, shelf: &Shelf) -> Outcome<Repairs> {
     // A spell holds whatever pops it has.
     repairs.retain(|pop| !spells.iter().any(|spell| spell.meets(&pop.pattern, &pop.span)));
     repairs.extend(spells);
+    let repaired = repairs.iter().filter(|repair| repair.kind.doubt().is_none()).map(|repair| repair.span.clone());
+    let mut groups = notices::find(block, scalp.slow, &Vec::from_iter(repaired));
     if repairs.is_empty() {
-        return Outcome { note, ..Outcome::nothing() };
+        return Outcome { note, groups, ..Outcome::nothing() };
     }
-    let groups = Group::merged(repairs.iter().map(|repair| group_of(repair, block)).collect());
+    groups.extend(Group::merged(repairs.iter().map(|repair| group_of(repair, block)).collect()));
     Outcome { note, ..Outcome::of(Repairs(repairs), groups, block, shelf) }
 }
 

@@ -52,4 +52,10 @@ impl Limits {
     pub const MAX_PERIOD_S: f64 = 2.0;
     /// In µV. No brain gives more than this in one electrode alone.
     pub const MAX_CEREBRAL_SIZE: f32 = 1000.0;
+
+    // Swings, which are only listed.
+    /// In µV, from peak to peak within a second.
+    pub const MIN_SWING: f32 = 1000.0;
+    /// In µV. A child's spike and wave can exceed a millivolt, so a rhythm is listed only above this.
+    pub const MAX_RHYTHMIC_SWING: f32 = 2000.0;
 }

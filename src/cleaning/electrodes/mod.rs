@@ -6,6 +6,7 @@
 mod find;
 mod limits;
 mod noise;
+mod notices;
 mod pops;
 mod subtract;
 

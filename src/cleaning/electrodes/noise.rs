@@ -71,7 +71,7 @@ fn loud_spans(scalp: &Scalp, values: &[f32]) -> Vec<Range<usize>> {
     spans.map(|segment| segment.start * frame_len..(segment.end * frame_len).min(values.len())).collect()
 }
 
-fn is_rhythmic(values: &[f32], rate_hz: f64) -> bool {
+pub fn is_rhythmic(values: &[f32], rate_hz: f64) -> bool {
     let pieces = values.len().div_ceil((RHYTHM_PIECE_S * rate_hz) as usize);
     let has_rhythm = |piece: &[f32]| {
         let lags = 1..((Limits::MAX_PERIOD_S * rate_hz) as usize).min(piece.len() / 2);

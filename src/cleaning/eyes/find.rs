@@ -77,6 +77,10 @@ pub fn find(block: &mut Block, shelf: &Shelf) -> Outcome<Eyes> {
         doubted.extend(examples.isolated);
         reasons.extend(examples.doubt.filter(|_| view.kind != Kind::EyeMovement));
     }
+    // Waves of movement are listed as that, and not as waves that may be cerebral.
+    let movements = if doubted.is_empty() || block.is_magnetic() { Vec::new() } else { block.movements() };
+    let is_moving = |wave: &Wave| movements.iter().any(|span| span.contains(&(wave.peak * signals.step)));
+    doubted.retain(|wave| wave.kind == Kind::BlinkLikeWave || !is_moving(wave));
     let doubted = doubts::untouched(doubted, &sure, &changes, &signals);
     if !doubted.is_empty() && !block.is_cancelled() {
         let layer = doubts::layer(&doubted, &signals);

@@ -8,7 +8,7 @@ use super::help::close;
 use crate::gui::command::{Command, Commands};
 use crate::gui::session::{Edit, Work};
 use crate::gui::widgets::{hint, sentence};
-use crate::screening::Suspect;
+use crate::screening::{SWAPPED, Suspect};
 use crate::{Annotation, words};
 
 pub struct SpanForm {
@@ -97,6 +97,9 @@ pub fn list(ui: &mut Ui, work: &Work, commands: &mut Commands) {
         for name in work.bad_channels() {
             row(ui, "Unmark", name.clone(), "Bad channel".into(), Edit::ToggleBad(name.clone()));
         }
+        for pair in &marks.swapped {
+            row(ui, "Unmark", pair.join(" and "), "Swapped back".into(), Edit::ToggleSwap(pair.clone()));
+        }
         for own in &marks.annotations {
             let edit = Edit::ReplaceAnnotation(Some(own.clone()), None);
             row(ui, "Unmark", describe(&(own.onset_s..own.end_s())), own.text.clone(), edit);
@@ -117,12 +120,20 @@ pub fn list(ui: &mut Ui, work: &Work, commands: &mut Commands) {
         }
         ui.separator();
         let suspects = work.open_suspects();
-        ui.label(if suspects.is_empty() { "Nothing else looks flat, noisy or spiking." } else { "Suggested" });
+        ui.label(if suspects.is_empty() {
+            "Nothing else looks flat, noisy, spiking or miswired."
+        } else {
+            "Suggested"
+        });
         for suspect in suspects {
             match suspect {
                 Suspect::Channel { index, reason } => {
                     let name = &work.loaded.recording.channels[*index].name;
                     row(ui, "Mark bad", name.clone(), sentence(reason), Edit::ToggleBad(name.clone()));
+                }
+                Suspect::Swapped(pair) => {
+                    let pair = pair.map(|index| work.loaded.recording.channels[index].name.clone());
+                    row(ui, "Swap back", pair.join(" and "), sentence(SWAPPED), Edit::ToggleSwap(pair));
                 }
                 Suspect::Span { span_s, reason } => {
                     row(

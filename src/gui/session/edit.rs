@@ -17,6 +17,8 @@ pub enum Edit {
     Positions(Positions),
     Kinds(BTreeMap<String, ChannelKind>),
     ToggleBad(String),
+    /// Swaps the signals of two electrodes, or takes that back.
+    ToggleSwap([String; 2]),
     Annotate(Vec<Annotation>),
     /// Deletes the first, as it is shown, and adds the second.
     ReplaceAnnotation(Option<Annotation>, Option<Annotation>),
@@ -58,6 +60,10 @@ impl Work {
                     analysis.marks.toggle(channel);
                 }
             }
+            Edit::ToggleSwap(pair) => match analysis.marks.swapped.iter().position(|own| *own == pair) {
+                Some(place) => _ = analysis.marks.swapped.remove(place),
+                None => analysis.marks.swapped.push(pair),
+            },
             Edit::Annotate(annotations) => {
                 analysis.marks.filters_cross_spans &= !annotations.iter().any(Annotation::marks_bad_data);
                 analysis.marks.annotations.extend(annotations);

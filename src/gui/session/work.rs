@@ -319,6 +319,9 @@ impl Work {
         let marks = &self.analysis().marks;
         let is_open = |suspect: &&Suspect| match suspect {
             Suspect::Channel { index, .. } => !marks.is_bad(&self.loaded.recording.channels[*index]),
+            Suspect::Swapped(pair) => {
+                !marks.swapped.contains(&pair.map(|index| self.loaded.recording.channels[index].name.clone()))
+            }
             Suspect::Span { span_s, .. } => !marks.annotations.contains(&Annotation::bad(span_s.clone())),
         };
         self.suspects.value().into_iter().flat_map(|all| all.iter()).filter(is_open).collect()

@@ -131,11 +131,7 @@ fn header(ui: &mut Ui, work: &Work, separated: &Separated, index: usize, command
     ui.horizontal(|ui| {
         ui.heading(format!("Component {}", index + 1));
         let share = words::significant(100.0 * separated.decomposition().variance_shares()[index], 2);
-        ui.label(format!(
-            "{} · confidence {:.0}% · {share}% of the variance",
-            component_label.title_and_place(),
-            100.0 * component_label.confidence
-        ));
+        ui.label(format!("{} · {share}% of the variance", component_label.title_and_place()));
         if is_rejected || component_label.suggested {
             ui.label(
                 RichText::new(if is_rejected { "Rejected" } else { "Suggested for rejection" })

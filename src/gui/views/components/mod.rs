@@ -164,11 +164,7 @@ impl<'a> Row<'a> {
     }
 
     fn label(&self) -> String {
-        let found = &self.separated.labels[self.index];
-        match found.place {
-            Some(_) => found.title_and_place(),
-            None => format!("{} {:.0}%", found.label.title(), 100.0 * found.confidence),
-        }
+        self.separated.labels[self.index].title_and_place()
     }
 
     fn status(&self) -> (String, Color32) {
@@ -287,7 +283,7 @@ impl<'a> Row<'a> {
     fn explain(&self, ui: &mut Ui) {
         ui.label(format!("Component {}: {} of the variance", self.index + 1, self.share()));
         let found = &self.separated.labels[self.index];
-        ui.label(format!("{}, confidence {:.0}%: {}", found.label.title(), 100.0 * found.confidence, found.reason));
+        ui.label(format!("{}: {}", found.title_and_place(), found.reason));
         ui.weak(format!("Strongest in {}", self.strongest(4)));
         ui.weak(format!(
             "The spectrum spans {SPECTRUM_RANGE_DB} dB. Click to {}.",
