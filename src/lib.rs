@@ -63,7 +63,7 @@ mod testing;
 mod words;
 
 pub use cleaning::{
-    ArtifactGroup, Cleaner, Decision, Kind as ArtifactKind, Measure as ArtifactMeasure, Rejection, Strength,
+    ArtifactGroup, Cleaner, Decision, Example, Kind as ArtifactKind, Measure as ArtifactMeasure, Rejection, Strength,
 };
 #[doc(hidden)]
 pub use cli::main;

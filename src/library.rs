@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::cleaning::{ArtifactGroup, Cleaner, Cleaning, Decision, Strength, suggested_components};
+use crate::cleaning::{ArtifactGroup, Cleaner, Cleaning, Decision, Example, Strength, suggested_components};
 use crate::emd::{ChannelImfs, EmdInput, Settings};
 use crate::labels::ComponentLabel;
 use crate::pipeline::stages::{CLEANED, HARM, LABELS, QUALITY};
@@ -102,6 +102,8 @@ pub struct CleanSettings {
     pub cleaners: Vec<Cleaner>,
     /// Spans of seconds that no cleaner may change.
     pub protected_s: Vec<[f64; 2]>,
+    /// Each gives a group of the events that are like it.
+    pub examples: Vec<Example>,
     /// How hard an EEG or MEG is cleaned.
     pub strength: Strength,
     /// Spans of seconds that have a strength of their own.
@@ -169,6 +171,7 @@ impl Recording {
     /// ```
     pub fn find_artifacts(&self, settings: &CleanSettings, progress: &Progress) -> Result<Artifacts> {
         let mut analysis = Analysis { protected_s: settings.protected_s.clone(), ..Analysis::default() };
+        analysis.examples = settings.examples.clone();
         analysis.strength.throughout = settings.strength;
         settings.span_strengths.iter().for_each(|&(span_s, strength)| analysis.strength.set(span_s, strength));
         let mut pipeline = Pipeline::new(Loaded::in_memory(self.clone()), analysis);

@@ -11,7 +11,7 @@ use super::{
     Cleaner, ComponentFindings, Decision, Decisions, Entry, Event, Group, Kind, Rejection, State, Strength, Strengths,
 };
 use crate::recording::{Channel, Samples};
-use crate::{Modality, Progress, Recording, Result, words};
+use crate::{Modality, Recording, Result, words};
 
 /// What the automatic cleaners have found.
 #[derive(Debug)]
@@ -29,20 +29,15 @@ impl Proposal {
         Self { before: recording.clone(), after: recording.clone(), last: None }
     }
 
-    pub fn then(
-        self: Arc<Self>,
-        cleaner: Cleaner,
-        modality: Modality,
-        stored: Option<&Stored>,
-        progress: &Progress,
-    ) -> Result<Self> {
-        let findings = cleaner.run(&self.after, modality, stored, progress)?;
+    /// With what `find` gives for the recording as it is proposed so far.
+    pub fn then(self: Arc<Self>, find: impl FnOnce(&Recording) -> Result<Findings>) -> Result<Self> {
+        let findings = find(&self.after)?;
         let entries = findings
             .groups
             .iter()
             .map(|group| Decisions::default().applied_to(group.clone(), &[], &Strengths::default()));
         let removed = findings.subtraction.removed(&Vec::from_iter(entries));
-        let after = subtract(&self.after, &removed, is_local(cleaner));
+        let after = subtract(&self.after, &removed, is_local(findings.stored.cleaner));
         Ok(Self { before: self.before.clone(), after, last: Some((self, findings, removed)) })
     }
 
@@ -58,8 +53,8 @@ impl Proposal {
 }
 
 /// Without its hum an EEG may be far smaller than the file's steps were chosen for, but they still hold it.
-fn is_local(cleaner: Cleaner) -> bool {
-    !Cleaner::all_for(Modality::Mcg).contains(&cleaner)
+fn is_local(cleaner: Option<Cleaner>) -> bool {
+    cleaner.is_none_or(|cleaner| !Cleaner::all_for(Modality::Mcg).contains(&cleaner))
 }
 
 #[derive(Debug, Clone)]
@@ -122,7 +117,12 @@ impl Cleaning {
             let entries: Vec<Entry> = findings.groups.iter().map(|group| cleaning.decide(group.clone())).collect();
             // The later cleaners read the proposed samples too, and share their tiles this way.
             let is_as_proposed = entries.iter().all(Entry::is_as_proposed);
-            let removed = if is_as_proposed { proposed.clone() } else { findings.subtraction.removed(&entries) };
+            let removed = match findings.stored.cleaner {
+                // An example may match what the user has had removed in another way, and must not take that out twice.
+                None => findings.subtraction.removed_from(&cleaning.after, &entries),
+                Some(_) if is_as_proposed => proposed.clone(),
+                Some(_) => findings.subtraction.removed(&entries),
+            };
             cleaning.after = subtract(&cleaning.after, &removed, is_local(findings.stored.cleaner));
             cleaning.entries.extend(entries);
             cleaning.remarks.extend_from_slice(&findings.stored.notes);

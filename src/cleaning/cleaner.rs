@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::blocks::ByBlocks;
-use super::findings::{Findings, Stored};
+use super::blocks::Pass;
+use super::findings::{Findings, Search};
 use super::{electrodes, environment, eyes, flux_jumps, heartbeat, mains, muscle};
 use crate::labels::Label;
-use crate::{Modality, Progress, Recording, Result};
+use crate::{Modality, Result};
 
 /// Finds one family of artifacts. Cleaners run in the order of this list.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -88,23 +88,18 @@ impl Cleaner {
         self == Self::Mains
     }
 
-    /// Reads the whole recording once. With what a saved analysis has `stored`, nothing is found anew.
-    pub(crate) fn run(
-        self,
-        recording: &Recording,
-        modality: Modality,
-        stored: Option<&Stored>,
-        progress: &Progress,
-    ) -> Result<Findings> {
-        let run = match self {
-            Self::Mains => Findings::of::<ByBlocks<mains::Hum>>,
-            Self::Electrodes => Findings::of::<ByBlocks<electrodes::Repairs>>,
-            Self::Eyes => Findings::of::<ByBlocks<eyes::Eyes>>,
-            Self::Heartbeat => Findings::of::<ByBlocks<heartbeat::Heartbeat>>,
-            Self::Muscle => Findings::of::<ByBlocks<muscle::Muscle>>,
-            Self::FluxJumps => Findings::of::<flux_jumps::FluxJumps>,
-            Self::Environment => Findings::of::<environment::Sources>,
-        };
-        run(self, recording, modality, stored, progress)
+    /// Reads the whole recording once.
+    pub(crate) fn run(self, search: Search, modality: Modality) -> Result<Findings> {
+        let Search { recording, progress, .. } = search;
+        let pass = Pass { recording, modality, progress, number: None };
+        match self {
+            Self::Mains => Findings::of(search, || pass.run(mains::find)),
+            Self::Electrodes => Findings::of(search, || pass.run(electrodes::find)),
+            Self::Eyes => Findings::of(search, || pass.run(eyes::find)),
+            Self::Heartbeat => Findings::of(search, || pass.run(heartbeat::find)),
+            Self::Muscle => Findings::of(search, || pass.run(muscle::find)),
+            Self::FluxJumps => Findings::of(search, || flux_jumps::FluxJumps::find(recording, progress)),
+            Self::Environment => Findings::of(search, || environment::Sources::find(recording, progress)),
+        }
     }
 }

@@ -77,9 +77,19 @@ impl Decisions {
         Self(self.0.iter().filter(|ruling| is_wanted(ruling.group.kind)).cloned().collect())
     }
 
+    /// For a group that leaves the list, after which the later ones of its kind move up.
+    pub fn forget(&mut self, key: GroupKey) {
+        self.0.retain(|ruling| ruling.group != key);
+        let later =
+            self.0.iter_mut().filter(|ruling| ruling.group.kind == key.kind && ruling.group.number > key.number);
+        later.for_each(|ruling| ruling.group.number -= 1);
+    }
+
     /// What is safe in another recording too: that a kind of artifact stays.
     pub fn for_others(&self) -> Self {
-        let keeps_all = |ruling: &&Ruling| ruling.event_at_s.is_none() && ruling.decision == Decision::Keep;
+        let keeps_all = |ruling: &&Ruling| {
+            ruling.event_at_s.is_none() && ruling.decision == Decision::Keep && ruling.group.kind.cleaner().is_some()
+        };
         Self(self.0.iter().filter(keeps_all).cloned().collect())
     }
 
@@ -183,7 +193,7 @@ mod tests {
     use super::*;
 
     fn group(kind: Kind) -> Arc<Group> {
-        let event = |at_s: f64| Event { span_s: Some([at_s, at_s + 0.5]), channels: vec![0], size: None };
+        let event = |at_s: f64| Event::new(Some([at_s, at_s + 0.5]), vec![0], None);
         Arc::new(Group::new(kind, [1.0, 5.0, 9.0].map(event).into(), Default::default(), ""))
     }
 

@@ -12,17 +12,15 @@ use serde::{Deserialize, Serialize};
 use super::{Cleaner, Entry, Group};
 use crate::formats::Packed;
 use crate::recording::Samples;
-use crate::{Error, Modality, Progress, Recording, Result};
+use crate::{Error, Progress, Recording, Result};
 
 /// All that subtraction needs besides the recording, such as spans, maps and line frequencies. It holds no samples.
 pub trait Model: Serialize + DeserializeOwned {
-    /// Must give the same result on any number of threads.
-    fn find(recording: &Recording, modality: Modality, progress: &Progress) -> Result<Found<Self>>;
-
     /// The very subtraction that came with it when it was found.
     fn restore(self, recording: &Recording, progress: &Progress) -> Result<Box<dyn Subtraction>>;
 }
 
+/// It must be the same on any number of threads.
 pub struct Found<M> {
     pub groups: Vec<Group>,
     pub model: M,
@@ -38,12 +36,18 @@ pub type Removed = Vec<(usize, Samples)>;
 pub trait Subtraction: Debug + Send + Sync {
     /// Takes no time. What it gives for one event does not depend on what becomes of the others.
     fn removed(&self, entries: &[Entry]) -> Removed;
+
+    /// The same, measured in `recording` and not in what the earlier cleaners proposed to leave, if it can be.
+    fn removed_from(&self, _recording: &Recording, entries: &[Entry]) -> Removed {
+        self.removed(entries)
+    }
 }
 
 /// One cleaner's findings, as a saved analysis holds them.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Stored {
-    pub cleaner: Cleaner,
+    /// `None` for the matches of an example.
+    pub cleaner: Option<Cleaner>,
     pub notes: Vec<String>,
     /// The groups and the model.
     packed: Packed,
@@ -56,21 +60,27 @@ pub struct Findings {
     pub stored: Stored,
 }
 
+/// What all finding starts from. With what a saved analysis has `stored`, nothing is found anew.
+pub struct Search<'a> {
+    pub cleaner: Option<Cleaner>,
+    pub recording: &'a Recording,
+    pub stored: Option<&'a Stored>,
+    pub progress: &'a Progress,
+}
+
 impl Findings {
     pub(super) fn of<M: Model>(
-        cleaner: Cleaner,
-        recording: &Recording,
-        modality: Modality,
-        stored: Option<&Stored>,
-        progress: &Progress,
+        Search { cleaner, recording, stored, progress }: Search,
+        find: impl FnOnce() -> Result<Found<M>>,
     ) -> Result<Self> {
         if let Some(stored) = stored {
             let (groups, model): (Vec<Arc<Group>>, M) = stored.packed.unpack().ok_or_else(damaged)?;
+            suits(stored.cleaner == cleaner)?;
             let named = groups.iter().flat_map(|group| &group.events).flat_map(|event| &event.channels);
             suits(named.max().is_none_or(|&index| index < recording.channels.len()))?;
             return Ok(Self { groups, subtraction: model.restore(recording, progress)?, stored: stored.clone() });
         }
-        let Found { groups, model, subtraction, notes } = M::find(recording, modality, progress)?;
+        let Found { groups, model, subtraction, notes } = find()?;
         let groups: Vec<Arc<Group>> = Group::merged(groups).into_iter().map(Arc::new).collect();
         let packed = Packed::of(&(&groups, model))?;
         Ok(Self { groups, subtraction, stored: Stored { cleaner, notes, packed } })

@@ -46,6 +46,9 @@ pub struct Event {
     pub channels: Vec<usize>,
     /// In the unit of the first of the channels.
     pub size: Option<f64>,
+    /// How well it matches an example, up to 1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub likeness: Option<f32>,
 }
 
 /// The averaged event, or the largest if the events [differ in their waveforms](Kind::has_one_waveform).
@@ -62,6 +65,10 @@ pub struct Average {
 }
 
 impl Event {
+    pub fn new(span_s: Option<[f64; 2]>, channels: Vec<usize>, size: Option<f64>) -> Self {
+        Self { span_s, channels, size, likeness: None }
+    }
+
     /// Makes one that lasts throughout say so.
     pub fn forget_span_if_it_is(&mut self, whole_s: &Range<f64>) {
         self.span_s.take_if(|[start_s, end_s]| *start_s <= whole_s.start + SLACK_S && *end_s >= whole_s.end - SLACK_S);
@@ -140,6 +147,7 @@ impl Group {
                 return false;
             }
             last.span_s = last.span_s.zip(next.span_s).map(|(last, next)| [last[0], last[1].max(next[1])]);
+            last.likeness = last.likeness.zip(next.likeness).map(|(last, next)| last.min(next));
             if next.size > last.size {
                 last.size = next.size;
                 std::mem::swap(&mut last.channels, &mut next.channels);
@@ -208,7 +216,7 @@ mod tests {
     #[test]
     fn groups_of_one_kind_merge_with_their_averages_and_events_that_overlap_become_one() {
         let part = |spans_s: &[[f64; 2]], channel: usize, size: f32| {
-            let event = |&span_s| Event { span_s: Some(span_s), channels: vec![channel], size: Some(size.into()) };
+            let event = |&span_s| Event::new(Some(span_s), vec![channel], Some(size.into()));
             let average = Average::of_source(&[0, 1], &[1.0, 0.5], &[0.0, size], 2.0);
             Group::new(Kind::Blink, spans_s.iter().map(event).collect(), average, "It blinks.")
         };
@@ -217,7 +225,7 @@ mod tests {
             panic!("one kind gives one group")
         };
         assert_eq!(merged.events[0].span_s, Some([1.0, 2.0]));
-        assert_eq!(merged.events[1], Event { span_s: Some([5.0, 7.0]), channels: vec![1, 0], size: Some(30.0) });
+        assert_eq!(merged.events[1], Event::new(Some([5.0, 7.0]), vec![1, 0], Some(30.0)));
         assert_eq!((&merged.average.waveform[..], &merged.average.map[..]), (&[0.0, 20.0][..], &[1.0, 0.5][..]));
         assert_eq!(merged.evidence, ["It blinks."]);
     }

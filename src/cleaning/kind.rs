@@ -63,6 +63,8 @@ pub enum Kind {
     SourceWithBeats,
     /// Neither clearly in the chest nor outside it.
     UnclearSource,
+    /// Events like one that the user has pointed at.
+    Example,
     /// A component that the user has rejected.
     Component,
     /// What the SVD reduction left out.
@@ -101,6 +103,7 @@ impl Kind {
             Self::SourceInChest => "a source in the chest",
             Self::SourceWithBeats => "a source that beats with the heart",
             Self::UnclearSource => "a source of unclear place",
+            Self::Example => "like the example",
             Self::Component => "component",
             Self::SvdRemainder => "the SVD remainder",
             Self::Imfs => "IMFs",
@@ -155,14 +158,14 @@ impl Kind {
             Self::FluxJump => Cleaner::FluxJumps,
             Self::DistantHum | Self::Vibration | Self::PassingDisturbance | Self::Drift => Cleaner::Environment,
             Self::SourceInChest | Self::SourceWithBeats | Self::UnclearSource => Cleaner::Environment,
-            Self::Component | Self::SvdRemainder | Self::Imfs => return None,
+            Self::Example | Self::Component | Self::SvdRemainder | Self::Imfs => return None,
         })
     }
 
     /// For a single wave, half of which would be a new one: how far it may reach before and after its listed span.
     pub(super) fn tails_s(self) -> Option<[f64; 2]> {
         match (self, self.cleaner()) {
-            (Self::ElectrodePop | Self::FluxJump, _) => Some([0.0; 2]),
+            (Self::ElectrodePop | Self::FluxJump | Self::Example, _) => Some([0.0; 2]),
             (_, Some(Cleaner::Eyes)) => Some([0.25, 0.65]),
             _ => None,
         }
@@ -170,6 +173,6 @@ impl Kind {
 
     /// Whether its events share one waveform. An average of the others, such as muscle, would cancel.
     pub(crate) fn has_one_waveform(self) -> bool {
-        matches!(self.cleaner(), Some(Cleaner::Eyes | Cleaner::Heartbeat))
+        self == Self::Example || matches!(self.cleaner(), Some(Cleaner::Eyes | Cleaner::Heartbeat))
     }
 }

@@ -26,6 +26,9 @@ pub struct ArtifactGroup {
     pub spans_s: Vec<[f64; 2]>,
     /// For each event, whether it is subtracted.
     pub events_removed: Vec<bool>,
+    /// For each event, how well it matches the example, up to 1. Empty for other kinds.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub likeness: Vec<f32>,
     /// Sentences for and against.
     pub evidence: Vec<String>,
     /// The numbers behind the proposal, where its average was judged.
@@ -45,6 +48,7 @@ impl Cleaning {
             channels: entry.group.channels().iter().map(|&index| self.before.channels[index].name.clone()).collect(),
             spans_s: entry.group.events.iter().map(span_s).collect(),
             events_removed: entry.states.iter().map(|state| *state == State::Removed).collect(),
+            likeness: entry.group.events.iter().filter_map(|event| event.likeness).collect(),
             evidence: entry.group.evidence.clone(),
             measures: entry.group.measures.clone(),
         };

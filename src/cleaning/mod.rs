@@ -12,6 +12,7 @@ mod components;
 mod decisions;
 mod electrodes;
 mod environment;
+mod example;
 mod eyes;
 mod findings;
 mod fingerprint;
@@ -27,6 +28,7 @@ mod measure;
 mod muscle;
 mod protection;
 mod review;
+mod spatial;
 mod strength;
 #[cfg(test)]
 mod tests;
@@ -38,7 +40,8 @@ pub use components::{
     suggested_components,
 };
 pub use decisions::{Decision, Decisions, Entry, State};
-pub use findings::Stored;
+pub use example::Example;
+pub use findings::{Search, Stored};
 pub use fingerprint::Fingerprint;
 pub use group::{Average, Event, Group, GroupKey};
 pub use imfs::{Bands, ImfRemoval};

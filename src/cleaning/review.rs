@@ -16,7 +16,7 @@ const MIN_USUAL_SHARE: f64 = 0.02;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub enum Order {
-    /// The most unusual first.
+    /// The least like its example first, or else the most unusual.
     #[default]
     Doubt,
     Time,
@@ -55,7 +55,10 @@ impl Order {
         };
         let mut all: Vec<Standing> = (0..events.len()).map(standing).collect();
         match self {
-            Self::Doubt => all.sort_by(|a, b| b.distance.total_cmp(&a.distance)),
+            Self::Doubt => all.sort_by(|a, b| {
+                let [first, second] = [a, b].map(|own| events[own.index].likeness.unwrap_or(1.0));
+                first.total_cmp(&second).then(b.distance.total_cmp(&a.distance))
+            }),
             Self::Time => {}
             Self::Size => all.sort_by(|a, b| size(&events[b.index]).total_cmp(&size(&events[a.index]))),
         }
@@ -83,7 +86,7 @@ mod tests {
             let duration_s = if number == 70 { 2.5 } else { 0.4 + 0.01 * (number % 7) as f64 };
             let channel = if number == 900 { 17 } else { number % 2 };
             let size = if number == 5000 { 900.0 } else { 80.0 + (number % 41) as f64 };
-            Event { span_s: Some([start_s, start_s + duration_s]), channels: vec![channel], size: Some(size) }
+            Event::new(Some([start_s, start_s + duration_s]), vec![channel], Some(size))
         };
         let order = Order::Doubt.of(&Group::new(Kind::Blink, (0..10_000).map(blink).collect(), Default::default(), ""));
         let first: Vec<_> = order[..3].iter().map(|standing| (standing.index, standing.oddity.unwrap())).collect();

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::anonymity::AnonymityArgs;
 use super::fit::FitArgs;
-use super::groups::{CleanerArgs, GroupArgs, StrengthArgs};
+use super::groups::{CleanerArgs, ExampleArgs, GroupArgs, StrengthArgs};
 use super::imfs::ImfArgs;
 use super::input::InputArgs;
 use super::montage::MontageArgs;
@@ -75,6 +75,8 @@ pub struct Options {
     #[command(flatten)]
     strength: StrengthArgs,
     #[command(flatten)]
+    examples: ExampleArgs,
+    #[command(flatten)]
     source: InputArgs,
     #[command(flatten)]
     fit: FitArgs,
@@ -100,7 +102,8 @@ impl Options {
             || !self.imfs.modes_of_component.is_empty();
         let is_saved = self.repeats() || self.settings.is_some() || self.sharing.ica.is_some();
         let shares_components = self.together || self.sharing.ica.is_some();
-        if !self.chooses() && !self.imfs.are_given() && self.cleaners.remove.is_empty() && !is_saved {
+        let finds = !(self.cleaners.remove.is_empty() && self.examples.remove_like.is_empty());
+        if !self.chooses() && !self.imfs.are_given() && !finds && !is_saved {
             Some("say what to subtract with --reject auto, none, or a list such as 2,5")
         } else if names_numbers && !shares_components && (self.inputs.len() > 1 || self.inputs[0].is_dir()) {
             Some(
@@ -120,7 +123,8 @@ impl Options {
     }
 
     fn names_spans(&self) -> bool {
-        !(self.protect.is_empty() && self.reject_within.is_empty()) || self.strength.has_spans()
+        !(self.protect.is_empty() && self.reject_within.is_empty() && self.examples.remove_like.is_empty())
+            || self.strength.has_spans()
     }
 
     fn chooses(&self) -> bool {
@@ -148,6 +152,7 @@ impl Options {
         if self.reject.is_some() {
             analysis.clear_cleaners();
         }
+        self.examples.add_to(&mut analysis.examples)?;
         self.strength.add_to(&mut analysis.strength);
         analysis.imfs.extend(self.imfs.of_channels());
         analysis.protected_s.extend(self.protect.iter().map(|&span_s| <[f64; 2]>::from(span_s)));

@@ -1,7 +1,7 @@
 //! The options that choose the automatic cleaners, and that overrule what they propose.
 
 use super::parsers::{one_of, time_span};
-use crate::cleaning::{Cleaner, Decision, Strength, Strengths};
+use crate::cleaning::{Cleaner, Decision, Example, Strength, Strengths};
 use crate::error::ensure;
 use crate::pipeline::Pipeline;
 use crate::pipeline::stages::CLEANED;
@@ -38,6 +38,34 @@ impl StrengthArgs {
         strengths.throughout = self.strength.unwrap_or(strengths.throughout);
         self.strong.iter().for_each(|&span_s| strengths.set(span_s.into(), Strength::Strong));
         self.careful.iter().for_each(|&span_s| strengths.set(span_s.into(), Strength::Careful));
+    }
+}
+
+#[derive(clap::Args)]
+pub struct ExampleArgs {
+    /// Remove every event like the one in this span of seconds. More spans in the same list are more examples of it;
+    /// repeat the option for another kind
+    #[arg(long, value_name = "START,END", value_parser = example, allow_hyphen_values = true)]
+    pub remove_like: Vec<Example>,
+    /// Keep the event in this span, and all that are more like it than like an example; may be repeated
+    #[arg(long, value_name = "START,END", value_parser = time_span, allow_hyphen_values = true)]
+    pub unlike: Vec<(f64, f64)>,
+}
+
+fn example(text: &str) -> Result<Example, &'static str> {
+    let times: Vec<&str> = text.split(',').collect();
+    let like_s = times.chunks(2).map(|pair| time_span(&pair.join(",")).map(Into::into)).collect::<Result<_, _>>()?;
+    Ok(Example { like_s, unlike_s: Vec::new() })
+}
+
+impl ExampleArgs {
+    pub fn add_to(&self, examples: &mut Vec<Example>) -> Result<()> {
+        examples.extend_from_slice(&self.remove_like);
+        ensure!(self.unlike.is_empty() || !examples.is_empty(), "--unlike needs an example, from --remove-like");
+        examples
+            .iter_mut()
+            .for_each(|own| own.unlike_s.extend(self.unlike.iter().map(|&span_s| <[f64; 2]>::from(span_s))));
+        Ok(())
     }
 }
 

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 
 use crate::classify::Setup;
-use crate::cleaning::{Cleaner, Decisions, ImfRemoval, Strengths};
+use crate::cleaning::{Cleaner, Decisions, Example, ImfRemoval, Kind, Strengths};
 use crate::error::{ensure, invalid};
 use crate::evoked::EvokedSettings;
 use crate::formats::Positions;
@@ -26,6 +26,9 @@ pub struct Analysis {
     /// Those that find their artifacts themselves.
     #[serde(with = "as_objects", skip_serializing_if = "BTreeSet::is_empty")]
     pub cleaners: BTreeSet<Cleaner>,
+    /// Each gives a group of the events that are like it, after those cleaners.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub examples: Vec<Example>,
     #[serde(skip_serializing_if = "Decisions::is_empty")]
     pub decisions: Decisions,
     #[serde(skip_serializing_if = "Strengths::is_usual")]
@@ -196,6 +199,7 @@ impl Analysis {
             marks: Marks { kinds: self.marks.kinds.clone(), ..Marks::default() },
             fit: FitSettings { span_s: None, ..self.fit.clone() },
             protected_s: Vec::new(),
+            examples: Vec::new(),
             corrections: Corrections::default(),
             decisions: self.decisions.for_others(),
             strength: Strengths { spans: Vec::new(), ..self.strength },
@@ -230,7 +234,7 @@ impl Analysis {
     /// Switches off all that finds artifacts by itself, and forgets what was decided about them.
     pub fn clear_cleaners(&mut self) {
         self.cleaners.clear();
-        self.decisions = Decisions::default();
+        self.decisions = self.decisions.about(|kind| kind == Kind::Example);
         self.strength = Strengths::default();
     }
 
@@ -252,8 +256,12 @@ impl Analysis {
         self.fit.modality.unwrap_or_else(|| Modality::guess(&recording.channels))
     }
 
+    pub fn finds_anything(&self) -> bool {
+        !(self.cleaners.is_empty() && self.examples.is_empty())
+    }
+
     pub fn removes_anything(&self) -> bool {
-        !(self.cleaners.is_empty() && self.rejection.is_empty() && self.imfs.is_empty())
+        self.finds_anything() || !(self.rejection.is_empty() && self.imfs.is_empty())
     }
 
     /// Whether there is an "after" that differs from the "before".

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::stages::{CLEANED, COMPONENTS, FINGERPRINT, for_finding};
 use super::{Analysis, Choices, Fit, Pipeline, Source};
-use crate::cleaning::{Cleaner, Cleaning, ComponentFindings, Fingerprint, Stored};
+use crate::cleaning::{Cleaning, ComponentFindings, Fingerprint, Stored};
 use crate::decomposition::FittedModel;
 use crate::error::invalid;
 use crate::formats::{Packed, parse_strictly, read_input, save_text};
@@ -52,11 +52,13 @@ pub(super) struct Opened {
 }
 
 impl Opened {
-    /// `analysis` ends with that cleaner.
-    pub fn findings_of(&self, cleaner: Cleaner, analysis: &Analysis) -> Option<&Stored> {
+    /// Of its last example, or else of its last cleaner.
+    pub fn last_findings_of(&self, analysis: &Analysis) -> Option<&Stored> {
         let mut then = for_finding(&self.choices.analysis);
-        then.cleaners.retain(|&earlier| earlier <= cleaner);
-        self.findings.as_ref()?.cleaners.iter().find(|stored| stored.cleaner == cleaner && then == *analysis)
+        then.examples.truncate(analysis.examples.len());
+        then.cleaners.retain(|cleaner| !analysis.examples.is_empty() || Some(cleaner) <= analysis.cleaners.last());
+        let index = (analysis.cleaners.len() + analysis.examples.len()).checked_sub(1)?;
+        self.findings.as_ref()?.cleaners.get(index).filter(|_| then == *analysis)
     }
 
     pub fn findings_of_components(&self, choices: &Choices) -> Option<&ComponentFindings> {
@@ -139,7 +141,7 @@ impl SavedAnalysis {
             2 => "by Demix 0.2.0, which did not store what its automatic cleaners found",
             _ => "before its automatic cleaners had finished",
         };
-        (self.findings.is_none() && !self.analysis.cleaners.is_empty()).then(|| {
+        (self.findings.is_none() && self.analysis.finds_anything()).then(|| {
             format!(
                 "This analysis was saved {cause}. They run again by the present rules, so the result may differ from an \
                  earlier export. Review it, and save it anew."

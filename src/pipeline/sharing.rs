@@ -121,6 +121,7 @@ impl Pipeline {
         let cleaning = self.get(&CLEANED, progress)?;
         let acted = analysis.cleaners.iter().filter(|&&cleaner| cleaning.removes_by(cleaner));
         let mut lost: Vec<String> = acted.map(|cleaner| cleaner.describe().into()).collect();
+        lost.extend((!analysis.examples.is_empty()).then(|| "what is like an example".into()));
         lost.extend(analysis.imfs.iter().map(|step| step.describe()));
         lost.extend((!partial.is_empty()).then(|| partial.describe()));
         lost.extend(rejection.asks_to_refine().then(|| "the refinement".into()));

@@ -11,7 +11,7 @@
 use std::sync::Arc;
 
 use super::{Analysis, Choices, ListedStep, Pipeline, Stage, place};
-use crate::cleaning::{Cleaning, Fingerprint, Kind, Proposal, difference};
+use crate::cleaning::{Cleaning, Fingerprint, Kind, Proposal, Search, difference};
 use crate::decomposition::Reduction;
 use crate::error::invalid;
 use crate::evoked::{Epochs, Events, EvokedSettings, Waves};
@@ -77,30 +77,40 @@ pub static ANNOTATED: Stage<Recording> = Stage {
 /// Only what the automatic cleaners' findings depend on.
 pub(super) fn for_finding(analysis: &Analysis) -> Analysis {
     let mut inputs = Analysis { cleaners: analysis.cleaners.clone(), ..analysis.for_preprocessing() };
+    inputs.examples = analysis.examples.clone();
     inputs.fit.modality = analysis.fit.modality;
     inputs
 }
 
-/// What the automatic cleaners propose. It builds on itself without the last one, so only what changed is found again.
+/// What the automatic cleaners and the examples propose. It builds on itself without the last one, so only what changed is found again.
 pub static FOUND: Stage<Proposal> = Stage {
     inputs: |choices| without_fit(for_finding(&choices.analysis)),
     run: |pipeline, progress| {
         let mut earlier = pipeline.analysis().clone();
-        let Some(cleaner) = earlier.cleaners.pop_last() else {
+        let example = earlier.examples.pop();
+        let cleaner = if example.is_none() { earlier.cleaners.pop_last() } else { None };
+        if !pipeline.analysis().finds_anything() {
             return Ok(Proposal::empty(&pipeline.get(&PREPROCESSED, progress)?.recording));
-        };
-        let earlier = pipeline.with_analysis(earlier).get(&FOUND, progress)?;
-        let modality = pipeline.analysis().modality_of(&earlier.before);
-        let stored = pipeline.opened.as_ref().and_then(|opened| opened.findings_of(cleaner, pipeline.analysis()));
-        earlier.then(cleaner, modality, stored, progress)
+        }
+        let stored = pipeline.opened.as_ref().and_then(|opened| opened.last_findings_of(pipeline.analysis()));
+        pipeline.with_analysis(earlier).get(&FOUND, progress)?.then(|recording| {
+            let search = Search { cleaner, recording, stored, progress };
+            let modality = pipeline.analysis().modality_of(recording);
+            match (cleaner, example) {
+                (Some(cleaner), _) => cleaner.run(search, modality),
+                (_, Some(example)) => example.run(pipeline.analysis().examples.len(), search, modality),
+                (None, None) => Err(Error::Internal),
+            }
+        })
     },
-    is_instant: |choices| choices.analysis.cleaners.is_empty(),
+    is_instant: |choices| !choices.analysis.finds_anything(),
 };
 
 /// The choices under which [`FOUND`] gives what a separation learns from.
 pub(super) fn before_separation(analysis: &Analysis) -> Choices {
     let mut analysis = for_finding(analysis);
     analysis.cleaners.retain(|cleaner| cleaner.precedes_separation());
+    analysis.examples.clear();
     without_fit(analysis)
 }
 

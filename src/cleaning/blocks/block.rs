@@ -216,6 +216,7 @@ impl Block {
             span_s: Some(self.sensors.timeline.span_s(&range, self.rate_hz)),
             channels: rows.iter().map(|&row| self.sensors.scaled.indices[self.rows[row]]).collect(),
             size: Some(f64::from(size) / self.sensors.scaled.scales[first]),
+            likeness: None,
         })
     }
 

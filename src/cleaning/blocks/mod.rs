@@ -1,4 +1,4 @@
-//! The pass over an EEG or MEG that its five cleaners share.
+//! The pass over an EEG or MEG that its five cleaners share, and the search for an example's like.
 //!
 //! An artifact is removed only when, and in the band where, it is present, and it is learned only from evidence that
 //! a brain is unlikely to give. Subtracting a component was rejected: none is pure, so that removes brain signal at
@@ -49,10 +49,7 @@ pub trait BlockModel: Serialize + DeserializeOwned + Send + Sync {
     /// Heads the reason why nothing was done, such as "Blinks were left alone".
     const SKIPPED: &str;
 
-    /// It may drop rows of the block.
-    fn find(block: &mut Block, shelf: &Shelf) -> Outcome<Self>;
-
-    /// `block` has the rows that [`Self::find`] left. `None` if the model does not suit it.
+    /// `block` has the rows that finding left. `None` if the model does not suit it.
     fn prepare(&self, block: &mut Block, shelf: &Shelf) -> Option<Box<dyn Prepared>>;
 }
 
@@ -81,9 +78,9 @@ impl<M: BlockModel> Outcome<M> {
     }
 }
 
-/// Each set of sensors, and the blocks in which something was found.
+/// Each set of sensors with the number of its groups, and the blocks in which something was found.
 #[derive(Serialize, Deserialize)]
-pub struct ByBlocks<M>(Vec<(Scaled, Vec<Placed<M>>)>);
+pub struct ByBlocks<M>(Vec<(usize, Scaled, Vec<Placed<M>>)>);
 
 #[derive(Serialize, Deserialize)]
 struct Placed<M> {
@@ -93,21 +90,35 @@ struct Placed<M> {
     model: M,
 }
 
-impl<M: BlockModel> Model for ByBlocks<M> {
-    fn find(recording: &Recording, modality: Modality, progress: &Progress) -> Result<Found<Self>> {
+pub struct Pass<'a> {
+    pub recording: &'a Recording,
+    pub modality: Modality,
+    pub progress: &'a Progress,
+    /// For the keys of all groups. Otherwise each set of sensors has its own.
+    pub number: Option<usize>,
+}
+
+impl Pass<'_> {
+    /// `find` may drop rows of its block.
+    pub fn run<M: BlockModel>(
+        &self,
+        find: impl Fn(&mut Block, &Shelf) -> Outcome<M> + Sync,
+    ) -> Result<Found<ByBlocks<M>>> {
+        let Self { recording, modality, progress, .. } = *self;
         progress.begin(M::FINDING)?;
         let shelf = Shelf::default();
         let sets = Sensors::all_of(recording, modality, progress)?;
         let (mut models, mut subtraction, mut groups, mut notes) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         if sets.is_empty() {
-            notes.push(format!("{}: there is no EEG or MEG channel that is not marked bad.", M::SKIPPED));
+            notes.push(format!("{}: there is no EEG, MEG or MCG channel that is not marked bad.", M::SKIPPED));
         }
         for (number, sensors) in (1..).zip(&sets) {
+            let number = self.number.unwrap_or(number);
             let find_in = |core: &Range<usize>| {
                 let mut block = Block::around(sensors, core.clone(), progress)?;
                 let mut outcome = match block.rows.is_empty() {
                     true => Outcome::skipped("the channels are flat"),
-                    false => M::find(&mut block, &shelf),
+                    false => find(&mut block, &shelf),
                 };
                 let found = outcome.found.take().map(|(model, prepared)| {
                     let (range, rows) = (block.range.clone(), block.rows.clone());
@@ -126,20 +137,22 @@ impl<M: BlockModel> Model for ByBlocks<M> {
             }
             notes.extend(skipped);
             let (placed, parts): (Vec<_>, Vec<_>) = found.into_iter().flatten().unzip();
-            models.push((sensors.scaled.clone(), placed));
+            models.push((number, sensors.scaled.clone(), placed));
             subtraction.push(Parts::new(number, sensors.clone(), parts));
         }
         let whole_s = recording.span_s();
         let mut groups = Group::merged(groups);
         groups.iter_mut().flat_map(|group| &mut group.events).for_each(|event| event.forget_span_if_it_is(&whole_s));
-        Ok(Found { groups, model: Self(models), subtraction: Box::new(subtraction), notes })
+        Ok(Found { groups, model: ByBlocks(models), subtraction: Box::new(subtraction), notes })
     }
+}
 
+impl<M: BlockModel> Model for ByBlocks<M> {
     fn restore(self, recording: &Recording, progress: &Progress) -> Result<Box<dyn Subtraction>> {
         progress.begin("Repeating the cleaning")?;
         let shelf = Shelf::default();
         let mut subtraction = Vec::new();
-        for (number, (scaled, placed)) in (1..).zip(self.0) {
+        for (number, scaled, placed) in self.0 {
             suits(scaled.suits(recording))?;
             let sensors = Arc::new(Sensors::new(recording, scaled));
             let restore = |Placed { range, core, rows, model }: &Placed<M>| {

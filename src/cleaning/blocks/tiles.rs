@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::block::{Block, within};
 use super::sensors::Sensors;
+use crate::Recording;
 use crate::cleaning::findings::{Removed, Subtraction};
 use crate::cleaning::{Entry, Kind, Strength};
 use crate::dsp::series::{mask_of, overlap, ramp, spans_of};
@@ -159,8 +160,8 @@ impl Parts {
         Self { number, sensors, parts: parts.into() }
     }
 
-    fn removed(&self, entries: &[Entry]) -> Removed {
-        let Self { sensors, parts, .. } = self;
+    fn removed(&self, sensors: &Arc<Sensors>, entries: &[Entry]) -> Removed {
+        let parts = &self.parts;
         let is_wanted = |entry: &&Entry| entry.group.key.number == self.number && entry.removes_anything();
         let entries: Vec<Entry> = entries.iter().filter(is_wanted).cloned().collect();
         let count = sensors.channels.len();
@@ -184,7 +185,12 @@ impl Parts {
 
 impl Subtraction for Vec<Parts> {
     fn removed(&self, entries: &[Entry]) -> Removed {
-        self.iter().flat_map(|parts| parts.removed(entries)).collect()
+        self.iter().flat_map(|parts| parts.removed(&parts.sensors, entries)).collect()
+    }
+
+    fn removed_from(&self, recording: &Recording, entries: &[Entry]) -> Removed {
+        let sensors = |parts: &Parts| Arc::new(Sensors::new(recording, parts.sensors.scaled.clone()));
+        self.iter().flat_map(|parts| parts.removed(&sensors(parts), entries)).collect()
     }
 }
 

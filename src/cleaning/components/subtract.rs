@@ -42,7 +42,7 @@ impl Cleaning {
         };
         let channels = &decomposition.selection.fitted;
         if rejection.drop_remainder {
-            let event = Event { span_s: None, channels: channels.clone(), size: None };
+            let event = Event::new(None, channels.clone(), None);
             let group = Group::new(Kind::SvdRemainder, vec![event], Average::default(), Group::BY_HAND);
             entries.push(self.decide(Arc::new(group)));
         }
@@ -84,7 +84,7 @@ fn group(number: usize, rejection: &Rejection, findings: &ComponentFindings, dec
         (steps().map(|step| step.span_s).collect(), title)
     };
     let channels = decomposition.strongest_channels(number - 1);
-    let events = spans_s.into_iter().map(|span_s| Event { span_s, channels: channels.clone(), size: None });
+    let events = spans_s.into_iter().map(|span_s| Event::new(span_s, channels.clone(), None));
     let average = Average::of_source(&decomposition.selection.fitted, &decomposition.topomap(number - 1), &[], 1.0);
     Group::by_hand(Kind::Component, number, title, events.collect(), average)
 }

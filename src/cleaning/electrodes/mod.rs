@@ -12,7 +12,8 @@ mod subtract;
 
 use serde::{Deserialize, Serialize};
 
-use super::blocks::{Block, BlockModel, Outcome, Prepared, Shelf};
+use super::blocks::{Block, BlockModel, Prepared, Shelf};
+pub use find::find;
 use subtract::Repair;
 
 #[derive(Serialize, Deserialize)]
@@ -21,10 +22,6 @@ pub struct Repairs(Vec<Repair>);
 impl BlockModel for Repairs {
     const FINDING: &str = "Looking for faulty electrodes";
     const SKIPPED: &str = "No electrode was repaired";
-
-    fn find(block: &mut Block, shelf: &Shelf) -> Outcome<Self> {
-        find::find(block, shelf)
-    }
 
     fn prepare(&self, block: &mut Block, shelf: &Shelf) -> Option<Box<dyn Prepared>> {
         Some(Box::new(Vec::from_iter(self.0.iter().map(|repair| repair.prepared(block, shelf)))))

@@ -141,7 +141,7 @@ fn group(source: &Source, model: &Sources, channels: &[Channel], values: &[f32],
     let rate_hz = channels[0].rate_hz;
     let shown = &values[..values.len().min((SHOWN_S * rate_hz) as usize)];
     let average = Average::of_source(&indices(&model.changed), &pattern, shown, rate_hz);
-    Group::new(source.kind, vec![Event { span_s: None, channels: indices(&order), size }], average, evidence)
+    Group::new(source.kind, vec![Event::new(None, indices(&order), size)], average, evidence)
 }
 
 fn is_vibration_smooth(sources: &[Source], chest: &ChestModel) -> bool {

@@ -23,7 +23,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Kind;
 use super::findings::{Found, Model, Subtraction};
-use crate::{Modality, Progress, Recording, Result};
+use crate::{Progress, Recording, Result};
 pub use sensors::Sensors;
 pub use subspace::Moments;
 
@@ -51,8 +51,8 @@ struct Source {
     pattern: Vec<f64>,
 }
 
-impl Model for Sources {
-    fn find(recording: &Recording, _: Modality, progress: &Progress) -> Result<Found<Self>> {
+impl Sources {
+    pub fn find(recording: &Recording, progress: &Progress) -> Result<Found<Self>> {
         let mut notes = Vec::new();
         let (model, groups) = match Sensors::of(recording, progress)? {
             Ok(sensors) => find::find(recording, &sensors, &mut notes, progress)?,
@@ -63,7 +63,9 @@ impl Model for Sources {
         };
         Ok(Found { groups, subtraction: model.clone().restore(recording, progress)?, model, notes })
     }
+}
 
+impl Model for Sources {
     fn restore(self, recording: &Recording, _: &Progress) -> Result<Box<dyn Subtraction>> {
         Ok(Box::new(subtract::Signals::new(self, recording)?))
     }

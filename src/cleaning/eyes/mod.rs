@@ -18,7 +18,8 @@ mod views;
 
 use serde::{Deserialize, Serialize};
 
-use super::blocks::{Block, BlockModel, Outcome, Prepared, Shelf};
+use super::blocks::{Block, BlockModel, Prepared, Shelf};
+pub use find::find;
 use signals::Signals;
 use subtract::{Layer, Pieces};
 
@@ -33,10 +34,6 @@ pub struct Eyes {
 impl BlockModel for Eyes {
     const FINDING: &str = "Looking for blinks";
     const SKIPPED: &str = "Blinks were left alone";
-
-    fn find(block: &mut Block, shelf: &Shelf) -> Outcome<Self> {
-        find::find(block, shelf)
-    }
 
     fn prepare(&self, block: &mut Block, shelf: &Shelf) -> Option<Box<dyn Prepared>> {
         let leads = self.leads.iter().map(|&place| block.eye_lead(place)).collect::<Option<_>>()?;

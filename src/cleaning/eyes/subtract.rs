@@ -3,15 +3,14 @@
 use std::io;
 use std::ops::Range;
 
-use nalgebra::{Cholesky, DMatrix, DVector, Dyn};
+use nalgebra::{DMatrix, DVector};
 use serde::{Deserialize, Serialize};
 
 use super::signals::Signals;
 use crate::cleaning::Kind;
 use crate::cleaning::blocks::{Prepared, Request, Shelf, Shelved, within};
-use crate::dsp::series::{
-    Band, add_scaled, covariance, dot, loaded, mask_of, mix, overlap, ramp, smooth, smooth_power, times,
-};
+use crate::cleaning::spatial::{inverse_background, passing};
+use crate::dsp::series::{Band, add_scaled, dot, mask_of, mix, overlap, ramp, smooth, smooth_power, times};
 use crate::rows::Rows;
 use crate::stats::quantiles::spread_where;
 
@@ -19,8 +18,6 @@ use crate::stats::quantiles::spread_where;
 const EDGES_HZ: [f64; 7] = [0.15, 1.0, 2.5, 5.0, 9.0, 15.0, 25.0];
 /// The bands from here up are removed only at the peaks, and not in the slow recovery after them.
 const FAST_HZ: f64 = 5.0;
-/// Of the covariance's diagonal, for each channel.
-const LOADING_PER_CHANNEL: f64 = 0.005;
 /// The signal counts as far as its power exceeds this many times the background's.
 const NOISE_MARGIN: f32 = 1.1;
 /// Power is averaged over this many cycles of a band's middle frequency.
@@ -88,19 +85,6 @@ struct Piece {
     span: Range<usize>,
     /// Band after band.
     values: Shelved<f32>,
-}
-
-/// The factors of the background's covariance.
-pub fn inverse_background(rows: &Rows<f32>, background: &[Range<usize>]) -> Option<Cholesky<f64, Dyn>> {
-    loaded(covariance(rows, background), LOADING_PER_CHANNEL * rows.count() as f64).cholesky()
-}
-
-/// The weights that pass `pattern` unchanged, and least of what happens in the background.
-pub fn passing(pattern: &[f32], background: &Option<Cholesky<f64, Dyn>>) -> Vec<f32> {
-    let pattern = DVector::from_iterator(pattern.len(), pattern.iter().map(|&weight| f64::from(weight)));
-    let weights = background.as_ref().map_or_else(|| pattern.clone(), |factors| factors.solve(&pattern));
-    let gain = weights.dot(&pattern).max(f64::MIN_POSITIVE);
-    weights.iter().map(|weight| (weight / gain) as f32).collect()
 }
 
 /// From 0 to 1.

@@ -12,7 +12,7 @@ use super::findings::{Found, Model, Removed, Subtraction, suits};
 use super::{Average, Entry, Event, Group, Kind};
 use crate::recording::computed;
 use crate::rows::Rows;
-use crate::{Modality, Progress, Recording, Result};
+use crate::{Progress, Recording, Result};
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct FluxJumps {
@@ -33,15 +33,15 @@ struct FluxJump {
     size: f64,
 }
 
-impl Model for FluxJumps {
-    fn find(recording: &Recording, _: Modality, progress: &Progress) -> Result<Found<Self>> {
+impl FluxJumps {
+    pub fn find(recording: &Recording, progress: &Progress) -> Result<Found<Self>> {
         let mut model = Self::default();
         if let Ok(sensors) = Sensors::of(recording, progress)? {
             model.jumps = find::find(recording, &sensors, progress)?;
             model.len = recording.channels[sensors.indices[0]].len();
         }
         let group = |FluxJump { channel, span_s, transition, size, .. }: &FluxJump| {
-            let event = Event { span_s: Some(*span_s), channels: vec![*channel], size: Some(size.abs()) };
+            let event = Event::new(Some(*span_s), vec![*channel], Some(size.abs()));
             let step: Vec<f32> = transition.iter().map(|&value| value as f32).collect();
             let average = Average::of_source(&[*channel], &[1.0], &step, recording.channels[*channel].rate_hz);
             Group::new(Kind::FluxJump, vec![event], average, "A step that lasts, and that no other sensor shows.")
@@ -49,7 +49,9 @@ impl Model for FluxJumps {
         let groups = model.jumps.iter().map(group).collect();
         Ok(Found { groups, subtraction: Box::new(model.clone()), model, notes: Vec::new() })
     }
+}
 
+impl Model for FluxJumps {
     fn restore(self, recording: &Recording, _: &Progress) -> Result<Box<dyn Subtraction>> {
         let is_there = |jump: &FluxJump| recording.channels.get(jump.channel).is_some_and(|own| own.len() == self.len);
         suits(self.jumps.iter().all(is_there))?;

@@ -15,7 +15,8 @@ mod template;
 use serde::{Deserialize, Serialize};
 
 use super::Kind;
-use super::blocks::{Block, BlockModel, Outcome, Prepared, Shelf};
+use super::blocks::{Block, BlockModel, Prepared, Shelf};
+pub use find::find;
 use subtract::Train;
 
 #[derive(Serialize, Deserialize)]
@@ -28,10 +29,6 @@ pub struct Heartbeat {
 impl BlockModel for Heartbeat {
     const FINDING: &str = "Looking for the heartbeat";
     const SKIPPED: &str = "The heartbeat was left alone";
-
-    fn find(block: &mut Block, shelf: &Shelf) -> Outcome<Self> {
-        find::find(block, shelf)
-    }
 
     fn prepare(&self, block: &mut Block, shelf: &Shelf) -> Option<Box<dyn Prepared>> {
         Some(Box::new(Vec::from_iter(self.trains.iter().map(|train| train.prepared(self.kind, block, shelf)))))

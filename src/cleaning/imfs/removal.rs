@@ -29,7 +29,7 @@ impl Cleaning {
     ) -> Result<Self> {
         let removed = step.removed(&self.after, cache, progress)?;
         let channels = removed.iter().map(|(index, _)| *index).collect();
-        let events = vec![Event { span_s: step.span_s, channels, size: None }];
+        let events = vec![Event::new(step.span_s, channels, None)];
         let entry =
             self.decide(Arc::new(Group::by_hand(Kind::Imfs, number, step.describe(), events, Average::default())));
         Ok(self.then(vec![entry], &removed, step.span_s.is_some()))

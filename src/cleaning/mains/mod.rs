@@ -30,25 +30,25 @@ impl BlockModel for Hum {
     const FINDING: &str = "Looking for mains hum";
     const SKIPPED: &str = "Mains hum was left alone";
 
-    fn find(block: &mut Block, shelf: &Shelf) -> Outcome<Self> {
-        let signals = Signals { data: &block.data, segments: &block.segments, rate_hz: block.rate_hz };
-        let Lines { mains, second, others } = match find_lines(signals, &block.is_training, || block.is_cancelled()) {
-            Ok(lines) => lines,
-            Err(reason) => return Outcome::skipped(reason),
-        };
-        let mut families = vec![(Kind::MainsHum, mains), (Kind::SecondHum, second), (Kind::SteadyLine, others)];
-        families.retain(|(_, lines)| !lines.is_empty());
-        if families.is_empty() {
-            return Outcome::nothing();
-        }
-        let groups = families.iter().map(|(kind, lines)| group_of(*kind, lines, block)).collect();
-        Outcome::of(Self(families), groups, block, shelf)
-    }
-
     fn prepare(&self, block: &mut Block, shelf: &Shelf) -> Option<Box<dyn Prepared>> {
         let followed = |(kind, lines): &(Kind, Vec<Line>)| subtract::Amplitudes::new(*kind, lines, block, shelf);
         Some(Box::new(Vec::from_iter(self.0.iter().map(followed))))
     }
+}
+
+pub fn find(block: &mut Block, shelf: &Shelf) -> Outcome<Hum> {
+    let signals = Signals { data: &block.data, segments: &block.segments, rate_hz: block.rate_hz };
+    let Lines { mains, second, others } = match find_lines(signals, &block.is_training, || block.is_cancelled()) {
+        Ok(lines) => lines,
+        Err(reason) => return Outcome::skipped(reason),
+    };
+    let mut families = vec![(Kind::MainsHum, mains), (Kind::SecondHum, second), (Kind::SteadyLine, others)];
+    families.retain(|(_, lines)| !lines.is_empty());
+    if families.is_empty() {
+        return Outcome::nothing();
+    }
+    let groups = families.iter().map(|(kind, lines)| group_of(*kind, lines, block)).collect();
+    Outcome::of(Hum(families), groups, block, shelf)
 }
 
 fn group_of(kind: Kind, lines: &[Line], block: &Block) -> Group {

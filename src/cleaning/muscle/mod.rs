@@ -18,8 +18,9 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::blocks::{Block, BlockModel, Outcome, Prepared, Shelf};
+use super::blocks::{Block, BlockModel, Prepared, Shelf};
 use background::{Background, Tone};
+pub use find::find;
 use subtract::Filter;
 use windows::Windows;
 
@@ -35,10 +36,6 @@ pub struct Muscle {
 impl BlockModel for Muscle {
     const FINDING: &str = "Looking for muscle";
     const SKIPPED: &str = "Muscle was left alone";
-
-    fn find(block: &mut Block, shelf: &Shelf) -> Outcome<Self> {
-        find::find(block, shelf)
-    }
 
     fn prepare(&self, block: &mut Block, shelf: &Shelf) -> Option<Box<dyn Prepared>> {
         subtract::keep_fast(block);
