@@ -141,7 +141,7 @@ impl Cleaning {
     }
 
     /// With something more taken out by hand. It `is_local` if most samples stay as they are.
-    pub(super) fn then(self: Arc<Self>, entries: Vec<Entry>, removed: &Removed, is_local: bool) -> Self {
+    pub fn then(self: Arc<Self>, entries: Vec<Entry>, removed: &Removed, is_local: bool) -> Self {
         let mut next = Self { _earlier: Some(self.clone()), ..(*self).clone() };
         next.after = subtract(&self.after, removed, is_local);
         next.entries.extend(entries);
@@ -181,7 +181,7 @@ impl Cleaning {
     pub fn describe(&self) -> Vec<String> {
         let phrase = |entry: &Entry| match (entry.kind(), &self.components) {
             (Kind::Component | Kind::SvdRemainder, Some(components)) => components.rejection.describe(),
-            (Kind::Imfs, _) => entry.group.name().into(),
+            (Kind::SpanComponents | Kind::Imfs, _) => entry.group.name().into(),
             _ => entry.describe(),
         };
         let mut phrases: Vec<String> =

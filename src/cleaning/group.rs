@@ -19,7 +19,7 @@ const MAX_EVIDENCE: usize = 4;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct GroupKey {
     pub kind: Kind,
-    /// From 1: the component, the step that removes IMFs, or else the set of sensors.
+    /// From 1: the example, the component, the separated span, the step that removes IMFs, or else the set of sensors.
     pub number: usize,
 }
 

@@ -69,6 +69,8 @@ pub enum Kind {
     Component,
     /// What the SVD reduction left out.
     SvdRemainder,
+    /// Components of one span, which the user has rejected there.
+    SpanComponents,
     /// IMFs that the user takes out of channels.
     Imfs,
 }
@@ -106,6 +108,7 @@ impl Kind {
             Self::Example => "like the example",
             Self::Component => "component",
             Self::SvdRemainder => "the SVD remainder",
+            Self::SpanComponents => "components of a span",
             Self::Imfs => "IMFs",
         }
     }
@@ -158,7 +161,7 @@ impl Kind {
             Self::FluxJump => Cleaner::FluxJumps,
             Self::DistantHum | Self::Vibration | Self::PassingDisturbance | Self::Drift => Cleaner::Environment,
             Self::SourceInChest | Self::SourceWithBeats | Self::UnclearSource => Cleaner::Environment,
-            Self::Example | Self::Component | Self::SvdRemainder | Self::Imfs => return None,
+            Self::Example | Self::Component | Self::SvdRemainder | Self::SpanComponents | Self::Imfs => return None,
         })
     }
 

@@ -21,6 +21,16 @@ pub enum Strength {
 impl Strength {
     pub(crate) const ALL: [Self; 3] = [Self::Careful, Self::Usual, Self::Strong];
 
+    pub(crate) fn describe(self) -> &'static str {
+        match self {
+            Self::Careful => "Muscle goes only above 30 Hz, and sideways eye movements stay",
+            Self::Usual => "Whatever may be cerebral stays",
+            Self::Strong => {
+                "Muscle goes from 8 Hz up, and blink-like waves go too. It may cost spikes and fast rhythms"
+            }
+        }
+    }
+
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Careful => "careful",

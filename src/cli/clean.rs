@@ -14,6 +14,7 @@ use super::parsers::{one_of, time_span};
 use super::reject::reject;
 use super::report::ReportArgs;
 use super::sharing::SharingArgs;
+use super::spans::SpanArgs;
 use super::{Outcome, describe};
 use crate::batch::{Batch, Row, gather};
 use crate::error::{ensure, invalid};
@@ -31,7 +32,7 @@ pub struct Options {
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// What to subtract: auto (each artifact, in the way that harms least), none, or components such as 2,5,7-9, numbered as `decompose` and the
-    /// window do. After PCA also common (the first component; common:2 for two) or individual (all the rest)
+    /// window do, or all with some labels, such as eye,muscle. After PCA also common (the first component; common:2 for two) or individual (all the rest)
     #[arg(long, value_name = "auto|none|2,5", value_parser = reject)]
     reject: Option<Reject>,
     /// Subtract a component only within a span of seconds; may be repeated
@@ -77,6 +78,8 @@ pub struct Options {
     #[command(flatten)]
     examples: ExampleArgs,
     #[command(flatten)]
+    spans: SpanArgs,
+    #[command(flatten)]
     source: InputArgs,
     #[command(flatten)]
     fit: FitArgs,
@@ -97,12 +100,15 @@ impl Options {
     /// What clap cannot check, since it depends on the kind of input.
     pub fn misuse(&self) -> Option<&'static str> {
         let names_numbers = matches!(&self.reject, Some(Reject::These(rejection)) if !rejection.is_empty())
+            || matches!(&self.reject, Some(Reject::Labelled(chosen)) if !chosen.numbers.is_empty())
             || !self.reject_within.is_empty()
             || !self.reject_targeted.is_empty()
             || !self.imfs.modes_of_component.is_empty();
         let is_saved = self.repeats() || self.settings.is_some() || self.sharing.ica.is_some();
         let shares_components = self.together || self.sharing.ica.is_some();
-        let finds = !(self.cleaners.remove.is_empty() && self.examples.remove_like.is_empty());
+        let finds = !(self.cleaners.remove.is_empty()
+            && self.examples.remove_like.is_empty()
+            && self.spans.separate.is_empty());
         if !self.chooses() && !self.imfs.are_given() && !finds && !is_saved {
             Some("say what to subtract with --reject auto, none, or a list such as 2,5")
         } else if names_numbers && !shares_components && (self.inputs.len() > 1 || self.inputs[0].is_dir()) {
@@ -111,6 +117,8 @@ impl Options {
             )
         } else if self.names_spans() && (self.inputs.len() > 1 || self.inputs[0].is_dir()) {
             Some("a span means something else in each file; give spans for one file at a time")
+        } else if !self.spans.separate.is_empty() && self.is_batch() {
+            Some("--separate takes one recording and one output file")
         } else if self.groups.are_given() && self.is_batch() {
             Some("group numbers mean something else in each file; give one recording and one output file")
         } else if self.sharing.save_ica.is_some() && self.is_batch() {
@@ -211,6 +219,7 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     describe::steps(&pipeline, outcome, progress)?;
     wanted.apply(&mut pipeline, progress)?;
     options.groups.decide(&mut pipeline, progress)?;
+    options.spans.separate(&mut pipeline, outcome, progress)?;
     if pipeline.choices.fit.is_some() && !options.repeats() {
         describe::fit(&pipeline, outcome, progress)?;
     }

@@ -25,6 +25,7 @@ mod report;
 mod setup;
 mod sharing;
 mod simulate;
+mod spans;
 mod spectrum;
 mod study;
 mod terminal;

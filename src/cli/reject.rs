@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use crate::Rejection;
-use crate::pipeline::Reject;
+use crate::pipeline::{Chosen, Reject};
+use crate::{Label, Rejection};
 
 pub fn reject(text: &str) -> Result<Reject, String> {
     let (word, common) = text.split_once(':').unwrap_or((text, "1"));
@@ -11,8 +11,23 @@ pub fn reject(text: &str) -> Result<Reject, String> {
         ("auto", _) if word == text => Ok(Reject::Auto),
         ("common", Ok(common @ 1..)) => Ok(Reject::Common(common)),
         ("individual", Ok(common @ 1..)) => Ok(Reject::Individual(common)),
-        _ => numbers(text).map(|numbers| Reject::These(Rejection::of(numbers))),
+        _ => chosen(text).map(|chosen| match chosen.labels.is_empty() {
+            true => Reject::These(Rejection::of(chosen.numbers)),
+            false => Reject::Labelled(chosen),
+        }),
     }
+}
+
+/// Such as `2,5,muscle`.
+pub fn chosen(text: &str) -> Result<Chosen, String> {
+    let mut chosen = Chosen::default();
+    for part in text.split(',') {
+        match Label::ALL.into_iter().find(|label| label.title().replace(' ', "-").eq_ignore_ascii_case(part.trim())) {
+            Some(label) => chosen.labels.push(label),
+            None => chosen.numbers.extend(numbers(part)?),
+        }
+    }
+    Ok(chosen)
 }
 
 pub fn numbers(text: &str) -> Result<BTreeSet<usize>, String> {
@@ -23,7 +38,7 @@ pub fn numbers(text: &str) -> Result<BTreeSet<usize>, String> {
             (Ok(first), Ok(last)) if first <= last => numbers.extend(usize::from(first)..=usize::from(last)),
             _ => {
                 return Err(format!(
-                    "\"{part}\" is not a component number; write none, auto, or a list such as 2,5,7-9"
+                    "\"{part}\" is not a component number; write none, auto, or a list such as 2,5,7-9 or eye,muscle"
                 ));
             }
         }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::action::Action;
 use super::session::{Edit, Session, Work};
 use crate::batch::Batch;
-use crate::cleaning::ImfRemoval;
+use crate::cleaning::{GroupKey, ImfRemoval};
 use crate::guard::Guard;
 use crate::pipeline::Part;
 use crate::privacy::Anonymity;
@@ -52,6 +52,12 @@ pub enum Command {
     Browse(Pick),
     /// Asks what to do with this span of clock time.
     ChooseForSpan(Range<f64>),
+    /// Gives this span components of its own, and shows them.
+    SeparateSpan([f64; 2]),
+    /// Shows the components of the separated span at this place in the list, or of the whole recording.
+    ShowComponents(Option<usize>),
+    /// Opens the list of changes, at this group.
+    ShowGroup(GroupKey),
     /// Opens the dialog for a preprocessing step: the one at this place in the list, or a new one.
     EditStep(Option<usize>, Step),
     /// Goes to the IMFs that this step chooses from, of a component if the flag is set.

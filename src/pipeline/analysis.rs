@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
+use super::SeparatedSpan;
 use crate::classify::Setup;
 use crate::cleaning::{Cleaner, Decisions, Example, ImfRemoval, Kind, Strengths};
 use crate::error::{ensure, invalid};
@@ -34,6 +35,9 @@ pub struct Analysis {
     #[serde(skip_serializing_if = "Strengths::is_usual")]
     pub strength: Strengths,
     pub rejection: Rejection,
+    /// Spans with components of their own, which are taken out after those of the whole recording.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub separated_spans: Vec<SeparatedSpan>,
     /// IMFs that are taken out of channels, after the components.
     #[serde(rename = "modes")]
     pub imfs: Vec<ImfRemoval>,
@@ -200,6 +204,7 @@ impl Analysis {
             fit: FitSettings { span_s: None, ..self.fit.clone() },
             protected_s: Vec::new(),
             examples: Vec::new(),
+            separated_spans: Vec::new(),
             corrections: Corrections::default(),
             decisions: self.decisions.for_others(),
             strength: Strengths { spans: Vec::new(), ..self.strength },
@@ -256,12 +261,19 @@ impl Analysis {
         self.fit.modality.unwrap_or_else(|| Modality::guess(&recording.channels))
     }
 
+    /// Of those that are protected, have a strength of their own, or start an example.
+    pub fn marked_span_count(&self) -> usize {
+        self.protected_s.len() + self.strength.spans.len() + self.examples.len()
+    }
+
     pub fn finds_anything(&self) -> bool {
         !(self.cleaners.is_empty() && self.examples.is_empty())
     }
 
     pub fn removes_anything(&self) -> bool {
-        self.finds_anything() || !(self.rejection.is_empty() && self.imfs.is_empty())
+        self.finds_anything()
+            || self.separated_spans.iter().any(|span| !span.rejected.is_empty())
+            || !(self.rejection.is_empty() && self.imfs.is_empty())
     }
 
     /// Whether there is an "after" that differs from the "before".

@@ -62,7 +62,7 @@ impl Choices {
 
     /// For one event of a group, or for all. What was chosen by hand and is now kept leaves the list.
     pub fn decide(&mut self, group: &Group, event: Option<usize>, decision: Decision) {
-        let Analysis { rejection, imfs, decisions, .. } = &mut self.analysis;
+        let Analysis { rejection, separated_spans, imfs, decisions, .. } = &mut self.analysis;
         let GroupKey { kind, number } = group.key;
         let keeps_all = decision == Decision::Keep && (event.is_none() || group.events.len() == 1);
         match kind {
@@ -72,6 +72,9 @@ impl Choices {
             }
             Kind::Component if decision == Decision::Remove && !rejection.touches(number) => rejection.toggle(number),
             Kind::SvdRemainder if keeps_all => rejection.drop_remainder = false,
+            Kind::SpanComponents if keeps_all && number <= separated_spans.len() => {
+                separated_spans[number - 1].rejected.clear()
+            }
             Kind::Imfs if keeps_all && number <= imfs.len() => _ = imfs.remove(number - 1),
             _ => decisions.set(group, event, decision),
         }

@@ -11,6 +11,7 @@ mod plan;
 mod saved;
 mod sharing;
 mod source;
+mod spans;
 pub mod stages;
 #[cfg(test)]
 mod tests;
@@ -21,10 +22,11 @@ pub use analysis::{Analysis, ListedStep, Marks, place};
 pub use cache::Stage;
 pub use choices::{Choices, Fit};
 pub use export::{Part, export};
-pub use plan::{Plan, Reject};
+pub use plan::{Chosen, Plan, Reject};
 pub use saved::{EXTENSION, SavedAnalysis};
 pub use sharing::read_weights;
 pub use source::{Loaded, Source};
+pub use spans::{SPAN_COMPONENTS, SeparatedSpan};
 pub use stages::Output;
 
 use crate::cleaning::imfs_removed_from_components;

@@ -1,17 +1,35 @@
 //! What to remove from a recording that nobody has looked at. Commands, batches and the library all choose this way.
 
+use std::collections::BTreeSet;
+
 use super::Pipeline;
 use super::stages::{COMPONENTS, LABELS, PREPROCESSED};
 use crate::cleaning::{Band, Cleaner, ImfRemoval, can_refine, suggested_components};
 use crate::error::ensure;
+use crate::labels::{ComponentLabel, Label};
 use crate::recording::IcaWeights;
 use crate::{Error, Method, Progress, Rejection, Result, words};
+
+/// Components by their numbers, and all that have one of some labels.
+#[derive(Clone, Default)]
+pub struct Chosen {
+    pub numbers: BTreeSet<usize>,
+    pub labels: Vec<Label>,
+}
+
+impl Chosen {
+    pub fn among(&self, labels: &[ComponentLabel]) -> BTreeSet<usize> {
+        let labelled = (1..).zip(labels).filter(|(_, found)| self.labels.contains(&found.label));
+        labelled.map(|(number, _)| number).chain(self.numbers.iter().copied()).collect()
+    }
+}
 
 #[derive(Clone)]
 pub enum Reject {
     /// What Demix suggests.
     Auto,
     These(Rejection),
+    Labelled(Chosen),
     /// After PCA, each with the number of components that the common part has.
     Common(usize),
     Individual(usize),
@@ -105,6 +123,10 @@ impl Reject {
         match *self {
             Self::Auto => pipeline.suggested_components(progress),
             Self::These(ref rejection) => Ok(rejection.clone()),
+            Self::Labelled(ref chosen) => {
+                pipeline.fresh_components(progress)?;
+                Ok(Rejection::of(chosen.among(&pipeline.get(&LABELS, progress)?)))
+            }
             Self::Common(common) => count_beside(common).map(|_| Rejection::common_part(common)),
             Self::Individual(common) => count_beside(common).map(|count| Rejection::individual_part(common, count)),
         }

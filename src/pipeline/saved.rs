@@ -64,6 +64,7 @@ impl Opened {
     pub fn findings_of_components(&self, choices: &Choices) -> Option<&ComponentFindings> {
         let mut then = self.choices.clone();
         then.analysis.imfs.clear();
+        then.analysis.separated_spans.clear();
         self.components.as_ref().filter(|_| then == *choices)
     }
 

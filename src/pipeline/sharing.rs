@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::stages::{CLEANED, FOUND, PREPROCESSED, REDUCTION, before_separation};
 use super::{Choices, Loaded, Pipeline, SavedAnalysis, Source};
+use crate::cleaning::Kind;
 use crate::decomposition::{FittedModel, matching_channels};
 use crate::error::ensure;
 use crate::formats::{Format, Holds, mne_ica_bytes, read_ica, save_bytes};
@@ -122,6 +123,8 @@ impl Pipeline {
         let acted = analysis.cleaners.iter().filter(|&&cleaner| cleaning.removes_by(cleaner));
         let mut lost: Vec<String> = acted.map(|cleaner| cleaner.describe().into()).collect();
         lost.extend((!analysis.examples.is_empty()).then(|| "what is like an example".into()));
+        let in_spans = cleaning.entries.iter().filter(|entry| entry.kind() == Kind::SpanComponents);
+        lost.extend(in_spans.map(|entry| entry.group.name().into()));
         lost.extend(analysis.imfs.iter().map(|step| step.describe()));
         lost.extend((!partial.is_empty()).then(|| partial.describe()));
         lost.extend(rejection.asks_to_refine().then(|| "the refinement".into()));

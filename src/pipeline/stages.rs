@@ -162,7 +162,7 @@ pub static LABELS: Stage<Vec<ComponentLabel>> = Stage {
 };
 
 /// All that is decided, but for the protection. It builds on itself without the last step that was chosen by hand.
-static SUBTRACTED: Stage<Cleaning> = Stage {
+pub(super) static SUBTRACTED: Stage<Cleaning> = Stage {
     inputs: |choices| {
         let rejects = !choices.analysis.rejection.is_empty();
         let Choices { analysis, fit } =
@@ -171,12 +171,17 @@ static SUBTRACTED: Stage<Cleaning> = Stage {
         inputs.decisions = analysis.decisions.about(|kind| rejects || kind != Kind::Component);
         inputs.strength = if analysis.has_strengths() { analysis.strength } else { Default::default() };
         inputs.rejection = if rejects { analysis.rejection } else { Default::default() };
+        inputs.separated_spans = analysis.separated_spans;
         inputs.imfs = analysis.imfs;
         inputs.protected_s = analysis.protected_s;
         Choices { analysis: inputs, fit }
     },
     run: subtract,
-    is_instant: |Choices { analysis, .. }| analysis.imfs.is_empty() && analysis.rejection.is_instant(),
+    is_instant: |Choices { analysis, .. }| {
+        analysis.imfs.is_empty()
+            && analysis.rejection.is_instant()
+            && analysis.separated_spans.last().is_none_or(|span| span.rejected.is_empty())
+    },
 };
 
 fn subtract(pipeline: &Pipeline, progress: &Progress) -> Result<Cleaning> {
@@ -186,6 +191,13 @@ fn subtract(pipeline: &Pipeline, progress: &Progress) -> Result<Cleaning> {
         let number = earlier.imfs.len() + 1;
         let earlier = pipeline.with_analysis(earlier).get(&SUBTRACTED, progress)?;
         return earlier.without_imfs(&step, number, &pipeline.imf_cache, progress);
+    }
+    if let Some(span) = earlier.separated_spans.pop() {
+        return span.subtract(
+            pipeline.with_analysis(earlier).get(&SUBTRACTED, progress)?,
+            pipeline.analysis(),
+            progress,
+        );
     }
     let decided = Cleaning::decided(pipeline.get(&FOUND, progress)?, decisions, strength, protected_s);
     if rejection.is_empty() {

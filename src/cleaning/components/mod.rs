@@ -7,6 +7,7 @@
 mod occurrence;
 mod refinement;
 mod rejection;
+mod span;
 mod subtract;
 
 use std::collections::BTreeMap;

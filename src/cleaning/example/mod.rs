@@ -41,6 +41,13 @@ impl Example {
         Self { like_s: vec![span_s], unlike_s: Vec::new() }
     }
 
+    /// With the match that is listed at this span as a counter-example.
+    pub(crate) fn without_match(&self, [start_s, end_s]: [f64; 2]) -> Self {
+        let reach_s = self.like_s.first().map_or(0.0, |[start_s, end_s]| (end_s - start_s) / 2.0);
+        let centre_s = start_s.midpoint(end_s);
+        Self { unlike_s: [&self.unlike_s[..], &[[centre_s - reach_s, centre_s + reach_s]]].concat(), ..self.clone() }
+    }
+
     pub(crate) fn validate(&self, recording: &Recording) -> Result<()> {
         ensure!(!self.like_s.is_empty(), "an example needs a span");
         for &span_s in self.like_s.iter().chain(&self.unlike_s) {

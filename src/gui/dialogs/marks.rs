@@ -1,84 +1,23 @@
-//! What to do with a span that was dragged, and the list of marks and suspects.
+//! The list of marks and suspects.
 
 use std::ops::Range;
 
-use eframe::egui::{Button, ScrollArea, TextEdit, Ui};
+use eframe::egui::{ScrollArea, Ui};
 
 use super::help::close;
-use crate::gui::command::{Command, Commands};
+use crate::gui::command::Commands;
 use crate::gui::session::{Edit, Work};
 use crate::gui::widgets::{hint, sentence};
 use crate::screening::{SWAPPED, Suspect};
 use crate::{Annotation, words};
 
-pub struct SpanForm {
-    pub span_s: Range<f64>,
-    /// Counted from 1.
-    pub component: usize,
-    pub text: String,
-}
-
 fn describe(span_s: &Range<f64>) -> String {
     words::span([span_s.start, span_s.end])
 }
 
-impl SpanForm {
-    pub fn show(&mut self, ui: &mut Ui, work: &Work, commands: &mut Commands) {
-        ui.heading(describe(&self.span_s));
-        let span_s = self.span_s.clone();
-        let mut edit = None;
-        ui.horizontal(|ui| {
-            if ui.button("Mark as bad").on_hover_text("The export gets a BAD_marked annotation here").clicked() {
-                edit = Some(Edit::Annotate(vec![Annotation::bad(span_s.clone())]));
-            }
-            hint(ui, "The fit will not learn from it, and no filter spreads it.");
-        });
-        ui.horizontal(|ui| {
-            if ui.button("Protect").on_hover_text("The export holds this span as it was before cleaning").clicked() {
-                let spans_s = work.analysis().protected_s.iter().copied().chain([[span_s.start, span_s.end]]);
-                edit = Some(Edit::Protect(spans_s.collect()));
-            }
-            hint(ui, "No cleaning will change it.");
-        });
-        ui.horizontal(|ui| {
-            let field = TextEdit::singleline(&mut self.text).hint_text("such as: cough");
-            let field =
-                ui.add(field).accessible_name("Annotation text").on_hover_text("It goes into EDF and BDF exports");
-            let text = self.text.trim();
-            let entered = super::focus_and_enter(&field);
-            let clicked = ui
-                .add_enabled(!text.is_empty(), Button::new("Annotate"))
-                .on_hover_text("Attach the text to this span")
-                .clicked();
-            if clicked || (entered && !text.is_empty()) {
-                edit = Some(Edit::Annotate(vec![Annotation::new(span_s.start, Some(span_s.end - span_s.start), text)]));
-            }
-        });
-        if let Some(separated) = &work.separated {
-            ui.horizontal(|ui| {
-                let button = ui
-                    .button("Reject only here")
-                    .on_hover_text("With smooth edges. The rest of the recording stays untouched");
-                let label = ui.label("component");
-                let number = eframe::egui::DragValue::new(&mut self.component)
-                    .range(1..=separated.decomposition().count())
-                    .speed(0.1);
-                ui.add(number).labelled_by(label.id).on_hover_text("Its number in the list");
-                if button.clicked() {
-                    let mut rejection = work.analysis().rejection.clone();
-                    rejection.add_span(self.component, [span_s.start, span_s.end]);
-                    edit = Some(Edit::Reject(rejection));
-                }
-            });
-        }
-        commands.extend(edit.into_iter().flat_map(|edit| [edit.into(), Command::CloseDialog]));
-        close(ui, commands);
-    }
-}
-
 pub fn list(ui: &mut Ui, work: &Work, commands: &mut Commands) {
     ui.heading("Marks");
-    ui.weak("Click a channel's name to mark it bad. Shift+drag over the traces to mark, protect or annotate a span.");
+    ui.weak("Click a channel's name to mark it bad. Shift+drag over the traces to choose what to do with a span.");
     let marks = &work.analysis().marks;
     let mut row = |ui: &mut Ui, button: &str, what: String, remark: String, edit: Edit| {
         ui.horizontal_wrapped(|ui| {
@@ -117,6 +56,22 @@ pub fn list(ui: &mut Ui, work: &Work, commands: &mut Commands) {
         for (place, &span_s) in protected_s.iter().enumerate() {
             let others = [&protected_s[..place], &protected_s[place + 1..]].concat();
             row(ui, "Unmark", words::span(span_s), "Protected".into(), Edit::Protect(others));
+        }
+        let strengths = &work.analysis().strength;
+        for (place, own) in strengths.spans.iter().enumerate() {
+            let mut others = strengths.clone();
+            others.spans.remove(place);
+            row(
+                ui,
+                "Unmark",
+                words::span(own.span_s),
+                format!("The cleaning is {}", own.strength.name()),
+                Edit::Strength(others),
+            );
+        }
+        for (place, example) in work.analysis().examples.iter().enumerate() {
+            let spans = words::list(example.like_s.iter().copied().map(words::span));
+            row(ui, "Unmark", spans, "All like this is removed".into(), Edit::Example(place, None));
         }
         ui.separator();
         let suspects = work.open_suspects();

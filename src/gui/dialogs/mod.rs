@@ -18,6 +18,7 @@ mod pages;
 mod path_field;
 mod runs;
 mod save;
+mod span;
 mod step;
 
 use eframe::egui::{Align, Context, Frame, Id, Key, Layout, Modal, Ui};
@@ -27,13 +28,13 @@ pub use export::Export;
 pub use file::FileForm;
 pub use import::ImportForm;
 pub use kinds::KindForm;
-pub use marks::SpanForm;
 pub use montage::MontageForm;
 pub use open::{PathForm, Purpose};
 pub use pages::PagesForm;
 pub use path_field::PathField;
 pub use runs::RunsForm;
 pub use save::SaveForm;
+pub use span::SpanForm;
 pub use step::{StepForm, step_choices};
 
 use super::command::{Command, Commands, Pick};

@@ -33,10 +33,14 @@ pub fn paint_spans(
     painter.add(mesh);
 }
 
-/// Bars along the lower edge for what was removed, a second row for what was left in, and a tint on protected spans.
+/// Bars along the lower edge for what was removed, a second row for what was left in, and a tint on spans that are protected or
+/// to be read with care.
 pub fn paint_changes(painter: &Painter, axis: &TimeAxis, y: Rangef, cleaning: &Cleaning, palette: &Palette) {
     paint_spans(painter, axis, y, cleaning.protected_s.iter().copied(), palette.annotation.gamma_multiply(0.12));
-    let spans_s = |is_left_in: bool| cleaning.entries.iter().flat_map(move |entry| entry.spans_s(!is_left_in));
+    let cautions = cleaning.cautions();
+    paint_spans(painter, axis, y, cautions.iter().map(|(span_s, _)| *span_s), palette.warning.gamma_multiply(0.07));
+    let removable = || cleaning.entries.iter().filter(|entry| !entry.kind().is_notice());
+    let spans_s = |is_left_in: bool| removable().flat_map(move |entry| entry.spans_s(!is_left_in));
     let row =
         |number: f32| Rangef::new(y.max - (number + 1.0) * BAR_HEIGHT - number, y.max - number * (BAR_HEIGHT + 1.0));
     paint_spans(painter, axis, row(0.0), spans_s(false), palette.removed);
@@ -45,6 +49,19 @@ pub fn paint_changes(painter: &Painter, axis: &TimeAxis, y: Rangef, cleaning: &C
         return;
     }
     // Colour is not the only sign.
+    let mut free_from = axis.x.min;
+    let mut in_view = Vec::from_iter(
+        cautions.iter().filter(|([start_s, end_s], _)| *end_s > axis.span_s.start && *start_s < axis.span_s.end),
+    );
+    in_view.sort_by(|a, b| a.0[0].total_cmp(&b.0[0]));
+    for ([start_s, end_s], text) in in_view {
+        let left = axis.x_of(*start_s).max(free_from);
+        if left < axis.x_of(*end_s) {
+            free_from =
+                painter.text(pos2(left + 2.0, y.min), Align2::LEFT_TOP, text, small_font(), palette.warning).right()
+                    + 6.0;
+        }
+    }
     let mut free_from = axis.x.min;
     let mut named: Vec<_> = spans_s(true).map(|span_s| (span_s, "left in", palette.warning)).collect();
     named.extend(cleaning.protected_s.iter().map(|&span_s| (span_s, "protected", palette.annotation)));

@@ -1,11 +1,11 @@
 //! The changes that a user can make to the analysis.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::Work;
 use crate::classify::Setup;
-use crate::cleaning::{Band, Cleaner, Decision, Group, ImfRemoval};
+use crate::cleaning::{Band, Cleaner, Decision, Example, Group, GroupKey, ImfRemoval, Kind, Strengths};
 use crate::evoked::EvokedSettings;
 use crate::formats::Positions;
 use crate::pipeline::{Choices, ListedStep};
@@ -33,6 +33,11 @@ pub enum Edit {
     ToggleCleaner(Cleaner),
     /// For one of the group's events, or for all.
     Decide(Arc<Group>, Option<usize>, Decision),
+    Strength(Strengths),
+    /// Replaces the example at this place in the list, or adds one at its end. `None` deletes it.
+    Example(usize, Option<Example>),
+    /// The components that are rejected in the separated span at this place in the list. `None` deletes the span.
+    RejectInSpan(usize, Option<BTreeSet<usize>>),
     Protect(Vec<[f64; 2]>),
     /// Takes these components out only where they occur.
     Target(Vec<usize>),
@@ -50,6 +55,17 @@ pub enum Edit {
 }
 
 impl Work {
+    /// What a click on one of the shown components does.
+    pub fn toggled(&self, number: usize) -> Option<Edit> {
+        let shown = self.shown_components()?;
+        let is_rejected = shown.rejected(self.analysis()).contains(&number);
+        Some(if shown.span.is_some() {
+            shown.edit(self.analysis(), &[number].into(), !is_rejected)
+        } else {
+            Edit::Toggle(number)
+        })
+    }
+
     pub fn edit(&mut self, edit: Edit) {
         let Choices { analysis, fit } = &mut self.pipeline.choices;
         match edit {
@@ -82,6 +98,21 @@ impl Work {
             Edit::Fit(settings) => analysis.fit = settings,
             Edit::ToggleCleaner(cleaner) => _ = analysis.cleaners.remove(&cleaner) || analysis.cleaners.insert(cleaner),
             Edit::Decide(group, event, decision) => self.pipeline.choices.decide(&group, event, decision),
+            Edit::Strength(strength) => {
+                analysis.strength = strength;
+                if !analysis.has_strengths() {
+                    self.accept_suggestions();
+                }
+            }
+            Edit::Example(place, example) if place >= analysis.examples.len() => analysis.examples.extend(example),
+            Edit::Example(place, Some(example)) => analysis.examples[place] = example,
+            Edit::Example(place, None) => {
+                analysis.examples.remove(place);
+                analysis.decisions.forget(GroupKey { kind: Kind::Example, number: place + 1 });
+            }
+            Edit::RejectInSpan(place, _) if place >= analysis.separated_spans.len() => {}
+            Edit::RejectInSpan(place, Some(rejected)) => analysis.separated_spans[place].rejected = rejected,
+            Edit::RejectInSpan(place, None) => _ = analysis.separated_spans.remove(place),
             Edit::Protect(spans_s) => analysis.protected_s = spans_s,
             Edit::Target(numbers) => {
                 let Some(separated) = &self.separated else { return };

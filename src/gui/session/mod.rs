@@ -34,7 +34,7 @@ pub struct Session {
 impl Session {
     pub fn act(&mut self, action: Action) {
         let Self { work, view } = self;
-        let last = work.separated.as_ref().map_or(0, |separated| separated.decomposition().count() - 1);
+        let last = work.shown_components().map_or(0, |separated| separated.decomposition().count() - 1);
         match action {
             Action::Separate => work.separate(),
             Action::UseOwnIca => work.use_own_weights(),
@@ -57,7 +57,9 @@ impl Session {
             Action::PreviousComponent => view.select(view.selected.min(last).saturating_sub(1)),
             // A key must not change what cannot be seen.
             Action::ToggleComponent | Action::AcceptSuggestions if !matches!(view.tab, Tab::Clean | Tab::Inspect) => {}
-            Action::ToggleComponent => work.edit(Edit::Toggle(view.selected.min(last) + 1)),
+            Action::ToggleComponent => {
+                work.toggled(view.selected.min(last) + 1).into_iter().for_each(|edit| work.edit(edit))
+            }
             Action::AcceptSuggestions => work.accept_suggestions(),
             _ => view.act(action),
         }

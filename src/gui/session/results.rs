@@ -1,15 +1,16 @@
 //! The window's own stages: the pipeline's results, made ready for drawing.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::Traces;
+use super::{Edit, Traces};
 use crate::dsp::{Layout, Spectra, welch};
-use crate::labels::ComponentLabel;
+use crate::labels::{ComponentLabel, label_components};
 use crate::pipeline::stages::{ANNOTATED, COMPONENTS, Components, INTERPOLATED, LABELS, PREPROCESSED};
-use crate::pipeline::{Choices, Fit, Output, Stage};
+use crate::pipeline::{Analysis, Choices, Fit, Output, Pipeline, SPAN_COMPONENTS, Stage};
 use crate::preprocessing::Preprocessed;
 use crate::report::{Drawing, Frame, Topomap, largest};
-use crate::{Decomposition, Rejection};
+use crate::{Decomposition, Progress, Rejection, Result};
 
 pub static LOADED: Stage<Traces> = Stage {
     inputs: |_| Choices::default(),
@@ -48,6 +49,8 @@ pub static PREPARED: Stage<Prepared> = Stage {
 
 pub struct Separated {
     pub fit: Option<Arc<Fit>>,
+    /// Its place among the separated spans, unless it is of the whole recording.
+    pub span: Option<usize>,
     components: Arc<Components>,
     /// The recording that was separated, before any cleaner.
     pub input: Arc<Traces>,
@@ -59,6 +62,44 @@ pub struct Separated {
 }
 
 impl Separated {
+    fn new(
+        components: Arc<Components>,
+        labels: Arc<Vec<ComponentLabel>>,
+        pipeline: &Pipeline,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let decomposition = &components.decomposition;
+        Ok(Self {
+            fit: pipeline.choices.fit.clone(),
+            span: None,
+            input: pipeline.get(&UNANNOTATED, progress)?,
+            labels,
+            suggested: Rejection::default(),
+            spectra: welch(&decomposition.components.channels, &decomposition.usable, 2.0),
+            traces: Traces::new(decomposition.components.clone()),
+            maps: Topomaps::new(decomposition),
+            components,
+        })
+    }
+
+    /// Those that are rejected whole.
+    pub fn rejected<'a>(&self, analysis: &'a Analysis) -> &'a BTreeSet<usize> {
+        static NONE: BTreeSet<usize> = BTreeSet::new();
+        let in_span = |place: usize| analysis.separated_spans.get(place).map_or(&NONE, |span| &span.rejected);
+        self.span.map_or(&analysis.rejection.components, in_span)
+    }
+
+    /// Rejects these components whole, or restores them.
+    pub fn edit(&self, analysis: &Analysis, numbers: &BTreeSet<usize>, are_rejected: bool) -> Edit {
+        let rejected = if are_rejected { self.rejected(analysis) | numbers } else { self.rejected(analysis) - numbers };
+        let mut rejection = analysis.rejection.clone();
+        numbers.iter().for_each(|&number| rejection.restore(number));
+        match self.span {
+            Some(place) => Edit::RejectInSpan(place, Some(rejected)),
+            None => Edit::Reject(Rejection { components: rejected, ..rejection }),
+        }
+    }
+
     pub fn decomposition(&self) -> &Decomposition {
         &self.components.decomposition
     }
@@ -67,18 +108,21 @@ impl Separated {
 pub static SEPARATED: Stage<Separated> = Stage {
     inputs: |choices| (COMPONENTS.inputs)(choices),
     run: |pipeline, progress| {
-        let components = pipeline.get(&COMPONENTS, progress)?;
-        let decomposition = &components.decomposition;
-        Ok(Separated {
-            fit: pipeline.choices.fit.clone(),
-            input: pipeline.get(&UNANNOTATED, progress)?,
-            labels: pipeline.get(&LABELS, progress)?,
-            suggested: pipeline.suggested_components(progress)?,
-            spectra: welch(&decomposition.components.channels, &decomposition.usable, 2.0),
-            traces: Traces::new(decomposition.components.clone()),
-            maps: Topomaps::new(decomposition),
-            components,
-        })
+        let separated =
+            Separated::new(pipeline.get(&COMPONENTS, progress)?, pipeline.get(&LABELS, progress)?, pipeline, progress)?;
+        Ok(Separated { suggested: pipeline.suggested_components(progress)?, ..separated })
+    },
+    is_instant: |_| false,
+};
+
+/// Of the last of the separated spans.
+pub static SPAN_SEPARATED: Stage<Separated> = Stage {
+    inputs: |choices| (SPAN_COMPONENTS.inputs)(choices),
+    run: |pipeline, progress| {
+        let components = pipeline.get(&SPAN_COMPONENTS, progress)?;
+        let labels = Arc::new(label_components(&components.decomposition, progress)?);
+        let span = pipeline.analysis().separated_spans.len().checked_sub(1);
+        Ok(Separated { span, ..Separated::new(components, labels, pipeline, progress)? })
     },
     is_instant: |_| false,
 };

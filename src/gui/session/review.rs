@@ -25,7 +25,7 @@ pub struct Review {
 /// The doubtful first, since they wait for the user.
 pub fn entries(work: &Work) -> Vec<&Entry> {
     let mut entries = Vec::from_iter(&work.cleaned.output.cleaning.entries);
-    entries.sort_by_key(|entry| entry.kind().proposal() == Decision::Remove);
+    entries.sort_by_key(|entry| (entry.kind().is_notice(), entry.kind().proposal() == Decision::Remove));
     entries
 }
 
@@ -81,6 +81,7 @@ impl Review {
         let (entry, index) = self.current_event(work).filter(|_| work.cleaning.value().is_some())?;
         let decision = match entry.states[index] {
             State::Removed => Decision::Keep,
+            State::Kept if entry.kind().is_notice() => return None,
             State::Kept => Decision::Remove,
             State::Protected => return None,
         };

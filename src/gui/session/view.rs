@@ -8,6 +8,7 @@ use super::events::EventList;
 use super::evoked::Evoked;
 use super::review::Review;
 use super::{QualityState, Reading, ReadingHabits, Traces, Work};
+use crate::cleaning::GroupKey;
 use crate::decomposition::inspection::Inspection;
 use crate::dsp::Spectrum;
 use crate::gui::action::Action;
@@ -192,6 +193,11 @@ impl View {
         self.tab = Tab::Signals;
     }
 
+    pub fn show_group(&mut self, key: GroupKey) {
+        self.open(List::Changes);
+        (self.review.open, self.review.current) = (Some(key), None);
+    }
+
     /// Turns the page when it is due. `now_s` is the window's clock. Gives the time until the next.
     pub fn turn_pages(&mut self, now_s: f64) -> Option<f64> {
         let interval_s = self.reading.habits.pages_per_s.clamp(0.05, 20.0).recip();
@@ -300,6 +306,12 @@ impl TimeWindow {
             let wanted_s = (start_s.midpoint(end_s) - self.length_s / 2.0).min(start_s - 2.0 * margin_s);
             self.move_to(if self.length_s >= 5.0 { wanted_s.round() } else { wanted_s });
         }
+    }
+
+    /// Fills the page with the span.
+    pub fn show(&mut self, [start_s, end_s]: [f64; 2]) {
+        self.resize(end_s - start_s, 0.0);
+        self.move_to(start_s);
     }
 
     pub fn span_s(&self) -> Range<f64> {

@@ -5,14 +5,14 @@ use std::sync::Arc;
 
 use super::Traces;
 use super::history::History;
-use super::results::{CLEANED, Cleaned, LOADED, PREPARED, Prepared, SEPARATED, Separated};
+use super::results::{CLEANED, Cleaned, LOADED, PREPARED, Prepared, SEPARATED, SPAN_SEPARATED, Separated};
 use crate::cleaning::{Cleaner, Fingerprint};
 use crate::decomposition::Reduction;
 use crate::error::ensure;
 use crate::guard::Guard;
 use crate::gui::jobs::{Following, Job};
 use crate::pipeline::stages::{FINGERPRINT, HARM, REDUCTION, SUSPECTS, TRUE_SNR};
-use crate::pipeline::{Analysis, Choices, Fit, Loaded, Part, Pipeline, Source};
+use crate::pipeline::{Analysis, Choices, Fit, Loaded, Part, Pipeline, SeparatedSpan, Source};
 use crate::quality::Harm;
 use crate::recording::IcaWeights;
 use crate::screening::Suspect;
@@ -45,14 +45,17 @@ pub struct Work {
     fingerprint: Following<Fingerprint>,
     suspects: Following<Vec<Suspect>>,
     fitting: Option<Job<Fitted>>,
+    /// The place of the separated span whose components are shown, in the place of the whole recording's.
+    pub open_span: Option<usize>,
+    pub span_components: Following<Separated>,
     /// The other runs that the components were last fitted with.
     pub runs: Vec<PathBuf>,
 }
 
-struct Fitted {
-    fit: Arc<Fit>,
-    /// For components from elsewhere: those that come marked as rejected.
-    marked: Option<Rejection>,
+enum Fitted {
+    /// For components from elsewhere, with those that come marked as rejected.
+    Whole(Arc<Fit>, Option<Rejection>),
+    Span(SeparatedSpan),
 }
 
 impl Work {
@@ -100,6 +103,8 @@ impl Work {
             fingerprint: Following::default(),
             suspects: Following::default(),
             fitting: None,
+            open_span: None,
+            span_components: Following::default(),
             runs: Vec::new(),
             pipeline,
         })
@@ -127,6 +132,11 @@ impl Work {
         } else if let Some(separated) = self.labelling.follow(&SEPARATED, pipeline) {
             self.separated = Some(separated.clone());
         }
+        self.open_span.take_if(|place| *place >= pipeline.analysis().separated_spans.len());
+        match self.open_span {
+            Some(place) => _ = self.span_components.follow(&SPAN_SEPARATED, &pipeline.up_to_span(place)),
+            None => self.span_components = Following::default(),
+        }
         if let Some(cleaned) = self.cleaning.follow(&CLEANED, pipeline) {
             self.cleaned = cleaned.clone();
         }
@@ -144,8 +154,16 @@ impl Work {
         outcome
     }
 
-    fn take(&mut self, Fitted { fit, marked }: Fitted) {
+    fn take(&mut self, fitted: Fitted) {
         let choices = &mut self.pipeline.choices;
+        let (fit, marked) = match fitted {
+            Fitted::Whole(fit, marked) => (fit, marked),
+            Fitted::Span(span) => {
+                self.open_span = Some(choices.analysis.separated_spans.len());
+                return choices.analysis.separated_spans.push(span);
+            }
+        };
+        self.open_span = None;
         choices.set_fit(fit.clone());
         if let Some(marked) = marked {
             choices.analysis.fit = fit.made_with.fit.clone();
@@ -160,7 +178,7 @@ impl Work {
         self.fitting = Some(Job::guarded(self.inputs.clone(), move |progress| {
             let choices = pipeline.with_weights(&find(&pipeline, progress)?, progress)?;
             pipeline.with(choices.clone()).get(&SEPARATED, progress)?;
-            Ok(Fitted { fit: choices.fit.ok_or(Error::Internal)?, marked: Some(choices.analysis.rejection) })
+            Ok(Fitted::Whole(choices.fit.ok_or(Error::Internal)?, Some(choices.analysis.rejection)))
         }));
     }
 
@@ -187,6 +205,7 @@ impl Work {
             self.reduction.progress(),
             fitting,
             self.labelling.progress(),
+            self.span_components.progress(),
             self.cleaning.progress(),
         ];
         jobs.into_iter().flatten()
@@ -207,6 +226,7 @@ impl Work {
         self.preparing.retry();
         self.reduction.retry();
         self.labelling.retry();
+        self.span_components.retry();
         self.cleaning.retry();
     }
 
@@ -233,8 +253,18 @@ impl Work {
             // Made here too, so that the old components stay until the new ones can be shown.
             pipeline.choices.set_fit(fit.clone());
             pipeline.get(&SEPARATED, progress)?;
-            Ok(Fitted { fit, marked: None })
+            Ok(Fitted::Whole(fit, None))
         }));
+    }
+
+    pub fn separate_span(&mut self, span_s: [f64; 2]) {
+        let pipeline = self.pipeline.clone();
+        self.fitting = Some(Job::start(move |progress| pipeline.separate_span(span_s, progress).map(Fitted::Span)));
+    }
+
+    /// Those in the list of components.
+    pub fn shown_components(&self) -> Option<&Arc<Separated>> {
+        if self.open_span.is_some() { self.span_components.value() } else { self.separated.as_ref() }
     }
 
     /// Undoes or redoes one step.

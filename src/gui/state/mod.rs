@@ -211,6 +211,16 @@ impl State {
                 let component = self.session.as_ref().map_or(0, |session| session.view.selected) + 1;
                 self.dialog = Some(Dialog::Span(SpanForm { span_s, component, text: String::new() }));
             }
+            Command::SeparateSpan(span_s) => self.confirm(|Session { work, view }| {
+                work.separate_span(span_s);
+                view.time.show(span_s);
+            }),
+            Command::ShowComponents(place) => self.confirm(|Session { work, view }| {
+                (work.open_span, view.tab) = (place, Tab::Clean);
+                let span = place.and_then(|place| work.analysis().separated_spans.get(place));
+                span.into_iter().for_each(|span| view.time.show(span.span_s));
+            }),
+            Command::ShowGroup(key) => self.confirm(|Session { view, .. }| view.show_group(key)),
             Command::EditStep(place, step) => {
                 self.dialog =
                     self.session.as_ref().map(|session| Dialog::Step(StepForm::new(&session.work, place, step)));

@@ -113,7 +113,7 @@ fn offer_own_components(ui: &mut Ui, work: &Work, commands: &mut Commands) {
 /// Whether the tab shows the channels as the reading bar says.
 fn has_page(work: &Work, view: &View) -> bool {
     view.tab == Tab::Signals
-        || (view.tab == Tab::Clean && (work.separated.is_some() || work.analysis().removes_anything()))
+        || (view.tab == Tab::Clean && (work.shown_components().is_some() || work.analysis().removes_anything()))
 }
 
 fn show_tab(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
@@ -181,7 +181,14 @@ fn tab_bar(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
 }
 
 fn clean(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
-    let Some(separated) = &work.separated else {
+    if view.tab == Tab::Clean {
+        components::scopes(ui, work, commands);
+    }
+    let shown = if view.tab == Tab::Clean { work.shown_components() } else { work.separated.as_ref() };
+    let Some(separated) = shown else {
+        if work.open_span.is_some() && view.tab == Tab::Clean {
+            return waiting(ui, work.span_components.error());
+        }
         if work.pipeline.choices.fit.is_some() {
             return waiting(ui, work.labelling.error());
         }

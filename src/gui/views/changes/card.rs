@@ -2,9 +2,9 @@
 
 use eframe::egui::{Button, Checkbox, Frame, Label, Pos2, Rect, RichText, Sense, Stroke, Ui, vec2};
 
-use crate::cleaning::{Average, Decision, Entry, State};
+use crate::cleaning::{Average, Decision, Entry, Kind, State};
 use crate::dsp::Layout;
-use crate::gui::command::Commands;
+use crate::gui::command::{Command, Commands};
 use crate::gui::plot::paint_drawing;
 use crate::gui::session::{Edit, View, Work};
 use crate::gui::theme::{GAP, RADIUS, TIGHT, palette};
@@ -46,12 +46,12 @@ pub fn show(ui: &mut Ui, entry: &Entry, work: &Work, view: &mut View, commands: 
 
 fn controls(ui: &mut Ui, entry: &Entry, view: &mut View, commands: &mut Commands) {
     let group = &entry.group;
-    let mut is_on = !entry.states.contains(&State::Kept);
-    let switch = Checkbox::new(&mut is_on, "Remove")
-        .indeterminate(entry.states.contains(&State::Kept) && entry.removes_anything());
-    let switch = ui.add(switch).accessible_name(format!("Remove the group {}", group.name()));
-    if switch.on_hover_text(group.evidence.join(" ")).changed() {
-        commands.push(Edit::Decide(group.clone(), None, if is_on { Decision::Remove } else { Decision::Keep }).into());
+    if !entry.kind().is_notice() {
+        switch(ui, entry, commands);
+    }
+    if entry.kind() == Kind::SpanComponents {
+        let open = ui.add(Button::new("Components ›").small()).on_hover_text("Look at this span's components");
+        return commands.extend(open.clicked().then_some(Command::ShowComponents(Some(group.key.number - 1))));
     }
     if view.review.open != Some(group.key) && group.events[0].span_s.is_some() {
         let open = ui.add(Button::new("Events ›").small()).accessible_name(format!("Events of {}", group.name()));
@@ -62,8 +62,22 @@ fn controls(ui: &mut Ui, entry: &Entry, view: &mut View, commands: &mut Commands
     }
 }
 
+fn switch(ui: &mut Ui, entry: &Entry, commands: &mut Commands) {
+    let group = &entry.group;
+    let mut is_on = !entry.states.contains(&State::Kept);
+    let switch = Checkbox::new(&mut is_on, "Remove")
+        .indeterminate(entry.states.contains(&State::Kept) && entry.removes_anything());
+    let switch = ui.add(switch).accessible_name(format!("Remove the group {}", group.name()));
+    if switch.on_hover_text(group.evidence.join(" ")).changed() {
+        commands.push(Edit::Decide(group.clone(), None, if is_on { Decision::Remove } else { Decision::Keep }).into());
+    }
+}
+
 /// Such as "40 removed, 2 left in", or "6 left in: may be cerebral".
 fn status(entry: &Entry) -> String {
+    if entry.kind().is_notice() {
+        return format!("{} marked: cannot be removed", entry.states.len());
+    }
     let removed = entry.removed_count();
     let status = match (entry.group.events[0].span_s, removed, entry.states.len() - removed) {
         (None, 0, _) => "Left in".into(),

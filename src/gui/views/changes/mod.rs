@@ -5,13 +5,13 @@ mod card;
 use eframe::egui::{Button, RichText, ScrollArea, Ui};
 
 use super::list;
-use crate::cleaning::{Entry, Order, Standing, State};
+use crate::cleaning::{Entry, Kind, Order, Standing, State, Strength};
 use crate::gui::action::Action;
 use crate::gui::command::Commands;
 use crate::gui::session::review::entries;
-use crate::gui::session::{View, Work};
+use crate::gui::session::{Edit, View, Work};
 use crate::gui::theme::{TIGHT, palette};
-use crate::gui::widgets::{act_with, hint, primary, waiting};
+use crate::gui::widgets::{act_with, hint, primary, sentence, waiting};
 
 pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
     if !work.analysis().removes_anything() {
@@ -34,6 +34,7 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
         return events(ui, entry, work, view, commands);
     }
     ui.horizontal(|ui| counts(ui, work));
+    strength(ui, work, commands);
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         entries.into_iter().for_each(|entry| card::show(ui, entry, work, view, commands));
     });
@@ -46,6 +47,23 @@ pub fn counts(ui: &mut Ui, work: &Work) {
     ui.label(RichText::new(format!("{left_in} left in")).color(colour));
 }
 
+fn strength(ui: &mut Ui, work: &Work, commands: &mut Commands) {
+    if !work.analysis().has_strengths() {
+        return;
+    }
+    let mut strengths = work.analysis().strength.clone();
+    ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = TIGHT;
+        ui.weak("Strength");
+        for strength in Strength::ALL {
+            let name = sentence(strength.name());
+            ui.selectable_value(&mut strengths.throughout, strength, name.trim_end_matches('.'))
+                .on_hover_text(strength.describe());
+        }
+    });
+    commands.extend((strengths != work.analysis().strength).then(|| Edit::Strength(strengths).into()));
+}
+
 fn events(ui: &mut Ui, entry: &Entry, work: &Work, view: &mut View, commands: &mut Commands) {
     if ui.button("‹ All groups").on_hover_text("Back to the list of groups").clicked() {
         view.review.open = None;
@@ -55,7 +73,7 @@ fn events(ui: &mut Ui, entry: &Entry, work: &Work, view: &mut View, commands: &m
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 0.0;
         for (order, label, tooltip) in [
-            (Order::Doubt, "By doubt", "The most unusual first"),
+            (Order::Doubt, "By doubt", "The least alike, or the most unusual, first"),
             (Order::Time, "By time", "From the start of the recording"),
             (Order::Size, "By size", "The largest first"),
         ] {
@@ -69,12 +87,13 @@ fn events(ui: &mut Ui, entry: &Entry, work: &Work, view: &mut View, commands: &m
         for (label, action) in [("Previous", Action::PreviousChange), ("Next", Action::NextChange)] {
             act_with(ui, Button::new(label), action, commands).accessible_name(action.label());
         }
-        ui.add_enabled_ui(state.is_some_and(|state| state != State::Protected), |ui| {
+        ui.add_enabled_ui(state.is_some_and(|state| state != State::Protected && !entry.kind().is_notice()), |ui| {
             let label = if state == Some(State::Kept) { "Remove this one" } else { "Keep this one" };
             act_with(ui, Button::new(label), Action::ToggleChange, commands)
                 .on_disabled_hover_text("Choose an event that lies in no protected span");
         });
     });
+    counter_example(ui, entry, work, view, commands);
     let sorted = view.review.sorted(&entry.group);
     let reveals = std::mem::take(&mut view.review.reveal_current);
     let reveal = reveals.then(|| sorted.iter().position(|own| Some(own.index) == view.review.current)).flatten();
@@ -83,13 +102,28 @@ fn events(ui: &mut Ui, entry: &Entry, work: &Work, view: &mut View, commands: &m
     }
 }
 
+/// Teaches the open example that its current match is none.
+fn counter_example(ui: &mut Ui, entry: &Entry, work: &Work, view: &View, commands: &mut Commands) {
+    let place = entry.group.key.number - 1;
+    let Some(example) = work.analysis().examples.get(place).filter(|_| entry.kind() == Kind::Example) else { return };
+    let span_s = view.review.current.and_then(|index| entry.group.events.get(index)?.span_s);
+    let button = ui.add_enabled(span_s.is_some(), Button::new("Not like this one"));
+    if let (true, Some(span_s)) =
+        (button.on_hover_text("Keep it, and all that are more like it than like the example").clicked(), span_s)
+    {
+        commands.push(Edit::Example(place, Some(example.without_match(span_s))).into());
+    }
+}
+
 fn row(entry: &Entry, Standing { index, oddity, .. }: Standing, work: &Work, view: &View) -> list::Entry {
     let event = &entry.group.events[index];
     let strongest = event.channels.first().and_then(|&index| work.cleaned.before.recording.channels.get(index));
     let size = strongest.zip(event.size).map(|(channel, size)| channel.unit.format(size, 2));
-    let parts = [oddity.map(String::from), size, strongest.map(|channel| channel.name.clone())];
+    let likeness = event.likeness.map(|likeness| format!("likeness {likeness:.2}"));
+    let parts = [likeness, oddity.map(String::from), size, strongest.map(|channel| channel.name.clone())];
     let text = match entry.states[index] {
         State::Removed => "Removed",
+        State::Kept if entry.kind().is_notice() => "Marked",
         State::Kept => "Left in",
         State::Protected => "Left in, protected",
     };

@@ -1,11 +1,12 @@
 //! The component list: one row each, with topomap, label, time course, spectrum and share of variance. A click rejects it.
 
 mod grid;
+mod header;
 mod treatment;
 
 use eframe::egui::{
-    Align, Align2, Button, Color32, CursorIcon, FontId, Layout, Mesh, Painter, Pos2, Rangef, Rect, Response, RichText,
-    Role, ScrollArea, Sense, Stroke, StrokeKind, Ui, WidgetInfo, pos2, vec2,
+    Align2, Button, Color32, CursorIcon, FontId, Mesh, Painter, Pos2, Rangef, Rect, Response, RichText, Role,
+    ScrollArea, Sense, Stroke, StrokeKind, Ui, WidgetInfo, pos2, vec2,
 };
 
 use crate::gui::action::Action;
@@ -14,9 +15,10 @@ use crate::gui::plot::paint_topomap;
 use crate::gui::plot::{Placement, RULER_HEIGHT, TimeAxis, navigate, paint_line, paint_marks, paint_spans, pixels};
 use crate::gui::session::{Edit, Line, Separated, View, Work};
 use crate::gui::theme::{GAP, Palette, RADIUS, palette, small_font};
-use crate::gui::widgets::{act_with, clipped_text, hint, paint_removal_box};
-use crate::{Recording, words};
+use crate::gui::widgets::{clipped_text, paint_removal_box};
+use crate::words;
 
+pub use header::scopes;
 use treatment::Treatment;
 
 const ROW_HEIGHT: f32 = 54.0;
@@ -35,27 +37,7 @@ struct Columns {
 }
 
 pub fn show(ui: &mut Ui, work: &Work, separated: &Separated, view: &mut View, commands: &mut Commands) {
-    let open = work.open_suggestions();
-    ui.horizontal(|ui| {
-        ui.spacing_mut().item_spacing.x = 2.0;
-        ui.selectable_value(&mut view.as_grid, false, "Components")
-            .on_hover_text("A row for each. Click to reject, right click to inspect");
-        ui.selectable_value(&mut view.as_grid, true, "Topomaps").on_hover_text("All their maps at once, in a grid");
-        ui.add_space(GAP);
-        if view.as_grid {
-            ui.checkbox(&mut view.by_label, "By label")
-                .on_hover_text("Put those of one label together. Otherwise the largest come first");
-        } else if ui.available_width() > 260.0 {
-            hint(ui, "Click one to reject it");
-        }
-        if work.has_open_suggestions() {
-            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                let what = if open.is_empty() { "suggestions".into() } else { words::count(open.len(), "suggestion") };
-                let button = Button::new(format!("Accept {what}")).truncate();
-                act_with(ui, button, Action::AcceptSuggestions, commands);
-            });
-        }
-    });
+    header::show(ui, work, separated, view, commands);
     if view.as_grid {
         return grid::show(ui, work, separated, view, commands);
     }
@@ -98,7 +80,7 @@ pub fn show(ui: &mut Ui, work: &Work, separated: &Separated, view: &mut View, co
             row.paint_course(&painter, &axis, lines.as_ref().map(|lines| &lines[place]));
             row.paint_spectrum(&painter, columns.spectrum, highest_hz);
             row.respond(response.on_hover_cursor(CursorIcon::PointingHand), view, commands);
-            if row.rejected && !separated.decomposition().modality.is_cardiac() {
+            if row.rejected && separated.span.is_none() && !separated.decomposition().modality.is_cardiac() {
                 offer_targeting(ui, pos2(columns.course.max, rect.top()), index + 1, commands);
             }
         }
@@ -127,8 +109,7 @@ fn offer_targeting(ui: &mut Ui, corner: Pos2, number: usize, commands: &mut Comm
 
 struct Row<'a> {
     separated: &'a Separated,
-    /// Holds the annotations.
-    marked: &'a Recording,
+    work: &'a Work,
     index: usize,
     rejected: bool,
     treatment: Treatment,
@@ -141,9 +122,9 @@ impl<'a> Row<'a> {
     fn new(ui: &Ui, work: &'a Work, separated: &'a Separated, index: usize, rect: Rect) -> Self {
         Self {
             separated,
-            marked: &work.source().recording,
+            work,
             index,
-            rejected: work.analysis().rejection.components.contains(&(index + 1)),
+            rejected: separated.rejected(work.analysis()).contains(&(index + 1)),
             treatment: Treatment::of(work, separated, index),
             rect,
             palette: palette(ui),
@@ -159,8 +140,9 @@ impl<'a> Row<'a> {
         if response.clicked() || response.secondary_clicked() {
             view.selected = self.index;
         }
-        commands.extend(response.secondary_clicked().then_some(Action::Inspect.into()));
-        commands.extend(response.clicked().then_some(Edit::Toggle(number).into()));
+        commands
+            .extend((response.secondary_clicked() && self.separated.span.is_none()).then_some(Action::Inspect.into()));
+        commands.extend(self.work.toggled(number).filter(|_| response.clicked()).map(Into::into));
     }
 
     fn label(&self) -> String {
@@ -233,7 +215,7 @@ impl<'a> Row<'a> {
         let y = self.rect.y_range().shrink(1.0);
         let painter = painter.with_clip_rect(Rect::from_x_y_ranges(axis.x, y));
         axis.paint_grid(&painter, y, self.palette);
-        paint_marks(&painter, axis, y, None, self.marked, self.palette);
+        paint_marks(&painter, axis, y, None, &self.work.source().recording, self.palette);
         paint_spans(
             &painter,
             axis,

@@ -20,6 +20,10 @@ pub struct Treatment {
 impl Treatment {
     pub fn of(work: &Work, separated: &Separated, index: usize) -> Self {
         let number = index + 1;
+        if separated.span.is_some() {
+            let is_by_hand = separated.rejected(work.analysis()).contains(&number);
+            return Self { status: is_by_hand.then(|| "Rejected here".into()), is_by_hand, ..Self::default() };
+        }
         let rejection = &work.analysis().rejection;
         let cleaning = &work.cleaned.output.cleaning;
         if rejection.touches(number) {

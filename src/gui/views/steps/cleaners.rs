@@ -29,7 +29,7 @@ pub fn checkboxes(ui: &mut Ui, work: &Work, commands: &mut Commands) {
 }
 
 pub fn changes(ui: &mut Ui, work: &Work, commands: &mut Commands) {
-    if work.analysis().cleaners.is_empty() {
+    if !work.analysis().finds_anything() {
         return;
     }
     ui.horizontal(|ui| {

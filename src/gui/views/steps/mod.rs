@@ -104,7 +104,10 @@ fn marks(ui: &mut Ui, work: &Work, commands: &mut Commands) {
             ui,
             format!(
                 "{} marked",
-                work.bad_channels().len() + marks.annotations.len() + work.analysis().protected_s.len()
+                work.bad_channels().len()
+                    + marks.annotations.len()
+                    + marks.swapped.len()
+                    + work.analysis().marked_span_count()
             ),
         );
         if suspects > 0 {
