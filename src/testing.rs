@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::cleaning::{Cleaner, Cleaning, Proposal};
+use crate::cleaning::{Cleaner, Cleaning, Proposal, Search};
 use nalgebra::DMatrix;
 use proptest::test_runner::{Config, RngSeed};
 use rand::SeedableRng;
@@ -57,8 +57,12 @@ pub fn output_of(decomposition: &crate::Decomposition, rejection: &crate::Reject
 
 /// As these cleaners propose.
 pub fn cleaned_by(cleaners: &[Cleaner], recording: &Recording, modality: crate::Modality) -> Cleaning {
-    let then = |earlier: Arc<Proposal>, &cleaner| {
-        Arc::new(earlier.then(cleaner, modality, None, &Default::default()).unwrap())
+    let then = |earlier: Arc<Proposal>, &cleaner: &Cleaner| {
+        let progress = &Default::default();
+        let find = |recording: &Recording| {
+            cleaner.run(Search { cleaner: Some(cleaner), recording, stored: None, progress }, modality)
+        };
+        Arc::new(earlier.then(find).unwrap())
     };
     Cleaning::decided(
         cleaners.iter().fold(Arc::new(Proposal::empty(recording)), then),

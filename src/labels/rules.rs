@@ -23,6 +23,8 @@ const MIN_MAGNETIC_BRAIN_S: f64 = 20.0;
 const MIN_MOVING_SHARE: f64 = 0.4;
 /// In a source that correlates so well with itself seconds later, nothing waxes and wanes as in a brain.
 const MAX_BRAIN_REPETITION: f64 = 0.6;
+/// In times the power beside it. A sharper peak is a sine, also where the time is too short to show repetition.
+const MAX_BRAIN_RHYTHM: f64 = 200.0;
 
 type Rule = fn(&Measures, &Context) -> Option<ComponentLabel>;
 
@@ -234,7 +236,7 @@ fn channel_noise(Measures { shape, bands, .. }: &Measures, context: &Context) ->
 }
 
 fn brain(Measures { shape, bands, repetition, .. }: &Measures, context: &Context) -> Option<ComponentLabel> {
-    if repetition.far > MAX_BRAIN_REPETITION {
+    if repetition.far > MAX_BRAIN_REPETITION || bands.rhythm > MAX_BRAIN_RHYTHM {
         return None;
     }
     // An empty room has rhythms and falling spectra too: broad ones, those of one sensor, steady lines, and chance.

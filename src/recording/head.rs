@@ -107,7 +107,7 @@ mod tests {
     fn a_numbered_cap_in_another_frame_lies_where_its_standard_names_would() {
         let directions = head_directions(&cap(|number| format!("E{number}"), |position| position));
         for (direction, name) in directions.into_iter().zip(CAP) {
-            assert!(direction.unwrap().angle(&electrode_position(name).unwrap().into()) < 1e-3, "{name}");
+            assert!(direction.unwrap().angle(&Vector3::from(electrode_position(name).unwrap())) < 1e-3, "{name}");
         }
     }
 

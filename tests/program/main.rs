@@ -22,6 +22,7 @@ mod sharing;
 mod stored_formats;
 mod suggestions;
 mod targeted;
+mod teaching;
 
 use std::path::Path;
 

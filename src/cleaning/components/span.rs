@@ -36,7 +36,8 @@ impl Cleaning {
         let indices = Vec::from_iter(rejected.iter().map(|number| number - 1));
         let signals = page.components.pick(&indices);
         let (len, rate_hz) = (signals[0].len(), signals[0].rate_hz);
-        let sources = read_block(&signals, 0..len).map(|value| if value.is_finite() { value as f32 } else { 0.0 });
+        let sources =
+            read_block(&signals, 0..len).view().map(|value| if value.is_finite() { value as f32 } else { 0.0 });
         let mut sources =
             Band::gentle(LOWEST_HZ..f64::INFINITY, rate_hz).of(&sources, &page.recording.timeline.ranges(rate_hz, len));
         for source in sources.iter_mut() {

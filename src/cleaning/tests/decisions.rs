@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::*;
-use crate::cleaning::{Decision, Decisions, Proposal};
+use crate::cleaning::{Decision, Decisions, Proposal, Search};
 use crate::testing::largest_difference;
 
 impl Cleaned {
@@ -11,7 +11,7 @@ impl Cleaned {
         let entry = self.cleaning.entries.iter().find(|entry| entry.kind() == kind).unwrap();
         let mut decisions = Decisions::default();
         decisions.set(&entry.group, event, decision);
-        Self::from(Cleaning::decided(self.cleaning.proposal.clone(), &decisions, &[])).eeg()
+        Self::from(Cleaning::decided(self.cleaning.proposal.clone(), &decisions, &Default::default(), &[])).eeg()
     }
 }
 
@@ -37,7 +37,9 @@ fn keeping_every_group_gives_the_recording_back() {
     assert!(cleaning.entries.len() >= 5);
     let mut decisions = Decisions::default();
     cleaning.entries.iter().for_each(|entry| decisions.set(&entry.group, None, Decision::Keep));
-    assert!(Cleaned::from(Cleaning::decided(cleaning.proposal, &decisions, &[])).eeg().0 == noisy().0);
+    assert!(
+        Cleaned::from(Cleaning::decided(cleaning.proposal, &decisions, &Default::default(), &[])).eeg().0 == noisy().0
+    );
 }
 
 #[test]
@@ -59,10 +61,13 @@ fn stored_findings_give_the_same_samples_and_are_not_found_anew() {
     let restored = |recording: &Recording| {
         let mut proposal = Arc::new(Proposal::empty(recording));
         for stored in serde_json::from_str::<Vec<crate::cleaning::Stored>>(&text).unwrap() {
-            proposal =
-                Arc::new(proposal.then(stored.cleaner, Modality::Eeg, Some(&stored), &Progress::default()).unwrap());
+            let (cleaner, stored, progress) = (stored.cleaner, Some(&stored), &Progress::default());
+            let find = |recording: &Recording| {
+                cleaner.unwrap().run(Search { cleaner, recording, stored, progress }, Modality::Eeg)
+            };
+            proposal = Arc::new(proposal.then(find).unwrap());
         }
-        Cleaned::from(Cleaning::decided(proposal, &Decisions::default(), &[]))
+        Cleaned::from(Cleaning::decided(proposal, &Decisions::default(), &Default::default(), &[]))
     };
     assert!(restored(&recording).eeg().0 == cleaned.eeg().0);
     // No rule would find a blink here.

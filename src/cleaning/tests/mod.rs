@@ -2,8 +2,10 @@
 
 mod awkward;
 mod decisions;
+mod examples;
 mod findings;
 mod removal;
+mod ward;
 
 use std::f64::consts::TAU;
 use std::ops::Range;

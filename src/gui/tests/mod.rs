@@ -16,6 +16,7 @@ mod reading;
 mod review;
 mod sharing;
 mod targeted;
+mod teaching;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
