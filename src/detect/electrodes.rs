@@ -26,8 +26,16 @@ pub const BAND_HZ: Range<f64> = 1.0..20.0;
 /// The channels are compared in this many pieces, so that one fault does not condemn a channel.
 pub const PIECES: usize = 5;
 pub const PIECE_S: f64 = 6.0;
-/// Distances are measured in frames of this length, of which the median counts, so that blinks do not.
-const FRAME_S: f64 = 1.0;
+/// Differences are measured in so many frames of each piece, of which the median counts, so that blinks do not.
+const FRAMES: usize = 6;
+/// An electrode is compared with so many neighbours, and with those that lie 60° or more from it and from its mirror image.
+const NEIGHBOURS: usize = 3;
+const MAX_FAR_COSINE: f64 = 0.5;
+/// The difference of two open inputs, as a share of that of either with its neighbours.
+const MAX_TWIN_SHARE: f64 = 0.35;
+/// The same share for one open input and a sound electrode. It must also be this many times as far from all as is usual.
+const MAX_STRAY_SHARE: f64 = 0.5;
+const MIN_STRAY_DISTANCE: f64 = 1.5;
 /// The difference of a bridged pair, as a share of the usual one between nearest neighbours. Sound pairs have 0.25 or more.
 const MAX_BRIDGED_SHARE: f64 = 0.15;
 /// The correlation between the electrodes' distances and their signals' differences, once a swap is undone. A sound cap has about 0.8.
@@ -36,12 +44,62 @@ const MIN_FIT: f64 = 0.6;
 const MIN_GAIN: f64 = 0.25;
 
 /// The rows that are not connected to the head in most of the `pieces`, which are in the [band](BAND_HZ).
-pub fn unconnected(pieces: &[Rows<f32>]) -> Vec<usize> {
+/// `directions` are given for the rows of a referential cap.
+pub fn unconnected(pieces: &[Rows<f32>], directions: &[Option<Vector3<f64>>]) -> Vec<usize> {
     let votes: Vec<Vec<bool>> = pieces.iter().map(stand_apart).collect();
     let count = pieces.first().map_or(0, Rows::count);
-    let is_apart = |&row: &usize| 2 * votes.iter().filter(|apart| apart[row]).count() > pieces.len();
+    let strays =
+        if count >= FULL_CAP && !directions.is_empty() { strays(&differences(pieces), directions) } else { Vec::new() };
+    let is_apart =
+        |&row: &usize| 2 * votes.iter().filter(|apart| apart[row]).count() > pieces.len() || strays.contains(&row);
     let rows: Vec<usize> = (0..count).filter(is_apart).collect();
     if count < MIN_CHANNELS || 2 * rows.len() > count { Vec::new() } else { rows }
+}
+
+/// Open inputs show the amplifier's common signal, so they are more like each other, or like an electrode near the
+/// reference, than like their neighbours.
+fn strays(differences: &DMatrix<f64>, directions: &[Option<Vector3<f64>>]) -> Vec<usize> {
+    let placed = || directions.iter().enumerate().filter_map(|(row, direction)| Some((row, (*direction)?)));
+    let to_neighbours = |row: usize| {
+        let Some(own) = directions[row] else { return 0.0 };
+        let mut others = Vec::from_iter(placed().filter(|(other, _)| *other != row));
+        others.sort_by(|a, b| b.1.dot(&own).total_cmp(&a.1.dot(&own)));
+        others.iter().take(NEIGHBOURS).map(|(other, _)| differences[(row, *other)]).fold(f64::INFINITY, f64::min)
+    };
+    let near: Vec<f64> = (0..directions.len()).map(to_neighbours).collect();
+    let usual = usual_nearest(differences);
+    let is_stray = |&(row, own): &(usize, Vector3<f64>)| {
+        let mirrored = Vector3::new(-own.x, own.y, own.z);
+        let mut far = placed().filter(|(_, at)| at.dot(&own) < MAX_FAR_COSINE && at.dot(&mirrored) < MAX_FAR_COSINE);
+        far.any(|(other, _)| {
+            let difference = differences[(row, other)];
+            difference < MAX_TWIN_SHARE * near[row].min(near[other]).min(2.0 * usual)
+                || (difference < MAX_STRAY_SHARE * near[row] && nearest(differences, row) > MIN_STRAY_DISTANCE * usual)
+        })
+    };
+    let rows: Vec<usize> = placed().filter(is_stray).map(|(row, _)| row).collect();
+    // If there are many, the names are wrong.
+    if rows.len() * 5 > directions.len() { Vec::new() } else { rows }
+}
+
+fn nearest(differences: &DMatrix<f64>, row: usize) -> f64 {
+    (0..differences.nrows())
+        .filter(|&other| other != row)
+        .map(|other| differences[(row, other)])
+        .fold(f64::INFINITY, f64::min)
+}
+
+fn usual_nearest(differences: &DMatrix<f64>) -> f64 {
+    quantile((0..differences.nrows()).map(|row| nearest(differences, row)), 0.5)
+}
+
+/// For [`unconnected`]. The leads of a bipolar file have no one place.
+pub fn cap_directions(channels: &[Channel]) -> Vec<Option<Vector3<f64>>> {
+    let reference = |own: &Channel| reference_label(&own.name);
+    let others = channels.iter().filter(|own| reference(own) != reference(&channels[0])).count();
+    let directions = head_directions(channels).into_iter().zip(channels);
+    let alike = directions.map(|(direction, own)| direction.filter(|_| reference(own) == reference(&channels[0])));
+    if 4 * others > channels.len() { Vec::new() } else { alike.collect() }
 }
 
 fn stand_apart(piece: &Rows<f32>) -> Vec<bool> {
@@ -77,7 +135,8 @@ fn electrodes(recording: &Recording, indices: &[usize]) -> Option<Vec<usize>> {
 /// As [`Wiring::unplugged`], without the cost of the rest.
 pub fn unplugged(recording: &Recording, indices: &[usize]) -> Vec<usize> {
     let Some(indices) = electrodes(recording, indices) else { return Vec::new() };
-    unconnected(&pieces(&recording.pick(&indices))).into_iter().map(|row| indices[row]).collect()
+    let channels = recording.pick(&indices);
+    unconnected(&pieces(&channels), &cap_directions(&channels)).into_iter().map(|row| indices[row]).collect()
 }
 
 /// Indices into the recording.
@@ -91,23 +150,22 @@ pub struct Wiring {
 impl Wiring {
     /// Of the scalp electrodes among the channels at these `indices`, which share a rate.
     pub fn of(recording: &Recording, indices: &[usize]) -> Self {
-        let Some(mut indices) = electrodes(recording, indices) else { return Self::default() };
-        let pieces = pieces(&recording.pick(&indices));
-        let loose = unconnected(&pieces);
-        let unplugged: Vec<usize> = loose.iter().map(|&row| indices[row]).collect();
-        let rows: Vec<usize> = (0..indices.len()).filter(|row| !loose.contains(row)).collect();
-        indices.retain(|index| !unplugged.contains(index));
+        let Some(indices) = electrodes(recording, indices) else { return Self::default() };
         let channels = recording.pick(&indices);
-        // The leads of a bipolar file have no one place.
-        let is_bipolar = channels.iter().any(|own| reference_label(&own.name) != reference_label(&channels[0].name));
-        if is_bipolar || pieces.is_empty() || rows.len() < FULL_CAP / 2 {
+        let (pieces, directions) = (pieces(&channels), cap_directions(&channels));
+        let loose = unconnected(&pieces, &directions);
+        let unplugged = loose.iter().map(|&row| indices[row]).collect();
+        let sound = directions.into_iter().enumerate().filter(|(row, _)| !loose.contains(row));
+        let (rows, directions): (Vec<usize>, Vec<_>) =
+            sound.filter_map(|(row, direction)| Some((row, direction?))).unzip();
+        if pieces.is_empty() || rows.len() < FULL_CAP / 2 {
             return Self { unplugged, ..Self::default() };
         }
-        let differences = differences(&pieces, channels[0].rate_hz).select_rows(&rows).select_columns(&rows);
-        let in_recording = |pair: [usize; 2]| pair.map(|row| indices[row]);
-        let bridged: Vec<[usize; 2]> = bridged(&differences).into_iter().map(in_recording).collect();
-        let directions: Option<Vec<_>> = head_directions(&channels).into_iter().collect();
-        let swapped = directions.filter(|all| all.len() >= FULL_CAP).and_then(|all| swapped(&differences, &all));
+        let differences = differences(&pieces).select_rows(&rows).select_columns(&rows);
+        let in_recording = |pair: [usize; 2]| pair.map(|row| indices[rows[row]]);
+        let limit = MAX_BRIDGED_SHARE * usual_nearest(&differences);
+        let bridged = pairs(rows.len()).filter(|&[a, b]| differences[(a, b)] < limit).map(in_recording).collect();
+        let swapped = swapped(&differences, &directions).filter(|_| rows.len() >= FULL_CAP);
         Self { unplugged, bridged, swapped: swapped.map(in_recording) }
     }
 }
@@ -130,9 +188,9 @@ fn pieces(channels: &[Channel]) -> Vec<Rows<f32>> {
 }
 
 /// The usual size of the difference of each two rows.
-fn differences(pieces: &[Rows<f32>], rate_hz: f64) -> DMatrix<f64> {
+fn differences(pieces: &[Rows<f32>]) -> DMatrix<f64> {
     let frames = |piece| {
-        blocks(0..Rows::len(piece), (FRAME_S * rate_hz) as usize)
+        blocks(0..Rows::len(piece), Rows::len(piece).div_ceil(FRAMES).max(1))
             .into_iter()
             .map(move |frame| covariance(piece, &[frame]))
     };
@@ -144,15 +202,6 @@ fn differences(pieces: &[Rows<f32>], rate_hz: f64) -> DMatrix<f64> {
 
 fn pairs(count: usize) -> impl Iterator<Item = [usize; 2]> {
     (0..count).flat_map(|second| (0..second).map(move |first| [first, second]))
-}
-
-fn bridged(differences: &DMatrix<f64>) -> Vec<[usize; 2]> {
-    let count = differences.nrows();
-    let nearest = |row: usize| {
-        (0..count).filter(|&other| other != row).map(|other| differences[(row, other)]).fold(f64::INFINITY, f64::min)
-    };
-    let limit = MAX_BRIDGED_SHARE * quantile((0..count).map(nearest), 0.5);
-    pairs(count).filter(|&[a, b]| differences[(a, b)] < limit).collect()
 }
 
 fn swapped(differences: &DMatrix<f64>, directions: &[Vector3<f64>]) -> Option<[usize; 2]> {

@@ -25,7 +25,15 @@ pub fn head_directions(channels: &[Channel]) -> Vec<Option<Vector3<f64>>> {
     if count(&named) < MIN_NAMED_SHARE * count(&placed) {
         return placed;
     }
-    named.into_iter().zip(placed).map(|(named, placed)| named.or(placed)).collect()
+    // A file of positions may lack some electrodes, or spell them otherwise.
+    let is_cap = count(&named) >= MIN_ELECTRODES as f64;
+    let unplaced = |channel: &Channel| standard_direction(channel).filter(|_| is_cap);
+    named
+        .into_iter()
+        .zip(placed)
+        .zip(channels)
+        .map(|((named, placed), own)| named.or(placed).or(unplaced(own)))
+        .collect()
 }
 
 /// A warning if the electrodes' positions are far from where their names put them.
@@ -47,9 +55,12 @@ fn is_placed_electrode(channel: &Channel) -> bool {
     channel.kind == ChannelKind::Eeg && channel.position_m.is_some()
 }
 
+fn standard_direction(channel: &Channel) -> Option<Vector3<f64>> {
+    Some(Vector3::from(electrode_position(&channel.name).filter(|_| channel.kind == ChannelKind::Eeg)?).normalize())
+}
+
 fn by_name(channels: &[Channel]) -> Vec<Option<Vector3<f64>>> {
-    let named = |channel: &Channel| electrode_position(&channel.name).filter(|_| is_placed_electrode(channel));
-    channels.iter().map(|channel| Some(Vector3::from(named(channel)?).normalize())).collect()
+    channels.iter().map(|channel| standard_direction(channel).filter(|_| is_placed_electrode(channel))).collect()
 }
 
 /// Magnetic sensors are taken as they are.

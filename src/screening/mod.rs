@@ -88,9 +88,7 @@ pub fn screen(recording: &Recording, progress: &Progress) -> Result<Vec<Suspect>
         let mut unsuspected = group.clone();
         unsuspected.retain(|index| suspects.iter().all(|(own, _)| own != index));
         let Wiring { unplugged, bridged, swapped } = Wiring::of(recording, &unsuspected);
-        suspects.extend(
-            unplugged.into_iter().map(|index| (index, "unplugged: it shares nothing with its neighbours".into())),
-        );
+        suspects.extend(unplugged.into_iter().map(|index| (index, "unplugged: it is unlike its neighbours".into())));
         let bridge = |[first, second]: [usize; 2]| {
             (second, format!("bridged: it is nearly the same as {}", recording.channels[first].name))
         };

@@ -1,7 +1,7 @@
 //! Finding inputs that are not connected to the head, though they carry an electrode's name.
 
 use super::block::Block;
-use crate::detect::electrodes::{BAND_HZ, MIN_CHANNELS, PIECE_S, PIECES, unconnected};
+use crate::detect::electrodes::{BAND_HZ, MIN_CHANNELS, PIECE_S, PIECES, cap_directions, unconnected};
 use crate::dsp::series::{Band, excerpt};
 use crate::recording::bare_label;
 use crate::words;
@@ -22,7 +22,10 @@ pub fn drop_unconnected(block: &mut Block) -> Option<String> {
         let band = Band::gentle(BAND_HZ, block.rate_hz);
         pieces.push(excerpt(&block.data, share[0]..share[0] + len, &band, block.rate_hz));
     }
-    let loose = unconnected(&pieces);
+    let loose = unconnected(
+        &pieces,
+        &cap_directions(&Vec::from_iter(block.rows.iter().map(|&row| block.sensors.channels[row].clone()))),
+    );
     if loose.is_empty() {
         return None;
     }

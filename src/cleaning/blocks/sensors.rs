@@ -128,6 +128,14 @@ impl Sensors {
         (0..self.leads.len()).filter(move |&place| self.leads[place].0.kind == kind)
     }
 
+    /// Whether their sizes can be compared with the electrodes'.
+    pub fn are_eye_leads_in_volts(&self) -> bool {
+        let is_true =
+            |channel: &Channel, scale: f64| channel.unit.base() == "V" && scale == 1e6 * channel.unit.factor();
+        is_true(&self.channels[0], self.scaled.scales[0])
+            && self.leads_of(ChannelKind::Eog).all(|place| is_true(&self.leads[place].0, self.leads[place].1))
+    }
+
     pub fn len(&self) -> usize {
         self.channels[0].len()
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::Example;
 use super::limits::Limits;
 use super::matching::Thinned;
-use crate::cleaning::blocks::{Block, Sensors, within};
+use crate::cleaning::blocks::{Block, Sensors, drop_unconnected, within};
 use crate::dsp::series::{add_scaled, correlation, covariance, dot, mix, overlap, whole};
 use crate::linalg::symmetric_eigen;
 use crate::rows::Rows;
@@ -39,8 +39,11 @@ impl Template {
         let samples =
             |&[start_s, end_s]: &[f64; 2]| sensors.timeline.samples_in(start_s..end_s, sensors.rate_hz, sensors.len());
         let centre = |span_s: &[f64; 2]| samples(span_s).start.midpoint(samples(span_s).end);
-        let around = |centre: usize, reach: usize| {
-            Block::around(sensors, centre.saturating_sub(reach)..(centre + reach).min(sensors.len()), progress)
+        let around = |centre: usize, reach: usize| -> Result<Block> {
+            let mut block =
+                Block::around(sensors, centre.saturating_sub(reach)..(centre + reach).min(sensors.len()), progress)?;
+            drop_unconnected(&mut block);
+            Ok(block)
         };
         let (first, reach) = (samples(&example.like_s[0]), samples(&example.like_s[0]).len() / 2);
         let home_reach = ((HOME_S * sensors.rate_hz) as usize).min(MAX_HOME_SAMPLES / sensors.channels.len());

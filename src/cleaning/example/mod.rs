@@ -10,7 +10,7 @@ mod subtract;
 
 use serde::{Deserialize, Serialize};
 
-use super::blocks::{Block, Outcome, Pass, Sensors, Shelf};
+use super::blocks::{Block, Outcome, Pass, Sensors, Shelf, drop_unconnected};
 use super::findings::{Findings, Search};
 use super::{Event, Group, Kind};
 use crate::dsp::series::{peak_size, strongest};
@@ -84,6 +84,7 @@ impl Example {
     }
 
     fn find(&self, template: &Template, block: &mut Block, shelf: &Shelf) -> Outcome<Source> {
+        drop_unconnected(block);
         let matches = template.matches(block);
         if matches.is_empty() {
             return Outcome::nothing();

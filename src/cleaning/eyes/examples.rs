@@ -11,7 +11,7 @@ use super::shape::{Sharpness, opens_negative, rhythmic_runs, steepness};
 use super::signals::Signals;
 use super::views::{Proof, View};
 use crate::cleaning::Measure;
-use crate::dsp::series::{correlation, dot, mix, peaks};
+use crate::dsp::series::{correlation, mix, peaks};
 use crate::stats::quantiles::{median, quantile, spread_where};
 
 const MIN_SPACING_S: f64 = 0.6;
@@ -151,9 +151,10 @@ fn by_average(candidates: &[Candidate], signal: &[f32], signals: &Signals, view:
         return examples;
     }
     let mut measures = lids::measure(signals, &mix(&view.detector(), &signals.data), &examples.times);
-    let in_leads = view.between_eye_leads.as_ref().map(|weights| dot(weights, &examples.field).abs());
-    if in_leads.is_some_and(|share| share > Limits::MIN_BETWEEN_EYE_LEADS) {
-        // Cortex reaches both leads alike, so no shape is needed.
+    let in_leads = view
+        .in_eye_leads(&examples.field)
+        .map(|share| Measure::at_least("in_eye_leads", share, Limits::MIN_IN_EYE_LEADS));
+    if in_leads.as_ref().is_some_and(Measure::is_met) {
         measures.clear();
     } else {
         let count = Measure::at_least("count", examples.times.len() as f32, Limits::MIN_AVERAGED as f32);
@@ -161,9 +162,7 @@ fn by_average(candidates: &[Candidate], signal: &[f32], signals: &Signals, view:
     }
     let broken = measures.iter().find(|(measure, _)| !measure.is_met());
     examples.doubt = examples.doubt.or(broken.map(|(_, meaning)| meaning.to_string()));
-    examples.measures = measures.into_iter().map(|(measure, _)| measure).collect();
-    examples
-        .measures
-        .extend(in_leads.map(|x| Measure::at_least("between_eye_leads", x, Limits::MIN_BETWEEN_EYE_LEADS)));
+    examples.measures =
+        measures.into_iter().map(|(measure, _)| measure).chain(in_leads.filter(Measure::is_met)).collect();
     examples
 }

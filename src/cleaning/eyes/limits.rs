@@ -26,6 +26,8 @@ impl Limits {
     pub const MAX_FAR_GLANCE: f32 = 0.3;
     /// As a share of the field at the eyes. A wave that is larger elsewhere comes from there.
     pub const MAX_ANYWHERE: f32 = 1.4;
+    /// On the unit sphere. That does not hold for a frontal electrode that lies lower than this.
+    pub const MAX_FACE_HEIGHT: f64 = 0.2;
     /// As a share of an eye lead's wave. A scalp that shows more may be its source.
     pub const MAX_OF_LEAD: f32 = 0.6;
     /// Cortex hardly gives a smaller falloff.
@@ -96,8 +98,8 @@ impl Limits {
     pub const RISE_S: Range<f32> = 0.025..0.09;
     /// The usual change from one gap to the next, as a share of the gap. Periodic discharges have less.
     pub const MIN_UNEVENNESS: f32 = 0.2;
-    /// As a share of the forehead's wave. Only the eyes lie near enough to give two eye leads such a difference.
-    pub const MIN_BETWEEN_EYE_LEADS: f32 = 0.8;
+    /// As a share of the forehead's wave. Cortex gives an eye lead less, so with this much no shape is needed.
+    pub const MIN_IN_EYE_LEADS: f32 = 1.0;
 
     // All the waves in the eyes' signal.
     /// In standard deviations of that signal, so that no peak of the background counts.

@@ -27,8 +27,8 @@ pub enum Proof {
 
 pub struct View {
     pub proof: Proof,
-    /// The difference of two eye leads, in which their reference cancels.
-    pub between_eye_leads: Option<Weights>,
+    /// Each eye lead as it is, and against the back of the head, since its reference is not known.
+    pub eye_leads: Vec<[Weights; 2]>,
     /// What an event is taken for, and a wave that differs from the examples.
     pub kind: Kind,
     pub other_kind: Kind,
@@ -52,7 +52,7 @@ impl View {
     fn of_blinks(sides: Vec<Weights>) -> Self {
         Self {
             proof: Proof::FieldOrShape,
-            between_eye_leads: None,
+            eye_leads: Vec::new(),
             kind: Kind::Blink,
             other_kind: Kind::FrontalWave,
             sides,
@@ -99,6 +99,14 @@ impl View {
         self.limits.iter().map(|(weights, limit)| dot(weights, field).abs() - limit).fold(0.0, f32::max)
     }
 
+    /// How much of such a field the eye lead that shows most surely shows.
+    pub fn in_eye_leads(&self, field: &[f32]) -> Option<f32> {
+        self.eye_leads
+            .iter()
+            .map(|[own, referred]| dot(own, field).abs().min(dot(referred, field).abs()))
+            .reduce(f32::max)
+    }
+
     /// The measures whose background says how well the field of one event is known.
     pub fn probes(&self) -> Vec<&Weights> {
         if self.near.is_empty() {
@@ -122,10 +130,13 @@ pub fn find(block: &Block, signals: &Signals) -> Result<Vec<View>, &'static str>
     if views.is_empty() {
         views.extend(if sites.is_empty() { learned(block, signals) } else { head.blinks_behind_forehead() });
     }
-    if let Some(view) = views.first_mut().filter(|_| count >= signals.scalp_count + 2) {
-        let mut weights = single(signals.scalp_count, count);
-        weights[signals.scalp_count + 1] = -1.0;
-        view.between_eye_leads = Some(weights);
+    if let Some((view, back)) =
+        views.first_mut().zip(head.back.as_ref()).filter(|_| block.sensors.are_eye_leads_in_volts())
+    {
+        let both = |lead: usize| {
+            [single(lead, count), single(lead, count).iter().zip(back).map(|(own, back)| own - back).collect()]
+        };
+        view.eye_leads = (signals.scalp_count..count).map(both).collect();
     }
     views.extend(head.glances());
     match (views.is_empty(), sites.is_empty() && !block.is_magnetic()) {
@@ -200,7 +211,13 @@ impl<'a> Head<'a> {
     }
 
     fn limits_anywhere(&self) -> impl Iterator<Item = (Weights, f32)> {
-        self.sites.iter().map(|site| (self.against_back(site), Limits::MAX_ANYWHERE))
+        // A net's electrodes on the face lie nearer to the eyes than Fp1 does.
+        let is_on_face =
+            |site: &&Site| site.direction.y > Limits::MIN_TEMPLE_AHEAD && site.direction.z < Limits::MAX_FACE_HEIGHT;
+        self.sites
+            .iter()
+            .filter(move |site| !is_on_face(site))
+            .map(|site| (self.against_back(site), Limits::MAX_ANYWHERE))
     }
 
     fn blinks(&self) -> Option<View> {

@@ -53,7 +53,7 @@ pub fn find(block: &mut Block, shelf: &Shelf) -> Outcome<Heartbeat> {
     let average = block.average(kind, clearest.train.beats.iter().map(|(time, _)| *time), SHOWN_S);
     let group = Group::new(kind, events, average, clearest.doubt.unwrap_or(evidence));
     let note = (spans != whole(block.len())).then(|| "The heartbeat stays where no clear beats were found.".into());
-    let trains = templates.into_iter().map(|template| template.train).collect();
+    let trains = templates.into_iter().map(Template::into_train).collect();
     Outcome { note, ..Outcome::of(Heartbeat { kind, trains }, vec![group], block, shelf) }
 }
 

@@ -26,6 +26,8 @@ impl Limits {
     // What the scalp shows at the beats.
     /// In standard errors. One channel must show the beat this clearly, or it may be chance.
     pub const MIN_CLARITY: f32 = 6.0;
+    /// The same for a further field, such as the T wave's, in the half of the beats that did not give its waveform.
+    pub const MIN_LOCKED_CLARITY: f32 = 5.0;
     /// In µV. Less hides nothing.
     pub const MIN_SIZE: f32 = 3.0;
     /// A true heart lead is this many times larger than the beat on the scalp.

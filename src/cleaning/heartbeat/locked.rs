@@ -3,15 +3,12 @@
 
 use nalgebra::DMatrix;
 
-use super::subtract::Train;
-use crate::dsp::series::{dot, mix};
+use crate::dsp::series::dot;
 use crate::linalg::symmetric_eigen;
 use crate::rows::Rows;
 
 /// A heart is close to one dipole that turns.
 const MAX_FIELDS: usize = 3;
-/// Chance makes the halves disagree as often as agree. A field must agree this many times more than any disagrees.
-const MIN_AGREEMENT: f64 = 3.0;
 
 /// Its energy beyond chance, in times that of the `waves`.
 pub fn unexplained([even, odd]: &[Rows<f32>; 2], waves: &Rows<f32>) -> f32 {
@@ -19,16 +16,9 @@ pub fn unexplained([even, odd]: &[Rows<f32>; 2], waves: &Rows<f32>) -> f32 {
     even.iter().zip(odd.iter()).map(beyond_chance).sum::<f32>() / waves.iter().map(|wave| dot(wave, wave)).sum::<f32>()
 }
 
-/// Adds the fields in which both halves agree, such as that of the T wave, each with its averaged waveform.
-pub fn add_locked(train: &mut Train, [even, odd]: &[Rows<f32>; 2]) {
+/// The fields in which both halves agree best, such as that of the T wave. Each still has to be tested.
+pub fn shared_fields([even, odd]: &[Rows<f32>; 2]) -> Vec<Vec<f32>> {
     let products = DMatrix::from_fn(even.count(), even.count(), |a, b| f64::from(dot(even.row(a), odd.row(b))));
-    let (agreements, fields) = symmetric_eigen(&products + products.transpose());
-    let chance = -agreements.iter().copied().fold(0.0, f64::min);
-    let agreeing = agreements.iter().take(MAX_FIELDS).take_while(|&&own| chance > 0.0 && own > MIN_AGREEMENT * chance);
-    for (agreement, field) in agreeing.zip(fields.column_iter()) {
-        let field: Vec<f32> = field.iter().map(|&weight| weight as f32).collect();
-        let share = (1.0 - chance / agreement) as f32 / 2.0;
-        train.shapes.push(mix(&field, even).iter().zip(mix(&field, odd)).map(|(a, b)| share * (a + b)).collect());
-        train.weights.iter_mut().zip(field).for_each(|(weights, weight)| weights.push(weight));
-    }
+    let (_, fields) = symmetric_eigen(&products + products.transpose());
+    fields.column_iter().take(MAX_FIELDS).map(|field| field.iter().map(|&weight| weight as f32).collect()).collect()
 }

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::beats::{Beat, Beats};
 use super::limits::Limits;
-use super::locked::{add_locked, unexplained};
+use super::locked::{shared_fields, unexplained};
 use super::slope::Slope;
 use super::subtract::Train;
 use crate::cleaning::blocks::sites::{self, Site};
@@ -47,6 +47,8 @@ impl<'a> Scalp<'a> {
 #[derive(Debug)]
 pub struct Template {
     pub train: Train,
+    /// Further fields that come with each beat, each with its averaged waveform.
+    pub locked: Vec<[Vec<f32>; 2]>,
     /// Why it may be cerebral.
     pub doubt: Option<&'static str>,
     /// In standard errors, in the channel that shows the beat best.
@@ -93,6 +95,24 @@ impl Epochs<'_> {
         [0, 1].map(|half| Rows::from_fn(waves.count(), self.len, |row, t| all[row][half][t] - waves.row(row)[t]))
     }
 
+    /// The `field` with its waveform, if the odd beats clearly show what the even ones have in it beyond the `waves`.
+    fn locked(
+        &self,
+        field: Vec<f32>,
+        halves: &[Rows<f32>; 2],
+        waves: &Rows<f32>,
+        block: &Block,
+        wide: &Band,
+    ) -> Option<[Vec<f32>; 2]> {
+        let [even, odd] = halves.each_ref().map(|half| mix(&field, half));
+        let weights = self.weights(&wide.of_one(&mix(&field, &block.data), &block.segments), &even);
+        let known = dot(&mix(&field, waves), &even) / dot(&even, &even);
+        let seen = Estimate::of(&Vec::from_iter(weights.iter().skip(1).step_by(2).map(|weight| weight - known)));
+        let share = seen.value.min(1.0) / 2.0;
+        let shape = even.iter().zip(odd).map(|(even, odd)| share * (even + odd)).collect();
+        (seen.value > Limits::MIN_LOCKED_CLARITY * seen.error).then_some([field, shape])
+    }
+
     /// How much of `shape` each beat holds.
     fn weights(&self, values: &[f32], shape: &[f32]) -> Vec<f32> {
         let energy = dot(shape, shape).max(f32::MIN_POSITIVE);
@@ -104,6 +124,15 @@ impl Template {
     /// Whether the scalp shows these beats.
     pub fn is_clear(&self) -> bool {
         self.clarity >= Limits::MIN_CLARITY && self.train.waves().iter().any(|wave| peak_size(wave) >= Limits::MIN_SIZE)
+    }
+
+    /// With the further fields, which take no part in judging it.
+    pub fn into_train(mut self) -> Train {
+        for [field, shape] in self.locked {
+            self.train.shapes.push(shape);
+            self.train.weights.iter_mut().zip(field).for_each(|(weights, weight)| weights.push(weight));
+        }
+        self.train
     }
 
     /// None if too few beats are whole.
@@ -154,9 +183,11 @@ impl Template {
         let halves_left = epochs.halves_left(block, &wide, &train.waves());
         let unexplained = unexplained(&halves_left, &train.waves());
         // Without a lead, whatever else comes with the beats of an EEG may be a discharge's.
-        if is_true_lead || block.is_magnetic() {
-            add_locked(&mut train, &halves_left);
-        }
+        let may_add = (is_true_lead || block.is_magnetic()) && clarity >= Limits::MIN_CLARITY / 2.0;
+        let fields = if may_add { shared_fields(&halves_left) } else { Vec::new() };
+        let waves = train.waves();
+        let locked =
+            fields.into_iter().filter_map(|field| epochs.locked(field, &halves_left, &waves, block, &wide)).collect();
 
         let qrs_size = peak_size(&shapes[0].0);
         let peaks: Vec<f32> = field.iter().map(|weight| weight * qrs_size).collect();
@@ -172,7 +203,7 @@ impl Template {
             (unexplained > Limits::MAX_UNEXPLAINED)
                 .then_some("Slow waves keep step with the beats, as in periodic discharges.")
         };
-        Some(Self { train, doubt, clarity, field, unexplained })
+        Some(Self { train, locked, doubt, clarity, field, unexplained })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
 use super::background::{self, Background, Tone};
@@ -132,21 +132,18 @@ fn tone(block: &Block, windows: &Windows, covariances: &[DMatrix<f64>]) -> Optio
     }
     let beta: Vec<_> = BETA.iter().map(|&band| covariances[band].clone().cholesky()).collect::<Option<_>>()?;
     let (powers, vectors) = symmetric_eigen(evidence.clone());
-    let (mut patterns, mut is_tense) = (Vec::new(), false);
     let loud = powers.iter().take(MAX_SOURCES).take_while(|&&power| power > Limits::MIN_FURTHER_POWER_RATIO * quiet);
-    for (power, vector) in loud.zip(vectors.column_iter()) {
-        let pattern = vector * (power - BRAIN_POWER_RATIO * quiet).sqrt();
-        if beta.iter().any(|band| pattern.dot(&band.solve(&pattern)).recip() > Limits::MAX_TONE_BETA) {
-            continue;
-        }
-        let peak = vector.iamax();
-        let focus = vector[peak].powi(2);
-        let is_low =
-            block.sensors.direction(block.rows[peak]).is_none_or(|direction| direction.z < Limits::MAX_TONE_HEIGHT);
-        is_tense |= is_low && power * focus >= limit && focus >= Limits::MIN_TONE_FOCUS;
-        patterns.push(pattern);
-    }
-    let patterns = is_tense.then(|| DMatrix::from_columns(&patterns))?;
+    let patterns =
+        loud.zip(vectors.column_iter()).map(|(power, vector)| vector * (power - BRAIN_POWER_RATIO * quiet).sqrt());
+    let is_flat = |pattern: &DVector<f64>| {
+        beta.iter().all(|band| pattern.dot(&band.solve(pattern)).recip() < Limits::MAX_TONE_BETA)
+    };
+    let patterns: Vec<DVector<f64>> = patterns.filter(is_flat).collect();
+    let is_tense = |row: usize| {
+        let is_low = block.sensors.direction(block.rows[row]).is_none_or(|at| at.z < Limits::MAX_TONE_HEIGHT);
+        is_low && patterns.iter().map(|pattern| pattern[row].powi(2)).sum::<f64>() > limit
+    };
+    let patterns = (0..block.rows.len()).any(is_tense).then(|| DMatrix::from_columns(&patterns))?;
     let bins = windows.bands[EVIDENCE].len() as f64;
     let sizes: Vec<f32> = patterns.row_iter().map(|row| (row.norm() * bins.sqrt()) as f32).collect();
     let rows = strongest(&sizes, Limits::TREATED_SHARE);

@@ -41,8 +41,6 @@ impl Limits {
     pub const MIN_FURTHER_POWER_RATIO: f64 = 3.0;
     /// In µV, in that band. Less hides nothing.
     pub const MIN_TONE_SIZE: f64 = 2.0;
-    /// A muscle lies just under the skin, so its strongest channel holds this share of its power.
-    pub const MIN_TONE_FOCUS: f64 = 0.2;
     /// On the unit sphere. The top of the head has no muscle.
     pub const MAX_TONE_HEIGHT: f64 = 0.6;
     /// A source with more power per hertz in the beta band, in times that above, is cerebral, as over a skull defect.
