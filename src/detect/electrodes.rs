@@ -36,6 +36,8 @@ const MAX_TWIN_SHARE: f64 = 0.35;
 /// The same share for one open input and a sound electrode. It must also be this many times as far from all as is usual.
 const MAX_STRAY_SHARE: f64 = 0.5;
 const MIN_STRAY_DISTANCE: f64 = 1.5;
+/// On the unit sphere. The ears and the cheeks lie lower, and follow their neighbours only loosely.
+const MIN_SCALP_HEIGHT: f64 = 0.15;
 /// The difference of a bridged pair, as a share of the usual one between nearest neighbours. Sound pairs have 0.25 or more.
 const MAX_BRIDGED_SHARE: f64 = 0.15;
 /// The correlation between the electrodes' distances and their signals' differences, once a swap is undone. A sound cap has about 0.8.
@@ -156,8 +158,10 @@ impl Wiring {
         let loose = unconnected(&pieces, &directions);
         let unplugged = loose.iter().map(|&row| indices[row]).collect();
         let sound = directions.into_iter().enumerate().filter(|(row, _)| !loose.contains(row));
-        let (rows, directions): (Vec<usize>, Vec<_>) =
-            sound.filter_map(|(row, direction)| Some((row, direction?))).unzip();
+        let (rows, directions): (Vec<usize>, Vec<_>) = sound
+            .filter_map(|(row, direction)| Some((row, direction?)))
+            .filter(|(_, at)| at.z > MIN_SCALP_HEIGHT)
+            .unzip();
         if pieces.is_empty() || rows.len() < FULL_CAP / 2 {
             return Self { unplugged, ..Self::default() };
         }

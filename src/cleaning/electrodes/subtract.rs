@@ -1,14 +1,12 @@
 //! What a fault adds to its electrode, from the weights that tell it from the others.
 
-use std::io;
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
 use crate::cleaning::Kind;
-use crate::cleaning::blocks::{Block, Prepared, Request, Shelf, Shelved, within};
-use crate::dsp::series::{Band, add_scaled, mean, mix_within, overlap, ramp, smooth, whole};
-use crate::rows::Rows;
+use crate::cleaning::blocks::{Block, Patch, Shelf, within};
+use crate::dsp::series::{Band, mean, mix_within, overlap, ramp, smooth, whole};
 
 /// A pop's step takes at most this long on either side of its middle.
 pub const STEP_S: f64 = 0.028;
@@ -68,36 +66,7 @@ impl Repair {
         pop
     }
 
-    pub fn prepared(&self, block: &Block, shelf: &Shelf) -> Fault {
-        let weights = self.pattern.iter().copied().enumerate().filter(|(_, weight)| *weight != 0.0).collect();
-        Fault { kind: self.kind, span: self.span.clone(), weights, signal: shelf.put(self.signal(block)) }
-    }
-}
-
-#[derive(Debug)]
-pub struct Fault {
-    kind: Kind,
-    span: Range<usize>,
-    /// Its rows, and its weight in each.
-    weights: Vec<(usize, f32)>,
-    signal: Shelved<f32>,
-}
-
-impl Prepared for Vec<Fault> {
-    fn changes(&self, kind: Kind, row: usize) -> bool {
-        self.iter().filter(|fault| fault.kind == kind).flat_map(|fault| &fault.weights).any(|(own, _)| *own == row)
-    }
-
-    fn removed(&self, request: &Request) -> io::Result<Option<Rows<f32>>> {
-        let mut removed = None;
-        let in_view = self.iter().filter(|fault| !overlap(&fault.span, &request.range).is_empty());
-        for fault in in_view.filter(|fault| request.removes(fault.kind, &fault.span)) {
-            let signal = fault.signal.get(within(&request.range, &fault.span))?;
-            let removed = removed.get_or_insert_with(|| request.zeros());
-            for &(row, weight) in &fault.weights {
-                add_scaled(&mut removed.row_mut(row)[within(&fault.span, &request.range)], weight, &signal);
-            }
-        }
-        Ok(removed)
+    pub fn prepared(&self, block: &Block, shelf: &Shelf) -> Patch {
+        Patch::new(self.kind, self.span.clone(), &self.pattern, self.signal(block), shelf)
     }
 }

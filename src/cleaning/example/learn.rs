@@ -6,11 +6,11 @@ use std::sync::Arc;
 use super::Example;
 use super::limits::Limits;
 use super::matching::Thinned;
-use crate::cleaning::blocks::{Block, Sensors, drop_unconnected, within};
+use crate::cleaning::blocks::{Block, Sensors, drop_reference, drop_unconnected, within};
 use crate::dsp::series::{add_scaled, correlation, covariance, dot, mix, overlap, whole};
 use crate::linalg::symmetric_eigen;
 use crate::rows::Rows;
-use crate::stats::quantiles::median;
+use crate::stats::quantiles::{median, spread};
 use crate::{Progress, Result};
 
 /// Events are matched in the first of these bands, unless they stand out far better in the second.
@@ -75,23 +75,29 @@ impl Template {
                 given.push(near.epoch(at));
             }
         }
-        template.average(given.iter());
+        // A restless channel must not take the example over.
+        let sizes: Vec<f32> = without_common(&thinned.data).iter().map(spread).collect();
+        let usual = median(sizes.iter().copied()).max(f32::MIN_POSITIVE);
+        let mut trust = vec![0.0; sensors.channels.len()];
+        home.rows.iter().zip(sizes).for_each(|(&row, size)| trust[row] = (usual / size).min(1.0));
+        template.average(given.iter(), &trust);
         for _ in 0..ROUNDS {
             let centres = template.matches_in(&thinned).into_iter().map(|own| home.range.start + own.centre);
             let matches: Vec<Rows<f32>> = centres.map(|centre| thinned.epoch(centre)).collect();
-            template.average(matches.iter().chain(&given));
+            template.average(matches.iter().chain(&given), &trust);
         }
         Ok(Some(template))
     }
 
-    /// The one source that best explains the mean of the `epochs`, whatever the reference.
-    fn average<'a>(&mut self, epochs: impl Iterator<Item = &'a Rows<f32>> + Clone) {
+    /// The one source that best explains the mean of the `epochs`, whatever the reference. Each row counts by its `trust`.
+    fn average<'a>(&mut self, epochs: impl Iterator<Item = &'a Rows<f32>> + Clone, trust: &[f32]) {
         let share = (epochs.clone().count() as f32).recip();
         let Some(mut mean) = epochs.clone().next().map(|first| Rows::zeros(first.count(), first.len())) else { return };
         for epoch in epochs {
             mean.iter_mut().zip(epoch.iter()).for_each(|(sums, values)| add_scaled(sums, share, values));
         }
-        let free = without_common(&mean);
+        let mut free = without_common(&mean);
+        free.iter_mut().zip(trust).for_each(|(row, trust)| row.iter_mut().for_each(|value| *value *= trust));
         let (_, fields) = symmetric_eigen(covariance(&free, &whole(free.len())));
         self.wave = mix(&Vec::from_iter(fields.column(0).iter().map(|&weight| weight as f32)), &free);
         let size = dot(&self.wave, &self.wave).sqrt().max(f32::MIN_POSITIVE);
@@ -121,9 +127,11 @@ fn best_band<'a>(home: &'a Block, example: &Range<usize>, reach: usize) -> Optio
 
 /// Without what all rows share, which depends on the reference.
 fn without_common(rows: &Rows<f32>) -> Rows<f32> {
-    let share = if rows.count() < Limits::MIN_CHANNELS { 0.0 } else { (rows.count() as f32).recip() };
-    let common = mix(&vec![share; rows.count()], rows);
-    Rows::from_fn(rows.count(), rows.len(), |row, t| rows.row(row)[t] - common[t])
+    let mut free = rows.view().map(|value| value);
+    if rows.count() >= Limits::MIN_CHANNELS {
+        drop_reference(&mut free);
+    }
+    free
 }
 
 /// The correlation of two epochs, over all rows and times.

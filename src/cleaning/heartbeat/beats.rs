@@ -30,8 +30,8 @@ pub struct Beats {
     pub interval: usize,
 }
 
-/// From the commonest kind. None if the lead shows no heart.
-pub fn find(block: &Block, Lead { values, segments }: &Lead) -> Option<Vec<Beats>> {
+/// The kinds from the commonest, and the marks of all beats. None if the lead shows no heart.
+pub fn find(block: &Block, Lead { values, segments }: &Lead) -> Option<(Vec<Beats>, Vec<usize>)> {
     let qrs = Band::gentle(QRS_HZ, block.rate_hz).of_one(values, segments);
     let data = Rows::from_fn(1, qrs.len(), |_, t| qrs[t]);
     let signals = Signals { data: &data, segments, rate_hz: block.rate_hz };
@@ -41,7 +41,7 @@ pub fn find(block: &Block, Lead { values, segments }: &Lead) -> Option<Vec<Beats
     let shift = block.samples(MAX_SHIFT_S);
     let is_whole = |time: usize| block.segment_holding(&(time - reach - shift..time + reach + shift + 1)).is_some();
     unsorted.retain(|&time| time >= reach + shift && is_whole(time));
-    let peak_count = unsorted.len();
+    let marks = unsorted.clone();
     let shape_at = |time: usize| &qrs[time - reach..=time + reach];
 
     // The groups also tell sizes apart, so each takes all the beats that have its shape.
@@ -66,7 +66,7 @@ pub fn find(block: &Block, Lead { values, segments }: &Lead) -> Option<Vec<Beats
     let mut times: Vec<usize> = sorted.iter().flatten().map(|beat| beat.time).collect();
     times.sort_unstable();
     let interval = median(times.windows(2).map(|pair| (pair[1] - pair[0]) as f32)) as usize;
-    let is_heart = times.len() as f32 > Limits::MIN_SORTED_SHARE * peak_count as f32
+    let is_heart = times.len() as f32 > Limits::MIN_SORTED_SHARE * marks.len() as f32
         && interval < block.samples(Limits::MAX_INTERVAL_S);
-    is_heart.then(|| sorted.into_iter().map(|beats| Beats { beats, interval }).collect())
+    is_heart.then(|| (sorted.into_iter().map(|beats| Beats { beats, interval }).collect(), marks))
 }

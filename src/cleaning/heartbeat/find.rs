@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::limits::Limits;
+use super::odd::OddBeats;
 use super::template::{Scalp, Template};
 use super::{Heartbeat, beats, search};
 use crate::ChannelKind;
@@ -30,9 +31,9 @@ pub fn find(block: &mut Block, shelf: &Shelf) -> Outcome<Heartbeat> {
     drop_unconnected(block);
     let scalp = Scalp::new(block);
     let leads = block.heart_leads();
-    let with_beats = leads.iter().find_map(|lead| Some((beats::find(block, lead)?, lead)));
+    let with_beats = leads.iter().enumerate().find_map(|lead| Some((beats::find(block, lead.1)?, lead)));
     let (templates, evidence): (Vec<Template>, _) = match &with_beats {
-        Some((shapes, lead)) => (
+        Some(((shapes, _), (_, lead))) => (
             shapes.iter().filter_map(|beats| Template::learn(&scalp, lead, beats, true)).collect(),
             "It comes with each beat of the heart lead.",
         ),
@@ -53,8 +54,10 @@ pub fn find(block: &mut Block, shelf: &Shelf) -> Outcome<Heartbeat> {
     let average = block.average(kind, clearest.train.beats.iter().map(|(time, _)| *time), SHOWN_S);
     let group = Group::new(kind, events, average, clearest.doubt.unwrap_or(evidence));
     let note = (spans != whole(block.len())).then(|| "The heartbeat stays where no clear beats were found.".into());
-    let trains = templates.into_iter().map(Template::into_train).collect();
-    Outcome { note, ..Outcome::of(Heartbeat { kind, trains }, vec![group], block, shelf) }
+    let field = clearest.field.clone();
+    let trains: Vec<_> = templates.into_iter().map(Template::into_train).collect();
+    let odd = with_beats.and_then(|((_, marks), lead)| OddBeats::find(block, lead, &marks, &trains, field));
+    Outcome { note, ..Outcome::of(Heartbeat { kind, trains, odd }, vec![group], block, shelf) }
 }
 
 /// The spans in which beats were found.

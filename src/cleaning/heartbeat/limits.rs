@@ -23,6 +23,11 @@ impl Limits {
     /// A beat's size, in times that of its kind, beyond which something else is in the lead.
     pub const SIZES: Range<f32> = 0.4..2.0;
 
+    /// What the averages leave of a beat, in times the usual QRS complex. Less is noise, and more is no beat.
+    pub const ODD_SIZES: Range<f32> = 0.2..2.5;
+    /// The share of that which the scalp must show, or it is the lead's own.
+    pub const MIN_ODD_SHARE: f32 = 0.4;
+
     // What the scalp shows at the beats.
     /// In standard errors. One channel must show the beat this clearly, or it may be chance.
     pub const MIN_CLARITY: f32 = 6.0;

@@ -49,7 +49,7 @@ pub fn find(scalp: &Scalp) -> Option<Template> {
         let weights = whitening.tr_mul(&DVector::from_iterator(count, direction.into_iter().map(f64::from)));
         let weights: Vec<f32> = weights.iter().map(|&weight| weight as f32).collect();
         let signal = Lead { values: mix(&weights, &block.data), segments: block.segments.clone() };
-        let kind = beats::find(block, &signal)?.into_iter().next().filter(|kind| is_steady(scalp, kind))?;
+        let kind = beats::find(block, &signal)?.0.into_iter().next().filter(|kind| is_steady(scalp, kind))?;
         Template::learn(scalp, &signal, &kind, false).filter(|template| template.is_clear() && template.doubt.is_none())
     };
     let template = (0..STARTS.min(count)).take_while(|_| !block.is_cancelled()).find_map(template_from)?;

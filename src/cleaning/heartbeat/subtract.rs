@@ -6,7 +6,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use crate::cleaning::Kind;
-use crate::cleaning::blocks::{Block, Prepared, Request, Shelf, Shelved, within};
+use crate::cleaning::blocks::{Block, Patch, Prepared, Request, Shelf, Shelved, within};
 use crate::dsp::series::{add_scaled, overlap, peak_size};
 use crate::rows::Rows;
 
@@ -16,6 +16,8 @@ pub struct Train {
     /// A few waveforms whose peak lies `before` samples from their start, and for each row its weights of them.
     pub shapes: Vec<Vec<f32>>,
     pub weights: Vec<Vec<f32>>,
+    /// The same weights for the heart lead, if there is one.
+    pub in_lead: Vec<f32>,
     pub before: usize,
     /// Each one's sample and size.
     pub beats: Vec<(usize, f32)>,
@@ -29,6 +31,19 @@ impl Train {
             weights.iter().zip(&self.shapes).for_each(|(&weight, shape)| add_scaled(wave, weight, shape));
         }
         waves
+    }
+
+    /// Takes the wave that has these `weights` out of `values`, at each beat.
+    pub fn take_out(&self, weights: &[f32], values: &mut [f32]) {
+        let mut wave = vec![0.0; self.shapes[0].len()];
+        weights.iter().zip(&self.shapes).for_each(|(&weight, shape)| add_scaled(&mut wave, weight, shape));
+        for &(time, size) in &self.beats {
+            add_scaled(
+                &mut values[time.saturating_sub(self.before)..],
+                -size,
+                &wave[self.before.saturating_sub(time)..],
+            );
+        }
     }
 
     pub fn prepared(&self, kind: Kind, block: &Block, shelf: &Shelf) -> Waves {
@@ -66,14 +81,15 @@ struct Beat {
     size: f32,
 }
 
-impl Prepared for Vec<Waves> {
+/// The trains, and the odd beats.
+impl Prepared for (Vec<Waves>, Vec<Patch>) {
     fn changes(&self, kind: Kind, row: usize) -> bool {
-        self.iter().any(|waves| waves.kind == kind && waves.changes[row])
+        self.1.changes(kind, row) || self.0.iter().any(|waves| waves.kind == kind && waves.changes[row])
     }
 
     fn removed(&self, request: &Request) -> io::Result<Option<Rows<f32>>> {
-        let mut removed = None;
-        for waves in self {
+        let mut removed = self.1.removed(request)?;
+        for waves in &self.0 {
             let values = waves.values.get(0..waves.changes.len() * waves.len)?;
             let in_view = waves.beats.iter().filter(|beat| !overlap(&beat.span, &request.range).is_empty());
             for beat in in_view.filter(|beat| request.removes(waves.kind, &beat.span)) {

@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::beats::{Beat, Beats};
+use super::estimate::Estimate;
 use super::limits::Limits;
 use super::locked::{shared_fields, unexplained};
 use super::slope::Slope;
@@ -14,12 +15,11 @@ use crate::cleaning::blocks::sites::{self, Site};
 use crate::cleaning::blocks::{Block, Lead};
 use crate::dsp::series::{Band, add_scaled, correlation, dot, mix, peak_size, ramp, whole};
 use crate::rows::Rows;
-use crate::stats::quantiles::{median, spread};
 
 /// The weights are measured in this band.
 pub const FAST_HZ: Range<f64> = 8.0..40.0;
 /// The whole beat is averaged above this frequency.
-const LOWEST_HZ: f64 = 0.7;
+pub const LOWEST_HZ: f64 = 0.7;
 /// The beat around its peak, as far as the next one allows.
 const BEFORE_S: f64 = 0.25;
 const AFTER_S: f64 = 0.5;
@@ -27,8 +27,6 @@ const AFTER_S: f64 = 0.5;
 const QRS_S: Range<f64> = 0.06..0.11;
 /// The lead's QRS complex and its derivatives.
 const SHAPES: usize = 5;
-/// A beat's weight that lies further from the median, in standard deviations, is pulled in: a spike fell on it.
-const MAX_DEVIATIONS: f32 = 2.5;
 const DERIVATIVE_ERRORS: f32 = 2.0;
 /// How far the P and T waves on the scalp may differ from those of the lead, in times their size.
 const SLOW_WAVE_DOUBT: f32 = 0.5;
@@ -57,12 +55,6 @@ pub struct Template {
     pub field: Vec<f32>,
     /// The energy of the average beat that is neither the waves nor chance, in times that of the waves.
     pub unexplained: f32,
-}
-
-/// A mean over the beats, with its standard error.
-struct Estimate {
-    value: f32,
-    error: f32,
 }
 
 /// The beats that are averaged, and the samples around each.
@@ -156,6 +148,7 @@ impl Template {
         let mut train = Train {
             shapes: shapes.iter().map(|(shape, _)| shape.clone()).collect(),
             weights: vec![Vec::new(); block.rows.len()],
+            in_lead: Vec::new(),
             before,
             beats: kind.beats.iter().map(|beat| (beat.time, beat.size)).collect(),
         };
@@ -179,6 +172,7 @@ impl Template {
             let share = slow_wave_share(&epochs, block, &wide, &field, &slow_waves);
             train.weights.iter_mut().for_each(|weights| weights.push(share * weights[0]));
             train.shapes.push(slow_waves);
+            train.in_lead = (0..=SHAPES).map(|order| f32::from(order == 0 || order == SHAPES)).collect();
         }
         let halves_left = epochs.halves_left(block, &wide, &train.waves());
         let unexplained = unexplained(&halves_left, &train.waves());
@@ -237,21 +231,4 @@ fn slow_wave_share(epochs: &Epochs, block: &Block, wide: &Band, field: &[f32], s
     let seen = Estimate::of(&epochs.weights(&wide.of_one(&mix(&weights, &block.data), &block.segments), slow_waves));
     let trust = SLOW_WAVE_DOUBT.powi(2) / (SLOW_WAVE_DOUBT.powi(2) + seen.error.powi(2));
     (1.0 + trust * (seen.value - 1.0)).clamp(0.0, 1.5)
-}
-
-impl Estimate {
-    fn of(values: &[f32]) -> Self {
-        let middle = median(values.iter().copied());
-        let deviations: Vec<f32> = values.iter().map(|value| value - middle).collect();
-        let spread = spread(&deviations);
-        let limit = MAX_DEVIATIONS * spread;
-        let shift =
-            deviations.iter().map(|deviation| deviation.clamp(-limit, limit)).sum::<f32>() / values.len() as f32;
-        Self { value: middle + shift, error: (spread / (values.len() as f32).sqrt()).max(f32::MIN_POSITIVE) }
-    }
-
-    /// The value, shrunk to zero as it comes within so many standard errors of zero.
-    fn beyond(&self, errors: f32) -> f32 {
-        self.value * (1.0 - (errors * self.error / self.value).powi(2)).max(0.0)
-    }
 }
