@@ -45,6 +45,8 @@ pub enum Kind {
     MuscleBurst,
     /// Muscle that never rests.
     MuscleTone,
+    /// A brief, sharp wave in a burst of muscle, which may be a spike or a twitch.
+    SharpTransient,
     /// Muscle so strong that what the filter leaves of it cannot be trusted.
     OverwhelmingMuscle,
     /// A step in one magnetometer.
@@ -97,6 +99,7 @@ impl Kind {
             Self::HeartbeatLikeWave => "heartbeat-like wave",
             Self::MuscleBurst => "muscle burst",
             Self::MuscleTone => "steady muscle tone",
+            Self::SharpTransient => "sharp transient",
             Self::OverwhelmingMuscle => "overwhelming muscle",
             Self::FluxJump => "flux jump",
             Self::Vibration => "vibration",
@@ -128,7 +131,7 @@ impl Kind {
     /// The proposal at a given strength.
     pub(super) fn proposal_at(self, strength: Strength) -> Decision {
         match (self, strength) {
-            (Self::BlinkLikeWave, Strength::Strong) => Decision::Remove,
+            (Self::BlinkLikeWave | Self::SharpTransient, Strength::Strong) => Decision::Remove,
             (Self::EyeMovement, Strength::Careful) => Decision::Keep,
             _ => self.proposal(),
         }
@@ -141,6 +144,7 @@ impl Kind {
             | Self::BlinkLikeWave
             | Self::FrontalWave
             | Self::FrontotemporalWave
+            | Self::SharpTransient
             | Self::HeartbeatLikeWave => Some("may be cerebral"),
             Self::SteadyLine => Some("may be a response to a stimulus"),
             Self::SourceInChest | Self::SourceWithBeats | Self::UnclearSource => Some("may be the heart"),
@@ -157,7 +161,7 @@ impl Kind {
             Self::Blink | Self::EyeLeadEvent | Self::BlinkLikeWave | Self::FrontalWave => Cleaner::Eyes,
             Self::EyeMovement | Self::FrontotemporalWave => Cleaner::Eyes,
             Self::Heartbeat | Self::HeartbeatLikeWave => Cleaner::Heartbeat,
-            Self::MuscleBurst | Self::MuscleTone | Self::OverwhelmingMuscle => Cleaner::Muscle,
+            Self::MuscleBurst | Self::MuscleTone | Self::SharpTransient | Self::OverwhelmingMuscle => Cleaner::Muscle,
             Self::FluxJump => Cleaner::FluxJumps,
             Self::DistantHum | Self::Vibration | Self::PassingDisturbance | Self::Drift => Cleaner::Environment,
             Self::SourceInChest | Self::SourceWithBeats | Self::UnclearSource => Cleaner::Environment,

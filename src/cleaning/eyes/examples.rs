@@ -154,12 +154,10 @@ fn by_average(candidates: &[Candidate], signal: &[f32], signals: &Signals, view:
     let in_leads = view
         .in_eye_leads(&examples.field)
         .map(|share| Measure::at_least("in_eye_leads", share, Limits::MIN_IN_EYE_LEADS));
-    if in_leads.as_ref().is_some_and(Measure::is_met) {
-        measures.clear();
-    } else {
-        let count = Measure::at_least("count", examples.times.len() as f32, Limits::MIN_AVERAGED as f32);
-        measures.push((count, "they are too few to judge by their average"));
-    }
+    let min_count =
+        if in_leads.as_ref().is_some_and(Measure::is_met) { Limits::MIN_EXAMPLES } else { Limits::MIN_AVERAGED };
+    let count = Measure::at_least("count", examples.times.len() as f32, min_count as f32);
+    measures.push((count, "they are too few to judge by their average"));
     let broken = measures.iter().find(|(measure, _)| !measure.is_met());
     examples.doubt = examples.doubt.or(broken.map(|(_, meaning)| meaning.to_string()));
     examples.measures =

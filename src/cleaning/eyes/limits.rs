@@ -98,7 +98,8 @@ impl Limits {
     pub const RISE_S: Range<f32> = 0.025..0.09;
     /// The usual change from one gap to the next, as a share of the gap. Periodic discharges have less.
     pub const MIN_UNEVENNESS: f32 = 0.2;
-    /// As a share of the forehead's wave. Cortex gives an eye lead less, so with this much no shape is needed.
+    /// As a share of the forehead's wave. Cortex gives an eye lead less, so with this much fewer examples do. The shape
+    /// is still needed, since a lead that is not plugged in shows the reference.
     pub const MIN_IN_EYE_LEADS: f32 = 1.0;
 
     // All the waves in the eyes' signal.

@@ -14,11 +14,13 @@ use super::windows::{BETA, EVIDENCE, Windows};
 use super::{Muscle, spikes, wiener};
 use crate::cleaning::blocks::{Block, Outcome, Shelf, drop_unconnected};
 use crate::cleaning::{Group, Kind, Strength};
-use crate::dsp::series::{dot, strongest};
+use crate::dsp::series::{dot, peak_size, strongest};
 use crate::linalg::{symmetric_eigen, to_rows};
 use crate::stats::quantile;
 use crate::words;
 
+/// A transient is listed in the channels that show this share of it.
+const LISTED_SHARE: f32 = 0.5;
 /// A picture of muscle shows this long on either side.
 const SHOWN_S: f64 = 0.25;
 /// In times the power of the quiet channels: how much of a tense muscle's is left to the brain.
@@ -81,6 +83,10 @@ fn with_background(block: &Block, windows: &Windows, activity: Activity, shelf: 
         return Some(Outcome::skipped(format!("it is measured above {hz} Hz, and those frequencies are filtered out")));
     }
     let spikes = if groups.is_empty() { Vec::new() } else { spikes::find(block, windows.evidence_hz.start) };
+    let spans: Vec<Range<usize>> = bursts.into_iter().map(|burst| burst.span).collect();
+    let (listed, spikes): (Vec<_>, Vec<_>) =
+        spikes.into_iter().partition(|spike| spans.iter().any(|burst| burst.contains(&spike.start)));
+    groups.extend(transients(&listed, block));
     for Burst { span, rows, size } in &activity.overwhelming {
         let average = block.average(Kind::OverwhelmingMuscle, [span.start.midpoint(span.end)], SHOWN_S);
         let evidence = "Muscle this strong also has slow parts, which stay, and which can look like spikes or rhythms.";
@@ -91,12 +97,24 @@ fn with_background(block: &Block, windows: &Windows, activity: Activity, shelf: 
             evidence,
         ));
     }
-    let model = Muscle { calm, tone, spikes, bursts: bursts.into_iter().map(|burst| burst.span).collect() };
+    let model = Muscle { calm, tone, spikes, transients: listed, bursts: spans };
     let found = (!groups.is_empty()).then(|| {
         let filter = Box::new(Filter::new(&model, background, block, shelf));
         (model, filter as _)
     });
     Some(Outcome { found, groups, note, skipped: None })
+}
+
+/// Once the muscle around them is gone, twitches look like spikes too, so those in bursts are listed.
+fn transients(spans: &[Range<usize>], block: &Block) -> Option<Group> {
+    let sizes = |span: &Range<usize>| Vec::from_iter(block.data.iter().map(|row| peak_size(&row[span.clone()])));
+    let event =
+        |span: &Range<usize>| block.event(span, &strongest(&sizes(span), LISTED_SHARE), peak_size(&sizes(span)));
+    let largest = spans.iter().max_by(|a, b| peak_size(&sizes(a)).total_cmp(&peak_size(&sizes(b))))?;
+    let average = block.average(Kind::SharpTransient, [largest.start.midpoint(largest.end)], SHOWN_S);
+    let evidence =
+        "They stand far above the muscle beside them, so they were not filtered. Spikes do that, and so do twitches.";
+    Some(Group::new(Kind::SharpTransient, spans.iter().filter_map(event).collect(), average, evidence))
 }
 
 fn calm_windows(block: &Block, windows: &Windows, activity: &Activity) -> Option<Vec<usize>> {

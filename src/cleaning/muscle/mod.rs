@@ -30,7 +30,9 @@ pub struct Muscle {
     calm: Vec<usize>,
     tone: Option<Tone>,
     bursts: Vec<Range<usize>>,
+    /// The spikes between the bursts, and those within them, which are listed.
     spikes: Vec<Range<usize>>,
+    transients: Vec<Range<usize>>,
 }
 
 impl BlockModel for Muscle {

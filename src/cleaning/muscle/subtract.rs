@@ -29,6 +29,7 @@ pub struct Filter {
     background: ShelvedBackground,
     bursts: Vec<Range<usize>>,
     spikes: Vec<Range<usize>>,
+    transients: Vec<Range<usize>>,
     tone_rows: Vec<usize>,
     rate_hz: f64,
 }
@@ -44,6 +45,7 @@ impl Filter {
             background: background.put_on(shelf),
             bursts: muscle.bursts.clone(),
             spikes: muscle.spikes.clone(),
+            transients: muscle.transients.clone(),
             tone_rows: muscle.tone.iter().flat_map(|tone| tone.rows.clone()).collect(),
             rate_hz: block.rate_hz,
         }
@@ -71,9 +73,12 @@ impl Filter {
 
     /// Silences the spikes in `rows`, which hold the samples from `start` on.
     fn skip_spikes(&self, rows: &mut Rows<f32>, start: usize, request: &Request) {
-        let is_spared = |spike: &Range<usize>| request.strength(spike) != Strength::Strong;
-        let gate = self.gate(&self.spikes, SPIKE_FADE_S, &(start..start + rows.len()), is_spared);
-        rows.iter_mut().for_each(|row| row.iter_mut().zip(&gate).for_each(|(value, open)| *value *= 1.0 - open));
+        let range = start..start + rows.len();
+        let spikes = self.gate(&self.spikes, SPIKE_FADE_S, &range, |own| request.strength(own) != Strength::Strong);
+        let listed =
+            self.gate(&self.transients, SPIKE_FADE_S, &range, |own| !request.removes(Kind::SharpTransient, own));
+        let left: Vec<f32> = spikes.iter().zip(listed).map(|(spike, listed)| 1.0 - spike.max(listed)).collect();
+        rows.iter_mut().for_each(|row| row.iter_mut().zip(&left).for_each(|(value, left)| *value *= left));
     }
 }
 
