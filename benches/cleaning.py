@@ -17,7 +17,7 @@ import traceback
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from scoring import added, classifier, components, figures, findings, magnetic, real, ward
+from scoring import added, classifier, components, figures, findings, magnetic, margins, real, ward
 from scoring.figures import Results, Table
 from scoring.program import Demix, Failure
 
@@ -28,6 +28,7 @@ TABLES: dict[str, Callable[[Demix], Iterator[Table]]] = {
     "subtraction": components.subtraction,
     "added": added.tables,
     "findings": findings.tables,
+    "margins": margins.tables,
     "mcg": magnetic.tables,
     "classifier": classifier.tables,
     "iclabel": components.iclabel,

@@ -17,6 +17,8 @@ RATE_HZ = 250
 # One for each background.
 DONORS = ("mumtaz/HS5EO.edf", "mumtaz/HS14EO.edf", "mumtaz/HS16EO.edf")
 ECG = "wfdb/100.hea"
+# A record with ventricular beats, and the second from which a minute is taken.
+ECTOPIC = {"Bigeminy": ("mitdb/106.hea", 780), "Rare ectopic beats": ("mitdb/221.hea", 0)}
 WHOLE_HZ = (1, 70)
 EIGHT = ("Fp1", "Fp2", "T3", "T4", "C3", "C4", "O1", "O2")
 
@@ -79,6 +81,13 @@ def tables(demix: Demix) -> Iterator[Table]:
             ("A real heartbeat, with its ECG lead", with_lead, artifacts.heartbeat(lead), (1, 40)),
         ):
             shares.setdefault(case, []).append(left(demix, truth, artifact, band))
+        for case, (record, start_s) in ECTOPIC.items():
+            whole_ecg = demix.open(record)
+            minute = whole_ecg.holding(whole_ecg.rows[:, start_s * whole_ecg.rate_hz :]).first(SECONDS)
+            beats = 1000 * measures.passed(minute.resampled(RATE_HZ).rows[0], RATE_HZ, WHOLE_HZ)
+            truth = with_lead.holding(np.vstack([eeg.rows, beats]))
+            share = left(demix, truth, artifacts.heartbeat(beats), (1, 40))
+            shares.setdefault(f"{case}, with the ECG lead", []).append(share)
 
     columns = dict.fromkeys([*(Path(name).stem for name in CLEANED), "Mean"], LEFT)
     table = Table("Error at 1-70 Hz after cleaning an EEG with additions", "Added", {"Mean before": SHARE, **columns})

@@ -28,6 +28,8 @@ OTHERS = (
     "chest-physiotherapy", "head-shaking", "myoclonus", "no-brain-activity",
     "one-eye", "spasms", "tongue", "tonic-clonic",
 )  # fmt: skip
+# No limit was tuned on these.
+HELD_OUT = ("temporal-delta", "mu-rhythm", "myoclonus", "spasms", "tongue")
 MUSCLE_HZ = (25, 55)
 
 
@@ -77,4 +79,7 @@ def tables(demix: Demix) -> Iterator[Table]:
         for kind, span in ((kind, span) for owner, kind, span in MUSCLE if owner == file):
             old, new = (measures.view(each, LEADS, MUSCLE_HZ, [span]) for each in (before, after))
             muscle.add(f"{file}: {kind}, {span[0]} to {span[1]} s", measures.amplitude(new) / measures.amplitude(old))
-    yield from (blinks.summarised(), findings, muscle, harm.summarised())
+    held_out = Table("Ward EEG that was kept out of the tuning", "Recording", {"Blink left": LEFT, **harm.columns})
+    for file in HELD_OUT:
+        held_out.add(file, blinks.rows.get(file, {}).get("Blink left"), *harm.rows[file].values())
+    yield from (blinks.summarised(), findings, muscle, harm.summarised(), held_out)

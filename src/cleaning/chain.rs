@@ -187,8 +187,9 @@ impl Cleaning {
         let mut phrases: Vec<String> =
             self.entries.iter().filter(|entry| entry.removes_anything()).map(phrase).collect();
         phrases.dedup();
-        phrases.extend(self.where_cleaned(Strength::Strong).map(|when| format!("strong cleaning {when}")));
-        phrases
+        // First, since a header may have no room for all.
+        let strong = self.where_cleaned(Strength::Strong).map(|when| format!("artifacts, strongly {when}"));
+        strong.into_iter().chain(phrases).collect()
     }
 
     /// Such as "from 12 to 22 s", if that strength is used anywhere.

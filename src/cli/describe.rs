@@ -121,9 +121,9 @@ fn group_table(cleaning: &Cleaning) -> Vec<String> {
 }
 
 pub fn labels(labels: &[ComponentLabel], outcome: &mut Outcome) {
-    outcome.say("Component  Label                  Suggested  Reason");
+    outcome.say("Component  Label                   Suggested  Reason");
     for (number, found) in (1..).zip(labels) {
         let advice = if found.suggested { "remove" } else { "" };
-        outcome.say(format!("{number:>9}  {:21}  {advice:9}  {}", found.title_and_place(), found.reason));
+        outcome.say(format!("{number:>9}  {:22}  {advice:9}  {}", found.title_and_place(), found.reason));
     }
 }

@@ -30,7 +30,6 @@ impl SpanArgs {
             let decomposition = &pipeline.get(&SPAN_COMPONENTS, progress)?.decomposition;
             let labels = label_components(decomposition, progress)?;
             outcome.say(format!("From {}: {}", words::span(span.span_s), decomposition.describe()));
-            outcome.warn(decomposition.own_notes());
             describe::labels(&labels, outcome);
             span.rejected = chosen.among(&labels);
             listed.push(json!({ "span_s": span.span_s, "labels": labels, "rejected": span.rejected }));

@@ -94,14 +94,14 @@ pub struct ComponentLabel {
 }
 
 impl ComponentLabel {
-    /// Such as "Heart, 8 cm", or "Perhaps brain". The confidence is no measured rate, so it is not shown as one.
+    /// Such as "Heart, 8 cm", or "Brain (unsure)". The confidence is no measured rate, so it is not shown as one.
     pub(crate) fn title_and_place(&self) -> String {
         const MIN_FIRM_CONFIDENCE: f64 = 0.7;
         let title = self.label.title();
         match &self.place {
             Some(place) => format!("{title}, {}", place.describe_briefly()),
             None if self.confidence < MIN_FIRM_CONFIDENCE && self.label != Label::Other => {
-                format!("Perhaps {}", title.to_lowercase())
+                format!("{title} (unsure)")
             }
             None => title.into(),
         }

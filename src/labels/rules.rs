@@ -24,7 +24,7 @@ const MIN_MOVING_SHARE: f64 = 0.4;
 /// In a source that correlates so well with itself seconds later, nothing waxes and wanes as in a brain.
 const MAX_BRAIN_REPETITION: f64 = 0.6;
 /// In times the power beside it. A sharper peak is a sine, also where the time is too short to show repetition.
-const MAX_BRAIN_RHYTHM: f64 = 200.0;
+const MAX_BRAIN_RHYTHM: f64 = 5000.0;
 
 type Rule = fn(&Measures, &Context) -> Option<ComponentLabel>;
 

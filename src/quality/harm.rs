@@ -292,7 +292,7 @@ mod tests {
     fn what_keeps_step_with_an_ecg_lead_is_no_harm_and_the_same_waves_out_of_step_are() {
         let beats = |period_s: f64, t: f64| (-((t % period_s - 0.3) / 0.015).powi(2)).exp();
         let told = |period_s: f64| {
-            let mut both = [eeg(60, |_, t| 150.0 * beats(0.8, t)), eeg(60, |_, _| 0.0)];
+            let mut both = [eeg(60, |_, t| 70.0 * beats(0.8, t)), eeg(60, |_, _| 0.0)];
             for recording in &mut both {
                 let rate_hz = recording.channels[0].rate_hz;
                 let lead = (0..recording.channels[0].len()).map(|t| 1000.0 * beats(period_s, t as f64 / rate_hz));

@@ -43,7 +43,7 @@ fn a_strong_span_is_named_in_the_warnings_the_export_the_record_and_the_report()
     let told =
         scratch.json("clean eeg.csv -o out.edf --reject auto --strong 10,20 --report out.html")["warnings"].to_string();
     assert!(told.contains("strong from 10 to 20 s"), "{told}");
-    assert!(scratch.run("info out.edf").out.contains("strong cleaning from 10 to 20 s"));
+    assert!(scratch.run("info out.edf").out.contains("strongly from 10 to 20 s"));
     let text = |name| std::fs::read_to_string(scratch.path(name)).unwrap();
     assert!(text("out.html").contains("Cleaned strongly") && text("out.edf.demix").contains("\"strong\""));
     scratch.json("clean eeg.csv -o out.csv --reject auto --strength careful --strong 10,20");
@@ -54,7 +54,7 @@ fn a_strong_span_is_named_in_the_warnings_the_export_the_record_and_the_report()
 #[test]
 fn each_separated_span_changes_only_itself_and_the_record_repeats_it() {
     let scratch = with_eeg();
-    let report = scratch.json("clean eeg.csv -o out.csv --separate 5,15:eye --separate 25,35:1,2");
+    let report = scratch.json("clean eeg.csv -o out.csv --separate 5,15:eye --separate 25,35:2,3");
     let spans = &report["separated_spans"];
     let first = spans[0]["rejected"][0].as_u64().unwrap() as usize;
     assert_eq!(spans[0]["labels"][first - 1]["label"], "eye");

@@ -7,7 +7,7 @@ use super::Example;
 use super::limits::Limits;
 use super::matching::Thinned;
 use crate::cleaning::blocks::{Block, Sensors, drop_reference, drop_unconnected, within};
-use crate::dsp::series::{add_scaled, correlation, covariance, dot, mix, overlap, whole};
+use crate::dsp::series::{correlation, covariance, dot, mean, mix, overlap, whole};
 use crate::linalg::symmetric_eigen;
 use crate::rows::Rows;
 use crate::stats::quantiles::{median, spread};
@@ -16,10 +16,10 @@ use crate::{Progress, Result};
 /// Events are matched in the first of these bands, unless they stand out far better in the second.
 const BANDS_HZ: [Range<f64>; 2] = [0.7..15.0, 10.0..60.0];
 const FAST_HANDICAP: f32 = 3.0;
-/// The matches this near to the first example refine it, in so many rounds. The others need less around them.
-const HOME_S: f64 = 60.0;
+/// The matches this near to the first example refine it, in so many rounds.
+const HOME_S: f64 = 90.0;
 const MAX_HOME_SAMPLES: usize = 12_000_000;
-const ROUNDS: usize = 2;
+const ROUNDS: usize = 4;
 
 pub struct Template {
     pub band_hz: Range<f64>,
@@ -28,8 +28,8 @@ pub struct Template {
     /// For each of the sensors: what it shows of the `wave`, which is thinned and of unit energy.
     pub pattern: Vec<f32>,
     pub wave: Vec<f32>,
-    /// The recording's samples at the centres of the examples, and of the counter-examples with their epochs.
-    pub given: Vec<usize>,
+    /// The examples and the counter-examples: the recording's sample at the centre of each, and its epoch.
+    pub like: Vec<(usize, Rows<f32>)>,
     pub unlike: Vec<(usize, Rows<f32>)>,
 }
 
@@ -46,19 +46,14 @@ impl Template {
             Ok(block)
         };
         let (first, reach) = (samples(&example.like_s[0]), samples(&example.like_s[0]).len() / 2);
-        let home_reach = ((HOME_S * sensors.rate_hz) as usize).min(MAX_HOME_SAMPLES / sensors.channels.len());
-        let home = around(centre(&example.like_s[0]), home_reach.max(reach))?;
+        let home_reach =
+            ((HOME_S * sensors.rate_hz) as usize).min(MAX_HOME_SAMPLES / sensors.channels.len()).max(2 * reach);
+        let middle = centre(&example.like_s[0]).min(sensors.len().saturating_sub(home_reach)).max(home_reach);
+        let home = around(middle, home_reach)?;
         let Some((band_hz, thinned)) = best_band(&home, &within(&first, &home.range), reach) else { return Ok(None) };
 
-        let mut template = Self {
-            band_hz,
-            reach,
-            pattern: Vec::new(),
-            wave: Vec::new(),
-            given: vec![centre(&example.like_s[0])],
-            unlike: Vec::new(),
-        };
-        let mut given = vec![thinned.epoch(template.given[0])];
+        let like = vec![(centre(&example.like_s[0]), thinned.epoch(centre(&example.like_s[0])))];
+        let mut template = Self { band_hz, reach, pattern: Vec::new(), wave: Vec::new(), like, unlike: Vec::new() };
         for (span_s, is_like) in
             example.like_s[1..].iter().map(|own| (own, true)).chain(example.unlike_s.iter().map(|own| (own, false)))
         {
@@ -66,13 +61,12 @@ impl Template {
             let near = Thinned::new(&block, template.band_hz.clone(), reach);
             // No two drags are centred alike.
             let tried = (centre(span_s).saturating_sub(reach / 2)..=centre(span_s) + reach / 2).step_by(near.step);
-            let fits = tried.map(|at| (likeness(&near.epoch(at), &given[0]), at));
+            let fits = tried.map(|at| (likeness(&near.epoch(at), &template.like[0].1), at));
             let Some((fit, at)) = fits.max_by(|a, b| a.0.total_cmp(&b.0)) else { continue };
             if !is_like {
                 template.unlike.push((at, near.epoch(at)));
             } else if fit > Limits::MIN_EXAMPLE_LIKENESS {
-                template.given.push(at);
-                given.push(near.epoch(at));
+                template.like.push((at, near.epoch(at)));
             }
         }
         // A restless channel must not take the example over.
@@ -80,34 +74,55 @@ impl Template {
         let usual = median(sizes.iter().copied()).max(f32::MIN_POSITIVE);
         let mut trust = vec![0.0; sensors.channels.len()];
         home.rows.iter().zip(sizes).for_each(|(&row, size)| trust[row] = (usual / size).min(1.0));
-        template.average(given.iter(), &trust);
+        let given = Vec::from_iter(template.like.iter().map(|(_, epoch)| scaled(epoch, 1.0)));
+        (template.pattern, template.wave) = source_of(&given, &trust);
+        let own = template.pattern.clone();
         for _ in 0..ROUNDS {
-            let centres = template.matches_in(&thinned).into_iter().map(|own| home.range.start + own.centre);
-            let matches: Vec<Rows<f32>> = centres.map(|centre| thinned.epoch(centre)).collect();
-            template.average(matches.iter().chain(&given), &trust);
+            let matches = template.matches_in(&thinned);
+            let usual = median(matches.iter().map(|own| own.size));
+            let alike =
+                matches.iter().map(|own| scaled(&thinned.epoch(home.range.start + own.centre), usual / own.size));
+            let (pattern, wave) =
+                source_of(&Vec::from_iter(alike.chain(given.iter().map(|epoch| scaled(epoch, 1.0)))), &trust);
+            // The matches may correct a poor example, but not lead to something else.
+            if likeness(&column(&pattern), &column(&own)).abs() < Limits::MIN_EXAMPLE_LIKENESS {
+                break;
+            }
+            (template.pattern, template.wave) = (pattern, wave);
         }
         Ok(Some(template))
-    }
-
-    /// The one source that best explains the mean of the `epochs`, whatever the reference. Each row counts by its `trust`.
-    fn average<'a>(&mut self, epochs: impl Iterator<Item = &'a Rows<f32>> + Clone, trust: &[f32]) {
-        let share = (epochs.clone().count() as f32).recip();
-        let Some(mut mean) = epochs.clone().next().map(|first| Rows::zeros(first.count(), first.len())) else { return };
-        for epoch in epochs {
-            mean.iter_mut().zip(epoch.iter()).for_each(|(sums, values)| add_scaled(sums, share, values));
-        }
-        let mut free = without_common(&mean);
-        free.iter_mut().zip(trust).for_each(|(row, trust)| row.iter_mut().for_each(|value| *value *= trust));
-        let (_, fields) = symmetric_eigen(covariance(&free, &whole(free.len())));
-        self.wave = mix(&Vec::from_iter(fields.column(0).iter().map(|&weight| weight as f32)), &free);
-        let size = dot(&self.wave, &self.wave).sqrt().max(f32::MIN_POSITIVE);
-        self.wave.iter_mut().for_each(|value| *value /= size);
-        self.pattern = mean.iter().map(|row| dot(row, &self.wave)).collect();
     }
 
     pub fn pattern_in(&self, block: &Block) -> Vec<f32> {
         block.rows.iter().map(|&row| self.pattern[row]).collect()
     }
+}
+
+fn scaled(epoch: &Rows<f32>, factor: f32) -> Rows<f32> {
+    epoch.view().map(|value| factor * value)
+}
+
+fn column(field: &[f32]) -> Rows<f32> {
+    Rows::from_fn(field.len(), 1, |row, _| field[row])
+}
+
+/// The field and the waveform that best explain the usual one of the `epochs`, whatever the reference. Each row counts
+/// by its `trust`.
+fn source_of(epochs: &[Rows<f32>], trust: &[f32]) -> (Vec<f32>, Vec<f32>) {
+    // The mean of the middle half, which other artifacts at single events do not move.
+    let middle = |row: usize, t: usize| {
+        let mut values = Vec::from_iter(epochs.iter().map(|epoch| epoch.row(row)[t]));
+        values.sort_by(f32::total_cmp);
+        mean(&values[epochs.len() / 4..epochs.len() - epochs.len() / 4])
+    };
+    let usual = Rows::from_fn(epochs[0].count(), epochs[0].len(), middle);
+    let mut free = without_common(&usual);
+    free.iter_mut().zip(trust).for_each(|(row, trust)| row.iter_mut().for_each(|value| *value *= trust));
+    let (_, fields) = symmetric_eigen(covariance(&free, &whole(free.len())));
+    let mut wave = mix(&Vec::from_iter(fields.column(0).iter().map(|&weight| weight as f32)), &free);
+    let size = dot(&wave, &wave).sqrt().max(f32::MIN_POSITIVE);
+    wave.iter_mut().for_each(|value| *value /= size);
+    (usual.iter().map(|row| dot(row, &wave)).collect(), wave)
 }
 
 fn best_band<'a>(home: &'a Block, example: &Range<usize>, reach: usize) -> Option<(Range<f64>, Thinned<'a>)> {
@@ -127,7 +142,7 @@ fn best_band<'a>(home: &'a Block, example: &Range<usize>, reach: usize) -> Optio
 
 /// Without what all rows share, which depends on the reference.
 fn without_common(rows: &Rows<f32>) -> Rows<f32> {
-    let mut free = rows.view().map(|value| value);
+    let mut free = scaled(rows, 1.0);
     if rows.count() >= Limits::MIN_CHANNELS {
         drop_reference(&mut free);
     }

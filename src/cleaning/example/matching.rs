@@ -67,7 +67,7 @@ impl Template {
 
     pub(super) fn matches_in(&self, thinned: &Thinned) -> Vec<Match> {
         let block = thinned.block;
-        let given = self.given.iter().filter(|centre| block.range.contains(centre));
+        let given = self.like.iter().map(|(centre, _)| *centre).filter(|centre| block.range.contains(centre));
         // The first round finds most events, which the second no longer takes for background.
         let rough = self.search(thinned, given.map(|centre| centre - block.range.start));
         self.search(thinned, rough.iter().map(|own| own.centre))
@@ -89,7 +89,6 @@ impl Template {
         // Each is of the event that starts there.
         let sizes: Vec<f32> = source.windows(self.wave.len()).map(|part| dot(part, &self.wave)).collect();
 
-        let own = Rows::from_fn(self.pattern.len(), self.wave.len(), |row, t| self.pattern[row] * self.wave[t]);
         let min_wave = if data.count() < Limits::MIN_CHANNELS {
             Limits::MIN_LONE_WAVE_LIKENESS
         } else {
@@ -103,10 +102,11 @@ impl Template {
             let is_at = |given: usize| given.abs_diff(block.range.start + centre) <= self.reach / 2;
             let is_unlike = |(at, unlike): &(usize, Rows<f32>)| {
                 let epoch = thinned.epoch(block.range.start + centre);
-                is_at(*at) || likeness(&epoch, unlike) > likeness(&epoch, &own)
+                is_at(*at) || self.like.iter().all(|(_, like)| likeness(&epoch, unlike) > likeness(&epoch, like))
             };
             let is_alike = of_field > Limits::MIN_FIELD_LIKENESS && of_wave > min_wave && block.is_sound[centre];
-            let is_wanted = self.given.iter().copied().any(is_at) || (is_alike && !self.unlike.iter().any(is_unlike));
+            let is_wanted =
+                self.like.iter().any(|(at, _)| is_at(*at)) || (is_alike && !self.unlike.iter().any(is_unlike));
             is_wanted.then_some(Match { centre, size, likeness: (of_field * of_wave).clamp(0.0, 1.0) })
         };
         let spacing = (block.samples(MIN_SPACING_S) / step).min(reach);

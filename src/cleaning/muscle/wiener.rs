@@ -20,6 +20,8 @@ const LEVEL_TOP_HZ: f64 = 70.0;
 /// Muscle goes on into this band, where its power has fallen by no more than this factor. A seizure's gamma does not.
 const ABOVE_GAMMA_HZ: Range<f64> = 76.0..88.0;
 const MAX_FALL: f32 = 15.0;
+/// What the background alone may reach there, in so few bins.
+const CHANCE_ABOVE: f32 = 1.6;
 /// The median of a smoothed spectrum falls this far short of its mean.
 const MEDIAN_TO_MEAN: f32 = 1.1;
 /// A cerebral rhythm is looked for in parts of a band that are about this wide.
@@ -187,7 +189,7 @@ fn level(source: &[f32], windows: &Windows) -> f64 {
     let power = smoothed_power(source);
     let level = MEDIAN_TO_MEAN * median(power.iter().copied().take(bin_of(LEVEL_TOP_HZ))) - 1.0;
     let above = power.get(bin_of(ABOVE_GAMMA_HZ.start)..bin_of(ABOVE_GAMMA_HZ.end));
-    let limit = above.map_or(f32::INFINITY, |above| MAX_FALL * (median(above.iter().copied()) - 1.0));
+    let limit = above.map_or(f32::INFINITY, |above| MAX_FALL * (median(above.iter().copied()) - CHANCE_ABOVE));
     f64::from(level.min(limit)).max(0.0)
 }
 

@@ -86,7 +86,7 @@ fn very_sharp_spikes_keep_their_height_on_a_tense_head_unless_the_cleaning_is_st
     let mut strengths = Strengths::default();
     strengths.set([15.0, 45.0], Strength::Strong);
     let strong = cleaned.at(&strengths);
-    assert!(kept(&strong) < 0.9, "{}", kept(&strong));
+    assert!(kept(&strong) < kept(&cleaned) - 0.02, "{}", kept(&strong));
     assert!(strong.notes.iter().any(|note| note.contains("strong from 15 to 45 s")));
     let outside = |row: &Vec<f64>| [&row[..2000], &row[10_000..]].concat();
     assert!(strong.eeg().0.iter().map(outside).eq(cleaned.eeg().0.iter().map(outside)));

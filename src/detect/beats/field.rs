@@ -31,7 +31,7 @@ pub fn find_beats(signals: Signals) -> Events {
     }
     let size = Signal { values: qrs_size(signals), segments: signals.segments, rate_hz: signals.rate_hz };
     let usual = usual_height(&size.values, 1.0, size.samples(WINDOW_S));
-    let quiet = quantile(size.values.iter().copied().step_by(7), 0.2);
+    let quiet = quantile(size.values.iter().copied().step_by(7).filter(|&size| size > 0.0), 0.2);
     if usual <= MIN_CONTRAST * quiet {
         return Events::default();
     }

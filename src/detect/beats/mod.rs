@@ -21,7 +21,10 @@ pub fn find_beat_groups(heart: Signals) -> Vec<BeatGroup> {
     group_beats(heart, &find_beats(heart).marks, MAX_SHIFT_S)
 }
 
-/// How far the usual beat reaches to one `side` of zero. Each `window` holds a beat.
+/// How far the usual beat reaches to one `side` of zero. Each `window` holds a beat, unless the lead is off.
 fn usual_height(qrs: &[f64], side: f64, window: usize) -> f64 {
-    quantile(qrs.chunks(window).map(|window| window.iter().fold(0.0, |top, x| (side * x).max(top))), 0.5)
+    quantile(
+        qrs.chunks(window).map(|window| window.iter().fold(0.0, |top, x| (side * x).max(top))).filter(|&top| top > 0.0),
+        0.5,
+    )
 }

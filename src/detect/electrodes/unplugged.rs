@@ -73,9 +73,14 @@ fn strays(pieces: &[Rows<f32>], directions: &[Option<Vector3<f64>>]) -> Vec<usiz
         };
         others.iter().map(|&other| correlation(other)).fold(0.0, f64::max)
     };
+    let power = |row: usize| quantile(frames.iter().map(|own| own[(row, row)]), 0.5);
+    let usual_power = quantile((0..directions.len()).map(power), 0.5);
     let follows = |&row: &usize| {
         let shared = best(row, &open);
-        shared > MIN_OPEN_CORRELATION && 1.0 - shared < MAX_STRAY_SHARE * (1.0 - best(row, &neighbours(row)))
+        // A sound electrode beside the reference shows that signal too, but is quiet.
+        power(row) > usual_power
+            && shared > MIN_OPEN_CORRELATION
+            && 1.0 - shared < MAX_STRAY_SHARE * (1.0 - best(row, &neighbours(row)))
     };
     let rows: Vec<usize> = placed().map(|(row, _)| row).filter(|row| open.contains(row) || follows(row)).collect();
     // If there are many, the names are wrong.
