@@ -26,7 +26,7 @@ LOOK_ALIKES = {
 
 
 def measures_of(printed: dict[str, Any]) -> Measures:
-    return [measure for group in printed["groups"] for measure in group.get("measures", [])]
+    return [measure for group in printed.get("groups", []) for measure in group.get("measures", [])]
 
 
 def slack(measure: dict[str, Any]) -> float:

@@ -76,6 +76,11 @@ pub fn find(signals: &Signals, view: &View) -> Examples {
         if !is_sure && (other.doubt.is_none() || other.times.len() > examples.times.len()) {
             examples = other;
         } else {
+            // A steep field does not excuse an average that no lid gives. An amplifier can add a second phase, though.
+            let is_of_most = 2 * other.times.len() > examples.times.len() && other.times.len() >= Limits::MIN_AVERAGED;
+            if is_of_most && other.measures.iter().any(lids::rules_out_a_lid) {
+                examples.doubt = examples.doubt.or(other.doubt);
+            }
             examples.measures = other.measures;
         }
     }
@@ -130,8 +135,6 @@ fn by_field(candidates: &[Candidate], signal: &[f32], signals: &Signals, view: &
     } else if view.falloff(field) > Limits::MAX_MEDIAN_FALLOFF || view.height_on_head(field) > Limits::MAX_MEDIAN_HEIGHT
     {
         Some("they reach too far back for the eyes")
-    } else if view.is_unmistakable(field) {
-        None
     } else if view.is_blink && usual_steepness < Limits::MIN_EXAMPLE_STEEPNESS_HZ {
         Some("they are slower than blinks")
     } else if view.has_polarity && opens_negative(signals, &mix(&view.detector(), &signals.data), &aligned) {

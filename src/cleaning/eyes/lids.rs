@@ -9,11 +9,17 @@ use crate::cleaning::Measure;
 use crate::dsp::series::Band;
 use crate::stats::quantiles::median;
 
+const DIP_AFTER: &str = "dip_after";
 /// The average reaches this far on both sides of the peak, and its first part is its baseline.
 const REACH_S: f64 = 0.5;
 const BASELINE_S: f64 = 0.2;
 /// Low enough to put no trough before a blink.
 const LOWEST_HZ: f64 = 0.2;
+
+/// Whether it opens downwards or rises slowly, which neither a lid nor an amplifier explains.
+pub fn rules_out_a_lid(measure: &Measure) -> bool {
+    !measure.is_met() && measure.is_upper_limit && measure.name != DIP_AFTER
+}
 
 /// Each measure of the waves of `signal` that peak at the `times`, with what it means if its limit is broken.
 pub fn measure(signals: &Signals, signal: &[f32], times: &[usize]) -> Vec<(Measure, &'static str)> {
@@ -40,7 +46,7 @@ pub fn measure(signals: &Signals, signal: &[f32], times: &[usize]) -> Vec<(Measu
             "they open with a negative phase, as sharp waves do and blinks do not",
         ),
         (
-            Measure::at_most("dip_after", dip(&wave[reach..]), Limits::MAX_DIP_AFTER),
+            Measure::at_most(DIP_AFTER, dip(&wave[reach..]), Limits::MAX_DIP_AFTER),
             "a second, negative phase follows them",
         ),
         (Measure::at_most("rise_s", rise_s, Limits::RISE_S.end), "they are slower than blinks"),
