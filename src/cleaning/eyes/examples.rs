@@ -78,7 +78,7 @@ pub fn find(signals: &Signals, view: &View) -> Examples {
         } else {
             // A steep field does not excuse an average that no lid gives. An amplifier can add a second phase, though.
             let is_of_most = 2 * other.times.len() > examples.times.len() && other.times.len() >= Limits::MIN_AVERAGED;
-            if is_of_most && other.measures.iter().any(lids::rules_out_a_lid) {
+            if is_of_most && lids::rule_out_a_lid(&other.measures) {
                 examples.doubt = examples.doubt.or(other.doubt);
             }
             examples.measures = other.measures;

@@ -9,6 +9,7 @@ use crate::cleaning::Measure;
 use crate::dsp::series::Band;
 use crate::stats::quantiles::median;
 
+const DIP_BEFORE: &str = "dip_before";
 const DIP_AFTER: &str = "dip_after";
 /// The average reaches this far on both sides of the peak, and its first part is its baseline.
 const REACH_S: f64 = 0.5;
@@ -17,8 +18,12 @@ const BASELINE_S: f64 = 0.2;
 const LOWEST_HZ: f64 = 0.2;
 
 /// Whether it opens downwards or rises slowly, which neither a lid nor an amplifier explains.
-pub fn rules_out_a_lid(measure: &Measure) -> bool {
-    !measure.is_met() && measure.is_upper_limit && measure.name != DIP_AFTER
+pub fn rule_out_a_lid(measures: &[Measure]) -> bool {
+    let after = measures.iter().find(|measure| measure.name == DIP_AFTER).map_or(0.0, |measure| measure.value);
+    let is_ringing = |measure: &Measure| {
+        measure.name == DIP_AFTER || (measure.name == DIP_BEFORE && measure.value < Limits::MAX_RINGING_BEFORE * after)
+    };
+    measures.iter().any(|measure| !measure.is_met() && measure.is_upper_limit && !is_ringing(measure))
 }
 
 /// Each measure of the waves of `signal` that peak at the `times`, with what it means if its limit is broken.
@@ -42,7 +47,7 @@ pub fn measure(signals: &Signals, signal: &[f32], times: &[usize]) -> Vec<(Measu
     let unevenness = median(gaps_s.windows(2).map(|pair| (pair[1] - pair[0]).abs())) / gap_s;
     let mut measures = vec![
         (
-            Measure::at_most("dip_before", dip(&wave[..reach]), Limits::MAX_DIP_BEFORE),
+            Measure::at_most(DIP_BEFORE, dip(&wave[..reach]), Limits::MAX_DIP_BEFORE),
             "they open with a negative phase, as sharp waves do and blinks do not",
         ),
         (

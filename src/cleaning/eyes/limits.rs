@@ -94,6 +94,8 @@ impl Limits {
     pub const MAX_DIP_BEFORE: f32 = 0.2;
     /// The same share after the peak, where an amplifier's recovery gives some.
     pub const MAX_DIP_AFTER: f32 = 0.4;
+    /// As a share of the dip after the peak. An amplifier that rings leaves less before it.
+    pub const MAX_RINGING_BEFORE: f32 = 0.5;
     /// From half of the height to the peak. A spike is quicker, and a slow wave slower.
     pub const RISE_S: Range<f32> = 0.025..0.09;
     /// The usual change from one gap to the next, as a share of the gap. Periodic discharges have less.
