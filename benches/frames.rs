@@ -176,6 +176,10 @@ fn main() -> std::io::Result<()> {
     }
 
     let page = |_| key(Key::PageDown, Modifiers::NONE);
+    let (mut window, _) = open(folder.path(), 32, 20)?;
+    window.click("Clean");
+    window.settle();
+    window.measure("Paging a cleaned recording beside its list", page);
     let (mut window, night) = open(folder.path(), 32, 8 * 60)?;
     window.measure("Paging in a montage with display filters", page);
     ["Export…", "CSV", "Export"].into_iter().for_each(|label| window.click(label));

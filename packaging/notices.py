@@ -101,7 +101,7 @@ def own_texts(crate: Crate) -> list[str]:
     font_folders = {path.parent for path in files if is_font(path)}
     beside_fonts = [path for path in files if path.parent in font_folders and path.suffix == ".txt"]
     texts = [read(path) for path in files if NOTICE_NAME.match(path.name)]
-    texts += [text for text in map(read, beside_fonts) if any(states(text, licence) for licence in crate.licences)]
+    texts += [text for text in map(read, beside_fonts) if any(states(text, licence) for licence in MARKS)]
     is_declined = "Apache-2.0" not in crate.licences
     return [text for text in texts if not (is_declined and states(text, "Apache-2.0") and not states(text, "MIT"))]
 

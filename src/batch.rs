@@ -138,7 +138,7 @@ impl Batch {
             row.warnings.extend(report.leak_warning());
         }
         let loaded = &pipeline.loaded.recording;
-        if let Some(anonymiser) = anonymity.map(|anonymity| anonymity.of(loaded)) {
+        if let Some(anonymiser) = anonymity.map(|anonymity| pipeline.anonymiser(anonymity)) {
             row.warnings.splice(..loaded.notes().len(), anonymiser.notes_on_reading(loaded));
             row.warnings.iter_mut().chain(&mut row.removed).for_each(|text| *text = anonymiser.text(text));
         }

@@ -5,7 +5,6 @@ use serde::{Deserialize, Serialize};
 use super::blocks::Pass;
 use super::findings::{Findings, Search};
 use super::{electrodes, environment, eyes, flux_jumps, heartbeat, mains, muscle};
-use crate::labels::Label;
 use crate::{Modality, Result};
 
 /// Finds one family of artifacts. Cleaners run in the order of this list.
@@ -69,18 +68,6 @@ impl Cleaner {
 
     pub(crate) fn describe(self) -> &'static str {
         self.words()[2]
-    }
-
-    /// The one for EEG and MEG that removes what components of this label show.
-    pub(crate) fn of_label(label: Label) -> Option<Self> {
-        match label {
-            Label::Mains => Some(Self::Mains),
-            Label::ChannelNoise => Some(Self::Electrodes),
-            Label::Eye => Some(Self::Eyes),
-            Label::Heart => Some(Self::Heartbeat),
-            Label::Muscle => Some(Self::Muscle),
-            _ => None,
-        }
     }
 
     /// Whether a separation learns from what it leaves. Hum would use up components.

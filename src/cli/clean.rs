@@ -232,7 +232,7 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
         let report = Report::new(&pipeline, anonymity, progress)?;
         options.quality.deliver(&report, report_path.as_ref(), outcome, progress)?;
     }
-    outcome.anonymise(anonymity, &pipeline.loaded.recording);
+    outcome.anonymise(anonymity, &pipeline);
     Ok(())
 }
 

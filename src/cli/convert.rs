@@ -33,6 +33,6 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     pipeline.choices.analysis.montage = montage;
     let anonymity = options.anonymity.wish();
     outcome.wrote(Part::Cleaned.save(&pipeline, &options.output, anonymity.as_ref(), progress)?);
-    outcome.anonymise(anonymity.as_ref(), &pipeline.loaded.recording);
+    outcome.anonymise(anonymity.as_ref(), &pipeline);
     Ok(())
 }

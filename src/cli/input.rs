@@ -87,6 +87,9 @@ struct MarkArgs {
     /// Give two electrodes that were plugged into each other's inputs their own signals back; may be repeated
     #[arg(long, value_name = "NAME,NAME", value_parser = pair)]
     swap: Vec<[String; 2]>,
+    /// Give a channel another name, which also gives its kind and its position; may be repeated
+    #[arg(long, value_name = "OLD=NEW", value_parser = new_name)]
+    rename: Vec<[String; 2]>,
     /// Leave this span of seconds out of the fit, keep it from spreading through the filters, and annotate it; may be repeated
     #[arg(long, value_name = "START,END", value_parser = time_span, allow_hyphen_values = true)]
     bad_span: Vec<(f64, f64)>,
@@ -115,6 +118,11 @@ fn pair(text: &str) -> Result<[String; 2], &'static str> {
         .map_err(|_| "give two names, such as F3,O1")
 }
 
+fn new_name(text: &str) -> Result<[String; 2], &'static str> {
+    let names = text.rsplit_once('=').map(|(old, new)| [old, new].map(|name| name.trim().to_owned()));
+    names.filter(|names| !names.contains(&String::new())).ok_or("give the old name and the new, such as X1=ECG")
+}
+
 fn annotation(text: &str) -> Result<Annotation, &'static str> {
     let (comma, _) = text.match_indices(',').nth(1).ok_or("give a start, an end and a text, such as 10,12,cough")?;
     let (start_s, end_s) = time_span(&text[..comma])?;
@@ -137,7 +145,7 @@ pub struct InputArgs {
 impl InputArgs {
     /// With default settings for the fit, and nothing rejected.
     pub fn analysis(&self, progress: &Progress) -> Result<Analysis> {
-        let MarkArgs { kind, bad_channels, good_channels, swap, bad_span, annotate, interpolate, positions } =
+        let MarkArgs { kind, bad_channels, good_channels, swap, rename, bad_span, annotate, interpolate, positions } =
             &self.marks;
         let bad_spans = bad_span.iter().map(|&(start_s, end_s)| Annotation::bad(start_s..end_s));
         Ok(Analysis {
@@ -150,6 +158,7 @@ impl InputArgs {
                 bad_channels: bad_channels.clone(),
                 good_channels: good_channels.clone(),
                 swapped: swap.clone(),
+                renamed: rename.clone(),
                 annotations: bad_spans.chain(annotate.iter().cloned()).collect(),
                 kinds: kind
                     .iter()

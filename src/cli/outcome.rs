@@ -1,5 +1,6 @@
 //! What a command has to say, as text and as JSON.
 
+use crate::pipeline::Pipeline;
 use crate::privacy::Anonymity;
 use crate::{Error, Recording, Result, Saved};
 
@@ -32,8 +33,9 @@ impl Outcome {
     }
 
     /// JSON is often kept beside the output, so it says no more than that does. The text is for the user's own eyes.
-    pub fn anonymise(&mut self, anonymity: Option<&Anonymity>, loaded: &Recording) {
-        let Some(anonymiser) = anonymity.filter(|_| self.as_json).map(|anonymity| anonymity.of(loaded)) else { return };
+    pub fn anonymise(&mut self, anonymity: Option<&Anonymity>, pipeline: &Pipeline) {
+        let Some(anonymity) = anonymity.filter(|_| self.as_json) else { return };
+        let (anonymiser, loaded) = (pipeline.anonymiser(anonymity), &pipeline.loaded.recording);
         self.warnings.retain(|warning| !loaded.notes().contains(warning));
         self.warnings.iter_mut().for_each(|warning| *warning = anonymiser.text(warning));
         self.warnings.extend(anonymiser.notes_on_reading(loaded));

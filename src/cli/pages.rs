@@ -7,8 +7,8 @@ use super::anonymity::AnonymityArgs;
 use super::input::InputArgs;
 use super::parsers::{not_negative, positive, time_span};
 use crate::formats::{Holds, plan};
-use crate::reading::{Display, Speed, Style};
-use crate::report::Pages;
+use crate::reading::{Display, LeadSettings, Measurement, PageView, Speed, Style, Version};
+use crate::report::Printer;
 use crate::{Progress, Result};
 
 #[derive(clap::Args)]
@@ -43,12 +43,47 @@ pub struct Options {
     /// Draw the recording as it was before the cleaning behind it, in grey
     #[arg(long)]
     with_before: bool,
+    /// Leave these leads out
+    #[arg(long, value_name = "LEAD,...", value_delimiter = ',')]
+    hide: Vec<String>,
+    /// Draw one lead so many times as tall; may be repeated
+    #[arg(long, value_name = "LEAD=FACTOR", value_parser = lead_gain)]
+    lead_gain: Vec<(String, f64)>,
+    /// Mark a span of one lead with its duration, frequency and amplitude; may be repeated
+    #[arg(long, value_name = "START,END,LEAD", value_parser = measurement)]
+    measure: Vec<Measurement>,
+    /// Leave out the patient's name, ID and date of birth
+    #[arg(long)]
+    hide_patient: bool,
+    /// Write a review for the patient's file: a sheet with the note and what was cleaned, then the pages that a saved
+    /// analysis has collected and those of --page
+    #[arg(long, conflicts_with_all = ["span", "anonymise"])]
+    patient_file: bool,
+    /// A page for that review; may be repeated
+    #[arg(long, value_name = "START,END", value_parser = time_span, requires = "patient_file")]
+    page: Vec<(f64, f64)>,
+    /// Its note [default: that of a saved analysis]
+    #[arg(long, value_name = "TEXT", requires = "patient_file")]
+    note: Option<String>,
+    /// Who prepared it
+    #[arg(long, value_name = "NAME", requires = "patient_file")]
+    operator: Option<String>,
     #[command(flatten)]
     anonymity: AnonymityArgs,
     #[command(flatten)]
     montage: super::montage::MontageArgs,
     #[command(flatten)]
     source: InputArgs,
+}
+
+fn lead_gain(text: &str) -> Result<(String, f64), &'static str> {
+    let (lead, factor) = text.rsplit_once('=').ok_or("give a lead and a factor, such as ECG=0.5")?;
+    Ok((lead.trim().into(), positive(factor)?))
+}
+
+fn measurement(text: &str) -> Result<Measurement, &'static str> {
+    let (comma, _) = text.match_indices(',').nth(1).ok_or("give a start, an end and a lead, such as 3,3.2,Fp1-F7")?;
+    Ok(Measurement { lead: text[comma + 1..].trim().into(), span_s: time_span(&text[..comma])?.into() })
 }
 
 pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
@@ -65,14 +100,29 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     display.sensitivity = options.sensitivity.or(display.sensitivity);
     display.speed = options.speed.map_or(display.speed, Speed::MmPerS);
     display.is_negative_up &= !options.positive_up;
-    let pages = Pages {
-        display,
-        span_s: options.span.map_or(recording.span_s(), |(start_s, end_s)| start_s..end_s),
-        is_cleaned: true,
-        with_before: options.with_before,
-        anonymity: options.anonymity.wish(),
+    let view = |span_s: [f64; 2]| PageView {
+        span_s,
+        display: display.clone(),
+        leads: LeadSettings {
+            hidden: options.hide.iter().cloned().collect(),
+            gains: options.lead_gain.iter().cloned().collect(),
+        },
+        version: if options.with_before { Version::Both } else { Version::After },
+        gain: 1.0,
+        is_butterfly: false,
+        measurements: options.measure.iter().filter(|own| own.overlaps(span_s)).cloned().collect(),
     };
-    outcome.wrote(pages.save(&pipeline, &options.output, progress)?);
-    outcome.anonymise(pages.anonymity.as_ref(), &pipeline.loaded.recording);
+    let anonymity = options.anonymity.wish();
+    let printer =
+        Printer { pipeline: &pipeline, anonymity: anonymity.as_ref(), hides_patient: options.hide_patient, progress };
+    outcome.wrote(if options.patient_file {
+        let mut file = pipeline.analysis().patient_file.clone();
+        file.pages.extend(options.page.iter().map(|&span_s| view(span_s.into())));
+        file.note = options.note.clone().unwrap_or(file.note);
+        printer.save_patient_file(&file, options.operator.as_deref().unwrap_or_default(), &options.output)?
+    } else {
+        printer.save_pages(&view(options.span.map_or([f64::MIN, f64::MAX], Into::into)), &options.output)?
+    });
+    outcome.anonymise(anonymity.as_ref(), &pipeline);
     Ok(())
 }

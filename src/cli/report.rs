@@ -137,6 +137,6 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
         outcome,
         progress,
     )?;
-    outcome.anonymise(anonymity.as_ref(), &pipeline.loaded.recording);
+    outcome.anonymise(anonymity.as_ref(), &pipeline);
     Ok(())
 }

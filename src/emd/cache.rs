@@ -8,8 +8,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::{ChannelImfs, EmdInput, Settings};
 use crate::{Progress, Result};
 
-/// 400 MB. The latest decomposition is kept whatever its size.
-const MAX_VALUES: usize = 50_000_000;
+/// 100 MB. The latest decomposition is kept whatever its size.
+const MAX_VALUES: usize = 12_500_000;
 const MAX_ENTRIES: usize = 256;
 
 type Entry = ((u64, Settings), Arc<ChannelImfs>);

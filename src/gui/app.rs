@@ -6,6 +6,7 @@ use eframe::egui::{CentralPanel, Context, Key, Panel, Ui};
 
 use super::action::Action;
 use super::command::{Command, Commands};
+use super::session::Session;
 use super::state::{Preferences, Recovery, State};
 use super::{dialogs, theme, views, widgets};
 
@@ -40,17 +41,17 @@ impl App {
         widgets::offer_picture(ui, "The whole window", ui.max_rect());
         Panel::top("menu").frame(theme::bar(ui)).show(ui, |ui| views::top_bar(ui, state, commands));
         Panel::bottom("status").frame(theme::bar(ui)).show(ui, |ui| views::status_bar(ui, state, commands));
-        views::messages(ui, state, commands);
         match &mut state.session {
             _ if let Some(preview) = &mut state.preview => views::preview(ui, &preview.work, &mut preview.view),
             session if state.lessons.is_open => views::lessons(ui, &mut state.lessons, session.as_mut(), commands),
-            Some(session) => views::workbench(ui, &session.work, &mut session.view, commands),
+            Some(Session { work, view }) => views::workbench(ui, work, view, state.recovery.of(work), commands),
             None => {
                 CentralPanel::default_margins().show(ui, |ui| views::welcome(ui, state, commands));
             }
         }
+        views::messages(ui, state, commands);
         if let Some(dialog) = &mut state.dialog {
-            dialogs::show(ui.ctx(), dialog, state.session.as_ref().map(|session| &session.work), commands);
+            dialogs::show(ui.ctx(), dialog, state.session.as_ref(), commands);
         }
         views::drop_target(ui);
     }

@@ -11,7 +11,7 @@ use crate::cleaning::{GroupKey, ImfRemoval};
 use crate::guard::Guard;
 use crate::pipeline::Part;
 use crate::privacy::Anonymity;
-use crate::reading::Definition;
+use crate::reading::{Definition, PageView};
 use crate::{Annotation, Demo, Progress, ReadOptions, Result, Saved, Step};
 
 pub type Commands = Vec<Command>;
@@ -52,11 +52,19 @@ pub enum Command {
     Browse(Pick),
     /// Asks what to do with this span of clock time.
     ChooseForSpan(Range<f64>),
+    /// Asks for another name for the channel that was loaded with this one.
+    AskForName(String),
+    /// Shows the page at this time.
+    GoTo(f64),
+    ShowPage(Box<PageView>),
+    DisplayNotch(f64),
+    /// Who prepares PDFs and reports.
+    SetOperator(String),
     /// Gives this span components of its own, and shows them.
     SeparateSpan([f64; 2]),
     /// Shows the components of the separated span at this place in the list, or of the whole recording.
     ShowComponents(Option<usize>),
-    /// Opens the list of changes, at this group.
+    /// Opens the list of artifacts, at this group.
     ShowGroup(GroupKey),
     /// Opens the dialog for a preprocessing step: the one at this place in the list, or a new one.
     EditStep(Option<usize>, Step),
@@ -85,6 +93,8 @@ impl From<Edit> for Command {
 pub enum Pick {
     /// A recording or an analysis, which is opened at once.
     Recording,
+    /// A folder of recordings, which is listed at once.
+    Folder,
     /// The others fill a field of the dialog that is open.
     File,
     NewFile,

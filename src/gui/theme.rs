@@ -1,17 +1,24 @@
-//! Colours as named roles, and the one spacing scale.
+//! Colours as named roles, the one typeface in its three sizes, and the one spacing scale.
 //!
 //! Blue, vermilion and green follow Okabe and Ito's palette, which colour-blind readers can tell apart.
 
 use eframe::egui::style::ScrollStyle;
 use eframe::egui::{
-    Color32, Context, CornerRadius, FontDefinitions, FontFamily, FontId, Frame, Margin, Stroke, Style, TextStyle,
-    Theme, Ui, vec2,
+    Color32, Context, CornerRadius, FontData, FontDefinitions, FontFamily, FontId, Frame, Margin, Stroke, Style,
+    TextStyle, Theme, Ui, vec2,
 };
+
+use crate::report::fonts;
+
+const BOLD: &str = "bold";
+const SMALL: f32 = 12.0;
+const BODY: f32 = 14.0;
+const LARGE: f32 = 22.0;
 
 pub const TIGHT: f32 = 4.0;
 pub const GAP: f32 = 8.0;
 pub const WIDE: f32 = 16.0;
-pub const RADIUS: u8 = 4;
+pub const RADIUS: u8 = 5;
 
 pub struct Palette {
     pub panel: Color32,
@@ -87,7 +94,20 @@ pub fn palette(ui: &Ui) -> &'static Palette {
 
 /// For axes and other text within plots.
 pub fn small_font() -> FontId {
-    FontId::proportional(11.5)
+    FontId::proportional(SMALL)
+}
+
+pub fn body_font() -> FontId {
+    FontId::proportional(BODY)
+}
+
+pub fn bold_font() -> FontId {
+    FontId::new(BODY, FontFamily::Name(BOLD.into()))
+}
+
+/// For verdicts and the titles of dialogs.
+pub fn large_font() -> FontId {
+    FontId { size: LARGE, ..bold_font() }
 }
 
 pub fn bar(ui: &Ui) -> Frame {
@@ -95,11 +115,16 @@ pub fn bar(ui: &Ui) -> Frame {
 }
 
 pub fn install(ctx: &Context) {
-    // The monospace font has the arrows and mathematical signs that the text font lacks.
-    let mut fonts = FontDefinitions::default();
-    let monospace = fonts.families.get(&FontFamily::Monospace).cloned().unwrap_or_default();
-    fonts.families.entry(FontFamily::Proportional).or_default().extend(monospace.into_iter().take(1));
-    ctx.set_fonts(fonts);
+    let mut definitions = FontDefinitions::default();
+    // The built-in fonts have signs that the text face lacks.
+    let fallbacks: Vec<String> = definitions.families.values().rev().flatten().cloned().collect();
+    for (name, data, family) in
+        [("regular", fonts::REGULAR, FontFamily::Proportional), (BOLD, fonts::BOLD, FontFamily::Name(BOLD.into()))]
+    {
+        definitions.font_data.insert(name.into(), FontData::from_static(data).into());
+        definitions.families.insert(family, [&[name.to_owned()], &fallbacks[..]].concat());
+    }
+    ctx.set_fonts(definitions);
     ctx.style_mut_of(Theme::Light, |style| restyle(style, &LIGHT));
     ctx.style_mut_of(Theme::Dark, |style| restyle(style, &DARK));
     ctx.options_mut(|options| options.fallback_theme = Theme::Light);
@@ -108,13 +133,13 @@ pub fn install(ctx: &Context) {
 fn restyle(style: &mut Style, palette: &Palette) {
     style.text_styles.extend([
         (TextStyle::Small, small_font()),
-        (TextStyle::Body, FontId::proportional(13.5)),
-        (TextStyle::Button, FontId::proportional(13.5)),
-        (TextStyle::Heading, FontId::proportional(19.0)),
+        (TextStyle::Body, body_font()),
+        (TextStyle::Button, body_font()),
+        (TextStyle::Heading, large_font()),
     ]);
     style.spacing.item_spacing = vec2(GAP, TIGHT);
-    style.spacing.button_padding = vec2(GAP, 3.0);
-    style.spacing.interact_size.y = 22.0;
+    style.spacing.button_padding = vec2(GAP, 2.5);
+    style.spacing.interact_size.y = 24.0;
     style.spacing.window_margin = Margin::same(WIDE as i8);
     style.spacing.tooltip_width = 340.0;
     style.spacing.scroll = ScrollStyle {

@@ -1,14 +1,16 @@
 //! Small controls and marks that several views share.
 
 use eframe::egui::{
-    Align2, Button, Color32, Context, FontId, Frame, Id, Painter, Pos2, Rect, Response, RichText, Role, Sense, Stroke,
-    Ui, Vec2, WidgetInfo, text::LayoutJob, text::TextWrapping, vec2,
+    Align, Align2, Button, Color32, Context, CursorIcon, DragValue, FontId, Frame, Id, Layout, Painter, Pos2, Rect,
+    Response, RichText, Role, ScrollArea, Sense, Stroke, Ui, Vec2, WidgetInfo, text::LayoutJob, text::TextWrapping,
+    vec2,
 };
 
 use super::action::Action;
 use super::command::Commands;
 use super::theme;
 use super::theme::palette;
+use crate::reading::Clock;
 
 /// Shows `button`, with the action's tooltip, and emits the action when it is clicked.
 pub fn act_with(ui: &mut Ui, button: Button, action: Action, commands: &mut Commands) -> Response {
@@ -24,7 +26,84 @@ pub fn act(ui: &mut Ui, action: Action, commands: &mut Commands) -> Response {
 
 /// The one button that a screen most expects to be pressed.
 pub fn primary(ui: &Ui, text: &str) -> Button<'static> {
-    Button::new(RichText::new(text).color(palette(ui).on_accent)).fill(palette(ui).accent)
+    Button::new(bold(text).color(palette(ui).on_accent)).fill(palette(ui).accent)
+}
+
+pub fn bold(text: impl Into<String>) -> RichText {
+    RichText::new(text).font(theme::bold_font())
+}
+
+/// The title of a part of a side panel, with what stands at its right.
+pub fn section(ui: &mut Ui, title: &str, beside: impl FnOnce(&mut Ui)) {
+    if ui.min_rect().height() > theme::GAP {
+        ui.add_space(theme::GAP);
+    }
+    ui.horizontal(|ui| {
+        ui.label(bold(title));
+        ui.with_layout(Layout::right_to_left(Align::Center), beside);
+    });
+}
+
+/// Remarks of the engine, with their times on the window's clock.
+pub fn notes(ui: &mut Ui, clock: Clock, notes: &[String]) {
+    notes.iter().for_each(|note| _ = hint(ui, clock.reword(note)));
+}
+
+/// The rest of a side panel, which scrolls if it must.
+pub fn scrolled(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
+    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        ui.set_max_width(ui.available_width() - theme::GAP);
+        contents(ui);
+    });
+}
+
+/// One choice among a few, each with its label and its tooltip. Gives whether one was clicked.
+pub fn segmented<T: PartialEq>(
+    ui: &mut Ui,
+    value: &mut T,
+    choices: impl IntoIterator<Item = (T, &'static str, &'static str)>,
+) -> bool {
+    let mut choices = Vec::from_iter(choices);
+    if ui.layout().prefer_right_to_left() {
+        choices.reverse();
+    }
+    let mut is_clicked = false;
+    Frame::new().fill(palette(ui).control).corner_radius(theme::RADIUS).show(ui, |ui| {
+        ui.horizontal(|ui| {
+            ui.spacing_mut().item_spacing.x = 0.0;
+            for (choice, label, tooltip) in choices {
+                is_clicked |= ui.selectable_value(value, choice, label).on_hover_text(tooltip).clicked();
+            }
+        })
+    });
+    is_clicked
+}
+
+pub const SWITCH_SIZE: Vec2 = vec2(36.0, 20.0);
+
+/// A switch, which stands in the middle while `is_on` is `None`.
+pub fn switch(ui: &mut Ui, is_on: Option<bool>, name: &str) -> Response {
+    let (rect, response) = ui.allocate_exact_size(SWITCH_SIZE, Sense::click());
+    response.widget_info(|| WidgetInfo::selected(Role::CheckBox, ui.is_enabled(), is_on == Some(true), name));
+    let palette = palette(ui);
+    let share = is_on.map_or(0.5, f32::from);
+    ui.painter().rect_filled(rect, 10.0, palette.before.lerp_to_gamma(palette.accent, share));
+    let knob = rect.left_center() + vec2(10.0 + 16.0 * share, 0.0);
+    ui.painter().circle_filled(knob, if response.hovered() || response.has_focus() { 8.5 } else { 7.5 }, palette.plot);
+    response.on_hover_cursor(CursorIcon::PointingHand)
+}
+
+/// A small cross that closes or deletes something. Gives whether it was clicked.
+pub fn cross(ui: &mut Ui, name: &str, tooltip: &str) -> bool {
+    let button = ui.add(Button::new("×").frame_when_inactive(false));
+    button.accessible_name(name).on_hover_text(tooltip).clicked()
+}
+
+/// A time as the window's clock shows it. Seconds from the start are accepted too.
+pub fn time_field(ui: &mut Ui, label: &str, time_s: &mut f64, clock: Clock) -> Response {
+    let near_s = *time_s;
+    let field = DragValue::new(time_s).speed(0.05).custom_formatter(move |time_s, _| clock.time(time_s, 3));
+    number_field(ui, label, field.custom_parser(move |text| clock.parse(text, near_s)), "Drag it, or click to type")
 }
 
 /// Names a painted area for screen readers.
@@ -63,7 +142,7 @@ pub fn toggle(ui: &mut Ui, value: &mut bool, label: &str, tooltip: &str) -> Resp
 }
 
 /// A number with its label before it.
-pub fn number_field(ui: &mut Ui, label: &str, field: eframe::egui::DragValue, tooltip: &str) -> Response {
+pub fn number_field(ui: &mut Ui, label: &str, field: DragValue, tooltip: &str) -> Response {
     let row = ui.horizontal(|ui| {
         let label = ui.label(label);
         ui.add(field).labelled_by(label.id).on_hover_text(tooltip)
@@ -99,6 +178,11 @@ pub fn sentence(text: impl ToString) -> String {
     let mut letters = text.chars();
     let first: String = letters.next().into_iter().flat_map(char::to_uppercase).collect();
     format!("{first}{}.", letters.as_str().trim_end_matches('.'))
+}
+
+/// With a capital, as a label.
+pub fn capitalised(text: &str) -> String {
+    sentence(text).trim_end_matches('.').into()
 }
 
 /// One line of text, cut short with an ellipsis at `width`. Gives the room that it took.

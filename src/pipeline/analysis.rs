@@ -12,7 +12,7 @@ use crate::evoked::EvokedSettings;
 use crate::formats::Positions;
 use crate::privacy::Anonymiser;
 use crate::quality::{Corrections, Limits};
-use crate::reading::Montage;
+use crate::reading::{Montage, PatientFile};
 use crate::recording::bare_label;
 use crate::{Annotation, Channel, ChannelKind, FitSettings, Modality, Recording, Rejection, Result, Step};
 
@@ -57,6 +57,8 @@ pub struct Analysis {
     pub evoked: Option<EvokedSettings>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub classify: Option<Setup>,
+    #[serde(skip_serializing_if = "PatientFile::is_empty")]
+    pub patient_file: PatientFile,
 }
 
 /// Released files and reports list each cleaner as `{"eyes": {}}`.
@@ -94,6 +96,9 @@ pub struct Marks {
     /// Pairs of electrodes that were plugged into each other's inputs, and get their own signals back.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub swapped: Vec<[String; 2]>,
+    /// Each label as it was loaded, and the new one. The other marks go by the old, and the steps by the new.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub renamed: Vec<[String; 2]>,
     /// Filters ran across bad spans in analyses of version 1, which must give the exports that they gave.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub filters_cross_spans: bool,
@@ -103,6 +108,11 @@ impl Marks {
     /// `channel` is as it was loaded.
     pub fn is_bad(&self, channel: &Channel) -> bool {
         self.bad_channels.contains(&channel.name) || (channel.bad && !self.good_channels.contains(&channel.name))
+    }
+
+    /// The label that a channel was loaded with, from the one that is shown.
+    pub fn loaded_name<'a>(&'a self, shown: &'a str) -> &'a str {
+        self.renamed.iter().find(|[_, new]| new == shown).map_or(shown, |[old, _]| old)
     }
 
     pub(super) fn apply(&self, recording: &mut Recording) -> Result<()> {
@@ -121,6 +131,14 @@ impl Marks {
             if !labels.is_empty() {
                 recording.find_channels(labels)?.into_iter().for_each(|index| recording.channels[index].bad = bad);
             }
+        }
+        let renamed = self.renamed.iter().map(|[old, new]| Ok((recording.find_channel(old)?, new)));
+        for (index, new) in renamed.collect::<Result<Vec<_>>>()? {
+            recording.channels[index].rename(new);
+        }
+        for [old, new] in &self.renamed {
+            let namesakes = recording.channels.iter().filter(|channel| channel.name == *new).count();
+            ensure!(namesakes == 1, "{old} cannot be called {new}, since another channel is");
         }
         recording.filters_cross_marks = self.filters_cross_spans;
         recording.remove_annotations(&self.deleted);
@@ -175,6 +193,7 @@ impl Analysis {
             deleted: self.marks.deleted.iter().filter(|mark| mark.marks_bad_data()).cloned().collect(),
             kinds: self.marks.kinds.clone(),
             swapped: self.marks.swapped.clone(),
+            renamed: self.marks.renamed.clone(),
             filters_cross_spans: self.marks.filters_cross_spans,
         };
         let preprocessing = self.preprocessing.iter().filter(|entry| entry.on).cloned().collect();
@@ -200,7 +219,8 @@ impl Analysis {
     /// Only what suits another recording: no bad channels, spans or component numbers.
     pub fn for_others(&self) -> Self {
         Self {
-            marks: Marks { kinds: self.marks.kinds.clone(), ..Marks::default() },
+            marks: Marks { kinds: self.marks.kinds.clone(), renamed: self.marks.renamed.clone(), ..Marks::default() },
+            patient_file: PatientFile::default(),
             fit: FitSettings { span_s: None, ..self.fit.clone() },
             protected_s: Vec::new(),
             examples: Vec::new(),
@@ -225,7 +245,7 @@ impl Analysis {
 
     /// Without the texts that are withheld. The labels in it are for [`Anonymiser::json`] to replace.
     pub fn anonymous(&self, anonymiser: &Anonymiser) -> Self {
-        let mut analysis = self.clone();
+        let mut analysis = Self { patient_file: PatientFile::default(), ..self.clone() };
         analysis.marks.annotations = anonymiser.annotations(&self.marks.annotations);
         analysis.marks.deleted.retain(|annotation| anonymiser.allows(&annotation.text));
         analysis.evoked.take_if(|settings| !anonymiser.allows(&settings.epochs.event));

@@ -47,7 +47,7 @@ impl Part {
     ) -> Result<Saved> {
         let (mut recording, mut warnings) = self.of(pipeline, progress)?;
         if let Some(anonymity) = anonymity {
-            let (anonymous, more) = anonymity.of(&pipeline.loaded.recording).recording(&recording);
+            let (anonymous, more) = pipeline.anonymiser(anonymity).recording(&recording);
             recording = anonymous;
             warnings.extend(more);
         }
@@ -73,7 +73,7 @@ pub fn export(
     saved.warnings.extend(harm.iter().flat_map(|harm| harm.warnings(&pipeline.analysis().limits)));
     // The export is complete, so a record that cannot be written is only a warning.
     let record_path = path.with_added_extension(EXTENSION);
-    let written = match anonymity.map(|anonymity| anonymity.of(&pipeline.loaded.recording)) {
+    let written = match anonymity.map(|anonymity| pipeline.anonymiser(anonymity)) {
         Some(anonymiser) => pipeline.to_saved().write_anonymous(&anonymiser, &record_path, &progress.guard()),
         None => pipeline.to_saved().write(&record_path, &progress.guard()),
     };

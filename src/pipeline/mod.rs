@@ -4,6 +4,7 @@
 //! a result is kept under the choices that it depends on, and is not found again once those differ.
 
 mod analysis;
+mod beside;
 mod cache;
 mod choices;
 mod export;
@@ -19,6 +20,7 @@ mod tests;
 use std::sync::Arc;
 
 pub use analysis::{Analysis, ListedStep, Marks, place};
+pub use beside::SavedBeside;
 pub use cache::Stage;
 pub use choices::{Choices, Fit};
 pub use export::{Part, export};
@@ -32,6 +34,7 @@ pub use stages::Output;
 use crate::cleaning::imfs_removed_from_components;
 use crate::decomposition::FittedModel;
 use crate::emd::ImfCache;
+use crate::privacy::{Anonymiser, Anonymity};
 use crate::recording::CleaningNote;
 use crate::{Decomposition, Error, Progress, Recording, Result};
 use cache::Cache;
@@ -95,6 +98,11 @@ impl Pipeline {
 
     pub fn with_analysis(&self, analysis: Analysis) -> Self {
         self.with(Choices { analysis, fit: self.choices.fit.clone() })
+    }
+
+    pub fn anonymiser(&self, anonymity: &Anonymity) -> Anonymiser {
+        let loaded = self.loaded.recording.channels.iter().map(|channel| &channel.name);
+        anonymity.of(&Vec::from_iter(loaded.chain(self.analysis().marks.renamed.iter().map(|[_, new]| new))))
     }
 
     /// Separates the recording with the present settings. The result counts once [`Choices::set_fit`] takes it.

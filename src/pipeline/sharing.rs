@@ -89,7 +89,7 @@ impl Pipeline {
         let fitted = &decomposition.selection.fitted;
         let mut warnings = Vec::new();
         if let Some(anonymity) = anonymity {
-            (recording, warnings) = anonymity.of(&self.loaded.recording).recording(&recording);
+            (recording, warnings) = self.anonymiser(anonymity).recording(&recording);
             weights.labels = fitted.iter().map(|&index| recording.channels[index].name.clone()).collect();
         }
         let is_repeated = |label: &String| recording.channels.iter().filter(|own| own.name == *label).count() > 1;

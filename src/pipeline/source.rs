@@ -73,6 +73,12 @@ impl Source {
         }
     }
 
+    pub fn file_name(&self) -> Option<&str> {
+        let Self::File { path, .. } = self else { return None };
+        // The analysis may have been saved on a system with other separators.
+        path.as_ref()?.to_str()?.rsplit(['/', '\\']).next()
+    }
+
     /// Looks at `located` if given, and otherwise where it was and beside the `analysis` file.
     pub fn load(&self, analysis: &Path, located: Option<&Path>, progress: &Progress) -> Result<Loaded> {
         let (path, sha256, read) = match self {
@@ -80,8 +86,7 @@ impl Source {
             Self::File { path, sha256, read } => (path, sha256, read),
             Self::Memory => return Err(Error::MissingRecording { reason: "it was not read from a file".into() }),
         };
-        // The analysis may have been saved on a system with other separators.
-        let name = path.as_ref().and_then(|path| path.to_str()?.rsplit(['/', '\\']).next());
+        let name = self.file_name();
         let places = match located {
             Some(located) => vec![located.to_owned()],
             None => path.iter().cloned().chain(name.map(|name| analysis.with_file_name(name))).collect(),

@@ -17,7 +17,7 @@ use crate::error::invalid;
 use crate::evoked::{Epochs, Events, EvokedSettings, Waves};
 use crate::labels::{ComponentLabel, label_components};
 use crate::preprocessing::{Preprocessed, interpolate_bad};
-use crate::quality::{Harm, Quality, signal_to_noise_db};
+use crate::quality::{Harm, Quality, shares_removed, signal_to_noise_db};
 use crate::recording::misplaced_electrodes;
 use crate::screening::{Suspect, screen};
 use crate::{Decomposition, Error, Progress, Recording, Result};
@@ -51,8 +51,8 @@ pub static PREPROCESSED: Stage<Preprocessed> = Stage {
 fn preprocess(recording: &Recording, analysis: &Analysis, progress: &Progress) -> Result<Preprocessed> {
     let mut marked = recording.clone();
     marked.set_kinds(&analysis.marks.kinds)?;
-    place(&mut marked, &analysis.positions)?;
     analysis.marks.apply(&mut marked)?;
+    place(&mut marked, &analysis.positions)?;
     let mut preprocessed = Preprocessed::run(&marked, &analysis.steps(), progress)?;
     preprocessed.notes.extend(misplaced_electrodes(&marked.channels));
     Ok(preprocessed)
@@ -285,6 +285,19 @@ pub static HARM: Stage<Harm> = Stage {
         Harm::of(&cleaning, progress)
     },
     is_instant: |_| false,
+};
+
+/// For each component, the share of its variance that the cleaning takes. Empty if there are none, or they are stale.
+pub static SHARES_REMOVED: Stage<Vec<f64>> = Stage {
+    inputs: cleaning_and_fit,
+    run: |pipeline, progress| {
+        if pipeline.choices.fit.is_none() || !pipeline.analysis().removes_anything() {
+            return Ok(Vec::new());
+        }
+        let components = pipeline.get(&COMPONENTS, progress)?;
+        shares_removed(&components.decomposition, &*pipeline.get(&CLEANED, progress)?, progress)
+    },
+    is_instant: |choices| choices.fit.is_none() || !choices.analysis.removes_anything(),
 };
 
 pub static QUALITY: Stage<Quality> = Stage {

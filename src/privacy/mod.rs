@@ -37,16 +37,12 @@ pub fn free_texts(recording: &Recording) -> Vec<String> {
 }
 
 impl Anonymity {
-    /// `loaded` is the recording as it was read.
-    pub fn of(&self, loaded: &Recording) -> Anonymiser {
+    /// `names` are all that its channels have had.
+    pub fn of(&self, names: &[&String]) -> Anonymiser {
         let mut labels: Vec<(String, String)> = Vec::new();
-        for (number, channel) in (1..).zip(&loaded.channels) {
-            if !is_plain_label(&channel.name) && !self.keeps(&channel.name) {
-                let is_free = |label: &String| loaded.channels.iter().all(|other| other.name != *label);
-                let numbered =
-                    (number..).step_by(loaded.channels.len()).map(|number| format!("ch{number}")).find(is_free);
-                labels.push((channel.name.clone(), numbered.unwrap_or_default()));
-            }
+        for (number, &name) in (1..).zip(names).filter(|(_, name)| !is_plain_label(name) && !self.keeps(name)) {
+            let mut numbered = (number..).step_by(names.len()).map(|number| format!("ch{number}"));
+            labels.push((name.clone(), numbered.find(|label| !names.contains(&label)).unwrap_or_default()));
         }
         labels.sort_by_key(|(label, _)| std::cmp::Reverse(label.len()));
         Anonymiser { wish: self.clone(), labels }

@@ -3,6 +3,7 @@
 mod blinks;
 mod cardiac;
 mod figure;
+mod gone;
 mod harm;
 mod heart;
 mod in_step;
@@ -20,6 +21,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 pub use figure::{Figure, Limits, Measure, Verdict};
+pub use gone::shares_removed;
 pub use harm::Harm;
 pub use heart::Group;
 pub use leak::{Leak, Loss};

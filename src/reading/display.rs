@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::electrodes::Electrodes;
-use super::{DisplayFilters, Montage};
+use super::{Clock, DisplayFilters, Montage};
 use crate::recording::Unit;
 use crate::{ChannelKind, Modality, Recording, words};
 
@@ -119,6 +119,10 @@ impl Display {
             Style::Ecg => Self { sensitivity: Some(100.0), speed: Speed::MmPerS(25.0), ..Self::default() },
             Style::Magnetic => Self { speed: Speed::PageS(5.0), ..Self::default() },
         }
+    }
+
+    pub fn clock(&self, recording: &Recording) -> Clock {
+        Clock { start: recording.start.filter(|_| self.shows_time_of_day) }
     }
 
     /// The millimetres for one of this unit, if the sensitivity is set and the unit is a voltage.

@@ -7,8 +7,9 @@ use crate::{ChannelKind, Recording};
 
 /// The 10-20 system's old names for four places, and the 10-10 system's.
 const RENAMED: [(&str, &str); 4] = [("t3", "t7"), ("t4", "t8"), ("t5", "p7"), ("t6", "p8")];
-/// What stands in for an ear where there is none.
-const EARS: [(&str, [&str; 2]); 2] = [("a1", ["m1", "tp9"]), ("a2", ["m2", "tp10"])];
+/// What stands in for an ear or an anterior temporal electrode where there is none.
+const STAND_INS: [(&str, [&str; 2]); 4] =
+    [("a1", ["m1", "tp9"]), ("a2", ["m2", "tp10"]), ("t1", ["ft9", "f9"]), ("t2", ["ft10", "f10"])];
 
 /// In lower case, and by its newer name.
 pub fn canonical(label: &str) -> String {
@@ -61,10 +62,17 @@ impl Electrodes {
         references.iter().filter(|name| !is_ear(name) && electrode_position(name).is_some()).count() > 1
     }
 
+    /// Such as "A1 and A2", if the scalp's electrodes are recorded against more than one.
+    pub fn mixed_references(&self) -> Option<String> {
+        let scalp = self.scalp().filter(|input| !is_ear(&input.active));
+        let references: BTreeSet<String> = scalp.filter_map(|input| input.reference.as_deref().map(spelled)).collect();
+        (references.len() > 1).then(|| Vec::from_iter(references).join(" and "))
+    }
+
     /// Every channel of this electrode, or of one that stands in for it. With `any`, not only those on the scalp.
     pub fn named(&self, name: &str, any: bool) -> Vec<&Input> {
         let name = canonical(name);
-        let stand_ins = EARS.iter().filter(|(ear, _)| *ear == name).flat_map(|(_, others)| *others);
+        let stand_ins = STAND_INS.iter().filter(|(wanted, _)| *wanted == name).flat_map(|(_, others)| *others);
         let names: Vec<&str> = std::iter::once(name.as_str()).chain(stand_ins).collect();
         let inputs = self.0.iter().filter(|input| any || input.is_scalp);
         names.iter().flat_map(|name| inputs.clone().filter(move |input| input.active == *name)).collect()
@@ -77,4 +85,8 @@ pub fn is_ear(name: &str) -> bool {
 
 pub fn is_bipolar(recording: &Recording) -> bool {
     Electrodes::of(recording).is_bipolar()
+}
+
+pub fn has_electrode(recording: &Recording, name: &str) -> bool {
+    !Electrodes::of(recording).named(name, false).is_empty()
 }

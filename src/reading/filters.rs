@@ -19,6 +19,8 @@ const TILE_VALUES: usize = 40_000;
 const SETTLING: f64 = 8.0;
 /// A cut-off this near to half the rate would change nothing that can be seen.
 const MAX_CYCLES: f64 = 0.48;
+/// A notch needs room for its own width only.
+const MAX_NOTCH_CYCLES: f64 = 0.495;
 
 #[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -41,6 +43,11 @@ impl DisplayFilters {
     pub fn describe(self) -> String {
         let hz = |hz: Option<f64>| hz.map_or("off".into(), |hz| format!("{} Hz", words::decimal(hz, 3)));
         format!("low cut {}, high cut {}, notch {}", hz(self.low_hz), hz(self.high_hz), hz(self.notch_hz))
+    }
+
+    /// Without a notch that this rate cannot hold.
+    pub fn at_rate(self, rate_hz: f64) -> Self {
+        Self { notch_hz: self.notch_hz.filter(|hz| (1e-7..MAX_NOTCH_CYCLES).contains(&(hz / rate_hz))), ..self }
     }
 
     /// Triggers and auxiliary channels stay as they are.
@@ -85,7 +92,7 @@ impl DisplayFilters {
     fn design(self, rate_hz: f64) -> (Vec<Biquad>, usize) {
         let usable = |hz: Option<f64>| hz.filter(|hz| (1e-7..MAX_CYCLES).contains(&(hz / rate_hz)));
         let mut cascade = Cascade::gentle(None, usable(self.high_hz), rate_hz);
-        if let Some(hz) = usable(self.notch_hz) {
+        if let Some(hz) = self.at_rate(rate_hz).notch_hz {
             cascade.sections.extend(Cascade::notch(hz, rate_hz).sections.into_iter().take(2));
         }
         let mut lead_in = cascade.settling_len();

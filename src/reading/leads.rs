@@ -78,10 +78,12 @@ impl Montage {
     pub fn for_export(&self, recording: &Recording) -> Result<(Recording, Vec<String>)> {
         let builder = Builder::new(recording);
         let may_be_as_recorded = *self == Self::Recorded || builder.electrodes.is_bipolar();
+        let mixed = builder.electrodes.mixed_references();
         let mut derivation = builder.build(self);
         ensure!(
             !derivation.is_as_recorded || may_be_as_recorded,
-            NotFound: "no lead of the montage can be made from these channels: {}",
+            NotFound: "no lead of the montage can be made from these channels{}: {}",
+            mixed.map(|references| format!(", which have the references {references}")).unwrap_or_default(),
             recording.names(0..recording.channels.len())
         );
         derivation.append(recording, |channel| channel.kind != ChannelKind::Eeg || channel.position_m.is_none());
@@ -186,6 +188,13 @@ impl<'a> Builder<'a> {
         } else if self.electrodes.is_bipolar() && !is_own {
             return self.as_recorded(Some("The file is already bipolar, so its leads are as recorded.".into()));
         }
+        if let (Montage::Average | Montage::Laplacian, Some(references)) = (montage, self.electrodes.mixed_references())
+        {
+            return self.as_recorded(Some(format!(
+                "The electrodes are recorded against {references}. A mean across those references would move a wave on \
+                 one side to the midline, so the leads are as recorded."
+            )));
+        }
         let chains = match montage {
             Montage::Own(definition) => definition.chains.clone(),
             _ => montage.bipolar_chains().unwrap_or_else(|| self.referential_chains(montage)),
@@ -198,6 +207,10 @@ impl<'a> Builder<'a> {
                     left_out.push(text);
                     continue;
                 };
+                // An electrode that stands in for the reference has no lead.
+                if lead.reference.as_ref().is_some_and(|reference| reference[..] == [(lead.active, 1.0)]) {
+                    continue;
+                }
                 let shared = derivation.leads.last().and_then(|last| last.reference.clone());
                 lead.reference = shared.filter(|shared| Some(shared) == lead.reference.as_ref()).or(lead.reference);
                 derivation.leads.push(Lead { chain, ..lead });
@@ -313,6 +326,7 @@ impl<'a> Builder<'a> {
             self.electrodes.scalp().filter(suits).filter(|input| !channels[input.index].bad && !is_ear(&input.active))
         };
         let reference: Reference = match text.to_lowercase().as_str() {
+            "avg" | "average" | "lap" | "laplacian" if self.electrodes.mixed_references().is_some() => return None,
             "avg" | "average" => good().map(|input| (input.index, 1.0)).collect(),
             "lap" | "laplacian" => {
                 let place = |input: &Input| Some(Vector3::from(channels[input.index].position_m?));

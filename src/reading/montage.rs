@@ -17,6 +17,10 @@ const MAX_LEADS: usize = 1000;
 const LONGITUDINAL: [&str; 5] =
     ["Fp1 F7 T7 P7 O1", "Fp2 F8 T8 P8 O2", "Fp1 F3 C3 P3 O1", "Fp2 F4 C4 P4 O2", "Fz Cz Pz"];
 const TRANSVERSE: [&str; 5] = ["F7 Fp1 Fp2 F8", "F7 F3 Fz F4 F8", "T7 C3 Cz C4 T8", "P7 P3 Pz P4 P8", "P7 O1 O2 P8"];
+/// Each lead skips an electrode, which shows waves that are too wide or too low for neighbours.
+const DOUBLE_DISTANCE: [&str; 6] = ["Fp1 T7 O1", "Fp2 T8 O2", "Fp1 C3 O1", "Fp2 C4 O2", "T7 Cz T8", "Fz Pz"];
+const ANTERIOR_TEMPORAL: [&str; 6] =
+    ["Fp1 F7 T1 T7 P7 O1", "Fp2 F8 T2 T8 P8 O2", "Fp1 F3 C3 P3 O1", "Fp2 F4 C4 P4 O2", "Fz Cz Pz", "T1 T2"];
 pub(super) const REFERENTIAL: [&str; 5] = ["F7 T7 P7", "F8 T8 P8", "Fp1 F3 C3 P3 O1", "Fp2 F4 C4 P4 O2", "Fz Cz Pz"];
 
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
@@ -26,6 +30,8 @@ pub enum Montage {
     Recorded,
     Longitudinal,
     Transverse,
+    DoubleDistance,
+    AnteriorTemporal,
     Ears,
     Average,
     Cz,
@@ -41,8 +47,17 @@ pub struct Definition {
 }
 
 impl Montage {
-    pub const BUILT_IN: [Self; 7] =
-        [Self::Recorded, Self::Longitudinal, Self::Transverse, Self::Ears, Self::Average, Self::Cz, Self::Laplacian];
+    pub const BUILT_IN: [Self; 9] = [
+        Self::Recorded,
+        Self::Longitudinal,
+        Self::Transverse,
+        Self::DoubleDistance,
+        Self::AnteriorTemporal,
+        Self::Ears,
+        Self::Average,
+        Self::Cz,
+        Self::Laplacian,
+    ];
 
     /// Its name on the command line, and in the window.
     fn names(&self) -> [&'static str; 2] {
@@ -50,6 +65,8 @@ impl Montage {
             Self::Recorded => ["recorded", "As recorded"],
             Self::Longitudinal => ["longitudinal", "Longitudinal bipolar"],
             Self::Transverse => ["transverse", "Transverse bipolar"],
+            Self::DoubleDistance => ["double-distance", "Double distance"],
+            Self::AnteriorTemporal => ["t1-t2", "Longitudinal, T1 and T2"],
             Self::Ears => ["ears", "Ear reference"],
             Self::Average => ["average", "Average reference"],
             Self::Cz => ["cz", "Cz reference"],
@@ -80,12 +97,14 @@ impl Montage {
     /// The chains of a bipolar montage.
     pub(super) fn bipolar_chains(&self) -> Option<Vec<Vec<String>>> {
         let chains = match self {
-            Self::Longitudinal => LONGITUDINAL,
-            Self::Transverse => TRANSVERSE,
+            Self::Longitudinal => LONGITUDINAL.as_slice(),
+            Self::Transverse => TRANSVERSE.as_slice(),
+            Self::DoubleDistance => &DOUBLE_DISTANCE,
+            Self::AnteriorTemporal => &ANTERIOR_TEMPORAL,
             _ => return None,
         };
         let leads = |chain: &str| chain.split(' ').collect::<Vec<_>>().windows(2).map(|pair| pair.join("-")).collect();
-        Some(chains.map(leads).into())
+        Some(chains.iter().copied().map(leads).collect())
     }
 }
 

@@ -48,8 +48,12 @@ impl Scales {
         let has_eeg = recording.channels.iter().any(|channel| channel.kind == ChannelKind::Eeg);
         for (index, channel) in recording.channels.iter().enumerate() {
             let kind = if has_eeg && channel.kind == ChannelKind::Unknown { ChannelKind::Eeg } else { channel.kind };
-            match groups.iter_mut().find(|group| kind.is_signal() && (group.kind, &group.unit) == (kind, &channel.unit))
-            {
+            // Beside an EEG, one loose heart lead must not flatten the other.
+            let is_beside = has_eeg && matches!(kind, ChannelKind::Ecg | ChannelKind::Emg);
+            let is_like = |other: usize| !is_beside || (0.25..4.0).contains(&(swings[index] / swings[other]));
+            let suits =
+                |group: &ScaleGroup| (group.kind, &group.unit) == (kind, &channel.unit) && is_like(group.channels[0]);
+            match groups.iter_mut().find(|group| kind.is_signal() && suits(group)) {
                 Some(group) => group.channels.push(index),
                 None => {
                     let unit = channel.unit.clone();

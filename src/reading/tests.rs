@@ -142,13 +142,6 @@ fn a_one_sided_rhythm_shows_on_its_side_of_the_spectrogram() {
 }
 
 #[test]
-fn the_time_of_day_is_rounded_and_passes_midnight() {
-    let start = "2020-01-01T23:59:30".parse().unwrap();
-    assert_eq!(time_of_day(start, 29.96, 1), "00:00:00.0");
-    assert_eq!(time_of_day(start, 5.2, 0), "23:59:35");
-}
-
-#[test]
 fn a_montage_of_version_1_opens_and_a_later_one_is_refused() {
     let text = include_str!("../../tests/fixtures/montage-v1.montage");
     let definition = Definition::parse(text, "").unwrap();

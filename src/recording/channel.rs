@@ -81,6 +81,18 @@ impl Channel {
         self
     }
 
+    /// The new name gives its kind and its position, unless the user or the file has given those.
+    pub(crate) fn rename(&mut self, name: &str) {
+        let named = Self::new(name, self.unit(), self.rate_hz, Samples::Zeros(0));
+        if self.kind_basis != KindBasis::User && named.kind != ChannelKind::Unknown {
+            self.set_kind(named.kind, KindBasis::Name);
+        }
+        if self.position_m.is_none() || self.position_m == electrode_position(&self.name) {
+            self.position_m = named.position_m.filter(|_| self.kind == ChannelKind::Eeg);
+        }
+        self.name = named.name;
+    }
+
     pub(crate) fn set_kind(&mut self, kind: ChannelKind, basis: KindBasis) {
         // A map shows sensors of one sort.
         if self.kind == ChannelKind::Eeg && !kind.is_electrode() {

@@ -14,6 +14,7 @@ mod head;
 mod kind;
 mod label;
 mod montage;
+mod patient;
 mod processing;
 mod rails;
 mod rounding;
@@ -40,6 +41,7 @@ pub use kind::{ChannelKind, KindBasis, Modality};
 pub use label::bare_label;
 pub use montage::reference_label;
 pub use montage::{HEAD_RADIUS_M, electrode_position};
+pub use patient::Patient;
 pub use processing::Processing;
 pub use rounding::storage_noise;
 pub use samples::{Calibration, Column, Derived, Digital, InFile, Samples};
@@ -123,6 +125,7 @@ pub struct Origin {
     pub format: String,
     /// For a table or a matrix: whether its rows, and not its columns, were read as channels.
     pub channels_in_rows: Option<bool>,
+    pub patient: Patient,
     pub header: Option<HeaderDetails>,
     pub fif: Option<Arc<FifDetails>>,
     pub eeglab: Option<Arc<EeglabDetails>>,
@@ -166,6 +169,7 @@ impl Recording {
     /// else the file held that Demix only carries along. Annotations stay.
     pub fn anonymised(&self) -> Self {
         let mut anonymous = Self { start: None, ..self.clone() };
+        anonymous.origin.patient = Patient::default();
         anonymous.origin.header = self.origin.header.clone().map(|details| {
             let patient = "X X X X".into();
             let recording = "Startdate X X X X".into();

@@ -26,7 +26,7 @@ pub(super) fn plot(name: impl Into<String>, drawing: Drawing) -> Plot {
 impl Report {
     pub fn new(pipeline: &Pipeline, anonymity: Option<&Anonymity>, progress: &Progress) -> Result<Self> {
         let loaded = &pipeline.loaded.recording;
-        let anonymiser = anonymity.map(|anonymity| anonymity.of(loaded));
+        let anonymiser = anonymity.map(|anonymity| pipeline.anonymiser(anonymity));
         let analysis =
             &anonymiser.as_ref().map_or_else(|| pipeline.analysis().clone(), |own| pipeline.analysis().anonymous(own));
         let output = pipeline.output(progress)?;
@@ -84,9 +84,10 @@ impl Report {
         let lanes = fit_plots::before_and_after([&output.before, &output.after], &channels, &span_s, WIDTH);
         let mut comparison = vec![plot("before-and-after", lanes)];
         comparison.extend(quality.as_deref().into_iter().flat_map(quality_plots));
+        let patient = if anonymity.is_some() { String::new() } else { loaded.origin.patient.describe() };
         let mut report = Self {
             title: source.title(),
-            facts: facts(pipeline, &output, decomposition, anonymity.is_some()),
+            facts: facts(pipeline, &output, decomposition, &patient, anonymity.is_some()),
             notes,
             left_in: left_in(&output.cleaning),
             sections: vec![
@@ -104,6 +105,10 @@ impl Report {
         };
         report.replace_labels();
         Ok(report)
+    }
+
+    pub fn hide_patient(&mut self) {
+        self.facts.retain(|(name, _)| *name != "Patient");
     }
 
     /// In all that is shown. The JSON gets the same treatment when it is made.
@@ -216,10 +221,12 @@ fn rejected_components(
     rejection.touched().into_iter().map(of_number).collect()
 }
 
-fn facts(
+/// `patient` is empty if that is not to be said.
+pub(super) fn facts(
     pipeline: &Pipeline,
     output: &Output,
     decomposition: Option<&Decomposition>,
+    patient: &str,
     anonymous: bool,
 ) -> Vec<(&'static str, String)> {
     let Loaded { source, recording: loaded, .. } = &*pipeline.loaded;
@@ -249,12 +256,14 @@ fn facts(
     let corrections = analysis.corrections.added_s.len() + analysis.corrections.dropped_s.len();
     let is_simulated = loaded.origin.header.as_ref().is_some_and(|header| header.recording.contains("Demix simulated"));
     let rows = [
+        ("Patient", patient.into()),
         ("Recording", format!("{kinds} at {rates}, {length} ({})", loaded.origin.format)),
         ("Origin", if is_simulated { "simulated".into() } else { String::new() }),
         ("SHA-256", if let Source::File { sha256, .. } = source { sha256.to_string() } else { String::new() }),
         ("Recorded from", loaded.start.filter(|_| !anonymous).map(|start| start.to_string()).unwrap_or_default()),
         ("Marked bad", bad_channels.chain(bad_spans).collect::<Vec<_>>().join(", ")),
         ("Swapped back", Vec::from_iter(marks.swapped.iter().map(|pair| pair.join(" and "))).join("; ")),
+        ("Renamed", Vec::from_iter(marks.renamed.iter().map(|pair| pair.join(" to "))).join("; ")),
         ("Preprocessing", analysis.steps().iter().map(Step::describe).collect::<Vec<_>>().join("; ")),
         ("Separation", separation.unwrap_or("none".into())),
         ("Removed", removed),

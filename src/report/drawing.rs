@@ -33,6 +33,15 @@ pub enum Anchor {
     End,
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Lettering {
+    Plain,
+    Bold,
+    Title,
+    /// It reads from the bottom up, as beside a y axis.
+    Upright,
+}
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Frame {
     pub min: Point,
@@ -53,6 +62,7 @@ pub enum Shape {
         anchor: Anchor,
         text: String,
         ink: Ink,
+        lettering: Lettering,
     },
     Box {
         frame: Frame,
@@ -99,6 +109,34 @@ impl Ink {
     }
 }
 
+impl Shape {
+    pub fn text(&self) -> Option<&str> {
+        if let Self::Text { text, .. } = self { Some(text) } else { None }
+    }
+}
+
+impl Anchor {
+    /// The share of a text that lies before its place.
+    pub fn share(self) -> f32 {
+        match self {
+            Self::Start => 0.0,
+            Self::Middle => 0.5,
+            Self::End => 1.0,
+        }
+    }
+}
+
+impl Lettering {
+    pub fn is_bold(self) -> bool {
+        matches!(self, Self::Bold | Self::Title)
+    }
+
+    /// Against plain text.
+    pub fn size(self) -> f32 {
+        if self == Self::Title { 1.8 } else { 1.0 }
+    }
+}
+
 impl Frame {
     pub fn width(self) -> f32 {
         self.max[0] - self.min[0]
@@ -136,7 +174,11 @@ impl Drawing {
     }
 
     pub fn text(&mut self, at: Point, anchor: Anchor, text: impl Into<String>, ink: Ink) {
-        self.shapes.push(Shape::Text { at, anchor, text: text.into(), ink });
+        self.lettered(at, anchor, text, ink, Lettering::Plain);
+    }
+
+    pub fn lettered(&mut self, at: Point, anchor: Anchor, text: impl Into<String>, ink: Ink, lettering: Lettering) {
+        self.shapes.push(Shape::Text { at, anchor, text: text.into(), ink, lettering });
     }
 
     /// Between two opposite corners.

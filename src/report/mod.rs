@@ -4,6 +4,8 @@ mod axes;
 mod contents;
 mod drawing;
 mod fit_plots;
+mod flow;
+pub mod fonts;
 mod heart_plots;
 mod html;
 mod map;
@@ -19,9 +21,9 @@ use serde_json::{Value, json};
 
 pub use axes::Axes;
 pub use contents::actions_json;
-pub use drawing::{Anchor, Drawing, Frame, Ink, Shape, diverging};
+pub use drawing::{Anchor, Drawing, Frame, Ink, Lettering, Point, Shape, diverging};
 pub use map::{Topomap, largest};
-pub use pages::Pages;
+pub use pages::Printer;
 
 use crate::error::invalid;
 use crate::formats::{Holds, extension, save_text};
@@ -53,6 +55,11 @@ struct Plot {
     name: String,
     caption: Option<String>,
     drawing: Drawing,
+}
+
+/// The local date and time.
+fn now() -> String {
+    chrono::Local::now().format("%Y-%m-%d %H:%M").to_string()
 }
 
 /// `colours` has three bytes for each pixel, row after row.

@@ -1,111 +1,135 @@
 //! Drawings as the pages of a PDF, in the colours of print. One unit of a drawing is a point, 1/72 of an inch.
 
+mod text;
+
 use std::io::Write;
 
 use flate2::Compression;
 use flate2::write::ZlibEncoder;
 use pdf_writer::types::LineJoinStyle;
-use pdf_writer::{Content, Filter, Finish, Name, Pdf, Rect, Ref, Str};
+use pdf_writer::{Content, Filter, Finish, Name, Pdf, Rect, Ref};
 
-use super::{Anchor, Drawing, Shape};
+use super::{Drawing, Frame, Ink, Lettering, Point, Shape, diverging, fonts};
 use crate::Result;
+use crate::dsp::Layout;
+use text::Typesetter;
 
 pub const FONT_SIZE: f32 = 8.0;
-const FONT: Name = Name(b"F1");
+pub const POINTS_PER_MM: f64 = 72.0 / 25.4;
 
-/// A page, compressed, so that a long span takes little memory.
+/// A page, compressed, so that a long span takes little memory. Its texts wait until the glyphs of all pages are known.
 pub struct Sheet {
-    size: [f32; 2],
-    content: Vec<u8>,
+    size: Point,
+    graphics: Vec<u8>,
+    texts: Vec<Shape>,
+    /// The colours of each field.
+    images: Vec<Vec<u8>>,
 }
 
-/// Nearly that of Helvetica, which every reader has and which is therefore not embedded.
-pub fn text_width(text: &str) -> f32 {
-    let width = |letter: char| match letter {
-        ' ' | '.' | ',' | ':' | ';' | '/' | 'I' | 'f' | 't' | 'i' | 'j' | 'l' | '·' => 0.27,
-        '-' | '(' | ')' | 'r' => 0.33,
-        'm' | 'M' | 'W' => 0.85,
-        'A'..='Z' => 0.69,
-        _ => 0.55,
-    };
-    FONT_SIZE * text.chars().map(width).sum::<f32>()
+pub fn text_width(text: &str, lettering: Lettering) -> f32 {
+    FONT_SIZE * lettering.size() * fonts::width(text, lettering.is_bold())
 }
 
-/// Whether that font has every letter.
-pub fn can_show(text: &str) -> bool {
-    !encoding_rs::WINDOWS_1252.encode(text).2
+fn compressed(bytes: &[u8]) -> Result<Vec<u8>> {
+    let mut encoder = ZlibEncoder::new(Vec::new(), Compression::fast());
+    encoder.write_all(bytes)?;
+    Ok(encoder.finish()?)
 }
 
-fn encoded(text: &str) -> Vec<u8> {
-    let byte = |letter: char| {
-        let mut buffer = [0; 4];
-        let (bytes, _, is_foreign) = encoding_rs::WINDOWS_1252.encode(letter.encode_utf8(&mut buffer));
-        if is_foreign || letter.is_control() { b'?' } else { bytes[0] }
-    };
-    text.chars().map(byte).collect()
+/// On white paper.
+fn colour(ink: Ink, opacity: f32) -> [f32; 3] {
+    ink.in_print().map(|part| 1.0 - opacity * (1.0 - f32::from(part) / 255.0))
+}
+
+fn ellipse(content: &mut Content, [x, y]: Point, [rx, ry]: Point) {
+    const BULGE: f32 = 0.5523;
+    content.move_to(x + rx, y);
+    for [a, b] in [[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]] {
+        let [first, second, end] = [[a - BULGE * b, b + BULGE * a], [BULGE * a - b, BULGE * b + a], [-b, a]];
+        let [[x1, y1], [x2, y2], [x3, y3]] = [first, second, end].map(|[u, v]| [x + rx * u, y + ry * v]);
+        content.cubic_to(x1, y1, x2, y2, x3, y3);
+    }
 }
 
 impl Sheet {
-    /// Of its lines, texts and boxes.
     pub fn of(drawing: &Drawing) -> Result<Self> {
-        let height = drawing.size[1];
-        let place = |[x, y]: [f32; 2]| [x, height - y].map(|part| (100.0 * part).round() / 100.0);
+        let place = |[x, y]: Point| [x, drawing.size[1] - y].map(|part| (100.0 * part).round() / 100.0);
+        let corner = |frame: &Frame| place(frame.at(0.0, 1.0));
+        let (mut texts, mut images) = (Vec::new(), Vec::new());
         let mut content = Content::new();
         content.set_line_join(LineJoinStyle::RoundJoin);
         for shape in &drawing.shapes {
             match shape {
-                Shape::Line { points, ink, width, .. } => {
-                    let [red, green, blue] = ink.in_print().map(|part| f32::from(part) / 255.0);
+                Shape::Line { points, ink, width, opacity } => {
+                    let [red, green, blue] = colour(*ink, *opacity);
                     content.set_stroke_rgb(red, green, blue).set_line_width(*width);
                     for (index, [x, y]) in points.iter().copied().map(place).enumerate() {
-                        if index == 0 {
-                            content.move_to(x, y)
-                        } else {
-                            content.line_to(x, y)
-                        };
+                        _ = if index == 0 { content.move_to(x, y) } else { content.line_to(x, y) };
                     }
                     content.stroke();
                 }
-                Shape::Text { at, anchor, text, ink } => {
-                    let [red, green, blue] = ink.in_print().map(|part| f32::from(part) / 255.0);
-                    let share = match anchor {
-                        Anchor::Start => 0.0,
-                        Anchor::Middle => 0.5,
-                        Anchor::End => 1.0,
-                    };
-                    let [x, y] = place([at[0] - share * text_width(text), at[1] + 0.35 * FONT_SIZE]);
-                    content.set_fill_rgb(red, green, blue).begin_text().set_font(FONT, FONT_SIZE);
-                    content.next_line(x, y).show(Str(&encoded(text))).end_text();
-                }
+                Shape::Text { .. } => texts.push(shape.clone()),
                 Shape::Box { frame, ink } => {
-                    let [red, green, blue] = ink.in_print().map(|part| f32::from(part) / 255.0);
-                    let [x, y] = place(frame.at(0.0, 1.0));
+                    let ([red, green, blue], [x, y]) = (colour(*ink, 1.0), corner(frame));
                     content.set_fill_rgb(red, green, blue).rect(x, y, frame.width(), frame.height()).fill_nonzero();
                 }
-                Shape::Dot { .. } | Shape::Field { .. } => {}
+                Shape::Dot { at, radius, ink } => {
+                    let [red, green, blue] = colour(*ink, 1.0);
+                    ellipse(content.set_fill_rgb(red, green, blue), place(*at), [*radius; 2]);
+                    content.fill_nonzero();
+                }
+                Shape::Field { frame, values, is_round } => {
+                    content.save_state();
+                    if *is_round {
+                        ellipse(&mut content, place(frame.at(0.5, 0.5)), [frame.width() / 2.0, frame.height() / 2.0]);
+                        content.clip_nonzero().end_path();
+                    }
+                    let [x, y] = corner(frame);
+                    content.transform([frame.width(), 0.0, 0.0, frame.height(), x, y]);
+                    content.x_object(Name(format!("I{}", images.len()).as_bytes())).restore_state();
+                    images.push(compressed(&Vec::from_iter(values.iter().flat_map(|&value| diverging(value))))?);
+                }
             }
         }
-        let mut encoder = ZlibEncoder::new(Vec::new(), Compression::fast());
-        encoder.write_all(&content.finish())?;
-        Ok(Self { size: drawing.size, content: encoder.finish()? })
+        Ok(Self { size: drawing.size, graphics: compressed(&content.finish())?, texts, images })
     }
 }
 
-/// It asks to be printed at its true size.
-pub fn document(sheets: &[Sheet]) -> Vec<u8> {
-    let [catalog, tree, font] = [1, 2, 3].map(Ref::new);
-    let page_id = |index: usize| Ref::new(4 + 2 * index as i32);
+/// It asks to be printed at its true size. With a warning if some letters have no font.
+pub fn document(sheets: &[Sheet]) -> Result<(Vec<u8>, Option<String>)> {
+    let mut next = Ref::new(1);
+    let [catalog, tree] = [next.bump(), next.bump()];
     let mut pdf = Pdf::new();
-    pdf.catalog(catalog).pages(tree).viewer_preferences().pair(Name(b"PrintScaling"), Name(b"None"));
-    pdf.pages(tree).kids((0..sheets.len()).map(page_id)).count(sheets.len() as i32);
-    pdf.type1_font(font).base_font(Name(b"Helvetica")).encoding_predefined(Name(b"WinAnsiEncoding"));
-    for (index, Sheet { size, content }) in sheets.iter().enumerate() {
-        let content_id = page_id(index).next();
-        let mut page = pdf.page(page_id(index));
-        page.media_box(Rect::new(0.0, 0.0, size[0], size[1])).parent(tree).contents(content_id);
-        page.resources().fonts().pair(FONT, font);
-        page.finish();
-        pdf.stream(content_id, content).filter(Filter::FlateDecode);
+    let mut typesetter = Typesetter::default();
+    let mut pages = Vec::new();
+    for sheet in sheets {
+        let [id, graphics, texts] = [next.bump(), next.bump(), next.bump()];
+        pdf.stream(graphics, &sheet.graphics).filter(Filter::FlateDecode);
+        pdf.stream(texts, &compressed(&typesetter.set(&sheet.texts, sheet.size[1], &mut next))?)
+            .filter(Filter::FlateDecode);
+        let images: Vec<Ref> = sheet.images.iter().map(|_| next.bump()).collect();
+        for (&id, colours) in images.iter().zip(&sheet.images) {
+            let mut image = pdf.image_xobject(id, colours);
+            image.filter(Filter::FlateDecode);
+            image.width(Layout::SIDE as i32).height(Layout::SIDE as i32).bits_per_component(8).interpolate(true);
+            image.color_space().device_rgb();
+        }
+        let mut page = pdf.page(id);
+        page.media_box(Rect::new(0.0, 0.0, sheet.size[0], sheet.size[1]))
+            .parent(tree)
+            .contents_array([graphics, texts]);
+        let mut resources = page.resources();
+        let mut names = resources.fonts();
+        typesetter.ids().enumerate().for_each(|(k, id)| _ = names.pair(Name(format!("F{k}").as_bytes()), id));
+        names.finish();
+        let mut names = resources.x_objects();
+        images.iter().enumerate().for_each(|(k, id)| _ = names.pair(Name(format!("I{k}").as_bytes()), *id));
+        names.finish();
+        pages.push(id);
     }
-    pdf.finish()
+    typesetter.embed(&mut pdf, &mut next)?;
+    pdf.catalog(catalog).pages(tree).viewer_preferences().pair(Name(b"PrintScaling"), Name(b"None"));
+    pdf.pages(tree).kids(pages).count(sheets.len() as i32);
+    let texts = sheets.iter().flat_map(|sheet| &sheet.texts).filter_map(Shape::text);
+    Ok((pdf.finish(), fonts::warning(texts)))
 }

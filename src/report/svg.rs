@@ -2,7 +2,7 @@
 
 use base64::Engine;
 
-use super::drawing::{Anchor, Drawing, Frame, Ink, Shape, diverging};
+use super::drawing::{Anchor, Drawing, Frame, Ink, Lettering, Shape, diverging};
 use super::png;
 use crate::Result;
 use crate::dsp::Layout;
@@ -42,16 +42,20 @@ fn element(shape: &Shape) -> Result<String> {
             let stroke = format!(r#"stroke="{}" stroke-width="{width}" stroke-opacity="{opacity:.2}""#, colour(*ink));
             format!(r#"<polyline {stroke} points="{}"/>"#, points.join(" "))
         }
-        Shape::Text { at: [x, y], anchor, text, ink } => {
+        Shape::Text { at: [x, y], anchor, text, ink, lettering } => {
             let anchor = match anchor {
                 Anchor::Start => "start",
                 Anchor::Middle => "middle",
                 Anchor::End => "end",
             };
+            let style = match lettering {
+                Lettering::Plain => String::new(),
+                Lettering::Upright => format!(r#" transform="rotate(-90 {x:.1} {y:.1})""#),
+                _ => format!(r#" font-weight="bold" font-size="{}em""#, lettering.size()),
+            };
+            let (y, fill) = (y + 3.8 * lettering.size(), colour(*ink));
             format!(
-                r#"<text x="{x:.1}" y="{:.1}" text-anchor="{anchor}" fill="{}">{}</text>"#,
-                y + 3.8,
-                colour(*ink),
+                r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}" fill="{fill}"{style}>{}</text>"#,
                 escaped(text)
             )
         }

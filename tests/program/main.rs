@@ -11,6 +11,7 @@ mod guard;
 mod installation;
 mod layers;
 mod nonlinear;
+mod pdf_text;
 mod protection;
 mod public_recordings;
 mod reading;

@@ -3,7 +3,7 @@
 use chrono::{Datelike, NaiveDate, NaiveDateTime, NaiveTime};
 
 use super::header::Header;
-use crate::recording::HeaderDetails;
+use crate::recording::{HeaderDetails, Patient};
 
 const FIRST_YEAR: i32 = 1985;
 
@@ -24,6 +24,18 @@ pub fn read_start(header: &Header) -> Option<NaiveDateTime> {
     let start = date.and_time(NaiveTime::from_hms_opt(hour, minute, second)?);
     // This pair is how the standard writes an unknown start.
     (stated != Some("X") || start != unknown_start()).then_some(start)
+}
+
+/// A field without the subfields of EDF+ is taken for a name.
+pub fn read_patient(field: &str) -> Patient {
+    let known = |text: &str| if text == "X" { String::new() } else { text.replace('_', " ") };
+    match field.split_whitespace().collect::<Vec<_>>()[..] {
+        ["X", "X", "X", "X", ref free @ ..] => Patient { name: known(&free.join(" ")), ..Patient::default() },
+        [id, "M" | "F" | "X", born, name, ..] => {
+            Patient { name: known(name), id: known(id), born: NaiveDate::parse_from_str(born, "%d-%b-%Y").ok() }
+        }
+        _ => Patient { name: known(field.trim()), ..Patient::default() },
+    }
 }
 
 pub fn unknown_start() -> NaiveDateTime {
@@ -68,4 +80,11 @@ fn is_in_subfields(patient: &str) -> bool {
         }
         _ => false,
     }
+}
+
+#[test]
+fn the_patient_is_read_from_subfields_or_free_text() {
+    let fields = ["4711 F 02-MAR-1964 Some_Name", "X X X X", "X M X X", "X X X X Subject 12", "Subject 12"];
+    let described = fields.map(|field| read_patient(field).describe());
+    assert_eq!(described, ["Some Name, ID 4711, born 1964-03-02", "", "", "Subject 12", "Subject 12"]);
 }

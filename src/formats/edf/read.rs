@@ -76,6 +76,7 @@ pub fn read(
     };
     recording.origin =
         Origin { format: format!("{}{variant}", header.width.name()), header: Some(details), ..Origin::default() };
+    recording.origin.patient = super::identity::read_patient(&header.patient);
     recording.notes = notes;
     Ok(recording)
 }

@@ -105,6 +105,7 @@ pub fn read(mut dataset: Value, path: &Path, options: &ReadOptions, progress: &P
     if recording.origin.ica.is_none() && !dataset.field("icaweights").numbers().is_empty() {
         recording.notes.push("Its ICA weights do not suit its channels, and were passed over.".into());
     }
+    recording.origin.patient.id = dataset.field("subject").label();
     recording.origin.eeglab = Some(Arc::new(details));
     Ok(recording)
 }

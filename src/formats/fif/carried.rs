@@ -4,7 +4,7 @@
 use super::tags::{Chain, Tag, tag, text};
 use super::{block, channel, data, kind};
 use crate::Result;
-use crate::recording::{FifDetails, FifPersonal};
+use crate::recording::{FifDetails, FifPersonal, Patient};
 
 /// An export makes these anew.
 const WRITTEN_BLOCKS: [i32; 4] = [block::CHANNEL, block::BAD_CHANNELS, block::ANNOTATIONS, block::REFERENCE];
@@ -110,6 +110,19 @@ pub fn read(
             measurement: chain.copy(&sorted.measurement)?,
         },
     })
+}
+
+pub fn patient(chain: &mut Chain) -> Result<Patient> {
+    const SUBJECT: i32 = 106;
+    const NAMES: [i32; 2] = [401, 403];
+    const BIRTHDAY: i32 = 404;
+    const HOSPITAL_ID: i32 = 410;
+    const JULIAN_DAYS_BEFORE_YEAR_1: i32 = 1_721_425;
+    let name = [chain.texts(SUBJECT, NAMES[0])?, chain.texts(SUBJECT, NAMES[1])?].concat().join(" ");
+    let day = chain.all(SUBJECT, BIRTHDAY).pop().map(|tag| chain.bytes(&tag)).transpose()?;
+    let day = day.and_then(|bytes| i32::from_be_bytes(*bytes.first_chunk()?).checked_sub(JULIAN_DAYS_BEFORE_YEAR_1));
+    let born = day.filter(|&day| day > 0).and_then(chrono::NaiveDate::from_num_days_from_ce_opt);
+    Ok(Patient { name, id: chain.texts(SUBJECT, HOSPITAL_ID)?.pop().unwrap_or_default(), born })
 }
 
 /// Replaces the descriptions within projectors, compensation and geometry, which often name a file.

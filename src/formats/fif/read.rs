@@ -65,6 +65,7 @@ pub fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<R
 
     let details = carried::read(chain, names.into_iter().zip(infos).collect(), first / rate_hz, &mut notes)?;
     let mut recording = assemble::recording("FIF", channels, notes);
+    recording.origin.patient = carried::patient(chain)?;
     (recording.origin.companions, recording.origin.fif) = (files, Some(Arc::new(details)));
     if let [seconds, micros, ..] = chain.numbers(block::INFO, kind::DATE)?[..]
         && seconds > 0.0

@@ -65,6 +65,7 @@ pub fn read(mut file: File, size: u64, path: &Path, options: &ReadOptions, progr
     let channels = channels(signals, first, &names);
     let mut recording = assemble::recording("Nihon Kohden", channels, notes);
     recording.start = first.start.or_else(|| date(patient_file.as_ref()?));
+    recording.origin.patient = patient_file.as_deref().and_then(patient).unwrap_or_default();
     recording.timeline = assemble::broken_at(pauses(&blocks), first.rate_hz, len);
     match log_file {
         Some(file) => annotate(&mut recording, file)?,
@@ -102,6 +103,13 @@ fn pauses(blocks: &[Block]) -> Vec<(usize, f64)> {
 fn date(patient_file: &Path) -> Option<NaiveDateTime> {
     let start = take(&mut File::open(patient_file).ok()?, DATE_AT as u64 + 14).ok()?;
     NaiveDateTime::parse_from_str(&text::field(start.get(DATE_AT..)?), "%Y%m%d%H%M%S").ok()
+}
+
+fn patient(patient_file: &Path) -> Option<crate::recording::Patient> {
+    let bytes = take(&mut File::open(patient_file).ok()?, 0x66a).ok()?;
+    let field = |at: usize, len: usize| bytes.get(at..at + len).map(text::field);
+    let born = chrono::NaiveDate::parse_from_str(&field(0x660, 10)?, "%Y/%m/%d").ok();
+    Some(crate::recording::Patient { id: field(0x604, 10)?, name: field(0x62e, 20)?, born })
 }
 
 fn annotate(recording: &mut Recording, log_file: &Path) -> Result<()> {

@@ -6,7 +6,8 @@ use super::{confirm, focus_and_enter};
 use crate::Annotation;
 use crate::gui::command::{Command, Commands};
 use crate::gui::session::{Edit, Work};
-use crate::gui::widgets::{hint, number_field};
+use crate::gui::widgets::{hint, number_field, time_field};
+use crate::reading::Clock;
 
 pub struct EventForm {
     /// `None` for a new one.
@@ -19,13 +20,13 @@ impl EventForm {
         Self { old: (!is_new).then(|| annotation.clone()), new: annotation }
     }
 
-    pub fn show(&mut self, ui: &mut Ui, work: &Work, commands: &mut Commands) {
-        ui.heading(if self.old.is_some() { "Change the event" } else { "New event" });
+    pub fn show(&mut self, ui: &mut Ui, work: &Work, clock: Clock, commands: &mut Commands) {
+        ui.heading(if self.old.is_some() { "Change the annotation" } else { "New annotation" });
         let field =
             TextEdit::singleline(&mut self.new.text).hint_text("such as: eyes closed").desired_width(f32::INFINITY);
         let field = ui
             .add(field)
-            .accessible_name("Event text")
+            .accessible_name("Annotation text")
             .on_hover_text("It goes into the export, where its format holds annotations");
         let whole_s = work.source().recording.span_s();
         let mut duration_s = self.new.duration_s.unwrap_or(0.0);
@@ -33,12 +34,7 @@ impl EventForm {
             let seconds = |value, range| {
                 DragValue::new(value).range(range).clamp_existing_to_range(false).speed(0.02).suffix(" s")
             };
-            number_field(
-                ui,
-                "Onset",
-                seconds(&mut self.new.onset_s, whole_s.start..=whole_s.end),
-                "From the start of the recording",
-            );
+            time_field(ui, "Onset", &mut self.new.onset_s, clock);
             if number_field(
                 ui,
                 "Duration",
@@ -51,7 +47,12 @@ impl EventForm {
             }
         });
         hint(ui, "A text that starts with BAD keeps its span out of the fit.");
-        if confirm(ui, "Apply", !self.new.text.trim().is_empty(), focus_and_enter(&field), commands) {
+        let is_within = (whole_s.start..=whole_s.end).contains(&self.new.onset_s)
+            || self.old.as_ref().is_some_and(|old| old.onset_s == self.new.onset_s);
+        if !is_within {
+            hint(ui, format!("The recording runs from {}.", clock.span([whole_s.start, whole_s.end])));
+        }
+        if confirm(ui, "Apply", is_within && !self.new.text.trim().is_empty(), focus_and_enter(&field), commands) {
             let new = Annotation::new(self.new.onset_s, self.new.duration_s, self.new.text.trim());
             if self.old.as_ref() != Some(&new) {
                 commands.push(Edit::ReplaceAnnotation(self.old.clone(), Some(new)).into());

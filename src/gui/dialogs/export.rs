@@ -13,6 +13,7 @@ use crate::gui::session::{Edit, Session, Work};
 use crate::gui::theme::{TIGHT, palette};
 use crate::gui::widgets::{callout, hint, sentence};
 use crate::pipeline::Part;
+use crate::reading::Clock;
 use crate::reading::Montage;
 use crate::{Recording, Step, words};
 
@@ -66,9 +67,9 @@ impl Export {
         }
     }
 
-    pub fn show(&mut self, ui: &mut Ui, work: &Work, commands: &mut Commands) {
+    pub fn show(&mut self, ui: &mut Ui, work: &Work, clock: Clock, commands: &mut Commands) {
         ui.heading("Export");
-        self.choose_part(ui, work);
+        self.choose_part(ui, work, clock);
         ui.separator();
         self.choose_format(ui);
         let field = self.field.show(ui, "Save as", Pick::NewFile, commands);
@@ -138,11 +139,11 @@ impl Export {
         }
     }
 
-    fn choose_part(&mut self, ui: &mut Ui, work: &Work) {
+    fn choose_part(&mut self, ui: &mut Ui, work: &Work, clock: Clock) {
         let before = self.part;
         ui.horizontal(|ui| {
             for (part, label, tooltip) in [
-                (Part::Cleaned, "Cleaned recording", "The recording without the rejected components"),
+                (Part::Cleaned, "Cleaned recording", "The recording without all that is removed"),
                 (Part::Removed, "What was removed", "The original minus the cleaned recording"),
                 (Part::Components, "Component time courses", "One channel for each component"),
             ] {
@@ -162,7 +163,7 @@ impl Export {
                 ui,
                 format!(
                     "Preprocessed: {}.",
-                    words::list(work.prepared.preprocessed.settled_steps.iter().map(Step::describe))
+                    clock.reword(&words::list(work.prepared.preprocessed.settled_steps.iter().map(Step::describe)))
                 ),
             );
         }
@@ -171,7 +172,8 @@ impl Export {
             let is_component = |entry: &&Entry| matches!(entry.kind(), Kind::Component | Kind::SvdRemainder);
             let entries = || cleaning.entries.iter().filter(|entry| !is_component(entry));
             let removed = entries().filter(|entry| entry.removes_anything()).map(Entry::describe);
-            let left_in = entries().filter(|entry| entry.removed_count() < entry.states.len());
+            let left_in =
+                entries().filter(|entry| entry.removed_count() < entry.states.len() && !entry.kind().is_notice());
             let idle = work.analysis().cleaners.iter().filter(|&&cleaner| cleaning.found_by(cleaner).next().is_none());
             for (verb, names) in [
                 ("Removed", removed.collect::<Vec<_>>()),
@@ -179,19 +181,18 @@ impl Export {
                 ("Looked for, but not removed", idle.map(|cleaner| cleaner.describe().into()).collect()),
             ] {
                 if !names.is_empty() {
-                    hint(ui, format!("{verb}: {}.", names.join("; ")));
+                    ui.label(clock.reword(&format!("{verb}: {}.", names.join("; "))));
                 }
             }
         }
         let rejection = &work.analysis().rejection;
-        hint(
-            ui,
-            match self.part {
-                Part::Components => "All components, rejected or not. They have no unit.".into(),
-                _ if rejection.is_empty() => "No component is rejected.".into(),
-                _ => format!("Rejected: {}.", rejection.describe()),
-            },
-        );
+        if self.part == Part::Components {
+            ui.label("All components, rejected or not. They have no unit.");
+        } else if !rejection.is_empty() {
+            ui.label(clock.reword(&format!("Rejected: {}.", rejection.describe())));
+        } else if !work.analysis().removes_anything() {
+            ui.label("Nothing is removed.");
+        }
     }
 
     fn choose_format(&mut self, ui: &mut Ui) {

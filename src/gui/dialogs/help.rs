@@ -11,10 +11,10 @@ const MOUSE: [(&str, &str); 9] = [
     ("Click a trace", "Show the voltage map at that instant"),
     ("Wheel", "Scroll in time; over the names, through the channels"),
     ("Ctrl+wheel", "Zoom in time, about the pointer"),
-    ("Drag", "Move the traces"),
-    ("Shift+drag", "Select a span, to mark it bad, annotate it or reject a component there"),
+    ("Drag", "Select a span, to remove its like, clean, separate, protect or annotate it"),
+    ("Middle drag", "Move the traces"),
     ("Right click", "Inspect a component"),
-    ("Click", "Reject or restore a component; on a name, mark the channel bad"),
+    ("Click", "Reject or restore a component; on a name, change that lead"),
 ];
 
 pub fn close(ui: &mut Ui, commands: &mut Commands) {

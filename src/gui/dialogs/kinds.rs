@@ -33,7 +33,7 @@ impl KindForm {
     }
 
     pub fn show(&mut self, ui: &mut Ui, commands: &mut Commands) {
-        ui.heading("Kinds of channel");
+        ui.heading("Channel types");
         ui.weak("Triggers and auxiliary channels are never filtered, fitted or averaged into a reference.");
         let wanted = self.filter.to_lowercase();
         let is_listed = |channel: &Channel| channel.name.to_lowercase().contains(&wanted);

@@ -8,16 +8,14 @@ use super::help::close;
 use crate::gui::command::Commands;
 use crate::gui::session::{Edit, Work};
 use crate::gui::widgets::{hint, sentence};
+use crate::reading::Clock;
 use crate::screening::{SWAPPED, Suspect};
 use crate::{Annotation, words};
 
-fn describe(span_s: &Range<f64>) -> String {
-    words::span([span_s.start, span_s.end])
-}
-
-pub fn list(ui: &mut Ui, work: &Work, commands: &mut Commands) {
-    ui.heading("Marks");
-    ui.weak("Click a channel's name to mark it bad. Shift+drag over the traces to choose what to do with a span.");
+pub fn list(ui: &mut Ui, work: &Work, clock: Clock, commands: &mut Commands) {
+    ui.heading("Bad channels and spans");
+    ui.weak("Click a lead's name to mark an electrode bad. Drag over the traces to choose what to do with a span.");
+    let describe = |span_s: &Range<f64>| clock.span([span_s.start, span_s.end]);
     let marks = &work.analysis().marks;
     let mut row = |ui: &mut Ui, button: &str, what: String, remark: String, edit: Edit| {
         ui.horizontal_wrapped(|ui| {
@@ -39,6 +37,9 @@ pub fn list(ui: &mut Ui, work: &Work, commands: &mut Commands) {
         for pair in &marks.swapped {
             row(ui, "Unmark", pair.join(" and "), "Swapped back".into(), Edit::ToggleSwap(pair.clone()));
         }
+        for [old, new] in &marks.renamed {
+            row(ui, "Unmark", new.clone(), format!("Renamed from {old}"), Edit::Rename([old.clone(), old.clone()]));
+        }
         for own in &marks.annotations {
             let edit = Edit::ReplaceAnnotation(Some(own.clone()), None);
             row(ui, "Unmark", describe(&(own.onset_s..own.end_s())), own.text.clone(), edit);
@@ -55,7 +56,7 @@ pub fn list(ui: &mut Ui, work: &Work, commands: &mut Commands) {
         let protected_s = &work.analysis().protected_s;
         for (place, &span_s) in protected_s.iter().enumerate() {
             let others = [&protected_s[..place], &protected_s[place + 1..]].concat();
-            row(ui, "Unmark", words::span(span_s), "Protected".into(), Edit::Protect(others));
+            row(ui, "Unmark", clock.span(span_s), "Protected".into(), Edit::Protect(others));
         }
         let strengths = &work.analysis().strength;
         for (place, own) in strengths.spans.iter().enumerate() {
@@ -64,13 +65,13 @@ pub fn list(ui: &mut Ui, work: &Work, commands: &mut Commands) {
             row(
                 ui,
                 "Unmark",
-                words::span(own.span_s),
+                clock.span(own.span_s),
                 format!("The cleaning is {}", own.strength.name()),
                 Edit::Strength(others),
             );
         }
         for (place, example) in work.analysis().examples.iter().enumerate() {
-            let spans = words::list(example.like_s.iter().copied().map(words::span));
+            let spans = words::list(example.like_s.iter().copied().map(|span_s| clock.span(span_s)));
             row(ui, "Unmark", spans, "All like this is removed".into(), Edit::Example(place, None));
         }
         ui.separator();

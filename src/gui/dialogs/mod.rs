@@ -13,15 +13,17 @@ mod kinds;
 mod manual;
 mod marks;
 mod montage;
+mod name;
 mod open;
 mod pages;
 mod path_field;
+mod patient_file;
 mod runs;
 mod save;
 mod span;
 mod step;
 
-use eframe::egui::{Align, Context, Frame, Id, Key, Layout, Modal, Ui};
+use eframe::egui::{Align, Area, Color32, Context, Frame, Id, Key, Layout, Modal, Order, Ui, UiKind};
 
 pub use event::EventForm;
 pub use export::Export;
@@ -29,16 +31,18 @@ pub use file::FileForm;
 pub use import::ImportForm;
 pub use kinds::KindForm;
 pub use montage::MontageForm;
+pub use name::NameForm;
 pub use open::{PathForm, Purpose};
 pub use pages::PagesForm;
 pub use path_field::PathField;
+pub use patient_file::PatientFileForm;
 pub use runs::RunsForm;
 pub use save::SaveForm;
 pub use span::SpanForm;
 pub use step::{StepForm, step_choices};
 
 use super::command::{Command, Commands, Pick};
-use super::session::Work;
+use super::session::{Session, Work};
 use super::theme::{GAP, WIDE};
 use super::widgets::primary;
 
@@ -57,6 +61,8 @@ pub enum Dialog {
     /// The points that make a millimetre.
     Calibration(f32),
     Pages(Box<PagesForm>),
+    PatientFile(PatientFileForm),
+    Name(NameForm),
     Runs(RunsForm),
     Manual(manual::Manual),
     Save(SaveForm),
@@ -74,6 +80,7 @@ impl Dialog {
                 Self::Path(PathForm { field, .. })
                 | Self::Export(Export { field, .. })
                 | Self::File(FileForm { field, .. })
+                | Self::PatientFile(PatientFileForm { field, .. })
                 | Self::Save(SaveForm { field, .. }),
                 _,
             ) => Some(field),
@@ -94,25 +101,37 @@ impl Dialog {
     }
 }
 
-pub fn show(ctx: &Context, dialog: &mut Dialog, work: Option<&Work>, commands: &mut Commands) {
-    let frame = Frame::window(&ctx.global_style()).inner_margin(WIDE);
-    let modal = Modal::new(Id::unique(std::mem::discriminant(dialog))).frame(frame).show(ctx, |ui| {
-        ui.set_width(540.0);
-        ui.spacing_mut().item_spacing.y = GAP;
+pub fn show(ctx: &Context, dialog: &mut Dialog, session: Option<&Session>, commands: &mut Commands) {
+    let work = session.map(|session| &session.work);
+    let clock = session.map(|session| session.view.time.clock).unwrap_or_default();
+    let id = Id::unique(std::mem::discriminant(dialog));
+    let (modal, width, gap) = match dialog {
+        // A menu beside the span, which stays in view.
+        Dialog::Span(form) => {
+            let area = Area::new(id).kind(UiKind::Modal).order(Order::Foreground).fixed_pos(form.at);
+            (Modal::new(id).area(area).backdrop_color(Color32::TRANSPARENT), 240.0, 1.0)
+        }
+        _ => (Modal::new(id).frame(Frame::window(&ctx.global_style()).inner_margin(WIDE)), 580.0, GAP),
+    };
+    let modal = modal.show(ctx, |ui| {
+        ui.set_width(width);
+        ui.spacing_mut().item_spacing.y = gap;
         match (dialog, work) {
             (Dialog::Path(form), _) => form.show(ui, commands),
             (Dialog::Import(form), _) => form.show(ui, commands),
             (Dialog::File(form), work) => form.show(ui, work, commands),
-            (Dialog::Export(form), Some(work)) => form.show(ui, work, commands),
+            (Dialog::Export(form), Some(work)) => form.show(ui, work, clock, commands),
             (Dialog::Channels(form), Some(work)) => form.show(ui, work, commands),
             (Dialog::Kinds(form), Some(_)) => form.show(ui, commands),
-            (Dialog::Step(form), Some(work)) => form.show(ui, work, commands),
-            (Dialog::Span(form), Some(work)) => form.show(ui, work, commands),
-            (Dialog::Marks, Some(work)) => marks::list(ui, work, commands),
-            (Dialog::Event(form), Some(work)) => form.show(ui, work, commands),
+            (Dialog::Step(form), Some(work)) => form.show(ui, work, clock, commands),
+            (Dialog::Span(form), Some(work)) => form.show(ui, work, clock, commands),
+            (Dialog::Marks, Some(work)) => marks::list(ui, work, clock, commands),
+            (Dialog::PatientFile(form), Some(work)) => form.show(ui, work, clock, commands),
+            (Dialog::Name(form), Some(work)) => form.show(ui, work, commands),
+            (Dialog::Event(form), Some(work)) => form.show(ui, work, clock, commands),
             (Dialog::Montage(form), Some(work)) => form.show(ui, work, commands),
             (Dialog::Calibration(points_per_mm), Some(_)) => calibration::show(ui, points_per_mm, commands),
-            (Dialog::Pages(form), Some(work)) => form.show(ui, work, commands),
+            (Dialog::Pages(form), Some(work)) => form.show(ui, work, clock, commands),
             (Dialog::Runs(form), Some(_)) => form.show(ui, commands),
             (Dialog::Manual(manual), _) => manual.show(ui, commands),
             (Dialog::Save(form), Some(work)) => form.show(ui, work, commands),

@@ -39,7 +39,7 @@ impl PathForm {
         }
         let (title, about) = match &self.purpose {
             Purpose::Recording => {
-                ("Open a recording", "EDF, BDF, BrainVision, EEGLAB, FIF, KIT, WFDB, XDF, MATLAB, NumPy, WAV, a table, raw binary, or a saved analysis.".into())
+                ("Open a recording", "EDF, BDF, BrainVision, EEGLAB, FIF, KIT, WFDB, XDF, MATLAB, NumPy, WAV, a table, raw binary, a saved analysis, or a folder of recordings.".into())
             }
             Purpose::Positions => {
                 ("Load sensor positions", ".locs, .sfp, .elc, or a table with name, x, y and z.".into())
@@ -53,14 +53,15 @@ Purpose::Locate { reason, .. } => {
         ui.weak(about);
         let field = self.field.show(ui, "Path of the file", Pick::File, commands);
         let path = self.field.path();
-        hint(ui, if self.field.typed.trim().is_empty() || path.is_file() { "" } else { "There is no such file" });
+        let is_there = path.is_file() || (path.is_dir() && matches!(self.purpose, Purpose::Recording));
+        hint(ui, if self.field.typed.trim().is_empty() || is_there { "" } else { "There is no such file" });
         if matches!(self.purpose, Purpose::Recording) {
             let preview = ui.add_enabled(path.is_file() && !SavedAnalysis::is_named(&path), Button::new("Preview…"));
             if preview.on_hover_text("Look at the file first, give its unit, or swap its rows and columns").clicked() {
                 self.import = Some(Box::new(ImportForm::new(path.clone())));
             }
         }
-        if confirm(ui, "Open", path.is_file(), focus_and_enter(&field), commands) {
+        if confirm(ui, "Open", is_there, focus_and_enter(&field), commands) {
             commands.push(match &self.purpose {
                 Purpose::Recording => Command::Open(path, ReadOptions::default()),
                 Purpose::Positions => Command::LoadPositions(path),

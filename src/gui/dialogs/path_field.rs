@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use eframe::egui::{Button, Response, TextEdit, Ui};
 
 use crate::gui::command::{Command, Commands, Pick};
+use crate::gui::session::Work;
 use crate::gui::widgets::hint;
 
 /// Keeps the fields of one dialog aligned.
-const LABEL_WIDTH: f32 = 90.0;
+const LABEL_WIDTH: f32 = 100.0;
 
 #[derive(Clone, Default)]
 pub struct PathField {
@@ -19,6 +20,19 @@ pub struct PathField {
 impl PathField {
     pub fn new(path: &Path) -> Self {
         Self { typed: path.to_string_lossy().into(), no_system_dialog: false }
+    }
+
+    /// With the recording's name, and this `ending` after it.
+    pub fn beside(work: &Work, ending: &str) -> Self {
+        let mut name = work.place().with_extension("").into_os_string();
+        name.push(ending);
+        Self::new(Path::new(&name))
+    }
+
+    pub fn label(ui: &mut Ui, text: &str) -> Response {
+        let label = ui.label(text);
+        ui.add_space((LABEL_WIDTH - label.rect.width()).max(0.0));
+        label
     }
 
     /// As people type or paste it: perhaps in quotes, perhaps from the home folder or from `%USERPROFILE%`.
@@ -38,8 +52,7 @@ impl PathField {
 
     pub fn show(&mut self, ui: &mut Ui, label: &str, pick: Pick, commands: &mut Commands) -> Response {
         let field = ui.horizontal(|ui| {
-            let label = ui.label(label);
-            ui.add_space((LABEL_WIDTH - label.rect.width()).max(0.0));
+            let label = Self::label(ui, label);
             let field = TextEdit::singleline(&mut self.typed).desired_width(ui.available_width() - 90.0);
             let field = ui.add(field).labelled_by(label.id).on_hover_text("Type or paste a path");
             let browse = ui.add_enabled(!self.no_system_dialog, Button::new("Browse…"));

@@ -2,44 +2,42 @@
 
 use std::ops::Range;
 
-use eframe::egui::{Button, DragValue, Label, RichText, TextEdit, Ui, vec2};
+use eframe::egui::{Button, DragValue, Pos2, TextEdit, Ui};
 
-use super::help::close;
+use crate::Annotation;
 use crate::cleaning::{Cleaner, Example, GroupKey, Kind, Strength};
 use crate::gui::command::{Command, Commands};
 use crate::gui::session::{Edit, Work};
-use crate::gui::widgets::sentence;
-use crate::{Annotation, words};
-
-const BUTTON_WIDTH: f32 = 150.0;
+use crate::gui::widgets::{bold, sentence};
+use crate::reading::Clock;
 
 pub struct SpanForm {
     pub span_s: Range<f64>,
     /// Counted from 1.
     pub component: usize,
     pub text: String,
+    /// Where the drag ended.
+    pub at: Pos2,
 }
 
 fn button(label: &str) -> Button<'_> {
-    Button::new(label).min_size(vec2(BUTTON_WIDTH, 0.0))
+    Button::new(label).frame_when_inactive(false)
 }
 
-/// A button and what it does, or else why it cannot. Gives whether it was clicked.
+/// A line of the menu, with what it does or else why it cannot. Gives whether it was clicked.
 fn offer(ui: &mut Ui, label: &str, effect: &str, obstacle: Option<String>) -> bool {
-    let row = ui.horizontal(|ui| {
-        let clicked = ui.add_enabled(obstacle.is_none(), button(label)).on_hover_text(effect).clicked();
-        ui.add(Label::new(RichText::new(obstacle.unwrap_or(effect.into())).small().weak()).wrap());
-        clicked
-    });
-    row.inner
+    let line = button(label).right_text("").min_size([ui.available_width(), 0.0].into());
+    let line = ui.add_enabled(obstacle.is_none(), line).accessible_name(label);
+    line.on_hover_text(effect).on_disabled_hover_text(obstacle.unwrap_or_default()).clicked()
 }
 
 impl SpanForm {
-    pub fn show(&mut self, ui: &mut Ui, work: &Work, commands: &mut Commands) {
+    pub fn show(&mut self, ui: &mut Ui, work: &Work, clock: Clock, commands: &mut Commands) {
         let span_s = [self.span_s.start, self.span_s.end];
-        ui.heading(words::span(span_s));
+        ui.label(bold(clock.span(span_s)));
+        ui.separator();
         let before = commands.len();
-        examples(ui, span_s, work, commands);
+        examples(ui, span_s, work, clock, commands);
         if work.offered_cleaners().contains(&Cleaner::Muscle) {
             for (label, strength) in [("Clean harder here", Strength::Strong), ("Clean less here", Strength::Careful)] {
                 if offer(ui, label, &sentence(strength.describe()), None) {
@@ -64,18 +62,15 @@ impl SpanForm {
         if commands.len() > before {
             commands.push(Command::CloseDialog);
         }
-        close(ui, commands);
     }
 
     fn reject_here(&mut self, ui: &mut Ui, work: &Work, commands: &mut Commands) {
         let Some(separated) = &work.separated else { return };
         ui.horizontal(|ui| {
-            let button = ui
-                .add(button("Reject only here"))
-                .on_hover_text("With smooth edges. The rest of the recording stays untouched");
-            let label = ui.label("component");
-            let number = DragValue::new(&mut self.component).range(1..=separated.decomposition().count()).speed(0.1);
-            ui.add(number).labelled_by(label.id).on_hover_text("Its number among those of the whole recording");
+            let button = ui.add(button("Reject only here")).on_hover_text("Take this component out of this span alone");
+            let number = DragValue::new(&mut self.component).range(1..=separated.decomposition().count());
+            let number = ui.add(number.speed(0.1).prefix("no. ")).accessible_name("Component to reject");
+            number.on_hover_text("Its number among the components of the whole recording");
             if button.clicked() {
                 let mut rejection = work.analysis().rejection.clone();
                 rejection.add_span(self.component, [self.span_s.start, self.span_s.end]);
@@ -102,13 +97,14 @@ impl SpanForm {
 }
 
 /// A new example, or one more for the latest.
-fn examples(ui: &mut Ui, span_s: [f64; 2], work: &Work, commands: &mut Commands) {
+fn examples(ui: &mut Ui, span_s: [f64; 2], work: &Work, clock: Clock, commands: &mut Commands) {
     let all = &work.analysis().examples;
     let mut take = |place: usize, example: Example| {
         commands.push(Edit::Example(place, Some(example)).into());
         commands.push(Command::ShowGroup(GroupKey { kind: Kind::Example, number: place + 1 }));
     };
-    let obstacle = Example::new(span_s).validate(&work.source().recording).err().map(sentence);
+    let obstacle =
+        Example::new(span_s).validate(&work.source().recording).err().map(|error| clock.reword(&sentence(error)));
     let is_usable = obstacle.is_none();
     if offer(
         ui,
@@ -119,7 +115,7 @@ fn examples(ui: &mut Ui, span_s: [f64; 2], work: &Work, commands: &mut Commands)
         take(all.len(), Example::new(span_s));
     }
     let Some(mut latest) = all.last().cloned().filter(|_| is_usable) else { return };
-    let first = words::list(latest.like_s.first().copied().map(words::span));
+    let first = latest.like_s.first().map(|&span_s| clock.span(span_s)).unwrap_or_default();
     if offer(ui, "One more like it", &format!("A further example of what is at {first}."), None) {
         latest.like_s.push(span_s);
         take(all.len() - 1, latest);

@@ -8,8 +8,9 @@ use crate::gui::command::{Command, Commands};
 use crate::gui::plot::FrequencyAxis;
 use crate::gui::session::{Edit, Work};
 use crate::gui::theme::palette;
-use crate::gui::widgets::{hint, sentence};
+use crate::gui::widgets::{hint, sentence, time_field};
 use crate::pipeline::ListedStep;
+use crate::reading::Clock;
 use crate::{Filter, Recording, Step};
 
 fn main_rate_hz(recording: &Recording) -> f64 {
@@ -73,7 +74,7 @@ impl StepForm {
         Self { place, step, ticks }
     }
 
-    pub fn show(&mut self, ui: &mut Ui, work: &Work, commands: &mut Commands) {
+    pub fn show(&mut self, ui: &mut Ui, work: &Work, clock: Clock, commands: &mut Commands) {
         for (label, about, _) in
             step_choices(&work.loaded.recording).iter().filter(|choice| same_kind(&choice.2, &self.step))
         {
@@ -85,7 +86,7 @@ impl StepForm {
         let rate_after =
             |rate_hz, entry: &ListedStep| if let Step::Resample(new_hz) = entry.step { new_hz } else { rate_hz };
         let rate_hz = earlier.fold(main_rate_hz(&work.loaded.recording), rate_after);
-        let fault = self.fields(ui, rate_hz);
+        let fault = self.fields(ui, rate_hz, clock);
         if let Some(fault) = &fault {
             ui.colored_label(palette(ui).error, sentence(fault));
         }
@@ -101,12 +102,13 @@ impl StepForm {
     }
 
     /// Gives what is wrong with the values, if anything is.
-    fn fields(&mut self, ui: &mut Ui, rate_hz: f64) -> Option<String> {
+    fn fields(&mut self, ui: &mut Ui, rate_hz: f64, clock: Clock) -> Option<String> {
         match &mut self.step {
             Step::Filter(filter) => filter_fields(ui, filter, rate_hz),
             Step::Crop(start_s, end_s) => {
                 ui.horizontal(|ui| {
-                    [("From", &mut *start_s), ("to", &mut *end_s)].map(|(label, value)| number(ui, label, value, "s"))
+                    [("From", &mut *start_s), ("to", &mut *end_s)]
+                        .map(|(label, value)| time_field(ui, label, value, clock))
                 });
                 (start_s >= end_s).then(|| "the start must be before the end".into())
             }
@@ -148,7 +150,7 @@ fn filter_fields(ui: &mut Ui, filter: &mut Filter, rate_hz: f64) -> Option<Strin
         }
     });
     if *filter == Filter::Notch(None) {
-        hint(ui, "The Spectrum tab shows the response once the frequency is found.");
+        hint(ui, "More > Spectrum shows the response once the frequency is found.");
         return None;
     }
     let cascade = filter.design(rate_hz);

@@ -1,10 +1,11 @@
 //! Where the cleaning acted, on a time plot.
 
-use eframe::egui::{Align2, Color32, Mesh, Painter, Rangef, Rect, pos2};
+use eframe::egui::{Color32, Mesh, Painter, Rangef, Rect};
 
 use super::TimeAxis;
+use super::ribbon::Remark;
 use crate::cleaning::Cleaning;
-use crate::gui::theme::{Palette, small_font};
+use crate::gui::theme::Palette;
 
 const BAR_HEIGHT: f32 = 3.0;
 
@@ -45,33 +46,18 @@ pub fn paint_changes(painter: &Painter, axis: &TimeAxis, y: Rangef, cleaning: &C
         |number: f32| Rangef::new(y.max - (number + 1.0) * BAR_HEIGHT - number, y.max - number * (BAR_HEIGHT + 1.0));
     paint_spans(painter, axis, row(0.0), spans_s(false), palette.removed);
     paint_spans(painter, axis, row(1.0), spans_s(true), palette.warning);
-    if y.span() < 60.0 {
-        return;
-    }
-    // Colour is not the only sign.
-    let mut free_from = axis.x.min;
-    let mut in_view = Vec::from_iter(
-        cautions.iter().filter(|([start_s, end_s], _)| *end_s > axis.span_s.start && *start_s < axis.span_s.end),
-    );
-    in_view.sort_by(|a, b| a.0[0].total_cmp(&b.0[0]));
-    for ([start_s, end_s], text) in in_view {
-        let left = axis.x_of(*start_s).max(free_from);
-        if left < axis.x_of(*end_s) {
-            free_from =
-                painter.text(pos2(left + 2.0, y.min), Align2::LEFT_TOP, text, small_font(), palette.warning).right()
-                    + 6.0;
-        }
-    }
-    let mut free_from = axis.x.min;
-    let mut named: Vec<_> = spans_s(true).map(|span_s| (span_s, "left in", palette.warning)).collect();
-    named.extend(cleaning.protected_s.iter().map(|&span_s| (span_s, "protected", palette.annotation)));
-    named.retain(|([start_s, end_s], ..)| *end_s > axis.span_s.start && *start_s < axis.span_s.end);
-    named.sort_by(|a, b| a.0[0].total_cmp(&b.0[0]));
-    for ([start_s, _], text, colour) in named {
-        let left = axis.x_of(start_s).max(axis.x.min);
-        if left >= free_from {
-            let at = pos2(left + 1.0, row(1.0).min);
-            free_from = painter.text(at, Align2::LEFT_BOTTOM, text, small_font(), colour).right() + 6.0;
-        }
-    }
+}
+
+/// The words for all that, since colour is not the only sign.
+pub(super) fn remarks(cleaning: &Cleaning, palette: &Palette) -> Vec<Remark<'static>> {
+    let removable = cleaning.entries.iter().filter(|entry| !entry.kind().is_notice());
+    let left_in = removable.flat_map(|entry| entry.spans_s(false)).map(|span_s| (span_s, "left in"));
+    let doubts = cleaning.cautions().into_iter().chain(left_in).map(|(span_s, text)| Remark {
+        span_s,
+        text,
+        colour: palette.warning,
+    });
+    let protected =
+        cleaning.protected_s.iter().map(|&span_s| Remark { span_s, text: "protected", colour: palette.annotation });
+    doubts.chain(protected).collect()
 }

@@ -2,11 +2,12 @@
 
 use std::f32::consts::TAU;
 
-use eframe::egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Stroke, Vec2, vec2};
+use eframe::egui::epaint::TextShape;
+use eframe::egui::{Color32, Mesh, Painter, Pos2, Rect, Stroke, Vec2, vec2};
 
 use crate::dsp::Layout;
-use crate::gui::theme::{Palette, small_font};
-use crate::report::{self, Anchor, Drawing, Frame, Ink, Shape};
+use crate::gui::theme::{Palette, bold_font, large_font, small_font};
+use crate::report::{self, Drawing, Frame, Ink, Lettering, Shape};
 
 /// The same in both themes.
 pub fn diverging(value: f32) -> Color32 {
@@ -40,13 +41,20 @@ pub fn paint_drawing(painter: &Painter, origin: Pos2, drawing: &Drawing, palette
                 let stroke = Stroke::new(*width, colour(*ink, palette).gamma_multiply(*opacity));
                 painter.line(points.iter().copied().map(place).collect(), stroke);
             }
-            Shape::Text { at, anchor, text, ink } => {
-                let anchor = match anchor {
-                    Anchor::Start => Align2::LEFT_CENTER,
-                    Anchor::Middle => Align2::CENTER_CENTER,
-                    Anchor::End => Align2::RIGHT_CENTER,
+            Shape::Text { at, anchor, text, ink, lettering } => {
+                let font = match lettering {
+                    Lettering::Plain | Lettering::Upright => small_font(),
+                    Lettering::Bold => bold_font(),
+                    Lettering::Title => large_font(),
                 };
-                painter.text(place(*at), anchor, text, small_font(), colour(*ink, palette));
+                let galley = painter.layout_no_wrap(text.clone(), font, colour(*ink, palette));
+                let [back, up] = [anchor.share() * galley.size().x, galley.size().y / 2.0];
+                painter.add(match lettering {
+                    Lettering::Upright => {
+                        TextShape::new(place(*at) + vec2(-up, back), galley, palette.text).with_angle(-TAU / 4.0)
+                    }
+                    _ => TextShape::new(place(*at) - vec2(back, up), galley, palette.text),
+                });
             }
             Shape::Box { frame, ink } => _ = painter.rect_filled(rect(frame), 0.0, colour(*ink, palette)),
             Shape::Dot { at, radius, ink } => _ = painter.circle_filled(place(*at), *radius, colour(*ink, palette)),

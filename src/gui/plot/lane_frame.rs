@@ -21,7 +21,7 @@ impl LaneFrame<'_> {
         ui.painter().rect(rect, 0.0, palette.plot, Stroke::new(1.0, palette.border), StrokeKind::Outside);
         let painter = ui.painter_at(rect);
         self.axis.paint_grid(&painter, y, palette);
-        paint_marks(&painter, self.axis, y, None, self.marked, palette);
+        paint_marks(&painter, self.axis, y, self.marked, palette);
         painter
     }
 }

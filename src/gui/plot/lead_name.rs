@@ -1,67 +1,84 @@
-//! Marking with the mouse: a span by dragging, a channel by its name.
+//! A lead's name, and the menu that a click on it opens.
 
-use eframe::egui::{
-    Align2, Color32, CursorIcon, Painter, Popup, Rect, Response, Role, Sense, Stroke, Ui, WidgetInfo, pos2,
-};
+use eframe::egui::{Align2, Color32, CursorIcon, Popup, Rect, Role, ScrollArea, Sense, Stroke, Ui, WidgetInfo, pos2};
 
-use super::TimeAxis;
-use super::lanes::Lane;
+use super::stack::Placed;
 use crate::gui::command::{Command, Commands};
-use crate::gui::session::{Edit, View};
+use crate::gui::session::{Edit, Work};
 use crate::gui::theme::{Palette, TIGHT, palette, small_font};
 use crate::gui::widgets::clipped_text;
-use crate::reading::Side;
+use crate::reading::{Lane, LeadSettings, Side};
 
-/// Follows a drag that selects a span, and gives whether this drag is one.
-pub fn select_span(response: &Response, axis: &TimeAxis, view: &mut View, commands: &mut Commands) -> bool {
-    let time_at = |x: f32| (axis.time_at(axis.x.clamp(x)) * 1e3).round() / 1e3;
-    let (origin, shift) = response.ctx.input(|input| (input.pointer.press_origin(), input.modifiers.shift));
-    if response.drag_started() && (shift || view.marking) {
-        view.selection_s = origin.map(|origin| [time_at(origin.x); 2]);
-    }
-    let Some(selection) = view.selection_s.as_mut().filter(|_| response.dragged() || response.drag_stopped()) else {
-        return false;
-    };
-    selection[1] = response.interact_pointer_pos().map_or(selection[1], |pointer| time_at(pointer.x));
-    if response.drag_stopped() {
-        let span_s = selection[0].min(selection[1])..selection[0].max(selection[1]);
-        commands.extend((!span_s.is_empty()).then_some(Command::ChooseForSpan(span_s)));
-        view.selection_s = None;
-    }
-    true
-}
-
-/// A lane's name at the right of `rect`, struck through if it is bad. A click changes that: at once for a channel, and
-/// through a menu of its electrodes for a lead.
-pub fn lane_name(ui: &Ui, painter: &Painter, rect: Rect, lane: &Lane, bad: &[&String], commands: &mut Commands) {
-    let name = &lane.name;
-    let is_bad = lane.electrodes.iter().any(|electrode| bad.contains(&electrode));
-    let response = ui.interact(rect, ui.scope_id().with((name, rect.top() as i32)), Sense::CLICK);
-    let palette = palette(ui);
-    let colour = match (is_bad, response.hovered()) {
+/// At the right of `rect`, and struck through if it is bad. Only a page has `settings`, and a menu.
+pub fn show(
+    ui: &Ui,
+    rect: Rect,
+    placed: &Placed,
+    work: &Work,
+    settings: Option<&mut LeadSettings>,
+    commands: &mut Commands,
+) {
+    let (lane, palette) = (placed.lane, palette(ui));
+    let sense = if settings.is_some() { Sense::CLICK } else { Sense::hover() };
+    let response = ui.interact(rect, ui.scope_id().with((&lane.name, rect.top() as i32)), sense);
+    let colour = match (placed.is_bad, response.hovered() && settings.is_some()) {
         (true, _) => palette.warning,
         (false, true) => palette.accent,
         (false, false) => side_colour(lane.side, palette).unwrap_or(palette.text),
     };
     let at = pos2(rect.right() - TIGHT, rect.center().y);
-    let text = clipped_text(painter, at, Align2::RIGHT_CENTER, name, small_font(), colour, rect.width() - TIGHT);
-    if is_bad {
-        painter.hline(text.x_range(), at.y, Stroke::new(1.0, colour));
+    let text =
+        clipped_text(ui.painter(), at, Align2::RIGHT_CENTER, &lane.title(), small_font(), colour, rect.width() - TIGHT);
+    if placed.is_bad {
+        ui.painter().hline(text.x_range(), at.y, Stroke::new(1.0, colour));
     }
-    let response = response.on_hover_cursor(CursorIcon::PointingHand);
-    if let [channel] = &lane.electrodes[..] {
-        response.widget_info(|| WidgetInfo::selected(Role::CheckBox, true, is_bad, format!("{name} is bad")));
-        let effect = if is_bad { "take back the mark" } else { "mark it bad and leave it out of the fit" };
-        let clicked = response.on_hover_text(format!("{channel}: click to {effect}")).clicked();
-        return commands.extend(clicked.then(|| Edit::ToggleBad(channel.clone()).into()));
-    }
-    response.widget_info(|| WidgetInfo::labeled(Role::Button, true, format!("Lead {name}")));
-    Popup::menu(&response.on_hover_text("Click to mark one of its electrodes bad")).show(|ui| {
-        for electrode in &lane.electrodes {
-            let tick = ui.checkbox(&mut bad.contains(&electrode), format!("{electrode} is bad"));
-            commands.extend(tick.changed().then(|| Edit::ToggleBad(electrode.clone()).into()));
-        }
+    let Some(settings) = settings else { return };
+    response.widget_info(|| WidgetInfo::labeled(Role::Button, true, format!("Lead {}", lane.name)));
+    let response = response.on_hover_cursor(CursorIcon::PointingHand).on_hover_text("Gain, hide, bad, rename and swap");
+    Popup::menu(&response).show(|ui| {
+        looks(ui, lane, settings);
+        lane.electrodes.iter().for_each(|name| electrode(ui, name, work, commands));
     });
+}
+
+fn looks(ui: &mut Ui, lane: &Lane, settings: &mut LeadSettings) {
+    for (label, gain) in
+        [("Twice as tall", 2.0 * lane.gain), ("Half as tall", lane.gain / 2.0), ("As tall as the others", 1.0)]
+    {
+        if gain != lane.gain && ui.button(label).on_hover_text("This lead alone. Its name says so").clicked() {
+            settings.gains.insert(lane.name.clone(), gain.clamp(1.0 / 64.0, 64.0));
+            settings.gains.retain(|_, gain| *gain != 1.0);
+        }
+    }
+    if ui.button("Hide").on_hover_text("From the screen and from printed pages. The export keeps it").clicked() {
+        settings.hidden.insert(lane.name.clone());
+    }
+}
+
+fn electrode(ui: &mut Ui, shown: &str, work: &Work, commands: &mut Commands) {
+    let marks = &work.analysis().marks;
+    let channels = &work.loaded.recording.channels;
+    let Some(own) = channels.iter().find(|channel| channel.name == marks.loaded_name(shown)) else { return };
+    ui.separator();
+    let tick = ui.checkbox(&mut marks.is_bad(own), format!("{shown} is bad"));
+    let tick = tick.on_hover_text("A bad channel is left out of the cleaning, the fit and an average reference");
+    commands.extend(tick.changed().then(|| Edit::ToggleBad(own.name.clone()).into()));
+    let rename = ui.button(format!("Rename {shown}…")).on_hover_text("Also in the export");
+    commands.extend(rename.clicked().then(|| Command::AskForName(own.name.clone())));
+    let menu = ui.menu_button(format!("Swap {shown} with"), |ui| {
+        ScrollArea::vertical().max_height(420.0).show(ui, |ui| {
+            let is_alike = |other: &&crate::Channel| (other.rate_hz, &other.unit) == (own.rate_hz, &own.unit);
+            for other in channels.iter().filter(is_alike).filter(|other| other.name != own.name) {
+                let known = marks.swapped.iter().find(|pair| pair.contains(&own.name) && pair.contains(&other.name));
+                if ui.selectable_label(known.is_some(), &other.name).clicked() {
+                    commands.push(
+                        Edit::ToggleSwap(known.cloned().unwrap_or([own.name.clone(), other.name.clone()])).into(),
+                    );
+                }
+            }
+        });
+    });
+    menu.response.on_hover_text("If the two were plugged into each other's inputs");
 }
 
 pub fn side_colour(side: Side, palette: &Palette) -> Option<Color32> {

@@ -9,20 +9,19 @@ use crate::gui::theme::palette;
 use crate::gui::widgets::canvas;
 use crate::stats::quantiles::median;
 
-const HEIGHT: f32 = 28.0;
+const HEIGHT: f32 = 24.0;
 
 /// Below a spectrogram, for the marks of the changes.
 const MARKS_HEIGHT: f32 = 9.0;
 
 pub fn overview(ui: &mut Ui, work: &Work, view: &mut View) {
     let traces = work.source();
-    let clock_start = view.clock_start(work);
     let View { time, reading, .. } = view;
     let height = if reading.display.shows_spectrogram { spectrogram::HEIGHT + MARKS_HEIGHT } else { HEIGHT };
     let (whole, _) = ui.allocate_exact_size(vec2(ui.available_width(), height + RULER_HEIGHT), Sense::hover());
     let strip = whole.with_max_y(whole.top() + height);
     let response = canvas(ui, strip, "Overview");
-    let axis = TimeAxis { span_s: time.whole_s.clone(), x: strip.x_range() };
+    let axis = TimeAxis { span_s: time.whole_s.clone(), x: strip.x_range(), clock: time.clock };
     match response.interact_pointer_pos() {
         Some(pointer) => time.move_to(axis.time_at(pointer.x) - time.length_s / 2.0),
         None => navigate(&response, axis.x, time, true),
@@ -32,7 +31,7 @@ pub fn overview(ui: &mut Ui, work: &Work, view: &mut View) {
     let palette = palette(ui);
     let painter = ui.painter();
     painter.rect(strip, 0.0, palette.plot, Stroke::new(1.0, palette.border), StrokeKind::Outside);
-    axis.paint_clock(painter, strip.bottom(), clock_start, palette);
+    axis.paint_ruler(painter, strip.bottom(), palette);
     let painter = ui.painter_at(strip.expand(1.0));
     if reading.display.shows_spectrogram {
         spectrogram::paint(ui, strip.with_max_y(strip.bottom() - MARKS_HEIGHT), traces, reading);
@@ -40,7 +39,7 @@ pub fn overview(ui: &mut Ui, work: &Work, view: &mut View) {
         reading.spectrogram = Default::default();
         paint_activity(&painter, strip, traces, &axis, palette.before);
     }
-    paint_marks(&painter, &axis, strip.y_range(), None, &traces.recording, palette);
+    paint_marks(&painter, &axis, strip.y_range(), &traces.recording, palette);
     let lowest = Rangef::new(strip.bottom() - HEIGHT, strip.bottom());
     paint_changes(&painter, &axis, lowest, &work.cleaned.output.cleaning, palette);
     let mut onsets: Vec<f32> = traces.recording.annotations.iter().map(|a| axis.x_of(a.onset_s).round()).collect();

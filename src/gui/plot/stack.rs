@@ -1,23 +1,29 @@
 //! The channel plot: named lanes, with one or more columns of traces that share the time axis.
 
-use eframe::egui::{Align2, Color32, CursorIcon, Painter, Rangef, Rect, Response, Stroke, StrokeKind, Ui, pos2, vec2};
+use eframe::egui::{Align2, Color32, Painter, Rangef, Rect, Response, Stroke, StrokeKind, Ui};
 
-use super::lanes::Lane;
-use super::marking::{lane_name, select_span, side_colour};
-use super::{Placement, RIBBON_HEIGHT, RULER_HEIGHT, TimeAxis, navigate, paint_line, paint_marks, pixels, round_down};
-use super::{measuring, paint_changes};
+use super::lead_name::{self, side_colour};
+use super::ribbon::{self, ROW_HEIGHT, Remark};
+use super::{
+    Placement, RULER_HEIGHT, TimeAxis, navigate, paint_line, paint_marks, paint_selection, pixels, select_span,
+};
+use super::{changes, marks, measuring, paint_changes, scale_bars};
 use crate::gui::command::Commands;
-use crate::gui::session::{List, ReadingHabits, Traces, View, Work};
-use crate::gui::theme::{GAP, Palette, TIGHT, palette, small_font};
-use crate::gui::widgets::{canvas, clipped_text};
-use crate::words;
+use crate::gui::session::{Pane, ReadingHabits, Traces, View, Work};
+use crate::gui::theme::{GAP, Palette, palette, small_font};
+use crate::gui::widgets::canvas;
+use crate::reading::Lane;
 
 const LOWEST_LANE: f32 = 21.0;
 /// Lanes are squeezed down to this if they then all fit, since a clinical page is read whole.
 const LOWEST_SQUEEZED_LANE: f32 = 14.0;
 /// Room above and below the lanes, for the first and last trace's peaks.
-const MARGIN: f32 = 10.0;
+const MARGIN: f32 = 12.0;
+/// At a set sensitivity it grows to this, where there is room: with half a lane, 100 µV at 7 µV/mm.
+const WIDE_MARGIN: f32 = 42.0;
 const SCROLLBAR_WIDTH: f32 = 10.0;
+/// For the scale bars and the scroll bar.
+pub const RIGHT_GUTTER: f32 = 32.0;
 
 /// Versions of the recording that are drawn over each other, the last on top.
 pub struct Column<'a> {
@@ -41,129 +47,141 @@ pub(super) struct Placed<'a> {
     pub lane: &'a Lane,
     y: Rangef,
     pub placement: Placement,
-    is_bad: bool,
+    pub is_bad: bool,
 }
 
 /// On this screen, whatever the text size.
-pub fn points_per_mm(ui: &Ui, view: &View) -> f32 {
+fn points_per_mm(ui: &Ui, view: &View) -> f32 {
     let limits = ReadingHabits::POINTS_PER_MM;
     view.reading.habits.points_per_mm.clamp(*limits.start(), *limits.end()) / ui.ctx().zoom_factor()
 }
 
 impl Stack<'_> {
-    pub fn show(&self, ui: &mut Ui, rect: Rect, view: &mut View, commands: &mut Commands) {
+    /// The traces start at least `gutter` from the left.
+    pub fn show(&self, ui: &mut Ui, rect: Rect, gutter: f32, view: &mut View, commands: &mut Commands) {
         let palette = palette(ui);
-        let painter = ui.painter_at(rect);
-        let name_width = |lane: &Lane| painter.layout_no_wrap(lane.name.clone(), small_font(), palette.text).size().x;
-        let gutter = self.lanes.iter().map(name_width).fold(24.0, f32::max).min(110.0) + GAP;
-        let has_ribbon = !self.work.source().recording.annotations.is_empty();
-        let title_height = if self.columns.iter().any(|column| column.title.is_some()) { RIBBON_HEIGHT } else { 0.0 };
-        let frame_top = rect.top() + title_height;
-        let y = Rangef::new(frame_top + if has_ribbon { RIBBON_HEIGHT } else { 0.0 }, rect.bottom() - RULER_HEIGHT);
-        let left = rect.left() + gutter;
-        let right = rect.right() - SCROLLBAR_WIDTH;
-        let width = (right - left + GAP) / self.columns.len().max(1) as f32 - GAP;
-        if y.span() < LOWEST_LANE + 2.0 * MARGIN || width < 8.0 {
+        let painter = ui.painter_at(rect.expand(1.0));
+        let name_width = |lane: &Lane| painter.layout_no_wrap(lane.title(), small_font(), palette.text).size().x;
+        let names_width = self.lanes.iter().map(name_width).fold(24.0, f32::max).min(110.0) + GAP;
+        let marked = &self.work.source().recording;
+        let has_titles = self.columns.iter().any(|column| column.title.is_some());
+        let frame_top = rect.top() + if has_titles { ROW_HEIGHT } else { 0.0 };
+        let rows = match (self.is_page, marked.annotations.is_empty() && !marked.timeline.has_gaps()) {
+            (false, _) => [0.0, 0.0],
+            (true, true) => [0.0, 1.0],
+            (true, false) => [if rect.height() > 400.0 { 2.0 } else { 1.0 }, 1.0],
+        };
+        let frame_y = Rangef::new(frame_top, rect.bottom() - RULER_HEIGHT);
+        let y = Rangef::new(frame_y.min + rows[0] * ROW_HEIGHT, frame_y.max - rows[1] * ROW_HEIGHT);
+        let left = rect.left() + gutter.max(names_width);
+        let width = ((rect.right() - RIGHT_GUTTER - left + GAP) / self.columns.len().max(1) as f32 - GAP).floor();
+        if y.span() < LOWEST_LANE + 3.0 * MARGIN || width < 8.0 {
             return;
         }
-
         if self.is_page {
-            view.time.keep_speed(width.floor() / points_per_mm(ui, view));
+            view.time.keep_speed(width / points_per_mm(ui, view));
         }
-        let total: f32 = self.lanes.iter().map(|lane| lane.weight + lane.gap).sum();
-        let fitting = (y.span() - 2.0 * MARGIN) / total;
-        let height = if view.butterfly || fitting >= LOWEST_SQUEEZED_LANE { fitting } else { LOWEST_LANE };
-        let bad = self.work.bad_channels();
-        let clock_start = view.clock_start(self.work);
-        let names = Rect::from_x_y_ranges(rect.left()..=left, y);
-        let scroll = Scroll { hidden: (total - (y.span() - 2.0 * MARGIN) / height).max(0.0), total, height };
-        let first = scroll.interact(ui, names, Rect::from_x_y_ranges(right + 2.0..=rect.right(), y), view);
-        let placed = self.place(y, height, first, view.gain, &bad);
-        for Placed { lane, placement, .. } in placed.iter().filter(|p| y.shrink(5.0).contains(p.placement.centre_y)) {
-            let room = Rect::from_x_y_ranges(
-                names.x_range(),
-                Rangef::point(placement.centre_y).expand(LOWEST_LANE.min(height) / 2.0),
-            );
-            if self.work.loaded.recording.channels.iter().any(|channel| lane.electrodes.contains(&channel.name)) {
-                lane_name(ui, &painter, room, lane, &bad, commands);
-            } else {
-                let at = pos2(left - TIGHT, placement.centre_y);
-                clipped_text(
-                    &painter,
-                    at,
-                    Align2::RIGHT_CENTER,
-                    &lane.name,
-                    small_font(),
-                    palette.text,
-                    gutter - TIGHT,
-                );
-            }
+        let names = Rect::from_x_y_ranges(left - names_width..=left, y);
+        let bar = Rect::from_x_y_ranges(rect.right() - SCROLLBAR_WIDTH + 2.0..=rect.right(), y);
+        let (placed, scroll) = self.place(ui, names, bar, view);
+        for own in placed.iter().filter(|own| y.shrink(5.0).contains(own.placement.centre_y)) {
+            let room = Rangef::point(own.placement.centre_y).expand(LOWEST_LANE.min(scroll.height) / 2.0);
+            let settings = self.is_page.then_some(&mut view.reading.leads);
+            lead_name::show(ui, Rect::from_x_y_ranges(names.x_range(), room), own, self.work, settings, commands);
         }
-
         for (number, column) in self.columns.iter().enumerate() {
             let start = (left + number as f32 * (width + GAP)).round();
-            let x = Rangef::new(start, start + width.floor());
-            let frame = Rect::from_x_y_ranges(x, frame_top..=y.max);
-
+            let frame = Rect::from_x_y_ranges(start..=start + width, frame_y);
             let response =
                 canvas(ui, frame, &column.title.map_or(self.name.into(), |(title, _)| format!("{title} plot")));
-            let axis = TimeAxis { span_s: view.time.span_s(), x };
-            let is_measuring = self.is_page && measuring::follow(&response, &axis, &placed, &mut view.reading);
-            if let Some(pointer) = response.interact_pointer_pos().filter(|_| self.is_page && response.clicked()) {
-                // The first click only puts a measurement away.
-                view.reading.map_at_s = view.reading.measurement.take().is_none().then(|| axis.time_at(pointer.x));
-            }
-            if !is_measuring && !select_span(&response, &axis, view, commands) {
-                navigate(&response, x, &mut view.time, true);
-                view.first_lane -= if scroll.hidden > 0.0 { response.drag_delta().y / height } else { 0.0 };
-            }
-
-            let axis = TimeAxis { span_s: view.time.span_s(), x };
+            self.interact(&response, &placed, &scroll, view, commands);
             if let Some((title, colour)) = column.title {
-                painter.text(pos2(x.min, rect.top()), Align2::LEFT_TOP, title, small_font(), colour);
+                painter.text(frame.left_top(), Align2::LEFT_BOTTOM, title, small_font(), colour);
             }
+            let axis = TimeAxis::of(&view.time, frame.x_range());
             painter.rect(frame, 0.0, palette.plot, Stroke::new(1.0, palette.border), StrokeKind::Outside);
-            axis.paint_paper(&painter, y, clock_start, palette);
-            axis.paint_clock(&painter, y.max, clock_start, palette);
-            let ribbon = Rangef::new(frame_top, y.min);
-            let marked = &self.work.source().recording;
-            paint_marks(&painter.with_clip_rect(frame), &axis, y, Some(ribbon), marked, palette);
-            let inside = painter.with_clip_rect(Rect::from_x_y_ranges(x, y));
-            paint_changes(&inside, &axis, y, &self.work.cleaned.output.cleaning, palette);
-            paint_current(&inside, &axis, y, self.work, view, palette);
+            axis.paint_ruler(&painter, frame_y.max, palette);
+            let inside = painter.with_clip_rect(Rect::from_x_y_ranges(axis.x, y));
+            self.paint_background(&inside, &axis, view, palette);
             paint_layers(&inside, &axis, column, &placed, palette);
-            if let (true, Some(measurement), Some((_, traces, _))) =
-                (self.is_page, &view.reading.measurement, column.layers.last())
-            {
-                measuring::show(ui, inside.clip_rect(), &axis, &placed, traces, measurement);
-            }
-            if let Some([from_s, to_s]) = view.selection_s {
-                let selected = Rect::from_two_pos(pos2(axis.x_of(from_s), y.min), pos2(axis.x_of(to_s), y.max));
-                inside.rect_filled(selected, 0.0, palette.accent.gamma_multiply(0.2));
-            }
-            if number + 1 == self.columns.len() {
-                paint_scale_bars(&inside, &placed, palette);
+            if let Some((_, traces, _)) = column.layers.last().filter(|_| self.is_page) {
+                let annotations = marks::annotations(&axis, marked, palette);
+                ribbon::paint(&painter, &axis, Rangef::new(frame_y.min, y.min), Some(y), annotations, palette.weak);
+                let measured = measuring::paint(&inside, &axis, &placed, traces, &view.reading.measurements, palette);
+                let remarks = match measured.is_empty() {
+                    true => changes::remarks(&self.work.cleaned.output.cleaning, palette),
+                    false => measured
+                        .iter()
+                        .map(|(span_s, text)| Remark { span_s: *span_s, text, colour: palette.accent })
+                        .collect(),
+                };
+                ribbon::paint(&painter, &axis, Rangef::new(y.max, frame_y.max), None, remarks, palette.weak);
             }
             read_out(response, &axis, column, &placed, y, marked);
         }
+        scale_bars::paint(&painter, rect.right() - RIGHT_GUTTER, frame_y, &placed, palette);
     }
 
-    fn place(&self, y: Rangef, height: f32, first: f32, gain: f64, bad: &[&String]) -> Vec<Placed<'_>> {
-        let mut top = y.min + MARGIN - first * height;
+    fn interact(
+        &self,
+        response: &Response,
+        placed: &[Placed],
+        scroll: &Scroll,
+        view: &mut View,
+        commands: &mut Commands,
+    ) {
+        let axis = TimeAxis::of(&view.time, response.rect.x_range());
+        if let Some(pointer) = response.interact_pointer_pos().filter(|_| self.is_page && response.clicked()) {
+            // The first click only puts the page's measurements away.
+            let on_page =
+                view.reading.measurements.extract_if(.., |own| own.overlaps([axis.span_s.start, axis.span_s.end]));
+            view.reading.map_at_s = (on_page.count() == 0).then(|| axis.time_at(pointer.x));
+            view.shown_place_s = None;
+        }
+        let is_measuring = self.is_page && measuring::follow(response, &axis, placed, &mut view.reading);
+        if !is_measuring && !select_span(response, &axis, view, commands) {
+            navigate(response, axis.x, &mut view.time, true);
+            view.first_lane -= if scroll.hidden > 0.0 { response.drag_delta().y / scroll.height } else { 0.0 };
+        }
+    }
+
+    fn paint_background(&self, painter: &Painter, axis: &TimeAxis, view: &View, palette: &Palette) {
+        let y = painter.clip_rect().y_range();
+        axis.paint_paper(painter, y, palette);
+        paint_marks(painter, axis, y, &self.work.source().recording, palette);
+        paint_changes(painter, axis, y, &self.work.cleaned.output.cleaning, palette);
+        paint_current(painter, axis, y, self.work, view, palette);
+        paint_selection(painter, axis, y, view, palette);
+    }
+
+    /// The lanes that are in view. The wheel over the `names` and a drag on the `bar` scroll them.
+    fn place(&self, ui: &Ui, names: Rect, bar: Rect, view: &mut View) -> (Vec<Placed<'_>>, Scroll) {
+        let y = names.y_range();
+        let total: f32 = self.lanes.iter().map(|lane| lane.weight + lane.gap).sum();
+        let are_set =
+            [self.lanes.first(), self.lanes.last()].map(|lane| lane.is_some_and(|lane| lane.mm_per_unit.is_some()));
+        let spare = (y.span() - total * (LOWEST_SQUEEZED_LANE + 3.0)) / 2.0;
+        let [margin, below] =
+            are_set.map(|is_set| if is_set { spare.clamp(MARGIN, WIDE_MARGIN) } else { 1.5 * MARGIN });
+        let room = y.span() - margin - below;
+        let fitting = room / total;
+        let height = if view.butterfly || fitting >= LOWEST_SQUEEZED_LANE { fitting } else { LOWEST_LANE };
+        let scroll = Scroll { hidden: (total - room / height).max(0.0), total, height };
+        let mut top = y.min + margin - scroll.interact(ui, names, bar, view) * height;
+        let (bad, marks) = (self.work.bad_channels(), &self.work.analysis().marks);
         let all = self.lanes.iter().map(|lane| {
             top += lane.gap * height;
             let span = Rangef::new(top, top + lane.weight * height);
             top = span.max;
-            let fitted = f64::from(span.span()) / lane.range * if lane.follows_gain { gain } else { 1.0 };
-            let points_per_unit = lane.points_per_unit.unwrap_or(fitted) * if lane.is_negative_up { -1.0 } else { 1.0 };
+            let points_per_unit = lane.scale(span.span().into(), points_per_mm(ui, view).into(), view.gain);
             Placed {
-                is_bad: lane.electrodes.iter().any(|electrode| bad.contains(&electrode)),
+                is_bad: lane.electrodes.iter().any(|shown| bad.iter().any(|name| *name == marks.loaded_name(shown))),
                 lane,
                 y: span,
                 placement: Placement { centre_y: span.center(), points_per_unit },
             }
         });
-        all.filter(|placed| placed.y.intersects(y)).collect()
+        (all.filter(|placed| placed.y.intersects(y)).collect(), scroll)
     }
 }
 
@@ -199,10 +217,14 @@ impl Scroll {
 
 /// The change or the event that the list is at, and the instant of the voltage map.
 fn paint_current(painter: &Painter, axis: &TimeAxis, y: Rangef, work: &Work, view: &View, palette: &Palette) {
-    let current = view.review.current_event(work).filter(|_| view.shows(List::Changes));
+    let current = view.review.current_event(work).filter(|_| view.shows(Pane::Artifacts));
     let change = current.and_then(|(entry, index)| entry.group.events[index].span_s);
-    let event = view.events.current.as_ref().map(|own| [own.onset_s, own.end_s()]).filter(|_| view.shows(List::Events));
-    for [start_s, end_s] in change.into_iter().chain(event).chain(view.reading.map_at_s.map(|time_s| [time_s; 2])) {
+    let event =
+        view.events.current.as_ref().map(|own| [own.onset_s, own.end_s()]).filter(|_| view.shows(Pane::Annotations));
+    let followed = view.shown_place_s.map(|time_s| [time_s, time_s + 1.0]);
+    for [start_s, end_s] in
+        change.into_iter().chain(event).chain(followed).chain(view.reading.map_at_s.map(|time_s| [time_s; 2]))
+    {
         let rect = Rect::from_x_y_ranges(axis.x_of(start_s)..=axis.x_of(end_s), y.expand(2.0));
         let stroke = Stroke::new(1.0, palette.accent.gamma_multiply(0.7));
         painter.rect(rect, 0.0, palette.accent.gamma_multiply(0.07), stroke, StrokeKind::Outside);
@@ -231,37 +253,6 @@ fn paint_layers(painter: &Painter, axis: &TimeAxis, column: &Column, placed: &[P
     }
 }
 
-/// One for each scale, in the last whole lane that has it.
-fn paint_scale_bars(painter: &Painter, placed: &[Placed], palette: &Palette) {
-    let clip = painter.clip_rect();
-    let mut done = Vec::new();
-    for Placed { lane, y, placement, .. } in
-        placed.iter().rev().filter(|p| p.y.max <= clip.bottom() && p.y.min >= clip.top())
-    {
-        if done.contains(&lane.group) {
-            continue;
-        }
-        done.push(lane.group);
-        let room = if lane.points_per_unit.is_some() { 40.0 } else { y.span().min(56.0) };
-        let value = round_down(f64::from(room) / placement.points_per_unit.abs());
-        let half = (value * placement.points_per_unit.abs()) as f32 / 2.0;
-        let x = clip.right() - GAP;
-        let centre = y.max - (y.span() / 2.0).min(half + GAP).max(half);
-        let galley = painter.layout_no_wrap(
-            lane.unit.format(value, 2) + if lane.is_negative_up { ", − up" } else { "" },
-            small_font(),
-            palette.text,
-        );
-        let label = Align2::RIGHT_CENTER.anchor_size(pos2(x - 6.0, centre), galley.size());
-
-        for backing in [label, Rect::from_center_size(pos2(x, centre), vec2(6.0, 2.0 * half))] {
-            painter.rect_filled(backing.expand(2.0), 3.0, palette.plot.gamma_multiply(0.92));
-        }
-        painter.galley(label.min, galley, palette.text);
-        painter.vline(x, centre - half..=centre + half, Stroke::new(2.0, palette.text));
-    }
-}
-
 /// A tooltip with the sample or the annotations under the pointer.
 fn read_out(
     response: Response,
@@ -275,7 +266,7 @@ fn read_out(
     let time_s = axis.time_at(pointer.x);
     let recording = &first.recording;
     if response.dragged() {
-        return response.ctx.set_cursor_icon(CursorIcon::Grabbing);
+        return;
     }
     response.on_hover_ui_at_pointer(|ui| {
         ui.set_min_width(110.0);
@@ -284,12 +275,12 @@ fn read_out(
                 a.onset_s <= axis.time_at(pointer.x + 4.0) && a.end_s() >= axis.time_at(pointer.x - 4.0)
             };
             for annotation in marked.annotations.iter().filter(near).take(6) {
-                ui.label(format!("{}, from {} s", annotation.text, words::decimal(annotation.onset_s, 3)));
+                ui.label(format!("{}, from {}", annotation.text, axis.clock.time(annotation.onset_s, 3)));
             }
         }
         let under = placed.iter().find(|placed| placed.y.contains(pointer.y) && y.contains(pointer.y));
         let Some(&[index]) = under.map(|placed| &placed.lane.channels[..]) else {
-            return drop(ui.weak(format!("{} s", words::decimal(time_s, 3))));
+            return drop(ui.weak(axis.clock.time(time_s, 3)));
         };
         let channel = &recording.channels[index];
         let nearest = |recording: &crate::Recording| {
@@ -297,7 +288,7 @@ fn read_out(
             ((recording.timeline.stored_s(time_s) * channel.rate_hz).round() as usize).min(channel.len() - 1)
         };
         let clock_s = recording.timeline.clock_s(nearest(recording) as f64 / channel.rate_hz);
-        ui.label(format!("{} at {} s", channel.name, words::decimal(clock_s, 4)));
+        ui.label(format!("{} at {}", channel.name, axis.clock.time(clock_s, 4)));
         for (name, traces, _) in &column.layers {
             let value = traces.recording.channels[index].samples.at(nearest(&traces.recording));
             ui.weak(format!(

@@ -10,7 +10,7 @@ use crate::evoked::EvokedSettings;
 use crate::formats::Positions;
 use crate::pipeline::{Choices, ListedStep};
 use crate::quality::{Corrections, Limits};
-use crate::reading::Montage;
+use crate::reading::{Montage, PatientFile};
 use crate::{Annotation, ChannelKind, FitSettings, Rejection};
 
 pub enum Edit {
@@ -19,6 +19,9 @@ pub enum Edit {
     ToggleBad(String),
     /// Swaps the signals of two electrodes, or takes that back.
     ToggleSwap([String; 2]),
+    /// From the name that it was loaded with.
+    Rename([String; 2]),
+    PatientFile(PatientFile),
     Annotate(Vec<Annotation>),
     /// Deletes the first, as it is shown, and adds the second.
     ReplaceAnnotation(Option<Annotation>, Option<Annotation>),
@@ -80,6 +83,11 @@ impl Work {
                 Some(place) => _ = analysis.marks.swapped.remove(place),
                 None => analysis.marks.swapped.push(pair),
             },
+            Edit::Rename(names) => {
+                analysis.marks.renamed.retain(|[old, _]| *old != names[0]);
+                analysis.marks.renamed.extend(Some(names).filter(|[old, new]| old != new));
+            }
+            Edit::PatientFile(file) => analysis.patient_file = file,
             Edit::Annotate(annotations) => {
                 analysis.marks.filters_cross_spans &= !annotations.iter().any(Annotation::marks_bad_data);
                 analysis.marks.annotations.extend(annotations);

@@ -11,16 +11,18 @@ mod quality;
 mod reading;
 mod results;
 pub mod review;
+mod time;
 mod traces;
 mod view;
 mod work;
 
 pub use edit::Edit;
 pub use quality::QualityState;
-pub use reading::{Measurement, Page, Reading, ReadingHabits, Version, VoltageMaps};
+pub use reading::{Reading, ReadingHabits, VoltageMaps};
 pub use results::{Separated, Topomaps};
+pub use time::TimeWindow;
 pub use traces::{Line, Shape, Traces};
-pub use view::{Inspected, Layer, List, SpectrumOf, Tab, TimeWindow, View};
+pub use view::{Inspected, Pane, SpectrumOf, Tab, View};
 pub use work::Work;
 
 use super::action::Action;
@@ -36,7 +38,7 @@ impl Session {
         let Self { work, view } = self;
         let last = work.shown_components().map_or(0, |separated| separated.decomposition().count() - 1);
         match action {
-            Action::Separate => work.separate(),
+            Action::Separate => work.separate(false),
             Action::UseOwnIca => work.use_own_weights(),
             Action::FitPage => {
                 let page_s = view.time.span_s();
@@ -48,19 +50,29 @@ impl Session {
             Action::NextEvent | Action::PreviousEvent => {
                 view.events.step(action == Action::NextEvent, work, &mut view.time)
             }
-            Action::ToggleChange if view.shows(List::Changes) => {
+            Action::ToggleChange if view.shows(Pane::Artifacts) => {
                 view.review.toggled(work).into_iter().for_each(|edit| work.edit(edit))
             }
-            Action::AcceptSuggestions if view.tab == Tab::Signals => work.accept_suggestions(),
+            Action::Clean if view.tab.offers_cleaning() => {
+                work.clean();
+                view.pane = Pane::Artifacts;
+            }
+            Action::KeepPage if view.tab.has_page() => {
+                let (mut file, page) = (work.analysis().patient_file.clone(), view.page_view());
+                file.pages.retain(|old| {
+                    (old.span_s, &old.display, old.version) != (page.span_s, &page.display, page.version)
+                });
+                file.pages.insert(file.pages.partition_point(|old| old.span_s[0] <= page.span_s[0]), page);
+                work.edit(Edit::PatientFile(file));
+            }
             Action::Undo | Action::Redo => work.travel(action == Action::Undo),
             Action::NextComponent => view.select((view.selected + 1).min(last)),
             Action::PreviousComponent => view.select(view.selected.min(last).saturating_sub(1)),
             // A key must not change what cannot be seen.
-            Action::ToggleComponent | Action::AcceptSuggestions if !matches!(view.tab, Tab::Clean | Tab::Inspect) => {}
+            Action::ToggleComponent if !matches!(view.tab, Tab::Components | Tab::Inspect) => {}
             Action::ToggleComponent => {
                 work.toggled(view.selected.min(last) + 1).into_iter().for_each(|edit| work.edit(edit))
             }
-            Action::AcceptSuggestions => work.accept_suggestions(),
             _ => view.act(action),
         }
     }

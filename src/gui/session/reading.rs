@@ -1,7 +1,7 @@
 //! How the channels are read on screen: the montage, the display filters, the scales, and the tools on the page.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use eframe::egui::TextureHandle;
 use serde::{Deserialize, Serialize};
@@ -9,11 +9,13 @@ use serde::{Deserialize, Serialize};
 use super::Traces;
 use crate::Recording;
 use crate::gui::jobs::Task;
-use crate::reading::{Definition, Derivation, Display, DisplayFilters, Montage, Scales, Spectrogram, Style};
+use crate::reading::{
+    Definition, Derivation, Display, DisplayFilters, LeadSettings, Measurement, Montage, Scales, Spectrogram, Style,
+    Version, has_electrode,
+};
 use crate::report::Drawing;
 
-const REMEMBERED_PAGES: usize = 3;
-const REMEMBERED_VERSIONS: usize = 5;
+const REMEMBERED_PAGES: usize = 4;
 
 /// What is remembered of it between runs.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -27,15 +29,6 @@ pub struct ReadingHabits {
     pub pages_per_s: f64,
 }
 
-/// Which version of the recording the page shows.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Version {
-    Before,
-    After,
-    Both,
-    Removed,
-}
-
 pub struct Reading {
     pub style: Style,
     pub display: Display,
@@ -46,7 +39,9 @@ pub struct Reading {
     /// While its key is held, the other version shows.
     pub is_flipped: bool,
     pub is_measuring: bool,
-    pub measurement: Option<Measurement>,
+    pub measurements: Vec<Measurement>,
+    pub leads: LeadSettings,
+    has_anterior_temporals: bool,
     /// The instant whose voltage map is open.
     pub map_at_s: Option<f64>,
     pub maps: Option<VoltageMaps>,
@@ -56,14 +51,6 @@ pub struct Reading {
     /// Its pictures, with the id of the traces that they are of.
     pub spectrogram_textures: Option<(u64, Vec<TextureHandle>)>,
     pages: Vec<Arc<Page>>,
-}
-
-/// A drag along one lead.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Measurement {
-    pub lead: String,
-    pub from_s: f64,
-    pub to_s: f64,
 }
 
 pub struct VoltageMaps {
@@ -78,7 +65,14 @@ pub struct Page {
     key: (u64, Montage, DisplayFilters),
     pub derivation: Derivation,
     pub scales: Arc<Scales>,
-    versions: Mutex<Vec<(u64, Arc<Traces>)>>,
+    source: Weak<()>,
+    versions: Mutex<Vec<DrawnVersion>>,
+}
+
+struct DrawnVersion {
+    id: u64,
+    source: Weak<()>,
+    traces: Arc<Traces>,
 }
 
 impl Default for ReadingHabits {
@@ -104,7 +98,9 @@ impl Reading {
             version: Version::Both,
             is_flipped: false,
             is_measuring: false,
-            measurement: None,
+            measurements: Vec::new(),
+            leads: LeadSettings::default(),
+            has_anterior_temporals: has_electrode(loaded, "T1") || has_electrode(loaded, "T2"),
             map_at_s: None,
             maps: None,
             paged_at_s: None,
@@ -136,6 +132,7 @@ impl Reading {
     pub fn montages(&self) -> Vec<Montage> {
         let is_eeg = matches!(self.style, Style::ClinicalEeg | Style::OtherEeg);
         let built_in = Montage::BUILT_IN.into_iter().filter(|montage| is_eeg || *montage == Montage::Recorded);
+        let built_in = built_in.filter(|montage| self.has_anterior_temporals || *montage != Montage::AnteriorTemporal);
         built_in.chain(self.habits.montages.iter().cloned().map(Montage::Own)).collect()
     }
 
@@ -165,16 +162,39 @@ impl Reading {
 
     /// The present montage and filters for `before` and whatever is made from it.
     pub fn page(&mut self, before: &Traces) -> Arc<Page> {
-        let key = (before.id, self.display.montage.clone(), self.display.filters);
-        if let Some(page) = self.pages.iter().find(|page| page.key == key) {
-            return page.clone();
+        self.page_in(self.display.montage.clone(), before)
+    }
+
+    /// With the display filters, and no montage.
+    pub fn filtered(&mut self, traces: &Traces) -> Arc<Traces> {
+        self.without_montage(traces).of(traces)
+    }
+
+    pub fn without_montage(&mut self, before: &Traces) -> Arc<Page> {
+        self.page_in(Montage::Recorded, before)
+    }
+
+    /// Each would hold a whole cleaning in memory.
+    pub fn forget_old_versions(&mut self) {
+        self.pages.retain(|page| page.source.strong_count() > 0);
+        for page in &self.pages {
+            page.versions.lock().unwrap_or_else(PoisonError::into_inner).retain(|own| own.source.strong_count() > 0);
+        }
+    }
+
+    fn page_in(&mut self, montage: Montage, before: &Traces) -> Arc<Page> {
+        let key = (before.id, montage, self.display.filters);
+        if let Some(place) = self.pages.iter().position(|page| page.key == key) {
+            self.pages[..=place].rotate_right(1);
+            return self.pages[0].clone();
         }
         let derivation = key.1.derive(&before.recording);
         let scales = match derivation.is_as_recorded {
             true => before.scales.clone(),
             false => Arc::new(derivation.scales(&derivation.apply(&before.recording), &before.scales)),
         };
-        self.pages.insert(0, Arc::new(Page { key, derivation, scales, versions: Mutex::default() }));
+        let source = Arc::downgrade(&before.life);
+        self.pages.insert(0, Arc::new(Page { key, derivation, scales, source, versions: Mutex::default() }));
         self.pages.truncate(REMEMBERED_PAGES);
         self.pages[0].clone()
     }
@@ -185,20 +205,18 @@ impl Page {
     pub fn of(&self, version: &Traces) -> Arc<Traces> {
         let filters = self.key.2;
         let mut versions = self.versions.lock().unwrap_or_else(PoisonError::into_inner);
-        let traces = match versions.iter().position(|(id, _)| *id == version.id) {
-            Some(place) => versions.remove(place).1,
-            None if self.derivation.is_as_recorded && filters == DisplayFilters::default() => {
-                Arc::new(version.with_same_samples(version.recording.clone()))
-            }
-            None => {
-                let leads = filters.apply(&self.derivation.apply(&version.recording));
-                let mut traces = Traces::with_scales(self.scales.clone(), leads);
-                traces.is_centred = filters.low_hz.is_some();
-                Arc::new(traces)
+        if let Some(known) = versions.iter().find(|own| own.id == version.id) {
+            return known.traces.clone();
+        }
+        let mut traces = match self.derivation.is_as_recorded && filters == DisplayFilters::default() {
+            true => version.with_same_samples(version.recording.clone()),
+            false => {
+                Traces::with_scales(self.scales.clone(), filters.apply(&self.derivation.apply(&version.recording)))
             }
         };
-        versions.insert(0, (version.id, traces.clone()));
-        versions.truncate(REMEMBERED_VERSIONS);
+        (traces.is_centred, traces.life) = (filters.low_hz.is_some(), Arc::default());
+        let traces = Arc::new(traces);
+        versions.push(DrawnVersion { id: version.id, source: Arc::downgrade(&version.life), traces: traces.clone() });
         traces
     }
 }

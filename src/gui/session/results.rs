@@ -133,8 +133,6 @@ pub struct Cleaned {
     pub before: Arc<Traces>,
     pub after: Traces,
     pub removed: Traces,
-    /// Made once, since a night has thousands of events.
-    pub notes: Vec<String>,
 }
 
 pub static CLEANED: Stage<Cleaned> = Stage {
@@ -144,7 +142,7 @@ pub static CLEANED: Stage<Cleaned> = Stage {
         let before = pipeline.get(&UNANNOTATED, progress)?;
         let after = before.with_same_scales(output.after.clone());
         let removed = before.with_same_scales(output.removed.clone());
-        Ok(Cleaned { notes: output.cleaning.notes(), output, before, after, removed })
+        Ok(Cleaned { output, before, after, removed })
     },
     is_instant: |_| true,
 };

@@ -28,6 +28,8 @@ pub struct Traces {
     pub scales: Arc<Scales>,
     /// Whether a filter has taken the offsets out, so that signals are drawn about zero.
     pub is_centred: bool,
+    /// Whatever is derived from these traces watches this, and is dropped once they are gone.
+    pub life: Arc<()>,
     cache: Arc<Mutex<Cache>>,
 }
 
@@ -81,6 +83,7 @@ impl Traces {
             is_centred: self.is_centred,
             recording,
             scales: self.scales.clone(),
+            life: self.life.clone(),
             cache: self.cache.clone(),
         }
     }
@@ -92,6 +95,7 @@ impl Traces {
             recording,
             scales,
             is_centred: false,
+            life: Arc::default(),
             cache: Arc::default(),
         }
     }
@@ -221,17 +225,6 @@ impl Line {
                 columns.iter().map(|&[a, b]| (a.into(), b.into())).fold((self.level, self.level), widen)
             }
         }
-    }
-
-    /// The lowest and highest value of the samples in `span_s`, which the line was asked for.
-    pub fn extent_within(&self, span_s: &Range<f64>) -> Option<(f64, f64)> {
-        let extents: Vec<(f64, f64)> = match &self.shape {
-            Shape::Samples(points) => {
-                points.iter().filter(|point| span_s.contains(&point[0])).map(|point| (point[1], point[1])).collect()
-            }
-            Shape::Columns(columns) => columns.iter().map(|&[low, high]| (low.into(), high.into())).collect(),
-        };
-        extents.into_iter().filter(|(low, high)| low <= high).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
     }
 
     fn new(shape: Shape) -> Self {

@@ -11,7 +11,7 @@ use crate::decomposition::Reduction;
 use crate::error::ensure;
 use crate::guard::Guard;
 use crate::gui::jobs::{Following, Job};
-use crate::pipeline::stages::{FINGERPRINT, HARM, REDUCTION, SUSPECTS, TRUE_SNR};
+use crate::pipeline::stages::{FINGERPRINT, HARM, REDUCTION, SHARES_REMOVED, SUSPECTS, TRUE_SNR};
 use crate::pipeline::{Analysis, Choices, Fit, Loaded, Part, Pipeline, SeparatedSpan, Source};
 use crate::quality::Harm;
 use crate::recording::IcaWeights;
@@ -23,6 +23,8 @@ pub struct Work {
     pub pipeline: Pipeline,
     /// Where the analysis was saved or opened.
     pub file: Option<PathBuf>,
+    /// An analysis of this recording that was found beside it.
+    pub saved_beside: Option<PathBuf>,
     /// Whatever else has been read into this work: positions, components, other runs, montages and models.
     pub inputs: Guard,
     /// The choices that are safe on disk.
@@ -41,6 +43,7 @@ pub struct Work {
     /// For a simulation: the signal-to-noise ratio before and after, in dB.
     pub score: Following<[f64; 2]>,
     pub harm: Following<Harm>,
+    pub shares_removed: Following<Vec<f64>>,
     /// Kept at hand for saving.
     fingerprint: Following<Fingerprint>,
     suspects: Following<Vec<Suspect>>,
@@ -87,6 +90,8 @@ impl Work {
         Ok(Self {
             title: pipeline.loaded.source.title(),
             file: None,
+            saved_beside: None,
+            shares_removed: Following::default(),
             inputs: Guard::default(),
             saved: Some(pipeline.choices.clone()),
             history: History::starting_at(pipeline.choices.clone()),
@@ -143,7 +148,9 @@ impl Work {
         if self.cleaning.value().is_some() {
             self.harm.follow(&HARM, pipeline);
             self.fingerprint.follow(&FINGERPRINT, pipeline);
+            self.shares_removed.follow(&SHARES_REMOVED, pipeline);
         } else {
+            self.shares_removed = Following::default();
             self.harm = Following::default();
         }
         if pipeline.loaded.truth.is_some() && (self.separated.is_some() || pipeline.analysis().removes_anything()) {
@@ -218,7 +225,7 @@ impl Work {
 
     pub fn is_busy(&self) -> bool {
         let jobs = [self.suspects.progress(), self.score.progress(), self.harm.progress(), self.fingerprint.progress()];
-        jobs.iter().any(Option::is_some)
+        jobs.iter().any(Option::is_some) || self.shares_removed.progress().is_some()
     }
 
     /// Starts again whatever failed or was cancelled.
@@ -242,7 +249,8 @@ impl Work {
             && self.fitting.is_none()
     }
 
-    pub fn separate(&mut self) {
+    /// With `rejects_suggested`, what Demix suggests is then rejected at once.
+    pub fn separate(&mut self, rejects_suggested: bool) {
         if !self.can_separate() {
             return;
         }
@@ -252,8 +260,8 @@ impl Work {
             let fit = pipeline.fit(progress)?;
             // Made here too, so that the old components stay until the new ones can be shown.
             pipeline.choices.set_fit(fit.clone());
-            pipeline.get(&SEPARATED, progress)?;
-            Ok(Fitted::Whole(fit, None))
+            let separated = pipeline.get(&SEPARATED, progress)?;
+            Ok(Fitted::Whole(fit, rejects_suggested.then(|| separated.suggested.clone())))
         }));
     }
 
@@ -274,10 +282,20 @@ impl Work {
         self.pipeline.choices = self.history.go(back);
     }
 
-    /// Components that nobody has chosen among are a click away, so they alone are not worth a question.
+    /// What is only looked at, or comes back with one click, is not worth a question.
     pub fn is_unsaved(&self) -> bool {
-        let has_choices = *self.analysis() != Analysis::default() || self.file.is_some();
-        has_choices && self.saved.as_ref() != Some(&self.pipeline.choices)
+        let decided = |choices: &Choices| {
+            let mut choices = choices.clone();
+            (choices.analysis.evoked, choices.analysis.classify) = (None, None);
+            if choices.analysis.rejection.is_empty() {
+                (choices.fit, choices.analysis.fit) = (None, Default::default());
+            }
+            choices
+        };
+        let mut now = decided(&self.pipeline.choices);
+        let is_saved = self.saved.as_ref().is_some_and(|saved| decided(saved) == now);
+        now.analysis.cleaners.clear();
+        !is_saved && (self.file.is_some() || now != Choices::default())
     }
 
     pub fn save(&mut self, path: &Path) -> Result<()> {
@@ -326,13 +344,24 @@ impl Work {
         Cleaner::all_for(self.analysis().modality_of(&self.source().recording))
     }
 
-    /// Whether **Accept** would change anything.
-    pub fn has_open_suggestions(&self) -> bool {
+    /// Whether **Clean** would change anything.
+    pub fn can_clean(&self) -> bool {
         let is_off = |cleaner| !self.analysis().cleaners.contains(cleaner);
-        !self.open_suggestions().is_empty() || self.offered_cleaners().iter().any(is_off)
+        self.must_separate_to_clean()
+            || !self.open_suggestions().is_empty()
+            || self.offered_cleaners().iter().any(is_off)
     }
 
-    pub fn accept_suggestions(&mut self) {
+    /// An ECG has no cleaners, and loses components instead.
+    fn must_separate_to_clean(&self) -> bool {
+        self.offered_cleaners().is_empty() && (self.separated.is_none() || self.is_stale()) && self.can_separate()
+    }
+
+    pub fn clean(&mut self) {
+        if self.must_separate_to_clean() { self.separate(true) } else { self.accept_suggestions() }
+    }
+
+    pub(super) fn accept_suggestions(&mut self) {
         let components = self.separated.as_ref().map(|separated| separated.suggested.clone()).unwrap_or_default();
         let cleaners = self.offered_cleaners();
         self.pipeline.choices.accept(cleaners, &components);
@@ -357,7 +386,7 @@ impl Work {
         self.suspects.value().into_iter().flat_map(|all| all.iter()).filter(is_open).collect()
     }
 
-    /// The names of the channels that the file or the user calls bad.
+    /// Those that the file or the user calls bad, by the names that they were loaded with.
     pub fn bad_channels(&self) -> Vec<&String> {
         let channels = self.loaded.recording.channels.iter();
         channels.filter(|channel| self.analysis().marks.is_bad(channel)).map(|channel| &channel.name).collect()
@@ -376,7 +405,7 @@ impl Work {
     /// Whether every choice that is listed has been carried out, and otherwise why not.
     pub fn finished(&self) -> Result<()> {
         self.loaded.recording.verify()?;
-        ensure!(self.is_prepared(), "the preprocessing has not finished. See its step on the left");
+        ensure!(self.is_prepared(), "the preprocessing has not finished");
         if self.is_out_of_date() {
             return Err(Error::OutOfDate);
         }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use eframe::egui::{Context, ViewportCommand};
 
-use super::{Message, State};
+use super::{Message, State, Status, Worklist};
 use crate::batch::{Batch, gather};
 use crate::error::{ensure, invalid};
 use crate::formats::read_positions;
@@ -12,9 +12,9 @@ use crate::guard::Guard;
 use crate::gui::dialogs::{Dialog, ImportForm, PathForm, Purpose, SaveForm};
 use crate::gui::jobs::Job;
 use crate::gui::session::{Edit, Next, Session, View, Work};
-use crate::pipeline::{Loaded, Part, Pipeline, SavedAnalysis, export, place};
+use crate::pipeline::{Loaded, Part, Pipeline, SavedAnalysis, SavedBeside, export, place};
 use crate::privacy::Anonymity;
-use crate::{Demo, Error, Progress, ReadOptions, Recording, Result, Saved, words};
+use crate::{Demo, Error, Progress, ReadOptions, Recording, Result, Saved};
 
 /// The files, and the work as it was when the export began.
 pub type Exported = (Saved, Pipeline);
@@ -24,6 +24,7 @@ pub enum Opened {
     Work(Box<Work>, Option<(PathBuf, ReadOptions)>),
     /// The open work, on its file as that is now.
     Again(Box<Work>),
+    Folder(Worklist),
     /// Something must be asked first.
     Question(Box<Dialog>),
 }
@@ -35,7 +36,10 @@ fn open_recording(path: &Path, options: &ReadOptions, progress: &Progress) -> Re
         "cannot show {}: it holds annotations but no signal",
         loaded.source.title()
     );
-    Work::new(loaded, progress)
+    let mut work = Work::new(loaded, progress)?;
+    let beside = SavedBeside::all_in(std::path::absolute(path)?.parent().unwrap_or(path));
+    work.saved_beside = beside.into_iter().find(|saved| saved.belongs_to(path)).map(|saved| saved.path);
+    Ok(work)
 }
 
 fn open_analysis(path: &Path, located: Option<&Path>, progress: &Progress) -> Result<Work> {
@@ -58,7 +62,13 @@ impl State {
         self.dialog = None;
         self.preview = None;
         self.previewing = Some(preview(path.clone(), options.clone()));
+        if let Some(list) = &mut self.worklist {
+            list.current = list.place_of(&path).or(list.current);
+        }
         self.opening = Some(Job::start(move |progress| {
+            if path.is_dir() {
+                return Worklist::of(&path).map(Opened::Folder);
+            }
             let work = match SavedAnalysis::is_named(&path) {
                 true => open_analysis(&path, located.as_deref(), progress),
                 false => open_recording(&path, &options, progress),
@@ -131,6 +141,7 @@ impl State {
                 return self.report(&error);
             }
             self.preferences.remember(&path, ReadOptions::default());
+            self.worklist.iter_mut().for_each(|list| list.mark(&session.work.place(), Status::Saved));
         }
         if let Some(Dialog::Save(SaveForm { then: Some(next), .. })) = self.dialog.take() {
             self.proceed(next, ctx);
@@ -140,7 +151,7 @@ impl State {
     pub(super) fn load_positions(&mut self, path: &Path) {
         self.dialog = None;
         let Some(Session { work, .. }) = &mut self.session else { return };
-        let mut placed = work.loaded.recording.clone();
+        let mut placed = work.source().recording.clone();
         match read_positions(path, &work.inputs)
             .and_then(|positions| place(&mut placed, &positions).map(|()| positions))
         {
@@ -221,6 +232,11 @@ impl State {
                 }
                 self.leave(Next::Show(Some(Box::new(Session { view, work: *work }))), ctx);
             }
+            Some(Ok(Opened::Folder(list))) => {
+                self.preferences.remember(&list.folder, ReadOptions::default());
+                self.worklist = Some(list);
+                self.leave(Next::Show(None), ctx);
+            }
             Some(Ok(Opened::Question(dialog))) => self.dialog = Some(*dialog),
             Some(Err(error)) => self.report(&error),
             None => {}
@@ -232,8 +248,10 @@ impl State {
                 if let Some(session) = self.session.as_mut().filter(|_| has_record) {
                     session.work.mark_saved(&exported);
                 }
-                let files = words::list(saved.files.iter().map(|file| file.display()));
-                self.tell(Message::done(format!("Exported {files}"), saved.warnings));
+                if let (Some(list), Some(path)) = (&mut self.worklist, &exported.loaded.recording.origin.path) {
+                    list.mark(path, Status::Exported);
+                }
+                self.tell(Message::of_files("Exported", saved));
             }
             Some(Err(error)) => self.report(&error),
             None => {}

@@ -5,18 +5,20 @@ mod picking;
 mod pictures;
 mod preferences;
 mod recovery;
+mod worklist;
 
 use eframe::egui::{Context, ViewportCommand};
 
 pub use files::Opened;
 pub use preferences::Preferences;
 pub use recovery::Recovery;
+pub use worklist::{Status, Worklist};
 
 use super::action::Action;
 use super::command::{Command, FileUse, Pick};
 use super::dialogs::{
-    Dialog, EventForm, Export, FileForm, KindForm, MontageForm, PagesForm, PathForm, Purpose, RunsForm, SaveForm,
-    SpanForm, StepForm,
+    Dialog, EventForm, Export, FileForm, KindForm, MontageForm, NameForm, PagesForm, PathForm, PatientFileForm,
+    Purpose, RunsForm, SaveForm, SpanForm, StepForm,
 };
 use super::jobs::Job;
 use super::session::{Next, Session, Tab, Work, lessons};
@@ -32,6 +34,7 @@ pub struct State {
     pub lessons: lessons::Lessons,
     pub preferences: Preferences,
     pub recovery: Recovery,
+    pub worklist: Option<Worklist>,
     pub dialog: Option<Dialog>,
     /// Each stays until it is dismissed.
     pub messages: Vec<Message>,
@@ -55,6 +58,14 @@ impl Message {
     fn done(text: String, warnings: Vec<String>) -> Self {
         Self { is_error: false, text, details: warnings }
     }
+
+    /// Such as "Saved a.edf, b.edf in /data".
+    fn of_files(verb: &str, Saved { files, warnings }: Saved) -> Self {
+        let names = crate::words::list(files.iter().map(|file| file.file_name().unwrap_or_default().display()));
+        let folder =
+            files.first().and_then(|file| std::path::absolute(file).ok()?.parent().map(std::path::PathBuf::from));
+        Self::done(format!("{verb} {names} in {}", folder.unwrap_or_default().display()), warnings)
+    }
 }
 
 impl State {
@@ -69,6 +80,7 @@ impl State {
             writing: Vec::new(),
             capture: None,
             batching: None,
+            worklist: None,
             dialog: None,
             messages: Vec::new(),
             opening: None,
@@ -127,6 +139,11 @@ impl State {
             work.history.record(&work.pipeline.choices);
         }
         view.time.follow(&work.source().recording);
+        view.time.clock = view.reading.display.clock(&work.loaded.recording);
+        view.reading.forget_old_versions();
+        view.selection_s.take_if(|_| {
+            self.dialog.is_none() && !ctx.input(|input| input.pointer.any_down() || input.pointer.any_released())
+        });
         view.review.poll(work, &mut view.time);
         if let Some(due_s) = view.turn_pages(ctx.input(|input| input.time)) {
             ctx.request_repaint_after_secs(due_s as f32);
@@ -135,11 +152,12 @@ impl State {
             self.preferences.reading = view.reading.habits.clone();
         }
         view.poll_emd(work);
-        view.quality.poll(work, view.tab == Tab::Quality);
+        view.quality.poll(work, view.tab == Tab::Check);
         view.evoked.poll(work, view.tab == Tab::Evoked);
         view.classify.poll(work);
         match outcome {
-            Some(Ok(())) => view.tab = Tab::Clean,
+            Some(Ok(())) if work.analysis().rejection.is_empty() || view.tab != Tab::Read => view.tab = Tab::Components,
+            Some(Ok(())) => {}
             Some(Err(error)) => self.report(&error),
             None => {}
         }
@@ -160,10 +178,7 @@ impl State {
     fn poll_writing(&mut self) {
         let Some(place) = self.writing.iter().position(Job::is_finished) else { return };
         match self.writing.remove(place).wait() {
-            Ok(Saved { files, warnings }) => {
-                let files = crate::words::list(files.iter().map(|file| file.display()));
-                self.tell(Message::done(format!("Saved {files}"), warnings));
-            }
+            Ok(saved) => self.tell(Message::of_files("Saved", saved)),
             Err(error) => self.report(&error),
         }
     }
@@ -209,14 +224,28 @@ impl State {
             Command::Browse(pick) => self.browse(pick),
             Command::ChooseForSpan(span_s) => {
                 let component = self.session.as_ref().map_or(0, |session| session.view.selected) + 1;
-                self.dialog = Some(Dialog::Span(SpanForm { span_s, component, text: String::new() }));
+                let at = ctx.pointer_latest_pos().unwrap_or_default();
+                self.dialog = Some(Dialog::Span(SpanForm { span_s, component, text: String::new(), at }));
             }
+            Command::AskForName(loaded) => {
+                self.dialog = self.session.as_ref().map(|session| Dialog::Name(NameForm::new(&session.work, loaded)))
+            }
+            Command::GoTo(time_s) => self.confirm(|Session { view, .. }| {
+                view.tab = if view.tab.has_page() { view.tab } else { Tab::Read };
+                view.time.bring_into_view([time_s, time_s + 1.0]);
+                view.shown_place_s = Some(time_s);
+            }),
+            Command::ShowPage(page) => self.confirm(|session| session.view.show_page(*page)),
+            Command::DisplayNotch(hz) => {
+                self.confirm(|session| session.view.reading.display.filters.notch_hz = Some(hz))
+            }
+            Command::SetOperator(name) => self.preferences.operator = name,
             Command::SeparateSpan(span_s) => self.confirm(|Session { work, view }| {
                 work.separate_span(span_s);
                 view.time.show(span_s);
             }),
             Command::ShowComponents(place) => self.confirm(|Session { work, view }| {
-                (work.open_span, view.tab) = (place, Tab::Clean);
+                (work.open_span, view.tab) = (place, Tab::Components);
                 let span = place.and_then(|place| work.analysis().separated_spans.get(place));
                 span.into_iter().for_each(|span| view.time.show(span.span_s));
             }),
@@ -252,6 +281,12 @@ impl State {
     fn act(&mut self, action: Action, ctx: &Context) {
         match (action, &mut self.session) {
             (Action::Open, _) => self.browse(Pick::Recording),
+            (Action::OpenFolder, _) => self.browse(Pick::Folder),
+            (Action::NextRecording | Action::PreviousRecording, _) => {
+                let next = self.worklist.as_ref().and_then(|list| list.neighbour(action == Action::NextRecording));
+                next.cloned().into_iter().for_each(|path| self.open(path, Default::default(), None));
+            }
+            (Action::HidePatient, _) => self.preferences.hides_patient ^= true,
             (Action::OpenByPath, _) => self.dialog = Some(Dialog::Path(PathForm::new(Purpose::Recording))),
             (Action::Close, _) => self.leave(Next::Show(None), ctx),
             (Action::Quit, _) => self.leave(Next::Quit, ctx),
@@ -273,20 +308,28 @@ impl State {
             (Action::Calibrate, Some(session)) => {
                 self.dialog = Some(Dialog::Calibration(session.view.reading.habits.points_per_mm))
             }
-            (Action::Pages, Some(session)) => self.dialog = Some(Dialog::Pages(Box::new(PagesForm::new(session)))),
+            (Action::Pages, Some(session)) => {
+                self.dialog = Some(Dialog::Pages(Box::new(PagesForm::new(session, self.preferences.hides_patient))))
+            }
+            (Action::PatientFile, Some(session)) => {
+                let Preferences { operator, hides_patient, .. } = &self.preferences;
+                self.dialog = Some(Dialog::PatientFile(PatientFileForm::new(&session.work, operator, *hides_patient)))
+            }
             (Action::UseIca, _) => self.dialog = Some(Dialog::Path(PathForm::new(Purpose::Weights))),
             (Action::FitRuns, Some(session)) => self.dialog = Some(Dialog::Runs(RunsForm::new(&session.work))),
             (Action::Export, Some(session)) => self.dialog = Some(Dialog::Export(Export::suggested(session))),
             (Action::Picture, _) => self.capture = Some(Default::default()),
-            (Action::Report, Some(session)) => match pictures::report_form(&session.work) {
-                Ok(command) => self.apply(command, ctx),
-                Err(error) => self.report(&error),
-            },
+            (Action::Report, Some(session)) => {
+                match pictures::report_form(&session.work, self.preferences.hides_patient) {
+                    Ok(command) => self.apply(command, ctx),
+                    Err(error) => self.report(&error),
+                }
+            }
             (Action::ChooseChannels, Some(session)) => self.dialog = Some(Dialog::channels(&session.work)),
             (Action::LoadPositions, _) => self.dialog = Some(Dialog::Path(PathForm::new(Purpose::Positions))),
-            (Action::Kinds, Some(session)) => self.dialog = Some(Dialog::Kinds(KindForm::new(&session.work))),
+            (Action::ChannelTypes, Some(session)) => self.dialog = Some(Dialog::Kinds(KindForm::new(&session.work))),
 
-            (Action::Marks, _) => self.dialog = Some(Dialog::Marks),
+            (Action::BadChannels, _) => self.dialog = Some(Dialog::Marks),
             (Action::Save | Action::SaveAs, Some(session)) => {
                 match session.work.file.clone().filter(|_| action == Action::Save) {
                     Some(path) => self.save(Some(path), ctx),

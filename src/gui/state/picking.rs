@@ -57,15 +57,16 @@ impl State {
             Pick::NewFile => {
                 wait_for(pick, dialog.set_file_name(near.file_name().unwrap_or_default().to_string_lossy()).save_file())
             }
-            Pick::InputFolder | Pick::OutputFolder => wait_for(pick, dialog.pick_folder()),
+            Pick::Folder | Pick::InputFolder | Pick::OutputFolder => wait_for(pick, dialog.pick_folder()),
         });
     }
 
     pub(super) fn poll_picking(&mut self) {
         let Some(Ok((pick, picked))) = Job::finished(&mut self.picking) else { return };
+        let opens = matches!(pick, Pick::Recording | Pick::Folder);
         match (picked, self.dialog.as_mut().and_then(|dialog| dialog.field(pick))) {
-            (Picked::Path(path), _) if pick == Pick::Recording => self.open(path, ReadOptions::default(), None),
-            (Picked::NoDialog, _) if pick == Pick::Recording => {
+            (Picked::Path(path), _) if opens => self.open(path, ReadOptions::default(), None),
+            (Picked::NoDialog, _) if opens => {
                 let mut form = PathForm::new(Purpose::Recording);
                 form.field.no_system_dialog = true;
                 self.dialog = Some(Dialog::Path(form));

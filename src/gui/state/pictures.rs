@@ -80,13 +80,17 @@ fn picture_form(work: Option<&Work>, image: &Arc<ColorImage>, plots: Vec<(String
     )
 }
 
-pub(super) fn report_form(work: &Work) -> Result<Command> {
+pub(super) fn report_form(work: &Work, hides_patient: bool) -> Result<Command> {
     work.finished()?;
     let choice = |(name, anonymous): (&str, bool)| {
         let pipeline = work.pipeline.clone();
         let write = move |path: &Path, progress: &Progress| {
             Holds::Report.check_name(path)?;
-            Report::new(&pipeline, anonymous.then(Anonymity::default).as_ref(), progress)?.save(path, &progress.guard())
+            let mut report = Report::new(&pipeline, anonymous.then(Anonymity::default).as_ref(), progress)?;
+            if hides_patient {
+                report.hide_patient();
+            }
+            report.save(path, &progress.guard())
         };
         (name.to_owned(), FileUse::Write(Arc::new(write)))
     };

@@ -17,6 +17,11 @@ pub struct Preferences {
     pub recent: Vec<Recent>,
     #[serde(skip_serializing_if = "is_usual")]
     pub reading: ReadingHabits,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub hides_patient: bool,
+    /// Who prepares PDFs and reports.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub operator: String,
 }
 
 fn is_usual(habits: &ReadingHabits) -> bool {
@@ -32,7 +37,13 @@ pub struct Recent {
 
 impl Default for Preferences {
     fn default() -> Self {
-        Self { version: 1, recent: Vec::new(), reading: ReadingHabits::default() }
+        Self {
+            version: 1,
+            recent: Vec::new(),
+            reading: ReadingHabits::default(),
+            hides_patient: false,
+            operator: String::new(),
+        }
     }
 }
 

@@ -11,7 +11,7 @@ use crate::error::invalid;
 use crate::guard::Guard;
 use crate::gui::jobs::Job;
 use crate::gui::session::Work;
-use crate::pipeline::{Choices, EXTENSION, SavedAnalysis};
+use crate::pipeline::{Choices, EXTENSION, SavedAnalysis, Source};
 
 #[derive(Default)]
 pub struct Recovery {
@@ -20,8 +20,8 @@ pub struct Recovery {
     /// A failure is told once, and not again after every change.
     has_failed: bool,
     writing: Option<Job<()>>,
-    /// Left by windows that crashed, each with its recording's title.
-    pub found: Vec<(PathBuf, String)>,
+    /// Left by windows that crashed, each with its recording.
+    pub found: Vec<(PathBuf, Source)>,
 }
 
 impl Recovery {
@@ -34,7 +34,7 @@ impl Recovery {
                 && File::open(&lock).is_ok_and(|file| file.try_lock().is_ok())
             {
                 match SavedAnalysis::read(&lock.with_extension(EXTENSION), &Guard::default()) {
-                    Ok(saved) => found.push((lock.with_extension(EXTENSION), saved.recording.title())),
+                    Ok(saved) => found.push((lock.with_extension(EXTENSION), saved.recording)),
                     Err(_) => _ = fs::remove_file(lock),
                 }
             }
@@ -42,6 +42,16 @@ impl Recovery {
         let lock = tempfile::Builder::new().prefix("unsaved-").suffix(".lock").tempfile_in(folder).ok();
         let own = lock.and_then(|lock| lock.keep().ok()).filter(|(file, _)| file.lock().is_ok());
         Self { own: own.map(|(file, path)| (path.with_extension(EXTENSION), file)), found, ..Self::default() }
+    }
+
+    /// The unsaved work on this recording, if some was found.
+    pub fn of(&self, work: &Work) -> Option<&PathBuf> {
+        let own = &work.pipeline.loaded.source;
+        let is_own = |source: &Source| match (source, own) {
+            (Source::File { path, .. }, Source::File { path: own, .. }) => path == own,
+            _ => source == own,
+        };
+        self.found.iter().find(|(_, source)| is_own(source)).map(|(path, _)| path)
     }
 
     pub fn is_busy(&self) -> bool {

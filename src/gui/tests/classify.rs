@@ -8,7 +8,7 @@ impl Window {
         let path = self.path(&format!("eyes-{seed}.edf"));
         change(Demo::EyeState.simulate_for(60, seed).recording).save(&path, &Progress::default()).unwrap();
         self.drop_file(&path);
-        self.click("Classify");
+        self.more("Classify");
     }
 
     fn classified(&self) -> &Classified {
@@ -65,7 +65,6 @@ fn dragged_spans_become_classes() {
     window.open_eye_state(1, |recording| Recording { annotations: [].into(), ..recording });
     assert!(window.shows("no labels yet"));
     assert!(window.harness.get_by_label("Train").accesskit_node().is_disabled());
-    window.click("Mark");
     for name in ["early", "late"] {
         let plot = window.harness.get_by_label("States over time").rect().shrink(4.0);
         window.harness.drag_at(plot.left_center());
@@ -97,8 +96,8 @@ fn raw_and_cleaned_are_scored_side_by_side() {
     window.press("Train");
     let raw = window.classified().scores.clone();
 
-    window.press("Separate");
-    window.click_each(&["Reject component 1", "Classify", "Train again"]);
+    window.separate();
+    window.click_each(&["Reject component 1", "More", "Classify", "Train again"]);
     let scores = &window.classified().scores;
     assert!(scores[..1] == raw);
     assert!(scores[1] != scores[0]);

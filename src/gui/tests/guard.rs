@@ -17,7 +17,7 @@ impl Window {
         let mut window = Self::new();
         Demo::Eeg.simulate_for(10, 1).recording.save(window.path("night.vhdr"), &Progress::default()).unwrap();
         window.drop_file(&window.path("night.vhdr"));
-        window.press("Separate");
+        window.separate();
         window.click("Export…");
         window.fill("Save as", window.path("first.edf").to_str().unwrap());
         window.click("For MNE");
@@ -39,7 +39,7 @@ fn no_dialog_writes_over_a_file_that_was_read() {
     window.press("Open");
     window.command(Command::LoadPositions(window.path("places.csv")));
     window.command(Command::UseWeights(window.path("first-ica.fif")));
-    window.click_each(&["Classify", "Apply a model…"]);
+    window.click_each(&["More", "Classify", "Apply a model…"]);
     window.fill("Path of the file", window.path("model.json").to_str().unwrap());
     window.press("Open");
 

@@ -7,7 +7,7 @@ fn kinds_are_shown_and_changed_one_by_one_or_together_and_undone() {
     let kinds = |window: &Window| window.session().work.source().recording.describe_kinds();
     let as_read = kinds(&window);
     assert!(window.shows(&as_read));
-    window.press("Kinds…");
+    window.click_each(&["Recording", "Channel types…"]);
     assert!(window.shows("by its name"));
     window.fill("Find by name", "fp");
     window.click("Kind of the listed channels");
@@ -20,7 +20,7 @@ fn kinds_are_shown_and_changed_one_by_one_or_together_and_undone() {
     assert_eq!(window.session().work.analysis().marks.kinds, expected.into());
     assert!(kinds(&window).starts_with("30 EEG"));
 
-    window.press("Separate");
+    window.separate();
     assert_eq!(window.session().work.separated.as_ref().unwrap().decomposition().selection.fitted.len(), 30);
     for _ in 0..2 {
         window.harness.key_press_modifiers(Modifiers::COMMAND, Key::Z);

@@ -13,7 +13,7 @@ fn a_file_that_changes_is_named_and_can_be_read_again_with_the_choices_kept() {
     crate::testing::recording(&["F3", "F4"], 1000.0, 9_000_000, value).save(&path, &Progress::default()).unwrap();
     window.apply(Command::Open(path.clone(), ReadOptions { max_loaded_bytes: Some(0), ..ReadOptions::default() }));
     window.settle();
-    window.click("F3 is bad");
+    window.mark_bad("F3");
     std::fs::File::options().write(true).open(&path).unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
     window.apply(Command::Export {
         part: Part::Cleaned,
@@ -26,7 +26,7 @@ fn a_file_that_changes_is_named_and_can_be_read_again_with_the_choices_kept() {
     assert!(window.shows("The recording's file has changed or gone"));
 
     window.click("Read it again");
-    assert!(window.shows("1 marked"));
+    assert_eq!(window.session().work.bad_channels(), ["F3"]);
 
     assert_eq!(window.export("again.edf").duration_s(), 9000.0);
 }
@@ -35,8 +35,8 @@ fn a_file_that_changes_is_named_and_can_be_read_again_with_the_choices_kept() {
 fn the_fit_can_learn_from_the_part_in_view() {
     let mut window = Window::with_demo(Demo::Eeg);
     window.key(Key::PageDown);
-    window.click_each(&["What the fit learns from", "Only the part in view"]);
-    window.press("Separate");
+    window.click_each(&["Components", "What the fit learns from", "Only the part in view"]);
+    window.separate();
     let fit = window.session().work.separated.as_ref().unwrap().decomposition();
     assert_eq!(fit.usable.first().unwrap().start, 2560);
     assert_eq!(fit.usable.last().unwrap().end, 5120);

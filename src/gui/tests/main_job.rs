@@ -3,7 +3,7 @@ use super::*;
 #[test]
 fn a_demo_is_separated_cleaned_by_a_click_exported_and_read_back() {
     let mut window = Window::separated(Demo::Eeg);
-    assert_eq!(window.session().view.tab, Tab::Clean);
+    assert_eq!(window.session().view.tab, Tab::Components);
     let before = window.drawn_swing(window.session().work.source());
     assert_eq!(window.drawn_swing(window.after()), before);
 
@@ -50,7 +50,7 @@ fn dragging_the_cut_makes_the_components_stale_and_old_choices_never_carry_over(
     drag_cut(&mut window);
     window.click("Separate again");
     assert!(window.rejected().is_empty());
-    assert!(window.shows("0 of 8"));
+    assert!(window.shows("any of the 8 components"));
 }
 
 #[test]
@@ -75,14 +75,13 @@ fn keys_move_and_zoom_down_to_single_samples() {
 }
 
 #[test]
-fn the_mouse_drags_the_traces_and_jumps_in_the_overview() {
+fn a_drag_offers_what_to_do_with_its_span_and_the_overview_jumps() {
     let mut window = Window::with_demo(Demo::Eeg);
-    let plot = window.harness.get_by_label("Channels").rect();
-    window.harness.drag_at(plot.center());
-    window.harness.hover_at(plot.left_center());
-    window.harness.drop_at(plot.left_center());
-    window.settle();
-    assert!((window.session().view.time.start_s - 5.0).abs() < 0.1);
+    window.drag(0.2, 0.3);
+    let offers = ["2 to 3 s", "Remove all like this", "Clean harder here", "Separate here", "Protect", "Annotate"];
+    assert!(offers.iter().all(|offer| window.shows(offer)));
+    window.key(Key::Escape);
+    assert!(window.session().view.selection_s.is_none() && !window.session().work.is_unsaved());
     window.click("Overview");
     assert!((window.session().view.time.start_s - 25.0).abs() < 0.1);
 }
@@ -111,6 +110,7 @@ fn a_typed_path_opens_a_table_once_its_rate_is_given_and_is_remembered() {
     window.fill("Samples per second (Hz)", "128");
     window.key(Key::Enter);
     assert!(window.shows("128 Hz"));
+    window.click("Components");
     assert!(window.shows("Separating takes two channels"));
 
     window.click("Export…");
@@ -122,4 +122,32 @@ fn a_typed_path_opens_a_table_once_its_rate_is_given_and_is_remembered() {
     window.settle();
     window.click("table.csv");
     assert_eq!(window.session().work.source().recording.channels[0].rate_hz, 128.0);
+}
+
+#[test]
+fn three_clicks_clean_and_export_and_every_count_agrees() {
+    let mut window = Window::clinical();
+    window.click("Clean");
+    let [removed, left_in] = window.session().work.cleaned.output.cleaning.counts();
+    assert!(window.shows(&format!("{removed} removed")) && window.shows(&format!("{left_in} left in")));
+    window.click_each(&["Export…", "Export"]);
+    assert!(window.path("routine-clean.edf").is_file());
+
+    window.separate();
+    assert!(window.shows(&format!("In all {removed} removed, {left_in} left in")));
+    let shares = window.session().work.shares_removed.value().unwrap();
+    let labels = &window.session().work.separated.as_ref().unwrap().labels;
+    let of = |label| shares[labels.iter().position(|own| own.label == label).unwrap()];
+    assert!(of(crate::Label::Eye) > 0.4 && of(crate::Label::Brain) < 0.1, "{shares:?}");
+}
+
+#[test]
+fn each_tab_has_its_own_side_panel_and_the_traces_have_room() {
+    let mut window = Window::separated(Demo::Eeg);
+    assert!(window.shows("Reduce by SVD") && !window.shows("Sifting"));
+    assert!(window.harness.get_by_label("The page").rect().width() > 680.0);
+    window.click("EMD");
+    assert!(
+        window.shows("Sifting") && !window.shows("Reduce by SVD") && window.harness.query_by_label("Clean").is_none()
+    );
 }

@@ -5,7 +5,7 @@ fn every_linear_method_runs_from_the_window() {
     let mut window = Window::separated(Demo::Eeg);
     for method in Method::linear().skip(1) {
         window.choose_method(method.label());
-        window.press("Separate");
+        window.separate();
         assert_eq!(window.session().work.separated.as_ref().unwrap().decomposition().solver.method, method);
         assert!(window.shows(&format!("{} converged", method.label())) || window.shows("PCA is exact"), "{method:?}");
     }
@@ -14,10 +14,19 @@ fn every_linear_method_runs_from_the_window() {
 #[test]
 fn pca_on_the_eye_lead_and_the_forehead_removes_their_common_blinks() {
     let mut window = Window::with_demo(Demo::Eeg);
-    window.click_each(&["What the fit learns from", "Choose channels…", "None", "Fp1", "Fp2", "VEOG", "Fit these 3"]);
+    window.click_each(&[
+        "Components",
+        "What the fit learns from",
+        "Choose channels…",
+        "None",
+        "Fp1",
+        "Fp2",
+        "VEOG",
+        "Fit these 3",
+    ]);
     window.click("What the fit learns from");
     window.choose_method("PCA");
-    window.press("Separate");
+    window.separate();
     let before = window.drawn_swing(window.session().work.source());
     window.click("common");
     assert!(window.rejected() == [1]);
@@ -35,7 +44,7 @@ fn steps_show_in_the_spectrum_reach_the_export_and_can_be_taken_back() {
     window.add_step("Crop", &[("From", "10"), ("to", "30")]);
     assert!(window.shows("found at 50 Hz"));
     assert!(window.session().view.time.start_s == 10.0);
-    window.click("Spectrum");
+    window.more("Spectrum");
     let spectra = window.session().view.spectra.value().unwrap();
     let [before, after] = [0, 1].map(|version| spectra[version].as_ref().unwrap().at(50.0).unwrap());
     assert!(after < 1e-3 * before);
@@ -56,7 +65,6 @@ fn a_new_reference_makes_the_components_stale_and_a_failed_step_blocks_the_expor
     let mut window = Window::separated(Demo::Eeg);
     window.click("Reject component 1");
     window.add_step("Reference", &[]);
-    window.click("2 notes");
     assert!(window.session().work.is_stale());
     assert!(window.shows("rank 31"));
     window.click("Keep these");

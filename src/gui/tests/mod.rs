@@ -9,9 +9,13 @@ mod lessons;
 mod long_recordings;
 mod main_job;
 mod methods;
+mod morning;
 mod nonlinear;
+mod notices;
+mod patient_file;
 mod pipeline;
 mod quality;
+mod random;
 mod reading;
 mod review;
 mod sharing;
@@ -69,7 +73,7 @@ impl Window {
 
     fn separated(demo: Demo) -> Self {
         let mut window = Self::with_demo(demo);
-        window.press("Separate");
+        window.separate();
         window
     }
 
@@ -149,10 +153,35 @@ impl Window {
     }
 
     fn add_step(&mut self, kind: &str, fields: &[(&str, &str)]) {
-        self.click("Add…");
+        let tab = self.session().view.tab;
+        self.click_each(&["Read", "Recording", "Add…"]);
         self.click(kind);
         fields.iter().for_each(|(label, text)| self.fill(label, text));
         self.press("Apply");
+        self.harness.state_mut().state.session.as_mut().unwrap().view.tab = tab;
+        self.settle();
+    }
+
+    fn separate(&mut self) {
+        self.click_each(&["Components", "Separate"]);
+    }
+
+    fn more(&mut self, tab: &str) {
+        self.click_each(&["More", tab]);
+    }
+
+    fn mark_bad(&mut self, channel: &str) {
+        self.click_each(&[&format!("Lead {channel}"), &format!("{channel} is bad")]);
+    }
+
+    /// Between two shares of the page's width.
+    fn drag(&mut self, from: f32, to: f32) {
+        let page = self.harness.get_by_label("The page").rect();
+        let [from, to] = [from, to].map(|share| page.lerp_inside(vec2(share, 0.5)));
+        self.harness.drag_at(from);
+        self.harness.hover_at(to);
+        self.harness.drop_at(to);
+        self.settle();
     }
 
     fn click_each(&mut self, labels: &[&str]) {
@@ -160,7 +189,7 @@ impl Window {
     }
 
     fn choose_method(&mut self, label: &str) {
-        self.click("Method");
+        self.click_each(&["Components", "Method"]);
         self.press(label);
     }
 }

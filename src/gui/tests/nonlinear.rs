@@ -26,7 +26,7 @@ fn networks_train_with_a_live_curve_can_be_cancelled_and_clean_the_recording() {
     window.fill("Iteration limit", "200");
     window.key(Key::Enter);
     window.click("Method settings");
-    window.press("Separate");
+    window.separate();
     let fitted = window.session().work.separated.as_ref().unwrap().decomposition().clone();
     let truth = values(&Demo::PostNonlinear.simulate(Demo::SEED).truth);
     assert_eq!(fitted.solver.networks.hidden_unit, HiddenUnit::Rbf);
@@ -42,7 +42,7 @@ fn networks_train_with_a_live_curve_can_be_cancelled_and_clean_the_recording() {
 #[test]
 fn the_inspector_plots_the_sensor_curves() {
     let mut window = Window::with_demo(Demo::PostNonlinear);
-    window.press("Separate");
+    window.separate();
     window.click("Inspect");
     assert!(window.shows("Post-nonlinear converged"));
     assert!(window.shows("Sensor curves chart"));
@@ -78,6 +78,6 @@ fn six_trials_are_chosen_compared_with_all_and_saved() {
 #[test]
 fn a_recording_without_events_says_what_to_do() {
     let mut window = Window::with_demo(Demo::TwoLayer);
-    window.click("Evoked");
+    window.more("Evoked");
     assert!(window.shows("No events"));
 }

@@ -55,7 +55,7 @@ fn an_edit_during_an_export_stays_unsaved() {
 fn evoked_shows_no_waves_from_stale_components() {
     let mut window = Window::separated(Demo::Eeg);
     window.apply(Edit::Annotate((1..9).map(|k| Annotation::new(f64::from(5 * k), None, "cue")).collect()));
-    window.click_each(&["Reject component 1", "Evoked"]);
+    window.click_each(&["Reject component 1", "More", "Evoked"]);
     assert!(window.shows("Coherent average"));
     window.add_step("High-pass", &[]);
     assert!(window.shows("These components are from earlier settings"));
@@ -67,9 +67,8 @@ fn evoked_shows_no_waves_from_stale_components() {
 #[test]
 fn the_choices_in_evoked_are_saved_and_undone() {
     let mut window = Window::with_demo(Demo::Evoked);
-    assert!(!window.session().work.is_unsaved(), "looking is no choice");
     window.click("Next six");
-    assert!(window.session().work.is_unsaved());
+    assert!(!window.session().work.is_unsaved(), "looking is not worth a question");
     assert!(window.save_and_reopen().shows("Coherent average of 6 trials"));
     window.apply(crate::gui::action::Action::Undo);
     window.settle();

@@ -11,7 +11,7 @@ fn a_wrong_click_is_named_at_once_and_the_report_has_the_corrected_beats_and_lim
     let mut window = Window::new();
     Demo::Mcg.simulate_for(20, 1).recording.save(window.path("mcg.bdf"), &Progress::default()).unwrap();
     window.drop_file(&window.path("mcg.bdf"));
-    window.press("Separate");
+    window.separate();
     window.key(Key::A);
     assert!(window.shows("would allow more"));
     assert!(!window.shows("carries the heart"));
@@ -21,7 +21,7 @@ fn a_wrong_click_is_named_at_once_and_the_report_has_the_corrected_beats_and_lim
     window.key(Key::X);
     assert!(window.shows(&format!("Component {heart} is rejected, but carries the heart")));
     assert!(window.shows(&format!("Map of what is lost: Component {heart}")));
-    window.click("Quality");
+    window.click("Check");
     assert!(window.shows("Heart removed: outside the limit"));
     window.click("Restore it");
     assert!(window.shows("Heart removed: within the limit"));
@@ -46,9 +46,9 @@ fn an_arrhythmia_is_cleaned_unattended_and_each_shape_of_beat_can_be_looked_at()
     let mut window = Window::new();
     Demo::McgArrhythmia.simulate_for(24, 1).recording.save(window.path("sick.fif"), &Progress::default()).unwrap();
     window.drop_file(&window.path("sick.fif"));
-    window.press("Separate");
+    window.separate();
     window.key(Key::A);
-    window.click("Quality");
+    window.click("Check");
     assert!(window.shows("Heart removed: within the limit"));
     let title = window.session().view.quality.shown.as_ref().unwrap().groups[1].title();
     window.click(&title);
@@ -63,7 +63,7 @@ fn an_arrhythmia_is_cleaned_unattended_and_each_shape_of_beat_can_be_looked_at()
 #[test]
 fn one_plot_is_cut_from_the_picture_of_the_window() {
     let mut window = Window::with_demo(Demo::Eeg);
-    window.click("Quality");
+    window.click("Check");
     window.harness.key_press_modifiers(Modifiers::COMMAND, Key::P);
     // The tests have no renderer, so they hand over the picture themselves.
     while window.harness.state().state.dialog.is_none() {

@@ -1,8 +1,7 @@
 //! Reading a page as a clinic does, and reviewing the changes.
 
 use super::*;
-use crate::gui::session::Version;
-use crate::reading::{Montage, Speed, Style};
+use crate::reading::{Montage, Speed, Style, Version};
 use crate::{Annotation, Step};
 
 impl Window {
@@ -49,16 +48,16 @@ fn the_reading_bar_changes_the_view_alone_and_is_remembered() {
     window.key(Key::O);
     assert!(window.shows("Fp1-Fp2"));
     window.click_each(&[
-        "Low cut",
-        "0.3 Hz, time constant 0.53 s",
-        "Display notch",
-        "50 Hz",
+        "Display filters",
+        "Low cut 0.3 Hz",
+        "Display filters",
+        "Notch 50 Hz",
         "Sensitivity",
         "10 µV/mm",
     ]);
     window.click_each(&["Paper speed", "30 mm/s"]);
     let length_s = window.session().view.time.length_s;
-    let width_mm = window.harness.get_by_label("Channels").rect().width() / (96.0 / 25.4);
+    let width_mm = window.harness.get_by_label("The page").rect().width() / (96.0 / 25.4);
     assert!((30.0 * length_s / f64::from(width_mm) - 1.0).abs() < 0.01);
     assert!(!window.session().work.is_unsaved());
     let exported = window.export("same.csv");
@@ -108,17 +107,12 @@ fn a_montage_is_written_saved_loaded_and_exported() {
 fn a_drag_measures_and_a_click_maps_the_voltage_before_and_after() {
     let mut window = Window::clinical();
     window.key(Key::A);
-    window.click("Signals");
     window.key(Key::D);
-    let plot = window.harness.get_by_label("Channels").rect();
-    let to = plot.center() + vec2(plot.width() / 40.0, 0.0);
-    window.harness.drag_at(plot.center());
-    window.harness.hover_at(to);
-    window.harness.drop_at(to);
-    window.settle();
-    assert!(window.shows("250 ms, 4 Hz"));
+    window.drag(0.5, 0.525);
+    let [start_s, end_s] = window.session().view.reading.measurements[0].span_s;
+    assert!((start_s - 5.0).abs() < 0.01 && (end_s - 5.25).abs() < 0.01);
 
-    window.click_each(&["Channels", "Channels"]);
+    window.click_each(&["The page", "The page"]);
     assert!(window.shows("Map at 09:15:05"));
     assert!(window.shows("Map after"));
     window.key(Key::Escape);
@@ -129,16 +123,16 @@ fn a_drag_measures_and_a_click_maps_the_voltage_before_and_after() {
 fn events_are_searched_visited_added_changed_and_deleted() {
     let mut window = Window::clinical();
     window.key(Key::E);
-    window.fill("Search events", "closed");
+    window.fill("Search annotations", "closed");
     assert!(window.shows("2 of 3"));
-    window.click_each(&["Next event", "Next event"]);
+    window.click_each(&["Next annotation", "Next annotation"]);
     assert!(window.has_on_page(47.0));
     window.click("Delete");
-    window.click_each(&["Previous event", "Edit the event"]);
-    window.fill("Event text", "drowsy");
+    window.click_each(&["Previous annotation", "Edit the annotation"]);
+    window.fill("Annotation text", "drowsy");
     window.press("Apply");
-    window.click("Add an event");
-    window.fill("Event text", "spike");
+    window.click("Add an annotation");
+    window.fill("Annotation text", "spike");
     window.press("Apply");
     let mut texts: Vec<String> = window.export("events.edf").annotations.iter().map(|own| own.text.clone()).collect();
     texts.sort();
@@ -199,7 +193,7 @@ fn one_key_goes_to_a_change_one_keeps_it_and_one_flips_the_page() {
 #[test]
 fn a_topomap_in_the_grid_rejects_its_component() {
     let mut window = Window::separated(Demo::Eeg);
-    window.click_each(&["Topomaps", "By label", "Reject component 12"]);
+    window.click_each(&["Topomaps", "Reject component 12", "By label"]);
     assert_eq!(window.rejected(), [12]);
 }
 
@@ -220,4 +214,25 @@ fn the_guides_open_in_the_window() {
     window.key(Key::F1);
     window.click("Sign off an MCG");
     assert!(window.shows("cryocooler"));
+}
+
+#[test]
+fn a_lead_is_made_taller_hidden_renamed_and_swapped_by_its_name() {
+    let mut window = Window::clinical();
+    window.click_each(&["Lead Fp1-F7", "Twice as tall", "Lead Fz-Cz", "Hide"]);
+    assert!(!window.shows("Lead Fz-Cz") && !window.session().work.is_unsaved());
+    assert_eq!(window.session().view.page_view().leads.gains["Fp1-F7"], 2.0);
+    window.click("Show 1 hidden");
+
+    window.click("Lead Fp1-F7");
+    window.click_containing("Swap Fp1 with");
+    window.click_each(&["F3", "Lead Cz-Pz", "Rename Pz…"]);
+    window.fill("New name", "Cz");
+    assert!(window.shows("Another channel has that name"));
+    window.fill("New name", "POz");
+    window.press("Rename");
+    let exported = window.export("wired.csv");
+    let loaded = &window.session().work.loaded.recording;
+    let values = |recording: &Recording, name| recording.channels[recording.find_channel(name).unwrap()].values();
+    assert_eq!([values(&exported, "Fp1"), values(&exported, "POz")], [values(loaded, "F3"), values(loaded, "Pz")]);
 }

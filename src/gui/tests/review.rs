@@ -6,10 +6,9 @@ impl Window {
         self.settle();
     }
 
-    /// From the middle of the plot to its right edge, in the mode for marking.
+    /// From the middle of the plot to its right edge.
     pub(super) fn select_second_half(&mut self, plot: &str) {
         let plot = self.harness.get_by_label(plot).rect();
-        self.key(Key::M);
         self.harness.drag_at(plot.center());
         self.harness.hover_at(plot.right_center());
         self.harness.drop_at(plot.right_center());
@@ -22,7 +21,7 @@ fn suggestions_are_shown_but_applied_only_when_accepted() {
     let mut window = Window::separated(Demo::Eeg);
     assert!(!window.session().work.analysis().removes_anything());
     let before = window.drawn_swing(window.after());
-    window.click("Accept suggestions");
+    window.click("Clean");
     assert!(window.drawn_swing(window.after()) < 0.6 * before);
     window.chord(Key::Z);
     assert!(!window.session().work.analysis().removes_anything());
@@ -36,16 +35,16 @@ fn a_review_needs_only_the_keyboard() {
     assert!(["Component 3", "kurtosis", "Segment image", "Effect plot"].iter().all(|text| window.shows(text)));
     [Key::P, Key::X, Key::I].into_iter().for_each(|key| window.key(key));
     assert!(window.rejected() == [1, 2]);
-    assert!(window.session().view.tab == Tab::Clean);
+    assert!(window.session().view.tab == Tab::Components);
 }
 
 #[test]
 fn marked_channels_and_spans_leave_the_fit_and_every_step_can_be_undone() {
     let mut window = Window::with_demo(Demo::Eeg);
-    window.click("F3 is bad");
-    window.select_second_half("Channels");
+    window.mark_bad("F3");
+    window.select_second_half("The page");
     window.click("Mark as bad");
-    window.press("Separate");
+    window.separate();
     window.click("Reject component 1");
     let fit = &window.session().work.separated.as_ref().unwrap().decomposition();
     assert!(fit.selection.fitted.len() == 31);
@@ -54,6 +53,7 @@ fn marked_channels_and_spans_leave_the_fit_and_every_step_can_be_undone() {
     let done = window.session().work.pipeline.choices.clone();
     (0..2).for_each(|_| window.chord(Key::Z));
     assert!(window.session().work.separated.is_none());
+    window.click_each(&["Read", "Recording"]);
     assert!(window.shows("2 marked"));
     (0..2).for_each(|_| window.chord(Key::Z));
     assert!(window.shows("0 marked"));
@@ -65,10 +65,9 @@ fn marked_channels_and_spans_leave_the_fit_and_every_step_can_be_undone() {
 #[test]
 fn a_span_is_annotated_and_cleaned_alone_without_a_new_fit() {
     let mut window = Window::separated(Demo::Eeg);
-    window.select_second_half("Before and after");
+    window.select_second_half("The page");
     window.click("Reject only here");
-    window.key(Key::M);
-    window.select_second_half("Before and after");
+    window.select_second_half("The page");
     window.fill("Annotation text", "drowsy");
     window.click("Annotate");
     let exported = window.export("span.bdf");
@@ -90,9 +89,10 @@ fn closing_asks_first_and_the_saved_analysis_gives_the_same_export_after_a_move(
     let analysis = window.path("work.demix");
     Demo::Eeg.simulate(2).recording.save(&recording, &Progress::default()).unwrap();
     window.drop_file(&recording);
-    window.click_each(&["F3 is bad", "Interpolate bad channels"]);
+    window.mark_bad("F3");
+    window.click_each(&["Recording", "Interpolate bad channels"]);
     window.add_step("High-pass", &[]);
-    window.press("Separate");
+    window.separate();
     window.export("scratch.edf");
     window.click("Reject component 1");
     let shown = window.after().recording.channels[5].values();
@@ -118,7 +118,7 @@ fn unsaved_work_survives_a_crash() {
     let start = || Window::recovering_in(Some(folder.path().into()));
     let mut first = start();
     first.click(Demo::Eeg.title());
-    first.press("Separate");
+    first.separate();
     first.click("Reject component 2");
     assert!(!start().shows("Unsaved work"), "a window that still runs is left alone");
     drop(first);
@@ -147,4 +147,20 @@ fn a_batch_goes_past_a_bad_file_and_ends_with_a_summary() {
     assert!(window.shows("Cleaned 1 of 2 files"));
     assert!(window.shows("the file is empty"));
     assert!(results.join("good-clean.edf").is_file());
+}
+
+#[test]
+fn opening_a_recording_offers_the_work_that_a_crash_left_of_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("eeg.edf");
+    Demo::Eeg.simulate_for(10, 1).recording.save(&path, &Progress::default()).unwrap();
+    let start = || {
+        let mut window = Window::recovering_in(Some(folder.path().join("recovery")));
+        window.drop_file(&path);
+        window
+    };
+    start().mark_bad("F3");
+    let mut second = start();
+    second.click("Recover");
+    assert_eq!(second.session().work.bad_channels(), ["F3"]);
 }

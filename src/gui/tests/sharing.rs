@@ -5,7 +5,7 @@ use super::*;
 #[test]
 fn a_dataset_offers_the_components_that_were_exported_into_it() {
     let mut window = Window::clinical();
-    window.press("Separate");
+    window.separate();
     window.click_each(&["Reject component 2", "Export…", "For EEGLAB"]);
     window.press("Export");
 
@@ -72,7 +72,7 @@ fn free_text_leaves_an_anonymous_export_only_if_it_is_ticked() {
 #[test]
 fn an_export_of_what_was_removed_says_that_it_is_that() {
     let mut window = Window::clinical();
-    window.press("Separate");
+    window.separate();
     window.click_each(&["Reject component 2", "Export…", "What was removed"]);
     window.press("Export");
     let removed = Recording::open(window.path("routine-removed.edf"), &ReadOptions::default(), &Progress::default());

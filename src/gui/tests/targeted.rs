@@ -22,10 +22,10 @@ fn a_whole_component_takes_the_spikes_with_it_and_accept_does_not() {
     let mut window = Window::separated(Demo::EegSpikes);
     window.click("Reject component 1");
     assert!(window.spikes_kept() < 0.7, "{}", window.spikes_kept());
-    window.click_each(&["Reject component 1", "Accept suggestions"]);
+    window.click_each(&["Reject component 1", "Clean"]);
     assert!(window.spikes_kept() > 0.85, "{}", window.spikes_kept());
     assert!(window.rejected().is_empty());
-    assert!(!window.shows("Accept suggestions"));
+    assert!(!window.session().work.can_clean());
     assert!(!window.session().work.is_stale(), "taking mains out leaves the components valid");
     assert!(window.session().work.can_separate());
 }
@@ -38,7 +38,7 @@ fn a_harmful_click_is_told_and_can_be_narrowed_to_where_it_occurs() {
     window.click("Remove it only where it occurs");
     assert!(!window.shows("The cleaning changes even the calmest seconds"));
 
-    window.click_each(&["Reject component 2", "Reject component 1", "Reject component 1 only where it occurs"]);
+    window.click_each(&["Reject component 2", "Reject component 1", "Reject 1 only where it occurs"]);
     let work = &window.session().work;
     assert_eq!(work.analysis().rejection.describe(), "component 1 where it occurs");
     assert!(window.drawn_swing(window.after()) < 0.6 * window.drawn_swing(work.source()));
@@ -49,17 +49,16 @@ fn a_harmful_click_is_told_and_can_be_narrowed_to_where_it_occurs() {
 #[test]
 fn artifacts_go_without_components_and_a_protected_span_stays_as_it_was() {
     let mut window = Window::with_demo(Demo::Eeg);
-    window.click_each(&["Clean", "Remove artifacts"]);
+    window.click("Clean");
     assert!(window.session().work.separated.is_none());
-    window.select_second_half("Before and after");
+    window.select_second_half("The page");
     window.click("Protect");
     let before = window.session().work.source().recording.channels[0].values();
     let after = window.export("protected.csv").channels[0].values();
     assert_eq!(after[1300..2500], before[1300..2500]);
     assert!(largest_difference(&after[..1200], &before[..1200]) > 80.0);
 
-    window.click("Remove blinks and eye movements");
-    window.click_each(&["Changes"]);
+    window.click_each(&["What to look for", "Remove blinks and eye movements"]);
     assert!(window.shows("Remove the group mains hum"));
     assert!(!window.shows("Remove the group blink"));
 }
@@ -70,8 +69,8 @@ fn a_click_is_answered_in_its_frame_while_the_other_cleaners_stay_fitted() {
     window
         .apply(Edit::Steps(vec![crate::pipeline::ListedStep { on: true, step: Step::Filter(Filter::HighPass(0.5)) }]));
     window.settle();
-    window.press("Separate");
-    window.click("Accept suggestions");
+    window.separate();
+    window.click("Clean");
     let shown = window.after().id;
     window.apply(Edit::Toggle(3));
     window.harness.run_steps(1);
@@ -82,11 +81,12 @@ fn a_click_is_answered_in_its_frame_while_the_other_cleaners_stay_fitted() {
 #[test]
 fn one_switch_keeps_a_group_and_the_record_opens_to_the_same_samples() {
     let mut window = Window::separated(Demo::Eeg);
-    window.click_each(&["Accept suggestions", "Reject component 3", "Changes"]);
+    window.click_each(&["Clean", "Reject component 3", "Read"]);
     let without_blinks = window.drawn_swing(window.after());
     window.click("Remove the group blink");
     assert!(window.drawn_swing(window.after()) > 1.5 * without_blinks);
-    window.click("Remove the group component 3");
+    window.harness.get_by_label("Remove the group component 3").click_accesskit();
+    window.settle();
     assert!(window.rejected().is_empty());
     window.chord(Key::Z);
     assert!(window.rejected() == [3]);

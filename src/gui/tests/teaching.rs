@@ -21,9 +21,9 @@ impl Window {
 #[test]
 fn an_example_opens_its_matches_and_a_counter_example_takes_one_out() {
     let mut window = Window::with_demo(Demo::Eeg);
-    window.click_each(&["Changes", "Remove artifacts"]);
+    window.click("Clean");
     let blinks = window.spans_of(Kind::Blink);
-    window.click("Remove blinks and eye movements");
+    window.click_each(&["What to look for", "Remove blinks and eye movements"]);
     window.choose_for(blinks[2], "Remove all like this");
     assert_eq!(window.spans_of(Kind::Example).len(), blinks.len());
     assert!(window.shows("likeness"));
@@ -38,7 +38,7 @@ fn cleaning_harder_starts_the_cleaning_and_says_where_it_is_strong() {
     let mut window = Window::with_demo(Demo::Eeg);
     window.choose_for([2.0, 8.0], "Clean harder here");
     assert_eq!(window.session().work.cleaned.output.cleaning.cautions(), [([2.0, 8.0], "strong cleaning")]);
-    window.click_each(&["Changes", "Careful"]);
+    window.click("Careful");
     let strength = &window.session().work.analysis().strength;
     assert_eq!([[3.0, 4.0], [9.0, 10.0]].map(|span_s| strength.during(span_s)), [Strength::Strong, Strength::Careful]);
 }

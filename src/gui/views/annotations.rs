@@ -18,7 +18,9 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
     ui.spacing_mut().item_spacing.x = TIGHT;
     ui.horizontal(|ui| {
         let field = TextEdit::singleline(&mut view.events.search).hint_text("Search").desired_width(110.0);
-        ui.add(field).accessible_name("Search events").on_hover_text("List only the events whose text holds this");
+        ui.add(field)
+            .accessible_name("Search annotations")
+            .on_hover_text("List only the annotations whose text holds this");
         let only = &mut view.events.only;
         let shown = only.as_deref().map_or("All texts".into(), |text| words::clipped(text, 14));
         let choice = ComboBox::from_id_salt("event text").width(110.0).selected_text(shown).show_ui(ui, |ui| {
@@ -27,7 +29,7 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
                 ui.selectable_value(only, Some(text.clone()), format!("{} ({count})", words::excerpt(text)));
             }
         });
-        choice.response.accessible_name("Filter events").on_hover_text("List only the events with one text");
+        choice.response.accessible_name("Filter annotations").on_hover_text("List only the annotations with one text");
     });
     ui.horizontal(|ui| {
         for (label, action) in [("Previous", Action::PreviousEvent), ("Next", Action::NextEvent)] {
@@ -42,7 +44,7 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
     let is_current = |place: usize| Some(event(place)) == view.events.current.as_ref();
     let reveal = reveals.then(|| (0..listed.indices.len()).find(|&place| is_current(place))).flatten();
     let entry = |place: usize| Entry {
-        time: view.describe_time(work, event(place).onset_s, 1),
+        time: view.time.clock.time(event(place).onset_s, 1),
         text: words::clipped(&event(place).text, 200),
         detail: event(place)
             .duration_s
@@ -59,14 +61,15 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
 }
 
 fn editing(ui: &mut Ui, view: &View, commands: &mut Commands) {
-    let add = ui.button("Add…").accessible_name("Add an event");
+    let add = ui.button("Add…").accessible_name("Add an annotation");
     if add.on_hover_text("At the instant that you clicked, or else in the middle of the page").clicked() {
         let onset_s = view.reading.map_at_s.unwrap_or(view.time.start_s + view.time.length_s / 2.0);
         commands.push(Command::EditEvent(Annotation::new((1e3 * onset_s).round() / 1e3, None, ""), true));
     }
     let current = view.events.current.clone();
     ui.add_enabled_ui(current.is_some(), |ui| {
-        let edit = ui.button("Edit…").accessible_name("Edit the event").on_hover_text("Change its text or its time");
+        let edit =
+            ui.button("Edit…").accessible_name("Edit the annotation").on_hover_text("Change its text or its time");
         commands.extend(current.clone().filter(|_| edit.clicked()).map(|own| Command::EditEvent(own, false)));
         let delete = ui
             .button("Delete")

@@ -11,15 +11,20 @@ use crate::decomposition::inspection::{BINS, Inspection, REACH, SEGMENT_S};
 use crate::gui::action::Action;
 use crate::gui::command::Commands;
 use crate::gui::plot::paint_topomap;
-use crate::gui::plot::{Column, Curve, FrequencyAxis, Stack, diverging, even_marks, fixed_plot, lanes};
-use crate::gui::session::{Inspected, Separated, View, Work};
+use crate::gui::plot::{Column, Curve, FrequencyAxis, Stack, diverging, even_marks, fixed_plot};
+use crate::gui::session::{Inspected, Separated, Tab, View, Work};
 use crate::gui::theme::{GAP, palette, small_font};
 use crate::gui::widgets::{act, act_with, hint, offer_picture, sentence};
+use crate::reading::lanes;
 use crate::{Progress, Rejection, words};
 
 const MAX_TOUCHED: usize = 4;
 
-pub fn show(ui: &mut Ui, work: &Work, separated: &std::sync::Arc<Separated>, view: &mut View, commands: &mut Commands) {
+pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
+    let Some(separated) = &work.separated else {
+        view.tab = Tab::Components;
+        return;
+    };
     let index = view.selected.min(separated.decomposition().count() - 1);
     header(ui, work, separated, index, commands);
     let inspected = view.inspected.want((separated.traces.id, index), || {
@@ -34,7 +39,7 @@ pub fn show(ui: &mut Ui, work: &Work, separated: &std::sync::Arc<Separated>, vie
 
     let area = ui.available_rect_before_wrap();
     let palette = palette(ui);
-    let (upper, lower) = area.split_top_bottom_at_fraction(0.42);
+    let (upper, lower) = area.split_top_bottom_at_fraction(0.38);
     let (lower_left, lower_right) = lower.with_min_y(lower.top() + GAP).split_left_right_at_fraction(0.7);
     let is_linear = separated.decomposition().is_linear();
     let (lower_right, learned) = lower_right.split_top_bottom_at_fraction(if is_linear { 1.0 } else { 0.3 });
@@ -42,7 +47,7 @@ pub fn show(ui: &mut Ui, work: &Work, separated: &std::sync::Arc<Separated>, vie
     let (map, charts) = upper.split_left_right_at_x(upper.left() + side + 2.0 * GAP);
     let (spectrum, rest) = charts.split_left_right_at_fraction(0.38);
     let (variance, histogram) = rest.split_left_right_at_fraction(0.52);
-    let (course, effect) = lower_left.split_top_bottom_at_fraction(0.36);
+    let (course, effect) = lower_left.split_top_bottom_at_y(lower_left.top() + (0.38 * lower_left.height()).max(96.0));
     let mut pane = |rect: Rect, title: &str, contents: &mut dyn FnMut(&mut Ui)| {
         let mut ui = ui.new_child(
             UiBuilder::new()
@@ -50,7 +55,7 @@ pub fn show(ui: &mut Ui, work: &Work, separated: &std::sync::Arc<Separated>, vie
                 .max_rect(rect.with_max_x(rect.right() - GAP)),
         );
         offer_picture(&ui, title.split([',', ';']).next().unwrap_or(title), rect);
-        hint(&mut ui, title);
+        ui.add(eframe::egui::Label::new(RichText::new(title).small().weak()).truncate());
         contents(&mut ui);
     };
 
@@ -76,13 +81,20 @@ pub fn show(ui: &mut Ui, work: &Work, separated: &std::sync::Arc<Separated>, vie
         );
     });
     pane(course, "Time course", &mut |ui| {
-        let mut lanes = lanes(&separated.traces, &[], false);
+        let traces = view.reading.filtered(&separated.traces);
+        let mut lanes = lanes(&traces.recording, &traces.scales, &[], false);
         lanes.retain(|lane| lane.channels == [index]);
-        lanes.iter_mut().for_each(|lane| lane.range = 1.4 * separated.traces.scales.swings[index].max(4.0));
-        let columns = [Column { title: None, layers: vec![("Value", &separated.traces, palette.trace)] }];
+        let line = traces.lines(&[index], view.time.span_s(), 400);
+        let reach =
+            line.map_or(0.0, |line| (line[0].extent().1 - line[0].level).max(line[0].level - line[0].extent().0));
+        for lane in &mut lanes {
+            (lane.range, lane.is_negative_up) = ((2.0 * reach).clamp(4.0, 40.0), view.reading.display.is_negative_up);
+        }
+        let columns = [Column { title: None, layers: vec![("Value", &*traces, palette.trace)] }];
         Stack { name: "Time course plot", lanes: &lanes, columns: &columns, work, is_page: false }.show(
             ui,
             ui.available_rect_before_wrap(),
+            64.0,
             view,
             commands,
         );
@@ -96,27 +108,39 @@ pub fn show(ui: &mut Ui, work: &Work, separated: &std::sync::Arc<Separated>, vie
     pane(effect, "The channels that it touches most, with it (grey) and without", &mut |ui| {
         let touched: Vec<usize> =
             separated.decomposition().strongest_channels(index).into_iter().take(MAX_TOUCHED).collect();
-        let mut lanes = lanes(&separated.input, &touched, false);
+        let mut lanes = lanes(&separated.input.recording, &separated.input.scales, &touched, false);
         lanes.retain(|lane| touched.contains(&lane.channels[0]));
-        lanes.iter_mut().for_each(|lane| lane.range *= 2.0);
-        let layers = vec![("With", &*separated.input, palette.before), ("Without", &inspected.without, palette.after)];
+        for lane in &mut lanes {
+            (lane.range, lane.is_negative_up) = (2.0 * lane.range, view.reading.display.is_negative_up);
+        }
+        let page = view.reading.without_montage(&separated.input);
+        let [with, without] = [&*separated.input, &inspected.without].map(|traces| page.of(traces));
+        let layers = vec![("With", &*with, palette.before), ("Without", &*without, palette.after)];
         let columns = [Column { title: None, layers }];
         Stack { name: "Effect plot", lanes: &lanes, columns: &columns, work, is_page: false }.show(
             ui,
             ui.available_rect_before_wrap(),
+            64.0,
             view,
             commands,
         );
     });
     let statistics = &inspected.statistics;
-    pane(variance, "Variance over time; 1 is its mean", &mut |ui| {
-        chart("variance", " s")
+    pane(variance, "Variance over time", &mut |ui| {
+        let clock = view.time.clock;
+        let ticks = move |input: egui_plot::GridInput| {
+            let (start_s, end_s) = input.bounds;
+            let ticks = clock.ticks(&(start_s..end_s), (end_s - start_s) / 3.0).into_iter();
+            ticks.map(|(value, _)| egui_plot::GridMark { value, step_size: end_s - start_s }).collect()
+        };
+        chart("variance", move |time_s| clock.time(time_s, 1))
+            .x_grid_spacer(ticks)
             .include_y(0.0)
             .show(ui, |plot| plot.line(Line::new("Variance", statistics.variances.clone()).color(palette.trace)))
             .response
             .accessible_name("Variance chart");
     });
-    pane(histogram, &format!("Histogram; kurtosis {:.1} (Gaussian line: 0)", statistics.kurtosis), &mut |ui| {
+    pane(histogram, &format!("Histogram; excess kurtosis {:.1}", statistics.kurtosis), &mut |ui| {
         distribution(ui, statistics)
     });
     pane(lower_right, &format!("Segments of {SEGMENT_S} s, one below the other"), &mut |ui| {
@@ -129,6 +153,7 @@ fn header(ui: &mut Ui, work: &Work, separated: &Separated, index: usize, command
     let rejection = &work.analysis().rejection;
     let is_rejected = rejection.touches(index + 1);
     ui.horizontal(|ui| {
+        act_with(ui, Button::new("‹ All"), Action::Inspect, commands).accessible_name("All components");
         ui.heading(format!("Component {}", index + 1));
         let share = words::significant(100.0 * separated.decomposition().variance_shares()[index], 2);
         ui.label(format!("{} · {share}% of the variance", component_label.title_and_place()));
@@ -153,10 +178,8 @@ fn header(ui: &mut Ui, work: &Work, separated: &Separated, index: usize, command
     ui.separator();
 }
 
-fn chart<'a>(name: &str, x_unit: &'static str) -> Plot<'a> {
-    let x = AxisHints::new_x()
-        .label_spacing(30.0..=31.0)
-        .formatter(move |mark, _| format!("{}{x_unit}", words::significant(mark.value, 4)));
+fn chart<'a>(name: &str, x_label: impl Fn(f64) -> String + 'a) -> Plot<'a> {
+    let x = AxisHints::new_x().label_spacing(30.0..=31.0).formatter(move |mark, _| x_label(mark.value));
     let y = AxisHints::new_y().label_spacing(20.0..=21.0).formatter(|mark, _| words::significant(mark.value, 4));
     fixed_plot(name)
         .custom_x_axes(vec![x.tick_label_font(small_font())])
@@ -174,13 +197,13 @@ fn distribution(ui: &mut Ui, statistics: &Inspection) {
     let bell: Vec<[f64; 2]> =
         (0..BINS).map(centre).map(|x| [x, (-x * x / 2.0).exp() / std::f64::consts::TAU.sqrt()]).collect();
     let marks = |_| [-4.0, 0.0, 4.0].map(|value| egui_plot::GridMark { value, step_size: 4.0 }).to_vec();
-    let shown = chart("histogram", " SD").x_grid_spacer(marks).y_grid_spacer(|input| even_marks(&input, 2.0)).show(
-        ui,
-        |plot| {
+    let shown = chart("histogram", |value| format!("{value} SD"))
+        .x_grid_spacer(marks)
+        .y_grid_spacer(|input| even_marks(&input, 2.0))
+        .show(ui, |plot| {
             plot.bar_chart(BarChart::new("Density", statistics.histogram.iter().enumerate().map(bar).collect()));
             plot.line(Line::new("Gaussian", bell).color(palette.text));
-        },
-    );
+        });
     shown.response.accessible_name("Histogram chart");
 }
 
@@ -192,7 +215,7 @@ fn segments(ui: &mut Ui, statistics: &Inspection, view: &mut View) {
         hint(ui, "The recording is shorter than one segment.");
         return;
     };
-    let rect = Rect::from_min_max(whole.min + vec2(44.0, 0.0), whole.max - vec2(0.0, 18.0));
+    let rect = Rect::from_min_max(whole.min + vec2(56.0, 0.0), whole.max - vec2(0.0, 18.0));
     let height = rect.height() / rows.len() as f32;
     let mut mesh = Mesh::default();
     for (row, (_, values)) in rows.iter().enumerate() {
@@ -208,8 +231,8 @@ fn segments(ui: &mut Ui, statistics: &Inspection, view: &mut View) {
     painter.add(mesh);
     painter.rect_stroke(rect, 0.0, Stroke::new(1.0, palette.border), StrokeKind::Outside);
     for (at, anchor, text) in [
-        (rect.left_top() - vec2(4.0, 0.0), Align2::RIGHT_TOP, format!("{:.0} s", first.0)),
-        (rect.left_bottom() - vec2(4.0, 0.0), Align2::RIGHT_BOTTOM, format!("{:.0} s", last.0)),
+        (rect.left_top() - vec2(4.0, 0.0), Align2::RIGHT_TOP, view.time.clock.time(first.0, 0)),
+        (rect.left_bottom() - vec2(4.0, 0.0), Align2::RIGHT_BOTTOM, view.time.clock.time(last.0, 0)),
         (rect.center_bottom() + vec2(0.0, 3.0), Align2::CENTER_TOP, "blue −3 SD to red +3 SD".into()),
     ] {
         painter.text(at, anchor, text, small_font(), palette.weak);

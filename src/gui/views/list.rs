@@ -5,7 +5,7 @@ use eframe::egui::{Align2, Rect, Role, ScrollArea, Sense, Ui, WidgetInfo, vec2};
 use crate::gui::theme::{GAP, RADIUS, TIGHT, palette, small_font};
 use crate::gui::widgets::clipped_text;
 
-const ROW_HEIGHT: f32 = 40.0;
+const ROW_HEIGHT: f32 = 42.0;
 
 #[derive(Default)]
 pub struct Entry {
@@ -41,14 +41,14 @@ fn row(ui: &mut Ui, entry: &Entry) -> bool {
             if entry.is_current { ui.visuals().selection.bg_fill } else { palette.control },
         );
     }
-    let inner = Rect::from_min_max(rect.min + vec2(TIGHT, 5.0), rect.max - vec2(TIGHT, 5.0));
+    let inner = Rect::from_min_max(rect.min + vec2(TIGHT, 3.0), rect.max - vec2(TIGHT, 3.0));
     let colour = if entry.is_warning { palette.warning } else { palette.text };
     clipped_text(
         painter,
         inner.left_top(),
         Align2::LEFT_TOP,
         &entry.text,
-        eframe::egui::FontId::proportional(13.0),
+        crate::gui::theme::body_font(),
         colour,
         inner.width(),
     );

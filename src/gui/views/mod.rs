@@ -1,28 +1,31 @@
 //! The parts of the window, each a function of the state.
 
-mod bars;
-mod changes;
+mod annotations;
+mod artifacts;
+mod check;
 mod classify;
-mod comparison;
 mod components;
 mod emd;
-mod events;
 mod evoked;
-mod harm;
 mod inspector;
 mod lessons;
 mod list;
+mod menus;
+mod notices;
 mod page;
-mod quality;
 mod reading_bar;
+mod recording;
 mod spectrum;
-mod stale;
-mod steps;
+mod status;
+mod tabs;
+mod top_bar;
 mod voltage_map;
 mod welcome;
 mod workbench;
+mod worklist;
 
-pub use bars::{drop_target, messages, status_bar, top_bar};
 pub use lessons::lessons;
+pub use status::{drop_target, messages, status_bar};
+pub use top_bar::top_bar;
 pub use welcome::welcome;
 pub use workbench::{preview, workbench};

@@ -1,17 +1,25 @@
-//! The Signals tab: the recording at full width, before and after its cleaning.
+//! The channels as a page, before and after their cleaning.
 
-use eframe::egui::{Frame, Label, Margin, Panel, RichText, Ui};
+use eframe::egui::{Rect, Ui, UiBuilder, vec2};
 
-use super::{changes, events, voltage_map};
+use super::voltage_map;
+use crate::cleaning::most_changed_channels;
 use crate::gui::command::Commands;
-use crate::gui::plot::{Column, Stack, page_lanes, points_per_mm};
-use crate::gui::session::{List, Page, Version, View, Work};
+use crate::gui::plot::{Column, Stack};
+use crate::gui::session::{Tab, Traces, View, Work};
 use crate::gui::theme::palette;
-use crate::gui::widgets::{callout, offer_picture};
+use crate::gui::widgets::offer_picture;
+use crate::reading::{PageLanes, Version};
+
+/// Beside stale components, that is the recording that they were made from.
+fn before<'a>(work: &'a Work, view: &View) -> &'a Traces {
+    if view.tab == Tab::Components && work.is_out_of_date() { &work.cleaned.before } else { work.source() }
+}
 
 /// Whether there is an "after" that belongs to the channels on screen.
-pub fn has_versions(work: &Work) -> bool {
-    work.analysis().changes_anything() && work.cleaned.before.id == work.source().id && !work.is_out_of_date()
+pub fn has_versions(work: &Work, view: &View) -> bool {
+    let is_shown = view.tab == Tab::Components || !work.is_out_of_date();
+    work.analysis().changes_anything() && work.cleaned.before.id == before(work, view).id && is_shown
 }
 
 pub fn can_show_loaded(work: &Work) -> bool {
@@ -19,62 +27,59 @@ pub fn can_show_loaded(work: &Work) -> bool {
         && work.loaded.recording.channels.len() == work.source().recording.channels.len()
 }
 
-/// What the montage had to leave out.
-pub fn notes(ui: &mut Ui, page: &Page) {
-    for note in &page.derivation.notes {
-        ui.add(Label::new(RichText::new(note).small().color(palette(ui).warning)).truncate());
-    }
-}
-
-fn offer_notch(ui: &mut Ui, work: &Work, view: &mut View) {
-    let notch_hz = &mut view.reading.display.filters.notch_hz;
-    let is_as_loaded = work.analysis().steps().is_empty() && !work.analysis().removes_anything();
-    let Some(hum_hz) = view.reading.hum_hz.filter(|&hz| is_as_loaded && *notch_hz != Some(hz)) else { return };
-    callout(ui, palette(ui).warning, |ui| {
-        ui.horizontal(|ui| {
-            ui.label(format!("Mains hum at {hum_hz} Hz hides the signal."));
-            if ui.button("Turn the notch on").on_hover_text("It changes only what is on screen").clicked() {
-                *notch_hz = Some(hum_hz);
-            }
-        });
-    });
-}
-
-pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
-    if let Some(list) = view.list {
-        let frame = Frame::new().inner_margin(Margin { left: 8, ..Margin::ZERO });
-        Panel::right("list").frame(frame).default_size(310.0).size_range(290.0..=460.0).show(ui, |ui| match list {
-            List::Changes => changes::show(ui, work, view, commands),
-            List::Events => events::show(ui, work, view, commands),
-        });
-    }
-    offer_notch(ui, work, view);
-    let source = work.source();
+/// The traces start at least `gutter` from the left.
+pub fn show(ui: &mut Ui, work: &Work, view: &mut View, gutter: f32, commands: &mut Commands) {
+    let (source, cleaned, palette) = (before(work, view), &work.cleaned, palette(ui));
     let page = view.reading.page(source);
-    notes(ui, &page);
-    let palette = palette(ui);
-    let cleaned = &work.cleaned;
+    let is_split = view.side_by_side && has_versions(work, view);
+    let [after, removed] = [("After", &cleaned.after, palette.after), ("Removed", &cleaned.removed, palette.removed)];
     let versions = match view.reading.shown_version() {
+        _ if is_split => vec![("Before", source, palette.trace), after, removed],
         _ if view.show_loaded && can_show_loaded(work) => {
             vec![("As loaded", &*work.loaded, palette.before), ("Preprocessed", source, palette.trace)]
         }
-        _ if !has_versions(work) => vec![("Value", source, palette.trace)],
+        _ if !has_versions(work, view) => vec![("Value", source, palette.trace)],
         Version::Before => vec![("Before", source, palette.trace)],
-        Version::After => vec![("After", &cleaned.after, palette.after)],
-        Version::Both => vec![("Before", source, palette.before), ("After", &cleaned.after, palette.after)],
-        Version::Removed => vec![("Removed", &cleaned.removed, palette.removed)],
+        Version::After => vec![after],
+        Version::Both => vec![("Before", source, palette.before), after],
+        Version::Removed => vec![removed],
     };
-    let drawn: Vec<_> = versions.into_iter().map(|(name, traces, colour)| (name, page.of(traces), colour)).collect();
-    let columns = [Column {
-        title: None,
-        layers: drawn.iter().map(|(name, traces, colour)| (*name, &**traces, *colour)).collect(),
-    }];
-    let order: Vec<usize> = (0..page.derivation.leads.len()).collect();
-    let lanes = page_lanes(&page, source, &order, &view.reading, view.butterfly, points_per_mm(ui, view));
-    let rect = ui.available_rect_before_wrap();
-    offer_picture(ui, "The page", rect);
-    // An earlier result must not be taken for that of the present choices.
-    ui.multiply_opacity(if has_versions(work) && work.cleaning.value().is_none() { 0.5 } else { 1.0 });
-    Stack { name: "Channels", lanes: &lanes, columns: &columns, work, is_page: true }.show(ui, rect, view, commands);
-    voltage_map::show(ui, rect, work, view);
+    let drawn = Vec::from_iter(versions.into_iter().map(|(name, traces, colour)| (name, page.of(traces), colour)));
+    let layers = drawn.iter().map(|(name, traces, colour)| (*name, &**traces, *colour));
+    let columns = match is_split {
+        true => layers.map(|layer| Column { title: Some((layer.0, layer.2)), layers: vec![layer] }).collect(),
+        false => vec![Column { title: None, layers: layers.collect() }],
+    };
+    let order = match work.separated.as_ref().filter(|separated| separated.input.id == source.id) {
+        Some(separated) if view.most_changed_first && view.tab == Tab::Components && page.derivation.is_as_recorded => {
+            most_changed_channels(&work.analysis().rejection, separated.decomposition())
+        }
+        _ => (0..page.derivation.leads.len()).collect(),
+    };
+    let (reading, leads) = (&view.reading, page.of(source));
+    let page_lanes = PageLanes {
+        electrodes: &source.recording,
+        derivation: &page.derivation,
+        leads: &leads.recording,
+        scales: &page.scales,
+        style: reading.style,
+        display: &reading.display,
+        settings: &reading.leads,
+    };
+    let lanes = page_lanes.lanes(&order, view.butterfly);
+
+    let whole = ui.available_rect_before_wrap();
+    offer_picture(ui, "The page", whole);
+    // Butterfly plots are wide and low, so they go one above the other.
+    let per_row = if view.butterfly { 1 } else { columns.len() };
+    let size = vec2(whole.width(), whole.height() / (columns.len() / per_row) as f32);
+    for (row, columns) in columns.chunks(per_row).enumerate() {
+        let rect = Rect::from_min_size(whole.min + vec2(0.0, row as f32 * size.y), size);
+        let mut ui = ui.new_child(UiBuilder::new().id_salt(row).max_rect(rect));
+        // An earlier result must not be taken for that of the present choices.
+        ui.multiply_opacity(if has_versions(work, view) && work.cleaning.value().is_none() { 0.5 } else { 1.0 });
+        Stack { name: "The page", lanes: &lanes, columns, work, is_page: true }
+            .show(&mut ui, rect, gutter, view, commands);
+    }
+    voltage_map::show(ui, whole, work, view);
 }

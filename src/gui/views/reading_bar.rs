@@ -1,13 +1,14 @@
 //! The one bar above a page: the montage, the display filters, the sensitivity and the paper speed.
 
-use eframe::egui::{Button, ComboBox, RichText, Ui};
+use eframe::egui::{Align, ComboBox, Layout, Ui};
 
-use super::bars::menu_items;
+use super::menus::menu_items;
 use crate::gui::action::Action;
 use crate::gui::command::{Command, Commands, FileRequest};
-use crate::gui::session::{Reading, Tab, Version, View, Work};
-use crate::gui::theme::{TIGHT, palette};
-use crate::reading::{Definition, Display, DisplayFilters, Montage, ScaleGroup, Speed, Style};
+use crate::gui::session::{Reading, View, Work};
+use crate::gui::theme::TIGHT;
+use crate::gui::widgets::segmented;
+use crate::reading::{Definition, Display, DisplayFilters, Montage, ScaleGroup, Speed, Style, Version};
 use crate::{Saved, words};
 
 const SPEEDS_MM_PER_S: [f64; 6] = [10.0, 15.0, 25.0, 30.0, 50.0, 60.0];
@@ -15,7 +16,8 @@ const PAGES_S: [f64; 7] = [2.0, 5.0, 10.0, 15.0, 20.0, 30.0, 60.0];
 const PAGES_PER_S: [f64; 5] = [0.25, 0.5, 1.0, 2.0, 4.0];
 
 pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
-    ui.horizontal_wrapped(|ui| {
+    let has_versions = super::page::has_versions(work, view) && !view.side_by_side;
+    ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = TIGHT;
         ui.spacing_mut().button_padding.x = 6.0;
         montage(ui, work, &mut view.reading, commands);
@@ -24,18 +26,20 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
         speed(ui, view);
         let menu = ui.menu_button("Display…", |ui| options(ui, work, view, commands));
         menu.response.on_hover_text("Polarity, clock time, spectrogram, paging and more");
-        if view.tab == Tab::Signals && super::page::has_versions(work) {
-            ui.add_space(TIGHT);
-            versions(ui, &mut view.reading);
+        let hidden = &mut view.reading.leads.hidden;
+        if !hidden.is_empty()
+            && ui.button(format!("Show {} hidden", hidden.len())).on_hover_text(words::list(&*hidden)).clicked()
+        {
+            hidden.clear();
+        }
+        if has_versions {
+            let is_narrow = ui.available_width() < 250.0;
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| versions(ui, &mut view.reading, is_narrow));
         }
     });
 }
 
 fn choose(ui: &mut Ui, name: &str, tooltip: &str, shown: String, items: impl FnOnce(&mut Ui)) {
-    // A box does not wrap by itself.
-    if ui.available_size_before_wrap().x < 30.0 + 7.0 * shown.chars().count() as f32 {
-        ui.end_row();
-    }
     let choice = ComboBox::from_id_salt(name).width(0.0).height(520.0).selected_text(shown).show_ui(ui, items);
     choice.response.accessible_name(name).on_hover_text(tooltip);
 }
@@ -95,18 +99,30 @@ fn filters(ui: &mut Ui, filters: &mut DisplayFilters) {
     let with_time_constant = |hz: f64| {
         format!("{}, time constant {} s", hertz(hz), words::significant(DisplayFilters::time_constant_s(hz), 2))
     };
-    let mut filter =
-        |name: &str, short: &str, value: &mut Option<f64>, usual: &[f64], describe: &dyn Fn(f64) -> String| {
-            let tooltip =
-                format!("{name}: {}. It changes only what is on screen", value.map_or("off".into(), describe));
-            choose(ui, name, &tooltip, format!("{short} {}", value.map_or("off".into(), hertz)), |ui| {
-                ui.selectable_value(value, None, "Off");
-                usual.iter().for_each(|&hz| _ = ui.selectable_value(value, Some(hz), describe(hz)));
-            });
-        };
-    filter("Low cut", "Low", &mut filters.low_hz, &DisplayFilters::LOW_CUTS_HZ, &with_time_constant);
-    filter("High cut", "High", &mut filters.high_hz, &DisplayFilters::HIGH_CUTS_HZ, &hertz);
-    filter("Display notch", "Notch", &mut filters.notch_hz, &DisplayFilters::NOTCHES_HZ, &hertz);
+    let filter = |ui: &mut Ui, name: &str, value: &mut Option<f64>, usual: &[f64], describe: &dyn Fn(f64) -> String| {
+        ui.vertical(|ui| {
+            ui.label(crate::gui::widgets::bold(name));
+            ui.selectable_value(value, None, "Off").accessible_name(format!("{name} off"));
+            for &hz in usual {
+                let choice = ui.selectable_value(value, Some(hz), hertz(hz));
+                choice.accessible_name(format!("{name} {}", hertz(hz))).on_hover_text(describe(hz));
+            }
+        });
+    };
+    let band = match (filters.low_hz, filters.high_hz) {
+        (Some(low), Some(high)) => format!("{}–{}", words::decimal(low, 3), hertz(high)),
+        (Some(low), None) => format!("Above {}", hertz(low)),
+        (None, Some(high)) => format!("Below {}", hertz(high)),
+        (None, None) => "All frequencies".into(),
+    };
+    let shown = band + if filters.notch_hz.is_some() { ", notch" } else { "" };
+    choose(ui, "Display filters", "They change only what is on screen", shown, |ui| {
+        ui.horizontal_top(|ui| {
+            filter(ui, "Low cut", &mut filters.low_hz, &DisplayFilters::LOW_CUTS_HZ, &with_time_constant);
+            filter(ui, "High cut", &mut filters.high_hz, &DisplayFilters::HIGH_CUTS_HZ, &hertz);
+            filter(ui, "Notch", &mut filters.notch_hz, &DisplayFilters::NOTCHES_HZ, &hertz);
+        });
+    });
 }
 
 fn sensitivity(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
@@ -115,6 +131,7 @@ fn sensitivity(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Command
     let applies = |group: &ScaleGroup| style.is_about(group.kind) && group.unit.is_known() && group.unit.base() == "V";
     let can_be_set = !view.butterfly && work.source().scales.groups.iter().any(applies);
     let shown = chosen.filter(|_| can_be_set).map_or("Auto scale".into(), |own| style.describe_sensitivity(own));
+    let shown = shown + if view.reading.display.is_negative_up { ", − up" } else { "" };
     choose(ui, "Sensitivity", "The height of the traces. + and − step through it", shown, |ui| {
         ui.selectable_value(chosen, None, "Automatic").on_hover_text("By the size of the signal");
         for &step in style.sensitivities().iter().filter(|_| can_be_set) {
@@ -158,7 +175,7 @@ fn options(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
         ui.checkbox(&mut view.show_loaded, "As loaded")
             .on_hover_text("Draw the recording before preprocessing behind it, in grey");
     }
-    ui.checkbox(&mut view.shows_steps, Action::Steps.label()).on_hover_text(Action::Steps.tooltip());
+    ui.checkbox(&mut view.side_by_side, "Side by side").on_hover_text("Give before, after and removed a plot each");
     ui.separator();
     menu_items(ui, &[Action::Paging], true, commands);
     for rate in PAGES_PER_S {
@@ -176,21 +193,22 @@ fn options(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
     }
 }
 
-fn versions(ui: &mut Ui, reading: &mut Reading) {
-    if ui.available_size_before_wrap().x < 215.0 {
-        ui.end_row();
-    }
-    ui.spacing_mut().item_spacing.x = 0.0;
-    for (version, label, tooltip) in [
+fn versions(ui: &mut Ui, reading: &mut Reading, is_narrow: bool) {
+    const VERSIONS: [(Version, &str, &str); 4] = [
         (Version::Before, "Before", "The recording before the cleaning. Hold F for a glance at it"),
         (Version::After, "After", "The recording as it will be exported"),
         (Version::Both, "Both", "After, with before behind it in grey"),
         (Version::Removed, "Removed", "What is taken out: before minus after"),
-    ] {
-        let colour = if version == Version::Removed { palette(ui).removed } else { palette(ui).text };
-        let button = Button::selectable(reading.shown_version() == version, RichText::new(label).color(colour));
-        if ui.add(button).on_hover_text(tooltip).clicked() {
-            reading.version = version;
-        }
+    ];
+    let mut shown = reading.shown_version();
+    if is_narrow {
+        let (_, label, tooltip) = VERSIONS[shown as usize];
+        choose(ui, "Version", tooltip, label.into(), |ui| {
+            VERSIONS
+                .into_iter()
+                .for_each(|(version, label, _)| _ = ui.selectable_value(&mut reading.version, version, label));
+        });
+    } else if segmented(ui, &mut shown, VERSIONS) {
+        reading.version = shown;
     }
 }

@@ -1,12 +1,13 @@
 //! The spectrum as loaded, after preprocessing and after cleaning, above the filters' response.
 
-use eframe::egui::{Align, ComboBox, Layout, Spinner, Ui};
+use eframe::egui::{ComboBox, Spinner, Ui};
 
 use crate::dsp::Spectrum;
+use crate::gui::command::Commands;
 use crate::gui::plot::{Curve, FrequencyAxis};
 use crate::gui::session::{SpectrumOf, Traces, View, Work};
 use crate::gui::theme::palette;
-use crate::gui::widgets::{hint, legend, offer_picture, toggle};
+use crate::gui::widgets::{hint, legend, offer_picture, section};
 use crate::{Progress, Recording};
 
 const RESPONSE_HEIGHT: f32 = 150.0;
@@ -22,12 +23,7 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View) {
     versions.extend(cleaned.map(|cleaned| ("Cleaned", cleaned, palette.after)));
 
     ui.horizontal(|ui| {
-        choose_channels(ui, source, &mut view.spectrum_of);
         versions.iter().for_each(|&(name, _, colour)| legend(ui, name, colour));
-        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            toggle(ui, &mut view.log_frequency, "Log frequency", "Give each decade the same width, to see slow waves");
-            hint(ui, "Ctrl+wheel zooms, a double click resets");
-        });
     });
 
     let (_, channels) = resolve(source, view.spectrum_of);
@@ -76,6 +72,14 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View) {
     if result.has_filters() {
         axis.show_response(ui, RESPONSE_HEIGHT, |hz| result.gain_db(hz));
     }
+}
+
+pub fn side(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
+    section(ui, "Spectrum of", |ui| choose_channels(ui, work.source(), &mut view.spectrum_of));
+    ui.checkbox(&mut view.log_frequency, "Log frequency")
+        .on_hover_text("Give each decade the same width, to see slow waves");
+    hint(ui, "Ctrl+wheel zooms, and a double click resets.");
+    super::recording::preprocess::show(ui, work, view.time.clock, commands);
 }
 
 /// `channels` are those of `latest`, which was made from `recording` or the other way round.

@@ -18,21 +18,20 @@ const SIZE: f32 = 132.0;
 /// Without a low cut, a channel's level is its median within this time of the instant.
 const LEVEL_REACH_S: f64 = 2.0;
 
-/// In the upper corner of the `plot` that is further from the instant.
+/// Over the side panel, or else in the upper corner of the `plot` that is further from the instant.
 pub fn show(ui: &Ui, plot: Rect, work: &Work, view: &mut View) {
     let page_s = view.time.span_s();
     let is_dismissed = ui.input(|input| input.key_pressed(Key::Escape));
     view.reading.map_at_s.take_if(|time_s| is_dismissed || !page_s.contains(time_s));
     let Some(time_s) = view.reading.map_at_s else { return };
-    let key = (
-        time_s,
-        if has_versions(work) { work.cleaned.after.id } else { work.source().id },
-        view.reading.display.filters,
-    );
+    let has_versions = has_versions(work, view) && !work.is_out_of_date();
+    let key =
+        (time_s, if has_versions { work.cleaned.after.id } else { work.source().id }, view.reading.display.filters);
     view.reading.maps.take_if(|maps| maps.key != key);
-    let title = format!("Map at {}", view.describe_time(work, time_s, 2));
-    let maps = view.reading.maps.get_or_insert_with(|| maps(work, key));
+    let title = format!("Map at {}", view.time.clock.time(time_s, 2));
+    let maps = view.reading.maps.get_or_insert_with(|| maps(work, has_versions, key));
     let (pivot, corner) = match time_s > page_s.start.midpoint(page_s.end) {
+        _ if view.shows_side => (Align2::LEFT_TOP, plot.right_top() + vec2(2.0 * GAP, 0.0)),
         true => (Align2::LEFT_TOP, plot.left_top() + vec2(70.0, 3.0 * GAP)),
         false => (Align2::RIGHT_TOP, plot.right_top() + vec2(-2.0 * GAP, 3.0 * GAP)),
     };
@@ -67,7 +66,7 @@ pub fn show(ui: &Ui, plot: Rect, work: &Work, view: &mut View) {
     });
 }
 
-fn maps(work: &Work, key: (f64, u64, DisplayFilters)) -> VoltageMaps {
+fn maps(work: &Work, has_versions: bool, key: (f64, u64, DisplayFilters)) -> VoltageMaps {
     let (time_s, _, filters) = key;
     let source = &work.source().recording;
     let nothing = |reason: &str| VoltageMaps { key, drawings: Vec::new(), caption: reason.into() };
@@ -83,8 +82,8 @@ fn maps(work: &Work, key: (f64, u64, DisplayFilters)) -> VoltageMaps {
         return nothing("A map needs five sensors with positions. Edit > Load positions… reads them.");
     };
     let is_voltage = unit.base() == "V";
-    let mut versions = vec![(if has_versions(work) { "Map before" } else { "" }, source)];
-    versions.extend(has_versions(work).then(|| ("Map after", &work.cleaned.after.recording)));
+    let mut versions = vec![(if has_versions { "Map before" } else { "" }, source)];
+    versions.extend(has_versions.then(|| ("Map after", &work.cleaned.after.recording)));
     let field =
         |version: &Recording| values_at(&version.with_channels(version.pick(&indices)), time_s, filters, is_voltage);
     let fields: Vec<Vec<f64>> = versions.iter().map(|(_, version)| field(version)).collect();

@@ -1,86 +1,93 @@
-//! The list of what the cleaning removes and what it leaves in, beside the page.
+//! The one list of all that the cleaning removes and all that it doubts, beside the page.
 
 mod card;
+mod options;
 
-use eframe::egui::{Button, RichText, ScrollArea, Ui};
+use eframe::egui::{Button, RichText, Ui};
 
 use super::list;
-use crate::cleaning::{Entry, Kind, Order, Standing, State, Strength};
+use crate::cleaning::{Entry, Kind, Order, Standing, State};
 use crate::gui::action::Action;
 use crate::gui::command::Commands;
 use crate::gui::session::review::entries;
 use crate::gui::session::{Edit, View, Work};
-use crate::gui::theme::{TIGHT, palette};
-use crate::gui::widgets::{act_with, hint, primary, sentence, waiting};
+use crate::gui::theme::{GAP, TIGHT, palette};
+use crate::gui::widgets::{act_with, bold, hint, notes, scrolled, segmented};
 
 pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
-    if !work.analysis().removes_anything() {
-        ui.label("Nothing is removed yet.");
-        if work.has_open_suggestions() {
-            act_with(ui, primary(ui, "Remove artifacts"), Action::AcceptSuggestions, commands);
-            hint(ui, "Each is removed only where it occurs, and listed here.");
-        }
-        return;
-    }
     let entries = entries(work);
-    if work.cleaning.value().is_none() {
-        if entries.is_empty() {
-            return waiting(ui, work.cleaning.error());
-        }
-        ui.disable();
-    }
     view.review.maps.retain(|(average, _)| entries.iter().any(|entry| entry.group.average == *average));
+    let is_ready = work.cleaning.value().is_some();
     if let Some(entry) = view.review.open_entry(work) {
-        return events(ui, entry, work, view, commands);
-    }
-    ui.horizontal(|ui| counts(ui, work));
-    strength(ui, work, commands);
-    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-        entries.into_iter().for_each(|entry| card::show(ui, entry, work, view, commands));
-    });
-}
-
-pub fn counts(ui: &mut Ui, work: &Work) {
-    let [removed, left_in] = work.cleaned.output.cleaning.counts();
-    ui.label(format!("{removed} removed"));
-    let colour = if left_in > 0 { palette(ui).warning } else { palette(ui).weak };
-    ui.label(RichText::new(format!("{left_in} left in")).color(colour));
-}
-
-fn strength(ui: &mut Ui, work: &Work, commands: &mut Commands) {
-    if !work.analysis().has_strengths() {
+        ui.add_enabled_ui(is_ready, |ui| events(ui, entry, work, view, commands));
         return;
     }
-    let mut strengths = work.analysis().strength.clone();
-    ui.horizontal(|ui| {
-        ui.spacing_mut().item_spacing.x = TIGHT;
-        ui.weak("Strength");
-        for strength in Strength::ALL {
-            let name = sentence(strength.name());
-            ui.selectable_value(&mut strengths.throughout, strength, name.trim_end_matches('.'))
-                .on_hover_text(strength.describe());
-        }
+    verdict(ui, work);
+    ui.add_space(TIGHT);
+    scrolled(ui, |ui| {
+        let remarks = &work.cleaned.output.cleaning.remarks;
+        // A group that was asked for and is not there has its reason among the remarks.
+        let (first, last) = remarks.split_at(if view.review.open.is_some() { remarks.len() } else { 0 });
+        notes(ui, view.time.clock, first);
+        ui.add_enabled_ui(is_ready, |ui| {
+            entries.into_iter().for_each(|entry| card::show(ui, entry, work, view, commands))
+        });
+        notes(ui, view.time.clock, last);
+        ui.add_space(GAP);
+        options::show(ui, work, commands);
     });
-    commands.extend((strengths != work.analysis().strength).then(|| Edit::Strength(strengths).into()));
+}
+
+/// The counts, as every part of the window says them.
+pub fn counts(work: &Work) -> [String; 2] {
+    let [removed, left_in] = work.cleaned.output.cleaning.counts();
+    [format!("{removed} removed"), format!("{left_in} left in")]
+}
+
+fn verdict(ui: &mut Ui, work: &Work) {
+    let [removed, left_in] = counts(work);
+    if !work.analysis().removes_anything() {
+        ui.heading("Not cleaned yet");
+        ui.label(match work.can_clean() {
+            true => "Press Clean. Demix removes each artifact only where it occurs, and lists here what went and what it doubts.",
+            false => "Demix has nothing to suggest for this recording. EMD can split a channel.",
+        });
+    } else if work.cleaning.value().is_none() {
+        ui.heading(if work.cleaning.error().is_some() { "Not cleaned" } else { "Cleaning…" });
+        ui.label("");
+    } else if work.cleaned.output.cleaning.counts()[1] > 0 {
+        ui.heading(removed);
+        ui.label(bold(format!("{left_in}: look, and decide")).color(palette(ui).warning));
+    } else {
+        ui.heading(removed);
+        ui.weak(format!("{left_in}. An artifact that stays? Drag over it."));
+    }
+    score(ui, work);
+}
+
+/// For a simulation, whose truth is known.
+pub fn score(ui: &mut Ui, work: &Work) {
+    if work.pipeline.loaded.truth.is_some() && (work.analysis().removes_anything() || work.separated.is_some()) {
+        let figures = work.score.value().map_or("…".into(), |score| format!("{:.1} → {:.1} dB", score[0], score[1]));
+        ui.label(RichText::new(format!("Signal to noise: {figures}")).color(palette(ui).annotation)).on_hover_text(
+            "Measured against the simulation's known clean signal, preprocessed alike. Higher is better",
+        );
+    }
 }
 
 fn events(ui: &mut Ui, entry: &Entry, work: &Work, view: &mut View, commands: &mut Commands) {
+    ui.set_max_width(ui.available_width() - GAP);
     if ui.button("‹ All groups").on_hover_text("Back to the list of groups").clicked() {
         view.review.open = None;
     }
     card::show(ui, entry, work, view, commands);
-    hint(ui, entry.group.evidence.join(" "));
-    ui.horizontal(|ui| {
-        ui.spacing_mut().item_spacing.x = 0.0;
-        for (order, label, tooltip) in [
-            (Order::Doubt, "By doubt", "The least alike, or the most unusual, first"),
-            (Order::Time, "By time", "From the start of the recording"),
-            (Order::Size, "By size", "The largest first"),
-        ] {
-            let choice = ui.selectable_value(&mut view.review.order, order, label).on_hover_text(tooltip);
-            view.review.reveal_current |= choice.changed();
-        }
-    });
+    hint(ui, view.time.clock.reword(&entry.group.evidence.join(" ")));
+    let orders = [
+        (Order::Doubt, "By doubt", "The least alike, or the most unusual, first"),
+        (Order::Time, "By time", "From the start of the recording"),
+        (Order::Size, "By size", "The largest first"),
+    ];
+    view.review.reveal_current |= segmented(ui, &mut view.review.order, orders);
     let state = view.review.current_event(work).map(|(entry, index)| entry.states[index]);
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = TIGHT;
@@ -128,7 +135,7 @@ fn row(entry: &Entry, Standing { index, oddity, .. }: Standing, work: &Work, vie
         State::Protected => "Left in, protected",
     };
     list::Entry {
-        time: event.span_s.map_or("Throughout".into(), |[start_s, _]| view.describe_time(work, start_s, 1)),
+        time: event.span_s.map_or("Throughout".into(), |[start_s, _]| view.time.clock.time(start_s, 1)),
         text: text.into(),
         detail: parts.into_iter().flatten().collect::<Vec<_>>().join(" · "),
         is_warning: entry.states[index] != State::Removed || oddity.is_some(),

@@ -1,23 +1,33 @@
-//! The cleaners that find their artifacts themselves. They need no components.
+//! How hard the automatic cleaners work, and which of them do.
 
-use eframe::egui::{Button, Ui};
+use eframe::egui::{CollapsingHeader, Ui};
 
-use crate::gui::action::Action;
+use crate::cleaning::Strength;
 use crate::gui::command::Commands;
 use crate::gui::session::{Edit, Work};
-use crate::gui::theme::TIGHT;
-use crate::gui::views::changes::counts;
-use crate::gui::widgets::{act_with, hint};
+use crate::gui::widgets::segmented;
 
-pub fn checkboxes(ui: &mut Ui, work: &Work, commands: &mut Commands) {
+pub fn show(ui: &mut Ui, work: &Work, commands: &mut Commands) {
+    if work.analysis().has_strengths() {
+        let mut strengths = work.analysis().strength.clone();
+        let choices = Strength::ALL.into_iter().zip(["Careful", "Usual", "Strong"]);
+        ui.horizontal(|ui| {
+            ui.label("Strength");
+            segmented(
+                ui,
+                &mut strengths.throughout,
+                choices.map(|(strength, label)| (strength, label, strength.describe())),
+            );
+        });
+        commands.extend((strengths != work.analysis().strength).then(|| Edit::Strength(strengths).into()));
+    }
     // One that is on stays in the list, even if it no longer suits the kind of recording.
     let mut cleaners = work.analysis().cleaners.clone();
     cleaners.extend(work.offered_cleaners());
-    if !cleaners.is_empty() {
-        hint(ui, "Find these, and remove each only where it occurs");
+    if cleaners.is_empty() {
+        return;
     }
-    ui.horizontal_wrapped(|ui| {
-        ui.spacing_mut().item_spacing = [1.5 * TIGHT, 0.0].into();
+    let folded = CollapsingHeader::new("What to look for").show_unindented(ui, |ui| {
         for cleaner in cleaners {
             let mut is_on = work.analysis().cleaners.contains(&cleaner);
             let tooltip = format!("Remove {}, only where that is found", cleaner.describe());
@@ -26,16 +36,5 @@ pub fn checkboxes(ui: &mut Ui, work: &Work, commands: &mut Commands) {
             commands.extend(tick.on_hover_text(tooltip).changed().then(|| Edit::ToggleCleaner(cleaner).into()));
         }
     });
-}
-
-pub fn changes(ui: &mut Ui, work: &Work, commands: &mut Commands) {
-    if !work.analysis().finds_anything() {
-        return;
-    }
-    ui.horizontal(|ui| {
-        act_with(ui, Button::new("Review…"), Action::Changes, commands);
-        if work.cleaning.value().is_some() {
-            counts(ui, work);
-        }
-    });
+    folded.header_response.on_hover_text("Switch single cleaners on or off");
 }

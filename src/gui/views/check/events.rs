@@ -37,7 +37,7 @@ pub fn show(ui: &mut Ui, work: &Work, quality: &Quality, view: &mut View, comman
         });
     });
     let rect = ui.allocate_space(vec2(ui.available_width(), HEIGHT + RULER_HEIGHT)).1;
-    let axis = TimeAxis { span_s: view.time.span_s(), x: Rangef::new(rect.left() + GUTTER, rect.right() - 1.0) };
+    let axis = TimeAxis::of(&view.time, Rangef::new(rect.left() + GUTTER, rect.right() - 1.0));
     let y = Rangef::new(rect.top(), rect.top() + HEIGHT);
     let painter = LaneFrame { axis: &axis, marked: &input.recording }.paint(ui, y);
     axis.paint_ruler(ui.painter(), y.max, palette);

@@ -1,41 +1,43 @@
 //! The figures, each with its verdict, its explanation and its limit.
 
-use eframe::egui::{Align, Align2, Button, DragValue, Layout, RichText, ScrollArea, Sense, Ui, vec2};
+use eframe::egui::{Align, Align2, Button, DragValue, Layout, RichText, Sense, Ui, vec2};
 
 use crate::gui::action::Action;
 use crate::gui::command::Commands;
-use crate::gui::session::{Edit, Work};
+use crate::gui::session::{Edit, View, Work};
 use crate::gui::theme::{GAP, TIGHT, palette, small_font};
-use crate::gui::widgets::{act, hint, paint_cross, paint_tick};
+use crate::gui::widgets::{act_with, bold, hint, notes, paint_cross, paint_tick, primary, scrolled};
 use crate::quality::{Figure, Limits, Quality, Verdict};
 
-pub fn show(ui: &mut Ui, work: &Work, quality: &Quality, group: usize, is_current: bool, commands: &mut Commands) {
+pub fn show(ui: &mut Ui, work: &Work, quality: &Quality, view: &View, commands: &mut Commands) {
+    let (group, is_current) = (view.quality.group, view.quality.measuring.value().is_some());
     let mut limits = work.analysis().limits.clone();
     let [outside, uncertain] = [Verdict::Outside, Verdict::Uncertain]
         .map(|verdict| quality.all_figures().filter(|figure| figure.verdict(&limits) == verdict).count());
-    ui.horizontal(|ui| {
-        match outside {
-            _ if !is_current => ui.weak("Measuring…"),
-            _ if !work.analysis().removes_anything() => ui.weak("Nothing is removed yet"),
-            0 if uncertain > 0 => ui.colored_label(palette(ui).warning, format!("{uncertain} too uncertain to tell")),
-            0 => ui.label("None is outside your limits"),
-            _ => ui.colored_label(palette(ui).error, format!("{outside} outside your limits")),
-        };
-        ui.with_layout(Layout::right_to_left(Align::Center), |ui| act(ui, Action::Report, commands));
-    });
-    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-        ui.set_width(ui.available_width() - GAP);
+    let palette = palette(ui);
+    let (verdict, colour, reason) = match outside {
+        _ if !is_current => ("Measuring…", palette.weak, String::new()),
+        _ if !work.analysis().removes_anything() => ("Not cleaned yet", palette.text, "Press Clean first.".into()),
+        0 if uncertain > 0 => ("Uncertain", palette.warning, format!("{uncertain} too uncertain to tell")),
+        0 => ("Within the limits", palette.annotation, "No figure is outside your limits.".into()),
+        _ => ("Outside the limits", palette.error, format!("{outside} outside your limits")),
+    };
+    ui.label(RichText::new(verdict).heading().color(colour));
+    ui.label(reason);
+    let label = Action::Report.label();
+    let report = if work.analysis().removes_anything() { primary(ui, label) } else { Button::new(label) };
+    ui.horizontal(|ui| act_with(ui, report.min_size(vec2(100.0, 28.0)), Action::Report, commands));
+    ui.add_space(GAP);
+    scrolled(ui, |ui| {
         ui.multiply_opacity(if is_current { 1.0 } else { 0.5 });
-        for note in &quality.notes {
-            ui.label(RichText::new(note).small().color(palette(ui).warning));
-        }
-        quality.figures_of(group).into_iter().for_each(|figure| row(ui, figure, &mut limits));
+        quality.figures_of(group).into_iter().for_each(|figure| row(ui, figure, view.time.clock, &mut limits));
         hint(ui, Limits::CAVEAT);
+        notes(ui, view.time.clock, &quality.notes);
     });
     commands.extend((limits != work.analysis().limits).then(|| Edit::Limits(limits).into()));
 }
 
-fn row(ui: &mut Ui, figure: &Figure, limits: &mut Limits) {
+fn row(ui: &mut Ui, figure: &Figure, clock: crate::reading::Clock, limits: &mut Limits) {
     let measure = figure.measure;
     let verdict = figure.verdict(limits);
     let palette = palette(ui);
@@ -52,27 +54,23 @@ fn row(ui: &mut Ui, figure: &Figure, limits: &mut Limits) {
             Verdict::NoLimit => {}
         }
         sign.accessible_name(format!("{}: {}", measure.title(), verdict.describe())).on_hover_text(verdict.describe());
-        ui.label(measure.title());
-        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            ui.allocate_ui_with_layout(vec2(74.0, 18.0), Layout::right_to_left(Align::Center), |ui| {
-                ui.set_min_width(74.0);
-                limit(ui, figure, limits);
-            });
-            let value = ui.colored_label(
-                if verdict == Verdict::Outside { palette.error } else { palette.text },
-                figure.describe(),
-            );
-            if figure.standard_error.is_some() {
-                value.on_hover_text("With its standard error: the average before cleaning still holds some noise");
-            }
-        });
+        ui.label(bold(measure.title()));
+    });
+    ui.horizontal(|ui| {
+        ui.add_space(12.0 + TIGHT);
+        let value =
+            ui.colored_label(if verdict == Verdict::Outside { palette.error } else { palette.text }, figure.describe());
+        if figure.standard_error.is_some() {
+            value.on_hover_text("With its standard error: the average before cleaning still holds some noise");
+        }
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| limit(ui, figure, limits));
     });
     ui.horizontal_top(|ui| {
         ui.add_space(12.0 + TIGHT);
         ui.vertical(|ui| {
             hint(ui, measure.about());
             if !figure.detail.is_empty() {
-                hint(ui, &figure.detail);
+                hint(ui, clock.reword(&figure.detail));
             }
         });
     });

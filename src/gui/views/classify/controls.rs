@@ -28,6 +28,7 @@ fn widen_page(view: &mut View) {
 }
 
 pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
+    view.classify.follow_labels(work);
     let classify = &mut view.classify;
     let recording = &work.source().recording;
     ui.spacing_mut().combo_width = ui.available_width() - GAP;

@@ -9,13 +9,12 @@ use crate::classify::classifier::Prediction;
 use crate::classify::{Decisions, Inputs, Span};
 use crate::gui::command::Commands;
 use crate::gui::plot::{
-    LaneFrame, Placement, RULER_HEIGHT, TimeAxis, fitted, navigate, paint_line, pixels, select_span,
+    LaneFrame, Placement, RULER_HEIGHT, TimeAxis, fitted, navigate, paint_line, paint_selection, pixels, select_span,
 };
 use crate::gui::session::classify::{Classified, chosen};
 use crate::gui::session::{Line, Shape, View, Work};
 use crate::gui::theme::{GAP, Palette, TIGHT, palette, small_font};
 use crate::gui::widgets::{canvas, clipped_text, offer_picture};
-use crate::words;
 
 const GUTTER: f32 = 84.0;
 const STRIP_HEIGHT: f32 = 20.0;
@@ -53,10 +52,10 @@ pub fn show(ui: &mut Ui, work: &Work, classes: &[String], view: &mut View, comma
     }
     offer_picture(ui, "The plot alone", whole);
     let response = canvas(ui, plot, "States over time");
-    if !select_span(&response, &TimeAxis { span_s: view.time.span_s(), x }, view, commands) {
+    if !select_span(&response, &TimeAxis::of(&view.time, x), view, commands) {
         navigate(&response, x, &mut view.time, true);
     }
-    let axis = &TimeAxis { span_s: view.time.span_s(), x };
+    let axis = &TimeAxis::of(&view.time, x);
     let classify = &view.classify;
     let mut rows = Rows { ui, frame: LaneFrame { axis, marked: &work.source().recording }, top: plot.top() };
     let truth = classify.offer.value().map(|offer| offer.labels.spans(classes)).unwrap_or_default();
@@ -77,10 +76,7 @@ pub fn show(ui: &mut Ui, work: &Work, classes: &[String], view: &mut View, comma
         }
     }
     axis.paint_ruler(ui.painter(), plot.bottom(), palette);
-    if let Some([from_s, to_s]) = view.selection_s {
-        let selected = Rect::from_two_pos(pos2(axis.x_of(from_s), plot.top()), pos2(axis.x_of(to_s), plot.bottom()));
-        ui.painter().rect_filled(selected, 0.0, palette.accent.gamma_multiply(0.2));
-    }
+    paint_selection(ui.painter(), axis, plot.y_range(), view, palette);
 }
 
 fn paint_spans(painter: &Painter, axis: &TimeAxis, spans: &[Span], classes: &[String], palette: &Palette) {
@@ -207,8 +203,11 @@ fn read_out(response: Response, axis: &TimeAxis, decisions: &Decisions) {
     let prediction = &decisions.predictions[window];
     response.on_hover_ui_at_pointer(|ui| {
         ui.set_min_width(150.0);
-        let [from, to] = [start_s, start_s + decisions.window_s].map(|time_s| words::decimal(time_s, 2));
-        ui.label(format!("{from} to {to} s: {}", decisions.classes[prediction.class()]));
+        ui.label(format!(
+            "{}: {}",
+            axis.clock.span([start_s, start_s + decisions.window_s]),
+            decisions.classes[prediction.class()]
+        ));
         for (name, posterior) in decisions.classes.iter().zip(prediction.last()).take(super::MAX_IN_LEGEND) {
             ui.weak(format!("{name}: {:.0}%", 100.0 * posterior));
         }

@@ -4,17 +4,15 @@ mod controls;
 mod figure;
 mod scores;
 
-use eframe::egui::{
-    Align, Button, CentralPanel, Color32, Frame, Label, Layout, Margin, Panel, RichText, ScrollArea, Ui,
-};
+pub use controls::show as side;
 
-use super::stale::warn_if_out_of_date;
-use crate::gui::action::Action;
+use eframe::egui::{CentralPanel, Color32, Frame, Label, Margin, Panel, RichText, Ui};
+
 use crate::gui::command::Commands;
 use crate::gui::session::classify::chosen;
 use crate::gui::session::{View, Work};
 use crate::gui::theme::{GAP, Palette, palette};
-use crate::gui::widgets::{act_with, callout, legend, sentence};
+use crate::gui::widgets::{callout, legend, sentence};
 use crate::words;
 
 /// More classes than this are told apart by their names alone.
@@ -27,11 +25,6 @@ fn class_colour(class: usize, palette: &Palette) -> Color32 {
 
 pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
     view.classify.follow_labels(work);
-    warn_if_out_of_date(ui, work, commands);
-    let frame = Frame::new().inner_margin(Margin { left: 10, ..Margin::ZERO });
-    Panel::right("classifier").frame(frame).resizable(false).exact_size(232.0).show(ui, |ui| {
-        ScrollArea::vertical().show(ui, |ui| controls::show(ui, work, view, commands));
-    });
     if view.classify.shown.is_some() || view.classify.job.is_some() {
         let frame = Frame::new().inner_margin(Margin { top: 6, right: 8, ..Margin::ZERO });
         Panel::bottom("scores")
@@ -47,7 +40,7 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
         let others: Vec<String> =
             view.classify.class_names(&chosen(work)).into_iter().filter(|name| !classes.contains(name)).collect();
         classes.extend(others);
-        ui.horizontal(|ui| heading(ui, &classes, view, commands));
+        ui.horizontal(|ui| heading(ui, &classes, view));
         figure::show(ui, work, &classes, view, commands);
     });
 }
@@ -81,26 +74,17 @@ fn messages(ui: &mut Ui, work: &Work, view: &mut View) {
     }
 }
 
-fn heading(ui: &mut Ui, classes: &[String], view: &View, commands: &mut Commands) {
-    ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-        let mark = Button::new(Action::Marking.label()).selected(view.marking);
-        act_with(ui, mark, Action::Marking, commands);
-        ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-            ui.set_clip_rect(ui.max_rect());
-            for (class, name) in classes.iter().enumerate().take(MAX_IN_LEGEND) {
-                legend(ui, &words::excerpt(name), class_colour(class, palette(ui)));
-            }
-            let remark = match &view.classify.shown {
-                _ if view.classify.job.is_some() => "",
-                Some(shown) if shown.setup.is_some() => {
-                    "Labelled time shows held-out decisions. Band power is scaled 0 to 1."
-                }
-                Some(_) => "Band power is scaled 0 to 1, as in the training.",
-                None if classes.len() < 2 => "Label two states or more: Shift+drag over a span, and name its state.",
-                None => "Press Train, or label more: Shift+drag over a span, and name its state.",
-            };
-            ui.add_space(GAP);
-            ui.add(Label::new(RichText::new(remark).small().weak()).truncate());
-        });
-    });
+fn heading(ui: &mut Ui, classes: &[String], view: &View) {
+    for (class, name) in classes.iter().enumerate().take(MAX_IN_LEGEND) {
+        legend(ui, &words::excerpt(name), class_colour(class, palette(ui)));
+    }
+    let remark = match &view.classify.shown {
+        _ if view.classify.job.is_some() => "",
+        Some(shown) if shown.setup.is_some() => "Labelled time shows held-out decisions. Band power is scaled 0 to 1.",
+        Some(_) => "Band power is scaled 0 to 1, as in the training.",
+        None if classes.len() < 2 => "Label two states or more: drag over a span, and name its state.",
+        None => "Press Train, or label more: drag over a span, and name its state.",
+    };
+    ui.add_space(GAP);
+    ui.add(Label::new(RichText::new(remark).small().weak()).truncate());
 }

@@ -1,15 +1,15 @@
 //! All topomaps at once. A click rejects one, as in the list.
 
-use eframe::egui::{Align2, CursorIcon, FontId, Rect, ScrollArea, Sense, Ui, Vec2, pos2, vec2};
+use eframe::egui::{Align2, CursorIcon, Rect, ScrollArea, Sense, Ui, Vec2, pos2, vec2};
 
-use super::{Row, SCROLLBAR_WIDTH};
+use super::row::{Row, SCROLLBAR_WIDTH};
 use crate::gui::command::Commands;
 use crate::gui::plot::paint_topomap;
 use crate::gui::session::{Separated, View, Work};
-use crate::gui::theme::{TIGHT, small_font};
+use crate::gui::theme::{TIGHT, bold_font, small_font};
 use crate::gui::widgets::{clipped_text, paint_removal_box};
 
-const CELL: Vec2 = vec2(96.0, 116.0);
+const CELL: Vec2 = vec2(100.0, 120.0);
 const MAP_SIZE: f32 = 66.0;
 
 pub fn show(ui: &mut Ui, work: &Work, separated: &Separated, view: &mut View, commands: &mut Commands) {
@@ -42,18 +42,12 @@ pub fn show(ui: &mut Ui, work: &Work, separated: &Separated, view: &mut View, co
 fn paint_cell(painter: &eframe::egui::Painter, cell: &Row) {
     let Row { rect, palette, index, .. } = *cell;
     let top = rect.top() + 11.0;
-    paint_removal_box(painter, pos2(rect.left() + 12.0, top), cell.rejected, palette);
-    painter.text(
-        pos2(rect.left() + 23.0, top),
-        Align2::LEFT_CENTER,
-        index + 1,
-        FontId::proportional(14.0),
-        palette.text,
-    );
+    paint_removal_box(painter, pos2(rect.left() + 12.0, top), cell.treatment.is_by_hand, palette);
+    painter.text(pos2(rect.left() + 23.0, top), Align2::LEFT_CENTER, index + 1, bold_font(), palette.text);
     painter.text(pos2(rect.right() - TIGHT - 1.0, top), Align2::RIGHT_CENTER, cell.share(), small_font(), palette.weak);
     let map = Rect::from_center_size(pos2(rect.center().x, top + 8.0 + MAP_SIZE / 2.0), Vec2::splat(MAP_SIZE));
     paint_topomap(painter, map, &cell.separated.maps, index, palette);
-    for (offset, (text, colour)) in [(23.0, (cell.label(), palette.text)), (10.0, cell.status())] {
+    for (offset, (text, colour)) in [(24.0, (cell.label(), palette.text)), (10.0, cell.status())] {
         let at = pos2(rect.center().x, rect.bottom() - offset);
         clipped_text(painter, at, Align2::CENTER_CENTER, &text, small_font(), colour, rect.width() - TIGHT);
     }

@@ -2,36 +2,37 @@
 
 use eframe::egui::{CollapsingHeader, ComboBox, DragValue, Grid, Ui};
 
-use super::{heading, notes, singular_values};
+use super::singular_values;
 use crate::decomposition::Reduction;
 use crate::gui::action::Action;
 use crate::gui::command::Commands;
 use crate::gui::session::Work;
 use crate::gui::theme::palette;
-use crate::gui::widgets::{act, hint, sentence};
+use crate::gui::widgets::{act, hint, notes, section, sentence};
+use crate::reading::Clock;
 use crate::{Error, FitSettings, Modality};
 
-pub fn show(ui: &mut Ui, work: &Work, settings: &mut FitSettings, commands: &mut Commands) {
+pub fn show(ui: &mut Ui, work: &Work, clock: Clock, settings: &mut FitSettings, commands: &mut Commands) {
     let reduction = work.reduction.value();
     let summary = reduction.map(|r| format!("{} → {}", r.selection.fitted.len(), r.count(settings)));
-    heading(ui, 3, "Reduce by SVD", reduction.is_some(), super::summary(summary.unwrap_or_default()));
+    section(ui, "Reduce by SVD", |ui| _ = ui.weak(summary.unwrap_or_default()));
     match (reduction, work.reduction.error()) {
         (Some(reduction), _) => cut(ui, reduction, settings),
         (_, Some(Error::Cancelled)) => drop(hint(ui, "Cancelled. Separate starts it again.")),
         (_, Some(_)) if work.source().recording.channels.len() == 1 => {
             drop(hint(ui, "Separating takes two channels or more. EMD splits a single one."))
         }
-        (_, Some(_)) if work.preparing.error().is_some() => drop(hint(ui, "It waits for the steps above.")),
+        (_, Some(_)) if work.preparing.error().is_some() => drop(hint(ui, "It waits for the preprocessing.")),
         (_, Some(error)) => drop(ui.colored_label(palette(ui).error, sentence(error))),
         // As high as the plot, so that the settings below stay under the pointer while it is remade.
-        (None, None) => drop(ui.add_sized([ui.available_width(), 138.0], eframe::egui::Spinner::new().size(20.0))),
+        (None, None) => drop(ui.add_sized([ui.available_width(), 140.0], eframe::egui::Spinner::new().size(20.0))),
     }
     let folded = CollapsingHeader::new("What the fit learns from")
-        .show_unindented(ui, |ui| training(ui, work, settings, commands));
+        .show_unindented(ui, |ui| training(ui, work, clock, settings, commands));
     folded
         .header_response
         .on_hover_text("The kind of recording, its channels, and the high-pass of the copy that is fitted");
-    notes(ui, "reducing", reduction.map_or(&[], |reduction| &reduction.notes));
+    notes(ui, clock, reduction.map_or(&[], |reduction| &reduction.notes));
 }
 
 fn cut(ui: &mut Ui, reduction: &Reduction, settings: &mut FitSettings) {
@@ -51,7 +52,7 @@ fn cut(ui: &mut Ui, reduction: &Reduction, settings: &mut FitSettings) {
     }
 }
 
-fn training(ui: &mut Ui, work: &Work, settings: &mut FitSettings, commands: &mut Commands) {
+fn training(ui: &mut Ui, work: &Work, clock: Clock, settings: &mut FitSettings, commands: &mut Commands) {
     let recording = &work.source().recording;
     let guessed = Modality::guess(&recording.channels);
     let modality = settings.modality.unwrap_or(guessed);
@@ -88,7 +89,7 @@ fn training(ui: &mut Ui, work: &Work, settings: &mut FitSettings, commands: &mut
     ui.horizontal(|ui| match settings.span_s {
         None => _ = act(ui, Action::FitPage, commands),
         Some(span_s) => {
-            ui.label(format!("Only {}", crate::words::span(span_s)));
+            ui.label(format!("Only {}", clock.span(span_s)));
             if ui
                 .small_button("×")
                 .accessible_name("Fit on all of it")

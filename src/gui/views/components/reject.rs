@@ -1,41 +1,33 @@
 //! What is removed, and the ways to reject many components at once.
 
-use std::sync::Arc;
-
 use eframe::egui::{Align, DragValue, Layout, Ui};
 
-use super::{cleaners, heading, notes, summary};
 use crate::cleaning::{can_refine, removed_share};
+use crate::gui::action::Action;
 use crate::gui::command::Commands;
-use crate::gui::session::{Edit, Separated, Work};
-use crate::gui::theme::palette;
-use crate::gui::widgets::hint;
-use crate::{Decomposition, Method, Rejection};
+use crate::gui::session::{Edit, Work};
+use crate::gui::views::artifacts::{counts, score};
+use crate::gui::widgets::{hint, section};
+use crate::{Decomposition, Method, Rejection, words};
 
 pub fn show(ui: &mut Ui, work: &Work, commands: &mut Commands) {
     let analysis = work.analysis();
-    let count = |separated: &Arc<Separated>| {
-        format!("{} of {} rejected", analysis.rejection.touched().len(), separated.decomposition().count())
-    };
-    heading(
-        ui,
-        5,
-        "Remove",
-        analysis.removes_anything(),
-        summary(work.separated.as_ref().map(count).unwrap_or_default()),
-    );
-    cleaners::checkboxes(ui, work, commands);
-    cleaners::changes(ui, work, commands);
+    if work.separated.is_none() && !analysis.removes_anything() {
+        return;
+    }
+    section(ui, "Removed", |_| {});
+    if analysis.finds_anything() && work.cleaning.value().is_some() {
+        let all = ui.link(format!("In all {}", counts(work).join(", "))).on_hover_text(Action::Artifacts.tooltip());
+        commands.extend(all.clicked().then_some(Action::Artifacts.into()));
+    }
     if let Some(separated) = &work.separated {
+        match (analysis.rejection.touched().len(), words::count(separated.decomposition().count(), "component")) {
+            (0, all) => ui.label(format!("Click any of the {all} to reject it.")),
+            (count, all) => ui.label(format!("You rejected {count} of {all}.")),
+        };
         components(ui, work, separated.decomposition(), commands);
     }
-    notes(ui, "cleaning", &work.cleaned.notes);
-    if let Some([before, after]) = work.score.value().map(|score| **score) {
-        ui.colored_label(palette(ui).annotation, format!("Signal to noise: {before:.1} → {after:.1} dB"))
-            .on_hover_text(
-                "Measured against the simulation's known clean signal, preprocessed alike. Higher is better",
-            );
-    }
+    score(ui, work);
 }
 
 fn components(ui: &mut Ui, work: &Work, decomposition: &Decomposition, commands: &mut Commands) {
@@ -43,9 +35,7 @@ fn components(ui: &mut Ui, work: &Work, decomposition: &Decomposition, commands:
     if decomposition.solver.method == Method::Pca {
         principal_parts(ui, decomposition, &mut rejection);
     }
-    if !work.analysis().removes_anything() {
-        hint(ui, "Nothing is removed.");
-    } else if !rejection.is_empty() {
+    if !rejection.is_empty() {
         ui.horizontal(|ui| {
             let share = removed_share(&rejection, decomposition);
             hint(

@@ -2,22 +2,21 @@
 
 use eframe::egui::{Button, CollapsingHeader, ComboBox, DragValue, Grid, RichText, TextEdit, Ui, vec2};
 
-use super::{heading, notes};
 use crate::decomposition::DEFAULT_MAX_ITERATIONS;
 use crate::gui::action::Action;
 use crate::gui::command::Commands;
 use crate::gui::plot::training_curve;
 use crate::gui::session::Work;
 use crate::gui::theme::palette;
-use crate::gui::widgets::{act_with, hint, primary, sentence};
+use crate::gui::widgets::{act_with, hint, notes, primary, section, sentence};
 use crate::separation::{HiddenUnit, NetworkSettings, Networks};
 use crate::{Contrast, FitSettings, Method, Progress};
 
 pub fn show(ui: &mut Ui, work: &Work, settings: &mut FitSettings, commands: &mut Commands) {
     let is_current = work.separated.is_some() && !work.is_stale();
-    heading(ui, 4, "Separate", is_current, |ui| {
+    section(ui, "Method of separation", |ui| {
         let choice = ComboBox::from_id_salt("method")
-            .width(128.0)
+            .width(120.0)
             .height(400.0)
             .truncate()
             .selected_text(settings.method.label());
@@ -41,7 +40,7 @@ pub fn show(ui: &mut Ui, work: &Work, settings: &mut FitSettings, commands: &mut
         let label = Action::Separate.label();
         let button = if work.can_separate() && !is_current { primary(ui, label) } else { Button::new(label) };
         ui.vertical_centered_justified(|ui| {
-            act_with(ui, button.min_size(vec2(0.0, 28.0)), Action::Separate, commands)
+            act_with(ui, button.min_size(vec2(0.0, 30.0)), Action::Separate, commands)
                 .on_disabled_hover_text("The components are up to date with these settings");
         });
     });
@@ -58,7 +57,7 @@ pub fn show(ui: &mut Ui, work: &Work, settings: &mut FitSettings, commands: &mut
         ui.scroll_to_rect(curve.rect, None);
     }
     if let Some(separated) = work.separated.as_ref().filter(|_| is_current) {
-        notes(ui, "separating", separated.decomposition().own_notes());
+        notes(ui, Default::default(), separated.decomposition().own_notes());
     }
 }
 

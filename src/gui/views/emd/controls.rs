@@ -1,24 +1,29 @@
-//! The two rows of controls above the IMFs.
+//! What to decompose and how, and which IMFs to remove.
 
 use eframe::egui::containers::menu::{MenuButton, MenuConfig};
-use eframe::egui::{Align, Checkbox, ComboBox, DragValue, Label, Layout, PopupCloseBehavior, RichText, Ui};
+use eframe::egui::{Checkbox, ComboBox, DragValue, PopupCloseBehavior, Ui};
 
 use crate::cleaning::{Bands, ImfRemoval};
 use crate::emd::{Settings, Stopping, Variant};
 use crate::gui::command::Commands;
 use crate::gui::command::FileRequest;
 use crate::gui::session::Work;
-use crate::gui::session::emd::{Editing, Emd, Picture, Sifted, Subject};
-use crate::gui::theme::{GAP, TIGHT, palette};
-use crate::gui::widgets::{hint, number_field, toggle};
+use crate::gui::session::emd::{Editing, Emd, Sifted, Subject};
+use crate::gui::theme::palette;
+use crate::gui::widgets::{hint, number_field, section, segmented, toggle};
 
 pub fn choose(ui: &mut Ui, work: &Work, imfs: &mut Emd) {
-    ui.spacing_mut().item_spacing.x = TIGHT;
-    subjects(ui, work, &mut imfs.subject);
-    ui.selectable_value(&mut imfs.visible_only, false, "Whole").on_hover_text("Decompose it from start to end");
-    ui.selectable_value(&mut imfs.visible_only, true, "Visible span")
-        .on_hover_text("Decompose only what is on screen. IMFs that you remove then go only there");
-    ui.add_space(GAP);
+    section(ui, "Decompose", |ui| subjects(ui, work, &mut imfs.subject));
+    let spans = [
+        (false, "Whole", "Decompose it from start to end"),
+        (true, "Visible span", "Decompose only what is on screen. IMFs that you remove then go only there"),
+    ];
+    segmented(ui, &mut imfs.visible_only, spans);
+    section(ui, "Sifting", |ui| variant(ui, imfs));
+    settings(ui, &mut imfs.settings);
+}
+
+fn variant(ui: &mut Ui, imfs: &mut Emd) {
     let list =
         ComboBox::from_id_salt("variant").width(90.0).selected_text(imfs.settings.variant.label()).show_ui(ui, |ui| {
             for (variant, tooltip) in Variant::ALL.into_iter().zip([
@@ -36,16 +41,6 @@ pub fn choose(ui: &mut Ui, work: &Work, imfs: &mut Emd) {
             }
         });
     list.response.accessible_name("Variant").on_hover_text("Plain EMD, or with added noise against mode mixing");
-    form(ui, "Settings", "When sifting stops, and the added noise", |ui| settings(ui, &mut imfs.settings));
-    ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-        for (picture, label, tooltip) in [
-            (Picture::Sifting, "Step through", "Watch how each IMF is sifted out, one step at a time"),
-            (Picture::Hilbert, "Hilbert spectrum", "The IMFs' frequency and amplitude at each moment"),
-            (Picture::Stack, "All IMFs", "The IMFs one above the other, to be clicked away"),
-        ] {
-            ui.selectable_value(&mut imfs.picture, picture, label).on_hover_text(tooltip);
-        }
-    });
 }
 
 /// A menu that stays open while its fields are used.
@@ -99,7 +94,6 @@ fn settings(ui: &mut Ui, Settings { variant, stopping, max_modes, trials, noise,
     if let Stopping::SNumber(count) | Stopping::Fixed(count) = stopping {
         number_field(ui, "Sifts", DragValue::new(count).range(1..=50).speed(0.1), "How many sifts the rule counts");
     }
-    ui.separator();
     let mut is_capped = max_modes.is_some();
     ui.checkbox(&mut is_capped, "Limit the IMFs").on_hover_text("Leave the slower ones in the residue");
     *max_modes = is_capped.then(|| max_modes.unwrap_or(6));
@@ -122,7 +116,12 @@ fn settings(ui: &mut Ui, Settings { variant, stopping, max_modes, trials, noise,
 
 pub fn removal(ui: &mut Ui, work: &Work, imfs: &mut Emd, sifted: &Sifted, editing: &Editing, commands: &mut Commands) {
     let mut step = editing.step.clone();
-    ui.spacing_mut().item_spacing.x = TIGHT;
+    section(ui, "Remove IMFs", |_| {});
+    match step.bands_hz.0.is_empty() {
+        true => ui.label("Click an IMF to remove it. Grey ends are uncertain."),
+        false => ui.colored_label(palette(ui).removed, format!("Removes the IMFs {}", step.bands_hz.describe())),
+    };
+    sifted.imfs.notes.iter().for_each(|note| _ = hint(ui, note));
     form(ui, "By frequency…", "Remove every IMF whose mean frequency lies in a band", |ui| {
         let [low, high] = &mut imfs.typed_band_hz;
         number_field(
@@ -153,7 +152,7 @@ pub fn removal(ui: &mut Ui, work: &Work, imfs: &mut Emd, sifted: &Sifted, editin
             step = ImfRemoval { channels: if everywhere { Vec::new() } else { vec![name] }, ..step };
         }
     }
-    ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+    ui.horizontal(|ui| {
         if ui.button("Save IMFs…").on_hover_text("Write the IMFs and the residue to a file").clicked() {
             let found = sifted.imfs.clone();
             let about = "One column for each IMF, fastest first, and then the residue.";
@@ -162,15 +161,6 @@ pub fn removal(ui: &mut Ui, work: &Work, imfs: &mut Emd, sifted: &Sifted, editin
             }));
         }
         toggle(ui, &mut imfs.one_scale, "One scale", "Draw all IMFs to one scale, or let each fill its row");
-        ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-            ui.add_space(GAP);
-            let (text, colour) = match sifted.imfs.notes.first() {
-                _ if removes => (format!("Removes the IMFs {}", step.bands_hz.describe()), palette(ui).removed),
-                Some(note) => (note.clone(), palette(ui).warning),
-                None => return drop(hint(ui, "Click an IMF to remove it. Grey ends are uncertain.")),
-            };
-            ui.add(Label::new(RichText::new(text).color(colour)).truncate());
-        });
     });
     commands.extend((step != editing.step).then(|| editing.changed_to(step, work).into()));
 }

@@ -99,7 +99,7 @@ pub fn show(ui: &mut Ui, work: &Work, sifted: &Sifted, editing: &Editing, view: 
     let response = canvas(ui, rect, "Hilbert spectrum plot");
     navigate(&response, axis.x, &mut view.time, true);
     if let Some(pointer) = response.hover_pos().filter(|_| !response.dragged()) {
-        response.on_hover_ui_at_pointer(|ui| read_out(ui, &hilbert, &kept, axis.time_at(pointer.x)));
+        response.on_hover_ui_at_pointer(|ui| read_out(ui, &hilbert, &kept, axis.time_at(pointer.x), axis.clock));
     }
     ui.scope_builder(
         eframe::egui::UiBuilder::new().max_rect(header).layout(Layout::left_to_right(Align::Center)),
@@ -184,9 +184,9 @@ fn colour_key(ui: &mut Ui, amplitude_at: impl Fn(f64) -> String) {
     ui.add_space(GAP);
 }
 
-fn read_out(ui: &mut Ui, hilbert: &Recording, imfs: &[usize], time_s: f64) {
+fn read_out(ui: &mut Ui, hilbert: &Recording, imfs: &[usize], time_s: f64, clock: crate::reading::Clock) {
     ui.set_min_width(170.0);
-    ui.label(format!("At {} s", words::decimal(time_s, 3)));
+    ui.label(format!("At {}", clock.time(time_s, 3)));
     let first = &hilbert.channels[0];
     let Some(t) = hilbert.timeline.samples_in(time_s..time_s + 1.0 / first.rate_hz, first.rate_hz, first.len()).next()
     else {

@@ -1,24 +1,24 @@
-//! The steps that remove IMFs. They are made in the EMD view, and listed here once there is one.
+//! The steps that remove IMFs. A click goes back to its IMFs.
 
 use eframe::egui::{Align, Button, Layout, RichText, Ui};
 
-use super::{heading, summary};
+use crate::Rejection;
 use crate::gui::command::{Command, Commands};
 use crate::gui::session::{Edit, Work};
-use crate::gui::theme::{TIGHT, palette};
-use crate::gui::widgets::sentence;
-use crate::{Error, Rejection, words};
+use crate::gui::theme::TIGHT;
+use crate::gui::widgets::section;
+use crate::reading::Clock;
 
-pub fn show(ui: &mut Ui, work: &Work, commands: &mut Commands) {
+pub fn show(ui: &mut Ui, work: &Work, clock: Clock, commands: &mut Commands) {
     let rejection = &work.analysis().rejection;
     let of_channels = &work.analysis().imfs;
     let count = rejection.imfs.len() + of_channels.len();
     if count > 0 {
-        heading(ui, 6, "Remove IMFs", work.cleaning.value().is_some(), summary(words::count(count, "step")));
+        section(ui, "Removed so far", |_| {});
     }
     for (steps, of_component) in [(&rejection.imfs, true), (of_channels, false)] {
         for (place, step) in steps.iter().enumerate() {
-            let name = step.describe();
+            let name = clock.reword(&step.describe());
             ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
                 ui.spacing_mut().item_spacing.x = TIGHT;
                 let restore = ui.add(Button::new("×").small().frame_when_inactive(false));
@@ -38,14 +38,5 @@ pub fn show(ui: &mut Ui, work: &Work, commands: &mut Commands) {
                 });
             });
         }
-    }
-    match work.cleaning_error() {
-        Some(Error::Cancelled) => {
-            ui.colored_label(palette(ui).warning, "Cancelled, so the cleaning is not complete.");
-            let again = ui.button("Clean again").on_hover_text("Start what was cancelled");
-            commands.extend(again.clicked().then_some(Edit::Retry.into()));
-        }
-        Some(error) => _ = ui.colored_label(palette(ui).error, sentence(error)),
-        None => {}
     }
 }

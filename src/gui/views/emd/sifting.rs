@@ -34,7 +34,8 @@ pub fn show(ui: &mut Ui, sifted: &Sifted, view: &mut View) {
             view.emd.place = target.filter(|_| clicked && is_current).unwrap_or(view.emd.place);
         }
         ui.label(
-            RichText::new(format!("IMF {}, sift {} of {}", sift.mode + 1, sift.number + 1, sift.sifts)).size(15.0),
+            RichText::new(format!("IMF {}, sift {} of {}", sift.mode + 1, sift.number + 1, sift.sifts))
+                .font(crate::gui::theme::bold_font()),
         );
         if view.emd.settings.variant != Variant::Emd {
             hint(ui, "Shown without added noise; each trial is sifted in this way.");

@@ -1,6 +1,6 @@
-//! The two rows of controls: how trials are cut, and which are used.
+//! How trials are cut, and which are used.
 
-use eframe::egui::{Align, Button, ComboBox, DragValue, Layout, TextEdit, Ui};
+use eframe::egui::{Button, ComboBox, DragValue, TextEdit, Ui};
 
 use crate::evoked::{EpochSettings, EvokedSettings, TrialNumbers};
 use crate::gui::command::Commands;
@@ -8,23 +8,19 @@ use crate::gui::command::FileRequest;
 use crate::gui::session::Work;
 use crate::gui::session::evoked::{Evoked, next_few};
 use crate::gui::theme::{GAP, TIGHT, palette};
-use crate::gui::widgets::{number_field, sentence};
+use crate::gui::widgets::{number_field, section, sentence};
 use crate::words;
 
 pub fn show(ui: &mut Ui, work: &Work, evoked: &mut Evoked, settings: &mut EvokedSettings, commands: &mut Commands) {
-    ui.horizontal_wrapped(|ui| {
-        ui.spacing_mut().item_spacing.x = TIGHT;
-        subject(ui, work, evoked, settings);
-        ui.add_space(GAP);
-        times(ui, &mut settings.epochs);
-    });
-    ui.horizontal(|ui| {
-        ui.spacing_mut().item_spacing.x = TIGHT;
-        trials(ui, evoked, &mut settings.trials);
-        ui.add_space(GAP);
-        swing(ui, work, &mut settings.epochs);
-        ui.with_layout(Layout::right_to_left(Align::Center), |ui| save(ui, work, evoked, commands));
-    });
+    ui.spacing_mut().item_spacing.x = TIGHT;
+    section(ui, "Epochs", |_| {});
+    ui.horizontal(|ui| subject(ui, work, evoked, settings));
+    times(ui, &mut settings.epochs);
+    ui.horizontal(|ui| swing(ui, work, &mut settings.epochs));
+    section(ui, "Few trials", |_| {});
+    ui.horizontal(|ui| trials(ui, evoked, &mut settings.trials));
+    ui.add_space(GAP);
+    save(ui, work, evoked, commands);
     if let Err(error) = evoked.typed_trials.parse::<TrialNumbers>() {
         ui.colored_label(palette(ui).error, sentence(error));
     }
@@ -62,16 +58,20 @@ fn times(ui: &mut Ui, settings: &mut EpochSettings) {
         ui.label("to");
         field(ui, end_s, "end");
     };
-    ui.label("Window");
-    span(ui, "Window", &mut settings.window_s);
-    ui.add_space(GAP);
-    let mut is_on = settings.baseline_s.is_some();
-    if ui.checkbox(&mut is_on, "Baseline").on_hover_text("Subtract each trial's mean over this span").changed() {
-        settings.baseline_s = is_on.then(|| EpochSettings::usual_baseline_s(settings.window_s).unwrap_or([-0.2, 0.0]));
-    }
-    if let Some(baseline_s) = &mut settings.baseline_s {
-        span(ui, "Baseline", baseline_s);
-    }
+    ui.horizontal(|ui| {
+        ui.label("Window");
+        span(ui, "Window", &mut settings.window_s);
+    });
+    ui.horizontal(|ui| {
+        let mut is_on = settings.baseline_s.is_some();
+        if ui.checkbox(&mut is_on, "Baseline").on_hover_text("Subtract each trial's mean over this span").changed() {
+            settings.baseline_s =
+                is_on.then(|| EpochSettings::usual_baseline_s(settings.window_s).unwrap_or([-0.2, 0.0]));
+        }
+        if let Some(baseline_s) = &mut settings.baseline_s {
+            span(ui, "Baseline", baseline_s);
+        }
+    });
 }
 
 fn trials(ui: &mut Ui, evoked: &mut Evoked, chosen: &mut TrialNumbers) {
@@ -80,7 +80,7 @@ fn trials(ui: &mut Ui, evoked: &mut Evoked, chosen: &mut TrialNumbers) {
         evoked.typed_trials = text_of(chosen);
     }
     let label = ui.label("Trials");
-    let field = ui.add(TextEdit::singleline(&mut evoked.typed_trials).hint_text("all").desired_width(120.0));
+    let field = ui.add(TextEdit::singleline(&mut evoked.typed_trials).hint_text("all").desired_width(100.0));
     let field = field.labelled_by(label.id).on_hover_text("Their numbers, such as 1-6,9");
     if let (true, Ok(typed)) = (field.changed(), evoked.typed_trials.parse()) {
         *chosen = typed;

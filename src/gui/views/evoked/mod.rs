@@ -6,7 +6,6 @@ mod image;
 
 use eframe::egui::{Rect, Ui, UiBuilder};
 
-use super::stale::warn_if_out_of_date;
 use crate::Error;
 use crate::evoked::EvokedSettings;
 use crate::gui::command::Commands;
@@ -18,20 +17,25 @@ use crate::gui::widgets::{callout, offer_picture, waiting};
 
 pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
     let evoked = &mut view.evoked;
-    warn_if_out_of_date(ui, work, commands);
     if evoked.events.value().is_some_and(|events| events.counts().next().is_none()) {
         ui.vertical_centered(|ui| {
             ui.add_space(ui.available_height() * 0.35);
             ui.heading("No events");
             ui.weak("Trials are cut at annotations or trigger codes, and this recording has none.");
-            ui.weak("Mark spans in Signals and give them one text, or open the simulated evoked potential.");
+            ui.weak("Annotate spans under Read and give them one text, or open the simulated evoked potential.");
         });
         return;
     }
     let Some(chosen) = evoked.settings(work) else { return waiting(ui, evoked.error()) };
     let mut settings = chosen.clone();
-    controls::show(ui, work, evoked, &mut settings, commands);
     charts(ui, evoked, &mut settings);
+    commands.extend((settings != chosen).then(|| Edit::Evoked(settings).into()));
+}
+
+pub fn side(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
+    let Some(chosen) = view.evoked.settings(work) else { return };
+    let mut settings = chosen.clone();
+    controls::show(ui, work, &mut view.evoked, &mut settings, commands);
     commands.extend((settings != chosen).then(|| Edit::Evoked(settings).into()));
 }
 
@@ -48,7 +52,6 @@ fn charts(ui: &mut Ui, evoked: &mut Evoked, settings: &mut EvokedSettings) {
     }
     // Old waves must not be taken for those of the new choice.
     ui.multiply_opacity(if evoked.finished().is_some() { 1.0 } else { 0.5 });
-    ui.separator();
 
     let (left, right) = ui.available_rect_before_wrap().split_left_right_at_fraction(0.42);
     let (single, image) = left.with_max_x(left.right() - WIDE).split_top_bottom_at_fraction(0.44);

@@ -54,10 +54,7 @@ pub fn show(ui: &mut Ui, lessons: &mut Lessons, session: Option<&mut Session>, c
 
     let axes: Vec<TimeAxis> = columns
         .iter()
-        .map(|x| TimeAxis {
-            span_s: view.time.span_s(),
-            x: Rangef::new((x.min + MAP_SIZE + TIGHT).round(), x.max.round()),
-        })
+        .map(|x| TimeAxis::of(&view.time, Rangef::new((x.min + MAP_SIZE + TIGHT).round(), x.max.round())))
         .collect();
     let rows = compared.comparison.results[0].partners.len();
     let list = ScrollArea::vertical().auto_shrink(false);
@@ -132,7 +129,7 @@ fn headings(ui: &mut Ui, compared: &Compared, columns: &[Rangef]) {
             pos2(x.min, row.top()),
             Align2::LEFT_TOP,
             &title,
-            eframe::egui::FontId::proportional(15.0),
+            crate::gui::theme::bold_font(),
             palette(ui).accent,
             x.span(),
         );

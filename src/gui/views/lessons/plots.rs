@@ -50,7 +50,8 @@ pub fn waves(ui: &Ui, rect: Rect, waves: impl IntoIterator<Item = Wave>) {
     let palette = palette(ui);
     let height = (rect.height() - RULER_HEIGHT) / waves.len() as f32;
     let split = rect.right() - 76.0;
-    let axis = TimeAxis { span_s: 0.0..SHOWN_S, x: Rangef::new(rect.left() + 1.0, split - 1.0) };
+    let axis =
+        TimeAxis { span_s: 0.0..SHOWN_S, clock: Default::default(), x: Rangef::new(rect.left() + 1.0, split - 1.0) };
     for (place, Wave { title, values, colour }) in waves.into_iter().enumerate() {
         let y = Rangef::new(rect.top() + place as f32 * height + 2.0, rect.top() + (place + 1) as f32 * height);
         let painter = framed(ui, Rect::from_x_y_ranges(rect.left()..=split, y), &title);

@@ -2,16 +2,15 @@
 
 use eframe::egui::{Align, Button, Layout, RichText, Ui};
 
-use super::{heading, notes};
-use crate::Error;
 use crate::gui::command::{Command, Commands};
 use crate::gui::dialogs::step_choices;
 use crate::gui::session::{Edit, Work};
-use crate::gui::theme::{TIGHT, palette};
-use crate::gui::widgets::sentence;
+use crate::gui::theme::TIGHT;
+use crate::gui::widgets::{hint, notes, section};
+use crate::reading::Clock;
 
-pub fn show(ui: &mut Ui, work: &Work, commands: &mut Commands) {
-    heading(ui, 2, "Preprocess", !work.prepared.preprocessed.settled_steps.is_empty() && work.is_prepared(), |ui| {
+pub fn show(ui: &mut Ui, work: &Work, clock: Clock, commands: &mut Commands) {
+    section(ui, "Preprocessing", |ui| {
         let menu = ui.menu_button("Add…", |ui| {
             for (label, tooltip, step) in step_choices(&work.source().recording) {
                 commands
@@ -24,7 +23,7 @@ pub fn show(ui: &mut Ui, work: &Work, commands: &mut Commands) {
     let mut steps = work.analysis().preprocessing.clone();
     let mut removed = None;
     for (place, entry) in work.analysis().preprocessing.iter().enumerate() {
-        let name = entry.step.describe();
+        let name = clock.reword(&entry.step.describe());
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = TIGHT;
             ui.checkbox(&mut steps[place].on, "")
@@ -44,7 +43,7 @@ pub fn show(ui: &mut Ui, work: &Work, commands: &mut Commands) {
                 ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
                     let text =
                         if entry.on { RichText::new(&name) } else { RichText::new(&name).weak().strikethrough() };
-                    let button = ui.add(Button::new(text).small().frame_when_inactive(false).truncate());
+                    let button = ui.add(Button::new(text).frame_when_inactive(false).truncate());
                     let clicked = button.on_hover_text("Change this step").clicked();
                     commands.extend(clicked.then(|| Command::EditStep(Some(place), entry.step.clone())));
                 });
@@ -56,11 +55,8 @@ pub fn show(ui: &mut Ui, work: &Work, commands: &mut Commands) {
     }
     commands.extend((steps != work.analysis().preprocessing).then(|| Edit::Steps(steps).into()));
 
-    match work.preparing.error() {
-        Some(Error::Cancelled) => {
-            _ = ui.colored_label(palette(ui).warning, "Cancelled, so the steps are not applied yet.")
-        }
-        Some(error) => _ = ui.colored_label(palette(ui).error, sentence(error)),
-        None => notes(ui, "preprocessing", &work.prepared.preprocessed.notes),
+    if work.analysis().preprocessing.is_empty() {
+        hint(ui, "None. Unlike the display filters, these steps change the export.");
     }
+    notes(ui, clock, &work.prepared.preprocessed.notes);
 }
