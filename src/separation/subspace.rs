@@ -50,7 +50,8 @@ impl Subspace {
             }
             Ok(total)
         });
-        let covariance = shares.into_iter().sum::<Result<DMatrix<f64>>>()? / samples as f64;
+        let covariance =
+            shares.into_iter().collect::<Result<Vec<_>>>()?.into_iter().sum::<DMatrix<f64>>() / samples as f64;
 
         let scales = group_scales(&covariance, sensors);
         let (variances, axes) = symmetric_eigen(covariance.map_with_location(|i, j, c| c * scales[i] * scales[j]));

@@ -55,5 +55,6 @@ fn random_actions_panic_in_no_thread() {
         }
         assert!(window.session().work.history.can_go(true), "the actions did something");
     }
-    assert_eq!(*PANICS.lock().unwrap(), [""; 0]);
+    let panics = PANICS.lock().unwrap().clone();
+    assert_eq!(panics, [""; 0]);
 }
