@@ -150,7 +150,7 @@ fn without_common(rows: &Rows<f32>) -> Rows<f32> {
 }
 
 /// The correlation of two epochs, over all rows and times.
-pub fn likeness(first: &Rows<f32>, second: &Rows<f32>) -> f32 {
+fn likeness(first: &Rows<f32>, second: &Rows<f32>) -> f32 {
     let [first, second] = [first, second].map(|epoch| without_common(epoch).slices().concat());
     correlation(&first, &second)
 }

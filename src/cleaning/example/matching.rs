@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use nalgebra::DVector;
 
-use super::learn::{Template, likeness};
+use super::learn::Template;
 use super::limits::Limits;
 use super::subtract::background;
 use crate::cleaning::blocks::Block;
-use crate::dsp::series::{Band, around, covariance, dot, loaded, mix, peaks};
+use crate::dsp::series::{Band, around, correlation, covariance, dot, loaded, mix, peaks};
 use crate::rows::Rows;
 
 /// A band is thinned to about this many samples for each cycle of its upper edge.
@@ -85,7 +85,8 @@ impl Template {
         let pattern = column(&self.pattern_in(block));
         let weights = factors.solve(&pattern);
         let gain = weights.dot(&pattern);
-        let source = mix(&Vec::from_iter(weights.iter().map(|weight| (weight / gain) as f32)), data);
+        let filter = Vec::from_iter(weights.iter().map(|weight| (weight / gain) as f32));
+        let source = mix(&filter, data);
         // Each is of the event that starts there.
         let sizes: Vec<f32> = source.windows(self.wave.len()).map(|part| dot(part, &self.wave)).collect();
 
@@ -94,19 +95,29 @@ impl Template {
         } else {
             Limits::MIN_WAVE_LIKENESS
         };
+        // With the background made white, which a single event is full of.
+        let traits = |epoch: &Rows<f32>| {
+            let rows = Rows::from_fn(block.rows.len(), epoch.len(), |row, t| epoch.row(block.rows[row])[t]);
+            let field = column(&Vec::from_iter(rows.iter().map(|row| dot(row, &self.wave))));
+            (factors.l().solve_lower_triangular(&field).unwrap_or(field).normalize(), mix(&filter, &rows))
+        };
+        let [like, unlike] =
+            [&self.like, &self.unlike].map(|all| Vec::from_iter(all.iter().map(|(_, own)| traits(own))));
+        let is_nearer_unlike = |centre: usize| {
+            let (field, wave) = traits(&thinned.epoch(block.range.start + centre));
+            let likeness = |other: &(DVector<f64>, Vec<f32>)| field.dot(&other.0) as f32 * correlation(&wave, &other.1);
+            unlike.iter().any(|unlike| like.iter().all(|like| likeness(unlike) > likeness(like)))
+        };
         let judge = |start: usize| {
             let (span, size, centre) = (start..start + self.wave.len(), sizes[start], (start + reach) * step);
             let field = column(&Vec::from_iter(data.iter().map(|row| dot(&row[span.clone()], &self.wave))));
             let of_field = size * (gain / field.dot(&factors.solve(&field))).sqrt() as f32;
             let of_wave = size / dot(&source[span.clone()], &source[span]).sqrt();
             let is_at = |given: usize| given.abs_diff(block.range.start + centre) <= self.reach / 2;
-            let is_unlike = |(at, unlike): &(usize, Rows<f32>)| {
-                let epoch = thinned.epoch(block.range.start + centre);
-                is_at(*at) || self.like.iter().all(|(_, like)| likeness(&epoch, unlike) > likeness(&epoch, like))
-            };
+            let is_unlike =
+                || !unlike.is_empty() && (self.unlike.iter().any(|(at, _)| is_at(*at)) || is_nearer_unlike(centre));
             let is_alike = of_field > Limits::MIN_FIELD_LIKENESS && of_wave > min_wave && block.is_sound[centre];
-            let is_wanted =
-                self.like.iter().any(|(at, _)| is_at(*at)) || (is_alike && !self.unlike.iter().any(is_unlike));
+            let is_wanted = self.like.iter().any(|(at, _)| is_at(*at)) || (is_alike && !is_unlike());
             is_wanted.then_some(Match { centre, size, likeness: (of_field * of_wave).clamp(0.0, 1.0) })
         };
         let spacing = (block.samples(MIN_SPACING_S) / step).min(reach);

@@ -135,6 +135,8 @@ fn by_field(candidates: &[Candidate], signal: &[f32], signals: &Signals, view: &
     } else if view.falloff(field) > Limits::MAX_MEDIAN_FALLOFF || view.height_on_head(field) > Limits::MAX_MEDIAN_HEIGHT
     {
         Some("they reach too far back for the eyes")
+    } else if view.is_unmistakable(field) {
+        None
     } else if view.is_blink && usual_steepness < Limits::MIN_EXAMPLE_STEEPNESS_HZ {
         Some("they are slower than blinks")
     } else if view.has_polarity && opens_negative(signals, &mix(&view.detector(), &signals.data), &aligned) {

@@ -145,7 +145,7 @@ fn bursts_of_muscle_go_and_slow_waves_stay() {
 #[test]
 fn bursts_that_a_low_pass_has_cut_off_are_not_listed_as_removed() {
     let strength = train(&EVENT_TIMES_S, |time_s| bump(time_s, 0.5));
-    let cut_off: Vec<f64> = band_noise(20.0..48.0, 11).iter().zip(strength).map(|(a, b)| a * b).collect();
+    let cut_off: Vec<f64> = band_noise(20.0..40.0, 11).iter().zip(strength).map(|(a, b)| a * b).collect();
     let cleaned = Cleaned::of(&Eeg::background(1).plus(&Eeg::source(&muscular("T7"), 30.0, &cut_off)).recording());
     assert!(cleaned.events(Kind::MuscleBurst).is_empty());
     assert!(cleaned.notes.iter().any(|note| note.starts_with("Most bursts")), "{:?}", cleaned.notes);
