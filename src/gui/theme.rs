@@ -138,7 +138,7 @@ fn restyle(style: &mut Style, palette: &Palette) {
         (TextStyle::Heading, large_font()),
     ]);
     style.spacing.item_spacing = vec2(GAP, TIGHT);
-    style.spacing.button_padding = vec2(GAP, 2.5);
+    style.spacing.button_padding = vec2(GAP, 2.0);
     style.spacing.interact_size.y = 24.0;
     style.spacing.window_margin = Margin::same(WIDE as i8);
     style.spacing.tooltip_width = 340.0;

@@ -80,7 +80,7 @@ fn a_review_has_its_note_its_measurements_and_its_pages() {
     let review = "--patient-file --page 0,10 --page 15,25 --measure 3,3.1,Fp1 --note Normal. --operator Reader";
     scratch.json(&format!("pages clean.edf.demix {review} -o review.pdf"));
     let text = pdf_text(&scratch.path("review.pdf"));
-    for part in ["Normal.", "by Reader on", "blink (", "Fp1: 100 ms, 10 Hz", "Sheet 3 of 3"] {
+    for part in ["Normal.", "by Reader on", "blink (", "Fp1: 100 ms, 10 Hz", "Sheet 5 of 5"] {
         assert!(text.contains(part), "{part} is not in {text}");
     }
 }

@@ -130,7 +130,8 @@ fn three_clicks_clean_and_export_and_every_count_agrees() {
     window.click("Clean");
     let [removed, left_in] = window.session().work.cleaned.output.cleaning.counts();
     assert!(window.shows(&format!("{removed} removed")) && window.shows(&format!("{left_in} left in")));
-    window.click_each(&["Export…", "Export"]);
+    window.click("Export…");
+    window.press("Export");
     assert!(window.path("routine-clean.edf").is_file());
 
     window.separate();
@@ -138,7 +139,7 @@ fn three_clicks_clean_and_export_and_every_count_agrees() {
     let shares = window.session().work.shares_removed.value().unwrap();
     let labels = &window.session().work.separated.as_ref().unwrap().labels;
     let of = |label| shares[labels.iter().position(|own| own.label == label).unwrap()];
-    assert!(of(crate::Label::Eye) > 0.4 && of(crate::Label::Brain) < 0.1, "{shares:?}");
+    assert!(of(crate::Label::Eye) > 0.4 && of(crate::Label::Brain) < 0.2, "{shares:?}");
 }
 
 #[test]

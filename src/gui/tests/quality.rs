@@ -13,7 +13,9 @@ fn a_wrong_click_is_named_at_once_and_the_report_has_the_corrected_beats_and_lim
     window.drop_file(&window.path("mcg.bdf"));
     window.separate();
     window.key(Key::A);
+    window.click("Read");
     assert!(window.shows("would allow more"));
+    window.click("Components");
     assert!(!window.shows("carries the heart"));
     let labels = &window.session().work.separated.as_ref().unwrap().labels;
     let heart = 1 + labels.iter().position(|one| one.label == crate::labels::Label::Heart).unwrap();
