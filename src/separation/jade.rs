@@ -39,7 +39,7 @@ pub(super) fn solve(white: &Training, solver: &Solver, progress: &Progress) -> R
         }
         Ok(total)
     });
-    let moments = shares.into_iter().sum::<Result<DMatrix<f64>>>()? / data.len() as f64;
+    let moments = shares.into_iter().collect::<Result<Vec<_>>>()?.into_iter().sum::<DMatrix<f64>>() / data.len() as f64;
 
     let cumulants = MatrixSet::from_fn(count, pairs.len(), |i, j, matrix| {
         let (k, l) = pairs[matrix];
