@@ -1,8 +1,12 @@
 //! Cleaning many files with the same settings. Each is cleaned as it would be alone, and a bad one does not stop the rest.
 
+mod check;
+
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
+
+pub use check::{Check, describe, has_checks};
 
 use crate::cleaning::removed_share;
 use crate::error::ensure;
@@ -11,6 +15,7 @@ use crate::guard::Guard;
 use crate::pipeline::{Analysis, Loaded, Part, Pipeline, Plan, export};
 use crate::privacy::Anonymity;
 use crate::report::Report;
+use crate::report::series::save_series;
 use crate::{Error, Progress, ReadOptions, Recording, Result, Saved};
 
 const SUFFIX: &str = "-clean";
@@ -32,6 +37,9 @@ pub struct Batch {
 /// How one file went.
 #[derive(Debug, Clone, Default, Serialize)]
 pub struct Row {
+    /// Only a heart gets one.
+    #[serde(flatten)]
+    pub check: Option<Check>,
     pub input: String,
     pub output: String,
     pub error: Option<String>,
@@ -46,8 +54,12 @@ pub struct Row {
 impl Row {
     pub const TITLES: [&str; 5] = ["File", "Result", "Removed", "Variance removed", "Remarks"];
 
+    pub fn name(&self) -> String {
+        Path::new(&self.input).file_name().unwrap_or_default().to_string_lossy().into()
+    }
+
     pub fn cells(&self) -> [String; 5] {
-        let name = Path::new(&self.input).file_name().unwrap_or_default().to_string_lossy().into();
+        let name = self.name();
         if let Some(error) = &self.error {
             return [name, "failed".into(), String::new(), String::new(), error.clone()];
         }
@@ -56,7 +68,7 @@ impl Row {
             if self.rejected.is_empty() { removed } else { format!("{removed}, of {} components", self.components) };
         let share =
             if self.rejected.is_empty() { String::new() } else { format!("{:.1}%", 100.0 * self.removed_share) };
-        [name, "cleaned".into(), removed, share, self.warnings.join(" ")]
+        [name, "cleaned".into(), removed, share, self.remarks()]
     }
 }
 
@@ -132,6 +144,7 @@ impl Batch {
         }
         let anonymity = self.anonymity.as_ref();
         row.warnings.extend(export(&pipeline, Part::Cleaned, output, anonymity, progress)?.warnings);
+        row.check = Check::of(&pipeline, progress)?;
         if let Some(path) = &report_path {
             let report = Report::new(&pipeline, anonymity, progress)?;
             report.save(path, &progress.guard())?;
@@ -140,7 +153,12 @@ impl Batch {
         let loaded = &pipeline.loaded.recording;
         if let Some(anonymiser) = anonymity.map(|anonymity| pipeline.anonymiser(anonymity)) {
             row.warnings.splice(..loaded.notes().len(), anonymiser.notes_on_reading(loaded));
-            row.warnings.iter_mut().chain(&mut row.removed).for_each(|text| *text = anonymiser.text(text));
+            let checked = row.check.iter_mut().flat_map(|own| own.reasons.iter_mut().chain(&mut own.bad_sensors));
+            row.warnings
+                .iter_mut()
+                .chain(&mut row.removed)
+                .chain(checked)
+                .for_each(|text| *text = anonymiser.text(text));
         }
         Ok(())
     }
@@ -157,12 +175,19 @@ impl Batch {
         if self.anonymity.is_some() { (1..).zip(rows).map(anonymous).collect() } else { rows.to_vec() }
     }
 
-    /// Writes the summary table into the folder.
+    /// Writes the summary table into the folder, and for hearts a page with its plots.
     pub fn summarise(&self, rows: &[Row], guard: &Guard) -> Result<Saved> {
-        let path = self.folder.join(SUMMARY);
-        let cells = self.for_file(rows).into_iter().map(|row| row.cells().to_vec());
-        save_table(&path, guard, std::iter::once(Row::TITLES.map(String::from).to_vec()).chain(cells))?;
+        let (rows, mut files) = (self.for_file(rows), vec![self.folder.join(SUMMARY)]);
+        // Released columns keep their places.
+        let count = if has_checks(&rows) { Row::TITLES.len() + Check::TITLES.len() } else { Row::TITLES.len() };
+        let titles = [Row::TITLES, Check::TITLES].map(|titles| titles.map(String::from));
+        let all = [titles].into_iter().chain(rows.iter().map(|row| [row.cells(), row.check_cells()]));
+        save_table(&files[0], guard, all.map(|cells| cells.concat()[..count].to_vec()))?;
+        if has_checks(&rows) {
+            files.push(files[0].with_extension("html"));
+            save_series(&rows, &files[1], guard)?;
+        }
         let reminder = "The results have the names of their inputs. Rename them if those name people.";
-        Ok(Saved { files: vec![path], warnings: self.anonymity.iter().map(|_| reminder.into()).collect() })
+        Ok(Saved { files, warnings: self.anonymity.iter().map(|_| reminder.into()).collect() })
     }
 }

@@ -60,7 +60,7 @@ pub fn cleaned_by(cleaners: &[Cleaner], recording: &Recording, modality: crate::
     let then = |earlier: Arc<Proposal>, &cleaner: &Cleaner| {
         let progress = &Default::default();
         let find = |recording: &Recording| {
-            cleaner.run(Search { cleaner: Some(cleaner), recording, stored: None, progress }, modality)
+            cleaner.run(Search { cleaner: Some(cleaner), recording, stored: None, progress }, modality, None)
         };
         Arc::new(earlier.then(find).unwrap())
     };

@@ -10,6 +10,7 @@ use super::protection::restored_within;
 use super::{
     Cleaner, ComponentFindings, Decision, Decisions, Entry, Event, Group, Kind, Rejection, State, Strength, Strengths,
 };
+use crate::detect::faults::Faults;
 use crate::recording::{Channel, Samples};
 use crate::{Modality, Recording, Result, words};
 
@@ -37,7 +38,7 @@ impl Proposal {
             .iter()
             .map(|group| Decisions::default().applied_to(group.clone(), &[], &Strengths::default()));
         let removed = findings.subtraction.removed(&Vec::from_iter(entries));
-        let after = subtract(&self.after, &removed, is_local(findings.stored.cleaner));
+        let after = findings.subtracted(&self.after, &removed);
         Ok(Self { before: self.before.clone(), after, last: Some((self, findings, removed)) })
     }
 
@@ -52,9 +53,14 @@ impl Proposal {
     }
 }
 
-/// Without its hum an EEG may be far smaller than the file's steps were chosen for, but they still hold it.
-fn is_local(cleaner: Option<Cleaner>) -> bool {
-    cleaner.is_none_or(|cleaner| !Cleaner::all_for(Modality::Mcg).contains(&cleaner))
+impl Findings {
+    fn subtracted(&self, recording: &Recording, removed: &Removed) -> Recording {
+        // Without its hum an EEG may be far smaller than the file's steps were chosen for, but they still hold it.
+        let is_local = self.stored.cleaner.is_none_or(|cleaner| !Cleaner::all_for(Modality::Mcg).contains(&cleaner));
+        let mut after = subtract(recording, removed, is_local);
+        self.subtraction.faults().iter().for_each(|&(index, _)| after.channels[index].bad = true);
+        after
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -123,7 +129,7 @@ impl Cleaning {
                 Some(_) if is_as_proposed => proposed.clone(),
                 Some(_) => findings.subtraction.removed(&entries),
             };
-            cleaning.after = subtract(&cleaning.after, &removed, is_local(findings.stored.cleaner));
+            cleaning.after = findings.subtracted(&cleaning.after, &removed);
             cleaning.entries.extend(entries);
             cleaning.remarks.extend_from_slice(&findings.stored.notes);
         }
@@ -207,6 +213,11 @@ impl Cleaning {
             cautions.extend(entry.spans_s(false).map(|span_s| (span_s, entry.kind().name())));
         }
         cautions
+    }
+
+    /// The sensors that a cleaner has left out for a fault.
+    pub fn faults(&self) -> Faults {
+        self.proposal.steps().iter().flat_map(|(findings, _)| findings.subtraction.faults()).copied().collect()
     }
 
     pub fn sources(&self) -> &[RemovedSource] {

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::blocks::Pass;
 use super::findings::{Findings, Search};
-use super::{electrodes, environment, eyes, flux_jumps, heartbeat, mains, muscle};
+use super::{EmptyRoom, electrodes, environment, eyes, flux_jumps, heartbeat, mains, muscle};
 use crate::{Modality, Result};
 
 /// Finds one family of artifacts. Cleaners run in the order of this list.
@@ -76,7 +76,7 @@ impl Cleaner {
     }
 
     /// Reads the whole recording once.
-    pub(crate) fn run(self, search: Search, modality: Modality) -> Result<Findings> {
+    pub(crate) fn run(self, search: Search, modality: Modality, empty_room: Option<&EmptyRoom>) -> Result<Findings> {
         let Search { recording, progress, .. } = search;
         let pass = Pass { recording, modality, progress, number: None };
         match self {
@@ -86,7 +86,7 @@ impl Cleaner {
             Self::Heartbeat => Findings::of(search, || pass.run(heartbeat::find)),
             Self::Muscle => Findings::of(search, || pass.run(muscle::find)),
             Self::FluxJumps => Findings::of(search, || flux_jumps::FluxJumps::find(recording, progress)),
-            Self::Environment => Findings::of(search, || environment::Sources::find(recording, progress)),
+            Self::Environment => Findings::of(search, || environment::Sources::find(recording, empty_room, progress)),
         }
     }
 }

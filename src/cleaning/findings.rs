@@ -10,6 +10,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::{Cleaner, Entry, Group};
+use crate::detect::faults::Fault;
 use crate::formats::Packed;
 use crate::recording::Samples;
 use crate::{Error, Progress, Recording, Result};
@@ -40,6 +41,11 @@ pub trait Subtraction: Debug + Send + Sync {
     /// The same, measured in `recording` and not in what the earlier cleaners proposed to leave, if it can be.
     fn removed_from(&self, _recording: &Recording, entries: &[Entry]) -> Removed {
         self.removed(entries)
+    }
+
+    /// The sensors that were left out for a fault. The result has them marked bad.
+    fn faults(&self) -> &[(usize, Fault)] {
+        &[]
     }
 }
 

@@ -40,6 +40,7 @@ pub use components::{
     suggested_components,
 };
 pub use decisions::{Decision, Decisions, Entry, State};
+pub use environment::EmptyRoom;
 pub use example::Example;
 pub use findings::{Search, Stored};
 pub use fingerprint::Fingerprint;

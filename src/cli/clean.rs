@@ -16,12 +16,13 @@ use super::report::ReportArgs;
 use super::sharing::SharingArgs;
 use super::spans::SpanArgs;
 use super::{Outcome, describe};
-use crate::batch::{Batch, Row, gather};
+use crate::batch::{Batch, Check, Row, gather, has_checks};
 use crate::error::{ensure, invalid};
 use crate::formats::{Format, Holds, plan};
+use crate::pipeline::stages::QUALITY;
 use crate::pipeline::{Analysis, Loaded, Part, Pipeline, Plan, Reject, SavedAnalysis, export};
 use crate::report::Report;
-use crate::{Progress, Rejection, Result, words};
+use crate::{Cleaner, Progress, Rejection, Result, words};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -53,9 +54,12 @@ pub struct Options {
     /// Subtract the components as they are
     #[arg(long, conflicts_with = "refine")]
     no_refine: bool,
-    /// Also write a report: .html, or .json for its figures alone. In a batch give no name; each result gets one
+    /// Also write a report: .html, .pdf, or .json for its figures alone. In a batch give no name; each result gets one
     #[arg(long, value_name = "FILE")]
     report: Option<Option<PathBuf>>,
+    /// Add each heartbeat of an MCG or ECG to the output as an event, such as "beat A"
+    #[arg(long)]
+    beat_events: bool,
     /// Fit several runs from one sitting together, so that a component's number means the same in each
     #[arg(long, conflicts_with = "ica")]
     together: bool,
@@ -214,6 +218,7 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
         (Holds::Recording, Some(&options.output)),
         (Holds::Weights, options.sharing.save_ica.as_ref()),
         (Holds::Report, report_path.as_ref()),
+        (Holds::Other, options.quality.averaged_beat.as_ref()),
     ];
     plan(&outputs, progress)?;
     describe::steps(&pipeline, outcome, progress)?;
@@ -224,13 +229,21 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
         describe::fit(&pipeline, outcome, progress)?;
     }
     describe::cleaning(&pipeline, outcome, progress)?;
+    if options.beat_events {
+        let quality = pipeline.get(&QUALITY, progress)?;
+        ensure!(quality.is_cardiac, "--beat-events takes an MCG or an ECG");
+        let annotations = &mut pipeline.choices.analysis.marks.annotations;
+        annotations.extend(quality.beats_as_events(annotations));
+    }
     let anonymity = options.anonymity.wish();
     let anonymity = anonymity.as_ref();
     outcome.wrote(export(&pipeline, Part::Cleaned, &options.output, anonymity, progress)?);
     options.sharing.save(&pipeline, anonymity, outcome, progress)?;
-    if options.report.is_some() || options.quality.plots.is_some() {
+    // The cleaning of an MCG never ends without its verdict.
+    let is_array = pipeline.analysis().cleaners.contains(&Cleaner::Environment);
+    if options.report.is_some() || options.quality.are_given() || is_array {
         let report = Report::new(&pipeline, anonymity, progress)?;
-        options.quality.deliver(&report, report_path.as_ref(), outcome, progress)?;
+        options.quality.deliver(report, report_path.as_ref(), outcome, progress)?;
     }
     outcome.anonymise(anonymity, &pipeline);
     Ok(())
@@ -249,6 +262,10 @@ fn batch(options: &Options, analysis: Analysis, plan: Plan, outcome: &mut Outcom
         !matches!(options.report, Some(Some(_))) && options.quality.plots.is_none(),
         "each file of a batch gets its own report; give --report without a name, and no --plots"
     );
+    ensure!(
+        options.quality.averaged_beat.is_none() && !options.beat_events,
+        "--averaged-beat and --beat-events take one recording and one output file"
+    );
     let mut batch = Batch {
         inputs: gather(&options.inputs)?,
         folder,
@@ -266,14 +283,13 @@ fn batch(options: &Options, analysis: Analysis, plan: Plan, outcome: &mut Outcom
     }
     let rows = batch.run(progress)?;
 
-    let table: Vec<[String; 5]> =
-        std::iter::once(Row::TITLES.map(String::from)).chain(rows.iter().map(|row| row.cells())).collect();
+    let skipped = if has_checks(&rows) { 0 } else { Check::TITLES.len() };
+    let titles = [Check::TITLES, Row::TITLES].map(|titles| titles.map(String::from));
+    let table = [titles].into_iter().chain(rows.iter().map(|row| [row.check_cells(), row.cells()]));
+    let table = Vec::from_iter(table.map(|cells| cells.concat().split_off(skipped)));
     let width = |column: usize| table.iter().map(|cells| cells[column].chars().count()).max().unwrap_or(0);
     for cells in &table {
-        outcome.say(
-            format!("{}{}", (0..4).map(|k| format!("{:1$}  ", cells[k], width(k))).collect::<String>(), cells[4])
-                .trim_end(),
-        );
+        outcome.say(String::from_iter((0..cells.len()).map(|k| format!("{:1$}  ", cells[k], width(k)))).trim_end());
     }
     outcome.report(json!({ "results": batch.for_file(&rows) }));
     // One file for each process leaves no summary for parallel runs to fight over.
@@ -283,5 +299,9 @@ fn batch(options: &Options, analysis: Analysis, plan: Plan, outcome: &mut Outcom
     let failed = rows.iter().filter(|row| row.error.is_some()).count();
     outcome.shortfall =
         (failed > 0).then(|| invalid!("{failed} of {} could not be cleaned", words::count(rows.len(), "file")));
+    if options.quality.require_pass && !rows.iter().all(Row::passes) {
+        let passed = rows.iter().filter(|row| row.passes()).count();
+        outcome.shortfall.get_or_insert(invalid!("a pass is required, and only {passed} of {} got one", rows.len()));
+    }
     Ok(())
 }

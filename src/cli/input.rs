@@ -7,6 +7,7 @@ use super::describe;
 use super::parsers::positive;
 use super::parsers::{span, time_span};
 use super::read::ReadArgs;
+use crate::cleaning::EmptyRoom;
 use crate::error::ensure;
 use crate::formats::read_positions;
 use crate::pipeline::{Analysis, ListedStep, Loaded, Marks, Pipeline, SavedAnalysis};
@@ -81,7 +82,7 @@ struct MarkArgs {
     /// Leave these channels out of the fit and of an average reference
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     bad_channels: Vec<String>,
-    /// Use these channels although the file calls them bad
+    /// Use these channels although the file or Demix calls them bad
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     good_channels: Vec<String>,
     /// Give two electrodes that were plugged into each other's inputs their own signals back; may be repeated
@@ -96,12 +97,15 @@ struct MarkArgs {
     /// Add an annotation; may be repeated
     #[arg(long, value_name = "START,END,TEXT", value_parser = annotation, allow_hyphen_values = true)]
     annotate: Vec<Annotation>,
-    /// Rebuild the bad EEG channels from the others, after cleaning
+    /// Rebuild the bad EEG electrodes or MCG sensors from the others, after cleaning
     #[arg(long)]
     interpolate: bool,
     /// Sensor positions: .locs, .ced, .sfp, .elc, or a table with name, x, y and z, and for MCG perhaps nx, ny and nz
     #[arg(long, value_name = "FILE")]
     positions: Option<PathBuf>,
+    /// For an MCG: a run of the same array without a patient, which shows the room's fields and each sensor's noise
+    #[arg(long, value_name = "FILE")]
+    empty_room: Option<PathBuf>,
 }
 
 fn kind_of_channels(text: &str) -> Result<(Vec<String>, ChannelKind), String> {
@@ -145,8 +149,18 @@ pub struct InputArgs {
 impl InputArgs {
     /// With default settings for the fit, and nothing rejected.
     pub fn analysis(&self, progress: &Progress) -> Result<Analysis> {
-        let MarkArgs { kind, bad_channels, good_channels, swap, rename, bad_span, annotate, interpolate, positions } =
-            &self.marks;
+        let MarkArgs {
+            kind,
+            bad_channels,
+            good_channels,
+            swap,
+            rename,
+            bad_span,
+            annotate,
+            interpolate,
+            positions,
+            empty_room,
+        } = &self.marks;
         let bad_spans = bad_span.iter().map(|&(start_s, end_s)| Annotation::bad(start_s..end_s));
         Ok(Analysis {
             positions: positions
@@ -154,6 +168,10 @@ impl InputArgs {
                 .map(|path| read_positions(path, &progress.guard()))
                 .transpose()?
                 .unwrap_or_default(),
+            empty_room: empty_room
+                .as_deref()
+                .map(|path| EmptyRoom::read(path, &self.read.options(), progress))
+                .transpose()?,
             marks: Marks {
                 bad_channels: bad_channels.clone(),
                 good_channels: good_channels.clone(),
@@ -168,6 +186,7 @@ impl InputArgs {
             },
             preprocessing: self.steps.steps().into_iter().map(|step| ListedStep { on: true, step }).collect(),
             interpolate_bad: *interpolate,
+            interpolate_sensors: *interpolate,
             ..Analysis::default()
         })
     }

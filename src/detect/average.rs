@@ -53,7 +53,7 @@ impl Window {
         sum.iter().map(|sum| sum / marks.len().max(1) as f64).collect()
     }
 
-    fn means(self, signals: Signals, marks: &[usize]) -> DMatrix<f64> {
+    pub fn means(self, signals: Signals, marks: &[usize]) -> DMatrix<f64> {
         let rows: Vec<&[f32]> = signals.data.iter().collect();
         let means: Vec<Vec<f64>> = rows.par_iter().map(|row| self.mean(row, marks)).collect();
         DMatrix::from_fn(means.len(), self.len(), |row, column| means[row][column])

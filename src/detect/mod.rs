@@ -5,6 +5,7 @@ pub mod beats;
 pub mod blinks;
 pub mod electrodes;
 mod events;
+pub mod faults;
 pub mod machines;
 pub mod mains;
 pub mod movement;

@@ -40,6 +40,14 @@ impl Spectra {
         self.within(band_hz).sum()
     }
 
+    /// Each channel's noise per root hertz: the median from 55 to 95 Hz, above most of a heart and a ringing frame.
+    /// At a low rate it is that of the upper half of the frequencies.
+    pub fn floors(&self) -> Vec<f64> {
+        let highest_hz = 0.8 * self.step_hz * self.density[0].len() as f64;
+        let bins = self.bins(f64::min(55.0, 0.55 * highest_hz)..highest_hz.min(95.0));
+        self.density.iter().map(|own| crate::stats::quantile(own[bins.clone()].iter().copied(), 0.5).sqrt()).collect()
+    }
+
     pub fn mean(&self, band_hz: Range<f64>) -> f64 {
         ratio(self.sum(band_hz.clone()), self.bins(band_hz).len() as f64)
     }

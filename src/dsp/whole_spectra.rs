@@ -38,6 +38,21 @@ impl Spectra {
         rate_hz: f64,
         change: impl Fn(&mut [f64]) + Sync,
     ) -> Self {
+        Self::chosen(None, [signals, noise], segments, rate_hz, change)
+    }
+
+    /// Without anything above `max_hz`.
+    pub fn below(max_hz: f64, signals: &[&[f32]], segments: &[Range<usize>], rate_hz: f64) -> Self {
+        Self::chosen(Some(max_hz), [signals, &[]], segments, rate_hz, |_| {})
+    }
+
+    fn chosen(
+        max_hz: Option<f64>,
+        [signals, noise]: [&[&[f32]]; 2],
+        segments: &[Range<usize>],
+        rate_hz: f64,
+        change: impl Fn(&mut [f64]) + Sync,
+    ) -> Self {
         let mut planner = RealFftPlanner::<f64>::new();
         let transforms: Vec<_> = segments.iter().map(|s| planner.plan_fft_forward(fast_len(s.len()))).collect();
         let transform = |row: &[f32]| -> Vec<Vec<Complex64>> {
@@ -57,10 +72,10 @@ impl Spectra {
 
         let bins_of = |segment: usize| {
             let len = transforms[segment].len();
-            let first_high = ((MAX_HZ / rate_hz).min(0.45) * len as f64) as usize + 1;
+            let first_high = ((max_hz.unwrap_or(MAX_HZ) / rate_hz).min(0.45) * len as f64) as usize + 1;
             let power = |bin: usize| signals.iter().map(|row| row[segment][bin].norm_sqr()).sum::<f64>();
             let usual = quantile((first_high..len / 2).step_by(17).map(power), 0.5);
-            let lines = (first_high..len / 2).filter(|&bin| power(bin) > MIN_LINE_POWER * usual);
+            let lines = (first_high..len / 2).filter(|&bin| max_hz.is_none() && power(bin) > MIN_LINE_POWER * usual);
             (1..first_high).chain(lines).collect::<Vec<usize>>()
         };
         let bins: Vec<Vec<usize>> = (0..segments.len()).into_par_iter().map(bins_of).collect();

@@ -51,7 +51,7 @@ pub use open::names_recording;
 pub use options::{Orientation, ReadOptions, SampleType};
 pub use output::{Holds, plan, save_bytes, save_text};
 pub use packed::Packed;
-pub use positions::{Positions, read_positions};
+pub use positions::{Placement, Positions, read_positions};
 pub use save::Saved;
 pub use table::{save_columns, save_table};
 use text::read_text;

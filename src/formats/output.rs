@@ -191,8 +191,8 @@ impl Holds {
         let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
         let verdict = match self {
             Self::Recording => Format::of_path(path).map(drop),
-            Self::Report if !["html", "htm", "json"].contains(&extension(path).as_str()) => {
-                Err(invalid!("a report's name ends in .html or .json"))
+            Self::Report if !["html", "htm", "pdf", "json"].contains(&extension(path).as_str()) => {
+                Err(invalid!("a report's name ends in .html, .pdf or .json"))
             }
             Self::Weights if !["-ica.fif", "_ica.fif", ".set"].iter().any(|ending| name.ends_with(ending)) => {
                 Err(invalid!("a decomposition's name ends in -ica.fif for MNE, or in .set for EEGLAB"))

@@ -49,7 +49,23 @@ pub fn read_positions(path: &Path, guard: &Guard) -> Result<Positions> {
         .map_err(|error| error.reading(path))
 }
 
+/// A table of nothing but x, y and z gets the numbers of its rows for names.
+fn with_row_numbers(text: &str) -> Option<String> {
+    let is_used = |line: &&str| !line.is_empty() && !line.starts_with(['#', '%']);
+    let rows: Vec<Vec<String>> = text.split(['\n', '\r']).map(str::trim).filter(is_used).map(cells).collect();
+    let first = Vec::from_iter(rows.first()?.iter().map(String::as_str));
+    let has_titles = column(&first, &["x", "y", "z"]) == Some(0) && column(&first, NAME_TITLES).is_none();
+    let is_bare = first.len() == 3 && point(&first, [0, 1, 2]).is_some();
+    let named = |(number, row): (usize, &Vec<String>)| match number {
+        0 => format!("name\t{}\n", row.join("\t")),
+        _ => format!("{number}\t{}\n", row.join("\t")),
+    };
+    (has_titles || is_bare).then(|| (usize::from(is_bare)..).zip(&rows).map(named).collect())
+}
+
 fn placements(text: &str, extension: &str) -> Result<Positions> {
+    let numbered = with_row_numbers(text);
+    let text = numbered.as_deref().unwrap_or(text);
     let directions = directions(text);
     let place = |(label, position): (String, [f64; 3])| match directions.get(&label) {
         Some(&direction) => (label, Placement::Directed { position, direction }),
@@ -202,6 +218,13 @@ mod tests {
         assert_eq!(found["A"].coil().unwrap().direction, [0.0, 1.0, 0.0]);
         assert_eq!(found["B"].coil(), None);
         assert_eq!(found["C"].coil(), None);
+    }
+
+    #[test]
+    fn rows_without_names_are_numbered() {
+        for text in ["X (m),Y (m),Z (m)\r\n0.1,0,0\r\n0,0.1,0\r\n", "# array\n0.1 0 0\n0 0.1 0\n"] {
+            assert_eq!(placements(text, "csv").unwrap()["2"].position_m(), [0.0, 0.1, 0.0]);
+        }
     }
 
     proptest! {

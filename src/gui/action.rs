@@ -49,6 +49,7 @@ actions! {
     Save: "Save analysis", "Keep the marks, steps, components and choices in a file", [COMMAND S];
     SaveAs: "Save analysis as…", "Keep the analysis under another name", [];
     LoadPositions: "Load positions…", "Read sensor positions for the topomaps: .locs, .sfp, .elc or a table", [];
+    EmptyRoom: "Load an empty room…", "Learn the room's fields from a run of this array without a patient", [];
     Batch: "Clean many…", "Apply the same settings to a folder of recordings", [];
     Redo: "Redo", "Do again what was undone", [COMMAND Y, COMMAND_SHIFT Z];
     Undo: "Undo", "Take back the last change", [COMMAND Z];

@@ -30,6 +30,7 @@ pub enum Command {
     /// Opens a saved analysis, whose recording is now at the second path.
     Locate(PathBuf, PathBuf),
     LoadPositions(PathBuf),
+    LoadEmptyRoom(PathBuf),
     /// `None` goes on without saving.
     Save(Option<PathBuf>),
     DiscardRecovery(PathBuf),

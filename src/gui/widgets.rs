@@ -232,3 +232,11 @@ pub fn paint_cross(painter: &Painter, centre: Pos2, colour: Color32) {
         painter.line_segment([centre - arm, centre + arm], Stroke::new(1.8, colour));
     }
 }
+
+pub fn verdict_colour(verdict: crate::quality::Overall, palette: &theme::Palette) -> Color32 {
+    match verdict {
+        crate::quality::Overall::Pass => palette.annotation,
+        crate::quality::Overall::Fail => palette.error,
+        crate::quality::Overall::Untested => palette.warning,
+    }
+}

@@ -15,7 +15,7 @@ use rayon::prelude::*;
 
 pub use moments::{extremes, moments};
 pub use pairs::{PairJob, PairSimd, Pairs};
-pub use principal::{covariance, principal_components};
+pub use principal::{covariance, precision, principal_components};
 pub use products::{Weights, add_covariance, add_products};
 pub use real::Real;
 pub use small::{exponential, from_rows, nearest_orthonormal, symmetric_eigen, to_rows};

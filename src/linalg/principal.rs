@@ -24,3 +24,12 @@ pub fn principal_components(data: &Rows<f32>, covariance: &DMatrix<f64>, most: u
     let count = variances.iter().take(most).take_while(|&&variance| variance > 1e-6 * variances[0]).count().max(1);
     Weights::new(&axes.columns(0, count).transpose()).times(data.view())
 }
+
+/// The inverse of a covariance. Row `k` over its own entry leaves what the others cannot predict of channel `k`.
+pub fn precision(covariance: &DMatrix<f64>) -> Option<DMatrix<f64>> {
+    let sizes = covariance.diagonal().map(|variance| variance.max(f64::MIN_POSITIVE).sqrt());
+    let unscale = |row: usize, column: usize, x: f64| x / sizes[row] / sizes[column];
+    let ridge = DMatrix::identity(sizes.len(), sizes.len()) * 1e-11;
+    let inverse = (covariance.map_with_location(unscale) + ridge).cholesky()?.inverse();
+    Some(inverse.map_with_location(unscale))
+}

@@ -6,14 +6,13 @@ use serde::{Deserialize, Serialize};
 
 use super::SeparatedSpan;
 use crate::classify::Setup;
-use crate::cleaning::{Cleaner, Decisions, Example, ImfRemoval, Kind, Strengths};
+use crate::cleaning::{Cleaner, Decisions, EmptyRoom, Example, ImfRemoval, Kind, Strengths};
 use crate::error::{ensure, invalid};
 use crate::evoked::EvokedSettings;
 use crate::formats::Positions;
 use crate::privacy::Anonymiser;
-use crate::quality::{Corrections, Limits};
+use crate::quality::{Corrections, Cursors, Limits};
 use crate::reading::{Montage, PatientFile};
-use crate::recording::bare_label;
 use crate::{Annotation, Channel, ChannelKind, FitSettings, Modality, Recording, Rejection, Result, Step};
 
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
@@ -21,6 +20,9 @@ use crate::{Annotation, Channel, ChannelKind, FitSettings, Modality, Recording, 
 pub struct Analysis {
     /// Sensor positions from a file, which replace those that the names imply.
     pub positions: Positions,
+    /// What a run without a patient has shown of the room of an MCG.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub empty_room: Option<EmptyRoom>,
     pub marks: Marks,
     pub preprocessing: Vec<ListedStep>,
     pub fit: FitSettings,
@@ -46,12 +48,18 @@ pub struct Analysis {
     pub protected_s: Vec<[f64; 2]>,
     /// After cleaning, rebuild the bad EEG channels from the others.
     pub interpolate_bad: bool,
+    /// The same for the bad sensors of an MCG, which analyses before version 3 passed over.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub interpolate_sensors: bool,
     /// An export holds the leads of this montage in the place of the electrodes.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub montage: Option<Montage>,
     /// These two change only how the result is judged.
     pub corrections: Corrections,
     pub limits: Limits,
+    /// Where the user has put the cursors on the usual heartbeat.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cursors: Option<Cursors>,
     /// These two say what is made of the result. Each is `None` until the user changes one of its settings.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub evoked: Option<EvokedSettings>,
@@ -83,7 +91,7 @@ mod as_objects {
 #[serde(default)]
 pub struct Marks {
     pub bad_channels: Vec<String>,
-    /// Those that the file calls bad and the user does not.
+    /// Those that the file or Demix calls bad, and the user does not.
     pub good_channels: Vec<String>,
     /// Those whose text starts with BAD are left out of the fit.
     pub annotations: Vec<Annotation>,
@@ -129,7 +137,9 @@ impl Marks {
         }
         for (labels, bad) in [(&self.good_channels, false), (&self.bad_channels, true)] {
             if !labels.is_empty() {
-                recording.find_channels(labels)?.into_iter().for_each(|index| recording.channels[index].bad = bad);
+                for index in recording.find_channels(labels)? {
+                    (recording.channels[index].bad, recording.channels[index].is_trusted) = (bad, !bad);
+                }
             }
         }
         let renamed = self.renamed.iter().map(|[old, new]| Ok((recording.find_channel(old)?, new)));
@@ -216,10 +226,15 @@ impl Analysis {
         self.fit = fit;
     }
 
-    /// Only what suits another recording: no bad channels, spans or component numbers.
+    /// Only what suits another recording: no spans or component numbers, and no bad channels but an MCG's sensors,
+    /// which stay in their array from day to day.
     pub fn for_others(&self) -> Self {
+        let is_array = self.cleaners.contains(&Cleaner::Environment);
+        let bad_channels = if is_array { self.marks.bad_channels.clone() } else { Vec::new() };
+        let (kinds, renamed) = (self.marks.kinds.clone(), self.marks.renamed.clone());
         Self {
-            marks: Marks { kinds: self.marks.kinds.clone(), renamed: self.marks.renamed.clone(), ..Marks::default() },
+            marks: Marks { kinds, renamed, bad_channels, ..Marks::default() },
+            cursors: None,
             patient_file: PatientFile::default(),
             fit: FitSettings { span_s: None, ..self.fit.clone() },
             protected_s: Vec::new(),
@@ -296,28 +311,21 @@ impl Analysis {
             || !(self.rejection.is_empty() && self.imfs.is_empty())
     }
 
+    pub fn set_interpolation(&mut self, is_on: bool) {
+        (self.interpolate_bad, self.interpolate_sensors) = (is_on, is_on);
+    }
+
+    /// The kinds of channel whose bad ones are rebuilt.
+    pub fn interpolated_kinds(&self) -> &'static [ChannelKind] {
+        match (self.interpolate_bad, self.interpolate_sensors) {
+            (false, _) => &[],
+            (true, false) => &[ChannelKind::Eeg],
+            (true, true) => &[ChannelKind::Eeg, ChannelKind::Mcg],
+        }
+    }
+
     /// Whether there is an "after" that differs from the "before".
     pub fn changes_anything(&self) -> bool {
         self.removes_anything() || self.interpolate_bad
     }
-}
-
-pub fn place(recording: &mut Recording, positions: &Positions) -> Result<()> {
-    if positions.is_empty() {
-        return Ok(());
-    }
-    let by_label: Positions = positions.iter().map(|(label, place)| (bare_label(label), *place)).collect();
-    let mut placed = 0;
-    for channel in recording.channels.iter_mut().filter(|channel| channel.kind.is_signal()) {
-        // Computed positions are in another frame, so they do not mix with measured ones.
-        let placement = by_label.get(&bare_label(&channel.name));
-        channel.position_m = placement.map(|placement| placement.position_m());
-        channel.coil = placement.and_then(|placement| placement.coil());
-        placed += usize::from(channel.position_m.is_some());
-        if channel.position_m.is_some() && channel.is_unexplained() {
-            channel.kind = ChannelKind::Eeg;
-        }
-    }
-    ensure!(placed > 0, "none of the positions ({}) has the name of a channel", crate::words::list(positions.keys()));
-    Ok(())
 }

@@ -28,7 +28,8 @@ impl Part {
                 return Ok((Recording { annotations: output.after.annotations, ..signals }, Vec::new()));
             }
         };
-        let passed_over = not_interpolated(&recording).filter(|_| pipeline.analysis().interpolate_bad);
+        let passed_over = not_interpolated(&recording, pipeline.analysis().interpolated_kinds())
+            .filter(|_| pipeline.analysis().interpolate_bad);
         let (recording, mut warnings) = match &pipeline.analysis().montage {
             Some(montage) => montage.for_export(&recording)?,
             None => (recording, Vec::new()),

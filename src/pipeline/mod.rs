@@ -8,6 +8,7 @@ mod beside;
 mod cache;
 mod choices;
 mod export;
+mod placing;
 mod plan;
 mod saved;
 mod sharing;
@@ -19,11 +20,12 @@ mod tests;
 
 use std::sync::Arc;
 
-pub use analysis::{Analysis, ListedStep, Marks, place};
+pub use analysis::{Analysis, ListedStep, Marks};
 pub use beside::SavedBeside;
 pub use cache::Stage;
 pub use choices::{Choices, Fit};
 pub use export::{Part, export};
+pub use placing::place;
 pub use plan::{Chosen, Plan, Reject};
 pub use saved::{EXTENSION, SavedAnalysis};
 pub use sharing::read_weights;

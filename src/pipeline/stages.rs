@@ -11,7 +11,7 @@
 use std::sync::Arc;
 
 use super::{Analysis, Choices, ListedStep, Pipeline, Stage, place};
-use crate::cleaning::{Cleaning, Fingerprint, Kind, Proposal, Search, difference};
+use crate::cleaning::{Cleaner, Cleaning, Fingerprint, Kind, Proposal, Search, difference};
 use crate::decomposition::Reduction;
 use crate::error::invalid;
 use crate::evoked::{Epochs, Events, EvokedSettings, Waves};
@@ -52,9 +52,9 @@ fn preprocess(recording: &Recording, analysis: &Analysis, progress: &Progress) -
     let mut marked = recording.clone();
     marked.set_kinds(&analysis.marks.kinds)?;
     analysis.marks.apply(&mut marked)?;
-    place(&mut marked, &analysis.positions)?;
+    let matched = place(&mut marked, &analysis.positions)?;
     let mut preprocessed = Preprocessed::run(&marked, &analysis.steps(), progress)?;
-    preprocessed.notes.extend(misplaced_electrodes(&marked.channels));
+    preprocessed.notes.extend(matched.into_iter().chain(misplaced_electrodes(&marked.channels)));
     Ok(preprocessed)
 }
 
@@ -79,6 +79,7 @@ pub(super) fn for_finding(analysis: &Analysis) -> Analysis {
     let mut inputs = Analysis { cleaners: analysis.cleaners.clone(), ..analysis.for_preprocessing() };
     inputs.examples = analysis.examples.clone();
     inputs.fit.modality = analysis.fit.modality;
+    inputs.empty_room = analysis.empty_room.clone().filter(|_| analysis.cleaners.contains(&Cleaner::Environment));
     inputs
 }
 
@@ -97,7 +98,7 @@ pub static FOUND: Stage<Proposal> = Stage {
             let search = Search { cleaner, recording, stored, progress };
             let modality = pipeline.analysis().modality_of(recording);
             match (cleaner, example) {
-                (Some(cleaner), _) => cleaner.run(search, modality),
+                (Some(cleaner), _) => cleaner.run(search, modality, pipeline.analysis().empty_room.as_ref()),
                 (_, Some(example)) => example.run(pipeline.analysis().examples.len(), search, modality),
                 (None, None) => Err(Error::Internal),
             }
@@ -111,6 +112,7 @@ pub(super) fn before_separation(analysis: &Analysis) -> Choices {
     let mut analysis = for_finding(analysis);
     analysis.cleaners.retain(|cleaner| cleaner.precedes_separation());
     analysis.examples.clear();
+    analysis.empty_room = None;
     without_fit(analysis)
 }
 
@@ -252,15 +254,15 @@ pub static INTERPOLATED: Stage<Output> = Stage {
     inputs: |choices| {
         let mut inputs = (CLEANED.inputs)(choices);
         inputs.analysis.interpolate_bad = choices.analysis.interpolate_bad;
+        inputs.analysis.interpolate_sensors = choices.analysis.interpolate_sensors;
         inputs
     },
     run: |pipeline, progress| {
         let cleaning = pipeline.get(&CLEANED, progress)?;
-        let wanted = pipeline.analysis().interpolate_bad;
-        let (after, failure) = match wanted.then(|| interpolate_bad(cleaning.after.clone())) {
-            Some(Ok(rebuilt)) => (rebuilt, None),
-            Some(Err(error)) => (cleaning.after.clone(), Some(error)),
-            None => (cleaning.after.clone(), None),
+        let kinds = pipeline.analysis().interpolated_kinds().iter();
+        let (after, failure) = match kinds.copied().try_fold(cleaning.after.clone(), interpolate_bad) {
+            Ok(rebuilt) => (rebuilt, None),
+            Err(error) => (cleaning.after.clone(), Some(error)),
         };
         let removed = difference(&cleaning.before, &after);
         Ok(Output { before: cleaning.before.clone(), after, removed, cleaning, failure })
@@ -350,11 +352,22 @@ pub static TRUE_SNR: Stage<[f64; 2]> = Stage {
 /// The choices that [`Pipeline::output`] depends on.
 pub fn output_inputs(choices: &Choices) -> Choices {
     let Choices { analysis: cleaned, fit } = (CLEANED.inputs)(choices);
-    let Analysis { marks, interpolate_bad, fit: settings, .. } = choices.analysis.clone();
+    let Analysis { marks, interpolate_bad, interpolate_sensors, fit: settings, .. } = choices.analysis.clone();
     let Analysis { positions, preprocessing, .. } = choices.analysis.for_preprocessing();
     // With these it can be told whether the components are stale.
     let settings = if fit.is_some() { settings } else { cleaned.fit.clone() };
-    Choices { analysis: Analysis { marks, interpolate_bad, positions, preprocessing, fit: settings, ..cleaned }, fit }
+    Choices {
+        analysis: Analysis {
+            marks,
+            interpolate_bad,
+            interpolate_sensors,
+            positions,
+            preprocessing,
+            fit: settings,
+            ..cleaned
+        },
+        fit,
+    }
 }
 
 /// The annotations, and the codes on trigger channels.

@@ -18,7 +18,7 @@ use serde::{Deserialize, Serialize};
 
 pub use concatenation::concatenate;
 pub use filter::Filter;
-pub use interpolation::{interpolate_bad, is_interpolable, not_interpolated};
+pub use interpolation::{interpolate_bad, not_interpolated};
 
 use crate::dsp::Cascade;
 use crate::recording::{Channel, Samples, Summary, computed_from, read_block};

@@ -165,7 +165,8 @@ mod tests {
             eeg
         });
         let progress = Progress::default();
-        let sample = Sample::new(&before, None, Modality::Eeg, &mut Vec::new(), &progress).unwrap();
+        let untouched = crate::testing::cleaned_by(&[], &before, Modality::Eeg);
+        let sample = Sample::new(&untouched, None, Modality::Eeg, &mut Vec::new(), &progress).unwrap();
         let data = [&before, &after].map(|eeg| sample.of(&eeg.channels, &progress).unwrap());
         let corrections = Corrections { added_s: added_s.to_vec(), ..Corrections::default() };
         let signals = data.each_ref().map(|data| sample.signals(data));

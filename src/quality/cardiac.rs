@@ -8,9 +8,9 @@ use std::ops::Range;
 
 use nalgebra::{DMatrix, DVector};
 
-use super::noise::noise_left;
+use super::noise::{Noise, noise_left};
 use super::reference::Reference;
-use super::{Figure, Measure};
+use super::{Cursors, Figure, Measure};
 use crate::detect::sources::ChestModel;
 use crate::detect::{Averaged, Signals, Window};
 use crate::dsp::Layout;
@@ -18,9 +18,12 @@ use crate::stats::{quantile, ratio};
 
 /// Of the strongest map.
 const MAX_CLEAR_SHARE: f64 = 0.05;
+/// Of the heart's power. A simulation may have no noise of its own.
+const MIN_NOISE_SHARE: f64 = 1e-3;
 
 pub struct CardiacFigures {
     pub averaged: Averaged,
+    pub cursors: Cursors,
     pub figures: Vec<Figure>,
     /// For each channel, the noise between the beats.
     pub noise: Vec<f64>,
@@ -35,6 +38,8 @@ pub struct Setting<'a> {
     pub removed: Signals<'a>,
     pub layout: Option<&'a Layout>,
     pub model: Option<&'a ChestModel>,
+    /// Whether the channels are the sensors of an MCG.
+    pub is_array: bool,
 }
 
 /// Columns of the average.
@@ -94,7 +99,7 @@ impl CardiacFigures {
         let mut averaged = Averaged::new(signals, moved(), window)?;
         let landmarks = landmarks(&reference);
 
-        let noise = noise_left(signals[1], setting.removed, &averaged, setting.model);
+        let Noise { sizes: noise, own_power } = noise_left(signals[1], setting.removed, &averaged, setting.model);
         let noise_power = noise.iter().map(|x| x * x).sum::<f64>() / noise.len() as f64;
         let signal_power = averaged.after.column_variance().mean();
         let heart_power = (signal_power - noise_power / averaged.marks.len() as f64).max(1e-3 * noise_power);
@@ -104,17 +109,24 @@ impl CardiacFigures {
             Figure::new(Measure::WorstSensor, worst / usual),
         ];
 
+        let own_power = own_power.filter(|_| setting.is_array).map(|power| power.max(MIN_NOISE_SHARE * heart_power));
+        figures
+            .extend(own_power.map(|own| Figure::new(Measure::NoiseLeft, 10.0 * (noise_power / own).max(1.0).log10())));
+
         averaged.level_at(landmarks.level.clone());
         reference.level_at(landmarks.level.clone());
         averaged.peaks = vec![("R", landmarks.r), ("T", landmarks.t)];
+        let cursors = Cursors::of(&averaged);
+        let p = cursors.p_peak(&averaged).filter(|_| setting.is_array);
+        averaged.peaks.extend(p.map(|column| ("P", column)));
         if can_compare {
             let doubt = cooled.map_or(1.0, |cooled| cooled.doubt);
-            figures.extend(amplitude_figures(compared, &reference, &landmarks, doubt));
+            figures.extend(amplitude_figures(compared, &reference, &landmarks, p, doubt));
             figures.extend(map_figures(&reference, &landmarks, setting.layout));
         }
         figures.retain(|figure| figure.value.is_finite());
         figures.sort_by_key(|figure| figure.measure);
-        Some(Self { averaged, figures, noise })
+        Some(Self { averaged, cursors, figures, noise })
     }
 }
 
@@ -133,7 +145,13 @@ fn error_by_chance(reference: &Averaged, error: impl Fn(DVector<f64>) -> f64) ->
     1.48 * quantile((0..len).step_by(len.div_ceil(100)).map(|column| error(removed(column)).abs()), 0.5)
 }
 
-fn amplitude_figures(compared: [Signals; 2], reference: &Averaged, landmarks: &Landmarks, doubt: f64) -> [Figure; 3] {
+fn amplitude_figures(
+    compared: [Signals; 2],
+    reference: &Averaged,
+    landmarks: &Landmarks,
+    p: Option<usize>,
+    doubt: f64,
+) -> Vec<Figure> {
     let beats = |columns: Range<usize>| compared.map(|signals| each_beat(signals, reference, &columns));
     let widened = |figure: Figure, by_chance: f64| {
         let own = figure.standard_error.unwrap_or(0.0) * doubt;
@@ -154,11 +172,12 @@ fn amplitude_figures(compared: [Signals; 2], reference: &Averaged, landmarks: &L
         DVector::from_fn(reference.marks.len(), |beat, _| percent(change(&at_st, beat) - change(&at_level, beat)));
     let shift =
         Figure::new(Measure::StShift, shifts.mean()).within((shifts.variance() / (shifts.len() - 1) as f64).sqrt());
-    [
+    let figures = [
         wave(Measure::QrsKept, landmarks.r, 0.01),
         wave(Measure::TKept, landmarks.t, 0.03),
         widened(shift, error_by_chance(reference, |removed| percent(removed[sensor]))),
-    ]
+    ];
+    figures.into_iter().chain(p.map(|column| wave(Measure::PKept, column, 0.015))).collect()
 }
 
 fn map_figures(reference: &Averaged, landmarks: &Landmarks, layout: Option<&Layout>) -> Vec<Figure> {

@@ -55,9 +55,12 @@ macro_rules! measures {
 
 measures! {
     Leak: "leak", "Heart removed", "%", AtMost, Some(3.0), "What was removed from the chest, or in step with the beats.";
+    PKept: "p_kept", "P amplitude kept", "%", Around(100.0), Some(10.0), "The averaged P wave after, against before.";
     QrsKept: "qrs_kept", "QRS amplitude kept", "%", Around(100.0), Some(3.0), "The averaged R wave after, against before.";
     TKept: "t_kept", "T amplitude kept", "%", Around(100.0), Some(10.0), "The averaged T wave after, against before.";
     StShift: "st_shift", "ST level shift", "%", Around(0.0), Some(3.0), "Its change in the strongest sensor, against R.";
+    NoiseLeft: "noise_left", "Noise left", " dB", AtMost, Some(6.0), "All noise between the beats, against the sensors' own.";
+    FloorChange: "floor_change", "Noise floor raised by", " dB", AtMost, Some(2.0), "Between the spectral lines, in the octave where it rose most.";
     SignalToNoise: "snr", "Signal to noise", " dB", AtLeast, Some(15.0), "The averaged beat against the noise between beats.";
     WorstSensor: "worst_sensor", "Noisiest sensor", "×", AtMost, Some(4.0), "Its remaining noise against the median sensor's.";
     BlinkLeft: "blink_left", "Blink amplitude left", "%", AtMost, Some(15.0), "The averaged blink after, against before, or the share of blinks that stay.";
@@ -106,6 +109,8 @@ pub struct Figure {
     pub is_unsure: bool,
     /// Whether it may measure something else, so that it cannot fail either.
     pub is_doubtful: bool,
+    /// Whether no cleaning could make it better. Only a limit of the user's own can then fail it.
+    pub is_at_best: bool,
 }
 
 impl Limits {
@@ -161,7 +166,15 @@ impl Verdict {
 
 impl Figure {
     pub fn new(measure: Measure, value: f64) -> Self {
-        Self { measure, value, standard_error: None, detail: String::new(), is_unsure: false, is_doubtful: false }
+        Self {
+            measure,
+            value,
+            standard_error: None,
+            detail: String::new(),
+            is_unsure: false,
+            is_doubtful: false,
+            is_at_best: false,
+        }
     }
 
     pub fn within(self, standard_error: f64) -> Self {
@@ -194,9 +207,15 @@ impl Figure {
             ..=0.0 if matches!(bound, Bound::Around(_)) && error > limit => Verdict::Uncertain,
             ..=0.0 if self.is_unsure => Verdict::Uncertain,
             ..=0.0 => Verdict::Within,
+            _ if self.is_at_best && !limits.0.contains_key(self.measure.key()) => Verdict::NoLimit,
             beyond if beyond < 2.0 * error => Verdict::Uncertain,
             _ => Verdict::Outside,
         }
+    }
+
+    /// "none" if it is not held to one.
+    pub fn describe_limit(&self, limits: &Limits) -> String {
+        self.measure.describe_limit(limits.of(self.measure).filter(|_| self.verdict(limits) != Verdict::NoLimit))
     }
 
     /// Such as "99.6 ± 0.8%".

@@ -1,23 +1,25 @@
 //! The quality of a cleaning where the heart is the signal: its beats, their groups, and the leak test.
 
+use nalgebra::DMatrix;
 use rayon::prelude::*;
 
 use super::cardiac::{CardiacFigures, Setting};
 use super::leak::{Evidence, Leak};
 use super::reference::{MAX_LOCKING, without_cooler};
 use super::sample::Sample;
-use super::{Corrections, Figure};
+use super::{Corrections, Cursors, Figure};
 use crate::cleaning::{Cleaner, Cleaning, Entry, Kind};
 use crate::detect::beats::{
-    BeatGroup, BeatTemplates, MAX_SHIFT_S, find_beats, group_beats, sharpest_beats, shows_shapes,
+    BeatGroup, BeatTemplates, HeartShare, MAX_SHIFT_S, are_strokes, find_beats, group_beats, rings_on, sharpest_beats,
+    shows_shapes,
 };
 use crate::detect::machines::{Cycles, find_machine};
 use crate::detect::sources::ChestModel;
 use crate::detect::{Averaged, Events, Signal, Signals, Window};
 use crate::dsp::Layout;
-use crate::linalg::{covariance, principal_components};
+use crate::linalg::{Weights, covariance, principal_components, symmetric_eigen};
 use crate::rows::Rows;
-use crate::stats::quantile;
+use crate::stats::{quantile, ratio};
 use crate::{Progress, Result, words};
 
 /// Enough principal components to hold a heart, or a cooler and mains.
@@ -26,7 +28,8 @@ const LEADING: usize = 12;
 const MAX_SHOWN_GROUPS: usize = 6;
 /// With fewer beats the average before cleaning is mostly noise, and nothing can be compared with it.
 const MIN_COMPARED_BEATS: usize = 5;
-
+/// In times what is kept of a wave. It is large, so that it does not draw a loss towards none.
+const MAX_EXPECTED_LOSS: f64 = 30.0;
 /// A group's mark lies this near the peak at which its beat was found.
 const SAME_BEAT_S: f64 = MAX_SHIFT_S + 0.01;
 
@@ -36,6 +39,7 @@ pub struct Group {
     pub name: char,
     pub times_s: Vec<f64>,
     pub averaged: Averaged,
+    pub cursors: Cursors,
     /// Those that are measured on its averaged beat.
     pub figures: Vec<Figure>,
     /// For each channel, the noise between its beats.
@@ -74,6 +78,8 @@ pub struct Cleaned<'a> {
     pub components: Option<&'a Rows<f32>>,
     pub layout: Option<&'a Layout>,
     pub model: Option<&'a ChestModel>,
+    /// Whether the channels are the sensors of an MCG.
+    pub is_array: bool,
 }
 
 impl Heart {
@@ -87,11 +93,20 @@ impl Heart {
         let waveforms: Vec<Signal> =
             [&kept, others].into_iter().flat_map(|data| sample.signals(data).normalised()).collect();
         let cooler = find_machine(&waveforms);
-        let (marks, shapes) = beats(sample, sample.signals(&kept), &waveforms, cooler.as_ref(), corrections);
+        let near = near_signals(of, &kept, &kept_covariance);
+        let beating = sample.signals(near.as_ref().unwrap_or(&kept));
+        let (marks, shapes) = beats(of, beating, &waveforms, cooler.as_ref(), corrections);
         progress.reach(0.5)?;
 
         let mut notes = Vec::new();
-        let groups = measure_groups(of, &marks, &shapes, cooler.as_ref(), sample.signals(&removed), &mut notes);
+        let mut groups = measure_groups(of, &marks, &shapes, cooler.as_ref(), sample.signals(&removed), &mut notes);
+        let has_removal = removed_covariance.trace() > 0.0;
+        if let Some(usual) = groups.first_mut().filter(|_| of.is_array && has_removal) {
+            let prior = DMatrix::identity(removed.count(), removed.count()) / MAX_EXPECTED_LOSS.powi(2);
+            let maps = symmetric_eigen(removed_covariance.clone()).1.columns(0, removed.count()).into();
+            let share = HeartShare::of(signals[1], &kept_covariance, &removed, &shapes, &prior);
+            share.inspect(|share| super::waves::sharpen(usual, share, &maps));
+        }
         let removes_blindly = |entry: &Entry| match entry.kind().cleaner() {
             Some(cleaner) => !matches!(cleaner, Cleaner::FluxJumps | Cleaner::Environment),
             None => entry.kind() != Kind::Component,
@@ -113,7 +128,6 @@ impl Heart {
             model: of.model,
         };
         let leak = Leak::test(&evidence);
-        let has_removal = removed_covariance.trace() > 0.0;
         notes.extend(leak.doubt.clone().filter(|_| leak.losses.is_empty() && (has_removal || !groups.is_empty())));
         let leak = (has_removal || leak.doubt.is_none()).then_some(leak);
         let templates = BeatTemplates::new(&shapes, &sample.segments, sample.rate_hz);
@@ -133,20 +147,37 @@ impl Heart {
     }
 }
 
+/// The sources near the array, if the room hides the beats in the `kept` principal signals.
+fn near_signals(of: &Cleaned, kept: &Rows<f32>, covariance: &DMatrix<f64>) -> Option<Rows<f32>> {
+    let (model, signals) = (of.model?, of.sample.signals(kept));
+    let marks = find_beats(signals).marks;
+    (marks.is_empty() || are_strokes(signals, &marks)).then(|| {
+        let (powers, axes) = symmetric_eigen(covariance.clone());
+        let patterns = axes.columns(0, kept.count()).map_with_location(|_, k, x| x * powers[k].sqrt());
+        let mixes = model.near_mixes(&patterns).map_with_location(|_, k, x| ratio(x, powers[k].sqrt()));
+        Weights::new(&mixes).times(kept.view())
+    })
+}
+
 /// Every beat, and those of each shape. Where noise hides the shapes, one component may still show the beats.
 fn beats(
-    sample: &Sample,
+    of: &Cleaned,
     kept: Signals,
     waveforms: &[Signal],
     cooler: Option<&Cycles>,
     corrections: &Corrections,
 ) -> (Vec<usize>, Vec<BeatGroup>) {
-    let found = find_beats(kept);
-    let shows_shapes = shows_shapes(kept, &found.marks);
+    let sample = of.sample;
+    let found =
+        Some(find_beats(kept)).filter(|own| !(of.is_array && are_strokes(kept, &own.marks))).unwrap_or_default();
+    let shows_shapes = !found.marks.is_empty() && shows_shapes(kept, &found.marks);
     let mut events = if shows_shapes {
         found
     } else {
-        Some(sharpest_beats(waveforms)).filter(|own| !own.marks.is_empty()).unwrap_or(found)
+        let candidates = waveforms.par_iter().filter(|signal| !(of.is_array && rings_on(signal)));
+        Some(sharpest_beats(&candidates.cloned().collect::<Vec<_>>()))
+            .filter(|own| !own.marks.is_empty())
+            .unwrap_or(found)
     };
     if !shows_shapes && cooler.is_some_and(|cooler| cooler.locking(&events.marks, kept.rate_hz, 1.0) > MAX_LOCKING) {
         // These are the cooler's strokes.
@@ -177,21 +208,27 @@ fn measure_groups(
     let usual = shapes.first().map_or(&[][..], |shape| &shape.marks);
     let cooled = cooler.and_then(|cooler| without_cooler(of.signals[0], usual, window(usual), cooler));
     let is_hidden = cooler.is_some() && cooled.is_none();
-    let setting = Setting { signals: of.signals, cooled: cooled.as_ref(), removed, layout: of.layout, model: of.model };
+    let setting = Setting {
+        signals: of.signals,
+        cooled: cooled.as_ref(),
+        removed,
+        layout: of.layout,
+        model: of.model,
+        is_array: of.is_array,
+    };
     let measure = |(index, shape): (usize, &BeatGroup)| {
         let can_compare = !is_hidden && (index == 0 || shape.marks.len() >= MIN_COMPARED_BEATS);
-        let CardiacFigures { averaged, figures, noise } =
+        let CardiacFigures { averaged, cursors, figures, noise } =
             CardiacFigures::new(&setting, &shape.marks, window(&shape.marks), can_compare)?;
         let times_s = shape.marks.iter().map(|&mark| of.sample.clock_s(mark)).collect();
-        Some(Group { name: 'A', times_s, averaged, figures, noise })
+        Some(Group { name: 'A', times_s, averaged, cursors, figures, noise })
     };
     let mut groups: Vec<Group> = shapes.par_iter().take(MAX_SHOWN_GROUPS).enumerate().filter_map(measure).collect();
     groups.iter_mut().zip('A'..).for_each(|(group, name)| group.name = name);
 
     if groups.is_empty() {
         notes.push(
-            "Fewer than two whole heartbeats were found. If there are any, remove the noise or mark them by hand."
-                .into(),
+            "No heartbeat was found, or only one. If there are any, remove the noise or mark them by hand.".into(),
         );
     } else if is_hidden {
         notes.push(

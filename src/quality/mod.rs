@@ -1,7 +1,9 @@
 //! The quality of a cleaning, measured on a sample of the recording before and after it.
 
+mod beat_table;
 mod blinks;
 mod cardiac;
+mod cursors;
 mod figure;
 mod gone;
 mod harm;
@@ -12,20 +14,26 @@ mod lines;
 mod noise;
 mod reference;
 mod sample;
+mod sensors;
 #[cfg(test)]
 mod tests;
 mod truth;
+mod verdict;
+mod waves;
 
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+pub use cursors::Cursors;
 pub use figure::{Figure, Limits, Measure, Verdict};
 pub use gone::shares_removed;
 pub use harm::Harm;
 pub use heart::Group;
 pub use leak::{Leak, Loss};
+pub use sensors::{Array, Sensor};
 pub use truth::{noise_components, signal_to_noise_db};
+pub use verdict::{Judgement, Overall};
 
 use crate::cleaning::Cleaning;
 use crate::decomposition::Decomposition;
@@ -59,6 +67,8 @@ pub struct Quality {
     pub names: Vec<String>,
     pub unit: Unit,
     pub layout: Option<Layout>,
+    /// Empty unless it is an MCG.
+    pub array: Array,
     pub measured_s: Vec<Range<f64>>,
     /// Heartbeats, or else blinks.
     pub events_s: Vec<f64>,
@@ -90,7 +100,7 @@ impl Quality {
         let modality =
             decomposition.map(|of| of.modality).or(modality).unwrap_or_else(|| Modality::guess(&before.channels));
         let mut notes = cleaning.notes();
-        let sample = Sample::new(before, decomposition, modality, &mut notes, progress)?;
+        let sample = Sample::new(cleaning, decomposition, modality, &mut notes, progress)?;
         let channels = before.pick(&sample.channels);
         let is_cardiac = modality.is_cardiac();
         let mut data = [sample.of(&channels, progress)?, sample.of(&cleaning.after.pick(&sample.channels), progress)?];
@@ -117,6 +127,7 @@ impl Quality {
                 components: components.as_ref(),
                 layout: layout.as_ref(),
                 model: model.as_ref(),
+                is_array: modality == Modality::Mcg,
             };
             heart = Heart::measure(&cleaned, corrections, progress)?;
             if let Some(usual) = heart.groups.first() {
@@ -143,12 +154,16 @@ impl Quality {
         let is_short = (data[0].len() as f64) < MIN_BANDS_S * sample.rate_hz;
         let bands = band_figures(spectra.each_ref()).into_iter().filter(|_| !is_cardiac);
         figures.extend(bands.map(|figure| figure.unsure_if(is_short)));
+        let is_array = modality == Modality::Mcg;
+        figures.extend(is_array.then(|| noise::floor_change(spectra.each_ref())));
+        noise::excuse_what_cannot_be_better(&mut figures);
         figures.retain(|figure| figure.value.is_finite());
         figures.sort_by_key(|figure| figure.measure);
         progress.check()?;
         Ok(Self {
             names: channels.iter().map(|channel| channel.name.clone()).collect(),
             unit: channels[0].unit.clone(),
+            array: if is_array { Array::of(cleaning, &sample.channels, &spectra[1]) } else { Array::default() },
             measured_s: sample.spans_s(),
             events_s: marks.iter().map(|&mark| sample.clock_s(mark)).collect(),
             spectra: spectra.map(|spectra| Spectrum::mean(&channels, spectra.density.iter(), spectra.step_hz)),
@@ -171,10 +186,30 @@ impl Quality {
 
     /// Such as "52 beats at 82 a minute".
     pub fn describe_events(&self) -> String {
+        if self.is_cardiac && self.events_s.is_empty() {
+            return "no heartbeat".into();
+        }
         let intervals_s = self.events_s.windows(2).map(|pair| pair[1] - pair[0]);
         let pace = (self.is_cardiac && self.events_s.len() > 1)
             .then(|| format!(" at {:.0} a minute", 60.0 / crate::stats::quantile(intervals_s, 0.5)));
         words::count(self.events_s.len(), self.event_name()) + &pace.unwrap_or_default()
+    }
+
+    /// Of the whole cleaning, or of the usual beats.
+    pub fn figure(&self, measure: Measure) -> Option<&Figure> {
+        self.figures.iter().find(|figure| figure.measure == measure)
+    }
+
+    /// The user's, or else those that were found, on the usual beat.
+    pub fn cursors(&self, moved: Option<Cursors>) -> Option<Cursors> {
+        self.groups.first().map(|usual| moved.unwrap_or(usual.cursors))
+    }
+
+    /// The direction of the usual beat's map at the peak of this name, after the cleaning.
+    pub fn angle_degrees(&self, peak: &str) -> Option<f64> {
+        let averaged = &self.groups.first()?.averaged;
+        let &(_, column) = averaged.peaks.iter().find(|(name, _)| *name == peak)?;
+        self.layout.as_ref()?.angle_degrees(&averaged.maps(column)[1])
     }
 
     /// Every figure once: those of the whole cleaning and the usual beats, then those of the other groups.

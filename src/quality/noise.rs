@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use nalgebra::{DMatrix, DVector};
 
+use super::{Figure, Measure};
 use crate::detect::sources::ChestModel;
 use crate::detect::{Averaged, Signals};
-use crate::dsp::moving_mean;
-use crate::linalg::covariance;
+use crate::dsp::{Spectra, moving_mean};
+use crate::linalg::{covariance, symmetric_eigen};
 use crate::rows::Rows;
 use crate::stats::{quantile, ratio};
 
@@ -16,12 +17,26 @@ const QUIET_SHARE: f64 = 0.125;
 /// A source has this many times the power of the usual sensor's noise.
 const MIN_POWER: f64 = 4.0;
 const CHANCE_MARGIN: f64 = 2.5;
+/// With fewer, the heart is in what the other sensors cannot predict.
+const MIN_SENSORS: usize = 14;
+/// Up to this level, what is left is the sensors' own noise, in dB.
+const OWN_NOISE_DB: f64 = 3.0;
+/// A narrow line of this height adds less than a tenth to the power of that noise.
+const FAINT_LINE_DB: f64 = 20.0;
+const OCTAVES_HZ: [f64; 6] = [4.0, 8.0, 16.0, 32.0, 64.0, 128.0];
 
-/// Its root mean square in each channel. `removed` holds the principal signals of what was removed.
+pub struct Noise {
+    /// Its root mean square in each channel.
+    pub sizes: Vec<f64>,
+    /// The mean power of the sensors' own, if they are enough to tell.
+    pub own_power: Option<f64>,
+}
+
+/// `removed` holds the principal signals of what was removed.
 ///
 /// Flutter, fibrillation and a foetus go on between the beats. With a `model`, what comes from the chest is not counted
 /// as noise, unless it follows what was removed.
-pub fn noise_left(after: Signals, removed: Signals, averaged: &Averaged, model: Option<&ChestModel>) -> Vec<f64> {
+pub fn noise_left(after: Signals, removed: Signals, averaged: &Averaged, model: Option<&ChestModel>) -> Noise {
     let quiet = quietest(after, averaged);
     let count = after.data.count();
     let beats = averaged.marks.len();
@@ -51,7 +66,38 @@ pub fn noise_left(after: Signals, removed: Signals, averaged: &Averaged, model: 
         let heart_share = 1.0 - ratio(related - CHANCE_MARGIN * by_chance, near_power).clamp(0.0, 1.0);
         near.iter().for_each(|pattern| powers -= heart_share * pattern.component_mul(pattern));
     }
-    powers.iter().map(|power| power.max(0.0).sqrt()).collect()
+    let sizes = powers.iter().map(|power| power.max(0.0).sqrt()).collect();
+    // Sources fill few directions, so the middle ones hold noise alone.
+    let own_power = (count >= MIN_SENSORS && deviations.len() > 4 * count).then(|| {
+        let (variances, _) = symmetric_eigen(own);
+        let middle = &variances[count / 5..count - count / 5];
+        middle.iter().sum::<f64>() / middle.len() as f64
+    });
+    Noise { sizes, own_power }
+}
+
+/// From the spectra of the noise before and after.
+pub fn floor_change([before, after]: [&Spectra; 2]) -> Figure {
+    let change = |low_hz: f64| {
+        let ratios = after.within(low_hz..2.0 * low_hz).zip(before.within(low_hz..2.0 * low_hz));
+        10.0 * quantile(ratios.map(|(is, was)| ratio(is, was)), 0.5).log10()
+    };
+    let rise = OCTAVES_HZ.map(change).into_iter().fold(0.0, f64::max);
+    Figure::new(Measure::FloorChange, rise)
+}
+
+/// A weak heart, a quiet cooler or a trace of hum is no fault of a cleaning that has reached the sensors' own noise.
+pub fn excuse_what_cannot_be_better(figures: &mut [Figure]) {
+    let is_at_floor = figures.iter().any(|own| own.measure == Measure::NoiseLeft && own.value <= OWN_NOISE_DB);
+    let is_bound = |figure: &&mut Figure| match figure.measure {
+        Measure::SignalToNoise | Measure::CoolerSuppression => true,
+        Measure::MainsLevel => figure.value <= FAINT_LINE_DB,
+        _ => false,
+    };
+    for figure in figures.iter_mut().filter(|figure| is_at_floor && is_bound(figure)) {
+        figure.is_at_best = true;
+        figure.detail = format!("{} The noise that is left is mostly the sensors' own.", figure.detail).trim().into();
+    }
 }
 
 /// The columns of the window in which the beats differ least.

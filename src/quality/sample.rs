@@ -14,7 +14,7 @@ use crate::rows::Rows;
 use crate::rows::end_to_end;
 use crate::sampling::training::sample_in_pieces;
 use crate::sampling::{select, training, usable};
-use crate::{Modality, Progress, Recording, Result, words};
+use crate::{Modality, Progress, Result, words};
 
 /// Two minutes of 120 sensors at 1 kHz, which takes about a second.
 const MAX_VALUES: usize = 15_000_000;
@@ -34,12 +34,13 @@ pub struct Sample {
 
 impl Sample {
     pub fn new(
-        recording: &Recording,
+        cleaning: &Cleaning,
         decomposition: Option<&Decomposition>,
         modality: Modality,
         notes: &mut Vec<String>,
         progress: &Progress,
     ) -> Result<Self> {
+        let recording = &cleaning.before;
         let (mut channels, usable) = match decomposition {
             Some(decomposition) => (decomposition.selection.fitted.clone(), decomposition.usable.clone()),
             None => {
@@ -48,6 +49,9 @@ impl Sample {
                 (selection.fitted, usable)
             }
         };
+        let faults = cleaning.faults();
+        channels.retain(|index| faults.iter().all(|(faulty, _)| faulty != index));
+        ensure!(!channels.is_empty(), NotEnoughData: "all the sensors that were separated are bad");
         let unit_of = |index: usize| &recording.channels[index].unit;
         let sharing = |index: usize| channels.iter().filter(|&&other| unit_of(other) == unit_of(index)).count();
         let unit = unit_of(channels.iter().copied().rev().max_by_key(|&index| sharing(index)).unwrap_or(0));

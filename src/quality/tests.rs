@@ -255,5 +255,5 @@ fn noise_without_a_heart_gives_a_note_and_no_cardiac_figure() {
     let corrections = Corrections::default();
     let quality = Quality::measure(&unchanged, None, Some(Modality::Mcg), &corrections, &Progress::default()).unwrap();
     assert!(quality.figures.is_empty());
-    assert!(quality.notes[0].contains("Fewer than two whole heartbeats"));
+    assert!(quality.notes[0].contains("No heartbeat was found"));
 }

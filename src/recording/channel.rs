@@ -16,6 +16,8 @@ pub struct Channel {
     pub(crate) coil: Option<Coil>,
     /// Marked by the user or in the file, and so left out of a fit.
     pub(crate) bad: bool,
+    /// The user has called it good, so no fault is held against it.
+    pub(crate) is_trusted: bool,
     /// For a channel that changed only here and there: the steps on which its other samples stay exact.
     pub(crate) preferred_calibration: Option<Calibration>,
     pub(crate) transducer: String,
@@ -57,6 +59,7 @@ impl Channel {
             rate_hz,
             coil: None,
             bad: false,
+            is_trusted: false,
             preferred_calibration: None,
             transducer: String::new(),
             prefilter: String::new(),

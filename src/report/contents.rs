@@ -10,9 +10,8 @@ use crate::error::ensure;
 use crate::labels::ComponentLabel;
 use crate::pipeline::stages::{LABELS, QUALITY, REDUCTION};
 use crate::pipeline::{Loaded, Output, Pipeline, Source};
-use crate::preprocessing::is_interpolable;
 use crate::privacy::Anonymity;
-use crate::quality::Quality;
+use crate::quality::{Judgement, Quality};
 use crate::{Decomposition, Modality, Progress, Recording, Rejection, Result, Step, Strength, words};
 
 /// Fits the width of A4 and of US Letter.
@@ -84,6 +83,16 @@ impl Report {
         let lanes = fit_plots::before_and_after([&output.before, &output.after], &channels, &span_s, WIDTH);
         let mut comparison = vec![plot("before-and-after", lanes)];
         comparison.extend(quality.as_deref().into_iter().flat_map(quality_plots));
+        let cursors = quality.as_ref().and_then(|quality| quality.cursors(analysis.cursors));
+        let beat =
+            quality.as_deref().zip(cursors).map(|(of, own)| heart_plots::usual_beat(of, &own)).unwrap_or_default();
+        let array = quality.as_deref().filter(|quality| !quality.array.sensors.is_empty());
+        let sensors = array.map(|quality| plot("sensors", quality.sensor_plot([WIDTH, 400.0])));
+        let is_cardiac = pipeline.analysis().modality_of(&output.before).is_cardiac();
+        let judgement = match &quality {
+            Some(quality) => quality.judgement(&analysis.limits),
+            None => is_cardiac.then(|| Judgement::untested("The quality could not be measured.")),
+        };
         let patient = if anonymity.is_some() { String::new() } else { loaded.origin.patient.describe() };
         let mut report = Self {
             title: source.title(),
@@ -92,13 +101,21 @@ impl Report {
             left_in: left_in(&output.cleaning),
             sections: vec![
                 ("What is lost of the heart", quality.as_deref().map(heart_plots::losses).unwrap_or_default()),
+                ("The averaged beat", beat),
                 ("Before and after", comparison),
                 ("Other shapes of beat", quality.as_deref().map(heart_plots::other_groups).unwrap_or_default()),
                 ("Where the components are", located),
+                ("Sensors", sensors.into_iter().collect()),
                 ("Reduction", reduction),
                 ("Rejected components", rejected),
             ],
             details,
+            judgement,
+            cursors,
+            empty_room: analysis.empty_room.clone(),
+            date: anonymity.is_none().then(super::now),
+            operator: String::new(),
+            comment: analysis.patient_file.note.clone(),
             quality,
             limits: analysis.limits.clone(),
             anonymiser,
@@ -116,6 +133,7 @@ impl Report {
         let Some(anonymiser) = &self.anonymiser else { return };
         let mut texts: Vec<&mut String> =
             self.facts.iter_mut().map(|(_, value)| value).chain(&mut self.notes).collect();
+        texts.extend(self.judgement.iter_mut().flat_map(|judgement| &mut judgement.reasons));
         texts.extend(self.left_in.iter_mut().flatten());
         for Plot { caption, drawing, .. } in self.sections.iter_mut().flat_map(|(_, plots)| plots) {
             texts.extend(caption);
@@ -251,8 +269,11 @@ pub(super) fn facts(
     let removed = if removed.is_empty() { "nothing".into() } else { removed.join("; ") };
     let overruled =
         output.cleaning.entries.iter().filter(|entry| entry.kind().doubt().is_some() && entry.removes_anything());
-    let interpolated =
-        output.after.channels.iter().filter(|channel| analysis.interpolate_bad && is_interpolable(channel));
+    let interpolated = output
+        .after
+        .channels
+        .iter()
+        .filter(|channel| channel.bad && analysis.interpolated_kinds().contains(&channel.kind));
     let corrections = analysis.corrections.added_s.len() + analysis.corrections.dropped_s.len();
     let is_simulated = loaded.origin.header.as_ref().is_some_and(|header| header.recording.contains("Demix simulated"));
     let rows = [
@@ -262,6 +283,8 @@ pub(super) fn facts(
         ("SHA-256", if let Source::File { sha256, .. } = source { sha256.to_string() } else { String::new() }),
         ("Recorded from", loaded.start.filter(|_| !anonymous).map(|start| start.to_string()).unwrap_or_default()),
         ("Marked bad", bad_channels.chain(bad_spans).collect::<Vec<_>>().join(", ")),
+        ("Bad sensors found", crate::detect::faults::describe_faults(&output.before, &output.cleaning.faults())),
+        ("Empty room", analysis.empty_room.as_ref().map(|room| room.describe()).unwrap_or_default()),
         ("Swapped back", Vec::from_iter(marks.swapped.iter().map(|pair| pair.join(" and "))).join("; ")),
         ("Renamed", Vec::from_iter(marks.renamed.iter().map(|pair| pair.join(" to "))).join("; ")),
         ("Preprocessing", analysis.steps().iter().map(Step::describe).collect::<Vec<_>>().join("; ")),

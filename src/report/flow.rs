@@ -1,7 +1,7 @@
-//! Text that flows down sheets of A4.
+//! Text and plots that flow down sheets of A4.
 
 use super::pdf::{FONT_SIZE, POINTS_PER_MM, text_width};
-use super::{Anchor, Drawing, Ink, Lettering};
+use super::{Anchor, Drawing, Ink, Lettering, Point, Shape};
 
 const PAPER: [f32; 2] = [210.0 * POINTS_PER_MM as f32, 297.0 * POINTS_PER_MM as f32];
 const MARGIN: f32 = 54.0;
@@ -9,8 +9,8 @@ const MARGIN: f32 = 54.0;
 const FOOT: f32 = 740.0;
 pub const WIDTH: f32 = PAPER[0] - 2.0 * MARGIN;
 const LINE: f32 = 1.5 * FONT_SIZE;
-/// Where the second column of a row starts.
-const INDENT: f32 = 130.0;
+/// Of the width, for the first column of a row.
+const NAME_SHARE: f32 = 0.267;
 
 #[derive(Default)]
 pub struct Flow {
@@ -69,18 +69,52 @@ impl Flow {
     }
 
     pub fn row(&mut self, name: &str, text: &str) {
-        let columns = [(name, INDENT - FONT_SIZE), (text, WIDTH - INDENT)];
-        let [names, texts] = columns.map(|(text, width)| wrapped(text, width, Lettering::Plain));
-        for line in 0..names.len().max(texts.len()) {
+        self.cells([(name, NAME_SHARE, Ink::Weak), (text, 1.0 - NAME_SHARE, Ink::Text)], false);
+    }
+
+    /// Texts side by side, each with its share of the width.
+    pub fn cells<'a>(&mut self, cells: impl IntoIterator<Item = (&'a str, f32, Ink)>, is_ruled: bool) {
+        let wrap = |(text, share, ink)| (wrapped(text, share * WIDTH - FONT_SIZE / 2.0, Lettering::Plain), share, ink);
+        let columns: Vec<(Vec<String>, f32, Ink)> = cells.into_iter().map(wrap).collect();
+        for line in 0..columns.iter().map(|(lines, ..)| lines.len()).max().unwrap_or(0) {
             let (sheet, top) = self.take(LINE);
-            for (lines, left, ink) in [(&names, MARGIN, Ink::Weak), (&texts, MARGIN + INDENT, Ink::Text)] {
-                lines
-                    .get(line)
-                    .into_iter()
-                    .for_each(|text| sheet.text([left, top + LINE / 2.0], Anchor::Start, text, ink));
+            let mut left = MARGIN;
+            for (lines, share, ink) in &columns {
+                lines.get(line).inspect(|text| sheet.text([left, top + LINE / 2.0], Anchor::Start, *text, *ink));
+                left += share * WIDTH;
             }
         }
+        if let Some(sheet) = self.sheets.last_mut().filter(|_| is_ruled) {
+            sheet.stroke([[MARGIN, self.y], [MARGIN + WIDTH, self.y]], Ink::Grid, 0.5, 1.0);
+        }
         self.y += LINE / 6.0;
+    }
+
+    /// Side by side, within this height. Their texts keep the size of the sheet's.
+    pub fn drawings<'a>(&mut self, drawings: impl Iterator<Item = &'a Drawing>, scale: f32, height: f32) {
+        let (sheet, top) = self.take(height + LINE / 2.0);
+        let mut left = MARGIN;
+        for drawing in drawings {
+            let place = |point: &mut Point| *point = [left + scale * point[0], top + scale * point[1]];
+            for mut shape in drawing.shapes.iter().cloned() {
+                match &mut shape {
+                    Shape::Line { points, width, .. } => {
+                        points.iter_mut().for_each(place);
+                        *width *= scale;
+                    }
+                    Shape::Text { at, .. } => place(at),
+                    Shape::Dot { at, radius, .. } => {
+                        place(at);
+                        *radius *= scale;
+                    }
+                    Shape::Box { frame, .. } | Shape::Field { frame, .. } => {
+                        [&mut frame.min, &mut frame.max].into_iter().for_each(place)
+                    }
+                }
+                sheet.shapes.push(shape);
+            }
+            left += scale * drawing.size[0];
+        }
     }
 
     /// A line to sign on, below what is signed.

@@ -1,13 +1,14 @@
 //! The plots that tell the heart from the environment: each shape of beat, where each component is, and what was lost.
 
 use super::Plot;
+use super::beat_plots::draw_cursors;
 use super::contents::{WIDTH, plot};
 use super::drawing::{Anchor, Drawing, Frame, Ink, Point};
 use super::map::{Topomap, largest};
 use crate::decomposition::Decomposition;
 use crate::detect::Averaged;
 use crate::labels::ComponentLabel;
-use crate::quality::{Group, Loss, Quality};
+use crate::quality::{Cursors, Group, Loss, Quality};
 
 const LINE: f32 = 14.0;
 const PLACES_PER_ROW: usize = 6;
@@ -30,11 +31,35 @@ pub fn averages(quality: &Quality, averaged: &Averaged, suffix: &str) -> Vec<Plo
     let butterflies = [("before", false), ("after", true)].map(|(version, is_after)| {
         plot(format!("average-{version}{suffix}"), quality.butterfly(averaged, is_after, [WIDTH / 2.0, 210.0]))
     });
-    let maps = averaged.peaks.iter().map(|&(name, column)| {
+    let maps = averaged.peaks.iter().take(2).map(|&(name, column)| {
         let drawing = quality.map_pair(averaged, name, column, [0.4 * WIDTH, 170.0]);
         plot(format!("map-{}{suffix}", name.to_lowercase()), drawing)
     });
     butterflies.into_iter().chain(maps).collect()
+}
+
+/// The usual beat of an MCG on its array, with its intervals, and as a field at each peak.
+pub fn usual_beat(quality: &Quality, cursors: &Cursors) -> Vec<Plot> {
+    let Some(Group { averaged, .. }) = quality.groups.first().filter(|_| !quality.array.sensors.is_empty()) else {
+        return Vec::new();
+    };
+    let size = [WIDTH, 200.0];
+    let mut intervals = plot("intervals", quality.interval_plot(averaged, size));
+    draw_cursors(&mut intervals.drawing, &quality.interval_axes(averaged, size), cursors);
+    intervals.caption = Some(format!("{}. These are measurements, and no diagnosis.", cursors.describe()));
+    let mut peaks = averaged.peaks.clone();
+    peaks.sort_by_key(|&(_, column)| column);
+    let fields = peaks.into_iter().filter(|_| quality.layout.is_some()).map(|(name, column)| {
+        plot(
+            format!("field-{}", name.to_lowercase()),
+            quality.field_plot(averaged, name, column, true, [WIDTH / 3.0, 175.0]),
+        )
+    });
+    [intervals]
+        .into_iter()
+        .chain(fields)
+        .chain([plot("beat-on-array", quality.array_plot(averaged, [WIDTH, 440.0]))])
+        .collect()
 }
 
 pub fn other_groups(quality: &Quality) -> Vec<Plot> {

@@ -1,6 +1,8 @@
-//! The account of one cleaning, as HTML, JSON or SVG, and the plots that it shares with the window.
+//! The account of one cleaning, as HTML, PDF, JSON or SVG, and the plots that it shares with the window.
 
 mod axes;
+mod beat_plots;
+mod blocks;
 mod contents;
 mod drawing;
 mod fit_plots;
@@ -11,7 +13,9 @@ mod html;
 mod map;
 mod pages;
 mod pdf;
+mod printed;
 mod quality_plots;
+pub mod series;
 mod svg;
 
 use std::path::Path;
@@ -20,16 +24,18 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 pub use axes::Axes;
+pub use beat_plots::draw_cursors;
 pub use contents::actions_json;
 pub use drawing::{Anchor, Drawing, Frame, Ink, Lettering, Point, Shape, diverging};
 pub use map::{Topomap, largest};
 pub use pages::Printer;
 
+use crate::cleaning::EmptyRoom;
 use crate::error::invalid;
-use crate::formats::{Holds, extension, save_text};
+use crate::formats::{Holds, extension, save_bytes, save_text};
 use crate::guard::Guard;
 use crate::privacy::Anonymiser;
-use crate::quality::{Figure, Group, Limits, Quality};
+use crate::quality::{Cursors, Figure, Group, Judgement, Limits, Quality, Sensor};
 use crate::{Error, Result, Saved};
 
 const FORMAT: &str = "demix-report";
@@ -47,6 +53,14 @@ pub struct Report {
     /// `None` if it could not be measured; a note says why.
     pub quality: Option<Arc<Quality>>,
     pub limits: Limits,
+    /// Only a heart gets one.
+    pub judgement: Option<Judgement>,
+    pub cursors: Option<Cursors>,
+    empty_room: Option<EmptyRoom>,
+    /// When it was made, unless it is anonymous.
+    date: Option<String>,
+    pub operator: String,
+    pub comment: String,
     anonymiser: Option<Anonymiser>,
 }
 
@@ -73,11 +87,35 @@ pub fn png([width, height]: [usize; 2], colours: &[u8]) -> Result<Vec<u8>> {
 }
 
 impl Report {
-    /// As HTML or JSON, by the extension.
+    /// As HTML, PDF or JSON, by the extension.
     pub fn save(&self, path: &Path, guard: &Guard) -> Result<Saved> {
+        const KIND: &str = "Cleaning report";
         Holds::Report.check_name(path)?;
-        save_text(path, guard, &if extension(path) == "json" { format!("{:#}\n", self.json()) } else { self.html()? })?;
-        Ok(Saved { files: vec![path.into()], warnings: Vec::new() })
+        let (bytes, warning) = match extension(path).as_str() {
+            "json" => (self.json_text()?.into(), None),
+            "pdf" => printed::pdf(KIND, &self.title, &self.blocks())?,
+            _ => (html::page(KIND, &self.title, &self.blocks())?.into(), None),
+        };
+        save_bytes(path, guard, &bytes)?;
+        Ok(Saved { files: vec![path.into()], warnings: Vec::from_iter(warning) })
+    }
+
+    /// With the verdict first.
+    fn json_text(&self) -> Result<String> {
+        #[derive(serde::Serialize)]
+        struct Ordered<'a> {
+            #[serde(flatten)]
+            judgement: Option<&'a Judgement>,
+            #[serde(flatten)]
+            rest: Value,
+        }
+        let ordered = Ordered { judgement: self.judgement.as_ref(), rest: self.json() };
+        Ok(serde_json::to_string_pretty(&ordered).map_err(|_| Error::Internal)? + "\n")
+    }
+
+    pub fn save_averaged_beat(&self, path: &Path, guard: &Guard) -> Result<Saved> {
+        let quality = self.quality.as_ref().ok_or_else(|| invalid!("no beat could be averaged").writing(path))?;
+        quality.save_averaged_beat(path, |name| self.shown(name), guard)
     }
 
     pub fn save_plots(&self, folder: &Path, guard: &Guard) -> Result<Saved> {
@@ -115,6 +153,8 @@ impl Report {
         let mut all = self.details.clone();
         all["format"] = FORMAT.into();
         all["version"] = VERSION.into();
+        all["operator"] = json!(self.operator);
+        all["comment"] = json!(self.comment);
         all["notes"] = json!(self.notes);
         all["quality"] = self.quality_json();
         self.anonymiser.iter().for_each(|anonymiser| anonymiser.json(&mut all));
@@ -136,7 +176,22 @@ impl Report {
         };
         let figures = |figures: &[Figure]| figures.iter().map(entry).collect::<serde_json::Map<_, _>>();
         let group = |Group { name, times_s, figures: own, .. }: &Group| json!({ "name": name, "count": times_s.len(), "beats_s": times_s, "figures": figures(own) });
+        let (noise_unit, factor) = quality.noise_unit();
+        let sensor = |own: &Sensor| {
+            let in_room =
+                self.empty_room.as_ref().and_then(|room| room.sensor(&own.name)).map(|own| own.noise * factor);
+            json!({ "name": own.name, "state": own.state(), "noise": own.noise.map(|noise| noise * factor), "empty_room_noise": in_room })
+        };
+        let interval = |(name, seconds): (&str, Option<f64>)| (name.to_lowercase(), json!(seconds));
         json!({
+            "verdict": self.judgement.as_ref().map(|judgement| judgement.verdict),
+            "reasons": self.judgement.as_ref().map(|judgement| &judgement.reasons),
+            "sensors": Vec::from_iter(quality.array.sensors.iter().map(sensor)),
+            "noise_unit": noise_unit,
+            "cursors_s": self.cursors,
+            "intervals_s": self.cursors.map(|own| serde_json::Map::from_iter(own.intervals_s().map(interval))),
+            "r_angle_degrees": quality.angle_degrees("R"),
+            "t_angle_degrees": quality.angle_degrees("T"),
             "figures": figures(&quality.figures),
             "beat_groups": quality.groups.iter().map(group).collect::<Vec<_>>(),
             format!("{}s_s", quality.event_name()): quality.events_s,

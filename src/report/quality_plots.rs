@@ -82,7 +82,10 @@ impl Quality {
         drawing.text([size[0] / 2.0, LINE / 2.0], Anchor::Middle, self.per_sensor_title(), Ink::Text);
         let side = (size[0] - 4.0).min(size[1] - 3.0 * LINE).max(8.0);
         let room = Frame { min: [(size[0] - side) / 2.0, LINE], max: [(size[0] + side) / 2.0, LINE + side] };
-        Topomap::new(layout, values, strongest).draw(&mut drawing, room, layout);
+        // Noise that is alike in all sensors is the best result, and gets no colour.
+        let usual = if self.groups.is_empty() { 0.0 } else { crate::stats::quantile(values.iter().copied(), 0.5) };
+        let excess = Vec::from_iter(values.iter().map(|value| (value - usual).max(0.0)));
+        Topomap::new(layout, &excess, (strongest - usual).max(3.0 * usual)).draw(&mut drawing, room, layout);
         let lines = match values.iter().position(|&value| value == strongest) {
             Some(worst) => [
                 format!("Up to {}", self.unit.format(strongest, 2)),

@@ -4,4 +4,4 @@ mod selection;
 pub mod training;
 pub mod usable;
 
-pub use selection::{Selection, select};
+pub use selection::{Selection, select, select_with_faults};

@@ -1,6 +1,7 @@
 //! Which channels a fit uses. All others pass through unchanged, and are named.
 
 use crate::detect::electrodes::unplugged;
+use crate::detect::faults::{Faults, find_faults};
 use crate::error::ensure;
 use crate::recording::{Summary, summarise};
 use crate::{ChannelKind, Modality, Progress, Recording, Result, words};
@@ -25,6 +26,17 @@ pub fn select(
     notes: &mut Vec<String>,
     progress: &Progress,
 ) -> Result<Selection> {
+    select_with_faults(recording, modality, labels, notes, progress).map(|(selection, _)| selection)
+}
+
+/// With the sensors of an MCG that are left out for a fault.
+pub fn select_with_faults(
+    recording: &Recording,
+    modality: Modality,
+    labels: Option<&[String]>,
+    notes: &mut Vec<String>,
+    progress: &Progress,
+) -> Result<(Selection, Faults)> {
     let wanted = match labels {
         Some(labels) => named(recording, labels)?,
         None => by_kind(recording, modality),
@@ -38,6 +50,9 @@ pub fn select(
         Vec::from_iter(candidates.iter().zip(&summaries).filter(|(_, own)| !own.is_flat()).map(|(index, _)| *index));
     judged.retain(|&index| labels.is_none() && !recording.channels[index].bad);
     let unplugged = unplugged(recording, &judged);
+    let is_array = modality == Modality::Mcg && labels.is_none();
+    let faults = if is_array { find_faults(recording, &candidates) } else { Faults::new() };
+    let fault_of = |index: usize| faults.iter().find(|(own, _)| *own == index).map(|(_, fault)| fault.name());
 
     let mut selection = Selection { fitted: Vec::new(), summaries: Vec::new() };
     let mut left_out: Vec<(&str, Vec<usize>)> = Vec::new();
@@ -50,6 +65,7 @@ pub fn select(
                 "too many missing samples"
             }
             Some(summary) if summary.is_flat() => "flat",
+            Some(_) if let Some(fault) = fault_of(index) => fault,
             Some(_) if spare.contains(&index) => "unlike the named channels",
             Some(_) if unplugged.contains(&index) => "seems not to be connected to the head",
             // The fit holds its copy in f32.
@@ -82,7 +98,7 @@ pub fn select(
     );
     notes
         .extend((!reasons.is_empty()).then(|| format!("Left out of the fit and passed through unchanged: {reasons}.")));
-    Ok(selection)
+    Ok((selection, faults))
 }
 
 fn named(recording: &Recording, labels: &[String]) -> Result<Vec<usize>> {

@@ -9,6 +9,7 @@ mod emd;
 mod formats;
 mod guard;
 mod installation;
+mod laboratory;
 mod layers;
 mod nonlinear;
 mod pdf_text;

@@ -29,7 +29,7 @@ fn a_report_stands_alone_keeps_names_as_text_and_has_the_figures_of_the_json() {
     assert!(again["quality"] == printed["quality"]);
     assert!(again["rejected"][0]["label"] == "eye");
     assert!(!text.contains("in.csv"));
-    assert!(scratch.run("clean in.csv -o x.edf --reject 1 --report x.pdf").err.contains(".html or .json"));
+    assert!(scratch.run("clean in.csv -o x.edf --reject 1 --report x.doc").err.contains(".html, .pdf or .json"));
     assert!(!scratch.path("x.edf").exists());
     assert!(scratch.run("clean in.csv -o x.edf --reject 1 --refine").err.contains("MCG or an ECG"));
 }

@@ -4,8 +4,9 @@ use super::limits::Limits;
 use super::search::{Doubt, Search};
 use super::split::Split;
 use super::subspace::Subspace;
-use super::{Sensors, Source, Sources};
+use super::{EmptyRoom, Sensors, Source, Sources};
 use crate::cleaning::{Average, Event, Group, Kind};
+use crate::detect::faults::Fault;
 use crate::detect::machines::Disturbance;
 use crate::detect::sources::{ChestModel, NoPlaces, is_reference};
 use crate::dsp::series::peak_size;
@@ -20,29 +21,39 @@ const SHOWN_S: f64 = 2.0;
 pub fn find(
     recording: &Recording,
     sensors: &Sensors,
+    empty_room: Option<&EmptyRoom>,
     notes: &mut Vec<String>,
     progress: &Progress,
 ) -> Result<(Sources, Vec<Group>)> {
     progress.begin("Finding distant sources")?;
     let channels = &recording.pick(&sensors.indices);
+    let nothing = || Sources { faults: sensors.faults.clone(), ..Sources::default() };
     let (subspace, chest) =
         rayon::join(|| Subspace::new(channels, &sensors.segments, progress), || ChestModel::new(channels));
     let Some(subspace) = subspace? else {
         notes.push("Nothing stands above the sensors' own noise.".into());
-        return Ok(Default::default());
+        return Ok((nothing(), Vec::new()));
     };
     let sample = subspace.sample(channels, &sensors.segments, progress)?;
-    let search = Search { channels, subspace: &subspace, sample: &sample, progress };
+    let room = empty_room.map(|room| room.span_in(channels, &subspace.noise_sizes)).transpose()?;
+    let search = Search { channels, subspace: &subspace, sample: &sample, room: room.as_ref(), progress };
     let (mut split, chest) = split_by_place_if_possible(&search, chest, notes)?;
     let chest = chest.as_ref();
+    let is_first_try = sensors.faults.iter().all(|(_, fault)| *fault != Fault::Reversed);
+    let reversed = chest.filter(|_| is_first_try).map(|chest| search.reversed(&split, chest)).unwrap_or_default();
+    if !reversed.is_empty() {
+        return find(recording, &sensors.without_reversed(&reversed), empty_room, notes, progress);
+    }
+    let mut groups_of_beats = Vec::new();
     let mut doubts = chest.map(|chest| search.unclear(&split, chest)).unwrap_or_default();
     if !split.interference.is_empty() {
         search.separate_interference(&mut split)?;
-        doubts.extend(search.return_heart(&mut split, chest));
+        groups_of_beats = search.beat_groups(&split, chest);
+        doubts.extend(search.return_heart(&mut split, &groups_of_beats, chest));
     }
     let listed: Vec<usize> = split.interference.iter().copied().chain(doubts.iter().map(|own| own.source)).collect();
     if listed.is_empty() {
-        return Ok(Default::default());
+        return Ok((nothing(), Vec::new()));
     }
 
     let len = channels[0].len();
@@ -52,16 +63,20 @@ pub fn find(
         changed: (0..channels.len()).filter(|&place| !is_reference(&channels[place])).collect(),
         means: subspace.means.iter().copied().collect(),
         precision: if total(&sensors.segments) < len { to_rows(&subspace.precision) } else { Vec::new() },
-        sources: Vec::new(),
+        ..nothing()
     };
     let mixes = split.filters.select_rows(&listed);
-    let filters = subspace.channel_filters(&mixes, chest);
+    let mut filters = subspace.channel_filters(&mixes, chest);
+    search.spare_weak_waves(&split, &groups_of_beats, &mut filters)?;
     let levels = &filters * &subspace.means;
     let mut groups = Vec::new();
     for (row, values) in sample.mixed(&mixes).iter().enumerate() {
         let (kind, evidence) = match doubts.iter().find(|doubt| doubt.source == listed[row]) {
             Some(Doubt { kind, evidence, .. }) => (*kind, evidence.as_str()),
-            None => (kind_of(Disturbance::of(&sample.signal(values))), evidence_for_removal(chest.is_some())),
+            None => (
+                kind_of(Disturbance::of(&sample.signal(values))),
+                evidence_for_removal(chest.is_some(), room.is_some()),
+            ),
         };
         let source = Source {
             kind,
@@ -95,11 +110,13 @@ fn split_by_place_if_possible(
             if search.finds_heart_in_chest(&split, &chest) {
                 return Ok((split, Some(chest)));
             }
-            "the positions do not put a heart in the chest; check their names, unit and directions".into()
+            "the positions do not put a heart in the chest; if there is one, check their names, unit and directions"
+                .into()
         }
         Err(reason) => describe_no_places(reason, search.channels),
     };
-    notes.push(format!("Only what is certainly no heart is removed, and other noise stays, because {reason}."));
+    let also = if search.room.is_some() { "the empty room shows or " } else { "" };
+    notes.push(format!("Only what {also}is certainly no heart is removed, and other noise stays, because {reason}."));
     Ok((search.split(None)?, None))
 }
 
@@ -122,10 +139,12 @@ fn kind_of(disturbance: Disturbance) -> Kind {
     }
 }
 
-fn evidence_for_removal(has_places: bool) -> &'static str {
-    match has_places {
-        true => "No source in the chest fits its field, and it shows no QRS complex.",
-        false => "The reference sensors see it, or only a machine could make it. It shows no QRS complex.",
+fn evidence_for_removal(has_places: bool, has_empty_room: bool) -> &'static str {
+    match (has_places, has_empty_room) {
+        (true, false) => "No source in the chest fits its field, and it shows no QRS complex.",
+        (true, true) => "The empty room has its field, or no source in the chest fits it. It shows no QRS complex.",
+        (false, true) => "The empty room has its field, or only a machine could make it. It shows no QRS complex.",
+        (false, false) => "The reference sensors see it, or only a machine could make it. It shows no QRS complex.",
     }
 }
 

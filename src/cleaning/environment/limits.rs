@@ -13,13 +13,19 @@ impl Limits {
     /// With fewer, no direction can be trusted to hold noise alone.
     pub const MIN_SENSORS: usize = 14;
     /// How much more a weak source in the chest counts than the sensor noise that protecting it lets through.
-    pub const CHEST_PROTECTION: f64 = 3.0;
+    pub const CHEST_PROTECTION: f64 = 1.0;
     /// Channel means with a larger share outside the sources' subspace are the sensors' own offsets.
     pub const MAX_OFFSET_SHARE: f64 = 0.1;
     /// In standard deviations. A larger level of a source is taken for the sensors' offset, and stays.
     pub const MAX_LEVEL: f64 = 0.5;
+    /// In times the sensors' noise. A weaker source in the chest cannot show which sensors are reversed.
+    pub const MIN_SIZE_FOR_SIGNS: f64 = 3.0;
 
     // Which of them go.
+    /// A map is the empty room's if what lies outside that room's maps has less than this power in units of the
+    /// sensors' noise, or less than this share of its own.
+    pub const MAX_OUTSIDE_POWER: f64 = 0.25;
+    pub const MAX_OUTSIDE_SHARE: f64 = 2e-3;
     /// Its size in the reference sensors over that in the array. A heart is far weaker there.
     pub const MIN_REFERENCE_GAIN: f64 = 0.5;
     /// Where sources outnumber sensors, what is not the machine's in a signal may be this share of the other sources.

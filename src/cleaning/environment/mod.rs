@@ -3,11 +3,13 @@
 //! It follows the idea of dual signal subspace projection (Sekihara and others, 2016), and needs no regular beat:
 //!
 //! 1. [`Subspace`]: the directions that stand above the sensors' own noise.
-//! 2. [`search`]: which of them are the environment's, by place, by reference sensors, or by a certain signature.
+//! 2. [`search`]: which of them are the environment's, by an [`EmptyRoom`], by place, by reference sensors, or by a certain signature.
 //! 3. [`refine`]: the heart and the environment correlate by chance, which is undone where each of them is quiet.
+//! 4. [`weak_waves`]: the filters are made blind to waves that show only in the averaged beat.
 //!
 //! Whatever is in doubt is listed, and stays in the recording unless the user removes it.
 
+mod empty_room;
 mod find;
 mod limits;
 mod refine;
@@ -18,12 +20,15 @@ mod subspace;
 mod subtract;
 #[cfg(test)]
 mod tests;
+mod weak_waves;
 
 use serde::{Deserialize, Serialize};
 
 use super::Kind;
 use super::findings::{Found, Model, Subtraction};
+use crate::detect::faults::{Faults, describe_faults};
 use crate::{Progress, Recording, Result};
+pub use empty_room::EmptyRoom;
 pub use sensors::Sensors;
 pub use subspace::Moments;
 
@@ -39,6 +44,8 @@ pub struct Sources {
     /// The inverse of their covariance, to fill in missing samples. It is empty if none can be missing.
     precision: Vec<Vec<f64>>,
     sources: Vec<Source>,
+    #[serde(default)]
+    faults: Faults,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -52,15 +59,19 @@ struct Source {
 }
 
 impl Sources {
-    pub fn find(recording: &Recording, progress: &Progress) -> Result<Found<Self>> {
+    pub fn find(recording: &Recording, empty_room: Option<&EmptyRoom>, progress: &Progress) -> Result<Found<Self>> {
         let mut notes = Vec::new();
         let (model, groups) = match Sensors::of(recording, progress)? {
-            Ok(sensors) => find::find(recording, &sensors, &mut notes, progress)?,
+            Ok(sensors) => find::find(recording, &sensors, empty_room, &mut notes, progress)?,
             Err(reason) => {
                 notes.push(format!("No distant source is removed: {reason}."));
                 Default::default()
             }
         };
+        if !model.faults.is_empty() {
+            let faults = describe_faults(recording, &model.faults);
+            notes.push(format!("Bad sensors are left out, marked bad and not cleaned: {faults}."));
+        }
         Ok(Found { groups, subtraction: model.clone().restore(recording, progress)?, model, notes })
     }
 }

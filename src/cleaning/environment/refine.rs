@@ -57,7 +57,7 @@ pub fn refine(split: &mut Split, sample: &Sample, model: Option<&ChestModel>, pr
         progress.advance(round, ROUNDS)?;
         split.make_principal(&interference);
         split.make_principal(&kept);
-        let quiet = where_heart_is_quiet(split, sample);
+        let quiet = where_heart_is_quiet(split, sample, model);
         Regression { targets: &kept, regressors: &interference, location: Location::Distant }
             .apply(split, &quiet, sample, model);
         Regression { targets: &interference, regressors: &kept, location: Location::Chest }
@@ -67,9 +67,9 @@ pub fn refine(split: &mut Split, sample: &Sample, model: Option<&ChestModel>, pr
     Ok(())
 }
 
-fn where_heart_is_quiet(split: &Split, sample: &Sample) -> Spectra {
+fn where_heart_is_quiet(split: &Split, sample: &Sample, model: Option<&ChestModel>) -> Spectra {
     let segments = &sample.signals.segments;
-    let heart = split.sized_signals(&split.kept, sample);
+    let heart = split.near_signals(model, sample);
     let signals = Signals { data: &heart, segments, rate_hz: sample.rate_hz };
     let templates = BeatTemplates::new(&find_beat_groups(signals), segments, sample.rate_hz);
 

@@ -5,17 +5,17 @@
 
 use nalgebra::DMatrix;
 
+use super::empty_room::RoomSpan;
 use super::limits::Limits;
 use super::refine::refine;
 use super::split::Split;
 use super::subspace::{Sample, Subspace};
 use crate::cleaning::Kind;
-use crate::detect::beats::{BeatGroup, find_beat_groups, qrs_complexes, sharp_peaks};
+use crate::detect::beats::{BeatGroup, are_strokes, find_beat_groups, sharp_peaks, shows_heartbeat};
 use crate::detect::machines::find_machines;
 use crate::detect::sources::{ChestModel, Location, is_reference};
 use crate::detect::{Signal, Signals};
 use crate::recording::Channel;
-use crate::rows::Rows;
 use crate::separation::{Lags, Training, sobi_rotation};
 use crate::stats::{energy, ratio};
 use crate::{Progress, Result};
@@ -36,6 +36,7 @@ pub struct Search<'a> {
     pub channels: &'a [Channel],
     pub subspace: &'a Subspace,
     pub sample: &'a Sample,
+    pub room: Option<&'a RoomSpan>,
     pub progress: &'a Progress,
 }
 
@@ -72,6 +73,11 @@ impl Search<'_> {
                 found.contains(&source) && split.size(source) >= Limits::MIN_TRUSTED_SIZE * largest
             });
         };
+        if let Some(room) = self.room.filter(|_| known == 0) {
+            split.diagonalise(&split.kept.clone(), |patterns| room.outside_form(patterns));
+            let within = room.holding(&split.patterns);
+            split.take(|_, source| within.contains(&source));
+        }
         if let Some(model) = model {
             split.diagonalise(&split.kept.clone(), |patterns| model.roughness_form(patterns));
             split.take(|split, source| model.is_rough(&split.pattern(source), 0));
@@ -140,7 +146,7 @@ impl Search<'_> {
     }
 
     /// Turns some uncorrelated sources into those that SOBI finds among them.
-    fn separate(&self, split: &mut Split, sources: &[usize]) -> Result<()> {
+    pub fn separate(&self, split: &mut Split, sources: &[usize]) -> Result<()> {
         if sources.len() < 2 {
             return Ok(());
         }
@@ -174,15 +180,13 @@ impl Search<'_> {
             .collect();
         let has_qrs = |sources: &[usize]| {
             let rows = self.sample.mixed(&split.filters.select_rows(sources));
-            rows.iter().any(|row| qrs_complexes(&self.sample.signal(row)).is_some())
+            rows.iter().any(|row| shows_heartbeat(&self.sample.signal(row)))
         };
         !near.is_empty() && (has_qrs(&near) || !has_qrs(&split.interference))
     }
 
     /// The last guard: keeps whatever has turned out to be near or to beat with the heart, and says what that was.
-    pub fn return_heart(&self, split: &mut Split, model: Option<&ChestModel>) -> Vec<Doubt> {
-        let heart = split.sized_signals(&split.kept, self.sample);
-        let groups = self.beat_groups(&heart);
+    pub fn return_heart(&self, split: &mut Split, groups: &[BeatGroup], model: Option<&ChestModel>) -> Vec<Doubt> {
         let kept_power: f64 = split.kept.iter().map(|&source| split.size(source).powi(2)).sum();
         let mut doubts = Vec::new();
         for source in std::mem::take(&mut split.interference) {
@@ -195,7 +199,7 @@ impl Search<'_> {
                     kind: Kind::SourceInChest,
                     evidence: format!("It lies {}.", place.describe()),
                 });
-            } else if beat_power(&signal, &groups) * split.size(source).powi(2) > Limits::MIN_BEAT_POWER * kept_power {
+            } else if beat_power(&signal, groups) * split.size(source).powi(2) > Limits::MIN_BEAT_POWER * kept_power {
                 let evidence = "It seems to lie outside the chest, but it shows a QRS complex.".into();
                 doubts.push(Doubt { source, kind: Kind::SourceWithBeats, evidence });
             } else {
@@ -205,12 +209,26 @@ impl Search<'_> {
         doubts
     }
 
-    fn beat_groups(&self, heart: &Rows<f32>) -> Vec<BeatGroup> {
-        if heart.count() == 0 {
+    pub fn beat_groups(&self, split: &Split, model: Option<&ChestModel>) -> Vec<BeatGroup> {
+        if split.kept.is_empty() {
             return Vec::new();
         }
-        let signals = Signals { data: heart, segments: &self.sample.signals.segments, rate_hz: self.sample.rate_hz };
-        find_beat_groups(signals)
+        let near = split.near_signals(model, self.sample);
+        let signals = Signals { data: &near, segments: &self.sample.signals.segments, rate_hz: self.sample.rate_hz };
+        let groups = find_beat_groups(signals);
+        if groups.first().is_some_and(|usual| are_strokes(signals, &usual.marks)) { Vec::new() } else { groups }
+    }
+
+    /// The places of the sensors that are wired backwards.
+    pub fn reversed(&self, split: &Split, model: &ChestModel) -> Vec<usize> {
+        let is_clear = |&source: &usize| {
+            split.size(source) >= Limits::MIN_SIZE_FOR_SIGNS
+                && model.locate(&split.pattern(source)) != Location::Distant
+        };
+        let near = Vec::from_iter(split.kept.iter().copied().filter(is_clear));
+        let mut found = model.reversed(&split.patterns.select_columns(&near));
+        found.retain(|&place| !self.channels[place].is_trusted);
+        found
     }
 }
 

@@ -3,24 +3,28 @@
 use std::ops::Range;
 
 use super::limits::Limits;
+use crate::detect::faults::{Fault, Faults};
 use crate::detect::sources::is_reference;
 use crate::recording::summarise;
-use crate::sampling::{Selection, select, usable};
+use crate::sampling::{Selection, select_with_faults, usable};
 use crate::{Error, Modality, Progress, Recording, Result, words};
 
 /// The magnetic sensors that can be used, with the reference sensors last, and the times at which all can.
 pub struct Sensors {
     pub indices: Vec<usize>,
     pub segments: Vec<Range<usize>>,
+    /// Those that are left out for a fault.
+    pub faults: Faults,
 }
 
 impl Sensors {
     /// The error is why they are too few.
     pub fn of(recording: &Recording, progress: &Progress) -> Result<Result<Self, String>> {
-        let mut selection = match select(recording, Modality::Mcg, None, &mut Vec::new(), progress) {
-            Err(Error::NotEnoughData(_)) => return Ok(Err("it takes at least 2 usable sensors".into())),
-            other => other?,
-        };
+        let (mut selection, faults) =
+            match select_with_faults(recording, Modality::Mcg, None, &mut Vec::new(), progress) {
+                Err(Error::NotEnoughData(_)) => return Ok(Err("it takes at least 2 usable sensors".into())),
+                other => other?,
+            };
         let rate_hz = recording.channels[selection.fitted[0]].rate_hz;
         let is_wanted = |&index: &usize| {
             let channel = &recording.channels[index];
@@ -40,6 +44,16 @@ impl Sensors {
             return Ok(Err(format!("it takes {} of usable data", words::duration(Limits::MIN_DURATION_S))));
         }
         let Selection { fitted: indices, .. } = selection;
-        Ok(Ok(Self { indices, segments }))
+        Ok(Ok(Self { indices, segments, faults }))
+    }
+
+    /// Without those at these places among the indices.
+    pub fn without_reversed(&self, places: &[usize]) -> Self {
+        let reversed = Vec::from_iter(places.iter().map(|&place| self.indices[place]));
+        let mut faults = self.faults.clone();
+        faults.extend(reversed.iter().map(|&index| (index, Fault::Reversed)));
+        faults.sort_by_key(|&(index, _)| index);
+        let indices = self.indices.iter().copied().filter(|index| !reversed.contains(index)).collect();
+        Self { indices, segments: self.segments.clone(), faults }
     }
 }

@@ -3,6 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::subspace::{Sample, Subspace};
+use crate::detect::sources::ChestModel;
 use crate::linalg::symmetric_eigen;
 use crate::rows::Rows;
 
@@ -81,6 +82,15 @@ impl Split {
     pub fn sized_signals(&self, sources: &[usize], sample: &Sample) -> Rows<f32> {
         let filters = self.filters.select_rows(sources);
         sample.mixed(&filters.map_with_location(|row, _, x| x * self.size(sources[row])))
+    }
+
+    /// The signals in which beats are sought: with a model, those mixtures of the kept sources whose field is a near one.
+    pub fn near_signals(&self, model: Option<&ChestModel>, sample: &Sample) -> Rows<f32> {
+        let Some(model) = model.filter(|_| !self.kept.is_empty()) else {
+            return self.sized_signals(&self.kept, sample);
+        };
+        let mixes = model.near_mixes(&self.patterns.select_columns(&self.kept));
+        sample.mixed(&(mixes * self.filters.select_rows(&self.kept)))
     }
 
     /// Moves some of the kept sources to the environment.

@@ -64,13 +64,8 @@ impl Moments {
         Ok(Self { covariance: products - &shift * shift.transpose(), means: origin + shift })
     }
 
-    /// The inverse of the covariance. Row `k` over its own entry leaves what the others cannot predict of channel `k`.
     pub fn precision(&self) -> Option<DMatrix<f64>> {
-        let sizes = self.covariance.diagonal().map(|variance| variance.max(f64::MIN_POSITIVE).sqrt());
-        let unscale = |row: usize, column: usize, x: f64| x / sizes[row] / sizes[column];
-        let ridge = DMatrix::identity(sizes.len(), sizes.len()) * 1e-11;
-        let inverse = (self.covariance.map_with_location(unscale) + ridge).cholesky()?.inverse();
-        Some(inverse.map_with_location(unscale))
+        crate::linalg::precision(&self.covariance)
     }
 }
 
@@ -78,6 +73,8 @@ impl Moments {
 pub struct Sample {
     /// Each has about unit variance.
     pub signals: Training,
+    /// Where they lie in the recording.
+    pub pieces: Vec<Range<usize>>,
     /// Signals of nothing but sensor noise, of unit variance, from which its spectrum is known.
     noise: Rows<f32>,
     /// The variance of that noise in each of `signals`.
@@ -153,13 +150,13 @@ impl Subspace {
     }
 
     /// As columns: the channels' weights in its signals.
-    fn filters(&self) -> DMatrix<f64> {
+    pub fn filters(&self) -> DMatrix<f64> {
         let axes = self.axes.columns(0, self.len());
         axes.map_with_location(|row, k, x| x / self.noise_sizes[row] / self.powers[k].sqrt())
     }
 
     /// The same for the directions of noise alone.
-    fn noise_filters(&self) -> DMatrix<f64> {
+    pub fn noise_filters(&self) -> DMatrix<f64> {
         self.axes.columns_range(self.len()..).map_with_location(|row, _, x| x / self.noise_sizes[row])
     }
 
@@ -196,7 +193,6 @@ impl Subspace {
         progress: &Progress,
     ) -> Result<Sample> {
         let rate_hz = channels[0].rate_hz;
-        let pieces = sample_in_pieces(segments, (PIECE_S * rate_hz) as usize, MAX_SAMPLES);
         let spare = self.noise_filters();
         // Each noise signal mixes many directions, since the weakest alone would understate it.
         let noise_count = spare.ncols().min(NOISE_SIGNALS);
@@ -205,24 +201,35 @@ impl Subspace {
             let mixed = spare.select_columns(&(signal..spare.ncols()).step_by(noise_count).collect::<Vec<_>>());
             filters.set_column(self.len() + signal, &(mixed.column_sum() / (mixed.ncols() as f64).sqrt()));
         }
-        let weights = Weights::new(&filters.transpose());
-
-        let places = end_to_end(&pieces);
-        let mut data = Rows::<f32>::zeros(self.len(), total(&pieces));
-        let mut noise = Rows::<f32>::zeros(noise_count, total(&pieces));
-        for (piece, place) in pieces.iter().zip(&places) {
-            progress.check()?;
-            let waveforms = assemble(filters.ncols(), piece.len(), block_len(channels.len()), |range| {
-                weights.times(read_block(channels, piece.start + range.start..piece.start + range.end).view())
-            });
-            for (to, from) in data.iter_mut().chain(noise.iter_mut()).zip(waveforms.iter()) {
-                let mean = from.iter().sum::<f64>() / from.len() as f64;
-                to[place.clone()].iter_mut().zip(from).for_each(|(to, x)| *to = (x - mean) as f32);
-            }
-        }
+        let pieces = sample_in_pieces(segments, (PIECE_S * rate_hz) as usize, MAX_SAMPLES);
+        let [data, noise] = read_signals(channels, &pieces, &filters.transpose(), self.len(), progress)?;
         let noise_shares = self.powers.iter().map(|power| power.recip()).collect();
-        Ok(Sample { signals: Training { data, segments: places }, noise, noise_shares, rate_hz })
+        Ok(Sample { signals: Training { data, segments: end_to_end(&pieces) }, pieces, noise, noise_shares, rate_hz })
     }
+}
+
+/// The signals that the rows of `filters` make of the channels, each piece without its mean: the first `count`, and
+/// the rest.
+pub fn read_signals(
+    channels: &[Channel],
+    pieces: &[Range<usize>],
+    filters: &DMatrix<f64>,
+    count: usize,
+    progress: &Progress,
+) -> Result<[Rows<f32>; 2]> {
+    let weights = Weights::new(filters);
+    let [mut first, mut rest] = [count, filters.nrows() - count].map(|count| Rows::zeros(count, total(pieces)));
+    for (piece, place) in pieces.iter().zip(end_to_end(pieces)) {
+        progress.check()?;
+        let waveforms = assemble(filters.nrows(), piece.len(), block_len(channels.len()), |range| {
+            weights.times(read_block(channels, piece.start + range.start..piece.start + range.end).view())
+        });
+        for (to, from) in first.iter_mut().chain(rest.iter_mut()).zip(waveforms.iter()) {
+            let mean = from.iter().sum::<f64>() / from.len() as f64;
+            to[place.clone()].iter_mut().zip(from).for_each(|(to, x)| *to = (x - mean) as f32);
+        }
+    }
+    Ok([first, rest])
 }
 
 /// What the other channels cannot predict of each. None counts as quieter than is usual for its unit, since an

@@ -5,6 +5,7 @@ use nalgebra::{DMatrix, DVector};
 use super::Sources;
 use crate::cleaning::findings::{Removed, Subtraction, suits};
 use crate::cleaning::{Entry, Kind};
+use crate::detect::faults::Fault;
 use crate::dsp::Mixture;
 use crate::linalg::Weights;
 use crate::recording::{Channel, computed, read_block};
@@ -28,6 +29,7 @@ impl Signals {
         let weights = || model.sources.iter().flat_map(|source| [&source.filter, &source.pattern]);
         suits(
             model.channels.iter().all(is_there)
+                && model.faults.iter().all(|&(index, _)| index < recording.channels.len())
                 && model.changed.iter().all(|&place| place < count)
                 && [0, count].contains(&model.precision.len())
                 && weights().chain(&model.precision).chain([&model.means]).all(|row| row.len() == count),
@@ -57,6 +59,10 @@ impl Signals {
 }
 
 impl Subtraction for Signals {
+    fn faults(&self) -> &[(usize, Fault)] {
+        &self.model.faults
+    }
+
     fn removed(&self, entries: &[Entry]) -> Removed {
         let Sources { channels, changed, sources, .. } = &self.model;
         let goes = |kind: Kind| entries.iter().any(|entry| entry.kind() == kind && entry.removes_anything());

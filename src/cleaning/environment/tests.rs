@@ -2,11 +2,15 @@
 
 use std::sync::LazyLock;
 
-use crate::cleaning::{Cleaner, Cleaning, Kind};
+use crate::cleaning::{Cleaner, Cleaning, EmptyRoom, Kind, difference as removed};
+use crate::detect::faults::Fault;
+use crate::pipeline::stages::{CLEANED, QUALITY};
+use crate::pipeline::{Analysis, Loaded, Pipeline};
+use crate::quality::Overall;
 use crate::recording::{Channel, Segment, Timeline, read_block};
 use crate::simulate::{Rhythm, Scenario};
 use crate::testing::{cleaned_by, gaussian_matrix, largest_difference};
-use crate::{Demo, Modality, Recording, Simulation};
+use crate::{ChannelKind, Demo, Modality, Progress, Recording, Simulation};
 
 const SECONDS: u32 = 24;
 
@@ -178,7 +182,7 @@ fn positions_in_the_wrong_order_are_not_believed() {
 #[test]
 fn reference_sensors_show_the_room_without_positions() {
     let Simulation { recording, truth } = Scenario { has_disturbances: false, ..small() }.simulate(SECONDS, 4);
-    let interference = crate::cleaning::difference(&recording, &truth);
+    let interference = removed(&recording, &truth);
     let noise = gaussian_matrix(12, 24_000, 2);
     // Each hears the environment as one of the sensors does, with noise of its own and a twentieth of the heart.
     let reference = |k: usize| {
@@ -238,4 +242,58 @@ fn too_little_to_go_by_is_said_and_nothing_is_removed() {
         assert!(cleaning.notes()[0].contains(reason), "{:?}", cleaning.notes());
         assert!(reasons(&cleaning).is_empty());
     }
+}
+
+fn steady() -> Simulation {
+    Scenario { has_disturbances: false, ..small() }.simulate(SECONDS, 5)
+}
+
+#[test]
+fn bad_sensors_are_named_left_out_and_rebuilt_from_the_field() {
+    let Simulation { mut recording, truth } = steady();
+    let noise = gaussian_matrix(1, 24_000, 7);
+    let size = |index: &usize| truth.channels[*index].values().into_iter().fold(0.0, f64::max);
+    let strongest = (16..40).max_by(|a, b| size(a).total_cmp(&size(b))).unwrap();
+    let faults = [(3, Fault::Dead), (12, Fault::Noisy), (strongest, Fault::Reversed), (43, Fault::Saturated)];
+    for (index, fault) in faults {
+        let values = recording.channels[index].values();
+        let top = crate::stats::quantile(values.iter().copied(), 0.95);
+        let spoilt = values.iter().zip(&noise).map(|(x, noise)| match fault {
+            Fault::Dead => 5.0 + 0.003 * noise,
+            Fault::Noisy => x + 1.5 * noise,
+            Fault::Reversed => -x,
+            Fault::Saturated => x.min(top),
+        });
+        recording.channels[index] = recording.channels[index].with_samples(spoilt.collect::<Vec<_>>());
+    }
+    let cleaning = cleaned(&recording);
+    assert_eq!(cleaning.faults(), faults);
+    assert_eq!(cleaning.after.channels[12].values(), recording.channels[12].values());
+    let rebuilt = crate::preprocessing::interpolate_bad(cleaning.after, ChannelKind::Mcg).unwrap();
+    assert!(snr_db(&rebuilt, &truth) > 22.0, "{} dB", snr_db(&rebuilt, &truth));
+
+    recording.channels[12].is_trusted = true;
+    assert!(cleaned(&recording).faults().iter().all(|(index, _)| *index != 12));
+}
+
+#[test]
+fn an_empty_room_stands_in_for_positions_and_has_no_heartbeat() {
+    let (Simulation { recording, truth }, progress) = (steady(), &Progress::default());
+    let run = |recording: Recording, empty_room: Option<EmptyRoom>| {
+        let cleaners = Cleaner::all_for(Modality::Mcg).iter().copied().collect();
+        Pipeline::new(Loaded::in_memory(recording), Analysis { cleaners, empty_room, ..Analysis::default() })
+    };
+    // The same room at another time.
+    let room = removed(&recording, &truth);
+    let later =
+        |channel: &Channel| channel.with_samples([&channel.values()[7001..], &channel.values()[..7001]].concat());
+    let room = room.with_channels(room.channels.iter().map(later).collect());
+    let quality = run(room.clone(), None).get(&QUALITY, progress).unwrap();
+    assert!(quality.events_s.is_empty(), "{}", quality.describe_events());
+    assert_eq!(quality.judgement(&Default::default()).unwrap().verdict, Overall::Untested);
+
+    let room = EmptyRoom::of(&room, progress).unwrap();
+    let after = &run(without_positions(&recording), Some(room)).get(&CLEANED, progress).unwrap().after;
+    assert!(snr_db(after, &truth) > 22.0, "{} dB", snr_db(after, &truth));
+    assert!(EmptyRoom::of(&recording, progress).unwrap_err().to_string().contains("holds a heartbeat"));
 }

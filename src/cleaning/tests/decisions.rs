@@ -63,7 +63,7 @@ fn stored_findings_give_the_same_samples_and_are_not_found_anew() {
         for stored in serde_json::from_str::<Vec<crate::cleaning::Stored>>(&text).unwrap() {
             let (cleaner, stored, progress) = (stored.cleaner, Some(&stored), &Progress::default());
             let find = |recording: &Recording| {
-                cleaner.unwrap().run(Search { cleaner, recording, stored, progress }, Modality::Eeg)
+                cleaner.unwrap().run(Search { cleaner, recording, stored, progress }, Modality::Eeg, None)
             };
             proposal = Arc::new(proposal.then(find).unwrap());
         }

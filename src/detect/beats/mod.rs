@@ -3,11 +3,15 @@
 mod field;
 mod groups;
 mod lead;
+mod share;
+mod strokes;
 mod templates;
 
 pub use field::find_beats;
 pub use groups::{BeatGroup, MAX_SHIFT_S, group_beats, shows_shapes};
 pub use lead::{Pulse, QRS_HEIGHT, qrs_complexes, sharp_peaks, sharpest_beats};
+pub use share::HeartShare;
+pub use strokes::{are_strokes, rings_on, shows_heartbeat};
 pub use templates::BeatTemplates;
 
 use super::Signals;

@@ -106,6 +106,11 @@ impl Array {
         self.rows.len()
     }
 
+    /// A sensor's place among the channels that the array was made of.
+    pub fn row(&self, sensor: usize) -> usize {
+        self.rows[sensor].0
+    }
+
     /// The array's part of a pattern, in one unit.
     pub fn field(&self, pattern: &DVector<f64>) -> DVector<f64> {
         DVector::from_iterator(self.len(), self.rows.iter().map(|&(row, factor)| pattern[row] * factor))

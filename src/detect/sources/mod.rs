@@ -10,6 +10,7 @@
 
 mod array;
 mod dipole;
+mod interpolation;
 mod prior;
 #[cfg(test)]
 mod tests;
@@ -20,6 +21,7 @@ use serde::Serialize;
 
 pub use array::{NoPlaces, is_reference};
 pub use dipole::Dipole;
+pub use interpolation::field_weights;
 
 use crate::linalg::symmetric_eigen;
 use crate::recording::Channel;
@@ -39,8 +41,8 @@ const CALIBRATION_ERROR: f64 = 0.03;
 const MIN_USUAL_EVIDENCE: f64 = 4.0;
 /// Evidence below this speaks for a distant source, however smooth its pattern.
 const DISTANT_EVIDENCE: f64 = -10.0;
-/// A pattern is distant if it curves by less than this share of what a usual heart's does. That is so from about 30 cm.
-const MAX_DISTANT_CURVATURE: f64 = 0.06;
+/// A pattern is distant if it curves by less than this share of what a usual heart's does.
+const MAX_DISTANT_CURVATURE: f64 = 0.1;
 /// With a roughness above this, any evidence against the chest is enough.
 const SLIGHT_ROUGHNESS: f64 = 0.004;
 /// A roughness, and the share of a usual heart's evidence below which so rough a pattern is the environment's.
@@ -49,6 +51,8 @@ const ROUGH_PATTERNS: [(f64, f64); 2] = [(0.015, 0.1), (0.08, 0.25)];
 const MAX_CHEST_ROUGHNESS: f64 = 0.08;
 /// The white share that a source in the chest may have when its pattern is estimated again.
 const MAX_CHEST_IMBALANCE: f64 = 0.1;
+/// Turning a reversed sensor round takes out of a heart's roughness this many times what a usual sensor adds.
+const MIN_REVERSAL_GAIN: f64 = 12.0;
 
 /// Where a source is.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -176,6 +180,29 @@ impl ChestModel {
         near
     }
 
+    /// The channels, as rows of `patterns`, in which these sources in the chest have the opposite of the field that
+    /// the other sensors predict.
+    pub fn reversed(&self, patterns: &DMatrix<f64>) -> Vec<usize> {
+        let mut fields = self.array.fields(patterns);
+        let mut found = Vec::new();
+        while found.len() < fields.nrows() / 8 {
+            let rough = &self.outside * &fields;
+            let shared = |k: usize| fields.row(k).dot(&rough.row(k));
+            let own = |k: usize| fields.row(k).norm_squared() * self.outside[(k, k)];
+            let gains = DVector::from_fn(fields.nrows(), |k, _| 4.0 * (shared(k) - own(k)));
+            let (worst, gain) = gains.argmax();
+            let per_sensor = (rough.norm_squared() - gain) / self.outside.trace();
+            // A reversed sensor misses the prediction by twice its reading.
+            let misses_by = ratio(shared(worst), own(worst));
+            if gain <= MIN_REVERSAL_GAIN * per_sensor || !(1.4..2.6).contains(&misses_by) {
+                break;
+            }
+            fields.row_mut(worst).neg_mut();
+            found.push(self.array.row(worst));
+        }
+        found
+    }
+
     /// For the columns of `patterns`: a quadratic form that is large for mixtures outside the chest's span.
     pub fn roughness_form(&self, patterns: &DMatrix<f64>) -> DMatrix<f64> {
         let fields = self.array.fields(patterns);
@@ -187,6 +214,14 @@ impl ChestModel {
         let fields = self.array.fields(patterns);
         let curved = self.interference.unexplained_form(&fields);
         10.0 * self.roughness_form(patterns) - curved + 0.03 * fields.transpose() * fields
+    }
+
+    /// As rows: the mixtures of uncorrelated sources with these `patterns` that are smooth and bend as a near source's
+    /// field does. Each is as large as that bend, and the largest comes first. There is at least one.
+    pub fn near_mixes(&self, patterns: &DMatrix<f64>) -> DMatrix<f64> {
+        let (bends, mixes) = symmetric_eigen(-self.distant_form(patterns));
+        let count = bends.iter().take_while(|&&bend| bend > 0.0).count().max(1);
+        DMatrix::from_fn(count, patterns.ncols(), |row, k| mixes[(k, row)] * bends[row].max(0.0).sqrt())
     }
 
     /// The same for the power that sources at the usual depth put through each column of `filters`.

@@ -22,6 +22,8 @@ const ROOM_DIRECTIONS: usize = 50;
 const IMBALANCE_EXPONENTS: std::ops::RangeInclusive<i32> = -12..=6;
 /// Axes with less variance than this add next to nothing to a field.
 const FAINT_VARIANCE: f64 = 0.01;
+/// One field may still be made of such axes, as when a gradiometer cancels its uniform part. These it cannot be made of.
+const ABSENT_VARIANCE: f64 = 0.001;
 
 #[derive(Debug)]
 pub struct Prior {
@@ -138,7 +140,8 @@ impl Prior {
     }
 
     pub fn explained_share(&self, field: &DVector<f64>) -> f64 {
-        let unexplained = self.unexplained_form(&DMatrix::from_columns(std::slice::from_ref(field)))[0];
+        let field_alone = DMatrix::from_columns(std::slice::from_ref(field));
+        let unexplained = self.form(&field_alone, |variance| ABSENT_VARIANCE / (variance + ABSENT_VARIANCE))[0];
         1.0 - ratio(unexplained, field.norm_squared())
     }
 

@@ -1,18 +1,18 @@
-//! Setting up a batch, and its summary.
+//! Setting up a batch.
 
-use eframe::egui::{Grid, Label, RichText, ScrollArea, Ui};
+use eframe::egui::Ui;
 
 use super::anonymity::AnonymityForm;
 use super::{PathField, confirm};
-use crate::batch::{Batch, Row};
+use crate::batch::Batch;
 use crate::formats::Format;
 use crate::guard::Guard;
 use crate::gui::command::{Command, Commands, Pick};
 use crate::gui::session::Work;
 use crate::gui::theme::palette;
 use crate::gui::widgets::{hint, sentence};
-use crate::pipeline::{Analysis, Plan, Reject, SavedAnalysis, Source};
-use crate::{Progress, ReadOptions, Rejection, Result, Saved, words};
+use crate::pipeline::{Analysis, Plan, Reject, SavedAnalysis};
+use crate::{Progress, Rejection, Result, words};
 
 /// What a batch removes from each recording.
 #[derive(Clone, Copy, PartialEq, Eq, Default)]
@@ -73,6 +73,9 @@ impl BatchForm {
                     .steps()
                     .iter()
                     .map(crate::Step::describe)
+                    .chain((!analysis.positions.is_empty()).then(|| "the positions".into()))
+                    .chain(analysis.empty_room.as_ref().map(|_| "the empty room".into()))
+                    .chain(analysis.marks.bad_channels.iter().map(|name| format!("{name} left out")))
                     .chain([analysis.fit.method.label().into()])
                     .collect::<Vec<_>>();
                 let whose = if !self.settings.typed.is_empty() {
@@ -124,10 +127,7 @@ impl BatchForm {
             if self.choice == BatchChoice::Nothing {
                 analysis.clear_cleaners();
             }
-            let read = match work.map(|work| &work.pipeline.loaded.source) {
-                Some(Source::File { read, .. }) => read.clone(),
-                _ => ReadOptions::default(),
-            };
+            let read = work.map(Work::read_options).unwrap_or_default();
             let inputs = runs.unwrap_or_else(|| vec![self.inputs.path()]);
             let folder = self.output.path();
             let batch = Batch {
@@ -167,27 +167,4 @@ fn as_here(work: &Work) -> Result<Plan> {
     rejection.imfs.retain(|step| step.span_s.is_none());
     let weights = work.pipeline.only_instant().weights(&Progress::default())?;
     Ok(Plan { weights: Some(weights), reject: Some(Reject::These(rejection)), ..Plan::default() })
-}
-
-pub fn summary(ui: &mut Ui, saved: &Saved, rows: &[Row], commands: &mut Commands) {
-    ui.set_width(760.0);
-    let cleaned = rows.iter().filter(|row| row.error.is_none()).count();
-    ui.heading(format!("Cleaned {cleaned} of {}", words::count(rows.len(), "file")));
-    ScrollArea::vertical().max_height(380.0).show(ui, |ui| {
-        Grid::new("summary").num_columns(5).striped(true).show(ui, |ui| {
-            Row::TITLES.iter().for_each(|title| _ = ui.weak(*title));
-            ui.end_row();
-            for row in rows {
-                let colour = if row.error.is_some() { palette(ui).error } else { palette(ui).text };
-                for (column, cell) in row.cells().into_iter().enumerate() {
-                    let label = Label::new(RichText::new(cell).color(colour));
-                    ui.add(if column == 4 { label.truncate() } else { label });
-                }
-                ui.end_row();
-            }
-        });
-    });
-    hint(ui, format!("This table is also in {}.", words::list(saved.files.iter().map(|file| file.display()))));
-    saved.warnings.iter().for_each(|warning| _ = ui.colored_label(palette(ui).warning, warning));
-    super::help::close(ui, commands);
 }

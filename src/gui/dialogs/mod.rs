@@ -18,10 +18,12 @@ mod open;
 mod pages;
 mod path_field;
 mod patient_file;
+mod report;
 mod runs;
 mod save;
 mod span;
 mod step;
+mod summary;
 
 use eframe::egui::{Align, Area, Color32, Context, Frame, Id, Key, Layout, Modal, Order, Ui, UiKind};
 
@@ -36,6 +38,7 @@ pub use open::{PathForm, Purpose};
 pub use pages::PagesForm;
 pub use path_field::PathField;
 pub use patient_file::PatientFileForm;
+pub use report::ReportForm;
 pub use runs::RunsForm;
 pub use save::SaveForm;
 pub use span::SpanForm;
@@ -62,6 +65,7 @@ pub enum Dialog {
     Calibration(f32),
     Pages(Box<PagesForm>),
     PatientFile(PatientFileForm),
+    Report(ReportForm),
     Name(NameForm),
     Runs(RunsForm),
     Manual(manual::Manual),
@@ -81,6 +85,7 @@ impl Dialog {
                 | Self::Export(Export { field, .. })
                 | Self::File(FileForm { field, .. })
                 | Self::PatientFile(PatientFileForm { field, .. })
+                | Self::Report(ReportForm { field, .. })
                 | Self::Save(SaveForm { field, .. }),
                 _,
             ) => Some(field),
@@ -127,6 +132,7 @@ pub fn show(ctx: &Context, dialog: &mut Dialog, session: Option<&Session>, comma
             (Dialog::Span(form), Some(work)) => form.show(ui, work, clock, commands),
             (Dialog::Marks, Some(work)) => marks::list(ui, work, clock, commands),
             (Dialog::PatientFile(form), Some(work)) => form.show(ui, work, clock, commands),
+            (Dialog::Report(form), Some(work)) => form.show(ui, work, commands),
             (Dialog::Name(form), Some(work)) => form.show(ui, work, commands),
             (Dialog::Event(form), Some(work)) => form.show(ui, work, clock, commands),
             (Dialog::Montage(form), Some(work)) => form.show(ui, work, commands),
@@ -136,7 +142,7 @@ pub fn show(ctx: &Context, dialog: &mut Dialog, session: Option<&Session>, comma
             (Dialog::Manual(manual), _) => manual.show(ui, commands),
             (Dialog::Save(form), Some(work)) => form.show(ui, work, commands),
             (Dialog::Batch(form), _) => form.show(ui, work, commands),
-            (Dialog::Summary(file, rows), _) => batch::summary(ui, file, rows, commands),
+            (Dialog::Summary(file, rows), _) => summary::show(ui, file, rows, commands),
             (Dialog::Keys, _) => help::keys(ui, commands),
             (Dialog::About, _) => help::about(ui, commands),
             (_, None) => commands.push(Command::CloseDialog),

@@ -13,6 +13,7 @@ use crate::pipeline::SavedAnalysis;
 pub enum Purpose {
     Recording,
     Positions,
+    EmptyRoom,
     Weights,
     /// The recording of a saved analysis, with why it was not found.
     Locate {
@@ -44,8 +45,11 @@ impl PathForm {
             Purpose::Positions => {
                 ("Load sensor positions", ".locs, .sfp, .elc, or a table with name, x, y and z.".into())
             }
+            Purpose::EmptyRoom => {
+                ("Load an empty room", "A run of this array without a patient. It is read as the open recording was.".into())
+            }
             Purpose::Weights => ("Use components from a file", "A saved analysis (.demix), MNE's -ica.fif or EEGLAB's .set. Channels are matched by name.".into()),
-Purpose::Locate { reason, .. } => {
+            Purpose::Locate { reason, .. } => {
                 ("Where is this analysis's recording?", format!("It was not found: {reason}."))
             }
         };
@@ -65,6 +69,7 @@ Purpose::Locate { reason, .. } => {
             commands.push(match &self.purpose {
                 Purpose::Recording => Command::Open(path, ReadOptions::default()),
                 Purpose::Positions => Command::LoadPositions(path),
+                Purpose::EmptyRoom => Command::LoadEmptyRoom(path),
                 Purpose::Weights => Command::UseWeights(path),
                 Purpose::Locate { analysis, .. } => Command::Locate(analysis.clone(), path),
             });

@@ -5,16 +5,20 @@ use std::sync::Arc;
 
 use super::Work;
 use crate::classify::Setup;
-use crate::cleaning::{Band, Cleaner, Decision, Example, Group, GroupKey, ImfRemoval, Kind, Strengths};
+use crate::cleaning::{Band, Cleaner, Decision, EmptyRoom, Example, Group, GroupKey, ImfRemoval, Kind, Strengths};
 use crate::evoked::EvokedSettings;
 use crate::formats::Positions;
-use crate::pipeline::{Choices, ListedStep};
-use crate::quality::{Corrections, Limits};
+use crate::pipeline::{Choices, ListedStep, Marks};
+use crate::quality::{Corrections, Cursors, Limits};
 use crate::reading::{Montage, PatientFile};
 use crate::{Annotation, ChannelKind, FitSettings, Rejection};
 
 pub enum Edit {
     Positions(Positions),
+    EmptyRoom(Option<EmptyRoom>),
+    /// Uses a sensor whatever Demix finds in it, or leaves it out.
+    UseSensor(String, bool),
+    Cursors(Option<Cursors>),
     Kinds(BTreeMap<String, ChannelKind>),
     ToggleBad(String),
     /// Swaps the signals of two electrodes, or takes that back.
@@ -73,6 +77,14 @@ impl Work {
         let Choices { analysis, fit } = &mut self.pipeline.choices;
         match edit {
             Edit::Positions(positions) => analysis.positions = positions,
+            Edit::EmptyRoom(room) => analysis.empty_room = room,
+            Edit::UseSensor(name, is_used) => {
+                let Marks { good_channels, bad_channels, .. } = &mut analysis.marks;
+                let (to, from) = if is_used { (good_channels, bad_channels) } else { (bad_channels, good_channels) };
+                from.retain(|own| *own != name);
+                to.push(name);
+            }
+            Edit::Cursors(cursors) => analysis.cursors = cursors,
             Edit::Kinds(kinds) => analysis.marks.kinds = kinds,
             Edit::ToggleBad(name) => {
                 if let Some(channel) = self.loaded.recording.channels.iter().find(|channel| channel.name == name) {
@@ -98,7 +110,7 @@ impl Work {
             }
             Edit::Undelete(place) => _ = analysis.marks.deleted.remove(place),
             Edit::Montage(montage) => analysis.montage = montage,
-            Edit::Interpolate(on) => analysis.interpolate_bad = on,
+            Edit::Interpolate(on) => analysis.set_interpolation(on),
             Edit::Steps(steps) => {
                 analysis.marks.filters_cross_spans = false;
                 analysis.preprocessing = steps;

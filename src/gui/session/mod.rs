@@ -17,7 +17,7 @@ mod view;
 mod work;
 
 pub use edit::Edit;
-pub use quality::QualityState;
+pub use quality::{CheckPage, QualityState};
 pub use reading::{Reading, ReadingHabits, VoltageMaps};
 pub use results::{Separated, Topomaps};
 pub use time::TimeWindow;

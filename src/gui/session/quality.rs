@@ -6,11 +6,28 @@ use std::sync::Arc;
 use super::Work;
 use crate::gui::jobs::Following;
 use crate::pipeline::stages::QUALITY;
-use crate::quality::Quality;
+use crate::quality::{Cursors, Quality};
 use crate::report::Drawing;
+
+/// What the Check tab shows of an MCG.
+#[derive(Clone, Copy, PartialEq, Eq, Default)]
+pub enum CheckPage {
+    #[default]
+    Figures,
+    Array,
+    Field,
+    Sensors,
+}
 
 #[derive(Default)]
 pub struct QualityState {
+    pub page: CheckPage,
+    /// Of the large field map, from the R peak.
+    pub moment_s: f64,
+    pub is_playing: bool,
+    pub hides_arrows: bool,
+    /// The cursor that is held, and where all are meanwhile.
+    pub dragged: Option<(usize, Cursors)>,
     pub measuring: Following<Quality>,
     /// The latest result, which stays on screen while the next is made.
     pub shown: Option<Arc<Quality>>,
@@ -25,14 +42,13 @@ pub struct QualityState {
 }
 
 impl QualityState {
-    /// A heart's quality is followed in every view once there are components, so that a wrong click is told at once.
+    /// A heart's quality is followed in every view once anything is removed, so that a wrong click is told at once.
     pub fn poll(&mut self, work: &Work, is_in_view: bool) {
         let basis = work.cleaned.before.id;
         if self.basis != basis {
-            *self = Self { basis, cursor_s: self.cursor_s, ..Self::default() };
+            *self = Self { basis, page: self.page, cursor_s: self.cursor_s, ..Self::default() };
         }
-        let is_cardiac =
-            work.separated.as_ref().is_some_and(|separated| separated.decomposition().modality.is_cardiac());
+        let is_cardiac = work.analysis().modality_of(&work.cleaned.before.recording).is_cardiac();
         let is_watched = is_cardiac && work.analysis().removes_anything();
         if !(is_in_view || is_watched) || work.cleaning.value().is_none() {
             self.measuring = Following::default();

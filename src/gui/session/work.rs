@@ -439,3 +439,13 @@ impl Work {
         self.pipeline.choices.is_stale()
     }
 }
+
+impl Work {
+    /// Those with which its file was read, for others like it.
+    pub fn read_options(&self) -> crate::ReadOptions {
+        match &self.pipeline.loaded.source {
+            crate::pipeline::Source::File { read, .. } => read.clone(),
+            _ => Default::default(),
+        }
+    }
+}

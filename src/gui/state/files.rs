@@ -6,6 +6,7 @@ use eframe::egui::{Context, ViewportCommand};
 
 use super::{Message, State, Status, Worklist};
 use crate::batch::{Batch, gather};
+use crate::cleaning::EmptyRoom;
 use crate::error::{ensure, invalid};
 use crate::formats::read_positions;
 use crate::guard::Guard;
@@ -25,6 +26,8 @@ pub enum Opened {
     /// The open work, on its file as that is now.
     Again(Box<Work>),
     Folder(Worklist),
+    /// For the open work.
+    EmptyRoom(EmptyRoom),
     /// Something must be asked first.
     Question(Box<Dialog>),
 }
@@ -153,15 +156,29 @@ impl State {
         let Some(Session { work, .. }) = &mut self.session else { return };
         let mut placed = work.source().recording.clone();
         match read_positions(path, &work.inputs)
-            .and_then(|positions| place(&mut placed, &positions).map(|()| positions))
+            .and_then(|positions| place(&mut placed, &positions).map(|note| (positions, note)))
         {
-            Ok(positions) => {
+            Ok((positions, note)) => {
                 work.edit(Edit::Positions(positions));
                 let count = placed.channels.iter().filter(|channel| channel.position_m.is_some()).count();
-                self.tell(Message::done(format!("Placed {count} of {} channels", placed.channels.len()), Vec::new()));
+                self.tell(Message::done(
+                    format!("Placed {count} of {} channels", placed.channels.len()),
+                    Vec::from_iter(note),
+                ));
             }
             Err(error) => self.report(&error),
         }
+    }
+
+    pub(super) fn load_empty_room(&mut self, path: PathBuf) {
+        self.dialog = None;
+        let Some(Session { work, .. }) = &self.session else { return };
+        let (options, recording) = (work.read_options(), &work.source().recording);
+        let sensors = recording.pick(&recording.signal_groups().into_iter().next().unwrap_or_default());
+        self.opening = Some(Job::guarded(work.inputs.clone(), move |progress| {
+            let room = EmptyRoom::read(&path, &options, progress)?;
+            room.validate(&sensors).map(|()| Opened::EmptyRoom(room))
+        }));
     }
 
     pub(super) fn export(&mut self, part: Part, path: PathBuf, anonymity: Option<Anonymity>, weights: Option<PathBuf>) {
@@ -236,6 +253,10 @@ impl State {
                 self.preferences.remember(&list.folder, ReadOptions::default());
                 self.worklist = Some(list);
                 self.leave(Next::Show(None), ctx);
+            }
+            Some(Ok(Opened::EmptyRoom(room))) => {
+                self.tell(Message::done(format!("The empty room has {}", room.describe()), Vec::new()));
+                self.session.iter_mut().for_each(|session| session.work.edit(Edit::EmptyRoom(Some(room.clone()))));
             }
             Some(Ok(Opened::Question(dialog))) => self.dialog = Some(*dialog),
             Some(Err(error)) => self.report(&error),

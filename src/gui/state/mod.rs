@@ -18,7 +18,7 @@ use super::action::Action;
 use super::command::{Command, FileUse, Pick};
 use super::dialogs::{
     Dialog, EventForm, Export, FileForm, KindForm, MontageForm, NameForm, PagesForm, PathForm, PatientFileForm,
-    Purpose, RunsForm, SaveForm, SpanForm, StepForm,
+    Purpose, ReportForm, RunsForm, SaveForm, SpanForm, StepForm,
 };
 use super::jobs::Job;
 use super::session::{Next, Session, Tab, Work, lessons};
@@ -201,6 +201,7 @@ impl State {
             Command::OpenDemo(demo) => self.open_demo(demo),
             Command::Export { part, path, anonymity, weights } => self.export(part, path, anonymity, weights),
             Command::Locate(analysis, recording) => self.open(analysis, Default::default(), Some(recording)),
+            Command::LoadEmptyRoom(path) => self.load_empty_room(path),
             Command::LoadPositions(path) => self.load_positions(&path),
             Command::Save(path) => self.save(path, ctx),
             Command::DiscardRecovery(path) => _ = self.recovery.forget(&path),
@@ -320,12 +321,14 @@ impl State {
             (Action::Export, Some(session)) => self.dialog = Some(Dialog::Export(Export::suggested(session))),
             (Action::Picture, _) => self.capture = Some(Default::default()),
             (Action::Report, Some(session)) => {
-                match pictures::report_form(&session.work, self.preferences.hides_patient) {
-                    Ok(command) => self.apply(command, ctx),
+                let Preferences { operator, hides_patient, .. } = &self.preferences;
+                match ReportForm::new(&session.work, operator, *hides_patient) {
+                    Ok(form) => self.dialog = Some(Dialog::Report(form)),
                     Err(error) => self.report(&error),
                 }
             }
             (Action::ChooseChannels, Some(session)) => self.dialog = Some(Dialog::channels(&session.work)),
+            (Action::EmptyRoom, Some(_)) => self.dialog = Some(Dialog::Path(PathForm::new(Purpose::EmptyRoom))),
             (Action::LoadPositions, _) => self.dialog = Some(Dialog::Path(PathForm::new(Purpose::Positions))),
             (Action::ChannelTypes, Some(session)) => self.dialog = Some(Dialog::Kinds(KindForm::new(&session.work))),
 

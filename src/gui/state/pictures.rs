@@ -1,4 +1,4 @@
-//! Saving what is on screen as a PNG, and the report.
+//! Saving what is on screen as a PNG.
 
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
@@ -7,14 +7,13 @@ use eframe::egui::{ColorImage, Context, Rect};
 
 use super::State;
 use crate::error::ensure;
-use crate::formats::{Holds, save_bytes};
+use crate::formats::save_bytes;
 use crate::gui::command::FileRequest;
 use crate::gui::command::{Command, FileUse};
 use crate::gui::session::Work;
 use crate::gui::widgets::offered_pictures;
-use crate::privacy::Anonymity;
-use crate::report::{Report, png};
-use crate::{Progress, Result, Saved};
+use crate::report::png;
+use crate::{Progress, Saved};
 
 /// Frames that pass before the picture is taken, in which the menu that asked for it fades away.
 const SETTLING_FRAMES: u8 = 20;
@@ -78,23 +77,4 @@ fn picture_form(work: Option<&Work>, image: &Arc<ColorImage>, plots: Vec<(String
         ".png",
         plots.into_iter().map(choice).collect(),
     )
-}
-
-pub(super) fn report_form(work: &Work, hides_patient: bool) -> Result<Command> {
-    work.finished()?;
-    let choice = |(name, anonymous): (&str, bool)| {
-        let pipeline = work.pipeline.clone();
-        let write = move |path: &Path, progress: &Progress| {
-            Holds::Report.check_name(path)?;
-            let mut report = Report::new(&pipeline, anonymous.then(Anonymity::default).as_ref(), progress)?;
-            if hides_patient {
-                report.hide_patient();
-            }
-            report.save(path, &progress.guard())
-        };
-        (name.to_owned(), FileUse::Write(Arc::new(write)))
-    };
-    let choices = [("With the file's name and date", false), ("Without them", true)].map(choice).into();
-    let about = "One HTML file with the steps, the rejected components, before and after, and the quality. End the name in .json for the figures alone.";
-    Ok(FileRequest::one_of("Save a report", about, &work.place(), "-report.html", choices))
 }

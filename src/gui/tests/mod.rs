@@ -5,6 +5,7 @@ mod emd;
 mod guard;
 mod import;
 mod kinds;
+mod laboratory;
 mod lessons;
 mod long_recordings;
 mod main_job;

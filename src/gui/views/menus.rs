@@ -27,7 +27,12 @@ pub fn show(ui: &mut Ui, state: &State, commands: &mut Commands) {
             menu_items(ui, &[Action::Undo], can_go(true), commands);
             menu_items(ui, &[Action::Redo], can_go(false), commands);
             ui.separator();
-            menu_items(ui, &[Action::ChannelTypes, Action::BadChannels, Action::LoadPositions], is_open, commands);
+            menu_items(
+                ui,
+                &[Action::ChannelTypes, Action::BadChannels, Action::LoadPositions, Action::EmptyRoom],
+                is_open,
+                commands,
+            );
         });
         ui.menu_button("View", |ui| view_menu(ui, state, commands));
         ui.menu_button("Help", |ui| {

@@ -6,7 +6,7 @@ use crate::gui::action::Action;
 use crate::gui::command::Commands;
 use crate::gui::session::{Edit, View, Work};
 use crate::gui::theme::{GAP, TIGHT, palette, small_font};
-use crate::gui::widgets::{act_with, bold, hint, notes, paint_cross, paint_tick, primary, scrolled};
+use crate::gui::widgets::{act_with, bold, hint, notes, paint_cross, paint_tick, primary, scrolled, verdict_colour};
 use crate::quality::{Figure, Limits, Quality, Verdict};
 
 pub fn show(ui: &mut Ui, work: &Work, quality: &Quality, view: &View, commands: &mut Commands) {
@@ -17,12 +17,15 @@ pub fn show(ui: &mut Ui, work: &Work, quality: &Quality, view: &View, commands: 
     let palette = palette(ui);
     let (verdict, colour, reason) = match outside {
         _ if !is_current => ("Measuring…", palette.weak, String::new()),
+        _ if let Some(judgement) = quality.judgement(&limits).filter(|_| work.analysis().removes_anything()) => {
+            (judgement.verdict.title(), verdict_colour(judgement.verdict, palette), judgement.reasons.join(" "))
+        }
         _ if !work.analysis().removes_anything() => ("Not cleaned yet", palette.text, "Press Clean first.".into()),
         0 if uncertain > 0 => ("Uncertain", palette.warning, format!("{uncertain} too uncertain to tell")),
         0 => ("Within the limits", palette.annotation, "No figure is outside your limits.".into()),
         _ => ("Outside the limits", palette.error, format!("{outside} outside your limits")),
     };
-    ui.label(RichText::new(verdict).heading().color(colour));
+    ui.label(RichText::new(verdict).heading().size(if quality.is_cardiac { 28.0 } else { 20.0 }).color(colour));
     ui.label(reason);
     let label = Action::Report.label();
     let report = if work.analysis().removes_anything() { primary(ui, label) } else { Button::new(label) };

@@ -15,7 +15,7 @@ use crate::words;
 const MIN_HEIGHT: f32 = 380.0;
 const SENSOR_MAP_SHARE: f32 = 0.15;
 
-fn plot(
+pub fn plot(
     ui: &Ui,
     state: &mut QualityState,
     name: &'static str,
@@ -51,7 +51,7 @@ pub fn show(ui: &mut Ui, quality: &Quality, state: &mut QualityState, height: f3
     plot(ui, state, "Map of each sensor", sensors, |size| quality.sensor_map(per_sensor, size)).on_hover_text(
         match quality.per_sensor_title() {
             "Removed" => "The root mean square of what was removed from each channel",
-            _ => "Each sensor's deviation from the averaged beat, during the quiet time between beats",
+            _ => "Each sensor's noise between the beats. Colour shows what is more than the median sensor's",
         },
     );
     let response = plot(ui, state, "Spectrum before and after", spectrum, |size| quality.spectrum_plot(size));

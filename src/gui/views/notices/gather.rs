@@ -8,6 +8,7 @@ use crate::gui::action::Action;
 use crate::gui::command::Command;
 use crate::gui::session::{Edit, Tab, View, Work};
 use crate::gui::widgets::sentence;
+use crate::quality::Overall;
 use crate::screening::Suspect;
 use crate::{Error, words};
 
@@ -19,6 +20,7 @@ pub fn gather(work: &Work, view: &mut View, recovered: Option<&PathBuf>) -> Vec<
     let general = [
         failure(work),
         leak(work, view),
+        verdict(work, view),
         stale(work, view),
         reopened(work),
         harm(work),
@@ -64,6 +66,15 @@ fn leak(work: &Work, view: &View) -> Option<Notice> {
         restore,
     ));
     Some(notice)
+}
+
+/// The Check tab says so itself, and a leak has a notice of its own.
+fn verdict(work: &Work, view: &View) -> Option<Notice> {
+    let quality = view.quality.measuring.value().filter(|_| view.tab != Tab::Check)?;
+    let limits = &work.analysis().limits;
+    let judgement = quality.judgement(limits).filter(|_| quality.leak_warning(limits).is_none())?;
+    let notice = Notice::new(Warning, "The cleaning fails its check", judgement.reasons.join(" "));
+    (judgement.verdict == Overall::Fail).then_some(notice)
 }
 
 /// A view that shows no components minds only if stale ones are rejected.
