@@ -17,7 +17,7 @@ import traceback
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from scoring import added, classifier, components, figures, findings, magnetic, margins, real, ward
+from scoring import added, classifier, components, figures, findings, magnetic, margins, opm, real, ward
 from scoring.figures import Results, Table
 from scoring.program import Demix, Failure
 
@@ -30,12 +30,13 @@ TABLES: dict[str, Callable[[Demix], Iterator[Table]]] = {
     "findings": findings.tables,
     "margins": margins.tables,
     "mcg": magnetic.tables,
+    "opm": opm.tables,
     "classifier": classifier.tables,
     "iclabel": components.iclabel,
 }
 # It needs MNE-ICALabel. The others need only NumPy and SciPy.
 ON_REQUEST = ("iclabel",)
-WITHOUT_DATA = ("mcg",)
+WITHOUT_DATA = ("mcg", "opm")
 
 
 def arguments() -> argparse.Namespace:
