@@ -2,6 +2,7 @@
 
 use super::{qrs_complexes, sharp_peaks};
 use crate::detect::{Signal, Signals, Window};
+use crate::dsp::Cascade;
 use crate::stats::{energy, quantile};
 
 /// After the peak. Even a paced QRS complex is over by then, and the T wave has little in its band.
@@ -10,6 +11,7 @@ const TAIL_S: [f64; 2] = [0.17, 0.3];
 const MAX_TAIL_SHARE: f64 = 0.025;
 /// In a fast rhythm the tail holds the next beat, so nothing can be told.
 const MIN_INTERVAL_S: f64 = 0.42;
+const WIDE_HZ: std::ops::Range<f64> = 8.0..120.0;
 /// A heart has a beat at least this often.
 const MAX_INTERVAL_S: f64 = 2.5;
 
@@ -26,8 +28,11 @@ pub fn are_strokes(signals: Signals, marks: &[usize]) -> bool {
 
 /// The same for the sharp peaks of one signal.
 pub fn rings_on(signal: &Signal) -> bool {
-    let powers = sharp_peaks(signal).and_then(|(sharp, marks, _)| head_and_tail(&sharp, &marks));
-    powers.is_some_and(|[head, tail]| tail > MAX_TAIL_SHARE * head)
+    let Some((sharp, marks, _)) = sharp_peaks(signal) else { return false };
+    // Of a ringing above the QRS complex's band, only the start shows within it.
+    let wide =
+        signal.filtered(&Cascade::band_pass(WIDE_HZ.start..WIDE_HZ.end.min(0.45 * signal.rate_hz), signal.rate_hz));
+    [sharp, wide].iter().filter_map(|own| head_and_tail(own, &marks)).any(|[head, tail]| tail > MAX_TAIL_SHARE * head)
 }
 
 /// Whether it has QRS complexes from start to end.
