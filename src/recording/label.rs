@@ -2,11 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use super::latin::in_latin;
+
 const TYPE_PREFIXES: [&str; 8] = ["eeg ", "eeg.", "meg ", "mcg ", "ecg ", "eog ", "emg ", "pol "];
 
-/// A label in lower case, without padding dots, a type prefix such as `EEG ` or a `-Ref` suffix.
+/// A label in lower-case Latin letters, without padding dots, a type prefix such as `EEG ` or a `-Ref` suffix.
 pub fn bare_label(label: &str) -> String {
-    let lower = label.trim().trim_end_matches('.').to_lowercase();
+    let lower = in_latin(label).trim().trim_end_matches('.').to_lowercase();
     let rest = TYPE_PREFIXES.iter().find_map(|prefix| lower.strip_prefix(prefix)).unwrap_or(&lower);
     rest.strip_suffix("-ref").or_else(|| rest.strip_suffix("-le")).unwrap_or(rest).trim().into()
 }

@@ -8,6 +8,7 @@ mod biosemi;
 mod breaks;
 mod header;
 mod identity;
+mod labels;
 mod layout;
 mod lists;
 mod read;

@@ -7,12 +7,13 @@ use std::sync::{Mutex, PoisonError};
 use chrono::Timelike;
 use rayon::prelude::*;
 
-use super::header::{Header, LABEL_WIDTH, NUMBER_WIDTH, PREFILTER_WIDTH, Signal, encode};
+use super::header::{Header, NUMBER_WIDTH, PREFILTER_WIDTH, Signal, encode};
+use super::labels::labels;
 use super::layout::Layout;
 use super::scaling::Scaling;
 use super::{Width, annotations, breaks, identity};
 use crate::error::ensure;
-use crate::formats::{cleanings, text};
+use crate::formats::cleanings;
 use crate::linalg::vectorised;
 use crate::recording::{Calibration, SPAN_LEN, Samples, read_len, summarise, visit_rows};
 use crate::rows::blocks;
@@ -209,9 +210,11 @@ impl<'a> Plan<'a> {
             &|k| encode(channels[k].unit(), NUMBER_WIDTH, self.header.encoding).len() < channels[k].unit().len(),
             &|names| format!("{name} units hold 8 ASCII characters, so those of {names} are changed."),
         );
-        about(&|k| self.header.signals[k].label != channels[k].name, &|names| {
-            format!("{name} labels hold 16 ASCII characters, so these are changed: {names}.")
-        });
+        let renamed = channels.iter().zip(&self.header.signals).filter(|(own, signal)| own.name != signal.label);
+        let renamed = words::list(renamed.map(|(own, signal)| format!("{} to {}", own.name, signal.label)));
+        if !renamed.is_empty() {
+            warnings.push(format!("{name} labels hold 16 ASCII characters, so these are changed: {renamed}."));
+        }
         if self.header.patient.len().max(self.header.recording.len()) > 80 && self.header.encoding.is_none() {
             warnings.push(format!("The patient or recording text is cut short to fit the fields of {name}+."));
         }
@@ -275,21 +278,4 @@ fn pack(values: &[i32], width: Width, bytes: &mut [u8]) {
             bytes.chunks_exact_mut(3).zip(values).for_each(|(to, x)| to.copy_from_slice(&x.to_le_bytes()[..3]))
         }
     }
-}
-
-/// Names as they will be written. One that had to change and now equals another gets its number.
-fn labels(recording: &Recording, encoding: Option<&'static encoding_rs::Encoding>) -> Vec<String> {
-    let fit =
-        |name: &str, width| text::decode_as(encoding.unwrap_or(encoding_rs::UTF_8), &encode(name, width, encoding));
-    let fitted: Vec<String> = recording.channels.iter().map(|channel| fit(&channel.name, LABEL_WIDTH)).collect();
-    let label = |(k, label): (usize, &String)| {
-        let clashes = *label != recording.channels[k].name && fitted.iter().filter(|other| *other == label).count() > 1;
-        let number = format!("~{}", k + 1);
-        if clashes || label.to_lowercase().ends_with("df annotations") {
-            fit(label, LABEL_WIDTH - number.len()) + &number
-        } else {
-            label.clone()
-        }
-    };
-    fitted.iter().enumerate().map(label).collect()
 }

@@ -2,6 +2,7 @@
 
 use super::ChannelKind;
 use crate::recording::label::{bare_label, words};
+use crate::recording::latin::translated;
 use crate::recording::montage::electrode_position;
 use crate::recording::unit::Unit;
 
@@ -27,9 +28,10 @@ fn is_among(list: &str, word: &str) -> bool {
 }
 
 pub fn guess(name: &str, unit: &Unit) -> ChannelKind {
-    let lower = name.to_lowercase();
+    let latin = translated(name);
+    let lower = latin.to_lowercase();
     let bare = bare_label(name);
-    let words = words(name);
+    let words = words(&latin);
     let has_word = |list: &str| words.iter().any(|word| is_among(list, word));
     if has_word(TRIGGER_WORDS) {
         ChannelKind::Trigger
@@ -59,7 +61,7 @@ fn is_input(bare: &str) -> bool {
 }
 
 pub fn is_sleep_sensor(name: &str) -> bool {
-    words(name).iter().any(|word| is_among(SLEEP_WORDS, word))
+    words(&translated(name)).iter().any(|word| is_among(SLEEP_WORDS, word))
 }
 
 /// Whether a word in lower case is one that labels or units are known to have.
