@@ -71,7 +71,7 @@ impl Comparison {
         truth: Option<&Recording>,
         progress: &Progress,
     ) -> Result<Self> {
-        let reduction = Reduction::run(recording, settings, progress)?;
+        let reduction = Reduction::run(recording, &settings.with_shared_copy(), progress)?;
         let first = &recording.channels[reduction.selection.fitted[0]];
         let is_alike = |channel: &Channel| (channel.len(), channel.rate_hz) == (first.len(), first.rate_hz);
         let truth = truth.map(|truth| {

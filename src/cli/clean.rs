@@ -183,7 +183,7 @@ impl Options {
             reject: self.reject.clone().or(self.chooses().then(|| Reject::These(Rejection::default()))),
             targeted: self.reject_targeted.clone(),
             within: self.reject_within.clone(),
-            imfs: self.imfs.of_components(),
+            imfs: self.imfs.of_components(self.fit.settings().method),
             refine: (self.refine || self.no_refine).then_some(self.refine),
             wants_components: describes_fit || self.sharing.save_ica.is_some(),
         })

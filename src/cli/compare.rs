@@ -44,6 +44,7 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     outcome.warn(&notes);
     ensure!(!results.is_empty(), "none of these methods could be run");
 
+    outcome.lines.extend(results[0].fit.filtered_copy().map(|copy| format!("Every method is {copy}.\n")));
     outcome.say(format!("{:20}  Time [s]  Independence [bit]", "Method"));
     for one in &results {
         let remarks = one

@@ -40,7 +40,7 @@ pub struct FitArgs {
     /// Give up after this many iterations [default: 5000]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     max_iterations: Option<u32>,
-    /// Fit on a copy high-passed here and apply to the original; 0 turns it off [default: EEG and MEG 1, ECG 0.5, MCG 0.1]
+    /// Fit on a copy high-passed here and apply to the original; 0 turns it off [default: EEG and MEG 1, ECG 0.5, MCG 0.1; for pca 0]
     #[arg(long, value_name = "HZ", value_parser = not_negative)]
     fit_highpass: Option<f64>,
     /// The kind of recording, which decides the defaults [default: guessed from names and units]
@@ -85,6 +85,7 @@ impl FitArgs {
             },
             max_iterations: self.max_iterations.map(|most| most as usize),
             seed: self.seed,
+            filters_pca: false,
         }
     }
 }

@@ -50,7 +50,7 @@ impl ImfArgs {
         (self.are_given() && self.modes_of_component.is_empty()).then(|| self.step(self.modes_of.clone()))
     }
 
-    pub fn of_components(&self) -> Vec<ImfRemoval> {
-        self.modes_of_component.iter().map(|number| self.step(vec![format!("IC{number}")])).collect()
+    pub fn of_components(&self, method: crate::Method) -> Vec<ImfRemoval> {
+        self.modes_of_component.iter().map(|&number| self.step(vec![method.component_name(number)])).collect()
     }
 }

@@ -68,7 +68,7 @@ impl Decomposition {
             (!left_out.is_empty()).then(|| format!("Not part of the components, and so unchanged: {left_out}."));
         let defaults = super::FitSettings::default();
         Ok(Self {
-            components: time_courses(recording, selection, &unmixing, None),
+            components: time_courses(recording, selection, &unmixing, defaults.method, None),
             recording: recording.clone(),
             modality: reduction.modality,
             highpass_hz: reduction.highpass_hz,

@@ -91,7 +91,13 @@ impl Decomposition {
             ));
         }
         Ok(Self {
-            components: time_courses(&reduction.recording, &reduction.selection, &unmixing, nonlinear.as_ref()),
+            components: time_courses(
+                &reduction.recording,
+                &reduction.selection,
+                &unmixing,
+                solver.method,
+                nonlinear.as_ref(),
+            ),
             recording: reduction.recording.clone(),
             modality: reduction.modality,
             highpass_hz: reduction.highpass_hz,
@@ -191,7 +197,8 @@ impl Decomposition {
 
     /// The same matrices on `recording`, which is this one's after some cleaning.
     pub(crate) fn applied_to(&self, recording: &Recording) -> Self {
-        let components = time_courses(recording, &self.selection, &self.unmixing, self.nonlinear.as_ref());
+        let components =
+            time_courses(recording, &self.selection, &self.unmixing, self.solver.method, self.nonlinear.as_ref());
         Self { recording: recording.clone(), components, ..self.clone() }
     }
 
@@ -227,7 +234,15 @@ impl Decomposition {
         } else {
             format!("{verb} in {steps} (residual {residual:.1e})")
         };
-        format!("{} {outcome}, {} s", method.label(), words::significant(self.seconds.max(0.001), 2))
+        let copy = self.filtered_copy().map(|copy| format!(", {copy}")).unwrap_or_default();
+        format!("{} {outcome}, {} s{copy}", method.label(), words::significant(self.seconds.max(0.001), 2))
+    }
+
+    /// What the fit learned from, unless that is the recording as it is.
+    pub(crate) fn filtered_copy(&self) -> Option<String> {
+        let part = if self.is_linear() { "fitted" } else { "its linear stage fitted" };
+        (self.made_by.is_none() && self.highpass_hz > 0.0)
+            .then(|| format!("{part} on a copy high-passed at {} Hz", words::significant(self.highpass_hz, 3)))
     }
 }
 
@@ -289,6 +304,7 @@ fn time_courses(
     recording: &Recording,
     selection: &Selection,
     unmixing: &Unmixing,
+    method: Method,
     nonlinear: Option<&Nonlinear>,
 ) -> Recording {
     let inputs = recording.pick(&selection.fitted);
@@ -306,7 +322,7 @@ fn time_courses(
     };
     let channels = courses.into_iter().enumerate().map(|(k, samples)| Channel {
         kind: ChannelKind::Unknown,
-        ..Channel::new(format!("IC{}", k + 1), "", rate_hz, samples)
+        ..Channel::new(method.component_name(k + 1), "", rate_hz, samples)
     });
     let origin = Origin { format: "components".into(), ..recording.origin.clone() };
     Recording { origin, notes: Vec::new(), ..recording.with_channels(channels.collect()) }

@@ -116,7 +116,7 @@ impl FittedModel {
             shares: self.shares.clone(),
         };
         Ok(Decomposition {
-            components: time_courses(recording, &selection, &unmixing, self.nonlinear.as_ref()),
+            components: time_courses(recording, &selection, &unmixing, self.solver.method, self.nonlinear.as_ref()),
             recording: recording.clone(),
             modality: self.modality,
             highpass_hz: self.highpass_hz,

@@ -75,9 +75,9 @@ impl Reduction {
         }
 
         progress.begin("Reducing by SVD")?;
-        let training = training::prepare(&channels, &sampled, highpass_hz, progress)?;
+        let training = copy_to_learn_from(&channels, &sampled, highpass_hz, settings.is_plain_pca(), progress)?;
         progress.reach(0.5)?;
-        let sensors = sensors(recording, &selection, modality, &usable);
+        let sensors = sensors(recording, &selection, (!settings.is_plain_pca()).then_some(modality), &usable);
         let mut subspace = Subspace::find(&training, &sensors, progress)?;
         if let Some(inner) = away_from_edges(&channels, &usable) {
             let inner = training::prepare(&channels, &training::sample(&inner, channels.len()), highpass_hz, progress)?;
@@ -119,6 +119,28 @@ impl Reduction {
     }
 }
 
+/// For a plain PCA the segments keep their levels, which are part of the covariance.
+pub(super) fn copy_to_learn_from(
+    channels: &[Channel],
+    segments: &[Range<usize>],
+    highpass_hz: f64,
+    is_plain_pca: bool,
+    progress: &Progress,
+) -> Result<Training> {
+    let mut copy = training::prepare(channels, segments, highpass_hz, progress)?;
+    if is_plain_pca && highpass_hz == 0.0 && segments.len() > 1 {
+        let overall = training::means(channels, segments);
+        for (segment, place) in segments.iter().zip(&copy.segments) {
+            progress.check()?;
+            let levels = training::means(channels, std::slice::from_ref(segment));
+            for ((row, level), mean) in copy.data.iter_mut().zip(levels).zip(&overall) {
+                row[place.clone()].iter_mut().for_each(|value| *value += (level - mean) as f32);
+            }
+        }
+    }
+    Ok(copy)
+}
+
 /// Near a gap or a bad segment, a filter treats each channel in its own way, which adds to the rank. These are the
 /// samples beyond its reach, unless no filter did that or too few are left.
 fn away_from_edges(channels: &[Channel], usable: &[Range<usize>]) -> Option<Vec<Range<usize>>> {
@@ -132,13 +154,22 @@ fn away_from_edges(channels: &[Channel], usable: &[Range<usize>]) -> Option<Vec<
     (edge_len > 0 && usable::total(&inner) >= MIN_SAMPLES_PER_RANK * channels.len()).then_some(inner)
 }
 
-/// Channels are scaled as groups, by quantity and kind, so that tesla and volts can share a fit.
-fn sensors(recording: &Recording, selection: &Selection, modality: Modality, usable: &[Range<usize>]) -> Vec<Sensor> {
+/// Channels are scaled as groups, by quantity, so that tesla and volts can share a fit. Given a modality, each kind of
+/// lead beside its own is a group too.
+fn sensors(
+    recording: &Recording,
+    selection: &Selection,
+    modality: Option<Modality>,
+    usable: &[Range<usize>],
+) -> Vec<Sensor> {
     let channels = recording.pick(&selection.fitted);
     let key = |index: usize| {
         let unit = &channels[index].unit;
         let kind = channels[index].kind;
-        (unit.base(), (!modality.is_about(kind) && kind != ChannelKind::Unknown).then_some(kind))
+        (
+            unit.base(),
+            (modality.is_some_and(|modality| !modality.is_about(kind)) && kind != ChannelKind::Unknown).then_some(kind),
+        )
     };
     let longest = usable.iter().max_by_key(|segment| segment.len()).cloned().unwrap_or_default();
     let sensor = |index: usize| {

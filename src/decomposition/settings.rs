@@ -14,7 +14,7 @@ pub struct FitSettings {
     pub modality: Option<Modality>,
     /// The labels of the channels to fit. All others pass through unchanged.
     pub channels: Option<Vec<String>>,
-    /// The fit learns from a copy high-passed at this frequency; 0 turns that off.
+    /// The fit learns from a copy high-passed at this frequency; 0 turns that off, as is the default for PCA.
     pub highpass_hz: Option<f64>,
     /// The fit learns only from this span of clock time, in seconds, and is applied to all of the recording.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -37,11 +37,25 @@ pub struct FitSettings {
     pub max_iterations: Option<usize>,
     /// For methods with a random start.
     pub seed: u64,
+    /// PCA learns from the same filtered and balanced copy as the other methods, as in analyses before version 3.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) filters_pca: bool,
 }
 
 impl FitSettings {
+    /// Whether the SVD is of the channels' own covariance, as PCA is defined.
+    pub(crate) fn is_plain_pca(&self) -> bool {
+        self.method == Method::Pca && !self.filters_pca
+    }
+
+    /// For several methods that are to learn from one copy.
+    pub(crate) fn with_shared_copy(&self) -> Self {
+        Self { filters_pca: true, ..self.clone() }
+    }
+
     pub(crate) fn highpass_hz_for(&self, modality: Modality, rate_hz: f64) -> f64 {
         let usual_hz: f64 = match modality {
+            _ if self.is_plain_pca() => 0.0,
             Modality::Eeg | Modality::Meg => 1.0,
             // Well below a cryocooler's cycle and the heart rate, which both carry what tells them apart.
             Modality::Mcg => 0.1,
@@ -53,7 +67,8 @@ impl FitSettings {
     /// Only the settings that the SVD depends on.
     pub(crate) fn for_reduction(&self) -> Self {
         let Self { modality, channels, highpass_hz, span_s, keep_outliers, .. } = self.clone();
-        Self { modality, channels, highpass_hz, span_s, keep_outliers, ..Self::default() }
+        let method = if self.is_plain_pca() { Method::Pca } else { Method::default() };
+        Self { modality, channels, highpass_hz, span_s, keep_outliers, method, ..Self::default() }
     }
 }
 

@@ -256,3 +256,35 @@ fn blinks_map_to_the_front_and_unplaced_channels_have_no_layout() {
     fit.recording.channels.iter_mut().for_each(|channel| channel.position_m = None);
     assert!(fit.layout().is_none());
 }
+
+/// An eye lead, Fp1 and Fp2 that share a slow eye movement, each with a tone of its own.
+fn slow_eyes() -> Recording {
+    recording(&["VEOG", "Fp1", "Fp2"], 100.0, 4000, |i, t| {
+        [80.0, 40.0, 40.0][i] * sine(0.25, t) + 6.0 * sine(TONES_HZ[i], t)
+    })
+}
+
+#[test]
+fn pca_is_of_the_channels_as_they_are_and_its_common_part_is_the_slow_wave() {
+    let settings = FitSettings { method: Method::Pca, ..FitSettings::default() };
+    let fit = Decomposition::fit(&slow_eyes(), &settings, &Progress::default()).unwrap();
+    // The common part has the variance (80² + 40² + 40²) / 2, and each tone 6² / 2.
+    assert!(largest_difference(fit.variance_shares(), &[4818.0, 18.0, 18.0].map(|own| own / 4854.0)) < 1e-5);
+    assert_eq!(fit.components.names(0..3), "PC1, PC2, PC3");
+    assert_eq!(fit.filtered_copy(), None);
+    let left = fit.clean(&Rejection::common_part(1)).unwrap().channels[1].values();
+    assert!(correlation(&left, &Vec::from_iter((0..4000).map(|t| sine(0.25, f64::from(t) / 100.0)))).abs() < 0.01);
+
+    let filtered = Decomposition::fit(&slow_eyes(), &settings.with_shared_copy(), &Progress::default()).unwrap();
+    assert!(filtered.variance_shares()[0] < 0.6);
+    assert!(filtered.describe().ends_with("fitted on a copy high-passed at 1 Hz"));
+}
+
+#[test]
+fn pca_keeps_the_levels_on_both_sides_of_a_bad_span() {
+    let mut steps = recording(&["Fp1", "Fp2"], 100.0, 2100, |i, t| 10.0 * (t - 10.5).signum() + sine(TONES_HZ[i], t));
+    steps.annotate([Annotation::bad(10.0..11.0)]);
+    let settings = FitSettings { method: Method::Pca, ..FitSettings::default() };
+    let fit = Decomposition::fit(&steps, &settings, &Progress::default()).unwrap();
+    assert!((fit.variance_shares()[0] - 200.5 / 201.0).abs() < 1e-4, "{:?}", fit.variance_shares());
+}

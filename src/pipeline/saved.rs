@@ -15,7 +15,7 @@ use crate::error::invalid;
 use crate::formats::{Packed, parse_strictly, read_input, save_text};
 use crate::guard::Guard;
 use crate::privacy::Anonymiser;
-use crate::{Progress, Result};
+use crate::{Method, Progress, Result};
 
 pub const EXTENSION: &str = "demix";
 const FORMAT: &str = "demix-analysis";
@@ -171,11 +171,12 @@ impl SavedAnalysis {
         let mut saved: Self = read_input(path, guard)
             .and_then(|text| parse_strictly(&text, FORMAT, VERSION, "a saved analysis"))
             .map_err(|error| error.reading(path))?;
-        if saved.version == 1 {
-            let made_with = saved.fit.iter_mut().filter_map(|fit| fit.made_with.as_mut());
-            for analysis in made_with.chain([&mut saved.analysis]) {
+        let made_with = saved.fit.iter_mut().filter_map(|fit| fit.made_with.as_mut());
+        for analysis in made_with.chain([&mut saved.analysis]) {
+            if saved.version == 1 {
                 analysis.marks.filters_cross_spans = !analysis.steps().is_empty();
             }
+            analysis.fit.filters_pca |= saved.version < 3 && analysis.fit.method == Method::Pca;
         }
         Ok(saved)
     }

@@ -178,6 +178,11 @@ impl Method {
         self.texts()[2]
     }
 
+    /// `number` counts from 1.
+    pub(crate) fn component_name(self, number: usize) -> String {
+        format!("{}{number}", if self == Self::Pca { "PC" } else { "IC" })
+    }
+
     /// What one iteration is called.
     pub(crate) fn iteration_noun(self) -> &'static str {
         match self {

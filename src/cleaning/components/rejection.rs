@@ -23,7 +23,7 @@ pub struct Rejection {
     /// Whether the refinement averages beats of every shape together, as analyses saved without this field did.
     #[serde(default = "yes")]
     pub(crate) refines_ungrouped: bool,
-    /// Components that lose only some of their IMFs. Each step names one, as `IC1`.
+    /// Components that lose only some of their IMFs. Each step names one, as `IC1` or `PC1`.
     #[serde(rename = "modes")]
     pub(crate) imfs: Vec<ImfRemoval>,
     /// Components that are taken out only where they occur, and in this band.
@@ -164,6 +164,6 @@ impl Rejection {
 
 /// 0, which no component has, if the step does not name exactly one.
 fn component_of(step: &ImfRemoval) -> usize {
-    let number = |name: &String| name.strip_prefix("IC")?.parse().ok();
+    let number = |name: &String| name.strip_prefix("IC").or(name.strip_prefix("PC"))?.parse().ok();
     step.channels.first().filter(|_| step.channels.len() == 1).and_then(number).unwrap_or(0)
 }

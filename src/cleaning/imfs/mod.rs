@@ -74,7 +74,12 @@ impl ImfRemoval {
         if self.channels.is_empty() {
             Ok(recording.signal_groups().concat())
         } else {
-            recording.find_channels(&self.channels)
+            // Saved analyses call a principal component IC1 too.
+            let as_principal = || Vec::from_iter(self.channels.iter().map(|name| name.replace("IC", "PC")));
+            recording.find_channels(&self.channels).or_else(|error| match recording.origin.format.as_str() {
+                "components" => recording.find_channels(&as_principal()),
+                _ => Err(error),
+            })
         }
     }
 

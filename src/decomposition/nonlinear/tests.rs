@@ -70,8 +70,13 @@ fn the_way_back_removes_just_the_rejected_component() {
     for method in NONLINEAR {
         let fitted = fit(&recording, method, 150);
         let after = fitted.clean(&Rejection::of([1])).unwrap();
-        let again =
-            crate::decomposition::time_courses(&after, &fitted.selection, &fitted.unmixing, fitted.nonlinear.as_ref());
+        let again = crate::decomposition::time_courses(
+            &after,
+            &fitted.selection,
+            &fitted.unmixing,
+            fitted.solver.method,
+            fitted.nonlinear.as_ref(),
+        );
         let before = values(&fitted.components);
         let again = values(&again);
         let left = again[0].iter().map(|x| x * x).sum::<f64>() / 500.0;

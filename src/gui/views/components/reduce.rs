@@ -10,7 +10,7 @@ use crate::gui::session::Work;
 use crate::gui::theme::palette;
 use crate::gui::widgets::{act, hint, notes, section, sentence};
 use crate::reading::Clock;
-use crate::{Error, FitSettings, Modality};
+use crate::{Error, FitSettings, Modality, words};
 
 pub fn show(ui: &mut Ui, work: &Work, clock: Clock, settings: &mut FitSettings, commands: &mut Commands) {
     let reduction = work.reduction.value();
@@ -26,6 +26,9 @@ pub fn show(ui: &mut Ui, work: &Work, clock: Clock, settings: &mut FitSettings, 
         (_, Some(error)) => drop(ui.colored_label(palette(ui).error, sentence(error))),
         // As high as the plot, so that the settings below stay under the pointer while it is remade.
         (None, None) => drop(ui.add_sized([ui.available_width(), 140.0], eframe::egui::Spinner::new().size(20.0))),
+    }
+    if let Some(highpass_hz) = reduction.map(|reduction| reduction.highpass_hz).filter(|&hz| hz > 0.0) {
+        hint(ui, format!("The fit learns from a copy high-passed at {} Hz.", words::significant(highpass_hz, 3)));
     }
     let folded = CollapsingHeader::new("What the fit learns from")
         .show_unindented(ui, |ui| training(ui, work, clock, settings, commands));

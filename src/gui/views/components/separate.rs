@@ -22,7 +22,8 @@ pub fn show(ui: &mut Ui, work: &Work, settings: &mut FitSettings, commands: &mut
             .selected_text(settings.method.label());
         let choice = choice.show_ui(ui, |ui| {
             for method in Method::ALL {
-                ui.selectable_value(&mut settings.method, method, method.label()).on_hover_text(method.about());
+                let option = ui.selectable_value(&mut settings.method, method, method.label());
+                settings.filters_pca &= !option.on_hover_text(method.about()).clicked();
             }
         });
         choice.response.accessible_name("Method").on_hover_text(settings.method.about());

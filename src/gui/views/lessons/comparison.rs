@@ -43,6 +43,9 @@ pub fn show(ui: &mut Ui, lessons: &mut Lessons, session: Option<&mut Session>, c
         return compared.comparison.notes.iter().for_each(|note| drop(ui.colored_label(palette(ui).warning, note)));
     };
     compared.comparison.notes.iter().for_each(|note| drop(ui.colored_label(palette(ui).warning, note)));
+    if let Some(copy) = compared.comparison.results[0].fit.filtered_copy() {
+        hint(ui, format!("Every method is {copy}."));
+    }
     ui.add_space(TIGHT);
     let area = ui.available_rect_before_wrap();
     let width = (area.width() - GAP) / compared.pictures.len() as f32;
