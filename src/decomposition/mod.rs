@@ -324,6 +324,6 @@ fn time_courses(
         kind: ChannelKind::Unknown,
         ..Channel::new(method.component_name(k + 1), "", rate_hz, samples)
     });
-    let origin = Origin { format: "components".into(), ..recording.origin.clone() };
+    let origin = Origin { format: "components".into(), sound_bits: None, ..recording.origin.clone() };
     Recording { origin, notes: Vec::new(), ..recording.with_channels(channels.collect()) }
 }

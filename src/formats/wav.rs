@@ -59,7 +59,11 @@ pub fn read(mut file: File, size: u64, path: &Path, options: &ReadOptions, progr
     let channel = |(k, samples)| Channel::new(super::assemble::numbered(k), "", f64::from(spec.sample_rate), samples);
     Ok(Recording {
         channels: signals.enumerate().map(channel).collect(),
-        origin: Origin { format: "WAV".into(), ..Origin::default() },
+        origin: Origin {
+            format: "WAV".into(),
+            sound_bits: (spec.sample_format == SampleFormat::Int).then_some(spec.bits_per_sample),
+            ..Origin::default()
+        },
         notes,
         ..Recording::default()
     })
@@ -113,7 +117,8 @@ fn integer_range(bits: u16) -> [i32; 2] {
     [i32::MIN >> shift, i32::MAX >> shift]
 }
 
-/// The channels share a rate. Values are written as they are, unscaled, so that they read back the same.
+/// The channels share a rate. Values are written unscaled, so that they read back the same. What came from a WAV of
+/// integers is as loud as it was: in such integers, or else as floats against their full scale.
 pub fn write(recording: &Recording, file: &mut File, warnings: &mut Vec<String>, progress: &Progress) -> Result<()> {
     progress.begin("Writing")?;
     let channels = &recording.channels;
@@ -122,7 +127,16 @@ pub fn write(recording: &Recording, file: &mut File, warnings: &mut Vec<String>,
         let plain = Calibration::identity(integer_range(bits));
         channels.iter().all(|channel| matches!(channel.samples, Samples::Digital(_, own) if own == plain))
     };
-    let integer_bits = [8, 16, 24, 32].into_iter().find(|&bits| is_plain_integer(bits));
+    let mut integer_bits = [8, 16, 24, 32].into_iter().find(|&bits| is_plain_integer(bits));
+    let mut full_scale = 1.0;
+    if let Some(bits) = recording.origin.sound_bits.filter(|_| integer_bits.is_none()) {
+        let [low, high] = integer_range(bits).map(f64::from);
+        let fits = |range| read_block(channels, range).iter().flatten().all(|x| (low..=high).contains(&x.round()));
+        match blocks(0..len, block_len(channels.len())).into_iter().all(fits) {
+            true => integer_bits = Some(bits),
+            false => full_scale = -low,
+        }
+    }
     let frame_bytes = channels.len() as f64 * f64::from(integer_bits.unwrap_or(32) / 8);
     ensure!(rate_hz >= 0.5, "WAV cannot hold a rate of {rate_hz} Hz; use EDF or CSV");
     ensure!(
@@ -140,7 +154,11 @@ pub fn write(recording: &Recording, file: &mut File, warnings: &mut Vec<String>,
     lost.extend(super::assemble::context_of(recording));
     lost.extend(recording.timeline.has_gaps().then(|| "gaps (the segments are joined)".into()));
     warnings.push(format!("WAV cannot carry {}. EDF and BDF can.", words::list(lost)));
-    if integer_bits.is_none() {
+    if full_scale != 1.0 {
+        warnings.push(format!(
+            "Some samples are missing or exceed the original's full scale, so the WAV holds 32-bit floats, divided by {full_scale}. Audio programs clip them beyond ±1."
+        ));
+    } else if integer_bits.is_none() {
         warnings.push("The WAV holds 32-bit floats in the channels' units. Audio programs clip them beyond ±1.".into());
     }
     if f64::from(spec.sample_rate) != rate_hz {
@@ -152,8 +170,12 @@ pub fn write(recording: &Recording, file: &mut File, warnings: &mut Vec<String>,
         progress.advance(range.start, len)?;
         let block = read_block(channels, range);
         for value in (0..block.len()).flat_map(|t| block.iter().map(move |row| row[t])) {
-            if integer_bits.is_some() { writer.write_sample(value as i32) } else { writer.write_sample(value as f32) }
-                .map_err(explain)?;
+            if integer_bits.is_some() {
+                writer.write_sample(value.round() as i32)
+            } else {
+                writer.write_sample((value / full_scale) as f32)
+            }
+            .map_err(explain)?;
         }
     }
     writer.finalize().map_err(explain)?;
@@ -174,4 +196,24 @@ fn append_comment(file: &mut File, comment: &str) -> Result<()> {
     let size = file.stream_position()? - 8;
     file.seek(SeekFrom::Start(4))?;
     Ok(file.write_all(&(size as u32).to_le_bytes())?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{recording, sine};
+
+    #[test]
+    fn a_changed_sound_is_as_loud_as_it_was() {
+        let folder = tempfile::tempdir().unwrap();
+        let (path, progress) = (folder.path().join("a.wav"), Progress::default());
+        for (peak, format, stored) in [(8000.4, SampleFormat::Int, 8000.0), (49_152.0, SampleFormat::Float, 1.5)] {
+            let mut sound = recording(&["1"], 8000.0, 80, |_, t| peak * sine(1000.0, t));
+            sound.origin.sound_bits = Some(16);
+            sound.save(&path, &progress).unwrap();
+            assert_eq!(WavReader::open(&path).unwrap().spec().sample_format, format);
+            let read = Recording::open(&path, &ReadOptions::default(), &progress).unwrap();
+            assert_eq!(read.channels[0].values()[2], stored);
+        }
+    }
 }

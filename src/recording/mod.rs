@@ -127,6 +127,8 @@ pub struct Origin {
     pub format: String,
     /// For a table or a matrix: whether its rows, and not its columns, were read as channels.
     pub channels_in_rows: Option<bool>,
+    /// For a WAV of integers: their bits, whose full scale says how loud it is.
+    pub sound_bits: Option<u16>,
     pub patient: Patient,
     pub header: Option<HeaderDetails>,
     pub fif: Option<Arc<FifDetails>>,
