@@ -7,6 +7,7 @@ mod nonlinear;
 mod projection;
 mod reduction;
 mod settings;
+mod tables;
 #[cfg(test)]
 mod tests;
 
@@ -19,6 +20,7 @@ use nonlinear::Nonlinear;
 pub use projection::{Part, back_project};
 pub use reduction::Reduction;
 pub use settings::{DEFAULT_MAX_ITERATIONS, FitSettings};
+pub use tables::Table;
 
 use crate::dsp::{Layout, Mixture};
 use crate::error::ensure;

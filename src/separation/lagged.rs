@@ -8,6 +8,7 @@
 
 use std::ops::Range;
 
+use nalgebra::DMatrix;
 use rayon::prelude::*;
 use realfft::RealFftPlanner;
 use rustfft::num_complex::Complex;
@@ -37,6 +38,12 @@ pub fn covariances(signals: &Training, lags: &Lags, progress: &Progress) -> Resu
     Ok(MatrixSet::from_fn(signals.data.count(), pairs.len(), |i, j, k| {
         (with[i][j][k] - twice[i][j][k]) / pairs[k] as f64
     }))
+}
+
+/// The one at a single lag.
+pub fn lagged_covariance(signals: &Training, lag: usize, progress: &Progress) -> Result<DMatrix<f64>> {
+    let (set, count) = (covariances(signals, &Lags::single(lag), progress)?, signals.data.count());
+    Ok(DMatrix::from_fn(count, count, |i, j| set.entry(i, j)[0].into()))
 }
 
 /// For each `i` and `j ≤ i`, the symmetrised sums of lagged products within each piece, added up.

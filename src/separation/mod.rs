@@ -32,6 +32,7 @@ use nalgebra::DMatrix;
 use rand::{RngExt, SeedableRng};
 use serde::{Deserialize, Serialize};
 
+pub use lagged::lagged_covariance;
 pub use lags::Lags;
 pub use method::{Contrast, HiddenUnit, Method, NetworkSettings, Solver};
 pub use nonlinear::{Curve, History, Networks, learn_curves, linear_starts, training_points};

@@ -96,6 +96,13 @@ impl Subspace {
         let data = assemble(count, data.len(), block_len(data.count()), |range| weights.times(data.columns(range)));
         Training { data, segments: training.segments.clone() }
     }
+
+    /// Turns each axis so that its largest weight is positive, as that of a component is.
+    pub fn orient(&mut self) {
+        for mut axis in self.axes.column_iter_mut() {
+            axis *= axis[axis.iamax()].signum();
+        }
+    }
 }
 
 fn widen(block: View<f32>, wide: &mut Rows<f64>) {
