@@ -24,6 +24,8 @@ pub enum Failure {
 pub struct Attempt {
     pub method: &'static str,
     pub found: Vec<f64>,
+    /// All that it split the channel into.
+    pub parts: Signals,
     /// The mean correlation with the wanted source.
     pub score: f64,
 }
@@ -76,7 +78,7 @@ impl Failure {
         let wanted = sources.rows(0, 1).into_owned();
         let attempt = |method: &'static str, candidates: Signals| {
             let (found, scores) = aligned(&wanted, &candidates);
-            Attempt { method, found: row(&found, 0), score: scores[0] }
+            Attempt { method, found: row(&found, 0), score: scores[0], parts: candidates }
         };
         let separating =
             |method: Method| Ok(attempt(method.label(), separated(&mixed, &settings(method), progress)?.1));

@@ -1,5 +1,7 @@
 //! Small simulated experiments for the lessons. They run the same fits as a recording does.
 
+mod algorithms;
+mod common;
 mod failures;
 mod mixing;
 mod sources;
@@ -9,7 +11,9 @@ mod tests;
 
 use nalgebra::DMatrix;
 
-pub use failures::{Failure, Trial};
+pub use algorithms::Algorithms;
+pub use common::{Forehead, LEADS, Parts};
+pub use failures::{Attempt, Failure, Trial};
 pub use mixing::{Mixing, Unmixed};
 pub use sources::Source;
 pub use sweeps::{LAGS, Sweeps, lagged_covariance};

@@ -39,3 +39,29 @@ fn each_method_fails_on_its_case_and_recovers_as_the_case_eases() {
         assert!(eased > 0.98, "{failure:?}: {failing}, {coping}, {eased}");
     }
 }
+
+#[test]
+fn the_first_imf_holds_the_ripple_and_in_its_pauses_the_slow_wave() {
+    let slow_share = |ease| {
+        let trial = Failure::ModeMixing.trial(ease, &Progress::default()).unwrap();
+        crate::separation::correlation(&row(&trial.attempts[0].parts, 0), &trial.wanted)
+    };
+    assert!(slow_share(0.0) > 0.5, "{}", slow_share(0.0));
+    assert!(slow_share(1.0).abs() < 0.05);
+}
+
+#[test]
+fn the_common_part_is_the_eye_only_while_that_is_strong() {
+    let split = |eye, common| Forehead { eye, common }.split(&Progress::default()).unwrap();
+    let strong = split(5.0, 1);
+    assert!(strong.shares[0] > 0.94 && strong.brain_in_common < 0.15, "{:?} {}", strong.shares, strong.brain_in_common);
+    assert!(split(0.3, 1).brain_in_common > 0.9);
+    assert!(split(5.0, 2).brain_in_common > 0.99);
+}
+
+#[test]
+fn the_three_algorithms_agree_and_jade_ignores_the_start() {
+    let [first, second] = [0, 1].map(|seed| Algorithms::run(&seed, &Progress::default()).unwrap().solved);
+    assert!(first.iter().chain(&second).all(|own| own.converged && own.score > 0.99));
+    assert_eq!(first[2].found, second[2].found);
+}
