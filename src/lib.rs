@@ -33,6 +33,7 @@ mod dsp;
 mod emd;
 mod error;
 mod evoked;
+mod figures;
 mod formats;
 mod guard;
 #[cfg(feature = "gui")]
@@ -57,6 +58,7 @@ mod sampling;
 mod screening;
 mod separation;
 mod simulate;
+mod sound;
 mod stats;
 #[cfg(test)]
 mod testing;

@@ -53,7 +53,7 @@ pub use output::{Holds, plan, save_bytes, save_text};
 pub use packed::Packed;
 pub use positions::{Placement, Positions, read_positions};
 pub use save::Saved;
-pub use table::{save_columns, save_table};
+pub use table::{needs_apostrophe, save_columns, save_table};
 use text::read_text;
 pub use text::{preview_text, read_input};
 pub use versioned::{parse_strictly, parse_versioned};

@@ -24,6 +24,8 @@ pub enum Ink {
     Right,
     /// Dark in every theme, for what lies on a field's own colours.
     OnField,
+    /// Of [`diverging`], in hundredths. The same in every theme.
+    Shade(i8),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -93,6 +95,7 @@ const TOLERANCE: f32 = 0.25;
 impl Ink {
     pub fn in_print(self) -> [u8; 3] {
         let hex: u32 = match self {
+            Self::Shade(hundredths) => return diverging(f32::from(hundredths) / 100.0),
             Self::Paper => 0xffffff,
             Self::Grid => 0xe9ecf0,
             Self::Border => 0xc4cbd3,
@@ -179,6 +182,28 @@ impl Drawing {
 
     pub fn lettered(&mut self, at: Point, anchor: Anchor, text: impl Into<String>, ink: Ink, lettering: Lettering) {
         self.shapes.push(Shape::Text { at, anchor, text: text.into(), ink, lettering });
+    }
+
+    /// Shapes and lines grow by `factor`, and then move to `origin`. The letters keep their size.
+    pub fn add_scaled(&mut self, other: &Self, factor: f32, origin: Point) {
+        let place = |point: &mut Point| *point = [0, 1].map(|axis| origin[axis] + factor * point[axis]);
+        for mut shape in other.shapes.iter().cloned() {
+            match &mut shape {
+                Shape::Line { points, width, .. } => {
+                    points.iter_mut().for_each(place);
+                    *width *= factor.min(1.0);
+                }
+                Shape::Text { at, .. } => place(at),
+                Shape::Dot { at, radius, .. } => {
+                    place(at);
+                    *radius *= factor;
+                }
+                Shape::Box { frame, .. } | Shape::Field { frame, .. } => {
+                    [&mut frame.min, &mut frame.max].into_iter().for_each(place)
+                }
+            }
+            self.shapes.push(shape);
+        }
     }
 
     /// Between two opposite corners.

@@ -11,10 +11,12 @@ pub mod fonts;
 mod heart_plots;
 mod html;
 mod map;
+mod outlines;
 mod pages;
 mod pdf;
 mod printed;
 mod quality_plots;
+mod raster;
 pub mod series;
 mod svg;
 
@@ -29,6 +31,7 @@ pub use contents::actions_json;
 pub use drawing::{Anchor, Drawing, Frame, Ink, Lettering, Point, Shape, diverging};
 pub use map::{Topomap, largest};
 pub use pages::Printer;
+pub use svg::FONT_SIZE;
 
 use crate::cleaning::EmptyRoom;
 use crate::error::invalid;

@@ -95,6 +95,15 @@ impl Sheet {
     }
 }
 
+impl Drawing {
+    /// One page of this size.
+    pub fn pdf_to_print(&self, size_mm: Point) -> Result<Vec<u8>> {
+        let mut page = Self::new(size_mm.map(|side| side * POINTS_PER_MM as f32));
+        page.add_scaled(self, page.size[0] / self.size[0], [0.0; 2]);
+        Ok(document(&[Sheet::of(&page)?])?.0)
+    }
+}
+
 /// It asks to be printed at its true size. With a warning if some letters have no font.
 pub fn document(sheets: &[Sheet]) -> Result<(Vec<u8>, Option<String>)> {
     let mut next = Ref::new(1);

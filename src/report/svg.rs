@@ -2,10 +2,14 @@
 
 use base64::Engine;
 
-use super::drawing::{Anchor, Drawing, Frame, Ink, Lettering, Shape, diverging};
-use super::png;
+use super::drawing::{Anchor, Drawing, Frame, Ink, Lettering, Point, Shape, diverging};
+use super::{outlines, png};
 use crate::Result;
 use crate::dsp::Layout;
+use crate::recording::is_east_asian;
+
+/// In the units of a drawing.
+pub const FONT_SIZE: f32 = 11.0;
 
 /// Text as text, in HTML and in XML.
 pub fn escaped(text: &str) -> String {
@@ -79,11 +83,26 @@ fn element(shape: &Shape) -> Result<String> {
 
 impl Drawing {
     pub fn svg(&self, title: &str) -> Result<String> {
+        self.svg_of(title, self.size.map(|side| side.to_string()), element)
+    }
+
+    /// On white paper of this size. Letters that another system may have no font for are drawn as outlines.
+    pub fn svg_to_print(&self, title: &str, size_mm: Point) -> Result<String> {
+        self.svg_of(title, size_mm.map(|side| format!("{side}mm")), |shape| match shape {
+            Shape::Text { text, ink, .. } if text.contains(is_east_asian) => {
+                let path = outlines::of(shape).as_ref().map(outlines::as_svg).unwrap_or_default();
+                Ok(format!(r#"<path aria-label="{}" fill="{}" d="{path}"/>"#, escaped(text), colour(*ink)))
+            }
+            _ => element(shape),
+        })
+    }
+
+    fn svg_of(&self, title: &str, [wide, high]: [String; 2], element: fn(&Shape) -> Result<String>) -> Result<String> {
         let [width, height] = self.size;
         let title = escaped(title);
         let shapes = self.shapes.iter().map(element).collect::<Result<Vec<String>>>()?.join("\n");
         Ok(format!(
-            r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" width="{width}" height="{height}" role="img" aria-label="{title}" fill="none" stroke-linejoin="round" font-family="sans-serif" font-size="11">
+            r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" width="{wide}" height="{high}" role="img" aria-label="{title}" fill="none" stroke-linejoin="round" font-family="Noto Sans, sans-serif" font-size="{FONT_SIZE}">
 <clipPath id="round" clipPathUnits="objectBoundingBox"><circle cx="0.5" cy="0.5" r="0.5"/></clipPath>
 {shapes}
 </svg>"#

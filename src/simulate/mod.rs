@@ -6,6 +6,7 @@ mod mcg;
 mod nonlinear;
 mod random;
 mod restless;
+mod sounds;
 mod states;
 mod tones;
 
@@ -46,6 +47,8 @@ pub enum Demo {
     /// 120 sensors over a heart with ectopic beats and atrial flutter, under a cooler that sways and jitters, with a
     /// passing vehicle, drift and flux jumps.
     McgArrhythmia,
+    /// A tune, a voice and a drum, mixed into three microphones.
+    CocktailParty,
 }
 
 /// A simulated recording and what it would be without its noise.
@@ -59,11 +62,12 @@ pub struct Simulation {
 }
 
 impl Demo {
-    pub(crate) const ALL: [Self; 11] = [
+    pub(crate) const ALL: [Self; 12] = [
         Self::Mcg,
         Self::McgArrhythmia,
         Self::Eeg,
         Self::EegSpikes,
+        Self::CocktailParty,
         Self::TwoTones,
         Self::PostNonlinear,
         Self::TwoLayer,
@@ -86,6 +90,7 @@ impl Demo {
             Self::McgArrhythmia => restless::Scenario::default().scene(seconds, random).record(random),
             Self::Eeg => eeg::scene(seconds, random).record(random),
             Self::EegSpikes => eeg::scene_with_spikes(seconds, random).record(random),
+            Self::CocktailParty => sounds::parts(seconds, random),
             Self::TwoTones => tones::parts(seconds),
             Self::PostNonlinear | Self::TwoLayer | Self::NoisyNonlinear | Self::Evoked => {
                 nonlinear::parts(self, seconds, random)
@@ -116,6 +121,7 @@ impl Demo {
     pub(crate) fn seconds(self) -> u32 {
         match self {
             Self::Mcg | Self::McgArrhythmia | Self::Eeg | Self::EegSpikes => 60,
+            Self::CocktailParty => 6,
             Self::TwoTones => 20,
             Self::PostNonlinear | Self::TwoLayer | Self::NoisyNonlinear | Self::Evoked => nonlinear::seconds(self),
             Self::EyeState | Self::Photic => states::SECONDS,
@@ -145,6 +151,11 @@ impl Demo {
                 "mcg-arrhythmia",
                 "Simulated MCG with an arrhythmia",
                 "Ectopic beats and atrial flutter, under a restless cooler, a passing vehicle and flux jumps.",
+            ],
+            Self::CocktailParty => [
+                "cocktail-party",
+                "Simulated cocktail party",
+                "A tune, a voice and a drum in three microphones. Separate them, and listen.",
             ],
             Self::TwoTones => ["two-tones", "Simulated two tones", "sin x + 0.1 sin 100x, on which to watch EMD sift."],
             Self::PostNonlinear => [

@@ -23,6 +23,7 @@ mod timing;
 mod transpose;
 mod write;
 
+pub use cells::needs_apostrophe;
 pub use dialect::split_line;
 pub use read::read;
 pub use write::{save_columns, save_table, write};

@@ -29,7 +29,14 @@ fn colour(ink: Ink, palette: &Palette) -> Color32 {
         Ink::Left => palette.left,
         Ink::Right => palette.right,
         Ink::OnField => Color32::from_gray(0x18),
+        Ink::Shade(hundredths) => diverging(f32::from(hundredths) / 100.0),
     }
+}
+
+/// The role that a colour of the theme has on paper.
+pub fn ink_of(own: Color32, palette: &Palette) -> Ink {
+    let inks = [Ink::Before, Ink::After, Ink::Removed, Ink::Mark, Ink::Weak];
+    inks.into_iter().find(|&ink| colour(ink, palette) == own).unwrap_or(Ink::Text)
 }
 
 pub fn paint_drawing(painter: &Painter, origin: Pos2, drawing: &Drawing, palette: &Palette) {

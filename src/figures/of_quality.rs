@@ -1,0 +1,52 @@
+//! The figures by which a cleaning is judged.
+
+use super::{Axis, Body, Chart, Figure, Series, Style};
+use crate::detect::Averaged;
+use crate::quality::Quality;
+use crate::report::Ink;
+
+const VERSIONS: [(&str, Ink); 2] = [("Before", Ink::Weak), ("After", Ink::After)];
+
+impl Figure {
+    pub fn of_quality(quality: &Quality, averaged: Option<&Averaged>, per_sensor: &[f64]) -> Vec<Self> {
+        let mut figures = Vec::from_iter(averaged.into_iter().flat_map(|averaged| of_average(quality, averaged)));
+        let spectra = quality.spectra.iter().zip(VERSIONS).map(|(spectrum, (name, ink))| {
+            let bins = spectrum.values.iter().enumerate().skip(1);
+            Series::line(name, ink, bins.map(|(bin, &value)| [bin as f64 * spectrum.step_hz, value]))
+        });
+        let drawn = quality.spectrum_axes([1.0; 2]);
+        let y = Axis::from(format!("Spectral density [{}]", quality.spectra[0].unit)).logarithmic(true).over(drawn.y);
+        let subject = if quality.is_cardiac && quality.averaged.is_some() { "Noise spectrum" } else { "Spectrum" };
+        figures.push(Self::chart(subject, Axis::from("Frequency [Hz]").over(drawn.x), y, spectra.collect()));
+
+        let title = quality.per_sensor_title();
+        let bars = Series::counted(title, Ink::After, per_sensor.iter().copied()).styled(Style::Bars);
+        let (x, y) = (Axis::named(quality.names.clone()), Axis::of("Root mean square", &quality.unit));
+        figures.push(Self::chart(format!("{title}, by channel"), x, y, vec![bars]));
+        figures
+    }
+}
+
+fn of_average(quality: &Quality, averaged: &Averaged) -> Vec<Figure> {
+    let butterfly = |(average, (version, ink)): (&nalgebra::DMatrix<f64>, (&str, Ink))| {
+        let series = average.row_iter().zip(&quality.names).map(|(row, name)| {
+            let points = row.iter().enumerate().map(|(column, &value)| [1000.0 * averaged.time_s(column), value]);
+            Series::line(name, ink, points).styled(Style::Line(0.9)).among(version)
+        });
+        Chart::new(Axis::of(version, &quality.unit), series.collect())
+    };
+    let charts = [&averaged.before, &averaged.after].into_iter().zip(VERSIONS).map(butterfly).collect();
+    let mut figures =
+        vec![Figure::new(format!("Averaged {}", quality.event_name()), Body::Charts("Time [ms]".into(), charts))];
+    for &(peak, column) in &averaged.peaks {
+        let mut cells = vec![Vec::from_iter([String::new()].into_iter().chain(quality.names.clone()))];
+        for (map, (version, _)) in averaged.maps(column).iter().zip(VERSIONS) {
+            cells.push(
+                [Axis::of(version, &quality.unit).label].into_iter().chain(map.iter().map(f64::to_string)).collect(),
+            );
+        }
+        let drawing = quality.map_pair(averaged, peak, column, [420.0, 250.0]);
+        figures.push(Figure::new(format!("Maps at {peak}"), Body::Drawn(drawing, cells)));
+    }
+    figures
+}
