@@ -42,6 +42,9 @@ pub enum Command {
         after_help = "Examples:\n  demix convert night.vhdr -o night.edf\n  demix convert night.edf -o part.csv --crop 60,120 --bandpass 1,40"
     )]
     Convert(convert::Options),
+    /// Make several files the channels of one recording, mixed by a matrix if you give one
+    #[command(after_help = "Example:\n  demix mix voice.wav music.wav --matrix 0.6,0.4/0.3,0.7 -o party.wav")]
+    Mix(super::mix::Options),
     /// Separate a recording into components, and write their time courses
     #[command(
         after_help = "Examples:\n  demix decompose night.edf\n  demix decompose night.edf --method picard --components 30 -o components.csv"

@@ -4,16 +4,19 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
+use super::figures::{FigureArgs, path_in};
 use super::fit::FitArgs;
 use super::groups::CleanerArgs;
 use super::input::InputArgs;
 use super::sharing::SharingArgs;
 use super::{Outcome, describe};
 use crate::error::ensure;
-use crate::formats::{Holds, plan};
-use crate::pipeline::stages::LABELS;
-use crate::pipeline::{Part, Plan};
-use crate::{Progress, Result};
+use crate::figures::{Figure, Signal};
+use crate::formats::{Holds, plan, save_table};
+use crate::pipeline::stages::{LABELS, REDUCTION};
+use crate::pipeline::{Part, Pipeline, Plan};
+use crate::sound::save_audible;
+use crate::{Decomposition, Progress, Result, Saved};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -26,6 +29,15 @@ pub struct Options {
     /// Add each component's label to --json. The text always has them; they take as long as a small fit
     #[arg(long)]
     labels: bool,
+    /// Write the covariance, the eigenvalues, the matrices and each component's kurtosis into this folder, as CSV
+    #[arg(long, value_name = "FOLDER")]
+    tables: Option<PathBuf>,
+    /// Write each component into this folder, as a WAV to listen to
+    #[arg(long, value_name = "FOLDER")]
+    sounds: Option<PathBuf>,
+    /// Add a scatter plot of two channels or components, such as Fp1,Fp2 or IC1,IC2, to the figures
+    #[arg(long, value_name = "X,Y", value_parser = two_names, requires = "figures")]
+    scatter: Vec<[String; 2]>,
     #[command(flatten)]
     cleaners: CleanerArgs,
     #[command(flatten)]
@@ -34,6 +46,12 @@ pub struct Options {
     fit: FitArgs,
     #[command(flatten)]
     sharing: SharingArgs,
+    #[command(flatten)]
+    figures: FigureArgs,
+}
+
+fn two_names(text: &str) -> Result<[String; 2], &'static str> {
+    text.split_once(',').map(|(x, y)| [x.into(), y.into()]).ok_or("give two names, such as Fp1,Fp2")
 }
 
 pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
@@ -75,5 +93,50 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     if let Some(output) = &options.output {
         outcome.wrote(Part::Components.save(&pipeline, output, None, progress)?);
     }
+    save_tables_and_sounds(options, decomposition, outcome, progress)?;
+    let figures = || figures(options, &pipeline, decomposition, progress);
+    options.figures.save(&pipeline.loaded.recording, figures, outcome, progress)?;
     options.sharing.save(&pipeline, None, outcome, progress)
+}
+
+fn save_tables_and_sounds(
+    options: &Options,
+    fit: &Decomposition,
+    outcome: &mut Outcome,
+    progress: &Progress,
+) -> Result<()> {
+    if let Some(folder) = &options.tables {
+        for table in fit.tables(progress)? {
+            let path = path_in(folder, &table.title, "csv")?;
+            save_table(&path, &progress.guard(), table.cells())?;
+            outcome.wrote(Saved { files: vec![path], warnings: Vec::new() });
+        }
+    }
+    if let Some(folder) = &options.sounds {
+        for (index, channel) in fit.components.channels.iter().enumerate() {
+            let path = path_in(folder, &channel.name, "wav")?;
+            let mut saved = save_audible(&fit.components, index, fit.components.span_s().start, &path, progress)?;
+            saved.warnings.retain(|warning| !outcome.warnings.contains(warning));
+            outcome.wrote(saved);
+        }
+    }
+    Ok(())
+}
+
+fn figures(options: &Options, pipeline: &Pipeline, fit: &Decomposition, progress: &Progress) -> Result<Vec<Figure>> {
+    let reduction = pipeline.get(&REDUCTION, progress)?;
+    let mut figures = vec![
+        Figure::of_singular_values(&reduction.subspace, fit.count(), reduction.highpass_hz),
+        Figure::of_components(fit, |_| false, &fit.components, &options.figures.span_s(&fit.components)?),
+    ];
+    figures.extend(fit.tables(progress)?.iter().map(Figure::of_table));
+    match Figure::of_topomaps(fit, 0..fit.count()) {
+        Some(maps) => figures.push(maps),
+        None => figures.extend((0..fit.count()).map(|index| Figure::of_weights(fit, index))),
+    }
+    for [x, y] in &options.scatter {
+        let signals = [Signal::named(x, fit)?, Signal::named(y, fit)?];
+        figures.push(Figure::of_scatter(&fit.recording, Some(fit), signals, progress)?);
+    }
+    Ok(figures)
 }

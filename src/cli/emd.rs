@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::builder::RangedU64ValueParser;
 use serde_json::json;
 
+use super::figures::FigureArgs;
 use super::input::InputArgs;
 use super::parsers::{one_of, positive};
 use super::reject::numbers;
@@ -13,9 +14,11 @@ use super::{Outcome, describe};
 use crate::cleaning::{Bands, ImfRemoval};
 use crate::emd::{ChannelImfs, EmdInput, Settings, Sift, Stopping, Variant};
 use crate::error::{ensure, invalid};
+use crate::figures::{Chart, Figure};
 use crate::formats::{Holds, plan};
 use crate::pipeline::stages::ANNOTATED;
 use crate::pipeline::{Analysis, Part, Pipeline, SavedAnalysis, export};
+use crate::report::Ink;
 use crate::{Progress, Recording, Result, words};
 
 fn from_1_to(most: usize) -> RangedU64ValueParser<usize> {
@@ -74,6 +77,8 @@ pub struct Options {
     seed: u64,
     #[command(flatten)]
     source: InputArgs,
+    #[command(flatten)]
+    figures: FigureArgs,
 }
 
 fn ratio(text: &str) -> Result<f64, &'static str> {
@@ -133,6 +138,15 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
     let imfs = ChannelImfs::of(&input, &settings, progress)?;
     list_imfs(name, &imfs, settings.variant, outcome);
     let bands_hz = options.remove.as_ref().map(|numbers| bands_of(numbers, &imfs)).transpose()?;
+    let figures = || {
+        let span_s = options.figures.span_s(&recording)?;
+        let is_removed = |index: usize| {
+            bands_hz.as_ref().is_some_and(|bands| bands.contains(imfs.summaries[index].mean_frequency_hz))
+        };
+        let signal = Chart::of_channel(&recording, index, &span_s, "Signal", Ink::After);
+        Ok(vec![Figure::of_imfs(signal, &imfs, is_removed, &span_s)])
+    };
+    options.figures.save(&recording, figures, outcome, progress)?;
 
     if let Some(output) = &options.output {
         outcome.wrote(imfs.recording.save(output, progress)?);
@@ -188,5 +202,9 @@ fn show_sift(
     if let Some(output) = &options.output {
         outcome.wrote(curves.save(output, progress)?);
     }
-    Ok(())
+    let figures = || {
+        let span_s = options.figures.span_s(&curves)?;
+        Ok((0..4).map(|stage| Figure::of_sift(input, &sift, &curves, stage, &span_s)).collect())
+    };
+    options.figures.save(&curves, figures, outcome, progress)
 }

@@ -10,11 +10,13 @@ mod decompose;
 mod describe;
 mod emd;
 mod evoked;
+mod figures;
 mod fit;
 mod groups;
 mod imfs;
 mod info;
 mod input;
+mod mix;
 mod montage;
 mod outcome;
 mod pages;
@@ -86,6 +88,7 @@ fn run(command: Command, outcome: &mut Outcome, progress: &Progress) -> Result<(
     match command {
         Command::Info(args) => info::run(&args, outcome, progress),
         Command::Convert(args) => convert::run(&args, outcome, progress),
+        Command::Mix(args) => mix::run(&args, outcome, progress),
         Command::Decompose(args) => decompose::run(&args, outcome, progress),
         Command::Clean(args) => clean::run(&args, outcome, progress),
         Command::Report(args) => report::run(&args, outcome, progress),

@@ -11,6 +11,7 @@ mod guard;
 mod installation;
 mod laboratory;
 mod layers;
+mod lecture;
 mod nonlinear;
 mod pdf_text;
 mod protection;
