@@ -45,7 +45,9 @@ actions! {
     HidePatient: "Hide the patient's details", "Keep the name, the ID and the date of birth off the screen, pages and reports", [];
     Export: "Export…", "Write the cleaned recording to a new file", [COMMAND E];
     Report: "Report…", "Write the steps, the plots and the quality figures to one file that prints well", [COMMAND R];
-    Picture: "Save a picture…", "Save this view, or one of its plots, as a PNG", [COMMAND P];
+    Picture: "Save a picture…", "Save the whole window as a PNG", [];
+    Figure: "Save a figure…", "Save one of the plots on screen as SVG, PDF or PNG, or its data as CSV", [COMMAND P];
+    Mix: "Mix files…", "Make several files, such as sounds, the channels of one recording, mixed by a matrix", [];
     Save: "Save analysis", "Keep the marks, steps, components and choices in a file", [COMMAND S];
     SaveAs: "Save analysis as…", "Keep the analysis under another name", [];
     LoadPositions: "Load positions…", "Read sensor positions for the topomaps: .locs, .sfp, .elc or a table", [];

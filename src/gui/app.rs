@@ -6,9 +6,11 @@ use eframe::egui::{CentralPanel, Context, Key, Panel, Ui};
 
 use super::action::Action;
 use super::command::{Command, Commands};
+use super::dialogs::{Dialog, MixForm};
 use super::session::Session;
 use super::state::{Preferences, Recovery, State};
-use super::{dialogs, theme, views, widgets};
+use super::{dialogs, plot, theme, views};
+use crate::formats::extension;
 
 pub struct App {
     pub state: State,
@@ -24,8 +26,15 @@ impl App {
     }
 
     fn input(&mut self, ctx: &Context, commands: &mut Commands) {
-        let dropped = ctx.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned()));
-        commands.extend(dropped.map(|path| Command::Open(path, Default::default())));
+        let dropped =
+            ctx.input(|input| Vec::from_iter(input.raw.dropped_files.iter().map(|file| file.path().to_owned())));
+        match &mut self.state.dialog {
+            Some(Dialog::Mix(form)) => form.paths.extend(dropped),
+            dialog if dropped.len() > 1 && dropped.iter().all(|path| extension(path) == "wav") => {
+                *dialog = Some(Dialog::Mix(Box::new(MixForm::new(dropped))))
+            }
+            _ => commands.extend(dropped.into_iter().next().map(|path| Command::Open(path, Default::default()))),
+        }
         let has_keys = self.state.dialog.is_none() && !ctx.text_edit_focused();
         if let Some(session) = &mut self.state.session {
             session.view.reading.is_flipped = has_keys && ctx.input(|input| input.key_down(Key::F));
@@ -37,8 +46,6 @@ impl App {
 
     fn draw(&mut self, ui: &mut Ui, commands: &mut Commands) {
         let state = &mut self.state;
-        widgets::forget_pictures(ui);
-        widgets::offer_picture(ui, "The whole window", ui.max_rect());
         Panel::top("menu").frame(theme::bar(ui)).show(ui, |ui| views::top_bar(ui, state, commands));
         Panel::bottom("status").frame(theme::bar(ui)).show(ui, |ui| views::status_bar(ui, state, commands));
         match &mut state.session {
@@ -64,6 +71,7 @@ impl eframe::App for App {
         self.state.poll(&ctx);
         self.input(&ctx, &mut commands);
         self.draw(ui, &mut commands);
+        commands.extend(plot::take_figures(&ctx).map(Command::ChooseFigure));
         for command in commands {
             self.state.apply(command, &ctx);
             ctx.request_repaint();

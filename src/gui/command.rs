@@ -8,11 +8,12 @@ use super::action::Action;
 use super::session::{Edit, Session, Work};
 use crate::batch::Batch;
 use crate::cleaning::{GroupKey, ImfRemoval};
+use crate::figures::Figure;
 use crate::guard::Guard;
 use crate::pipeline::Part;
 use crate::privacy::Anonymity;
 use crate::reading::{Definition, PageView};
-use crate::{Annotation, Demo, Progress, ReadOptions, Result, Saved, Step};
+use crate::{Annotation, Demo, Progress, ReadOptions, Recording, Result, Saved, Step};
 
 pub type Commands = Vec<Command>;
 
@@ -48,6 +49,12 @@ pub enum Command {
     Calibrate(f32),
     /// Opens the dialog for this event, or for a new one if the flag is set.
     EditEvent(Annotation, bool),
+    /// Asks which of these is to be saved.
+    ChooseFigure(Vec<Figure>),
+    /// Plays one channel in the system's player, from this time on.
+    Listen(Box<Recording>, usize, f64),
+    /// Writes the recording to this file, and opens that.
+    OpenMixture(Box<Recording>, PathBuf),
     AskForFile(FileRequest),
     UseFile(PathBuf, FileUse),
     Browse(Pick),

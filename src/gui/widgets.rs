@@ -1,9 +1,8 @@
 //! Small controls and marks that several views share.
 
 use eframe::egui::{
-    Align, Align2, Button, Color32, Context, CursorIcon, DragValue, FontId, Frame, Id, Layout, Painter, Pos2, Rect,
-    Response, RichText, Role, ScrollArea, Sense, Stroke, Ui, Vec2, WidgetInfo, text::LayoutJob, text::TextWrapping,
-    vec2,
+    Align, Align2, Button, Color32, CursorIcon, DragValue, FontId, Frame, Layout, Painter, Pos2, Rect, Response,
+    RichText, Role, ScrollArea, Sense, Stroke, Ui, Vec2, WidgetInfo, text::LayoutJob, text::TextWrapping, vec2,
 };
 
 use super::action::Action;
@@ -111,27 +110,6 @@ pub fn canvas(ui: &Ui, rect: Rect, name: &str) -> Response {
     let response = ui.interact(rect, ui.scope_id().with(name), Sense::CLICK | Sense::DRAG);
     response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, name));
     response
-}
-
-type Pictures = Vec<(String, Rect)>;
-
-/// Lets the user save this part of the window by itself as a picture.
-pub fn offer_picture(ui: &Ui, name: &str, rect: Rect) {
-    let visible = rect.intersect(ui.clip_rect());
-    if visible.is_positive() {
-        ui.data_mut(|data| data.get_temp_mut_or_default::<Pictures>(Id::NULL).push((name.into(), visible)));
-    }
-}
-
-/// Those of the last frame, the largest first.
-pub fn offered_pictures(ctx: &Context) -> Pictures {
-    let mut pictures: Pictures = ctx.data(|data| data.get_temp(Id::NULL)).unwrap_or_default();
-    pictures.sort_by(|a, b| b.1.area().total_cmp(&a.1.area()));
-    pictures
-}
-
-pub fn forget_pictures(ui: &Ui) {
-    ui.data_mut(|data| data.remove::<Pictures>(Id::NULL));
 }
 
 /// A button that stays down while `value` is true.

@@ -6,12 +6,14 @@ mod calibration;
 mod channels;
 mod event;
 mod export;
+mod figure;
 mod file;
 mod help;
 mod import;
 mod kinds;
 mod manual;
 mod marks;
+mod mix;
 mod montage;
 mod name;
 mod open;
@@ -29,9 +31,11 @@ use eframe::egui::{Align, Area, Color32, Context, Frame, Id, Key, Layout, Modal,
 
 pub use event::EventForm;
 pub use export::Export;
+pub use figure::FigureForm;
 pub use file::FileForm;
 pub use import::ImportForm;
 pub use kinds::KindForm;
+pub use mix::MixForm;
 pub use montage::MontageForm;
 pub use name::NameForm;
 pub use open::{PathForm, Purpose};
@@ -53,6 +57,8 @@ pub enum Dialog {
     Path(PathForm),
     Import(Box<ImportForm>),
     File(FileForm),
+    Figure(Box<FigureForm>),
+    Mix(Box<MixForm>),
     Export(Export),
     Channels(channels::ChannelForm),
     Kinds(KindForm),
@@ -89,6 +95,9 @@ impl Dialog {
                 | Self::Save(SaveForm { field, .. }),
                 _,
             ) => Some(field),
+            (Self::Figure(form), _) => Some(&mut form.field),
+            (Self::Mix(form), Pick::File) => Some(&mut form.next),
+            (Self::Mix(form), _) => Some(&mut form.output),
             (Self::Pages(form), _) => Some(&mut form.field),
             (Self::Batch(form), Pick::InputFolder) => Some(&mut form.inputs),
             (Self::Batch(form), Pick::OutputFolder) => Some(&mut form.output),
@@ -125,6 +134,8 @@ pub fn show(ctx: &Context, dialog: &mut Dialog, session: Option<&Session>, comma
             (Dialog::Path(form), _) => form.show(ui, commands),
             (Dialog::Import(form), _) => form.show(ui, commands),
             (Dialog::File(form), work) => form.show(ui, work, commands),
+            (Dialog::Figure(form), work) => form.show(ui, work, commands),
+            (Dialog::Mix(form), _) => form.show(ui, commands),
             (Dialog::Export(form), Some(work)) => form.show(ui, work, clock, commands),
             (Dialog::Channels(form), Some(work)) => form.show(ui, work, commands),
             (Dialog::Kinds(form), Some(_)) => form.show(ui, commands),

@@ -3,8 +3,10 @@
 use eframe::egui::{Color32, Id, Ui};
 use egui_plot::{AxisHints, GridInput, GridMark, HoverPosition, Line, Plot};
 
-use super::chart::even_marks;
+use super::{ink_of, offer_figures};
+use crate::figures::{Axis, Figure, Series, round_marks};
 use crate::gui::theme::{palette, small_font};
+use crate::report::Ink;
 use crate::words;
 
 const RESPONSE_FLOOR_DB: f64 = -80.0;
@@ -21,6 +23,13 @@ pub struct Curve {
     pub colour: Color32,
     /// Frequency and value.
     pub points: Vec<[f64; 2]>,
+}
+
+/// About `count` round marks.
+fn even_marks(input: &GridInput, count: f64) -> Vec<GridMark> {
+    let (low, high) = input.bounds;
+    let marks = round_marks(low..high, 2.0 * count as f32).into_iter();
+    marks.map(|(value, _)| GridMark { value, step_size: high - low }).collect()
 }
 
 /// Marks at 1, 2 and 5 of each decade, or at whole decades where many are in view.
@@ -56,6 +65,11 @@ impl FrequencyAxis {
         (0..=4000).map(move |k| self.hz(low + (high - low) * f64::from(k) / 4000.0))
     }
 
+    fn figure(self, title: &str, y: Axis, series: Vec<Series>) -> Figure {
+        let x = Axis::from("Frequency [Hz]").over(self.lowest_hz..self.highest_hz).logarithmic(self.logarithmic);
+        Figure::chart(title, x, y, series)
+    }
+
     /// Charts of one axis zoom together, and start afresh when the axis changes.
     fn chart<'a>(self, ui: &Ui, name: &str, y: AxisHints<'a>) -> Plot<'a> {
         let key = (self.lowest_hz.to_bits(), self.highest_hz.to_bits(), self.logarithmic);
@@ -87,6 +101,11 @@ impl FrequencyAxis {
     /// Values on a logarithmic axis. What lies far below `floor` is cut off.
     pub fn show_spectra(self, ui: &mut Ui, height: f32, unit: &str, floor: f64, curves: Vec<Curve>) {
         let top = curves.iter().flat_map(|curve| &curve.points).map(|point| point[1]).fold(floor, f64::max);
+        offer_figures(ui, || {
+            let line = |own: &Curve| Series::line(own.name, ink_of(own.colour, palette(ui)), own.points.clone());
+            let y = Axis::from(format!("Spectral density [{unit}]")).logarithmic(true).over(floor..2.0 * top);
+            [self.figure("Spectrum", y, curves.iter().map(line).collect())]
+        });
         let y = AxisHints::new_y().label(unit).formatter(|mark, _| words::significant(10f64.powf(mark.value), 2));
         let plot =
             self.chart(ui, "spectra", y).height(height).y_grid_spacer(decade_marks).label_formatter(|position| {
@@ -105,6 +124,10 @@ impl FrequencyAxis {
     pub fn show_response(self, ui: &mut Ui, height: f32, gain_db: impl Fn(f64) -> f64) {
         let points: Vec<[f64; 2]> =
             self.frequencies().map(|hz| [self.x(hz), gain_db(hz).max(RESPONSE_FLOOR_DB - 20.0)]).collect();
+        offer_figures(ui, || {
+            let line = Series::line("Filters", Ink::Mark, self.frequencies().map(|hz| [hz, gain_db(hz)]));
+            [self.figure("Filter response", Axis::from("Gain [dB]").over(RESPONSE_FLOOR_DB..8.0), vec![line])]
+        });
         let y = AxisHints::new_y().label("Filter gain [dB]");
         let colour = palette(ui).annotation;
         let plot = self

@@ -1,9 +1,9 @@
-//! Plots. Those over time are painted directly: egui_plot, which draws the charts, has no lanes and would turn
-//! every sample into a point.
+//! Plots. Each offers a figure of itself to be saved. Those over time are painted directly, since a figure would turn
+//! every sample into a point, and egui_plot draws the charts that can be zoomed or dragged.
 
 mod changes;
-mod chart;
 mod drawing;
+mod figure;
 mod frequency;
 mod lane_frame;
 mod lead_name;
@@ -20,8 +20,8 @@ mod topomap;
 mod trace;
 
 pub use changes::{paint_changes, paint_spans};
-pub use chart::{chart, even_marks, fixed_plot, training_curve};
-pub use drawing::{diverging, paint_drawing};
+pub use drawing::{diverging, ink_of, paint_drawing};
+pub use figure::{ask_for_figures, offer_figures, show_figure, take_figures, training_curve};
 pub use frequency::{Curve, FrequencyAxis};
 pub use lane_frame::{LaneFrame, fitted, joint_extent};
 pub use marks::paint_marks;

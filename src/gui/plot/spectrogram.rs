@@ -2,7 +2,9 @@
 
 use eframe::egui::{Align2, Color32, ColorImage, Rect, TextureOptions, Ui, pos2, vec2};
 
+use super::offer_figures;
 use crate::Progress;
+use crate::figures::{Axis, Body, Figure, Heat};
 use crate::gui::session::{Reading, Traces};
 use crate::gui::theme::{palette, small_font};
 use crate::reading::Spectrogram;
@@ -29,6 +31,18 @@ fn image(columns: &[Vec<f32>]) -> ColorImage {
     ColorImage::new([columns.len(), rows], pixels.collect())
 }
 
+fn figure(name: &str, columns: &[Vec<f32>], highest_hz: f64, traces: &Traces) -> Figure {
+    let rows = columns.iter().map(Vec::len).max().unwrap_or(0);
+    let level = |row: usize, column: usize| columns[column].get(row).map_or(f64::NAN, |&level| level.into());
+    let heat = Heat {
+        x: Axis::from("Time [s]").over(traces.recording.span_s()),
+        y: Axis::from("Frequency [Hz]").over(0.0..highest_hz),
+        values: nalgebra::DMatrix::from_fn(rows, columns.len(), level),
+        key: Some("Level, from weak to strong".into()),
+    };
+    Figure::new(format!("Spectrogram, {name}"), Body::Heat(heat))
+}
+
 pub fn paint(ui: &Ui, rect: Rect, traces: &Traces, reading: &mut Reading) {
     let prepare = || {
         let recording = traces.recording.clone();
@@ -39,6 +53,9 @@ pub fn paint(ui: &Ui, rect: Rect, traces: &Traces, reading: &mut Reading) {
         painter.text(rect.center(), Align2::CENTER_CENTER, "Drawing the spectrogram…", small_font(), palette(ui).weak);
         return;
     };
+    offer_figures(ui, || {
+        spectrogram.panels.iter().map(|panel| figure(panel.name, &panel.columns, spectrogram.highest_hz, traces))
+    });
     reading.spectrogram_textures.take_if(|(id, _)| *id != traces.id);
     let load = |columns| ui.ctx().load_texture("spectrogram", image(columns), TextureOptions::LINEAR);
     let textures = || (traces.id, spectrogram.panels.iter().map(|panel| load(&panel.columns)).collect());

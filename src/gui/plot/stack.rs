@@ -7,7 +7,8 @@ use super::ribbon::{self, ROW_HEIGHT, Remark};
 use super::{
     Placement, RULER_HEIGHT, TimeAxis, navigate, paint_line, paint_marks, paint_selection, pixels, select_span,
 };
-use super::{changes, marks, measuring, paint_changes, scale_bars};
+use super::{changes, ink_of, marks, measuring, offer_figures, paint_changes, scale_bars};
+use crate::figures::{Axis, Chart, Figure, Series};
 use crate::gui::command::Commands;
 use crate::gui::session::{Pane, ReadingHabits, Traces, View, Work};
 use crate::gui::theme::{GAP, Palette, palette, small_font};
@@ -81,6 +82,7 @@ impl Stack<'_> {
         if self.is_page {
             view.time.keep_speed(width / points_per_mm(ui, view));
         }
+        offer_figures(ui, || self.columns.iter().map(|column| self.figure(column, view, palette)).collect::<Vec<_>>());
         let names = Rect::from_x_y_ranges(left - names_width..=left, y);
         let bar = Rect::from_x_y_ranges(rect.right() - SCROLLBAR_WIDTH + 2.0..=rect.right(), y);
         let (placed, scroll) = self.place(ui, names, bar, view);
@@ -120,6 +122,35 @@ impl Stack<'_> {
             read_out(response, &axis, column, &placed, y, marked);
         }
         scale_bars::paint(&painter, rect.right() - RIGHT_GUTTER, frame_y, &placed, palette);
+    }
+
+    /// With every lane, also those that are scrolled out of view.
+    fn figure(&self, column: &Column, view: &View, palette: &Palette) -> Figure {
+        let span_s = view.time.span_s();
+        let chart = |lane: &Lane| {
+            let mut series = Vec::new();
+            for &(version, traces, colour) in &column.layers {
+                for &index in &lane.channels {
+                    let name = format!("{version} of {}", traces.recording.channels[index].name);
+                    series.push(
+                        Series::trace(&name, ink_of(colour, palette), &traces.recording, index, &span_s).among(version),
+                    );
+                }
+            }
+            let unit = lane
+                .channels
+                .first()
+                .zip(column.layers.first())
+                .map(|(&index, layer)| &layer.1.recording.channels[index].unit);
+            Chart::new(Axis::of(&lane.name, unit.unwrap_or(&lane.unit)), series)
+        };
+        let title = column.title.map_or(if self.is_page { "Channels" } else { self.name }, |(title, _)| title);
+        Figure::over_time(title.trim_end_matches(" plot"), &span_s, self.lanes.iter().map(chart).collect()).noting(
+            format!(
+                "Positive is up, and each row has its own scale. Display filters: {}.",
+                view.reading.display.filters.describe()
+            ),
+        )
     }
 
     fn interact(

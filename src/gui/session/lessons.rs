@@ -3,7 +3,7 @@
 use super::{Topomaps, Traces, Work};
 use crate::comparison::Comparison;
 use crate::gui::jobs::{Live, Task};
-use crate::lessons::{Failure, Mixing, Sweeps, Trial, Unmixed};
+use crate::lessons::{Algorithms, Failure, Forehead, Mixing, Parts, Sweeps, Trial, Unmixed};
 use crate::pipeline::Source;
 use crate::pipeline::stages::{PREPROCESSED, TRUTH};
 use crate::{FitSettings, Method, Progress};
@@ -11,7 +11,9 @@ use crate::{FitSettings, Method, Progress};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub enum Lesson {
     #[default]
+    Common,
     Mixing,
+    Algorithms,
     Whitening,
     Sweeps,
     Failure(Failure),
@@ -28,12 +30,16 @@ pub struct Compared {
 pub struct Lessons {
     pub is_open: bool,
     pub lesson: Lesson,
+    pub forehead: Forehead,
+    pub seed: u64,
     pub mixing: Mixing,
     pub turn_degrees: f64,
     pub sweep: usize,
     pub ease: f64,
     /// `None` until the user changes the usual ones.
     pub methods: Option<Vec<Method>>,
+    pub parts: Live<Forehead, Parts>,
+    pub algorithms: Live<u64, Algorithms>,
     pub unmixed: Live<Mixing, Unmixed>,
     pub sweeps: Task<(), Sweeps>,
     pub trial: Live<(Failure, f64), Trial>,
@@ -55,10 +61,17 @@ impl Lessons {
         self.methods.clone().unwrap_or(Comparison::USUAL_METHODS.into())
     }
 
+    /// Whether what is on screen is a lesson's own data.
+    pub fn is_simulating(&self) -> bool {
+        self.is_open && self.lesson != Lesson::Comparison
+    }
+
     pub fn is_busy(&self) -> bool {
         self.is_open
             && match self.lesson {
                 Lesson::Mixing | Lesson::Whitening => self.unmixed.is_busy(),
+                Lesson::Common => self.parts.is_busy(),
+                Lesson::Algorithms => self.algorithms.is_busy(),
                 Lesson::Sweeps => self.sweeps.progress().is_some(),
                 Lesson::Failure(_) => self.trial.is_busy(),
                 Lesson::Comparison => self.compared.progress().is_some(),
@@ -78,6 +91,8 @@ impl Lessons {
         match (self.lesson, work) {
             _ if !self.is_open => {}
             (Lesson::Mixing | Lesson::Whitening, _) => self.unmixed.follow(self.mixing.clone(), Mixing::unmix),
+            (Lesson::Common, _) => self.parts.follow(self.forehead.clone(), Forehead::split),
+            (Lesson::Algorithms, _) => self.algorithms.follow(self.seed, Algorithms::run),
             (Lesson::Sweeps, _) => _ = self.sweeps.want((), || Sweeps::run),
             (Lesson::Failure(failure), _) => {
                 self.trial.follow((failure, self.ease), |&(failure, ease), progress| failure.trial(ease, progress))

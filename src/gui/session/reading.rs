@@ -58,6 +58,8 @@ pub struct VoltageMaps {
     pub key: (f64, u64, DisplayFilters),
     pub drawings: Vec<(&'static str, Drawing)>,
     pub caption: String,
+    /// The channels' names, and then a row of values for each map.
+    pub cells: Vec<Vec<String>>,
 }
 
 /// One montage with its filters, for every version of one recording.

@@ -162,6 +162,10 @@ impl Topomaps {
         }
     }
 
+    pub fn have_positions(&self) -> bool {
+        self.layout.is_some()
+    }
+
     pub fn caption(&self) -> &'static str {
         match self.layout.as_ref().map(|layout| layout.head) {
             None => "Weight in each channel",

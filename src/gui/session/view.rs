@@ -9,8 +9,10 @@ use super::evoked::Evoked;
 use super::review::Review;
 use super::{QualityState, Reading, ReadingHabits, TimeWindow, Traces, Work};
 use crate::cleaning::GroupKey;
+use crate::decomposition::Table;
 use crate::decomposition::inspection::Inspection;
 use crate::dsp::Spectrum;
+use crate::figures::{Figure, Signal};
 use crate::gui::action::Action;
 use crate::gui::jobs::Task;
 use crate::pipeline::Source;
@@ -22,6 +24,8 @@ pub enum Tab {
     Read,
     Components,
     Inspect,
+    Matrices,
+    Scatter,
     Spectrum,
     Emd,
     Check,
@@ -32,7 +36,7 @@ pub enum Tab {
 impl Tab {
     /// Whether it shows the shared time axis.
     pub fn is_over_time(self) -> bool {
-        !matches!(self, Self::Spectrum | Self::Evoked)
+        !matches!(self, Self::Matrices | Self::Scatter | Self::Spectrum | Self::Evoked)
     }
 
     pub fn has_page(self) -> bool {
@@ -104,6 +108,12 @@ pub struct View {
     /// Where a drag that selects a span began, and where it is.
     pub selection_s: Option<[f64; 2]>,
     pub spectra: Task<SpectraKey, Vec<Option<Spectrum>>>,
+    pub tables: Task<u64, Vec<Table>>,
+    /// The index of the one that is shown.
+    pub table: usize,
+    pub scattered: [Signal; 2],
+    /// By the ids of the channels and the components.
+    pub scatter: Task<(u64, Option<u64>, [Signal; 2]), Figure>,
     pub emd: Emd,
     pub quality: QualityState,
     pub evoked: Evoked,
@@ -117,6 +127,7 @@ impl View {
         let reading = Reading::new(Style::of(recording), habits, &work.loaded.recording);
         let (tab, speed) = match demo {
             Some(Demo::TwoTones) => (Tab::Emd, Speed::PageS(4.0)),
+            Some(Demo::CocktailParty) => (Tab::Components, reading.display.speed),
             Some(Demo::Evoked) => (Tab::Evoked, reading.display.speed),
             Some(Demo::EyeState | Demo::Photic) => (Tab::Classify, Speed::PageS(100.0)),
             _ => (Tab::Read, reading.display.speed),
@@ -148,6 +159,10 @@ impl View {
             inspected: Task::default(),
             selection_s: None,
             spectra: Task::default(),
+            tables: Task::default(),
+            table: 0,
+            scattered: [0, 1].map(Signal::Channel),
+            scatter: Task::default(),
             emd: Emd::new(work, demo == Some(Demo::TwoTones)),
             quality: QualityState::default(),
             evoked: Evoked::default(),
@@ -163,6 +178,8 @@ impl View {
         self.quality.measuring.progress().is_some()
             || self.reading.spectrogram.progress().is_some()
             || (self.tab == Tab::Spectrum && self.spectra.progress().is_some())
+            || (self.tab == Tab::Matrices && self.tables.progress().is_some())
+            || (self.tab == Tab::Scatter && self.scatter.progress().is_some())
             || (self.tab == Tab::Inspect && self.inspected.progress().is_some())
     }
 

@@ -70,6 +70,7 @@ impl Work {
     pub fn of_demo(demo: Demo, progress: &Progress) -> Result<Self> {
         let mut analysis = Analysis::default();
         match demo {
+            Demo::CocktailParty => analysis.fit.method = Method::FastIca,
             Demo::PostNonlinear => analysis.fit.method = Method::PostNonlinear,
             Demo::TwoLayer | Demo::NoisyNonlinear => analysis.fit.method = Method::MisepNlfa,
             _ => {}

@@ -5,6 +5,7 @@ mod picking;
 mod pictures;
 mod preferences;
 mod recovery;
+mod sounds;
 mod worklist;
 
 use eframe::egui::{Context, ViewportCommand};
@@ -17,8 +18,8 @@ pub use worklist::{Status, Worklist};
 use super::action::Action;
 use super::command::{Command, FileUse, Pick};
 use super::dialogs::{
-    Dialog, EventForm, Export, FileForm, KindForm, MontageForm, NameForm, PagesForm, PathForm, PatientFileForm,
-    Purpose, ReportForm, RunsForm, SaveForm, SpanForm, StepForm,
+    Dialog, EventForm, Export, FigureForm, FileForm, KindForm, MixForm, MontageForm, NameForm, PagesForm, PathForm,
+    PatientFileForm, Purpose, ReportForm, RunsForm, SaveForm, SpanForm, StepForm,
 };
 use super::jobs::Job;
 use super::session::{Next, Session, Tab, Work, lessons};
@@ -43,6 +44,7 @@ pub struct State {
     exporting: Option<Job<files::Exported>>,
     writing: Vec<Job<Saved>>,
     capture: Option<pictures::Capture>,
+    sounds: sounds::Sounds,
     batching: Option<Job<(Saved, Vec<Row>)>>,
     picking: Option<Job<(Pick, picking::Picked)>>,
 }
@@ -79,6 +81,7 @@ impl State {
             recovery,
             writing: Vec::new(),
             capture: None,
+            sounds: Default::default(),
             batching: None,
             worklist: None,
             dialog: None,
@@ -113,6 +116,7 @@ impl State {
         self.running().is_some()
             || self.lessons.is_busy()
             || self.picking.is_some()
+            || matches!(&self.dialog, Some(Dialog::Mix(form)) if form.is_busy())
             || self.capture.is_some()
             || self.recovery.is_busy()
             || self.session.as_ref().is_some_and(|s| s.work.is_busy() || s.view.is_busy())
@@ -156,6 +160,7 @@ impl State {
         view.evoked.poll(work, view.tab == Tab::Evoked);
         view.classify.poll(work);
         match outcome {
+            Some(Ok(())) if matches!(view.tab, Tab::Matrices | Tab::Scatter) => {}
             Some(Ok(())) if work.analysis().rejection.is_empty() || view.tab != Tab::Read => view.tab = Tab::Components,
             Some(Ok(())) => {}
             Some(Err(error)) => self.report(&error),
@@ -220,6 +225,12 @@ impl State {
             Command::EditEvent(annotation, is_new) => {
                 self.dialog = Some(Dialog::Event(EventForm::new(annotation, is_new)))
             }
+            Command::ChooseFigure(figures) => {
+                let work = self.session.as_ref().map(|session| &session.work).filter(|_| !self.lessons.is_simulating());
+                self.dialog = Some(Dialog::Figure(Box::new(FigureForm::new(figures, work))))
+            }
+            Command::Listen(recording, index, start_s) => self.listen(*recording, index, start_s),
+            Command::OpenMixture(recording, path) => self.open_mixture(*recording, path),
             Command::AskForFile(request) => self.dialog = Some(Dialog::File(FileForm::new(request))),
             Command::UseFile(path, then) => self.use_file(path, then),
             Command::Browse(pick) => self.browse(pick),
@@ -294,6 +305,8 @@ impl State {
             (Action::Batch, session) => {
                 self.dialog = Some(Dialog::batch(session.as_ref().map(|session| &session.work)))
             }
+            (Action::Figure, _) => super::plot::ask_for_figures(ctx),
+            (Action::Mix, _) => self.dialog = Some(Dialog::Mix(Box::new(MixForm::new(Vec::new())))),
             (Action::Keys, _) => self.dialog = Some(Dialog::Keys),
             (Action::Lessons, _) => self.lessons.is_open ^= true,
             (Action::Compare, _) => self.lessons.go_to(lessons::Lesson::Comparison),

@@ -1,17 +1,16 @@
-//! Saving what is on screen as a PNG.
+//! Saving the window as a PNG.
 
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use eframe::egui::{ColorImage, Context, Rect};
+use eframe::egui::{ColorImage, Context};
 
 use super::State;
 use crate::error::ensure;
-use crate::formats::save_bytes;
+use crate::formats::{extension, save_bytes};
 use crate::gui::command::FileRequest;
 use crate::gui::command::{Command, FileUse};
 use crate::gui::session::Work;
-use crate::gui::widgets::offered_pictures;
 use crate::report::png;
 use crate::{Progress, Saved};
 
@@ -36,7 +35,7 @@ impl State {
         match capture.image.get().cloned() {
             Some(image) => {
                 let work = self.session.as_ref().map(|session| &session.work);
-                let command = picture_form(work, &image, offered_pictures(ctx), ctx.pixels_per_point());
+                let command = picture_form(work, image);
                 self.capture = None;
                 self.apply(command, ctx);
             }
@@ -49,32 +48,16 @@ impl State {
     }
 }
 
-fn picture_form(work: Option<&Work>, image: &Arc<ColorImage>, plots: Vec<(String, Rect)>, scale: f32) -> Command {
-    let choice = |(name, rect): (String, Rect)| {
-        let image = image.clone();
-        let write = move |path: &Path, progress: &Progress| {
-            let encode = || {
-                ensure!(
-                    path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("png")),
-                    "a picture's name ends in .png"
-                );
-                let whole =
-                    Rect::from_min_size(Default::default(), [image.width() as f32, image.height() as f32].into());
-                let part = image.region(&(rect.expand(2.0) * scale).intersect(whole), None);
-                let colours: Vec<u8> = part.pixels.iter().flat_map(|pixel| [pixel.r(), pixel.g(), pixel.b()]).collect();
-                png(part.size, &colours)
-            };
-            save_bytes(path, &progress.guard(), &encode().map_err(|error| error.writing(path))?)?;
-            Ok(Saved { files: vec![path.into()], warnings: Vec::new() })
+fn picture_form(work: Option<&Work>, image: Arc<ColorImage>) -> Command {
+    let write = move |path: &Path, progress: &Progress| {
+        let encode = || {
+            ensure!(extension(path) == "png", "a picture's name ends in .png");
+            png(image.size, &Vec::from_iter(image.pixels.iter().flat_map(|pixel| [pixel.r(), pixel.g(), pixel.b()])))
         };
-        (name, FileUse::Write(Arc::new(write)))
+        save_bytes(path, &progress.guard(), &encode().map_err(|error| error.writing(path))?)?;
+        Ok(Saved { files: vec![path.into()], warnings: Vec::new() })
     };
-    let about = "As it is on screen. A larger window gives a larger picture.";
-    FileRequest::one_of(
-        "Save a picture",
-        about,
-        &work.map_or("demix".into(), Work::place),
-        ".png",
-        plots.into_iter().map(choice).collect(),
-    )
+    let about = "The whole window, as it is on screen. For one plot, save a figure.";
+    let choices = vec![(String::new(), FileUse::Write(Arc::new(write)))];
+    FileRequest::one_of("Save a picture", about, &work.map_or("demix".into(), Work::place), ".png", choices)
 }

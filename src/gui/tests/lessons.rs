@@ -6,6 +6,13 @@ use super::*;
 fn the_plots_follow_the_controls() {
     let mut window = Window::new();
     window.click("Lessons");
+    assert!(window.shows("The ratios are 9"));
+    window.click("FastICA, Infomax and JADE");
+    assert!(window.shows("JADE takes"));
+    window.click("Mix and unmix");
+    let [first, second] =
+        [1, 2].map(|source| window.harness.get_by_label(&format!("Source {source} in channel 1")).rect());
+    assert!(first.top() == second.top() && first.right() < second.left());
     assert!(window.shows("FastICA correlates 1.00 and 1.00"));
     window.fill("Source 2 in channel 2", "0.18");
     window.key(Key::Enter);
@@ -16,7 +23,7 @@ fn the_plots_follow_the_controls() {
     }
     assert!(window.shows("Off the diagonals: 0."));
     window.click("EMD: mode mixing");
-    assert!(window.shows("CEEMDAN correlates"));
+    assert!(window.shows("CEEMDAN correlates") && window.shows("IMF 2 of EMD"));
     window.click("Watch EMD sift");
     assert!(window.shows("Find the extrema"));
 }

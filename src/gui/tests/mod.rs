@@ -2,6 +2,7 @@
 
 mod classify;
 mod emd;
+mod figures;
 mod guard;
 mod import;
 mod kinds;

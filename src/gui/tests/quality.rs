@@ -61,27 +61,3 @@ fn an_arrhythmia_is_cleaned_unattended_and_each_shape_of_beat_can_be_looked_at()
     assert!(page.contains(&format!("<h3>{title}</h3>")));
     assert!(page.contains("flux jump"));
 }
-
-#[test]
-fn one_plot_is_cut_from_the_picture_of_the_window() {
-    let mut window = Window::with_demo(Demo::Eeg);
-    window.click("Check");
-    window.harness.key_press_modifiers(Modifiers::COMMAND, Key::P);
-    // The tests have no renderer, so they hand over the picture themselves.
-    while window.harness.state().state.dialog.is_none() {
-        window.harness.step();
-        for command in window.harness.output().viewport_output.values().flat_map(|output| &output.commands) {
-            if let egui::ViewportCommand::Screenshot(callback) = command {
-                callback.clone().complete(Arc::new(egui::ColorImage::filled([1280, 720], egui::Color32::RED)));
-            }
-        }
-    }
-    let plot = window.harness.get_by_role_and_label(Role::Canvas, "Average after").rect();
-    window.settle();
-    window.harness.get_by_role_and_label(Role::RadioButton, "Average after").click();
-    window.fill("Save as", window.path("plot.png").to_str().unwrap());
-    window.press("Save");
-    let file = std::io::BufReader::new(std::fs::File::open(window.path("plot.png")).unwrap());
-    let (width, height) = png::Decoder::new(file).read_info().unwrap().info().size();
-    assert!((vec2(width as f32, height as f32) - plot.size()).length() < 8.0, "{width} by {height}");
-}

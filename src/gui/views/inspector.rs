@@ -5,17 +5,18 @@ mod learned;
 use eframe::egui::{
     Align, Align2, Button, Layout, Mesh, Rect, RichText, Sense, Stroke, StrokeKind, Ui, UiBuilder, pos2, vec2,
 };
-use egui_plot::{AxisHints, Bar, BarChart, Line, Plot};
 
 use crate::decomposition::inspection::{BINS, Inspection, REACH, SEGMENT_S};
+use crate::figures::{Axis, Body, Figure, Heat, Series, Style};
 use crate::gui::action::Action;
 use crate::gui::command::Commands;
 use crate::gui::plot::paint_topomap;
-use crate::gui::plot::{Column, Curve, FrequencyAxis, Stack, diverging, even_marks, fixed_plot};
+use crate::gui::plot::{Column, Curve, FrequencyAxis, Stack, diverging, offer_figures, show_figure};
 use crate::gui::session::{Inspected, Separated, Tab, View, Work};
 use crate::gui::theme::{GAP, palette, small_font};
-use crate::gui::widgets::{act, act_with, hint, offer_picture, sentence};
+use crate::gui::widgets::{act, act_with, hint, sentence};
 use crate::reading::lanes;
+use crate::report::Ink;
 use crate::{Progress, Rejection, words};
 
 const MAX_TOUCHED: usize = 4;
@@ -54,12 +55,18 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
                 .id_salt(rect.min.x as i32 * 10_000 + rect.min.y as i32)
                 .max_rect(rect.with_max_x(rect.right() - GAP)),
         );
-        offer_picture(&ui, title.split([',', ';']).next().unwrap_or(title), rect);
         ui.add(eframe::egui::Label::new(RichText::new(title).small().weak()).truncate());
         contents(&mut ui);
     };
 
+    let fit = separated.decomposition();
     pane(map, separated.maps.caption(), &mut |ui| {
+        if !separated.maps.have_positions() {
+            return show_figure(ui, "Weights chart", ui.available_height(), &Figure::of_weights(fit, index));
+        }
+        offer_figures(ui, || {
+            Figure::of_topomaps(fit, index..index + 1).into_iter().chain([Figure::of_weights(fit, index)])
+        });
         let (rect, _) = ui.allocate_exact_size(vec2(side, side), Sense::hover());
         paint_topomap(ui.painter(), rect, &separated.maps, index, palette);
     });
@@ -70,8 +77,10 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
             density.iter().enumerate().skip(1).map(|(bin, &power)| [bin as f64 * step_hz, power]).collect();
         let (Some(&[lowest_hz, _]), Some(&[highest_hz, _])) = (points.first(), points.last()) else { return };
         let peak = points.iter().map(|point| point[1]).fold(f64::MIN_POSITIVE, f64::max);
-        let axis =
-            FrequencyAxis { lowest_hz, highest_hz: highest_hz.min(160.0 * lowest_hz.max(1.0)), logarithmic: false };
+        // A sound lies far above the body's rhythms.
+        let peak_hz = points.iter().find(|point| point[1] == peak).map_or(0.0, |point| point[0]);
+        let highest_hz = highest_hz.min((160.0 * lowest_hz.max(1.0)).max(2.5 * peak_hz));
+        let axis = FrequencyAxis { lowest_hz, highest_hz, logarithmic: false };
         axis.show_spectra(
             ui,
             ui.available_height(),
@@ -126,22 +135,15 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
         );
     });
     let statistics = &inspected.statistics;
+    let name = fit.components.channels[index].name();
     pane(variance, "Variance over time", &mut |ui| {
-        let clock = view.time.clock;
-        let ticks = move |input: egui_plot::GridInput| {
-            let (start_s, end_s) = input.bounds;
-            let ticks = clock.ticks(&(start_s..end_s), (end_s - start_s) / 3.0).into_iter();
-            ticks.map(|(value, _)| egui_plot::GridMark { value, step_size: end_s - start_s }).collect()
-        };
-        chart("variance", move |time_s| clock.time(time_s, 1))
-            .x_grid_spacer(ticks)
-            .include_y(0.0)
-            .show(ui, |plot| plot.line(Line::new("Variance", statistics.variances.clone()).color(palette.trace)))
-            .response
-            .accessible_name("Variance chart");
+        let line = Series::line(name, Ink::Text, statistics.variances.clone());
+        let x = Axis { clock: Some(view.time.clock), .."Time".into() };
+        let figure = Figure::chart(format!("Variance of {name} over time"), x, "Variance", vec![line]);
+        show_figure(ui, "Variance chart", ui.available_height(), &figure.noting_fit(fit))
     });
     pane(histogram, &format!("Histogram; excess kurtosis {:.1}", statistics.kurtosis), &mut |ui| {
-        distribution(ui, statistics)
+        show_figure(ui, "Histogram chart", ui.available_height(), &distribution(statistics, name).noting_fit(fit))
     });
     pane(lower_right, &format!("Segments of {SEGMENT_S} s, one below the other"), &mut |ui| {
         segments(ui, statistics, view)
@@ -178,33 +180,24 @@ fn header(ui: &mut Ui, work: &Work, separated: &Separated, index: usize, command
     ui.separator();
 }
 
-fn chart<'a>(name: &str, x_label: impl Fn(f64) -> String + 'a) -> Plot<'a> {
-    let x = AxisHints::new_x().label_spacing(30.0..=31.0).formatter(move |mark, _| x_label(mark.value));
-    let y = AxisHints::new_y().label_spacing(20.0..=21.0).formatter(|mark, _| words::significant(mark.value, 4));
-    fixed_plot(name)
-        .custom_x_axes(vec![x.tick_label_font(small_font())])
-        .custom_y_axes(vec![y.min_thickness(24.0).tick_label_font(small_font())])
-        .show_grid(false)
+fn distribution(statistics: &Inspection, name: &str) -> Figure {
+    let centres = (0..BINS).map(|bin| (bin as f64 + 0.5) * 2.0 * REACH / BINS as f64 - REACH);
+    let bars =
+        Series::line(name, Ink::After, centres.clone().zip(&statistics.histogram).map(|(x, &density)| [x, density]));
+    let bell =
+        Series::line("Gaussian", Ink::Text, centres.map(|x| [x, (-x * x / 2.0).exp() / std::f64::consts::TAU.sqrt()]));
+    Figure::chart(format!("Histogram of {name}"), "Value [SD]", "Density", vec![bars.styled(Style::Bars), bell])
+        .noting(format!("The excess kurtosis is {:.2}.", statistics.kurtosis))
 }
 
-fn distribution(ui: &mut Ui, statistics: &Inspection) {
-    let palette = palette(ui);
-    let width = 2.0 * REACH / BINS as f64;
-    let centre = |bin: usize| (bin as f64 + 0.5) * width - REACH;
-    let bar = |(bin, &density): (usize, &f64)| {
-        Bar::new(centre(bin), density).width(width).fill(palette.accent).stroke((0.0, palette.accent))
+fn segment_image(rows: &[(f64, Vec<f32>)]) -> Figure {
+    let heat = Heat {
+        x: Axis::from("Time in the segment [s]").over(0.0..SEGMENT_S),
+        y: Axis { label: "Start [s]".into(), ..Axis::named(rows.iter().map(|row| words::decimal(row.0, 1))) },
+        values: nalgebra::DMatrix::from_fn(rows.len(), rows[0].1.len(), |row, column| rows[row].1[column].into()),
+        key: Some("Value [SD]".into()),
     };
-    let bell: Vec<[f64; 2]> =
-        (0..BINS).map(centre).map(|x| [x, (-x * x / 2.0).exp() / std::f64::consts::TAU.sqrt()]).collect();
-    let marks = |_| [-4.0, 0.0, 4.0].map(|value| egui_plot::GridMark { value, step_size: 4.0 }).to_vec();
-    let shown = chart("histogram", |value| format!("{value} SD"))
-        .x_grid_spacer(marks)
-        .y_grid_spacer(|input| even_marks(&input, 2.0))
-        .show(ui, |plot| {
-            plot.bar_chart(BarChart::new("Density", statistics.histogram.iter().enumerate().map(bar).collect()));
-            plot.line(Line::new("Gaussian", bell).color(palette.text));
-        });
-    shown.response.accessible_name("Histogram chart");
+    Figure::new("Segments", Body::Heat(heat))
 }
 
 fn segments(ui: &mut Ui, statistics: &Inspection, view: &mut View) {
@@ -215,6 +208,7 @@ fn segments(ui: &mut Ui, statistics: &Inspection, view: &mut View) {
         hint(ui, "The recording is shorter than one segment.");
         return;
     };
+    offer_figures(ui, || [segment_image(rows)]);
     let rect = Rect::from_min_max(whole.min + vec2(56.0, 0.0), whole.max - vec2(0.0, 18.0));
     let height = rect.height() / rows.len() as f32;
     let mut mesh = Mesh::default();

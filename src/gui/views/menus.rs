@@ -42,7 +42,7 @@ pub fn show(ui: &mut Ui, state: &State, commands: &mut Commands) {
 }
 
 fn file_menu(ui: &mut Ui, state: &State, commands: &mut Commands) {
-    menu_items(ui, &[Action::Open, Action::OpenFolder, Action::OpenByPath], true, commands);
+    menu_items(ui, &[Action::Open, Action::OpenFolder, Action::OpenByPath, Action::Mix], true, commands);
     ui.add_enabled_ui(!state.preferences.recent.is_empty(), |ui| {
         ui.menu_button("Recent files", |ui| super::welcome::recent_files(ui, &state.preferences, commands));
     });
@@ -67,7 +67,7 @@ fn file_menu(ui: &mut Ui, state: &State, commands: &mut Commands) {
         state.session.is_some(),
         commands,
     );
-    menu_items(ui, &[Action::Picture], true, commands);
+    menu_items(ui, &[Action::Figure, Action::Picture], true, commands);
     ui.separator();
     menu_items(ui, &[Action::UseIca, Action::FitRuns], state.session.is_some(), commands);
     menu_items(ui, &[Action::Batch, Action::Quit], true, commands);

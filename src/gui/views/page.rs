@@ -8,7 +8,6 @@ use crate::gui::command::Commands;
 use crate::gui::plot::{Column, Stack};
 use crate::gui::session::{Tab, Traces, View, Work};
 use crate::gui::theme::palette;
-use crate::gui::widgets::offer_picture;
 use crate::reading::{PageLanes, Version};
 
 /// Beside stale components, that is the recording that they were made from.
@@ -69,7 +68,6 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, gutter: f32, commands: &m
     let lanes = page_lanes.lanes(&order, view.butterfly);
 
     let whole = ui.available_rect_before_wrap();
-    offer_picture(ui, "The page", whole);
     // Butterfly plots are wide and low, so they go one above the other.
     let per_row = if view.butterfly { 1 } else { columns.len() };
     let size = vec2(whole.width(), whole.height() / (columns.len() / per_row) as f32);

@@ -7,7 +7,7 @@ use crate::gui::command::Commands;
 use crate::gui::plot::{Curve, FrequencyAxis};
 use crate::gui::session::{SpectrumOf, Traces, View, Work};
 use crate::gui::theme::palette;
-use crate::gui::widgets::{hint, legend, offer_picture, section};
+use crate::gui::widgets::{hint, legend, section};
 use crate::{Progress, Recording};
 
 const RESPONSE_HEIGHT: f32 = 150.0;
@@ -67,7 +67,6 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View) {
     let result = &work.prepared.preprocessed;
     let height =
         ui.available_height() - if result.has_filters() { RESPONSE_HEIGHT + ui.spacing().item_spacing.y } else { 0.0 };
-    offer_picture(ui, "The spectrum alone", ui.available_rect_before_wrap().with_max_y(ui.cursor().top() + height));
     axis.show_spectra(ui, height, &first.unit, floor, curves.collect());
     if result.has_filters() {
         axis.show_response(ui, RESPONSE_HEIGHT, |hz| result.gain_db(hz));

@@ -19,7 +19,9 @@ const MAIN: [Entry; 4] = [
     (Tab::Emd, "EMD", "Split a channel or a component into intrinsic mode functions (IMFs), and remove some"),
     (Tab::Check, "Check", "Check that the noise went and the signal stayed, and write a report"),
 ];
-const MORE: [Entry; 3] = [
+const MORE: [Entry; 5] = [
+    (Tab::Matrices, "Matrices", "The covariance, eigenvalues, mixing matrix and other numbers behind the components"),
+    (Tab::Scatter, "Scatter plot", "One channel or component against another, with the axes of PCA and ICA"),
     (Tab::Spectrum, "Spectrum", "Power spectral density, before and after, and the filters' response"),
     (Tab::Evoked, "Evoked", "The response to an event, from its trials"),
     (Tab::Classify, "Classify", "Tell states such as open and closed eyes apart"),

@@ -36,7 +36,7 @@ fn steps(ui: &mut Ui, Session { work, view }: &Session, commands: &mut Commands)
     let next = match view.tab {
         Tab::Components if work.separated.is_none() && work.open_span.is_none() || work.is_stale() => None,
         Tab::Check if is_cleaned => None,
-        Tab::Evoked | Tab::Classify => None,
+        Tab::Matrices | Tab::Scatter | Tab::Evoked | Tab::Classify => None,
         _ if is_cleaned => Some(Action::Export),
         tab => (tab.offers_cleaning() && work.can_clean()).then_some(Action::Clean),
     };

@@ -4,7 +4,8 @@ use eframe::egui::{Align, Align2, Area, Frame, Id, Key, Layout, Order, Rect, Sen
 
 use super::page::has_versions;
 use crate::dsp::Layout as Sensors;
-use crate::gui::plot::paint_drawing;
+use crate::figures::{Body, Figure};
+use crate::gui::plot::{offer_figures, paint_drawing};
 use crate::gui::session::{View, VoltageMaps, Work};
 use crate::gui::theme::{GAP, palette};
 use crate::gui::widgets::hint;
@@ -30,6 +31,7 @@ pub fn show(ui: &Ui, plot: Rect, work: &Work, view: &mut View) {
     view.reading.maps.take_if(|maps| maps.key != key);
     let title = format!("Map at {}", view.time.clock.time(time_s, 2));
     let maps = view.reading.maps.get_or_insert_with(|| maps(work, has_versions, key));
+    offer_figures(ui, || (!maps.drawings.is_empty()).then(|| figure(&title, maps)));
     let (pivot, corner) = match time_s > page_s.start.midpoint(page_s.end) {
         _ if view.shows_side => (Align2::LEFT_TOP, plot.right_top() + vec2(2.0 * GAP, 0.0)),
         true => (Align2::LEFT_TOP, plot.left_top() + vec2(70.0, 3.0 * GAP)),
@@ -66,10 +68,20 @@ pub fn show(ui: &Ui, plot: Rect, work: &Work, view: &mut View) {
     });
 }
 
+fn figure(title: &str, maps: &VoltageMaps) -> Figure {
+    let step = SIZE + 2.0 * GAP;
+    let mut all = Drawing::new([step * maps.drawings.len() as f32, step]);
+    for (place, (name, map)) in maps.drawings.iter().enumerate() {
+        all.add_scaled(map, 1.0, [place as f32 * step + GAP, 0.0]);
+        all.text([(place as f32 + 0.5) * step, SIZE + GAP], report::Anchor::Middle, *name, report::Ink::Text);
+    }
+    Figure::new(title, Body::Drawn(all, maps.cells.clone())).noting(format!("{}.", maps.caption))
+}
+
 fn maps(work: &Work, has_versions: bool, key: (f64, u64, DisplayFilters)) -> VoltageMaps {
     let (time_s, _, filters) = key;
     let source = &work.source().recording;
-    let nothing = |reason: &str| VoltageMaps { key, drawings: Vec::new(), caption: reason.into() };
+    let nothing = |reason: &str| VoltageMaps { key, drawings: Vec::new(), cells: Vec::new(), caption: reason.into() };
     if is_bipolar(source) {
         return nothing("The file is bipolar, so no electrode's own voltage is known.");
     }
@@ -96,8 +108,14 @@ fn maps(work: &Work, has_versions: bool, key: (f64, u64, DisplayFilters)) -> Vol
     };
     let size = unit.format(strongest, 2);
     let reference = if is_voltage { format!(", {}", Montage::Average.name().to_lowercase()) } else { String::new() };
+    let names = indices.iter().map(|&index| source.channels[index].name.clone());
+    let mut cells = vec![Vec::from_iter([unit.to_string()].into_iter().chain(names))];
+    for ((name, _), values) in versions.iter().zip(&fields) {
+        cells.push([name.to_string()].into_iter().chain(values.iter().map(f64::to_string)).collect());
+    }
     VoltageMaps {
         key,
+        cells,
         drawings: versions.iter().zip(&fields).map(draw).collect(),
         caption: format!("Blue −{size} to red +{size}{reference}"),
     }

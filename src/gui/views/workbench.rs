@@ -12,7 +12,7 @@ use crate::gui::plot::overview;
 use crate::gui::session::{Pane, Tab, View, Work};
 use crate::gui::theme;
 use crate::gui::theme::{GAP, TIGHT, WIDE, palette};
-use crate::gui::widgets::{act, act_with, offer_picture, primary, scrolled, segmented, sentence};
+use crate::gui::widgets::{act, act_with, primary, scrolled, segmented, sentence};
 use crate::words;
 
 /// `recovered` is unsaved work on this recording, from before a crash.
@@ -39,7 +39,6 @@ pub fn workbench(ui: &mut Ui, work: &Work, view: &mut View, recovered: Option<&P
         view.shows_side |= ui.place(room, button).on_hover_text("Show the side panel, which lists them").clicked();
     }
     CentralPanel::default().frame(theme::bar(ui)).show(ui, |ui| {
-        offer_picture(ui, "The whole view", ui.max_rect());
         if view.tab.is_over_time() && view.tab != Tab::Check {
             let frame = Frame::new().inner_margin(Margin { top: TIGHT as i8, ..Margin::ZERO });
             Panel::bottom("overview").frame(frame).show_separator_line(false).show(ui, |ui| overview(ui, work, view));
@@ -51,6 +50,8 @@ pub fn workbench(ui: &mut Ui, work: &Work, view: &mut View, recovered: Option<&P
             Tab::Read => page::show(ui, work, view, 0.0, commands),
             Tab::Components => components::show(ui, work, view, commands),
             Tab::Inspect => inspector::show(ui, work, view, commands),
+            Tab::Matrices => components::matrices::show(ui, work, view, commands),
+            Tab::Scatter => components::scatter::show(ui, work, view, commands),
             Tab::Emd => emd::show(ui, work, view, commands),
             Tab::Check => check::show(ui, work, view, commands),
             Tab::Spectrum => spectrum::show(ui, work, view),
@@ -63,7 +64,9 @@ pub fn workbench(ui: &mut Ui, work: &Work, view: &mut View, recovered: Option<&P
 fn side(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
     match view.tab {
         Tab::Read => panes(ui, work, view, commands),
-        Tab::Components | Tab::Inspect => scrolled(ui, |ui| components::side(ui, work, view, commands)),
+        Tab::Components | Tab::Inspect | Tab::Matrices | Tab::Scatter => {
+            scrolled(ui, |ui| components::side(ui, work, view, commands))
+        }
         Tab::Emd => scrolled(ui, |ui| emd::side(ui, work, view, commands)),
         Tab::Check => check::side(ui, work, view, commands),
         Tab::Spectrum => scrolled(ui, |ui| spectrum::side(ui, work, view, commands)),

@@ -4,12 +4,14 @@ use eframe::egui::{
     Align, Align2, Button, CursorIcon, Label, Layout, Rangef, Rect, RichText, Shape, Stroke, Ui, pos2, vec2,
 };
 
+use crate::figures::{Chart, Figure, Series};
 use crate::gui::command::Commands;
-use crate::gui::plot::{LaneFrame, RULER_HEIGHT, TimeAxis, fitted, navigate, paint_line, pixels};
+use crate::gui::plot::{LaneFrame, RULER_HEIGHT, TimeAxis, fitted, navigate, offer_figures, paint_line, pixels};
 use crate::gui::session::{Edit, View, Work};
 use crate::gui::theme::{TIGHT, palette, small_font};
 use crate::gui::widgets::canvas;
 use crate::quality::{Corrections, Quality};
+use crate::report::Ink;
 
 const HEIGHT: f32 = 52.0;
 /// The axis lines up with the charts below.
@@ -43,6 +45,12 @@ pub fn show(ui: &mut Ui, work: &Work, quality: &Quality, view: &mut View, comman
     axis.paint_ruler(ui.painter(), y.max, palette);
 
     let after = &work.cleaned.after;
+    offer_figures(ui, || {
+        let index = quality.channels[quality.lead()];
+        let mut chart = Chart::of_channel(&input.recording, index, &axis.span_s, "Before", Ink::Before);
+        chart.series.push(Series::trace("After", Ink::After, &after.recording, index, &axis.span_s));
+        [Figure::over_time(&quality.names[quality.lead()], &axis.span_s, vec![chart])]
+    });
     let lines = [input, after]
         .map(|traces| traces.lines(&[quality.channels[quality.lead()]], axis.span_s.clone(), pixels(&painter, &axis)));
     if let [Some(before), Some(after)] = lines {

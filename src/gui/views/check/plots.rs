@@ -3,10 +3,11 @@
 use eframe::egui::{CursorIcon, Rect, Response, Stroke, Ui, pos2, vec2};
 
 use crate::detect::Averaged;
-use crate::gui::plot::paint_drawing;
+use crate::figures::Figure;
+use crate::gui::plot::{offer_figures, paint_drawing};
 use crate::gui::session::QualityState;
 use crate::gui::theme::palette;
-use crate::gui::widgets::{canvas, offer_picture};
+use crate::gui::widgets::canvas;
 use crate::quality::Quality;
 use crate::report::{Axes, Drawing};
 use crate::words;
@@ -27,7 +28,6 @@ pub fn plot(
         state.drawings.insert(name, draw(size));
     }
     paint_drawing(ui.painter(), rect.min, &state.drawings[name], palette(ui));
-    offer_picture(ui, name, rect);
     canvas(ui, rect, name)
 }
 
@@ -37,7 +37,8 @@ pub fn show(ui: &mut Ui, quality: &Quality, state: &mut QualityState, height: f3
     let mut row = |height: f32| ui.allocate_space(vec2(width, height.floor())).1;
     let group = quality.groups.get(state.group);
     let per_sensor = group.map_or(&quality.per_sensor, |group| &group.noise);
-    let (spectrum, sensors) = match group.map(|group| &group.averaged).or(quality.averaged.as_ref()) {
+    let averaged = group.map(|group| &group.averaged).or(quality.averaged.as_ref());
+    let (spectrum, sensors) = match averaged {
         Some(averaged) => {
             let maps_height = (0.3 * height).min(0.14 * width + 42.0);
             let [butterflies, maps, spectrum] =
@@ -48,6 +49,7 @@ pub fn show(ui: &mut Ui, quality: &Quality, state: &mut QualityState, height: f3
         }
         None => (row(0.62 * height), row(0.38 * height)),
     };
+    offer_figures(ui, || Figure::of_quality(quality, averaged, per_sensor));
     plot(ui, state, "Map of each sensor", sensors, |size| quality.sensor_map(per_sensor, size)).on_hover_text(
         match quality.per_sensor_title() {
             "Removed" => "The root mean square of what was removed from each channel",

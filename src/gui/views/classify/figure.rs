@@ -7,14 +7,17 @@ use eframe::egui::{Align2, Color32, Mesh, Painter, Rangef, Rect, Response, Ui, p
 use super::class_colour;
 use crate::classify::classifier::Prediction;
 use crate::classify::{Decisions, Inputs, Span};
+use crate::figures::{Axis, Chart, Figure, Series, Style};
 use crate::gui::command::Commands;
 use crate::gui::plot::{
-    LaneFrame, Placement, RULER_HEIGHT, TimeAxis, fitted, navigate, paint_line, paint_selection, pixels, select_span,
+    LaneFrame, Placement, RULER_HEIGHT, TimeAxis, fitted, navigate, offer_figures, paint_line, paint_selection, pixels,
+    select_span,
 };
 use crate::gui::session::classify::{Classified, chosen};
 use crate::gui::session::{Line, Shape, View, Work};
 use crate::gui::theme::{GAP, Palette, TIGHT, palette, small_font};
-use crate::gui::widgets::{canvas, clipped_text, offer_picture};
+use crate::gui::widgets::{canvas, clipped_text};
+use crate::report::Ink;
 
 const GUTTER: f32 = 84.0;
 const STRIP_HEIGHT: f32 = 20.0;
@@ -50,7 +53,6 @@ pub fn show(ui: &mut Ui, work: &Work, classes: &[String], view: &mut View, comma
     if plot.width() < 40.0 || plot.height() < 100.0 {
         return;
     }
-    offer_picture(ui, "The plot alone", whole);
     let response = canvas(ui, plot, "States over time");
     if !select_span(&response, &TimeAxis::of(&view.time, x), view, commands) {
         navigate(&response, x, &mut view.time, true);
@@ -64,6 +66,7 @@ pub fn show(ui: &mut Ui, work: &Work, classes: &[String], view: &mut View, comma
     match &classify.shown {
         None => paint_signal(plot.bottom() - rows.top, &mut rows, work, &chosen(work).channels),
         Some(shown) => {
+            offer_figures(ui, || [figure(shown, &truth, classes, &axis.span_s)]);
             // The signal and each posterior get one share of the height, and the features two.
             let stages = 1.0 + f32::from(shown.model.network().has_filter());
             let share = (plot.bottom() - rows.top - STRIP_HEIGHT - (2.0 + stages) * (TIGHT + 1.0)) / (3.0 + stages);
@@ -77,6 +80,37 @@ pub fn show(ui: &mut Ui, work: &Work, classes: &[String], view: &mut View, comma
     }
     axis.paint_ruler(ui.painter(), plot.bottom(), palette);
     paint_selection(ui.painter(), axis, plot.y_range(), view, palette);
+}
+
+fn figure(shown: &Classified, truth: &[Span], classes: &[String], span_s: &Range<f64>) -> Figure {
+    let decisions = &shown.decisions;
+    let course = |name: &str, ink: Ink, value: &dyn Fn(&Prediction) -> f64| {
+        let point = |k: usize| [decisions.starts_s[k] + decisions.window_s / 2.0, value(&decisions.predictions[k])];
+        Series::line(name, ink, in_view(decisions, span_s).map(point))
+    };
+    let states = |label: &str, spans: &[Span], classes: &[String]| {
+        let shown = spans.iter().filter(|own| own.span_s.end > span_s.start && own.span_s.start < span_s.end);
+        let ends = shown.flat_map(|own| {
+            let (start_s, end_s, row) =
+                (own.span_s.start.max(span_s.start), own.span_s.end.min(span_s.end), own.class as f64 + 1.0);
+            [[start_s, row], [end_s, row], [end_s, f64::NAN]]
+        });
+        let series = Series::line("State", Ink::Text, ends).styled(Style::Line(4.0));
+        Chart::new(Axis { label: label.into(), ..Axis::named(classes.to_vec()) }, vec![series])
+    };
+    let mut charts = vec![states("True state", truth, classes)];
+    let (bands, channels) = (shown.model.band_names(), shown.model.channels());
+    for (band, name) in bands.iter().enumerate() {
+        let feature = |(place, channel): (usize, &String)| {
+            course(channel, Ink::Weak, &|own| own.scaled[place * bands.len() + band]).among("Scaled power")
+        };
+        charts.push(Chart::new(name, channels.iter().enumerate().map(feature).collect()));
+    }
+    let inks = [Ink::After, Ink::Removed, Ink::Mark, Ink::Right, Ink::Left].into_iter().cycle();
+    let posterior = |((class, name), ink): ((usize, &String), Ink)| course(name, ink, &|own| own.last()[class]);
+    charts.push(Chart::new("Posterior", decisions.classes.iter().enumerate().zip(inks).map(posterior).collect()));
+    charts.push(states("Decision", &decisions.decided, &decisions.classes));
+    Figure::over_time("States over time", span_s, charts)
 }
 
 fn paint_spans(painter: &Painter, axis: &TimeAxis, spans: &[Span], classes: &[String], palette: &Palette) {

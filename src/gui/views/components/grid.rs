@@ -43,7 +43,7 @@ fn paint_cell(painter: &eframe::egui::Painter, cell: &Row) {
     let Row { rect, palette, index, .. } = *cell;
     let top = rect.top() + 11.0;
     paint_removal_box(painter, pos2(rect.left() + 12.0, top), cell.treatment.is_by_hand, palette);
-    painter.text(pos2(rect.left() + 23.0, top), Align2::LEFT_CENTER, index + 1, bold_font(), palette.text);
+    painter.text(pos2(rect.left() + 23.0, top), Align2::LEFT_CENTER, cell.name(), bold_font(), palette.text);
     painter.text(pos2(rect.right() - TIGHT - 1.0, top), Align2::RIGHT_CENTER, cell.share(), small_font(), palette.weak);
     let map = Rect::from_center_size(pos2(rect.center().x, top + 8.0 + MAP_SIZE / 2.0), Vec2::splat(MAP_SIZE));
     paint_topomap(painter, map, &cell.separated.maps, index, palette);

@@ -14,6 +14,7 @@ pub fn show(ui: &mut Ui, work: &Work, separated: Option<&Separated>, view: &mut 
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = TIGHT;
         scope(ui, work, view, commands);
+        super::listen::menu(ui, work, view, commands);
         let Some(separated) = separated else { return };
         let choices =
             [(false, "Time courses", "A row for each component"), (true, "Topomaps", "All their maps at once")];

@@ -65,7 +65,7 @@ fn paint_label(painter: &Painter, row: &Row) {
     let (palette, left) = (row.palette, row.rect.left() + LABEL.min);
     let [upper, middle, lower] = [-13.0, 1.5, 14.5].map(|offset| row.rect.center().y + offset);
     paint_removal_box(painter, pos2(left + 7.0, upper + 1.0), row.treatment.is_by_hand, palette);
-    painter.text(pos2(left + 19.0, upper), Align2::LEFT_CENTER, row.index + 1, bold_font(), palette.text);
+    painter.text(pos2(left + 19.0, upper), Align2::LEFT_CENTER, row.name(), bold_font(), palette.text);
     painter.text(pos2(left + LABEL.span(), upper), Align2::RIGHT_CENTER, row.share(), small_font(), palette.weak);
     for (y, (text, colour)) in [(middle, (row.label(), palette.text)), (lower, row.status())] {
         clipped_text(painter, pos2(left, y), Align2::LEFT_CENTER, &text, small_font(), colour, LABEL.span() + 4.0);

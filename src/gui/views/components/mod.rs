@@ -3,9 +3,12 @@
 mod grid;
 mod header;
 mod list;
+mod listen;
+pub mod matrices;
 mod reduce;
 mod reject;
 mod row;
+pub mod scatter;
 mod separate;
 mod singular_values;
 mod treatment;
@@ -13,10 +16,12 @@ mod treatment;
 use eframe::egui::{CentralPanel, Frame, Margin, Panel, Rect, Ui, UiBuilder, vec2};
 
 use super::page;
+use crate::figures::Figure;
 use crate::gui::command::Commands;
-use crate::gui::session::{Edit, View, Work};
+use crate::gui::plot::offer_figures;
+use crate::gui::session::{Edit, Separated, View, Work};
 use crate::gui::theme::TIGHT;
-use crate::gui::widgets::{offer_picture, waiting};
+use crate::gui::widgets::waiting;
 
 /// Left of the traces: a component's map, label and spectrum, or a lead's name.
 const GUTTER: f32 = 218.0;
@@ -35,7 +40,7 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
     let panel = Panel::top("components").frame(frame).resizable(true).default_size(0.53 * height);
     panel.size_range(120.0..=(height - 130.0).max(120.0)).show(ui, |ui| {
         ui.take_available_height();
-        offer_picture(ui, "Components", ui.max_rect());
+        offer_figures(ui, || figures(work, separated, view));
         header::show(ui, work, Some(separated), view, commands);
         if view.as_grid {
             grid::show(ui, work, separated, view, commands)
@@ -51,6 +56,16 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
             page::show(ui, work, view, GUTTER, commands);
         },
     );
+}
+
+fn figures(work: &Work, separated: &Separated, view: &mut View) -> Vec<Figure> {
+    let (fit, rejected) = (separated.decomposition(), separated.rejected(work.analysis()));
+    let signals = &view.reading.filtered(&separated.traces).recording;
+    let courses = Figure::of_components(fit, |number| rejected.contains(&number), signals, &view.time.span_s());
+    let mut figures = vec![courses.noting(format!("Display filters: {}.", view.reading.display.filters.describe()))];
+    figures.extend(Figure::of_topomaps(fit, 0..fit.count()));
+    figures.push(Figure::of_weights(fit, view.selected.min(fit.count() - 1)));
+    figures
 }
 
 fn nothing(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {

@@ -41,7 +41,7 @@ pub fn show(ui: &mut Ui, work: &Work, clock: Clock, settings: &mut FitSettings, 
 fn cut(ui: &mut Ui, reduction: &Reduction, settings: &mut FitSettings) {
     let subspace = &reduction.subspace;
     let before = reduction.count(settings);
-    let mut count = singular_values::show(ui, subspace, before).unwrap_or(before);
+    let mut count = singular_values::show(ui, reduction, before).unwrap_or(before);
     ui.horizontal(|ui| {
         let label = ui.label("Keep");
         ui.add(DragValue::new(&mut count).range(1..=subspace.rank).speed(0.1).update_while_editing(false))

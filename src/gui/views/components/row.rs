@@ -49,6 +49,10 @@ impl<'a> Row<'a> {
         commands.extend(self.work.toggled(number).filter(|_| response.clicked()).map(Into::into));
     }
 
+    pub fn name(&self) -> &str {
+        self.separated.traces.recording.channels[self.index].name()
+    }
+
     pub fn label(&self) -> String {
         self.separated.labels[self.index].title_and_place()
     }

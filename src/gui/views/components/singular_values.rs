@@ -1,16 +1,17 @@
 //! The singular value spectrum with its cumulative contribution, and the cut that the user drags.
 
-use eframe::egui::{CursorIcon, Rect, Ui};
-use egui_plot::{AxisHints, Bar, BarChart, GridMark, HPlacement, Line, VLine};
+use eframe::egui::{CursorIcon, Ui};
+use egui_plot::{AxisHints, Bar, BarChart, GridMark, HPlacement, Line, Plot, VLine};
 
-use crate::gui::plot::{fixed_plot, round_down};
+use crate::decomposition::Reduction;
+use crate::figures::Figure;
+use crate::gui::plot::{offer_figures, round_down};
 use crate::gui::theme::{palette, small_font};
-use crate::gui::widgets::offer_picture;
-use crate::separation::Subspace;
 use crate::words;
 
 /// Gives the number of components that the pointer asks for, while it is down on the plot.
-pub fn show(ui: &mut Ui, subspace: &Subspace, kept: usize) -> Option<usize> {
+pub fn show(ui: &mut Ui, reduction: &Reduction, kept: usize) -> Option<usize> {
+    let subspace = &reduction.subspace;
     let palette = palette(ui);
     let values = subspace.singular_values();
     let count = values.len();
@@ -35,9 +36,13 @@ pub fn show(ui: &mut Ui, subspace: &Subspace, kept: usize) -> Option<usize> {
     let marks =
         |values: Vec<f64>, step_size: f64| values.into_iter().map(|value| GridMark { value, step_size }).collect();
 
-    let room = Rect::from_min_size(ui.cursor().min, [ui.available_width(), 112.0].into());
-    let plot = fixed_plot("singular values")
-        .height(room.height())
+    let plot = Plot::new("singular values")
+        .allow_zoom(false)
+        .allow_drag(false)
+        .allow_scroll(false)
+        .allow_axis_zoom_drag(false)
+        .allow_boxed_zoom(false)
+        .height(112.0)
         .allow_double_click_reset(false)
         .show_x(false)
         .show_y(false)
@@ -58,7 +63,7 @@ pub fn show(ui: &mut Ui, subspace: &Subspace, kept: usize) -> Option<usize> {
             );
             plot.vline(VLine::new("Cut", kept as f64 + 0.5).color(palette.text).width(2.0).allow_hover(false));
         });
-    offer_picture(ui, "Singular values", room);
+    offer_figures(ui, || [Figure::of_singular_values(subspace, kept, reduction.highpass_hz)]);
     let wanted =
         plot.response.interact_pointer_pos().map(|pointer| plot.transform.value_from_position(pointer).x - 0.5);
     plot.response

@@ -6,10 +6,11 @@ use eframe::egui::{
     Align, Align2, Color32, ColorImage, Layout, Rangef, Rect, Sense, TextureHandle, TextureOptions, Ui, pos2, vec2,
 };
 
-use super::plot_area;
+use super::{paint_y_axis, plot_area};
+use crate::figures::{Axis, Body, Figure, Heat};
 use crate::gui::command::Commands;
 use crate::gui::command::FileRequest;
-use crate::gui::plot::{LaneFrame, fitted, navigate, paint_line, pixels};
+use crate::gui::plot::{LaneFrame, fitted, navigate, offer_figures, paint_line, pixels};
 use crate::gui::session::emd::{Editing, Sifted};
 use crate::gui::session::{View, Work};
 use crate::gui::theme::{GAP, Palette, TIGHT, palette, small_font};
@@ -20,6 +21,7 @@ const GUTTER: f32 = 58.0;
 const SIGNAL_HEIGHT: f32 = 70.0;
 /// The picture's cells, in points. Coarser than a pixel, so that an IMF's line is thick enough to follow.
 const CELL: [f32; 2] = [2.0, 3.0];
+const FIGURE_CELLS: [usize; 2] = [300, 80];
 const RANGE_DB: f64 = 30.0;
 /// For each column. More would cost time and change no colour.
 const MAX_SAMPLES: usize = 32;
@@ -56,12 +58,24 @@ pub fn show(ui: &mut Ui, work: &Work, sifted: &Sifted, editing: &Editing, view: 
     let painter = frame.paint(ui, top);
     if let Some(lines) = sifted.comparison.lines(&[1], axis.span_s.clone(), pixels(&painter, &axis)) {
         paint_line(&painter, &axis, &lines[0], fitted(&lines[0], lines[0].extent(), top.shrink(TIGHT)), palette.after);
-        let (low, high) = lines[0].extent();
-        super::stack::paint_size(&painter, top, &hilbert.channels[0].unit.format(high - low, 2), palette);
+        paint_y_axis(ui, &axis, top.shrink(TIGHT), lines[0].extent(), &hilbert.channels[0].unit);
     }
 
     let painter = frame.paint(ui, y);
     let size = [axis.x.span() / CELL[0], y.span() / CELL[1]].map(|cells| cells as usize);
+    offer_figures(ui, || {
+        let [columns, rows] = FIGURE_CELLS;
+        let power = power(&hilbert, &kept, &axis.span_s, &scale, FIGURE_CELLS);
+        let heat = Heat {
+            x: Axis::from("Time [s]").over(axis.span_s.clone()),
+            y: Axis::from("Frequency [Hz]").logarithmic(true).over(scale.0.clone()),
+            values: nalgebra::DMatrix::from_fn(rows, columns, |row, column| {
+                power[(rows - 1 - row) * columns + column].sqrt()
+            }),
+            key: Some(Axis::of("Amplitude", &hilbert.channels[0].unit).label),
+        };
+        [Figure::new("Hilbert spectrum", Body::Heat(heat))]
+    });
     let key = (
         sifted.traces.id,
         std::sync::Arc::as_ptr(&hilbert).addr(),
@@ -72,7 +86,10 @@ pub fn show(ui: &mut Ui, work: &Work, sifted: &Sifted, editing: &Editing, view: 
     );
     let known = ui.data(|data| data.get_temp::<(_, TextureHandle, f64)>(ui.scope_id())).filter(|known| key == known.0);
     let (_, texture, strongest) = known.unwrap_or_else(|| {
-        let (image, strongest) = picture(&hilbert, &kept, &axis.span_s, &scale, size, palette);
+        let power = power(&hilbert, &kept, &axis.span_s, &scale, size);
+        let strongest = power.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+        let colours = power.iter().map(|power| shade(1.0 + 10.0 * (power / strongest).log10() / RANGE_DB, palette));
+        let (image, strongest) = (ColorImage::new(size, colours.collect()), strongest.sqrt());
         let made = (key, ui.ctx().load_texture("hilbert", image, TextureOptions::LINEAR), strongest);
         ui.data_mut(|data| data.insert_temp(ui.scope_id(), made.clone()));
         made
@@ -136,15 +153,14 @@ pub fn show(ui: &mut Ui, work: &Work, sifted: &Sifted, editing: &Editing, view: 
     );
 }
 
-/// Gives the amplitude that the strongest colour stands for, too.
-fn picture(
+/// Row after row, from the highest frequency.
+fn power(
     hilbert: &Recording,
     imfs: &[usize],
     span_s: &Range<f64>,
     scale: &Scale,
     [columns, rows]: [usize; 2],
-    palette: &Palette,
-) -> (ColorImage, f64) {
+) -> Vec<f64> {
     let mut power = vec![0.0; columns * rows];
     let first = &hilbert.channels[0];
     let edge_s = |column: usize| span_s.start + (span_s.end - span_s.start) * column as f64 / columns as f64;
@@ -160,9 +176,7 @@ fn picture(
             }
         }
     }
-    let strongest = power.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
-    let colours = power.iter().map(|power| shade(1.0 + 10.0 * (power / strongest).log10() / RANGE_DB, palette));
-    (ColorImage::new([columns, rows], colours.collect()), strongest.sqrt())
+    power
 }
 
 /// Clear at 0, through the accent, to the text's colour at 1: lightness alone carries the order.

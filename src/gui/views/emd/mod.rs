@@ -6,14 +6,17 @@ mod removed;
 mod sifting;
 mod stack;
 
-use eframe::egui::{Rangef, Rect, Ui};
+use eframe::egui::{Align2, Rangef, Rect, Stroke, Ui, pos2};
 
 use crate::Error;
+use crate::figures::round_marks;
 use crate::gui::command::Commands;
 use crate::gui::plot::{RULER_HEIGHT, TimeAxis};
 use crate::gui::session::emd::Picture;
 use crate::gui::session::{View, Work};
-use crate::gui::widgets::{offer_picture, segmented, waiting};
+use crate::gui::theme::{GAP, TIGHT, palette, small_font};
+use crate::gui::widgets::{segmented, waiting};
+use crate::recording::Unit;
 
 /// The room left of the plots, for each row's name and figures.
 const GUTTER: f32 = 176.0;
@@ -58,10 +61,36 @@ pub fn side(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
     removed::show(ui, work, view.time.clock, commands);
 }
 
+/// The room right of the plots, for their y axes.
+const AXIS_WIDTH: f32 = 72.0;
+
+/// Right of a plot in which the values from `low` to `high` fill `y`. A low one only states its height.
+fn paint_y_axis(ui: &Ui, axis: &TimeAxis, y: Rangef, (low, high): (f64, f64), unit: &Unit) {
+    let (palette, right) = (palette(ui), axis.x.max);
+    let label = |y: f32, text: String| {
+        ui.painter().text(pos2(right + GAP, y), Align2::LEFT_CENTER, text, small_font(), palette.weak)
+    };
+    let size = low.abs().max(high.abs());
+    if y.span() < 24.0 || high - low <= 1e-9 * size {
+        if y.span() >= 12.0 {
+            label(y.center(), format!("↕ {}", unit.format(high - low, 2)));
+        }
+        return;
+    }
+    let (unit, factor) = if (0.01..10_000.0).contains(&size) { (unit.clone(), 1.0) } else { unit.fitted_to(size) };
+    // The outer marks keep clear of the next plot's.
+    let margin = (high - low) * f64::from(3.0 / y.span());
+    let marks = round_marks((low + margin) * factor..(high - margin) * factor, y.span() / 20.0);
+    for (value, text) in marks {
+        let at = y.max - y.span() * ((value / factor - low) / (high - low)) as f32;
+        ui.painter().hline(right..=right + TIGHT, at, Stroke::new(1.0, palette.weak));
+        label(at, format!("{text} {unit}"));
+    }
+}
+
 /// The rest of the view without the ruler's strip, and the time axis to the right of `gutter`.
 fn plot_area(ui: &Ui, view: &View, gutter: f32) -> (Rect, TimeAxis) {
     let rect = ui.available_rect_before_wrap().shrink(1.0);
-    offer_picture(ui, "The plot alone", rect);
-    let x = Rangef::new((rect.left() + gutter).round(), rect.right().round());
+    let x = Rangef::new((rect.left() + gutter).round(), (rect.right() - AXIS_WIDTH).round());
     (rect.with_max_y(rect.bottom() - RULER_HEIGHT), TimeAxis::of(&view.time, x))
 }

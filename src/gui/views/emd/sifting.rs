@@ -2,10 +2,10 @@
 
 use eframe::egui::{Align2, Button, Painter, Rangef, RichText, Sense, Stroke, Ui, pos2, vec2};
 
-use super::plot_area;
-use super::stack::paint_size;
+use super::{paint_y_axis, plot_area};
 use crate::emd::{Sift, Variant};
-use crate::gui::plot::{LaneFrame, fitted, joint_extent, navigate, paint_line, pixels};
+use crate::figures::Figure;
+use crate::gui::plot::{LaneFrame, fitted, joint_extent, navigate, offer_figures, paint_line, pixels};
 use crate::gui::session::View;
 use crate::gui::session::emd::{Place, STAGES, Sifted, Stepped};
 use crate::gui::theme::{GAP, TIGHT, palette, small_font};
@@ -101,6 +101,7 @@ fn plots(ui: &Ui, sifted: &Sifted, Stepped { sift, curves }: &Stepped, view: &mu
     let palette = palette(ui);
     let stage = view.emd.place.stage;
     navigate(&canvas(ui, rect, "Sifting plot"), axis.x, &mut view.time, true);
+    offer_figures(ui, || [Figure::of_sift(&sifted.input, sift, &curves.recording, stage, &axis.span_s)]);
     let frame = LaneFrame { axis: &axis, marked: &curves.recording };
     let split = (rect.top() + 0.64 * rect.height()).round();
     let [above, below] = [Rangef::new(rect.top(), split), Rangef::new(split + GAP, rect.bottom())];
@@ -110,9 +111,9 @@ fn plots(ui: &Ui, sifted: &Sifted, Stepped { sift, curves }: &Stepped, view: &mu
         return ui.ctx().request_repaint_after_secs(0.05);
     };
     let channel = &curves.recording.channels[0];
-    let caption = |painter: &Painter, y: Rangef, text: &str, (low, high): (f64, f64)| {
+    let caption = |painter: &Painter, y: Rangef, text: &str, extent: (f64, f64)| {
         painter.text(pos2(axis.x.min + TIGHT, y.min + 2.0), Align2::LEFT_TOP, text, small_font(), palette.weak);
-        paint_size(painter, y, &channel.unit.format(high - low, 2), palette);
+        paint_y_axis(ui, &axis, y.shrink(2.0 * GAP), extent, &channel.unit);
     };
 
     let extent = joint_extent(&lines[..3]);

@@ -2,24 +2,22 @@
 
 use eframe::egui::{Align2, CursorIcon, Painter, Rangef, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 
-use super::{GUTTER, plot_area};
+use super::{GUTTER, paint_y_axis, plot_area};
 use crate::cleaning::{Bands, ImfRemoval};
 use crate::emd::ImfSummary;
+use crate::figures::{Chart, Figure, Series};
 use crate::gui::command::Commands;
-use crate::gui::plot::{LaneFrame, TimeAxis, fitted, navigate, paint_line, pixels};
+use crate::gui::plot::{LaneFrame, fitted, navigate, offer_figures, paint_line, pixels};
 use crate::gui::session::emd::{Editing, Sifted};
 use crate::gui::session::{View, Work};
 use crate::gui::theme::{GAP, Palette, TIGHT, palette, small_font};
 use crate::gui::widgets::{canvas, clipped_text, paint_removal_box, sentence};
+use crate::report::Ink;
 use crate::words;
 
-/// The room right of the plots, for what each row's height stands for.
-const SIZES_WIDTH: f32 = 62.0;
-
 pub fn show(ui: &mut Ui, work: &Work, sifted: &Sifted, editing: &Editing, view: &mut View, commands: &mut Commands) {
-    let (rect, mut axis) = plot_area(ui, view, GUTTER);
+    let (rect, axis) = plot_area(ui, view, GUTTER);
     let palette = palette(ui);
-    axis.x.max -= SIZES_WIDTH;
     let summaries = &sifted.imfs.summaries;
     let frame = LaneFrame { axis: &axis, marked: &sifted.comparison.recording };
     let top = Rangef::new(
@@ -38,6 +36,12 @@ pub fn show(ui: &mut Ui, work: &Work, sifted: &Sifted, editing: &Editing, view: 
     };
     let widest = lines.iter().map(|line| line.extent().1 - line.extent().0).fold(0.0, f64::max);
     let is_removed = |index: usize| editing.step.bands_hz.contains(summaries[index].mean_frequency_hz);
+    offer_figures(ui, || {
+        let (both, span_s) = (&sifted.comparison.recording, &axis.span_s);
+        let mut signal = Chart::of_channel(both, 0, span_s, "Before", Ink::Before);
+        signal.series.push(Series::trace("After", Ink::After, both, 1, span_s));
+        [Figure::of_imfs(signal, &sifted.imfs, is_removed, span_s)]
+    });
     for (index, (line, mode)) in lines.iter().zip(summaries).enumerate() {
         let row = Rect::from_min_size(pos2(rect.left(), y.min + index as f32 * height), vec2(rect.width(), height));
         let response = ui.interact(row, ui.scope_id().with(index), Sense::click_and_drag());
@@ -62,13 +66,17 @@ pub fn show(ui: &mut Ui, work: &Work, sifted: &Sifted, editing: &Editing, view: 
 
         let (low, high) = line.extent();
         let reach = if view.emd.one_scale { widest } else { high - low } / 2.0;
-        let placement =
-            fitted(line, ((low + high) / 2.0 - reach, (low + high) / 2.0 + reach), row.y_range().shrink(2.0));
-        paint_line(&painter, &axis, line, placement, if is_removed(index) { palette.removed } else { palette.trace });
-        let size = sifted.imfs.recording.channels[0].unit.format(2.0 * reach, 2);
-        if height >= 16.0 && (!view.emd.one_scale || index == 0) {
-            paint_size_beside(ui, &axis, row.y_range(), &size);
-        }
+        let (extent, inner) = (((low + high) / 2.0 - reach, (low + high) / 2.0 + reach), row.y_range().shrink(2.0));
+        paint_line(
+            &painter,
+            &axis,
+            line,
+            fitted(line, extent, inner),
+            if is_removed(index) { palette.removed } else { palette.trace },
+        );
+        let unit = &sifted.imfs.recording.channels[0].unit;
+        paint_y_axis(ui, &axis, inner, extent, unit);
+        let size = unit.format(2.0 * reach, 2);
 
         let verb = if is_removed(index) { "restore" } else { "remove" };
         let about = format!(
@@ -101,7 +109,8 @@ fn compare(ui: &Ui, sifted: &Sifted, frame: &LaneFrame, y: Rangef, left: f32, vi
     for (line, colour) in lines.iter().zip([palette.before, palette.after]) {
         paint_line(&painter, axis, line, fitted(line, (line.level + low, line.level + high), y.shrink(TIGHT)), colour);
     }
-    paint_size_beside(ui, axis, y, &channel.unit.format(high - low, 2));
+    // The axis is that of the signal before.
+    paint_y_axis(ui, axis, y.shrink(TIGHT), (lines[0].level + low, lines[0].level + high), &channel.unit);
 }
 
 fn paint_label(painter: &Painter, row: Rect, mode: &ImfSummary, is_removed: bool, palette: &Palette) {
@@ -117,22 +126,4 @@ fn paint_label(painter: &Painter, row: Rect, mode: &ImfSummary, is_removed: bool
     );
     painter.text(at(GUTTER - 44.0), Align2::RIGHT_CENTER, mode.speed(), small_font(), palette.text);
     painter.text(at(GUTTER - GAP), Align2::RIGHT_CENTER, share, small_font(), palette.weak);
-}
-
-fn paint_size_beside(ui: &Ui, axis: &TimeAxis, y: Rangef, size: &str) {
-    ui.painter().text(
-        pos2(axis.x.max + TIGHT, y.center()),
-        Align2::LEFT_CENTER,
-        format!("↕ {size}"),
-        small_font(),
-        palette(ui).weak,
-    );
-}
-
-/// What the row's height stands for.
-pub fn paint_size(painter: &Painter, y: Rangef, size: &str, palette: &Palette) {
-    let galley = painter.layout_no_wrap(format!("↕ {size}"), small_font(), palette.text);
-    let label = Align2::RIGHT_TOP.anchor_size(pos2(painter.clip_rect().right() - TIGHT, y.min + 1.0), galley.size());
-    painter.rect_filled(label.expand(1.0), 3.0, palette.plot.gamma_multiply(0.85));
-    painter.galley(label.min, galley, palette.text);
 }

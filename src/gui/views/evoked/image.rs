@@ -4,7 +4,8 @@ use eframe::egui::{Align2, ColorImage, Rect, Stroke, StrokeKind, TextureHandle, 
 use std::sync::{Arc, Weak};
 
 use crate::evoked::{Epochs, Waves};
-use crate::gui::plot::diverging;
+use crate::figures::{Axis, Body, Figure, Heat};
+use crate::gui::plot::{diverging, offer_figures};
 use crate::gui::theme::{palette, small_font};
 use crate::gui::widgets::{canvas, hint};
 use crate::rows::blocks;
@@ -40,6 +41,18 @@ fn picture(ui: &Ui, trials: &Arc<Epochs>) -> Picture {
     Picture { of: Arc::downgrade(trials), texture, middle, reach }
 }
 
+fn figure(trials: &Epochs) -> Figure {
+    let (usable, times_s) = (&trials.usable, trials.times_s());
+    let half_s = 0.5 / trials.channel().rate_hz;
+    let heat = Heat {
+        x: Axis::from("Time from the event [s]").over(times_s[0] - half_s..times_s[times_s.len() - 1] + half_s),
+        y: Axis { label: "Trial".into(), ..Axis::named(usable.iter().map(|trial| trial.number.to_string())) },
+        values: nalgebra::DMatrix::from_fn(usable.len(), times_s.len(), |row, column| usable[row].values[column]),
+        key: Some(Axis::of(trials.channel().name(), &trials.channel().unit).label),
+    };
+    Figure::new("Image of the trials", Body::Heat(heat))
+}
+
 /// Gives the number of a trial that was clicked.
 pub fn show(ui: &mut Ui, waves: &Waves) -> Option<usize> {
     let trials = &waves.trials;
@@ -50,6 +63,7 @@ pub fn show(ui: &mut Ui, waves: &Waves) -> Option<usize> {
     let [low, high] = [-1.0, 1.0].map(|sign| trials.channel().unit.format(picture.middle + sign * picture.reach, 2));
     hint(ui, format!("Every usable trial, from blue {low} to red {high}"));
 
+    offer_figures(ui, || [figure(trials)]);
     let whole = ui.available_rect_before_wrap();
     let rect = Rect::from_min_max(whole.min + vec2(56.0, 0.0), whole.max - vec2(0.0, 18.0));
     let painter = ui.painter();

@@ -13,7 +13,7 @@ use crate::gui::session::Edit;
 use crate::gui::session::evoked::{Evoked, toggled};
 use crate::gui::session::{View, Work};
 use crate::gui::theme::{GAP, WIDE, palette};
-use crate::gui::widgets::{callout, offer_picture, waiting};
+use crate::gui::widgets::{callout, waiting};
 
 pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
     let evoked = &mut view.evoked;
@@ -57,7 +57,6 @@ fn charts(ui: &mut Ui, evoked: &mut Evoked, settings: &mut EvokedSettings) {
     let (single, image) = left.with_max_x(left.right() - WIDE).split_top_bottom_at_fraction(0.44);
     let (average, estimates) = right.split_top_bottom_at_fraction(0.44);
     let mut pane = |name: &str, rect: Rect| {
-        offer_picture(ui, name, rect);
         ui.new_child(UiBuilder::new().id_salt(name).max_rect(rect.with_max_y(rect.bottom() - GAP)))
     };
     charts::single_trials(&mut pane("Single trials", single), &waves);

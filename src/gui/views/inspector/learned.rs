@@ -1,19 +1,17 @@
 //! What a nonlinear fit learned: the sensors' curves, or how its training went.
 
 use eframe::egui::Ui;
-use egui_plot::{Line, LineStyle};
 
 use crate::Decomposition;
-use crate::gui::plot::chart;
-use crate::gui::theme::palette;
-use crate::gui::widgets::{hint, legend};
+use crate::figures::{Axis, Figure, Series};
+use crate::gui::plot::show_figure;
+use crate::gui::widgets::hint;
+use crate::report::Ink;
+
+const INKS: [Ink; 2] = [Ink::After, Ink::Removed];
 
 pub fn title(decomposition: &Decomposition) -> &'static str {
-    if decomposition.solver.method.uses_networks() {
-        "Training"
-    } else {
-        "Learned sensor curves; dashed is a linear sensor"
-    }
+    if decomposition.solver.method.uses_networks() { "Training" } else { "Learned sensor curves" }
 }
 
 pub fn show(ui: &mut Ui, decomposition: &Decomposition, index: usize) {
@@ -26,7 +24,6 @@ pub fn show(ui: &mut Ui, decomposition: &Decomposition, index: usize) {
 
 /// The channels that the component weighs on most stand out. The others of their unit are faint.
 fn curves(ui: &mut Ui, decomposition: &Decomposition, index: usize) {
-    let palette = palette(ui);
     let channels = &decomposition.recording.channels;
     let order = decomposition.strongest_channels(index);
     let unit = &channels[order[0]].unit;
@@ -41,38 +38,27 @@ fn curves(ui: &mut Ui, decomposition: &Decomposition, index: usize) {
     let high = readings().fold(f64::MIN, f64::max);
     let (unit, factor) =
         if (0.1..10_000.0).contains(&(high - low)) { (unit.clone(), 1.0) } else { unit.fitted_to(high - low) };
-    let line = |name: &str, points: &[[f64; 2]]| {
-        Line::new(name, points.iter().map(|point| point.map(|x| x * factor)).collect::<Vec<_>>())
+    let line = |name: &str, ink: Ink, points: &[[f64; 2]]| {
+        Series::line(name, ink, points.iter().map(|point| point.map(|x| x * factor)))
     };
-    let colours = [palette.after, palette.removed];
-    ui.horizontal(|ui| curves.iter().zip(colours).for_each(|((name, _), colour)| legend(ui, name, colour)));
-    let shown =
-        chart(ui, "sensor curves", &format!("Reading [{unit}]"), &format!("Corrected [{unit}]")).show(ui, |plot| {
-            for (rank, (name, points)) in curves.iter().enumerate().rev() {
-                let (colour, width) = colours.get(rank).map_or((palette.border, 1.0), |&colour| (colour, 2.0));
-                plot.line(line(name, points).color(colour).width(width));
-            }
-            plot.line(line("Linear", &[[low; 2], [high; 2]]).color(palette.weak).style(LineStyle::dashed_dense()));
-        });
-    shown.response.accessible_name("Sensor curves chart");
+    let mut series = vec![line("Linear", Ink::Weak, &[[low; 2], [high; 2]])];
+    series.extend(curves.iter().skip(INKS.len()).map(|(name, points)| line(name, Ink::Before, points).among("Others")));
+    series.extend(curves.iter().zip(INKS).map(|((name, points), ink)| line(name, ink, points)));
+    let figure =
+        Figure::chart("Learned sensor curves", Axis::of("Reading", &unit), Axis::of("Corrected", &unit), series);
+    show_figure(ui, "Sensor curves chart", ui.available_height(), &figure);
 }
 
 /// The stages follow each other along the epochs. Each has a cost of its own.
 fn training(ui: &mut Ui, decomposition: &Decomposition) {
     let history = &decomposition.history;
-    let colours = [palette(ui).after, palette(ui).removed];
     if history.is_empty() {
         hint(ui, "A saved analysis holds the trained networks, but not how their training went.");
         return;
     }
-    ui.horizontal(|ui| history.iter().zip(colours).for_each(|((name, _), colour)| legend(ui, name, colour)));
-    let shown = chart(ui, "training", "Epoch", "Cost [nat]").show(ui, |plot| {
-        let mut epochs = 1u32..;
-        for ((name, costs), colour) in history.iter().zip(colours) {
-            let points: Vec<[f64; 2]> =
-                costs.iter().zip(&mut epochs).map(|(&cost, epoch)| [epoch.into(), cost]).collect();
-            plot.line(Line::new(*name, points).color(colour).width(1.5));
-        }
-    });
-    shown.response.accessible_name("Training chart");
+    let (mut epochs, mut series) = (1u32.., Vec::new());
+    for ((name, costs), ink) in history.iter().zip(INKS) {
+        series.push(Series::line(*name, ink, costs.iter().zip(&mut epochs).map(|(&cost, epoch)| [epoch.into(), cost])));
+    }
+    show_figure(ui, "Training chart", ui.available_height(), &Figure::chart("Training", "Epoch", "Cost [nat]", series));
 }

@@ -2,10 +2,11 @@
 
 use eframe::egui::{Align2, Rangef, Rect, ScrollArea, Ui, pos2, vec2};
 
+use crate::figures::Figure;
 use crate::gui::action::Action;
 use crate::gui::command::{Command, Commands};
-use crate::gui::plot::paint_topomap;
 use crate::gui::plot::{LaneFrame, RULER_HEIGHT, TimeAxis, fitted, navigate, paint_line, pixels};
+use crate::gui::plot::{offer_figures, paint_topomap};
 use crate::gui::session::Session;
 use crate::gui::session::lessons::{Compared, Lessons};
 use crate::gui::theme::{GAP, TIGHT, WIDE, palette, small_font};
@@ -59,6 +60,12 @@ pub fn show(ui: &mut Ui, lessons: &mut Lessons, session: Option<&mut Session>, c
         .iter()
         .map(|x| TimeAxis::of(&view.time, Rangef::new((x.min + MAP_SIZE + TIGHT).round(), x.max.round())))
         .collect();
+    offer_figures(ui, || {
+        compared.comparison.results.iter().map(|one| {
+            let figure = Figure::of_components(&one.fit, |_| false, &one.fit.components, &view.time.span_s());
+            Figure { title: format!("Components of {}", one.method.label()), ..figure }
+        })
+    });
     let rows = compared.comparison.results[0].partners.len();
     let list = ScrollArea::vertical().auto_shrink(false);
     list.max_height(ui.available_height() - RULER_HEIGHT).show_rows(ui, ROW_HEIGHT, rows, |ui, visible| {

@@ -9,7 +9,7 @@ use crate::gui::command::{Command, Commands};
 use crate::gui::session::lessons::Lessons;
 use crate::gui::theme::palette;
 use crate::gui::widgets::{hint, waiting};
-use crate::lessons::Failure;
+use crate::lessons::{Attempt, Failure};
 
 /// The title, the text, and what the slider changes.
 fn words(failure: Failure) -> (&'static str, [&'static str; 2], &'static str) {
@@ -41,7 +41,7 @@ fn words(failure: Failure) -> (&'static str, [&'static str; 2], &'static str) {
         Failure::ModeMixing => (
             "EMD: mode mixing",
             [
-                "EMD takes the fastest oscillation at each moment as its first IMF. Where a ripple pauses, the fastest is the slow wave itself, so that wave is torn between two IMFs.",
+                "EMD takes the fastest oscillation at each moment as its first IMF. Where a ripple pauses, the fastest is the slow wave itself, so IMF 1 holds the ripple at one moment and the slow wave at the next. That is mode mixing.",
                 "CEEMDAN fills the pauses with noise, which averages out. Let the ripple go on throughout, and plain EMD is enough.",
             ],
             "Ripple's length",
@@ -71,10 +71,19 @@ pub fn show(ui: &mut Ui, lessons: &mut Lessons, failure: Failure, commands: &mut
     let given =
         [("The source that is wanted", &trial.wanted, palette.removed), ("A channel", &trial.channel, palette.trace)];
     let given = given.map(|(title, values, colour)| Wave { title: title.into(), values: values.clone(), colour });
-    let found = trial.attempts.iter().map(|attempt| Wave {
+    let nearest = |attempt: &Attempt| Wave {
         title: format!("The nearest that {} comes", attempt.method),
         values: attempt.found.clone(),
         colour: palette.after,
-    });
-    waves(ui, ui.available_rect_before_wrap(), given.into_iter().chain(found));
+    };
+    let [failing, coping] = &trial.attempts;
+    let mut shown = Vec::from(given);
+    match failure {
+        Failure::ModeMixing => {
+            shown.extend(Wave::rows(&failing.parts, palette.after, |index| format!("IMF {} of EMD", index + 1)).take(3))
+        }
+        _ => shown.push(nearest(failing)),
+    }
+    shown.push(nearest(coping));
+    waves(ui, ui.available_rect_before_wrap(), title, shown);
 }

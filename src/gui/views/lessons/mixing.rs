@@ -4,19 +4,22 @@ use eframe::egui::{
     Align2, ComboBox, CursorIcon, DragValue, Grid, Rect, Sense, Shape, Slider, Stroke, Ui, UiBuilder, vec2,
 };
 
-use super::plots::{Scatter, Wave, waves};
+use super::plots::{Scatter, Wave, scatter_figure, waves};
 use super::text_and_controls;
 use crate::Method;
+use crate::figures::{Figure, Series, Style};
+use crate::gui::plot::offer_figures;
 use crate::gui::session::lessons::Lessons;
 use crate::gui::theme::{GAP, WIDE, palette, small_font};
 use crate::gui::widgets::{legend, sentence, waiting};
 use crate::lessons::{Mixing, Source, Unmixed};
+use crate::report::Ink;
 
 const MAX_WEIGHT: f64 = 2.0;
 
 pub fn show(ui: &mut Ui, lessons: &mut Lessons) {
     let text = [
-        "Two sensors each pick up a weighted sum of two sources. Plot one against the other, and the cloud leans along the two arrows: the columns of the mixing matrix.",
+        "Two sensors each pick up a weighted sum of two sources. Plot one against the other, and the cloud leans along the two arrows: the columns of the mixing matrix A in X\u{a0}=\u{a0}AS.",
         "PCA finds the directions of most variance, at right angles. ICA finds the arrows themselves, by seeking histograms that are least like the Gaussian's thin curve. Mixing makes them more like it.",
         "Drag the arrows, add noise, or mix two Gaussian noises.",
     ];
@@ -36,6 +39,7 @@ pub fn show(ui: &mut Ui, lessons: &mut Lessons) {
             scatter.painter.extend(Shape::dashed_line(&ends, Stroke::new(1.5, colour), dash, 4.0));
         }
     }
+    offer_figures(ui, || unmixed.as_ref().map(|unmixed| figure(&lessons.mixing, unmixed)));
     arrows(ui, &scatter, &mut lessons.mixing);
     ui.scope_builder(UiBuilder::new().max_rect(left.with_min_y(scatter.painter.clip_rect().bottom() + GAP)), |ui| {
         let method = lessons.mixing.method.label();
@@ -58,6 +62,7 @@ pub fn show(ui: &mut Ui, lessons: &mut Lessons) {
             waves(
                 ui,
                 right,
+                "Sources, channels and what is recovered",
                 groups.into_iter().flat_map(|(name, signals, colour)| {
                     Wave::rows(signals, colour, move |index| format!("{name} {}", index + 1))
                 }),
@@ -68,6 +73,23 @@ pub fn show(ui: &mut Ui, lessons: &mut Lessons) {
         }
         None => {}
     }
+}
+
+fn figure(mixing: &Mixing, unmixed: &Unmixed) -> Figure {
+    let mut lines = Vec::new();
+    for (name, ink, axes) in
+        [("PCA", Ink::Mark, &unmixed.principal_axes), (mixing.method.label(), Ink::After, &unmixed.found_axes)]
+    {
+        for (number, axis) in (1..).zip(axes.column_iter()) {
+            let ends = [-3.0, 3.0].map(|length| [0, 1].map(|k| length * axis[k] / axis.norm()));
+            lines.push(Series::line(format!("{name} axis {number}"), ink, ends).among(name));
+        }
+    }
+    for (number, column) in (1..).zip(mixing.matrix.column_iter()) {
+        let arrow = Series::line(format!("Column {number}"), Ink::Removed, [[0.0; 2], [column[0], column[1]]]);
+        lines.push(arrow.styled(Style::Line(3.0)).among("Columns of A"));
+    }
+    scatter_figure("Channel 2 against channel 1", "Channel", &unmixed.mixed, lines)
 }
 
 fn arrows(ui: &Ui, scatter: &Scatter, mixing: &mut Mixing) {
@@ -91,28 +113,30 @@ fn arrows(ui: &Ui, scatter: &Scatter, mixing: &mut Mixing) {
 
 fn controls(ui: &mut Ui, mixing: &mut Mixing) {
     Grid::new("mixing").spacing([GAP, GAP / 2.0]).show(ui, |ui| {
-        ["Source", "Channel 1", "Channel 2"].into_iter().for_each(|title| drop(ui.weak(title)));
-        ui.end_row();
+        ui.weak("A");
         for (slot, source) in mixing.sources.iter_mut().enumerate() {
-            let list = ComboBox::from_id_salt(slot).width(125.0).selected_text(source.label());
+            let list = ComboBox::from_id_salt(slot).width(96.0).truncate().selected_text(source.label());
             let list =
                 list.show_ui(ui, |ui| Source::ALL.map(|option| ui.selectable_value(source, option, option.label())));
             list.response.accessible_name(format!("Kind of source {}", slot + 1)).on_hover_text("What this source is");
-            for (channel, weight) in mixing.matrix.column_mut(slot).iter_mut().enumerate() {
+        }
+        for (channel, mut row) in (1..).zip(mixing.matrix.row_iter_mut()) {
+            ui.end_row();
+            ui.weak(format!("Channel {channel}"));
+            for (source, weight) in (1..).zip(row.iter_mut()) {
                 let field =
                     ui.add(DragValue::new(weight).range(-MAX_WEIGHT..=MAX_WEIGHT).speed(0.01).fixed_decimals(2));
                 field
-                    .accessible_name(format!("Source {} in channel {}", slot + 1, channel + 1))
+                    .accessible_name(format!("Source {source} in channel {channel}"))
                     .on_hover_text("Its weight in this channel");
             }
-            ui.end_row();
         }
     });
     ui.add(Slider::new(&mut mixing.noise, 0.0..=1.0).text("Noise"))
         .on_hover_text("Each sensor's own noise, against a source's size");
-    ui.horizontal(|ui| {
+    ui.horizontal_wrapped(|ui| {
         ui.label("Unmix by");
-        for method in [Method::FastIca, Method::Sobi, Method::Jade] {
+        for method in [Method::FastIca, Method::Infomax, Method::Jade, Method::Sobi] {
             ui.selectable_value(&mut mixing.method, method, method.label()).on_hover_text(method.about());
         }
     });

@@ -1,5 +1,7 @@
 //! The lessons: a list, a few sentences with their controls, and live plots.
 
+mod algorithms;
+mod common;
 mod comparison;
 mod failures;
 mod mixing;
@@ -14,14 +16,16 @@ use crate::gui::command::Commands;
 use crate::gui::session::Session;
 use crate::gui::session::lessons::{Lesson, Lessons};
 use crate::gui::theme::{GAP, WIDE, palette};
-use crate::gui::widgets::{act_with, hint, offer_picture};
+use crate::gui::widgets::{act, act_with, hint};
 use crate::lessons::Failure;
 
 const CHAPTERS: [(&str, &[(Lesson, &str)]); 3] = [
     (
         "How separating works",
         &[
+            (Lesson::Common, "Contribution ratios"),
             (Lesson::Mixing, "Mix and unmix"),
+            (Lesson::Algorithms, "FastICA, Infomax and JADE"),
             (Lesson::Whitening, "Whitening is not enough"),
             (Lesson::Sweeps, "SOBI, sweep by sweep"),
         ],
@@ -54,17 +58,18 @@ pub fn lessons(ui: &mut Ui, lessons: &mut Lessons, session: Option<&mut Session>
                     }
                 }
             }
+            ui.add_space(WIDE);
+            act(ui, Action::Figure, commands);
         });
     });
-    CentralPanel::default().frame(frame).show(ui, |ui| {
-        offer_picture(ui, "The whole view", ui.max_rect());
-        match lessons.lesson {
-            Lesson::Mixing => mixing::show(ui, lessons),
-            Lesson::Whitening => whitening::show(ui, lessons),
-            Lesson::Sweeps => sweeps::show(ui, lessons),
-            Lesson::Failure(failure) => failures::show(ui, lessons, failure, commands),
-            Lesson::Comparison => comparison::show(ui, lessons, session, commands),
-        }
+    CentralPanel::default().frame(frame).show(ui, |ui| match lessons.lesson {
+        Lesson::Common => common::show(ui, lessons),
+        Lesson::Algorithms => algorithms::show(ui, lessons),
+        Lesson::Mixing => mixing::show(ui, lessons),
+        Lesson::Whitening => whitening::show(ui, lessons),
+        Lesson::Sweeps => sweeps::show(ui, lessons),
+        Lesson::Failure(failure) => failures::show(ui, lessons, failure, commands),
+        Lesson::Comparison => comparison::show(ui, lessons, session, commands),
     });
 }
 

@@ -5,10 +5,12 @@ use std::f64::consts::TAU;
 use eframe::egui::{Align2, Color32, Painter, Pos2, Rangef, Rect, Stroke, StrokeKind, Ui, pos2, vec2};
 use nalgebra::DMatrix;
 
-use crate::gui::plot::{RULER_HEIGHT, TimeAxis, diverging};
-use crate::gui::theme::{GAP, TIGHT, palette, small_font};
+use crate::figures::{Axis, Body, Chart, Figure, Heat, Series, Style};
+use crate::gui::plot::{RULER_HEIGHT, TimeAxis, diverging, ink_of, offer_figures};
+use crate::gui::theme::{GAP, Palette, TIGHT, palette, small_font};
 use crate::gui::widgets::canvas;
 use crate::lessons::{RATE_HZ, Signals};
+use crate::report::Ink;
 use crate::stats::standardised;
 use crate::words;
 
@@ -44,10 +46,60 @@ pub fn framed(ui: &Ui, rect: Rect, title: &str) -> Painter {
     ui.painter_at(inner)
 }
 
+/// Of standardised values.
+fn densities(values: &[f64]) -> [f64; BINS] {
+    let (mut densities, width) = ([0.0; BINS], 2.0 * REACH / BINS as f64);
+    for value in values.iter().filter(|value| value.abs() < REACH) {
+        densities[(((value + REACH) / width) as usize).min(BINS - 1)] += 1.0 / (values.len() as f64 * width);
+    }
+    densities
+}
+
+fn figures(name: &str, waves: &[Wave], palette: &Palette) -> [Figure; 2] {
+    let course = |wave: &Wave| {
+        let points = (0..)
+            .zip(&wave.values)
+            .take((SHOWN_S * RATE_HZ) as usize + 1)
+            .map(|(t, &value)| [f64::from(t) / RATE_HZ, value]);
+        Chart::new(&wave.title, vec![Series::line("Value", ink_of(wave.colour, palette), points)])
+    };
+    let centres = (0..BINS).map(|bin| (bin as f64 + 0.5) * 2.0 * REACH / BINS as f64 - REACH);
+    let histogram = |wave: &Wave| {
+        let bars = Series::line(
+            "Density",
+            Ink::After,
+            centres.clone().zip(densities(&standardised(wave.values.clone()))).map(Into::into),
+        );
+        let bell = Series::line("Gaussian", Ink::Text, centres.clone().map(|x| [x, (-x * x / 2.0).exp() / TAU.sqrt()]));
+        Chart::new(&wave.title, vec![bars.styled(Style::Bars), bell])
+    };
+    [
+        Figure::over_time(name, &(0.0..SHOWN_S), waves.iter().map(course).collect()),
+        Figure::new(
+            format!("{name}: histograms"),
+            Body::Charts("Value [SD]".into(), waves.iter().map(histogram).collect()),
+        ),
+    ]
+}
+
+/// One of two signals against the other, under the `lines`.
+pub fn scatter_figure(title: &str, name: &str, signals: &Signals, lines: Vec<Series>) -> Figure {
+    let dots = Series::line("Samples", Ink::Before, signals.column_iter().map(|point| [point[0], point[1]]));
+    let series = [dots.styled(Style::Dots(1.0))].into_iter().chain(lines).collect();
+    Figure::new(
+        title,
+        Body::Charts(
+            format!("{name} 1").into(),
+            vec![Chart { y: format!("{name} 2").into(), series, is_square: true }],
+        ),
+    )
+}
+
 /// The first seconds of each, and beside it its histogram against a Gaussian's.
-pub fn waves(ui: &Ui, rect: Rect, waves: impl IntoIterator<Item = Wave>) {
+pub fn waves(ui: &Ui, rect: Rect, name: &str, waves: impl IntoIterator<Item = Wave>) {
     let waves: Vec<Wave> = waves.into_iter().collect();
     let palette = palette(ui);
+    offer_figures(ui, || figures(name, &waves, palette));
     let height = (rect.height() - RULER_HEIGHT) / waves.len() as f32;
     let split = rect.right() - 76.0;
     let axis =
@@ -70,12 +122,7 @@ pub fn waves(ui: &Ui, rect: Rect, waves: impl IntoIterator<Item = Wave>) {
         let side = Rect::from_x_y_ranges(split + TIGHT..=rect.right(), inner.y_range());
         let painter = ui.painter_at(side);
         let width = 2.0 * REACH / BINS as f64;
-        let mut counts = [0.0; BINS];
-        values
-            .iter()
-            .filter(|value| value.abs() < REACH)
-            .for_each(|value| counts[(((value + REACH) / width) as usize).min(BINS - 1)] += 1.0);
-        let bell = values.len() as f64 * width / TAU.sqrt();
+        let (counts, bell) = (densities(&values), TAU.sqrt().recip());
         let tallest = counts.iter().copied().fold(0.0, f64::max);
         let x_of = |count: f64| side.left() + (count / tallest.max(bell)) as f32 * side.width();
         for (bin, &count) in counts.iter().enumerate() {
@@ -136,6 +183,10 @@ impl Scatter {
 pub fn matrix(ui: &Ui, rect: Rect, title: &str, matrix: &DMatrix<f64>) {
     let side = rect.width().min(rect.height() - TITLE_HEIGHT);
     let painter = framed(ui, Rect::from_min_size(rect.min, vec2(side, side + TITLE_HEIGHT)), title);
+    offer_figures(ui, || {
+        let [x, y] = [(); 2].map(|()| Axis::named((1..=matrix.nrows()).map(|number| format!("Signal {number}"))));
+        [Figure::new(title, Body::Heat(Heat { x, y, values: matrix.clone(), key: Some("Covariance".into()) }))]
+    });
     let size = painter.clip_rect().size() / matrix.nrows() as f32;
     for (place, &value) in matrix.iter().enumerate() {
         let corner = vec2((place / matrix.nrows()) as f32, (place % matrix.nrows()) as f32) * size;

@@ -38,5 +38,5 @@ pub fn show(ui: &mut Ui, lessons: &mut Lessons) {
         matrix(ui, Rect::from_min_size(rect.min + vec2(place as f32 * step, 0.0), size), &title, covariance);
     }
     let signals = Wave::rows(&sweep.components, palette(ui).after, |index| format!("Signal {}", index + 1));
-    waves(ui, rect.with_min_y(rect.top() + size.y + GAP), signals);
+    waves(ui, rect.with_min_y(rect.top() + size.y + GAP), "Signals", signals);
 }
