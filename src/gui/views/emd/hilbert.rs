@@ -66,13 +66,14 @@ pub fn show(ui: &mut Ui, work: &Work, sifted: &Sifted, editing: &Editing, view: 
     offer_figures(ui, || {
         let [columns, rows] = FIGURE_CELLS;
         let power = power(&hilbert, &kept, &axis.span_s, &scale, FIGURE_CELLS);
+        let floor = power.iter().copied().fold(f64::MIN_POSITIVE, f64::max) / 10f64.powf(RANGE_DB / 10.0);
         let heat = Heat {
             x: Axis::from("Time [s]").over(axis.span_s.clone()),
             y: Axis::from("Frequency [Hz]").logarithmic(true).over(scale.0.clone()),
             values: nalgebra::DMatrix::from_fn(rows, columns, |row, column| {
-                power[(rows - 1 - row) * columns + column].sqrt()
+                10.0 * (power[(rows - 1 - row) * columns + column] / floor).max(1.0).log10()
             }),
-            key: Some(Axis::of("Amplitude", &hilbert.channels[0].unit).label),
+            key: Some(format!("Amplitude [dB above {}]", hilbert.channels[0].unit.format(floor.sqrt(), 3))),
         };
         [Figure::new("Hilbert spectrum", Body::Heat(heat))]
     });

@@ -57,7 +57,7 @@ pub fn show(ui: &mut Ui, sifted: &Sifted, view: &mut View) {
     let conditions = eframe::egui::Panel::bottom("conditions")
         .frame(eframe::egui::Frame::new())
         .show_separator_line(false)
-        .exact_size(44.0);
+        .exact_size(58.0);
     conditions.show(ui, |ui| {
         for (is_met, text) in sift.conditions.verdicts().into_iter().filter(|_| place.stage + 1 == STAGES) {
             ui.horizontal(|ui| {
