@@ -2,12 +2,41 @@
 
 use super::{Axis, Body, Chart, Figure, Series, Style};
 use crate::detect::Averaged;
-use crate::quality::Quality;
-use crate::report::Ink;
+use crate::quality::{Cursors, Quality};
+use crate::report::{Ink, Point, draw_cursors};
 
 const VERSIONS: [(&str, Ink); 2] = [("Before", Ink::Weak), ("After", Ink::After)];
 
+/// Of a drawing that fills a figure of the usual size.
+const SIZE: Point = [600.0, 340.0];
+
 impl Figure {
+    pub fn of_array(quality: &Quality, averaged: &Averaged) -> Self {
+        Self::new(
+            "Beat on the array",
+            Body::Drawn(quality.array_plot(averaged, SIZE), butterflies(quality, averaged).cells()),
+        )
+    }
+
+    pub fn of_intervals(quality: &Quality, averaged: &Averaged, cursors: &Cursors) -> Self {
+        let mut drawing = quality.interval_plot(averaged, SIZE);
+        draw_cursors(&mut drawing, &quality.interval_axes(averaged, SIZE), cursors);
+        Self::new("Intervals", Body::Drawn(drawing, butterflies(quality, averaged).cells()))
+            .noting(format!("{}.", cursors.describe()))
+    }
+
+    pub fn of_field(quality: &Quality, averaged: &Averaged, moment: &str, column: usize, has_arrows: bool) -> Self {
+        let drawing = quality.field_plot(averaged, moment, column, has_arrows, [420.0, SIZE[1]]);
+        Self::new("Field map", Body::Drawn(drawing, map_cells(quality, averaged, column)))
+    }
+
+    pub fn of_sensors(quality: &Quality) -> Self {
+        let rows =
+            quality.array.sensors.iter().map(|sensor| vec![sensor.name.clone(), quality.format_noise(sensor.noise)]);
+        let cells = [vec!["Sensor".into(), format!("Noise [{}]", quality.noise_unit().0)]].into_iter().chain(rows);
+        Self::new("Sensors", Body::Drawn(quality.sensor_plot(SIZE), cells.collect()))
+    }
+
     pub fn of_quality(quality: &Quality, averaged: Option<&Averaged>, per_sensor: &[f64]) -> Vec<Self> {
         let mut figures = Vec::from_iter(averaged.into_iter().flat_map(|averaged| of_average(quality, averaged)));
         let spectra = quality.spectra.iter().zip(VERSIONS).map(|(spectrum, (name, ink))| {
@@ -27,7 +56,7 @@ impl Figure {
     }
 }
 
-fn of_average(quality: &Quality, averaged: &Averaged) -> Vec<Figure> {
+fn butterflies(quality: &Quality, averaged: &Averaged) -> Figure {
     let butterfly = |(average, (version, ink)): (&nalgebra::DMatrix<f64>, (&str, Ink))| {
         let series = average.row_iter().zip(&quality.names).map(|(row, name)| {
             let points = row.iter().enumerate().map(|(column, &value)| [1000.0 * averaged.time_s(column), value]);
@@ -36,17 +65,22 @@ fn of_average(quality: &Quality, averaged: &Averaged) -> Vec<Figure> {
         Chart::new(Axis::of(version, &quality.unit), series.collect())
     };
     let charts = [&averaged.before, &averaged.after].into_iter().zip(VERSIONS).map(butterfly).collect();
-    let mut figures =
-        vec![Figure::new(format!("Averaged {}", quality.event_name()), Body::Charts("Time [ms]".into(), charts))];
-    for &(peak, column) in &averaged.peaks {
-        let mut cells = vec![Vec::from_iter([String::new()].into_iter().chain(quality.names.clone()))];
-        for (map, (version, _)) in averaged.maps(column).iter().zip(VERSIONS) {
-            cells.push(
-                [Axis::of(version, &quality.unit).label].into_iter().chain(map.iter().map(f64::to_string)).collect(),
-            );
-        }
-        let drawing = quality.map_pair(averaged, peak, column, [420.0, 250.0]);
-        figures.push(Figure::new(format!("Maps at {peak}"), Body::Drawn(drawing, cells)));
+    Figure::new(format!("Averaged {}", quality.event_name()), Body::Charts("Time [ms]".into(), charts))
+}
+
+fn map_cells(quality: &Quality, averaged: &Averaged, column: usize) -> Vec<Vec<String>> {
+    let mut cells = vec![Vec::from_iter([String::new()].into_iter().chain(quality.names.clone()))];
+    for (map, (version, _)) in averaged.maps(column).iter().zip(VERSIONS) {
+        cells
+            .push([Axis::of(version, &quality.unit).label].into_iter().chain(map.iter().map(f64::to_string)).collect());
     }
-    figures
+    cells
+}
+
+fn of_average(quality: &Quality, averaged: &Averaged) -> Vec<Figure> {
+    let maps = averaged.peaks.iter().map(|&(peak, column)| {
+        let drawing = quality.map_pair(averaged, peak, column, [420.0, 250.0]);
+        Figure::new(format!("Maps at {peak}"), Body::Drawn(drawing, map_cells(quality, averaged, column)))
+    });
+    [butterflies(quality, averaged)].into_iter().chain(maps).collect()
 }

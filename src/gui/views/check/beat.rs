@@ -3,8 +3,9 @@
 use eframe::egui::{CursorIcon, Rect, Stroke, Ui, vec2};
 
 use super::plots::plot;
+use crate::figures::Figure;
 use crate::gui::command::{Commands, FileRequest};
-use crate::gui::plot::paint_drawing;
+use crate::gui::plot::{offer_figures, paint_drawing};
 use crate::gui::session::{Edit, QualityState, Work};
 use crate::gui::theme::palette;
 use crate::gui::widgets::{bold, hint, toggle};
@@ -27,6 +28,7 @@ pub fn on_array(
 ) {
     ui.horizontal(|ui| offers(ui, work, quality, state, commands));
     let rect = ui.allocate_space(ui.available_size().max(vec2(0.0, 300.0))).1;
+    offer_figures(ui, || [Figure::of_array(quality, &group.averaged)]);
     plot(ui, state, "Beat on the array", rect, |size| quality.array_plot(&group.averaged, size));
 }
 
@@ -117,5 +119,11 @@ pub fn as_field(
     }
     let (column, has_arrows) = (averaged.column(state.moment_s), !state.hides_arrows);
     let name = averaged.peaks.iter().find(|peak| peak.1 == column).map_or("Field", |peak| peak.0);
+    offer_figures(ui, || {
+        [
+            Figure::of_field(quality, averaged, name, column, has_arrows),
+            Figure::of_intervals(quality, averaged, &cursors),
+        ]
+    });
     plot(ui, state, FIELD, map, |size| quality.field_plot(averaged, name, column, has_arrows, size));
 }

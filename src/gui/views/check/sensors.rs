@@ -3,7 +3,9 @@
 use eframe::egui::{CursorIcon, Pos2, Rect, Ui, Vec2, vec2};
 
 use super::plots::plot;
+use crate::figures::Figure;
 use crate::gui::command::Commands;
+use crate::gui::plot::offer_figures;
 use crate::gui::session::{Edit, QualityState, Work};
 use crate::gui::widgets::hint;
 use crate::quality::Quality;
@@ -23,6 +25,7 @@ pub fn show(ui: &mut Ui, work: &Work, quality: &Quality, state: &mut QualityStat
     });
     let rect = ui.allocate_space(ui.available_size().max(vec2(0.0, 300.0))).1;
     let response = plot(ui, state, "Sensors of the array", rect, |size| quality.sensor_plot(size));
+    offer_figures(ui, || [Figure::of_sensors(quality)]);
     let holds = |pointer: Pos2| {
         let on_screen = |point: [f32; 2]| rect.min + Vec2::from(point);
         let cells = quality.cells(rect.size().into());
