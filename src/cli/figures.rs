@@ -17,7 +17,7 @@ pub struct FigureArgs {
     #[arg(long, value_name = "FORMAT,...", default_value = "svg", value_delimiter = ',', ignore_case = true,
         value_parser = one_of(&ENDINGS, String::from), requires = "figures")]
     figure_format: Vec<&'static str>,
-    /// Their size in millimetres [default: 160x100, or taller for many rows]
+    /// Their size in millimetres [default: 160 wide, and as high as suits each]
     #[arg(long, value_name = "WxH", value_parser = size, requires = "figures")]
     figure_size: Option<[f32; 2]>,
     /// The seconds that plots over time show [default: the first 10]

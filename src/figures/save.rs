@@ -57,10 +57,13 @@ impl Figure {
         Ok(saved)
     }
 
-    /// The usual size, or a taller one if its rows need that.
+    /// The usual size, with the height that its rows need.
     pub fn suited_size_mm(&self) -> Point {
         let rows_mm = match &self.body {
             Body::Charts(_, charts) => (14.0 * charts.len() as f32).min(200.0).max(4.0 * charts.len() as f32),
+            Body::Heat(heat) if (1..5).contains(&heat.y.names.len()) => {
+                return [USUAL_SIZE_MM[0], 13.0 * heat.y.names.len() as f32 + 36.0];
+            }
             Body::Heat(heat) => 3.5 * heat.y.names.len().min(50) as f32,
             Body::Drawn(..) => 0.0,
         };
