@@ -24,7 +24,7 @@ impl Flusher {
             while ended.recv_timeout(PAUSE) == Err(RecvTimeoutError::Timeout) {
                 let len = file.metadata()?.len();
                 if len >= flushed + MIN_FLUSHED_BYTES {
-                    file.sync_data()?;
+                    unless_refused(file.sync_data())?;
                     flushed = len;
                 }
             }
@@ -37,5 +37,32 @@ impl Flusher {
     pub fn finish(self) -> io::Result<()> {
         drop(self.writing);
         self.thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    }
+}
+
+/// Some network drives cannot be asked for a full sync. That is no failure of the writing.
+pub fn unless_refused(synced: io::Result<()>) -> io::Result<()> {
+    #[cfg(unix)]
+    const REFUSALS: [i32; 2] = [nix::libc::ENOTSUP, nix::libc::ENOTTY];
+    // ERROR_INVALID_FUNCTION and ERROR_NOT_SUPPORTED.
+    #[cfg(not(unix))]
+    const REFUSALS: [i32; 2] = [1, 50];
+    let is_refusal = |error: &io::Error| {
+        matches!(error.kind(), io::ErrorKind::Unsupported | io::ErrorKind::InvalidInput)
+            || error.raw_os_error().is_some_and(|code| REFUSALS.contains(&code))
+    };
+    synced.or_else(|error| if is_refusal(&error) { Ok(()) } else { Err(error) })
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use nix::libc::{EINVAL, EIO, ENOSPC, ENOTSUP, ENOTTY};
+
+    use super::*;
+
+    #[test]
+    fn a_drive_may_refuse_a_sync_but_not_fail_it() {
+        let passes = |code| unless_refused(Err(io::Error::from_raw_os_error(code))).is_ok();
+        assert_eq!([ENOTSUP, EINVAL, ENOTTY, EIO, ENOSPC].map(passes), [true, true, true, false, false]);
     }
 }

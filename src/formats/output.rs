@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use tempfile::{NamedTempFile, TempPath};
 
-use super::flusher::Flusher;
+use super::flusher::{Flusher, unless_refused};
 use super::format::{Format, extension};
 use crate::error::invalid;
 use crate::guard::Guard;
@@ -37,20 +37,16 @@ impl Pending {
         // Opened here, since tempfile would make it private, and an export should be like any other new file.
         let mut options = File::options();
         options.read(true).write(true).create_new(true);
-        let existing = fs::metadata(&destination).ok().map(|existing| existing.permissions());
+        let existing = fs::metadata(&destination).ok();
         #[cfg(unix)]
-        if let Some(permissions) = &existing {
-            use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
-            options.mode(permissions.mode());
+        if existing.is_some() {
+            std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
         }
         // The bare kind keeps the temporary name out of the message.
         let temporary =
             tempfile::Builder::new().prefix(PREFIX).make_in(folder_of(&destination), |path| options.open(path));
         let temporary = temporary.map_err(|error| io::Error::from(error.kind()))?;
-        if let Some(permissions) = existing {
-            // The umask has taken some away. A file system without permissions refuses this, and loses nothing.
-            _ = temporary.as_file().set_permissions(permissions);
-        }
+        existing.inspect(|existing| take_over_access(temporary.as_file(), existing));
         Ok(Self { temporary, destination, flusher: None })
     }
 
@@ -66,7 +62,7 @@ impl Pending {
 
     fn sync(&mut self) -> io::Result<()> {
         self.flusher.take().map_or(Ok(()), Flusher::finish)?;
-        self.temporary.as_file().sync_all()
+        unless_refused(self.temporary.as_file().sync_all())
     }
 
     pub fn commit(self) -> Result<()> {
@@ -86,6 +82,22 @@ impl Pending {
         temporary.disable_cleanup(true);
         Ok(())
     }
+}
+
+/// A file system without owners or permissions refuses this, and loses nothing.
+fn take_over_access(file: &File, existing: &fs::Metadata) {
+    #[cfg(not(unix))]
+    let permissions = existing.permissions();
+    #[cfg(unix)]
+    let permissions = {
+        use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+        let (group, mode) = (Some(existing.gid()), existing.mode());
+        _ = fchown(file, Some(existing.uid()), group).or_else(|_| fchown(file, None, group));
+        let has_group = file.metadata().is_ok_and(|own| own.gid() == existing.gid());
+        // Another group gets no more than everybody had.
+        fs::Permissions::from_mode(if has_group { mode } else { mode & (!0o070 | mode << 3) })
+    };
+    _ = file.set_permissions(permissions);
 }
 
 /// The complete files of one recording, safe on the disk and yet to take their names.

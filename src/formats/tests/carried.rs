@@ -168,13 +168,17 @@ fn an_edf_header_follows_edf_plus_whatever_its_date_and_patient() {
 
 #[cfg(unix)]
 #[test]
-fn a_replaced_file_keeps_its_permissions() {
-    use std::os::unix::fs::PermissionsExt;
+fn a_replaced_file_keeps_its_permissions_and_its_group() {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
 
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("out.edf");
     std::fs::write(&path, "old").unwrap();
     std::fs::set_permissions(&path, std::fs::Permissions::from_mode(0o666)).unwrap();
+    // Only a privileged user, or a member, can give it that group.
+    _ = chown(&path, None, Some(4321));
+    let group = path.metadata().unwrap().gid();
     sample().save(&path, &Progress::default()).unwrap();
     assert_eq!(path.metadata().unwrap().permissions().mode() & 0o777, 0o666);
+    assert_eq!(path.metadata().unwrap().gid(), group);
 }

@@ -3,8 +3,8 @@
 //! Each window writes its own file and holds a lock beside it. A file whose lock is free was left by a
 //! window that is gone.
 
-use std::fs::{self, File};
-use std::path::PathBuf;
+use std::fs::{self, File, TryLockError};
+use std::path::{Path, PathBuf};
 
 use crate::Error;
 use crate::error::invalid;
@@ -24,15 +24,19 @@ pub struct Recovery {
     pub found: Vec<(PathBuf, Source)>,
 }
 
+/// A network drive locks only what is open for writing. Where there are no locks at all, work is offered and not lost.
+fn is_free(lock: &Path) -> bool {
+    let file = File::options().read(true).write(true).open(lock);
+    file.is_ok_and(|file| !matches!(file.try_lock(), Err(TryLockError::WouldBlock)))
+}
+
 impl Recovery {
     /// Without a folder that can be written, nothing is kept.
     pub fn in_folder(folder: Option<PathBuf>) -> Self {
         let Some(folder) = folder.filter(|folder| fs::create_dir_all(folder).is_ok()) else { return Self::default() };
         let mut found = Vec::new();
         for lock in fs::read_dir(&folder).into_iter().flatten().flatten().map(|entry| entry.path()) {
-            if lock.extension().is_some_and(|e| e == "lock")
-                && File::open(&lock).is_ok_and(|file| file.try_lock().is_ok())
-            {
+            if lock.extension().is_some_and(|e| e == "lock") && is_free(&lock) {
                 match SavedAnalysis::read(&lock.with_extension(EXTENSION), &Guard::default()) {
                     Ok(saved) => found.push((lock.with_extension(EXTENSION), saved.recording)),
                     Err(_) => _ = fs::remove_file(lock),
@@ -40,7 +44,7 @@ impl Recovery {
             }
         }
         let lock = tempfile::Builder::new().prefix("unsaved-").suffix(".lock").tempfile_in(folder).ok();
-        let own = lock.and_then(|lock| lock.keep().ok()).filter(|(file, _)| file.lock().is_ok());
+        let own = lock.and_then(|lock| lock.keep().ok()).inspect(|(file, _)| _ = file.try_lock());
         Self { own: own.map(|(file, path)| (path.with_extension(EXTENSION), file)), found, ..Self::default() }
     }
 
@@ -79,7 +83,7 @@ impl Recovery {
     }
 
     /// Deletes a file that was found. Gives whether it was one.
-    pub fn forget(&mut self, path: &std::path::Path) -> bool {
+    pub fn forget(&mut self, path: &Path) -> bool {
         let Some(place) = self.found.iter().position(|(found, _)| found == path) else { return false };
         self.found.remove(place);
         let _ = (fs::remove_file(path), fs::remove_file(path.with_extension("lock")));
