@@ -10,7 +10,7 @@ pub use check::{Check, describe, has_checks};
 
 use crate::cleaning::removed_share;
 use crate::error::ensure;
-use crate::formats::{Format, Holds, extension, names_recording, plan, save_table};
+use crate::formats::{Format, Holds, extension, names_recording, plan, save_table, together};
 use crate::guard::Guard;
 use crate::pipeline::{Analysis, Loaded, Part, Pipeline, Plan, export};
 use crate::privacy::Anonymity;
@@ -113,7 +113,13 @@ impl Batch {
                 output: output.to_string_lossy().into(),
                 ..Row::default()
             };
-            row.error = self.clean(input, &output, &mut row, progress).err().map(|error| error.to_string());
+            match together(&progress.guard(), || self.clean(input, &output, &mut row, progress)) {
+                Ok(((), older)) if older.is_empty() || self.anonymity.is_none() => row.warnings.extend(older),
+                Ok(_) => {
+                    row.warnings.push("Files of an earlier result lie beside it, and may name the patient.".into())
+                }
+                Err(error) => row.error = Some(error.to_string()),
+            }
             rows.push(row);
         }
         Ok(rows)

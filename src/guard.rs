@@ -6,12 +6,27 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use tempfile::TempPath;
+
 use crate::Result;
 use crate::error::{ensure, invalid};
 
 /// The files of one job. Clones share them.
 #[derive(Debug, Clone, Default)]
-pub struct Guard(Arc<Mutex<Files>>);
+pub struct Guard {
+    files: Arc<Mutex<Files>>,
+    /// While a set is being written: those of its files that are complete.
+    waiting: Arc<Mutex<Option<Vec<Complete>>>>,
+}
+
+/// Files that are safe on the disk and yet to take their names. Dropped, they leave nothing.
+#[derive(Debug)]
+pub struct Complete {
+    /// Each with its destination, in the order in which they take their names.
+    pub steps: Vec<(TempPath, PathBuf)>,
+    /// What a header names meanwhile.
+    pub links: Vec<TempPath>,
+}
 
 #[derive(Debug, Clone, Default)]
 struct Files {
@@ -49,8 +64,16 @@ impl Guard {
         self.files().claim(path)
     }
 
+    pub fn is_input(&self, path: &Path) -> bool {
+        self.files().inputs.iter().any(|input| is_same(path, input))
+    }
+
+    pub fn waiting(&self) -> MutexGuard<'_, Option<Vec<Complete>>> {
+        self.waiting.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     fn files(&self) -> MutexGuard<'_, Files> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.files.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

@@ -56,7 +56,7 @@ pub fn main() -> ExitCode {
         Arguments::command().error(clap::error::ErrorKind::ArgumentConflict, misuse).exit();
     }
     let mut outcome = Outcome { as_json: json, ..Outcome::default() };
-    let result = terminal::with_progress(|progress| run(command, &mut outcome, progress));
+    let result = terminal::with_progress(|progress| run_as_set(command, &mut outcome, progress));
     // A file that has failed reads as zeros, so whatever else went wrong follows from that.
     let result = outcome.verify().and(result);
     for warning in &outcome.warnings {
@@ -80,6 +80,17 @@ fn parse() -> Arguments {
         window::explain_dropped_files(&words);
         error.exit()
     })
+}
+
+fn run_as_set(command: Command, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
+    // It has other programs read its files before it ends.
+    if matches!(command, Command::DesktopEntry(_)) {
+        return run(command, outcome, progress);
+    }
+    let job = || run(command, outcome, progress).and_then(|()| outcome.verify());
+    let ((), warnings) = crate::formats::together(&progress.guard(), job)?;
+    outcome.warn(&warnings);
+    Ok(())
 }
 
 fn run(command: Command, outcome: &mut Outcome, progress: &Progress) -> Result<()> {

@@ -32,6 +32,7 @@ mod positions;
 mod raw;
 mod records;
 mod save;
+mod set;
 mod stamps;
 mod table;
 #[cfg(test)]
@@ -53,6 +54,7 @@ pub use output::{Holds, plan, save_bytes, save_text};
 pub use packed::Packed;
 pub use positions::{Placement, Positions, read_positions};
 pub use save::Saved;
+pub use set::together;
 pub use table::{save_columns, save_table};
 use text::read_text;
 pub use text::{preview_text, read_input};

@@ -10,7 +10,7 @@ use tempfile::{NamedTempFile, TempPath};
 use super::flusher::{Flusher, unless_refused};
 use super::format::{Format, extension};
 use crate::error::invalid;
-use crate::guard::Guard;
+use crate::guard::{Complete, Guard};
 use crate::{Progress, Result};
 
 const PREFIX: &str = ".demix-";
@@ -60,28 +60,33 @@ impl Pending {
         Ok(self.file())
     }
 
-    fn sync(&mut self) -> io::Result<()> {
+    fn finish(mut self) -> io::Result<(TempPath, PathBuf)> {
         self.flusher.take().map_or(Ok(()), Flusher::finish)?;
-        unless_refused(self.temporary.as_file().sync_all())
+        unless_refused(self.temporary.as_file().sync_all())?;
+        Ok((self.temporary.into_temp_path(), self.destination))
     }
 
-    pub fn commit(self) -> Result<()> {
-        PendingSet::alone(self)?.commit()
+    pub fn commit(self, guard: &Guard) -> Result<()> {
+        Complete::alone(self)?.commit(guard)
     }
+}
 
-    /// Unlike tempfile's, the standard library's rename takes paths of any length on Windows.
-    fn take_name(self) -> Result<()> {
-        let mut temporary = self.temporary.into_temp_path();
-        let is_in_use = |error: &io::Error| {
-            cfg!(windows) && matches!(error.raw_os_error(), Some(SHARING_VIOLATION | ACCESS_DENIED))
-        };
-        match patiently(|| fs::rename(&temporary, &self.destination), is_in_use) {
-            Err(error) if is_in_use(&error) => return Err(invalid!("{IN_USE}")),
-            renamed => renamed?,
-        }
-        temporary.disable_cleanup(true);
-        Ok(())
+/// Unlike tempfile's, the standard library's rename takes paths of any length on Windows.
+pub(super) fn take_name(mut temporary: TempPath, destination: &Path) -> Result<()> {
+    let is_in_use =
+        |error: &io::Error| cfg!(windows) && matches!(error.raw_os_error(), Some(SHARING_VIOLATION | ACCESS_DENIED));
+    match patiently(|| fs::rename(&temporary, destination), is_in_use) {
+        Err(error) if is_in_use(&error) => return Err(invalid!("{IN_USE}").writing(destination)),
+        renamed => renamed.map_err(|error| crate::Error::from(error).writing(destination))?,
     }
+    temporary.disable_cleanup(true);
+    Ok(())
+}
+
+/// A second, temporary name. A file system without links, such as FAT, gives none.
+pub(super) fn link_to(file: &Path) -> Option<TempPath> {
+    let made = tempfile::Builder::new().prefix(PREFIX).make_in(folder_of(file), |path| fs::hard_link(file, path));
+    made.ok().map(NamedTempFile::into_temp_path)
 }
 
 /// A file system without owners or permissions refuses this, and loses nothing.
@@ -100,23 +105,16 @@ fn take_over_access(file: &File, existing: &fs::Metadata) {
     _ = file.set_permissions(permissions);
 }
 
-/// The complete files of one recording, safe on the disk and yet to take their names.
-///
-/// Several files cannot be renamed in one step. So the header is first replaced by one that names temporary links to
-/// the new parts, then the parts take their names, and then the final header does. At every moment the header
-/// describes a whole recording, the old or the new.
-pub struct PendingSet {
-    /// In the order in which they take their names.
-    steps: Vec<Pending>,
-    links: Vec<TempPath>,
-}
-
-impl PendingSet {
+impl Complete {
     pub fn alone(file: Pending) -> Result<Self> {
         Self::synced(vec![file], Vec::new())
     }
 
     /// `text` gives the header for any names of the `parts`.
+    ///
+    /// Several files cannot be renamed in one step. So the header is first replaced by one that names temporary links
+    /// to the new parts, then the parts take their names, and then the final header does. At every moment the header
+    /// describes a whole recording, the old or the new.
     pub fn with_header(
         mut header: Pending,
         parts: Vec<Pending>,
@@ -124,13 +122,8 @@ impl PendingSet {
         text: impl Fn(&[String]) -> String,
     ) -> Result<Self> {
         header.file().write_all(text(names).as_bytes())?;
-        let link = |part: &Pending| {
-            let make = |path: &Path| fs::hard_link(part.temporary.path(), path);
-            let made = tempfile::Builder::new().prefix(PREFIX).make_in(folder_of(&header.destination), make);
-            made.ok().map(NamedTempFile::into_temp_path)
-        };
-        // A file system without links, such as FAT, leaves only the renames in quick succession.
-        let links: Vec<TempPath> = parts.iter().map(link).collect::<Option<_>>().unwrap_or_default();
+        let links = parts.iter().map(|part| link_to(part.temporary.path()));
+        let links: Vec<TempPath> = links.collect::<Option<_>>().unwrap_or_default();
         let mut steps = Vec::new();
         if !links.is_empty() {
             let names: Vec<String> =
@@ -143,20 +136,24 @@ impl PendingSet {
         Self::synced(steps, links)
     }
 
-    fn synced(mut steps: Vec<Pending>, links: Vec<TempPath>) -> Result<Self> {
-        steps.iter_mut().try_for_each(Pending::sync)?;
-        Ok(Self { steps, links })
+    fn synced(steps: Vec<Pending>, links: Vec<TempPath>) -> Result<Self> {
+        Ok(Self { steps: steps.into_iter().map(Pending::finish).collect::<io::Result<_>>()?, links })
     }
 
-    pub fn commit(self) -> Result<()> {
-        self.commit_first(usize::MAX)
+    /// Now, or with the rest of the set that the job is writing.
+    pub fn commit(self, guard: &Guard) -> Result<()> {
+        match &mut *guard.waiting() {
+            Some(waiting) => waiting.push(self),
+            None => self.commit_first(usize::MAX)?,
+        }
+        Ok(())
     }
 
     /// Takes at most `count` steps. Unless all are taken, the links stay, since the header may name them.
     pub(super) fn commit_first(mut self, count: usize) -> Result<()> {
         let is_whole = count >= self.steps.len();
-        for step in self.steps.into_iter().take(count) {
-            step.take_name()?;
+        for (temporary, destination) in self.steps.into_iter().take(count) {
+            take_name(temporary, &destination)?;
             self.links.iter_mut().for_each(|link| link.disable_cleanup(true));
         }
         self.links.iter_mut().filter(|_| is_whole).for_each(|link| link.disable_cleanup(false));
@@ -237,7 +234,7 @@ pub fn save_text(path: &Path, guard: &Guard, text: &str) -> Result<()> {
 pub fn save_bytes(path: &Path, guard: &Guard, bytes: &[u8]) -> Result<()> {
     let mut pending = Pending::create(path, guard)?;
     let written = pending.file().write_all(bytes).map_err(Into::into);
-    written.and_then(|()| pending.commit()).map_err(|error| error.writing(path))
+    written.and_then(|()| pending.commit(guard)).map_err(|error| error.writing(path))
 }
 
 #[cfg(test)]

@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::format::Format;
-use super::output::{Pending, PendingSet};
+use super::output::Pending;
 use super::{brainvision, edf, eeglab, fif, losses, mat, npy, table, wav};
 use crate::error::ensure;
-use crate::guard::Guard;
+use crate::guard::{Complete, Guard};
 use crate::{Progress, Recording, Result, words};
 
 /// What [`Recording::save`] did.
@@ -32,7 +32,7 @@ impl Format {
         guard: &Guard,
         warnings: &mut Vec<String>,
         progress: &Progress,
-    ) -> Result<PendingSet> {
+    ) -> Result<Complete> {
         let mut pending = Pending::create(path, guard)?;
         let file = pending.file_for_samples()?;
         warnings.extend(losses::warning(recording, self));
@@ -57,7 +57,7 @@ impl Format {
             Self::Matlab => mat::write::write(recording, file, progress),
             Self::Npy => npy::write(recording, file, warnings, progress),
         }?;
-        PendingSet::alone(pending)
+        Complete::alone(pending)
     }
 }
 
@@ -119,6 +119,6 @@ fn write(recording: &Recording, path: &Path, progress: &Progress) -> Result<Save
     }
     progress.check()?;
     recording.verify()?;
-    complete.into_iter().try_for_each(PendingSet::commit)?;
+    complete.into_iter().try_for_each(|files| files.commit(&guard))?;
     Ok(saved)
 }

@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use super::stages::{FINGERPRINT, HARM};
-use super::{EXTENSION, Pipeline};
+use super::{EXTENSION, Pipeline, SavedAnalysis};
+use crate::error::invalid;
 use crate::preprocessing::not_interpolated;
 use crate::privacy::Anonymity;
 use crate::{Progress, Recording, Result, Saved};
@@ -46,6 +47,7 @@ impl Part {
         anonymity: Option<&Anonymity>,
         progress: &Progress,
     ) -> Result<Saved> {
+        check_record(pipeline, path, anonymity, progress)?;
         let (mut recording, mut warnings) = self.of(pipeline, progress)?;
         if let Some(anonymity) = anonymity {
             let (anonymous, more) = pipeline.anonymiser(anonymity).recording(&recording);
@@ -56,6 +58,21 @@ impl Part {
         saved.warnings.extend(warnings);
         Ok(saved)
     }
+}
+
+/// A record that the job has read cannot be replaced, so the export beside it may only be made again as it was.
+fn check_record(pipeline: &Pipeline, path: &Path, anonymity: Option<&Anonymity>, progress: &Progress) -> Result<()> {
+    let (record_path, guard) = (path.with_added_extension(EXTENSION), progress.guard());
+    if !guard.is_input(&record_path) {
+        return Ok(());
+    }
+    let record = SavedAnalysis::read(&record_path, &guard)?;
+    let names_file = anonymity.is_some() && record.recording.file_name().is_some();
+    if names_file || !record.repeats(pipeline, progress)? {
+        let reason = "is an input, which Demix never overwrites, and would no longer describe it; choose another name";
+        return Err(invalid!("its record {} {reason}", record_path.display()).writing(path));
+    }
+    Ok(())
 }
 
 /// Writes `clean.edf` and its record `clean.edf.demix`, a saved analysis that repeats the work.
@@ -70,17 +87,16 @@ pub fn export(
     let harm = (part == Part::Cleaned).then(|| pipeline.get(&HARM, progress)).transpose()?;
     // Held for the record.
     let _fingerprint = pipeline.get(&FINGERPRINT, progress)?;
+    let (record_path, record, guard) = (path.with_added_extension(EXTENSION), pipeline.to_saved(), progress.guard());
+    let is_repeated = guard.is_input(&record_path);
     let mut saved = part.save(pipeline, path, anonymity, progress)?;
     saved.warnings.extend(harm.iter().flat_map(|harm| harm.warnings(&pipeline.analysis().limits)));
-    // The export is complete, so a record that cannot be written is only a warning.
-    let record_path = path.with_added_extension(EXTENSION);
-    let written = match anonymity.map(|anonymity| pipeline.anonymiser(anonymity)) {
-        Some(anonymiser) => pipeline.to_saved().write_anonymous(&anonymiser, &record_path, &progress.guard()),
-        None => pipeline.to_saved().write(&record_path, &progress.guard()),
-    };
-    match written {
-        Ok(()) => saved.files.push(record_path),
-        Err(error) => saved.warnings.push(format!("The record of what was done is not written: {error}.")),
+    if !is_repeated {
+        match anonymity.map(|anonymity| pipeline.anonymiser(anonymity)) {
+            Some(anonymiser) => record.write_anonymous(&anonymiser, &record_path, &guard),
+            None => record.write(&record_path, &guard),
+        }?;
+        saved.files.push(record_path);
     }
     Ok(saved)
 }

@@ -150,6 +150,14 @@ impl SavedAnalysis {
         })
     }
 
+    /// Whether it gives the same export as `pipeline`.
+    pub(super) fn repeats(&self, pipeline: &Pipeline, progress: &Progress) -> Result<bool> {
+        let models = [self.model(), pipeline.choices.fit.as_ref().map(|fit| &fit.model)];
+        let [stored, own] = models.map(|model| serde_json::to_value(model).ok());
+        let is_same = self.analysis == *pipeline.analysis() && (self.analysis.rejection.is_empty() || stored == own);
+        Ok(is_same && pipeline.loaded.source.is_same_recording(&self.recording, progress)?)
+    }
+
     pub fn model(&self) -> Option<&FittedModel> {
         self.fit.as_ref().map(|fit| &fit.model)
     }

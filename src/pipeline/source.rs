@@ -113,6 +113,16 @@ impl Source {
         Err(Error::MissingRecording { reason: reason.to_string() })
     }
 
+    /// Wherever the two lie.
+    pub(super) fn is_same_recording(&self, stored: &Self, progress: &Progress) -> Result<bool> {
+        match (self, stored) {
+            (Self::File { read: own, .. }, Self::File { sha256, read, .. }) => {
+                Ok(own == read && self.has_checksum(sha256, progress)?)
+            }
+            _ => Ok(self == stored),
+        }
+    }
+
     fn has_checksum(&self, wanted: &Checksum, progress: &Progress) -> Result<bool> {
         let Self::File { sha256, .. } = self else { return Ok(false) };
         sha256.wait(progress).map(|()| sha256 == wanted)

@@ -128,10 +128,30 @@ fn a_batch_keeps_every_file_of_its_inputs_and_each_of_its_results() {
 fn a_record_repeats_its_export_and_stays_as_it_is() {
     let scratch = with_inputs();
     let record = fs::read(scratch.path("first.edf.demix")).unwrap();
-    let again = scratch.json("clean first.edf.demix -o first.edf --reject 2");
-    assert_eq!(again["files"], serde_json::json!(["first.edf"]));
-    assert!(again["warnings"].to_string().contains("record of what was done is not written"));
+    assert_eq!(scratch.json("clean first.edf.demix -o first.edf")["files"], serde_json::json!(["first.edf"]));
+    for line in ["first.edf.demix --reject 2", "first.edf.demix --anonymise", "run.vhdr --settings first.edf.demix"] {
+        assert_refused(&scratch, &format!("clean {line} -o first.edf"), "first.edf", "would no longer describe it");
+    }
     assert!(fs::read(scratch.path("first.edf.demix")).unwrap() == record);
     let files = &scratch.json("clean first.edf.demix -o again.npy")["files"];
     assert_eq!(*files, serde_json::json!(["again.npy", "again.npy.demix"]));
+}
+
+#[test]
+fn an_export_is_not_written_without_its_record() {
+    let scratch = with_inputs();
+    fs::create_dir(scratch.path("out.edf.demix")).unwrap();
+    assert_eq!(scratch.run("clean night.vhdr --reject none -o out.edf").code, 1);
+    assert!(!scratch.path("out.edf").exists());
+}
+
+#[test]
+fn the_files_of_a_replaced_export_are_named_and_its_record_is_set_aside() {
+    let scratch = with_inputs();
+    let record = fs::read(scratch.path("first.edf.demix")).unwrap();
+    fs::write(scratch.path("first.html"), "Surname").unwrap();
+    let warnings = scratch.json("convert run.vhdr -o first.edf --anonymise")["warnings"].to_string();
+    assert!(warnings.contains("first.html") && warnings.contains("first.edf.demix"), "{warnings}");
+    assert!(!scratch.path("first.edf.demix").exists());
+    assert!(fs::read(scratch.path("first.edf.old1.demix")).unwrap() == record);
 }

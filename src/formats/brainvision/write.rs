@@ -8,8 +8,8 @@ use crate::error::{ensure, invalid};
 use crate::formats::binary::write_frames;
 use crate::formats::cleanings;
 use crate::formats::joined::Joined;
-use crate::formats::output::{Pending, PendingSet};
-use crate::guard::Guard;
+use crate::formats::output::Pending;
+use crate::guard::{Complete, Guard};
 use crate::{Progress, Recording, Result, words};
 
 /// The files of samples and of markers that go with a header.
@@ -25,7 +25,7 @@ pub fn write(
     guard: &Guard,
     warnings: &mut Vec<String>,
     progress: &Progress,
-) -> Result<PendingSet> {
+) -> Result<Complete> {
     let [data_path, marker_path] = parts(path);
     let name = |path: &Path| {
         let name =
@@ -52,7 +52,7 @@ pub fn write(
 
     let description = describe(recording);
     let text = |names: &[String]| as_file("Header File", &names[0], &format!("MarkerFile={}\n{description}", names[1]));
-    PendingSet::with_header(header, vec![data, marks], &names, text)
+    Complete::with_header(header, vec![data, marks], &names, text)
 }
 
 fn as_file(kind: &str, data_name: &str, rest: &str) -> String {

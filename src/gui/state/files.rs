@@ -8,7 +8,7 @@ use super::{Message, State, Status, Worklist};
 use crate::batch::{Batch, gather};
 use crate::cleaning::EmptyRoom;
 use crate::error::{ensure, invalid};
-use crate::formats::read_positions;
+use crate::formats::{read_positions, together};
 use crate::guard::Guard;
 use crate::gui::dialogs::{Dialog, ImportForm, PathForm, Purpose, SaveForm};
 use crate::gui::jobs::Job;
@@ -188,18 +188,17 @@ impl State {
         let Some(Session { work, .. }) = &self.session else { return };
         let pipeline = work.pipeline.clone();
         self.exporting = Some(Job::guarded(work.guard_for_saving(), move |progress| {
-            let mut saved = export(&pipeline, part, &path, anonymity.as_ref(), progress)?;
-            // The export is complete, so this is only a warning.
-            match weights.map(|path| pipeline.save_weights(&path, anonymity.as_ref(), progress)) {
-                Some(Ok(more)) => {
+            let (mut saved, warnings) = together(&progress.guard(), || {
+                let mut saved = export(&pipeline, part, &path, anonymity.as_ref(), progress)?;
+                if let Some(path) = weights {
+                    let mut more = pipeline.save_weights(&path, anonymity.as_ref(), progress)?;
+                    more.warnings.retain(|warning| !saved.warnings.contains(warning));
                     saved.files.extend(more.files);
-                    saved.warnings.extend(
-                        more.warnings.into_iter().filter(|new| !saved.warnings.contains(new)).collect::<Vec<_>>(),
-                    );
+                    saved.warnings.extend(more.warnings);
                 }
-                Some(Err(error)) => saved.warnings.push(format!("The components are not written: {error}.")),
-                None => {}
-            }
+                Ok(saved)
+            })?;
+            saved.warnings.extend(warnings);
             Ok((saved, pipeline))
         }));
         self.dialog = None;
