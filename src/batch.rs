@@ -134,10 +134,18 @@ impl Batch {
         self.folder.join(name)
     }
 
+    /// Inputs that differ only in their extension keep it in their reports' names.
+    fn report_for(&self, input: &Path, output: &Path) -> PathBuf {
+        let stem = input.file_stem().unwrap_or_default();
+        let is_namesake = |other: &&PathBuf| other.file_stem().is_some_and(|own| own.eq_ignore_ascii_case(stem));
+        let is_shared = self.inputs.iter().filter(is_namesake).count() > 1;
+        if is_shared { output.with_added_extension("html") } else { output.with_extension("html") }
+    }
+
     fn clean(&self, input: &Path, output: &Path, row: &mut Row, progress: &Progress) -> Result<()> {
         progress.check()?;
         let mut pipeline = Pipeline::new(Loaded::file(input, &self.read, progress)?, self.analysis.clone());
-        let report_path = self.reports.then(|| output.with_extension("html"));
+        let report_path = self.reports.then(|| self.report_for(input, output));
         plan(&[(Holds::Recording, Some(&output.into())), (Holds::Report, report_path.as_ref())], progress)?;
         self.plan.apply(&mut pipeline, progress)?;
         row.warnings = pipeline.notes(progress)?;
@@ -188,12 +196,16 @@ impl Batch {
         let count = if has_checks(&rows) { Row::TITLES.len() + Check::TITLES.len() } else { Row::TITLES.len() };
         let titles = [Row::TITLES, Check::TITLES].map(|titles| titles.map(String::from));
         let all = [titles].into_iter().chain(rows.iter().map(|row| [row.cells(), row.check_cells()]));
-        save_table(&files[0], guard, all.map(|cells| cells.concat()[..count].to_vec()))?;
-        if has_checks(&rows) {
-            files.push(files[0].with_extension("html"));
-            save_series(&rows, &files[1], guard)?;
-        }
+        let ((), mut warnings) = together(guard, || {
+            save_table(&files[0], guard, all.map(|cells| cells.concat()[..count].to_vec()))?;
+            if has_checks(&rows) {
+                files.push(files[0].with_extension("html"));
+                save_series(&rows, &files[1], guard)?;
+            }
+            Ok(())
+        })?;
         let reminder = "The results have the names of their inputs. Rename them if those name people.";
-        Ok(Saved { files, warnings: self.anonymity.iter().map(|_| reminder.into()).collect() })
+        warnings.extend(self.anonymity.iter().map(|_| reminder.into()));
+        Ok(Saved { files, warnings })
     }
 }

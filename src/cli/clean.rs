@@ -293,12 +293,14 @@ fn batch(options: &Options, analysis: Analysis, plan: Plan, outcome: &mut Outcom
     }
     outcome.report(json!({ "results": batch.for_file(&rows) }));
     // One file for each process leaves no summary for parallel runs to fight over.
-    if rows.len() > 1 {
-        outcome.wrote(batch.summarise(&rows, &progress.guard())?);
-    }
-    let failed = rows.iter().filter(|row| row.error.is_some()).count();
-    outcome.shortfall =
-        (failed > 0).then(|| invalid!("{failed} of {} could not be cleaned", words::count(rows.len(), "file")));
+    let summary = (rows.len() > 1).then(|| batch.summarise(&rows, &progress.guard()).map(|file| outcome.wrote(file)));
+    let failed = Vec::from_iter(rows.iter().filter(|row| row.error.is_some()).map(|row| row.input.as_str()));
+    let all = words::count(rows.len(), "file");
+    let uncleaned =
+        (!failed.is_empty()).then(|| format!("{} of {all} could not be cleaned: {}", failed.len(), failed.join(", ")));
+    let faults =
+        Vec::from_iter(uncleaned.into_iter().chain(summary.and_then(Result::err).map(|error| error.to_string())));
+    outcome.shortfall = (!faults.is_empty()).then(|| invalid!("{}", faults.join("; ")));
     if options.quality.require_pass && !rows.iter().all(Row::passes) {
         let passed = rows.iter().filter(|row| row.passes()).count();
         outcome.shortfall.get_or_insert(invalid!("a pass is required, and only {passed} of {} got one", rows.len()));

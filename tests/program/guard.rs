@@ -118,10 +118,10 @@ fn a_batch_keeps_every_file_of_its_inputs_and_each_of_its_results() {
     assert_refused(&scratch, &batch("night.vhdr copy.vhdr"), "night-clean.eeg", "never overwrites");
     fs::copy(scratch.path("places.csv"), scratch.path("summary.csv")).unwrap();
     assert_refused(&scratch, &batch("night.vhdr run.vhdr --positions summary.csv"), "summary.csv", "never overwrites");
-    // Both reports would be run-clean.html.
     scratch.json("convert run.vhdr -o run.edf");
-    assert_refused(&scratch, &batch("run.vhdr run.edf --report"), "run.edf", "a file of its own");
-    assert!(scratch.path("run-clean.html").exists() && !scratch.path("run-clean.edf").exists());
+    scratch.json(&batch("run.vhdr run.edf --report"));
+    assert!(scratch.path("run-clean.vhdr.html").exists() && scratch.path("run-clean.edf.html").exists());
+    assert_refused(&scratch, &batch("run.vhdr run.edf --format csv"), "run.edf", "a file of its own");
 }
 
 #[test]
@@ -154,4 +154,14 @@ fn the_files_of_a_replaced_export_are_named_and_its_record_is_set_aside() {
     assert!(warnings.contains("first.html") && warnings.contains("first.edf.demix"), "{warnings}");
     assert!(!scratch.path("first.edf.demix").exists());
     assert!(fs::read(scratch.path("first.edf.old1.demix")).unwrap() == record);
+}
+
+#[test]
+fn a_batch_names_its_failures_even_without_a_summary() {
+    let scratch = with_inputs();
+    fs::write(scratch.path("broken.edf"), "0       ").unwrap();
+    fs::create_dir_all(scratch.path("cleaned/summary.csv")).unwrap();
+    let ended = scratch.run("clean run.vhdr broken.edf -o cleaned --reject none");
+    assert!(ended.code == 1 && ended.err.contains("broken.edf") && ended.err.contains("summary.csv"), "{}", ended.err);
+    assert!(scratch.path("cleaned/run-clean.vhdr").exists());
 }

@@ -30,7 +30,9 @@ pub fn show(ui: &mut Ui, saved: &Saved, rows: &[Row], commands: &mut Commands) {
             ui.colored_label(if row.error.is_some() { palette(ui).error } else { palette(ui).weak }, row.remarks());
         }
     });
-    hint(ui, format!("This is also in {}.", words::list(saved.files.iter().map(|file| file.display()))));
+    if !saved.files.is_empty() {
+        hint(ui, format!("This is also in {}.", words::list(saved.files.iter().map(|file| file.display()))));
+    }
     saved.warnings.iter().for_each(|warning| _ = ui.colored_label(palette(ui).warning, warning));
     super::help::close(ui, commands);
 }

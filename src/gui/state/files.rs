@@ -212,7 +212,9 @@ impl State {
         self.batching = Some(Job::guarded(guard, move |progress| {
             batch.inputs = gather(&batch.inputs)?;
             let rows = batch.run(progress)?;
-            Ok((batch.summarise(&rows, &progress.guard())?, rows))
+            let unwritten =
+                |error| Saved { files: Vec::new(), warnings: vec![format!("There is no summary: {error}.")] };
+            Ok((batch.summarise(&rows, &progress.guard()).unwrap_or_else(unwritten), rows))
         }));
     }
 
