@@ -21,6 +21,9 @@ struct Shared {
     file: Mutex<Option<(usize, usize)>>,
     /// What a training has reached at each step of this stage.
     curve: Mutex<Vec<f64>>,
+    /// The job is cancelled at the check that brings this to 0.
+    #[cfg(test)]
+    checks_left: std::sync::atomic::AtomicUsize,
 }
 
 impl Progress {
@@ -92,7 +95,16 @@ impl Progress {
         self.reach(done as f64 / total.max(1) as f64)
     }
 
+    #[cfg(test)]
+    pub(crate) fn cancelled_at_check(number: usize) -> Self {
+        Self(Arc::new(Shared { checks_left: number.into(), ..Shared::default() }))
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
+        #[cfg(test)]
+        if self.0.checks_left.fetch_sub(1, Relaxed) == 1 {
+            self.cancel();
+        }
         if self.0.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }
 }

@@ -216,3 +216,36 @@ fn errors_tell_their_kinds_apart() {
     pipeline.choices.analysis.preprocessing.push(ListedStep { on: true, step: Step::Keep(vec!["Cz".into()]) });
     assert!(matches!(pipeline.fit(&Progress::default()), Err(Error::NotEnoughData(_))));
 }
+
+/// Each of the first checks, and ever fewer of the later ones, until the job gets through.
+fn cancel_everywhere(job: impl Fn(&Progress) -> Result<()>) {
+    let mut number = 1;
+    while let Err(error) = job(&Progress::cancelled_at_check(number)) {
+        assert!(matches!(error, Error::Cancelled), "at check {number}: {error}");
+        number += 1 + number / 8;
+    }
+    assert!(number > 1);
+}
+
+#[test]
+fn a_separation_that_is_cancelled_at_any_moment_says_so() {
+    let noise = crate::testing::gaussian_matrix(3, 600, 1);
+    let value = |k: usize, t: f64| noise[(k, (t * 100.0).round() as usize)].powi(3);
+    let recording = crate::testing::recording(&["Fz", "Cz", "Pz"], 100.0, 600, value);
+    for method in crate::Method::ALL.into_iter().filter(|method| method.is_linear()) {
+        let settings = crate::FitSettings { method, ..Default::default() };
+        cancel_everywhere(|progress| Decomposition::fit(&recording, &settings, progress).map(drop));
+    }
+}
+
+#[test]
+fn an_automatic_cleaning_that_is_cancelled_at_any_moment_says_so() {
+    for demo in [crate::Demo::Eeg, crate::Demo::Mcg] {
+        let recording = demo.simulate_for(10, 1).recording;
+        cancel_everywhere(|progress| {
+            let mut pipeline = Pipeline::new(Loaded::in_memory(recording.clone()), Analysis::default());
+            Plan::auto().apply(&mut pipeline, progress)?;
+            pipeline.get(&stages::HARM, progress).map(drop)
+        });
+    }
+}
