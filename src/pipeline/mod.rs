@@ -104,7 +104,9 @@ impl Pipeline {
 
     pub fn anonymiser(&self, anonymity: &Anonymity) -> Anonymiser {
         let loaded = self.loaded.recording.channels.iter().map(|channel| &channel.name);
-        anonymity.of(&Vec::from_iter(loaded.chain(self.analysis().marks.renamed.iter().map(|[_, new]| new))))
+        let marks = &self.analysis().marks;
+        let names = Vec::from_iter(loaded.chain(marks.renamed.iter().map(|[_, new]| new)));
+        anonymity.of(&names, &[&self.loaded.recording.annotations[..], &marks.annotations].concat())
     }
 
     /// Separates the recording with the present settings. The result counts once [`Choices::set_fit`] takes it.

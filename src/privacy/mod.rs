@@ -2,7 +2,7 @@
 
 mod free_text;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use serde_json::Value;
@@ -10,7 +10,7 @@ use serde_json::Value;
 use crate::formats::without_fif_texts;
 use crate::recording::{AnnotationDetails, Channel, UNIX_TIMES_S, computed_from, read_block};
 use crate::{Annotation, Recording, words};
-use free_text::{is_event_code, is_plain_label};
+use free_text::{is_event_code, is_plain_label, is_recurring_code};
 
 /// The user's wish for an anonymous output, with the free text that they have looked at and want kept.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -31,21 +31,32 @@ pub struct Anonymiser {
 pub fn free_texts(recording: &Recording) -> Vec<String> {
     let fields = recording.channels.iter().flat_map(|own| [own.name(), own.unit(), &own.transducer, &own.prefilter]);
     let texts: BTreeSet<&str> = recording.annotations.iter().map(|annotation| annotation.text.as_str()).collect();
-    let texts = texts.into_iter().filter(|text| !is_event_code(text));
+    let recurring = recurring_codes(&recording.annotations);
+    let texts = texts.into_iter().filter(|text| !is_event_code(text) && !recurring.contains(*text));
     let all: BTreeSet<&str> = fields.filter(|field| !is_plain_label(field)).chain(texts).collect();
     all.into_iter().map(String::from).collect()
 }
 
+fn recurring_codes(annotations: &[Annotation]) -> BTreeSet<String> {
+    const MIN_EVENTS: usize = 3;
+    let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
+    annotations.iter().for_each(|annotation| *counts.entry(&annotation.text).or_default() += 1);
+    counts.retain(|text, count| *count >= MIN_EVENTS && is_recurring_code(text));
+    counts.into_keys().map(String::from).collect()
+}
+
 impl Anonymity {
     /// `names` are all that its channels have had.
-    pub fn of(&self, names: &[&String]) -> Anonymiser {
+    pub fn of(&self, names: &[&String], annotations: &[Annotation]) -> Anonymiser {
         let mut labels: Vec<(String, String)> = Vec::new();
         for (number, &name) in (1..).zip(names).filter(|(_, name)| !is_plain_label(name) && !self.keeps(name)) {
             let mut numbered = (number..).step_by(names.len()).map(|number| format!("ch{number}"));
             labels.push((name.clone(), numbered.find(|label| !names.contains(&label)).unwrap_or_default()));
         }
         labels.sort_by_key(|(label, _)| std::cmp::Reverse(label.len()));
-        Anonymiser { wish: self.clone(), labels }
+        let mut wish = self.clone();
+        wish.kept.extend(recurring_codes(annotations));
+        Anonymiser { wish, labels }
     }
 
     fn keeps(&self, text: &str) -> bool {
