@@ -63,6 +63,7 @@ const UNSUPPORTED: &[(&str, &[u8], &[&str], &str)] = &[
 pub fn header_of(path: &Path) -> Option<PathBuf> {
     let beside = |extension| companions::with_extension(path, extension);
     let own = match extension(path).as_str() {
+        "eeg" if nihon_kohden::starts_as_recording(path) => None,
         "eeg" | "vmrk" | "seg" => beside("vhdr"),
         "fdt" => beside("set"),
         "dat" => beside("vhdr").filter(|header| brainvision::uses(header, path)),
