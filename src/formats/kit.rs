@@ -28,6 +28,10 @@ const SAMPLES: usize = 9;
 
 const CONTINUOUS: i32 = 1;
 const EPOCHS: i32 = 3;
+/// In MNE's list of coils.
+const GRADIOMETER: i32 = 6001;
+const MAGNETOMETER: i32 = 6002;
+const USUAL_BASELINE_M: f64 = 0.05;
 const AMPLIFIER_GAINS: [f64; 8] = [1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 200.0];
 
 fn int(bytes: &[u8], at: usize) -> Result<i32> {
@@ -155,7 +159,14 @@ impl Electronics {
         // The position is followed by the coil's angles from the vertical and from the nose, in degrees.
         if let (1.., Ok(tilt), Ok(turn)) = (code, double(record, 28), double(record, 36)) {
             let [tilt, turn] = [tilt, turn].map(f64::to_radians);
-            channel.coil = Coil::along([-tilt.sin() * turn.sin(), tilt.sin() * turn.cos(), tilt.cos()]);
+            let coil = Coil::along([-tilt.sin() * turn.sin(), tilt.sin() * turn.cos(), tilt.cos()]);
+            // An axial gradiometer's baseline comes next.
+            let baseline_m = double(record, 44).ok().filter(|length| (0.005..0.5).contains(length));
+            channel.coil = coil.map(|coil| match code & 0xff {
+                1 => coil.stated_as(MAGNETOMETER, None),
+                2 => coil.stated_as(GRADIOMETER, baseline_m.or(Some(USUAL_BASELINE_M))),
+                _ => coil,
+            });
         }
         Ok((channel, position))
     }

@@ -30,7 +30,7 @@ pub fn place(recording: &mut Recording, positions: &Positions) -> Result<Option<
     for (channel, placement) in recording.channels.iter_mut().filter(|c| c.kind.is_signal()).zip(placements) {
         // Computed positions are in another frame, so they do not mix with measured ones.
         channel.position_m = placement.map(|placement| placement.position_m());
-        channel.coil = placement.and_then(|placement| placement.coil());
+        channel.coil = placement.and_then(|placement| placement.coil()).map(|coil| coil.of_same_type(channel.coil));
         if channel.position_m.is_some() && channel.is_unexplained() {
             channel.kind = ChannelKind::Eeg;
         }

@@ -20,6 +20,8 @@ pub struct Channel {
     pub(crate) is_trusted: bool,
     /// For a channel that changed only here and there: the steps on which its other samples stay exact.
     pub(crate) preferred_calibration: Option<Calibration>,
+    /// Its place in the FIF file or the EEGLAB dataset that it was read from, whatever it is called by now.
+    pub(crate) place_in_file: Option<usize>,
     pub(crate) transducer: String,
     pub(crate) prefilter: String,
     /// `None` while the samples are as they were stored.
@@ -32,15 +34,39 @@ pub struct Channel {
 pub struct Coil {
     /// The direction of the field that it measures, of unit length.
     pub direction: [f64; 3],
-    /// For a planar gradiometer: the way from one of its loops to the other.
+    /// For a gradiometer: the way from one of its loops to the other. An axial one's lies along its direction.
     pub baseline_m: Option<[f64; 3]>,
+    /// Its number in MNE's list of coils, if the file states what it is. Without a baseline it is then a magnetometer.
+    pub stated_type: Option<i32>,
 }
 
 impl Coil {
     /// `None` if the direction has no length.
     pub fn along(direction: [f64; 3]) -> Option<Self> {
         let length = direction[0].hypot(direction[1]).hypot(direction[2]);
-        length.is_normal().then(|| Self { direction: direction.map(|x| x / length), baseline_m: None })
+        length.is_normal().then(|| Self {
+            direction: direction.map(|x| x / length),
+            baseline_m: None,
+            stated_type: None,
+        })
+    }
+
+    /// As a magnetometer, or an axial gradiometer of this length.
+    pub fn stated_as(self, stated_type: i32, axial_m: Option<f64>) -> Self {
+        let baseline_m = axial_m.map(|length| self.direction.map(|x| x * length));
+        Self { baseline_m, stated_type: Some(stated_type), ..self }
+    }
+
+    /// The length of its baseline, if it is an axial gradiometer.
+    pub fn axial_m(self) -> Option<f64> {
+        let along: f64 = self.baseline_m?.iter().zip(self.direction).map(|(a, b)| a * b).sum();
+        (along > 1e-3).then_some(along)
+    }
+
+    /// With the type that the file stated for `earlier`, unless that needs a second direction.
+    pub fn of_same_type(self, earlier: Option<Self>) -> Self {
+        let earlier = earlier.filter(|own| own.baseline_m.is_none() || own.axial_m().is_some());
+        earlier.and_then(|own| Some(self.stated_as(own.stated_type?, own.axial_m()))).unwrap_or(self)
     }
 }
 
@@ -61,6 +87,7 @@ impl Channel {
             bad: false,
             is_trusted: false,
             preferred_calibration: None,
+            place_in_file: None,
             transducer: String::new(),
             prefilter: String::new(),
             processing: None,

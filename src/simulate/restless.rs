@@ -104,7 +104,11 @@ impl Scenario {
         let stage = Stage { scenario: self, coils, len, cooler_hz: random.between(1.3, 1.7) };
         let sensor = |(k, (place, direction, _)): (usize, &(Vector3<f64>, Vector3<f64>, f64))| {
             let name = format!("MCG {}{:02}", char::from(b'A' + (k / self.columns) as u8), k % self.columns + 1);
-            let coil = self.is_triaxial.then_some(Coil { direction: (*direction).into(), baseline_m: None });
+            let coil = self.is_triaxial.then_some(Coil {
+                direction: (*direction).into(),
+                baseline_m: None,
+                stated_type: None,
+            });
             Channel { position_m: Some((*place).into()), coil, ..Channel::new(name, "pT", RATE_HZ, Vec::<f32>::new()) }
         };
         Scene {

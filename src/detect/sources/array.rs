@@ -12,7 +12,7 @@ use crate::recording::Channel;
 const MIN_SENSORS: usize = 16;
 const MIN_WIDTH_M: f64 = 0.03;
 const MAX_WIDTH_M: f64 = 1.5;
-/// Files do not tell an axial gradiometer from a magnetometer, so this usual baseline is allowed for.
+/// Where a file does not tell an axial gradiometer from a magnetometer, this usual baseline is allowed for.
 const AXIAL_BASELINE_M: f64 = 0.05;
 /// Sensors that lie further from a smooth sheet surround the body.
 const MAX_SHEET_ERROR_M: f64 = 0.015;
@@ -148,11 +148,18 @@ impl Array {
             self.normals().into_iter().enumerate().map(|(k, normal)| stated(k).unwrap_or(normal)).collect();
         let pickup = |weight: f64, direction: &dyn Fn(usize) -> Vector3<f64>, axial_m: Option<f64>| {
             let coil = |k: usize| {
-                let planar = members[k].1.coil.and_then(|coil| coil.baseline_m).map(Vector3::from);
-                (direction(k), planar.or(axial_m.map(|length| length * direction(k))))
+                let coil = members[k].1.coil;
+                let guessed_m = axial_m.filter(|_| coil.is_none_or(|coil| coil.stated_type.is_none()));
+                let baseline = coil.and_then(|coil| coil.baseline_m).map(Vector3::from);
+                (direction(k), baseline.or(guessed_m.map(|length| length * direction(k))))
             };
             Pickup { weight, coils: (0..self.len()).map(coil).collect() }
         };
+        // A planar gradiometer's unit gives its type, so that says nothing of its direction.
+        let is_known = |channel: &Channel| channel.coil.is_some_and(|coil| coil.stated_type.is_some());
+        if members.iter().all(|(_, channel)| is_known(channel) && channel.unit.base() == "T") {
+            return vec![pickup(1.0, &|k| directions[k], None)];
+        }
         let mut pickups =
             vec![pickup(0.6, &|k| directions[k], None), pickup(0.2, &|k| directions[k], Some(AXIAL_BASELINE_M))];
         // Programs that know no directions write the same one for all, so only varied ones are believed outright.
@@ -194,4 +201,27 @@ pub fn current_dipole(offset: &Vector3<f64>, direction: &Vector3<f64>) -> Vector
 pub fn magnetic_dipole(offset: &Vector3<f64>, direction: &Vector3<f64>) -> Vector3<f64> {
     let distance = offset.norm();
     (3.0 * offset * offset.dot(direction) / (distance * distance) - direction) / distance.powi(3)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::recording::Coil;
+
+    fn baselines_m(state: impl Fn(Coil) -> Coil) -> Vec<Option<f64>> {
+        let sensor = |k: u8| Channel {
+            position_m: Some([0.04 * f64::from(k % 4), 0.04 * f64::from(k / 4), 0.0]),
+            coil: Coil::along([0.0, 0.0, 1.0]).map(&state),
+            ..Channel::new(format!("S{k}"), "T", 100.0, vec![0.0])
+        };
+        let array = Array::new(&Vec::from_iter((0..16).map(sensor))).unwrap();
+        array.pickups.iter().map(|pickup| pickup.coils[0].1.map(|baseline| baseline.z)).collect()
+    }
+
+    #[test]
+    fn a_stated_type_is_believed_and_any_other_is_guessed() {
+        assert_eq!(baselines_m(|coil| coil.stated_as(8002, None)), [None]);
+        assert_eq!(baselines_m(|coil| coil.stated_as(6001, Some(0.07))), [Some(0.07)]);
+        assert_eq!(baselines_m(|coil| coil), [None, Some(AXIAL_BASELINE_M), None, None]);
+    }
 }

@@ -5,6 +5,7 @@
 mod annotations;
 mod carried;
 mod channel;
+mod coils;
 pub mod ica;
 mod read;
 mod tags;

@@ -48,9 +48,11 @@ pub fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<R
     let (bad_names, bad_numbers) =
         (chain.list(block::BAD_CHANNELS, kind::NAMES)?, chain.numbers(block::INFO, kind::BAD_NUMBERS)?);
     let is_mcg = chain.texts(block::INFO, kind::COMMENT)?.iter().any(|comment| comment.contains(MCG_REMARK));
+    let has_planar = infos.iter().any(|info| channel::is_planar(info));
     let (mut channels, mut positions) = (Vec::new(), Vec::new());
     for (k, stored) in records.read(options, progress)?.into_iter().enumerate() {
-        let (mut channel, position) = channel::read(&infos[k], names[k].clone(), rate_hz, stored)?;
+        let (mut channel, position) = channel::read(&infos[k], names[k].clone(), rate_hz, stored, has_planar)?;
+        channel.place_in_file = Some(k);
         channel.bad = [&names[k], &channel::short_name(&infos[k])]
             .iter()
             .any(|name| bad_names.iter().any(|bad| bad.trim() == *name))

@@ -86,7 +86,11 @@ pub fn closing() -> Vec<u8> {
 
 /// The description that the channel was read with.
 fn original<'a>(details: &'a FifDetails, channel: &Channel) -> Option<&'a [u8]> {
-    details.channels.iter().find(|(name, _)| *name == channel.name).map(|(_, info)| &info[..])
+    details.channels.get(channel.place_in_file?).map(|(_, info)| &info[..])
+}
+
+fn is_renamed(details: &FifDetails, channel: &Channel) -> bool {
+    channel.place_in_file.and_then(|place| details.channels.get(place)).is_some_and(|(name, _)| *name != channel.name)
 }
 
 pub fn info(channels: &[Channel], details: &FifDetails, date: Option<[i32; 2]>, warnings: &mut Vec<String>) -> Vec<u8> {
@@ -112,7 +116,9 @@ pub fn info(channels: &[Channel], details: &FifDetails, date: Option<[i32; 2]>, 
     // A name that does not fit gets a stand-in, and follows in full. Projectors refer to the input's stand-ins.
     let fits = |name: &str| name.len() <= NAME_BYTES && name.is_ascii();
     let short = |(k, channel): (usize, &Channel)| match original(details, channel).and_then(channel::exact_short_name) {
-        Some(own) if !fits(&channel.name) || own.trim() == channel.name => own.into(),
+        Some(own) if !is_renamed(details, channel) && (!fits(&channel.name) || own.trim() == channel.name) => {
+            own.into()
+        }
         _ if fits(&channel.name) => channel.name.clone(),
         _ => format!("{}~{}", channel.name.chars().filter(char::is_ascii).take(10).collect::<String>(), k + 1),
     };
@@ -121,7 +127,7 @@ pub fn info(channels: &[Channel], details: &FifDetails, date: Option<[i32; 2]>, 
         tags.push(tag(
             kind::CHANNEL,
             data::CHANNEL,
-            &channel::write(channel, k, &names[k], original(details, channel)),
+            &channel::write(channel, k, &names[k], original(details, channel), is_renamed(details, channel)),
         ));
     }
     if !channels.iter().all(|channel| fits(&channel.name)) {

@@ -15,15 +15,15 @@ fn read(files: &Files) -> Recording {
     opened_among(files, &at(100.0)).unwrap()
 }
 
-fn through(recording: &Recording, extension: &str) -> Recording {
+pub fn through(recording: &Recording, extension: &str) -> Recording {
     read(&written_files(recording, extension).0)
 }
 
-fn after(recording: &Recording, steps: &[Step]) -> Recording {
+pub fn after(recording: &Recording, steps: &[Step]) -> Recording {
     recording.preprocess(steps, &Progress::default()).unwrap()
 }
 
-fn holds(bytes: &[u8], text: &str) -> bool {
+pub fn holds(bytes: &[u8], text: &str) -> bool {
     bytes.windows(text.len()).any(|window| window == text.as_bytes())
 }
 

@@ -2,6 +2,7 @@ mod carried;
 mod damage;
 mod egi;
 mod gdf;
+mod neighbours;
 mod nihon_kohden;
 mod on_demand;
 mod reading;
