@@ -28,8 +28,9 @@ mod kind {
     pub const FILE_ID: i32 = 100;
     pub const DIRECTORY_POINTER: i32 = 101;
     pub const BLOCK_ID: i32 = 103;
+    pub const PARENT_BLOCK_ID: i32 = 110;
     /// Those of a block, and of the file and the block that it was made from.
-    pub const IDS: [i32; 3] = [BLOCK_ID, 109, 110];
+    pub const IDS: [i32; 3] = [BLOCK_ID, 109, PARENT_BLOCK_ID];
     pub const BLOCK_START: i32 = 104;
     pub const BLOCK_END: i32 = 105;
     pub const FREE_LIST: i32 = 106;

@@ -8,6 +8,7 @@ use chrono::DateTime;
 use super::tags::{Chain, Tag};
 use super::{MCG_REMARK, annotations, block, carried, channel, kind};
 use crate::error::{ensure, invalid};
+use crate::formats::SampleType::Int32;
 use crate::formats::records::Records;
 use crate::formats::{ReadOptions, assemble, companions, limits};
 use crate::recording::DataFile;
@@ -69,14 +70,31 @@ pub fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<R
     let mut recording = assemble::recording("FIF", channels, notes);
     recording.origin.patient = carried::patient(chain)?;
     (recording.origin.companions, recording.origin.fif) = (files, Some(Arc::new(details)));
-    if let [seconds, micros, ..] = chain.numbers(block::INFO, kind::DATE)?[..]
-        && seconds > 0.0
-    {
+    if let Some([seconds, micros]) = date(chain)? {
         let date = DateTime::from_timestamp(seconds as i64, 0).map(|date| date.naive_utc());
         recording.start = date.and_then(|date| assemble::later_by(date, micros * 1e-6 + first / rate_hz));
     }
     annotations::read(&mut recording, chain, first / rate_hz, &skips, len)?;
     Ok(recording)
+}
+
+/// Of the acquisition. Where it is not stated, MNE takes the time in the first identifier that there is.
+fn date(chain: &mut Chain) -> Result<Option<[f64; 2]>> {
+    const TIME_AT: usize = 3;
+    let ids = [
+        (block::INFO, kind::PARENT_BLOCK_ID),
+        (block::INFO, kind::BLOCK_ID),
+        (block::MEASUREMENT, kind::BLOCK_ID),
+        (block::MEASUREMENT, kind::PARENT_BLOCK_ID),
+        (0, kind::FILE_ID),
+    ];
+    let mut time = chain.numbers(block::INFO, kind::DATE)?;
+    if time.is_empty()
+        && let Some(id) = ids.into_iter().find_map(|(block, kind)| chain.all(block, kind).pop())
+    {
+        time = Int32.big().numbers(&chain.bytes(&id)?).into_iter().skip(TIME_AT).collect();
+    }
+    Ok(time.first().filter(|&&seconds| seconds != 0.0).map(|&seconds| [seconds, time.get(1).copied().unwrap_or(0.0)]))
 }
 
 fn open_parts(

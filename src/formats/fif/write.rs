@@ -50,8 +50,8 @@ pub fn write(recording: &Recording, file: &mut File, warnings: &mut Vec<String>,
         joined.start.and_then(|start| later_by(start, HALF_MICROSECOND_S - first_s)).map(|start| start.and_utc());
     let date =
         start.and_then(|start| Some([i32::try_from(start.timestamp()).ok()?, start.timestamp_subsec_micros() as i32]));
-    let date = date.filter(|[seconds, _]| *seconds > 0);
-    warnings.extend((start.is_some() && date.is_none()).then(|| "FIF holds only dates from 1970 to 2038.".into()));
+    let date = date.filter(|[seconds, _]| *seconds != 0);
+    warnings.extend((start.is_some() && date.is_none()).then(|| "FIF holds only dates from 1902 to 2037.".into()));
 
     let data_block = if details.is_shielded { block::SHIELDED } else { block::RAW };
     let before = [

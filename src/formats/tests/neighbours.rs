@@ -32,3 +32,13 @@ fn fif_tells_an_auxiliary_input_from_a_signal_of_no_known_sort() {
     let back = through(&original, "fif");
     assert_eq!([back.channels[3].kind, back.channels[4].kind], [ChannelKind::Auxiliary, ChannelKind::Unknown]);
 }
+
+#[test]
+fn fif_has_a_date_before_1970_or_only_in_an_identifier() {
+    let old = Recording { start: "1920-05-06T10:00:00.250".parse().ok(), ..sample() };
+    assert_eq!(through(&old, "fif").start, old.start);
+    let mut undated = super::written(&sample(), "fif").0;
+    assert_eq!(super::opened(&undated, "fif").unwrap().start, None);
+    undated[28..36].copy_from_slice(&[86_400, 0].map(i32::to_be_bytes).concat());
+    assert_eq!(super::opened(&undated, "fif").unwrap().start, "1970-01-02T00:00:00".parse().ok());
+}
