@@ -28,6 +28,8 @@ pub fn apply(recording: &mut Recording, labels: &[String], notes: &mut Vec<Strin
     if recording.origin.ica.take().is_some() {
         notes.push("The dataset's own ICA does not hold for the new reference, and is dropped.".into());
     }
+    let names = Vec::from_iter(sources.iter().map(Channel::name));
+    recording.origin.new_reference = Some(if labels.is_empty() { "average".into() } else { names.join(" ") });
     let target_summaries = summarise(&channels, progress)?;
     super::note_rails(&channels, &target_summaries, notes);
 

@@ -140,6 +140,7 @@ impl Anonymiser {
             without_fif_texts(Arc::make_mut(details));
         }
         anonymous.origin.ica = None;
+        anonymous.origin.new_reference = recording.origin.new_reference.as_deref().map(|labels| self.text(labels));
         anonymous.origin.cleanings.iter_mut().for_each(|note| note.removed = self.text(&note.removed));
         let withheld = free_texts(recording).into_iter().filter(|text| !self.wish.keeps(text)).count();
         let mut warnings = Vec::new();

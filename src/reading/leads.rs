@@ -87,7 +87,11 @@ impl Montage {
             recording.names(0..recording.channels.len())
         );
         derivation.append(recording, |channel| channel.kind != ChannelKind::Eeg || channel.position_m.is_none());
-        Ok((derivation.apply(recording), derivation.notes))
+        let mut leads = derivation.apply(recording);
+        if !derivation.is_as_recorded {
+            leads.origin.new_reference = Some(String::new());
+        }
+        Ok((leads, derivation.notes))
     }
 }
 

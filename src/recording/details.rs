@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use super::IcaWeights;
+
 /// What an EDF or BDF header says beyond the signals.
 #[derive(Debug, Clone)]
 pub struct HeaderDetails {
@@ -56,6 +58,23 @@ pub struct EeglabDetails {
 
     /// Whether its trigger channels hold their codes times a million.
     pub scales_triggers: bool,
+    /// The field `ref`, and each channel's `type` and `ref`.
+    pub reference: String,
+    pub channels: Vec<[String; 2]>,
+    /// The dataset's own ICA, and the field `etc` with what it says of that. In `fields` it says nothing of it.
+    pub etc_of_ica: Option<(Arc<IcaWeights>, Vec<u8>)>,
+}
+
+impl EeglabDetails {
+    /// Any of them may name a person.
+    pub fn forget_texts(&mut self) {
+        self.fields.clear();
+        self.channels.clear();
+        self.etc_of_ica = None;
+        if !["average", "averef"].contains(&self.reference.as_str()) {
+            self.reference.clear();
+        }
+    }
 }
 
 /// What a format says about an annotation beyond its time and its text.

@@ -66,6 +66,8 @@ pub struct Recording {
     pub(crate) notes: Vec<String>,
     /// Whether filters treat a span that is marked bad like any other.
     pub(crate) filters_cross_marks: bool,
+    /// Whether references are mixed and missing samples are bridged as in the analyses of versions 1 and 2.
+    pub(crate) follows_first_rules: bool,
 }
 
 /// A text attached to a moment or a span.
@@ -131,6 +133,8 @@ pub struct Origin {
     pub eeglab: Option<Arc<EeglabDetails>>,
     /// The decomposition that an EEGLAB dataset holds, or is to hold.
     pub ica: Option<Arc<IcaWeights>>,
+    /// What the EEG was re-referenced to since it was read: `average`, the labels, or nothing for a montage's leads.
+    pub new_reference: Option<String>,
     /// The cleanings that it has been through, the earliest first.
     pub cleanings: Vec<CleaningNote>,
     /// Those from which samples are read on demand.
@@ -179,7 +183,7 @@ impl Recording {
             Arc::make_mut(details).personal = FifPersonal::default();
         }
         if let Some(details) = &mut anonymous.origin.eeglab {
-            Arc::make_mut(details).fields.clear();
+            Arc::make_mut(details).forget_texts();
         }
         anonymous.origin.cleanings.iter_mut().filter(|note| note.was_read).for_each(|note| note.removed.clear());
         let without_fields = |annotation: &Annotation| match annotation.details().cloned() {

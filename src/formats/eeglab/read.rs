@@ -19,6 +19,9 @@ const NOT_CARRIED: &str = "data nbchan pnts trials srate xmin xmax times chanloc
     icaact icawinv icasphere icaweights icachansind icasplinefile splinefile dipfit reject stats specdata specicaact \
     datfile filename filepath saved";
 
+/// What `etc` says of the dataset's own components. ICLabel's classes would be taken for those of any others.
+const OF_ICA: [&str; 3] = ["ic_classification", "icaweights_beforerms", "icasphere_beforerms"];
+
 /// Takes the dataset out of a file's variables, if they hold one.
 pub fn dataset(variables: &mut Value) -> Option<Value> {
     let is_dataset =
@@ -82,7 +85,7 @@ pub fn read(mut dataset: Value, path: &Path, options: &ReadOptions, progress: &P
         let channel = Channel::new(name, if is_scaled_trigger { "" } else { &unit }, rate_hz, samples)
             .stated_as(kind)
             .presumed(Some(ChannelKind::Eeg));
-        Ok(Channel { bad: label("status").is_some_and(|status| status == "bad"), ..channel })
+        Ok(Channel { bad: label("status").is_some_and(|status| status == "bad"), place_in_file: Some(k), ..channel })
     });
     let mut recording = assemble::recording("EEGLAB", channels.collect::<Result<_>>()?, notes);
     let nose = dataset.field("chaninfo").field("nosedir").label();
@@ -91,6 +94,13 @@ pub fn read(mut dataset: Value, path: &Path, options: &ReadOptions, progress: &P
     if epochs > 1 {
         assemble::cut_into_epochs(&mut recording, epoch_len as usize);
     }
+    recording.origin.ica = super::ica::read(&dataset, &recording.channels).map(Arc::new);
+    let etc_of_ica = recording.origin.ica.clone().map(|weights| (weights, Unnamed::of(dataset.field("etc")).named("")));
+    let labels = Vec::from_iter((0..count).map(|k| ["type", "ref"].map(|field| places.at(k, field).label())));
+    let scales_triggers = (0..count).any(|k| places.at(k, "unit").label() == TRIGGER_UNIT);
+    if let Some(Value::Structs(fields)) = dataset.field_mut("etc") {
+        fields.retain(|(name, _)| !OF_ICA.contains(&name.as_str()));
+    }
     let is_carried = |name: &str| !name.is_empty() && !NOT_CARRIED.split_whitespace().any(|own| own == name);
     let carried = dataset.fields().iter().filter(|(name, _)| is_carried(name));
     let first_s = dataset.field("xmin").number().filter(|first_s| first_s.is_finite()).unwrap_or(0.0);
@@ -98,10 +108,11 @@ pub fn read(mut dataset: Value, path: &Path, options: &ReadOptions, progress: &P
         fields: carried.map(|(name, _)| (name.clone(), Unnamed::of(dataset.field(name)).named(""))).collect(),
         epoch_s: (epochs > 1).then_some((first_s, epoch_len as f64 / rate_hz)),
         boundaries_s: events::read(&mut recording, dataset.field("event"), epochs > 1),
-
-        scales_triggers: (0..count).any(|k| places.at(k, "unit").label() == TRIGGER_UNIT),
+        scales_triggers,
+        reference: dataset.field("ref").label(),
+        channels: labels,
+        etc_of_ica,
     };
-    recording.origin.ica = super::ica::read(&dataset, &recording.channels).map(Arc::new);
     if recording.origin.ica.is_none() && !dataset.field("icaweights").numbers().is_empty() {
         recording.notes.push("Its ICA weights do not suit its channels, and were passed over.".into());
     }

@@ -1,13 +1,14 @@
 //! Writing a dataset as one flat file, with the samples embedded.
 
 use std::fs::File;
+use std::sync::Arc;
 
 use super::events::{self, Epochs};
 use super::{TRIGGER_SCALE, TRIGGER_UNIT};
 use crate::formats::cleanings;
 use crate::formats::joined::Joined;
 use crate::formats::mat::write::{Unnamed, renamed, text_of, write_file};
-use crate::recording::{Channel, EeglabDetails, Fields, summarise};
+use crate::recording::{Channel, EeglabDetails, Fields, KindBasis, summarise};
 use crate::{ChannelKind, Progress, Recording, Result};
 
 /// A 32-bit float holds larger codes times a million less exactly than to a half.
@@ -31,7 +32,18 @@ pub fn write(recording: &Recording, file: &mut File, warnings: &mut Vec<String>,
 
     let Epochs { count, len, first_s } = epochs.unwrap_or(Epochs { count: 1, len: channels[0].len(), first_s: 0.0 });
     let number = |value| Unnamed::row([value]);
-    let places = channels.iter().enumerate().map(|(index, channel)| place(channel, scaled.contains(&index)));
+    let new_reference = recording.origin.new_reference.as_deref();
+    let places = channels.iter().enumerate().map(|(index, channel)| {
+        let stated = details.zip(channel.place_in_file).and_then(|(details, place)| details.channels.get(place));
+        let [kind, reference] = stated.map_or([""; 2], |both| both.each_ref().map(String::as_str));
+        let reference = new_reference.filter(|_| channel.kind.is_electrode() && !channel.bad).unwrap_or(reference);
+        place(channel, scaled.contains(&index), kind, reference)
+    });
+    let reference = match (new_reference, details) {
+        (Some("average"), _) => "average",
+        (None, Some(details)) if !details.reference.is_empty() => &details.reference,
+        _ => "common",
+    };
     let events = events::list(recording, &joined, epochs);
     let mut variables = vec![
         ("nbchan", number(channels.len() as f64)),
@@ -40,7 +52,7 @@ pub fn write(recording: &Recording, file: &mut File, warnings: &mut Vec<String>,
         ("srate", number(rate_hz)),
         ("xmin", number(first_s)),
         ("xmax", number(first_s + (len - 1) as f64 / rate_hz)),
-        ("ref", Unnamed::text("common")),
+        ("ref", Unnamed::text(reference)),
         ("chanlocs", Unnamed::structs(PLACE_FIELDS, places.collect())),
         ("event", events::as_structs(&events, epochs)),
         ("epoch", epochs.map_or(Unnamed::row(None), |epochs| events::by_epoch(&events, epochs, rate_hz))),
@@ -51,6 +63,12 @@ pub fn write(recording: &Recording, file: &mut File, warnings: &mut Vec<String>,
     let factors: Vec<f64> = channels.iter().map(factor).collect();
     variables.extend(super::ica::variables(recording, &factors));
     let mut carried = details.map(|details| details.fields.clone()).unwrap_or_default();
+    if let Some((own, etc)) = details.and_then(|details| details.etc_of_ica.as_ref())
+        && recording.origin.ica.as_ref().is_some_and(|written| Arc::ptr_eq(written, own))
+        && super::ica::places(own, recording).is_some()
+    {
+        carried.iter_mut().filter(|(name, _)| name == "etc").for_each(|(_, array)| array.clone_from(etc));
+    }
     if !recording.origin.cleanings.is_empty() {
         tell_cleanings(&mut carried, recording, warnings);
     }
@@ -124,12 +142,16 @@ fn epochs(recording: &Recording, details: &EeglabDetails, warnings: &mut Vec<Str
     None
 }
 
-const PLACE_FIELDS: [&str; 9] = ["labels", "type", "unit", "status", "X", "Y", "Z", "theta", "radius"];
+const PLACE_FIELDS: [&str; 10] = ["labels", "type", "ref", "unit", "status", "X", "Y", "Z", "theta", "radius"];
 
-fn place(channel: &Channel, is_scaled_trigger: bool) -> [Unnamed; 9] {
+/// The dataset's own word for a kind stays, such as `GSR` or `SEEG`, unless the user has chosen another kind.
+fn place(channel: &Channel, is_scaled_trigger: bool, stated_kind: &str, reference: &str) -> [Unnamed; 10] {
     let text = Unnamed::text;
     let at = |value: fn([f64; 3]) -> f64| Unnamed::row(channel.position_m.map(|p| value(p.map(|x| x * 1e3))));
+    let named = ChannelKind::named(stated_kind);
+    let is_as_stated = named.map_or(channel.kind_basis != KindBasis::User, |kind| kind == channel.kind);
     let kind = match channel.kind {
+        _ if is_as_stated && !stated_kind.is_empty() => stated_kind,
         ChannelKind::Unknown => "",
         ChannelKind::Meg if channel.unit.base() == "T" => "MAG",
         ChannelKind::Meg => "GRAD",
@@ -146,6 +168,7 @@ fn place(channel: &Channel, is_scaled_trigger: bool) -> [Unnamed; 9] {
     [
         text(&channel.name),
         text(kind),
+        text(reference),
         text(unit),
         text(if channel.bad { "bad" } else { "good" }),
         at(|[_, y, _]| y),

@@ -1,10 +1,14 @@
 //! Sorting the tags that Demix does not use by what may be done with them: all go into a FIF export, but some only
 //! with the same channels, and most not into an anonymous one.
 
-use super::tags::{Chain, Tag, tag, text};
+use super::tags::{Chain, Tag, ints, tag, text};
 use super::{block, channel, data, kind};
 use crate::Result;
+use crate::formats::text::field;
 use crate::recording::{FifDetails, FifPersonal, Patient};
+
+/// MNE knows this projector by its description.
+const AVERAGE_REFERENCE: &[u8] = b"Average EEG reference";
 
 /// An export makes these anew.
 const WRITTEN_BLOCKS: [i32; 4] = [block::CHANNEL, block::BAD_CHANNELS, block::ANNOTATIONS, block::REFERENCE];
@@ -125,25 +129,80 @@ pub fn patient(chain: &mut Chain) -> Result<Patient> {
     Ok(Patient { name, id: chain.texts(SUBJECT, HOSPITAL_ID)?.pop().unwrap_or_default(), born })
 }
 
+/// The kind, the type and the data of each of the tags that were copied.
+fn each_in(mut tags: &[u8]) -> impl Iterator<Item = (i32, i32, &[u8])> {
+    std::iter::from_fn(move || {
+        let (head, after) = tags.split_first_chunk::<16>()?;
+        let [kind, data_type, len, _] = std::array::from_fn(|k| i32::from_be_bytes(head.as_chunks().0[k]));
+        let (content, after) = after.split_at((len as usize).min(after.len()));
+        tags = after;
+        Some((kind, data_type, content))
+    })
+}
+
 /// Replaces the descriptions within projectors, compensation and geometry, which often name a file.
 pub fn without_texts(details: &mut FifDetails) {
-    const CHANNEL_LISTS: [i32; 3] = [3417, kind::ROW_NAMES, 3503];
-    // MNE knows this projector by its description.
-    const AVERAGE_REFERENCE: &[u8] = b"Average EEG reference";
+    const CHANNEL_LISTS: [i32; 3] = [kind::PROJECTED_NAMES, kind::ROW_NAMES, 3503];
     for tags in [&mut details.operators, &mut details.geometry] {
         let mut kept = Vec::new();
-        let mut rest = &tags[..];
-        while let Some((head, after)) = rest.split_first_chunk::<16>() {
-            let [kind, data_type, len, _] = std::array::from_fn(|k| i32::from_be_bytes(head.as_chunks().0[k]));
-            let (content, after) = after.split_at((len as usize).min(after.len()));
+        for (kind, data_type, content) in each_in(tags) {
             let is_free = data_type == data::TEXT && !CHANNEL_LISTS.contains(&kind) && content != AVERAGE_REFERENCE;
             kept.extend(if is_free {
                 text(kind, &format!("item {}", kept.len()))
             } else {
                 tag(kind, data_type, content)
             });
-            rest = after;
         }
         *tags = kept;
+    }
+}
+
+/// Sets MNE's flag, and drops the projectors of the EEG, which would undo the new reference. Gives their number.
+pub fn re_reference(details: &mut FifDetails) -> usize {
+    let electrodes = details.channels.iter().filter(|(_, info)| channel::is_electrode(info));
+    let names = Vec::from_iter(electrodes.flat_map(|(name, info)| [name.clone(), channel::short_name(info)]));
+    let (mut kept, mut dropped) = (Vec::new(), 0);
+    let (mut start, mut is_of_eeg) = (0, false);
+    for (kind, data_type, content) in each_in(&details.operators) {
+        let is_edge = |edge: i32| kind == edge && content == block::PROJECTOR.to_be_bytes();
+        if is_edge(kind::BLOCK_START) {
+            (start, is_of_eeg) = (kept.len(), false);
+        }
+        is_of_eeg |= content == AVERAGE_REFERENCE
+            || (kind == kind::PROJECTED_NAMES
+                && field(content).split(':').any(|own| names.iter().any(|name| name == own)));
+        kept.extend(tag(kind, data_type, content));
+        if is_edge(kind::BLOCK_END) && is_of_eeg {
+            kept.truncate(start);
+            dropped += 1;
+        }
+    }
+    details.operators = kept;
+    let others = each_in(&details.geometry).filter(|(kind, ..)| *kind != kind::CUSTOM_REFERENCE);
+    let others = others.flat_map(|(kind, data_type, content)| tag(kind, data_type, content));
+    details.geometry = others.chain(ints(kind::CUSTOM_REFERENCE, &[1])).collect();
+    dropped
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::tags::within;
+    use super::*;
+    use crate::recording::Channel;
+
+    #[test]
+    fn a_new_reference_drops_only_the_projectors_of_the_eeg_and_is_flagged_once() {
+        let described = |name: &str, unit: &str| {
+            (name.to_owned(), channel::write(&Channel::new(name, unit, 1.0, vec![0.0]), 0, name, None, false))
+        };
+        let projector = |names| within(block::PROJECTOR, text(kind::PROJECTED_NAMES, names));
+        let mut details = FifDetails {
+            channels: vec![described("Cz", "V"), described("MEG 0111", "T")],
+            operators: within(block::PROJECTORS, [projector("Fz:Cz"), projector("MEG 0111")].concat()),
+            ..FifDetails::default()
+        };
+        assert_eq!([re_reference(&mut details), re_reference(&mut details)], [1, 0]);
+        assert_eq!(details.operators, within(block::PROJECTORS, projector("MEG 0111")));
+        assert_eq!(details.geometry, ints(kind::CUSTOM_REFERENCE, &[1]));
     }
 }

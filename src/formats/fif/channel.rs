@@ -75,6 +75,10 @@ pub fn read(
     Ok((Channel { coil, ..channel.stated_as(kind) }, Some(position)))
 }
 
+pub fn is_electrode(info: &[u8]) -> bool {
+    Int32.big().at(info, KIND_AT).is_ok_and(|code| KINDS.contains(&(code as i32, ChannelKind::Eeg)))
+}
+
 pub fn is_planar(info: &[u8]) -> bool {
     Int32.big().at(info, UNIT_AT).is_ok_and(|unit| unit as i32 == TESLA_PER_METRE)
 }

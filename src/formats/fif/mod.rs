@@ -54,6 +54,7 @@ mod kind {
     pub const BUFFER: i32 = 300;
     pub const SKIPPED_BUFFERS: i32 = 301;
     pub const SKIPPED_SAMPLES: i32 = 303;
+    pub const PROJECTED_NAMES: i32 = 3417;
     pub const ROW_NAMES: i32 = 3502;
     pub const NAMES: i32 = 3507;
     pub const CUSTOM_REFERENCE: i32 = 3567;

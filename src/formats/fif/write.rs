@@ -5,7 +5,7 @@ use std::io::Write;
 
 use super::channel::{self, NAME_BYTES};
 use super::tags::{float, head, ints, list, tag, text, within};
-use super::{MCG_REMARK, annotations, block, data, kind};
+use super::{MCG_REMARK, annotations, block, carried, data, kind};
 use crate::error::ensure;
 use crate::formats::assemble::later_by;
 use crate::formats::binary::write_frames;
@@ -41,6 +41,9 @@ pub fn write(recording: &Recording, file: &mut File, warnings: &mut Vec<String>,
     let mut details = recording.origin.fif.as_deref().cloned().unwrap_or_default();
     details.personal.description =
         cleanings::added_to(details.personal.description.replace(MCG_REMARK, "").trim(), recording);
+    if recording.origin.new_reference.is_some() && carried::re_reference(&mut details) > 0 {
+        warnings.push("The input's projectors of the EEG do not hold for the new reference, and are left out.".into());
+    }
     let details = &details;
     // Files of events refer to samples by their number since the start of the acquisition.
     let is_fif = recording.origin.format == "FIF";
@@ -107,7 +110,8 @@ pub fn info(channels: &[Channel], details: &FifDetails, date: Option<[i32; 2]>, 
     ];
     tags.extend(date.map(|date| ints(kind::DATE, &date)));
     tags.extend(digitised_points(channels, details).filter(|_| !details.has_head_shape));
-    if details.channels.iter().map(|(name, _)| name).eq(channels.iter().map(|channel| &channel.name)) {
+    let first_names = channels.iter().take(details.channels.len()).map(|channel| &channel.name);
+    if details.channels.iter().map(|(name, _)| name).eq(first_names) {
         tags.push(details.operators.clone());
     } else if !details.operators.is_empty() {
         warnings.push("The channels have changed, so the input's projectors and compensation are left out.".into());

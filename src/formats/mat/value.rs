@@ -140,10 +140,13 @@ impl Value {
         self.at(0, name)
     }
 
+    pub fn field_mut(&mut self, name: &str) -> Option<&mut Self> {
+        let Self::Structs(fields) = self else { return None };
+        fields.iter_mut().find(|(own, _)| own == name)?.1.first_mut()
+    }
+
     pub fn take_field(&mut self, name: &str) -> Self {
-        let Self::Structs(fields) = self else { return Self::Other };
-        let field = fields.iter_mut().find(|(own, _)| own == name);
-        field.and_then(|(_, values)| values.first_mut()).map(std::mem::take).unwrap_or_default()
+        self.field_mut(name).map(std::mem::take).unwrap_or_default()
     }
 
     pub fn numbers(&self) -> Vec<f64> {

@@ -1,9 +1,14 @@
 //! What MNE and EEGLAB make of an export is what Demix saw.
 
-use super::carried::through;
+use std::sync::Arc;
+
+use nalgebra::DMatrix;
+
+use super::carried::{after, holds, through};
 use super::sample;
-use crate::recording::{Channel, Coil};
-use crate::{ChannelKind, Recording};
+use crate::formats::mat::write::Unnamed;
+use crate::recording::{Channel, Coil, IcaWeights};
+use crate::{ChannelKind, Recording, Step};
 
 #[test]
 fn fif_keeps_the_types_and_directions_of_coils_also_under_other_names() {
@@ -41,4 +46,39 @@ fn fif_has_a_date_before_1970_or_only_in_an_identifier() {
     assert_eq!(super::opened(&undated, "fif").unwrap().start, None);
     undated[28..36].copy_from_slice(&[86_400, 0].map(i32::to_be_bytes).concat());
     assert_eq!(super::opened(&undated, "fif").unwrap().start, "1970-01-02T00:00:00".parse().ok());
+}
+
+#[test]
+fn eeglab_keeps_its_reference_until_there_is_a_new_one() {
+    let reference = |recording: &Recording| {
+        let details = through(recording, "set").origin.eeglab.unwrap();
+        [details.reference.clone(), details.channels[0][1].clone()]
+    };
+    let averaged = through(&after(&sample(), &[Step::Reference(Vec::new())]), "set");
+    assert_eq!(reference(&averaged), ["average", "average"]);
+    assert_eq!(reference(&averaged.anonymised())[0], "average");
+    assert_eq!(reference(&after(&averaged, &[Step::Reference(vec!["Fp1".into()])])), ["common", "Fp1"]);
+}
+
+#[test]
+fn the_classes_of_iclabel_stay_only_with_their_own_components() {
+    let weights = || {
+        let (unmixing, mixing) = (DMatrix::identity(1, 1), DMatrix::identity(1, 1));
+        Some(Arc::new(IcaWeights {
+            labels: vec!["Fp1".into()],
+            unmixing,
+            mixing,
+            rejected: vec![],
+            made_by: "".into(),
+        }))
+    };
+    let mut labelled = through(&sample(), "set");
+    let etc = Unnamed::structs(["ic_classification", "eeglabvers"], vec![[Unnamed::row([1.0]), Unnamed::text("2024")]]);
+    Arc::make_mut(labelled.origin.eeglab.as_mut().unwrap()).fields.push(("etc".into(), etc.named("")));
+    labelled.origin.ica = weights();
+    let mut back = through(&labelled, "set");
+    assert!(holds(&super::written(&back, "set").0, "ic_classification"));
+    back.origin.ica = weights();
+    let bytes = super::written(&back, "set").0;
+    assert!(!holds(&bytes, "ic_classification") && holds(&bytes, "eeglabvers"));
 }
