@@ -55,12 +55,21 @@ pub fn read(path: &Path, progress: &Progress) -> Result<IcaWeights> {
     })
 }
 
-/// Columns may differ in size by many powers of ten, as those for volts and for tesla do.
+/// Moore and Penrose's, as in MNE. Columns may differ in size by many powers of ten, as those for volts and tesla do.
 fn pseudo_inverse(matrix: &DMatrix<f64>) -> Option<DMatrix<f64>> {
+    const ZERO: f64 = 1e-10;
     let sizes = DVector::from_iterator(matrix.ncols(), matrix.column_iter().map(|column| column.norm().max(1e-300)));
-    let balanced = matrix.map_with_location(|_, column, x| x / sizes[column]);
-    let inverse = balanced.try_svd(true, true, f64::EPSILON, 10_000)?.pseudo_inverse(1e-10).ok()?;
-    Some(inverse.map_with_location(|row, _, x| x / sizes[row]))
+    let balanced =
+        matrix.map_with_location(|_, column, x| x / sizes[column]).try_svd(true, true, f64::EPSILON, 10_000)?;
+    let rank = balanced.rank(ZERO);
+    let rows = balanced.v_t.as_ref()?.rows(0, rank).transpose().map_with_location(|row, _, x| x * sizes[row]);
+    let inverse = balanced.pseudo_inverse(ZERO).ok()?.map_with_location(|row, _, x| x / sizes[row]);
+    if rank == matrix.ncols() {
+        return Some(inverse);
+    }
+    // Projectors cost rank. Of the many inverses that there are then, this one stays within the span of the rows.
+    let span = (rank > 0).then(|| rows.qr().q())?;
+    Some(&span * (span.transpose() * inverse))
 }
 
 /// The numbers row by row, then the lengths from the last dimension to the first, then how many dimensions there are.
@@ -135,4 +144,19 @@ pub fn bytes(
 
 fn within_measurement(info: Vec<u8>) -> Vec<u8> {
     within(block::MEASUREMENT, within(block::INFO, info))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::gaussian_matrix;
+
+    #[test]
+    fn a_whitener_without_full_rank_gets_the_shortest_inverse() {
+        let sizes = DMatrix::from_diagonal(&DVector::from_vec(vec![1e13, 3e13, 1e11, 2e11, 5e12]));
+        let whitener = gaussian_matrix(5, 3, 1) * gaussian_matrix(3, 5, 2) * sizes;
+        let projector = pseudo_inverse(&whitener).unwrap() * &whitener;
+        assert!((&projector - projector.transpose()).norm() < 1e-8);
+        assert!((&whitener * projector - &whitener).norm() < 1e-8 * whitener.norm());
+    }
 }
