@@ -96,15 +96,22 @@ impl Pipeline {
         let repeated = words::list(weights.labels.iter().filter(|label| is_repeated(label)));
         ensure!(repeated.is_empty(), "components travel by the names of their channels, and these repeat: {repeated}");
         warnings.extend(self.unexpressed(progress)?);
+        let channels = recording.pick(fitted);
+        let in_si = |value: &dyn Fn(usize) -> f64| -> Vec<f64> {
+            channels.iter().enumerate().map(|(place, channel)| value(place) * channel.si_factor()).collect()
+        };
+        let spreads = in_si(&|place| decomposition.scales[place].recip());
         let mut saved = if Format::of_path(path)? == Format::Eeglab {
+            // EEGLAB rebuilds the channels from the kept components, and would lose all that the reduction left out.
+            if weights.count() < fitted.len() {
+                let count = weights.count();
+                warnings
+                    .push(format!("In the dataset, the components after {count} hold what the separation left out."));
+                weights = weights.completed(&spreads);
+            }
             recording.origin.ica = Some(Arc::new(weights));
             recording.save(path, progress)?
         } else {
-            let channels = recording.pick(fitted);
-            let in_si = |value: &dyn Fn(usize) -> f64| -> Vec<f64> {
-                channels.iter().enumerate().map(|(place, channel)| value(place) * channel.si_factor()).collect()
-            };
-            let spreads = in_si(&|place| decomposition.scales[place].recip());
             let means = in_si(&|place| decomposition.selection.summaries[place].mean);
             let bytes = mne_ica_bytes(&weights, &channels, recording.origin.fif.as_deref(), [&spreads, &means]);
             save_bytes(path, &progress.guard(), &bytes.map_err(|error| error.writing(path))?)?;

@@ -3,6 +3,7 @@
 use nalgebra::DMatrix;
 
 use super::Channel;
+use crate::linalg::symmetric_eigen;
 
 /// The matrices apply to values in volts, tesla or tesla per metre, and to other values as they are.
 #[derive(Debug, Clone)]
@@ -28,6 +29,21 @@ impl IcaWeights {
         self
     }
 
+    /// With further components for all that these leave out, so that together they add up to the channels. `spreads`
+    /// bring those to one scale.
+    pub fn completed(self, spreads: &[f64]) -> Self {
+        let (count, width) = (self.count(), self.labels.len());
+        let mut own = self.rescaled(&Vec::from_iter(spreads.iter().map(|spread| spread.recip())));
+        let span = own.mixing.clone().qr().q();
+        let others = symmetric_eigen(&span * span.transpose()).1.columns(count, width - count).into_owned();
+        let patterns = &others - &own.mixing * (&own.unmixing * &others);
+        own.unmixing.resize_vertically_mut(width, 0.0);
+        own.unmixing.rows_mut(count, width - count).tr_copy_from(&others);
+        own.mixing.resize_horizontally_mut(width, 0.0);
+        own.mixing.columns_mut(count, width - count).copy_from(&patterns);
+        own.rescaled(spreads)
+    }
+
     pub fn count(&self) -> usize {
         self.unmixing.nrows()
     }
@@ -46,5 +62,22 @@ impl Channel {
     /// From its values to those that [`IcaWeights`] apply to.
     pub(crate) fn si_factor(&self) -> f64 {
         self.unit.factor() * if self.unit.base() == "T/cm" { 100.0 } else { 1.0 }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::gaussian_matrix;
+
+    #[test]
+    fn completed_components_add_up_to_the_channels_and_the_first_stay() {
+        let (mixing, filters) = (gaussian_matrix(5, 2, 1), gaussian_matrix(2, 5, 2));
+        let unmixing = (&filters * &mixing).try_inverse().unwrap() * filters;
+        let labels = vec![String::new(); 5];
+        let reduced = IcaWeights { labels, unmixing, mixing, rejected: Vec::new(), made_by: String::new() };
+        let whole = reduced.clone().completed(&[1.0, 2.0, 30.0, 0.4, 5.0]);
+        assert!((&whole.mixing * &whole.unmixing - DMatrix::identity(5, 5)).norm() < 1e-9);
+        assert!((whole.unmixing.rows(0, 2) - reduced.unmixing).norm() < 1e-9);
     }
 }
