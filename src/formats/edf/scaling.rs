@@ -10,7 +10,22 @@ use crate::recording::{Calibration, Channel, MissingRun, Samples, Summary, Unit,
 /// A step above this share of a channel's usual size is coarse: rounding noise is then within 37 dB of it.
 const COARSE_STEP: f64 = 0.05;
 
-#[derive(Debug)]
+/// Of a channel's values, in its own unit.
+#[derive(Debug, Clone, Copy)]
+struct Extent {
+    limits: [f64; 2],
+    usual_size: f64,
+}
+
+impl Extent {
+    /// The limits times `factor`. Those of a flat channel must differ too.
+    fn widened(self, factor: f64) -> [f64; 2] {
+        let [min, max] = self.limits.map(|limit| limit * factor);
+        [min, if max > min { max } else { min + if min == 0.0 { 1.0 } else { min.abs() } }]
+    }
+}
+
+#[derive(Debug, Clone)]
 pub struct Scaling {
     pub unit: Unit,
     /// With the limits exactly as they will be written.
@@ -19,6 +34,8 @@ pub struct Scaling {
     /// From the channel's unit to `unit`.
     factor: f64,
     pub missing: Vec<MissingRun>,
+    /// `None` if its steps are given, and with them its unit.
+    extent: Option<Extent>,
 }
 
 impl Scaling {
@@ -55,39 +72,76 @@ impl Scaling {
                 let digital = [low, low + (physical[1] - physical[0]) as i32];
                 Self::new(channel.unit.clone(), Calibration { digital, physical }, 1.0)
             }
-            None => {
-                let mut scaling = Self::spanning(channel, min, max, width)?;
-                let step = scaling.calibration.gain() / scaling.factor;
-                scaling.is_coarse = summary.usual_size > 0.0 && step > COARSE_STEP * summary.usual_size;
-                scaling
-            }
+            None => Self::spanning(channel, Extent { limits: [min, max], usual_size: summary.usual_size }, width)?,
         };
         scaling.missing = summary.missing;
         Ok(scaling)
     }
 
     fn new(unit: Unit, calibration: Calibration, factor: f64) -> Self {
-        Self { unit, calibration, is_coarse: false, factor, missing: Vec::new() }
+        Self { unit, calibration, is_coarse: false, factor, missing: Vec::new(), extent: None }
     }
 
     /// Keeps the unit if eight characters can state the range closely in it, and otherwise changes the prefix.
-    fn spanning(channel: &Channel, min: f64, max: f64, width: Width) -> Result<Self> {
-        let size = min.abs().max(max.abs());
-        let max = if max > min { max } else { min + if size > 0.0 { size } else { 1.0 } };
-        let attempt = |(unit, factor): (Unit, f64), exponent: bool| {
-            let physical = [round_outward(min * factor, -1.0, exponent)?, round_outward(max * factor, 1.0, exponent)?];
-            Some(Self::new(unit, Calibration { digital: width.range(), physical }, factor))
-        };
-        let (own, fitted) = ((channel.unit.clone(), 1.0), channel.unit.fitted_to(size));
-        let attempts = [attempt(own.clone(), false), attempt(fitted, false), attempt(own, true)];
-        let stretch = |scaling: &Self| {
-            let [low, high] = scaling.calibration.physical;
-            // Within a tenth, the order above decides.
-            ((high - low) / scaling.factor / (max - min)).max(1.1)
-        };
-        attempts.into_iter().flatten().min_by(|a, b| stretch(a).total_cmp(&stretch(b))).ok_or_else(|| {
+    fn spanning(channel: &Channel, extent: Extent, width: Width) -> Result<Self> {
+        let [min, max] = extent.limits;
+        let fitted = channel.unit.fitted_to(min.abs().max(max.abs())).0;
+        let attempts = [(&channel.unit, false), (&fitted, false), (&channel.unit, true)];
+        Self::closest(channel, extent, attempts, width).ok_or_else(|| {
             invalid!("the values of {} ({min:e} to {max:e}) do not fit an {} header", channel.name, width.name())
         })
+    }
+
+    /// Each attempt is a unit, and whether the limits have an exponent.
+    fn closest<const N: usize>(
+        channel: &Channel,
+        extent: Extent,
+        attempts: [(&Unit, bool); N],
+        width: Width,
+    ) -> Option<Self> {
+        let attempt = |(unit, exponent): (&Unit, bool)| {
+            let factor = 10f64.powi((channel.unit.factor() / unit.factor()).log10().round() as i32);
+            let [min, max] = extent.widened(factor);
+            let physical = [round_outward(min, -1.0, exponent)?, round_outward(max, 1.0, exponent)?];
+            let mut scaling = Self::new(unit.clone(), Calibration { digital: width.range(), physical }, factor);
+            let step = scaling.calibration.gain() / factor;
+            scaling.is_coarse = extent.usual_size > 0.0 && step > COARSE_STEP * extent.usual_size;
+            Some(Self { extent: Some(extent), ..scaling })
+        };
+        attempts.into_iter().filter_map(attempt).min_by(|a, b| a.stretch().total_cmp(&b.stretch()))
+    }
+
+    /// How much wider its range is than it need be. Up to a tenth does not count.
+    fn stretch(&self) -> f64 {
+        let [low, high] = self.calibration.physical;
+        let needed = self.extent.map_or([low, high], |extent| extent.widened(self.factor));
+        ((high - low) / (needed[1] - needed[0])).max(1.1)
+    }
+
+    /// Channels of one kind and unit still share a unit afterwards, since viewers give them one sensitivity.
+    pub fn share_units(scalings: &mut [Self], channels: &[Channel], width: Width) {
+        for (index, first) in channels.iter().enumerate() {
+            let is_alike = |&k: &usize| (channels[k].kind, &channels[k].unit) == (first.kind, &first.unit);
+            let members: Vec<usize> = (0..channels.len()).filter(is_alike).collect();
+            if members[0] != index || members.iter().all(|&k| scalings[k].unit == scalings[index].unit) {
+                continue;
+            }
+            let mut units = Vec::from_iter(members.iter().map(|&k| &scalings[k].unit).chain([&first.unit]));
+            // On a tie, the smallest unit needs no exponent.
+            units.sort_by(|a, b| a.factor().total_cmp(&b.factor()));
+            units.dedup();
+            let in_unit = |unit: &Unit| -> Option<Vec<Self>> {
+                let again = |&k: &usize| match scalings[k].extent {
+                    Some(extent) => Self::closest(&channels[k], extent, [(unit, false), (unit, true)], width)
+                        .map(|own| Self { missing: scalings[k].missing.clone(), ..own }),
+                    None => (scalings[k].unit == *unit).then(|| scalings[k].clone()),
+                };
+                members.iter().map(again).collect()
+            };
+            let worst = |all: &[Self]| all.iter().map(Self::stretch).fold(0.0, f64::max);
+            let best = units.into_iter().filter_map(in_unit).min_by(|a, b| worst(a).total_cmp(&worst(b)));
+            members.iter().zip(best.into_iter().flatten()).for_each(|(&k, scaling)| scalings[k] = scaling);
+        }
     }
 
     /// `values` begin at sample `first`.

@@ -94,7 +94,8 @@ impl<'a> Plan<'a> {
             let segments = recording.timeline.ranges(first.rate_hz, first.len());
             groups.push(Group { kept, quantised, segments, per_record: layout.per_record[members[0]] });
         }
-        let scalings: Vec<Scaling> = scalings.into_iter().flatten().collect();
+        let mut scalings: Vec<Scaling> = scalings.into_iter().flatten().collect();
+        Scaling::share_units(&mut scalings, channels, width);
 
         let encoding = recording.origin.header.as_ref().and_then(|details| details.encoding);
         let signals = labels(recording, encoding).into_iter().enumerate().map(|(k, label)| Signal {

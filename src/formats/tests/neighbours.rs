@@ -82,3 +82,14 @@ fn the_classes_of_iclabel_stay_only_with_their_own_components() {
     let bytes = super::written(&back, "set").0;
     assert!(!holds(&bytes, "ic_classification") && holds(&bytes, "eeglabvers"));
 }
+
+#[test]
+fn one_kind_of_channel_gets_one_unit_in_an_edf() {
+    let sizes = [2e-5, 3e-3, 0.0, 4e-6];
+    let electrode = |(name, size): (&str, f64)| Channel::new(name, "V", 2.0, vec![-1.234 * size, 0.987 * size]);
+    let channels = ["Fz", "Cz", "Pz", "Oz"].into_iter().zip(sizes).map(electrode).collect();
+    for (channel, size) in through(&Recording { channels, ..Recording::default() }, "edf").channels.iter().zip(sizes) {
+        assert_eq!(channel.unit(), "uV");
+        assert!((channel.values()[1] * 1e-6 - 0.987 * size).abs() <= 1e-4 * size + 1e-10);
+    }
+}
