@@ -2,7 +2,6 @@
 
 mod epochs;
 mod estimators;
-mod events;
 #[cfg(test)]
 mod tests;
 mod trial_numbers;
@@ -10,9 +9,9 @@ mod waves;
 
 use serde::{Deserialize, Serialize};
 
+pub use crate::recording::Events;
 pub use epochs::{Epoch, EpochSettings, Epochs};
 pub use estimators::{Estimator, Start, extract, mean};
-pub use events::Events;
 pub use trial_numbers::TrialNumbers;
 pub use waves::Waves;
 

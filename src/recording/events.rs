@@ -2,13 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use super::Channel;
+use super::triggers::onsets;
 use crate::error::ensure;
-use crate::recording::Channel;
-use crate::rows::blocks;
 use crate::{ChannelKind, Error, Progress, Recording, Result, words};
-
-/// A channel with more codes than this carries an analogue signal.
-const MAX_CODES: usize = 256;
 
 /// The clock times of each event, in order. Code 5 on the channel Status is the event `Status=5`.
 #[derive(Debug)]
@@ -40,34 +37,20 @@ impl Events {
         self.0.iter().map(|(name, onsets_s)| (name.as_str(), onsets_s.len()))
     }
 
-    /// By the exact name, or else ignoring case and spaces, which BrainVision pads its markers with.
+    /// Ignoring case and spaces, which BrainVision pads its markers with.
+    pub fn are_alike(first: &str, second: &str) -> bool {
+        let bare = |text: &str| text.to_lowercase().replace(char::is_whitespace, "");
+        bare(first) == bare(second)
+    }
+
+    /// By the exact name, or else by one that is alike.
     pub fn find(&self, name: &str) -> Result<(&str, &[f64])> {
         ensure!(!self.0.is_empty(), NotFound: "the recording has no events: no annotations, and no codes on a trigger channel");
-        let bare = |text: &str| text.to_lowercase().replace(char::is_whitespace, "");
-        let alike: Vec<_> = self.0.iter().filter(|(known, _)| bare(known) == bare(name)).collect();
+        let alike: Vec<_> = self.0.iter().filter(|(known, _)| Self::are_alike(known, name)).collect();
         let found = self.0.get_key_value(name).or((alike.len() == 1).then(|| alike[0]));
         found.map(|(name, onsets_s)| (name.as_str(), onsets_s.as_slice())).ok_or_else(|| {
             let known = self.counts().map(|(name, count)| format!("\"{}\" ({count})", words::excerpt(name)));
             Error::NotFound(format!("there is no event \"{name}\"; the events are {}", words::list(known)))
         })
     }
-}
-
-/// The samples at which the channel changes to each code but 0.
-fn onsets(channel: &Channel, progress: &Progress) -> Result<BTreeMap<i64, Vec<usize>>> {
-    let mut onsets = BTreeMap::<i64, Vec<usize>>::new();
-    let mut last = None;
-    for range in blocks(0..channel.len(), 65_536) {
-        progress.advance(range.start, channel.len())?;
-        for (sample, value) in range.clone().zip(channel.samples.to_vec(range)) {
-            let Some(code) = channel.trigger_code(value) else { continue };
-            if last.replace(code).is_some_and(|last| last != code) && code != 0 {
-                onsets.entry(code).or_default().push(sample);
-            }
-        }
-        if onsets.len() > MAX_CODES {
-            return Ok(BTreeMap::new());
-        }
-    }
-    Ok(onsets)
 }
