@@ -6,7 +6,7 @@ use super::Outcome;
 use super::anonymity::AnonymityArgs;
 use super::input::InputArgs;
 use super::montage::MontageArgs;
-use crate::formats::{Holds, plan};
+use crate::formats::{Format, Holds, plan};
 use crate::pipeline::Part;
 use crate::{Progress, Result};
 
@@ -28,7 +28,8 @@ pub struct Options {
 
 pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
     let montage = options.montage.chosen(progress)?;
-    let mut pipeline = options.source.open_unrecorded(&options.input, outcome, progress)?;
+    let mut pipeline =
+        options.source.open_for(Format::of_path(&options.output).ok(), &options.input, outcome, progress)?;
     plan(&[(Holds::Recording, Some(&options.output))], progress)?;
     pipeline.choices.analysis.montage = montage;
     let anonymity = options.anonymity.wish();

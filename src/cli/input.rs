@@ -9,7 +9,7 @@ use super::parsers::{span, time_span};
 use super::read::ReadArgs;
 use crate::cleaning::EmptyRoom;
 use crate::error::ensure;
-use crate::formats::read_positions;
+use crate::formats::{Format, read_positions};
 use crate::pipeline::{Analysis, ListedStep, Loaded, Marks, Pipeline, SavedAnalysis};
 use crate::{Annotation, ChannelKind, Filter, Progress, ReadOptions, Recording, Result, Step};
 
@@ -207,8 +207,22 @@ impl InputArgs {
 
     /// For commands that write no record, and so need no checksum.
     pub fn open_unrecorded(&self, path: &Path, outcome: &mut Outcome, progress: &Progress) -> Result<Pipeline> {
-        let options = ReadOptions { wanted_s: self.steps.crop.map(<[f64; 2]>::from), ..self.read.options() };
-        let recording = Recording::open_briefly(path, &options, progress)?;
+        self.open_for(None, path, outcome, progress)
+    }
+
+    /// The same, for a plain copy in `format`. Samples that are only cut out depend on no annotation.
+    pub fn open_for(
+        &self,
+        format: Option<Format>,
+        path: &Path,
+        outcome: &mut Outcome,
+        progress: &Progress,
+    ) -> Result<Pipeline> {
+        let only_cuts = self.steps.steps().iter().all(|step| matches!(step, Step::Crop(..) | Step::Keep(_)));
+        let holds_none = matches!(format, Some(Format::Csv | Format::Tsv | Format::Text | Format::Npy | Format::Wav));
+        let spares_annotations = only_cuts && holds_none && self.steps.crop.is_some();
+        let options = ReadOptions { is_brief: true, spares_annotations, ..self.read.options() };
+        let recording = Recording::open_on_demand(path, &options, progress)?;
         self.start(Loaded::in_memory(recording), outcome, progress)
     }
 

@@ -18,8 +18,6 @@ use crate::{Progress, Recording, Result};
 const MAX_LOADED_BYTES: u64 = 96 << 20;
 /// For a few passes over a larger EDF, loading it would take longer than reading it each time.
 const MAX_BRIEFLY_LOADED_BYTES: u64 = 8 << 20;
-/// What is shown of a long recording while its annotations are gathered.
-const BEGINNING_BYTES: u64 = 24 << 20;
 
 /// Whether the name is that of a recording, and not of the samples that belong to a header beside them.
 pub fn names_recording(path: &Path) -> bool {
@@ -46,31 +44,21 @@ impl Recording {
 
     /// As [`Self::open`], but a long recording stays in its file. See [`Self::verify`].
     pub(crate) fn open_on_demand(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Self> {
-        let max_loaded_bytes = options.max_loaded_bytes.or(Some(MAX_LOADED_BYTES));
+        // Where channels take turns sample by sample, each pass would have to sort them again.
+        let most = if options.is_brief && names_edf(path) { MAX_BRIEFLY_LOADED_BYTES } else { MAX_LOADED_BYTES };
+        let max_loaded_bytes = options.max_loaded_bytes.or(Some(most));
         Self::open(path, &ReadOptions { max_loaded_bytes, ..options.clone() }, progress)
     }
+}
 
-    /// As [`Self::open_on_demand`], for a command that makes only a few passes over it.
-    pub(crate) fn open_briefly(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Self> {
-        // Where channels take turns sample by sample, each pass would have to sort them again.
-        let max_loaded_bytes = matches!(extension(path).as_str(), "edf" | "bdf").then_some(MAX_BRIEFLY_LOADED_BYTES);
-        Self::open_on_demand(path, &ReadOptions { max_loaded_bytes, ..options.clone() }, progress)
-    }
+/// Whether it is worth opening it first without its annotations.
+#[cfg(feature = "gui")]
+pub fn has_slow_annotations(path: &Path) -> bool {
+    names_edf(path) && path.metadata().is_ok_and(|file| file.len() > MAX_LOADED_BYTES)
+}
 
-    /// The first minutes of a long EDF or BDF. Each of its records may hold annotations, so opening all of it takes a
-    /// pass over the disk.
-    pub(crate) fn open_beginning(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Option<Self>> {
-        let mut file = File::open(path)?;
-        let is_edf = matches!(detect::content(&binary::take(&mut file, 4096)?, path)?, Content::Edf);
-        if !is_edf || file.metadata()?.len() <= MAX_LOADED_BYTES {
-            return Ok(None);
-        }
-        file.rewind()?;
-        let mut recording = edf::read(file, BEGINNING_BYTES, path, options, progress)?;
-        assemble::finish(&mut recording, options)?;
-        recording.notes.clear();
-        Ok(Some(recording))
-    }
+fn names_edf(path: &Path) -> bool {
+    matches!(extension(path).as_str(), "edf" | "bdf" | "rec")
 }
 
 fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Recording> {

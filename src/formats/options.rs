@@ -43,9 +43,12 @@ pub struct ReadOptions {
     /// Larger recordings stay in their files. A program's own never do, since it may go on to change the file.
     #[serde(skip)]
     pub(crate) max_loaded_bytes: Option<u64>,
-    /// The only clock span that will be kept, so that a reader need not search all of a long file.
+    /// For a job that makes only a few passes over the samples.
     #[serde(skip)]
-    pub(crate) wanted_s: Option<[f64; 2]>,
+    pub(crate) is_brief: bool,
+    /// For a job that needs neither annotations nor breaks. In a long EDF+, finding them takes a pass over the disk.
+    #[serde(skip)]
+    pub(crate) spares_annotations: bool,
 }
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {

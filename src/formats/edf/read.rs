@@ -14,7 +14,7 @@ use crate::formats::{ReadOptions, SampleType};
 use crate::recording::{Calibration, Channel, DataFile, HeaderDetails, Origin, Segment, Timeline};
 use crate::{Progress, Recording, Result, words};
 
-/// Reads the first `size` bytes of `file`, which is at `path`.
+/// `file` is at `path`, and has `size` bytes.
 pub fn read(
     mut file: impl Read,
     size: u64,
@@ -41,11 +41,10 @@ pub fn read(
     let samples = layout.then(data.clone(), header.size() as u64, records).read(options, progress)?;
     let spans: Vec<Range<usize>> = lists.iter().map(|(_, span)| span.clone()).collect();
     let search = Lists { file: &data, header: &header, spans: &spans, records };
-    let near = match options.wanted_s.filter(|_| !is_discontinuous(&header)) {
-        Some(wanted_s) => search.near(wanted_s, &mut notes, progress)?,
-        None => None,
-    };
-    let (mut parsed, stamps) = near.map_or_else(|| search.all(progress), Ok)?;
+    let may_spare = options.spares_annotations && options.reads_on_demand(size);
+    let spared = if may_spare { search.first_stamp(progress)? } else { None };
+    notes.extend(spared.is_some().then(|| "Its annotations are not read, since the output cannot hold them.".into()));
+    let (mut parsed, stamps) = spared.map_or_else(|| search.all(progress), Ok)?;
     if parsed.unreadable > 0 {
         notes.push(format!("Skipped as unreadable: {}.", words::count(parsed.unreadable, "annotation")));
     }
@@ -57,7 +56,7 @@ pub fn read(
     recording.start =
         identity::read_start(&header).and_then(|start| crate::formats::assemble::later_by(start, first_s));
     recording.timeline = timeline(&header, &stamps, first_s, &mut notes);
-    if header.width == Width::Bdf {
+    if header.width == Width::Bdf && !may_spare {
         biosemi::break_at_pauses(&mut recording, &mut notes, progress)?;
     }
     parsed.annotations.iter_mut().for_each(|annotation| annotation.onset_s -= first_s);

@@ -8,7 +8,7 @@ use super::{Message, State, Status, Worklist};
 use crate::batch::{Batch, gather};
 use crate::cleaning::EmptyRoom;
 use crate::error::{ensure, invalid};
-use crate::formats::{read_positions, together};
+use crate::formats::{has_slow_annotations, read_positions, together};
 use crate::guard::Guard;
 use crate::gui::dialogs::{Dialog, ImportForm, PathForm, Purpose, SaveForm};
 use crate::gui::jobs::Job;
@@ -53,8 +53,9 @@ fn open_analysis(path: &Path, located: Option<&Path>, progress: &Progress) -> Re
 
 fn preview(path: PathBuf, options: ReadOptions) -> Job<Option<Work>> {
     Job::start(move |progress| {
-        let beginning = if path.is_file() { Recording::open_beginning(&path, &options, progress)? } else { None };
-        let Some(recording) = beginning.filter(|recording| !recording.channels.is_empty()) else { return Ok(None) };
+        let options = ReadOptions { spares_annotations: true, ..options };
+        let bare = has_slow_annotations(&path).then(|| Recording::open_on_demand(&path, &options, progress));
+        let Some(recording) = bare.transpose()?.filter(|own| !own.channels.is_empty()) else { return Ok(None) };
         Work::new(Loaded::in_memory(recording), progress).map(Some)
     })
 }

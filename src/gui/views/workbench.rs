@@ -87,15 +87,12 @@ fn panes(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) {
     }
 }
 
-/// The first minutes of a recording that is still being opened. They can be read, and nothing can be changed.
+/// A recording whose annotations are still being gathered. It can be read, and nothing can be changed.
 pub fn preview(ui: &mut Ui, work: &Work, view: &mut View) {
     let mut ignored = Commands::new();
     CentralPanel::default().frame(theme::bar(ui)).show(ui, |ui| {
         reading_bar::show(ui, work, view, &mut ignored);
-        ui.weak(format!(
-            "These are the first {}. The annotations of the rest are being read.",
-            words::duration(work.loaded.recording.duration_s())
-        ));
+        ui.weak("The annotations are still being read.");
         page::show(ui, work, view, 0.0, &mut ignored);
     });
 }
