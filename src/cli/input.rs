@@ -16,12 +16,18 @@ use crate::{Annotation, ChannelKind, Filter, Progress, ReadOptions, Recording, R
 #[derive(clap::Args)]
 #[command(next_help_heading = "Preprocessing, applied in this order and kept in the output")]
 pub struct StepArgs {
+    /// Draw a line through each stimulation pulse, FROM and TO in seconds from the event; may be repeated
+    #[arg(long, value_name = "EVENT,FROM,TO", value_parser = bridge)]
+    bridge: Vec<Step>,
     /// Keep only these channels
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     keep: Option<Vec<String>>,
     /// Keep this span of seconds; leave END out to keep the rest
     #[arg(long, value_name = "START,END", value_parser = span, allow_hyphen_values = true)]
     crop: Option<(f64, f64)>,
+    /// Add the electrode that the EEG was recorded against, which --reference then gives its signal
+    #[arg(long, value_name = "NAME")]
+    add_reference: Option<String>,
     /// Re-reference the EEG to the average, or to the mean of the named channels
     #[arg(long, value_name = "average|NAME,...", value_delimiter = ',')]
     reference: Option<Vec<String>>,
@@ -52,6 +58,12 @@ fn band(text: &str) -> Result<(f64, f64), &'static str> {
         .ok_or("give two frequencies above 0, such as 1,40")
 }
 
+fn bridge(text: &str) -> Result<Step, &'static str> {
+    let (comma, _) = text.rmatch_indices(',').nth(1).ok_or("give an event and two times, such as stim,-0.002,0.006")?;
+    let (from_s, to_s) = span(&text[comma + 1..])?;
+    Ok(Step::Bridge(text[..comma].into(), from_s, to_s))
+}
+
 fn notch(text: &str) -> Result<Filter, &'static str> {
     if text.eq_ignore_ascii_case("auto") { Ok(None) } else { positive(text).map(Some) }.map(Filter::Notch)
 }
@@ -67,9 +79,11 @@ impl StepArgs {
         let first = [
             self.keep.clone().map(Step::Keep),
             self.crop.map(|(start_s, end_s)| Step::Crop(start_s, end_s)),
+            self.add_reference.clone().map(Step::AddReference),
             self.reference.clone().map(|labels| Step::Reference(if is_average(&labels) { Vec::new() } else { labels })),
         ];
-        first.into_iter().flatten().chain(filters.map(Step::Filter)).chain(self.resample.map(Step::Resample)).collect()
+        let first = self.bridge.iter().cloned().chain(first.into_iter().flatten());
+        first.chain(filters.map(Step::Filter)).chain(self.resample.map(Step::Resample)).collect()
     }
 }
 

@@ -13,6 +13,7 @@ use crate::formats::Positions;
 use crate::privacy::Anonymiser;
 use crate::quality::{Corrections, Cursors, Limits};
 use crate::reading::{Montage, PatientFile};
+use crate::recording::Events;
 use crate::{Annotation, Channel, ChannelKind, FitSettings, Modality, Recording, Rejection, Result, Step};
 
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
@@ -110,6 +111,9 @@ pub struct Marks {
     /// Filters ran across bad spans in analyses of version 1, which must give the exports that they gave.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub filters_cross_spans: bool,
+    /// For the same reason: those of versions 1 and 2 mixed two ears' references, and only bridged missing samples.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub follows_first_rules: bool,
 }
 
 impl Marks {
@@ -151,6 +155,7 @@ impl Marks {
             ensure!(namesakes == 1, "{old} cannot be called {new}, since another channel is");
         }
         recording.filters_cross_marks = self.filters_cross_spans;
+        recording.follows_first_rules = self.follows_first_rules;
         recording.remove_annotations(&self.deleted);
         recording.annotate(self.annotations.iter().cloned());
         Ok(())
@@ -194,17 +199,26 @@ impl Analysis {
         self.preprocessing.iter().filter(|entry| entry.on).map(|entry| entry.step.clone()).collect()
     }
 
+    /// Whether the steps depend on this annotation: it marks bad data, or a pulse that is bridged.
+    pub fn changes_samples(&self, mark: &Annotation) -> bool {
+        let bridges = |entry: &ListedStep| {
+            entry.on && matches!(&entry.step, Step::Bridge(event, ..) if Events::are_alike(event, &mark.text))
+        };
+        mark.marks_bad_data() || self.preprocessing.iter().any(bridges)
+    }
+
     /// Only what the samples after preprocessing depend on.
     pub fn for_preprocessing(&self) -> Self {
         let marks = Marks {
             bad_channels: self.marks.bad_channels.clone(),
             good_channels: self.marks.good_channels.clone(),
-            annotations: self.marks.annotations.iter().filter(|mark| mark.marks_bad_data()).cloned().collect(),
-            deleted: self.marks.deleted.iter().filter(|mark| mark.marks_bad_data()).cloned().collect(),
+            annotations: self.marks.annotations.iter().filter(|mark| self.changes_samples(mark)).cloned().collect(),
+            deleted: self.marks.deleted.iter().filter(|mark| self.changes_samples(mark)).cloned().collect(),
             kinds: self.marks.kinds.clone(),
             swapped: self.marks.swapped.clone(),
             renamed: self.marks.renamed.clone(),
             filters_cross_spans: self.marks.filters_cross_spans,
+            follows_first_rules: self.marks.follows_first_rules,
         };
         let preprocessing = self.preprocessing.iter().filter(|entry| entry.on).cloned().collect();
         Self { positions: self.positions.clone(), marks, preprocessing, ..Self::default() }
@@ -218,8 +232,8 @@ impl Analysis {
     /// Takes over from `earlier` all that [`Self::for_fit`] keeps.
     pub fn revert_to(&mut self, earlier: &Self) {
         let Self { positions, mut marks, fit, .. } = earlier.for_fit();
-        marks.annotations.extend(self.marks.annotations.iter().filter(|mark| !mark.marks_bad_data()).cloned());
-        marks.deleted.extend(self.marks.deleted.iter().filter(|mark| !mark.marks_bad_data()).cloned());
+        marks.annotations.extend(self.marks.annotations.iter().filter(|mark| !earlier.changes_samples(mark)).cloned());
+        marks.deleted.extend(self.marks.deleted.iter().filter(|mark| !earlier.changes_samples(mark)).cloned());
         self.positions = positions;
         self.marks = marks;
         self.preprocessing = earlier.preprocessing.clone();
@@ -263,8 +277,15 @@ impl Analysis {
         let mut analysis = Self { patient_file: PatientFile::default(), ..self.clone() };
         analysis.marks.annotations = anonymiser.annotations(&self.marks.annotations);
         analysis.marks.deleted.retain(|annotation| anonymiser.allows(&annotation.text));
-        analysis.evoked.take_if(|settings| !anonymiser.allows(&settings.epochs.event));
+        analysis.evoked.take_if(|settings| !anonymiser.allows_event(&settings.epochs.event));
         analysis.classify.take_if(|setup| !setup.classes.names.iter().all(|name| anonymiser.allows(name)));
+        for entry in &mut analysis.preprocessing {
+            if let Step::Bridge(event, ..) = &mut entry.step
+                && !anonymiser.allows_event(event)
+            {
+                *event = "withheld".into();
+            }
+        }
         if let Some(Montage::Own(definition)) = &mut analysis.montage {
             definition.name = "Own".into();
         }

@@ -105,7 +105,8 @@ impl Pipeline {
     pub fn anonymiser(&self, anonymity: &Anonymity) -> Anonymiser {
         let loaded = self.loaded.recording.channels.iter().map(|channel| &channel.name);
         let marks = &self.analysis().marks;
-        let names = Vec::from_iter(loaded.chain(marks.renamed.iter().map(|[_, new]| new)));
+        let added = self.analysis().preprocessing.iter().filter_map(|entry| entry.step.added_reference());
+        let names = Vec::from_iter(loaded.chain(marks.renamed.iter().map(|[_, new]| new)).chain(added));
         anonymity.of(&names, &[&self.loaded.recording.annotations[..], &marks.annotations].concat())
     }
 

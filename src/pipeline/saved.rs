@@ -179,10 +179,12 @@ impl SavedAnalysis {
         let mut saved: Self = read_input(path, guard)
             .and_then(|text| parse_strictly(&text, FORMAT, VERSION, "a saved analysis"))
             .map_err(|error| error.reading(path))?;
-        if saved.version == 1 {
+        if saved.version < 3 {
+            let is_separated = saved.fit.is_some();
             let made_with = saved.fit.iter_mut().filter_map(|fit| fit.made_with.as_mut());
             for analysis in made_with.chain([&mut saved.analysis]) {
-                analysis.marks.filters_cross_spans = !analysis.steps().is_empty();
+                analysis.marks.filters_cross_spans |= saved.version == 1 && !analysis.steps().is_empty();
+                analysis.marks.follows_first_rules = is_separated || !analysis.steps().is_empty();
             }
         }
         Ok(saved)

@@ -18,9 +18,9 @@ use crate::evoked::{Epochs, Events, EvokedSettings, Waves};
 use crate::labels::{ComponentLabel, label_components};
 use crate::preprocessing::{Preprocessed, interpolate_bad};
 use crate::quality::{Harm, Quality, shares_removed, signal_to_noise_db};
-use crate::recording::misplaced_electrodes;
+use crate::recording::{bare_label, misplaced_electrodes};
 use crate::screening::{Suspect, screen};
-use crate::{Decomposition, Error, Progress, Recording, Result};
+use crate::{Decomposition, Error, Progress, Recording, Result, Step};
 
 fn without_fit(analysis: Analysis) -> Choices {
     Choices { analysis, fit: None }
@@ -54,6 +54,11 @@ fn preprocess(recording: &Recording, analysis: &Analysis, progress: &Progress) -
     analysis.marks.apply(&mut marked)?;
     let matched = place(&mut marked, &analysis.positions)?;
     let mut preprocessed = Preprocessed::run(&marked, &analysis.steps(), progress)?;
+    for added in analysis.steps().iter().filter_map(Step::added_reference).map(|label| bare_label(label)) {
+        let placement = analysis.positions.iter().find(|(label, _)| bare_label(label) == added);
+        let channel = preprocessed.recording.channels.iter_mut().find(|own| bare_label(&own.name) == added);
+        channel.into_iter().zip(placement).for_each(|(own, (_, place))| own.position_m = Some(place.position_m()));
+    }
     preprocessed.notes.extend(matched.into_iter().chain(misplaced_electrodes(&marked.channels)));
     Ok(preprocessed)
 }
@@ -68,7 +73,7 @@ pub static ANNOTATED: Stage<Recording> = Stage {
     run: |pipeline, progress| {
         let marks = &pipeline.analysis().marks;
         let [added, deleted] = [&marks.annotations, &marks.deleted]
-            .map(|all| Vec::from_iter(all.iter().filter(|mark| !mark.marks_bad_data())));
+            .map(|all| Vec::from_iter(all.iter().filter(|mark| !pipeline.analysis().changes_samples(mark))));
         Ok(pipeline.get(&PREPROCESSED, progress)?.with_annotations(&added, &deleted))
     },
     is_instant: |_| true,

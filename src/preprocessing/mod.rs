@@ -5,6 +5,7 @@ mod crop;
 mod filter;
 mod holes;
 mod interpolation;
+mod pulses;
 mod reference;
 mod resample;
 #[cfg(test)]
@@ -17,8 +18,11 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 pub use concatenation::concatenate;
+pub use crop::clipped;
 pub use filter::Filter;
 pub use interpolation::{interpolate_bad, not_interpolated};
+#[cfg(feature = "gui")]
+pub use pulses::check_span as check_pulse_span;
 
 use crate::dsp::Cascade;
 use crate::recording::{Channel, Samples, Summary, computed_from, read_block};
@@ -45,6 +49,10 @@ pub enum Step {
     Keep(Vec<String>),
     /// Subtracts the mean of these channels from each EEG channel; of all EEG channels if the list is empty.
     Reference(Vec<String>),
+    /// Adds the electrode that the EEG was recorded against, as zeros. A later reference gives it its signal.
+    AddReference(String),
+    /// Draws a line through the signals at each of these events, between two times in seconds from the event.
+    Bridge(String, f64, f64),
 }
 
 /// A recording after its steps.
@@ -60,6 +68,10 @@ pub struct Preprocessed {
 }
 
 impl Step {
+    pub(crate) fn added_reference(&self) -> Option<&String> {
+        if let Self::AddReference(label) = self { Some(label) } else { None }
+    }
+
     pub(crate) fn describe(&self) -> String {
         match self {
             Self::Filter(filter) => filter.describe(),
@@ -71,6 +83,15 @@ impl Step {
             Self::Keep(labels) => format!("Keep {}", words::count(labels.len(), "channel")),
             Self::Reference(labels) if labels.is_empty() => "Average reference".into(),
             Self::Reference(labels) => format!("Reference to {}", words::list(labels)),
+            Self::AddReference(label) => format!("Add the reference {label}"),
+            // The event's text may be one that an anonymous page must not show.
+            Self::Bridge(_, from_s, to_s) => {
+                format!(
+                    "Bridge pulses from {} to {} ms",
+                    words::decimal(1e3 * from_s, 3),
+                    words::decimal(1e3 * to_s, 3)
+                )
+            }
         }
     }
 }
@@ -91,7 +112,7 @@ impl Preprocessed {
     fn apply(&mut self, step: &Step, progress: &Progress) -> Result<()> {
         let Self { recording, notes, settled_steps, filters } = self;
         crate::error::ensure!(recording.duration_s() > 0.0, "the recording holds no signal");
-        if matches!(step, Step::Filter(_) | Step::Resample(_) | Step::Reference(_)) {
+        if matches!(step, Step::Filter(_) | Step::Resample(_) | Step::Reference(_) | Step::Bridge(..)) {
             let signals = recording.channels.par_iter_mut().filter(|channel| channel.kind.is_signal());
             signals.for_each(Channel::begin_processing);
         }
@@ -105,7 +126,16 @@ impl Preprocessed {
             Step::Crop(start_s, end_s) => crop::apply(recording, *start_s..*end_s, progress)?,
             Step::Resample(rate_hz) => resample::apply(recording, *rate_hz, notes, progress)?,
             Step::Keep(labels) => recording.channels = recording.pick(&recording.find_channels(labels)?),
-            Step::Reference(labels) => reference::apply(recording, labels, notes, progress)?,
+            Step::Reference(labels) => {
+                let added = settled_steps.iter().find_map(Step::added_reference);
+                reference::apply(recording, labels, added, notes, progress)?;
+            }
+            Step::AddReference(label) => reference::add(recording, label)?,
+            Step::Bridge(event, from_s, to_s) => {
+                notes.push(pulses::bridge(recording, event, [*from_s, *to_s], progress)?);
+                let is_late = !filters.is_empty() || settled_steps.iter().any(|own| matches!(own, Step::Resample(_)));
+                notes.extend(is_late.then(|| "An earlier step has spread the pulses. Bridge them first.".into()));
+            }
         }
         settled_steps.push(step);
         Ok(())

@@ -7,15 +7,54 @@ use nalgebra::DMatrix;
 
 use super::holes::within;
 use crate::dsp::{Base, Mixture};
-use crate::error::ensure;
-use crate::recording::{Channel, Samples, computed, reference_label, summarise};
+use crate::error::{ensure, invalid};
+use crate::recording::{
+    Channel, KindBasis, Samples, bare_label, computed, electrode_position, reference_label, summarise,
+};
 use crate::rows::Rows;
 use crate::sampling::select;
 use crate::{ChannelKind, Modality, Progress, Recording, Result, words};
 
-pub fn apply(recording: &mut Recording, labels: &[String], notes: &mut Vec<String>, progress: &Progress) -> Result<()> {
+const EARS: [&str; 4] = ["a1", "a2", "m1", "m2"];
+
+/// Adds the recording reference, whose voltage against itself is zero.
+pub fn add(recording: &mut Recording, label: &str) -> Result<()> {
+    let label = label.trim();
+    ensure!(!label.is_empty(), "the reference needs a name");
+    let bare = bare_label(label);
+    let is_namesake = |own: &Channel| bare_label(&own.name).split(['-', ':']).next() == Some(bare.as_str());
+    ensure!(!recording.channels.iter().any(is_namesake), "the recording already holds {label}");
+    ensure!(recording.origin.new_reference.is_none(), "the EEG has another reference by now; add {label} before that");
+    let is_electrode = |index: &usize| recording.channels[*index].kind.is_electrode();
+    let groups = recording.main_first((0..recording.channels.len()).filter(is_electrode), Modality::Eeg);
+    let electrodes = recording.pick(groups.first().ok_or_else(|| invalid!("the recording has no EEG channel"))?);
+    let named = references(&electrodes);
+    ensure!(
+        named.iter().all(|own| *own == bare),
+        "the labels name the reference {}",
+        words::list(named.iter().map(|own| own.to_uppercase()))
+    );
+
+    let like = electrodes.iter().find(|own| own.kind == ChannelKind::Eeg).unwrap_or(&electrodes[0]);
+    let mut added = Channel::new(label, like.unit(), like.rate_hz, Samples::Zeros(like.len()));
+    added.set_kind(ChannelKind::Eeg, KindBasis::User);
+    // A position from the name does not mix with measured ones, which are in another frame.
+    let is_placed_by_name = |own: &Channel| own.position_m.is_none() || own.position_m == electrode_position(&own.name);
+    added.position_m = added.position_m.filter(|_| electrodes.iter().all(is_placed_by_name));
+    recording.channels.push(added);
+    Ok(())
+}
+
+/// `added` is the label that [`add`] has added.
+pub fn apply(
+    recording: &mut Recording,
+    labels: &[String],
+    added: Option<&String>,
+    notes: &mut Vec<String>,
+    progress: &Progress,
+) -> Result<()> {
     progress.begin("Re-referencing")?;
-    let targets = targets(recording, notes, progress)?;
+    let targets = targets(recording, added, notes, progress)?;
     let channels = recording.pick(&targets);
     let sources = if labels.is_empty() { channels.clone() } else { recording.pick(&recording.find_channels(labels)?) };
     let first = &channels[0];
@@ -24,6 +63,13 @@ pub fn apply(recording: &mut Recording, labels: &[String], notes: &mut Vec<Strin
             other.kind.is_signal() && (other.rate_hz, other.unit.base()) == (first.rate_hz, first.unit.base());
         ensure!(is_alike, "{} differs from {} in rate, unit or kind", other.name, first.name);
     }
+    let ears = references(&channels);
+    ensure!(
+        recording.follows_first_rules || ears.len() < 2 || !ears.iter().all(|own| EARS.contains(&own.as_str())),
+        "the electrodes are recorded against {}. A reference across both would move a wave on one side to the other; \
+         keep the channels of one ear, or use a bipolar montage",
+        Vec::from_iter(ears.iter().map(|own| own.to_uppercase())).join(" and ")
+    );
     note_mixed_references(&channels, notes);
     if recording.origin.ica.take().is_some() {
         notes.push("The dataset's own ICA does not hold for the new reference, and is dropped.".into());
@@ -57,7 +103,12 @@ pub fn apply(recording: &mut Recording, labels: &[String], notes: &mut Vec<Strin
 }
 
 /// The channels that get the new reference, in order.
-fn targets(recording: &Recording, notes: &mut Vec<String>, progress: &Progress) -> Result<Vec<usize>> {
+fn targets(
+    recording: &Recording,
+    added: Option<&String>,
+    notes: &mut Vec<String>,
+    progress: &Progress,
+) -> Result<Vec<usize>> {
     let is_electrode = |index: &usize| recording.channels[*index].kind.is_electrode();
     let all: Vec<usize> = (0..recording.channels.len()).filter(is_electrode).collect();
     ensure!(all.len() >= 2, "that needs at least 2 EEG channels, and the recording has {}", recording.describe_kinds());
@@ -65,7 +116,12 @@ fn targets(recording: &Recording, notes: &mut Vec<String>, progress: &Progress) 
     let mut targets = select(recording, Modality::Eeg, None, &mut Vec::new(), progress)?.fitted;
     targets.retain(is_electrode);
     ensure!(!targets.is_empty(), "none of the EEG channels is usable");
-    if let Some(index) = recording_reference(recording, &targets, progress)? {
+    let added =
+        all.iter().copied().find(|&index| added.is_some_and(|label| label.trim() == recording.channels[index].name));
+    if let Some(index) = added {
+        targets.extend((!targets.contains(&index)).then_some(index));
+        targets.sort_unstable();
+    } else if let Some(index) = recording_reference(recording, &targets, progress)? {
         notes.push(format!(
             "{} holds only zeros, so it was taken to be the recording reference, and now has its signal back. If it \
              was not recorded, mark it bad.",
@@ -94,9 +150,13 @@ fn recording_reference(recording: &Recording, targets: &[usize], progress: &Prog
     Ok(zeros.first().copied().filter(|_| zeros.len() == 1))
 }
 
+/// Those that the labels name.
+fn references(channels: &[Channel]) -> BTreeSet<String> {
+    channels.iter().filter_map(|channel| reference_label(&channel.name)).collect()
+}
+
 fn note_mixed_references(channels: &[Channel], notes: &mut Vec<String>) {
-    let references: BTreeSet<String> = channels.iter().filter_map(|channel| reference_label(&channel.name)).collect();
-    if references.len() > 1 {
+    if references(channels).len() > 1 {
         let examples =
             words::list(channels.iter().filter(|own| reference_label(&own.name).is_some()).map(Channel::name));
         notes.push(format!(

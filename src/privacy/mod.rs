@@ -25,6 +25,7 @@ pub struct Anonymiser {
     wish: Anonymity,
     /// Each label that is withheld, the longest first, with the one that takes its place.
     labels: Vec<(String, String)>,
+    names: Vec<String>,
 }
 
 /// Every different text in the recording that an anonymous output drops unless it is kept.
@@ -56,7 +57,7 @@ impl Anonymity {
         labels.sort_by_key(|(label, _)| std::cmp::Reverse(label.len()));
         let mut wish = self.clone();
         wish.kept.extend(recurring_codes(annotations));
-        Anonymiser { wish, labels }
+        Anonymiser { wish, labels, names: names.iter().copied().cloned().collect() }
     }
 
     fn keeps(&self, text: &str) -> bool {
@@ -67,6 +68,13 @@ impl Anonymity {
 impl Anonymiser {
     pub fn allows(&self, text: &str) -> bool {
         self.wish.keeps(text) || is_event_code(text)
+    }
+
+    /// An annotation's text, or a code on a channel such as `STI101=5`, whose label is replaced as any other is.
+    pub fn allows_event(&self, event: &str) -> bool {
+        let is_code =
+            |(name, code): (&str, &str)| self.names.iter().any(|own| own == name) && code.parse::<i64>().is_ok();
+        self.allows(event) || event.rsplit_once('=').is_some_and(is_code)
     }
 
     /// One of Demix's own texts, in which labels may stand.

@@ -123,6 +123,13 @@ fn the_eeg_1200_is_read_and_missing_companions_are_noted() {
 }
 
 #[test]
+fn a_brainvision_header_of_its_name_does_not_claim_it() {
+    let mut all = files();
+    all.push((all[0].0.replace("EEG", "vhdr"), super::written(&super::sample(), "vhdr").0));
+    assert_eq!(read(&all).origin.format, "Nihon Kohden");
+}
+
+#[test]
 fn damage_is_named() {
     assert!(refusal(&files()[2..].to_vec()).contains("open its .EEG file"));
     let mut other_rate = files();

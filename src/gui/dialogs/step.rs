@@ -10,6 +10,7 @@ use crate::gui::session::{Edit, Work};
 use crate::gui::theme::palette;
 use crate::gui::widgets::{hint, sentence, time_field};
 use crate::pipeline::ListedStep;
+use crate::preprocessing::check_pulse_span;
 use crate::reading::Clock;
 use crate::{Filter, Recording, Step};
 
@@ -18,7 +19,7 @@ fn main_rate_hz(recording: &Recording) -> f64 {
 }
 
 /// Each kind of step: its label, what it does, and values that suit the recording.
-pub fn step_choices(recording: &Recording) -> [(&'static str, &'static str, Step); 9] {
+pub fn step_choices(recording: &Recording) -> [(&'static str, &'static str, Step); 11] {
     let rate_hz = main_rate_hz(recording);
     let span_s = recording.span_s();
     let low = 0.5f64.min(rate_hz / 20.0);
@@ -34,6 +35,12 @@ pub fn step_choices(recording: &Recording) -> [(&'static str, &'static str, Step
         ("Resample", "Brings every channel to another sampling rate.", Step::Resample(rate_hz / 2.0)),
         ("Keep channels", "Drops the other channels, also from the export.", Step::Keep(names)),
         ("Reference", "Subtracts the mean of some channels from every EEG channel.", Step::Reference(Vec::new())),
+        (
+            "Add the reference",
+            "Adds the electrode that the EEG was recorded against.",
+            Step::AddReference(String::new()),
+        ),
+        ("Bridge pulses", "Draws a line through each stimulation pulse.", Step::Bridge(String::new(), -0.002, 0.006)),
     ]
 }
 
@@ -63,10 +70,22 @@ fn number(ui: &mut Ui, label: &str, value: &mut f64, unit: &str) {
     ui.add(field).labelled_by(label.id).on_hover_text("Drag it, or click to type");
 }
 
+fn text(ui: &mut Ui, label: &str, value: &mut String, tooltip: &str) {
+    ui.horizontal(|ui| {
+        let label = ui.label(label);
+        ui.text_edit_singleline(value).labelled_by(label.id).on_hover_text(tooltip);
+    });
+}
+
 impl StepForm {
     pub fn new(work: &Work, place: Option<usize>, step: Step) -> Self {
         // An existing step may have dropped channels that are to come back.
-        let recording = if place.is_some() { &work.loaded.recording } else { &work.source().recording };
+        let mut recording = if place.is_some() { &work.loaded.recording } else { &work.source().recording }.clone();
+        let added = work.source().recording.channels.last().filter(|last| {
+            place.is_some() && work.analysis().steps().iter().any(|step| step.added_reference() == Some(&last.name))
+        });
+        recording.channels.extend(added.cloned());
+        let recording = &recording;
         let named: &[String] = if let Step::Keep(labels) | Step::Reference(labels) = &step { labels } else { &[] };
         let ticks = Ticks::new(recording, matches!(step, Step::Keep(_)), |index| {
             named.contains(&recording.channels[index].name)
@@ -95,6 +114,8 @@ impl StepForm {
             let entry = ListedStep { on: true, step: self.step.clone() };
             match self.place.and_then(|place| steps.get_mut(place)) {
                 Some(old) => *old = entry,
+                // These two hold only before any filter or other reference.
+                None if matches!(entry.step, Step::Bridge(..) | Step::AddReference(_)) => steps.insert(0, entry),
                 None => steps.push(entry),
             }
             commands.extend([Edit::Steps(steps).into(), Command::CloseDialog]);
@@ -131,6 +152,23 @@ impl StepForm {
                 *labels = self.ticks.show(ui);
                 hint(ui, "With none ticked, the reference is the average of all EEG channels.");
                 None
+            }
+            Step::AddReference(label) => {
+                text(ui, "Electrode", label, "The name of the recording reference, such as Cz or M2");
+                hint(ui, "It holds zeros until a Reference step gives it its signal.");
+                label.trim().is_empty().then(|| "give its name".into())
+            }
+            Step::Bridge(event, from_s, to_s) => {
+                text(ui, "Event", event, "The text of an annotation, or a code on a trigger channel such as Status=5");
+                ui.horizontal(|ui| {
+                    for (label, time_s) in [("From", &mut *from_s), ("to", &mut *to_s)] {
+                        let mut time_ms = 1e3 * *time_s;
+                        number(ui, label, &mut time_ms, "ms");
+                        *time_s = (1e3 * time_ms).round() / 1e6;
+                    }
+                });
+                let fault = check_pulse_span([*from_s, *to_s]).err().map(|error| error.to_string());
+                fault.or(event.trim().is_empty().then(|| "name the event".into()))
             }
         }
     }

@@ -113,6 +113,7 @@ impl Work {
             Edit::Interpolate(on) => analysis.set_interpolation(on),
             Edit::Steps(steps) => {
                 analysis.marks.filters_cross_spans = false;
+                analysis.marks.follows_first_rules = false;
                 analysis.preprocessing = steps;
             }
             Edit::Fit(settings) => analysis.fit = settings,

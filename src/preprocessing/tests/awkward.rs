@@ -151,7 +151,7 @@ fn leads_without_a_common_reference_get_a_warning() {
         after(&leads, &[Step::Reference(Vec::new())]).notes.iter().any(|note| note.contains("no common reference"))
     };
     assert!(warns(["Fp1-F7", "F7-T7", "T7-P7"]));
-    assert!(warns(["C3-M2", "C4-M1", "O1-M2"]));
+    assert!(warns(["C3-M2", "C4-Cz", "O1-M2"]));
     assert!(!warns(["EEG C3-A1", "EEG C4-A1", "EEG O1-A1"]));
     assert!(!warns(["EEG C3-REF", "EEG C4-REF", "EEG O1-REF"]));
 }

@@ -139,3 +139,52 @@ fn impossible_steps_name_themselves_and_their_cause() {
         assert!(message.contains(cause), "{message}");
     }
 }
+
+#[test]
+fn an_added_reference_gives_linked_mastoids_from_one_recorded_mastoid() {
+    let noise = gaussian_matrix(4, 500, 1);
+    let voltage = |k: usize, t: f64| noise[(k, (t * 100.0).round() as usize)];
+    let recorded = recording(&["Fz", "Cz", "M1"], 100.0, 500, |k, t| voltage(k, t) - voltage(3, t));
+    let steps = [Step::AddReference("M2".into()), Step::Reference(vec!["M1".into(), "M2".into()])];
+    let truth =
+        recording(&["Fz", "Cz", "M1", "M2"], 100.0, 500, |k, t| voltage(k, t) - voltage(2, t).midpoint(voltage(3, t)));
+    let linked = after(&recorded, &steps);
+    assert_eq!(linked.names(0..4), truth.names(0..4));
+    assert!(
+        linked.channels.iter().zip(&truth.channels).all(|(a, b)| largest_difference(&a.values(), &b.values()) < 1e-9)
+    );
+    for (steps, cause) in [
+        (vec![Step::AddReference("cz".into())], "already holds"),
+        (vec![Step::Reference(Vec::new()), steps[0].clone()], "another reference"),
+    ] {
+        assert!(recorded.preprocess(&steps, &Progress::default()).unwrap_err().to_string().contains(cause));
+    }
+}
+
+#[test]
+fn no_reference_is_taken_across_both_ears_except_for_a_released_analysis() {
+    let ears = recording(&["C3-A1", "T3-A1", "C4-A2", "T4-A2"], 100.0, 500, |k, t| sine(3.0 + k as f64, t));
+    let steps = [Step::Reference(Vec::new())];
+    assert!(ears.preprocess(&steps, &Progress::default()).unwrap_err().to_string().contains("A1 and A2"));
+    assert!(after(&Recording { follows_first_rules: true, ..ears }, &steps).notes[0].contains("no common reference"));
+}
+
+#[test]
+fn a_line_replaces_each_pulse_and_nothing_else() {
+    let ramp = with_gap(recording(&["Cz", "Status"], 1000.0, 6000, |_, t| t));
+    let mut pulsed = ramp.clone();
+    let mut values = ramp.channels[0].values();
+    [1000, 1004, 5000].into_iter().for_each(|start| values[start..start + 4].fill(3000.0));
+    values[4000] = 3000.0;
+    pulsed.channels[0].samples = values.into();
+    pulsed.annotate([1.0, 1.004, 10.0, 11.0].map(|onset_s| Annotation::new(onset_s, None, "stim")));
+    let bridged = after(&pulsed, &[Step::Bridge("Stim".into(), -0.001, 0.006)]);
+    let [found, mut expected] = [&bridged, &ramp].map(|own| own.channels[0].values());
+    expected[4000..4006].fill(4.006);
+    assert!(largest_difference(&found, &expected) < 1e-9);
+    assert_eq!(bridged.channels[1].values(), ramp.channels[1].values());
+    for (step, cause) in [(("tone", 0.006), "no event"), (("stim", 6.0), "at most"), (("stim", 0.001), "no sample")] {
+        let refused = pulsed.preprocess(&[Step::Bridge(step.0.into(), 0.0, step.1)], &Progress::default());
+        assert!(refused.unwrap_err().to_string().contains(cause), "{cause}");
+    }
+}
