@@ -2,6 +2,7 @@
 
 mod imported;
 pub mod inspection;
+mod missing;
 mod model;
 mod nonlinear;
 mod projection;
@@ -294,7 +295,12 @@ fn time_courses(
     let inputs = recording.pick(&selection.fitted);
     let rate_hz = inputs[0].rate_hz;
     let courses = match nonlinear.map(|model| (model.clone(), model.inputs(recording, selection))) {
-        None => Mixture::new(inputs, unmixing.filters.clone()).centred(&selection.summaries).into_samples(),
+        None => {
+            let estimated = missing::estimated(&inputs, &selection.summaries, unmixing);
+            let estimated = estimated.filter(|_| !recording.follows_first_rules);
+            let (inputs, summaries) = estimated.unwrap_or_else(|| (inputs, selection.summaries.clone()));
+            Mixture::new(inputs, unmixing.filters.clone()).centred(&summaries).into_samples()
+        }
         Some((Nonlinear::Corrections(_), corrected)) => {
             Mixture::new(corrected, unmixing.filters.clone()).into_samples()
         }
