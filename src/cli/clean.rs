@@ -123,6 +123,8 @@ impl Options {
             Some("a span means something else in each file; give spans for one file at a time")
         } else if !self.spans.separate.is_empty() && self.is_batch() {
             Some("--separate takes one recording and one output file")
+        } else if self.source.has_annotation_files() && self.is_batch() {
+            Some("--annotations takes one recording and one output file")
         } else if self.groups.are_given() && self.is_batch() {
             Some("group numbers mean something else in each file; give one recording and one output file")
         } else if self.sharing.save_ica.is_some() && self.is_batch() {
@@ -213,6 +215,7 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
         }
         Pipeline::new(Loaded::file(input, &options.source.read.options(), progress)?, analysis)
     };
+    options.source.annotate(&mut pipeline, outcome, progress)?;
     let report_path = options.report_path();
     let outputs = [
         (Holds::Recording, Some(&options.output)),

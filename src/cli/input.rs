@@ -111,6 +111,9 @@ struct MarkArgs {
     /// Add an annotation; may be repeated
     #[arg(long, value_name = "START,END,TEXT", value_parser = annotation, allow_hyphen_values = true)]
     annotate: Vec<Annotation>,
+    /// Add the annotations of another file, such as a hypnogram, by its own start time; may be repeated
+    #[arg(long = "annotations", value_name = "FILE")]
+    annotation_files: Vec<PathBuf>,
     /// Rebuild the bad EEG electrodes or MCG sensors from the others, after cleaning
     #[arg(long)]
     interpolate: bool,
@@ -174,6 +177,7 @@ impl InputArgs {
             interpolate,
             positions,
             empty_room,
+            ..
         } = &self.marks;
         let bad_spans = bad_span.iter().map(|&(start_s, end_s)| Annotation::bad(start_s..end_s));
         Ok(Analysis {
@@ -214,7 +218,8 @@ impl InputArgs {
             self.analysis(progress)? == Analysis::default(),
             "a saved analysis decides the marks and steps; leave those options out"
         );
-        let pipeline = Pipeline::open(path, self.recording.as_deref(), progress)?;
+        let mut pipeline = Pipeline::open(path, self.recording.as_deref(), progress)?;
+        self.annotate(&mut pipeline, outcome, progress)?;
         describe::steps(&pipeline, outcome, progress)?;
         Ok(pipeline)
     }
@@ -244,8 +249,23 @@ impl InputArgs {
         self.start(Loaded::file(path, &self.read.options(), progress)?, outcome, progress)
     }
 
+    pub fn has_annotation_files(&self) -> bool {
+        !self.marks.annotation_files.is_empty()
+    }
+
+    /// Adds the annotations of other files, which can be placed only once the recording is open.
+    pub fn annotate(&self, pipeline: &mut Pipeline, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
+        for path in &self.marks.annotation_files {
+            let (annotations, notes) = pipeline.annotations_from(path, progress)?;
+            pipeline.choices.analysis.marks.annotations.extend(annotations);
+            outcome.warn(&notes);
+        }
+        Ok(())
+    }
+
     fn start(&self, loaded: Loaded, outcome: &mut Outcome, progress: &Progress) -> Result<Pipeline> {
-        let pipeline = Pipeline::new(loaded, self.analysis(progress)?);
+        let mut pipeline = Pipeline::new(loaded, self.analysis(progress)?);
+        self.annotate(&mut pipeline, outcome, progress)?;
         describe::steps(&pipeline, outcome, progress)?;
         Ok(pipeline)
     }

@@ -2,6 +2,7 @@
 //!
 //! [`open`] and [`save`] choose among the formats, which know nothing of either.
 
+mod annotations;
 mod assemble;
 mod binary;
 mod brainvision;
@@ -43,6 +44,7 @@ mod wav;
 mod wfdb;
 mod xdf;
 
+pub use annotations::read_annotations;
 pub use decompositions::{mne_ica_bytes, read_ica};
 pub use fif::without_texts as without_fif_texts;
 pub use format::{Format, READ_EXTENSIONS, extension};

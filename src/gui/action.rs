@@ -50,6 +50,7 @@ actions! {
     SaveAs: "Save analysis as…", "Keep the analysis under another name", [];
     LoadPositions: "Load positions…", "Read sensor positions for the topomaps: .locs, .sfp, .elc or a table", [];
     EmptyRoom: "Load an empty room…", "Learn the room's fields from a run of this array without a patient", [];
+    AddAnnotations: "Add annotations from a file…", "Take in a hypnogram or a list of events, by its own start time", [];
     Batch: "Clean many…", "Apply the same settings to a folder of recordings", [];
     Redo: "Redo", "Do again what was undone", [COMMAND Y, COMMAND_SHIFT Z];
     Undo: "Undo", "Take back the last change", [COMMAND Z];

@@ -31,6 +31,7 @@ pub enum Command {
     Locate(PathBuf, PathBuf),
     LoadPositions(PathBuf),
     LoadEmptyRoom(PathBuf),
+    AddAnnotations(PathBuf),
     /// `None` goes on without saving.
     Save(Option<PathBuf>),
     DiscardRecovery(PathBuf),

@@ -4,6 +4,7 @@
 //! a result is kept under the choices that it depends on, and is not found again once those differ.
 
 mod analysis;
+mod annotations;
 mod beside;
 mod cache;
 mod choices;

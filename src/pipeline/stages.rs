@@ -16,7 +16,7 @@ use crate::decomposition::Reduction;
 use crate::error::invalid;
 use crate::evoked::{Epochs, Events, EvokedSettings, Waves};
 use crate::labels::{ComponentLabel, label_components};
-use crate::preprocessing::{Preprocessed, interpolate_bad};
+use crate::preprocessing::{Preprocessed, clipped, interpolate_bad};
 use crate::quality::{Harm, Quality, shares_removed, signal_to_noise_db};
 use crate::recording::{bare_label, misplaced_electrodes};
 use crate::screening::{Suspect, screen};
@@ -59,6 +59,12 @@ fn preprocess(recording: &Recording, analysis: &Analysis, progress: &Progress) -
         let channel = preprocessed.recording.channels.iter_mut().find(|own| bare_label(&own.name) == added);
         channel.into_iter().zip(placement).for_each(|(own, (_, place))| own.position_m = Some(place.position_m()));
     }
+    let outside = analysis.marks.annotations.iter().filter(|mark| clipped(mark, &marked.span_s()).is_none());
+    preprocessed.notes.extend(
+        outside.filter(|mark| mark.marks_bad_data()).map(|mark| {
+            format!("The bad span from {} to {} s lies outside the recording.", mark.onset_s, mark.end_s())
+        }),
+    );
     preprocessed.notes.extend(matched.into_iter().chain(misplaced_electrodes(&marked.channels)));
     Ok(preprocessed)
 }

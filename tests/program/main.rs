@@ -6,6 +6,7 @@ mod cleaning_notes;
 mod command_line;
 mod decisions;
 mod emd;
+mod events;
 mod formats;
 mod guard;
 mod installation;

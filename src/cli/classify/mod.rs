@@ -60,7 +60,9 @@ struct Train {
     input: Input,
 }
 
+// Here --annotations names a result.
 #[derive(clap::Args)]
+#[command(mut_arg("annotation_files", |given| given.long("annotations-from")))]
 struct Apply {
     /// What `classify train` or the window saved
     #[arg(long, value_name = "MODEL")]

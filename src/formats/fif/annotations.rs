@@ -1,5 +1,8 @@
 //! MNE's block of annotations. Their onsets count from the start of the acquisition, `first_s` before the first sample.
 
+use std::path::Path;
+
+use chrono::{DateTime, NaiveDateTime};
 use serde_json::{Value, json};
 
 use super::tags::{Chain, doubles, list, text, within};
@@ -7,7 +10,7 @@ use super::{block, kind};
 use crate::formats::assemble;
 use crate::formats::joined::{BREAK, Joined};
 use crate::recording::{AnnotationDetails, Channel};
-use crate::{Annotation, Recording, Result};
+use crate::{Annotation, Progress, Recording, Result};
 
 /// `skips` say before which sample how many were not recorded.
 pub fn read(
@@ -18,6 +21,28 @@ pub fn read(
     len: usize,
 ) -> Result<()> {
     let rate_hz = recording.channels[0].rate_hz;
+    let (joins, annotations): (Vec<_>, Vec<_>) = listed(chain, first_s)?.into_iter().partition(|own| own.text == BREAK);
+    let gaps = skips.iter().map(|&(before, skipped)| (before, skipped / rate_hz));
+    let gapped = assemble::broken_at(gaps.clone(), rate_hz, len);
+    let joins = joins.iter().map(|join| ((gapped.stored_s(join.onset_s) * rate_hz).round() as usize, 0.0));
+    recording.timeline = assemble::broken_at(gaps.chain(joins), rate_hz, len);
+    recording.annotate(annotations);
+    Ok(())
+}
+
+/// Of a file that holds nothing else, with the date that they count from.
+pub fn read_alone(path: &Path, progress: &Progress) -> Result<(Vec<Annotation>, Option<NaiveDateTime>)> {
+    let mut chain = Chain::open(path, progress)?;
+    let date = chain.numbers(block::ANNOTATIONS, kind::DATE)?;
+    let start = date.first_chunk().and_then(|&[seconds, micros]| {
+        assemble::later_by(DateTime::from_timestamp(seconds as i64, 0)?.naive_utc(), micros * 1e-6)
+    });
+    let mut annotations = listed(&mut chain, 0.0)?;
+    annotations.retain(|own| own.text != BREAK && own.end_s().is_finite());
+    Ok((annotations, start))
+}
+
+fn listed(chain: &mut Chain, first_s: f64) -> Result<Vec<Annotation>> {
     let onsets_s = chain.numbers(block::ANNOTATIONS, kind::ONSETS)?;
     let ends_s = chain.numbers(block::ANNOTATIONS, kind::ENDS)?;
     let texts = chain.list(block::ANNOTATIONS, kind::COMMENT)?;
@@ -29,12 +54,7 @@ pub fn read(
     let extras = json(kind::FREE_LIST)?;
 
     let mut annotations = Vec::new();
-    let mut joins_s = Vec::new();
     for (index, ((onset_s, end_s), text)) in onsets_s.into_iter().zip(ends_s).zip(texts).enumerate() {
-        if text == BREAK {
-            joins_s.push(onset_s - first_s);
-            continue;
-        }
         let details = AnnotationDetails {
             channels: serde_json::from_value(channel_lists[index].clone()).unwrap_or_default(),
             extras: extras[index].as_object().filter(|values| !values.is_empty()).cloned().map(Value::Object),
@@ -43,12 +63,7 @@ pub fn read(
         let duration_s = Some(end_s - onset_s).filter(|&duration_s| duration_s > 0.0);
         annotations.push(Annotation::new(onset_s - first_s, duration_s, text).with_details(details));
     }
-    let gaps = skips.iter().map(|&(before, skipped)| (before, skipped / rate_hz));
-    let gapped = assemble::broken_at(gaps.clone(), rate_hz, len);
-    let joins = joins_s.iter().map(|&join_s| ((gapped.stored_s(join_s) * rate_hz).round() as usize, 0.0));
-    recording.timeline = assemble::broken_at(gaps.chain(joins), rate_hz, len);
-    recording.annotate(annotations);
-    Ok(())
+    Ok(annotations)
 }
 
 /// In double precision, since single is out by milliseconds after some hours. `date` is that of the acquisition.

@@ -11,6 +11,7 @@ mod read;
 mod tags;
 mod write;
 
+pub use annotations::read_alone as read_annotations;
 pub use carried::without_texts;
 pub use read::read;
 pub use write::write;

@@ -14,6 +14,7 @@ pub enum Purpose {
     Recording,
     Positions,
     EmptyRoom,
+    Annotations,
     Weights,
     /// The recording of a saved analysis, with why it was not found.
     Locate {
@@ -48,6 +49,9 @@ impl PathForm {
             Purpose::EmptyRoom => {
                 ("Load an empty room", "A run of this array without a patient. It is read as the open recording was.".into())
             }
+            Purpose::Annotations => {
+                ("Add annotations", "A hypnogram in EDF+, another recording, or a table with onset, duration and description.".into())
+            }
             Purpose::Weights => ("Use components from a file", "A saved analysis (.demix), MNE's -ica.fif or EEGLAB's .set. Channels are matched by name.".into()),
             Purpose::Locate { reason, .. } => {
                 ("Where is this analysis's recording?", format!("It was not found: {reason}."))
@@ -70,6 +74,7 @@ impl PathForm {
                 Purpose::Recording => Command::Open(path, ReadOptions::default()),
                 Purpose::Positions => Command::LoadPositions(path),
                 Purpose::EmptyRoom => Command::LoadEmptyRoom(path),
+                Purpose::Annotations => Command::AddAnnotations(path),
                 Purpose::Weights => Command::UseWeights(path),
                 Purpose::Locate { analysis, .. } => Command::Locate(analysis.clone(), path),
             });

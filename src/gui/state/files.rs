@@ -15,7 +15,7 @@ use crate::gui::jobs::Job;
 use crate::gui::session::{Edit, Next, Session, View, Work};
 use crate::pipeline::{Loaded, Part, Pipeline, SavedAnalysis, SavedBeside, export, place};
 use crate::privacy::Anonymity;
-use crate::{Demo, Error, Progress, ReadOptions, Recording, Result, Saved};
+use crate::{Annotation, Demo, Error, Progress, ReadOptions, Recording, Result, Saved, words};
 
 /// The files, and the work as it was when the export began.
 pub type Exported = (Saved, Pipeline);
@@ -28,6 +28,8 @@ pub enum Opened {
     Folder(Worklist),
     /// For the open work.
     EmptyRoom(EmptyRoom),
+    /// For the open work, with the notes on them.
+    Annotations(Vec<Annotation>, Vec<String>),
     /// Something must be asked first.
     Question(Box<Dialog>),
 }
@@ -182,6 +184,15 @@ impl State {
         }));
     }
 
+    pub(super) fn add_annotations(&mut self, path: PathBuf) {
+        self.dialog = None;
+        let Some(Session { work, .. }) = &self.session else { return };
+        let pipeline = work.pipeline.clone();
+        self.opening = Some(Job::guarded(work.inputs.clone(), move |progress| {
+            pipeline.annotations_from(&path, progress).map(|(found, notes)| Opened::Annotations(found, notes))
+        }));
+    }
+
     pub(super) fn export(&mut self, part: Part, path: PathBuf, anonymity: Option<Anonymity>, weights: Option<PathBuf>) {
         if self.exporting.is_some() {
             return self.report(&invalid!("another export is still running; wait for it or cancel it"));
@@ -259,6 +270,10 @@ impl State {
             Some(Ok(Opened::EmptyRoom(room))) => {
                 self.tell(Message::done(format!("The empty room has {}", room.describe()), Vec::new()));
                 self.session.iter_mut().for_each(|session| session.work.edit(Edit::EmptyRoom(Some(room.clone()))));
+            }
+            Some(Ok(Opened::Annotations(found, notes))) => {
+                self.tell(Message::done(format!("Added {}", words::count(found.len(), "annotation")), notes));
+                self.session.iter_mut().for_each(|session| session.work.edit(Edit::Annotate(found.clone())));
             }
             Some(Ok(Opened::Question(dialog))) => self.dialog = Some(*dialog),
             Some(Err(error)) => self.report(&error),

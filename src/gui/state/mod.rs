@@ -203,6 +203,7 @@ impl State {
             Command::Locate(analysis, recording) => self.open(analysis, Default::default(), Some(recording)),
             Command::LoadEmptyRoom(path) => self.load_empty_room(path),
             Command::LoadPositions(path) => self.load_positions(&path),
+            Command::AddAnnotations(path) => self.add_annotations(path),
             Command::Save(path) => self.save(path, ctx),
             Command::DiscardRecovery(path) => _ = self.recovery.forget(&path),
             Command::Batch { batch, guard } => self.start_batch(batch, guard),
@@ -330,6 +331,7 @@ impl State {
             (Action::ChooseChannels, Some(session)) => self.dialog = Some(Dialog::channels(&session.work)),
             (Action::EmptyRoom, Some(_)) => self.dialog = Some(Dialog::Path(PathForm::new(Purpose::EmptyRoom))),
             (Action::LoadPositions, _) => self.dialog = Some(Dialog::Path(PathForm::new(Purpose::Positions))),
+            (Action::AddAnnotations, _) => self.dialog = Some(Dialog::Path(PathForm::new(Purpose::Annotations))),
             (Action::ChannelTypes, Some(session)) => self.dialog = Some(Dialog::Kinds(KindForm::new(&session.work))),
 
             (Action::BadChannels, _) => self.dialog = Some(Dialog::Marks),

@@ -2,6 +2,7 @@
 
 mod classify;
 mod emd;
+mod events;
 mod guard;
 mod import;
 mod kinds;

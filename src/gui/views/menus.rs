@@ -29,7 +29,13 @@ pub fn show(ui: &mut Ui, state: &State, commands: &mut Commands) {
             ui.separator();
             menu_items(
                 ui,
-                &[Action::ChannelTypes, Action::BadChannels, Action::LoadPositions, Action::EmptyRoom],
+                &[
+                    Action::ChannelTypes,
+                    Action::BadChannels,
+                    Action::LoadPositions,
+                    Action::EmptyRoom,
+                    Action::AddAnnotations,
+                ],
                 is_open,
                 commands,
             );
