@@ -123,6 +123,8 @@ impl Options {
             Some("a span means something else in each file; give spans for one file at a time")
         } else if !self.spans.separate.is_empty() && self.is_batch() {
             Some("--separate takes one recording and one output file")
+        } else if self.source.has_annotation_files() && self.is_batch() {
+            Some("--annotations takes one recording and one output file")
         } else if self.groups.are_given() && self.is_batch() {
             Some("group numbers mean something else in each file; give one recording and one output file")
         } else if self.sharing.save_ica.is_some() && self.is_batch() {
@@ -213,6 +215,7 @@ pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress)
         }
         Pipeline::new(Loaded::file(input, &options.source.read.options(), progress)?, analysis)
     };
+    options.source.annotate(&mut pipeline, outcome, progress)?;
     let report_path = options.report_path();
     let outputs = [
         (Holds::Recording, Some(&options.output)),
@@ -293,12 +296,14 @@ fn batch(options: &Options, analysis: Analysis, plan: Plan, outcome: &mut Outcom
     }
     outcome.report(json!({ "results": batch.for_file(&rows) }));
     // One file for each process leaves no summary for parallel runs to fight over.
-    if rows.len() > 1 {
-        outcome.wrote(batch.summarise(&rows, &progress.guard())?);
-    }
-    let failed = rows.iter().filter(|row| row.error.is_some()).count();
-    outcome.shortfall =
-        (failed > 0).then(|| invalid!("{failed} of {} could not be cleaned", words::count(rows.len(), "file")));
+    let summary = (rows.len() > 1).then(|| batch.summarise(&rows, &progress.guard()).map(|file| outcome.wrote(file)));
+    let failed = Vec::from_iter(rows.iter().filter(|row| row.error.is_some()).map(|row| row.input.as_str()));
+    let all = words::count(rows.len(), "file");
+    let uncleaned =
+        (!failed.is_empty()).then(|| format!("{} of {all} could not be cleaned: {}", failed.len(), failed.join(", ")));
+    let faults =
+        Vec::from_iter(uncleaned.into_iter().chain(summary.and_then(Result::err).map(|error| error.to_string())));
+    outcome.shortfall = (!faults.is_empty()).then(|| invalid!("{}", faults.join("; ")));
     if options.quality.require_pass && !rows.iter().all(Row::passes) {
         let passed = rows.iter().filter(|row| row.passes()).count();
         outcome.shortfall.get_or_insert(invalid!("a pass is required, and only {passed} of {} got one", rows.len()));

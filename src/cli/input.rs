@@ -9,19 +9,25 @@ use super::parsers::{span, time_span};
 use super::read::ReadArgs;
 use crate::cleaning::EmptyRoom;
 use crate::error::ensure;
-use crate::formats::read_positions;
+use crate::formats::{Format, read_positions};
 use crate::pipeline::{Analysis, ListedStep, Loaded, Marks, Pipeline, SavedAnalysis};
 use crate::{Annotation, ChannelKind, Filter, Progress, ReadOptions, Recording, Result, Step};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Preprocessing, applied in this order and kept in the output")]
 pub struct StepArgs {
+    /// Draw a line through each stimulation pulse, FROM and TO in seconds from the event; may be repeated
+    #[arg(long, value_name = "EVENT,FROM,TO", value_parser = bridge)]
+    bridge: Vec<Step>,
     /// Keep only these channels
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     keep: Option<Vec<String>>,
     /// Keep this span of seconds; leave END out to keep the rest
     #[arg(long, value_name = "START,END", value_parser = span, allow_hyphen_values = true)]
     crop: Option<(f64, f64)>,
+    /// Add the electrode that the EEG was recorded against, which --reference then gives its signal
+    #[arg(long, value_name = "NAME")]
+    add_reference: Option<String>,
     /// Re-reference the EEG to the average, or to the mean of the named channels
     #[arg(long, value_name = "average|NAME,...", value_delimiter = ',')]
     reference: Option<Vec<String>>,
@@ -52,6 +58,12 @@ fn band(text: &str) -> Result<(f64, f64), &'static str> {
         .ok_or("give two frequencies above 0, such as 1,40")
 }
 
+fn bridge(text: &str) -> Result<Step, &'static str> {
+    let (comma, _) = text.rmatch_indices(',').nth(1).ok_or("give an event and two times, such as stim,-0.002,0.006")?;
+    let (from_s, to_s) = span(&text[comma + 1..])?;
+    Ok(Step::Bridge(text[..comma].into(), from_s, to_s))
+}
+
 fn notch(text: &str) -> Result<Filter, &'static str> {
     if text.eq_ignore_ascii_case("auto") { Ok(None) } else { positive(text).map(Some) }.map(Filter::Notch)
 }
@@ -67,9 +79,11 @@ impl StepArgs {
         let first = [
             self.keep.clone().map(Step::Keep),
             self.crop.map(|(start_s, end_s)| Step::Crop(start_s, end_s)),
+            self.add_reference.clone().map(Step::AddReference),
             self.reference.clone().map(|labels| Step::Reference(if is_average(&labels) { Vec::new() } else { labels })),
         ];
-        first.into_iter().flatten().chain(filters.map(Step::Filter)).chain(self.resample.map(Step::Resample)).collect()
+        let first = self.bridge.iter().cloned().chain(first.into_iter().flatten());
+        first.chain(filters.map(Step::Filter)).chain(self.resample.map(Step::Resample)).collect()
     }
 }
 
@@ -97,6 +111,9 @@ struct MarkArgs {
     /// Add an annotation; may be repeated
     #[arg(long, value_name = "START,END,TEXT", value_parser = annotation, allow_hyphen_values = true)]
     annotate: Vec<Annotation>,
+    /// Add the annotations of another file, such as a hypnogram, by its own start time; may be repeated
+    #[arg(long = "annotations", value_name = "FILE")]
+    annotation_files: Vec<PathBuf>,
     /// Rebuild the bad EEG electrodes or MCG sensors from the others, after cleaning
     #[arg(long)]
     interpolate: bool,
@@ -160,6 +177,7 @@ impl InputArgs {
             interpolate,
             positions,
             empty_room,
+            ..
         } = &self.marks;
         let bad_spans = bad_span.iter().map(|&(start_s, end_s)| Annotation::bad(start_s..end_s));
         Ok(Analysis {
@@ -200,15 +218,30 @@ impl InputArgs {
             self.analysis(progress)? == Analysis::default(),
             "a saved analysis decides the marks and steps; leave those options out"
         );
-        let pipeline = Pipeline::open(path, self.recording.as_deref(), progress)?;
+        let mut pipeline = Pipeline::open(path, self.recording.as_deref(), progress)?;
+        self.annotate(&mut pipeline, outcome, progress)?;
         describe::steps(&pipeline, outcome, progress)?;
         Ok(pipeline)
     }
 
     /// For commands that write no record, and so need no checksum.
     pub fn open_unrecorded(&self, path: &Path, outcome: &mut Outcome, progress: &Progress) -> Result<Pipeline> {
-        let options = ReadOptions { wanted_s: self.steps.crop.map(<[f64; 2]>::from), ..self.read.options() };
-        let recording = Recording::open_briefly(path, &options, progress)?;
+        self.open_for(None, path, outcome, progress)
+    }
+
+    /// The same, for a plain copy in `format`. Samples that are only cut out depend on no annotation.
+    pub fn open_for(
+        &self,
+        format: Option<Format>,
+        path: &Path,
+        outcome: &mut Outcome,
+        progress: &Progress,
+    ) -> Result<Pipeline> {
+        let only_cuts = self.steps.steps().iter().all(|step| matches!(step, Step::Crop(..) | Step::Keep(_)));
+        let holds_none = matches!(format, Some(Format::Csv | Format::Tsv | Format::Text | Format::Npy | Format::Wav));
+        let spares_annotations = only_cuts && holds_none && self.steps.crop.is_some();
+        let options = ReadOptions { is_brief: true, spares_annotations, ..self.read.options() };
+        let recording = Recording::open_on_demand(path, &options, progress)?;
         self.start(Loaded::in_memory(recording), outcome, progress)
     }
 
@@ -216,8 +249,23 @@ impl InputArgs {
         self.start(Loaded::file(path, &self.read.options(), progress)?, outcome, progress)
     }
 
+    pub fn has_annotation_files(&self) -> bool {
+        !self.marks.annotation_files.is_empty()
+    }
+
+    /// Adds the annotations of other files, which can be placed only once the recording is open.
+    pub fn annotate(&self, pipeline: &mut Pipeline, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
+        for path in &self.marks.annotation_files {
+            let (annotations, notes) = pipeline.annotations_from(path, progress)?;
+            pipeline.choices.analysis.marks.annotations.extend(annotations);
+            outcome.warn(&notes);
+        }
+        Ok(())
+    }
+
     fn start(&self, loaded: Loaded, outcome: &mut Outcome, progress: &Progress) -> Result<Pipeline> {
-        let pipeline = Pipeline::new(loaded, self.analysis(progress)?);
+        let mut pipeline = Pipeline::new(loaded, self.analysis(progress)?);
+        self.annotate(&mut pipeline, outcome, progress)?;
         describe::steps(&pipeline, outcome, progress)?;
         Ok(pipeline)
     }

@@ -2,6 +2,7 @@
 //!
 //! [`open`] and [`save`] choose among the formats, which know nothing of either.
 
+mod annotations;
 mod assemble;
 mod binary;
 mod brainvision;
@@ -32,6 +33,7 @@ mod positions;
 mod raw;
 mod records;
 mod save;
+mod set;
 mod stamps;
 mod table;
 #[cfg(test)]
@@ -42,17 +44,21 @@ mod wav;
 mod wfdb;
 mod xdf;
 
+pub use annotations::read_annotations;
 pub use decompositions::{mne_ica_bytes, read_ica};
 pub use fif::without_texts as without_fif_texts;
 pub use format::{Format, READ_EXTENSIONS, extension};
 pub use limits::CHANNELS as MAX_CHANNELS;
 pub use mat::read_arrays;
+#[cfg(feature = "gui")]
+pub use open::has_slow_annotations;
 pub use open::names_recording;
 pub use options::{Orientation, ReadOptions, SampleType};
 pub use output::{Holds, plan, save_bytes, save_text};
 pub use packed::Packed;
 pub use positions::{Placement, Positions, read_positions};
 pub use save::Saved;
+pub use set::together;
 pub use table::{needs_apostrophe, save_columns, save_table};
 use text::read_text;
 pub use text::{preview_text, read_input};

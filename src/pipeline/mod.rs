@@ -4,6 +4,7 @@
 //! a result is kept under the choices that it depends on, and is not found again once those differ.
 
 mod analysis;
+mod annotations;
 mod beside;
 mod cache;
 mod choices;
@@ -104,7 +105,10 @@ impl Pipeline {
 
     pub fn anonymiser(&self, anonymity: &Anonymity) -> Anonymiser {
         let loaded = self.loaded.recording.channels.iter().map(|channel| &channel.name);
-        anonymity.of(&Vec::from_iter(loaded.chain(self.analysis().marks.renamed.iter().map(|[_, new]| new))))
+        let marks = &self.analysis().marks;
+        let added = self.analysis().preprocessing.iter().filter_map(|entry| entry.step.added_reference());
+        let names = Vec::from_iter(loaded.chain(marks.renamed.iter().map(|[_, new]| new)).chain(added));
+        anonymity.of(&names, &[&self.loaded.recording.annotations[..], &marks.annotations].concat())
     }
 
     /// Separates the recording with the present settings. The result counts once [`Choices::set_fit`] takes it.

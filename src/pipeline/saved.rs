@@ -150,6 +150,14 @@ impl SavedAnalysis {
         })
     }
 
+    /// Whether it gives the same export as `pipeline`.
+    pub(super) fn repeats(&self, pipeline: &Pipeline, progress: &Progress) -> Result<bool> {
+        let models = [self.model(), pipeline.choices.fit.as_ref().map(|fit| &fit.model)];
+        let [stored, own] = models.map(|model| serde_json::to_value(model).ok());
+        let is_same = self.analysis == *pipeline.analysis() && (self.analysis.rejection.is_empty() || stored == own);
+        Ok(is_same && pipeline.loaded.source.is_same_recording(&self.recording, progress)?)
+    }
+
     pub fn model(&self) -> Option<&FittedModel> {
         self.fit.as_ref().map(|fit| &fit.model)
     }
@@ -171,12 +179,14 @@ impl SavedAnalysis {
         let mut saved: Self = read_input(path, guard)
             .and_then(|text| parse_strictly(&text, FORMAT, VERSION, "a saved analysis"))
             .map_err(|error| error.reading(path))?;
-        let made_with = saved.fit.iter_mut().filter_map(|fit| fit.made_with.as_mut());
-        for analysis in made_with.chain([&mut saved.analysis]) {
-            if saved.version == 1 {
-                analysis.marks.filters_cross_spans = !analysis.steps().is_empty();
+        if saved.version < 3 {
+            let is_separated = saved.fit.is_some();
+            let made_with = saved.fit.iter_mut().filter_map(|fit| fit.made_with.as_mut());
+            for analysis in made_with.chain([&mut saved.analysis]) {
+                analysis.marks.filters_cross_spans |= saved.version == 1 && !analysis.steps().is_empty();
+                analysis.marks.follows_first_rules = is_separated || !analysis.steps().is_empty();
+                analysis.fit.filters_pca |= analysis.fit.method == Method::Pca;
             }
-            analysis.fit.filters_pca |= saved.version < 3 && analysis.fit.method == Method::Pca;
         }
         Ok(saved)
     }

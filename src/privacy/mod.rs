@@ -2,7 +2,7 @@
 
 mod free_text;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use serde_json::Value;
@@ -10,7 +10,7 @@ use serde_json::Value;
 use crate::formats::without_fif_texts;
 use crate::recording::{AnnotationDetails, Channel, UNIX_TIMES_S, computed_from, read_block};
 use crate::{Annotation, Recording, words};
-use free_text::{is_event_code, is_plain_label};
+use free_text::{is_event_code, is_plain_label, is_recurring_code};
 
 /// The user's wish for an anonymous output, with the free text that they have looked at and want kept.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -25,27 +25,39 @@ pub struct Anonymiser {
     wish: Anonymity,
     /// Each label that is withheld, the longest first, with the one that takes its place.
     labels: Vec<(String, String)>,
+    names: Vec<String>,
 }
 
 /// Every different text in the recording that an anonymous output drops unless it is kept.
 pub fn free_texts(recording: &Recording) -> Vec<String> {
     let fields = recording.channels.iter().flat_map(|own| [own.name(), own.unit(), &own.transducer, &own.prefilter]);
     let texts: BTreeSet<&str> = recording.annotations.iter().map(|annotation| annotation.text.as_str()).collect();
-    let texts = texts.into_iter().filter(|text| !is_event_code(text));
+    let recurring = recurring_codes(&recording.annotations);
+    let texts = texts.into_iter().filter(|text| !is_event_code(text) && !recurring.contains(*text));
     let all: BTreeSet<&str> = fields.filter(|field| !is_plain_label(field)).chain(texts).collect();
     all.into_iter().map(String::from).collect()
 }
 
+fn recurring_codes(annotations: &[Annotation]) -> BTreeSet<String> {
+    const MIN_EVENTS: usize = 3;
+    let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
+    annotations.iter().for_each(|annotation| *counts.entry(&annotation.text).or_default() += 1);
+    counts.retain(|text, count| *count >= MIN_EVENTS && is_recurring_code(text));
+    counts.into_keys().map(String::from).collect()
+}
+
 impl Anonymity {
     /// `names` are all that its channels have had.
-    pub fn of(&self, names: &[&String]) -> Anonymiser {
+    pub fn of(&self, names: &[&String], annotations: &[Annotation]) -> Anonymiser {
         let mut labels: Vec<(String, String)> = Vec::new();
         for (number, &name) in (1..).zip(names).filter(|(_, name)| !is_plain_label(name) && !self.keeps(name)) {
             let mut numbered = (number..).step_by(names.len()).map(|number| format!("ch{number}"));
             labels.push((name.clone(), numbered.find(|label| !names.contains(&label)).unwrap_or_default()));
         }
         labels.sort_by_key(|(label, _)| std::cmp::Reverse(label.len()));
-        Anonymiser { wish: self.clone(), labels }
+        let mut wish = self.clone();
+        wish.kept.extend(recurring_codes(annotations));
+        Anonymiser { wish, labels, names: names.iter().copied().cloned().collect() }
     }
 
     fn keeps(&self, text: &str) -> bool {
@@ -56,6 +68,13 @@ impl Anonymity {
 impl Anonymiser {
     pub fn allows(&self, text: &str) -> bool {
         self.wish.keeps(text) || is_event_code(text)
+    }
+
+    /// An annotation's text, or a code on a channel such as `STI101=5`, whose label is replaced as any other is.
+    pub fn allows_event(&self, event: &str) -> bool {
+        let is_code =
+            |(name, code): (&str, &str)| self.names.iter().any(|own| own == name) && code.parse::<i64>().is_ok();
+        self.allows(event) || event.rsplit_once('=').is_some_and(is_code)
     }
 
     /// One of Demix's own texts, in which labels may stand.
@@ -129,6 +148,7 @@ impl Anonymiser {
             without_fif_texts(Arc::make_mut(details));
         }
         anonymous.origin.ica = None;
+        anonymous.origin.new_reference = recording.origin.new_reference.as_deref().map(|labels| self.text(labels));
         anonymous.origin.cleanings.iter_mut().for_each(|note| note.removed = self.text(&note.removed));
         let withheld = free_texts(recording).into_iter().filter(|text| !self.wish.keeps(text)).count();
         let mut warnings = Vec::new();

@@ -5,11 +5,13 @@
 mod annotations;
 mod carried;
 mod channel;
+mod coils;
 pub mod ica;
 mod read;
 mod tags;
 mod write;
 
+pub use annotations::read_alone as read_annotations;
 pub use carried::without_texts;
 pub use read::read;
 pub use write::write;
@@ -27,8 +29,9 @@ mod kind {
     pub const FILE_ID: i32 = 100;
     pub const DIRECTORY_POINTER: i32 = 101;
     pub const BLOCK_ID: i32 = 103;
+    pub const PARENT_BLOCK_ID: i32 = 110;
     /// Those of a block, and of the file and the block that it was made from.
-    pub const IDS: [i32; 3] = [BLOCK_ID, 109, 110];
+    pub const IDS: [i32; 3] = [BLOCK_ID, 109, PARENT_BLOCK_ID];
     pub const BLOCK_START: i32 = 104;
     pub const BLOCK_END: i32 = 105;
     pub const FREE_LIST: i32 = 106;
@@ -52,6 +55,7 @@ mod kind {
     pub const BUFFER: i32 = 300;
     pub const SKIPPED_BUFFERS: i32 = 301;
     pub const SKIPPED_SAMPLES: i32 = 303;
+    pub const PROJECTED_NAMES: i32 = 3417;
     pub const ROW_NAMES: i32 = 3502;
     pub const NAMES: i32 = 3507;
     pub const CUSTOM_REFERENCE: i32 = 3567;

@@ -5,7 +5,7 @@ use std::io::Write;
 
 use super::channel::{self, NAME_BYTES};
 use super::tags::{float, head, ints, list, tag, text, within};
-use super::{MCG_REMARK, annotations, block, data, kind};
+use super::{MCG_REMARK, annotations, block, carried, data, kind};
 use crate::error::ensure;
 use crate::formats::assemble::later_by;
 use crate::formats::binary::write_frames;
@@ -41,6 +41,9 @@ pub fn write(recording: &Recording, file: &mut File, warnings: &mut Vec<String>,
     let mut details = recording.origin.fif.as_deref().cloned().unwrap_or_default();
     details.personal.description =
         cleanings::added_to(details.personal.description.replace(MCG_REMARK, "").trim(), recording);
+    if recording.origin.new_reference.is_some() && carried::re_reference(&mut details) > 0 {
+        warnings.push("The input's projectors of the EEG do not hold for the new reference, and are left out.".into());
+    }
     let details = &details;
     // Files of events refer to samples by their number since the start of the acquisition.
     let is_fif = recording.origin.format == "FIF";
@@ -50,8 +53,8 @@ pub fn write(recording: &Recording, file: &mut File, warnings: &mut Vec<String>,
         joined.start.and_then(|start| later_by(start, HALF_MICROSECOND_S - first_s)).map(|start| start.and_utc());
     let date =
         start.and_then(|start| Some([i32::try_from(start.timestamp()).ok()?, start.timestamp_subsec_micros() as i32]));
-    let date = date.filter(|[seconds, _]| *seconds > 0);
-    warnings.extend((start.is_some() && date.is_none()).then(|| "FIF holds only dates from 1970 to 2038.".into()));
+    let date = date.filter(|[seconds, _]| *seconds != 0);
+    warnings.extend((start.is_some() && date.is_none()).then(|| "FIF holds only dates from 1902 to 2037.".into()));
 
     let data_block = if details.is_shielded { block::SHIELDED } else { block::RAW };
     let before = [
@@ -86,7 +89,11 @@ pub fn closing() -> Vec<u8> {
 
 /// The description that the channel was read with.
 fn original<'a>(details: &'a FifDetails, channel: &Channel) -> Option<&'a [u8]> {
-    details.channels.iter().find(|(name, _)| *name == channel.name).map(|(_, info)| &info[..])
+    details.channels.get(channel.place_in_file?).map(|(_, info)| &info[..])
+}
+
+fn is_renamed(details: &FifDetails, channel: &Channel) -> bool {
+    channel.place_in_file.and_then(|place| details.channels.get(place)).is_some_and(|(name, _)| *name != channel.name)
 }
 
 pub fn info(channels: &[Channel], details: &FifDetails, date: Option<[i32; 2]>, warnings: &mut Vec<String>) -> Vec<u8> {
@@ -103,7 +110,8 @@ pub fn info(channels: &[Channel], details: &FifDetails, date: Option<[i32; 2]>, 
     ];
     tags.extend(date.map(|date| ints(kind::DATE, &date)));
     tags.extend(digitised_points(channels, details).filter(|_| !details.has_head_shape));
-    if details.channels.iter().map(|(name, _)| name).eq(channels.iter().map(|channel| &channel.name)) {
+    let first_names = channels.iter().take(details.channels.len()).map(|channel| &channel.name);
+    if details.channels.iter().map(|(name, _)| name).eq(first_names) {
         tags.push(details.operators.clone());
     } else if !details.operators.is_empty() {
         warnings.push("The channels have changed, so the input's projectors and compensation are left out.".into());
@@ -112,7 +120,9 @@ pub fn info(channels: &[Channel], details: &FifDetails, date: Option<[i32; 2]>, 
     // A name that does not fit gets a stand-in, and follows in full. Projectors refer to the input's stand-ins.
     let fits = |name: &str| name.len() <= NAME_BYTES && name.is_ascii();
     let short = |(k, channel): (usize, &Channel)| match original(details, channel).and_then(channel::exact_short_name) {
-        Some(own) if !fits(&channel.name) || own.trim() == channel.name => own.into(),
+        Some(own) if !is_renamed(details, channel) && (!fits(&channel.name) || own.trim() == channel.name) => {
+            own.into()
+        }
         _ if fits(&channel.name) => channel.name.clone(),
         _ => format!("{}~{}", channel.name.chars().filter(char::is_ascii).take(10).collect::<String>(), k + 1),
     };
@@ -121,7 +131,7 @@ pub fn info(channels: &[Channel], details: &FifDetails, date: Option<[i32; 2]>, 
         tags.push(tag(
             kind::CHANNEL,
             data::CHANNEL,
-            &channel::write(channel, k, &names[k], original(details, channel)),
+            &channel::write(channel, k, &names[k], original(details, channel), is_renamed(details, channel)),
         ));
     }
     if !channels.iter().all(|channel| fits(&channel.name)) {

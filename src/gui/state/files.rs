@@ -8,14 +8,14 @@ use super::{Message, State, Status, Worklist};
 use crate::batch::{Batch, gather};
 use crate::cleaning::EmptyRoom;
 use crate::error::{ensure, invalid};
-use crate::formats::read_positions;
+use crate::formats::{has_slow_annotations, read_positions, together};
 use crate::guard::Guard;
 use crate::gui::dialogs::{Dialog, ImportForm, PathForm, Purpose, SaveForm};
 use crate::gui::jobs::Job;
 use crate::gui::session::{Edit, Next, Session, View, Work};
 use crate::pipeline::{Loaded, Part, Pipeline, SavedAnalysis, SavedBeside, export, place};
 use crate::privacy::Anonymity;
-use crate::{Demo, Error, Progress, ReadOptions, Recording, Result, Saved};
+use crate::{Annotation, Demo, Error, Progress, ReadOptions, Recording, Result, Saved, words};
 
 /// The files, and the work as it was when the export began.
 pub type Exported = (Saved, Pipeline);
@@ -28,6 +28,8 @@ pub enum Opened {
     Folder(Worklist),
     /// For the open work.
     EmptyRoom(EmptyRoom),
+    /// For the open work, with the notes on them.
+    Annotations(Vec<Annotation>, Vec<String>),
     /// Something must be asked first.
     Question(Box<Dialog>),
 }
@@ -53,8 +55,9 @@ fn open_analysis(path: &Path, located: Option<&Path>, progress: &Progress) -> Re
 
 fn preview(path: PathBuf, options: ReadOptions) -> Job<Option<Work>> {
     Job::start(move |progress| {
-        let beginning = if path.is_file() { Recording::open_beginning(&path, &options, progress)? } else { None };
-        let Some(recording) = beginning.filter(|recording| !recording.channels.is_empty()) else { return Ok(None) };
+        let options = ReadOptions { spares_annotations: true, ..options };
+        let bare = has_slow_annotations(&path).then(|| Recording::open_on_demand(&path, &options, progress));
+        let Some(recording) = bare.transpose()?.filter(|own| !own.channels.is_empty()) else { return Ok(None) };
         Work::new(Loaded::in_memory(recording), progress).map(Some)
     })
 }
@@ -181,6 +184,15 @@ impl State {
         }));
     }
 
+    pub(super) fn add_annotations(&mut self, path: PathBuf) {
+        self.dialog = None;
+        let Some(Session { work, .. }) = &self.session else { return };
+        let pipeline = work.pipeline.clone();
+        self.opening = Some(Job::guarded(work.inputs.clone(), move |progress| {
+            pipeline.annotations_from(&path, progress).map(|(found, notes)| Opened::Annotations(found, notes))
+        }));
+    }
+
     pub(super) fn export(&mut self, part: Part, path: PathBuf, anonymity: Option<Anonymity>, weights: Option<PathBuf>) {
         if self.exporting.is_some() {
             return self.report(&invalid!("another export is still running; wait for it or cancel it"));
@@ -188,18 +200,17 @@ impl State {
         let Some(Session { work, .. }) = &self.session else { return };
         let pipeline = work.pipeline.clone();
         self.exporting = Some(Job::guarded(work.guard_for_saving(), move |progress| {
-            let mut saved = export(&pipeline, part, &path, anonymity.as_ref(), progress)?;
-            // The export is complete, so this is only a warning.
-            match weights.map(|path| pipeline.save_weights(&path, anonymity.as_ref(), progress)) {
-                Some(Ok(more)) => {
+            let (mut saved, warnings) = together(&progress.guard(), || {
+                let mut saved = export(&pipeline, part, &path, anonymity.as_ref(), progress)?;
+                if let Some(path) = weights {
+                    let mut more = pipeline.save_weights(&path, anonymity.as_ref(), progress)?;
+                    more.warnings.retain(|warning| !saved.warnings.contains(warning));
                     saved.files.extend(more.files);
-                    saved.warnings.extend(
-                        more.warnings.into_iter().filter(|new| !saved.warnings.contains(new)).collect::<Vec<_>>(),
-                    );
+                    saved.warnings.extend(more.warnings);
                 }
-                Some(Err(error)) => saved.warnings.push(format!("The components are not written: {error}.")),
-                None => {}
-            }
+                Ok(saved)
+            })?;
+            saved.warnings.extend(warnings);
             Ok((saved, pipeline))
         }));
         self.dialog = None;
@@ -213,7 +224,9 @@ impl State {
         self.batching = Some(Job::guarded(guard, move |progress| {
             batch.inputs = gather(&batch.inputs)?;
             let rows = batch.run(progress)?;
-            Ok((batch.summarise(&rows, &progress.guard())?, rows))
+            let unwritten =
+                |error| Saved { files: Vec::new(), warnings: vec![format!("There is no summary: {error}.")] };
+            Ok((batch.summarise(&rows, &progress.guard()).unwrap_or_else(unwritten), rows))
         }));
     }
 
@@ -257,6 +270,10 @@ impl State {
             Some(Ok(Opened::EmptyRoom(room))) => {
                 self.tell(Message::done(format!("The empty room has {}", room.describe()), Vec::new()));
                 self.session.iter_mut().for_each(|session| session.work.edit(Edit::EmptyRoom(Some(room.clone()))));
+            }
+            Some(Ok(Opened::Annotations(found, notes))) => {
+                self.tell(Message::done(format!("Added {}", words::count(found.len(), "annotation")), notes));
+                self.session.iter_mut().for_each(|session| session.work.edit(Edit::Annotate(found.clone())));
             }
             Some(Ok(Opened::Question(dialog))) => self.dialog = Some(*dialog),
             Some(Err(error)) => self.report(&error),

@@ -2,6 +2,7 @@
 
 mod classify;
 mod emd;
+mod events;
 mod figures;
 mod guard;
 mod import;
