@@ -41,6 +41,7 @@ mod versioned;
 mod wav;
 mod wfdb;
 mod xdf;
+mod xml;
 
 pub use decompositions::{mne_ica_bytes, read_ica};
 pub use fif::without_texts as without_fif_texts;

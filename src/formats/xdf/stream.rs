@@ -52,24 +52,10 @@ fn text_of<'a>(node: Node<'a, '_>, name: &str) -> &'a str {
     child(node, name).and_then(|child| child.text()).unwrap_or_default().trim()
 }
 
-/// The parser recurses, so the depth is checked before it runs.
-fn depth_of(xml: &str) -> usize {
-    let change = |tag: &str| match tag.split('>').next().unwrap_or_default() {
-        tag if tag.starts_with('/') => -1,
-        tag if tag.starts_with(['?', '!']) || (tag.ends_with('/') && !tag.contains(['"', '\''])) => 0,
-        _ => 1,
-    };
-    let depths = xml.split('<').skip(1).scan(0usize, |depth, tag| {
-        *depth = depth.saturating_add_signed(change(tag));
-        Some(*depth)
-    });
-    depths.max().unwrap_or(0)
-}
-
 impl Stream {
     pub fn parse(id: u32, xml: &[u8]) -> Result<Self> {
         let xml = text::field(xml);
-        limits::depth(depth_of(&xml))?;
+        limits::depth(crate::formats::xml::depth_of(&xml))?;
         let damaged = |what: String| invalid!("the header of stream {id} is damaged: {what}");
         let document = Document::parse(&xml).map_err(|error| damaged(error.to_string()))?;
         let info = document.root_element();
