@@ -36,6 +36,8 @@ struct Run {
     file: Arc<DataFile>,
     offset: u64,
     records: Range<usize>,
+    /// If the run is turned, so that each field has a row of its own: the samples in a row.
+    row_len: Option<usize>,
 }
 
 /// One channel of the file, with its stored numbers changed to `(number + shift) * gain`.
@@ -74,8 +76,17 @@ impl Records {
     }
 
     /// Adds `count` records, which the caller has checked that the file holds.
-    pub fn then(mut self, file: Arc<DataFile>, offset: u64, count: usize) -> Self {
-        self.runs.extend((count > 0).then(|| Run { file, offset, records: self.count..self.count + count }));
+    pub fn then(self, file: Arc<DataFile>, offset: u64, count: usize) -> Self {
+        self.with_run(file, offset, count, None)
+    }
+
+    /// For fields of one sample: adds the first `count` samples of a block that has a row of `row_len` for each field.
+    pub fn then_rows(self, file: Arc<DataFile>, offset: u64, row_len: usize, count: usize) -> Self {
+        self.with_run(file, offset, count, Some(row_len))
+    }
+
+    fn with_run(mut self, file: Arc<DataFile>, offset: u64, count: usize, row_len: Option<usize>) -> Self {
+        self.runs.extend((count > 0).then(|| Run { file, offset, records: self.count..self.count + count, row_len }));
         self.count += count;
         self
     }
@@ -117,15 +128,17 @@ impl FileColumn {
     fn visit(&self, range: Range<usize>, pages: &mut Pages, mut visit: impl FnMut(&[u8], usize)) {
         let Field { coding, start, per_record } = self.field;
         let width = coding.bytes();
-        let stride = if per_record == 1 { self.record_bytes as usize } else { width };
         let first = self.runs.partition_point(|run| run.records.end * per_record <= range.start);
         let mut next = range.start;
         for run in self.runs[first..].iter().take_while(|run| run.records.start * per_record < range.end) {
             let end = range.end.min(run.records.end * per_record);
+            let (start, record_bytes) =
+                run.row_len.map_or((start, self.record_bytes), |len| (start * len as u64, width as u64));
+            let stride = if per_record == 1 { record_bytes as usize } else { width };
             while next < end {
                 let record = (next / per_record - run.records.start) as u64;
                 let place = next % per_record;
-                let offset = run.offset + record * self.record_bytes + start + (place * width) as u64;
+                let offset = run.offset + record * record_bytes + start + (place * width) as u64;
                 let bytes = pages.from(&run.file, offset);
                 let in_a_row = if per_record == 1 { end - next } else { (per_record - place).min(end - next) };
                 let count = in_a_row.min((bytes.len() - width) / stride + 1);
