@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::format::extension;
-use super::{brainvision, companions, egi, fif, gdf, kit, mat, nihon_kohden, npy, text, wfdb, xdf};
+use super::{
+    brainvision, companions, curry, egi, fif, gdf, kit, mat, neuroscan, nihon_kohden, npy, persyst, text, wfdb, xdf,
+};
 use crate::Result;
 use crate::error::{ensure, invalid};
 
@@ -20,6 +22,9 @@ pub enum Content {
     Egi,
     Gdf,
     NihonKohden,
+    Persyst,
+    Neuroscan,
+    Curry,
     Table,
     Unknown,
 }
@@ -33,22 +38,20 @@ const MAGICS: [(&[u8], Content); 6] = [
     (b"MATLAB 5.0", Content::Matlab),
 ];
 /// A file with one of these names is of that format or damaged.
-const TELLING_EXTENSIONS: [&str; 10] = ["edf", "bdf", "gdf", "wav", "vhdr", "fif", "npy", "xdf", "con", "sqd"];
+const TELLING_EXTENSIONS: [&str; 11] = ["cnt", "edf", "bdf", "gdf", "wav", "vhdr", "fif", "npy", "xdf", "con", "sqd"];
 
-const BY_MNE: &str =
-    "export it as EDF from the recorder's software, or with MNE: mne.io.read_raw(FILE).save(\"raw.fif\")";
 /// What it is, the bytes that it starts with if those tell, its extensions, and what to do.
 const UNSUPPORTED: &[(&str, &[u8], &[&str], &str)] = &[
-    ("a Neuroscan or ANT file", b"Version 3.0\0", &["cnt"], BY_MNE),
-    ("a CTF file", b"MEG4", &["meg4", "res4"], BY_MNE),
-    ("an EGI file", b"", &["mff", "egi"], "export it as simple binary or EDF from Net Station"),
+    ("a Neuroscan file of epochs or averages", neuroscan::MAGIC, &[], "open the .cnt file that it was made from"),
+    ("a part of a CTF recording", b"MEG4", &["meg4", "res4"], "put it back into its .ds folder, and open that"),
+    ("an MFF packed into one file", b"", &["mff", "mfz"], "unpack it into a folder whose name ends in .mff"),
+    ("an EGI file", b"", &["egi"], "export it as MFF, simple binary or EDF from Net Station"),
     ("a Biopac file", b"", &["acq"], "export it from AcqKnowledge as EDF, or as text with its header"),
     ("a LabChart file", b"", &["adicht", "adidat"], "export it from LabChart as text with its header"),
     ("a LabVIEW TDMS file", b"TDSm", &["tdms"], "write it as a measurement file of text, .lvm"),
     ("a Natus or Nicolet file", b"", &["e", "erd"], "export it as EDF from the recorder's software"),
-    ("a Persyst file", b"", &["lay"], BY_MNE),
     ("an NWB file", b"", &["nwb"], "save its samples as .npy with PyNWB"),
-    ("a Curry file", b"", &["cdt"], BY_MNE),
+    ("a part of a Curry recording", b"", &curry::COMPANIONS, "put its .cdt or .dat file beside it"),
     ("a Micromed file", b"* MICROMED", &["trc"], "export it as EDF from the recorder's software"),
     ("an HDF5 file", b"\x89HDF", &[], "save its samples as .npy or .mat"),
     ("a zip archive of NumPy arrays", b"", &["npz"], "unpack it, and open one of its .npy files"),
@@ -62,10 +65,16 @@ const UNSUPPORTED: &[(&str, &[u8], &[&str], &str)] = &[
 /// The header that belongs to `path`, if that is only the samples or the markers of a recording.
 pub fn header_of(path: &Path) -> Option<PathBuf> {
     let beside = |extension| companions::with_extension(path, extension);
+    let folder = |kind| path.parent().filter(|folder| extension(folder) == kind).map(PathBuf::from);
     let own = match extension(path).as_str() {
+        "res4" | "meg4" => folder("ds"),
+        "bin" | "xml" => folder("mff"),
+        other if curry::COMPANIONS.contains(&other) => curry::samples_of(path),
         "eeg" | "vmrk" | "seg" => beside("vhdr"),
         "fdt" => beside("set"),
-        "dat" => beside("vhdr").filter(|header| brainvision::uses(header, path)),
+        "dat" => beside("vhdr")
+            .filter(|header| brainvision::uses(header, path))
+            .or_else(|| beside("lay").filter(|header| persyst::uses(header))),
         "hea" => return None,
         other if nihon_kohden::COMPANIONS.contains(&other) => {
             beside("eeg").filter(|samples| nihon_kohden::starts_as_recording(samples))
@@ -79,6 +88,17 @@ pub fn header_of(path: &Path) -> Option<PathBuf> {
 pub fn content(start: &[u8], path: &Path) -> Result<Content> {
     let extension = extension(path);
     let extension = extension.as_str();
+    // Its samples have no header, and so may start like anything.
+    if curry::holds_samples(path) {
+        return Ok(Content::Curry);
+    }
+    if start.starts_with(neuroscan::MAGIC) && !["eeg", "avg"].contains(&extension) {
+        return Ok(Content::Neuroscan);
+    }
+    ensure!(
+        extension != "cnt" || !(start.starts_with(b"RIFF") || start.starts_with(b"RF64")),
+        "it is an ANT Neuro file, which Demix does not read; export it as EDF or BrainVision from the recorder's software"
+    );
     // A table may begin with "0" and spaces too, but an EDF header has no line ends.
     let one_line = !start.iter().take(256).any(|byte| matches!(byte, b'\n' | b'\r'));
     let is_text = text::looks_like_text(start);
@@ -121,6 +141,7 @@ pub fn content(start: &[u8], path: &Path) -> Result<Content> {
             return Err(invalid!("it holds only the markers of a BrainVision recording; open its .vhdr file"));
         }
         None if extension == "hea" || wfdb::is_header(&decoded) => return Ok(Content::Wfdb),
+        None if extension == "lay" || persyst::is_header(&decoded) => return Ok(Content::Persyst),
         None => {}
     }
 
@@ -150,7 +171,9 @@ pub fn content(start: &[u8], path: &Path) -> Result<Content> {
 /// Why a file of no known format may not be raw binary at all.
 pub fn orphan_hint(path: &Path) -> &'static str {
     match extension(path).as_str() {
-        "dat" => " (if it is from PhysioNet, put its .hea file beside it)",
+        "dat" => {
+            " (if it is from PhysioNet, put its .hea file beside it; if from Persyst or Curry, its .lay or .dap file)"
+        }
         "eeg" => " (if it is from BrainVision, put its .vhdr file beside it)",
         "fdt" => " (if it is from EEGLAB, put its .set file beside it)",
         _ if companions::with_extension(path, "hea").is_some() => {
@@ -160,11 +183,7 @@ pub fn orphan_hint(path: &Path) -> &'static str {
     }
 }
 
-/// Some formats are folders.
-pub fn folder_remedy(path: &Path) -> &'static str {
-    match extension(path).as_str() {
-        "mff" => "it is an EGI folder, which Demix does not read; export it as simple binary or EDF from Net Station",
-        "ds" => "it is a CTF folder, which Demix does not read; open it with MNE and save it as FIF",
-        _ => "it is a folder",
-    }
+/// Whether it is a folder that may hold recordings, and is not one itself.
+pub fn is_collection(path: &Path) -> bool {
+    path.is_dir() && !["ds", "mff"].contains(&extension(path).as_str())
 }

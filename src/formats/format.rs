@@ -24,7 +24,7 @@ pub enum Format {
 /// The extensions that an open dialog offers. Any file is tried by its content.
 pub const READ_EXTENSIONS: &[&str] = &[
     "edf", "bdf", "rec", "csv", "tsv", "txt", "dat", "asc", "wav", "vhdr", "set", "fif", "con", "sqd", "hea", "mat",
-    "npy", "xdf", "lvm", "gdf", "eeg", "bin", "raw",
+    "npy", "xdf", "lvm", "gdf", "eeg", "bin", "raw", "lay", "cnt", "cdt", "ds", "meg4", "mff",
 ];
 
 impl Format {

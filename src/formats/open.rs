@@ -2,14 +2,14 @@
 
 use std::fs::File;
 use std::io::Seek;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::detect::{self, Content};
 use super::format::{READ_EXTENSIONS, extension};
 use super::options::ReadOptions;
 use super::{
-    assemble, binary, brainvision, cleanings, edf, eeglab, egi, fif, gdf, kit, limits, mat, nihon_kohden, npy, raw,
-    table, wav, wfdb, xdf,
+    assemble, bids, binary, brainvision, cleanings, ctf, curry, edf, eeglab, egi, fif, gdf, kit, limits, mat, mff,
+    neuroscan, nihon_kohden, npy, persyst, raw, table, wav, wfdb, xdf,
 };
 use crate::error::{ensure, invalid};
 use crate::{Progress, Recording, Result};
@@ -30,9 +30,20 @@ impl Recording {
     /// Reads a file in whichever format its content is. Of a recording in several files, any one may be named.
     pub fn open(path: impl AsRef<Path>, options: &ReadOptions, progress: &Progress) -> Result<Self> {
         let named = std::path::absolute(&path).map_err(|error| crate::Error::from(error).reading(path.as_ref()))?;
-        let main = detect::header_of(&named).filter(|_| named.is_file()).unwrap_or(named.clone());
-        let mut recording = read(&main, options, progress).map_err(|error| error.reading(path.as_ref()))?;
-        if main != named && !recording.origin.companions.contains(&named) {
+        // Without the slash that a shell puts after a folder.
+        let named: PathBuf = named.components().collect();
+        // Samples whose layout is stated were opened as raw binary before these formats were read.
+        let is_overruled =
+            |main: &PathBuf| options.channel_count.is_some() && (main.is_dir() || extension(main) == "lay");
+        let main =
+            detect::header_of(&named).filter(|main| named.is_file() && !is_overruled(main)).unwrap_or(named.clone());
+        let read = read(&main, options, progress).and_then(|mut recording| {
+            bids::apply(&mut recording, &main);
+            assemble::finish(&mut recording, options)?;
+            recording.verify().map(|()| recording)
+        });
+        let mut recording = read.map_err(|error| error.reading(path.as_ref()))?;
+        if main != named && main.is_file() && !recording.origin.companions.contains(&named) {
             let [header, own] = [main, named].map(|path| path.file_name().unwrap_or_default().display().to_string());
             return Err(
                 invalid!("the header {header} beside it names other files, and not {own}").reading(path.as_ref())
@@ -42,6 +53,12 @@ impl Recording {
         cleanings::gather(&mut recording);
         progress.guard().protect(recording.origin.files());
         Ok(recording)
+    }
+
+    /// What the file itself holds, without the side files of BIDS, and with its samples left in it.
+    pub(crate) fn open_alone(path: &Path, progress: &Progress) -> Result<Self> {
+        let options = ReadOptions { max_loaded_bytes: Some(0), ..ReadOptions::default() };
+        read(path, &options, progress).map_err(|error| error.reading(path))
     }
 
     /// As [`Self::open`], but a long recording stays in its file. See [`Self::verify`].
@@ -77,7 +94,14 @@ fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Recor
     progress.begin("Reading")?;
     options.check()?;
     let metadata = std::fs::metadata(path)?;
-    ensure!(!metadata.is_dir(), "{}", detect::folder_remedy(path));
+    if metadata.is_dir() {
+        return match extension(path).as_str() {
+            "ds" => ctf::read(path, options, progress),
+            "mff" => mff::read(path, options, progress),
+            _ if bids::is_dataset(path) => Err(invalid!("it is a whole BIDS dataset; name one of its recordings")),
+            _ => Err(invalid!("it is a folder")),
+        };
+    }
     ensure!(metadata.is_file(), "it is a device or a pipe, not a file");
     ensure!(metadata.len() > 0, "the file is empty");
     ensure!(
@@ -109,6 +133,9 @@ fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Recor
         Content::Kit => kit::read(file, size, path, options, progress),
         Content::Npy => npy::read(file, size, path, options, progress),
         Content::Xdf => xdf::read(file, size, options, progress),
+        Content::Persyst => persyst::read(path, options, progress),
+        Content::Neuroscan if options.channel_count.is_none() => neuroscan::read(file, size, path, options, progress),
+        Content::Curry if options.channel_count.is_none() => curry::read(path, size, options, progress),
         // Raw samples may look like text, or like a header without a signature.
         Content::Table if options.sample_type.is_none() => table::read(file, options, progress),
         Content::Egi if options.sample_type.is_none() => egi::read(file, size, progress),
@@ -116,17 +143,19 @@ fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Recor
         Content::NihonKohden if options.sample_type.is_none() => {
             nihon_kohden::read(file, size, path, options, progress)
         }
-        Content::Table | Content::Egi | Content::Gdf | Content::NihonKohden | Content::Unknown => {
-            raw::read(path, size, detect::orphan_hint(path), options, progress)
-        }
+        Content::Table
+        | Content::Egi
+        | Content::Gdf
+        | Content::NihonKohden
+        | Content::Neuroscan
+        | Content::Curry
+        | Content::Unknown => raw::read(path, size, detect::orphan_hint(path), options, progress),
     }?;
-    assemble::finish(&mut recording, options)?;
     if whole_bytes.is_some() && size > MAX_LOADED_BYTES && options.max_loaded_bytes.is_some() {
         let note =
             "This format is loaded whole. As EDF, BDF, BrainVision or FIF it would open at once, in little memory.";
         recording.notes.push(note.into());
     }
-    recording.verify()?;
     Ok(recording)
 }
 

@@ -41,7 +41,7 @@ pub struct Loaded {
 impl Loaded {
     pub fn file(path: &Path, read: &ReadOptions, progress: &Progress) -> Result<Self> {
         let recording = Recording::open_on_demand(path, read, progress)?;
-        let sha256 = Checksum::start(&recording.origin.files()).map_err(|error| error.reading(path))?;
+        let sha256 = Checksum::start(&recording.origin.own_files()).map_err(|error| error.reading(path))?;
         // JSON cannot hold a path that is not Unicode; such a recording is located by hand.
         let path = recording.origin.path.clone().filter(|path| path.to_str().is_some());
         Ok(Self { source: Source::File { path, sha256, read: read.clone() }, recording, truth: None })
@@ -91,7 +91,7 @@ impl Source {
             Some(located) => vec![located.to_owned()],
             None => path.iter().cloned().chain(name.map(|name| analysis.with_file_name(name))).collect(),
         };
-        let present: Vec<&PathBuf> = places.iter().filter(|place| place.is_file()).collect();
+        let present: Vec<&PathBuf> = places.iter().filter(|place| place.exists()).collect();
         let mut fault = None;
         for place in &present {
             match Loaded::file(place, read, progress) {

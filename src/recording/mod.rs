@@ -117,10 +117,12 @@ impl Annotation {
 /// Where a recording came from.
 #[derive(Debug, Clone, Default)]
 pub struct Origin {
-    /// The file that was read, which no export may replace.
+    /// The file or folder that was read, which no export may replace.
     pub path: Option<PathBuf>,
     /// The other files of a recording that is made of several.
     pub companions: Vec<PathBuf>,
+    /// The files of a BIDS dataset that describe it.
+    pub side_files: Vec<PathBuf>,
     /// Such as "EDF+C".
     pub format: String,
     /// For a table or a matrix: whether its rows, and not its columns, were read as channels.
@@ -140,7 +142,12 @@ pub struct Origin {
 impl Origin {
     /// Every file that was read.
     pub fn files(&self) -> Vec<PathBuf> {
-        self.path.iter().chain(&self.companions).cloned().collect()
+        [self.own_files(), self.side_files.clone()].concat()
+    }
+
+    /// Those that make the recording what it is. A folder counts by the files within it.
+    pub fn own_files(&self) -> Vec<PathBuf> {
+        self.path.iter().filter(|path| !path.is_dir()).chain(&self.companions).cloned().collect()
     }
 }
 

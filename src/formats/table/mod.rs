@@ -25,4 +25,4 @@ mod write;
 
 pub use dialect::split_line;
 pub use read::read;
-pub use write::{save_columns, save_table, write};
+pub use write::{as_text, save_columns, save_table, write};

@@ -58,7 +58,7 @@ fn title(channel: &Channel) -> String {
     as_text(&if unit.is_empty() && !name.ends_with([']', ')']) { name.clone() } else { format!("{name} [{unit}]") })
 }
 
-fn as_text(title: &str) -> String {
+pub fn as_text(title: &str) -> String {
     format!("{}{title}", if needs_apostrophe(title) { "'" } else { "" })
 }
 

@@ -9,7 +9,9 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::samples::{self, foreign, frames};
-use super::{Files, at, egi, gdf, nihon_kohden, specifications, written_files};
+use super::{
+    Files, at, bids, ctf, curry, egi, gdf, mff, neuroscan, nihon_kohden, persyst, specifications, written_files,
+};
 use crate::formats::table::tests::devices;
 use crate::formats::{Format, ReadOptions};
 use crate::{Progress, Recording};
@@ -53,6 +55,12 @@ pub fn originals() -> Vec<Files> {
     all
 }
 
+pub fn laboratory_originals() -> Vec<Files> {
+    let single = [persyst::files(), neuroscan::file(2, 1), neuroscan::file(4, 10), curry::current(), curry::old(true)];
+    let folders = [ctf::folder(2, 20), ctf::folder(0, 17), mff::folder(&[10, 10, 20]), bids::dataset()];
+    single.into_iter().chain([curry::old(false)]).chain(folders).collect()
+}
+
 fn damage(bytes: &mut Vec<u8>, rng: &mut ChaCha8Rng) {
     if bytes.is_empty() {
         return;
@@ -91,10 +99,19 @@ fn assert_sound(recording: &Recording) {
 
 #[test]
 fn damaged_files_are_read_soundly_or_refused() {
+    fuzz(&originals());
+}
+
+#[test]
+fn damaged_files_of_laboratories_are_read_soundly_or_refused() {
+    fuzz(&laboratory_originals());
+}
+
+fn fuzz(originals: &[Files]) {
     let asked = std::env::var("DEMIX_FUZZ").ok();
     let range =
         asked.as_ref().and_then(|text| text.split_once("..")).map(|(a, b)| a.parse().unwrap()..b.parse().unwrap());
-    let (originals, folder, progress) = (originals(), tempfile::tempdir().unwrap(), Progress::default());
+    let (folder, progress) = (tempfile::tempdir().unwrap(), Progress::default());
     let options = ReadOptions { stream: Some("Amp".into()), ..at(100.0) };
     let (cases, mut read) = (range.unwrap_or(0..USUAL_CASES), 0);
     for case in cases.clone() {
@@ -108,7 +125,7 @@ fn damaged_files_are_read_soundly_or_refused() {
             println!("case {case}: {}", files[0].0);
         }
         let paths: Vec<_> = files.iter().map(|(name, _)| folder.path().join(name)).collect();
-        paths.iter().zip(&files).for_each(|(path, (_, bytes))| fs::write(path, bytes).unwrap());
+        super::place(folder.path(), &files);
         let variable = (files[0].0 == "scipy-v7.mat").then(|| "session.eeg".into());
         if let Ok(recording) = Recording::open(&paths[0], &ReadOptions { variable, ..options.clone() }, &progress) {
             assert_sound(&recording);

@@ -1,9 +1,15 @@
+mod bids;
 mod carried;
+mod ctf;
+mod curry;
 mod damage;
 mod egi;
 mod gdf;
+pub mod mff;
+mod neuroscan;
 mod nihon_kohden;
 mod on_demand;
+mod persyst;
 mod reading;
 mod samples;
 mod specifications;
@@ -37,9 +43,20 @@ pub fn at(rate_hz: f64) -> ReadOptions {
 /// Files by name. The first is the one to open.
 pub type Files = Vec<(String, Vec<u8>)>;
 
+pub fn place(folder: &Path, files: &[(impl AsRef<Path>, Vec<u8>)]) {
+    for (name, bytes) in files {
+        fs::create_dir_all(folder.join(name).parent().unwrap()).unwrap();
+        fs::write(folder.join(name), bytes).unwrap();
+    }
+}
+
+fn put(bytes: &mut [u8], at: usize, new: &[u8]) {
+    bytes[at..at + new.len()].copy_from_slice(new);
+}
+
 pub fn opened_among(files: &[(impl AsRef<Path>, Vec<u8>)], options: &ReadOptions) -> Result<Recording> {
     let folder = tempfile::tempdir().unwrap();
-    files.iter().for_each(|(name, bytes)| fs::write(folder.path().join(name), bytes).unwrap());
+    place(folder.path(), files);
     Recording::open(folder.path().join(&files[0].0), options, &Progress::default())
 }
 

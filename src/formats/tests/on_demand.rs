@@ -1,6 +1,6 @@
 //! Samples that stay in their file.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::path::PathBuf;
 
 use super::{Files, damage, sample_of, written_files};
@@ -11,7 +11,7 @@ use crate::{Error, Progress, Recording};
 
 fn placed(files: &Files) -> (tempfile::TempDir, PathBuf) {
     let folder = tempfile::tempdir().unwrap();
-    files.iter().for_each(|(name, bytes)| fs::write(folder.path().join(name), bytes).unwrap());
+    super::place(folder.path(), files);
     let path = folder.path().join(&files[0].0);
     (folder, path)
 }
@@ -25,7 +25,7 @@ fn every_format_gives_the_same_on_demand_as_loaded() {
     let long =
         ["edf", "bdf", "vhdr", "fif", "wav", "npy"].map(|extension| written_files(&sample_of(70_000), extension).0);
     let mut left_in_file = Vec::new();
-    for files in damage::originals().into_iter().chain(long) {
+    for files in damage::originals().into_iter().chain(damage::laboratory_originals()).chain(long) {
         let (_folder, path) = placed(&files);
         let Ok(loaded) = Recording::open(&path, &options(None), &Progress::default()) else { continue };
         let lazy = Recording::open(&path, &options(Some(0)), &Progress::default()).unwrap();
@@ -40,7 +40,9 @@ fn every_format_gives_the_same_on_demand_as_loaded() {
         }
         left_in_file.extend(path.extension().filter(|_| !lazy.origin.open_files.is_empty()).map(|own| own.to_owned()));
     }
-    for extension in ["edf", "bdf", "vhdr", "set", "fif", "hea", "gdf", "wav", "npy", "EEG"] {
+    for extension in
+        ["edf", "bdf", "vhdr", "set", "fif", "hea", "gdf", "wav", "npy", "EEG", "lay", "cnt", "dpo", "res4", "bin"]
+    {
         assert!(left_in_file.iter().any(|own| own.eq_ignore_ascii_case(extension)), "{extension}: {left_in_file:?}");
     }
 }
