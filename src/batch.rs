@@ -9,8 +9,9 @@ use serde::Serialize;
 pub use check::{Check, describe, has_checks};
 
 use crate::cleaning::removed_share;
+use crate::derivative::{Derivative, SideFiles};
 use crate::error::ensure;
-use crate::formats::{Format, Holds, extension, names_recording, plan, save_table};
+use crate::formats::{Format, Holds, bids, extension, is_collection, names_recording, plan, save_table};
 use crate::guard::Guard;
 use crate::pipeline::{Analysis, Loaded, Part, Pipeline, Plan, export};
 use crate::privacy::Anonymity;
@@ -24,6 +25,8 @@ const SUMMARY: &str = "summary.csv";
 pub struct Batch {
     pub inputs: Vec<PathBuf>,
     pub folder: PathBuf,
+    /// If the inputs are those of a BIDS dataset.
+    pub derivative: Option<Derivative>,
     /// `None` keeps each file's own, where that can be written.
     pub format: Option<Format>,
     pub read: ReadOptions,
@@ -78,16 +81,23 @@ pub fn gather(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
         let name = path.file_name().unwrap_or_default();
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
         let known = names_recording(path);
-        known && path.is_file() && name != SUMMARY && !stem.ends_with(SUFFIX) && !stem.starts_with('.')
+        known
+            && (path.is_file() || (path.is_dir() && !is_collection(path)))
+            && name != SUMMARY
+            && !stem.ends_with(SUFFIX)
+            && !stem.starts_with('.')
     };
     let mut files = Vec::new();
     for path in paths {
-        if !path.is_dir() {
+        if !is_collection(path) {
             files.push(path.clone());
             continue;
         }
         let entries = std::fs::read_dir(path).map_err(|error| Error::from(error).reading(path))?;
         let mut found: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).filter(is_recording).collect();
+        if bids::is_dataset(path) {
+            found = bids::recordings(path);
+        }
         ensure!(!found.is_empty(), "the folder {} holds no recording", path.display());
         found.sort();
         files.extend(found);
@@ -98,6 +108,9 @@ pub fn gather(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
 impl Batch {
     /// After a cancellation, the files not yet done are listed as failed.
     pub fn run(&self, progress: &Progress) -> Result<Vec<Row>> {
+        if let Some(derivative) = &self.derivative {
+            derivative.begin(self.anonymity.is_some(), &progress.guard())?;
+        }
         std::fs::create_dir_all(&self.folder).map_err(|error| Error::from(error).writing(&self.folder))?;
         progress.guard().protect(&self.inputs);
         // These headers may name files that an earlier result would replace, and opening them tells the guard which.
@@ -113,13 +126,22 @@ impl Batch {
                 output: output.to_string_lossy().into(),
                 ..Row::default()
             };
-            row.error = self.clean(input, &output, &mut row, progress).err().map(|error| error.to_string());
+            let mut described = None;
+            row.error =
+                self.clean(input, &output, &mut row, &mut described, progress).err().map(|error| error.to_string());
+            // They are read off the result, which must have its name by then.
+            if let Some((side_files, pipeline)) = described.filter(|_| row.error.is_none()) {
+                row.error = side_files.write(&pipeline, progress).err().map(|error| error.to_string());
+            }
             rows.push(row);
         }
         Ok(rows)
     }
 
     fn output_for(&self, input: &Path) -> PathBuf {
+        if let Some(output) = self.derivative.as_ref().and_then(|own| own.output_for(input, self.format)) {
+            return output;
+        }
         let mut name = input.file_stem().unwrap_or_default().to_owned();
         name.push(format!(
             "{SUFFIX}.{}",
@@ -128,9 +150,18 @@ impl Batch {
         self.folder.join(name)
     }
 
-    fn clean(&self, input: &Path, output: &Path, row: &mut Row, progress: &Progress) -> Result<()> {
+    fn clean(
+        &self,
+        input: &Path,
+        output: &Path,
+        row: &mut Row,
+        described: &mut Option<(SideFiles, Pipeline)>,
+        progress: &Progress,
+    ) -> Result<()> {
         progress.check()?;
         let mut pipeline = Pipeline::new(Loaded::file(input, &self.read, progress)?, self.analysis.clone());
+        let side_files =
+            self.derivative.as_ref().map(|own| own.prepare(input, output, &pipeline.loaded.recording)).transpose()?;
         let report_path = self.reports.then(|| output.with_extension("html"));
         plan(&[(Holds::Recording, Some(&output.into())), (Holds::Report, report_path.as_ref())], progress)?;
         self.plan.apply(&mut pipeline, progress)?;
@@ -160,6 +191,7 @@ impl Batch {
                 .chain(checked)
                 .for_each(|text| *text = anonymiser.text(text));
         }
+        *described = side_files.map(|own| (own, pipeline));
         Ok(())
     }
 

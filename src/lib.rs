@@ -28,6 +28,7 @@ mod cleaning;
 mod cli;
 mod comparison;
 mod decomposition;
+mod derivative;
 mod detect;
 mod dsp;
 mod emd;

@@ -17,8 +17,9 @@ use super::sharing::SharingArgs;
 use super::spans::SpanArgs;
 use super::{Outcome, describe};
 use crate::batch::{Batch, Check, Row, gather, has_checks};
+use crate::derivative::Derivative;
 use crate::error::{ensure, invalid};
-use crate::formats::{Format, Holds, plan};
+use crate::formats::{Format, Holds, is_collection, plan};
 use crate::pipeline::stages::QUALITY;
 use crate::pipeline::{Analysis, Loaded, Part, Pipeline, Plan, Reject, SavedAnalysis, export};
 use crate::report::Report;
@@ -26,7 +27,7 @@ use crate::{Cleaner, Progress, Rejection, Result, words};
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// A recording; several, or a folder of them; or a saved analysis (.demix) to repeat
+    /// A recording; several, a folder of them, or a BIDS dataset; or a saved analysis (.demix) to repeat
     #[arg(value_name = "IN", required = true)]
     inputs: Vec<PathBuf>,
     /// The cleaned recording, in the format that its extension names, or a folder for one or more
@@ -115,11 +116,11 @@ impl Options {
             && self.spans.separate.is_empty());
         if !self.chooses() && !self.imfs.are_given() && !finds && !is_saved {
             Some("say what to subtract with --reject auto, none, or a list such as 2,5")
-        } else if names_numbers && !shares_components && (self.inputs.len() > 1 || self.inputs[0].is_dir()) {
+        } else if names_numbers && !shares_components && (self.inputs.len() > 1 || is_collection(&self.inputs[0])) {
             Some(
                 "component numbers mean something else in each file; with several files use --reject auto, --together or --ica",
             )
-        } else if self.names_spans() && (self.inputs.len() > 1 || self.inputs[0].is_dir()) {
+        } else if self.names_spans() && (self.inputs.len() > 1 || is_collection(&self.inputs[0])) {
             Some("a span means something else in each file; give spans for one file at a time")
         } else if !self.spans.separate.is_empty() && self.is_batch() {
             Some("--separate takes one recording and one output file")
@@ -127,7 +128,7 @@ impl Options {
             Some("group numbers mean something else in each file; give one recording and one output file")
         } else if self.sharing.save_ica.is_some() && self.is_batch() {
             Some("--save-ica takes one recording and one output file; for several runs use demix decompose")
-        } else if self.together && self.inputs.len() == 1 && !self.inputs[0].is_dir() {
+        } else if self.together && self.inputs.len() == 1 && !is_collection(&self.inputs[0]) {
             Some("--together takes several recordings, or a folder of them")
         } else {
             None
@@ -145,7 +146,7 @@ impl Options {
 
     fn is_batch(&self) -> bool {
         let into_folder = self.output.is_dir() || self.output.to_string_lossy().ends_with(['/', '\\']);
-        self.inputs.len() > 1 || self.inputs[0].is_dir() || into_folder
+        self.inputs.len() > 1 || is_collection(&self.inputs[0]) || into_folder
     }
 
     fn repeats(&self) -> bool {
@@ -268,6 +269,7 @@ fn batch(options: &Options, analysis: Analysis, plan: Plan, outcome: &mut Outcom
     );
     let mut batch = Batch {
         inputs: gather(&options.inputs)?,
+        derivative: Derivative::of(&options.inputs, &folder),
         folder,
         format: options.format,
         read,

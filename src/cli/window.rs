@@ -58,7 +58,7 @@ fn explain(failure: &crate::gui::Failure) -> String {
 
 /// Dropping several files on the program's icon names them all, with no terminal to show the refusal.
 pub fn explain_dropped_files(words: &[std::ffi::OsString]) {
-    let are_files = words.len() > 2 && words[1..].iter().all(|word| std::path::Path::new(word).is_file());
+    let are_files = words.len() > 2 && words[1..].iter().all(|word| std::path::Path::new(word).exists());
     if cfg!(windows) && are_files && !std::io::IsTerminal::is_terminal(&std::io::stderr()) {
         #[cfg(feature = "gui")]
         alert::show("A window of Demix shows one recording. Open one file at a time.");

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 /// From the bottom up. Each may use only those before it.
 const ENGINE: &str = "words error guard progress memory recent rows linalg stats recording dsp detect formats privacy separation sampling \
     preprocessing reading screening emd decomposition labels evoked classify simulate \
-    cleaning quality pipeline report batch library comparison lessons gui cli";
+    cleaning quality pipeline report derivative batch library comparison lessons gui cli";
 const WINDOW: &str = "theme jobs action session command widgets plot dialogs state views app";
 
 fn sources(place: &Path) -> Vec<PathBuf> {

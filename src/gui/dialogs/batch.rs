@@ -5,7 +5,8 @@ use eframe::egui::Ui;
 use super::anonymity::AnonymityForm;
 use super::{PathField, confirm};
 use crate::batch::Batch;
-use crate::formats::Format;
+use crate::derivative::Derivative;
+use crate::formats::{Format, bids};
 use crate::guard::Guard;
 use crate::gui::command::{Command, Commands, Pick};
 use crate::gui::session::Work;
@@ -57,6 +58,12 @@ impl BatchForm {
         self.inputs.show(ui, "Input folder", Pick::InputFolder, commands);
         if let Some(runs) = &runs {
             hint(ui, format!("Without a folder: the {} runs that were separated together.", runs.len()));
+        }
+        if bids::is_dataset(&self.inputs.path()) && !self.inputs.typed.trim().is_empty() {
+            hint(
+                ui,
+                "This is a BIDS dataset. The output folder, such as derivatives/demix within it, becomes a derivative.",
+            );
         }
         self.output.show(ui, "Output folder", Pick::OutputFolder, commands);
         let analysis = match here {
@@ -131,6 +138,7 @@ impl BatchForm {
             let inputs = runs.unwrap_or_else(|| vec![self.inputs.path()]);
             let folder = self.output.path();
             let batch = Batch {
+                derivative: Derivative::of(&inputs, &folder),
                 inputs,
                 folder,
                 format: self.format,

@@ -40,7 +40,7 @@ impl PathForm {
         }
         let (title, about) = match &self.purpose {
             Purpose::Recording => {
-                ("Open a recording", "EDF, BDF, BrainVision, EEGLAB, FIF, KIT, WFDB, XDF, MATLAB, NumPy, WAV, a table, raw binary, a saved analysis, or a folder of recordings.".into())
+                ("Open a recording", "EDF, BDF, BrainVision, EEGLAB, FIF, KIT, CTF, EGI, Curry, Neuroscan, Persyst, WFDB, XDF, MATLAB, NumPy, WAV, a table, raw binary, a saved analysis, a folder of recordings, or a BIDS dataset.".into())
             }
             Purpose::Positions => {
                 ("Load sensor positions", ".locs, .sfp, .elc, or a table with name, x, y and z.".into())
@@ -57,7 +57,8 @@ impl PathForm {
         ui.weak(about);
         let field = self.field.show(ui, "Path of the file", Pick::File, commands);
         let path = self.field.path();
-        let is_there = path.is_file() || (path.is_dir() && matches!(self.purpose, Purpose::Recording));
+        let is_there =
+            path.is_file() || (path.is_dir() && matches!(self.purpose, Purpose::Recording | Purpose::Locate { .. }));
         hint(ui, if self.field.typed.trim().is_empty() || is_there { "" } else { "There is no such file" });
         if matches!(self.purpose, Purpose::Recording) {
             let preview = ui.add_enabled(path.is_file() && !SavedAnalysis::is_named(&path), Button::new("Preview…"));

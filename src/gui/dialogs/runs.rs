@@ -15,7 +15,8 @@ pub struct RunsForm(Vec<(PathBuf, bool)>);
 
 impl RunsForm {
     pub fn new(work: &Work) -> Self {
-        let own = work.loaded.recording.origin.files();
+        let origin = &work.loaded.recording.origin;
+        let own = Vec::from_iter(origin.path.iter().cloned().chain(origin.files()));
         let folder = Vec::from_iter(own.first().and_then(|path| path.parent()).map(PathBuf::from));
         let others = gather(&folder).unwrap_or_default().into_iter().filter(|path| !own.contains(path));
         Self(others.map(|path| (path.clone(), work.runs.contains(&path))).collect())

@@ -8,7 +8,7 @@ use super::{Message, State, Status, Worklist};
 use crate::batch::{Batch, gather};
 use crate::cleaning::EmptyRoom;
 use crate::error::{ensure, invalid};
-use crate::formats::read_positions;
+use crate::formats::{is_collection, read_positions};
 use crate::guard::Guard;
 use crate::gui::dialogs::{Dialog, ImportForm, PathForm, Purpose, SaveForm};
 use crate::gui::jobs::Job;
@@ -69,7 +69,7 @@ impl State {
             list.current = list.place_of(&path).or(list.current);
         }
         self.opening = Some(Job::start(move |progress| {
-            if path.is_dir() {
+            if is_collection(&path) {
                 return Worklist::of(&path).map(Opened::Folder);
             }
             let work = match SavedAnalysis::is_named(&path) {

@@ -1,5 +1,6 @@
 //! The recordings of one folder, and which of them are done.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use crate::Result;
@@ -34,7 +35,10 @@ impl Worklist {
     /// Exports, which have their records beside them, are no work to be done.
     pub fn of(folder: &Path) -> Result<Self> {
         let folder = std::path::absolute(folder)?;
-        let saved = SavedBeside::all_in(&folder);
+        let recordings = gather(std::slice::from_ref(&folder))?;
+        // Those of a BIDS dataset lie in many folders.
+        let folders: BTreeSet<&Path> = recordings.iter().filter_map(|path| path.parent()).collect();
+        let saved: Vec<SavedBeside> = folders.into_iter().flat_map(SavedBeside::all_in).collect();
         let entry = |path: PathBuf| {
             let own = saved.iter().filter(|saved| saved.belongs_to(&path));
             let status = own.map(|saved| if saved.is_of_export { Status::Exported } else { Status::Saved }).max();
@@ -43,7 +47,7 @@ impl Worklist {
         let is_export = |path: &PathBuf| {
             saved.iter().any(|saved| saved.path == path.with_added_extension(EXTENSION) && !saved.belongs_to(path))
         };
-        let recordings = gather(std::slice::from_ref(&folder))?.into_iter().filter(|path| !is_export(path));
+        let recordings = recordings.into_iter().filter(|path| !is_export(path));
         Ok(Self { entries: recordings.map(entry).collect(), folder, current: None })
     }
 
