@@ -1,6 +1,7 @@
 //! Cleaning many files with the same settings. Each is cleaned as it would be alone, and a bad one does not stop the rest.
 
 mod check;
+pub mod series;
 
 use std::path::{Path, PathBuf};
 
@@ -16,7 +17,6 @@ use crate::guard::Guard;
 use crate::pipeline::{Analysis, Loaded, Part, Pipeline, Plan, export};
 use crate::privacy::Anonymity;
 use crate::report::Report;
-use crate::report::series::save_series;
 use crate::{Error, Progress, ReadOptions, Recording, Result, Saved};
 
 const SUFFIX: &str = "-clean";
@@ -231,7 +231,7 @@ impl Batch {
             save_table(&files[0], guard, all.map(|cells| cells.concat()[..count].to_vec()))?;
             if has_checks(&rows) {
                 files.push(files[0].with_extension("html"));
-                save_series(&rows, &files[1], guard)?;
+                series::save_series(&rows, &files[1], guard)?;
             }
             Ok(())
         })?;

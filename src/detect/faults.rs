@@ -9,14 +9,13 @@ use serde::{Deserialize, Serialize};
 use crate::linalg::{Weights, add_covariance};
 use crate::recording::{Channel, read_block};
 use crate::rows::Rows;
-use crate::sampling::training::sample_in_pieces;
 use crate::stats::quantile;
 use crate::{Recording, words};
 
 /// With fewer, the others cannot predict a sensor.
 const MIN_SENSORS: usize = 14;
 const PIECE_LEN: usize = 2000;
-const MAX_SAMPLES: usize = 12_000;
+const MAX_PIECES: usize = 7;
 /// Changes are taken over one sample, and over this time for noise that is slow.
 const SLOW_S: f64 = 0.05;
 /// Against the own noise of the median sensor.
@@ -78,8 +77,9 @@ pub fn find_faults(recording: &Recording, indices: &[usize]) -> Faults {
 }
 
 fn among(channels: &[Channel]) -> Vec<Option<Fault>> {
-    let pieces = sample_in_pieces(std::slice::from_ref(&(0..channels[0].len())), PIECE_LEN, MAX_SAMPLES);
-    let blocks = Vec::from_iter(pieces.into_iter().map(|piece| read_block(channels, piece)));
+    let pieces = crate::rows::blocks(0..channels[0].len(), PIECE_LEN);
+    let step = pieces.len().div_ceil(MAX_PIECES).max(1);
+    let blocks = Vec::from_iter(pieces.into_iter().step_by(step).map(|piece| read_block(channels, piece)));
     let slow_lag = ((SLOW_S * channels[0].rate_hz) as usize).clamp(1, PIECE_LEN / 4);
     let (fast, slow) = rayon::join(|| Changes::of(&blocks, 1), || Changes::of(&blocks, slow_lag));
     let extreme_shares = Vec::from_iter((0..channels.len()).map(|row| share_at_extremes(&blocks, row)));

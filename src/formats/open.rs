@@ -36,7 +36,9 @@ impl Recording {
         let main =
             detect::header_of(&named).filter(|main| named.is_file() && !is_overruled(main)).unwrap_or(named.clone());
         let read = read(&main, options, progress).and_then(|mut recording| {
-            bids::apply(&mut recording, &main);
+            if !options.ignores_side_files {
+                bids::apply(&mut recording, &main);
+            }
             assemble::finish(&mut recording, options)?;
             recording.verify().map(|()| recording)
         });

@@ -180,6 +180,9 @@ impl SavedAnalysis {
             .and_then(|text| parse_strictly(&text, FORMAT, VERSION, "a saved analysis"))
             .map_err(|error| error.reading(path))?;
         if saved.version < 3 {
+            if let Source::File { read, .. } = &mut saved.recording {
+                read.ignores_side_files = true;
+            }
             let is_separated = saved.fit.is_some();
             let made_with = saved.fit.iter_mut().filter_map(|fit| fit.made_with.as_mut());
             for analysis in made_with.chain([&mut saved.analysis]) {

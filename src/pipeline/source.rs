@@ -117,7 +117,8 @@ impl Source {
     pub(super) fn is_same_recording(&self, stored: &Self, progress: &Progress) -> Result<bool> {
         match (self, stored) {
             (Self::File { read: own, .. }, Self::File { sha256, read, .. }) => {
-                Ok(own == read && self.has_checksum(sha256, progress)?)
+                let own = ReadOptions { ignores_side_files: read.ignores_side_files, ..own.clone() };
+                Ok(own == *read && self.has_checksum(sha256, progress)?)
             }
             _ => Ok(self == stored),
         }

@@ -6,7 +6,7 @@ use crate::words;
 
 const MAX_LEFT_IN: usize = 200;
 
-pub(super) enum Block<'a> {
+pub enum Block<'a> {
     Verdict(&'a Judgement),
     Heading(String),
     Text(Tone, String),
@@ -19,14 +19,14 @@ pub(super) enum Block<'a> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Tone {
+pub enum Tone {
     Plain,
     Note,
     Warning,
 }
 
 #[derive(Default)]
-pub(super) struct Row {
+pub struct Row {
     pub cells: Vec<String>,
     /// In small print, below the first cell.
     pub explanation: String,
@@ -40,7 +40,7 @@ impl<const N: usize> From<[String; N]> for Row {
     }
 }
 
-pub(super) fn table<'a>(columns: &[(&str, f32)], rows: impl IntoIterator<Item = Row>) -> Block<'a> {
+pub fn table<'a>(columns: &[(&str, f32)], rows: impl IntoIterator<Item = Row>) -> Block<'a> {
     Block::Table(columns.iter().map(|&(title, share)| (title.into(), share)).collect(), rows.into_iter().collect())
 }
 

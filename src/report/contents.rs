@@ -15,10 +15,10 @@ use crate::quality::{Judgement, Quality};
 use crate::{Decomposition, Modality, Progress, Recording, Rejection, Result, Step, Strength, words};
 
 /// Fits the width of A4 and of US Letter.
-pub(super) const WIDTH: f32 = 680.0;
+pub const WIDTH: f32 = 680.0;
 const MAX_LANES: usize = 8;
 
-pub(super) fn plot(name: impl Into<String>, drawing: Drawing) -> Plot {
+pub fn plot(name: impl Into<String>, drawing: Drawing) -> Plot {
     Plot { name: name.into(), caption: None, drawing }
 }
 

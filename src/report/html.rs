@@ -7,7 +7,7 @@ use crate::Result;
 use crate::quality::Verdict;
 
 /// `kind` is such as "Cleaning report".
-pub(super) fn page(kind: &str, title: &str, blocks: &[Block]) -> Result<String> {
+pub fn page(kind: &str, title: &str, blocks: &[Block]) -> Result<String> {
     let (head, title, version) = (include_str!("page.html"), escaped(title), env!("CARGO_PKG_VERSION"));
     let body = blocks.iter().map(block).collect::<Result<String>>()?;
     Ok(format!(

@@ -2,14 +2,14 @@
 
 mod axes;
 mod beat_plots;
-mod blocks;
+pub mod blocks;
 mod contents;
 mod drawing;
 mod fit_plots;
 mod flow;
 pub mod fonts;
 mod heart_plots;
-mod html;
+pub mod html;
 mod map;
 mod outlines;
 mod pages;
@@ -17,7 +17,6 @@ mod pdf;
 mod printed;
 mod quality_plots;
 mod raster;
-pub mod series;
 mod svg;
 
 use std::path::Path;
@@ -27,7 +26,7 @@ use serde_json::{Value, json};
 
 pub use axes::Axes;
 pub use beat_plots::draw_cursors;
-pub use contents::actions_json;
+pub use contents::{WIDTH, actions_json, plot};
 pub use drawing::{Anchor, Drawing, Frame, Ink, Lettering, Point, Shape, diverging};
 pub use map::{Topomap, largest};
 pub use pages::Printer;
@@ -67,7 +66,7 @@ pub struct Report {
     anonymiser: Option<Anonymiser>,
 }
 
-struct Plot {
+pub struct Plot {
     /// Also the name of its file.
     name: String,
     caption: Option<String>,

@@ -128,6 +128,10 @@ impl Sensor {
         // A positive gain means that the field is measured against the coil's normal.
         let sign = -double(8)?.signum();
         channel.coil = Coil::along(vector(HEAD_COIL_AT + 32)?.map(|x| x * sign));
+        if channel.kind == ChannelKind::Meg {
+            // CTF's axial gradiometer, by its number in FIF.
+            channel.coil = channel.coil.map(|coil| coil.stated_as(5001, Some(0.05)));
+        }
         Ok((channel, Some(vector(HEAD_COIL_AT)?)))
     }
 }

@@ -2,12 +2,12 @@
 
 use eframe::egui::{Grid, Label, RichText, ScrollArea, Ui, vec2};
 
+use crate::batch::series::{COURSES, course_plot};
 use crate::batch::{Check, Row, describe, has_checks};
 use crate::gui::command::Commands;
 use crate::gui::plot::paint_drawing;
 use crate::gui::theme::palette;
 use crate::gui::widgets::{bold, hint, verdict_colour};
-use crate::report::series::{COURSES, course_plot};
 use crate::{Saved, words};
 
 const WIDTH: f32 = 760.0;

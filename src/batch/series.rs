@@ -2,13 +2,12 @@
 
 use std::path::Path;
 
-use super::blocks::{Block, Row, Tone, table};
-use super::contents::{WIDTH, plot};
-use super::{Axes, Drawing, Ink, Point, Shape, html};
 use crate::batch::{self, Check};
 use crate::formats::save_text;
 use crate::guard::Guard;
 use crate::quality::{Overall, Verdict};
+use crate::report::blocks::{Block, Row, Tone, table};
+use crate::report::{Axes, Drawing, Ink, Point, Shape, WIDTH, html, plot};
 use crate::{Result, words};
 
 type Course = (&'static str, &'static str, fn(&Check) -> Option<f64>);
