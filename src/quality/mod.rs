@@ -155,7 +155,7 @@ impl Quality {
         let bands = band_figures(spectra.each_ref()).into_iter().filter(|_| !is_cardiac);
         figures.extend(bands.map(|figure| figure.unsure_if(is_short)));
         let is_array = modality == Modality::Mcg;
-        figures.extend(is_array.then(|| noise::floor_change(spectra.each_ref())));
+        figures.extend((is_array && !groups.is_empty()).then(|| noise::floor_change(spectra.each_ref())));
         noise::excuse_what_cannot_be_better(&mut figures);
         figures.retain(|figure| figure.value.is_finite());
         figures.sort_by_key(|figure| figure.measure);

@@ -10,7 +10,7 @@ fn record(scratch: &Scratch, name: &str, seed: u32, dead: Option<usize>) {
     let line = |(row, line): (usize, &str)| {
         let mut cells = Vec::from_iter(line.split(',').map(String::from));
         if let Some(dead) = dead.filter(|_| cells[0].parse::<f64>().is_ok()) {
-            cells[dead + 1] = (1e-4 * (row as f64).powi(2).sin()).to_string();
+            cells[dead + 1] = (1e-4 * cells[dead + 1].parse::<f64>().unwrap() * (row as f64).powi(2).sin()).to_string();
         }
         cells.join(",") + "\n"
     };

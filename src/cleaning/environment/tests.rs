@@ -259,7 +259,7 @@ fn bad_sensors_are_named_left_out_and_rebuilt_from_the_field() {
         let values = recording.channels[index].values();
         let top = crate::stats::quantile(values.iter().copied(), 0.95);
         let spoilt = values.iter().zip(&noise).map(|(x, noise)| match fault {
-            Fault::Dead => 5.0 + 0.003 * noise,
+            Fault::Dead => 5.0 + 0.003 * (1e4 * noise).sin(),
             Fault::Noisy => x + 1.5 * noise,
             Fault::Reversed => -x,
             Fault::Saturated => x.min(top),

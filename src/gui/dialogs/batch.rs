@@ -51,7 +51,7 @@ impl BatchForm {
         let here = work.filter(|_| self.choice == BatchChoice::AsHere);
         ui.weak(match here {
     Some(_) => "Each gets the steps, the bad channels, the components and the rejections of the open recording.",
-    None => "Each is preprocessed and separated afresh with the same settings. Marks and component numbers do not carry over.",
+    None => "Each is cleaned afresh with the same settings. Spans, bad electrodes and component numbers do not carry over.",
 });
         let runs = here.filter(|work| !work.runs.is_empty() && self.inputs.typed.trim().is_empty());
         let runs = runs.map(|work| [std::slice::from_ref(&work.place()), &work.runs].concat());

@@ -16,7 +16,11 @@ pub fn show(ui: &mut Ui, saved: &Saved, rows: &[Row], commands: &mut Commands) {
     ui.set_width(WIDTH);
     ui.heading(describe(rows));
     ScrollArea::vertical().max_height(440.0).show(ui, |ui| {
-        Grid::new("summary").striped(true).max_col_width(0.3 * WIDTH).show(ui, |ui| table(ui, rows));
+        Grid::new("summary")
+            .striped(true)
+            .spacing([18.0, 4.0])
+            .max_col_width(0.3 * WIDTH)
+            .show(ui, |ui| table(ui, rows));
         if has_checks(rows) && rows.len() > 1 {
             for pair in COURSES.chunks(2) {
                 let room = ui.allocate_space(vec2(WIDTH - 16.0, 110.0)).1;

@@ -58,6 +58,6 @@ fn an_arrhythmia_is_cleaned_unattended_and_each_shape_of_beat_can_be_looked_at()
     window.click("Report…");
     window.press("Save");
     let page = std::fs::read_to_string(window.path("sick-report.html")).unwrap();
-    assert!(page.contains(&format!("<h3>{title}</h3>")));
+    assert!(page.contains(&format!(">{title}</th>")));
     assert!(page.contains("flux jump"));
 }
