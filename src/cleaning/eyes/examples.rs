@@ -76,9 +76,9 @@ pub fn find(signals: &Signals, view: &View) -> Examples {
         if !is_sure && (other.doubt.is_none() || other.times.len() > examples.times.len()) {
             examples = other;
         } else {
-            // A steep field does not excuse an average that no lid gives. An amplifier can add a second phase, though.
+            // A steep field does not excuse an average that no lid gives. Filters can add phases, though.
             let is_of_most = 2 * other.times.len() > examples.times.len() && other.times.len() >= Limits::MIN_AVERAGED;
-            if is_of_most && lids::rule_out_a_lid(&other.measures) {
+            if is_of_most && lids::rule_out_a_lid(&other.measures, view.is_unmistakable(&examples.field)) {
                 examples.doubt = examples.doubt.or(other.doubt);
             }
             examples.measures = other.measures;

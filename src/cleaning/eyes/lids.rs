@@ -18,10 +18,15 @@ const BASELINE_S: f64 = 0.2;
 const LOWEST_HZ: f64 = 0.2;
 
 /// Whether it opens downwards or rises slowly, which neither a lid nor an amplifier explains.
-pub fn rule_out_a_lid(measures: &[Measure]) -> bool {
+///
+/// A filter without delay puts a trough on both sides of a blink. So does a triphasic wave, and only a field that
+/// `is_unmistakable` tells them apart.
+pub fn rule_out_a_lid(measures: &[Measure], is_unmistakable: bool) -> bool {
     let after = measures.iter().find(|measure| measure.name == DIP_AFTER).map_or(0.0, |measure| measure.value);
+    let is_filtered = is_unmistakable && after > Limits::MAX_DIP_BEFORE;
     let is_ringing = |measure: &Measure| {
-        measure.name == DIP_AFTER || (measure.name == DIP_BEFORE && measure.value < Limits::MAX_RINGING_BEFORE * after)
+        measure.name == DIP_AFTER
+            || (measure.name == DIP_BEFORE && (is_filtered || measure.value < Limits::MAX_RINGING_BEFORE * after))
     };
     measures.iter().any(|measure| !measure.is_met() && measure.is_upper_limit && !is_ringing(measure))
 }
