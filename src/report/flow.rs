@@ -1,7 +1,7 @@
 //! Text and plots that flow down sheets of A4.
 
 use super::pdf::{FONT_SIZE, POINTS_PER_MM, text_width};
-use super::{Anchor, Drawing, Ink, Lettering, Point, Shape};
+use super::{Anchor, Drawing, Ink, Lettering};
 
 const PAPER: [f32; 2] = [210.0 * POINTS_PER_MM as f32, 297.0 * POINTS_PER_MM as f32];
 const MARGIN: f32 = 54.0;
@@ -95,24 +95,7 @@ impl Flow {
         let (sheet, top) = self.take(height + LINE / 2.0);
         let mut left = MARGIN;
         for drawing in drawings {
-            let place = |point: &mut Point| *point = [left + scale * point[0], top + scale * point[1]];
-            for mut shape in drawing.shapes.iter().cloned() {
-                match &mut shape {
-                    Shape::Line { points, width, .. } => {
-                        points.iter_mut().for_each(place);
-                        *width *= scale;
-                    }
-                    Shape::Text { at, .. } => place(at),
-                    Shape::Dot { at, radius, .. } => {
-                        place(at);
-                        *radius *= scale;
-                    }
-                    Shape::Box { frame, .. } | Shape::Field { frame, .. } => {
-                        [&mut frame.min, &mut frame.max].into_iter().for_each(place)
-                    }
-                }
-                sheet.shapes.push(shape);
-            }
+            sheet.add_scaled(drawing, scale, [left, top]);
             left += scale * drawing.size[0];
         }
     }
