@@ -1,4 +1,6 @@
 //! The one error type. Its text is written for users: the cause, the value, the limit and a remedy.
+//!
+//! A refusal that a caller would handle differently gets a variant of its own. Any other is [`Error::Invalid`].
 
 use std::io;
 use std::path::PathBuf;

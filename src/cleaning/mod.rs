@@ -4,6 +4,9 @@
 //! recording ─▶ find ─▶ groups ─▶ decide ─▶ entries ─▶ subtract ─▶ cleaned
 //!            findings.rs        decisions.rs          chain.rs
 //! ```
+//!
+//! The order is: the automatic cleaners, the examples, the whole recording's components, each separated span's, and
+//! IMFs. All but the first are measured in what is left once the earlier ones are decided, so nothing goes twice.
 
 mod blocks;
 mod chain;

@@ -2,6 +2,8 @@
 //!
 //! Every label comes from rules on measures that a person can check. Removing signal is the worse error, so a
 //! label needs less evidence than a suggestion does.
+//!
+//! The rules look at a high-passed copy. Whenever a suggestion is withheld, the label's reason says why.
 
 mod cardiac;
 mod evidence;

@@ -5,6 +5,8 @@
 //!
 //! Each step uses all the data. The customary small batches with a falling μ were rejected: they stop when
 //! μ runs out, converged or not.
+//!
+//! Infomax was first published by Bell and Sejnowski, Neural Computation 7 (1995).
 
 use super::likelihood::{Likelihood, Model, TOLERANCE};
 use super::momentum::Momentum;

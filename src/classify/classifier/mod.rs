@@ -1,6 +1,9 @@
 //! Telling states apart by band power, after Fukuda, Tsuji and Kaneko (1997).
 //!
 //! A network gives each window's posteriors, and a neural filter may then correct them by the windows before.
+//!
+//! It departs from the paper so as to learn from a minute of EEG. Powers are scaled by percentiles, a short recording
+//! also teaches with shifted windows, the LLGMN has weight decay, and the filter trains on artificial series.
 
 mod descent;
 mod features;

@@ -1,4 +1,7 @@
 //! What a run without a patient shows: the maps of the room's sources, and each sensor's noise.
+//!
+//! A source goes if its map lies within the room's maps. Projecting those maps out was rejected, since that would take
+//! much of the heart with them.
 
 use std::path::Path;
 

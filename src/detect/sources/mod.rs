@@ -7,6 +7,9 @@
 //!
 //! The share of a pattern outside the chest's span was rejected as the only test. Gain errors of 2% put a whole heart
 //! outside it, and the field of a smooth, distant cooler lies inside.
+//!
+//! The chest is modelled as current dipoles at three depths, on either side of the array and a little beyond its edge.
+//! The environment is modelled as magnetic dipoles on all sides, 0.55 to 4 m beyond that edge.
 
 mod array;
 mod dipole;
