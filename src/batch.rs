@@ -1,26 +1,30 @@
 //! Cleaning many files with the same settings. Each is cleaned as it would be alone, and a bad one does not stop the rest.
 
 mod check;
+mod receipt;
 pub mod series;
+mod shard;
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
-pub use check::{Check, describe, has_checks};
+pub use check::{Check, describe, describe_skipped, has_checks};
+pub use shard::Shard;
 
 use crate::cleaning::removed_share;
-use crate::derivative::{Derivative, SideFiles};
-use crate::error::ensure;
+use crate::derivative::Derivative;
+use crate::error::{ensure, invalid};
 use crate::formats::{Format, Holds, bids, extension, is_collection, names_recording, plan, save_table, together};
-use crate::guard::Guard;
+use crate::guard::{Guard, TAKEN, spelling};
 use crate::pipeline::{Analysis, Loaded, Part, Pipeline, Plan, export};
 use crate::privacy::Anonymity;
 use crate::report::Report;
 use crate::{Error, Progress, ReadOptions, Recording, Result, Saved};
+use receipt::Receipt;
 
 const SUFFIX: &str = "-clean";
-const SUMMARY: &str = "summary.csv";
 
 pub struct Batch {
     pub inputs: Vec<PathBuf>,
@@ -35,10 +39,14 @@ pub struct Batch {
     pub anonymity: Option<Anonymity>,
     /// Whether each result gets a report beside it.
     pub reports: bool,
+    /// The inputs that this run is to clean.
+    pub shard: Shard,
+    /// Whether a file is cleaned even if an earlier run has done that, and nothing has changed since.
+    pub redoes: bool,
 }
 
 /// How one file went.
-#[derive(Debug, Clone, Default, Serialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Row {
     /// Only a heart gets one.
     #[serde(flatten)]
@@ -52,6 +60,11 @@ pub struct Row {
     /// What each cleaner removed.
     pub removed: Vec<String>,
     pub warnings: Vec<String>,
+    /// An earlier run had done it, and this is how that went.
+    pub skipped: bool,
+    /// Among all the inputs, from 1.
+    #[serde(skip)]
+    pub number: usize,
 }
 
 impl Row {
@@ -78,12 +91,11 @@ impl Row {
 /// Files as they are, and for a folder its recordings by name, without the results of an earlier run.
 pub fn gather(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
     let is_recording = |path: &PathBuf| {
-        let name = path.file_name().unwrap_or_default();
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
         let known = names_recording(path);
         known
             && (path.is_file() || (path.is_dir() && !is_collection(path)))
-            && name != SUMMARY
+            && !(extension(path) == "csv" && Shard::is_summary_stem(&stem))
             && !stem.ends_with(SUFFIX)
             && !stem.starts_with('.')
     };
@@ -117,30 +129,53 @@ impl Batch {
         for header in self.inputs.iter().skip(1).filter(|input| matches!(extension(input).as_str(), "vhdr" | "hea")) {
             _ = Recording::open(header, &ReadOptions { max_loaded_bytes: Some(0), ..self.read.clone() }, progress);
         }
-        let mut rows: Vec<Row> = Vec::new();
-        for (done, input) in self.inputs.iter().enumerate() {
-            progress.count(done + 1, self.inputs.len());
-            let output = self.output_for(input);
-            let mut row = Row {
-                input: input.to_string_lossy().into(),
-                output: output.to_string_lossy().into(),
-                ..Row::default()
+        let Self { format, read, analysis, plan, anonymity, reports, .. } = self;
+        let settings = format!("{format:?} {read:?} {analysis:?} {plan:?} {anonymity:?} {reports}");
+        // Another shard, or an earlier run, may have the first input of that name.
+        let outputs = Vec::from_iter(self.inputs.iter().map(|input| self.output_for(input)));
+        let firsts: HashMap<_, _> = outputs.iter().map(|output| spelling(output)).zip(0..outputs.len()).rev().collect();
+        let places = Vec::from_iter(self.shard.places(self.inputs.len()));
+        let of_file = |(done, &place): (usize, &usize)| {
+            progress.count(done + 1, places.len());
+            let (input, output) = (&self.inputs[place], &outputs[place]);
+            let row = match firsts[&spelling(output)] == place {
+                true => self.finish(input, output, &settings, progress),
+                false => Err(invalid!("{TAKEN}").writing(output)),
             };
-            let mut described = None;
-            match together(&progress.guard(), || self.clean(input, &output, &mut row, &mut described, progress)) {
-                Ok(((), older)) if older.is_empty() || self.anonymity.is_none() => row.warnings.extend(older),
-                Ok(_) => {
-                    row.warnings.push("Files of an earlier result lie beside it, and may name the patient.".into())
-                }
-                Err(error) => row.error = Some(error.to_string()),
-            }
-            // They are read off the result, which must have its name by then.
-            if let Some((side_files, pipeline)) = described.filter(|_| row.error.is_none()) {
-                row.error = side_files.write(&pipeline, progress).err().map(|error| error.to_string());
-            }
-            rows.push(row);
+            let row = row.unwrap_or_else(|error| Row { error: Some(error.to_string()), ..Row::default() });
+            let [input, output] = [input, output].map(|path| path.to_string_lossy().into());
+            Row { input, output, number: place + 1, ..row }
+        };
+        Ok(places.iter().enumerate().map(of_file).collect())
+    }
+
+    /// Cleans one file, unless that is done.
+    fn finish(&self, input: &Path, output: &Path, settings: &str, progress: &Progress) -> Result<Row> {
+        progress.check()?;
+        let guard = progress.guard();
+        let briefly = ReadOptions { max_loaded_bytes: Some(0), spares_annotations: true, ..self.read.clone() };
+        let receipt_for = |own: &Recording| Receipt::new(&self.folder, output, settings, &own.origin.files());
+        if !self.redoes
+            && output.exists()
+            && let Some(row) = Recording::open(input, &briefly, progress).ok().and_then(|own| receipt_for(&own).read())
+        {
+            return Ok(Row { skipped: true, ..row });
         }
-        Ok(rows)
+        let mut pipeline = Pipeline::new(Loaded::file(input, &self.read, progress)?, self.analysis.clone());
+        let receipt = receipt_for(&pipeline.loaded.recording);
+        let side_files =
+            self.derivative.as_ref().map(|own| own.prepare(input, output, &pipeline.loaded.recording)).transpose()?;
+        let ((mut row, files), older) = together(&guard, || self.clean(&mut pipeline, input, output, progress))?;
+        match older.is_empty() || self.anonymity.is_none() {
+            true => row.warnings.extend(older),
+            false => row.warnings.push("Files of an earlier result lie beside it, and may name the patient.".into()),
+        }
+        // Both are read off the result, which must have its name by then.
+        together(&guard, || {
+            side_files.into_iter().try_for_each(|own| own.write(&pipeline, progress))?;
+            receipt.write(&files, &row, &guard)
+        })?;
+        Ok(row)
     }
 
     fn output_for(&self, input: &Path) -> PathBuf {
@@ -163,23 +198,19 @@ impl Batch {
         if is_shared { output.with_added_extension("html") } else { output.with_extension("html") }
     }
 
+    /// With the files that it writes.
     fn clean(
         &self,
+        pipeline: &mut Pipeline,
         input: &Path,
         output: &Path,
-        row: &mut Row,
-        described: &mut Option<(SideFiles, Pipeline)>,
         progress: &Progress,
-    ) -> Result<()> {
-        progress.check()?;
-        let mut pipeline = Pipeline::new(Loaded::file(input, &self.read, progress)?, self.analysis.clone());
-        let side_files =
-            self.derivative.as_ref().map(|own| own.prepare(input, output, &pipeline.loaded.recording)).transpose()?;
+    ) -> Result<(Row, Vec<PathBuf>)> {
         let report_path = self.reports.then(|| self.report_for(input, output));
         plan(&[(Holds::Recording, Some(&output.into())), (Holds::Report, report_path.as_ref())], progress)?;
-        self.plan.apply(&mut pipeline, progress)?;
-        row.warnings = pipeline.notes(progress)?;
-        row.removed = pipeline.output(progress)?.cleaning.describe();
+        self.plan.apply(pipeline, progress)?;
+        let (warnings, removed) = (pipeline.notes(progress)?, pipeline.output(progress)?.cleaning.describe());
+        let mut row = Row { warnings, removed, ..Row::default() };
         if let Some(components) = pipeline.components(progress)? {
             let rejection = &pipeline.analysis().rejection;
             row.components = components.decomposition.count();
@@ -187,10 +218,11 @@ impl Batch {
             row.removed_share = removed_share(rejection, &components.decomposition);
         }
         let anonymity = self.anonymity.as_ref();
-        row.warnings.extend(export(&pipeline, Part::Cleaned, output, anonymity, progress)?.warnings);
-        row.check = Check::of(&pipeline, progress)?;
+        let Saved { mut files, warnings } = export(pipeline, Part::Cleaned, output, anonymity, progress)?;
+        row.warnings.extend(warnings);
+        row.check = Check::of(pipeline, progress)?;
         if let Some(path) = &report_path {
-            let report = Report::new(&pipeline, anonymity, progress)?;
+            let report = Report::new(pipeline, anonymity, progress)?;
             report.save(path, &progress.guard())?;
             row.warnings.extend(report.leak_warning());
         }
@@ -204,25 +236,25 @@ impl Batch {
                 .chain(checked)
                 .for_each(|text| *text = anonymiser.text(text));
         }
-        *described = side_files.map(|own| (own, pipeline));
-        Ok(())
+        files.extend(report_path);
+        Ok((row, files))
     }
 
     /// The rows as a file may hold them. An anonymous one has its number for a name, and no error, which may quote anything.
     pub fn for_file(&self, rows: &[Row]) -> Vec<Row> {
-        let anonymous = |(number, row): (usize, &Row)| Row {
-            input: format!("recording {number}"),
+        let anonymous = |row: &Row| Row {
+            input: format!("recording {}", row.number),
             output: String::new(),
             error: row.error.as_ref().map(|_| "the reason is left out, since it may name the file".into()),
             warnings: if row.error.is_some() { Vec::new() } else { row.warnings.clone() },
             ..row.clone()
         };
-        if self.anonymity.is_some() { (1..).zip(rows).map(anonymous).collect() } else { rows.to_vec() }
+        if self.anonymity.is_some() { rows.iter().map(anonymous).collect() } else { rows.to_vec() }
     }
 
     /// Writes the summary table into the folder, and for hearts a page with its plots.
     pub fn summarise(&self, rows: &[Row], guard: &Guard) -> Result<Saved> {
-        let (rows, mut files) = (self.for_file(rows), vec![self.folder.join(SUMMARY)]);
+        let (rows, mut files) = (self.for_file(rows), vec![self.folder.join(self.shard.summary_stem() + ".csv")]);
         // Released columns keep their places.
         let count = if has_checks(&rows) { Row::TITLES.len() + Check::TITLES.len() } else { Row::TITLES.len() };
         let titles = [Row::TITLES, Check::TITLES].map(|titles| titles.map(String::from));

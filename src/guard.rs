@@ -2,6 +2,9 @@
 //!
 //! Readers tell the guard what they read, and no file is written without asking it. So a command lists nothing itself.
 
+use std::borrow::Cow;
+use std::collections::BTreeSet;
+use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -10,6 +13,8 @@ use tempfile::TempPath;
 
 use crate::Result;
 use crate::error::{ensure, invalid};
+
+pub const TAKEN: &str = "another result of this job goes there too; each needs a file of its own";
 
 /// The files of one job. Clones share them.
 #[derive(Debug, Clone, Default)]
@@ -30,19 +35,14 @@ pub struct Complete {
 
 #[derive(Debug, Clone, Default)]
 struct Files {
-    inputs: Vec<PathBuf>,
+    inputs: BTreeSet<PathBuf>,
     outputs: Vec<PathBuf>,
 }
 
 impl Guard {
     /// The job reads these, and so must never write them.
     pub fn protect(&self, inputs: impl IntoIterator<Item = impl Into<PathBuf>>) {
-        let known = &mut self.files().inputs;
-        for input in inputs.into_iter().map(Into::into) {
-            if !known.contains(&input) {
-                known.push(input);
-            }
-        }
+        self.files().inputs.extend(inputs.into_iter().map(Into::into));
     }
 
     /// For a further job on the same inputs, which may replace this one's results, and the file `except`.
@@ -65,7 +65,7 @@ impl Guard {
     }
 
     pub fn is_input(&self, path: &Path) -> bool {
-        self.files().inputs.iter().any(|input| is_same(path, input))
+        path.exists() && self.files().inputs.iter().any(|input| is_same(path, input))
     }
 
     pub fn waiting(&self) -> MutexGuard<'_, Option<Vec<Complete>>> {
@@ -100,10 +100,10 @@ impl Files {
             ensure!(folder.is_dir(), "the folder {} does not exist", folder.display());
             real = fs::canonicalize(folder).unwrap_or(folder.into()).join(name);
         }
-        ensure!(
-            !self.outputs.iter().any(|output| is_spelt_alike(&real, output) || is_same(&real, output)),
-            "another result of this job goes there too; each needs a file of its own"
-        );
+        // A batch may have thousands, so the disk is asked only about a file that is there.
+        let (own, exists) = (spelling(&real), real.exists());
+        let is_taken = |output: &PathBuf| spelling(output) == own || (exists && is_same(&real, output));
+        ensure!(!self.outputs.iter().any(is_taken), "{TAKEN}");
         Ok(real)
     }
 }
@@ -113,8 +113,12 @@ fn is_same(a: &Path, b: &Path) -> bool {
 }
 
 /// A file that is yet to be made has no identity, so its real path stands in for that.
-fn is_spelt_alike(a: &Path, b: &Path) -> bool {
-    a == b || (cfg!(any(windows, target_os = "macos")) && a.as_os_str().eq_ignore_ascii_case(b))
+pub fn spelling(path: &Path) -> Cow<'_, OsStr> {
+    if cfg!(any(windows, target_os = "macos")) {
+        path.as_os_str().to_ascii_lowercase().into()
+    } else {
+        path.as_os_str().into()
+    }
 }
 
 /// A colon is the likely one, from a time of day. NTFS would take what follows it as a hidden stream of another file.

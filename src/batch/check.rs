@@ -1,6 +1,6 @@
 //! What a batch says of each recording of a heart.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::Row;
 use crate::pipeline::Pipeline;
@@ -8,7 +8,7 @@ use crate::pipeline::stages::QUALITY;
 use crate::quality::{Judgement, Measure, Overall};
 use crate::{Progress, Result, words};
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Check {
     pub verdict: Overall,
     pub reasons: Vec<String>,
@@ -79,4 +79,10 @@ pub fn describe(rows: &[Row]) -> String {
         true => format!("Passed: {} of {all}", rows.iter().filter(|row| row.passes()).count()),
         false => format!("Cleaned {} of {all}", rows.iter().filter(|row| row.error.is_none()).count()),
     }
+}
+
+/// Says how many an earlier run had done, if any.
+pub fn describe_skipped(rows: &[Row]) -> Option<String> {
+    let count = rows.iter().filter(|row| row.skipped).count();
+    (count > 0).then(|| format!("Skipped as done and unchanged: {count} of {}.", words::count(rows.len(), "file")))
 }

@@ -16,7 +16,7 @@ use super::report::ReportArgs;
 use super::sharing::SharingArgs;
 use super::spans::SpanArgs;
 use super::{Outcome, describe};
-use crate::batch::{Batch, Check, Row, gather, has_checks};
+use crate::batch::{Batch, Check, Row, Shard, describe_skipped, gather, has_checks};
 use crate::derivative::Derivative;
 use crate::error::{ensure, invalid};
 use crate::formats::{Format, Holds, is_collection, plan};
@@ -74,6 +74,12 @@ pub struct Options {
     /// The format to write into a folder [default: each input's own]
     #[arg(long, ignore_case = true, value_parser = one_of(&Format::ALL, |format| format.extension().into()))]
     format: Option<Format>,
+    /// Clean only the K-th of N parts of a batch. The same command without this then writes the summary of all
+    #[arg(long, value_name = "K/N")]
+    shard: Option<Shard>,
+    /// In a batch, also clean the files that are done and unchanged
+    #[arg(long)]
+    redo: bool,
     #[command(flatten)]
     cleaners: CleanerArgs,
     #[command(flatten)]
@@ -130,6 +136,8 @@ impl Options {
             Some("group numbers mean something else in each file; give one recording and one output file")
         } else if self.sharing.save_ica.is_some() && self.is_batch() {
             Some("--save-ica takes one recording and one output file; for several runs use demix decompose")
+        } else if self.shard.is_some() && (self.repeats() || !self.is_batch()) {
+            Some("--shard takes several recordings or a folder of them, and a folder for the results")
         } else if self.together && self.inputs.len() == 1 && !is_collection(&self.inputs[0]) {
             Some("--together takes several recordings, or a folder of them")
         } else {
@@ -280,6 +288,8 @@ fn batch(options: &Options, analysis: Analysis, plan: Plan, outcome: &mut Outcom
         plan,
         anonymity: options.anonymity.wish(),
         reports: options.report.is_some(),
+        shard: options.shard.unwrap_or(Shard::WHOLE),
+        redoes: options.redo,
     };
     if options.together {
         let mut first = Pipeline::new(Loaded::file(&batch.inputs[0], &batch.read, progress)?, batch.analysis.clone());
@@ -296,9 +306,11 @@ fn batch(options: &Options, analysis: Analysis, plan: Plan, outcome: &mut Outcom
     for cells in &table {
         outcome.say(String::from_iter((0..cells.len()).map(|k| format!("{:1$}  ", cells[k], width(k)))).trim_end());
     }
+    outcome.lines.extend(describe_skipped(&rows).map(|line| line + " Give --redo to clean them again."));
     outcome.report(json!({ "results": batch.for_file(&rows) }));
     // One file for each process leaves no summary for parallel runs to fight over.
-    let summary = (rows.len() > 1).then(|| batch.summarise(&rows, &progress.guard()).map(|file| outcome.wrote(file)));
+    let summary =
+        (batch.inputs.len() > 1).then(|| batch.summarise(&rows, &progress.guard()).map(|file| outcome.wrote(file)));
     let failed = Vec::from_iter(rows.iter().filter(|row| row.error.is_some()).map(|row| row.input.as_str()));
     let all = words::count(rows.len(), "file");
     let uncleaned =

@@ -13,13 +13,13 @@ use crate::formats::bids::{self, DESCRIPTION, Name};
 use crate::formats::{Format, save_text};
 use crate::guard::Guard;
 use crate::{Error, Recording, Result};
-pub use side_files::SideFiles;
+use side_files::SideFiles;
 
 const PROGRAM: &str = "Demix";
 /// The source's name in the links to its files.
 const SOURCE: &str = "source";
 /// Records, reports and the summary, for which BIDS has no names.
-const IGNORED: [&str; 3] = ["*.demix", "*.html", "summary.csv"];
+const IGNORED: [&str; 4] = ["*.demix", "*.html", "summary.csv", "summary-*.csv"];
 
 pub struct Derivative {
     dataset: PathBuf,

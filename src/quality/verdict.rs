@@ -1,10 +1,10 @@
 //! The one verdict on the cleaning of a heart.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::{Figure, Limits, Measure, Quality, Verdict};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Overall {
     Pass,

@@ -1,6 +1,7 @@
 //! The `demix` program, run as users run it. One test binary keeps the build short.
 
 mod anonymity;
+mod batch;
 mod bids;
 mod classify;
 mod cleaning_notes;

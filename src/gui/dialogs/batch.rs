@@ -4,7 +4,7 @@ use eframe::egui::Ui;
 
 use super::anonymity::AnonymityForm;
 use super::{PathField, confirm};
-use crate::batch::Batch;
+use crate::batch::{Batch, Shard};
 use crate::derivative::Derivative;
 use crate::formats::{Format, bids};
 use crate::guard::Guard;
@@ -147,6 +147,8 @@ impl BatchForm {
                 plan,
                 anonymity: self.anonymity.wish(),
                 reports: self.reports,
+                shard: Shard::WHOLE,
+                redoes: false,
             };
             let guard = here.map_or_else(|| self.guard.clone(), Work::guard_for_saving);
             commands.push(Command::Batch { batch: Box::new(batch), guard });

@@ -3,7 +3,7 @@
 use eframe::egui::{Grid, Label, RichText, ScrollArea, Ui, vec2};
 
 use crate::batch::series::{COURSES, course_plot};
-use crate::batch::{Check, Row, describe, has_checks};
+use crate::batch::{Check, Row, describe, describe_skipped, has_checks};
 use crate::gui::command::Commands;
 use crate::gui::plot::paint_drawing;
 use crate::gui::theme::palette;
@@ -15,6 +15,7 @@ const WIDTH: f32 = 760.0;
 pub fn show(ui: &mut Ui, saved: &Saved, rows: &[Row], commands: &mut Commands) {
     ui.set_width(WIDTH);
     ui.heading(describe(rows));
+    describe_skipped(rows).into_iter().for_each(|line| _ = hint(ui, line));
     ScrollArea::vertical().max_height(440.0).show(ui, |ui| {
         Grid::new("summary")
             .striped(true)
