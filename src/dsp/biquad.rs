@@ -118,10 +118,15 @@ impl Cascade {
 
     /// Stops `mains_hz` and its harmonics below half the rate.
     pub fn notch(mains_hz: f64, rate_hz: f64) -> Self {
+        Self::notch_where(mains_hz, rate_hz, |_| true)
+    }
+
+    /// The same for the harmonics whose number, from 1, `is_wanted`.
+    pub fn notch_where(mains_hz: f64, rate_hz: f64, is_wanted: impl Fn(usize) -> bool) -> Self {
         let half_width = (NOTCH_WIDTH_HZ / 2.0).min(mains_hz / 10.0) / rate_hz;
-        let harmonics =
-            (1..=MAX_HARMONICS).map(|k| k as f64 * mains_hz / rate_hz).take_while(|&cycles| cycles < 0.4999);
-        harmonics.map(|cycles| Self::notch_at(cycles, half_width)).fold(Self::default(), Self::then)
+        let cycles = |number: usize| number as f64 * mains_hz / rate_hz;
+        let wanted = (1..=MAX_HARMONICS).filter(|&number| cycles(number) < 0.4999 && is_wanted(number));
+        wanted.map(|number| Self::notch_at(cycles(number), half_width)).fold(Self::default(), Self::then)
     }
 
     /// Stops one line. It is narrow, since it may lie among the brain's rhythms.

@@ -34,7 +34,7 @@ pub enum Filter {
     BandPass(f64, f64),
     /// Removes what lies between the two.
     BandStop(f64, f64),
-    /// Removes mains hum and its harmonics. With `None`, 50 or 60 Hz is found from the data. Either of those is
+    /// Removes mains hum, its second harmonic, and any higher one that stands out. With `None`, 50 or 60 Hz is found from the data. Either of those is
     /// moved to where the hum lies, if the recorder's clock is off.
     Notch(Option<f64>),
 }
@@ -115,7 +115,7 @@ impl Filter {
                 }
             };
             if let Self::Notch(Some(mains_hz)) = self {
-                cascade = cascade.then(mains::folded_notches(recording, &channels, mains_hz, notes));
+                cascade = mains::notches(recording, &channels, mains_hz, notes);
             }
             self.apply_to_group(recording, &group, &cascade, notes, progress)?;
             applied.get_or_insert((cascade, rate_hz));

@@ -7,6 +7,8 @@ use crate::stats::quantile;
 
 /// A line must stand this far above the spectrum beside it, as a ratio of power averaged over the channels.
 const MIN_PROMINENCE: f64 = 2.0;
+/// The same in one channel alone.
+const MIN_LONE_PROMINENCE: f64 = 5.0;
 
 /// Cheap boards sample up to this share faster or slower than they state.
 const MAX_CLOCK_ERROR: f64 = 0.03;
@@ -30,6 +32,12 @@ pub fn detect_mains(spectra: &Spectra) -> Option<f64> {
     let score = |mains_hz: f64| [1.0, 2.0, 3.0].map(|k| mean(k * mains_hz)).into_iter().fold(0.0, f64::max);
     let (hz, score) = stronger_mains(score, |&score| score);
     (score >= MIN_PROMINENCE).then_some(hz)
+}
+
+/// Whether a line stands out at `hz` in the channels' mean or clearly in any one, or that cannot be told.
+pub fn may_have_line(spectra: &Spectra, hz: f64) -> bool {
+    let each: Vec<f64> = spectra.density.iter().filter_map(|own| prominence(own, spectra.step_hz, hz)).collect();
+    each.iter().sum::<f64>() >= MIN_PROMINENCE * each.len() as f64 || each.iter().any(|&own| own >= MIN_LONE_PROMINENCE)
 }
 
 /// The power of a line at `hz` over that of the spectrum beside it.

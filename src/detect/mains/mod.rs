@@ -5,7 +5,7 @@ mod limits;
 mod lines;
 mod share;
 
-pub use frequency::{detect_mains, folded_lines, folded_mains, prominence, shifted_mains};
+pub use frequency::{detect_mains, folded_lines, folded_mains, may_have_line, prominence, shifted_mains};
 pub use lines::{Line, Lines, find_lines};
 pub use share::Hum;
 

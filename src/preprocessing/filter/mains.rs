@@ -1,8 +1,10 @@
 //! Putting a notch where the hum really is.
 
+use std::cell::LazyCell;
+
 use super::super::holes::Extent;
 use super::Filter;
-use crate::detect::mains::{detect_mains, folded_lines, folded_mains, shifted_mains};
+use crate::detect::mains::{detect_mains, folded_lines, folded_mains, may_have_line, shifted_mains};
 use crate::dsp::{Cascade, Spectra, welch_within};
 use crate::recording::Channel;
 use crate::{Recording, words};
@@ -13,8 +15,14 @@ const LOCATING_WINDOW_S: f64 = 16.0;
 const MIN_LOCATING_WINDOWS: f64 = 6.0;
 /// Hum is looked for in about this many values, spread over the recording.
 const MAX_VALUES: usize = 8_000_000;
+/// The hum itself and its second harmonic.
+const ALWAYS_STOPPED: usize = 2;
 /// Of the band that is stopped around mains that has itself folded back.
 const FOLDED_HALF_WIDTH_HZ: f64 = 0.5;
+
+fn detecting_spectra(recording: &Recording, channels: &[Channel]) -> Spectra {
+    welch_within(MAX_VALUES, channels, &Extent::of(recording, &channels[0]).unmarked(), DETECTING_WINDOW_S)
+}
 
 fn fine_spectra(recording: &Recording, channels: &[Channel]) -> Spectra {
     let segments = Extent::of(recording, &channels[0]).unmarked();
@@ -45,8 +53,7 @@ pub fn locate(recording: &Recording, nominal_hz: Option<f64>, notes: &mut Vec<St
     if given.is_some() {
         return given;
     }
-    let segments = Extent::of(recording, &channels[0]).unmarked();
-    if let Some(hz) = detect_mains(&welch_within(MAX_VALUES, &channels, &segments, DETECTING_WINDOW_S)) {
+    if let Some(hz) = detect_mains(&detecting_spectra(recording, &channels)) {
         notes.push(format!("Mains hum was found at {hz} Hz."));
         return Some(Filter::Notch(Some(hz)));
     }
@@ -61,13 +68,19 @@ pub fn locate(recording: &Recording, nominal_hz: Option<f64>, notes: &mut Vec<St
     None
 }
 
-/// Notches for the harmonics that have folded back, where they stand out. The channels share a rate.
-pub fn folded_notches(recording: &Recording, channels: &[Channel], mains_hz: f64, notes: &mut Vec<String>) -> Cascade {
+/// For the hum and its harmonics, also those that have folded back. The channels share a rate.
+pub fn notches(recording: &Recording, channels: &[Channel], mains_hz: f64, notes: &mut Vec<String>) -> Cascade {
     let rate_hz = channels[0].rate_hz;
+    let spectra = LazyCell::new(|| detecting_spectra(recording, channels));
+    // Each notch rings beside a spike and takes time, so a high harmonic gets one only if it is there.
+    let is_wanted = |number: usize| {
+        number <= ALWAYS_STOPPED || recording.follows_first_rules || may_have_line(&spectra, number as f64 * mains_hz)
+    };
+    let unfolded = Cascade::notch_where(mains_hz, rate_hz, is_wanted);
     let lines_hz = folded_lines(&fine_spectra(recording, channels), mains_hz, rate_hz);
     if !lines_hz.is_empty() {
         let places = words::list(lines_hz.iter().map(|&hz| words::decimal(hz, 2)));
         notes.push(format!("Harmonics of the hum have folded back to {places} Hz, and were removed there too."));
     }
-    lines_hz.into_iter().map(|hz| Cascade::narrow_notch(hz, rate_hz)).fold(Cascade::default(), Cascade::then)
+    lines_hz.into_iter().map(|hz| Cascade::narrow_notch(hz, rate_hz)).fold(unfolded, Cascade::then)
 }

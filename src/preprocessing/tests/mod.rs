@@ -188,3 +188,18 @@ fn a_line_replaces_each_pulse_and_nothing_else() {
         assert!(refused.unwrap_err().to_string().contains(cause), "{cause}");
     }
 }
+
+#[test]
+fn a_high_harmonic_is_stopped_if_any_channel_has_it_and_always_in_an_old_analysis() {
+    let noise = gaussian_matrix(12, 30_000, 1);
+    let humming = recording(&["x"; 12], 1000.0, 30_000, |k, t| {
+        let seventh = if k == 5 { 0.4 * sine(350.0, t) } else { 0.0 };
+        10.0 * sine(50.0, t) + sine(150.0, t) + seventh + noise[(k, (t * 1000.0).round() as usize)]
+    });
+    let stopped = |recording: &Recording| {
+        let done = Preprocessed::run(recording, &[Step::Filter(Filter::Notch(Some(50.0)))], &Progress::default());
+        Vec::from_iter((1..10).filter(|&k| done.as_ref().unwrap().gain_db(50.0 * f64::from(k)) < -60.0))
+    };
+    assert_eq!(stopped(&humming), [1, 2, 3, 7]);
+    assert_eq!(stopped(&Recording { follows_first_rules: true, ..humming }).len(), 9);
+}
