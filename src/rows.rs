@@ -38,6 +38,14 @@ pub struct Rows<T> {
     stride: usize,
 }
 
+impl<T: Pod> Clone for Rows<T> {
+    fn clone(&self) -> Self {
+        let mut copy = Self::zeros(self.count, self.len);
+        copy.iter_mut().zip(self.iter()).for_each(|(to, from)| to.copy_from_slice(from));
+        copy
+    }
+}
+
 /// Some columns of [`Rows`], starting on a tile.
 #[derive(Clone, Copy)]
 pub struct View<'a, T> {

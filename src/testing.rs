@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::cleaning::{Cleaner, Cleaning, Proposal, Search};
+use crate::cleaning::{Cleaner, Cleaning, Pass, Proposal, Search};
 use nalgebra::DMatrix;
 use proptest::test_runner::{Config, RngSeed};
 use rand::SeedableRng;
@@ -57,17 +57,14 @@ pub fn output_of(decomposition: &crate::Decomposition, rejection: &crate::Reject
 
 /// As these cleaners propose.
 pub fn cleaned_by(cleaners: &[Cleaner], recording: &Recording, modality: crate::Modality) -> Cleaning {
-    let then = |earlier: Arc<Proposal>, &cleaner: &Cleaner| {
-        let progress = &Default::default();
+    let progress = &Default::default();
+    let in_blocks = Proposal::of_pass(&Pass { recording, modality, focus_s: None, progress }, cleaners, None).unwrap();
+    let then = |earlier: Proposal, &cleaner: &Cleaner| {
         let find = |recording: &Recording| {
-            cleaner.run(Search { cleaner: Some(cleaner), recording, stored: None, progress }, modality, None)
+            cleaner.run(Search { cleaner: Some(cleaner), recording, stored: None, progress }, None)
         };
-        Arc::new(earlier.then(find).unwrap())
+        Arc::new(earlier).then(find).unwrap()
     };
-    Cleaning::decided(
-        cleaners.iter().fold(Arc::new(Proposal::empty(recording)), then),
-        &Default::default(),
-        &Default::default(),
-        &[],
-    )
+    let proposal = cleaners.iter().filter(|cleaner| !cleaner.works_in_blocks()).fold(in_blocks, then);
+    Cleaning::decided(Arc::new(proposal), &Default::default(), &Default::default(), &[])
 }

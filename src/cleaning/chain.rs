@@ -21,7 +21,7 @@ pub struct Proposal {
     /// If the user agrees with all of it.
     pub after: Recording,
     /// The findings of the last cleaner, on top of the others'. Those are held whole, so that the pipeline still has
-    /// them when only the last cleaner changes.
+    /// them when only the last example changes.
     last: Option<(Arc<Proposal>, Findings, Removed)>,
 }
 
@@ -46,6 +46,12 @@ impl Proposal {
     fn steps(&self) -> Vec<(&Findings, &Removed)> {
         let Some((earlier, findings, removed)) = &self.last else { return Vec::new() };
         [earlier.steps(), vec![(findings, removed)]].concat()
+    }
+
+    /// What the first cleaner proposes by itself, if others follow it.
+    pub fn first(&self) -> Option<&Arc<Self>> {
+        let (earlier, ..) = self.last.as_ref().filter(|(earlier, ..)| earlier.last.is_some())?;
+        earlier.first().or(Some(earlier))
     }
 
     pub fn to_store(&self) -> Vec<Stored> {

@@ -1,11 +1,13 @@
 //! The cleaners that find their artifacts themselves.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
-use super::blocks::Pass;
-use super::findings::{Findings, Search};
-use super::{EmptyRoom, electrodes, environment, eyes, flux_jumps, heartbeat, mains, muscle};
-use crate::{Modality, Result};
+use super::blocks::{Pass, Passed, Rules};
+use super::findings::{Findings, Search, Stored};
+use super::{EmptyRoom, Proposal, electrodes, environment, eyes, flux_jumps, heartbeat, mains, muscle};
+use crate::{Error, Modality, Result};
 
 /// Finds one family of artifacts. Cleaners run in the order of this list.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -75,18 +77,43 @@ impl Cleaner {
         self == Self::Mains
     }
 
-    /// Reads the whole recording once.
-    pub(crate) fn run(self, search: Search, modality: Modality, empty_room: Option<&EmptyRoom>) -> Result<Findings> {
-        let Search { recording, progress, .. } = search;
-        let pass = Pass { recording, modality, progress, number: None };
+    /// Whether it is one of those that learn each few minutes by themselves, in one pass.
+    pub(crate) fn works_in_blocks(self) -> bool {
+        self.rules().is_some()
+    }
+
+    fn rules(self) -> Option<Rules<'static>> {
         match self {
-            Self::Mains => Findings::of(search, || pass.run(mains::find)),
-            Self::Electrodes => Findings::of(search, || pass.run(electrodes::find)),
-            Self::Eyes => Findings::of(search, || pass.run(eyes::find)),
-            Self::Heartbeat => Findings::of(search, || pass.run(heartbeat::find)),
-            Self::Muscle => Findings::of(search, || pass.run(muscle::find)),
+            Self::Mains => Some(Rules::new::<mains::Hum>(Some(self), &mains::find)),
+            Self::Electrodes => Some(Rules::new::<electrodes::Repairs>(Some(self), &electrodes::find)),
+            Self::Eyes => Some(Rules::new::<eyes::Eyes>(Some(self), &eyes::find)),
+            Self::Heartbeat => Some(Rules::new::<heartbeat::Heartbeat>(Some(self), &heartbeat::find)),
+            Self::Muscle => Some(Rules::new::<muscle::Muscle>(Some(self), &muscle::find)),
+            Self::FluxJumps | Self::Environment => None,
+        }
+    }
+
+    /// For one that does not work in blocks.
+    pub(crate) fn run(self, search: Search, empty_room: Option<&EmptyRoom>) -> Result<Findings> {
+        let Search { recording, progress, .. } = search;
+        match self {
             Self::FluxJumps => Findings::of(search, || flux_jumps::FluxJumps::find(recording, progress)),
             Self::Environment => Findings::of(search, || environment::Sources::find(recording, empty_room, progress)),
+            _ => Err(Error::Internal),
         }
+    }
+}
+
+impl Proposal {
+    /// Of the `cleaners` that work in blocks. With what a saved analysis has `stored` of them, nothing is found anew.
+    pub fn of_pass(pass: &Pass, cleaners: &[Cleaner], stored: Option<&[Stored]>) -> Result<Self> {
+        let rules = Vec::from_iter(cleaners.iter().filter_map(|cleaner| cleaner.rules()));
+        let all = match stored {
+            _ if rules.is_empty() => Vec::new(),
+            Some(stored) => pass.restore(&rules, stored)?,
+            None => pass.find(&rules)?,
+        };
+        let then = |earlier: Self, passed: Passed| Arc::new(earlier).then(|recording| Ok(passed.on(recording)));
+        all.into_iter().try_fold(Self::empty(pass.recording), then)
     }
 }

@@ -80,16 +80,35 @@ impl Findings {
         find: impl FnOnce() -> Result<Found<M>>,
     ) -> Result<Self> {
         if let Some(stored) = stored {
-            let (groups, model): (Vec<Arc<Group>>, M) = stored.packed.unpack().ok_or_else(damaged)?;
-            suits(stored.cleaner == cleaner)?;
-            let named = groups.iter().flat_map(|group| &group.events).flat_map(|event| &event.channels);
-            suits(named.max().is_none_or(|&index| index < recording.channels.len()))?;
+            let (groups, model): (_, M) = stored.unpack(cleaner, recording)?;
             return Ok(Self { groups, subtraction: model.restore(recording, progress)?, stored: stored.clone() });
         }
         let Found { groups, model, subtraction, notes } = find()?;
         let groups: Vec<Arc<Group>> = Group::merged(groups).into_iter().map(Arc::new).collect();
-        let packed = Packed::of(&(&groups, model))?;
-        Ok(Self { groups, subtraction, stored: Stored { cleaner, notes, packed } })
+        Ok(Self { stored: Stored::of(cleaner, notes, &groups, &model)?, groups, subtraction })
+    }
+}
+
+impl Stored {
+    pub(super) fn of(
+        cleaner: Option<Cleaner>,
+        notes: Vec<String>,
+        groups: &[Arc<Group>],
+        model: &impl Serialize,
+    ) -> Result<Self> {
+        Ok(Self { cleaner, notes, packed: Packed::of(&(groups, model))? })
+    }
+
+    /// Its groups and its model, if they are that `cleaner`'s and suit the recording.
+    pub(super) fn unpack<M: DeserializeOwned>(
+        &self,
+        cleaner: Option<Cleaner>,
+        recording: &Recording,
+    ) -> Result<(Vec<Arc<Group>>, M)> {
+        let (groups, model): (Vec<Arc<Group>>, M) = self.packed.unpack().ok_or_else(damaged)?;
+        let named = groups.iter().flat_map(|group| &group.events).flat_map(|event| &event.channels);
+        suits(self.cleaner == cleaner && named.max().is_none_or(|&index| index < recording.channels.len()))?;
+        Ok((groups, model))
     }
 }
 

@@ -36,6 +36,7 @@ mod strength;
 #[cfg(test)]
 mod tests;
 
+pub use blocks::{Pass, REACH_S};
 pub use chain::{Cleaning, Proposal, RemovedComponents, RemovedSource, difference, subtract};
 pub use cleaner::Cleaner;
 pub use components::{

@@ -2,7 +2,7 @@
 //!
 //! A night's events would take megabytes as plain JSON. The checksum of gzip also tells if they were damaged.
 
-use std::io::{BufReader, BufWriter};
+use std::io::{BufWriter, read_to_string};
 use std::sync::Arc;
 
 use base64::Engine;
@@ -29,7 +29,7 @@ impl Packed {
     /// `None` if it is damaged, or holds something else.
     pub fn unpack<T: DeserializeOwned>(&self) -> Option<T> {
         let bytes = BASE64_STANDARD.decode(&*self.0).ok()?;
-        serde_json::from_reader(BufReader::new(GzDecoder::new(&bytes[..]))).ok()
+        serde_json::from_str(&read_to_string(GzDecoder::new(&bytes[..])).ok()?).ok()
     }
 }
 

@@ -104,9 +104,17 @@ impl Pipeline {
         Self { only_instant: true, ..self.clone() }
     }
 
+    /// Whoever wants that stage's result waits until `work` has ended.
+    #[cfg(all(test, feature = "gui"))]
+    pub fn while_held_up<T>(&self, stage: &'static Stage<T>, work: impl FnOnce()) {
+        let slot = self.cache.slot(stage.id(), &(stage.inputs)(&self.choices));
+        let _held = lock(&slot);
+        work();
+    }
+
     /// Stores a result that was made on the way to another.
-    pub(super) fn put<T: Send + Sync>(&self, stage: &'static Stage<T>, value: T) {
-        let value: Arc<Value> = Arc::new(value);
+    pub(super) fn put<T: Send + Sync>(&self, stage: &'static Stage<T>, value: Arc<T>) {
+        let value: Arc<Value> = value;
         let slot = self.cache.slot(stage.id(), &(stage.inputs)(&self.choices));
         *lock(&slot) = Some(Arc::downgrade(&value));
         self.cache.keep(stage.id(), value);

@@ -9,6 +9,8 @@ mod beside;
 mod cache;
 mod choices;
 mod export;
+#[cfg(any(feature = "gui", test))]
+mod focus;
 mod placing;
 mod plan;
 mod saved;
@@ -57,6 +59,8 @@ pub struct Pipeline {
     opened: Option<Arc<Opened>>,
     /// See [`Self::only_instant`].
     only_instant: bool,
+    /// The clock times at which the results hold, unless that is all of them. See [`Self::output_within`].
+    focus_s: Option<[f64; 2]>,
 }
 
 impl Pipeline {
@@ -69,6 +73,7 @@ impl Pipeline {
             warning: None,
             opened: None,
             only_instant: false,
+            focus_s: None,
         }
     }
 
@@ -96,6 +101,7 @@ impl Pipeline {
             cache: cache.clone(),
             opened: opened.clone(),
             only_instant: self.only_instant,
+            focus_s: self.focus_s,
         }
     }
 
@@ -129,7 +135,7 @@ impl Pipeline {
         let fit = Arc::new(Fit { made_with: self.analysis().clone(), model: FittedModel::of(&decomposition) });
         let fitted = self.with(Choices { analysis: self.analysis().clone(), fit: Some(fit.clone()) });
         let input = self.with(stages::before_separation(self.analysis())).get(&FOUND, progress)?;
-        fitted.put(&COMPONENTS, Components { decomposition, _input: input });
+        fitted.put(&COMPONENTS, Arc::new(Components { decomposition, _input: input }));
         Ok(fit)
     }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::Pipeline;
-use super::stages::{COMPONENTS, LABELS, PREPROCESSED};
+use super::stages::{COMPONENTS, FOUND, LABELS, PREPROCESSED};
 use crate::cleaning::{Band, Cleaner, ImfRemoval, can_refine, suggested_components};
 use crate::error::ensure;
 use crate::labels::{ComponentLabel, Label};
@@ -11,7 +11,7 @@ use crate::recording::IcaWeights;
 use crate::{Error, Method, Progress, Rejection, Result, words};
 
 /// Components by their numbers, and all that have one of some labels.
-#[derive(Clone, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Chosen {
     pub numbers: BTreeSet<usize>,
     pub labels: Vec<Label>,
@@ -24,7 +24,7 @@ impl Chosen {
     }
 }
 
-#[derive(Clone)]
+#[derive(Debug, Clone)]
 pub enum Reject {
     /// What Demix suggests.
     Auto,
@@ -35,7 +35,7 @@ pub enum Reject {
     Individual(usize),
 }
 
-#[derive(Clone, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Plan {
     /// Switched on. If there are any, [`Reject::Auto`] adds no others.
     pub cleaners: Vec<Cleaner>,
@@ -83,6 +83,8 @@ impl Plan {
         }
         let needs_components = self.names_components() || (is_auto && offered.is_empty());
         if needs_components || self.wants_components {
+            // First, since that pass gives what is separated too.
+            pipeline.get(&FOUND, progress)?;
             match pipeline.ensure_components(progress) {
                 Err(Error::NotEnoughData(_)) if !needs_components => {}
                 other => _ = other?,

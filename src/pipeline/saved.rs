@@ -52,13 +52,16 @@ pub(super) struct Opened {
 }
 
 impl Opened {
-    /// Of its last example, or else of its last cleaner.
-    pub fn last_findings_of(&self, analysis: &Analysis) -> Option<&Stored> {
+    /// Of each of its cleaners and examples.
+    pub fn findings_of(&self, analysis: &Analysis) -> Option<&[Stored]> {
         let mut then = for_finding(&self.choices.analysis);
         then.examples.truncate(analysis.examples.len());
         then.cleaners.retain(|cleaner| !analysis.examples.is_empty() || Some(cleaner) <= analysis.cleaners.last());
-        let index = (analysis.cleaners.len() + analysis.examples.len()).checked_sub(1)?;
-        self.findings.as_ref()?.cleaners.get(index).filter(|_| then == *analysis)
+        self.findings
+            .as_ref()?
+            .cleaners
+            .get(..analysis.cleaners.len() + analysis.examples.len())
+            .filter(|_| then == *analysis)
     }
 
     pub fn findings_of_components(&self, choices: &Choices) -> Option<&ComponentFindings> {
@@ -98,7 +101,7 @@ impl Pipeline {
         let opened = Opened { choices, findings, components, fingerprint, has_same_result: OnceLock::new() };
         pipeline.warning = warning;
         pipeline.opened = Some(Arc::new(opened));
-        if pipeline.choices.fit.is_some() {
+        if pipeline.choices.fit.is_some() && !pipeline.analysis().rejection.is_empty() {
             pipeline.analysis().rejection.validate(&pipeline.get(&COMPONENTS, progress)?.decomposition)?;
         }
         Ok(pipeline)

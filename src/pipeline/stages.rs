@@ -11,7 +11,7 @@
 use std::sync::Arc;
 
 use super::{Analysis, Choices, ListedStep, Pipeline, Stage, place};
-use crate::cleaning::{Cleaner, Cleaning, Fingerprint, Kind, Proposal, Search, difference};
+use crate::cleaning::{Cleaner, Cleaning, Fingerprint, Kind, Pass, Proposal, Search, Stored, difference};
 use crate::decomposition::Reduction;
 use crate::error::invalid;
 use crate::evoked::{Epochs, Events, EvokedSettings, Waves};
@@ -48,7 +48,7 @@ pub static PREPROCESSED: Stage<Preprocessed> = Stage {
     is_instant: |choices| choices.analysis.preprocessing.is_empty(),
 };
 
-fn preprocess(recording: &Recording, analysis: &Analysis, progress: &Progress) -> Result<Preprocessed> {
+pub(super) fn preprocess(recording: &Recording, analysis: &Analysis, progress: &Progress) -> Result<Preprocessed> {
     let mut marked = recording.clone();
     marked.set_kinds(&analysis.marks.kinds)?;
     analysis.marks.apply(&mut marked)?;
@@ -94,29 +94,42 @@ pub(super) fn for_finding(analysis: &Analysis) -> Analysis {
     inputs
 }
 
-/// What the automatic cleaners and the examples propose. It builds on itself without the last one, so only what changed is found again.
+/// What the automatic cleaners and the examples propose. Those of an EEG or MEG share one pass. Any other builds on
+/// this stage without itself, so only what changed is found again.
 pub static FOUND: Stage<Proposal> = Stage {
     inputs: |choices| without_fit(for_finding(&choices.analysis)),
     run: |pipeline, progress| {
+        let stored = pipeline.opened.as_ref().and_then(|opened| opened.findings_of(pipeline.analysis()));
         let mut earlier = pipeline.analysis().clone();
         let example = earlier.examples.pop();
-        let cleaner = if example.is_none() { earlier.cleaners.pop_last() } else { None };
-        if !pipeline.analysis().finds_anything() {
-            return Ok(Proposal::empty(&pipeline.get(&PREPROCESSED, progress)?.recording));
+        if example.is_none() && earlier.cleaners.iter().all(|cleaner| cleaner.works_in_blocks()) {
+            return found_in_one_pass(pipeline, stored, progress);
         }
-        let stored = pipeline.opened.as_ref().and_then(|opened| opened.last_findings_of(pipeline.analysis()));
+        let cleaner = if example.is_none() { earlier.cleaners.pop_last() } else { None };
         pipeline.with_analysis(earlier).get(&FOUND, progress)?.then(|recording| {
-            let search = Search { cleaner, recording, stored, progress };
-            let modality = pipeline.analysis().modality_of(recording);
+            let search = Search { cleaner, recording, stored: stored.and_then(<[Stored]>::last), progress };
+            let analysis = pipeline.analysis();
             match (cleaner, example) {
-                (Some(cleaner), _) => cleaner.run(search, modality, pipeline.analysis().empty_room.as_ref()),
-                (_, Some(example)) => example.run(pipeline.analysis().examples.len(), search, modality),
+                (Some(cleaner), _) => cleaner.run(search, analysis.empty_room.as_ref()),
+                (_, Some(example)) => example.run(analysis.examples.len(), search, analysis.modality_of(recording)),
                 (None, None) => Err(Error::Internal),
             }
         })
     },
     is_instant: |choices| !choices.analysis.finds_anything(),
 };
+
+fn found_in_one_pass(pipeline: &Pipeline, stored: Option<&[Stored]>, progress: &Progress) -> Result<Proposal> {
+    let (analysis, recording) = (pipeline.analysis(), &pipeline.get(&PREPROCESSED, progress)?.recording);
+    let pass = Pass { recording, modality: analysis.modality_of(recording), focus_s: pipeline.focus_s, progress };
+    let cleaners = Vec::from_iter(analysis.cleaners.iter().copied());
+    let proposal = Proposal::of_pass(&pass, &cleaners, stored)?;
+    // That spares a separation a pass of its own.
+    if let Some(first) = proposal.first().filter(|_| cleaners[0].precedes_separation()) {
+        pipeline.with(before_separation(analysis)).put(&FOUND, first.clone());
+    }
+    Ok(proposal)
+}
 
 /// The choices under which [`FOUND`] gives what a separation learns from.
 pub(super) fn before_separation(analysis: &Analysis) -> Choices {
@@ -226,8 +239,8 @@ pub static CLEANED: Stage<Cleaning> = Stage {
     inputs: |choices| (SUBTRACTED.inputs)(choices),
     run: |pipeline, progress| {
         let mut cleaning = pipeline.get(&SUBTRACTED, progress)?.protected()?;
-        let remark = pipeline.opened.as_ref().and_then(|opened| opened.remark_on(&cleaning, &pipeline.choices));
-        cleaning.remarks.extend(remark);
+        let opened = pipeline.opened.as_ref().filter(|_| pipeline.focus_s.is_none());
+        cleaning.remarks.extend(opened.and_then(|opened| opened.remark_on(&cleaning, &pipeline.choices)));
         Ok(cleaning)
     },
     is_instant: |_| true,

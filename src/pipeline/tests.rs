@@ -249,3 +249,63 @@ fn an_automatic_cleaning_that_is_cancelled_at_any_moment_says_so() {
         });
     }
 }
+
+/// Twenty minutes in a file, filtered and cleaned.
+fn long_eeg(folder: &std::path::Path) -> Pipeline {
+    let (path, progress) = (folder.join("long.edf"), Progress::default());
+    let recording = Demo::Eeg.simulate_for(1200, 1).recording;
+    recording.save(&path, &progress).unwrap();
+    let read = crate::ReadOptions { max_loaded_bytes: Some(0), ..Default::default() };
+    let mut pipeline = Pipeline::new(Loaded::file(&path, &read, &progress).unwrap(), eeg().choices.analysis);
+    pipeline.choices.analysis.cleaners.extend(Cleaner::all_for(crate::Modality::Eeg));
+    pipeline
+}
+
+#[test]
+fn a_page_that_is_cleaned_ahead_is_that_of_the_whole_cleaning_and_so_is_one_of_a_reopened_analysis() {
+    let (folder, progress) = (tempfile::tempdir().unwrap(), Progress::default());
+    let pipeline = long_eeg(folder.path());
+    let page = |recording: &Recording, [start_s, end_s]: [f64; 2]| {
+        let range = (256.0 * start_s) as usize..(256.0 * end_s) as usize;
+        Vec::from_iter(recording.channels.iter().flat_map(|channel| channel.samples.to_vec(range.clone())))
+    };
+    // The second lies across the border of two blocks.
+    let spans_s = [[1140.0, 1200.0], [480.0, 540.0], [0.0, 60.0]];
+    assert!(pipeline.has_output_within());
+    let ahead = spans_s.map(|span_s| pipeline.output_within(span_s, &progress).unwrap());
+    let whole = output(&pipeline);
+    get(&pipeline, &FINGERPRINT);
+    let saved = folder.path().join("long.demix");
+    pipeline.to_saved().write(&saved, &Default::default()).unwrap();
+    let reopened = Pipeline::open(&saved, None, &progress).unwrap();
+    for (span_s, ahead) in spans_s.into_iter().zip(ahead) {
+        let expected = page(&whole.after, span_s);
+        assert!(largest_difference(&expected, &page(&whole.before, span_s)) > 50.0);
+        assert!(page(&ahead.after, span_s) == expected, "{span_s:?}");
+        assert!(ahead.cleaning.counts()[0] < whole.cleaning.counts()[0] / 2);
+        let early = reopened.output_within(span_s, &progress).unwrap();
+        assert!(largest_difference(&page(&early.after, span_s), &expected) < 0.01, "{span_s:?}");
+    }
+    assert!(reopened.get_instantly(&PREPROCESSED).is_none());
+    let again = output(&reopened);
+    assert!(page(&again.after, [0.0, 1200.0]) == page(&whole.after, [0.0, 1200.0]));
+    assert_eq!(again.cleaning.remarks, whole.cleaning.remarks);
+}
+
+#[test]
+fn a_long_cleaning_is_exported_alike_on_any_number_of_threads_and_to_within_a_step() {
+    let folder = tempfile::tempdir().unwrap();
+    let [one, three] = [1, 3].map(|threads| {
+        let path = folder.path().join(format!("{threads}.edf"));
+        let after = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
+            let after = output(&long_eeg(folder.path())).after;
+            after.save(&path, &Progress::default()).unwrap();
+            after
+        });
+        assert!(after.channels[0].samples.summary_before_cleaning().is_some());
+        let read = Recording::open(&path, &Default::default(), &Progress::default()).unwrap();
+        assert!(largest_difference(&read.channels[0].values(), &after.channels[0].values()) < 0.02);
+        std::fs::read(path).unwrap()
+    });
+    assert!(one == three);
+}

@@ -109,6 +109,11 @@ pub trait Derived: Debug + Send + Sync {
     fn summary(&self, _row: usize) -> Option<&Summary> {
         None
     }
+
+    /// Whether it is an artifact that was found in a signal, whose range then hardly grows without it.
+    fn is_artifact(&self) -> bool {
+        false
+    }
 }
 
 impl Calibration {
@@ -182,6 +187,16 @@ impl Samples {
     /// See [`Derived::block_len`].
     pub fn block_len(&self) -> usize {
         if let Self::Derived(source, _) = self { source.block_len() } else { 1 }
+    }
+
+    /// That of a signal before artifacts were taken out of it, if it is known without a pass.
+    pub fn summary_before_cleaning(&self) -> Option<&Summary> {
+        let Self::Difference(pair) = self else { return None };
+        match &**pair {
+            [_, removed] if !matches!(removed, Self::Derived(source, _) if source.is_artifact()) => None,
+            [Self::Derived(source, row), _] => source.summary(*row),
+            [before, _] => before.summary_before_cleaning(),
+        }
     }
 
     pub fn minus(&self, other: &Self) -> Self {

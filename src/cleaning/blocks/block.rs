@@ -21,6 +21,8 @@ const MIN_BLOCK_S: f64 = 30.0;
 const MAX_BLOCK_SAMPLES: usize = 24_000_000;
 /// A block reaches this far into its neighbours, so that it sees the events at its borders whole.
 const MARGIN_S: f64 = 5.0;
+/// No block that answers for a sample of a long recording reaches further from it.
+pub const REACH_S: f64 = 1.5 * BLOCK_S;
 /// A channel that does not move for this long is flat or at its amplifier's limit.
 pub(super) const MIN_FLAT_S: f64 = 0.5;
 /// If all channels stand still for this long, that is padding.
@@ -36,6 +38,7 @@ const MAX_HARMLESS_HOLE_S: f64 = 0.03;
 const MAX_VALUE: f64 = 1e8;
 
 /// Positions are counted from the start of `range` unless they are said to be the recording's.
+#[derive(Clone)]
 pub struct Block {
     pub sensors: Arc<Sensors>,
     /// The recording's samples that it holds.
@@ -45,8 +48,8 @@ pub struct Block {
     pub rate_hz: f64,
     /// The sensors' channels that it holds.
     pub rows: Vec<usize>,
-    /// On the sensors' scale, with straight lines across the holes.
-    pub data: Rows<f32>,
+    /// On the sensors' scale, with straight lines across the holes. Clones share them until one changes.
+    pub data: Arc<Rows<f32>>,
     /// Unbroken segments, without gaps and padding.
     pub segments: Vec<Range<usize>>,
     /// For each row, where it is missing or flat.
@@ -122,7 +125,7 @@ impl Block {
             range,
             rate_hz: sensors.rate_hz,
             rows: rows.to_vec(),
-            data,
+            data: Arc::new(data),
             segments,
             holes,
             is_sound: Vec::new(),
@@ -153,10 +156,19 @@ impl Block {
         }
         let mut data = Rows::zeros(kept.len(), self.len());
         data.iter_mut().zip(&kept).for_each(|(to, &row)| to.copy_from_slice(self.data.row(row)));
-        self.data = data;
+        self.data = Arc::new(data);
         self.rows = kept.iter().map(|&row| self.rows[row]).collect();
         self.holes = kept.iter().map(|&row| self.holes[row].clone()).collect();
         self.mark_times();
+    }
+
+    pub fn data_mut(&mut self) -> &mut Rows<f32> {
+        Arc::make_mut(&mut self.data)
+    }
+
+    /// Draws the lines across the holes anew, once the samples beside them have changed.
+    pub(super) fn mend_holes(&mut self) {
+        Arc::make_mut(&mut self.data).iter_mut().zip(&self.holes).for_each(|(row, holes)| draw_across(holes, row));
     }
 
     pub fn len(&self) -> usize {
@@ -343,14 +355,18 @@ pub(super) fn bridge_holes(row: &mut [f32], min_flat_len: usize) -> Vec<Range<us
         }
         start = end;
     }
-    for hole in &holes {
+    draw_across(&holes, row);
+    holes
+}
+
+fn draw_across(holes: &[Range<usize>], row: &mut [f32]) {
+    for hole in holes {
         let before = hole.start.checked_sub(1).map(|t| row[t]);
         let after = row.get(hole.end).copied();
         let from = before.or(after).unwrap_or(0.0);
         let slope = (after.unwrap_or(from) - from) / (hole.len() + 1) as f32;
         row[hole.clone()].iter_mut().zip(1..).for_each(|(value, step)| *value = from + slope * step as f32);
     }
-    holes
 }
 
 #[cfg(test)]

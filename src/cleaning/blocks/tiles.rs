@@ -5,16 +5,18 @@ use std::io;
 use std::ops::Range;
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::block::{Block, within};
 use super::sensors::Sensors;
 use crate::Recording;
 use crate::cleaning::findings::{Removed, Subtraction};
-use crate::cleaning::{Entry, Kind, Strength};
-use crate::dsp::series::{mask_of, overlap, ramp, spans_of};
+use crate::cleaning::{Decision, Entry, Kind, Strength};
+use crate::dsp::series::{add_scaled, mask_of, overlap, ramp, spans_of};
 use crate::linalg::vectorised;
 use crate::recent::Recent;
 use crate::recording::{Derived, Samples};
-use crate::rows::Rows;
+use crate::rows::{Rows, split_on_grid};
 
 /// Rounded up to a power of two samples, so that tiles, spans and the blocks of a filter fit into each other.
 const MIN_TILE_S: f64 = 7.0;
@@ -41,7 +43,8 @@ pub trait Prepared: Debug + Send + Sync {
 
 pub struct Request<'a> {
     sensors: &'a Arc<Sensors>,
-    entries: &'a [Entry],
+    /// `None` for what the cleaner proposes.
+    entries: Option<&'a [Entry]>,
     part: &'a Part,
     /// The samples wanted, counted from the start of the block.
     pub range: Range<usize>,
@@ -54,11 +57,15 @@ impl Request<'_> {
 
     /// Whether the event of this kind that is listed at these samples of the block is to go.
     pub fn removes(&self, kind: Kind, samples: &Range<usize>) -> bool {
-        self.entries.iter().any(|entry| entry.kind() == kind && entry.removes(self.span_s(samples)))
+        let Some(entries) = self.entries else { return kind.proposal() == Decision::Remove };
+        entries.iter().any(|entry| entry.kind() == kind && entry.removes(self.span_s(samples)))
     }
 
     pub fn strength(&self, samples: &Range<usize>) -> Strength {
-        self.entries.first().map(|entry| entry.strengths.during(self.span_s(samples))).unwrap_or_default()
+        self.entries
+            .and_then(<[Entry]>::first)
+            .map(|entry| entry.strengths.during(self.span_s(samples)))
+            .unwrap_or_default()
     }
 
     fn span_s(&self, samples: &Range<usize>) -> [f64; 2] {
@@ -119,10 +126,25 @@ impl Part {
             * rise(self.span.end - 1 - sample, self.span.end - self.core.end)
     }
 
+    /// Subtracts what is proposed from all of its own `block`, which may have further rows.
+    pub fn take_out_of(&self, block: &mut Block) -> io::Result<()> {
+        let (sensors, len) = (block.sensors.clone(), block.len());
+        let is_own = Vec::from_iter(block.rows.iter().map(|row| self.rows.contains(row)));
+        let mut rows = Vec::from_iter(block.data_mut().iter_mut().zip(is_own).filter(|own| own.1).map(|own| own.0));
+        let piece_len = MAX_PLAIN_TILE_SAMPLES.div_ceil(self.rows.len().next_power_of_two());
+        split_on_grid(&mut rows, 0..len, piece_len).into_par_iter().try_for_each(|(rows, range)| {
+            let removed = self.model.removed(&Request { sensors: &sensors, entries: None, part: self, range })?;
+            rows.into_iter().zip(removed.iter().flat_map(Rows::iter)).for_each(|(to, from)| add_scaled(to, -1.0, from));
+            io::Result::Ok(())
+        })?;
+        block.mend_holes();
+        Ok(())
+    }
+
     fn add_to(&self, Tiles { sensors, entries, .. }: &Tiles, tile: &Range<usize>, sums: &mut Option<Rows<f32>>) {
         let range = overlap(tile, &self.span);
         let local = range.start - self.origin..range.end - self.origin;
-        let request = Request { sensors, entries, part: self, range: local };
+        let request = Request { sensors, entries: Some(entries), part: self, range: local };
         // If the shelf cannot be read, the samples are missing, so that they cannot pass for clean.
         let missing = |_| Some(Rows::from_fn(self.rows.len(), range.len(), |_, _| f32::NAN));
         let Some(mut removed) = self.model.removed(&request).unwrap_or_else(missing) else { return };
@@ -249,5 +271,9 @@ impl Derived for Tiles {
 
     fn subtract_from(&self, rows: &[usize], range: Range<usize>, out: &mut [&mut [f64]]) {
         self.add(-1.0, rows, range, out);
+    }
+
+    fn is_artifact(&self) -> bool {
+        true
     }
 }

@@ -35,7 +35,7 @@ pub struct Scalp<'a> {
     factor: OnceCell<Option<Cholesky<f64, Dyn>>>,
 }
 
-pub fn find(block: &mut Block, shelf: &Shelf) -> Outcome<Repairs> {
+pub fn find(block: &mut Block, shelf: &Shelf) -> Outcome {
     // A magnetometer's neighbours may show little of a true source, so the lack of a field proves nothing there.
     if block.is_magnetic() {
         return Outcome::nothing();

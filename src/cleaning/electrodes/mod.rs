@@ -20,7 +20,6 @@ use subtract::Repair;
 pub struct Repairs(Vec<Repair>);
 
 impl BlockModel for Repairs {
-    const FINDING: &str = "Looking for faulty electrodes";
     const SKIPPED: &str = "No electrode was repaired";
 
     fn prepare(&self, block: &mut Block, shelf: &Shelf) -> Option<Box<dyn Prepared>> {

@@ -10,7 +10,7 @@ mod subtract;
 
 use serde::{Deserialize, Serialize};
 
-use super::blocks::{Block, Outcome, Pass, Sensors, Shelf, drop_unconnected};
+use super::blocks::{Block, Outcome, Pass, Rules, Sensors, Shelf, drop_unconnected};
 use super::findings::{Findings, Search};
 use super::{Event, Group, Kind};
 use crate::dsp::series::{peak_size, strongest};
@@ -64,26 +64,29 @@ impl Example {
 
     /// `number` counts the examples from 1.
     pub(crate) fn run(&self, number: usize, search: Search, modality: Modality) -> Result<Findings> {
-        let Search { recording, progress, .. } = search;
+        let Search { recording, stored, progress, .. } = search;
         self.validate(recording)?;
-        Findings::of(search, || {
-            let sets = Sensors::all_of(recording, modality, progress)?;
-            let learned = |sensors| Ok((sensors, Template::learn(self, sensors, progress)?));
-            let templates = sets.iter().map(learned).collect::<Result<Vec<_>>>()?;
-            let find = |block: &mut Block, shelf: &Shelf| {
-                let own = templates.iter().find(|(sensors, _)| sensors.scaled.indices == block.sensors.scaled.indices);
-                match own.and_then(|(_, template)| template.as_ref()) {
-                    Some(template) => self.find(template, block, shelf),
-                    None => Outcome::skipped(format!("there is no signal from {}", words::span(self.like_s[0]))),
-                }
-            };
-            let mut found = Pass { recording, modality, progress, number: Some(number) }.run(find)?;
-            found.notes.extend(found.groups.iter().filter_map(|group| self.remark_on(group)));
-            Ok(found)
-        })
+        let sets = if stored.is_some() { Vec::new() } else { Sensors::all_of(recording, modality, progress)? };
+        let learned = |sensors| Ok((sensors, Template::learn(self, sensors, progress)?));
+        let templates = sets.iter().map(learned).collect::<Result<Vec<_>>>()?;
+        let find = |block: &mut Block, shelf: &Shelf| {
+            let own = templates.iter().find(|(sensors, _)| sensors.scaled.indices == block.sensors.scaled.indices);
+            match own.and_then(|(_, template)| template.as_ref()) {
+                Some(template) => self.find(template, block, shelf),
+                None => Outcome::skipped(format!("there is no signal from {}", words::span(self.like_s[0]))),
+            }
+        };
+        let rules = [Rules::new::<Source>(None, &find).numbered(number)];
+        let pass = Pass { recording, modality, focus_s: None, progress };
+        if let Some(stored) = stored {
+            return Ok(pass.restore(&rules, std::slice::from_ref(stored))?.remove(0).on(recording));
+        }
+        let mut passed = pass.find(&rules)?.remove(0);
+        passed.stored.notes.extend(passed.groups.iter().filter_map(|group| self.remark_on(group)));
+        Ok(passed.on(recording))
     }
 
-    fn find(&self, template: &Template, block: &mut Block, shelf: &Shelf) -> Outcome<Source> {
+    fn find(&self, template: &Template, block: &mut Block, shelf: &Shelf) -> Outcome {
         drop_unconnected(block);
         let matches = template.matches(block);
         if matches.is_empty() {

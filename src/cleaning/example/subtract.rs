@@ -80,7 +80,6 @@ impl Source {
 }
 
 impl BlockModel for Source {
-    const FINDING: &str = "Looking for more like the example";
     const SKIPPED: &str = "Nothing like the example was removed";
 
     fn prepare(&self, block: &mut Block, _: &Shelf) -> Option<Box<dyn Prepared>> {

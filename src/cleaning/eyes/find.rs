@@ -36,7 +36,7 @@ impl Wave {
     }
 }
 
-pub fn find(block: &mut Block, shelf: &Shelf) -> Outcome<Eyes> {
+pub fn find(block: &mut Block, shelf: &Shelf) -> Outcome {
     if block.rate_hz < Limits::MIN_RATE_HZ {
         return Outcome::skipped(format!("there are fewer than {} samples a second", Limits::MIN_RATE_HZ));
     }
@@ -99,12 +99,12 @@ pub fn find(block: &mut Block, shelf: &Shelf) -> Outcome<Eyes> {
         }
     };
     let has_blinks = waves.iter().any(|wave| [views[0].kind, Kind::BlinkLikeWave].contains(&wave.kind));
-    Outcome {
-        groups: waves.chunk_by(|a, b| a.kind == b.kind).map(group).collect(),
-        skipped: reason.filter(|_| !has_blinks).cloned(),
-        found: (!waves.is_empty()).then(|| (Eyes { leads, layers }, Box::new(pieces) as _)),
-        note: None,
+    let skipped = reason.filter(|_| !has_blinks).cloned();
+    if waves.is_empty() {
+        return Outcome { skipped, ..Outcome::nothing() };
     }
+    let groups = waves.chunk_by(|a, b| a.kind == b.kind).map(group).collect();
+    Outcome { skipped, ..Outcome::prepared(Eyes { leads, layers }, Box::new(pieces), groups) }
 }
 
 /// The waves are of one kind, and in order. `reason` is why the blinks were doubted.

@@ -32,7 +32,6 @@ pub struct Eyes {
 }
 
 impl BlockModel for Eyes {
-    const FINDING: &str = "Looking for blinks";
     const SKIPPED: &str = "Blinks were left alone";
 
     fn prepare(&self, block: &mut Block, shelf: &Shelf) -> Option<Box<dyn Prepared>> {

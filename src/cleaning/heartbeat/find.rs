@@ -20,7 +20,7 @@ const LISTED_SHARE: f32 = 0.3;
 /// Its picture shows this long on either side of the QRS complex.
 const SHOWN_S: f64 = 0.35;
 
-pub fn find(block: &mut Block, shelf: &Shelf) -> Outcome<Heartbeat> {
+pub fn find(block: &mut Block, shelf: &Shelf) -> Outcome {
     if block.rate_hz < Limits::MIN_RATE_HZ || block.training_s() < Limits::MIN_DURATION_S {
         return Outcome::skipped(format!(
             "that needs {} s at {} samples a second or more",

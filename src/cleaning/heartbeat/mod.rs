@@ -32,7 +32,6 @@ pub struct Heartbeat {
 }
 
 impl BlockModel for Heartbeat {
-    const FINDING: &str = "Looking for the heartbeat";
     const SKIPPED: &str = "The heartbeat was left alone";
 
     fn prepare(&self, block: &mut Block, shelf: &Shelf) -> Option<Box<dyn Prepared>> {

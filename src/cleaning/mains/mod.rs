@@ -27,7 +27,6 @@ const SHOWN_S: f64 = 0.05;
 pub struct Hum(Vec<(Kind, Vec<Line>)>);
 
 impl BlockModel for Hum {
-    const FINDING: &str = "Looking for mains hum";
     const SKIPPED: &str = "Mains hum was left alone";
 
     fn prepare(&self, block: &mut Block, shelf: &Shelf) -> Option<Box<dyn Prepared>> {
@@ -36,7 +35,7 @@ impl BlockModel for Hum {
     }
 }
 
-pub fn find(block: &mut Block, shelf: &Shelf) -> Outcome<Hum> {
+pub fn find(block: &mut Block, shelf: &Shelf) -> Outcome {
     let signals = Signals { data: &block.data, segments: &block.segments, rate_hz: block.rate_hz };
     let Lines { mains, second, others } = match find_lines(signals, &block.is_training, || block.is_cancelled()) {
         Ok(lines) => lines,

@@ -29,7 +29,7 @@ const MAX_WINDOWS: usize = 240;
 /// If fewer windows are free of bursts, the calmest stand in.
 const MIN_WINDOWS: usize = 24;
 
-pub fn find(block: &mut Block, shelf: &Shelf) -> Outcome<Muscle> {
+pub fn find(block: &mut Block, shelf: &Shelf) -> Outcome {
     if block.rate_hz < Limits::MIN_RATE_HZ {
         return Outcome::skipped(format!(
             "below {} samples a second it cannot be told from the brain",
@@ -51,7 +51,7 @@ pub fn find(block: &mut Block, shelf: &Shelf) -> Outcome<Muscle> {
 }
 
 /// `None` if that cannot be learned. The block holds only what is fast.
-fn with_background(block: &Block, windows: &Windows, activity: Activity, shelf: &Shelf) -> Option<Outcome<Muscle>> {
+fn with_background(block: &Block, windows: &Windows, activity: Activity, shelf: &Shelf) -> Option<Outcome> {
     let calm = calm_windows(block, windows, &activity)?;
     let covariances = background::covariances(block, windows, &calm)?;
     let is_low_passed = covariances[EVIDENCE].trace() < Limits::MAX_LOW_PASSED_SHARE * covariances[BETA[1]].trace();
@@ -98,11 +98,11 @@ fn with_background(block: &Block, windows: &Windows, activity: Activity, shelf: 
         ));
     }
     let model = Muscle { calm, tone, spikes, transients: listed, bursts: spans };
-    let found = (!groups.is_empty()).then(|| {
-        let filter = Box::new(Filter::new(&model, background, block, shelf));
-        (model, filter as _)
-    });
-    Some(Outcome { found, groups, note, skipped: None })
+    if groups.is_empty() {
+        return Some(Outcome { note, ..Outcome::nothing() });
+    }
+    let filter = Box::new(Filter::new(&model, background, block, shelf));
+    Some(Outcome { note, ..Outcome::prepared(model, filter, groups) })
 }
 
 /// Once the muscle around them is gone, twitches look like spikes too, so those in bursts are listed.

@@ -36,7 +36,6 @@ pub struct Muscle {
 }
 
 impl BlockModel for Muscle {
-    const FINDING: &str = "Looking for muscle";
     const SKIPPED: &str = "Muscle was left alone";
 
     fn prepare(&self, block: &mut Block, shelf: &Shelf) -> Option<Box<dyn Prepared>> {

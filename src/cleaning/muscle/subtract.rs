@@ -35,7 +35,8 @@ pub struct Filter {
 }
 
 pub fn keep_fast(block: &mut Block) {
-    Band::new(SLOW_HZ..f64::INFINITY, block.rate_hz).apply(&mut block.data, &block.segments);
+    let segments = block.segments.clone();
+    Band::new(SLOW_HZ..f64::INFINITY, block.rate_hz).apply(block.data_mut(), &segments);
 }
 
 impl Filter {
@@ -110,7 +111,7 @@ impl Prepared for Filter {
         let background = self.background.fetch()?;
         let (mut input, start) = request.input((NEAR_WINDOWS + 2) * hop + (SETTLING_S * self.rate_hz) as usize);
         keep_fast(&mut input);
-        self.skip_spikes(&mut input.data, start, request);
+        self.skip_spikes(input.data_mut(), start, request);
         let mut removed = request.zeros();
         let all_rows: Vec<usize> = (0..removed.count()).collect();
         let (first, last) = (request.range.start / hop, request.range.end.div_ceil(hop));

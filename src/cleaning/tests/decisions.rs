@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::*;
-use crate::cleaning::{Decision, Decisions, Proposal, Search};
+use crate::cleaning::{Decision, Decisions, Pass, Proposal};
 use crate::testing::largest_difference;
 
 impl Cleaned {
@@ -59,14 +59,9 @@ fn stored_findings_give_the_same_samples_and_are_not_found_anew() {
     let cleaned = Cleaned::of(&recording);
     let text = serde_json::to_string(&cleaned.cleaning.proposal.to_store()).unwrap();
     let restored = |recording: &Recording| {
-        let mut proposal = Arc::new(Proposal::empty(recording));
-        for stored in serde_json::from_str::<Vec<crate::cleaning::Stored>>(&text).unwrap() {
-            let (cleaner, stored, progress) = (stored.cleaner, Some(&stored), &Progress::default());
-            let find = |recording: &Recording| {
-                cleaner.unwrap().run(Search { cleaner, recording, stored, progress }, Modality::Eeg, None)
-            };
-            proposal = Arc::new(proposal.then(find).unwrap());
-        }
+        let stored: Vec<crate::cleaning::Stored> = serde_json::from_str(&text).unwrap();
+        let pass = Pass { recording, modality: Modality::Eeg, focus_s: None, progress: &Progress::default() };
+        let proposal = Arc::new(Proposal::of_pass(&pass, Cleaner::all_for(Modality::Eeg), Some(&stored)).unwrap());
         Cleaned::from(Cleaning::decided(proposal, &Decisions::default(), &Default::default(), &[]))
     };
     assert!(restored(&recording).eeg().0 == cleaned.eeg().0);

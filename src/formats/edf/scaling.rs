@@ -10,6 +10,9 @@ use crate::recording::{Calibration, Channel, MissingRun, Samples, Summary, Unit,
 /// A step above this share of a channel's usual size is coarse: rounding noise is then within 37 dB of it.
 const COARSE_STEP: f64 = 0.05;
 
+/// A guessed range is wider by this share on either side.
+const GUESSED_ROOM: f64 = 0.15;
+
 /// Of a channel's values, in its own unit.
 #[derive(Debug, Clone, Copy)]
 struct Extent {
@@ -47,6 +50,15 @@ impl Scaling {
             && calibration.physical.iter().all(|&limit| number_text(limit).len() <= NUMBER_WIDTH)
             && digital.lies_within(low..=high);
         fits.then(|| Self::new(channel.unit.clone(), *calibration, 1.0))
+    }
+
+    /// For a cleaned channel, from the range that it had before. That spares a pass, if its values turn out to fit.
+    pub fn guessed(channel: &Channel, width: Width) -> Option<Self> {
+        let before =
+            channel.samples.summary_before_cleaning().filter(|own| own.missing.is_empty() && !own.is_flat())?;
+        let room = GUESSED_ROOM * (before.max - before.min);
+        let extent = Extent { limits: [before.min - room, before.max + room], usual_size: before.usual_size };
+        Self::spanning(channel, extent, width).ok().filter(|scaling| !scaling.is_coarse)
     }
 
     pub fn chosen(channel: &Channel, summary: Summary, width: Width) -> Result<Self> {
@@ -144,8 +156,8 @@ impl Scaling {
         }
     }
 
-    /// `values` begin at sample `first`.
-    pub fn quantise(&self, first: usize, values: &mut [f64], out: &mut Vec<i32>) {
+    /// `values` begin at sample `first`. Gives whether all of them fit.
+    pub fn quantise(&self, first: usize, values: &mut [f64], out: &mut Vec<i32>) -> bool {
         bridge(&self.missing, first, values);
         let Calibration { digital, physical } = self.calibration;
         let (per_unit, steps) = (1.0 / self.calibration.gain(), f64::from(digital[1] - digital[0]));
@@ -157,14 +169,17 @@ impl Scaling {
         vectorised(
             #[inline(always)]
             move || {
+                let mut all_fit = true;
                 for (to, x) in out.iter_mut().zip(&*values) {
-                    let step = ((x * factor - physical[0]) * per_unit + 0.5).floor();
-                    let step = if step > 0.0 { step } else { 0.0 };
+                    let exact = ((x * factor - physical[0]) * per_unit + 0.5).floor();
+                    let step = if exact > 0.0 { exact } else { 0.0 };
                     let step = if step < steps { step } else { steps };
+                    all_fit &= step == exact;
                     *to = ((step + SHIFT).to_bits() as i32).wrapping_add(digital[0]);
                 }
+                all_fit
             },
-        );
+        )
     }
 }
 

@@ -225,3 +225,43 @@ proptest! {
         prop_assert!(largest_difference(&values, &original.channels[0].values()) < 3e-5 * size);
     }
 }
+
+/// One row, which knows its summary or else is an artifact.
+#[derive(Debug)]
+struct Known(Vec<f64>, Option<crate::recording::Summary>);
+
+impl crate::recording::Derived for Known {
+    fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    fn read(&self, rows: &[usize], range: std::ops::Range<usize>) -> crate::rows::Rows<f64> {
+        crate::rows::Rows::from_fn(rows.len(), range.len(), |_, t| self.0[range.start + t])
+    }
+
+    fn summary(&self, _: usize) -> Option<&crate::recording::Summary> {
+        self.1.as_ref()
+    }
+
+    fn is_artifact(&self) -> bool {
+        self.1.is_none()
+    }
+}
+
+#[test]
+fn a_value_that_does_not_fit_a_guessed_range_is_not_clipped_and_a_missing_one_is_marked() {
+    for last in [0.1, -40.0, f64::NAN] {
+        let mut cleaned = recording(&["Cz"], 100.0, 5000, |_, t| sine(1.3, t));
+        let summary = crate::recording::summarise(&cleaned.channels, &Default::default()).unwrap().pop();
+        let [before, removed] =
+            [Known(cleaned.channels[0].values(), summary), Known([vec![0.0; 4999], vec![last]].concat(), None)]
+                .map(|own| Samples::Derived(Arc::new(own), 0));
+        cleaned.channels[0].samples = before.minus(&removed);
+        let path = tempfile::Builder::new().suffix(".edf").tempfile().unwrap().into_temp_path();
+        cleaned.save(&path, &Default::default()).unwrap();
+        let read = Recording::open(&path, &Default::default(), &Default::default()).unwrap();
+        let len = 5000 - usize::from(last.is_nan());
+        assert!(largest_difference(&read.channels[0].values()[..len], &cleaned.channels[0].values()[..len]) < 1e-3);
+        assert_eq!(read.annotations.len(), usize::from(last.is_nan()));
+    }
+}

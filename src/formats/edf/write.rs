@@ -1,7 +1,9 @@
-//! Writing, in two passes: one finds the ranges of the channels that changed, one writes the records.
+//! Writing, in two passes: one finds the ranges of the channels that changed, one writes the records. For a long
+//! recording that was filtered and cleaned the ranges are guessed, and measured only if a value does not fit.
 
 use std::io::{Seek, SeekFrom, Write};
 use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
 use chrono::Timelike;
@@ -30,18 +32,30 @@ pub fn write(
     progress: &Progress,
 ) -> Result<()> {
     ensure!(recording.channels.len() < 9999, "{} holds at most 9998 channels", width.name());
-    progress.begin("Finding each channel's range")?;
     let recording = &breaks::as_annotations(recording, width, warnings);
-    let mut plan = Plan::new(recording, width, progress)?;
-    plan.add_annotations(warnings);
-    plan.tell_cleanings(warnings);
-    plan.warn(warnings);
+    let earlier = warnings.len();
+    for may_guess in [true, false] {
+        warnings.truncate(earlier);
+        progress.begin("Finding each channel's range")?;
+        let mut plan = Plan::new(recording, width, may_guess, progress)?;
+        plan.add_annotations(warnings);
+        plan.tell_cleanings(warnings);
+        plan.warn(warnings);
+        if write_records(&plan, out, progress)? {
+            break;
+        }
+    }
+    Ok(())
+}
 
+/// Stops short, and gives false, at a value that does not fit a guessed range.
+fn write_records(plan: &Plan, out: &mut (impl Write + Seek + Send), progress: &Progress) -> Result<bool> {
     progress.begin("Writing")?;
+    out.rewind()?;
     let header = plan.header.to_bytes();
     out.write_all(&header)?;
     let per_record = plan.layout.per_record.iter().copied().fold(1, usize::max);
-    let per_block = read_len(recording.channels.len()).div_ceil(per_record);
+    let per_block = read_len(plan.scalings.len()).div_ceil(per_record);
     let per_share = SPAN_LEN.div_ceil(per_record).min(plan.layout.records() / MIN_SHARES).max(per_block);
     let shares = plan.layout.segments.iter().enumerate().flat_map(|(segment, (_, records))| {
         blocks(records.clone(), per_share).into_iter().map(move |share| (segment, share))
@@ -49,17 +63,20 @@ pub fn write(
     // Each thread writes what it has encoded while that is in its cache. They take the shares in order, so the file
     // never has a large hole, which some file systems would fill with zeros first.
     let out = Mutex::new(out);
+    let has_misfit = AtomicBool::new(false);
     shares.par_bridge().try_for_each(|(segment, share)| {
-        for records in blocks(share, per_block) {
+        for records in blocks(share, per_block).into_iter().take_while(|_| !has_misfit.load(Relaxed)) {
             progress.advance(records.start, plan.layout.records())?;
             let offset = header.len() as u64 + records.start as u64 * plan.header.record_bytes() as u64;
-            let bytes = plan.encode(segment, records);
+            let (bytes, all_fit) = plan.encode(segment, records);
+            has_misfit.fetch_or(plan.has_guesses && !all_fit, Relaxed);
             let mut out = out.lock().unwrap_or_else(PoisonError::into_inner);
             out.seek(SeekFrom::Start(offset))?;
             out.write_all(&bytes)?;
         }
-        Ok(())
-    })
+        Result::<()>::Ok(())
+    })?;
+    Ok(!has_misfit.into_inner())
 }
 
 struct Plan<'a> {
@@ -67,6 +84,7 @@ struct Plan<'a> {
     layout: Layout,
     header: Header,
     scalings: Vec<Scaling>,
+    has_guesses: bool,
     groups: Vec<Group>,
     /// Each record's annotation bytes; none for plain EDF.
     lists: Vec<Vec<u8>>,
@@ -82,13 +100,18 @@ struct Group {
 }
 
 impl<'a> Plan<'a> {
-    fn new(recording: &'a Recording, width: Width, progress: &Progress) -> Result<Self> {
+    fn new(recording: &'a Recording, width: Width, may_guess: bool, progress: &Progress) -> Result<Self> {
         let (channels, layout) = (&recording.channels, Layout::choose(recording, width)?);
         let mut scalings: Vec<_> = channels.iter().map(|channel| Scaling::kept(channel, width)).collect();
-        let mut groups = Vec::new();
+        let (mut groups, mut has_guesses) = (Vec::new(), false);
         for members in recording.rate_groups() {
             let (kept, quantised): (Vec<usize>, Vec<usize>) = members.iter().partition(|&&k| scalings[k].is_some());
-            for (&k, summary) in quantised.iter().zip(summarise(&recording.pick(&quantised), progress)?) {
+            for &k in quantised.iter().filter(|_| may_guess) {
+                scalings[k] = Scaling::guessed(&channels[k], width);
+                has_guesses |= scalings[k].is_some();
+            }
+            let unknown = Vec::from_iter(quantised.iter().copied().filter(|&k| scalings[k].is_none()));
+            for (&k, summary) in unknown.iter().zip(summarise(&recording.pick(&unknown), progress)?) {
                 scalings[k] = Some(Scaling::chosen(&channels[k], summary, width)?);
             }
             let first = &channels[members[0]];
@@ -119,7 +142,7 @@ impl<'a> Plan<'a> {
             signals: signals.collect(),
             encoding,
         };
-        Ok(Self { recording, layout, header, scalings, groups, lists: Vec::new() })
+        Ok(Self { recording, layout, header, scalings, has_guesses, groups, lists: Vec::new() })
     }
 
     /// Fills in the start and the annotation signal. A plain file stays plain if it can.
@@ -233,11 +256,11 @@ impl<'a> Plan<'a> {
         }
     }
 
-    /// The bytes of some consecutive records of one segment.
-    fn encode(&self, segment: usize, records: Range<usize>) -> Vec<u8> {
+    /// The bytes of some consecutive records of one segment, and whether all their values fit.
+    fn encode(&self, segment: usize, records: Range<usize>) -> (Vec<u8>, bool) {
         let (spans, record_bytes) = (self.header.spans(), self.header.record_bytes());
         let mut bytes = vec![0; records.len() * record_bytes];
-        let mut digital = Vec::new();
+        let (mut digital, mut all_fit) = (Vec::new(), true);
         for group in &self.groups {
             let within = &group.segments[segment];
             let start = within.start + (records.start - self.layout.segments[segment].1.start) * group.per_record;
@@ -258,14 +281,14 @@ impl<'a> Plan<'a> {
             let samples = group.quantised.iter().map(|&k| &self.recording.channels[k].samples);
             visit_rows(&Vec::from_iter(samples), range.clone(), |place, values| {
                 let k = group.quantised[place];
-                self.scalings[k].quantise(range.start, values, &mut digital);
+                all_fit &= self.scalings[k].quantise(range.start, values, &mut digital);
                 put(k, &mut digital);
             });
         }
         for (record, list) in bytes.chunks_exact_mut(record_bytes).zip(self.lists.iter().skip(records.start)) {
             record[spans[spans.len() - 1].start..][..list.len()].copy_from_slice(list);
         }
-        bytes
+        (bytes, all_fit)
     }
 }
 

@@ -111,7 +111,7 @@ impl Stack<'_> {
                 ribbon::paint(&painter, &axis, Rangef::new(frame_y.min, y.min), Some(y), annotations, palette.weak);
                 let measured = measuring::paint(&inside, &axis, &placed, traces, &view.reading.measurements, palette);
                 let remarks = match measured.is_empty() {
-                    true => changes::remarks(&self.work.cleaned.output.cleaning, palette),
+                    true => changes::remarks(self.work.cleaning_on(view.time.span_s()), palette),
                     false => measured
                         .iter()
                         .map(|(span_s, text)| Remark { span_s: *span_s, text, colour: palette.accent })
@@ -180,7 +180,7 @@ impl Stack<'_> {
         let y = painter.clip_rect().y_range();
         axis.paint_paper(painter, y, palette);
         paint_marks(painter, axis, y, &self.work.source().recording, palette);
-        paint_changes(painter, axis, y, &self.work.cleaned.output.cleaning, palette);
+        paint_changes(painter, axis, y, self.work.cleaning_on(view.time.span_s()), palette);
         paint_current(painter, axis, y, self.work, view, palette);
         paint_selection(painter, axis, y, view, palette);
     }

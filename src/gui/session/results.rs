@@ -135,14 +135,17 @@ pub struct Cleaned {
     pub removed: Traces,
 }
 
+impl Cleaned {
+    pub fn new(output: Arc<Output>, before: Arc<Traces>) -> Self {
+        let [after, removed] = [&output.after, &output.removed].map(|own| before.with_same_scales(own.clone()));
+        Self { output, before, after, removed }
+    }
+}
+
 pub static CLEANED: Stage<Cleaned> = Stage {
     inputs: |choices| (INTERPOLATED.inputs)(choices),
     run: |pipeline, progress| {
-        let output = pipeline.get(&INTERPOLATED, progress)?;
-        let before = pipeline.get(&UNANNOTATED, progress)?;
-        let after = before.with_same_scales(output.after.clone());
-        let removed = before.with_same_scales(output.removed.clone());
-        Ok(Cleaned { output, before, after, removed })
+        Ok(Cleaned::new(pipeline.get(&INTERPOLATED, progress)?, pipeline.get(&UNANNOTATED, progress)?))
     },
     is_instant: |_| true,
 };

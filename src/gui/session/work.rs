@@ -1,16 +1,17 @@
 //! The pipeline of the open recording, followed in the background, with progress, cancelling and undo.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::Traces;
 use super::history::History;
 use super::results::{CLEANED, Cleaned, LOADED, PREPARED, Prepared, SEPARATED, SPAN_SEPARATED, Separated};
-use crate::cleaning::{Cleaner, Fingerprint};
+use crate::cleaning::{Cleaner, Cleaning, Fingerprint};
 use crate::decomposition::Reduction;
 use crate::error::ensure;
 use crate::guard::Guard;
-use crate::gui::jobs::{Following, Job};
+use crate::gui::jobs::{Following, Job, Task};
 use crate::pipeline::stages::{FINGERPRINT, HARM, REDUCTION, SHARES_REMOVED, SUSPECTS, TRUE_SNR};
 use crate::pipeline::{Analysis, Choices, Fit, Loaded, Part, Pipeline, SeparatedSpan, Source};
 use crate::quality::Harm;
@@ -40,6 +41,8 @@ pub struct Work {
     pub reduction: Following<Reduction>,
     pub labelling: Following<Separated>,
     pub cleaning: Following<Cleaned>,
+    /// While that runs on a long recording: its result for the span around the page.
+    ahead: Task<(Choices, [f64; 2]), ([f64; 2], Cleaned)>,
     /// For a simulation: the signal-to-noise ratio before and after, in dB.
     pub score: Following<[f64; 2]>,
     pub harm: Following<Harm>,
@@ -86,7 +89,8 @@ impl Work {
     fn of(mut pipeline: Pipeline, progress: &Progress) -> Result<Self> {
         pipeline.imf_cache = crate::emd::ImfCache::keeping();
         // The steps of a saved analysis may fail or take long, so it first shows as it was separated, or else as loaded.
-        let analysis = pipeline.choices.fit.as_ref().map(|fit| fit.made_with.for_preprocessing()).unwrap_or_default();
+        let fit = pipeline.choices.fit.as_ref().filter(|_| !pipeline.has_output_within());
+        let analysis = fit.map(|fit| fit.made_with.for_preprocessing()).unwrap_or_default();
         let untouched = pipeline.with(Choices { analysis, fit: None });
         Ok(Self {
             title: pipeline.loaded.source.title(),
@@ -99,11 +103,12 @@ impl Work {
             loaded: untouched.get(&LOADED, progress)?,
             prepared: untouched.get(&PREPARED, progress)?,
             cleaned: untouched.get(&CLEANED, progress)?,
-            separated: pipeline.choices.fit.as_ref().map(|_| pipeline.get(&SEPARATED, progress)).transpose()?,
+            separated: fit.map(|_| pipeline.get(&SEPARATED, progress)).transpose()?,
             preparing: Following::default(),
             reduction: Following::default(),
             labelling: Following::default(),
             cleaning: Following::default(),
+            ahead: Task::default(),
             score: Following::default(),
             harm: Following::default(),
             fingerprint: Following::default(),
@@ -125,15 +130,25 @@ impl Work {
         let outcome =
             Job::finished_or_cancelled(&mut self.fitting).map(|fitted| fitted.map(|fitted| self.take(fitted)));
         let pipeline = &self.pipeline;
-        self.suspects.follow(&SUSPECTS, pipeline);
         if let Some(prepared) = self.preparing.follow(&PREPARED, pipeline) {
             self.prepared = prepared.clone();
         }
-        self.reduction.follow(&REDUCTION, pipeline);
+        if let Some(cleaned) = self.cleaning.follow(&CLEANED, pipeline) {
+            self.cleaned = cleaned.clone();
+        }
+        // A long cleaning gets the processor first, and its pass gives what is separated too.
+        let waits = self.cleaning.progress().is_some() && pipeline.has_output_within();
+        if waits {
+            self.suspects.pause();
+            self.reduction = Following::default();
+        } else {
+            self.suspects.follow(&SUSPECTS, pipeline);
+            self.reduction.follow(&REDUCTION, pipeline);
+        }
 
         // A click on the components of another fit would reject one that the user has not seen.
         self.separated.take_if(|shown| shown.fit != pipeline.choices.fit);
-        if pipeline.choices.fit.is_none() {
+        if pipeline.choices.fit.is_none() || waits {
             self.labelling = Following::default();
         } else if let Some(separated) = self.labelling.follow(&SEPARATED, pipeline) {
             self.separated = Some(separated.clone());
@@ -142,9 +157,6 @@ impl Work {
         match self.open_span {
             Some(place) => _ = self.span_components.follow(&SPAN_SEPARATED, &pipeline.up_to_span(place)),
             None => self.span_components = Following::default(),
-        }
-        if let Some(cleaned) = self.cleaning.follow(&CLEANED, pipeline) {
-            self.cleaned = cleaned.clone();
         }
         if self.cleaning.value().is_some() {
             self.harm.follow(&HARM, pipeline);
@@ -160,6 +172,39 @@ impl Work {
             self.score = Following::default();
         }
         outcome
+    }
+
+    /// Cleans the page in view ahead of the rest. Call after [`Self::poll`].
+    pub fn follow_page(&mut self, page_s: Range<f64>) {
+        const GRID_S: f64 = 60.0;
+        const MAX_PAGE_S: f64 = 300.0;
+        let is_wanted = self.cleaning.progress().is_some() && page_s.end - page_s.start <= MAX_PAGE_S;
+        if !(is_wanted && self.pipeline.has_output_within()) {
+            return self.ahead = Task::default();
+        }
+        let span_s = [(page_s.start / GRID_S).floor(), (page_s.end / GRID_S).ceil()].map(|step| step * GRID_S);
+        self.ahead.want((self.pipeline.choices.clone(), span_s), || {
+            let (pipeline, prepared) = (self.pipeline.clone(), self.prepared.clone());
+            move |progress| {
+                let output = pipeline.output_within(span_s, progress)?;
+                let before = Arc::new(prepared.traces.with_same_scales(output.before.clone()));
+                // A step that is not through may yet change the channels.
+                let count = |traces: &Traces| traces.recording.channels.len();
+                ensure!(count(&before) == count(&prepared.traces), "the channels on screen are others");
+                Ok((span_s, Cleaned::new(output, before)))
+            }
+        });
+    }
+
+    /// The result for this page, if it is there ahead of the whole recording's.
+    pub fn cleaned_ahead(&self, page_s: Range<f64>) -> Option<&Cleaned> {
+        let ([start_s, end_s], cleaned) = &**self.ahead.value()?;
+        (*start_s <= page_s.start && page_s.end <= *end_s).then_some(cleaned)
+    }
+
+    /// The cleaning whose events this page shows.
+    pub fn cleaning_on(&self, page_s: Range<f64>) -> &Cleaning {
+        &self.cleaned_ahead(page_s).unwrap_or(&self.cleaned).output.cleaning
     }
 
     fn take(&mut self, fitted: Fitted) {

@@ -143,6 +143,7 @@ impl State {
             work.history.record(&work.pipeline.choices);
         }
         view.time.follow(&work.source().recording);
+        work.follow_page(view.time.span_s());
         view.time.clock = view.reading.display.clock(&work.loaded.recording);
         view.reading.forget_old_versions();
         view.selection_s.take_if(|_| {

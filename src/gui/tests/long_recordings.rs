@@ -41,3 +41,28 @@ fn the_fit_can_learn_from_the_part_in_view() {
     assert_eq!(fit.usable.first().unwrap().start, 2560);
     assert_eq!(fit.usable.last().unwrap().end, 5120);
 }
+
+#[test]
+fn the_page_in_view_is_cleaned_while_the_rest_waits_and_nothing_can_be_exported_meanwhile() {
+    use crate::pipeline::stages::FOUND;
+
+    let mut window = Window::new();
+    let path = window.path("long.edf");
+    Demo::Eeg.simulate_for(1200, 1).recording.save(&path, &Progress::default()).unwrap();
+    window.apply(Command::Open(path, ReadOptions::default()));
+    window.settle();
+    let mut cleaned = window.session().work.pipeline.clone();
+    cleaned.choices.analysis.cleaners.extend(window.session().work.offered_cleaners());
+    cleaned.while_held_up(&FOUND, || {
+        window.harness.get_by_label("Clean").click();
+        while window.harness.query_by_label("This page is done. The rest follows.").is_none() {
+            window.harness.step();
+        }
+        let Session { work, view } = window.session();
+        assert!(work.cleaning_on(view.time.span_s()).counts()[0] > 0);
+        assert!(work.cleaned_ahead(600.0..610.0).is_none() && work.finished().is_err());
+    });
+    window.settle();
+    let Session { work, view } = window.session();
+    assert!(work.cleaned_ahead(view.time.span_s()).is_none() && work.finished().is_ok());
+}

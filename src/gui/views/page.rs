@@ -18,7 +18,8 @@ fn before<'a>(work: &'a Work, view: &View) -> &'a Traces {
 /// Whether there is an "after" that belongs to the channels on screen.
 pub fn has_versions(work: &Work, view: &View) -> bool {
     let is_shown = view.tab == Tab::Components || !work.is_out_of_date();
-    work.analysis().changes_anything() && work.cleaned.before.id == before(work, view).id && is_shown
+    let is_there = work.cleaned.before.id == before(work, view).id || work.cleaned_ahead(view.time.span_s()).is_some();
+    work.analysis().changes_anything() && is_there && is_shown
 }
 
 pub fn can_show_loaded(work: &Work) -> bool {
@@ -28,8 +29,9 @@ pub fn can_show_loaded(work: &Work) -> bool {
 
 /// The traces start at least `gutter` from the left.
 pub fn show(ui: &mut Ui, work: &Work, view: &mut View, gutter: f32, commands: &mut Commands) {
-    let (source, cleaned, palette) = (before(work, view), &work.cleaned, palette(ui));
-    let page = view.reading.page(source);
+    let (ahead, palette) = (work.cleaned_ahead(view.time.span_s()), palette(ui));
+    let page = view.reading.page(before(work, view));
+    let (source, cleaned) = ahead.map_or((before(work, view), &*work.cleaned), |own| (&own.before, own));
     let is_split = view.side_by_side && has_versions(work, view);
     let [after, removed] = [("After", &cleaned.after, palette.after), ("Removed", &cleaned.removed, palette.removed)];
     let versions = match view.reading.shown_version() {
@@ -75,7 +77,8 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, gutter: f32, commands: &m
         let rect = Rect::from_min_size(whole.min + vec2(0.0, row as f32 * size.y), size);
         let mut ui = ui.new_child(UiBuilder::new().id_salt(row).max_rect(rect));
         // An earlier result must not be taken for that of the present choices.
-        ui.multiply_opacity(if has_versions(work, view) && work.cleaning.value().is_none() { 0.5 } else { 1.0 });
+        let is_earlier = has_versions(work, view) && work.cleaning.value().is_none() && ahead.is_none();
+        ui.multiply_opacity(if is_earlier { 0.5 } else { 1.0 });
         Stack { name: "The page", lanes: &lanes, columns, work, is_page: true }
             .show(&mut ui, rect, gutter, view, commands);
     }

@@ -22,7 +22,7 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
         ui.add_enabled_ui(is_ready, |ui| events(ui, entry, work, view, commands));
         return;
     }
-    verdict(ui, work);
+    verdict(ui, work, view);
     ui.add_space(TIGHT);
     scrolled(ui, |ui| {
         let remarks = &work.cleaned.output.cleaning.remarks;
@@ -44,7 +44,7 @@ pub fn counts(work: &Work) -> [String; 2] {
     [format!("{removed} removed"), format!("{left_in} left in")]
 }
 
-fn verdict(ui: &mut Ui, work: &Work) {
+fn verdict(ui: &mut Ui, work: &Work, view: &View) {
     let [removed, left_in] = counts(work);
     if !work.analysis().removes_anything() {
         ui.heading("Not cleaned yet");
@@ -54,7 +54,8 @@ fn verdict(ui: &mut Ui, work: &Work) {
         });
     } else if work.cleaning.value().is_none() {
         ui.heading(if work.cleaning.error().is_some() { "Not cleaned" } else { "Cleaning…" });
-        ui.label("");
+        let is_ahead = work.cleaned_ahead(view.time.span_s()).is_some();
+        ui.label(if is_ahead { "This page is done. The rest follows." } else { "" });
     } else if work.cleaned.output.cleaning.counts()[1] > 0 {
         ui.heading(removed);
         ui.label(bold(format!("{left_in}: look, and decide")).color(palette(ui).warning));
