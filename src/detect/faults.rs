@@ -4,9 +4,10 @@
 //! Its size tells nothing, since it may lie over the heart or be badly balanced against the cooler.
 
 use nalgebra::DMatrix;
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::linalg::{Weights, add_covariance};
+use crate::linalg::{Weights, add_covariance, extremes};
 use crate::recording::{Channel, read_block};
 use crate::rows::Rows;
 use crate::stats::quantile;
@@ -16,6 +17,9 @@ use crate::{Recording, words};
 const MIN_SENSORS: usize = 14;
 const PIECE_LEN: usize = 2000;
 const MAX_PIECES: usize = 7;
+/// A prediction needs so many changes for each sensor, and no more than the second number are worth their time.
+const MIN_CHANGES_PER_SENSOR: usize = 20;
+const ENOUGH_CHANGES: usize = 3000;
 /// Changes are taken over one sample, and over this time for noise that is slow.
 const SLOW_S: f64 = 0.05;
 /// Against the own noise of the median sensor.
@@ -79,10 +83,11 @@ pub fn find_faults(recording: &Recording, indices: &[usize]) -> Faults {
 fn among(channels: &[Channel]) -> Vec<Option<Fault>> {
     let pieces = crate::rows::blocks(0..channels[0].len(), PIECE_LEN);
     let step = pieces.len().div_ceil(MAX_PIECES).max(1);
-    let blocks = Vec::from_iter(pieces.into_iter().step_by(step).map(|piece| read_block(channels, piece)));
+    let blocks: Vec<_> = pieces.into_par_iter().step_by(step).map(|piece| read_block(channels, piece)).collect();
     let slow_lag = ((SLOW_S * channels[0].rate_hz) as usize).clamp(1, PIECE_LEN / 4);
     let (fast, slow) = rayon::join(|| Changes::of(&blocks, 1), || Changes::of(&blocks, slow_lag));
-    let extreme_shares = Vec::from_iter((0..channels.len()).map(|row| share_at_extremes(&blocks, row)));
+    let extreme_shares: Vec<_> =
+        (0..channels.len()).into_par_iter().map(|row| share_at_extremes(&blocks, row)).collect();
     // A disturbance that saturates the whole array is a bad span.
     let saturated_share = SATURATED_SHARE + 2.0 * quantile(extreme_shares.iter().copied(), 0.5);
     let fault = |row: usize| {
@@ -95,13 +100,14 @@ fn among(channels: &[Channel]) -> Vec<Option<Fault>> {
 
 /// It is 1 for a sensor that takes so few values that it must be dead.
 fn share_at_extremes(blocks: &[Rows<f64>], row: usize) -> f64 {
-    let values = || blocks.iter().flat_map(|block| block.row(row)).copied();
-    let (low, high) = values().fold((f64::MAX, f64::MIN), |(low, high), x| (low.min(x), high.max(x)));
-    let steps = values().zip(values().skip(1)).map(|(a, b)| (a - b).abs()).filter(|&step| step > 0.0);
-    if high - low < 8.0 * steps.fold(f64::MAX, f64::min) {
+    let rows = || blocks.iter().map(|block| block.row(row));
+    let [low, high] = extremes(&Vec::from_iter(rows().flat_map(extremes).filter(|end| end.is_finite())));
+    let is_fine = |pair: &[f64]| pair[0] != pair[1] && 8.0 * (pair[0] - pair[1]).abs() <= high - low;
+    if !rows().any(|values| values.windows(2).any(is_fine)) {
         return 1.0;
     }
-    values().filter(|&x| x == low || x == high).count() as f64 / values().count() as f64
+    let count = |values: &[f64]| values.iter().filter(|&&x| (x == low) | (x == high)).count();
+    rows().map(count).sum::<usize>() as f64 / rows().map(<[f64]>::len).sum::<usize>() as f64
 }
 
 /// What the other rows cannot predict of each.
@@ -125,16 +131,24 @@ struct Changes {
 impl Changes {
     fn of(blocks: &[Rows<f64>], lag: usize) -> Option<Self> {
         let count = blocks.first()?.count();
-        let len: usize = blocks.iter().map(|block| block.len().saturating_sub(lag)).sum();
-        if len < 20 * count {
+        let available: usize = blocks.iter().map(|block| block.len().saturating_sub(lag)).sum();
+        if available < MIN_CHANGES_PER_SENSOR * count {
             return None;
         }
+        let step = (available / (MIN_CHANGES_PER_SENSOR * count).max(ENOUGH_CHANGES)).max(1);
+        let taken = |block: &Rows<f64>| block.len().saturating_sub(lag).div_ceil(step);
+        let len = blocks.iter().map(taken).sum();
         let mut changes = Rows::<f64>::zeros(count, len);
-        for (row, to) in changes.iter_mut().enumerate() {
-            let pairs = blocks.iter().flat_map(|block| block.row(row).iter().zip(block.row(row).iter().skip(lag)));
-            to.iter_mut().zip(pairs).for_each(|(to, (a, b))| *to = if (b - a).is_finite() { b - a } else { 0.0 });
+        for (row, mut rest) in changes.iter_mut().enumerate() {
+            for block in blocks {
+                let values = block.row(row);
+                for (place, to) in rest.split_off_mut(..taken(block))?.iter_mut().enumerate() {
+                    let change = values[place * step + lag] - values[place * step];
+                    *to = if change.is_finite() { change } else { 0.0 };
+                }
+            }
         }
-        let size = |row: &[f64]| quantile(row.iter().step_by(5).map(|x| x.abs()), 0.75);
+        let size = |row: &[f64]| quantile(row.iter().step_by(2).map(|x| x.abs()), 0.75);
         let whole = Vec::from_iter(changes.iter().map(size));
         let mut rest = unpredicted(&changes)?;
         // A flux jump misleads the prediction of its sensor at all other times too, so that is made again without it.

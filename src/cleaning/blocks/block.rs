@@ -1,7 +1,7 @@
 //! A piece of the sensors' samples in memory, with what is known about the times and channels that hold no signal.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
@@ -58,6 +58,8 @@ pub struct Block {
     pub is_sound: Vec<bool>,
     /// Where that is so, and no annotation says that the data are bad.
     pub is_training: Vec<bool>,
+    /// The rows that are on the head, and a note on the others, once the first cleaner has asked.
+    pub(super) connected: Arc<OnceLock<(Vec<usize>, Option<String>)>>,
     progress: Progress,
 }
 
@@ -81,7 +83,7 @@ impl Block {
             let lacking = holes.iter().flat_map(|hole| &is_live[hole.clone()]).filter(|live| **live).count();
             (lacking as f64) < MAX_LACKING_SHARE * live_len as f64
         };
-        let present: Vec<bool> = block.holes.iter().map(is_present).collect();
+        let present = Vec::from_iter((0..block.rows.len()).filter(|&row| is_present(&block.holes[row])));
         block.keep(&present);
         Ok(block)
     }
@@ -130,6 +132,7 @@ impl Block {
             holes,
             is_sound: Vec::new(),
             is_training: Vec::new(),
+            connected: Arc::default(),
             progress: Progress::default(),
         };
         block.mark_times();
@@ -148,9 +151,9 @@ impl Block {
         }
     }
 
-    /// Drops the rows that are not `wanted`.
-    pub fn keep(&mut self, wanted: &[bool]) {
-        let kept: Vec<usize> = (0..self.rows.len()).filter(|&row| wanted[row]).collect();
+    /// Drops all rows but these of the sensors' channels.
+    pub fn keep(&mut self, wanted: &[usize]) {
+        let kept: Vec<usize> = (0..self.rows.len()).filter(|&row| wanted.contains(&self.rows[row])).collect();
         if kept.len() == self.rows.len() {
             return;
         }

@@ -8,11 +8,20 @@ use crate::words;
 
 /// Takes those channels out of the block, and gives a note that names them.
 pub fn drop_unconnected(block: &mut Block) -> Option<String> {
+    let shared = block.connected.clone();
+    let (rows, note) = shared.get_or_init(|| {
+        let note = find_and_drop(block);
+        (block.rows.clone(), note)
+    });
+    block.keep(rows);
+    note.clone()
+}
+
+fn find_and_drop(block: &mut Block) -> Option<String> {
     if block.rows.len() < MIN_CHANNELS || block.is_magnetic() {
         return None;
     }
     drop_other_inputs(block);
-    let count = block.rows.len();
     let training: Vec<usize> = (0..block.len()).filter(|&t| block.is_training[t]).collect();
     let mut pieces = Vec::new();
     for share in training.chunks(training.len().div_ceil(PIECES).max(1)) {
@@ -30,8 +39,7 @@ pub fn drop_unconnected(block: &mut Block) -> Option<String> {
         return None;
     }
     let dropped: Vec<usize> = loose.iter().map(|&row| block.rows[row]).collect();
-    let is_connected: Vec<bool> = (0..count).map(|row| !loose.contains(&row)).collect();
-    block.keep(&is_connected);
+    block.keep(&Vec::from_iter(block.rows.iter().copied().filter(|row| !dropped.contains(row))));
     Some(format!(
         "Left as they are, since they seem not to be connected to the head: {}. Consider marking them as bad.",
         words::list(dropped.iter().map(|&row| &block.sensors.channels[row].name))
@@ -45,7 +53,7 @@ fn drop_other_inputs(block: &mut Block) {
         |row: usize| sensors.direction(row).is_none() && bare_label(&sensors.channels[row].name).contains('-');
     let placed = block.rows.iter().filter(|&&row| sensors.direction(row).is_some()).count();
     if placed >= MIN_CHANNELS && 2 * placed > block.rows.len() {
-        let wanted: Vec<bool> = block.rows.iter().map(|&row| !is_other(row)).collect();
+        let wanted = Vec::from_iter(block.rows.iter().copied().filter(|&row| !is_other(row)));
         block.keep(&wanted);
     }
 }

@@ -150,7 +150,7 @@ impl Pass<'_> {
                     turns.len(),
                     |turn, mut block| {
                         let Some(Placed { rows, model, .. }) = turns[turn] else { return Ok(((), None)) };
-                        block.keep(&Vec::from_iter(block.rows.iter().map(|row| rows.contains(row))));
+                        block.keep(rows);
                         let prepared = (all_rules[turn].restore)(model, &mut block, &shelf);
                         progress.check()?;
                         Ok(((), Some(Part::new(&block, prepared.ok_or_else(damaged)?))))

@@ -57,7 +57,7 @@ pub fn find(block: &mut Block, shelf: &Shelf) -> Outcome {
     repairs.retain(|pop| !spells.iter().any(|spell| spell.meets(&pop.pattern, &pop.span)));
     repairs.extend(spells);
     let repaired = repairs.iter().filter(|repair| repair.kind.doubt().is_none()).map(|repair| repair.span.clone());
-    let mut groups = notices::find(block, scalp.slow, &Vec::from_iter(repaired));
+    let mut groups = notices::find(block, &scalp.slow, &Vec::from_iter(repaired));
     if repairs.is_empty() {
         return Outcome { note, groups, ..Outcome::nothing() };
     }

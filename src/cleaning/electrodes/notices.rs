@@ -6,8 +6,9 @@ use super::limits::Limits;
 use super::noise::is_rhythmic;
 use crate::cleaning::blocks::{Block, drop_reference};
 use crate::cleaning::{Group, Kind};
-use crate::dsp::series::{any_of, around, bridged, overlap, strongest};
+use crate::dsp::series::{around, bridged, extent, overlap, strongest};
 use crate::rows::{Rows, blocks};
+use crate::stats::quantiles::median;
 
 /// A swing is measured within a frame and the one after it. Swings are listed across pauses of the second time.
 const FRAME_S: f64 = 0.5;
@@ -18,17 +19,22 @@ const LISTED_SHARE: f32 = 0.5;
 const SHOWN_S: f64 = 1.0;
 
 /// `slow` holds the block's rows without drift and muscle. The `repaired` spans are no longer a danger.
-pub fn find(block: &Block, mut slow: Rows<f32>, repaired: &[Range<usize>]) -> Vec<Group> {
+pub fn find(block: &Block, slow: &Rows<f32>, repaired: &[Range<usize>]) -> Vec<Group> {
     let movements = block.movements();
-    let is_large = |row: &[f32]| any_of(row.iter(), |value| value.abs() > Limits::MIN_SWING / 4.0);
-    if movements.is_empty() && !slow.iter().any(is_large) {
-        return Vec::new();
-    }
-    drop_reference(&mut slow);
-    let swing = |values: &[f32]| {
-        values.iter().copied().fold(f32::MIN, f32::max) - values.iter().copied().fold(f32::MAX, f32::min)
+    let referred = |span: &Range<usize>| {
+        let mut rows = Rows::zeros(slow.count(), span.len());
+        rows.iter_mut().zip(slow.iter()).for_each(|(to, from)| to.copy_from_slice(&from[span.clone()]));
+        drop_reference(&mut rows);
+        rows
     };
-    let swings = |span: &Range<usize>| Vec::from_iter(slow.iter().map(|row| swing(&row[span.clone()])));
+    let swing = |[low, high]: [f32; 2]| high - low;
+    let swings = |span: &Range<usize>| Vec::from_iter(referred(span).iter().map(extent).map(swing));
+    // A quick test that most frames fail. The reference lies between the medians of the rows' extremes.
+    let may_swing = |span: &Range<usize>| {
+        let extents = Vec::from_iter(slow.iter().map(|row| extent(&row[span.clone()])));
+        let reference = [0, 1].map(|end| median(extents.iter().map(|own| own[end])));
+        extents.iter().any(|&own| swing(own) + swing(reference) > Limits::MIN_SWING)
+    };
     let is_swing = |span: &Range<usize>| {
         let sizes = swings(span);
         let Some(&row) = strongest(&sizes, 1.0).first() else { return false };
@@ -36,12 +42,12 @@ pub fn find(block: &Block, mut slow: Rows<f32>, repaired: &[Range<usize>]) -> Ve
         let near = around(span.start.midpoint(span.end), reach, reach, block.len());
         sizes[row] > Limits::MIN_SWING
             && movements.iter().chain(repaired).all(|known| overlap(known, span).is_empty())
-            && (sizes[row] > Limits::MAX_RHYTHMIC_SWING || !is_rhythmic(&slow.row(row)[near], block.rate_hz))
+            && (sizes[row] > Limits::MAX_RHYTHMIC_SWING || !is_rhythmic(referred(&near).row(row), block.rate_hz))
     };
     let frame_len = block.samples(FRAME_S).max(1);
     let frames =
         blocks(0..block.len(), frame_len).into_iter().map(|own| own.start..(own.end + frame_len).min(block.len()));
-    let large = bridged(frames.filter(is_swing).collect(), block.samples(MAX_PAUSE_S));
+    let large = bridged(frames.filter(may_swing).filter(is_swing).collect(), block.samples(MAX_PAUSE_S));
 
     let group = |kind: Kind, span: &Range<usize>, evidence: &str| {
         let sizes = swings(span);

@@ -16,6 +16,7 @@ use crate::cleaning::blocks::{Block, Outcome, Shelf, drop_unconnected};
 use crate::cleaning::{Group, Kind, Strength};
 use crate::dsp::series::{dot, peak_size, strongest};
 use crate::linalg::{symmetric_eigen, to_rows};
+use crate::rows::union;
 use crate::stats::quantile;
 use crate::words;
 
@@ -23,6 +24,8 @@ use crate::words;
 const LISTED_SHARE: f32 = 0.5;
 /// A picture of muscle shows this long on either side.
 const SHOWN_S: f64 = 0.25;
+/// The filter of a burst sees nothing further from it, so spikes there do not matter.
+const FILTER_REACH_S: f64 = 3.5;
 /// In times the power of the quiet channels: how much of a tense muscle's is left to the brain.
 const BRAIN_POWER_RATIO: f64 = 2.0;
 const MAX_WINDOWS: usize = 240;
@@ -82,8 +85,11 @@ fn with_background(block: &Block, windows: &Windows, activity: Activity, shelf: 
     if groups.is_empty() && is_low_passed {
         return Some(Outcome::skipped(format!("it is measured above {hz} Hz, and those frequencies are filtered out")));
     }
-    let spikes = if groups.is_empty() { Vec::new() } else { spikes::find(block, windows.evidence_hz.start) };
     let spans: Vec<Range<usize>> = bursts.into_iter().map(|burst| burst.span).collect();
+    let reach = block.samples(FILTER_REACH_S);
+    let near = spans.iter().map(|span| span.start.saturating_sub(reach)..span.end + reach);
+    let filtered = union(near.chain(tone.as_ref().map(|_| 0..block.len())).collect());
+    let spikes = spikes::find(block, windows.evidence_hz.start, &filtered);
     let (listed, spikes): (Vec<_>, Vec<_>) =
         spikes.into_iter().partition(|spike| spans.iter().any(|burst| burst.contains(&spike.start)));
     groups.extend(transients(&listed, block));

@@ -7,8 +7,9 @@ use std::ops::Range;
 
 use super::limits::Limits;
 use crate::cleaning::blocks::Block;
-use crate::dsp::series::{Band, around, peaks};
-use crate::rows::union;
+use crate::dsp::LANES;
+use crate::dsp::series::{Band, around, overlap, peaks, whole};
+use crate::rows::{Rows, union};
 use crate::stats::quantiles::median;
 
 const LOWEST_HZ: f64 = 12.0;
@@ -17,12 +18,14 @@ const FRAME_S: f64 = 0.025;
 const SPIKE_REACH: usize = 2;
 const SURROUNDINGS_REACH: usize = 7;
 
-/// Muscle is measured from `evidence_hz` up.
-pub fn find(block: &Block, evidence_hz: f64) -> Vec<Range<usize>> {
+/// Within the `spans`, which are in order. Muscle is measured from `evidence_hz` up.
+pub fn find(block: &Block, evidence_hz: f64, spans: &[Range<usize>]) -> Vec<Range<usize>> {
     let frame_len = block.samples(FRAME_S).max(1);
-    let [middle, high] =
-        [Band::gentle(LOWEST_HZ..evidence_hz, block.rate_hz), Band::new(evidence_hz..f64::INFINITY, block.rate_hz)]
-            .map(|band| frame_powers(block, &band, frame_len));
+    let powers = |band: Band| frame_powers(block, &band, spans, frame_len);
+    let (middle, high) = rayon::join(
+        || powers(Band::gentle(LOWEST_HZ..evidence_hz, block.rate_hz)),
+        || powers(Band::new(evidence_hz..f64::INFINITY, block.rate_hz)),
+    );
     let near = |frame: usize, reach: usize| around(frame, reach, reach, middle.len());
     let is_spike = |&frame: &usize| {
         let [own, above] = [&middle, &high].map(|powers| powers[near(frame, SPIKE_REACH)].iter().sum::<f32>());
@@ -34,18 +37,25 @@ pub fn find(block: &Block, evidence_hz: f64) -> Vec<Range<usize>> {
 }
 
 /// Over all rows, and without what they share, which depends on the reference.
-fn frame_powers(block: &Block, band: &Band, frame_len: usize) -> Vec<f32> {
-    let filtered = block.filtered(band);
+fn frame_powers(block: &Block, band: &Band, spans: &[Range<usize>], frame_len: usize) -> Vec<f32> {
     let mut sums = vec![0.0; block.len()];
     let mut powers = vec![0.0; block.len()];
-    for row in filtered.iter() {
-        for ((sum, power), value) in sums.iter_mut().zip(&mut powers).zip(row) {
-            *sum += value;
-            *power += value * value;
+    let mut filtered = Rows::zeros(0, 0);
+    let parts = block.segments.iter().flat_map(|segment| spans.iter().map(|span| overlap(span, segment)));
+    for part in parts.filter(|part| !part.is_empty()) {
+        for rows in Vec::from_iter(block.data.iter().map(|row| &row[part.clone()])).chunks(LANES) {
+            let mut targets = filtered.reshaped(LANES, part.len()).slices_mut();
+            band.write_lanes(Some(rows), &mut targets[..rows.len()], &whole(part.len()));
+            for row in &targets[..rows.len()] {
+                for ((sum, power), value) in sums[part.clone()].iter_mut().zip(&mut powers[part.clone()]).zip(&**row) {
+                    *sum += value;
+                    *power += value * value;
+                }
+            }
         }
     }
-    if filtered.count() > 2 {
-        powers.iter_mut().zip(sums).for_each(|(power, sum)| *power -= sum * sum / filtered.count() as f32);
+    if block.rows.len() > 2 {
+        powers.iter_mut().zip(sums).for_each(|(power, sum)| *power -= sum * sum / block.rows.len() as f32);
     }
     powers.chunks(frame_len).map(|frame| frame.iter().sum()).collect()
 }

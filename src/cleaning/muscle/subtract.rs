@@ -114,7 +114,10 @@ impl Prepared for Filter {
         self.skip_spikes(input.data_mut(), start, request);
         let mut removed = request.zeros();
         let all_rows: Vec<usize> = (0..removed.count()).collect();
-        let (first, last) = (request.range.start / hop, request.range.end.div_ceil(hop));
+        let is_filtered = |t: &usize| in_bursts[t - request.range.start] + between[t - request.range.start] > 0.0;
+        let mut filtered = request.range.clone().filter(is_filtered);
+        let first = filtered.next().unwrap_or(request.range.start);
+        let (first, last) = (first / hop, (filtered.next_back().unwrap_or(first) + 1).div_ceil(hop));
         let earliest = first.saturating_sub(NEAR_WINDOWS);
         let spectra_at = |index: usize| windows.spectra(&input.data, index * hop - start);
         let spectra: Vec<Vec<Rows<f32>>> = (earliest..=last + NEAR_WINDOWS).map(spectra_at).collect();

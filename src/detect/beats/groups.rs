@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::MAX_SIGNALS;
 use crate::detect::Signals;
-use crate::stats::{quantile, ratio};
+use crate::stats::{energy, quantile, ratio};
 
 /// Around a beat's mark: what its shape is judged by, and how far the mark may move to fit its group. A paced
 /// beat is so wide that its size peaks twice.
@@ -122,12 +122,20 @@ impl<'a> Shapes<'a> {
 
     /// The mark near `mark` that fits `template` best, and the squared distance over the product of their sizes.
     fn align(&self, mark: usize, template: &[f64]) -> (usize, f64) {
-        let power = |values: &[f64]| values.iter().map(|x| x * x).sum::<f64>();
-        let template_power = power(template);
+        let template_power = energy(template);
+        let len = (self.before + self.after).div_ceil(self.step);
         let distance = |at: usize| {
-            let shape = self.at(at);
-            let difference: f64 = shape.iter().zip(template).map(|(a, b)| (a - b).powi(2)).sum();
-            (at, ratio(difference, (power(&shape) * template_power).sqrt()))
+            let (mut power, mut shared) = (0.0, 0.0);
+            for (row, template) in self.signals.data.iter().zip(template.chunks(len)) {
+                let (values, mut sum) = (&row[at - self.before..at + self.after], 0.0);
+                // The template has no mean, so that of the values counts only in their power.
+                for (place, weight) in template.iter().enumerate() {
+                    let value = f64::from(values[place * self.step]);
+                    (sum, power, shared) = (sum + value, power + value * value, shared + value * weight);
+                }
+                power -= sum * sum / len as f64;
+            }
+            (at, ratio((power + template_power - 2.0 * shared).max(0.0), (power.max(0.0) * template_power).sqrt()))
         };
         let best = |around: usize, reach: usize, step: usize| {
             let tried = (around - reach..=around + reach).step_by(step).map(distance);

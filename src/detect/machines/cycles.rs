@@ -46,14 +46,16 @@ impl Cycles {
         let len = signal.samples(self.period_s);
         // A ringing keeps its own speed when the cycle lengthens, and a stroke is stretched with it.
         let whole = self.starts.windows(2).filter(|pair| pair[1] < signal.segment_at(pair[0]).end);
-        let stretched = whole.flat_map(|pair| {
-            (0..len).map(move |step| {
-                let place = pair[0] as f64 + (step * (pair[1] - pair[0])) as f64 / len as f64;
-                signal.values[place as usize] * (1.0 - place.fract())
-                    + signal.values[place as usize + 1] * place.fract()
-            })
-        });
-        let values: Vec<f64> = stretched.collect();
+        let mut values = Vec::with_capacity(len * self.starts.len());
+        for pair in whole {
+            let (cycle, stretch) = (&signal.values[pair[0]..], (pair[1] - pair[0]) as f64 / len as f64);
+            values.extend((0..len as u32).map(|step| {
+                let place = f64::from(step) * stretch;
+                let before = place as u32;
+                let [from, to] = [cycle[before as usize], cycle[before as usize + 1]];
+                from + (to - from) * (place - f64::from(before))
+            }));
+        }
         let all = 0..values.len();
         let starts: Vec<usize> = all.clone().step_by(len).collect();
         let even = Signal { values, segments: std::slice::from_ref(&all), rate_hz: signal.rate_hz };
@@ -108,8 +110,12 @@ fn next_cycle(values: &[f64], start: f64, expected: f64) -> Option<(f64, f64)> {
     let own = values.get(start..start + len)?;
     let shortest = len.checked_sub(reach)?;
     let later = values.get(start + shortest..start + 2 * len + reach)?;
-    let correlate =
-        |other: &[f64]| ratio(own.iter().zip(other).map(|(a, b)| a * b).sum(), (energy(own) * energy(other)).sqrt());
+    let own_energy = energy(own);
+    let correlate = |other: &[f64]| {
+        let (shared, other_energy) =
+            own.iter().zip(other).fold((0.0, 0.0), |sums, (a, b)| (sums.0 + a * b, sums.1 + b * b));
+        ratio(shared, (own_energy * other_energy).sqrt())
+    };
     // Coarse first, or the time would grow with the square of the rate.
     let step = 1 + len / 1000;
     let correlations: Vec<f64> = later.windows(len).step_by(step).map(correlate).collect();

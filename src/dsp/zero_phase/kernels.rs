@@ -5,7 +5,7 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
-use super::{History, Lanes};
+use super::{History, LANES, Lanes};
 use crate::dsp::Cascade;
 use crate::linalg::Real;
 
@@ -73,7 +73,7 @@ impl<const BACKWARDS: bool> WithSimd for Run<'_, BACKWARDS> {
     fn with_simd<S: Simd>(self, simd: S) {
         let Self { kernel, histories, samples } = self;
         // As many sections at a time as keep the processor busy, if their histories fit into its registers.
-        let most = if size_of::<S::f64s>() == size_of::<Lanes>() { 3 } else { 2 };
+        let most = if size_of::<S::f64s>() >= size_of::<Lanes>() / 2 { 3 } else { 2 };
         let mut input = histories[0];
         let mut done = 0;
         while done < kernel.sections.len() {
@@ -105,36 +105,67 @@ struct Group<'a, const BACKWARDS: bool> {
 }
 
 impl<const BACKWARDS: bool> Group<'_, BACKWARDS> {
+    /// Where a vector holds half the lanes, the histories of several sections fit into the registers only half by half.
     #[inline(always)]
-    fn run<S: Simd, const COUNT: usize, const IS_SCALED: bool>(self, simd: S, gain: f64) {
-        let Self { sections, mut input, histories, samples } = self;
+    fn run<S: Simd, const COUNT: usize, const IS_SCALED: bool>(mut self, simd: S, gain: f64) {
+        const HALF: usize = LANES / 2;
+        if COUNT > 1 && size_of::<S::f64s>() == size_of::<[f64; HALF]>() {
+            self.run_lanes::<S, COUNT, IS_SCALED, HALF>(simd, gain, 0);
+            self.run_lanes::<S, COUNT, IS_SCALED, HALF>(simd, gain, 1);
+        } else {
+            self.run_lanes::<S, COUNT, IS_SCALED, LANES>(simd, gain, 0);
+        }
+    }
+
+    /// For one `part` of `WIDTH` lanes.
+    #[inline(always)]
+    fn run_lanes<S: Simd, const COUNT: usize, const IS_SCALED: bool, const WIDTH: usize>(
+        &mut self,
+        simd: S,
+        gain: f64,
+        part: usize,
+    ) {
+        let Self { sections, input, histories, samples } = self;
+        let own = |history: &History| history.0.map(|lanes| lanes.as_chunks::<WIDTH>().0[part]);
         let sections: [Section; COUNT] = std::array::from_fn(|index| sections[index]);
-        let mut outputs: [History; COUNT] = std::array::from_fn(|index| histories[index + 1]);
+        let mut input = own(input);
+        let mut outputs: [_; COUNT] = std::array::from_fn(|index| own(&histories[index + 1]));
         for step in 0..samples.len() {
             let place = if BACKWARDS { samples.len() - 1 - step } else { step };
-            let mut sample = samples[place];
+            let stored = &mut samples[place].as_chunks_mut::<WIDTH>().0[part];
+            let mut sample = *stored;
             if IS_SCALED {
                 for value in f64::vectors_mut::<S>(&mut sample) {
                     *value = simd.mul_f64s(simd.splat_f64s(gain), *value);
                 }
             }
-            let mut before = input.push(sample);
+            let mut before = push(&mut input, sample);
             for (section, output) in sections.iter().zip(&mut outputs) {
                 section.advance(simd, &before, output, &mut sample);
-                before = output.push(sample);
+                before = push(output, sample);
             }
-            samples[place] = sample;
+            *stored = sample;
         }
-        histories[0] = input;
-        histories[1..].copy_from_slice(&outputs);
+        for (history, new) in histories.iter_mut().zip([input].into_iter().chain(outputs)) {
+            history.0.iter_mut().zip(new).for_each(|(lanes, new)| lanes.as_chunks_mut().0[part] = new);
+        }
     }
 }
 
+/// Some lanes of a [`History`].
+type Latest<const WIDTH: usize> = [[f64; WIDTH]; 2];
+
 impl Section {
     #[inline(always)]
-    fn advance<S: Simd>(&self, simd: S, input: &History, output: &History, sample: &mut Lanes) {
-        let (x1, x2) = (f64::vectors::<S>(&input.0[0]), f64::vectors::<S>(&input.0[1]));
-        let (y1, y2) = (f64::vectors::<S>(&output.0[0]), f64::vectors::<S>(&output.0[1]));
+    fn advance<S: Simd, const WIDTH: usize>(
+        &self,
+        simd: S,
+        input: &Latest<WIDTH>,
+        output: &Latest<WIDTH>,
+        sample: &mut [f64; WIDTH],
+    ) {
+        let (x1, x2) = (f64::vectors::<S>(&input[0]), f64::vectors::<S>(&input[1]));
+        let (y1, y2) = (f64::vectors::<S>(&output[0]), f64::vectors::<S>(&output[1]));
         for (k, value) in f64::vectors_mut::<S>(sample).iter_mut().enumerate() {
             let sum = simd.add_f64s(*value, simd.mul_add_e_f64s(simd.splat_f64s(self.middle), x1[k], x2[k]));
             let sum = simd.mul_add_e_f64s(simd.splat_f64s(self.feedback[1]), y2[k], sum);
@@ -143,10 +174,8 @@ impl Section {
     }
 }
 
-impl History {
-    /// Gives the history as it was.
-    #[inline(always)]
-    fn push(&mut self, sample: Lanes) -> Self {
-        std::mem::replace(self, Self([sample, self.0[0]]))
-    }
+/// Gives them as they were.
+#[inline(always)]
+fn push<const WIDTH: usize>(latest: &mut Latest<WIDTH>, sample: [f64; WIDTH]) -> Latest<WIDTH> {
+    std::mem::replace(latest, [sample, latest[0]])
 }
