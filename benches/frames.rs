@@ -2,13 +2,17 @@
 //!
 //! The recordings are noise at 256 Hz with 10,000 annotations. They take 5.5 GB of the temporary folder.
 
+mod window;
+
 use std::io::Write;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
 use eframe::App;
-use eframe::egui::{Context, Event, FullOutput, Key, Modifiers, PointerButton, Pos2, RawInput, Rect, pos2};
+use eframe::egui::{Event, Key, Modifiers};
 use rand::{RngExt, SeedableRng};
+
+use window::{Window, click};
 
 const RATE: usize = 256;
 const ANNOTATIONS: usize = 10_000;
@@ -56,66 +60,11 @@ fn key(key: Key, modifiers: Modifiers) -> Vec<Event> {
     vec![Event::Key { key, physical_key: None, pressed: true, repeat: false, modifiers }]
 }
 
-fn click(pos: Pos2) -> Vec<Event> {
-    let button =
-        |pressed| Event::PointerButton { pos, button: PointerButton::Primary, pressed, modifiers: Modifiers::NONE };
-    vec![Event::PointerMoved(pos), button(true), button(false)]
-}
-
 fn scroll(frame: usize) -> Vec<Event> {
     key(if frame % 30 < 15 { Key::ArrowRight } else { Key::ArrowLeft }, Modifiers::NONE)
 }
 
-struct Window<A> {
-    ctx: Context,
-    app: A,
-    name: String,
-}
-
 impl<A: App> Window<A> {
-    fn run(&mut self, events: Vec<Event>) -> FullOutput {
-        let screen_rect = Some(Rect::from_min_max(pos2(0.0, 0.0), pos2(1280.0, 720.0)));
-        let input = RawInput { screen_rect, events, ..Default::default() };
-        self.ctx.run_ui(input, |ui| self.app.ui(ui, &mut eframe::Frame::_new_kittest()))
-    }
-
-    fn frame(&mut self, events: Vec<Event>) -> Duration {
-        let started = Instant::now();
-        let mut output = self.run(events);
-        std::hint::black_box(self.ctx.tessellate(std::mem::take(&mut output.shapes), 1.0));
-        let took = started.elapsed();
-        output.drop_without_applying_deltas();
-        took
-    }
-
-    /// The last widget of that label, which is the dialog's if one is open.
-    fn find(&mut self, label: &str) -> Option<Pos2> {
-        (0..3).for_each(|_| _ = self.frame(Vec::new()));
-        self.ctx.enable_accesskit();
-        let mut output = self.run(Vec::new());
-        self.ctx.disable_accesskit();
-        let nodes = output.platform_output.accesskit_update.take().map(|update| update.nodes).unwrap_or_default();
-        output.drop_without_applying_deltas();
-        let named = nodes.iter().filter(|(_, node)| node.label() == Some(label)).filter_map(|(_, node)| node.bounds());
-        let lowest = named.max_by(|a, b| a.y0.total_cmp(&b.y0))?;
-        Some(pos2(lowest.x0.midpoint(lowest.x1) as f32, lowest.y0.midpoint(lowest.y1) as f32))
-    }
-
-    fn click(&mut self, label: &str) {
-        let pos = self.find(label).unwrap_or_else(|| panic!("nothing is labelled {label}"));
-        self.frame(click(pos));
-    }
-
-    /// Until no more frames are asked for.
-    fn settle(&mut self) {
-        let mut quiet = 0;
-        while quiet < 20 {
-            std::thread::sleep(Duration::from_millis(20));
-            self.frame(Vec::new());
-            quiet = if self.ctx.has_requested_repaint() { 0 } else { quiet + 1 };
-        }
-    }
-
     /// An action takes effect in the frame after it, so the slower of the two counts.
     fn measure(&mut self, action: &str, events: impl Fn(usize) -> Vec<Event>) {
         let mut times: Vec<Duration> = (0..FRAMES).map(|k| self.frame(events(k)).max(self.frame(Vec::new()))).collect();
@@ -142,17 +91,8 @@ fn open(folder: &Path, channels: usize, minutes: usize) -> std::io::Result<(Wind
     let path = folder.join(format!("noise-{minutes}.edf"));
     write_edf(&path, channels, 60 * minutes)?;
     let started = Instant::now();
-    let ctx = Context::default();
-    let app = demix::start_window(
-        &eframe::CreationContext::_new_kittest(ctx.clone()),
-        Some((path, Default::default())),
-        None,
-    );
-    let mut window = Window { ctx, app, name: format!("{channels} channels, {minutes} min") };
-    while window.find("Paper speed").is_none() {
-        assert!(started.elapsed().as_secs() < 60, "no page appears");
-        std::thread::sleep(Duration::from_millis(5));
-    }
+    let mut window = window::open(path, format!("{channels} channels, {minutes} min"));
+    window.wait_for(&["Paper speed"]);
     let first_page = started.elapsed();
     window.settle();
     Ok((window, first_page))

@@ -1,8 +1,8 @@
-"""Times Demix beside the Python tools, a plain copy and an earlier build, and prints a Markdown table.
+"""Times Demix beside the Python tools, and prints a Markdown table.
 
     pip install -r benches/requirements.txt
     cargo build --release
-    python benches/speed.py S001R03.edf --earlier OLD/demix [ROW ...]
+    python benches/speed.py S001R03.edf [ROW ...]
 
 Demix is timed as a whole process, and a peer from reading the file to its result, without its imports. A short job's
 time is the best of several runs. At full size it needs Linux, 10 GB of disk, and 12 GB of memory for MNE.
@@ -11,6 +11,7 @@ time is the best of several runs. At full size it needs Linux, 10 GB of disk, an
 import argparse
 import json
 import os
+import shlex
 import shutil
 import subprocess
 import sys
@@ -27,7 +28,6 @@ import numpy as np
 import peers
 import recordings
 
-ICA_METHODS = ("fastica", "picard", "picard-o", "infomax")
 EEG_COMPONENTS = 32
 UNATTENDED = ("--highpass", 0.5, "--notch", 50, "--reject", "auto")
 
@@ -35,7 +35,7 @@ UNATTENDED = ("--highpass", 0.5, "--notch", 50, "--reject", "auto")
 METER = """
 import os, sys, time
 started = time.perf_counter()
-_, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
+_, status, usage = os.wait4(os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ), 0)
 print("\\n", time.perf_counter() - started, usage.ru_maxrss / 1e6, file=sys.stderr)
 sys.exit(status != 0)
 """
@@ -49,13 +49,13 @@ class Run:
 
 
 def process(*words: object) -> Run:
-    """The command prints JSON."""
+    """Its result is the JSON that the command prints, if any."""
     command = [str(word) for word in words]
     done = subprocess.run([sys.executable, "-S", "-c", METER, *command], capture_output=True, text=True)
     if done.returncode != 0:
         sys.exit(f"{' '.join(command)} failed:\n{done.stderr}")
     seconds, peak_gb = map(float, done.stderr.split()[-2:])
-    return Run(seconds, peak_gb, json.loads(done.stdout))
+    return Run(seconds, peak_gb, json.loads(done.stdout) if done.stdout.startswith("{") else None)
 
 
 def call(job: Callable[..., object], *arguments: object) -> Run:
@@ -89,12 +89,12 @@ class Bench:
     def demix(self, *words: object) -> Run:
         return process(self.options.demix, *words, "--json")
 
-    def earlier(self, *words: object) -> Run:
-        return process(self.options.earlier, *words, "--json")
+    def waits(self, path: Path) -> dict[str, float]:
+        return process(*shlex.split(self.options.waits), path).result
 
-    def best(self, *jobs: Callable[[], Run]) -> list[Run]:
+    def best(self, *jobs: Callable[[], Run], runs: int = 0) -> list[Run]:
         """They take turns, so that a busy moment favours none."""
-        rounds = [[job() for job in jobs] for _ in range(self.options.runs)]
+        rounds = [[job() for job in jobs] for _ in range(runs or self.options.runs)]
         return [min(runs, key=lambda run: run.seconds) for runs in zip(*rounds, strict=True)]
 
     def long_file(self, make: Callable[[Path, Path, float], Path], full_hours: float) -> tuple[Path, str]:
@@ -104,7 +104,8 @@ class Bench:
         return path, f"{hours:g} h"
 
     def clean(self, path: Path, *words: object) -> Run:
-        run = self.demix("clean", path, "-o", self.output, *words)
+        """Leaves the record. With --json, an unattended cleaning would also separate components to describe."""
+        run = process(self.options.demix, "clean", path, "-o", self.output, *words)
         self.output.unlink()
         return run
 
@@ -124,14 +125,12 @@ class Bench:
         joined = np.resize(recordings.load(self.options.recording), (1, length))
         return recordings.write(self.folder / "signal.edf", joined, 200)
 
-    def compare_fits(self, job: str, path: Path, method: str, count: int, with_earlier: bool = False) -> None:
+    def compare_fits(self, job: str, path: Path, method: str, count: int) -> None:
         fit = ("decompose", path, "--method", method, "--components", count, "--lags", peers.LAGS, "--fit-highpass", 0)
-        other = partial(self.earlier, *fit) if with_earlier else partial(call, peers.unmixing, path, count, method)
-        ours, theirs = self.best(partial(self.demix, *fit), other)
-        matrices = (ours.result["unmixing"], theirs.result["unmixing"] if with_earlier else theirs.result)
+        ours, theirs = self.best(partial(self.demix, *fit), partial(call, peers.unmixing, path, count, method))
+        matrices = (ours.result["unmixing"], theirs.result)
         own, reached = (peers.information_removed(np.array(matrix) @ recordings.load(path)) for matrix in matrices)
-        name = "earlier build" if with_earlier else peers.SOLVERS[method][0]
-        show(job, ours, name, theirs, f"independence {own / reached:.3f}")
+        show(job, ours, peers.SOLVERS[method][0], theirs, f"independence {own / reached:.3f}")
 
 
 def sifting(path: Path, method: str) -> tuple[object, ...]:
@@ -139,10 +138,26 @@ def sifting(path: Path, method: str) -> tuple[object, ...]:
     return ("emd", path, "--channel", "ch1", "--method", method, *work)
 
 
+def page(bench: Bench) -> None:
+    for hours in (8, 80):
+        path, length = bench.long_file(recordings.clinical, hours)
+        show(f"From Clean to a cleaned page, {length}", Run(bench.waits(path)["page_s"]))
+
+
 def night(bench: Bench) -> None:
     path, length = bench.long_file(recordings.clinical, 8)
-    job = f"{length} × 32 channels: high-pass, notch, `--reject auto`, export"
-    show(job, bench.clean(path, *UNATTENDED), "MNE: filter, ICA, export", bench.peer_clean("clean", path))
+    [ours] = bench.best(partial(bench.clean, path, *UNATTENDED), runs=2)
+    waits = bench.waits(Path(f"{bench.output}.demix"))
+    show(f"{length} × 32 channels, unattended", ours, "MNE", bench.peer_clean("clean", path))
+    show("Reopening that analysis", Run(waits["first_s"]), note=f"then {waits['far_s']:.2f} s for a far page")
+    show("Switching its blinks off or on", Run(waits["switch_s"]), note="95th percentile")
+
+    path, length = bench.long_file(recordings.dense, 1)
+    dense = bench.clean(path, *UNATTENDED)
+    ratio = dense.seconds / ours.seconds * (8 * 32 * 256) / (256 * 2000)
+    show(
+        f"{length} × 256 channels at 2 kHz, unattended", dense, note=f"{ratio:.2f} times the cost of a clinical sample"
+    )
 
 
 def days(bench: Bench) -> None:
@@ -164,38 +179,19 @@ def sobi(bench: Bench) -> None:
     bench.compare_fits("SOBI on the 120-sensor MCG", bench.mcg(), "sobi", peers.COMPONENTS)
 
 
-def ica(bench: Bench) -> None:
-    path = bench.eeg()
-    for method in ICA_METHODS:
-        bench.compare_fits(f"`{method}`", path, method, EEG_COMPONENTS, with_earlier=True)
-
-
-def emd(bench: Bench) -> None:
-    for length in (20_000, 200_000, 2_000_000):
-        words = sifting(bench.signal(length), "emd")
-        ours, theirs = bench.best(partial(bench.demix, *words), partial(bench.earlier, *words))
-        show(f"EMD, {length:,} samples", ours, "earlier build", theirs)
-
-
-def dense(bench: Bench) -> None:
-    path, length = bench.long_file(recordings.dense, 1)
-    show(f"{length} × 256 channels at 2 kHz: high-pass, notch, `--reject auto`, export", bench.clean(path, *UNATTENDED))
-    show("The same, one component rejected", bench.clean(path, "--reject", 1))
-
-
 def iclabel(bench: Bench) -> None:
     path, length = bench.long_file(partial(recordings.clinical, named=True), 1)
-    job = f"{length} × 32 named channels: high-pass, notch, `--reject auto`, export"
-    show(job, bench.clean(path, *UNATTENDED), "MNE: filter, ICA, ICLabel, export", bench.peer_clean("iclabel", path))
+    job = f"{length} × 32 named channels, unattended"
+    show(job, bench.clean(path, *UNATTENDED), "MNE with ICLabel", bench.peer_clean("iclabel", path))
 
 
-def python_ica(bench: Bench) -> None:
+def ica(bench: Bench) -> None:
     path = bench.eeg()
     for method in peers.SOLVERS:
         bench.compare_fits(f"`{method}`", path, method, EEG_COMPONENTS)
 
 
-def python_emd(bench: Bench) -> None:
+def emd(bench: Bench) -> None:
     jobs = [("emd", length, "emd", peers.sift) for length in (20_000, 200_000, 2_000_000)]
     for method, length, name, peer in [*jobs, ("ceemdan", 20_000, "PyEMD", peers.ceemdan)]:
         path = bench.signal(length)
@@ -203,16 +199,16 @@ def python_emd(bench: Bench) -> None:
         show(f"{method.upper()}, {length:,} samples", ours, name, call(peer, recordings.load(path)[0]))
 
 
-USUAL_ROWS = (night, days, bandpass, sobi, ica, emd, dense, iclabel)
-ROWS = {row.__name__.replace("_", "-"): row for row in (*USUAL_ROWS, python_ica, python_emd)}
+USUAL_ROWS = (page, night, bandpass, sobi)
+ROWS = {row.__name__: row for row in (*USUAL_ROWS, days, iclabel, ica, emd)}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("recording", type=Path, help="an EDF of 64 EEG channels with names of the 10-05 system")
-    parser.add_argument("rows", nargs="*", metavar="ROW", help=f"of {', '.join(ROWS)}; default: all but the last two")
+    parser.add_argument("rows", nargs="*", metavar="ROW", help=f"of {', '.join(ROWS)}; default: the first four")
     parser.add_argument("--demix", type=Path, default=Path("target/release/demix"))
-    parser.add_argument("--earlier", type=Path, help="the build that the rows ica and emd are set against")
+    parser.add_argument("--waits", default="cargo bench -q --bench waits --", help="the command that times the window")
     parser.add_argument("--scale", type=float, default=1, help="shortens the recordings of an hour or more")
     parser.add_argument("--runs", type=int, default=5, help="of each short job")
     parser.add_argument("--folder", type=Path, help="where the recordings are written; default: the temporary folder")
@@ -220,8 +216,6 @@ def main() -> None:
     if unknown := set(options.rows) - set(ROWS):
         parser.error(f"there is no row {', '.join(sorted(unknown))}")
     rows = [ROWS[name] for name in options.rows] or USUAL_ROWS
-    if options.earlier is None and (ica in rows or emd in rows):
-        parser.error("the rows ica and emd need --earlier; give it, or name other rows")
 
     print("| Job | Demix [s] | Peak [GB] | Against | Time [s] | Peak [GB] | Speed-up | Note |")
     print("|---|--:|--:|---|--:|--:|--:|---|")
