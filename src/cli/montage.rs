@@ -7,7 +7,7 @@ use crate::{Progress, Result};
 
 #[derive(clap::Args)]
 pub struct MontageArgs {
-    /// The leads of a montage: recorded, longitudinal, transverse, ears, average, cz, laplacian, or a file of your own
+    /// The leads of a montage: recorded, longitudinal, transverse, double-distance, t1-t2, ears, average, cz, laplacian, or a file of your own
     #[arg(long, value_name = "NAME|FILE")]
     montage: Option<PathBuf>,
 }

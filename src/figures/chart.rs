@@ -71,7 +71,7 @@ pub fn draw(drawing: &mut Drawing, mut room: Frame, x: &Axis, charts: &[Chart]) 
         for series in &chart.series {
             let kin =
                 chart.series.iter().filter(|other| other.family.is_some() && other.family == series.family).count();
-            series.draw(drawing, frame, [&x, y], (2.0 / (kin as f32).sqrt()).clamp(0.25, 1.0));
+            series.draw(drawing, frame, [&x, y], (2.5 / (kin as f32).sqrt()).clamp(0.45, 1.0));
         }
         last = Some((frame, [0.0, 1.0].map(|share| [x.value(share), y.value(share)])));
     }

@@ -88,7 +88,7 @@ impl Figure {
         for (place, index) in indices.enumerate() {
             let [left, top] = [(place % per_row) as f32 * CELL[0], (place / per_row) as f32 * CELL[1]];
             let (name, weights) = (&fit.components.channels[index].name, fit.topomap(index));
-            let room = Frame { min: [left + 11.0, top + 5.0], max: [left + 109.0, top + 103.0] };
+            let room = Frame { min: [left + 9.0, top + 3.0], max: [left + 111.0, top + 105.0] };
             Topomap::new(Some(&layout), &weights, largest(&weights)).draw(&mut drawing, room, Some(&layout));
             drawing.text([left + 60.0, top + 115.0], crate::report::Anchor::Middle, name, Ink::Text);
             cells.push([name.clone()].into_iter().chain(weights.iter().map(f64::to_string)).collect());
@@ -96,7 +96,7 @@ impl Figure {
         let view = if layout.head.is_some() { "above, with the nose up" } else { "the front" };
         let note =
             format!("Seen from {view}. Red is positive and blue negative, each against the map's largest weight.");
-        Some(Self::new("Topomaps", Body::Drawn(drawing, cells)).noting(note).noting_fit(fit))
+        Some(Self::new("Topomaps", Body::Drawn(drawing.with_colour_bar("1"), cells)).noting(note).noting_fit(fit))
     }
 }
 

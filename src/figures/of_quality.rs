@@ -3,7 +3,7 @@
 use super::{Axis, Body, Chart, Figure, Series, Style};
 use crate::detect::Averaged;
 use crate::quality::{Cursors, Quality};
-use crate::report::{Ink, Point, draw_cursors};
+use crate::report::{Ink, Point, draw_cursors, largest};
 
 const VERSIONS: [(&str, Ink); 2] = [("Before", Ink::Weak), ("After", Ink::After)];
 
@@ -46,7 +46,13 @@ impl Figure {
         let drawn = quality.spectrum_axes([1.0; 2]);
         let y = Axis::from(format!("Spectral density [{}]", quality.spectra[0].unit)).logarithmic(true).over(drawn.y);
         let subject = if quality.is_cardiac && quality.averaged.is_some() { "Noise spectrum" } else { "Spectrum" };
-        figures.push(Self::chart(subject, Axis::from("Frequency [Hz]").over(drawn.x), y, spectra.collect()));
+        let marks = [("cooler", "Cooler", Ink::Removed), ("mains", "Mains", Ink::Mark)].map(|(source, name, ink)| {
+            let lines = quality.lines.lines.iter().filter(|line| line.source == source);
+            let points = lines.filter_map(|line| Some([line.frequency_hz, quality.spectra[0].at(line.frequency_hz)?]));
+            Series::line(name, ink, points).styled(Style::Dots(2.0))
+        });
+        let series = spectra.chain(marks.into_iter().filter(|own| !own.points().is_empty()));
+        figures.push(Self::chart(subject, Axis::from("Frequency [Hz]").over(drawn.x), y, series.collect()));
 
         let title = quality.per_sensor_title();
         let bars = Series::counted(title, Ink::After, per_sensor.iter().copied()).styled(Style::Bars);
@@ -79,7 +85,8 @@ fn map_cells(quality: &Quality, averaged: &Averaged, column: usize) -> Vec<Vec<S
 
 fn of_average(quality: &Quality, averaged: &Averaged) -> Vec<Figure> {
     let maps = averaged.peaks.iter().map(|&(peak, column)| {
-        let drawing = quality.map_pair(averaged, peak, column, [420.0, 250.0]);
+        let strongest = quality.unit.format(largest(&averaged.maps(column).concat()), 2);
+        let drawing = quality.map_pair(averaged, peak, column, [420.0, 250.0]).with_colour_bar(&strongest);
         Figure::new(format!("Maps at {peak}"), Body::Drawn(drawing, map_cells(quality, averaged, column)))
     });
     [butterflies(quality, averaged)].into_iter().chain(maps).collect()

@@ -107,8 +107,11 @@ impl Left {
         let Self { row, height, share, count, staying } = *self;
         let Channel { name, unit, .. } = &channels[row];
         let [before, after] = [unit.format(height, 3), unit.format(share * height, 2)];
-        let detail =
-            format!("In {name}: from {before} to {after}. More than half is left in {staying} of {count}.{more}");
+        let advice =
+            if staying > 0 { " If they are blinks, switch their group on, or remove all like one." } else { "" };
+        let detail = format!(
+            "In {name}: from {before} to {after}. More than half is left in {staying} of {count}.{more}{advice}"
+        );
         Figure::new(Measure::BlinkLeft, 100.0 * share.max(staying as f64 / count as f64)).detailed(detail)
     }
 

@@ -8,7 +8,7 @@ use super::{Figure, Measure};
 use crate::detect::machines::Cycles;
 use crate::detect::mains::{detect_mains, prominence, shifted_mains};
 use crate::dsp::Spectra;
-use crate::stats::{quantile, ratio};
+use crate::stats::{lower_median, quantile, ratio};
 use crate::words;
 
 /// A harmonic is listed if it holds this share of the power of all of them.
@@ -107,7 +107,7 @@ pub fn band_figures([before, after]: [&Spectra; 2]) -> Vec<Figure> {
         let sum = |density: &Vec<f64>| density[within.clone()].iter().sum::<f64>();
         let kept =
             before.density.iter().zip(&after.density).map(|(before, after)| 100.0 * ratio(sum(after), sum(before)));
-        (!within.is_empty()).then(|| Figure::new(measure, quantile(kept, 0.5)))
+        (!within.is_empty()).then(|| Figure::new(measure, quantile(kept.clone(), 0.5).midpoint(lower_median(kept))))
     };
     let bands = [
         (Measure::Delta, 1.0..4.0),

@@ -39,10 +39,12 @@ impl DisplayFilters {
         1.0 / (TAU * low_hz)
     }
 
-    /// Such as "low cut 1 Hz, high cut 70 Hz, notch off".
+    /// Such as "low cut 1 Hz, high cut 70 Hz, no notch".
     pub fn describe(self) -> String {
-        let hz = |hz: Option<f64>| hz.map_or("off".into(), |hz| format!("{} Hz", words::decimal(hz, 3)));
-        format!("low cut {}, high cut {}, notch {}", hz(self.low_hz), hz(self.high_hz), hz(self.notch_hz))
+        let words = |(name, hz): (&str, Option<f64>)| {
+            hz.map_or(format!("no {name}"), |hz| format!("{name} {} Hz", words::decimal(hz, 3)))
+        };
+        [("low cut", self.low_hz), ("high cut", self.high_hz), ("notch", self.notch_hz)].map(words).join(", ")
     }
 
     /// Without a notch that this rate cannot hold.

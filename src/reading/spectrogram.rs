@@ -19,6 +19,8 @@ const MAX_CHANNELS: usize = 16;
 
 pub struct Spectrogram {
     pub highest_hz: f64,
+    /// From level 0 to level 1.
+    pub range_db: f32,
     /// "Left" and "Right", or "All" where there are no sides.
     pub panels: Vec<Panel>,
 }
@@ -38,7 +40,7 @@ impl Spectrogram {
         let groups = groups(recording);
         let channels: Vec<Channel> = groups.iter().flat_map(|(_, own)| own.clone()).collect();
         let Some(first) = channels.first() else {
-            return Ok(Self { highest_hz: Self::HIGHEST_HZ, panels: Vec::new() });
+            return Ok(Self { highest_hz: Self::HIGHEST_HZ, range_db: 0.0, panels: Vec::new() });
         };
         let size = ((WINDOW_S * first.rate_hz) as usize).clamp(8, 1 << 16).next_power_of_two();
         let step_hz = first.rate_hz / size as f64;
@@ -90,14 +92,13 @@ impl Spectrogram {
         let levels =
             || columns.iter().flatten().flatten().filter(|level| level.is_finite()).map(|&level| f64::from(level));
         let [low, high] = [0.03, 0.998].map(|share| quantile(levels(), share) as f32);
-        let scaled = |levels: &[f32]| {
-            levels.iter().map(|level| ((level - low) / (high - low).max(1.0)).clamp(0.0, 1.0)).collect()
-        };
+        let range_db = (high - low).max(1.0);
+        let scaled = |levels: &[f32]| levels.iter().map(|level| ((level - low) / range_db).clamp(0.0, 1.0)).collect();
         let panel = |(place, (name, _)): (usize, &(&'static str, _))| Panel {
             name,
             columns: columns.iter().map(|column| scaled(&column[place])).collect(),
         };
-        Ok(Self { highest_hz: bins as f64 * step_hz, panels: groups.iter().enumerate().map(panel).collect() })
+        Ok(Self { highest_hz: bins as f64 * step_hz, range_db, panels: groups.iter().enumerate().map(panel).collect() })
     }
 }
 

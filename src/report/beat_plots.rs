@@ -1,8 +1,8 @@
 //! The averaged beat as MCG software shows it: on the array, as a field with its currents, and with its intervals.
 
 use super::axes::Axes;
-use super::drawing::{Anchor, Drawing, Frame, Ink, Lettering, Point, Shape};
-use super::map::{Topomap, largest};
+use super::drawing::{Anchor, Drawing, Frame, Ink, Lettering, Point};
+use super::map::{BAR_ROOM, Topomap, draw_colour_bar, largest};
 use crate::detect::Averaged;
 use crate::dsp::Layout;
 use crate::quality::{Cursors, Quality};
@@ -10,8 +10,6 @@ use crate::stats::quantile;
 use crate::words;
 
 const LINE: f32 = 14.0;
-/// For the colour bar and its labels.
-const BAR_ROOM: f32 = 74.0;
 /// An arrow stands on every so many points of the field.
 const ARROW_STEP: usize = 3;
 /// A narrower cell has no room for text.
@@ -51,6 +49,10 @@ impl Quality {
     fn on_array(&self, title: &str, size: Point, fill: impl Fn(&mut Drawing, Frame, usize)) -> Drawing {
         let mut drawing = Drawing::new(size);
         drawing.text([1.0, LINE / 2.0], Anchor::Start, title, Ink::Text);
+        let sensors = &self.array.sensors;
+        let prefix = sensors.first().and_then(|first| first.name.split_inclusive(' ').next());
+        let prefix = prefix.filter(|own| own.ends_with(' ') && sensors.iter().all(|other| other.name.starts_with(own)));
+        let prefix = prefix.unwrap_or_default();
         for (place, (sensor, cell)) in self.array.sensors.iter().zip(self.cells(size)).enumerate() {
             let ink = if sensor.flaw().is_some() { Ink::Removed } else { Ink::Weak };
             drawing.fill(cell.min, cell.max, Ink::Paper);
@@ -73,8 +75,10 @@ impl Quality {
                     [0.0, 1.0].into_iter().for_each(|y| drawing.line([cell.at(0.0, y), cell.at(1.0, 1.0 - y)], ink))
                 }
             }
-            if has_room && sensor.name.chars().count() <= letters {
-                drawing.text([cell.min[0] + 2.0, cell.min[1] + LINE / 2.0], Anchor::Start, &sensor.name, ink);
+            // Without a prefix such as "MCG", it ends before the R wave.
+            let name = sensor.name.strip_prefix(prefix).unwrap_or(&sensor.name);
+            if has_room && name.chars().count() <= letters {
+                drawing.text([cell.min[0] + 2.0, cell.min[1] + LINE / 2.0], Anchor::Start, name, ink);
             }
         }
         drawing
@@ -128,20 +132,7 @@ impl Quality {
         if let Some(layout) = layout.filter(|_| has_arrows) {
             draw_arrows(&mut drawing, room, layout, &values);
         }
-
-        let bar =
-            Frame { min: [room.max[0] + 8.0, room.at(0.0, 0.1)[1]], max: [room.max[0] + 18.0, room.at(0.0, 0.9)[1]] };
-        let shade = |k: usize| 1.0 - 2.0 * (k / Layout::SIDE) as f32 / (Layout::SIDE - 1) as f32;
-        drawing.shapes.push(Shape::Field {
-            frame: bar,
-            values: (0..Layout::SIDE.pow(2)).map(shade).collect(),
-            is_round: false,
-        });
-        drawing.outline(bar, Ink::Border);
-        let size = self.unit.format(strongest, 2);
-        for (down, text) in [(0.0, format!("+{size}")), (0.5, "0".into()), (1.0, format!("−{size}"))] {
-            drawing.text([bar.max[0] + 4.0, bar.at(0.0, down)[1]], Anchor::Start, text, Ink::Weak);
-        }
+        draw_colour_bar(&mut drawing, room, &self.unit.format(strongest, 2));
         drawing
     }
 

@@ -44,12 +44,19 @@ impl Flow {
         (&mut self.sheets[last], self.y - height)
     }
 
-    /// Starts a new sheet unless this height is left.
-    pub fn keep_together(&mut self, height: f32) {
-        if self.sheets.is_empty() || self.y + height > FOOT {
+    /// Starts a new sheet unless this height is left, and gives whether it did.
+    pub fn keep_together(&mut self, height: f32) -> bool {
+        let is_full = self.sheets.is_empty() || self.y + height > FOOT;
+        if is_full {
             self.sheets.push(Drawing::new(PAPER));
             self.y = MARGIN + LINE;
         }
+        is_full
+    }
+
+    /// The same for a row of one line with this text below it.
+    pub fn keep_row_together(&mut self, below: &str) -> bool {
+        self.keep_together((wrapped(below, WIDTH - FONT_SIZE, Lettering::Plain).len() as f32 + 1.2) * LINE)
     }
 
     pub fn text(&mut self, text: &str, ink: Ink, lettering: Lettering) {

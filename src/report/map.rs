@@ -12,6 +12,9 @@ const LEVELS: [f32; 7] = [-0.75, -0.5, -0.25, 0.0, 0.25, 0.5, 0.75];
 const MIN_WITH_CONTOURS: f32 = 56.0;
 const MIN_WITH_SENSORS: f32 = 100.0;
 
+/// For a colour bar and its labels.
+pub const BAR_ROOM: f32 = 74.0;
+
 /// Values from −1 to 1: a field if there is a layout, and otherwise one for each channel.
 pub struct Topomap(Arc<[f32]>);
 
@@ -75,6 +78,28 @@ impl Topomap {
             drawing.fill(room.at(left, 0.5), room.at(right, 0.5 - value / 2.0), ink);
         }
         drawing.line([room.at(0.0, 0.5), room.at(1.0, 0.5)], Ink::Before);
+    }
+}
+
+/// Right of the maps in `room`. `strongest` is the value of the strongest colour, with its unit.
+pub fn draw_colour_bar(drawing: &mut Drawing, room: Frame, strongest: &str) {
+    let bar = Frame { min: [room.max[0] + 8.0, room.at(0.0, 0.1)[1]], max: [room.max[0] + 18.0, room.at(0.0, 0.9)[1]] };
+    let shade = |k: usize| 1.0 - 2.0 * (k / Layout::SIDE) as f32 / (Layout::SIDE - 1) as f32;
+    let values = (0..Layout::SIDE.pow(2)).map(shade).collect();
+    drawing.shapes.push(Shape::Field { frame: bar, values, is_round: false });
+    drawing.outline(bar, Ink::Border);
+    for (down, text) in [(0.0, format!("+{strongest}")), (0.5, "0".into()), (1.0, format!("−{strongest}"))] {
+        drawing.text([bar.max[0] + 4.0, bar.at(0.0, down)[1]], Anchor::Start, text, Ink::Weak);
+    }
+}
+
+impl Drawing {
+    /// For a drawing of maps that share a scale.
+    pub fn with_colour_bar(mut self, strongest: &str) -> Self {
+        let room = Frame { min: [0.0; 2], max: self.size };
+        draw_colour_bar(&mut self, room, strongest);
+        self.size[0] += BAR_ROOM;
+        self
     }
 }
 

@@ -34,8 +34,14 @@ pub(super) fn pdf(kind: &str, title: &str, blocks: &[Block]) -> Result<(Vec<u8>,
             Block::Facts(rows) => rows.iter().for_each(|(name, text)| flow.row(name, text)),
             Block::Table(columns, rows) => {
                 flow.keep_together(50.0);
-                flow.cells(columns.iter().map(|(title, share)| (title.as_str(), *share, Ink::Weak)), true);
-                rows.iter().for_each(|row| set_row(&mut flow, columns, row));
+                let titles = || columns.iter().map(|(title, share)| (title.as_str(), *share, Ink::Weak));
+                flow.cells(titles(), true);
+                for row in rows {
+                    if flow.keep_row_together(&row.explanation) {
+                        flow.cells(titles(), true);
+                    }
+                    set_row(&mut flow, columns, row);
+                }
             }
             Block::Plots(plots) => set_plots(&mut flow, plots),
             Block::Signature(statement) => flow.signature(statement),

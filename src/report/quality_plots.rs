@@ -55,9 +55,9 @@ impl Quality {
         let title =
             format!("{name} at {:.0} ms, ±{}", 1000.0 * averaged.time_s(column), self.unit.format(strongest, 2));
         drawing.text([size[0] / 2.0, LINE / 2.0], Anchor::Middle, title, Ink::Text);
-        let side = (size[0] / 2.0 - 4.0).min(size[1] - 3.0 * LINE).max(8.0);
+        let side = (size[0] / 2.0 - 10.0).min(size[1] - 3.0 * LINE).max(8.0);
         for (values, (version, left)) in
-            maps.iter().zip([("Before", size[0] / 2.0 - side - 2.0), ("After", size[0] / 2.0 + 2.0)])
+            maps.iter().zip([("Before", size[0] / 2.0 - side - 8.0), ("After", size[0] / 2.0 + 8.0)])
         {
             let room = Frame { min: [left, LINE + 1.0], max: [left + side, LINE + 1.0 + side] };
             Topomap::new(layout, values, strongest).draw(&mut drawing, room, layout);
@@ -70,8 +70,11 @@ impl Quality {
                 Ink::Weak,
             );
         }
-        let likeness = format!("Correlation {:.3}", averaged.correlation(column));
-        drawing.text([size[0] / 2.0, side + 2.5 * LINE], Anchor::Middle, likeness, Ink::Weak);
+        // That of a heart is among its figures, where it is measured without the cooler.
+        if !self.is_cardiac {
+            let likeness = format!("Correlation {:.3}", averaged.correlation(column));
+            drawing.text([size[0] / 2.0, side + 2.5 * LINE], Anchor::Middle, likeness, Ink::Weak);
+        }
         drawing
     }
 

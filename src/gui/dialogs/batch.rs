@@ -50,9 +50,11 @@ impl BatchForm {
         ui.heading("Clean many recordings");
         let here = work.filter(|_| self.choice == BatchChoice::AsHere);
         ui.weak(match here {
-    Some(_) => "Each gets the steps, the bad channels, the components and the rejections of the open recording.",
-    None => "Each is cleaned afresh with the same settings. Spans, bad electrodes and component numbers do not carry over.",
-});
+            Some(_) => {
+                "Each gets the steps, the bad channels, the components and the rejections of the open recording."
+            }
+            None => "Each is cleaned afresh with the settings below. What is done and unchanged is skipped.",
+        });
         let runs = here.filter(|work| !work.runs.is_empty() && self.inputs.typed.trim().is_empty());
         let runs = runs.map(|work| [std::slice::from_ref(&work.place()), &work.runs].concat());
         self.inputs.show(ui, "Input folder", Pick::InputFolder, commands);
@@ -83,7 +85,7 @@ impl BatchForm {
                     .chain((!analysis.positions.is_empty()).then(|| "the positions".into()))
                     .chain(analysis.empty_room.as_ref().map(|_| "the empty room".into()))
                     .chain(analysis.marks.bad_channels.iter().map(|name| format!("{name} left out")))
-                    .chain([analysis.fit.method.label().into()])
+                    .chain([format!("{} where components are needed", analysis.fit.method.label())])
                     .collect::<Vec<_>>();
                 let whose = if !self.settings.typed.is_empty() {
                     "That analysis"

@@ -178,7 +178,7 @@ impl Export {
             for (verb, names) in [
                 ("Removed", removed.collect::<Vec<_>>()),
                 ("Left in", left_in.map(Entry::describe_left_in).collect()),
-                ("Looked for, but not removed", idle.map(|cleaner| cleaner.describe().into()).collect()),
+                ("Looked for, and not found or not tested", idle.map(|cleaner| cleaner.describe().into()).collect()),
             ] {
                 if !names.is_empty() {
                     ui.label(clock.reword(&format!("{verb}: {}.", names.join("; "))));

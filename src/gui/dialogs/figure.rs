@@ -42,15 +42,15 @@ impl FigureForm {
     fn suggest(&mut self) {
         let Some(figure) = self.figures.get(self.chosen) else { return };
         let (path, stem) = (self.field.path(), self.place.file_stem().unwrap_or_default().display());
-        self.field =
-            PathField::new(&path.with_file_name(format!("{stem}-{}.{}", file_stem(&figure.title), extension(&path))));
+        let name = format!("{stem}-{}.{}", file_stem(&figure.title), extension(&path));
+        self.field.typed = path.with_file_name(name).to_string_lossy().into();
         self.size_mm = figure.suited_size_mm();
     }
 
     pub fn show(&mut self, ui: &mut Ui, work: Option<&Work>, commands: &mut Commands) {
         ui.heading("Save a figure");
         if self.figures.is_empty() {
-            ui.label("There is no plot on screen. Open a recording or a lesson first.");
+            ui.label("Nothing on screen can be saved as a figure yet.");
             return close(ui, commands);
         }
         let before = self.chosen;
@@ -67,15 +67,7 @@ impl FigureForm {
         ui.horizontal(|ui| {
             let tooltips =
                 ["Lines and text that can be edited", "One page, with its fonts", "At 300 dpi", "The data of the plot"];
-            for (ending, tooltip) in ENDINGS.into_iter().zip(tooltips) {
-                if ui
-                    .selectable_label(extension(&path) == ending, ending.to_uppercase())
-                    .on_hover_text(tooltip)
-                    .clicked()
-                {
-                    self.field = PathField::new(&path.with_extension(ending));
-                }
-            }
+            self.field.choose_ending(ui, "figure", ENDINGS.into_iter().zip(tooltips));
             ui.add_enabled_ui(extension(&path) != "csv", |ui| {
                 for (label, side) in ["Width", "Height"].into_iter().zip(&mut self.size_mm) {
                     number_field(

@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use eframe::egui::{Button, Response, TextEdit, Ui};
+use eframe::egui::{Button, Id, Response, TextEdit, Ui};
 
+use crate::formats::extension;
 use crate::gui::command::{Command, Commands, Pick};
 use crate::gui::session::Work;
 use crate::gui::widgets::hint;
@@ -15,11 +16,12 @@ const LABEL_WIDTH: f32 = 100.0;
 pub struct PathField {
     pub typed: String,
     pub no_system_dialog: bool,
+    has_offered_endings: bool,
 }
 
 impl PathField {
     pub fn new(path: &Path) -> Self {
-        Self { typed: path.to_string_lossy().into(), no_system_dialog: false }
+        Self { typed: path.to_string_lossy().into(), ..Default::default() }
     }
 
     /// With the recording's name, and this `ending` after it.
@@ -50,6 +52,26 @@ impl PathField {
         expanded.unwrap_or_else(|| text.into())
     }
 
+    /// A button for each ending, with its tooltip. The next dialog of this `kind` starts with the one that was pressed.
+    pub fn choose_ending(
+        &mut self,
+        ui: &mut Ui,
+        kind: &str,
+        endings: impl IntoIterator<Item = (&'static str, &'static str)>,
+    ) {
+        let id = Id::unique(("ending", kind));
+        let mut chosen = ui.data(|data| data.get_temp::<&str>(id)).filter(|_| !self.has_offered_endings);
+        self.has_offered_endings = true;
+        for (ending, tooltip) in endings {
+            let button = Button::new(ending.to_uppercase()).selected(extension(&self.path()) == ending);
+            chosen = ui.add(button).on_hover_text(tooltip).clicked().then_some(ending).or(chosen);
+        }
+        if let Some(ending) = chosen {
+            ui.data_mut(|data| data.insert_temp(id, ending));
+            self.typed = self.path().with_extension(ending).to_string_lossy().into();
+        }
+    }
+
     pub fn show(&mut self, ui: &mut Ui, label: &str, pick: Pick, commands: &mut Commands) -> Response {
         let field = ui.horizontal(|ui| {
             let label = Self::label(ui, label);
@@ -70,7 +92,7 @@ impl PathField {
 
 #[test]
 fn a_pasted_path_loses_its_quotes_and_invisible_marks() {
-    let path = |typed: &str| PathField { typed: typed.into(), no_system_dialog: false }.path();
+    let path = |typed: &str| PathField { typed: typed.into(), ..Default::default() }.path();
     assert_eq!(path(" \"\u{202a}EEG 室/a.edf\" "), Path::new("EEG 室/a.edf"));
     assert_eq!(path("~/a.edf"), std::env::home_dir().unwrap().join("a.edf"));
     assert_eq!(path("~a/b.edf"), Path::new("~a/b.edf"));

@@ -37,7 +37,10 @@ impl ReportForm {
 
     pub fn show(&mut self, ui: &mut Ui, work: &Work, commands: &mut Commands) {
         ui.heading("Save a report");
-        ui.weak("The steps, before and after, and the quality. End the name in .html or .pdf, or in .json for the figures alone.");
+        ui.weak("The steps, before and after, and the quality.");
+        let endings =
+            [("html", "One page for a browser"), ("pdf", "Sheets to print and sign"), ("json", "The figures alone")];
+        ui.horizontal(|ui| self.field.choose_ending(ui, "report", endings));
         ui.horizontal_wrapped(|ui| {
             for (name, is_anonymous) in [("With the file's name and date", false), ("Without them", true)] {
                 ui.radio_value(&mut self.is_anonymous, is_anonymous, name).on_hover_text("What goes into the file");

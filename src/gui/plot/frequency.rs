@@ -99,12 +99,12 @@ impl FrequencyAxis {
     }
 
     /// Values on a logarithmic axis. What lies far below `floor` is cut off.
-    pub fn show_spectra(self, ui: &mut Ui, height: f32, unit: &str, floor: f64, curves: Vec<Curve>) {
+    pub fn show_spectra(self, ui: &mut Ui, height: f32, [subject, unit]: [&str; 2], floor: f64, curves: Vec<Curve>) {
         let top = curves.iter().flat_map(|curve| &curve.points).map(|point| point[1]).fold(floor, f64::max);
         offer_figures(ui, || {
             let line = |own: &Curve| Series::line(own.name, ink_of(own.colour, palette(ui)), own.points.clone());
             let y = Axis::from(format!("Spectral density [{unit}]")).logarithmic(true).over(floor..2.0 * top);
-            [self.figure("Spectrum", y, curves.iter().map(line).collect())]
+            [self.figure("Spectrum", y, curves.iter().map(line).collect()).noting(format!("{subject}."))]
         });
         let y = AxisHints::new_y().label(unit).formatter(|mark, _| words::significant(10f64.powf(mark.value), 2));
         let plot =

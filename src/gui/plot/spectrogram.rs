@@ -31,14 +31,16 @@ fn image(columns: &[Vec<f32>]) -> ColorImage {
     ColorImage::new([columns.len(), rows], pixels.collect())
 }
 
-fn figure(name: &str, columns: &[Vec<f32>], highest_hz: f64, traces: &Traces) -> Figure {
+fn figure(name: &str, columns: &[Vec<f32>], spectrogram: &Spectrogram, traces: &Traces) -> Figure {
     let rows = columns.iter().map(Vec::len).max().unwrap_or(0);
-    let level = |row: usize, column: usize| columns[column].get(row).map_or(f64::NAN, |&level| level.into());
+    let level = |row: usize, column: usize| {
+        columns[column].get(row).map_or(f64::NAN, |level| (level * spectrogram.range_db).into())
+    };
     let heat = Heat {
         x: Axis::from("Time [s]").over(traces.recording.span_s()),
-        y: Axis::from("Frequency [Hz]").over(0.0..highest_hz),
+        y: Axis::from("Frequency [Hz]").over(0.0..spectrogram.highest_hz),
         values: nalgebra::DMatrix::from_fn(rows, columns.len(), level),
-        key: Some("Level, from weak to strong".into()),
+        key: Some("Power [dB above the weakest]".into()),
     };
     Figure::new(format!("Spectrogram, {name}"), Body::Heat(heat))
 }
@@ -54,7 +56,7 @@ pub fn paint(ui: &Ui, rect: Rect, traces: &Traces, reading: &mut Reading) {
         return;
     };
     offer_figures(ui, || {
-        spectrogram.panels.iter().map(|panel| figure(panel.name, &panel.columns, spectrogram.highest_hz, traces))
+        spectrogram.panels.iter().map(|panel| figure(panel.name, &panel.columns, spectrogram, traces))
     });
     reading.spectrogram_textures.take_if(|(id, _)| *id != traces.id);
     let load = |columns| ui.ctx().load_texture("spectrogram", image(columns), TextureOptions::LINEAR);

@@ -35,6 +35,8 @@ pub struct Column<'a> {
 pub struct Stack<'a> {
     /// For screen readers and tests.
     pub name: &'static str,
+    /// For its figure, if the lanes' names do not say what it is of.
+    pub about: &'a str,
     pub lanes: &'a [Lane],
     pub columns: &'a [Column<'a>],
     /// For its marks and annotations.
@@ -43,7 +45,7 @@ pub struct Stack<'a> {
     pub is_page: bool,
 }
 
-/// A lane that is at least partly in view.
+/// A lane whose middle is in view.
 pub(super) struct Placed<'a> {
     pub lane: &'a Lane,
     y: Rangef,
@@ -86,7 +88,7 @@ impl Stack<'_> {
         let names = Rect::from_x_y_ranges(left - names_width..=left, y);
         let bar = Rect::from_x_y_ranges(rect.right() - SCROLLBAR_WIDTH + 2.0..=rect.right(), y);
         let (placed, scroll) = self.place(ui, names, bar, view);
-        for own in placed.iter().filter(|own| y.shrink(5.0).contains(own.placement.centre_y)) {
+        for own in &placed {
             let room = Rangef::point(own.placement.centre_y).expand(LOWEST_LANE.min(scroll.height) / 2.0);
             let settings = self.is_page.then_some(&mut view.reading.leads);
             lead_name::show(ui, Rect::from_x_y_ranges(names.x_range(), room), own, self.work, settings, commands);
@@ -145,12 +147,11 @@ impl Stack<'_> {
             Chart::new(Axis::of(&lane.name, unit.unwrap_or(&lane.unit)), series)
         };
         let title = column.title.map_or(if self.is_page { "Channels" } else { self.name }, |(title, _)| title);
-        Figure::over_time(title.trim_end_matches(" plot"), &span_s, self.lanes.iter().map(chart).collect()).noting(
-            format!(
-                "Positive is up, and each row has its own scale. Display filters: {}.",
-                view.reading.display.filters.describe()
-            ),
-        )
+        let title = [title.trim_end_matches(" plot"), self.about].join(if self.about.is_empty() { "" } else { " of " });
+        Figure::over_time(title, &span_s, self.lanes.iter().map(chart).collect()).noting(format!(
+            "Positive is up, and each row has its own scale. Display filters: {}.",
+            view.reading.display.filters.describe()
+        ))
     }
 
     fn interact(
@@ -212,7 +213,8 @@ impl Stack<'_> {
                 placement: Placement { centre_y: span.center(), points_per_unit },
             }
         });
-        (all.filter(|placed| placed.y.intersects(y)).collect(), scroll)
+        // The peaks of a lane whose name is out of view would pass for its neighbour's.
+        (all.filter(|placed| y.shrink(5.0).contains(placed.placement.centre_y)).collect(), scroll)
     }
 }
 

@@ -57,6 +57,8 @@ pub struct VoltageMaps {
     /// The instant, the id of the cleaned traces, and the filters.
     pub key: (f64, u64, DisplayFilters),
     pub drawings: Vec<(&'static str, Drawing)>,
+    /// The value of the strongest colour, with its unit.
+    pub strongest: String,
     pub caption: String,
     /// The channels' names, and then a row of values for each map.
     pub cells: Vec<Vec<String>>,

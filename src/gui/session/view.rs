@@ -111,7 +111,7 @@ pub struct View {
     pub tables: Task<u64, Vec<Table>>,
     /// The index of the one that is shown.
     pub table: usize,
-    pub scattered: [Signal; 2],
+    pub scattered: [Option<Signal>; 2],
     /// By the ids of the channels and the components.
     pub scatter: Task<(u64, Option<u64>, [Signal; 2]), Figure>,
     pub emd: Emd,
@@ -161,7 +161,7 @@ impl View {
             spectra: Task::default(),
             tables: Task::default(),
             table: 0,
-            scattered: [0, 1].map(Signal::Channel),
+            scattered: [None; 2],
             scatter: Task::default(),
             emd: Emd::new(work, demo == Some(Demo::TwoTones)),
             quality: QualityState::default(),

@@ -35,7 +35,7 @@ fn a_harmful_click_is_told_and_can_be_narrowed_to_where_it_occurs() {
     let mut window = Window::separated(Demo::Eeg);
     window.click("Reject component 2");
     assert!(window.shows("The cleaning changes even the calmest seconds"));
-    window.click("Remove it only where it occurs");
+    window.click("Reject it only where it occurs");
     assert!(!window.shows("The cleaning changes even the calmest seconds"));
 
     window.click_each(&["Reject component 2", "Reject component 1", "Reject 1 only where it occurs"]);

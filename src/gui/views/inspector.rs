@@ -84,7 +84,7 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
         axis.show_spectra(
             ui,
             ui.available_height(),
-            "1/Hz",
+            [fit.components.channels[index].name(), "1/Hz"],
             peak * 1e-5,
             vec![Curve { name: "Power", colour: palette.trace, points }],
         );
@@ -100,7 +100,7 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
             (lane.range, lane.is_negative_up) = ((2.0 * reach).clamp(4.0, 40.0), view.reading.display.is_negative_up);
         }
         let columns = [Column { title: None, layers: vec![("Value", &*traces, palette.trace)] }];
-        Stack { name: "Time course plot", lanes: &lanes, columns: &columns, work, is_page: false }.show(
+        Stack { name: "Time course plot", about: "", lanes: &lanes, columns: &columns, work, is_page: false }.show(
             ui,
             ui.available_rect_before_wrap(),
             64.0,
@@ -126,13 +126,15 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
         let [with, without] = [&*separated.input, &inspected.without].map(|traces| page.of(traces));
         let layers = vec![("With", &*with, palette.before), ("Without", &*without, palette.after)];
         let columns = [Column { title: None, layers }];
-        Stack { name: "Effect plot", lanes: &lanes, columns: &columns, work, is_page: false }.show(
-            ui,
-            ui.available_rect_before_wrap(),
-            64.0,
-            view,
-            commands,
-        );
+        Stack {
+            name: "Effect plot",
+            about: fit.components.channels[index].name(),
+            lanes: &lanes,
+            columns: &columns,
+            work,
+            is_page: false,
+        }
+        .show(ui, ui.available_rect_before_wrap(), 64.0, view, commands);
     });
     let statistics = &inspected.statistics;
     let name = fit.components.channels[index].name();
@@ -146,7 +148,7 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, commands: &mut Commands) 
         show_figure(ui, "Histogram chart", ui.available_height(), &distribution(statistics, name).noting_fit(fit))
     });
     pane(lower_right, &format!("Segments of {SEGMENT_S} s, one below the other"), &mut |ui| {
-        segments(ui, statistics, view)
+        segments(ui, statistics, name, view)
     });
 }
 
@@ -200,7 +202,7 @@ fn segment_image(rows: &[(f64, Vec<f32>)]) -> Figure {
     Figure::new("Segments", Body::Heat(heat))
 }
 
-fn segments(ui: &mut Ui, statistics: &Inspection, view: &mut View) {
+fn segments(ui: &mut Ui, statistics: &Inspection, name: &str, view: &mut View) {
     let rows = &statistics.segments;
     let palette = palette(ui);
     let whole = ui.available_rect_before_wrap();
@@ -208,7 +210,7 @@ fn segments(ui: &mut Ui, statistics: &Inspection, view: &mut View) {
         hint(ui, "The recording is shorter than one segment.");
         return;
     };
-    offer_figures(ui, || [segment_image(rows)]);
+    offer_figures(ui, || [segment_image(rows).noting(format!("{name}."))]);
     let rect = Rect::from_min_max(whole.min + vec2(56.0, 0.0), whole.max - vec2(0.0, 18.0));
     let height = rect.height() / rows.len() as f32;
     let mut mesh = Mesh::default();

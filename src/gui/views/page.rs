@@ -52,8 +52,15 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, gutter: f32, commands: &m
         false => vec![Column { title: None, layers: layers.collect() }],
     };
     let order = match work.separated.as_ref().filter(|separated| separated.input.id == source.id) {
-        Some(separated) if view.most_changed_first && view.tab == Tab::Components && page.derivation.is_as_recorded => {
-            most_changed_channels(&work.analysis().rejection, separated.decomposition())
+        Some(separated) if view.tab == Tab::Components && page.derivation.is_as_recorded => {
+            let fit = separated.decomposition();
+            let mut order = match view.most_changed_first {
+                true => most_changed_channels(&work.analysis().rejection, fit),
+                false => (0..page.derivation.leads.len()).collect(),
+            };
+            // Whoever separates a few chosen channels wants to see those.
+            order.retain(|index| work.analysis().fit.channels.is_none() || fit.selection.fitted.contains(index));
+            order
         }
         _ => (0..page.derivation.leads.len()).collect(),
     };
@@ -79,7 +86,7 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, gutter: f32, commands: &m
         // An earlier result must not be taken for that of the present choices.
         let is_earlier = has_versions(work, view) && work.cleaning.value().is_none() && ahead.is_none();
         ui.multiply_opacity(if is_earlier { 0.5 } else { 1.0 });
-        Stack { name: "The page", lanes: &lanes, columns, work, is_page: true }
+        Stack { name: "The page", about: "", lanes: &lanes, columns, work, is_page: true }
             .show(&mut ui, rect, gutter, view, commands);
     }
     voltage_map::show(ui, whole, work, view);

@@ -26,7 +26,7 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View) {
         versions.iter().for_each(|&(name, _, colour)| legend(ui, name, colour));
     });
 
-    let (_, channels) = resolve(source, view.spectrum_of);
+    let (subject, channels) = resolve(source, view.spectrum_of);
     let spectra = view.spectra.want((versions.iter().map(|version| version.1.id).collect(), channels.clone()), || {
         let recordings: Vec<Recording> = versions.iter().map(|version| version.1.recording.clone()).collect();
         let latest = source.recording.clone();
@@ -67,7 +67,7 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View) {
     let result = &work.prepared.preprocessed;
     let height =
         ui.available_height() - if result.has_filters() { RESPONSE_HEIGHT + ui.spacing().item_spacing.y } else { 0.0 };
-    axis.show_spectra(ui, height, &first.unit, floor, curves.collect());
+    axis.show_spectra(ui, height, [&subject, &first.unit], floor, curves.collect());
     if result.has_filters() {
         axis.show_response(ui, RESPONSE_HEIGHT, |hz| result.gain_db(hz));
     }

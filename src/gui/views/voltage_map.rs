@@ -75,13 +75,20 @@ fn figure(title: &str, maps: &VoltageMaps) -> Figure {
         all.add_scaled(map, 1.0, [place as f32 * step + GAP, 0.0]);
         all.text([(place as f32 + 0.5) * step, SIZE + GAP], report::Anchor::Middle, *name, report::Ink::Text);
     }
-    Figure::new(title, Body::Drawn(all, maps.cells.clone())).noting(format!("{}.", maps.caption))
+    Figure::new(title, Body::Drawn(all.with_colour_bar(&maps.strongest), maps.cells.clone()))
+        .noting(format!("{}.", maps.caption))
 }
 
 fn maps(work: &Work, has_versions: bool, key: (f64, u64, DisplayFilters)) -> VoltageMaps {
     let (time_s, _, filters) = key;
     let source = &work.source().recording;
-    let nothing = |reason: &str| VoltageMaps { key, drawings: Vec::new(), cells: Vec::new(), caption: reason.into() };
+    let nothing = |reason: &str| VoltageMaps {
+        key,
+        drawings: Vec::new(),
+        strongest: String::new(),
+        cells: Vec::new(),
+        caption: reason.into(),
+    };
     if is_bipolar(source) {
         return nothing("The file is bipolar, so no electrode's own voltage is known.");
     }
@@ -118,6 +125,7 @@ fn maps(work: &Work, has_versions: bool, key: (f64, u64, DisplayFilters)) -> Vol
         cells,
         drawings: versions.iter().zip(&fields).map(draw).collect(),
         caption: format!("Blue −{size} to red +{size}{reference}"),
+        strongest: size,
     }
 }
 

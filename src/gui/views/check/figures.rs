@@ -85,6 +85,7 @@ fn limit(ui: &mut Ui, figure: &Figure, limits: &mut Limits) {
     let name = format!("Limit for {}", figure.measure.title());
     ui.spacing_mut().button_padding = vec2(TIGHT, 1.0);
     ui.style_mut().drag_value_text_style = eframe::egui::TextStyle::Small;
+    ui.style_mut().override_text_style = Some(eframe::egui::TextStyle::Small);
     let step = if measure.unit().is_empty() { 0.01 } else { 1.0 };
     let Some(mut limit) = limits.of(measure) else {
         let button = ui.add(Button::new(RichText::new("Set limit").small().weak())).accessible_name(name);

@@ -4,7 +4,8 @@ use eframe::egui::{Grid, RichText, ScrollArea, Ui};
 
 use crate::classify::classifier::Network;
 use crate::classify::classifier::{FILTER_STAGE, FOLDS, Score};
-use crate::gui::plot::training_curve;
+use crate::figures::{Axis, Body, Figure, Heat};
+use crate::gui::plot::{offer_figures, training_curve};
 use crate::gui::session::classify::{Classified, Classify};
 use crate::gui::theme::{GAP, WIDE};
 use crate::gui::widgets::hint;
@@ -72,7 +73,7 @@ fn accuracy(ui: &mut Ui, shown: &Classified) {
         Some(_) => (
             "Held-out accuracy",
             format!(
-                "Each class's time is cut into {FOLDS} blocks, and each block is posteriors_of by a network that was trained \
+                "Each class's time is cut into {FOLDS} blocks, and each block is classified by a network that was trained \
                  without it. The figure shows those decisions. The model that you save is trained on all the blocks"
             ),
         ),
@@ -106,6 +107,13 @@ fn confusion(ui: &mut Ui, shown: &Classified) {
     let tooltip = "Counts of windows: a row for each true class, a column for each decision";
     let score = &shown.scores[switch(ui, "Confusion", versions(shown), shown.scores.len() - 1, tooltip)];
     let names: Vec<String> = shown.decisions.classes.iter().map(|name| words::excerpt(name)).collect();
+    offer_figures(ui, || {
+        let [x, y] = ["Decided", "True"].map(|label| Axis { label: label.into(), ..Axis::named(names.clone()) });
+        let values =
+            nalgebra::DMatrix::from_fn(names.len(), names.len(), |row, column| score.confusion[row][column] as f64);
+        let figure = Figure::new("Confusion", Body::Heat(Heat { x, y, values, key: Some("Windows".into()) }));
+        [figure.noting(format!("{:.1}% of the decisions are right.", 100.0 * score.accuracy))]
+    });
     Grid::new("confusion").spacing([GAP + 2.0, 2.0]).show(ui, |ui| {
         hint(ui, "true ↓ decided →");
         names.iter().for_each(|name| _ = ui.weak(name));

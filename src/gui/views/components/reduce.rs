@@ -30,7 +30,9 @@ pub fn show(ui: &mut Ui, work: &Work, clock: Clock, settings: &mut FitSettings, 
     if let Some(highpass_hz) = reduction.map(|reduction| reduction.highpass_hz).filter(|&hz| hz > 0.0) {
         hint(ui, format!("The fit learns from a copy high-passed at {} Hz.", words::significant(highpass_hz, 3)));
     }
+    // It folds itself after each separation, which makes room for what is removed.
     let folded = CollapsingHeader::new("What the fit learns from")
+        .id_salt(work.separated.as_ref().map(|separated| separated.traces.id))
         .show_unindented(ui, |ui| training(ui, work, clock, settings, commands));
     folded
         .header_response

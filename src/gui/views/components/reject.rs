@@ -7,7 +7,7 @@ use crate::gui::action::Action;
 use crate::gui::command::Commands;
 use crate::gui::session::{Edit, Work};
 use crate::gui::views::artifacts::{counts, score};
-use crate::gui::widgets::{hint, section};
+use crate::gui::widgets::{hint, section, segmented};
 use crate::{Decomposition, Method, Rejection, words};
 
 pub fn show(ui: &mut Ui, work: &Work, commands: &mut Commands) {
@@ -58,14 +58,20 @@ fn components(ui: &mut Ui, work: &Work, decomposition: &Decomposition, commands:
             });
         });
     }
-    ui.checkbox(&mut rejection.drop_remainder, "Drop the SVD remainder too")
-        .on_hover_text("Also remove everything beyond the cut. That is sensor noise, but may be weak signal too");
+    if has_remainder(decomposition) || rejection.drop_remainder {
+        ui.checkbox(&mut rejection.drop_remainder, "Drop the SVD remainder too")
+            .on_hover_text("Also remove everything beyond the cut. That is sensor noise, but may be weak signal too");
+    }
     if can_refine(decomposition) {
         ui.checkbox(&mut rejection.refine, "Refine against the heartbeat").on_hover_text(
             "Estimate the rejected components again with the averaged beat taken out. It leaves less noise",
         );
     }
     commands.extend((rejection != work.analysis().rejection).then(|| Edit::Reject(rejection).into()));
+}
+
+fn has_remainder(decomposition: &Decomposition) -> bool {
+    decomposition.count() < decomposition.selection.fitted.len()
 }
 
 /// Which part is the noise depends on the case, so both are offered.
@@ -82,9 +88,10 @@ fn principal_parts(ui: &mut Ui, decomposition: &Decomposition, rejection: &mut R
     ui.data_mut(|data| data.insert_temp(id, common));
     ui.horizontal(|ui| {
         ui.label("Remove");
-        ui.selectable_value(rejection, Rejection::common_part(common), "common")
-            .on_hover_text("When what the channels share is the noise, as the eye signal is in EOG, Fp1 and Fp2");
-        ui.selectable_value(rejection, Rejection::individual_part(common, count), "individual")
-            .on_hover_text("When the channels all see the signal, and each adds its own noise");
+        let individual =
+            Rejection { drop_remainder: has_remainder(decomposition), ..Rejection::individual_part(common, count) };
+        let shared = "When what the channels share is the noise, as the eye signal is in EOG, Fp1 and Fp2";
+        let own = "When the channels all see the signal, and each adds its own noise";
+        segmented(ui, rejection, [(Rejection::common_part(common), "common", shared), (individual, "individual", own)]);
     });
 }

@@ -15,6 +15,7 @@ const MAX_DRAWN: usize = 40;
 
 /// Waves as the charts draw them: in a unit that suits their size.
 struct Axes {
+    trials: String,
     times_s: Vec<f64>,
     y: Axis,
     factor: f64,
@@ -25,7 +26,12 @@ impl Axes {
         let unit = &waves.trials.channel().unit;
         let peak = waves.average.mean.iter().fold(0.0f64, |peak, x| peak.max(x.abs()));
         let (unit, factor) = if (0.1..10_000.0).contains(&peak) { (unit.clone(), 1.0) } else { unit.fitted_to(peak) };
-        Self { times_s: waves.trials.times_s(), y: Axis::of(waves.trials.channel().name(), &unit), factor }
+        Self {
+            trials: format!("Of {}.", words::count(waves.chosen.len(), "trial")),
+            times_s: waves.trials.times_s(),
+            y: Axis::of(waves.trials.channel().name(), &unit),
+            factor,
+        }
     }
 
     fn line(&self, name: &str, wave: &[f64], ink: Ink, width: f32) -> Series {
@@ -34,7 +40,7 @@ impl Axes {
     }
 
     fn show(&self, ui: &mut Ui, title: &str, series: Vec<Series>) {
-        let figure = Figure::chart(title, "Time from the event [s]", self.y.clone(), series);
+        let figure = Figure::chart(title, "Time from the event [s]", self.y.clone(), series).noting(&self.trials);
         show_figure(ui, &format!("{title} chart"), ui.available_height(), &figure);
     }
 }

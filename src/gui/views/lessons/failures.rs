@@ -53,8 +53,8 @@ pub fn show(ui: &mut Ui, lessons: &mut Lessons, failure: Failure, commands: &mut
     let (title, text, slider) = words(failure);
     let trial = lessons.trial.value().cloned();
     text_and_controls(ui, title, &text, |ui| {
-        ui.add(Slider::new(&mut lessons.ease, 0.0..=1.0).text(slider))
-            .on_hover_text("The method fails at 0, and has it easy at 1");
+        ui.add(Slider::new(&mut lessons.ease, 0.0..=1.0).show_value(false).text(slider))
+            .on_hover_text("The method fails at the left end, and has it easy at the right");
         for attempt in trial.iter().flat_map(|trial| &trial.attempts) {
             ui.label(format!("{} correlates {:.2} with the source.", attempt.method, attempt.score));
         }

@@ -79,7 +79,7 @@ fn verdict(work: &Work, view: &View) -> Option<Notice> {
 
 /// A view that shows no components minds only if stale ones are rejected.
 fn stale(work: &Work, view: &View) -> Option<Notice> {
-    let shows_components = matches!(view.tab, Tab::Components | Tab::Inspect | Tab::Emd);
+    let shows_components = matches!(view.tab, Tab::Components | Tab::Inspect | Tab::Matrices | Tab::Scatter | Tab::Emd);
     (work.is_out_of_date() || (shows_components && work.is_stale())).then(|| {
         let text = "These components are from earlier settings or marks. New ones start with nothing rejected.";
         Notice::new(Warning, "The components are out of date", text)
@@ -105,8 +105,8 @@ fn harm(work: &Work) -> Option<Notice> {
             let advice = " Look at what is removed there. If it is signal, protect the span or switch its group off.";
             return Some(Notice::new(Warning, "The cleaning may cost signal", text + advice));
         }
-        1 => "Remove it only where it occurs",
-        _ => "Remove them only where they occur",
+        1 => "Reject it only where it occurs",
+        _ => "Reject them only where they occur",
     };
     let tooltip = "Leave the rejected components in at all other times, and outside their artifact's band";
     Some(Notice::new(Warning, "The cleaning may cost signal", text).offer(label, tooltip, Edit::Target(whole)))
