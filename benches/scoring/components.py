@@ -9,7 +9,7 @@ import numpy as np
 from . import measures
 from .figures import FEWER, LEFT, MORE, NUMBER, Scale, Table
 from .head import CAP
-from .program import Demix, Failure
+from .program import Demix, Failure, electrode
 from .real import CLEANED, CLINICAL, EEGMMIDB, RESTING, WITHOUT_PATTERN
 
 ALPHA_HZ = (8, 13)
@@ -22,9 +22,10 @@ ICLABEL_CLASSES = {"Brain": FEWER, "Muscle": MORE, "Eye": MORE}
 def strongest_at_fp1(demix: Demix, name: str, *options: object) -> int:
     """The number of the component that gives Fp1 most of the averaged blink."""
     raw, fit = demix.open(name), demix.run("decompose", demix.path(name), *options)
-    slow = measures.view(raw, raw.names, measures.BLINK_HZ)
+    names = [electrode(label) for label in fit["channels"]]
+    slow = measures.view(raw, names, measures.BLINK_HZ)
     blink = measures.around(slow, measures.find_blinks(raw), raw.rate_hz).mean(axis=1)
-    weights = np.array(fit["mixing"])[raw.names.index("Fp1")]
+    weights = np.array(fit["mixing"])[names.index("Fp1")]
     return 1 + int(np.argmax(np.abs(weights) * measures.amplitudes(np.array(fit["unmixing"]) @ blink)))
 
 

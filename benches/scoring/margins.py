@@ -13,6 +13,7 @@ from .program import AUTO, Demix
 Measures = list[dict[str, Any]]
 VALUE = Scale("{:.3g}")
 FOREHEAD = ("Fp1 Fp2",)
+SPARSE = ("Fp1", "Fp2", "C3", "C4", "T3", "T4", "O1", "O2")
 # All are largest at both frontal poles, stand alone, and have a positive main phase.
 LOOK_ALIKES = {
     "Single triphasic waves": waves(findings.TRIPHASIC, single(14)),
@@ -40,9 +41,11 @@ def tables(demix: Demix) -> Iterator[Table]:
         blinks += measures_of(demix.clean_file(demix.path(name), *AUTO)[1])
 
     others: Measures = []
-    kept = Table("Simulated frontal waves that resemble blinks", "Wave", {"Least kept": KEPT, "Limits broken": TEXT})
+    titles = {"Least kept": KEPT, "The same with 8 electrodes": KEPT, "Limits broken": TEXT}
+    kept = Table("Simulated frontal waves that resemble blinks", "Wave", titles)
     for kind, course in LOOK_ALIKES.items():
         shares: list[float] = []
+        sparse: list[float] = []
         own: Measures = []
         for name in real.CLEANED:
             eeg = background(demix, name)
@@ -50,7 +53,10 @@ def tables(demix: Demix) -> Iterator[Table]:
             after, printed = demix.clean_file(demix.write(eeg.holding(eeg.rows + rows)), *AUTO)
             shares.append(findings.share_kept(rows, after.rows - eeg.rows, eeg.rate_hz))
             own += [measure for measure in measures_of(printed) if slack(measure) < 0]
-        kept.add(kind, min(shares), ", ".join(sorted({measure["name"] for measure in own})))
+            added = eeg.holding(rows).only(SPARSE)
+            found = demix.clean(added.holding(added.rows + eeg.of(SPARSE))).rows - eeg.of(SPARSE)
+            sparse.append(findings.share_kept(added.rows, found, eeg.rate_hz))
+        kept.add(kind, min(shares), min(sparse), ", ".join(sorted({measure["name"] for measure in own})))
         others += own
     yield kept
 

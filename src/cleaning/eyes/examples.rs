@@ -78,7 +78,9 @@ pub fn find(signals: &Signals, view: &View) -> Examples {
         } else {
             // A steep field does not excuse an average that no lid gives. Filters can add phases, though.
             let is_of_most = 2 * other.times.len() > examples.times.len() && other.times.len() >= Limits::MIN_AVERAGED;
-            if is_of_most && lids::rule_out_a_lid(&other.measures, view.is_unmistakable(&examples.field)) {
+            // On a sparse cap, a wave that the central electrodes hardly show has as steep a field as can be seen.
+            let is_steepest = view.is_unmistakable(&examples.field) || view.near.is_empty();
+            if is_of_most && lids::rule_out_a_lid(&other.measures, is_steepest) {
                 examples.doubt = examples.doubt.or(other.doubt);
             }
             examples.measures = other.measures;

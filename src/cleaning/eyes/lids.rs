@@ -19,11 +19,12 @@ const LOWEST_HZ: f64 = 0.2;
 
 /// Whether it opens downwards or rises slowly, which neither a lid nor an amplifier explains.
 ///
-/// A filter without delay puts a trough on both sides of a blink. So does a triphasic wave, and only a field that
-/// `is_unmistakable` tells them apart.
-pub fn rule_out_a_lid(measures: &[Measure], is_unmistakable: bool) -> bool {
-    let after = measures.iter().find(|measure| measure.name == DIP_AFTER).map_or(0.0, |measure| measure.value);
-    let is_filtered = is_unmistakable && after > Limits::MAX_DIP_BEFORE;
+/// A filter without delay puts a trough on both sides of a blink, and the deeper one before its quick rise. A triphasic
+/// wave has the deeper one last. That excuses only a field that `is_steepest`.
+pub fn rule_out_a_lid(measures: &[Measure], is_steepest: bool) -> bool {
+    let value = |name: &str| measures.iter().find(|measure| measure.name == name).map_or(0.0, |measure| measure.value);
+    let [before, after] = [DIP_BEFORE, DIP_AFTER].map(value);
+    let is_filtered = is_steepest && after > Limits::MAX_DIP_BEFORE && before > after;
     let is_ringing = |measure: &Measure| {
         measure.name == DIP_AFTER
             || (measure.name == DIP_BEFORE && (is_filtered || measure.value < Limits::MAX_RINGING_BEFORE * after))
