@@ -6,7 +6,7 @@ use chrono::{Datelike, NaiveDateTime, TimeDelta};
 
 use super::limits;
 use super::options::ReadOptions;
-use crate::recording::{Channel, KindBasis, Origin, Samples, Segment, Timeline};
+use crate::recording::{Channel, KindBasis, Origin, Samples, Segment, Timeline, electrode_position, is_east_asian};
 use crate::{Annotation, ChannelKind, Recording, Result, words};
 
 pub fn recording(format: &str, channels: Vec<Channel>, notes: Vec<String>) -> Recording {
@@ -69,6 +69,24 @@ pub fn later_by(start: NaiveDateTime, seconds: f64) -> Option<NaiveDateTime> {
     start.checked_add_signed(TimeDelta::nanoseconds((seconds * 1e9).round() as i64))
 }
 
+/// Those versions knew no Japanese or Chinese label, and wrote a changed sound as plain numbers.
+fn as_before_version_3(recording: &mut Recording) {
+    recording.origin.sound_bits = None;
+    let names = Vec::from_iter(recording.channels.iter().map(|channel| channel.name.clone()));
+    for channel in recording.channels.iter_mut().filter(|channel| channel.name.contains(is_east_asian)) {
+        let unknown = |letter: char| if letter.is_alphabetic() { 'ǂ' } else { '¤' };
+        let masked = channel.name.chars().map(|letter| if is_east_asian(letter) { unknown(letter) } else { letter });
+        let then = Channel::new(String::from_iter(masked), channel.unit(), channel.rate_hz, Samples::Zeros(0));
+        if channel.position_m == electrode_position(&channel.name) {
+            channel.position_m = then.position_m;
+        }
+        channel.kind = if channel.kind_basis == KindBasis::Name { then.kind } else { channel.kind };
+        channel.name = then.name;
+    }
+    recording.decide_kinds();
+    recording.channels.iter_mut().zip(names).for_each(|(channel, name)| channel.name = name);
+}
+
 /// What holds for a recording from any format: the options are applied, and nothing is infinite.
 pub fn finish(recording: &mut Recording, options: &ReadOptions) -> Result<()> {
     if !recording.channels.is_empty() {
@@ -91,7 +109,10 @@ pub fn finish(recording: &mut Recording, options: &ReadOptions) -> Result<()> {
         recording.notes.push(format!("Skipped for an impossible time: {}.", words::count(unsound, "annotation")));
     }
 
-    recording.decide_kinds();
+    match options.is_before_version_3 {
+        true => as_before_version_3(recording),
+        false => recording.decide_kinds(),
+    }
 
     if let (Some(given), Some(channel)) = (options.rate_hz, recording.channels.first())
         && channel.rate_hz != given
@@ -152,4 +173,22 @@ pub fn to_metres<'a>(places: impl Iterator<Item = &'a [f64; 3]> + Clone) -> f64 
     let width_m = factor * extent(0).max(extent(1)).max(extent(2));
     let is_shrunk = places.clone().count() >= 16 && width_m > 0.0 && width_m < 0.05;
     if is_shrunk { factor * 10f64.powf((0.2 / width_m).log10().round()) } else { factor }
+}
+
+#[test]
+fn an_old_analysis_reads_its_labels_and_its_sound_as_it_did() {
+    let read = |is_before_version_3: bool| {
+        let mut recording =
+            crate::testing::recording(&["眼電位", "Fp1（左前頭極）", "Cz"], 100.0, 500, |_, t| {
+                crate::testing::sine(7.3, t)
+            });
+        recording.origin.sound_bits = Some(16);
+        finish(&mut recording, &ReadOptions { is_before_version_3, ..ReadOptions::default() }).unwrap();
+        assert_eq!(recording.channels[0].name, "眼電位");
+        let channels = recording.channels.iter().map(|channel| (channel.kind, channel.position_m.is_some()));
+        (Vec::from_iter(channels), recording.origin.sound_bits)
+    };
+    use ChannelKind::*;
+    assert_eq!(read(false), (vec![(Eog, false), (Eeg, true), (Eeg, true)], Some(16)));
+    assert_eq!(read(true), (vec![(Unknown, false), (Unknown, false), (Eeg, true)], None));
 }

@@ -36,7 +36,7 @@ impl Recording {
         let main =
             detect::header_of(&named).filter(|main| named.is_file() && !is_overruled(main)).unwrap_or(named.clone());
         let read = read(&main, options, progress).and_then(|mut recording| {
-            if !options.ignores_side_files {
+            if !options.is_before_version_3 {
                 bids::apply(&mut recording, &main);
             }
             assemble::finish(&mut recording, options)?;

@@ -40,9 +40,9 @@ pub struct ReadOptions {
     /// For raw binary: the size of a stored 1 in the unit.
     #[serde(skip_serializing_if = "is_default")]
     pub gain: Option<f64>,
-    /// Analyses before version 3 were made without the side files of BIDS, and must give the exports that they gave.
-    #[serde(skip_serializing_if = "is_default")]
-    pub(crate) ignores_side_files: bool,
+    /// Those analyses were made without the side files of BIDS, among others, and must give the exports that they gave.
+    #[serde(skip_serializing_if = "is_default", rename = "ignores_side_files")]
+    pub(crate) is_before_version_3: bool,
     /// Larger recordings stay in their files. A program's own never do, since it may go on to change the file.
     #[serde(skip)]
     pub(crate) max_loaded_bytes: Option<u64>,

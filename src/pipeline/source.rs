@@ -113,11 +113,19 @@ impl Source {
         Err(Error::MissingRecording { reason: reason.to_string() })
     }
 
+    /// The file where it was, unchecked, unless it was changed after the `analysis` file was written.
+    #[cfg(any(feature = "gui", test))]
+    pub(super) fn load_if_older(&self, analysis: &Path, progress: &Progress) -> Option<Loaded> {
+        let Self::File { path: Some(path), read, .. } = self else { return None };
+        let changed = |path: &Path| path.metadata().and_then(|about| about.modified()).ok();
+        (changed(path)? <= changed(analysis)?).then(|| Loaded::file(path, read, progress).ok())?
+    }
+
     /// Wherever the two lie.
     pub(super) fn is_same_recording(&self, stored: &Self, progress: &Progress) -> Result<bool> {
         match (self, stored) {
             (Self::File { read: own, .. }, Self::File { sha256, read, .. }) => {
-                let own = ReadOptions { ignores_side_files: read.ignores_side_files, ..own.clone() };
+                let own = ReadOptions { is_before_version_3: read.is_before_version_3, ..own.clone() };
                 Ok(own == *read && self.has_checksum(sha256, progress)?)
             }
             _ => Ok(self == stored),
