@@ -75,3 +75,11 @@ impl Receipt {
         save_text(&self.path, guard, &serde_json::to_string(&contents).map_err(|_| Error::Internal)?)
     }
 }
+
+#[test]
+fn a_receipt_of_version_1_still_counts_with_its_verdict() {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/receipt-v1.json");
+    let row = Receipt { path, output: PathBuf::new() }.read().unwrap();
+    assert!(row.passes());
+    assert_eq!(row.check_cells(), ["Pass", "31.5", "A1 (dead)", "-60", ""]);
+}

@@ -172,21 +172,6 @@ pub fn peak_size(values: &[f32]) -> f32 {
     values.iter().fold(0.0, |largest, value| value.abs().max(largest))
 }
 
-/// The lowest and the highest.
-pub fn extent(values: &[f32]) -> [f32; 2] {
-    const WIDTH: usize = 16;
-    let (chunks, rest) = values.as_chunks::<WIDTH>();
-    let (mut lows, mut highs) = ([f32::MAX; WIDTH], [f32::MIN; WIDTH]);
-    for chunk in chunks {
-        for lane in 0..WIDTH {
-            lows[lane] = if lows[lane] < chunk[lane] { lows[lane] } else { chunk[lane] };
-            highs[lane] = if highs[lane] > chunk[lane] { highs[lane] } else { chunk[lane] };
-        }
-    }
-    let low = lows.iter().chain(rest).fold(f32::MAX, |low, &value| if low < value { low } else { value });
-    [low, highs.iter().chain(rest).fold(f32::MIN, |high, &value| if high > value { high } else { value })]
-}
-
 /// The weighted sum of the rows.
 pub fn mix(weights: &[f32], rows: &Rows<f32>) -> Vec<f32> {
     mix_within(weights, rows, 0..rows.len())

@@ -30,12 +30,17 @@ impl<T: Send + 'static> Job<T> {
 
     /// For work that writes, or that reads what the user must not then write over.
     pub fn guarded(guard: Guard, work: impl FnOnce(&Progress) -> Result<T> + Send + 'static) -> Self {
+        Self::at(Some(PRIORITY), guard, work)
+    }
+
+    /// Without a `priority` it has the usual one.
+    fn at(priority: Option<u8>, guard: Guard, work: impl FnOnce(&Progress) -> Result<T> + Send + 'static) -> Self {
         let progress = Progress::guarded(guard);
         let shared = progress.clone();
         let run = move || {
             // A system that refuses the priority only makes frames a little slower.
-            let lower =
-                |_| drop(PRIORITY.try_into().map(|value| ThreadPriority::Crossplatform(value).set_for_current()));
+            let priority = priority.and_then(|value| value.try_into().ok()).map(ThreadPriority::Crossplatform);
+            let lower = move |_| _ = priority.map(ThreadPriority::set_for_current);
             match rayon::ThreadPoolBuilder::new().start_handler(lower).build() {
                 Ok(pool) => pool.install(|| work(&shared)),
                 Err(_) => work(&shared),
@@ -91,10 +96,25 @@ impl<K: PartialEq, T: Send + Sync + 'static> Task<K, T> {
     where
         W: FnOnce(&Progress) -> Result<T> + Send + 'static,
     {
+        self.want_at(Some(PRIORITY), key, prepare)
+    }
+
+    /// The same for what the user is looking at, which other jobs must not hold up.
+    pub fn want_first<W>(&mut self, key: K, prepare: impl FnOnce() -> W) -> Option<&Arc<T>>
+    where
+        W: FnOnce(&Progress) -> Result<T> + Send + 'static,
+    {
+        self.want_at(None, key, prepare)
+    }
+
+    fn want_at<W>(&mut self, priority: Option<u8>, key: K, prepare: impl FnOnce() -> W) -> Option<&Arc<T>>
+    where
+        W: FnOnce(&Progress) -> Result<T> + Send + 'static,
+    {
         if self.key.as_ref() != Some(&key) {
             let work = prepare();
-            *self =
-                Self { key: Some(key), job: Some(Job::start(|progress| work(progress).map(Arc::new))), result: None };
+            let job = Job::at(priority, Guard::default(), |progress| work(progress).map(Arc::new));
+            *self = Self { key: Some(key), job: Some(job), result: None };
         }
         self.collect()
     }

@@ -8,14 +8,14 @@ use std::sync::{Arc, OnceLock};
 use serde::{Deserialize, Serialize};
 
 use super::stages::{CLEANED, COMPONENTS, FINGERPRINT, for_finding};
-use super::{Analysis, Choices, Fit, Pipeline, Source};
+use super::{Analysis, Choices, Fit, Loaded, Pipeline, Source};
 use crate::cleaning::{Cleaning, ComponentFindings, Fingerprint, Stored};
 use crate::decomposition::FittedModel;
 use crate::error::invalid;
 use crate::formats::{Packed, parse_strictly, read_input, save_text};
 use crate::guard::Guard;
 use crate::privacy::Anonymiser;
-use crate::{Method, Progress, Result};
+use crate::{Error, Method, Progress, Result};
 
 pub const EXTENSION: &str = "demix";
 const FORMAT: &str = "demix-analysis";
@@ -43,6 +43,7 @@ struct Findings {
 
 /// What a saved analysis has stored. It counts for as long as the choices are those that it was found with.
 pub(super) struct Opened {
+    recording: Source,
     /// The inputs of [`CLEANED`].
     choices: Choices,
     findings: Option<Findings>,
@@ -90,15 +91,40 @@ impl Pipeline {
     /// A saved analysis with its stored components and findings. `located` is where its recording is now.
     pub fn open(path: &Path, located: Option<&Path>, progress: &Progress) -> Result<Self> {
         let saved = SavedAnalysis::read(path, &progress.guard())?;
+        let loaded = saved.recording.load(path, located, progress)?;
+        Self::restored(saved, loaded, path, progress)
+    }
+
+    /// The same, but a long recording that is older than its analysis gives [a page](Self::output_within) while its
+    /// checksum is still being computed. The whole result waits for that.
+    #[cfg(any(feature = "gui", test))]
+    pub fn open_at_once(path: &Path, progress: &Progress) -> Result<Self> {
+        let saved = SavedAnalysis::read(path, &progress.guard())?;
+        let unchecked = saved.recording.load_if_older(path, progress).filter(|_| saved.findings.is_some());
+        match unchecked.and_then(|loaded| Self::restored(saved, loaded, path, progress).ok()) {
+            Some(pipeline) if pipeline.has_output_within() || pipeline.confirm(progress).is_ok() => Ok(pipeline),
+            _ => Self::open(path, None, progress),
+        }
+    }
+
+    /// Fails unless the recording is the one that the opened analysis was saved with.
+    pub(super) fn confirm(&self, progress: &Progress) -> Result<()> {
+        let Some(opened) = &self.opened else { return Ok(()) };
+        let is_same = self.loaded.source.is_same_recording(&opened.recording, progress)?;
+        let reason = format!("{} has changed since the analysis was saved", self.loaded.source.title());
+        if is_same { Ok(()) } else { Err(Error::MissingRecording { reason }) }
+    }
+
+    fn restored(saved: SavedAnalysis, loaded: Loaded, path: &Path, progress: &Progress) -> Result<Self> {
         let warning = saved.warning();
         let SavedAnalysis { recording, analysis, fit, findings, .. } = saved;
         let unpacked = findings.as_ref().map_or(Some(Default::default()), |findings| findings.packed.unpack());
         let (components, fingerprint) = unpacked.ok_or_else(|| invalid!("its findings are damaged").reading(path))?;
         let fit = fit.map(|saved| Fit { made_with: saved.made_with.unwrap_or(analysis.clone()), model: saved.model });
-        let mut pipeline = Self::new(recording.load(path, located, progress)?, analysis);
+        let mut pipeline = Self::new(loaded, analysis);
         pipeline.choices.fit = fit.map(Arc::new);
         let choices = (CLEANED.inputs)(&pipeline.choices);
-        let opened = Opened { choices, findings, components, fingerprint, has_same_result: OnceLock::new() };
+        let opened = Opened { recording, choices, findings, components, fingerprint, has_same_result: OnceLock::new() };
         pipeline.warning = warning;
         pipeline.opened = Some(Arc::new(opened));
         if pipeline.choices.fit.is_some() && !pipeline.analysis().rejection.is_empty() {
@@ -184,7 +210,7 @@ impl SavedAnalysis {
             .map_err(|error| error.reading(path))?;
         if saved.version < 3 {
             if let Source::File { read, .. } = &mut saved.recording {
-                read.ignores_side_files = true;
+                read.is_before_version_3 = true;
             }
             let is_separated = saved.fit.is_some();
             let made_with = saved.fit.iter_mut().filter_map(|fit| fit.made_with.as_mut());

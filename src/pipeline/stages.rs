@@ -121,6 +121,9 @@ pub static FOUND: Stage<Proposal> = Stage {
 
 fn found_in_one_pass(pipeline: &Pipeline, stored: Option<&[Stored]>, progress: &Progress) -> Result<Proposal> {
     let (analysis, recording) = (pipeline.analysis(), &pipeline.get(&PREPROCESSED, progress)?.recording);
+    if stored.is_some() && pipeline.focus_s.is_none() {
+        pipeline.confirm(progress)?;
+    }
     let pass = Pass { recording, modality: analysis.modality_of(recording), focus_s: pipeline.focus_s, progress };
     let cleaners = Vec::from_iter(analysis.cleaners.iter().copied());
     let proposal = Proposal::of_pass(&pass, &cleaners, stored)?;

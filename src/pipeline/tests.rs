@@ -290,6 +290,14 @@ fn a_page_that_is_cleaned_ahead_is_that_of_the_whole_cleaning_and_so_is_one_of_a
     let again = output(&reopened);
     assert!(page(&again.after, [0.0, 1200.0]) == page(&whole.after, [0.0, 1200.0]));
     assert_eq!(again.cleaning.remarks, whole.cleaning.remarks);
+
+    // Another recording that claims to be older gives no result, and one that is newer is refused at once.
+    let path = folder.path().join("long.edf");
+    Demo::Eeg.simulate_for(1200, 2).recording.save(&path, &progress).unwrap();
+    assert!(matches!(Pipeline::open_at_once(&saved, &progress), Err(Error::MissingRecording { .. })));
+    std::fs::File::options().write(true).open(&path).unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
+    let deceived = Pipeline::open_at_once(&saved, &progress).unwrap();
+    assert!(matches!(deceived.output(&progress), Err(Error::MissingRecording { .. })));
 }
 
 #[test]

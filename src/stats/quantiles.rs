@@ -55,6 +55,16 @@ fn by_counting(keys: &[i32], rank: usize) -> i32 {
     )
 }
 
+/// The lowest and the highest of some values.
+pub fn extent(values: &[f32]) -> [f32; 2] {
+    let keys = values.iter().map(|value| ordered(value.to_bits().cast_signed()));
+    let ends = vectorised(
+        #[inline(always)]
+        || keys.fold([i32::MAX, i32::MIN], |[low, high], key| [low.min(key), high.max(key)]),
+    );
+    ends.map(|key| f32::from_bits(ordered(key).cast_unsigned()))
+}
+
 pub fn median(values: impl IntoIterator<Item = f32>) -> f32 {
     quantile(values, 0.5)
 }

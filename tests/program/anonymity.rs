@@ -131,7 +131,8 @@ fn a_batch_summary_names_no_file() {
     ["Quill1.edf", "Quill2.edf"].iter().for_each(|name| fs::write(scratch.path(name), planted_edf()).unwrap());
     fs::write(scratch.path("Quill3.edf"), "damaged").unwrap();
     scratch.run("clean Quill1.edf Quill2.edf Quill3.edf --reject auto --report --anonymise -o out/");
-    let entries: Vec<_> = fs::read_dir(scratch.path("out")).unwrap().map(Result::unwrap).collect();
+    let entries = ["out", "out/.demix-batch"].map(|folder| fs::read_dir(scratch.path(folder)).unwrap());
+    let entries: Vec<_> = entries.into_iter().flatten().flatten().filter(|entry| entry.path().is_file()).collect();
     assert!(entries.iter().any(|entry| entry.file_name().to_string_lossy().contains("summary")));
     for entry in entries {
         assert_eq!(secret_in(&fs::read(entry.path()).unwrap()), None, "{:?}", entry.file_name());

@@ -77,6 +77,8 @@ impl Pass<'_> {
                         true => Outcome::skipped("the channels are flat"),
                         false => (all_rules[turn].find)(&mut block, &shelf),
                     };
+                    // What a cancelled cleaner gives is incomplete, and must not be subtracted.
+                    progress.check()?;
                     let (model, prepared) = outcome.found.take().unzip();
                     let Block { range, core, rows, .. } = &block;
                     let placed = model.map(|model| Placed {

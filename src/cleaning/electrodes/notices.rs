@@ -6,9 +6,9 @@ use super::limits::Limits;
 use super::noise::is_rhythmic;
 use crate::cleaning::blocks::{Block, drop_reference};
 use crate::cleaning::{Group, Kind};
-use crate::dsp::series::{around, bridged, extent, overlap, strongest};
+use crate::dsp::series::{around, bridged, overlap, strongest};
 use crate::rows::{Rows, blocks};
-use crate::stats::quantiles::median;
+use crate::stats::quantiles::{extent, median};
 
 /// A swing is measured within a frame and the one after it. Swings are listed across pauses of the second time.
 const FRAME_S: f64 = 0.5;

@@ -19,7 +19,7 @@ pub const MIN_SPACING_S: f64 = 0.2;
 /// Powers are averaged over this time.
 const POWER_S: f64 = 0.2;
 /// So many samples a second are enough for the power of what is slow.
-const POWER_RATE_HZ: f64 = 26.0;
+const POWER_RATE_HZ: f64 = 40.0;
 /// "Most channels" leaves out the worst, which may be loose.
 const MOST_CHANNELS: f32 = 0.85;
 /// The times around a peak: its fast part, the whole event, and the event with the amplifier's recovery.

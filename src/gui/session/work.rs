@@ -183,7 +183,7 @@ impl Work {
             return self.ahead = Task::default();
         }
         let span_s = [(page_s.start / GRID_S).floor(), (page_s.end / GRID_S).ceil()].map(|step| step * GRID_S);
-        self.ahead.want((self.pipeline.choices.clone(), span_s), || {
+        self.ahead.want_first((self.pipeline.choices.clone(), span_s), || {
             let (pipeline, prepared) = (self.pipeline.clone(), self.prepared.clone());
             move |progress| {
                 let output = pipeline.output_within(span_s, progress)?;

@@ -48,7 +48,10 @@ fn open_recording(path: &Path, options: &ReadOptions, progress: &Progress) -> Re
 }
 
 fn open_analysis(path: &Path, located: Option<&Path>, progress: &Progress) -> Result<Work> {
-    let pipeline = Pipeline::open(path, located, progress)?;
+    let pipeline = match located {
+        Some(_) => Pipeline::open(path, located, progress)?,
+        None => Pipeline::open_at_once(path, progress)?,
+    };
     ensure!(!pipeline.loaded.recording.channels.is_empty(), "its recording holds no signal");
     Work::restored(pipeline, path, progress)
 }
