@@ -3,6 +3,7 @@
 The long ones run as processes of their own, so that their memory can be measured: `peers.py JOB IN OUT`.
 """
 
+import json
 import os
 import sys
 import time
@@ -117,4 +118,4 @@ def clean_by_iclabel(path: Path, output: Path) -> None:
 if __name__ == "__main__":
     started = time.perf_counter()
     {"clean": clean, "iclabel": clean_by_iclabel}[sys.argv[1]](Path(sys.argv[2]), Path(sys.argv[3]))
-    print(time.perf_counter() - started)
+    print(json.dumps({"seconds": time.perf_counter() - started}))

@@ -111,7 +111,7 @@ class Bench:
 
     def peer_clean(self, job: str, path: Path) -> Run:
         run = process(sys.executable, peers.__file__, job, path, self.output)
-        return Run(run.result, run.peak_gb)
+        return Run(run.result["seconds"], run.peak_gb)
 
     def eeg(self) -> Path:
         self.demix("convert", self.options.recording, "-o", self.folder / "eeg.edf", "--highpass", 1)
