@@ -101,24 +101,30 @@ impl ShelvedBackground {
 pub fn covariances(block: &Block, windows: &Windows, centres: &[usize]) -> Option<Vec<DMatrix<f64>>> {
     let count = block.rows.len();
     let zeros = || vec![DMatrix::zeros(count, count); windows.bands.len()];
-    let of_share = |centres: &[usize]| {
+    // At a high rate the last band is so wide that a few of the windows give it as many values as the others have.
+    let step = |bins: &Range<usize>| (bins.len() / windows.bands[EVIDENCE].len()).max(1);
+    let of_share = |places: &[usize]| {
         let mut sums = zeros();
-        for &centre in centres.iter().take_while(|_| !block.is_cancelled()) {
-            for (band, sum) in windows.spectra(&block.data, centre).iter().zip(&mut sums) {
-                add_covariance(band.view(), sum);
+        for &place in places.iter().take_while(|_| !block.is_cancelled()) {
+            let spectra = windows.spectra(&block.data, centres[place]);
+            for ((band, sum), bins) in spectra.iter().zip(&mut sums).zip(&windows.bands) {
+                if place.is_multiple_of(step(bins)) {
+                    add_covariance(band.view(), sum);
+                }
             }
         }
         sums
     };
+    let places = Vec::from_iter(0..centres.len());
     let mut sums = zeros();
-    for share in centres.par_chunks(centres.len().div_ceil(SHARES)).map(of_share).collect::<Vec<_>>() {
+    for share in places.par_chunks(places.len().div_ceil(SHARES)).map(of_share).collect::<Vec<_>>() {
         sums.iter_mut().zip(share).for_each(|(sum, part)| *sum += part);
     }
     if block.is_cancelled() {
         return None;
     }
     let mean = |(sum, bins): (DMatrix<f64>, &Range<usize>)| {
-        let values = (2 * bins.len() * centres.len()) as f64;
+        let values = (2 * bins.len() * centres.len().div_ceil(step(bins))) as f64;
         loaded(sum / values, MIN_LOADING + LOADING_PER_CHANNEL * count as f64 / values)
     };
     Some(sums.into_iter().zip(&windows.bands).map(mean).collect())
