@@ -18,8 +18,6 @@ use crate::stats::quantiles::{median, quantile_across, spread_where};
 pub const MIN_SPACING_S: f64 = 0.2;
 /// Powers are averaged over this time.
 const POWER_S: f64 = 0.2;
-/// So many samples a second are enough for the power of what is slow.
-const POWER_RATE_HZ: f64 = 40.0;
 /// "Most channels" leaves out the worst, which may be loose.
 const MOST_CHANNELS: f32 = 0.85;
 /// The times around a peak: its fast part, the whole event, and the event with the amplifier's recovery.
@@ -210,24 +208,24 @@ fn with_lobes(
 fn other_power(signals: &Signals, pattern: &[f32], signal: &[f32], peaks: &[usize]) -> Vec<f32> {
     let reach = peaks.iter().map(|&peak| signals.around(peak, GATE_S[0] + POWER_S, GATE_S[1] + POWER_S));
     let spans = spans_of(&mask_of(reach, signals.len()));
-    let step = ((signals.rate_hz / POWER_RATE_HZ) as usize).max(1);
-    let places = end_to_end(&Vec::from_iter(spans.iter().map(|span| 0..span.len().div_ceil(step))));
-    let mut rest = Rows::zeros(signals.scalp_count, total(&places));
+    let places = end_to_end(&spans);
+    let mut rest = Rows::zeros(signals.scalp_count, total(&spans));
     for ((rest, values), &weight) in rest.iter_mut().zip(signals.slow.iter()).zip(pattern) {
         for (span, place) in spans.iter().zip(&places) {
-            let times = span.clone().step_by(step);
-            rest[place.clone()].iter_mut().zip(times).for_each(|(rest, t)| *rest = values[t] - weight * signal[t]);
+            rest[place.clone()].copy_from_slice(&values[span.clone()]);
+            add_scaled(&mut rest[place.clone()], -weight, &signal[span.clone()]);
         }
     }
     let common = quantile_across(&rest, 0.5);
     for row in rest.iter_mut() {
         add_scaled(row, -1.0, &common);
-        row.copy_from_slice(&smooth_power(row, POWER_S * signals.rate_hz / step as f64));
+        for place in &places {
+            let power = smooth_power(&row[place.clone()], POWER_S * signals.rate_hz);
+            row[place.clone()].copy_from_slice(&power);
+        }
     }
     let most = quantile_across(&rest, MOST_CHANNELS);
     let mut other_power = vec![0.0; signals.len()];
-    for (span, place) in spans.into_iter().zip(places) {
-        other_power[span].chunks_mut(step).zip(&most[place]).for_each(|(powers, &most)| powers.fill(most));
-    }
+    spans.into_iter().zip(places).for_each(|(span, place)| other_power[span].copy_from_slice(&most[place]));
     other_power
 }
