@@ -51,7 +51,7 @@ impl Lane {
     }
 }
 
-/// One lane for each channel in `order`, or as a butterfly plot one for each kind of signal.
+/// One lane for each channel, sorted by its place in `order`, or as a butterfly plot one for each kind of signal.
 pub fn lanes(recording: &Recording, scales: &Scales, order: &[usize], butterfly: bool) -> Vec<Lane> {
     let channels = &recording.channels;
     let mut lanes = Vec::new();

@@ -27,6 +27,7 @@ fn pca_on_the_eye_lead_and_the_forehead_removes_their_common_blinks() {
     window.click("What the fit learns from");
     window.choose_method("PCA");
     window.separate();
+    assert!(["Fp1", "Fp2", "VEOG"].iter().all(|name| window.shows(&format!("Lead {name}"))), "they are in view");
     let before = window.drawn_swing(window.session().work.source());
     window.click("common");
     assert!(window.rejected() == [1]);

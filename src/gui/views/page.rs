@@ -58,8 +58,10 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, gutter: f32, commands: &m
                 true => most_changed_channels(&work.analysis().rejection, fit),
                 false => (0..page.derivation.leads.len()).collect(),
             };
-            // Whoever separates a few chosen channels wants to see those.
-            order.retain(|index| work.analysis().fit.channels.is_none() || fit.selection.fitted.contains(index));
+            // Whoever separates a few chosen channels wants to see those first.
+            if work.analysis().fit.channels.is_some() {
+                order.sort_by_key(|index| !fit.selection.fitted.contains(index));
+            }
             order
         }
         _ => (0..page.derivation.leads.len()).collect(),
