@@ -70,7 +70,9 @@ fn verdict(ui: &mut Ui, work: &Work, view: &View) {
 pub fn score(ui: &mut Ui, work: &Work) {
     if work.pipeline.loaded.truth.is_some() && (work.analysis().removes_anything() || work.separated.is_some()) {
         let figures = work.score.value().map_or("…".into(), |score| format!("{:.1} → {:.1} dB", score[0], score[1]));
-        ui.label(RichText::new(format!("Signal to noise: {figures}")).color(palette(ui).annotation)).on_hover_text(
+        let is_better = work.score.value().is_some_and(|score| score[1] > score[0]);
+        let colour = if is_better { palette(ui).annotation } else { palette(ui).text };
+        ui.label(RichText::new(format!("Signal to noise: {figures}")).color(colour)).on_hover_text(
             "Measured against the simulation's known clean signal, preprocessed alike. Higher is better",
         );
     }
