@@ -12,7 +12,7 @@ use eframe::App;
 use eframe::egui::{Event, Key, Modifiers};
 use rand::{RngExt, SeedableRng};
 
-use window::{Window, click};
+use window::{Window, click, key};
 
 const RATE: usize = 256;
 const ANNOTATIONS: usize = 10_000;
@@ -54,10 +54,6 @@ fn write_edf(path: &Path, channels: usize, seconds: usize) -> std::io::Result<()
         write!(out, "{:\0<list_bytes$}", format!("+{second}\x14\x14\0{lists}"))?;
     }
     out.flush()
-}
-
-fn key(key: Key, modifiers: Modifiers) -> Vec<Event> {
-    vec![Event::Key { key, physical_key: None, pressed: true, repeat: false, modifiers }]
 }
 
 fn scroll(frame: usize) -> Vec<Event> {

@@ -55,12 +55,6 @@ impl<T: Pod> DerefMut for Zeroed<T> {
     }
 }
 
-/// Makes glibc keep freed blocks for the next section, and not hand them back to the system only to ask for them again.
-/// It keeps twice as much as the largest block that it has mapped and freed. Other allocators are not affected.
-pub fn keep_freed_blocks() {
-    drop(std::hint::black_box(Vec::<u8>::with_capacity(MIN_MAPPED_BYTES / 2)));
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

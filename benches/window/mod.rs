@@ -1,15 +1,31 @@
 //! The window without a screen, for the benchmarks.
 
+// Each benchmark uses a part of it.
+#![allow(dead_code)]
+
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use eframe::App;
-use eframe::egui::{Context, Event, FullOutput, Modifiers, PointerButton, Pos2, RawInput, Rect, pos2};
+use eframe::egui::accesskit::{Node, Role};
+use eframe::egui::{Context, Event, FullOutput, Key, Modifiers, PointerButton, Pos2, RawInput, Rect, pos2};
+
+/// As in the program.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 pub fn click(pos: Pos2) -> Vec<Event> {
     let button =
         |pressed| Event::PointerButton { pos, button: PointerButton::Primary, pressed, modifiers: Modifiers::NONE };
     vec![Event::PointerMoved(pos), button(true), button(false)]
+}
+
+pub fn key(key: Key, modifiers: Modifiers) -> Vec<Event> {
+    vec![Event::Key { key, physical_key: None, pressed: true, repeat: false, modifiers }]
+}
+
+fn centre(node: &Node) -> Option<Pos2> {
+    node.bounds().map(|own| pos2(own.x0.midpoint(own.x1) as f32, own.y0.midpoint(own.y1) as f32))
 }
 
 pub fn open(path: PathBuf, name: String) -> Window<impl App> {
@@ -56,17 +72,27 @@ impl<A: App> Window<A> {
         }
     }
 
-    fn find_now(&mut self, labels: &[&str]) -> Option<Pos2> {
+    fn nodes(&mut self) -> Vec<Node> {
         self.ctx.enable_accesskit();
         let mut output = self.run(Vec::new());
         self.ctx.disable_accesskit();
         let nodes = output.platform_output.accesskit_update.take().map(|update| update.nodes).unwrap_or_default();
         output.drop_without_applying_deltas();
-        let named =
-            nodes.iter().filter(|(_, node)| node.label().or(node.value()).is_some_and(|own| labels.contains(&own)));
-        let named = named.filter_map(|(_, node)| node.bounds());
-        let lowest = named.max_by(|a, b| a.y0.total_cmp(&b.y0))?;
-        Some(pos2(lowest.x0.midpoint(lowest.x1) as f32, lowest.y0.midpoint(lowest.y1) as f32))
+        nodes.into_iter().map(|(_, node)| node).collect()
+    }
+
+    fn find_now(&mut self, labels: &[&str]) -> Option<Pos2> {
+        let is_named = |node: &&Node| node.label().or(node.value()).is_some_and(|own| labels.contains(&own));
+        self.nodes().iter().filter(is_named).filter_map(centre).max_by(|a, b| a.y.total_cmp(&b.y))
+    }
+
+    /// All that can be clicked, with its label, in the order of reading.
+    pub fn controls(&mut self) -> Vec<(String, Pos2)> {
+        let roles = [Role::Button, Role::CheckBox, Role::ComboBox, Role::RadioButton, Role::Canvas, Role::ListItem];
+        let nodes = self.nodes().into_iter().filter(|node| roles.contains(&node.role()) && !node.is_disabled());
+        let mut all = Vec::from_iter(nodes.filter_map(|node| Some((node.label()?.to_owned(), centre(&node)?))));
+        all.sort_by_key(|(_, place)| [place.y as i32, place.x as i32]);
+        all
     }
 
     pub fn click(&mut self, label: &str) {

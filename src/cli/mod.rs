@@ -44,7 +44,6 @@ use outcome::Outcome;
 
 /// Runs the `demix` program. Not part of the library's API.
 pub fn main() -> ExitCode {
-    crate::memory::keep_freed_blocks();
     let Arguments { command, file, read, json } = parse();
     let Some(command) = command else {
         return finish(window::open(file, read.options()));

@@ -19,7 +19,6 @@ pub struct App {
 impl App {
     /// Unsaved work is kept in `recovery_folder`.
     pub fn new(context: &eframe::CreationContext, recovery_folder: Option<std::path::PathBuf>) -> Self {
-        crate::memory::keep_freed_blocks();
         theme::install(&context.egui_ctx);
         let stored = context.storage.and_then(|storage| storage.get_string(Preferences::KEY));
         let preferences = stored.as_deref().map(Preferences::from_json).unwrap_or_default();
