@@ -16,12 +16,13 @@ pub use shard::Shard;
 use crate::cleaning::removed_share;
 use crate::derivative::Derivative;
 use crate::error::{ensure, invalid};
+use crate::formats::Opening;
 use crate::formats::{Format, Holds, bids, extension, is_collection, names_recording, plan, save_table, together};
 use crate::guard::{Guard, TAKEN, spelling};
 use crate::pipeline::{Analysis, Loaded, Part, Pipeline, Plan, export};
 use crate::privacy::Anonymity;
 use crate::report::Report;
-use crate::{Error, Progress, ReadOptions, Recording, Result, Saved};
+use crate::{Error, Progress, ReadOptions, Result, Saved};
 use receipt::Receipt;
 
 const SUFFIX: &str = "-clean";
@@ -127,7 +128,7 @@ impl Batch {
         progress.guard().protect(&self.inputs);
         // These headers may name files that an earlier result would replace, and opening them tells the guard which.
         for header in self.inputs.iter().skip(1).filter(|input| matches!(extension(input).as_str(), "vhdr" | "hea")) {
-            _ = Recording::open(header, &ReadOptions { max_loaded_bytes: Some(0), ..self.read.clone() }, progress);
+            _ = Opening::files_of(header, &self.read, progress);
         }
         let Self { format, read, analysis, plan, anonymity, reports, .. } = self;
         let settings = format!("{format:?} {read:?} {analysis:?} {plan:?} {anonymity:?} {reports}");
@@ -153,16 +154,16 @@ impl Batch {
     fn finish(&self, input: &Path, output: &Path, settings: &str, progress: &Progress) -> Result<Row> {
         progress.check()?;
         let guard = progress.guard();
-        let briefly = ReadOptions { max_loaded_bytes: Some(0), spares_annotations: true, ..self.read.clone() };
-        let receipt_for = |own: &Recording| Receipt::new(&self.folder, output, settings, &own.origin.files());
+        let receipt_for = |files: Vec<PathBuf>| Receipt::new(&self.folder, output, settings, &files);
         if !self.redoes
             && output.exists()
-            && let Some(row) = Recording::open(input, &briefly, progress).ok().and_then(|own| receipt_for(&own).read())
+            && let Some(row) =
+                Opening::files_of(input, &self.read, progress).ok().and_then(|files| receipt_for(files).read())
         {
             return Ok(Row { skipped: true, ..row });
         }
         let mut pipeline = Pipeline::new(Loaded::file(input, &self.read, progress)?, self.analysis.clone());
-        let receipt = receipt_for(&pipeline.loaded.recording);
+        let receipt = receipt_for(pipeline.loaded.recording.origin.files());
         let side_files =
             self.derivative.as_ref().map(|own| own.prepare(input, output, &pipeline.loaded.recording)).transpose()?;
         let ((mut row, files), older) = together(&guard, || self.clean(&mut pipeline, input, output, progress))?;

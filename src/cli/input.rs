@@ -9,9 +9,10 @@ use super::parsers::{span, time_span};
 use super::read::ReadArgs;
 use crate::cleaning::EmptyRoom;
 use crate::error::ensure;
+use crate::formats::Opening;
 use crate::formats::{Format, read_positions};
 use crate::pipeline::{Analysis, ListedStep, Loaded, Marks, Pipeline, SavedAnalysis};
-use crate::{Annotation, ChannelKind, Filter, Progress, ReadOptions, Recording, Result, Step};
+use crate::{Annotation, ChannelKind, Filter, Progress, Result, Step};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Preprocessing, applied in this order and kept in the output")]
@@ -239,9 +240,15 @@ impl InputArgs {
     ) -> Result<Pipeline> {
         let only_cuts = self.steps.steps().iter().all(|step| matches!(step, Step::Crop(..) | Step::Keep(_)));
         let holds_none = matches!(format, Some(Format::Csv | Format::Tsv | Format::Text | Format::Npy | Format::Wav));
-        let spares_annotations = only_cuts && holds_none && self.steps.crop.is_some();
-        let options = ReadOptions { is_brief: true, spares_annotations, ..self.read.options() };
-        let recording = Recording::open_on_demand(path, &options, progress)?;
+        let opening = Opening::new(path, &self.read.options(), progress)?;
+        let needs_none = only_cuts && holds_none && self.steps.crop.is_some();
+        let recording = match needs_none.then(|| opening.signals(progress)).transpose()?.flatten() {
+            Some(mut signals) => {
+                signals.notes.push("Its annotations are not read, since the output cannot hold them.".into());
+                signals
+            }
+            None => opening.recording(progress)?,
+        };
         self.start(Loaded::in_memory(recording), outcome, progress)
     }
 

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use serde_json::{Map, Value, json};
 
 use super::{Derivative, link, positions, save_json};
+use crate::formats::Opening;
 use crate::formats::bids::{self, Name, Table, side_files};
 use crate::formats::{Format, as_text, number, save_text};
 use crate::guard::Guard;
@@ -87,7 +88,7 @@ impl SideFiles {
         let beside = |ending: &str| self.output.with_file_name(self.name.with_ending(ending));
         let (cleaned, _) = Part::Cleaned.of(pipeline, progress)?;
         // Its format may have changed names and units.
-        let written = Recording::open_alone(&self.output, progress)?;
+        let written = Opening::new(&self.output, &Default::default(), progress)?.own_contents(progress)?;
         let channels = self.channels(pipeline, &cleaned, &written);
         save_text(&beside("channels.tsv"), &guard, &channels.text())?;
         if let Some(events) = &self.events {

@@ -8,7 +8,8 @@ use super::format::extension;
 use super::table::split_line;
 use super::{ReadOptions, fif, limits, read_input};
 use crate::error::{ensure, invalid};
-use crate::{Annotation, Progress, Recording, Result, words};
+use crate::formats::Opening;
+use crate::{Annotation, Progress, Result, words};
 
 const TEXT_TITLES: [&str; 8] = ["description", "text", "trial_type", "annotation", "label", "stage", "event", "value"];
 
@@ -20,7 +21,7 @@ pub fn read_annotations(path: &Path, progress: &Progress) -> Result<(Vec<Annotat
         progress.guard().protect([path]);
         fif::read_annotations(path, progress).map_err(|error| error.reading(path))?
     } else {
-        let recording = Recording::open_on_demand(path, &ReadOptions::default(), progress)?;
+        let recording = Opening::new(path, &ReadOptions::default(), progress)?.recording(progress)?;
         (recording.annotations.to_vec(), recording.start)
     };
     if annotations.is_empty() {

@@ -60,9 +60,7 @@ pub use fif::without_texts as without_fif_texts;
 pub use format::{Format, READ_EXTENSIONS, extension};
 pub use limits::CHANNELS as MAX_CHANNELS;
 pub use mat::read_arrays;
-#[cfg(feature = "gui")]
-pub use open::has_slow_annotations;
-pub use open::names_recording;
+pub use open::{Opening, names_recording};
 pub use options::{Orientation, ReadOptions, SampleType};
 pub use output::{Holds, plan, save_bytes, save_text};
 pub use packed::Packed;

@@ -16,18 +16,41 @@ use crate::{Progress, Recording, Result};
 
 /// Up to this size, loading takes no time to speak of.
 const MAX_LOADED_BYTES: u64 = 96 << 20;
-/// For a few passes over a larger EDF, loading it would take longer than reading it each time.
-const MAX_BRIEFLY_LOADED_BYTES: u64 = 8 << 20;
+/// A channel of an EDF lies in long runs, so for a few passes over a larger one, loading would gain nothing.
+const MAX_LOADED_EDF_BYTES: u64 = 8 << 20;
 
 /// Whether the name is that of a recording, and not of the samples that belong to a header beside them.
 pub fn names_recording(path: &Path) -> bool {
     READ_EXTENSIONS.contains(&extension(path).as_str()) && detect::header_of(path).is_none()
 }
 
-impl Recording {
-    /// Reads a file in whichever format its content is. Of a recording in several files, any one may be named.
-    pub fn open(path: impl AsRef<Path>, options: &ReadOptions, progress: &Progress) -> Result<Self> {
-        let named = std::path::absolute(&path).map_err(|error| crate::Error::from(error).reading(path.as_ref()))?;
+/// A recording of which only what is quick to find has been read. The annotations of an EDF+ are spread over all of
+/// its file, so they are gathered when they are asked for.
+pub struct Opening {
+    /// As it was given, and as it is on the disk.
+    path: PathBuf,
+    named: PathBuf,
+    /// The file or folder that describes the recording.
+    main: PathBuf,
+    options: ReadOptions,
+    read: Recording,
+    unread: Option<edf::Lists>,
+}
+
+impl Opening {
+    /// Long samples stay in their file. See [`Recording::verify`].
+    pub fn new(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Self> {
+        let is_edf = matches!(extension(path).as_str(), "edf" | "bdf" | "rec");
+        let usual = if is_edf { MAX_LOADED_EDF_BYTES } else { MAX_LOADED_BYTES };
+        Self::with(
+            path,
+            ReadOptions { max_loaded_bytes: options.max_loaded_bytes.or(Some(usual)), ..options.clone() },
+            progress,
+        )
+    }
+
+    fn with(path: &Path, options: ReadOptions, progress: &Progress) -> Result<Self> {
+        let named = std::path::absolute(path).map_err(|error| crate::Error::from(error).reading(path))?;
         // Without the slash that a shell puts after a folder.
         let named: PathBuf = named.components().collect();
         // Samples whose layout is stated were opened as raw binary before these formats were read.
@@ -35,52 +58,74 @@ impl Recording {
             |main: &PathBuf| options.channel_count.is_some() && (main.is_dir() || extension(main) == "lay");
         let main =
             detect::header_of(&named).filter(|main| named.is_file() && !is_overruled(main)).unwrap_or(named.clone());
-        let read = read(&main, options, progress).and_then(|mut recording| {
-            if !options.is_before_version_3 {
-                bids::apply(&mut recording, &main);
-            }
-            assemble::finish(&mut recording, options)?;
-            recording.verify().map(|()| recording)
-        });
-        let mut recording = read.map_err(|error| error.reading(path.as_ref()))?;
-        if main != named && main.is_file() && !recording.origin.companions.contains(&named) {
-            let [header, own] = [main, named].map(|path| path.file_name().unwrap_or_default().display().to_string());
-            return Err(
-                invalid!("the header {header} beside it names other files, and not {own}").reading(path.as_ref())
-            );
+        let (read, unread) = read(&main, &options, progress).map_err(|error| error.reading(path))?;
+        Ok(Self { path: path.into(), named, main, options, read, unread })
+    }
+
+    /// The recording without its annotations and breaks, if those take long to find and its clock needs none of them.
+    pub fn signals(&self, progress: &Progress) -> Result<Option<Recording>> {
+        let is_slow = |lists: &&edf::Lists| self.options.reads_on_demand(lists.file.len());
+        let Some(lists) = self.unread.as_ref().filter(is_slow) else { return Ok(None) };
+        let Some(stamps) = lists.only_stamp(progress).map_err(|error| error.reading(&self.path))? else {
+            return Ok(None);
+        };
+        let mut recording = self.read.clone();
+        lists.set_clock(&mut recording, &stamps);
+        self.finished(recording, progress).map(Some)
+    }
+
+    pub fn recording(mut self, progress: &Progress) -> Result<Recording> {
+        let recording = self.own_contents(progress)?;
+        self.finished(recording, progress)
+    }
+
+    /// What the file itself holds, without the side files of BIDS.
+    pub fn own_contents(&mut self, progress: &Progress) -> Result<Recording> {
+        let mut recording = std::mem::take(&mut self.read);
+        let completed = self.unread.iter().try_for_each(|lists| lists.complete(&mut recording, progress));
+        completed.map(|()| recording).map_err(|error| error.reading(&self.path))
+    }
+
+    /// Whether work on it is better done on samples in memory, where they outlast their file.
+    pub fn is_short(&self) -> bool {
+        self.unread.as_ref().is_some_and(|lists| lists.file.len() <= MAX_LOADED_BYTES)
+            && self.options.max_loaded_bytes == Some(MAX_LOADED_EDF_BYTES)
+    }
+
+    /// All files of the recording at `path`, which the guard then protects. No sample is loaded that need not be.
+    pub fn files_of(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Vec<PathBuf>> {
+        let mut opening = Self::with(path, ReadOptions { max_loaded_bytes: Some(0), ..options.clone() }, progress)?;
+        opening.unread = None;
+        Ok(opening.recording(progress)?.origin.files())
+    }
+
+    fn finished(&self, mut recording: Recording, progress: &Progress) -> Result<Recording> {
+        let Self { path, named, main, options, .. } = self;
+        if !options.is_before_version_3 {
+            bids::apply(&mut recording, main);
         }
-        recording.origin.path = Some(main);
+        assemble::finish(&mut recording, options)
+            .and_then(|()| recording.verify())
+            .map_err(|error| error.reading(path))?;
+        if main != named && main.is_file() && !recording.origin.companions.contains(named) {
+            let [header, own] = [main, named].map(|path| path.file_name().unwrap_or_default().display().to_string());
+            return Err(invalid!("the header {header} beside it names other files, and not {own}").reading(path));
+        }
+        recording.origin.path = Some(main.clone());
         cleanings::gather(&mut recording);
         progress.guard().protect(recording.origin.files());
         Ok(recording)
     }
+}
 
-    /// What the file itself holds, without the side files of BIDS, and with its samples left in it.
-    pub(crate) fn open_alone(path: &Path, progress: &Progress) -> Result<Self> {
-        let options = ReadOptions { max_loaded_bytes: Some(0), ..ReadOptions::default() };
-        read(path, &options, progress).map_err(|error| error.reading(path))
-    }
-
-    /// As [`Self::open`], but a long recording stays in its file. See [`Self::verify`].
-    pub(crate) fn open_on_demand(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Self> {
-        // Where channels take turns sample by sample, each pass would have to sort them again.
-        let most = if options.is_brief && names_edf(path) { MAX_BRIEFLY_LOADED_BYTES } else { MAX_LOADED_BYTES };
-        let max_loaded_bytes = options.max_loaded_bytes.or(Some(most));
-        Self::open(path, &ReadOptions { max_loaded_bytes, ..options.clone() }, progress)
+impl Recording {
+    /// Reads a file in whichever format its content is. Of a recording in several files, any one may be named.
+    pub fn open(path: impl AsRef<Path>, options: &ReadOptions, progress: &Progress) -> Result<Self> {
+        Opening::with(path.as_ref(), options.clone(), progress)?.recording(progress)
     }
 }
 
-/// Whether it is worth opening it first without its annotations.
-#[cfg(feature = "gui")]
-pub fn has_slow_annotations(path: &Path) -> bool {
-    names_edf(path) && path.metadata().is_ok_and(|file| file.len() > MAX_LOADED_BYTES)
-}
-
-fn names_edf(path: &Path) -> bool {
-    matches!(extension(path).as_str(), "edf" | "bdf" | "rec")
-}
-
-fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Recording> {
+fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<(Recording, Option<edf::Lists>)> {
     progress.begin("Reading")?;
     options.check()?;
     let metadata = std::fs::metadata(path)?;
@@ -90,7 +135,8 @@ fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Recor
             "mff" => mff::read(path, options, progress),
             _ if bids::is_dataset(path) => Err(invalid!("it is a whole BIDS dataset; name one of its recordings")),
             _ => Err(invalid!("it is a folder")),
-        };
+        }
+        .map(|recording| (recording, None));
     }
     ensure!(metadata.is_file(), "it is a device or a pipe, not a file");
     ensure!(metadata.len() > 0, "the file is empty");
@@ -108,7 +154,7 @@ fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Recor
     let whole_bytes = loaded_bytes(&content, options, size);
     whole_bytes.into_iter().try_for_each(limits::memory)?;
     let mut recording = match content {
-        Content::Edf => edf::read(file, size, path, options, progress),
+        Content::Edf => return edf::read(file, size, path, options, progress).map(|(own, lists)| (own, Some(lists))),
         Content::Wav => wav::read(file, size, path, options, progress),
         Content::BrainVision => brainvision::read(path, options, progress),
         Content::Wfdb => wfdb::read(path, options, progress),
@@ -146,7 +192,7 @@ fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Recor
             "This format is loaded whole. As EDF, BDF, BrainVision or FIF it would open at once, in little memory.";
         recording.notes.push(note.into());
     }
-    Ok(recording)
+    Ok((recording, None))
 }
 
 /// About the memory that reading takes, for a format whose samples cannot be found without reading all of it.

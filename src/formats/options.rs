@@ -46,12 +46,6 @@ pub struct ReadOptions {
     /// Larger recordings stay in their files. A program's own never do, since it may go on to change the file.
     #[serde(skip)]
     pub(crate) max_loaded_bytes: Option<u64>,
-    /// For a job that makes only a few passes over the samples.
-    #[serde(skip)]
-    pub(crate) is_brief: bool,
-    /// For a job that needs neither annotations nor breaks. In a long EDF+, finding them takes a pass over the disk.
-    #[serde(skip)]
-    pub(crate) spares_annotations: bool,
 }
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {

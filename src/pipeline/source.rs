@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::error::invalid;
+use crate::formats::Opening;
 use crate::privacy::Anonymiser;
 use crate::{Demo, Error, Progress, ReadOptions, Recording, Result};
 use checksum::Checksum;
@@ -40,7 +41,16 @@ pub struct Loaded {
 
 impl Loaded {
     pub fn file(path: &Path, read: &ReadOptions, progress: &Progress) -> Result<Self> {
-        let recording = Recording::open_on_demand(path, read, progress)?;
+        Self::opened(Opening::new(path, read, progress)?, path, read, progress)
+    }
+
+    /// The `opening` is that of `path` with the options `read`.
+    pub fn opened(opening: Opening, path: &Path, read: &ReadOptions, progress: &Progress) -> Result<Self> {
+        let is_short = opening.is_short();
+        let mut recording = opening.recording(progress)?;
+        if is_short {
+            recording.hold_samples(progress).map_err(|error| error.reading(path))?;
+        }
         let sha256 = Checksum::start(&recording.origin.own_files()).map_err(|error| error.reading(path))?;
         // JSON cannot hold a path that is not Unicode; such a recording is located by hand.
         let path = recording.origin.path.clone().filter(|path| path.to_str().is_some());

@@ -12,6 +12,7 @@ mod data_file;
 mod details;
 mod events;
 mod head;
+mod holding;
 mod kind;
 mod label;
 mod latin;

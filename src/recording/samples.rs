@@ -70,6 +70,33 @@ impl InFile {
         values
     }
 
+    pub(super) fn len(&self) -> usize {
+        self.range.len()
+    }
+
+    /// Empty, and of the smallest type that holds its integers.
+    pub(super) fn room(&self) -> Digital {
+        match self.column.limits().is_some_and(|limits| limits.iter().all(|&limit| i16::try_from(limit).is_ok())) {
+            true => Digital::Narrow(Vec::with_capacity(self.len())),
+            false => Digital::Wide(Vec::with_capacity(self.len())),
+        }
+    }
+
+    pub(super) fn append_to(&self, held: &mut Digital, range: Range<usize>, pages: &mut Pages) {
+        // Adding this leaves a whole number in the lowest bits. Unlike a cast, that suits vector instructions.
+        let whole = |value: &f64| (value + (3u64 << 51) as f64).to_bits() as i32;
+        let mut buffer = [0.0; 1024];
+        for block in blocks(range, buffer.len()) {
+            let values = &mut buffer[..block.len()];
+            self.copy_to(block, values, pages);
+            match held {
+                Digital::Narrow(all) => all.extend(values.iter().map(|value| whole(value) as i16)),
+                Digital::Wide(all) => all.extend(values.iter().map(whole)),
+                Digital::InFile(_) => {}
+            }
+        }
+    }
+
     fn lies_within(&self, limits: &RangeInclusive<i32>) -> bool {
         let holds = |block| self.to_vec(block).iter().all(|&value| limits.contains(&(value as i32)));
         self.column.limits().is_some_and(|own| own.iter().all(|limit| limits.contains(limit)))

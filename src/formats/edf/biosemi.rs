@@ -11,7 +11,7 @@ const NEW_EPOCH: i32 = 1 << 16;
 const MIN_EPOCH_S: f64 = 2.0;
 
 /// The electrodes' offsets drift during a pause, so the samples jump there.
-pub fn break_at_pauses(recording: &mut Recording, notes: &mut Vec<String>, progress: &Progress) -> Result<()> {
+pub fn break_at_pauses(recording: &mut Recording, progress: &Progress) -> Result<()> {
     let Some(status) = recording.channels.iter().find(|channel| channel.name.eq_ignore_ascii_case("status")) else {
         return Ok(());
     };
@@ -31,6 +31,6 @@ pub fn break_at_pauses(recording: &mut Recording, notes: &mut Vec<String>, progr
     let rate_hz = status.rate_hz;
     breaks::add(recording, &starts_s, rate_hz);
     let pauses = words::count(starts_s.len(), "pause");
-    notes.push(format!("The Status channel shows {pauses} of unknown length. No filter or lag crosses one."));
+    recording.notes.push(format!("The Status channel shows {pauses} of unknown length. No filter or lag crosses one."));
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! Gathering the annotation lists of EDF+, which are spread over all records.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
@@ -18,30 +19,34 @@ const MIN_SKIPPED_BYTES: usize = 4096;
 /// The annotations, and each record's time stamp.
 type Found = (Parsed, Vec<Option<f64>>);
 
-pub struct Lists<'a> {
-    pub file: &'a DataFile,
-    pub header: &'a Header,
+pub struct Lists {
+    pub file: Arc<DataFile>,
+    pub header: Header,
     /// Where they lie in each record.
-    pub spans: &'a [Range<usize>],
+    pub spans: Vec<Range<usize>>,
     pub records: usize,
 }
 
-impl Lists<'_> {
+impl Lists {
     pub fn all(&self, progress: &Progress) -> Result<Found> {
         self.of(0..self.records, progress)
     }
 
-    /// Only the first stamp, and no annotations. `None` if the last stamp tells of a gap, which only all can place.
-    pub fn first_stamp(&self, progress: &Progress) -> Result<Option<Found>> {
+    /// The first stamp alone, if it places all records. It does not if the last tells of a gap.
+    pub fn only_stamp(&self, progress: &Progress) -> Result<Option<Vec<Option<f64>>>> {
         let last = self.records - 1;
-        let [first_s, last_s] = [self.of(0..1, progress)?.1, self.of(last..last + 1, progress)?.1];
-        let ([Some(first_s)], [Some(last_s)]) = (&first_s[..], &last_s[..]) else { return Ok(None) };
-        let delay_s = last_s - first_s - last as f64 * self.header.record_s;
-        Ok((delay_s < 1e-4).then(|| (Parsed::default(), vec![Some(*first_s)])))
+        let [first, latest] = [self.of(0..1, progress)?.1, self.of(last..last + 1, progress)?.1];
+        Ok(match (&first[..], &latest[..]) {
+            ([], []) => Some(first),
+            ([Some(first_s)], [Some(last_s)]) if last_s - first_s - last as f64 * self.header.record_s < 1e-4 => {
+                Some(first)
+            }
+            _ => None,
+        })
     }
 
     fn of(&self, records: Range<usize>, progress: &Progress) -> Result<Found> {
-        let Self { file, header, spans, .. } = *self;
+        let Self { file, header, spans, .. } = self;
         let mut parsed = Parsed::default();
         let mut stamps = Vec::new();
         let (Some(first), Some(last)) = (spans.first(), spans.last()) else { return Ok((parsed, stamps)) };
@@ -72,11 +77,11 @@ impl Lists<'_> {
 
 #[cfg(test)]
 mod tests {
-    use crate::formats::tests::opened_with;
-    use crate::{ReadOptions, Recording};
+    use crate::formats::Opening;
+    use crate::{Progress, ReadOptions};
 
     /// One sample a second, with a late event in an early record, and all stamps from the middle on later by `gap_s`.
-    fn opened(spares_annotations: bool, gap_s: usize) -> Recording {
+    fn opening(gap_s: usize) -> (Opening, tempfile::TempDir) {
         let records = 1000;
         let mut text = format!("{:168}01.01.2000.00.00{:8}{:44}{records:<8}{:8}{:4}", "0", "768", "EDF+C", "1", "2");
         text += &format!("{:16}{:16}{:176}", "Cz", "EDF Annotations", "");
@@ -89,19 +94,30 @@ mod tests {
             let list = if number == 80 { "+905\x14spike\x14\0" } else { "" };
             text += &format!("ab{:\0<32}", format!("+{stamp_s}\x14\x14\0{list}"));
         }
-        let options = ReadOptions { spares_annotations, max_loaded_bytes: Some(0), ..ReadOptions::default() };
-        opened_with(text.as_bytes(), "edf", &options).unwrap()
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("in.edf");
+        std::fs::write(&path, text).unwrap();
+        let options = ReadOptions { max_loaded_bytes: Some(0), ..ReadOptions::default() };
+        (Opening::new(&path, &options, &Progress::default()).unwrap(), folder)
     }
 
     #[test]
-    fn annotations_are_all_read_or_else_none_and_that_is_said() {
-        assert_eq!(opened(false, 0).annotations[0].onset_s, 905.0);
-        let spared = opened(true, 0);
-        assert!(spared.annotations.is_empty() && spared.notes[0].contains("not read"));
+    fn annotations_are_read_only_when_they_are_asked_for() {
+        let (progress, (opening, folder)) = (Progress::default(), opening(0));
+        let signals = opening.signals(&progress).unwrap().unwrap();
+        assert!(signals.annotations.is_empty() && signals.duration_s() == 1000.0);
+        assert_eq!(opening.recording(&progress).unwrap().annotations[0].onset_s, 905.0);
+
+        let (opening, other) = self::opening(0);
+        std::fs::write(other.path().join("in.edf"), "").unwrap();
+        assert!(opening.recording(&progress).unwrap_err().to_string().contains("shrunk"));
+        drop(folder);
     }
 
     #[test]
-    fn a_gap_is_found_even_if_no_annotation_is_wanted() {
-        assert_eq!(opened(true, 100).timeline.segments().len(), 2);
+    fn signals_with_a_gap_cannot_be_had_without_their_annotations() {
+        let (progress, (opening, _folder)) = (Progress::default(), opening(100));
+        assert!(opening.signals(&progress).unwrap().is_none());
+        assert_eq!(opening.recording(&progress).unwrap().timeline.segments().len(), 2);
     }
 }

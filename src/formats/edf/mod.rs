@@ -17,6 +17,7 @@ mod scaling;
 mod tests;
 mod write;
 
+pub use lists::Lists;
 pub use read::read;
 pub use write::write;
 

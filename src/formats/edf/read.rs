@@ -1,27 +1,27 @@
 //! Reading: samples stay the integers that the file holds.
 
 use std::io::Read;
-use std::ops::Range;
 use std::path::Path;
 
 use super::header::{Header, Signal};
 use super::lists::Lists;
 use super::{Width, biosemi, breaks, identity};
 use crate::error::ensure;
+use crate::formats::assemble::later_by;
 use crate::formats::binary::Stored;
 use crate::formats::records::Records;
 use crate::formats::{ReadOptions, SampleType};
 use crate::recording::{Calibration, Channel, DataFile, HeaderDetails, Origin, Segment, Timeline};
-use crate::{Progress, Recording, Result, words};
+use crate::{Annotation, Progress, Recording, Result, words};
 
-/// `file` is at `path`, and has `size` bytes.
+/// `file` is at `path`, and has `size` bytes. The recording lacks all that is spread over the records' lists.
 pub fn read(
     mut file: impl Read,
     size: u64,
     path: &Path,
     options: &ReadOptions,
     progress: &Progress,
-) -> Result<Recording> {
+) -> Result<(Recording, Lists)> {
     let data = DataFile::open(path)?;
     let mut notes = Vec::new();
     let header = Header::read(&mut file, &mut notes)?;
@@ -39,29 +39,9 @@ pub fn read(
     let mut described = header.signals.iter();
     layout.fields.retain(|_| described.next().is_some_and(|signal| !signal.holds_annotations()));
     let samples = layout.then(data.clone(), header.size() as u64, records).read(options, progress)?;
-    let spans: Vec<Range<usize>> = lists.iter().map(|(_, span)| span.clone()).collect();
-    let search = Lists { file: &data, header: &header, spans: &spans, records };
-    let may_spare = options.spares_annotations && options.reads_on_demand(size);
-    let spared = if may_spare { search.first_stamp(progress)? } else { None };
-    notes.extend(spared.is_some().then(|| "Its annotations are not read, since the output cannot hold them.".into()));
-    let (mut parsed, stamps) = spared.map_or_else(|| search.all(progress), Ok)?;
-    if parsed.unreadable > 0 {
-        notes.push(format!("Skipped as unreadable: {}.", words::count(parsed.unreadable, "annotation")));
-    }
-
+    let spans = Vec::from_iter(lists.iter().map(|(_, span)| span.clone()));
     let channels = signals.iter().zip(samples).filter_map(|((s, _), samples)| channel(s, samples, &header, &mut notes));
     let mut recording = Recording { channels: channels.collect(), ..Recording::default() };
-    // The first record may start a fraction of a second after the header's time. Our clock starts with it.
-    let first_s = stamps.first().copied().flatten().unwrap_or(0.0);
-    recording.start =
-        identity::read_start(&header).and_then(|start| crate::formats::assemble::later_by(start, first_s));
-    recording.timeline = timeline(&header, &stamps, first_s, &mut notes);
-    if header.width == Width::Bdf && !may_spare {
-        biosemi::break_at_pauses(&mut recording, &mut notes, progress)?;
-    }
-    parsed.annotations.iter_mut().for_each(|annotation| annotation.onset_s -= first_s);
-    recording.annotate(parsed.annotations);
-    breaks::from_annotations(&mut recording);
 
     let Header { patient, record_s, encoding, .. } = header.clone();
     let details =
@@ -77,7 +57,34 @@ pub fn read(
         Origin { format: format!("{}{variant}", header.width.name()), header: Some(details), ..Origin::default() };
     recording.origin.patient = super::identity::read_patient(&header.patient);
     recording.notes = notes;
-    Ok(recording)
+    Ok((recording, Lists { file: data, header, spans, records }))
+}
+
+impl Lists {
+    /// Gives the `recording` its annotations, gaps and breaks. That takes a pass over the file.
+    pub fn complete(&self, recording: &mut Recording, progress: &Progress) -> Result<()> {
+        let (parsed, stamps) = self.all(progress)?;
+        let first_s = self.set_clock(recording, &stamps);
+        if parsed.unreadable > 0 {
+            recording.notes.push(format!("Skipped as unreadable: {}.", words::count(parsed.unreadable, "annotation")));
+        }
+        if self.header.width == Width::Bdf {
+            biosemi::break_at_pauses(recording, progress)?;
+        }
+        recording
+            .annotate(parsed.annotations.into_iter().map(|own| Annotation { onset_s: own.onset_s - first_s, ..own }));
+        breaks::from_annotations(recording);
+        Ok(())
+    }
+
+    /// The first record may start a fraction of a second after the header's time. Our clock starts with it, and this
+    /// gives that fraction.
+    pub fn set_clock(&self, recording: &mut Recording, stamps: &[Option<f64>]) -> f64 {
+        let first_s = stamps.first().copied().flatten().unwrap_or(0.0);
+        recording.start = identity::read_start(&self.header).and_then(|start| later_by(start, first_s));
+        recording.timeline = timeline(&self.header, stamps, first_s, &mut recording.notes);
+        first_s
+    }
 }
 
 fn is_discontinuous(header: &Header) -> bool {

@@ -48,6 +48,19 @@ fn every_format_gives_the_same_on_demand_as_loaded() {
 }
 
 #[test]
+fn samples_that_are_brought_into_memory_are_the_same_and_outlast_their_file() {
+    for extension in ["edf", "bdf"] {
+        let (_folder, path) = placed(&written_files(&sample_of(400_000), extension).0);
+        let [loaded, mut held] =
+            [None, Some(0)].map(|most| Recording::open(&path, &options(most), &Progress::default()).unwrap());
+        held.hold_samples(&Progress::default()).unwrap();
+        std::fs::write(&path, "").unwrap();
+        assert!(loaded.channels.iter().zip(&held.channels).all(|(a, b)| a.values() == b.values()));
+        assert!(held.verify().is_ok());
+    }
+}
+
+#[test]
 fn a_file_that_changes_or_shrinks_fails_the_export_and_leaves_none() {
     for (reason, kept) in [("shrunk", 0.5), ("changed", 1.0)] {
         let (folder, path) = placed(&written_files(&sample_of(400_000), "edf").0);

@@ -1,6 +1,7 @@
 //! Commands that read and write files.
 
 use std::path::{Path, PathBuf};
+use std::sync::mpsc::{Sender, channel};
 
 use eframe::egui::{Context, ViewportCommand};
 
@@ -8,14 +9,14 @@ use super::{Message, State, Status, Worklist};
 use crate::batch::{Batch, gather};
 use crate::cleaning::EmptyRoom;
 use crate::error::{ensure, invalid};
-use crate::formats::{has_slow_annotations, is_collection, read_positions, together};
+use crate::formats::{Opening, is_collection, read_positions, together};
 use crate::guard::Guard;
 use crate::gui::dialogs::{Dialog, ImportForm, PathForm, Purpose, SaveForm};
 use crate::gui::jobs::Job;
 use crate::gui::session::{Edit, Next, Session, View, Work};
 use crate::pipeline::{Loaded, Part, Pipeline, SavedAnalysis, SavedBeside, export, place};
 use crate::privacy::Anonymity;
-use crate::{Annotation, Demo, Error, Progress, ReadOptions, Recording, Result, Saved, words};
+use crate::{Annotation, Demo, Error, Progress, ReadOptions, Result, Saved, words};
 
 /// The files, and the work as it was when the export began.
 pub type Exported = (Saved, Pipeline);
@@ -34,8 +35,15 @@ pub enum Opened {
     Question(Box<Dialog>),
 }
 
-fn open_recording(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Work> {
-    let loaded = Loaded::file(path, options, progress)?;
+/// While its annotations are gathered, the signals of a long recording go to `preview`.
+fn open_recording(path: &Path, options: &ReadOptions, preview: &Sender<Work>, progress: &Progress) -> Result<Work> {
+    let opening = Opening::new(path, options, progress)?;
+    if !opening.is_short()
+        && let Some(signals) = opening.signals(progress)?.filter(|own| !own.channels.is_empty())
+    {
+        _ = preview.send(Work::new(Loaded::in_memory(signals), progress)?);
+    }
+    let loaded = Loaded::opened(opening, path, options, progress)?;
     ensure!(
         !loaded.recording.channels.is_empty(),
         "cannot show {}: it holds annotations but no signal",
@@ -56,21 +64,13 @@ fn open_analysis(path: &Path, located: Option<&Path>, progress: &Progress) -> Re
     Work::restored(pipeline, path, progress)
 }
 
-fn preview(path: PathBuf, options: ReadOptions) -> Job<Option<Work>> {
-    Job::start(move |progress| {
-        let options = ReadOptions { spares_annotations: true, ..options };
-        let bare = has_slow_annotations(&path).then(|| Recording::open_on_demand(&path, &options, progress));
-        let Some(recording) = bare.transpose()?.filter(|own| !own.channels.is_empty()) else { return Ok(None) };
-        Work::new(Loaded::in_memory(recording), progress).map(Some)
-    })
-}
-
 impl State {
     /// `located` is where the recording of a saved analysis is now.
     pub(super) fn open(&mut self, path: PathBuf, options: ReadOptions, located: Option<PathBuf>) {
         self.dialog = None;
         self.preview = None;
-        self.previewing = Some(preview(path.clone(), options.clone()));
+        let (preview, previewing) = channel();
+        self.previewing = Some(previewing);
         if let Some(list) = &mut self.worklist {
             list.current = list.place_of(&path).or(list.current);
         }
@@ -80,7 +80,7 @@ impl State {
             }
             let work = match SavedAnalysis::is_named(&path) {
                 true => open_analysis(&path, located.as_deref(), progress),
-                false => open_recording(&path, &options, progress),
+                false => open_recording(&path, &options, &preview, progress),
             };
             let ask = |dialog| Ok(Opened::Question(Box::new(dialog)));
             match work {
@@ -234,8 +234,7 @@ impl State {
     }
 
     pub(super) fn poll_files(&mut self, ctx: &Context) {
-        // Whatever is wrong with the file, opening all of it will tell.
-        if let Some(Ok(Some(work))) = Job::finished(&mut self.previewing) {
+        if let Some(work) = self.previewing.as_ref().and_then(|previews| previews.try_recv().ok()) {
             self.preview = Some(Session { view: View::new(&work, &self.preferences.reading), work });
         }
         let opened = Job::finished_or_cancelled(&mut self.opening);

@@ -40,7 +40,7 @@ pub struct State {
     /// Each stays until it is dismissed.
     pub messages: Vec<Message>,
     opening: Option<Job<Opened>>,
-    previewing: Option<Job<Option<Work>>>,
+    previewing: Option<std::sync::mpsc::Receiver<Work>>,
     exporting: Option<Job<files::Exported>>,
     writing: Vec<Job<Saved>>,
     capture: Option<pictures::Capture>,
