@@ -21,6 +21,8 @@ pub struct Cascade {
     pub sections: Vec<Biquad>,
     /// In cycles per sample: the bands above zero in which a strong tone would ring at the ends.
     pub stop_bands: Vec<Range<f64>>,
+    /// The settling length by which those tones are measured, if it is not that of all sections.
+    pub tone_settling_len: Option<usize>,
 }
 
 /// Of one pass. Forwards and backwards, the slope is 48 dB per octave.
@@ -86,12 +88,16 @@ impl Cascade {
 
     pub fn high_pass(cutoff_hz: f64, rate_hz: f64) -> Self {
         let section = |pole| Biquad::new(pole * warped(cutoff_hz / rate_hz), [1.0, -2.0, 1.0], 0.5);
-        Self { sections: prototype(ORDER).map(section).collect(), stop_bands: Vec::new() }
+        Self { sections: prototype(ORDER).map(section).collect(), ..Self::default() }
     }
 
     pub fn low_pass(cutoff_hz: f64, rate_hz: f64) -> Self {
         let section = |pole| Biquad::new(pole * warped(cutoff_hz / rate_hz), [1.0, 2.0, 1.0], 0.0);
-        Self { sections: prototype(ORDER).map(section).collect(), stop_bands: Vec::from([cutoff_hz / rate_hz..0.5; 1]) }
+        Self {
+            sections: prototype(ORDER).map(section).collect(),
+            stop_bands: Vec::from([cutoff_hz / rate_hz..0.5; 1]),
+            ..Self::default()
+        }
     }
 
     /// Of order 2 at each edge that is given, which hardly rings.
@@ -100,7 +106,7 @@ impl Cascade {
             Some(Biquad::new(prototype(2).next()? * warped(edge_hz? / rate_hz), zeros, cycles))
         };
         let sections = [section(low_hz, [1.0, -2.0, 1.0], 0.5), section(high_hz, [1.0, 2.0, 1.0], 0.0)];
-        Self { sections: sections.into_iter().flatten().collect(), stop_bands: Vec::new() }
+        Self { sections: sections.into_iter().flatten().collect(), ..Self::default() }
     }
 
     pub fn band_pass(band_hz: Range<f64>, rate_hz: f64) -> Self {
@@ -109,7 +115,7 @@ impl Cascade {
         // Each pole takes the zeros nearest to it, which keeps every section's gain moderate.
         let zeros = |pole: Complex64| if pole.norm() < warped(centre) { [1.0, -2.0, 1.0] } else { [1.0, 2.0, 1.0] };
         let sections = poles.map(|pole| Biquad::new(pole, zeros(pole), centre)).collect();
-        Self { sections, stop_bands: Vec::from([band.end..0.5; 1]) }
+        Self { sections, stop_bands: Vec::from([band.end..0.5; 1]), ..Self::default() }
     }
 
     pub fn band_stop(band_hz: Range<f64>, rate_hz: f64) -> Self {
@@ -143,7 +149,7 @@ impl Cascade {
     fn stopping(band: Range<f64>, order: usize) -> Self {
         let (poles, centre) = band_poles(&band, order);
         let sections = poles.map(|pole| Biquad::new(pole, [1.0, -2.0 * (TAU * centre).cos(), 1.0], 0.0)).collect();
-        Self { sections, stop_bands: vec![band] }
+        Self { sections, stop_bands: vec![band], ..Self::default() }
     }
 
     pub fn then(mut self, next: Self) -> Self {

@@ -26,6 +26,8 @@ pub struct Extension<'a> {
     pub len: usize,
     /// How many samples show the drift, if that is carried on.
     drift_len: Option<usize>,
+    /// Whether a notch is joined to the filter. Its hum would tilt the drift.
+    has_notch: bool,
     /// Empty if no tone is looked for.
     taper: Vec<f64>,
     transform: Option<Arc<dyn RealToComplex<f64>>>,
@@ -33,13 +35,14 @@ pub struct Extension<'a> {
 
 impl<'a> Extension<'a> {
     pub fn new(cascade: &'a Cascade, ends: Ends, signal_len: usize) -> Self {
-        let window = (cascade.settling_len() / 2).clamp(256, 8192).min(signal_len);
+        let window = (cascade.tone_settling_len.unwrap_or(cascade.settling_len()) / 2).clamp(256, 8192).min(signal_len);
         let has_tones = !cascade.stop_bands.is_empty() && window >= 16;
         let weight = |t: usize| 1.0 - (TAU * (t as f64 + 0.5) / window as f64).cos();
         Self {
             stop_bands: &cascade.stop_bands,
             len: cascade.settling_len().min(signal_len - 1),
             drift_len: drift_len(cascade, signal_len).filter(|_| ends == Ends::Drifting),
+            has_notch: cascade.tone_settling_len.is_some(),
             taper: if has_tones { (0..window).map(weight).collect() } else { Vec::new() },
             transform: has_tones.then(|| real_fft((OVERSAMPLING * window).next_power_of_two())),
         }
@@ -54,11 +57,21 @@ impl<'a> Extension<'a> {
     /// drift per step inwards.
     pub fn continue_from(&self, inward: impl Iterator<Item = f64> + Clone, outward: &mut [f64]) -> f64 {
         outward.iter_mut().zip(inward.clone().skip(1)).for_each(|(to, from)| *to = from);
-        let slope = self.drift_len.map_or(0.0, |len| slope_at_end(&Vec::from_iter(inward.clone().take(len))));
+        let tones = self.tones(inward.clone());
+        let slope = self.drift_len.map_or(0.0, |len| {
+            let mut values = Vec::from_iter(inward.take(len));
+            for &(turn, mut tone) in tones.iter().filter(|_| self.has_notch) {
+                for value in &mut values {
+                    *value -= tone.re;
+                    tone *= turn;
+                }
+            }
+            slope_at_end(&values)
+        });
         if slope != 0.0 {
             outward.iter_mut().zip(1u32..).for_each(|(value, t)| *value -= 2.0 * slope * f64::from(t));
         }
-        for (turn, amplitude) in self.tones(inward) {
+        for (turn, amplitude) in tones {
             // The tone is Re(amplitude · turnᵗ). Outwards it differs from its mirror image by its odd part.
             let (phases, stride) = first_powers(turn);
             let mut start = turn * 2.0 * amplitude.im;
@@ -83,12 +96,18 @@ impl<'a> Extension<'a> {
         padded[..tapered.len()].copy_from_slice(&tapered);
         transform.process(&mut padded, &mut spectrum).expect("the sizes are the plan's");
 
-        let tone = |band: &Range<f64>| {
+        let peak_of = |band: &Range<f64>| {
             // Nearer to zero or to half the rate, a tone cannot be told from its own image.
             let low = band.start.max(2.0 / window);
             let high = band.end.min(0.5 - 1.0 / window);
             let bins = (low * size) as usize..=(high * size).ceil() as usize;
-            let peak = bins.max_by(|&a, &b| spectrum[a].norm_sqr().total_cmp(&spectrum[b].norm_sqr()))?;
+            bins.max_by(|&a, &b| spectrum[a].norm_sqr().total_cmp(&spectrum[b].norm_sqr()))
+        };
+        let mut peaks = Vec::from_iter(self.stop_bands.iter().filter_map(peak_of));
+        // A notch may lie within the stop band of a low-pass, and both then find one tone.
+        peaks.sort_unstable();
+        peaks.dedup();
+        let tone = |peak: usize| {
             let [before, at, after] = [peak - 1, peak, peak + 1].map(|bin| spectrum[bin].norm());
             let offset = super::peak_offset([before, at, after]);
             (at > before && at >= after).then(|| {
@@ -99,7 +118,7 @@ impl<'a> Extension<'a> {
                 (turn, pieces.fold(Complex64::ZERO, |sum, piece| sum * stride + within(piece)) * 2.0 / window)
             })
         };
-        self.stop_bands.iter().filter_map(tone).collect()
+        peaks.into_iter().filter_map(tone).collect()
     }
 }
 

@@ -1,92 +1,13 @@
-//! Small tools on time series that all the methods use: bands, running means, peaks, masks and covariances.
+//! Small tools on time series that all the methods use: running means, peaks, masks and covariances.
 
 use std::ops::Range;
 
 use nalgebra::DMatrix;
-use rayon::prelude::*;
 
-use crate::dsp::{Cascade, LANES, filter_rows, filter_rows_into, moving_mean};
+pub use super::band::Band;
+use super::smoothing::moving_mean_of_singles;
 use crate::linalg::{Weights, add_covariance, vectorised};
 use crate::rows::{Rows, TILE, blocks};
-
-/// An edge above this share of the rate is as good as none.
-const MAX_EDGE_CYCLES: f64 = 0.48;
-
-/// A zero-phase filter.
-pub struct Band(Cascade);
-
-impl Band {
-    /// With steep edges. Either may be absent, as 0 or infinity.
-    pub fn new(band_hz: Range<f64>, rate_hz: f64) -> Self {
-        let is_edge = |hz: f64| hz > 0.0 && hz < MAX_EDGE_CYCLES * rate_hz;
-        let mut cascade = Cascade::default();
-        if is_edge(band_hz.start) {
-            cascade = cascade.then(Cascade::high_pass(band_hz.start, rate_hz));
-        }
-        if is_edge(band_hz.end) {
-            cascade = cascade.then(Cascade::low_pass(band_hz.end, rate_hz));
-        }
-        // Mains is gone by now, so no tone needs carrying past the ends.
-        cascade.stop_bands.clear();
-        Self(cascade)
-    }
-
-    /// With gentle edges, which hardly ring. Either may be absent.
-    pub fn gentle(band_hz: Range<f64>, rate_hz: f64) -> Self {
-        let edge = |hz: f64| Some(hz).filter(|&hz| hz > 0.0 && hz < MAX_EDGE_CYCLES * rate_hz);
-        Self(Cascade::gentle(edge(band_hz.start), edge(band_hz.end), rate_hz))
-    }
-
-    /// Filters each of the `segments` on its own, and gives zero outside them.
-    pub fn of(&self, rows: &Rows<f32>, segments: &[Range<usize>]) -> Rows<f32> {
-        let mut filtered = Rows::zeros(rows.count(), rows.len());
-        self.write(rows, segments, &mut filtered, || false);
-        filtered
-    }
-
-    /// The same into rows that are there already, unless it is cancelled on the way.
-    pub fn write(
-        &self,
-        rows: &Rows<f32>,
-        segments: &[Range<usize>],
-        filtered: &mut Rows<f32>,
-        is_cancelled: impl Fn() -> bool + Sync,
-    ) {
-        let sources = rows.slices();
-        let mut targets = filtered.slices_mut();
-        let batches = sources.par_chunks(LANES).zip(targets.par_chunks_mut(LANES));
-        batches
-            .filter(|_| !is_cancelled())
-            .for_each(|(sources, targets)| self.write_lanes(Some(sources), targets, segments));
-    }
-
-    /// The same in place.
-    pub fn apply(&self, rows: &mut Rows<f32>, segments: &[Range<usize>]) {
-        let mut targets: Vec<&mut [f32]> = rows.iter_mut().collect();
-        targets.par_chunks_mut(LANES).for_each(|targets| self.write_lanes(None, targets, segments));
-    }
-
-    pub fn of_one(&self, values: &[f32], segments: &[Range<usize>]) -> Vec<f32> {
-        let mut filtered = values.to_vec();
-        self.write_lanes(None, &mut [&mut filtered], segments);
-        filtered
-    }
-
-    /// For up to [`LANES`] rows, and in place if there are no `sources`.
-    pub fn write_lanes(&self, sources: Option<&[&[f32]]>, rows: &mut [&mut [f32]], segments: &[Range<usize>]) {
-        let mut done = 0;
-        for segment in segments {
-            rows.iter_mut().for_each(|row| row[done..segment.start].fill(0.0));
-            let mut parts: Vec<&mut [f32]> = rows.iter_mut().map(|row| &mut row[segment.clone()]).collect();
-            match sources.map(|sources| Vec::from_iter(sources.iter().map(|row| &row[segment.clone()]))) {
-                Some(sources) => filter_rows_into(&self.0, &sources, &mut parts),
-                None => filter_rows(&self.0, &mut parts),
-            }
-            done = segment.end;
-        }
-        rows.iter_mut().for_each(|row| row[done..].fill(0.0));
-    }
-}
 
 /// Some samples of every row of a block, through a `band` far below half the rate. Where the rate is high, only
 /// every so many are kept, since the others would add nothing to a statistic of that band.
@@ -94,21 +15,7 @@ pub fn excerpt(rows: &Rows<f32>, range: Range<usize>, band: &Band, rate_hz: f64)
     const ENOUGH_HZ: f64 = 250.0;
     let step = ((rate_hz / ENOUGH_HZ) as usize).max(1);
     let sources: Vec<&[f32]> = rows.iter().map(|row| &row[range.clone()]).collect();
-    let mut kept = Rows::zeros(rows.count(), range.len().div_ceil(step));
-    let of_batch = |buffer: &mut Rows<f32>, (sources, kept): (&[&[f32]], &mut [&mut [f32]])| {
-        if step == 1 {
-            return filter_rows_into(&band.0, sources, kept);
-        }
-        filter_rows_into(&band.0, sources, &mut buffer.reshaped(sources.len(), range.len()).slices_mut());
-        for (to, from) in kept.iter_mut().zip(buffer.iter()) {
-            to.iter_mut().zip(from.iter().step_by(step)).for_each(|(to, from)| *to = *from);
-        }
-    };
-    sources
-        .par_chunks(LANES)
-        .zip(kept.slices_mut().par_chunks_mut(LANES))
-        .for_each_init(|| Rows::zeros(0, 0), of_batch);
-    kept
+    band.thinned(&sources, &whole(range.len()), step)
 }
 
 #[inline]
@@ -197,7 +104,7 @@ pub fn times(matrix: &DMatrix<f64>, rows: &Rows<f32>) -> Rows<f32> {
 /// A running mean over `width` samples, taken twice, so that its weights form a triangle.
 pub fn smooth(values: &[f32], width: f64) -> Vec<f32> {
     let half = width as usize / 2;
-    moving_mean(&moving_mean(values, half), half)
+    moving_mean_of_singles(&moving_mean_of_singles(values, half), half)
 }
 
 pub fn smooth_power(values: &[f32], width: f64) -> Vec<f32> {

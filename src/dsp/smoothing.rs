@@ -29,6 +29,39 @@ pub fn moving_mean<T: Real>(values: &[T], reach: usize) -> Vec<T> {
     means
 }
 
+/// The same from sums of 1, 2, 4, … neighbours. Unlike a running sum, those suit vector instructions and few digits.
+pub fn moving_mean_of_singles(values: &[f32], reach: usize) -> Vec<f32> {
+    let (len, width) = (values.len(), 2 * reach + 1);
+    if len == 0 {
+        return Vec::new();
+    }
+    let mut runs = vec![0.0; len + 2 * reach];
+    runs[reach..][..len].copy_from_slice(values);
+    let (mut longer, mut means) = (vec![0.0; runs.len()], vec![0.0; len]);
+    vectorised(
+        #[inline(always)]
+        || {
+            for run_len in (0..=width.ilog2()).map(|power| 1 << power) {
+                if width & run_len != 0 {
+                    let from = &runs[width % run_len..];
+                    means.iter_mut().zip(from).for_each(|(mean, run)| *mean += run);
+                }
+                if 2 * run_len <= width {
+                    let pairs = runs.iter().zip(&runs[run_len..]);
+                    longer.iter_mut().zip(pairs).for_each(|(sum, (a, b))| *sum = a + b);
+                    std::mem::swap(&mut runs, &mut longer);
+                }
+            }
+            let inner = reach.min(len)..len.saturating_sub(reach).max(reach.min(len));
+            for index in (0..inner.start).chain(inner.end..len) {
+                means[index] /= ((index + reach + 1).min(len) - index.saturating_sub(reach)) as f32;
+            }
+            means[inner].iter_mut().for_each(|mean| *mean /= width as f32);
+        },
+    );
+    means
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -39,5 +72,13 @@ mod tests {
         assert_eq!(moving_mean(&[1.0, 3.0, 8.0], 1), [2.0, 4.0, 5.5]);
         assert_eq!(moving_mean(&[1.0, 3.0], 5), [2.0, 2.0]);
         assert!(moving_mean::<f32>(&[], 0).is_empty());
+    }
+
+    #[test]
+    fn both_ways_agree_at_any_width() {
+        for (len, reach) in [0, 1, 7, 100].into_iter().flat_map(|len| [0, 1, 5, 8, 61].map(|reach| (len, reach))) {
+            let values = Vec::from_iter((0..len).map(|t| (t * t % 17) as f32));
+            assert_eq!(moving_mean_of_singles(&values, reach), moving_mean(&values, reach), "{len}, {reach}");
+        }
     }
 }

@@ -5,10 +5,13 @@
 mod kernels;
 mod passes;
 mod resumable;
+mod single;
 mod transpose;
 
 use kernels::Kernel;
 pub use resumable::Resumable;
+pub use single::{SINGLE_LANES, Singles, filter_singles};
+pub use transpose::{singles_into_lanes, singles_into_rows};
 
 use super::Cascade;
 use super::drift::Ends;
@@ -30,25 +33,16 @@ pub fn filter_rows<T: Real>(cascade: &Cascade, rows: &mut [&mut [T]]) {
 }
 
 pub fn filter_rows_with<T: Real>(cascade: &Cascade, ends: Ends, rows: &mut [&mut [T]]) {
-    filter(cascade, ends, None, rows);
-}
-
-/// As [`filter_rows`], from `sources` into `rows`.
-pub fn filter_rows_into<T: Real>(cascade: &Cascade, sources: &[&[T]], rows: &mut [&mut [T]]) {
-    filter(cascade, Ends::Mirrored, Some(sources), rows);
-}
-
-fn filter<T: Real>(cascade: &Cascade, ends: Ends, sources: Option<&[&[T]]>, rows: &mut [&mut [T]]) {
     let len = rows.first().map_or(0, |row| row.len());
     if len == 0 {
         return;
     }
     let kernel = Kernel::new(cascade);
     let extension = Extension::new(cascade, ends, len);
-    let unfiltered = sources.map_or_else(|| rows.iter().map(|row| &**row).collect(), <[_]>::to_vec);
+    let unfiltered = Vec::from_iter(rows.iter().map(|row| &**row));
     let histories = entering(&kernel, &extension, &unfiltered);
     let tail = beyond_end(&extension, &unfiltered);
-    kernel.both_ways(histories, |histories| returning(&kernel, histories, tail), sources, rows);
+    kernel.both_ways(histories, |histories| returning(&kernel, histories, tail), rows);
 }
 
 /// The filter's histories on reaching the first of these samples.
@@ -78,7 +72,7 @@ fn beyond_end<T: Real>(extension: &Extension, rows: &[&[T]]) -> Rows<f64> {
 /// From the histories on leaving a signal forwards to those on entering it backwards.
 fn returning(kernel: &Kernel, histories: Vec<History>, mut tail: Rows<f64>) -> Vec<History> {
     let at_rest = |histories: Vec<History>| kernel.steady(histories[histories.len() - 1].0[0], Lanes::default());
-    kernel.both_ways(histories, at_rest, None, &mut tail.slices_mut())
+    kernel.both_ways(histories, at_rest, &mut tail.slices_mut())
 }
 
 #[cfg(test)]
@@ -125,7 +119,7 @@ mod tests {
         let signal: Vec<f64> = (0..len).map(|t| if (2000..len - 2000).contains(&t) { noise[t] } else { 0.0 }).collect();
         let notch = Cascade::notch(50.0, 500.0);
         for count in 0..=notch.sections.len() {
-            let cascade = Cascade { sections: notch.sections[..count].to_vec(), stop_bands: Vec::new() };
+            let cascade = Cascade { sections: notch.sections[..count].to_vec(), ..Cascade::default() };
             let mut expected = signal.clone();
             for _ in 0..2 {
                 for Biquad { b, a } in &cascade.sections {
@@ -138,8 +132,8 @@ mod tests {
                 }
                 expected.reverse();
             }
-            let mut filtered = vec![0.0; len];
-            filter_rows_into(&cascade, &[&signal], &mut [&mut filtered]);
+            let mut filtered = signal.clone();
+            filter_rows(&cascade, &mut [&mut filtered]);
             assert!(largest_difference(&filtered, &expected) < 1e-6, "{count} sections");
         }
     }

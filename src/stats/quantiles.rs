@@ -27,7 +27,7 @@ pub fn quantile_in_place(values: &mut [f32], share: f32) -> f32 {
     f32::from_bits(ordered(key).cast_unsigned())
 }
 
-fn rank(len: usize, share: f32) -> usize {
+pub fn rank(len: usize, share: f32) -> usize {
     (share * (len - 1) as f32) as usize
 }
 
@@ -57,10 +57,11 @@ fn by_counting(keys: &[i32], rank: usize) -> i32 {
 
 /// The lowest and the highest of some values.
 pub fn extent(values: &[f32]) -> [f32; 2] {
-    let keys = values.iter().map(|value| ordered(value.to_bits().cast_signed()));
+    // One loop for both ends is not vectorised.
+    let keys = || values.iter().map(|value| ordered(value.to_bits().cast_signed()));
     let ends = vectorised(
         #[inline(always)]
-        || keys.fold([i32::MAX, i32::MIN], |[low, high], key| [low.min(key), high.max(key)]),
+        || [keys().fold(i32::MAX, i32::min), keys().fold(i32::MIN, i32::max)],
     );
     ends.map(|key| f32::from_bits(ordered(key).cast_unsigned()))
 }
@@ -87,36 +88,49 @@ pub fn spread_where(values: &[f32], counts: impl Fn(usize) -> bool) -> f32 {
 
 /// The quantile over the rows at each time. A fixed network of exchanges sorts many times at once.
 pub fn quantile_across(rows: &Rows<f32>, share: f32) -> Vec<f32> {
-    let exchanges = sorting_network(rows.count());
     let rank = rank(rows.count(), share);
+    let exchanges = deciding(sorting_network(rows.count()), rank, rows.count());
     let mut found = Vec::with_capacity(rows.len() + TILE);
-    let mut tiles = vec![[0.0f32; TILE]; rows.count()];
+    let mut tiles = vec![[0; TILE]; rows.count()];
     for start in (0..rows.len()).step_by(TILE) {
-        for (row, tile) in tiles.iter_mut().enumerate() {
-            tile.copy_from_slice(&rows.view().padded_row(row)[start..start + TILE]);
-        }
         vectorised(
             #[inline(always)]
             || {
+                // The lesser of two floats is a conditional store to the compiler, which is slow.
+                for (row, tile) in tiles.iter_mut().enumerate() {
+                    let values = &rows.view().padded_row(row)[start..start + TILE];
+                    tile.iter_mut().zip(values).for_each(|(key, value)| *key = ordered(value.to_bits().cast_signed()));
+                }
                 for &pair in &exchanges {
                     let [lows, highs] = tiles.get_disjoint_mut(pair).expect("they are two of the rows");
                     exchange(lows, highs);
                 }
             },
         );
-        found.extend(tiles[rank]);
+        found.extend(tiles[rank].iter().map(|&key| f32::from_bits(ordered(key).cast_unsigned())));
     }
     found.truncate(rows.len());
     found
 }
 
 #[inline(always)]
-fn exchange(lows: &mut [f32; TILE], highs: &mut [f32; TILE]) {
+fn exchange(lows: &mut [i32; TILE], highs: &mut [i32; TILE]) {
     for t in 0..TILE {
-        let [a, b] = [lows[t], highs[t]];
-        lows[t] = if a < b { a } else { b };
-        highs[t] = if a < b { b } else { a };
+        (lows[t], highs[t]) = (lows[t].min(highs[t]), lows[t].max(highs[t]));
     }
+}
+
+/// Those of the `pairs` on which the value at this `rank` depends.
+fn deciding(mut pairs: Vec<[usize; 2]>, rank: usize, count: usize) -> Vec<[usize; 2]> {
+    let mut matters = Vec::from_iter((0..count).map(|row| row == rank));
+    pairs.reverse();
+    pairs.retain(|&[low, high]| {
+        let does = matters[low] || matters[high];
+        (matters[low], matters[high]) = (does, does);
+        does
+    });
+    pairs.reverse();
+    pairs
 }
 
 /// The pairs of Batcher's odd-even merge sort.

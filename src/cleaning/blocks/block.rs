@@ -7,7 +7,6 @@ use rayon::prelude::*;
 
 use super::sensors::{Scaled, Sensors};
 use crate::cleaning::{Average, Event, Kind};
-use crate::dsp::LANES;
 use crate::dsp::series::{Band, add_scaled, any_of, mask_of, overlap, spans_of};
 use crate::linalg::vectorised;
 use crate::recording::{SPAN_LEN, Samples, read_into, read_len, read_rows};
@@ -192,24 +191,13 @@ impl Block {
         self.is_training.iter().filter(|is_training| **is_training).count() as f64 / self.rate_hz
     }
 
-    /// Some rows are left at zero if it is cancelled.
-    pub fn filtered(&self, band: &Band) -> Rows<f32> {
-        let mut filtered = Rows::zeros(self.data.count(), self.len());
-        band.write(&self.data, &self.segments, &mut filtered, || self.is_cancelled());
-        filtered
+    /// Every `step`th sample of each row in a band.
+    pub fn thinned(&self, band: &Band, step: usize) -> Rows<f32> {
+        band.thinned(&self.data.slices(), &self.segments, step)
     }
 
-    /// What `reduce` makes of each filtered row. They are never all in memory.
-    pub fn reduced<R: Send>(&self, band: &Band, reduce: impl Fn(&[f32]) -> R + Sync) -> Vec<R> {
-        let of_batch = |buffer: &mut Rows<f32>, sources: &[&[f32]]| {
-            band.write_lanes(
-                Some(sources),
-                &mut buffer.reshaped(sources.len(), self.len()).slices_mut(),
-                &self.segments,
-            );
-            buffer.iter().map(&reduce).collect::<Vec<R>>()
-        };
-        self.data.slices().par_chunks(LANES).map_init(|| Rows::zeros(0, 0), of_batch).flatten_iter().collect()
+    pub fn filtered(&self, band: &Band) -> Rows<f32> {
+        self.thinned(band, 1)
     }
 
     /// The segment that holds all of `range`, if there is one and every row has a signal throughout `range`.

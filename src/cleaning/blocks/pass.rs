@@ -25,8 +25,20 @@ const MAX_LOADED_SAMPLES: usize = 6_000_000;
 /// What is removed from a sample depends on the earlier cleaners' work this far away: a tile and its margin.
 const FOCUS_MARGIN_S: f64 = 20.0;
 
-/// Each set of sensors with the number of its groups, and the blocks in which something was found.
-type ByBlocks = Vec<(usize, Scaled, Vec<Placed>)>;
+/// One set of sensors, with what belongs to each block in which something was found. It is stored as a list.
+#[derive(Deserialize)]
+struct OfSet<T> {
+    /// As in the keys of its groups.
+    number: usize,
+    scaled: Scaled,
+    blocks: Vec<T>,
+}
+
+impl Serialize for OfSet<Placed> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        (self.number, &self.scaled, &self.blocks).serialize(serializer)
+    }
+}
 
 #[derive(Serialize, Deserialize)]
 struct Placed {
@@ -48,13 +60,14 @@ pub struct Pass<'a> {
 pub struct Passed {
     pub groups: Vec<Arc<Group>>,
     pub stored: Stored,
-    sets: Vec<(usize, Scaled, Vec<Part>)>,
+    sets: Vec<OfSet<Part>>,
 }
 
 impl Passed {
     /// `recording` is what the earlier cleaners propose to leave.
     pub fn on(self, recording: &Recording) -> Findings {
-        let of_set = |(number, scaled, parts)| Parts::new(number, Arc::new(Sensors::new(recording, scaled)), parts);
+        let of_set =
+            |own: OfSet<Part>| Parts::new(own.number, Arc::new(Sensors::new(recording, own.scaled)), own.blocks);
         let subtraction = Box::new(Vec::from_iter(self.sets.into_iter().map(of_set)));
         Findings { groups: self.groups, subtraction, stored: self.stored }
     }
@@ -97,7 +110,7 @@ impl Pass<'_> {
     }
 
     fn gathered(&self, rules: &Rules, sets: &[Arc<Sensors>], found: Vec<Vec<Turn<Finding>>>) -> Result<Passed> {
-        let (mut models, mut prepared): (ByBlocks, _) = (Vec::new(), Vec::new());
+        let (mut models, mut prepared) = (Vec::new(), Vec::new());
         let (mut groups, mut notes) = (Vec::new(), Vec::new());
         if sets.is_empty() {
             notes.push(format!("{}: there is no EEG, MEG or MCG channel that is not marked bad.", rules.skipped));
@@ -113,8 +126,16 @@ impl Pass<'_> {
                 notes.extend(outcome.note.filter(|note| !notes.contains(note)));
             }
             notes.extend(skipped);
-            models.push((number, sensors.scaled.clone(), placed.into_iter().flatten().collect()));
-            prepared.push((number, sensors.scaled.clone(), parts.into_iter().flatten().collect()));
+            models.push(OfSet {
+                number,
+                scaled: sensors.scaled.clone(),
+                blocks: placed.into_iter().flatten().collect(),
+            });
+            prepared.push(OfSet {
+                number,
+                scaled: sensors.scaled.clone(),
+                blocks: parts.into_iter().flatten().collect(),
+            });
         }
         let whole_s = self.recording.span_s();
         let mut groups = Group::merged(groups);
@@ -129,19 +150,19 @@ impl Pass<'_> {
         progress.begin("Repeating the cleaning")?;
         let shelf = Shelf::default();
         let unpack = |(rules, stored): (&Rules, &Stored)| {
-            let (groups, models): (_, ByBlocks) = stored.unpack(rules.cleaner, recording)?;
+            let (groups, models): (_, Vec<OfSet<Placed>>) = stored.unpack(rules.cleaner, recording)?;
             Ok((Passed { groups, stored: stored.clone(), sets: Vec::new() }, models))
         };
         let unpacked: Vec<_> = all_rules.par_iter().zip(stored).map(unpack).collect::<Result<_>>()?;
         let (mut all, models): (Vec<_>, Vec<_>) = unpacked.into_iter().unzip();
         suits(all.len() == all_rules.len() && models.iter().all(|own| own.len() == models[0].len()))?;
-        for (set, (_, scaled, _)) in models.iter().take(1).flatten().enumerate() {
-            suits(scaled.suits(recording) && models.iter().all(|own| own[set].1.indices == scaled.indices))?;
+        for (set, OfSet { scaled, .. }) in models.iter().take(1).flatten().enumerate() {
+            suits(scaled.suits(recording) && models.iter().all(|own| own[set].scaled.indices == scaled.indices))?;
             let sensors = Arc::new(Sensors::new(recording, scaled.clone()));
             // Each block with what each cleaner has stored of it.
             let mut blocks: BTreeMap<_, (&Placed, Vec<Option<&Placed>>)> = BTreeMap::new();
             for (turn, own) in models.iter().enumerate() {
-                for placed in own[set].2.iter().filter(|placed| self.wants(&sensors, &placed.core)) {
+                for placed in own[set].blocks.iter().filter(|placed| self.wants(&sensors, &placed.core)) {
                     let key = (placed.core.start, placed.range.start, placed.range.end);
                     blocks.entry(key).or_insert_with(|| (placed, vec![None; models.len()])).1[turn] = Some(placed);
                 }
@@ -161,8 +182,8 @@ impl Pass<'_> {
             };
             let blocks = few_at_a_time(&sensors, &Vec::from_iter(blocks.into_values()), progress, restore)?;
             for ((passed, own), blocks) in all.iter_mut().zip(&models).zip(by_cleaner(blocks, models.len())) {
-                let parts = blocks.into_iter().filter_map(|((), part)| part).collect();
-                passed.sets.push((own[set].0, scaled.clone(), parts));
+                let blocks = blocks.into_iter().filter_map(|((), part)| part).collect();
+                passed.sets.push(OfSet { number: own[set].number, scaled: scaled.clone(), blocks });
             }
         }
         Ok(all)

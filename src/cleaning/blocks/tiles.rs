@@ -80,9 +80,13 @@ impl Request<'_> {
 
     /// The block's rows around the wanted samples, and where that piece starts in the block.
     pub fn input(&self, margin: usize) -> (Block, usize) {
+        self.input_around(&self.range, margin)
+    }
+
+    pub fn input_around(&self, range: &Range<usize>, margin: usize) -> (Block, usize) {
         let Part { origin, rows, .. } = self.part;
-        let start = self.range.start.saturating_sub(margin);
-        let end = (origin + self.range.end + margin).min(self.sensors.len());
+        let start = range.start.saturating_sub(margin);
+        let end = (origin + range.end + margin).min(self.sensors.len());
         (Block::of_rows(self.sensors, rows, origin + start..end), start)
     }
 }

@@ -13,6 +13,8 @@ use crate::stats::quantiles::{extent, median};
 /// A swing is measured within a frame and the one after it. Swings are listed across pauses of the second time.
 const FRAME_S: f64 = 0.5;
 const MAX_PAUSE_S: f64 = 2.0;
+/// So many frames take the quick test together first.
+const FRAMES_AT_ONCE: usize = 16;
 /// A rhythm is looked for this long on both sides of a swing.
 const RHYTHM_REACH_S: f64 = 1.5;
 const LISTED_SHARE: f32 = 0.5;
@@ -45,8 +47,10 @@ pub fn find(block: &Block, slow: &Rows<f32>, repaired: &[Range<usize>]) -> Vec<G
             && (sizes[row] > Limits::MAX_RHYTHMIC_SWING || !is_rhythmic(referred(&near).row(row), block.rate_hz))
     };
     let frame_len = block.samples(FRAME_S).max(1);
-    let frames =
-        blocks(0..block.len(), frame_len).into_iter().map(|own| own.start..(own.end + frame_len).min(block.len()));
+    let with_next = |own: &Range<usize>| own.start..(own.end + frame_len).min(block.len());
+    let stretches =
+        blocks(0..block.len(), FRAMES_AT_ONCE * frame_len).into_iter().filter(|own| may_swing(&with_next(own)));
+    let frames = stretches.flat_map(|own| blocks(own, frame_len)).map(|own| with_next(&own));
     let large = bridged(frames.filter(may_swing).filter(is_swing).collect(), block.samples(MAX_PAUSE_S));
 
     let group = |kind: Kind, span: &Range<usize>, evidence: &str| {

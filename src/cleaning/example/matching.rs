@@ -41,9 +41,7 @@ impl<'a> Thinned<'a> {
     /// `reach` is in the block's samples.
     pub fn new(block: &'a Block, band_hz: Range<f64>, reach: usize) -> Self {
         let step = ((block.rate_hz / (SAMPLES_PER_CYCLE * band_hz.end)) as usize).max(1);
-        let rows = block
-            .reduced(&Band::gentle(band_hz, block.rate_hz), |row| Vec::from_iter(row.iter().copied().step_by(step)));
-        let data = Rows::from_fn(rows.len(), block.len().div_ceil(step), |row, t| rows[row][t]);
+        let data = block.thinned(&Band::gentle(band_hz, block.rate_hz), step);
         Self { block, data, step, reach: (reach / step).max(1) }
     }
 

@@ -6,20 +6,15 @@ use super::examples::Examples;
 use super::find::Wave;
 use super::judge::{Judge, Verdict};
 use super::limits::Limits;
+use super::rest::{POWER_S, Rest};
 use super::signals::Signals;
 use super::subtract::{Layer, Peak, Source};
 use super::views::View;
 use crate::cleaning::spatial::{inverse_background, passing};
 use crate::dsp::series::{add_scaled, dot, mask_of, mix, peak_size, peaks, smooth_power, spans_of};
-use crate::rows::{Rows, end_to_end};
-use crate::sampling::usable::total;
-use crate::stats::quantiles::{median, quantile_across, spread_where};
+use crate::stats::quantiles::{median, spread_where};
 
 pub const MIN_SPACING_S: f64 = 0.2;
-/// Powers are averaged over this time.
-const POWER_S: f64 = 0.2;
-/// "Most channels" leaves out the worst, which may be loose.
-const MOST_CHANNELS: f32 = 0.85;
 /// The times around a peak: its fast part, the whole event, and the event with the amplifier's recovery.
 pub const CORE_S: f64 = 0.25;
 pub const EVENT_S: [f64; 2] = [0.4, 0.6];
@@ -37,11 +32,20 @@ pub struct Events {
     pub others: Vec<Wave>,
 }
 
+/// What both rounds start from.
+struct Given<'a> {
+    signals: &'a Signals,
+    view: &'a View,
+    examples: &'a Examples,
+    is_example: &'a [bool],
+    doubted: &'a [Wave],
+}
+
 /// The eyes' signal, and how it compares with the rest at each moment.
 struct Evidence {
     signal: Vec<f32>,
     power: Vec<f32>,
-    other_power: Vec<f32>,
+    rest: Rest,
     is_asymmetric: Vec<bool>,
     removed: Vec<usize>,
     doubtful: Vec<usize>,
@@ -50,19 +54,19 @@ struct Evidence {
 /// The waves that earlier views have `doubted` stay as they are.
 pub fn find(signals: &Signals, view: &View, examples: &Examples, doubted: &[Wave]) -> Events {
     let is_example = signals.near(&examples.times, [CORE_S; 2]);
+    let given = Given { signals, view, examples, is_example: &is_example, doubted };
     let mut pattern = examples.field.clone();
     let mut is_background = background(signals, &signals.near(&examples.times, EVENT_S), &is_example);
-    let mut refine = || {
-        let evidence =
-            Evidence::weigh(signals, view, &examples.times, &is_example, &is_background, doubted, &mut pattern);
+    let mut refine = |reach_s| {
+        let evidence = Evidence::weigh(&given, &is_background, reach_s, &mut pattern);
         let is_busy = signals.near(&evidence.removed, EVENT_S).into_iter().zip(&evidence.is_asymmetric);
         let is_busy: Vec<bool> = is_busy.map(|(busy, asymmetric)| busy && !asymmetric).collect();
         is_background = background(signals, &is_busy, &is_example);
         evidence
     };
     // The first round finds the smaller events, which the second no longer takes for background.
-    refine();
-    let evidence = refine();
+    refine([0.0; 2]);
+    let evidence = refine(GATE_S);
 
     let wave = |kind, peak: usize, field| Wave {
         kind,
@@ -92,16 +96,9 @@ pub fn background(signals: &Signals, is_event: &[bool], is_core: &[bool]) -> Vec
 }
 
 impl Evidence {
-    /// Also learns the `pattern` again, from the examples.
-    fn weigh(
-        signals: &Signals,
-        view: &View,
-        examples: &[usize],
-        is_example: &[bool],
-        is_background: &[bool],
-        doubted: &[Wave],
-        pattern: &mut Vec<f32>,
-    ) -> Self {
+    /// Also learns the `pattern` again, from the examples. A gate may reach as far as `reach_s` from its peak.
+    fn weigh(given: &Given, is_background: &[bool], reach_s: [f64; 2], pattern: &mut Vec<f32>) -> Self {
+        let Given { signals, view, examples: Examples { times: examples, .. }, is_example, doubted } = *given;
         let signal =
             mix(&passing(pattern, &inverse_background(&signals.slow, &spans_of(is_background))), &signals.slow);
         let at_examples: Vec<f32> =
@@ -135,14 +132,14 @@ impl Evidence {
             .max(Limits::MIN_SHARE_OF_EXAMPLES * median(examples.iter().map(|&example| sizes[example])));
         let mut times = peaks(&sizes, height, signals.samples(MIN_SPACING_S));
         times.retain(|&peak| signals.is_whole(peak));
-        let other_power = other_power(signals, pattern, &signal, &times);
+        let rest = Rest::near(&times, reach_s, signals, pattern, &signal);
 
         let measures = view.probes().into_iter();
         let noise =
             measures.map(|weights| spread_where(&unexplained(weights), |t| is_background[t])).fold(0.0, f32::max);
         let judge = Judge::new(signals, view, &signal, pattern, examples, height, noise);
         let verdict = |&peak: &usize| {
-            let dominates = power[peak] > Limits::MIN_DOMINANCE * other_power[peak]
+            let dominates = rest.is_below(power[peak], peak..peak + 1)[0]
                 && power[peak] > Limits::MIN_SIDE_DOMINANCE * (uneven[peak] - calm_uneven).max(uneven[peak] / 2.0)
                 && !is_asymmetric[peak]
                 && !doubted
@@ -151,15 +148,15 @@ impl Evidence {
             (peak, if dominates { judge.verdict(peak) } else { Verdict::Cerebral })
         };
         let (removed, doubtful) = with_lobes(signals, &sizes, &judge, times.iter().map(verdict).collect());
-        Self { signal, power, other_power, is_asymmetric, removed, doubtful }
+        Self { signal, power, rest, is_asymmetric, removed, doubtful }
     }
 
     /// Where it is open. It closes early where something else grows large, such as a seizure just after a blink.
     fn gate(&self, signals: &Signals, [before_s, after_s]: [f64; 2]) -> Vec<Range<usize>> {
         let mut is_open = vec![false; signals.len()];
         for &peak in &self.removed {
-            for t in signals.around(peak, before_s, after_s) {
-                let dominates = self.power[peak] > Limits::MIN_DOMINANCE * self.other_power[t];
+            let near = signals.around(peak, before_s, after_s);
+            for (t, dominates) in near.clone().zip(self.rest.is_below(self.power[peak], near)) {
                 is_open[t] |= dominates && !self.is_asymmetric[t] && signals.is_sound[t];
             }
         }
@@ -202,30 +199,4 @@ fn with_lobes(
     doubtful.retain(|&lobe| judge.is_sharp(lobe) || !is_beside(lobe, &removed, GATE_S, Limits::MAX_LOBE_SHARE));
     doubtful.sort_unstable();
     (removed, doubtful)
-}
-
-/// The power that the eyes do not explain in most channels, near the `peaks`.
-fn other_power(signals: &Signals, pattern: &[f32], signal: &[f32], peaks: &[usize]) -> Vec<f32> {
-    let reach = peaks.iter().map(|&peak| signals.around(peak, GATE_S[0] + POWER_S, GATE_S[1] + POWER_S));
-    let spans = spans_of(&mask_of(reach, signals.len()));
-    let places = end_to_end(&spans);
-    let mut rest = Rows::zeros(signals.scalp_count, total(&spans));
-    for ((rest, values), &weight) in rest.iter_mut().zip(signals.slow.iter()).zip(pattern) {
-        for (span, place) in spans.iter().zip(&places) {
-            rest[place.clone()].copy_from_slice(&values[span.clone()]);
-            add_scaled(&mut rest[place.clone()], -weight, &signal[span.clone()]);
-        }
-    }
-    let common = quantile_across(&rest, 0.5);
-    for row in rest.iter_mut() {
-        add_scaled(row, -1.0, &common);
-        for place in &places {
-            let power = smooth_power(&row[place.clone()], POWER_S * signals.rate_hz);
-            row[place.clone()].copy_from_slice(&power);
-        }
-    }
-    let most = quantile_across(&rest, MOST_CHANNELS);
-    let mut other_power = vec![0.0; signals.len()];
-    spans.into_iter().zip(places).for_each(|(span, place)| other_power[span].copy_from_slice(&most[place]));
-    other_power
 }

@@ -11,6 +11,7 @@ mod find;
 mod judge;
 mod lids;
 mod limits;
+mod rest;
 mod shape;
 mod signals;
 mod subtract;

@@ -33,12 +33,8 @@ impl Signals {
         let step = ((block.rate_hz / MIN_RATE_HZ) as usize).max(1);
         let rate_hz = block.rate_hz / step as f64;
         let band = Band::new(0.0..ANTI_ALIAS_HZ, block.rate_hz);
-        let thinned = |values: &[f32]| values.iter().copied().step_by(step).collect::<Vec<f32>>();
-        let mut rows = block.reduced(&band, thinned);
-        rows.extend(leads.iter().map(|lead| thinned(&band.of_one(lead, &block.segments))));
-
-        let mut data = Rows::zeros(rows.len(), block.len().div_ceil(step));
-        data.iter_mut().zip(rows).for_each(|(to, from)| to.copy_from_slice(&from));
+        let rows = Vec::from_iter(block.data.iter().chain(leads.iter().map(Vec::as_slice)));
+        let data = band.thinned(&rows, &block.segments, step);
         let segments = block.segments.iter().map(|segment| segment.start.div_ceil(step)..segment.end.div_ceil(step));
         let segments: Vec<Range<usize>> = segments.filter(|segment| !segment.is_empty()).collect();
         Self {

@@ -105,7 +105,7 @@ impl Layer {
         let mut band = below(EDGES_HZ[0]).of(&signals.data, &signals.segments);
         let mut upper = Rows::zeros(count, len);
         for (index, edges) in EDGES_HZ.windows(2).enumerate() {
-            below(edges[1]).write(&signals.data, &signals.segments, &mut upper, || false);
+            below(edges[1]).write(&signals.data.slices(), &signals.segments, 1, &mut upper);
             for (values, upper) in band.iter_mut().zip(upper.iter()) {
                 values.iter_mut().zip(upper).for_each(|(value, upper)| *value = upper - *value);
             }

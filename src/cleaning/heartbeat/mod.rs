@@ -5,6 +5,7 @@
 //! so that is done only for [`odd`] beats.
 
 mod beats;
+mod epochs;
 mod estimate;
 mod find;
 mod limits;

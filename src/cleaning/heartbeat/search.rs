@@ -21,6 +21,8 @@ const MAX_COMPONENTS: usize = 24;
 /// The search starts from each of the first few.
 const STARTS: usize = 4;
 const ITERATIONS: usize = 12;
+/// Two starts whose results have this cosine have found one source.
+const SAME_DIRECTION: f32 = 0.999;
 /// Moments with more power than this quantile are scaled down to it, so that one pop cannot lead the search.
 const CLIPPED_QUANTILE: f32 = 0.95;
 
@@ -44,8 +46,13 @@ pub fn find(scalp: &Scalp) -> Option<Template> {
         DMatrix::from_fn(count, sample.count(), |component, row| vectors[(row, component)] / powers[component].sqrt());
     let white = clipped(times(&whitening, &sample));
 
+    let mut tried: Vec<Vec<f32>> = Vec::new();
     let template_from = |start: usize| {
         let direction = peakiest(&white, start)?;
+        if tried.iter().any(|other| dot(other, &direction).abs() > SAME_DIRECTION) {
+            return None;
+        }
+        tried.push(direction.clone());
         let weights = whitening.tr_mul(&DVector::from_iterator(count, direction.into_iter().map(f64::from)));
         let weights: Vec<f32> = weights.iter().map(|&weight| weight as f32).collect();
         let signal = Lead { values: mix(&weights, &block.data), segments: block.segments.clone() };

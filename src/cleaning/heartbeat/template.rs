@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::beats::{Beat, Beats};
+use super::epochs::Epochs;
 use super::estimate::Estimate;
 use super::limits::Limits;
 use super::locked::{shared_fields, unexplained};
@@ -14,7 +15,6 @@ use super::subtract::Train;
 use crate::cleaning::blocks::sites::{self, Site};
 use crate::cleaning::blocks::{Block, Lead};
 use crate::dsp::series::{Band, add_scaled, correlation, dot, mix, peak_size, ramp, whole};
-use crate::rows::Rows;
 
 /// The weights are measured in this band.
 pub const FAST_HZ: Range<f64> = 8.0..40.0;
@@ -57,61 +57,6 @@ pub struct Template {
     pub unexplained: f32,
 }
 
-/// The beats that are averaged, and the samples around each.
-struct Epochs<'a> {
-    beats: Vec<&'a Beat>,
-    before: usize,
-    len: usize,
-}
-
-impl Epochs<'_> {
-    fn of<'a>(&self, values: &'a [f32]) -> impl Iterator<Item = &'a [f32]> {
-        self.beats.iter().map(move |beat| &values[beat.time - self.before..][..self.len])
-    }
-
-    /// Without the straight line between its ends.
-    fn average(&self, values: &[f32], every: usize) -> Vec<f32> {
-        let mut wave = vec![0.0; self.len];
-        let sizes: f32 = self.beats.iter().step_by(every).map(|beat| beat.size).sum();
-        self.of(values).step_by(every).for_each(|epoch| add_scaled(&mut wave, sizes.recip(), epoch));
-        let start = wave[0];
-        let slope = (wave[self.len - 1] - start) / (self.len - 1) as f32;
-        wave.iter_mut().enumerate().for_each(|(t, value)| *value -= start + slope * t as f32);
-        wave
-    }
-
-    /// The averages of the even and of the odd beats in each row, without the `waves`.
-    fn halves_left(&self, block: &Block, wide: &Band, waves: &Rows<f32>) -> [Rows<f32>; 2] {
-        let later = Epochs { beats: self.beats[1..].to_vec(), ..*self };
-        let all = block.reduced(wide, |values| [self.average(values, 2), later.average(values, 2)]);
-        [0, 1].map(|half| Rows::from_fn(waves.count(), self.len, |row, t| all[row][half][t] - waves.row(row)[t]))
-    }
-
-    /// The `field` with its waveform, if the odd beats clearly show what the even ones have in it beyond the `waves`.
-    fn locked(
-        &self,
-        field: Vec<f32>,
-        halves: &[Rows<f32>; 2],
-        waves: &Rows<f32>,
-        block: &Block,
-        wide: &Band,
-    ) -> Option<[Vec<f32>; 2]> {
-        let [even, odd] = halves.each_ref().map(|half| mix(&field, half));
-        let weights = self.weights(&wide.of_one(&mix(&field, &block.data), &block.segments), &even);
-        let known = dot(&mix(&field, waves), &even) / dot(&even, &even);
-        let seen = Estimate::of(&Vec::from_iter(weights.iter().skip(1).step_by(2).map(|weight| weight - known)));
-        let share = seen.value.min(1.0) / 2.0;
-        let shape = even.iter().zip(odd).map(|(even, odd)| share * (even + odd)).collect();
-        (seen.value > Limits::MIN_LOCKED_CLARITY * seen.error).then_some([field, shape])
-    }
-
-    /// How much of `shape` each beat holds.
-    fn weights(&self, values: &[f32], shape: &[f32]) -> Vec<f32> {
-        let energy = dot(shape, shape).max(f32::MIN_POSITIVE);
-        self.of(values).zip(&self.beats).map(|(epoch, beat)| dot(epoch, shape) / (energy * beat.size)).collect()
-    }
-}
-
 impl Template {
     /// Whether the scalp shows these beats.
     pub fn is_clear(&self) -> bool {
@@ -142,7 +87,7 @@ impl Template {
             return None;
         }
         let wide = Band::gentle(LOWEST_HZ..f64::INFINITY, block.rate_hz);
-        let mut slow_waves = epochs.average(&wide.of_one(&lead.values, &lead.segments), 1);
+        let mut slow_waves = epochs.average(&wide.of_one(&lead.values, &lead.segments));
         let shapes = qrs_shapes(&mut slow_waves, before, block.rate_hz);
 
         let mut train = Train {
@@ -154,11 +99,11 @@ impl Template {
         };
         let mut halves = [Vec::new(), Vec::new()];
         let mut clarity: f32 = 0.0;
-        let in_row = |values: &[f32]| Vec::from_iter(shapes.iter().map(|(_, fast)| epochs.weights(values, fast)));
-        let all_weights = block.reduced(&Band::gentle(FAST_HZ, block.rate_hz), in_row);
-        for (row, own_weights) in train.weights.iter_mut().zip(all_weights) {
-            for (order, ((_, fast), weights)) in shapes.iter().zip(own_weights).enumerate() {
-                let estimate = Estimate::of(&weights);
+        let in_band = &Vec::from_iter(shapes.iter().map(|(_, fast)| &fast[..]));
+        let all_weights = epochs.all_weights(block, &Band::gentle(FAST_HZ, block.rate_hz), in_band);
+        for (row, own_weights) in train.weights.iter_mut().zip(all_weights.iter()) {
+            for (order, ((_, fast), weights)) in shapes.iter().zip(own_weights.chunks(epochs.beats.len())).enumerate() {
+                let estimate = Estimate::of(weights);
                 row.push(estimate.beyond(if order == 0 { 1.0 } else { DERIVATIVE_ERRORS }));
                 clarity = clarity.max(estimate.value.abs() / estimate.error);
                 let (earlier, later) = weights.split_at(weights.len() / 2);

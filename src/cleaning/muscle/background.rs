@@ -11,9 +11,12 @@ use super::windows::{EVIDENCE, Windows};
 use crate::cleaning::blocks::{Block, Shelf, Shelved};
 use crate::dsp::series::loaded;
 use crate::linalg::{add_covariance, from_rows, symmetric_eigen};
+use crate::rows::Rows;
 
 /// The windows are summed in so many shares, whatever the number of threads.
 const SHARES: usize = 4;
+/// A narrow band of one window holds too few values to pay for a product of its own.
+const WINDOWS_AT_ONCE: usize = 16;
 const MIN_LOADING: f64 = 0.003;
 /// More is loaded where there are few values for each channel.
 const LOADING_PER_CHANNEL: f64 = 0.2;
@@ -105,12 +108,12 @@ pub fn covariances(block: &Block, windows: &Windows, centres: &[usize]) -> Optio
     let step = |bins: &Range<usize>| (bins.len() / windows.bands[EVIDENCE].len()).max(1);
     let of_share = |places: &[usize]| {
         let mut sums = zeros();
-        for &place in places.iter().take_while(|_| !block.is_cancelled()) {
-            let spectra = windows.spectra(&block.data, centres[place]);
-            for ((band, sum), bins) in spectra.iter().zip(&mut sums).zip(&windows.bands) {
-                if place.is_multiple_of(step(bins)) {
-                    add_covariance(band.view(), sum);
-                }
+        for places in places.chunks(WINDOWS_AT_ONCE).take_while(|_| !block.is_cancelled()) {
+            let spectra = Vec::from_iter(places.iter().map(|&place| windows.spectra(&block.data, centres[place])));
+            for (band, (sum, bins)) in sums.iter_mut().zip(&windows.bands).enumerate() {
+                let wanted = spectra.iter().zip(places).filter(|(_, place)| place.is_multiple_of(step(bins)));
+                let wanted = Vec::from_iter(wanted.map(|(own, _)| &own[band]));
+                add_covariance(Rows::joined(count, &wanted, 0..2 * bins.len()).view(), sum);
             }
         }
         sums

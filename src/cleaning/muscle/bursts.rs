@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use super::limits::Limits;
 use crate::cleaning::blocks::Block;
-use crate::dsp::series::{Band, around, bridged, dot, spans_of, strongest};
-use crate::stats::quantiles::{quantile, quantile_in_place};
+use crate::dsp::series::{Band, around, bridged, spans_of, strongest};
+use crate::rows::Rows;
+use crate::stats::quantiles::{quantile, quantile_across};
 
 const FRAME_S: f64 = 0.033;
 /// The median runs over this many frames, which last about 0.3 s.
@@ -41,22 +42,23 @@ impl Activity {
 pub fn find(block: &Block, band_hz: Range<f64>) -> Activity {
     let frame_len = block.samples(FRAME_S).max(1);
     let fast = Band::new(band_hz.start..f64::INFINITY, block.rate_hz);
-    let frame_power = |frame: &[f32]| dot(frame, frame) / frame.len() as f32;
-    let powers: Vec<Vec<f32>> = block.reduced(&fast, |row| row.chunks(frame_len).map(frame_power).collect());
+    let powers = fast.frame_powers(&block.data, &block.segments, frame_len);
     let frames = block.len().div_ceil(frame_len);
     let reach = MEDIAN_FRAMES / 2;
 
     let count_above = |power: &[f32], limit: f32, counts: &mut [u32]| {
-        for frame in (0..frames).filter(|&frame| power[frame] > limit) {
+        for frame in (0..frames).zip(power).filter(|(_, power)| **power > limit).map(|(frame, _)| frame) {
             let above = power[around(frame, reach, reach, frames)].iter().filter(|&&power| power > limit).count();
             counts[frame] += u32::from(above > reach);
         }
     };
     let (mut loud_counts, mut buried_counts) = (vec![0; frames], vec![0; frames]);
-    for power in &powers {
-        let pieces = power.chunks(MEDIAN_FRAMES).enumerate();
-        let pieces = pieces.filter(|(piece, _)| block.is_training[piece * MEDIAN_FRAMES * frame_len]);
-        let resting = quantile(pieces.map(|(_, powers)| short_median(powers)), Limits::RESTING_SHARE);
+    let starts = (0..frames / MEDIAN_FRAMES).map(|piece| piece * MEDIAN_FRAMES);
+    let starts = Vec::from_iter(starts.filter(|start| block.is_training[start * frame_len]));
+    for power in powers.iter() {
+        let medians =
+            quantile_across(&Rows::from_fn(MEDIAN_FRAMES, starts.len(), |frame, k| power[starts[k] + frame]), 0.5);
+        let resting = quantile(medians, Limits::RESTING_SHARE);
         let limit = (Limits::MIN_BURST_POWER_RATIO * resting).max(Limits::MIN_BURST_POWER);
         count_above(power, limit, &mut loud_counts);
         count_above(power, limit.max(Limits::MIN_OVERWHELMING_SIZE.powi(2)), &mut buried_counts);
@@ -64,14 +66,14 @@ pub fn find(block: &Block, band_hz: Range<f64>) -> Activity {
 
     let burst = |span: Range<usize>| {
         let span = span.start.saturating_sub(reach)..(span.end + reach).min(frames);
-        let size = |power: &Vec<f32>| (power[span.clone()].iter().sum::<f32>() / span.len() as f32).sqrt();
+        let size = |power: &[f32]| (power[span.clone()].iter().sum::<f32>() / span.len() as f32).sqrt();
         let sizes: Vec<f32> = powers.iter().map(size).collect();
         let rows = strongest(&sizes, LISTED_SHARE);
         let span = span.start * frame_len..(span.end * frame_len).min(block.len());
         Burst { span, size: sizes[rows[0]], rows }
     };
     let bursts = joined(&loud_counts, 1, Limits::MAX_PAUSE_FRAMES).map(burst).collect();
-    let overwhelming = joined(&buried_counts, powers.len().div_ceil(4), MAX_MARKED_PAUSE_FRAMES).map(burst).collect();
+    let overwhelming = joined(&buried_counts, powers.count().div_ceil(4), MAX_MARKED_PAUSE_FRAMES).map(burst).collect();
     Activity { bursts, overwhelming, frame_len, loud_counts }
 }
 
@@ -79,10 +81,4 @@ pub fn find(block: &Block, band_hz: Range<f64>) -> Activity {
 fn joined(counts: &[u32], min_count: usize, max_pause: usize) -> impl Iterator<Item = Range<usize>> {
     let is_set: Vec<bool> = counts.iter().map(|&count| count as usize >= min_count).collect();
     bridged(spans_of(&is_set), max_pause).into_iter()
-}
-
-fn short_median(powers: &[f32]) -> f32 {
-    let mut copy = [0.0; MEDIAN_FRAMES];
-    copy[..powers.len()].copy_from_slice(powers);
-    quantile_in_place(&mut copy[..powers.len()], 0.5)
 }

@@ -7,9 +7,9 @@ use std::ops::Range;
 
 use super::limits::Limits;
 use crate::cleaning::blocks::Block;
-use crate::dsp::LANES;
+use crate::dsp::SINGLE_LANES;
 use crate::dsp::series::{Band, around, overlap, peaks, whole};
-use crate::rows::{Rows, union};
+use crate::rows::union;
 use crate::stats::quantiles::median;
 
 const LOWEST_HZ: f64 = 12.0;
@@ -40,14 +40,11 @@ pub fn find(block: &Block, evidence_hz: f64, spans: &[Range<usize>]) -> Vec<Rang
 fn frame_powers(block: &Block, band: &Band, spans: &[Range<usize>], frame_len: usize) -> Vec<f32> {
     let mut sums = vec![0.0; block.len()];
     let mut powers = vec![0.0; block.len()];
-    let mut filtered = Rows::zeros(0, 0);
     let parts = block.segments.iter().flat_map(|segment| spans.iter().map(|span| overlap(span, segment)));
     for part in parts.filter(|part| !part.is_empty()) {
-        for rows in Vec::from_iter(block.data.iter().map(|row| &row[part.clone()])).chunks(LANES) {
-            let mut targets = filtered.reshaped(LANES, part.len()).slices_mut();
-            band.write_lanes(Some(rows), &mut targets[..rows.len()], &whole(part.len()));
-            for row in &targets[..rows.len()] {
-                for ((sum, power), value) in sums[part.clone()].iter_mut().zip(&mut powers[part.clone()]).zip(&**row) {
+        for rows in Vec::from_iter(block.data.iter().map(|row| &row[part.clone()])).chunks(SINGLE_LANES) {
+            for row in band.thinned(rows, &whole(part.len()), 1).iter() {
+                for ((sum, power), value) in sums[part.clone()].iter_mut().zip(&mut powers[part.clone()]).zip(row) {
                     *sum += value;
                     *power += value * value;
                 }

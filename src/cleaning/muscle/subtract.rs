@@ -97,11 +97,8 @@ impl Prepared for Filter {
             self.gate(&self.bursts, FADE_S, &request.range, |burst| request.removes(Kind::MuscleBurst, burst));
         // A burst that is kept keeps its tone too, since the two cannot be told apart there.
         let has_tone = !self.tone_rows.is_empty() && request.removes_throughout(Kind::MuscleTone);
-        let between = self
-            .gate(&self.bursts, FADE_S, &request.range, |_| true)
-            .into_iter()
-            .map(|open| (1.0 - open) * f32::from(has_tone));
-        let between: Vec<f32> = between.collect();
+        let in_any = self.gate(&self.bursts, FADE_S, &request.range, |_| true);
+        let between = Vec::from_iter(in_any.iter().map(|open| (1.0 - open) * f32::from(has_tone)));
         let is_open = |gate: &[f32]| gate.iter().any(|&open| open > 0.0);
         if !is_open(&in_bursts) && !is_open(&between) {
             return Ok(None);
@@ -109,7 +106,13 @@ impl Prepared for Filter {
         let windows = &self.windows;
         let hop = windows.len / 2;
         let background = self.background.fetch()?;
-        let (mut input, start) = request.input((NEAR_WINDOWS + 2) * hop + (SETTLING_S * self.rate_hz) as usize);
+        // What is read must not depend on what the user keeps.
+        let mut reached =
+            request.range.clone().zip(&in_any).filter(|(_, open)| **open > 0.0 || !self.tone_rows.is_empty());
+        let from = reached.next().map_or(request.range.start, |(t, _)| t);
+        let reached = from..reached.next_back().map_or(from, |(t, _)| t) + 1;
+        let (mut input, start) =
+            request.input_around(&reached, (NEAR_WINDOWS + 2) * hop + (SETTLING_S * self.rate_hz) as usize);
         keep_fast(&mut input);
         self.skip_spikes(input.data_mut(), start, request);
         let mut removed = request.zeros();

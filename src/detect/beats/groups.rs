@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::MAX_SIGNALS;
 use crate::detect::Signals;
+use crate::linalg::vectorised;
 use crate::stats::{energy, quantile, ratio};
 
 /// Around a beat's mark: what its shape is judged by, and how far the mark may move to fit its group. A paced
@@ -124,24 +125,55 @@ impl<'a> Shapes<'a> {
     fn align(&self, mark: usize, template: &[f64]) -> (usize, f64) {
         let template_power = energy(template);
         let len = (self.before + self.after).div_ceil(self.step);
-        let distance = |at: usize| {
-            let (mut power, mut shared) = (0.0, 0.0);
-            for (row, template) in self.signals.data.iter().zip(template.chunks(len)) {
-                let (values, mut sum) = (&row[at - self.before..at + self.after], 0.0);
-                // The template has no mean, so that of the values counts only in their power.
-                for (place, weight) in template.iter().enumerate() {
-                    let value = f64::from(values[place * self.step]);
-                    (sum, power, shared) = (sum + value, power + value * value, shared + value * weight);
-                }
-                power -= sum * sum / len as f64;
-            }
-            (at, ratio((power + template_power - 2.0 * shared).max(0.0), (power.max(0.0) * template_power).sqrt()))
-        };
         let best = |around: usize, reach: usize, step: usize| {
-            let tried = (around - reach..=around + reach).step_by(step).map(distance);
+            let first = around - reach - self.before;
+            let count = 2 * reach / step + 1;
+            let (mut powers, mut shared) = (vec![0.0; count], vec![0.0; count]);
+            for (row, template) in self.signals.data.iter().zip(template.chunks(len)) {
+                // Marks that lie a step apart share their samples.
+                let (starts, marks_each) = if step == self.step { (1, count) } else { (count, 1) };
+                for start in 0..starts {
+                    let values = row[first + start..].iter().step_by(self.step).take(len + marks_each - 1);
+                    let places = start..start + marks_each;
+                    let values = Vec::from_iter(values.map(|&value| f64::from(value)));
+                    add_fits(&values, template, &mut powers[places.clone()], &mut shared[places]);
+                }
+            }
+            let distance = |(power, shared): (f64, f64)| {
+                ratio((power + template_power - 2.0 * shared).max(0.0), (power.max(0.0) * template_power).sqrt())
+            };
+            let tried = (around - reach..).step_by(step).zip(powers.into_iter().zip(shared).map(distance));
             tried.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((around, 0.0))
         };
-        let (coarse, _) = best(mark, self.max_shift, self.step);
-        best(coarse, self.step - 1, 1)
+        let coarse = best(mark, self.max_shift, self.step);
+        if self.step == 1 { coarse } else { best(coarse.0, self.step - 1, 1) }
     }
+}
+
+/// For the `template` at each shift along the `values`: their power without their mean, and what they share with it.
+fn add_fits(values: &[f64], template: &[f64], powers: &mut [f64], shared: &mut [f64]) {
+    // The template has no mean, so that of the values counts only in their power.
+    let (mut sum, mut squares) =
+        (values[..template.len() - 1].iter().sum::<f64>(), energy(&values[..template.len() - 1]));
+    for (window, power) in values.windows(template.len()).zip(powers) {
+        let [first, last] = [window[0], window[window.len() - 1]];
+        (sum, squares) = (sum + last, squares + last * last);
+        *power += squares - sum * sum / window.len() as f64;
+        (sum, squares) = (sum - first, squares - first * first);
+    }
+    vectorised(
+        #[inline(always)]
+        || {
+            for (window, shared) in values.windows(template.len()).zip(shared) {
+                let ((values, last_values), (weights, last_weights)) =
+                    (window.as_chunks::<8>(), template.as_chunks::<8>());
+                let mut sums = [0.0; 8];
+                for (values, weights) in values.iter().zip(weights) {
+                    (0..8).for_each(|lane| sums[lane] += values[lane] * weights[lane]);
+                }
+                *shared +=
+                    sums.iter().sum::<f64>() + last_values.iter().zip(last_weights).map(|(a, b)| a * b).sum::<f64>();
+            }
+        },
+    );
 }

@@ -13,7 +13,7 @@ const CHUNK_LEN: usize = 512;
 const MAX_KEPT_LEN: usize = 128 * CHUNK_LEN;
 
 /// Lends room for `len` samples. Clearing new room for each call would add a fifth to the time.
-fn with_room<R>(len: usize, work: impl FnOnce(&mut [Lanes]) -> R) -> R {
+pub fn with_room<R>(len: usize, work: impl FnOnce(&mut [Lanes]) -> R) -> R {
     thread_local!(static SPARE: RefCell<Vec<Rows<f64>>> = const { RefCell::new(Vec::new()) });
     let spare = SPARE.with_borrow_mut(Vec::pop).filter(|room| room.len() >= LANES * len);
     let mut room = spare.unwrap_or_else(|| Rows::zeros(1, LANES * len));
@@ -38,13 +38,12 @@ impl Kernel {
         });
     }
 
-    /// Filters `sources` into `rows`, or else those in place. `turn` leads from the histories on leaving them forwards
+    /// Filters the `rows` in place. `turn` leads from the histories on leaving them forwards
     /// to those on entering them backwards. Gives the histories on leaving them backwards.
     pub fn both_ways<T: Real>(
         &self,
         mut histories: Vec<History>,
         turn: impl FnOnce(Vec<History>) -> Vec<History>,
-        sources: Option<&[&[T]]>,
         rows: &mut [&mut [T]],
     ) -> Vec<History> {
         let len = rows.first().map_or(0, |row| row.len());
@@ -53,10 +52,7 @@ impl Kernel {
         with_room(len.min(MAX_KEPT_LEN), |room| {
             for chunk in &chunks {
                 let samples = &mut room[chunk.start.saturating_sub(first_kept)..][..chunk.len()];
-                match sources {
-                    Some(sources) => into_lanes(sources, chunk.start, samples),
-                    None => into_lanes(rows, chunk.start, samples),
-                }
+                into_lanes(rows, chunk.start, samples);
                 self.run::<false>(&mut histories, samples);
                 if chunk.start < first_kept {
                     into_rows(samples, rows, chunk.start);

@@ -165,6 +165,6 @@ impl Resumable {
             }
         };
         input(rows, self.blocks[block].range.clone(), out);
-        self.kernel.both_ways(of_rows(false), |_| of_rows(true), None, out)
+        self.kernel.both_ways(of_rows(false), |_| of_rows(true), out)
     }
 }
