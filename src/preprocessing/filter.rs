@@ -2,24 +2,18 @@
 
 pub(super) mod mains;
 mod on_demand;
+mod pass;
 mod plan;
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
-use plan::{Plan, write_bridged};
-use rayon::prelude::*;
+use pass::Pass;
 use serde::{Deserialize, Serialize};
 
-use super::holes::Extent;
-use crate::dsp::{Cascade, Ends, LANES, drift_len, drifts, filter_rows_with};
+use crate::dsp::Cascade;
 use crate::error::{ensure, invalid};
-use crate::recording::{Channel, summarise};
-use crate::rows::Rows;
+use crate::recording::summarise;
 use crate::{Progress, Recording, Result, words};
-
-/// Fewer values are always held, since that takes little memory and they are then quickest to read.
-const MIN_STREAMED_VALUES: usize = 2_000_000;
 
 /// A zero-phase Butterworth filter. Frequencies are in Hz, and each is where the amplitude is halved.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -34,8 +28,8 @@ pub enum Filter {
     BandPass(f64, f64),
     /// Removes what lies between the two.
     BandStop(f64, f64),
-    /// Removes mains hum, its second harmonic, and any higher one that stands out. With `None`, 50 or 60 Hz is found from the data. Either of those is
-    /// moved to where the hum lies, if the recorder's clock is off.
+    /// Removes mains hum and each harmonic that stands out. With `None`, 50 or 60 Hz is found from the data. Either of
+    /// those is moved to where the hum lies, if the recorder's clock is off.
     Notch(Option<f64>),
 }
 
@@ -89,16 +83,20 @@ impl Filter {
         }
     }
 
-    /// Gives the filter of the main rate, and that rate.
+    /// A notch may take the `next` filter along. Gives each that was applied as it is at the main rate, with that rate.
     pub(super) fn apply(
         self,
+        next: Option<Self>,
         recording: &mut Recording,
         notes: &mut Vec<String>,
         progress: &Progress,
-    ) -> Result<(Cascade, f64)> {
+    ) -> Result<Vec<(Cascade, f64)>> {
         progress.begin("Filtering")?;
         let mut applied = None;
-        for group in recording.signal_groups() {
+        let groups = recording.signal_groups();
+        let is_notch = |filter: &Self| matches!(filter, Self::Notch(_));
+        let next = next.filter(|next| is_notch(&self) && !is_notch(next) && groups.len() == 1);
+        for group in groups {
             let channels = recording.pick(&group);
             let rate_hz = channels[0].rate_hz;
             let mut cascade = match self.design(rate_hz) {
@@ -117,96 +115,22 @@ impl Filter {
             if let Self::Notch(Some(mains_hz)) = self {
                 cascade = mains::notches(recording, &channels, mains_hz, notes);
             }
-            self.apply_to_group(recording, &group, &cascade, notes, progress)?;
-            applied.get_or_insert((cascade, rate_hz));
+            let summaries = summarise(&channels, progress)?;
+            super::note_rails(&channels, &summaries, notes);
+            let mut pass = Pass::new(vec![(self, cascade)], recording, &channels, &summaries);
+            // That spares a long recording two of its passes. Older analyses must give the very ends that they gave.
+            if channels.len() * channels[0].len() > super::MAX_HELD_VALUES
+                && !recording.follows_first_rules
+                && let Some(next) = next.and_then(|next| Some((next, next.design(rate_hz).ok()?)))
+            {
+                let both = Pass::new(vec![pass.filters[0].clone(), next], recording, &channels, &summaries);
+                if both.can_replace(&pass) {
+                    pass = both;
+                }
+            }
+            pass.run(recording, &group, progress)?;
+            applied.get_or_insert(Vec::from_iter(pass.filters.into_iter().map(|(_, cascade)| (cascade, rate_hz))));
         }
         applied.ok_or_else(|| invalid!("there are only trigger and auxiliary channels"))
     }
-
-    fn apply_to_group(
-        self,
-        recording: &mut Recording,
-        group: &[usize],
-        cascade: &Cascade,
-        notes: &mut Vec<String>,
-        progress: &Progress,
-    ) -> Result<()> {
-        let channels = recording.pick(group);
-        let extent = Extent::of(recording, &channels[0]);
-        let summaries = summarise(&channels, progress)?;
-        super::note_rails(&channels, &summaries, notes);
-        let plans: Vec<Plan> = channels
-            .iter()
-            .zip(&summaries)
-            .map(|(channel, summary)| Plan::new(channel, summary, &extent, cascade))
-            .collect();
-        // Carrying on a tone, like a hole of its own, is no sum of what is done to the other channels.
-        let is_linear = cascade.stop_bands.is_empty() && !plans.iter().any(|plan| plan.has_holes(&extent));
-        let edge_s = if is_linear { 0.0 } else { 2.0 * cascade.settling_len() as f64 / channels[0].rate_hz };
-
-        // Channels with the same segments are filtered side by side.
-        let mut order: Vec<usize> = (0..plans.len()).collect();
-        let edges = |place: usize| plans[place].segments.iter().map(|segment| segment.end);
-        order.sort_by(|&a, &b| edges(a).cmp(edges(b)));
-        let sorted: Vec<Plan> = order.iter().map(|&place| plans[place].clone()).collect();
-        let values = channels.len() * channels[0].len();
-        // What was left in its file is not to be copied here either.
-        let is_long = values > super::MAX_HELD_VALUES
-            || (values > MIN_STREAMED_VALUES && !channels[0].samples.files().is_empty());
-        // Long channels that are stored go a few at a time, so that their f64 copies stay small.
-        let width = if is_long { LANES } else { (8_000_000 / channels[0].len().max(1)).clamp(2, LANES) };
-        let batches: Vec<&[Plan]> =
-            sorted.chunk_by(|a, b| a.segments == b.segments).flat_map(|alike| alike.chunks(width)).collect();
-
-        // All channels are treated alike, so that their sums and differences are kept.
-        let has_drift = self.band_hz().start > 0.0 && batches.par_iter().any(|batch| has_drift(batch, cascade));
-        let ends = if has_drift { Ends::Drifting } else { Ends::Mirrored };
-        let filtered = match is_long {
-            true => on_demand::filtered(&batches, cascade, ends, progress)?,
-            false => stored(&batches, cascade, ends, progress)?,
-        };
-        for (place, mut channel) in order.into_iter().zip(filtered) {
-            channel.prefilter = format!("{} {}", channel.prefilter, self.for_header()).trim().into();
-            if let Some(processing) = &mut channel.processing {
-                processing.keep_only(self.band_hz());
-                processing.edge_s += edge_s;
-            }
-            recording.channels[group[place]] = channel;
-        }
-        Ok(())
-    }
-}
-
-/// Whether some channel drifts where one of the segments, which they share, begins or ends.
-fn has_drift(plans: &[Plan], cascade: &Cascade) -> bool {
-    plans[0].good_segments().any(|segment| {
-        let Some(len) = drift_len(cascade, segment.len()) else { return false };
-        let ends = [segment.start..segment.start + len, segment.end - len..segment.end];
-        ends.into_iter().any(|range| {
-            let mut block = Rows::zeros(plans.len(), len);
-            write_bridged(plans, &Vec::from_iter(0..plans.len()), range, &mut block.slices_mut());
-            block.iter().any(|values| drifts(cascade, values))
-        })
-    })
-}
-
-/// The channels of each batch share their segments.
-fn stored(batches: &[&[Plan]], cascade: &Cascade, ends: Ends, progress: &Progress) -> Result<Vec<Channel>> {
-    let done = AtomicUsize::new(0);
-    let filter = |plans: &&[Plan]| {
-        progress.advance(done.fetch_add(1, Ordering::Relaxed), batches.len())?;
-        let mut rows: Vec<Vec<f64>> = plans.iter().map(|plan| plan.channel.values()).collect();
-        rows.iter_mut().zip(*plans).for_each(|(row, plan)| plan.bridge(0, row));
-        for segment in &plans[0].segments {
-            progress.check()?;
-            let mut parts: Vec<&mut [f64]> = rows.iter_mut().map(|row| &mut row[segment.clone()]).collect();
-            filter_rows_with(cascade, ends, &mut parts);
-        }
-        let finished = plans.iter().zip(rows).map(|(plan, mut row)| {
-            plan.restore(0, &mut row);
-            plan.channel.with_samples(row)
-        });
-        Ok(finished.collect())
-    };
-    Ok(batches.par_iter().map(filter).collect::<Result<Vec<Vec<Channel>>>>()?.concat())
 }

@@ -103,13 +103,15 @@ impl Preprocessed {
 
     pub fn run(recording: &Recording, steps: &[Step], progress: &Progress) -> Result<Self> {
         let mut done = Self::unchanged(recording);
-        for step in steps {
-            done.apply(step, progress).map_err(|error| error.in_step(&step.describe()))?;
+        let mut rest = steps;
+        while let Some(step) = rest.split_off_first() {
+            done.apply(step, &mut rest, progress).map_err(|error| error.in_step(&step.describe()))?;
         }
         Ok(done)
     }
 
-    fn apply(&mut self, step: &Step, progress: &Progress) -> Result<()> {
+    /// It may take the first of the `later` steps along.
+    fn apply(&mut self, step: &Step, later: &mut &[Step], progress: &Progress) -> Result<()> {
         let Self { recording, notes, settled_steps, filters } = self;
         crate::error::ensure!(recording.duration_s() > 0.0, "the recording holds no signal");
         if matches!(step, Step::Filter(_) | Step::Resample(_) | Step::Reference(_) | Step::Bridge(..)) {
@@ -121,8 +123,14 @@ impl Preprocessed {
             let Some(located) = filter::mains::locate(recording, nominal_hz, notes) else { return Ok(()) };
             step = Step::Filter(located);
         }
+        let mut taken_along: &[Step] = &[];
         match &step {
-            Step::Filter(filter) => filters.push(filter.apply(recording, notes, progress)?),
+            Step::Filter(filter) => {
+                let next = if let Some(Step::Filter(next)) = later.first() { Some(*next) } else { None };
+                let applied = filter.apply(next, recording, notes, progress)?;
+                taken_along = later.split_off(..applied.len() - 1).unwrap_or_default();
+                filters.extend(applied);
+            }
             Step::Crop(start_s, end_s) => crop::apply(recording, *start_s..*end_s, progress)?,
             Step::Resample(rate_hz) => resample::apply(recording, *rate_hz, notes, progress)?,
             Step::Keep(labels) => recording.channels = recording.pick(&recording.find_channels(labels)?),
@@ -138,6 +146,7 @@ impl Preprocessed {
             }
         }
         settled_steps.push(step);
+        settled_steps.extend_from_slice(taken_along);
         Ok(())
     }
 

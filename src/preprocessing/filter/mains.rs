@@ -15,8 +15,6 @@ const LOCATING_WINDOW_S: f64 = 16.0;
 const MIN_LOCATING_WINDOWS: f64 = 6.0;
 /// Hum is looked for in about this many values, spread over the recording.
 const MAX_VALUES: usize = 8_000_000;
-/// The hum itself and its second harmonic.
-const ALWAYS_STOPPED: usize = 2;
 /// Of the band that is stopped around mains that has itself folded back.
 const FOLDED_HALF_WIDTH_HZ: f64 = 0.5;
 
@@ -72,9 +70,9 @@ pub fn locate(recording: &Recording, nominal_hz: Option<f64>, notes: &mut Vec<St
 pub fn notches(recording: &Recording, channels: &[Channel], mains_hz: f64, notes: &mut Vec<String>) -> Cascade {
     let rate_hz = channels[0].rate_hz;
     let spectra = LazyCell::new(|| detecting_spectra(recording, channels));
-    // Each notch rings beside a spike and takes time, so a high harmonic gets one only if it is there.
+    // Each notch rings beside a spike and takes time, so a harmonic gets one only if it is there.
     let is_wanted = |number: usize| {
-        number <= ALWAYS_STOPPED || recording.follows_first_rules || may_have_line(&spectra, number as f64 * mains_hz)
+        number == 1 || recording.follows_first_rules || may_have_line(&spectra, number as f64 * mains_hz)
     };
     let unfolded = Cascade::notch_where(mains_hz, rate_hz, is_wanted);
     let lines_hz = folded_lines(&fine_spectra(recording, channels), mains_hz, rate_hz);

@@ -137,7 +137,7 @@ mod tests {
             let cascade = filter.design(250.0).unwrap();
             let plans: Vec<Plan> = (0..10).map(|k| Plan::new(&channels[k], &summaries[k], &extent, &cascade)).collect();
             let batches = [&plans[..8], &plans[8..9], &plans[9..]];
-            let stored = super::super::stored(&batches, &cascade, ends, &progress).unwrap();
+            let stored = super::super::pass::stored(&batches, &cascade, ends, &progress).unwrap();
             let computed = filtered(&batches, &cascade, ends, &progress).unwrap();
             for range in [0..6000, 511..513, 4400..4700, 5999..6000] {
                 let [a, b] = [&stored, &computed].map(|channels| read_block(channels, range.clone()));

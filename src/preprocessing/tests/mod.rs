@@ -190,7 +190,7 @@ fn a_line_replaces_each_pulse_and_nothing_else() {
 }
 
 #[test]
-fn a_high_harmonic_is_stopped_if_any_channel_has_it_and_always_in_an_old_analysis() {
+fn a_harmonic_is_stopped_if_any_channel_has_it_and_always_in_an_old_analysis() {
     let noise = gaussian_matrix(12, 30_000, 1);
     let humming = recording(&["x"; 12], 1000.0, 30_000, |k, t| {
         let seventh = if k == 5 { 0.4 * sine(350.0, t) } else { 0.0 };
@@ -200,6 +200,38 @@ fn a_high_harmonic_is_stopped_if_any_channel_has_it_and_always_in_an_old_analysi
         let done = Preprocessed::run(recording, &[Step::Filter(Filter::Notch(Some(50.0)))], &Progress::default());
         Vec::from_iter((1..10).filter(|&k| done.as_ref().unwrap().gain_db(50.0 * f64::from(k)) < -60.0))
     };
-    assert_eq!(stopped(&humming), [1, 2, 3, 7]);
+    assert_eq!(stopped(&humming), [1, 3, 7]);
     assert_eq!(stopped(&Recording { follows_first_rules: true, ..humming }).len(), 9);
+}
+
+#[test]
+fn a_notch_and_the_next_filter_in_one_pass_give_what_two_passes_do() {
+    let len = MAX_HELD_VALUES / 8 + 1000;
+    let labels = ["F3", "F4", "C3", "C4", "P3", "P4", "O1", "O2"];
+    let noise = gaussian_matrix(1, 9973, 1);
+    let value = |k: usize, t: f64| {
+        let is_missing = k == 2 && (100.0..100.01).contains(&t);
+        let hum = 30.0 * sine(50.02, t + 0.001 * k as f64);
+        if is_missing { f64::NAN } else { wave(t) + hum + 5.0 * t + 0.01 * noise[(t * 250.0) as usize % 9973] }
+    };
+    let mut long = recording(&labels, 250.0, len, value);
+    long.timeline = Timeline::new(vec![Segment::default(), Segment { stored_s: 40.0, clock_s: 50.0 }]);
+    for next in [Filter::HighPass(0.5), Filter::BandPass(0.5, 40.0)] {
+        let steps = [Filter::Notch(Some(50.0)), next].map(Step::Filter);
+        let together = Preprocessed::run(&long, &steps, &Progress::default()).unwrap();
+        let in_turn = after(&after(&long, &steps[..1]), &steps[1..]);
+        assert_eq!((together.settled_steps.len(), together.filters.len()), (2, 2));
+        for (a, b) in together.recording.channels.iter().zip(&in_turn.channels) {
+            assert_eq!(
+                (&a.prefilter, &a.processing.as_ref().unwrap().band_hz),
+                (&b.prefilter, &b.processing.as_ref().unwrap().band_hz)
+            );
+            let differs =
+                |range: Range<usize>| largest_difference(&a.samples.to_vec(range.clone()), &b.samples.to_vec(range));
+            assert!(differs(50_000..60_000) < 1e-6, "{next:?}");
+            // The wave has a size of 1, and the hum 30.
+            let worst = differs(0..30_000).max(differs(len - 10_000..len));
+            assert!(worst > 0.0 && worst < 0.1, "{next:?}: {worst}");
+        }
+    }
 }
