@@ -58,6 +58,14 @@ struct Seconds {
     is_flat: Vec<bool>,
 }
 
+impl Seconds {
+    fn append(&mut self, later: Self) {
+        self.bands.iter_mut().zip(later.bands).for_each(|(own, later)| own.extend(later));
+        self.levels.extend(later.levels);
+        self.is_flat.extend(later.is_flat);
+    }
+}
+
 impl Harm {
     pub fn of(cleaning: &Cleaning, progress: &Progress) -> Result<Self> {
         Self::measure(&cleaning.before, &cleaning.after, progress)
@@ -78,23 +86,28 @@ impl Harm {
         let segments = before.timeline.ranges(rate_hz, channels[0].len());
         let pieces = sample_in_pieces(&segments, (PIECE_S * rate_hz) as usize, MAX_VALUES / group.len());
 
-        let mut table = vec![Seconds::default(); group.len()];
-        let mut times_s = Vec::new();
-        for (done, piece) in pieces.iter().enumerate().filter(|(_, piece)| piece.len() >= second) {
+        let pieces = Vec::from_iter(pieces.into_iter().filter(|piece| piece.len() >= second));
+        let of_piece = |(done, piece): (usize, &Range<usize>)| {
             progress.advance(done, pieces.len())?;
             let mut was = read_without_holes(&channels, piece.clone());
             progress.check()?;
             let is = read_without_holes(&cleaned, piece.clone());
             let beats = beats_in(before, piece, rate_hz);
             was.iter_mut().zip(is.iter()).for_each(|(was, is)| discount_heartbeat(was, is, &beats));
+            let mut table = vec![Seconds::default(); group.len()];
             table.par_chunks_mut(LANES).enumerate().try_for_each(|(chunk, own)| {
                 let rows = (0..own.len()).map(|k| (was.row(chunk * LANES + k), is.row(chunk * LANES + k)));
                 add_seconds(own, &rows.collect::<Vec<_>>(), rate_hz, second);
                 progress.check()
             })?;
-            let starts = (0..piece.len() / second).map(|k| piece.start + k * second);
-            times_s.extend(starts.map(|start| before.timeline.clock_s(start as f64 / rate_hz)));
+            Ok(table)
+        };
+        let mut table = vec![Seconds::default(); group.len()];
+        for parts in pieces.par_iter().enumerate().map(of_piece).collect::<Result<Vec<_>>>()? {
+            table.iter_mut().zip(parts).for_each(|(all, part)| all.append(part));
         }
+        let starts = pieces.iter().flat_map(|piece| piece.clone().step_by(second).take(piece.len() / second));
+        let times_s = Vec::from_iter(starts.map(|start| before.timeline.clock_s(start as f64 / rate_hz)));
 
         // Padding at the end of a file is constant, and would pass for the calmest time.
         let is_live = |&k: &usize| 2 * table.iter().filter(|channel| channel.is_flat[k]).count() <= table.len();
@@ -159,7 +172,9 @@ fn add_seconds(table: &mut [Seconds], rows: &[(&[f64], &[f64])], rate_hz: f64, s
             .is_ok()
         {
             let mut slices: Vec<&mut [f64]> = versions.iter_mut().map(Vec::as_mut_slice).collect();
-            let filter = Cascade::band_pass(edges_hz.clone(), rate_hz);
+            // A second shows any tone beyond the band. The slow bands would take half a minute for it.
+            let filter =
+                Cascade { tone_settling_len: Some(2 * second), ..Cascade::band_pass(edges_hz.clone(), rate_hz) };
             slices.chunks_mut(LANES).for_each(|rows| filter_rows(&filter, rows));
         } else {
             versions.iter_mut().for_each(|row| row.fill(0.0));
