@@ -5,6 +5,7 @@ mod changes;
 mod drawing;
 mod figure;
 mod frequency;
+mod headroom;
 mod lane_frame;
 mod lead_name;
 mod marks;

@@ -2,6 +2,7 @@
 
 use eframe::egui::{Align2, Color32, Painter, Rangef, Rect, Response, Stroke, StrokeKind, Ui};
 
+use super::headroom::Headroom;
 use super::lead_name::{self, side_colour};
 use super::ribbon::{self, ROW_HEIGHT, Remark};
 use super::{
@@ -10,7 +11,7 @@ use super::{
 use super::{changes, ink_of, marks, measuring, offer_figures, paint_changes, scale_bars};
 use crate::figures::{Axis, Chart, Figure, Series};
 use crate::gui::command::Commands;
-use crate::gui::session::{Pane, ReadingHabits, Traces, View, Work};
+use crate::gui::session::{Line, Pane, ReadingHabits, Traces, View, Work};
 use crate::gui::theme::{GAP, Palette, palette, small_font};
 use crate::gui::widgets::canvas;
 use crate::reading::Lane;
@@ -18,10 +19,8 @@ use crate::reading::Lane;
 const LOWEST_LANE: f32 = 21.0;
 /// Lanes are squeezed down to this if they then all fit, since a clinical page is read whole.
 const LOWEST_SQUEEZED_LANE: f32 = 14.0;
-/// Room above and below the lanes, for the first and last trace's peaks.
-const MARGIN: f32 = 12.0;
-/// At a set sensitivity it grows to this, where there is room: with half a lane, 100 µV at 7 µV/mm.
-const WIDE_MARGIN: f32 = 42.0;
+/// A lower plot is not drawn.
+const MIN_HEIGHT: f32 = 60.0;
 const SCROLLBAR_WIDTH: f32 = 10.0;
 /// For the scale bars and the scroll bar.
 pub const RIGHT_GUTTER: f32 = 32.0;
@@ -78,7 +77,7 @@ impl Stack<'_> {
         let y = Rangef::new(frame_y.min + rows[0] * ROW_HEIGHT, frame_y.max - rows[1] * ROW_HEIGHT);
         let left = rect.left() + gutter.max(names_width);
         let width = ((rect.right() - RIGHT_GUTTER - left + GAP) / self.columns.len().max(1) as f32 - GAP).floor();
-        if y.span() < LOWEST_LANE + 3.0 * MARGIN || width < 8.0 {
+        if y.span() < MIN_HEIGHT || width < 8.0 {
             return;
         }
         if self.is_page {
@@ -87,7 +86,10 @@ impl Stack<'_> {
         offer_figures(ui, || self.columns.iter().map(|column| self.figure(column, view, palette)).collect::<Vec<_>>());
         let names = Rect::from_x_y_ranges(left - names_width..=left, y);
         let bar = Rect::from_x_y_ranges(rect.right() - SCROLLBAR_WIDTH + 2.0..=rect.right(), y);
-        let (placed, scroll) = self.place(ui, names, bar, view);
+        let total: f32 = self.lanes.iter().map(|lane| lane.weight + lane.gap).sum();
+        let mut headroom =
+            Headroom::new(ui, self.lanes, view.gain, y.span(), y.span() - total * LOWEST_SQUEEZED_LANE - 1.0);
+        let (placed, scroll) = self.place(ui, names, bar, total, headroom.points, view);
         for own in &placed {
             let room = Rangef::point(own.placement.centre_y).expand(LOWEST_LANE.min(scroll.height) / 2.0);
             let settings = self.is_page.then_some(&mut view.reading.leads);
@@ -107,7 +109,13 @@ impl Stack<'_> {
             axis.paint_ruler(&painter, frame_y.max, palette);
             let inside = painter.with_clip_rect(Rect::from_x_y_ranges(axis.x, y));
             self.paint_background(&inside, &axis, view, palette);
-            paint_layers(&inside, &axis, column, &placed, palette);
+            // Butterfly plots that stand above each other must keep one scale.
+            let is_fixed = view.butterfly;
+            paint_layers(&inside, &axis, column, &placed, palette, |line, placement| {
+                if !is_fixed {
+                    headroom.allow_for(ui, line, placement, scroll.y);
+                }
+            });
             if let Some((_, traces, _)) = column.layers.last().filter(|_| self.is_page) {
                 let annotations = marks::annotations(&axis, marked, palette);
                 ribbon::paint(&painter, &axis, Rangef::new(frame_y.min, y.min), Some(y), annotations, palette.weak);
@@ -187,19 +195,22 @@ impl Stack<'_> {
     }
 
     /// The lanes that are in view. The wheel over the `names` and a drag on the `bar` scroll them.
-    fn place(&self, ui: &Ui, names: Rect, bar: Rect, view: &mut View) -> (Vec<Placed<'_>>, Scroll) {
+    fn place(
+        &self,
+        ui: &Ui,
+        names: Rect,
+        bar: Rect,
+        total: f32,
+        [margin, below]: [f32; 2],
+        view: &mut View,
+    ) -> (Vec<Placed<'_>>, Scroll) {
         let y = names.y_range();
-        let total: f32 = self.lanes.iter().map(|lane| lane.weight + lane.gap).sum();
-        let are_set =
-            [self.lanes.first(), self.lanes.last()].map(|lane| lane.is_some_and(|lane| lane.mm_per_unit.is_some()));
-        let spare = (y.span() - total * (LOWEST_SQUEEZED_LANE + 3.0)) / 2.0;
-        let [margin, below] =
-            are_set.map(|is_set| if is_set { spare.clamp(MARGIN, WIDE_MARGIN) } else { 1.5 * MARGIN });
         let room = y.span() - margin - below;
         let fitting = room / total;
         let height = if view.butterfly || fitting >= LOWEST_SQUEEZED_LANE { fitting } else { LOWEST_LANE };
-        let scroll = Scroll { hidden: (total - room / height).max(0.0), total, height };
+        let mut scroll = Scroll { hidden: (total - room / height).max(0.0), total, height, y };
         let mut top = y.min + margin - scroll.interact(ui, names, bar, view) * height;
+        scroll.y = Rangef::new(top, top + total * height);
         let (bad, marks) = (self.work.bad_channels(), &self.work.analysis().marks);
         let all = self.lanes.iter().map(|lane| {
             top += lane.gap * height;
@@ -218,11 +229,13 @@ impl Stack<'_> {
     }
 }
 
-/// Moving through more lanes than fit. All in lanes, but for `height`.
+/// Moving through more lanes than fit. All in lanes, but for `height` and `y`.
 struct Scroll {
     hidden: f32,
     total: f32,
     height: f32,
+    /// What all lanes span, also beyond the plot.
+    y: Rangef,
 }
 
 impl Scroll {
@@ -264,7 +277,14 @@ fn paint_current(painter: &Painter, axis: &TimeAxis, y: Rangef, work: &Work, vie
     }
 }
 
-fn paint_layers(painter: &Painter, axis: &TimeAxis, column: &Column, placed: &[Placed], palette: &Palette) {
+fn paint_layers(
+    painter: &Painter,
+    axis: &TimeAxis,
+    column: &Column,
+    placed: &[Placed],
+    palette: &Palette,
+    mut on_line: impl FnMut(&Line, Placement),
+) {
     let channels: Vec<usize> = placed.iter().flat_map(|placed| &placed.lane.channels).copied().collect();
     let has_sides = placed.iter().any(|placed| side_colour(placed.lane.side, palette).is_some());
     for &(_, traces, colour) in &column.layers {
@@ -282,6 +302,7 @@ fn paint_layers(painter: &Painter, axis: &TimeAxis, column: &Column, placed: &[P
             let colour =
                 if takes_sides { side_colour(home.lane.side, palette).unwrap_or(palette.text) } else { colour };
             paint_line(painter, axis, line, home.placement, colour.gamma_multiply(opacity));
+            on_line(line, home.placement);
         }
     }
 }

@@ -236,3 +236,28 @@ fn a_lead_is_made_taller_hidden_renamed_and_swapped_by_its_name() {
     let values = |recording: &Recording, name| recording.channels[recording.find_channel(name).unwrap()].values();
     assert_eq!([values(&exported, "Fp1"), values(&exported, "POz")], [values(loaded, "F3"), values(loaded, "Pz")]);
 }
+
+#[test]
+fn a_tall_peak_of_the_top_lead_gets_room_and_keeps_it_on_the_next_page() {
+    let labels =
+        ["Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8", "T7", "C3", "Cz", "C4", "T8", "P7", "P3", "P4", "P8", "O1", "O2"];
+    // Negative is up, and 150 µV are 21 mm.
+    let peak = |t: f64| -150.0 * (-((t - 15.0) / 0.04).powi(2)).exp();
+    let value =
+        |k: usize, t: f64| 5.0 * crate::testing::sine(9.0 + 0.1 * k as f64, t) + if k == 0 { peak(t) } else { 0.0 };
+    let mut window = Window::new();
+    crate::testing::recording(&labels, 256.0, 256 * 40, value)
+        .save(window.path("in.edf"), &Progress::default())
+        .unwrap();
+    window.drop_file(&window.path("in.edf"));
+    let room = |window: &Window| {
+        window.harness.get_by_label("Lead Fp1-F7").rect().center().y
+            - window.harness.get_by_label("The page").rect().top()
+    };
+    let needed = 0.9 * 150.0 / 7.0 * 96.0 / 25.4;
+    assert!(room(&window) < needed);
+    for _ in 0..2 {
+        window.key(Key::PageDown);
+        assert!(room(&window) > needed, "{}", room(&window));
+    }
+}
