@@ -164,8 +164,21 @@ pub fn show(ctx: &Context, dialog: &mut Dialog, session: Option<&Session>, comma
 
 /// The row of buttons that ends a dialog. Gives whether it was confirmed, by the button or by `entered`.
 fn confirm(ui: &mut Ui, label: &str, enabled: bool, entered: bool, commands: &mut Commands) -> bool {
+    confirm_or(ui, label, enabled, entered, commands, |_, _| {})
+}
+
+/// The same with `others` at the left end of the row.
+fn confirm_or(
+    ui: &mut Ui,
+    label: &str,
+    enabled: bool,
+    entered: bool,
+    commands: &mut Commands,
+    others: impl FnOnce(&mut Ui, &mut Commands),
+) -> bool {
     ui.add_space(GAP / 2.0);
     let row = ui.horizontal(|ui| {
+        others(ui, commands);
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             let confirmed = ui.add_enabled(enabled, primary(ui, label).min_size([84.0, 26.0].into())).clicked();
             let cancel = ui.add(eframe::egui::Button::new("Cancel").min_size([0.0, 26.0].into()));

@@ -1,8 +1,8 @@
 //! Saving the analysis, also as the question before unsaved work would be lost.
 
-use eframe::egui::Ui;
+use eframe::egui::{Button, Ui};
 
-use super::{PathField, confirm, focus_and_enter};
+use super::{PathField, confirm_or, focus_and_enter};
 use crate::gui::command::{Command, Commands, Pick};
 use crate::gui::session::{Next, Work};
 use crate::gui::theme::palette;
@@ -39,11 +39,14 @@ impl SaveForm {
             Ok(()) if replaces => _ = ui.colored_label(palette(ui).warning, "This replaces a file of that name."),
             Ok(()) => {}
         }
-        if self.then.is_some() && ui.button("Don't save").on_hover_text("Go on, and lose the unsaved work").clicked() {
-            commands.push(Command::Save(None));
-        }
+        let discard = |ui: &mut Ui, commands: &mut Commands| {
+            let button = Button::new("Don't save").min_size([0.0, 26.0].into());
+            if self.then.is_some() && ui.add(button).on_hover_text("Go on, and lose the unsaved work").clicked() {
+                commands.push(Command::Save(None));
+            }
+        };
         let entered = focus_and_enter(&field) && !replaces;
-        if confirm(ui, if replaces { "Replace" } else { "Save" }, verdict.is_ok(), entered, commands) {
+        if confirm_or(ui, if replaces { "Replace" } else { "Save" }, verdict.is_ok(), entered, commands, discard) {
             commands.push(Command::Save(Some(path)));
         }
     }

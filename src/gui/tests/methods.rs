@@ -73,7 +73,7 @@ fn a_new_reference_makes_the_components_stale_and_a_failed_step_blocks_the_expor
     assert!(window.rejected() == [1]);
 
     window.add_step("Crop", &[("to", "90"), ("From", "70")]);
-    assert!(window.shows("runs from 0 to 60 s"));
+    assert!(window.shows("runs from 0 to 60"));
     window.click("Export…");
     assert!(window.shows("has not finished"));
 }

@@ -91,5 +91,7 @@ pub fn show(ui: &mut Ui, work: &Work, view: &mut View, gutter: f32, commands: &m
         Stack { name: "The page", about: "", lanes: &lanes, columns, work, is_page: true }
             .show(&mut ui, rect, gutter, view, commands);
     }
-    voltage_map::show(ui, whole, work, view);
+    if !view.shows_side {
+        voltage_map::over(ui, whole, work, view);
+    }
 }

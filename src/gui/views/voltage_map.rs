@@ -1,6 +1,6 @@
 //! The map of the instant that was clicked, before and after the cleaning.
 
-use eframe::egui::{Align, Align2, Area, Frame, Id, Key, Layout, Order, Rect, Sense, Ui, Vec2, vec2};
+use eframe::egui::{Align, Align2, Area, Frame, Id, Key, Layout, Margin, Order, Rect, Sense, Ui, Vec2, vec2};
 
 use super::page::has_versions;
 use crate::dsp::Layout as Sensors;
@@ -8,7 +8,7 @@ use crate::figures::{Body, Figure};
 use crate::gui::plot::{offer_figures, paint_drawing};
 use crate::gui::session::{View, VoltageMaps, Work};
 use crate::gui::theme::{GAP, palette};
-use crate::gui::widgets::hint;
+use crate::gui::widgets::{bold, cross, hint};
 use crate::reading::{DisplayFilters, Montage, is_bipolar};
 use crate::recording::read_block;
 use crate::report::{self, Drawing, Topomap, largest};
@@ -19,12 +19,37 @@ const SIZE: f32 = 132.0;
 /// Without a low cut, a channel's level is its median within this time of the instant.
 const LEVEL_REACH_S: f64 = 2.0;
 
-/// Over the side panel, or else in the upper corner of the `plot` that is further from the instant.
-pub fn show(ui: &Ui, plot: Rect, work: &Work, view: &mut View) {
+/// At the top of the side panel.
+pub fn beside(ui: &mut Ui, work: &Work, view: &mut View) {
+    if let Some(title) = prepare(ui, work, view) {
+        let frame = Frame::new().inner_margin(Margin { right: GAP as i8, bottom: GAP as i8, ..Margin::ZERO });
+        frame.show(ui, |ui| contents(ui, title, view));
+        ui.separator();
+    }
+}
+
+/// Without that panel: in the upper corner of the `plot` that is further from the instant.
+pub fn over(ui: &Ui, plot: Rect, work: &Work, view: &mut View) {
+    let Some(title) = prepare(ui, work, view) else { return };
+    let page_s = view.time.span_s();
+    let (pivot, corner) = match view.reading.map_at_s > Some(page_s.start.midpoint(page_s.end)) {
+        true => (Align2::LEFT_TOP, plot.left_top() + vec2(70.0, 3.0 * GAP)),
+        false => (Align2::RIGHT_TOP, plot.right_top() + vec2(-2.0 * GAP, 3.0 * GAP)),
+    };
+    Area::new(Id::unique("voltage map")).order(Order::Middle).pivot(pivot).fixed_pos(corner).show(ui.ctx(), |ui| {
+        Frame::popup(ui.style()).show(ui, |ui| {
+            ui.set_width(2.0 * SIZE + GAP);
+            contents(ui, title, view);
+        });
+    });
+}
+
+/// Brings the maps up to date and gives their title, if an instant is chosen.
+fn prepare(ui: &Ui, work: &Work, view: &mut View) -> Option<String> {
     let page_s = view.time.span_s();
     let is_dismissed = ui.input(|input| input.key_pressed(Key::Escape));
     view.reading.map_at_s.take_if(|time_s| is_dismissed || !page_s.contains(time_s));
-    let Some(time_s) = view.reading.map_at_s else { return };
+    let time_s = view.reading.map_at_s?;
     let has_versions = has_versions(work, view) && !work.is_out_of_date();
     let key =
         (time_s, if has_versions { work.cleaned.after.id } else { work.source().id }, view.reading.display.filters);
@@ -32,40 +57,32 @@ pub fn show(ui: &Ui, plot: Rect, work: &Work, view: &mut View) {
     let title = format!("Map at {}", view.time.clock.time(time_s, 2));
     let maps = view.reading.maps.get_or_insert_with(|| maps(work, has_versions, key));
     offer_figures(ui, || (!maps.drawings.is_empty()).then(|| figure(&title, maps)));
-    let (pivot, corner) = match time_s > page_s.start.midpoint(page_s.end) {
-        _ if view.shows_side => (Align2::LEFT_TOP, plot.right_top() + vec2(2.0 * GAP, 0.0)),
-        true => (Align2::LEFT_TOP, plot.left_top() + vec2(70.0, 3.0 * GAP)),
-        false => (Align2::RIGHT_TOP, plot.right_top() + vec2(-2.0 * GAP, 3.0 * GAP)),
-    };
-    Area::new(Id::unique("voltage map")).order(Order::Middle).pivot(pivot).fixed_pos(corner).show(ui.ctx(), |ui| {
-        Frame::popup(ui.style()).show(ui, |ui| {
-            ui.set_width(2.0 * SIZE + GAP);
-            ui.horizontal(|ui| {
-                ui.label(title);
-                ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                    if ui
-                        .small_button("×")
-                        .accessible_name("Close the map")
-                        .on_hover_text("Escape closes it too")
-                        .clicked()
-                    {
-                        view.reading.map_at_s = None;
-                    }
-                });
-            });
-            ui.horizontal(|ui| {
-                ui.add_space(if maps.drawings.len() == 1 { SIZE / 2.0 } else { 0.0 });
-                for (name, drawing) in &maps.drawings {
-                    ui.vertical(|ui| {
-                        hint(ui, *name);
-                        let (rect, _) = ui.allocate_exact_size(Vec2::splat(SIZE), Sense::hover());
-                        paint_drawing(ui.painter(), rect.min, drawing, palette(ui));
-                    });
-                }
-            });
-            hint(ui, &maps.caption);
+    Some(title)
+}
+
+fn contents(ui: &mut Ui, title: String, view: &mut View) {
+    let Some(maps) = &view.reading.maps else { return };
+    ui.horizontal(|ui| {
+        ui.label(bold(title));
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            if cross(ui, "Close the map", "Escape closes it too") {
+                view.reading.map_at_s = None;
+            }
         });
     });
+    ui.horizontal(|ui| {
+        ui.add_space(if maps.drawings.len() == 1 { SIZE / 2.0 } else { 0.0 });
+        for (name, drawing) in &maps.drawings {
+            ui.vertical(|ui| {
+                if !name.is_empty() {
+                    hint(ui, *name);
+                }
+                let (rect, _) = ui.allocate_exact_size(Vec2::splat(SIZE), Sense::hover());
+                paint_drawing(ui.painter(), rect.min, drawing, palette(ui));
+            });
+        }
+    });
+    hint(ui, &maps.caption);
 }
 
 fn figure(title: &str, maps: &VoltageMaps) -> Figure {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use eframe::egui::{Button, CentralPanel, Frame, Margin, Panel, Ui, vec2};
 
 use super::{annotations, artifacts, check, classify, components, emd, evoked, inspector, notices, page};
-use super::{reading_bar, recording, spectrum, tabs};
+use super::{reading_bar, recording, spectrum, tabs, voltage_map};
 use crate::gui::action::Action;
 use crate::gui::command::Commands;
 use crate::gui::plot::overview;
@@ -30,6 +30,9 @@ pub fn workbench(ui: &mut Ui, work: &Work, view: &mut View, recovered: Option<&P
             // Nothing in it may widen it, or the page would move.
             let room = ui.allocate_space(ui.available_size()).1;
             let ui = &mut ui.new_child(eframe::egui::UiBuilder::new().max_rect(room));
+            if view.tab.has_page() {
+                voltage_map::beside(ui, work, view);
+            }
             notices::show(ui, notices, view, commands);
             CentralPanel::no_frame().show(ui, |ui| ui.push_id(view.tab as usize, |ui| side(ui, work, view, commands)));
         });

@@ -96,6 +96,10 @@ fn explain(sift: &Sift, stage: usize) -> String {
     }
 }
 
+fn under_caption(y: Rangef) -> Rangef {
+    Rangef::new(y.min + 22.0, y.max - GAP)
+}
+
 fn plots(ui: &Ui, sifted: &Sifted, Stepped { sift, curves }: &Stepped, view: &mut View) {
     let (rect, axis) = plot_area(ui, view, 0.0);
     let palette = palette(ui);
@@ -113,11 +117,11 @@ fn plots(ui: &Ui, sifted: &Sifted, Stepped { sift, curves }: &Stepped, view: &mu
     let channel = &curves.recording.channels[0];
     let caption = |painter: &Painter, y: Rangef, text: &str, extent: (f64, f64)| {
         painter.text(pos2(axis.x.min + TIGHT, y.min + 2.0), Align2::LEFT_TOP, text, small_font(), palette.weak);
-        paint_y_axis(ui, &axis, y.shrink(2.0 * GAP), extent, &channel.unit);
+        paint_y_axis(ui, &axis, under_caption(y), extent, &channel.unit);
     };
 
     let extent = joint_extent(&lines[..3]);
-    let inner = above.shrink(2.0 * GAP);
+    let inner = under_caption(above);
     let shown =
         lines.iter().zip([palette.trace, palette.removed, palette.after, palette.annotation]).take([1, 3, 4, 4][stage]);
     shown.for_each(|(line, colour)| paint_line(&upper, &axis, line, fitted(line, extent, inner), colour));
@@ -151,14 +155,8 @@ fn plots(ui: &Ui, sifted: &Sifted, Stepped { sift, curves }: &Stepped, view: &mu
 
     if stage + 1 == STAGES {
         let reach = lines[4].extent().0.abs().max(lines[4].extent().1.abs());
-        lower.hline(axis.x, below.center(), Stroke::new(1.0, palette.before));
-        paint_line(
-            &lower,
-            &axis,
-            &lines[4],
-            fitted(&lines[4], (-reach, reach), below.shrink(2.0 * GAP)),
-            palette.trace,
-        );
+        lower.hline(axis.x, under_caption(below).center(), Stroke::new(1.0, palette.before));
+        paint_line(&lower, &axis, &lines[4], fitted(&lines[4], (-reach, reach), under_caption(below)), palette.trace);
         caption(&lower, below, "The candidate: the signal minus the mean", (-reach, reach));
     } else {
         lower.text(

@@ -105,7 +105,8 @@ fn title(ui: &mut Ui, notice: &Notice, view: &mut View) {
 }
 
 fn body(ui: &mut Ui, notice: Notice, view: &View, commands: &mut Commands) {
-    ui.label(view.time.clock.reword(&notice.text));
+    // A line must not break between a time and its unit.
+    ui.label(view.time.clock.reword(&notice.text).replace(" s.", "\u{a0}s."));
     ui.horizontal_wrapped(|ui| {
         for (name, map) in &notice.maps {
             let rect = ui.allocate_space(map.size.into()).1;
