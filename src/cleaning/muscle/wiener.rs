@@ -171,7 +171,12 @@ impl Lasting {
 
 /// Over the same `values` of all the windows.
 fn covariance(windows: &[Rows<f32>], values: &Range<usize>) -> DMatrix<f64> {
-    let joined = Rows::joined(windows[0].count(), windows, values.clone());
+    let mut joined = Rows::zeros(windows[0].count(), windows.len() * values.len());
+    for (row, targets) in joined.iter_mut().enumerate() {
+        for (target, window) in targets.chunks_mut(values.len()).zip(windows) {
+            target.copy_from_slice(&window.row(row)[values.clone()]);
+        }
+    }
     let mut sums = DMatrix::zeros(joined.count(), joined.count());
     add_covariance(joined.view(), &mut sums);
     sums / joined.len() as f64

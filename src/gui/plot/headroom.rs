@@ -17,7 +17,8 @@ const USUAL: f32 = 42.0;
 /// Of the plot's height, on either side.
 const MAX_SHARE: f32 = 0.22;
 /// A swing that needs this many times the most is not worth squeezing the lanes for.
-const HOPELESS: f32 = 2.0;
+const HOPELESS: f32 = 1.2;
+const HOPELESS_BEHIND: f32 = 0.5;
 /// So that a peak which is a little taller moves nothing.
 const STEP: f32 = 12.0;
 
@@ -61,13 +62,14 @@ impl Headroom {
         Self { id, needed, most, points: extra.map(|extra| LEAST + extra) }
     }
 
-    /// Notes what this `line` needs, where all the lanes together span `y`.
-    pub fn allow_for(&mut self, ui: &Ui, line: &Line, placement: Placement, y: Rangef) {
+    /// Notes what this `line` needs, where all the lanes together span `y`. One that `is_behind` another gets less.
+    pub fn allow_for(&mut self, ui: &Ui, line: &Line, placement: Placement, y: Rangef, is_behind: bool) {
+        let hopeless = self.most * if is_behind { HOPELESS_BEHIND } else { HOPELESS };
         let (low, high) = line.extent();
         let ends = [low, high].map(|end| placement.centre_y - ((end - line.level) * placement.points_per_unit) as f32);
         let beyond = [y.min - ends[0].min(ends[1]), ends[0].max(ends[1]) - y.max];
         for (side, beyond) in beyond.into_iter().enumerate() {
-            if beyond + 2.0 > self.points[side].max(self.needed.points[side]) && beyond < HOPELESS * self.most {
+            if beyond + 2.0 > self.points[side].max(self.needed.points[side]) && beyond < hopeless {
                 self.needed.points[side] = beyond + STEP;
                 ui.data_mut(|data| data.insert_temp(self.id, self.needed));
                 ui.ctx().request_repaint();

@@ -111,9 +111,9 @@ impl Stack<'_> {
             self.paint_background(&inside, &axis, view, palette);
             // Butterfly plots that stand above each other must keep one scale.
             let is_fixed = view.butterfly;
-            paint_layers(&inside, &axis, column, &placed, palette, |line, placement| {
+            paint_layers(&inside, &axis, column, &placed, palette, |line, placement, is_behind| {
                 if !is_fixed {
-                    headroom.allow_for(ui, line, placement, scroll.y);
+                    headroom.allow_for(ui, line, placement, scroll.y, is_behind);
                 }
             });
             if let Some((_, traces, _)) = column.layers.last().filter(|_| self.is_page) {
@@ -283,11 +283,11 @@ fn paint_layers(
     column: &Column,
     placed: &[Placed],
     palette: &Palette,
-    mut on_line: impl FnMut(&Line, Placement),
+    mut on_line: impl FnMut(&Line, Placement, bool),
 ) {
     let channels: Vec<usize> = placed.iter().flat_map(|placed| &placed.lane.channels).copied().collect();
     let has_sides = placed.iter().any(|placed| side_colour(placed.lane.side, palette).is_some());
-    for &(_, traces, colour) in &column.layers {
+    for (layer, &(_, traces, colour)) in column.layers.iter().enumerate() {
         // What was before or is removed keeps its own colour.
         let takes_sides = has_sides && [palette.trace, palette.after].contains(&colour);
         let Some(lines) = traces.lines(&channels, axis.span_s.clone(), pixels(painter, axis)) else {
@@ -302,7 +302,7 @@ fn paint_layers(
             let colour =
                 if takes_sides { side_colour(home.lane.side, palette).unwrap_or(palette.text) } else { colour };
             paint_line(painter, axis, line, home.placement, colour.gamma_multiply(opacity));
-            on_line(line, home.placement);
+            on_line(line, home.placement, layer + 1 < column.layers.len());
         }
     }
 }

@@ -80,7 +80,10 @@ fn paint_y_axis(ui: &Ui, axis: &TimeAxis, y: Rangef, (low, high): (f64, f64), un
     let (unit, factor) = if (0.01..10_000.0).contains(&size) { (unit.clone(), 1.0) } else { unit.fitted_to(size) };
     // The outer marks keep clear of the next plot's.
     let margin = (high - low) * f64::from(3.0 / y.span());
-    let marks = round_marks((low + margin) * factor..(high - margin) * factor, y.span() / 20.0);
+    let marks = round_marks(
+        (low + margin) * factor..(high - margin) * factor,
+        y.span() / if y.span() < 100.0 { 20.0 } else { 32.0 },
+    );
     ui.painter().vline(right + TIGHT, y.shrink(1.0), Stroke::new(1.0, palette.weak));
     for (value, text) in marks {
         let at = y.max - y.span() * ((value / factor - low) / (high - low)) as f32;
