@@ -3,7 +3,6 @@
 //! Rows start on a cache line and are followed by zeros up to a multiple of [`TILE`], so kernels need no
 //! remainder loops. nalgebra's matrices were rejected here: they are column-major and unaligned.
 
-use std::borrow::Borrow;
 use std::ops::Range;
 
 use bytemuck::Pod;
@@ -70,17 +69,6 @@ impl<T: Pod> Rows<T> {
             row.iter_mut().enumerate().for_each(|(t, x)| *x = value(r, t));
         }
         rows
-    }
-
-    /// The same `columns` of each of the `parts`, which have `count` rows, end to end.
-    pub fn joined(count: usize, parts: &[impl Borrow<Self>], columns: Range<usize>) -> Self {
-        let mut joined = Self::zeros(count, parts.len() * columns.len());
-        for (row, targets) in joined.iter_mut().enumerate() {
-            for (target, part) in targets.chunks_mut(columns.len().max(1)).zip(parts) {
-                target.copy_from_slice(&part.borrow().row(row)[columns.clone()]);
-            }
-        }
-        joined
     }
 
     /// For a buffer that is used again and again. It holds what it held if it has that shape already, and else zeros.

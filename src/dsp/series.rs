@@ -179,8 +179,23 @@ pub fn bridged(mut spans: Vec<Range<usize>>, max_gap: usize) -> Vec<Range<usize>
 
 /// The mean of `x·xᵀ` over the samples in `spans`.
 pub fn covariance(rows: &Rows<f32>, spans: &[Range<usize>]) -> DMatrix<f64> {
+    /// So many products are worth another thread.
+    const MIN_SHARED_PRODUCTS: usize = 50_000_000;
+    let len: usize = spans.iter().map(Range::len).sum();
+    if rows.count().pow(2) * len < MIN_SHARED_PRODUCTS {
+        return summed_products(rows, spans) / len.max(1) as f64;
+    }
+    let halves =
+        spans.iter().map(|span| (span.start..span.start.midpoint(span.end), span.start.midpoint(span.end)..span.end));
+    let (early, late): (Vec<_>, Vec<_>) = halves.unzip();
+    let (early, late) = rayon::join(|| summed_products(rows, &early), || summed_products(rows, &late));
+    (early + late) / len as f64
+}
+
+fn summed_products(rows: &Rows<f32>, spans: &[Range<usize>]) -> DMatrix<f64> {
     let mut total = DMatrix::zeros(rows.count(), rows.count());
-    let mut picked = Rows::<f32>::zeros(rows.count(), 32 * TILE);
+    let len: usize = spans.iter().map(Range::len).sum();
+    let mut picked = Rows::<f32>::zeros(rows.count(), len.div_ceil(TILE).clamp(1, 32) * TILE);
     let mut filled = 0;
     for mut span in spans.iter().cloned() {
         while !span.is_empty() {
@@ -197,7 +212,7 @@ pub fn covariance(rows: &Rows<f32>, spans: &[Range<usize>]) -> DMatrix<f64> {
     }
     picked.iter_mut().for_each(|row| row[filled..].fill(0.0));
     add_covariance(picked.columns(0..filled.next_multiple_of(TILE)), &mut total);
-    total / spans.iter().map(Range::len).sum::<usize>().max(1) as f64
+    total
 }
 
 /// One span that holds all the samples.

@@ -1,21 +1,18 @@
 //! What the two kinds of fault share: the electrodes, and what the others predict of each.
 
 use std::cell::OnceCell;
-use std::ops::Range;
 
 use nalgebra::{Cholesky, DVector, Dyn};
 
 use super::limits::Limits;
+use super::slow::Slow;
 use super::subtract::Repair;
 use super::{Repairs, noise, notices, pops};
 use crate::cleaning::blocks::{Block, Outcome, Shelf, drop_unconnected, sites};
 use crate::cleaning::{Group, Kind};
-use crate::dsp::series::{Band, add_scaled, covariance, loaded, peak_size, spans_of, strongest, typical_power};
-use crate::rows::Rows;
+use crate::dsp::series::{add_scaled, covariance, loaded, peak_size, spans_of, strongest, typical_power};
 use crate::stats::quantiles::median;
 
-/// Noise is looked for, and the prediction learned, in this band, which is below most muscle.
-const SLOW_HZ: Range<f64> = 1.0..15.0;
 const LOADING: f64 = 0.05;
 /// The picture of a fault shows this long on either side.
 const SHOWN_S: f64 = 1.0;
@@ -30,7 +27,8 @@ pub struct Electrode {
 pub struct Scalp<'a> {
     pub block: &'a Block,
     electrodes: Vec<Electrode>,
-    pub slow: Rows<f32>,
+    /// Noise is looked for, and the prediction learned, in this.
+    pub slow: Slow,
     /// Of the background's covariance. Most blocks never need it.
     factor: OnceCell<Option<Cholesky<f64, Dyn>>>,
 }
@@ -49,8 +47,7 @@ pub fn find(block: &mut Block, shelf: &Shelf) -> Outcome {
         );
         return Outcome { note, ..Outcome::skipped(reason) };
     }
-    let slow = block.filtered(&Band::new(SLOW_HZ, block.rate_hz));
-    let scalp = Scalp { electrodes: electrodes(block), slow, block, factor: OnceCell::new() };
+    let scalp = Scalp { electrodes: electrodes(block), slow: Slow::of(block), block, factor: OnceCell::new() };
     let mut repairs = pops::find(&scalp);
     let spells = noise::find(&scalp, &repairs);
     // A spell holds whatever pops it has.
@@ -109,13 +106,14 @@ impl Scalp<'_> {
     /// The rows' weights in the part of an electrode's signal that the others do not predict.
     pub fn own_weights(&self, electrode: &Electrode) -> Option<Vec<f32>> {
         let factor = self.factor.get_or_init(|| {
-            let background = loaded(covariance(&self.slow, &spans_of(&self.block.is_training)), LOADING);
+            let spans = Vec::from_iter(spans_of(&self.block.is_training).iter().map(|span| self.slow.samples(span)));
+            let background = loaded(covariance(&self.slow.rows, &spans), LOADING);
             // A large part that all channels share makes the prediction blind to the reference.
             let common = 100.0 * typical_power(&background);
             background.add_scalar(common).cholesky()
         });
         let pattern =
-            DVector::from_iterator(self.slow.count(), electrode.pattern.iter().map(|&weight| f64::from(weight)));
+            DVector::from_iterator(self.slow.rows.count(), electrode.pattern.iter().map(|&weight| f64::from(weight)));
         let weights = factor.as_ref()?.solve(&pattern);
         let gain = weights.dot(&pattern);
         Some(weights.iter().map(|weight| (weight / gain) as f32).collect())

@@ -8,6 +8,7 @@ mod limits;
 mod noise;
 mod notices;
 mod pops;
+mod slow;
 mod subtract;
 
 use serde::{Deserialize, Serialize};

@@ -10,6 +10,7 @@ use super::limits::Limits;
 use super::subtract::{FADE_S, Repair};
 use crate::cleaning::Kind;
 use crate::dsp::series::{correlation, dot, overlap, peak_size, spans_of};
+use crate::rows::blocks;
 use crate::stats::quantiles::median;
 
 const FRAME_S: f64 = 0.5;
@@ -21,11 +22,10 @@ const SETTLING_S: f64 = 10.0;
 pub fn find(scalp: &Scalp, pops: &[Repair]) -> Vec<Repair> {
     let block = scalp.block;
     let mut repairs: Vec<Repair> = Vec::new();
-    for (row, values) in scalp.slow.iter().enumerate().take_while(|_| !block.is_cancelled()) {
+    for (row, values) in scalp.slow.rows.iter().enumerate().take_while(|_| !block.is_cancelled()) {
         for span in loud_spans(scalp, values) {
-            let own = &values[span.clone()];
-            let field: Vec<f32> =
-                scalp.slow.iter().map(|other| dot(&other[span.clone()], own) / dot(own, own)).collect();
+            let own = &values[scalp.slow.samples(&span)];
+            let field: Vec<f32> = scalp.slow.within(&span).map(|other| dot(other, own) / dot(own, own)).collect();
             let Some((electrode, _)) = scalp.explain(&field, row).filter(|(_, left)| *left < Limits::MAX_NOISE_FIELD)
             else {
                 continue;
@@ -35,7 +35,7 @@ pub fn find(scalp: &Scalp, pops: &[Repair]) -> Vec<Repair> {
             if pops.iter().any(is_popping) || repairs.iter().any(|done| done.meets(&electrode.pattern, &span)) {
                 continue;
             }
-            let may_be_cerebral = electrode.neighbours < Limits::MIN_NEIGHBOURS || is_rhythmic(own, block.rate_hz);
+            let may_be_cerebral = electrode.neighbours < Limits::MIN_NEIGHBOURS || is_rhythmic(own, scalp.slow.rate_hz);
             let is_doubted = may_be_cerebral && peak_size(own) < Limits::MAX_CEREBRAL_SIZE;
             let middle = span.start.midpoint(span.end);
             let segment = block.segment_holding(&if is_doubted { middle..middle + 1 } else { span.clone() });
@@ -59,7 +59,8 @@ pub fn find(scalp: &Scalp, pops: &[Repair]) -> Vec<Repair> {
 
 fn loud_spans(scalp: &Scalp, values: &[f32]) -> Vec<Range<usize>> {
     let frame_len = scalp.block.samples(FRAME_S).max(1);
-    let powers: Vec<f32> = values.chunks(frame_len).map(|frame| dot(frame, frame) / frame.len() as f32).collect();
+    let frames = blocks(0..scalp.block.len(), frame_len).into_iter().map(|frame| &values[scalp.slow.samples(&frame)]);
+    let powers: Vec<f32> = frames.map(|frame| dot(frame, frame) / frame.len() as f32).collect();
     let training = (0..powers.len()).filter(|frame| scalp.block.is_training[frame * frame_len]);
     let usual = median(training.map(|frame| powers[frame]));
     let loud = (Limits::MIN_LOUD * usual).max(Limits::MIN_NOISE_SIZE.powi(2));
@@ -68,7 +69,7 @@ fn loud_spans(scalp: &Scalp, values: &[f32]) -> Vec<Range<usize>> {
         powers[segment.clone()].iter().filter(|&&power| power > loud).count() >= Limits::MIN_LOUD_FRAMES
     };
     let spans = spans_of(&is_raised).into_iter().filter(is_loud);
-    spans.map(|segment| segment.start * frame_len..(segment.end * frame_len).min(values.len())).collect()
+    spans.map(|segment| segment.start * frame_len..(segment.end * frame_len).min(scalp.block.len())).collect()
 }
 
 pub fn is_rhythmic(values: &[f32], rate_hz: f64) -> bool {

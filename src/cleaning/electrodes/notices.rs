@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::limits::Limits;
 use super::noise::is_rhythmic;
+use super::slow::Slow;
 use crate::cleaning::blocks::{Block, drop_reference};
 use crate::cleaning::{Group, Kind};
 use crate::dsp::series::{around, bridged, overlap, strongest};
@@ -20,12 +21,12 @@ const RHYTHM_REACH_S: f64 = 1.5;
 const LISTED_SHARE: f32 = 0.5;
 const SHOWN_S: f64 = 1.0;
 
-/// `slow` holds the block's rows without drift and muscle. The `repaired` spans are no longer a danger.
-pub fn find(block: &Block, slow: &Rows<f32>, repaired: &[Range<usize>]) -> Vec<Group> {
+/// The `repaired` spans are no longer a danger.
+pub fn find(block: &Block, slow: &Slow, repaired: &[Range<usize>]) -> Vec<Group> {
     let movements = block.movements();
     let referred = |span: &Range<usize>| {
-        let mut rows = Rows::zeros(slow.count(), span.len());
-        rows.iter_mut().zip(slow.iter()).for_each(|(to, from)| to.copy_from_slice(&from[span.clone()]));
+        let mut rows = Rows::zeros(slow.rows.count(), slow.samples(span).len());
+        rows.iter_mut().zip(slow.within(span)).for_each(|(to, from)| to.copy_from_slice(from));
         drop_reference(&mut rows);
         rows
     };
@@ -33,7 +34,7 @@ pub fn find(block: &Block, slow: &Rows<f32>, repaired: &[Range<usize>]) -> Vec<G
     let swings = |span: &Range<usize>| Vec::from_iter(referred(span).iter().map(extent).map(swing));
     // A quick test that most frames fail. The reference lies between the medians of the rows' extremes.
     let may_swing = |span: &Range<usize>| {
-        let extents = Vec::from_iter(slow.iter().map(|row| extent(&row[span.clone()])));
+        let extents = Vec::from_iter(slow.within(span).map(extent));
         let reference = [0, 1].map(|end| median(extents.iter().map(|own| own[end])));
         extents.iter().any(|&own| swing(own) + swing(reference) > Limits::MIN_SWING)
     };
@@ -44,7 +45,7 @@ pub fn find(block: &Block, slow: &Rows<f32>, repaired: &[Range<usize>]) -> Vec<G
         let near = around(span.start.midpoint(span.end), reach, reach, block.len());
         sizes[row] > Limits::MIN_SWING
             && movements.iter().chain(repaired).all(|known| overlap(known, span).is_empty())
-            && (sizes[row] > Limits::MAX_RHYTHMIC_SWING || !is_rhythmic(referred(&near).row(row), block.rate_hz))
+            && (sizes[row] > Limits::MAX_RHYTHMIC_SWING || !is_rhythmic(referred(&near).row(row), slow.rate_hz))
     };
     let frame_len = block.samples(FRAME_S).max(1);
     let with_next = |own: &Range<usize>| own.start..(own.end + frame_len).min(block.len());

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::find::{Electrode, Scalp};
 use super::limits::Limits;
 use super::subtract::{Repair, STEP_S};
@@ -20,14 +22,18 @@ const BASELINE_S: f64 = 0.25;
 pub fn find(scalp: &Scalp) -> Vec<Repair> {
     let block = scalp.block;
     let edge = block.samples(EDGE_S).max(1);
-    let mut steps: Vec<(usize, &Electrode)> = Vec::new();
-    for (row, values) in block.data.iter().enumerate().take_while(|_| !block.is_cancelled()) {
-        let later = values.get(2 * edge..).unwrap_or_default();
+    let edges_of = |values: &&[f32]| {
+        let later = values.get(2 * edge..).filter(|_| !block.is_cancelled()).unwrap_or_default();
         let jumps: Vec<f32> = values.iter().zip(later).map(|(a, b)| (b - a).abs()).collect();
         let height = (Limits::MIN_STEP_HEIGHT * spread_where(&jumps, |t| block.is_training[t]))
             .max(Limits::MIN_ABRUPTNESS * Limits::MIN_STEP);
-        for time in peaks(&jumps, height, block.samples(FURTHER_S.end)).into_iter().map(|t| t + edge) {
-            let Some(field) = step_field(block, row, time, jumps[time - edge]) else { continue };
+        Vec::from_iter(peaks(&jumps, height, block.samples(FURTHER_S.end)).into_iter().map(|t| (t + edge, jumps[t])))
+    };
+    let edges: Vec<_> = block.data.slices().par_iter().map(edges_of).collect();
+    let mut steps: Vec<(usize, &Electrode)> = Vec::new();
+    for (row, edges) in edges.into_iter().enumerate() {
+        for (time, jump) in edges {
+            let Some(field) = step_field(block, row, time, jump) else { continue };
             if let Some((electrode, _)) = scalp.explain(&field, row).filter(|(_, left)| *left < Limits::MAX_POP_FIELD) {
                 steps.push((time, electrode));
             }
@@ -84,7 +90,7 @@ fn repair(scalp: &Scalp, electrode: &Electrode, time: usize, steps: &[usize]) ->
     };
     let pop = repair.pop(block);
     let top = time - first + step_len;
-    let background = spread(&mix_within(&repair.weights, &scalp.slow, segment.clone()));
+    let background = spread(&mix_within(&repair.weights, &scalp.slow.rows, scalp.slow.samples(segment)));
     let rest = (Limits::END_SHARE * pop[top].abs()).max(background / 2.0);
     let has_ended =
         |&t: &usize| pop[t] * pop[top].signum() < rest && steps.iter().all(|at| at.abs_diff(first + t) > step_len);

@@ -176,9 +176,11 @@ impl Pieces {
             let Some(start) = open.next() else { continue };
             let span = start..open.next_back().unwrap_or(start) + 1;
             let Estimate { patterns, signals: bands } = &estimates[peak.source];
-            let own =
-                |band: usize, t: usize| bands.row(band)[start + t] * (after(from, start + t) - after(to, start + t));
-            let piece = Rows::from_fn(BANDS, span.len(), own);
+            let shares = Vec::from_iter(span.clone().map(|t| after(from, t) - after(to, t)));
+            let mut piece = Rows::zeros(BANDS, span.len());
+            for (own, band) in piece.iter_mut().zip(bands.iter()) {
+                own.iter_mut().zip(&band[start..]).zip(&shares).for_each(|((own, value), share)| *own = value * share);
+            }
             for (sums, values) in removed.iter_mut().zip(times(patterns, &piece).iter()) {
                 add_scaled(&mut sums[span.clone()], 1.0, values);
             }

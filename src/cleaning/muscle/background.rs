@@ -11,7 +11,6 @@ use super::windows::{EVIDENCE, Windows};
 use crate::cleaning::blocks::{Block, Shelf, Shelved};
 use crate::dsp::series::loaded;
 use crate::linalg::{add_covariance, from_rows, symmetric_eigen};
-use crate::rows::Rows;
 
 /// The windows are summed in so many shares, whatever the number of threads.
 const SHARES: usize = 4;
@@ -106,15 +105,13 @@ pub fn covariances(block: &Block, windows: &Windows, centres: &[usize]) -> Optio
     let zeros = || vec![DMatrix::zeros(count, count); windows.bands.len()];
     // At a high rate the last band is so wide that a few of the windows give it as many values as the others have.
     let step = |bins: &Range<usize>| (bins.len() / windows.bands[EVIDENCE].len()).max(1);
+    let steps = Vec::from_iter(windows.bands.iter().map(step));
     let of_share = |places: &[usize]| {
         let mut sums = zeros();
         for places in places.chunks(WINDOWS_AT_ONCE).take_while(|_| !block.is_cancelled()) {
-            let spectra = Vec::from_iter(places.iter().map(|&place| windows.spectra(&block.data, centres[place])));
-            for (band, (sum, bins)) in sums.iter_mut().zip(&windows.bands).enumerate() {
-                let wanted = spectra.iter().zip(places).filter(|(_, place)| place.is_multiple_of(step(bins)));
-                let wanted = Vec::from_iter(wanted.map(|(own, _)| &own[band]));
-                add_covariance(Rows::joined(count, &wanted, 0..2 * bins.len()).view(), sum);
-            }
+            let wants = |band: usize, own: usize| steps[band] == 1 || places[own].is_multiple_of(steps[band]);
+            let spectra = windows.spectra_of_many(&block.data, &centres[places[0]..][..places.len()], wants);
+            spectra.iter().zip(&mut sums).for_each(|(band, sum)| add_covariance(band.view(), sum));
         }
         sums
     };

@@ -70,26 +70,42 @@ impl Windows {
 
     /// For each band, each row's real and imaginary parts in turn. Their mean square is the power in one bin.
     pub fn spectra(&self, rows: &Rows<f32>, centre: usize) -> Vec<Rows<f32>> {
+        self.spectra_of_many(rows, &[centre], |_, _| true)
+    }
+
+    /// The same end to end for the windows at several `centres`. A band holds those whose place it `wants`.
+    pub fn spectra_of_many(
+        &self,
+        rows: &Rows<f32>,
+        centres: &[usize],
+        wants: impl Fn(usize, usize) -> bool,
+    ) -> Vec<Rows<f32>> {
         let hop = self.len / 2;
-        let present = centre.saturating_sub(hop).min(rows.len())..(centre + hop).min(rows.len());
-        let first = hop.saturating_sub(centre);
         let scale = self.scale();
         let mut input = self.forward.make_input_vec();
         let mut spectrum = self.forward.make_output_vec();
         let mut scratch = self.forward.make_scratch_vec();
-        let mut bands: Vec<Rows<f32>> =
-            self.bands.iter().map(|bins| Rows::zeros(rows.count(), 2 * bins.len())).collect();
+        let room = |(band, bins): (usize, &Range<usize>)| {
+            Rows::zeros(rows.count(), 2 * bins.len() * (0..centres.len()).filter(|&place| wants(band, place)).count())
+        };
+        let mut bands = Vec::from_iter(self.bands.iter().enumerate().map(room));
         for (row, values) in rows.iter().enumerate() {
-            input.fill(0.0);
-            for ((to, value), weight) in
-                input[first..].iter_mut().zip(&values[present.clone()]).zip(&self.taper[first..])
-            {
-                *to = value * weight * scale;
-            }
-            self.forward.process_with_scratch(&mut input, &mut spectrum, &mut scratch).expect("the plan's sizes");
-            for (band, bins) in bands.iter_mut().zip(&self.bands) {
-                for (parts, bin) in band.row_mut(row).as_chunks_mut().0.iter_mut().zip(&spectrum[bins.clone()]) {
-                    *parts = [bin.re, bin.im];
+            let mut targets = Vec::from_iter(bands.iter_mut().map(|band| band.row_mut(row)));
+            for (place, &centre) in centres.iter().enumerate() {
+                let present = &values[centre.saturating_sub(hop).min(values.len())..(centre + hop).min(values.len())];
+                let first = hop.saturating_sub(centre);
+                if present.len() < self.len {
+                    input.fill(0.0);
+                }
+                for ((to, value), weight) in input[first..].iter_mut().zip(present).zip(&self.taper[first..]) {
+                    *to = value * weight * scale;
+                }
+                self.forward.process_with_scratch(&mut input, &mut spectrum, &mut scratch).expect("the plan's sizes");
+                for (band, bins) in self.bands.iter().enumerate().filter(|(band, _)| wants(*band, place)) {
+                    let parts = targets[band].split_off_mut(..2 * bins.len()).unwrap_or_default();
+                    for (parts, bin) in parts.as_chunks_mut().0.iter_mut().zip(&spectrum[bins.clone()]) {
+                        *parts = [bin.re, bin.im];
+                    }
                 }
             }
         }

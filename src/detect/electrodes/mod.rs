@@ -8,6 +8,7 @@ mod unplugged;
 use std::ops::Range;
 
 use nalgebra::{DMatrix, Vector3};
+use rayon::prelude::*;
 
 use crate::dsp::series::{Band, covariance, whole};
 use crate::recording::{Channel, head_directions, read_block, reference_label};
@@ -120,14 +121,21 @@ fn pieces(channels: &[Channel]) -> Vec<Rows<f32>> {
 /// The covariance in each frame.
 fn frames(pieces: &[Rows<f32>]) -> Vec<DMatrix<f64>> {
     let frames = |piece: &Rows<f32>| blocks(0..piece.len(), piece.len().div_ceil(FRAMES).max(1));
-    pieces.iter().flat_map(|piece| frames(piece).into_iter().map(move |frame| covariance(piece, &[frame]))).collect()
+    pieces
+        .par_iter()
+        .flat_map_iter(|piece| frames(piece).into_iter().map(move |frame| covariance(piece, &[frame])))
+        .collect()
 }
 
 /// The usual size of the difference of each two rows.
 fn differences(frames: &[DMatrix<f64>]) -> DMatrix<f64> {
     let between =
         |a, b| quantile(frames.iter().map(|own| own[(a, a)] + own[(b, b)] - 2.0 * own[(a, b)]), 0.5).max(0.0).sqrt();
-    let upper = DMatrix::from_fn(frames[0].nrows(), frames[0].nrows(), |a, b| if a < b { between(a, b) } else { 0.0 });
+    let count = frames[0].nrows();
+    let mut upper = DMatrix::zeros(count, count);
+    upper.as_mut_slice().par_chunks_mut(count.max(1)).enumerate().with_min_len(32).for_each(|(b, column)| {
+        column[..b].iter_mut().enumerate().for_each(|(a, value)| *value = between(a, b));
+    });
     &upper + upper.transpose()
 }
 

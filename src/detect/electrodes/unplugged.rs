@@ -1,6 +1,7 @@
 //! Inputs that are not connected to the head, though they carry an electrode's name.
 
 use nalgebra::Vector3;
+use rayon::prelude::*;
 
 use super::{FULL_CAP, MIN_CHANNELS, differences, frames, nearest, usual_nearest};
 use crate::dsp::series::{covariance, whole};
@@ -28,7 +29,7 @@ const MIN_OPEN_CORRELATION: f64 = 0.75;
 /// The rows that are not connected to the head in most of the `pieces`, which are in the [band](super::BAND_HZ).
 /// `directions` are given for the rows of a referential cap.
 pub fn unconnected(pieces: &[Rows<f32>], directions: &[Option<Vector3<f64>>]) -> Vec<usize> {
-    let votes: Vec<Vec<bool>> = pieces.iter().map(stand_apart).collect();
+    let votes: Vec<Vec<bool>> = pieces.par_iter().map(stand_apart).collect();
     let count = pieces.first().map_or(0, Rows::count);
     let strays = if count >= FULL_CAP && !directions.is_empty() { strays(pieces, directions) } else { Vec::new() };
     let is_apart =
