@@ -41,7 +41,7 @@ pub fn paint_line(painter: &Painter, axis: &TimeAxis, line: &Line, placement: Pl
             for run in columns.split(|[low, high]| low > high) {
                 let spans: Vec<[f32; 2]> = run
                     .iter()
-                    .map(|ends| ends.map(|end| y_of(end.into())))
+                    .map(|&[low, high]| [y_of(low.into()), y_of(high.into())])
                     .map(|[a, b]| [a.min(b), a.max(b)])
                     .collect();
                 if !spans.is_empty() {
@@ -59,37 +59,38 @@ pub fn paint_line(painter: &Painter, axis: &TimeAxis, line: &Line, placement: Pl
 /// visible from that, and takes a third of the memory without it.
 fn band(spans: &[[f32; 2]], left: f32, width: f32, colour: Color32) -> Mesh {
     let is_thin = spans.iter().map(|[top, bottom]| bottom - top).sum::<f32>() < 1.5 * spans.len() as f32;
-    let per_column = if is_thin { 4 } else { 2 };
     let last = spans.len() - 1;
-    let mut mesh = Mesh::default();
-    mesh.reserve_vertices(per_column * (spans.len() + 2));
-    mesh.reserve_triangles(2 * (per_column - 1) * (spans.len() + 1));
     // The first and last column also get their outer edge.
-    let centres = (0..=last).map(|k| (k, k as f32 + 0.5));
-    for (k, place) in [(0, 0.0)].into_iter().chain(centres).chain([(last, spans.len() as f32)]) {
+    let column = |number: usize| {
+        let k = number.saturating_sub(1).min(last);
+        let x = left + (number as f32 - 0.5).clamp(0.0, spans.len() as f32) * width;
         // Each column reaches to its neighbour, or a steep slope would fall apart into dots.
-        let x = left + place * width;
         let before = spans[k.saturating_sub(1)];
-        let top = spans[k][0].min(before[1]);
-        let bottom = spans[k][1].max(before[0]);
-        let vertex = |y: f32, colour| Vertex::untextured(pos2(x, y), colour);
-        if is_thin {
-            let clear = Color32::TRANSPARENT;
-            mesh.vertices.extend([
-                vertex(top - 1.0, clear),
-                vertex(top, colour),
-                vertex(bottom, colour),
-                vertex(bottom + 1.0, clear),
-            ]);
-        } else {
-            mesh.vertices.extend([vertex(top - 0.5, colour), vertex(bottom + 0.5, colour)]);
-        }
+        (x, spans[k][0].min(before[1]), spans[k][1].max(before[0]))
+    };
+    let vertex = |x: f32, y: f32, colour| Vertex::untextured(pos2(x, y), colour);
+    let columns = (0..spans.len() + 2).map(column);
+    let clear = Color32::TRANSPARENT;
+    match is_thin {
+        true => strip(columns.map(|(x, top, bottom)| {
+            [
+                vertex(x, top - 1.0, clear),
+                vertex(x, top, colour),
+                vertex(x, bottom, colour),
+                vertex(x, bottom + 1.0, clear),
+            ]
+        })),
+        false => strip(columns.map(|(x, top, bottom)| [vertex(x, top - 0.5, colour), vertex(x, bottom + 0.5, colour)])),
     }
-    let step = per_column as u32;
-    for column in 0..=spans.len() as u32 {
-        for corner in column * step..(column + 1) * step - 1 {
-            mesh.indices.extend([corner, corner + 1, corner + step, corner + 1, corner + step, corner + step + 1]);
-        }
-    }
-    mesh
+}
+
+/// Joins each column of vertices to the next.
+fn strip<const COUNT: usize>(columns: impl Iterator<Item = [Vertex; COUNT]>) -> Mesh {
+    let vertices = Vec::from_iter(columns);
+    let step = COUNT as u32;
+    let quads = (0..(vertices.len() as u32 - 1) * (step - 1)).map(|quad| {
+        let corner = quad + quad / (step - 1);
+        [corner, corner + 1, corner + step, corner + 1, corner + step, corner + step + 1]
+    });
+    Mesh { indices: Vec::from_iter(quads).into_flattened(), vertices: vertices.into_flattened(), ..Mesh::default() }
 }
