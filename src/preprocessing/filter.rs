@@ -124,7 +124,7 @@ impl Filter {
                 && let Some(next) = next.and_then(|next| Some((next, next.design(rate_hz).ok()?)))
             {
                 let both = Pass::new(vec![pass.filters[0].clone(), next], recording, &channels, &summaries);
-                if both.can_replace(&pass) {
+                if both.is_as_in_turn() {
                     pass = both;
                 }
             }

@@ -39,11 +39,11 @@ impl Pass {
         Self { plans: channels.iter().zip(summaries).map(plan).collect(), filters, cascade, extent }
     }
 
-    /// Whether two filters together do what they would in turn, where this is the pass of the `notch` alone. A hole may
-    /// part the signal for one and not for the other, and in a short segment the hum would upset a high-pass.
-    pub fn can_replace(&self, notch: &Self) -> bool {
+    /// Whether two filters together do what they would in turn. They do not at a bridge, where the notch leaves a pulse
+    /// for the hum that is missing, nor in a short segment, where the hum would upset a high-pass.
+    pub fn is_as_in_turn(&self) -> bool {
         let is_long = |plan: &Plan| plan.good_segments().all(|segment| segment.len() > self.cascade.settling_len());
-        self.plans.iter().zip(&notch.plans).all(|(own, other)| own.segments == other.segments && is_long(own))
+        self.plans.iter().all(|plan| is_long(plan) && !plan.bridges_good_samples())
     }
 
     /// `group` holds the channels' places in the `recording`.

@@ -81,6 +81,11 @@ impl Plan {
         self.segments.iter().filter(|segment| within(&self.cuts, segment).next().is_none())
     }
 
+    /// Whether some hole is bridged, and does not part the channel.
+    pub fn bridges_good_samples(&self) -> bool {
+        self.bridges.iter().any(|run| within(&self.cuts, &run.range).next().is_none())
+    }
+
     pub fn has_holes(&self, extent: &Extent) -> bool {
         !self.bridges.is_empty() || self.segments.len() > extent.segments.len()
     }

@@ -209,14 +209,17 @@ fn a_notch_and_the_next_filter_in_one_pass_give_what_two_passes_do() {
     let len = MAX_HELD_VALUES / 8 + 1000;
     let labels = ["F3", "F4", "C3", "C4", "P3", "P4", "O1", "O2"];
     let noise = gaussian_matrix(1, 9973, 1);
-    let value = |k: usize, t: f64| {
-        let is_missing = k == 2 && (100.0..100.01).contains(&t);
+    let value = |k: usize, t: f64, hole_s: f64| {
+        let is_missing = k == 2 && (100.0..100.0 + hole_s).contains(&t);
         let hum = 30.0 * sine(50.02, t + 0.001 * k as f64);
         if is_missing { f64::NAN } else { wave(t) + hum + 5.0 * t + 0.01 * noise[(t * 250.0) as usize % 9973] }
     };
-    let mut long = recording(&labels, 250.0, len, value);
-    long.timeline = Timeline::new(vec![Segment::default(), Segment { stored_s: 40.0, clock_s: 50.0 }]);
-    for next in [Filter::HighPass(0.5), Filter::BandPass(0.5, 40.0)] {
+    // A hole that is bridged keeps them apart.
+    for (next, hole_s) in
+        [(Filter::HighPass(0.5), 2.0), (Filter::BandPass(0.5, 40.0), 2.0), (Filter::HighPass(0.5), 0.01)]
+    {
+        let mut long = recording(&labels, 250.0, len, |k, t| value(k, t, hole_s));
+        long.timeline = Timeline::new(vec![Segment::default(), Segment { stored_s: 40.0, clock_s: 50.0 }]);
         let steps = [Filter::Notch(Some(50.0)), next].map(Step::Filter);
         let together = Preprocessed::run(&long, &steps, &Progress::default()).unwrap();
         let in_turn = after(&after(&long, &steps[..1]), &steps[1..]);
@@ -230,8 +233,8 @@ fn a_notch_and_the_next_filter_in_one_pass_give_what_two_passes_do() {
                 |range: Range<usize>| largest_difference(&a.samples.to_vec(range.clone()), &b.samples.to_vec(range));
             assert!(differs(50_000..60_000) < 1e-6, "{next:?}");
             // The wave has a size of 1, and the hum 30.
-            let worst = differs(0..30_000).max(differs(len - 10_000..len));
-            assert!(worst > 0.0 && worst < 0.1, "{next:?}: {worst}");
+            let worst = differs(0..24_000).max(differs(26_000..30_000)).max(differs(len - 10_000..len));
+            assert!((worst > 0.0) == (hole_s > 1.0) && worst < 0.1, "{next:?}: {worst}");
         }
     }
 }
