@@ -41,8 +41,6 @@ impl<T: Send + 'static> Job<T> {
             // A system that refuses the priority only makes frames a little slower.
             let priority = priority.and_then(|value| value.try_into().ok()).map(ThreadPriority::Crossplatform);
             let lower = move |_| _ = priority.map(ThreadPriority::set_for_current);
-            // Starting the pool must not hold up the frame either.
-            lower(0);
             match rayon::ThreadPoolBuilder::new().start_handler(lower).build() {
                 Ok(pool) => pool.install(|| work(&shared)),
                 Err(_) => work(&shared),
