@@ -9,11 +9,12 @@ use super::command::{Command, Commands};
 use super::dialogs::{Dialog, MixForm};
 use super::session::Session;
 use super::state::{Preferences, Recovery, State};
-use super::{dialogs, plot, theme, views};
+use super::{dialogs, jobs, plot, theme, views};
 use crate::formats::extension;
 
 pub struct App {
     pub state: State,
+    _drawing: Option<rayon::ThreadPool>,
 }
 
 impl App {
@@ -22,7 +23,10 @@ impl App {
         theme::install(&context.egui_ctx);
         let stored = context.storage.and_then(|storage| storage.get_string(Preferences::KEY));
         let preferences = stored.as_deref().map(Preferences::from_json).unwrap_or_default();
-        Self { state: State::new(preferences, Recovery::in_folder(recovery_folder)) }
+        Self {
+            state: State::new(preferences, Recovery::in_folder(recovery_folder)),
+            _drawing: jobs::pool_for_drawing(),
+        }
     }
 
     fn input(&mut self, ctx: &Context, commands: &mut Commands) {

@@ -3,12 +3,14 @@
 //! Whoever wants a result owns its [`Job`]. Replacing the job cancels it and drops the only way to its
 //! result, so a stale result can never arrive and no generation numbers need comparing.
 //!
-//! Each job has its own pool of threads, at a lower priority. Rayon's global pool is left to drawing, which therefore
-//! never queues behind a job, and no job can be handed another that waits for it.
+//! Each job has its own pool of threads, at a lower priority, and so has drawing. A frame therefore never queues
+//! behind a job, and no job can be handed another that waits for it.
 
 use std::sync::Arc;
 use std::thread::JoinHandle;
+use std::time::Duration;
 
+use rayon::{ThreadPool, ThreadPoolBuilder};
 use thread_priority::ThreadPriority;
 
 use crate::guard::Guard;
@@ -17,6 +19,25 @@ use crate::{Error, Progress, Result};
 
 /// Of 100, where 50 is usual.
 const PRIORITY: u8 = 35;
+/// Long enough for the frames that answer a click.
+const DELAY: Duration = Duration::from_millis(50);
+
+/// When a job gets the processor.
+#[derive(Clone, Copy, PartialEq)]
+enum Urgency {
+    /// At the priority of drawing.
+    First,
+    Usual,
+    /// After a [`DELAY`]. A thread that starts takes its core for some milliseconds, whatever its priority.
+    Later,
+}
+
+/// Makes the calling thread one of a pool for drawing. Half of the cores are left out, since a helper that has to wait
+/// for a job's core holds up the frame for longer than its help saves.
+pub fn pool_for_drawing() -> Option<ThreadPool> {
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    ThreadPoolBuilder::new().num_threads(cores.div_ceil(2)).use_current_thread().build().ok()
+}
 
 pub struct Job<T> {
     pub progress: Progress,
@@ -30,18 +51,21 @@ impl<T: Send + 'static> Job<T> {
 
     /// For work that writes, or that reads what the user must not then write over.
     pub fn guarded(guard: Guard, work: impl FnOnce(&Progress) -> Result<T> + Send + 'static) -> Self {
-        Self::at(Some(PRIORITY), guard, work)
+        Self::at(Urgency::Usual, guard, work)
     }
 
-    /// Without a `priority` it has the usual one.
-    fn at(priority: Option<u8>, guard: Guard, work: impl FnOnce(&Progress) -> Result<T> + Send + 'static) -> Self {
+    fn at(urgency: Urgency, guard: Guard, work: impl FnOnce(&Progress) -> Result<T> + Send + 'static) -> Self {
         let progress = Progress::guarded(guard);
         let shared = progress.clone();
         let run = move || {
+            if urgency == Urgency::Later {
+                std::thread::sleep(DELAY);
+                shared.check()?;
+            }
             // A system that refuses the priority only makes frames a little slower.
-            let priority = priority.and_then(|value| value.try_into().ok()).map(ThreadPriority::Crossplatform);
-            let lower = move |_| _ = priority.map(ThreadPriority::set_for_current);
-            match rayon::ThreadPoolBuilder::new().start_handler(lower).build() {
+            let priority = PRIORITY.try_into().ok().filter(|_| urgency != Urgency::First);
+            let lower = move |_| _ = priority.map(|value| ThreadPriority::Crossplatform(value).set_for_current());
+            match ThreadPoolBuilder::new().start_handler(lower).build() {
                 Ok(pool) => pool.install(|| work(&shared)),
                 Err(_) => work(&shared),
             }
@@ -96,7 +120,7 @@ impl<K: PartialEq, T: Send + Sync + 'static> Task<K, T> {
     where
         W: FnOnce(&Progress) -> Result<T> + Send + 'static,
     {
-        self.want_at(Some(PRIORITY), key, prepare)
+        self.want_at(Urgency::Usual, key, prepare)
     }
 
     /// The same for what the user is looking at, which other jobs must not hold up.
@@ -104,16 +128,16 @@ impl<K: PartialEq, T: Send + Sync + 'static> Task<K, T> {
     where
         W: FnOnce(&Progress) -> Result<T> + Send + 'static,
     {
-        self.want_at(None, key, prepare)
+        self.want_at(Urgency::First, key, prepare)
     }
 
-    fn want_at<W>(&mut self, priority: Option<u8>, key: K, prepare: impl FnOnce() -> W) -> Option<&Arc<T>>
+    fn want_at<W>(&mut self, urgency: Urgency, key: K, prepare: impl FnOnce() -> W) -> Option<&Arc<T>>
     where
         W: FnOnce(&Progress) -> Result<T> + Send + 'static,
     {
         if self.key.as_ref() != Some(&key) {
             let work = prepare();
-            let job = Job::at(priority, Guard::default(), |progress| work(progress).map(Arc::new));
+            let job = Job::at(urgency, Guard::default(), |progress| work(progress).map(Arc::new));
             *self = Self { key: Some(key), job: Some(job), result: None };
         }
         self.collect()
@@ -159,11 +183,21 @@ pub type Following<T> = Task<Choices, T>;
 impl<T: Send + Sync + 'static> Following<T> {
     /// Call on every frame that needs the result. One that takes no time is there at once.
     pub fn follow(&mut self, stage: &'static Stage<T>, pipeline: &Pipeline) -> Option<&Arc<T>> {
+        self.follow_at(Urgency::Usual, stage, pipeline)
+    }
+
+    /// The same for a figure that may come a moment after the traces.
+    pub fn follow_later(&mut self, stage: &'static Stage<T>, pipeline: &Pipeline) {
+        self.follow_at(Urgency::Later, stage, pipeline);
+    }
+
+    fn follow_at(&mut self, urgency: Urgency, stage: &'static Stage<T>, pipeline: &Pipeline) -> Option<&Arc<T>> {
         let key = (stage.inputs)(&pipeline.choices);
         if self.key.as_ref() != Some(&key) {
             let result = pipeline.get_instantly(stage);
             let pipeline = pipeline.clone();
-            let job = result.is_none().then(|| Job::start(move |progress| pipeline.get(stage, progress)));
+            let work = move |progress: &Progress| pipeline.get(stage, progress);
+            let job = result.is_none().then(|| Job::at(urgency, Guard::default(), work));
             *self = Self { key: Some(key), job, result };
         }
         self.collect()

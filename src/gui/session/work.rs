@@ -17,7 +17,7 @@ use crate::pipeline::{Analysis, Choices, Fit, Loaded, Part, Pipeline, SeparatedS
 use crate::quality::Harm;
 use crate::recording::IcaWeights;
 use crate::screening::Suspect;
-use crate::{Annotation, Demo, Error, Method, Progress, Recording, Rejection, Result};
+use crate::{Annotation, Demo, Error, Method, Progress, ReadOptions, Recording, Rejection, Result};
 
 pub struct Work {
     pub title: String,
@@ -159,15 +159,15 @@ impl Work {
             None => self.span_components = Following::default(),
         }
         if self.cleaning.value().is_some() {
-            self.harm.follow(&HARM, pipeline);
-            self.fingerprint.follow(&FINGERPRINT, pipeline);
-            self.shares_removed.follow(&SHARES_REMOVED, pipeline);
+            self.harm.follow_later(&HARM, pipeline);
+            self.fingerprint.follow_later(&FINGERPRINT, pipeline);
+            self.shares_removed.follow_later(&SHARES_REMOVED, pipeline);
         } else {
             self.shares_removed = Following::default();
             self.harm = Following::default();
         }
         if pipeline.loaded.truth.is_some() && (self.separated.is_some() || pipeline.analysis().removes_anything()) {
-            self.score.follow(&TRUE_SNR, pipeline);
+            self.score.follow_later(&TRUE_SNR, pipeline);
         } else {
             self.score = Following::default();
         }
@@ -484,13 +484,11 @@ impl Work {
     pub fn is_stale(&self) -> bool {
         self.pipeline.choices.is_stale()
     }
-}
 
-impl Work {
     /// Those with which its file was read, for others like it.
-    pub fn read_options(&self) -> crate::ReadOptions {
+    pub fn read_options(&self) -> ReadOptions {
         match &self.pipeline.loaded.source {
-            crate::pipeline::Source::File { read, .. } => read.clone(),
+            Source::File { read, .. } => read.clone(),
             _ => Default::default(),
         }
     }
