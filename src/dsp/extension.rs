@@ -26,8 +26,6 @@ pub struct Extension<'a> {
     pub len: usize,
     /// How many samples show the drift, if that is carried on.
     drift_len: Option<usize>,
-    /// Whether a notch is joined to the filter. Its hum would tilt the drift.
-    has_notch: bool,
     /// Empty if no tone is looked for.
     taper: Vec<f64>,
     transform: Option<Arc<dyn RealToComplex<f64>>>,
@@ -42,7 +40,6 @@ impl<'a> Extension<'a> {
             stop_bands: &cascade.stop_bands,
             len: cascade.settling_len().min(signal_len - 1),
             drift_len: drift_len(cascade, signal_len).filter(|_| ends == Ends::Drifting),
-            has_notch: cascade.tone_settling_len.is_some(),
             taper: if has_tones { (0..window).map(weight).collect() } else { Vec::new() },
             transform: has_tones.then(|| real_fft((OVERSAMPLING * window).next_power_of_two())),
         }
@@ -58,16 +55,7 @@ impl<'a> Extension<'a> {
     pub fn continue_from(&self, inward: impl Iterator<Item = f64> + Clone, outward: &mut [f64]) -> f64 {
         outward.iter_mut().zip(inward.clone().skip(1)).for_each(|(to, from)| *to = from);
         let tones = self.tones(inward.clone());
-        let slope = self.drift_len.map_or(0.0, |len| {
-            let mut values = Vec::from_iter(inward.take(len));
-            for &(turn, mut tone) in tones.iter().filter(|_| self.has_notch) {
-                for value in &mut values {
-                    *value -= tone.re;
-                    tone *= turn;
-                }
-            }
-            slope_at_end(&values)
-        });
+        let slope = self.drift_len.map_or(0.0, |len| slope_at_end(&Vec::from_iter(inward.take(len))));
         if slope != 0.0 {
             outward.iter_mut().zip(1u32..).for_each(|(value, t)| *value -= 2.0 * slope * f64::from(t));
         }
