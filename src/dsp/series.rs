@@ -8,6 +8,7 @@ pub use super::band::Band;
 use super::smoothing::moving_mean_of_singles;
 use crate::linalg::{Weights, add_covariance, vectorised};
 use crate::rows::{Rows, TILE, blocks};
+use crate::sampling::usable::total;
 
 /// Some samples of every row of a block, through a `band` far below half the rate. Where the rate is high, only
 /// every so many are kept, since the others would add nothing to a statistic of that band.
@@ -73,6 +74,13 @@ pub fn any_of<T>(values: impl Iterator<Item = T>, test: impl Fn(T) -> bool) -> b
             found
         },
     )
+}
+
+/// Takes out the straight line between its ends.
+pub fn level_ends(wave: &mut [f32]) {
+    let start = wave[0];
+    let slope = (wave[wave.len() - 1] - start) / (wave.len() - 1).max(1) as f32;
+    wave.iter_mut().enumerate().for_each(|(t, value)| *value -= start + slope * t as f32);
 }
 
 pub fn peak_size(values: &[f32]) -> f32 {
@@ -181,7 +189,7 @@ pub fn bridged(mut spans: Vec<Range<usize>>, max_gap: usize) -> Vec<Range<usize>
 pub fn covariance(rows: &Rows<f32>, spans: &[Range<usize>]) -> DMatrix<f64> {
     /// So many products are worth another thread.
     const MIN_SHARED_PRODUCTS: usize = 50_000_000;
-    let len: usize = spans.iter().map(Range::len).sum();
+    let len = total(spans);
     if rows.count().pow(2) * len < MIN_SHARED_PRODUCTS {
         return summed_products(rows, spans) / len.max(1) as f64;
     }
@@ -193,9 +201,8 @@ pub fn covariance(rows: &Rows<f32>, spans: &[Range<usize>]) -> DMatrix<f64> {
 }
 
 fn summed_products(rows: &Rows<f32>, spans: &[Range<usize>]) -> DMatrix<f64> {
-    let mut total = DMatrix::zeros(rows.count(), rows.count());
-    let len: usize = spans.iter().map(Range::len).sum();
-    let mut picked = Rows::<f32>::zeros(rows.count(), len.div_ceil(TILE).clamp(1, 32) * TILE);
+    let mut sums = DMatrix::zeros(rows.count(), rows.count());
+    let mut picked = Rows::<f32>::zeros(rows.count(), total(spans).div_ceil(TILE).clamp(1, 32) * TILE);
     let mut filled = 0;
     for mut span in spans.iter().cloned() {
         while !span.is_empty() {
@@ -206,13 +213,13 @@ fn summed_products(rows: &Rows<f32>, spans: &[Range<usize>]) -> DMatrix<f64> {
             span.start += len;
             filled = (filled + len) % picked.len();
             if filled == 0 {
-                add_covariance(picked.view(), &mut total);
+                add_covariance(picked.view(), &mut sums);
             }
         }
     }
     picked.iter_mut().for_each(|row| row[filled..].fill(0.0));
-    add_covariance(picked.columns(0..filled.next_multiple_of(TILE)), &mut total);
-    total
+    add_covariance(picked.columns(0..filled.next_multiple_of(TILE)), &mut sums);
+    sums
 }
 
 /// One span that holds all the samples.

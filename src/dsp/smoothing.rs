@@ -1,6 +1,15 @@
 //! Running means.
 
+use std::ops::Range;
+
 use crate::linalg::{Real, vectorised};
+
+/// The places whose whole window lies within `len` values, and each of the others with what it has of its window.
+fn windows(len: usize, reach: usize) -> (Range<usize>, impl Iterator<Item = (usize, Range<usize>)>) {
+    let inner = reach.min(len)..len.saturating_sub(reach).max(reach.min(len));
+    let outer = (0..inner.start).chain(inner.end..len);
+    (inner, outer.map(move |index| (index, index.saturating_sub(reach)..(index + reach + 1).min(len))))
+}
 
 /// The mean of the values within `reach` of each, of which there are fewer at the ends.
 pub fn moving_mean<T: Real>(values: &[T], reach: usize) -> Vec<T> {
@@ -12,9 +21,8 @@ pub fn moving_mean<T: Real>(values: &[T], reach: usize) -> Vec<T> {
         *sum = total;
     }
     let mut means = vec![T::zeroed(); len];
-    let inner = reach.min(len)..len.saturating_sub(reach).max(reach.min(len));
-    for index in (0..inner.start).chain(inner.end..len) {
-        let near = index.saturating_sub(reach)..(index + reach + 1).min(len);
+    let (inner, outer) = windows(len, reach);
+    for (index, near) in outer {
         means[index] = T::from_f64((sums[near.end] - sums[near.start]) / near.len() as f64);
     }
     let width = 2 * reach + 1;
@@ -52,10 +60,8 @@ pub fn moving_mean_of_singles(values: &[f32], reach: usize) -> Vec<f32> {
                     std::mem::swap(&mut runs, &mut longer);
                 }
             }
-            let inner = reach.min(len)..len.saturating_sub(reach).max(reach.min(len));
-            for index in (0..inner.start).chain(inner.end..len) {
-                means[index] /= ((index + reach + 1).min(len) - index.saturating_sub(reach)) as f32;
-            }
+            let (inner, outer) = windows(len, reach);
+            outer.for_each(|(index, near)| means[index] /= near.len() as f32);
             means[inner].iter_mut().for_each(|mean| *mean /= width as f32);
         },
     );

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::sensors::{Scaled, Sensors};
 use crate::cleaning::{Average, Event, Kind};
-use crate::dsp::series::{Band, add_scaled, any_of, mask_of, overlap, spans_of};
+use crate::dsp::series::{Band, add_scaled, any_of, level_ends, mask_of, overlap, spans_of};
 use crate::linalg::vectorised;
 use crate::recording::{SPAN_LEN, Samples, read_into, read_len, read_rows};
 use crate::rows::{Rows, blocks, on_grid, split_on_grid};
@@ -232,8 +232,7 @@ impl Block {
         for (values, &row) in self.data.iter().zip(&self.rows) {
             let sums = epoch.row_mut(row);
             starts.iter().for_each(|&start| add_scaled(sums, (starts.len() as f32).recip(), &values[start..]));
-            let [first, slope] = [sums[0], (sums[2 * reach] - sums[0]) / (2 * reach).max(1) as f32];
-            sums.iter_mut().enumerate().for_each(|(t, sum)| *sum -= first + slope * t as f32);
+            level_ends(sums);
         }
         let Scaled { indices, scales, .. } = &self.sensors.scaled;
         let count = if kind.has_one_waveform() { starts.len() } else { 1 };

@@ -44,12 +44,12 @@ impl Rest {
         }
         let common = quantile_across(&powers, 0.5);
         // The spans have margins for the averaging, but where the signal breaks off.
-        let meets_end = |(span, _): &(&Range<usize>, _)| signals.around(span.end - 1, 0.0, POWER_S).end == span.end;
-        let ends = spans.iter().zip(&places).filter(meets_end).map(|(_, place)| place.end);
-        let starts =
-            spans.iter().zip(&places).filter(|(span, _)| signals.around(span.start, POWER_S, 0.0).start == span.start);
-        let mut edges = Vec::from_iter(ends.chain(starts.map(|(_, place)| place.start)).chain([0, powers.len()]));
-        edges.sort_unstable();
+        let mut edges = vec![0];
+        for (span, place) in spans.iter().zip(&places) {
+            edges.extend((signals.around(span.start, POWER_S, 0.0).start == span.start).then_some(place.start));
+            edges.extend((signals.around(span.end - 1, 0.0, POWER_S).end == span.end).then_some(place.end));
+        }
+        edges.push(powers.len());
         for row in powers.iter_mut() {
             add_scaled(row, -1.0, &common);
             for edges in edges.windows(2) {

@@ -4,7 +4,7 @@ use super::beats::Beat;
 use super::estimate::Estimate;
 use super::limits::Limits;
 use crate::cleaning::blocks::Block;
-use crate::dsp::series::{Band, add_scaled, dot, mix, overlap};
+use crate::dsp::series::{Band, add_scaled, dot, level_ends, mix, overlap};
 use crate::dsp::{SINGLE_LANES, Singles};
 use crate::linalg::vectorised;
 use crate::rows::Rows;
@@ -26,7 +26,7 @@ impl Epochs<'_> {
         let mut wave = vec![0.0; self.len];
         let sizes: f32 = self.beats.iter().map(|beat| beat.size).sum();
         self.of(values).for_each(|epoch| add_scaled(&mut wave, sizes.recip(), epoch));
-        level(&mut wave);
+        level_ends(&mut wave);
         wave
     }
 
@@ -41,7 +41,7 @@ impl Epochs<'_> {
             let sizes: f32 = self.beats.iter().skip(half).step_by(2).map(|beat| beat.size).sum();
             let mut left = Rows::from_fn(waves.count(), self.len, |row, t| sums.row(row)[half * self.len + t] / sizes);
             for (left, wave) in left.iter_mut().zip(waves.iter()) {
-                level(left);
+                level_ends(left);
                 add_scaled(left, -1.0, wave);
             }
             left
@@ -96,13 +96,6 @@ impl Epochs<'_> {
         let energy = dot(shape, shape).max(f32::MIN_POSITIVE);
         self.of(values).zip(&self.beats).map(|(epoch, beat)| dot(epoch, shape) / (energy * beat.size)).collect()
     }
-}
-
-/// Takes out the straight line between its ends.
-fn level(wave: &mut [f32]) {
-    let start = wave[0];
-    let slope = (wave[wave.len() - 1] - start) / (wave.len() - 1) as f32;
-    wave.iter_mut().enumerate().for_each(|(t, value)| *value -= start + slope * t as f32);
 }
 
 fn weighted_sum(samples: &[Singles], weights: &[f32]) -> Singles {
