@@ -16,8 +16,9 @@ pub use shard::Shard;
 use crate::cleaning::removed_share;
 use crate::derivative::Derivative;
 use crate::error::{ensure, invalid};
-use crate::formats::Opening;
-use crate::formats::{Format, Holds, bids, extension, is_collection, names_recording, plan, save_table, together};
+use crate::formats::{
+    Format, Holds, Opening, bids, extension, is_collection, names_recording, plan, save_table, together,
+};
 use crate::guard::{Guard, TAKEN, spelling};
 use crate::pipeline::{Analysis, Loaded, Part, Pipeline, Plan, export};
 use crate::privacy::Anonymity;

@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::Outcome;
 use super::read::ReadArgs;
-use crate::formats::Opening;
+use crate::formats::open_on_demand;
 use crate::privacy::free_texts;
 use crate::recording::{Summary, summarise};
 use crate::screening::{SWAPPED, Suspect, screen};
@@ -25,7 +25,7 @@ pub struct Options {
 }
 
 pub(super) fn run(options: &Options, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
-    let recording = Opening::new(&options.input, &options.read.options(), progress)?.recording(progress)?;
+    let recording = open_on_demand(&options.input, &options.read.options(), progress)?;
     let free_texts = free_texts(&recording);
     let modality = Modality::guess(&recording.channels);
     let gaps: Vec<_> = recording.timeline.gaps_s().collect();

@@ -9,8 +9,7 @@ use super::parsers::{span, time_span};
 use super::read::ReadArgs;
 use crate::cleaning::EmptyRoom;
 use crate::error::ensure;
-use crate::formats::Opening;
-use crate::formats::{Format, read_positions};
+use crate::formats::{Format, Opening, read_positions};
 use crate::pipeline::{Analysis, ListedStep, Loaded, Marks, Pipeline, SavedAnalysis};
 use crate::{Annotation, ChannelKind, Filter, Progress, Result, Step};
 

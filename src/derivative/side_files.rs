@@ -5,9 +5,8 @@ use std::path::{Path, PathBuf};
 use serde_json::{Map, Value, json};
 
 use super::{Derivative, link, positions, save_json};
-use crate::formats::Opening;
 use crate::formats::bids::{self, Name, Table, side_files};
-use crate::formats::{Format, as_text, number, save_text};
+use crate::formats::{Format, Opening, as_text, number, save_text};
 use crate::guard::Guard;
 use crate::pipeline::{Part, Pipeline};
 use crate::recording::Channel;

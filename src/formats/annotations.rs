@@ -6,9 +6,8 @@ use chrono::{DateTime, NaiveDateTime};
 
 use super::format::extension;
 use super::table::split_line;
-use super::{ReadOptions, fif, limits, read_input};
+use super::{ReadOptions, fif, limits, open_on_demand, read_input};
 use crate::error::{ensure, invalid};
-use crate::formats::Opening;
 use crate::{Annotation, Progress, Result, words};
 
 const TEXT_TITLES: [&str; 8] = ["description", "text", "trial_type", "annotation", "label", "stage", "event", "value"];
@@ -21,7 +20,7 @@ pub fn read_annotations(path: &Path, progress: &Progress) -> Result<(Vec<Annotat
         progress.guard().protect([path]);
         fif::read_annotations(path, progress).map_err(|error| error.reading(path))?
     } else {
-        let recording = Opening::new(path, &ReadOptions::default(), progress)?.recording(progress)?;
+        let recording = open_on_demand(path, &ReadOptions::default(), progress)?;
         (recording.annotations.to_vec(), recording.start)
     };
     if annotations.is_empty() {

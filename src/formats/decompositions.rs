@@ -4,9 +4,8 @@ use std::fs::File;
 use std::path::Path;
 
 use super::binary::take;
-use super::{fif, mat};
+use super::{fif, mat, open_on_demand};
 use crate::error::{ensure, invalid};
-use crate::formats::Opening;
 use crate::recording::IcaWeights;
 use crate::{Progress, ReadOptions, Result};
 
@@ -22,7 +21,7 @@ pub fn read_ica(path: &Path, progress: &Progress) -> Result<IcaWeights> {
             fif::ica::read(path, progress)?
         } else {
             ensure!(mat::has_header(&start), "it is no decomposition; give a .demix, MNE's -ica.fif or EEGLAB's .set");
-            let dataset = Opening::new(path, &ReadOptions::default(), progress)?.recording(progress)?;
+            let dataset = open_on_demand(path, &ReadOptions::default(), progress)?;
             (*dataset.origin.ica.ok_or_else(|| invalid!("the dataset holds no ICA weights"))?).clone()
         };
         ensure!(weights.is_sound(), "the file is damaged: its matrices do not suit its channels");

@@ -60,7 +60,7 @@ pub use fif::without_texts as without_fif_texts;
 pub use format::{Format, READ_EXTENSIONS, extension};
 pub use limits::CHANNELS as MAX_CHANNELS;
 pub use mat::read_arrays;
-pub use open::{Opening, names_recording};
+pub use open::{Opening, names_recording, open_on_demand};
 pub use options::{Orientation, ReadOptions, SampleType};
 pub use output::{Holds, plan, save_bytes, save_text};
 pub use packed::Packed;

@@ -35,6 +35,13 @@ pub struct Opening {
     options: ReadOptions,
     read: Recording,
     unread: Option<edf::Lists>,
+    /// Whether work on it is better done on samples in memory, where they outlast their file.
+    pub is_short: bool,
+}
+
+/// The whole recording, with long samples left in their file.
+pub fn open_on_demand(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Recording> {
+    Opening::new(path, options, progress)?.recording(progress)
 }
 
 impl Opening {
@@ -42,11 +49,10 @@ impl Opening {
     pub fn new(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Self> {
         let is_edf = matches!(extension(path).as_str(), "edf" | "bdf" | "rec");
         let usual = if is_edf { MAX_LOADED_EDF_BYTES } else { MAX_LOADED_BYTES };
-        Self::with(
-            path,
-            ReadOptions { max_loaded_bytes: options.max_loaded_bytes.or(Some(usual)), ..options.clone() },
-            progress,
-        )
+        let max_loaded_bytes = options.max_loaded_bytes.or(Some(usual));
+        let opening = Self::with(path, ReadOptions { max_loaded_bytes, ..options.clone() }, progress)?;
+        let fits = opening.unread.as_ref().is_some_and(|lists| lists.file.len() <= MAX_LOADED_BYTES);
+        Ok(Self { is_short: is_edf && fits && options.max_loaded_bytes.is_none(), ..opening })
     }
 
     fn with(path: &Path, options: ReadOptions, progress: &Progress) -> Result<Self> {
@@ -59,7 +65,7 @@ impl Opening {
         let main =
             detect::header_of(&named).filter(|main| named.is_file() && !is_overruled(main)).unwrap_or(named.clone());
         let (read, unread) = read(&main, &options, progress).map_err(|error| error.reading(path))?;
-        Ok(Self { path: path.into(), named, main, options, read, unread })
+        Ok(Self { path: path.into(), named, main, options, read, unread, is_short: false })
     }
 
     /// The recording without its annotations and breaks, if those take long to find and its clock needs none of them.
@@ -74,22 +80,15 @@ impl Opening {
         self.finished(recording, progress).map(Some)
     }
 
-    pub fn recording(mut self, progress: &Progress) -> Result<Recording> {
-        let recording = self.own_contents(progress)?;
-        self.finished(recording, progress)
+    pub fn recording(self, progress: &Progress) -> Result<Recording> {
+        self.finished(self.own_contents(progress)?, progress)
     }
 
     /// What the file itself holds, without the side files of BIDS.
-    pub fn own_contents(&mut self, progress: &Progress) -> Result<Recording> {
-        let mut recording = std::mem::take(&mut self.read);
+    pub fn own_contents(&self, progress: &Progress) -> Result<Recording> {
+        let mut recording = self.read.clone();
         let completed = self.unread.iter().try_for_each(|lists| lists.complete(&mut recording, progress));
         completed.map(|()| recording).map_err(|error| error.reading(&self.path))
-    }
-
-    /// Whether work on it is better done on samples in memory, where they outlast their file.
-    pub fn is_short(&self) -> bool {
-        self.unread.as_ref().is_some_and(|lists| lists.file.len() <= MAX_LOADED_BYTES)
-            && self.options.max_loaded_bytes == Some(MAX_LOADED_EDF_BYTES)
     }
 
     /// All files of the recording at `path`, which the guard then protects. No sample is loaded that need not be.

@@ -8,8 +8,7 @@ use super::{Choices, Loaded, Pipeline, SavedAnalysis, Source};
 use crate::cleaning::Kind;
 use crate::decomposition::{FittedModel, matching_channels};
 use crate::error::ensure;
-use crate::formats::Opening;
-use crate::formats::{Format, Holds, mne_ica_bytes, read_ica, save_bytes};
+use crate::formats::{Format, Holds, mne_ica_bytes, open_on_demand, read_ica, save_bytes};
 use crate::preprocessing::concatenate;
 use crate::privacy::Anonymity;
 use crate::recording::IcaWeights;
@@ -64,10 +63,7 @@ impl Pipeline {
         let mut runs = vec![(self.loaded.source.title(), self.input_of_fit(progress)?)];
         for path in others {
             let title = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-            let run = Self::new(
-                Loaded::in_memory(Opening::new(path, &read, progress)?.recording(progress)?),
-                analysis.clone(),
-            );
+            let run = Self::new(Loaded::in_memory(open_on_demand(path, &read, progress)?), analysis.clone());
             runs.push((title.clone(), run.input_of_fit(progress).map_err(|error| error.in_step(&title))?));
         }
         let joined = concatenate(&runs)?;

@@ -46,7 +46,7 @@ impl Loaded {
 
     /// The `opening` is that of `path` with the options `read`.
     pub fn opened(opening: Opening, path: &Path, read: &ReadOptions, progress: &Progress) -> Result<Self> {
-        let is_short = opening.is_short();
+        let is_short = opening.is_short;
         let mut recording = opening.recording(progress)?;
         if is_short {
             recording.hold_samples(progress).map_err(|error| error.reading(path))?;

@@ -38,7 +38,7 @@ pub enum Opened {
 /// While its annotations are gathered, the signals of a long recording go to `preview`.
 fn open_recording(path: &Path, options: &ReadOptions, preview: &Sender<Work>, progress: &Progress) -> Result<Work> {
     let opening = Opening::new(path, options, progress)?;
-    if !opening.is_short()
+    if !opening.is_short
         && let Some(signals) = opening.signals(progress)?.filter(|own| !own.channels.is_empty())
     {
         _ = preview.send(Work::new(Loaded::in_memory(signals), progress)?);
