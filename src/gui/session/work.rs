@@ -1,5 +1,8 @@
 //! The pipeline of the open recording, followed in the background, with progress, cancelling and undo.
 
+mod saving;
+mod suggestions;
+
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -7,7 +10,7 @@ use std::sync::Arc;
 use super::Traces;
 use super::history::History;
 use super::results::{CLEANED, Cleaned, LOADED, PREPARED, Prepared, SEPARATED, SPAN_SEPARATED, Separated};
-use crate::cleaning::{Cleaner, Cleaning, Fingerprint};
+use crate::cleaning::{Cleaning, Fingerprint};
 use crate::decomposition::Reduction;
 use crate::error::ensure;
 use crate::guard::Guard;
@@ -17,7 +20,7 @@ use crate::pipeline::{Analysis, Choices, Fit, Loaded, Part, Pipeline, SeparatedS
 use crate::quality::Harm;
 use crate::recording::IcaWeights;
 use crate::screening::Suspect;
-use crate::{Annotation, Demo, Error, Method, Progress, ReadOptions, Recording, Rejection, Result};
+use crate::{Demo, Error, Method, Progress, ReadOptions, Recording, Rejection, Result};
 
 pub struct Work {
     pub title: String,
@@ -326,110 +329,6 @@ impl Work {
         self.history.record(&self.pipeline.choices);
         self.fitting = None;
         self.pipeline.choices = self.history.go(back);
-    }
-
-    /// What is only looked at, or comes back with one click, is not worth a question.
-    pub fn is_unsaved(&self) -> bool {
-        let decided = |choices: &Choices| {
-            let mut choices = choices.clone();
-            (choices.analysis.evoked, choices.analysis.classify) = (None, None);
-            if choices.analysis.rejection.is_empty() {
-                (choices.fit, choices.analysis.fit) = (None, Default::default());
-            }
-            choices
-        };
-        let mut now = decided(&self.pipeline.choices);
-        let is_saved = self.saved.as_ref().is_some_and(|saved| decided(saved) == now);
-        now.analysis.cleaners.clear();
-        !is_saved && (self.file.is_some() || now != Choices::default())
-    }
-
-    pub fn save(&mut self, path: &Path) -> Result<()> {
-        self.pipeline.to_saved().write(path, &self.guard_for_saving())?;
-        self.pipeline.warning = None;
-        self.file = Some(path.into());
-        self.saved = Some(self.pipeline.choices.clone());
-        Ok(())
-    }
-
-    /// `written` is on disk. This work may have been edited since, or be that of another recording.
-    pub fn mark_saved(&mut self, written: &Pipeline) {
-        if Arc::ptr_eq(&written.loaded, &self.pipeline.loaded) && written.choices == self.pipeline.choices {
-            self.saved = Some(written.choices.clone());
-        }
-    }
-
-    /// For a job that writes something of this work.
-    pub fn guard(&self) -> Guard {
-        let guard = self.guard_for_saving();
-        guard.protect(&self.file);
-        guard
-    }
-
-    /// For a job that saves the analysis, which may replace the one that was opened.
-    pub fn guard_for_saving(&self) -> Guard {
-        let guard = self.inputs.for_next_job(self.file.as_deref());
-        guard.protect(self.loaded.recording.origin.files());
-        guard
-    }
-
-    /// For recovered work, whose file is not one to save to.
-    pub fn forget_file(&mut self) {
-        self.file = None;
-        self.saved = None;
-    }
-
-    /// The recording's path, or one like it for a demo, from which new files take their names.
-    pub fn place(&self) -> PathBuf {
-        let here = || std::env::current_dir().unwrap_or_default().join(self.title.replace(' ', "-").to_lowercase());
-        self.loaded.recording.origin.path.clone().unwrap_or_else(here)
-    }
-
-    /// The cleaners that suit this kind of recording.
-    pub fn offered_cleaners(&self) -> &'static [Cleaner] {
-        Cleaner::all_for(self.analysis().modality_of(&self.source().recording))
-    }
-
-    /// Whether **Clean** would change anything.
-    pub fn can_clean(&self) -> bool {
-        let is_off = |cleaner| !self.analysis().cleaners.contains(cleaner);
-        self.must_separate_to_clean()
-            || !self.open_suggestions().is_empty()
-            || self.offered_cleaners().iter().any(is_off)
-    }
-
-    /// An ECG has no cleaners, and loses components instead.
-    fn must_separate_to_clean(&self) -> bool {
-        self.offered_cleaners().is_empty() && (self.separated.is_none() || self.is_stale()) && self.can_separate()
-    }
-
-    pub fn clean(&mut self) {
-        if self.must_separate_to_clean() { self.separate(true) } else { self.accept_suggestions() }
-    }
-
-    pub(super) fn accept_suggestions(&mut self) {
-        let components = self.separated.as_ref().map(|separated| separated.suggested.clone()).unwrap_or_default();
-        let cleaners = self.offered_cleaners();
-        self.pipeline.choices.accept(cleaners, &components);
-    }
-
-    /// The numbers of the components that are suggested and not yet rejected.
-    pub fn open_suggestions(&self) -> Vec<usize> {
-        let suggested = self.separated.iter().flat_map(|separated| &separated.suggested.components);
-        suggested.copied().filter(|&number| !self.analysis().rejection.touches(number)).collect()
-    }
-
-    /// Channels and spans that look bad and are not yet marked.
-    pub fn open_suspects(&self) -> Vec<&Suspect> {
-        let marks = &self.analysis().marks;
-        let is_open = |suspect: &&Suspect| match suspect {
-            Suspect::Channel { index, .. } => !marks.is_bad(&self.loaded.recording.channels[*index]),
-            Suspect::Swapped(pair) => {
-                !marks.swapped.contains(&pair.map(|index| self.loaded.recording.channels[index].name.clone()))
-            }
-            Suspect::Span { span_s, .. } => !marks.annotations.contains(&Annotation::bad(span_s.clone())),
-        };
-        self.suspects.value().into_iter().flat_map(|all| all.iter()).filter(is_open).collect()
     }
 
     /// Those that the file or the user calls bad, by the names that they were loaded with.
