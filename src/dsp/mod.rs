@@ -28,4 +28,4 @@ pub use psd::Spectrum;
 pub use resample::Resampler;
 pub use smoothing::moving_mean;
 pub use spectrum::{Spectra, peak_offset, welch, welch_within};
-pub use zero_phase::{LANES, Resumable, SINGLE_LANES, Singles, filter_rows, filter_rows_with};
+pub use zero_phase::{LANES, Resumable, SINGLE_LANES, Singles, filter_rows, filter_rows_with, into_lanes, into_rows};

@@ -11,7 +11,7 @@ mod transpose;
 use kernels::Kernel;
 pub use resumable::Resumable;
 pub use single::{SINGLE_LANES, Singles, filter_singles};
-pub use transpose::{singles_into_lanes, singles_into_rows};
+pub use transpose::{into_lanes, into_rows, singles_into_lanes, singles_into_rows};
 
 use super::Cascade;
 use super::drift::Ends;

@@ -3,12 +3,13 @@
 //! They run forwards only, so waves have the shapes that readers know, and nothing rings before a spike. Each tile of a
 //! fixed grid is filtered from some time before it, so a trace is the same whichever way its page was reached.
 
+use std::array::from_fn;
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::dsp::{Biquad, Cascade};
+use crate::dsp::{Biquad, Cascade, LANES, into_lanes, into_rows};
 use crate::recording::{Channel, computed_in_tiles, read_block};
 use crate::rows::Rows;
 use crate::{Recording, words};
@@ -119,30 +120,43 @@ fn filter_tile(
     let first = tile.start.saturating_sub(lead_in);
     let mut block = read_block(channels, first..tile.end);
     let reaching = &segments[segments.partition_point(|segment| segment.end <= first)..];
-    let mut out = Rows::zeros(channels.len(), tile.len());
-    for (row, to) in block.iter_mut().zip(out.iter_mut()) {
+    let mut samples = Vec::new();
+    for rows in block.slices_mut().chunks_mut(LANES) {
         for segment in reaching.iter().take_while(|segment| segment.start < tile.end) {
-            let values = &mut row[segment.start.max(first) - first..segment.end.min(tile.end) - first];
-            values.split_mut(|value| value.is_nan()).for_each(|run| run_forwards(sections, run));
+            let start = segment.start.max(first);
+            samples.resize(segment.end.min(tile.end) - start, [0.0; LANES]);
+            into_lanes(rows, start - first, &mut samples);
+            run_forwards(sections, &mut samples);
+            into_rows(&samples, rows, start - first);
         }
-        to.copy_from_slice(&row[tile.start - first..]);
     }
+    let mut out = Rows::zeros(channels.len(), tile.len());
+    out.iter_mut().zip(block.iter()).for_each(|(to, row)| to.copy_from_slice(&row[tile.start - first..]));
     out
 }
 
-/// As if the input had always had its first value.
-fn run_forwards(sections: &[Biquad], values: &mut [f64]) {
-    let Some(&level) = values.first() else { return };
-    let offset = level * sections.iter().map(Biquad::gain_at_dc).product::<f64>();
-    let mut memories = vec![[0.0; 2]; sections.len()];
-    for value in values {
-        let mut x = *value - level;
+/// As if each lane had always had its first value. It starts anew after a missing sample.
+fn run_forwards(sections: &[Biquad], samples: &mut [[f64; LANES]]) {
+    let gain = sections.iter().map(Biquad::gain_at_dc).product::<f64>();
+    let mut levels = [f64::NAN; LANES];
+    let mut memories = vec![[[0.0; LANES]; 2]; sections.len()];
+    for sample in samples {
+        let is_missing = |values: &[f64; LANES]| values.iter().sum::<f64>().is_nan();
+        if is_missing(&levels) || is_missing(sample) {
+            for lane in 0..LANES {
+                if levels[lane].is_nan() || sample[lane].is_nan() {
+                    levels[lane] = sample[lane];
+                    memories.iter_mut().flatten().for_each(|memory| memory[lane] = 0.0);
+                }
+            }
+        }
+        let mut x: [f64; LANES] = from_fn(|lane| sample[lane] - levels[lane]);
         for (Biquad { b, a }, [near, far]) in sections.iter().zip(&mut memories) {
-            let y = b[0] * x + *near;
-            *near = b[1] * x + *far - a[0] * y;
-            *far = b[2] * x - a[1] * y;
+            let y: [f64; LANES] = from_fn(|lane| b[0] * x[lane] + near[lane]);
+            *near = from_fn(|lane| b[1] * x[lane] + far[lane] - a[0] * y[lane]);
+            *far = from_fn(|lane| b[2] * x[lane] - a[1] * y[lane]);
             x = y;
         }
-        *value = x + offset;
+        *sample = from_fn(|lane| x[lane] + levels[lane] * gain);
     }
 }

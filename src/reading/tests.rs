@@ -113,6 +113,22 @@ fn display_filters_have_the_stated_cut_offs() {
 }
 
 #[test]
+fn a_display_filter_starts_anew_after_a_hole_and_only_in_that_channel() {
+    let filters = DisplayFilters { low_hz: Some(1.0), high_hz: Some(35.0), notch_hz: None };
+    let wave = |t: f64| 300.0 + 20.0 * sine(7.0, t);
+    let filtered = |first: &dyn Fn(f64) -> f64| {
+        let source = recording(&["Cz", "Pz"], 200.0, 1000, |k, t| if k == 0 { first(t) } else { wave(t) });
+        Vec::from_iter(filters.apply(&source).channels.iter().map(|channel| channel.values()))
+    };
+    let whole = filtered(&wave);
+    let holed = filtered(&|t| if (1.0..2.0).contains(&t) { f64::NAN } else { wave(t) });
+    assert_eq!(holed[1], whole[1]);
+    assert_eq!(holed[0][..200], whole[0][..200]);
+    assert!(holed[0][200..400].iter().all(|value| value.is_nan()));
+    assert!(holed[0][400..].iter().zip(&whole[0]).all(|(after, at_start)| (after - at_start).abs() < 1e-6));
+}
+
+#[test]
 fn a_filtered_page_is_the_same_whichever_way_it_was_reached() {
     let source = recording(&["Cz", "Pz"], 200.0, 100_000, |k, t| 80.0 * sine(0.2, t) + sine(9.0 + k as f64, t));
     let filters = DisplayFilters { low_hz: Some(0.16), high_hz: Some(35.0), notch_hz: Some(50.0) };
