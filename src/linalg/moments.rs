@@ -21,6 +21,10 @@ pub fn moments(values: &[f64]) -> Moments {
 
 /// As in [`Moments`].
 pub fn extremes(values: &[f64]) -> [f64; 2] {
+    // A column of pixels holds a few samples, for which vectors do not pay.
+    if values.len() < 4 * WAYS {
+        return values.iter().fold([f64::INFINITY, f64::NEG_INFINITY], |[min, max], &x| [min.min(x), max.max(x)]);
+    }
     let Moments { min, max, .. } = Arch::new().dispatch(Pass::<false>(values));
     [min, max]
 }

@@ -88,9 +88,12 @@ fn band(spans: &[[f32; 2]], left: f32, width: f32, colour: Color32) -> Mesh {
 fn strip<const COUNT: usize>(columns: impl Iterator<Item = [Vertex; COUNT]>) -> Mesh {
     let vertices = Vec::from_iter(columns);
     let step = COUNT as u32;
-    let quads = (0..(vertices.len() as u32 - 1) * (step - 1)).map(|quad| {
-        let corner = quad + quad / (step - 1);
-        [corner, corner + 1, corner + step, corner + 1, corner + step, corner + step + 1]
-    });
-    Mesh { indices: Vec::from_iter(quads).into_flattened(), vertices: vertices.into_flattened(), ..Mesh::default() }
+    let mut indices = Vec::with_capacity(6 * (COUNT - 1) * vertices.len());
+    for column in 1..vertices.len() as u32 {
+        for right in column * step..(column + 1) * step - 1 {
+            let left = right - step;
+            indices.extend([left, left + 1, right, left + 1, right, right + 1]);
+        }
+    }
+    Mesh { indices, vertices: vertices.into_flattened(), ..Mesh::default() }
 }
