@@ -23,6 +23,11 @@ pub fn union(mut ranges: Vec<Range<usize>>) -> Vec<Range<usize>> {
     ranges
 }
 
+/// How many samples the ranges hold.
+pub fn total(ranges: &[Range<usize>]) -> usize {
+    ranges.iter().map(Range::len).sum()
+}
+
 /// Kernels work on whole tiles of this many samples.
 pub const TILE: usize = 64;
 const CACHE_LINE_BYTES: usize = 64;

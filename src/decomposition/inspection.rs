@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Decomposition;
 use crate::dsp::{Cascade, filter_rows};
-use crate::rows::blocks;
+use crate::rows::{blocks, total};
 use crate::{Progress, Result};
 
 const MAX_SEGMENTS: usize = 120;
@@ -45,7 +45,7 @@ impl Inspection {
                 );
             }
         }
-        let count = crate::sampling::usable::total(usable) as f64;
+        let count = total(usable) as f64;
         let mean_of = |term: &dyn Fn(f64) -> f64| {
             usable.iter().flat_map(|s| &values[s.clone()]).map(|&x| term(x)).sum::<f64>() / count
         };

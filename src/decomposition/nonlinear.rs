@@ -12,8 +12,8 @@ use super::Reduction;
 use crate::dsp::Mixture;
 use crate::error::ensure;
 use crate::recording::{Channel, bridge, computed, read_block};
-use crate::rows::{Rows, blocks};
-use crate::sampling::{Selection, training, usable};
+use crate::rows::{Rows, blocks, total};
+use crate::sampling::{Selection, training};
 use crate::separation::{
     Convergence, Curve, History, NetworkSettings, Networks, Sensor, Solver, Subspace, Unmixing, learn_curves,
     linear_starts, separate, training_points,
@@ -151,7 +151,7 @@ fn points(reduction: &Reduction, progress: &Progress) -> Result<Rows<f64>> {
     const BLOCK: usize = 256;
     let channels = reduction.recording.pick(&reduction.selection.fitted);
     let summaries = &reduction.selection.summaries;
-    let places = training_points(usable::total(&reduction.usable));
+    let places = training_points(total(&reduction.usable));
     let mut points = Rows::zeros(channels.len(), places.len());
     let mut next = 0;
     let mut passed = 0;

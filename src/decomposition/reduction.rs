@@ -9,6 +9,7 @@ use super::settings::{DEFAULT_MAX_COMPONENTS, default_lags};
 use crate::dsp::Cascade;
 use crate::error::ensure;
 use crate::recording::{Channel, storage_noise};
+use crate::rows::total;
 use crate::sampling::{Selection, select, training, usable};
 use crate::separation::{Sensor, Subspace, Training};
 use crate::{ChannelKind, Lags, Modality, Progress, Recording, Result, words};
@@ -60,15 +61,15 @@ impl Reduction {
                 words::span([start_s, end_s])
             ));
         }
-        let available = usable::total(&usable);
+        let available = total(&usable);
         ensure!(
             available >= MIN_SAMPLES,
             NotEnoughData: "there are too few samples to fit: {available} of {} are usable, and at least {MIN_SAMPLES} are needed",
             channels[0].len()
         );
         let sampled = training::sample(&usable, channels.len());
-        if usable::total(&sampled) < available {
-            let [part, whole] = [usable::total(&sampled), available].map(|n| words::duration(n as f64 / rate_hz));
+        if total(&sampled) < available {
+            let [part, whole] = [total(&sampled), available].map(|n| words::duration(n as f64 / rate_hz));
             notes.push(format!(
                 "The fit learns from {part} spread evenly over the {whole}, and is applied to all of it."
             ));
@@ -151,7 +152,7 @@ fn away_from_edges(channels: &[Channel], usable: &[Range<usize>]) -> Option<Vec<
         segment.start + margin..segment.end - margin
     };
     let inner: Vec<Range<usize>> = usable.iter().map(inner).collect();
-    (edge_len > 0 && usable::total(&inner) >= MIN_SAMPLES_PER_RANK * channels.len()).then_some(inner)
+    (edge_len > 0 && total(&inner) >= MIN_SAMPLES_PER_RANK * channels.len()).then_some(inner)
 }
 
 /// Channels are scaled as groups, by quantity, so that tesla and volts can share a fit. Given a modality, each kind of

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use crate::linalg::extremes;
 use crate::recording::{Channel, samples_of, visit_rows};
-use crate::rows::{block_len, blocks};
+use crate::rows::{block_len, blocks, total};
 use crate::{Progress, Result};
 
 /// Lowest and highest. Where there is no sample, the lowest exceeds the highest.
@@ -32,7 +32,7 @@ pub struct Envelope(pub Vec<Vec<Extent>>);
 impl Envelope {
     /// Reads every sample of `columns`, which are in order. The channels share a rate.
     pub fn from_samples(channels: &[Channel], columns: &[Range<usize>]) -> Self {
-        let samples: usize = columns.iter().map(Range::len).sum();
+        let samples = total(columns);
         let per_block = (block_len(channels.len()) * columns.len() / samples.max(1)).max(1);
         let parts: Vec<Vec<Vec<Extent>>> = columns
             .par_chunks(per_block)

@@ -7,8 +7,7 @@ use nalgebra::DMatrix;
 pub use super::band::Band;
 use super::smoothing::moving_mean_of_singles;
 use crate::linalg::{Weights, add_covariance, vectorised};
-use crate::rows::{Rows, TILE, blocks};
-use crate::sampling::usable::total;
+use crate::rows::{Rows, TILE, blocks, total};
 
 /// Some samples of every row of a block, through a `band` far below half the rate. Where the rate is high, only
 /// every so many are kept, since the others would add nothing to a statistic of that band.

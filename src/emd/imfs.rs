@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::{Imfs, Settings, Sift, Stopping, decompose, instantaneous};
 use crate::error::{ensure, invalid};
 use crate::recording::{Channel, Timeline};
-use crate::sampling::usable::total;
+use crate::rows::total;
 use crate::{Progress, Recording, Result, Step, words};
 
 /// Twenty IMFs of this many samples take 3 GB.

@@ -7,8 +7,8 @@ use crate::decomposition::{Decomposition, FitSettings};
 use crate::detect::{Signal, Signals};
 use crate::dsp::Cascade;
 use crate::recording::Channel;
+use crate::rows::total;
 use crate::sampling::training;
-use crate::sampling::usable::total;
 use crate::{ChannelKind, Progress, Result};
 
 /// A long recording is represented by pieces of this length, in which a heart falls out of step with itself.

@@ -26,7 +26,7 @@ pub use pulses::check_span as check_pulse_span;
 
 use crate::dsp::Cascade;
 use crate::recording::{Channel, Samples, Summary, computed_from, read_block};
-use crate::rows::{block_len, blocks};
+use crate::rows::{block_len, blocks, total};
 use crate::{Annotation, Progress, Recording, Result, words};
 
 /// The result of a step is held in memory up to this many values, and is otherwise computed when it is read.
@@ -189,7 +189,7 @@ fn note_rails(channels: &[Channel], summaries: &[Summary], notes: &mut Vec<Strin
     const START: &str = "Railed samples are kept as they are, and apart from the others";
     let railed = channels.iter().zip(summaries).filter(|(_, summary)| !summary.railed.is_empty());
     let spans = words::list(railed.map(|(channel, summary)| {
-        let len: usize = summary.railed.iter().map(Range::len).sum();
+        let len = total(&summary.railed);
         format!("{} of {}", words::duration(len as f64 / channel.rate_hz), channel.name)
     }));
     if !spans.is_empty() && !notes.iter().any(|note| note.starts_with(START)) {

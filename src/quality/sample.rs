@@ -10,8 +10,8 @@ use crate::decomposition::Decomposition;
 use crate::detect::Signals;
 use crate::error::ensure;
 use crate::recording::{Channel, Timeline};
-use crate::rows::Rows;
 use crate::rows::end_to_end;
+use crate::rows::{Rows, total};
 use crate::sampling::training::sample_in_pieces;
 use crate::sampling::{select, training, usable};
 use crate::{Modality, Progress, Result, words};
@@ -63,7 +63,7 @@ impl Sample {
         let rate_hz = recording.channels[channels[0]].rate_hz;
         let pieces =
             sample_in_pieces(&usable, (PIECE_S * rate_hz) as usize, (MAX_VALUES / channels.len()).min(MAX_SAMPLES));
-        let [part, whole] = [&pieces, &usable].map(|segments| usable::total(segments));
+        let [part, whole] = [&pieces, &usable].map(|segments| total(segments));
         ensure!(
             pieces.iter().any(|piece| piece.len() >= MIN_SAMPLES),
             NotEnoughData: "the quality needs {MIN_SAMPLES} unbroken samples"

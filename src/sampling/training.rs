@@ -4,11 +4,10 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::usable::total;
 use crate::dsp::{Cascade, LANES, filter_rows};
 use crate::linalg::{moments, vectorised};
 use crate::recording::{Channel, SPAN_LEN, read_block, read_len, samples_of, visit_rows};
-use crate::rows::{Rows, blocks, end_to_end, on_grid, split_off, split_on_grid};
+use crate::rows::{Rows, blocks, end_to_end, on_grid, split_off, split_on_grid, total};
 use crate::separation::Training;
 use crate::{Progress, Result};
 

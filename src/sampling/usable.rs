@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::Selection;
 use crate::dsp::Envelope;
 use crate::recording::{Channel, Summary};
-use crate::rows::{blocks, union};
+use crate::rows::{blocks, total, union};
 use crate::stats::quantile;
 use crate::{Progress, Recording, Result, words};
 
@@ -73,10 +73,6 @@ pub fn segments(
 pub fn only_within(segments: &[Range<usize>], wanted: Range<usize>) -> Vec<Range<usize>> {
     let parts = segments.iter().map(|segment| segment.start.max(wanted.start)..segment.end.min(wanted.end));
     parts.filter(|part| part.len() >= MIN_STRETCH_LEN).collect()
-}
-
-pub fn total(ranges: &[Range<usize>]) -> usize {
-    ranges.iter().map(Range::len).sum()
 }
 
 /// Windows in which some channel swings far more than it usually does.

@@ -10,7 +10,7 @@ use crate::cleaning::{Average, Event, Kind};
 use crate::dsp::series::{Band, add_scaled, any_of, level_ends, mask_of, overlap, spans_of};
 use crate::linalg::vectorised;
 use crate::recording::{SPAN_LEN, Samples, read_into, read_len, read_rows};
-use crate::rows::{Rows, blocks, on_grid, split_on_grid};
+use crate::rows::{Rows, blocks, on_grid, split_on_grid, total};
 use crate::{Progress, Result};
 
 /// Long enough to hold several blinks of someone who seldom blinks.
@@ -77,7 +77,7 @@ impl Block {
         let range = core.start.saturating_sub(margin)..(core.end + margin).min(sensors.len());
         let mut block = Self::read(sensors, range, core, progress)?;
         let is_live = mask_of(block.segments.iter().cloned(), block.len());
-        let live_len: usize = block.segments.iter().map(Range::len).sum();
+        let live_len = total(&block.segments);
         let is_present = |holes: &Vec<Range<usize>>| {
             let lacking = holes.iter().flat_map(|hole| &is_live[hole.clone()]).filter(|live| **live).count();
             (lacking as f64) < MAX_LACKING_SHARE * live_len as f64

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::block::{Block, MAX_LACKING_SHARE, MIN_FLAT_S, MIN_PADDING_LEN, bridge_holes};
 use crate::ChannelKind;
 use crate::dsp::series::{Band, add_scaled, mask_of, overlap, spans_of, whole};
-use crate::sampling::usable::total;
+use crate::rows::total;
 
 const MAX_HEART_LEADS: usize = 3;
 /// A straight line stands in well for this little.

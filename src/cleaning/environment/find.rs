@@ -12,7 +12,7 @@ use crate::detect::sources::{ChestModel, NoPlaces, is_reference};
 use crate::dsp::series::peak_size;
 use crate::linalg::to_rows;
 use crate::recording::Channel;
-use crate::sampling::usable::total;
+use crate::rows::total;
 use crate::{Progress, Recording, Result, words};
 
 /// Of a source's signal, for its picture.

@@ -6,6 +6,7 @@ use super::limits::Limits;
 use crate::detect::faults::{Fault, Faults};
 use crate::detect::sources::is_reference;
 use crate::recording::summarise;
+use crate::rows::total;
 use crate::sampling::{Selection, select_with_faults, usable};
 use crate::{Error, Modality, Progress, Recording, Result, words};
 
@@ -40,7 +41,7 @@ impl Sensors {
         }
         // A tram or a jump is a gross outlier, and is what these cleaners are for.
         let segments = usable::segments(recording, &selection, true, &mut Vec::new(), progress)?;
-        if (usable::total(&segments) as f64) < Limits::MIN_DURATION_S * rate_hz {
+        if (total(&segments) as f64) < Limits::MIN_DURATION_S * rate_hz {
             return Ok(Err(format!("it takes {} of usable data", words::duration(Limits::MIN_DURATION_S))));
         }
         let Selection { fitted: indices, .. } = selection;

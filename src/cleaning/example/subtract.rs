@@ -12,8 +12,7 @@ use crate::cleaning::blocks::{Block, BlockModel, Prepared, Request, Shelf};
 use crate::cleaning::gate::opening;
 use crate::cleaning::spatial::{inverse_background, passing};
 use crate::dsp::series::{Band, add_scaled, around, mask_of, mix, overlap, smooth_power, spans_of};
-use crate::rows::{Rows, union};
-use crate::sampling::usable::total;
+use crate::rows::{Rows, total, union};
 use crate::stats::quantiles::spread_where;
 
 /// A filter that was learned in one band is wrong in another, so each has its own. Drift is never touched.

@@ -6,8 +6,7 @@ use super::limits::Limits;
 use super::signals::Signals;
 use crate::dsp::series::{add_scaled, mask_of, smooth_power, spans_of};
 use crate::linalg::vectorised;
-use crate::rows::{Rows, end_to_end};
-use crate::sampling::usable::total;
+use crate::rows::{Rows, end_to_end, total};
 use crate::stats::quantiles::{quantile_across, rank};
 
 /// Powers are averaged over this time.
