@@ -118,16 +118,14 @@ impl Stack<'_> {
             });
             if let Some((_, traces, _)) = column.layers.last().filter(|_| self.is_page) {
                 let annotations = marks::annotations(&axis, marked, palette);
-                ribbon::paint(&painter, &axis, Rangef::new(frame_y.min, y.min), Some(y), annotations, palette.weak);
+                let [above, below] = [Rangef::new(frame_y.min, y.min), Rangef::new(y.max, frame_y.max)];
+                ribbon::paint(&painter, &axis, above, Some(y), annotations, &[], palette.weak);
                 let measured = measuring::paint(&inside, &axis, &placed, traces, &view.reading.measurements, palette);
-                let remarks = match measured.is_empty() {
-                    true => changes::remarks(self.work.cleaning_on(view.time.span_s()), palette),
-                    false => measured
-                        .iter()
-                        .map(|(span_s, text)| Remark { span_s: *span_s, text, colour: palette.accent })
-                        .collect(),
-                };
-                ribbon::paint(&painter, &axis, Rangef::new(y.max, frame_y.max), None, remarks, palette.weak);
+                let measured =
+                    measured.iter().map(|(span_s, text)| Remark { span_s: *span_s, text, colour: palette.accent });
+                let taken = ribbon::paint(&painter, &axis, below, None, measured.collect(), &[], palette.weak);
+                let remarks = changes::remarks(self.work.cleaning_on(view.time.span_s()), palette);
+                ribbon::paint(&painter, &axis, below, None, remarks, &taken, palette.weak);
             }
             read_out(response, &axis, column, &placed, y, marked);
         }
