@@ -164,6 +164,8 @@ fn restyle(style: &mut Style, palette: &Palette) {
     let hovered = palette.control.lerp_to_gamma(palette.accent, 0.15);
     let widgets = &mut visuals.widgets;
     widgets.noninteractive.bg_stroke.color = palette.border;
+    // It outlines a text field, and is lost in a button's fill.
+    widgets.inactive.bg_stroke = Stroke::new(1.0, palette.control);
     widgets.hovered.bg_stroke.color = palette.accent;
     for (widget, fill) in [
         (&mut widgets.noninteractive, palette.panel),

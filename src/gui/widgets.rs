@@ -25,7 +25,8 @@ pub fn act(ui: &mut Ui, action: Action, commands: &mut Commands) -> Response {
 
 /// The one button that a screen most expects to be pressed.
 pub fn primary(ui: &Ui, text: &str) -> Button<'static> {
-    Button::new(bold(text).color(palette(ui).on_accent)).fill(palette(ui).accent)
+    let palette = palette(ui);
+    Button::new(bold(text).color(palette.on_accent)).fill(palette.accent).stroke((1.0, palette.accent))
 }
 
 pub fn bold(text: impl Into<String>) -> RichText {
