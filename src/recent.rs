@@ -10,13 +10,9 @@ use lru::LruCache;
 pub struct Recent<K: Hash + Eq, V>(Mutex<LruCache<K, Arc<V>>>);
 
 impl<K: Hash + Eq, V> Recent<K, V> {
+    /// Each thread of the pool that reads it may be at a place of its own, so it grows to hold that.
     pub fn new(capacity: usize) -> Self {
         Self(Mutex::new(LruCache::new(NonZeroUsize::new(capacity).unwrap_or(NonZeroUsize::MIN))))
-    }
-
-    /// Each thread may be at a place of its own, so there is room for that however small `capacity` is.
-    pub fn for_all_threads(capacity: usize) -> Self {
-        Self::new(capacity.max(rayon::current_num_threads() + 1))
     }
 
     pub fn get(&self, key: K, compute: impl FnOnce() -> V) -> Arc<V> {
@@ -25,7 +21,10 @@ impl<K: Hash + Eq, V> Recent<K, V> {
         // No lock is held meanwhile: a thread that waits for others may be handed a request for this very key.
         known.unwrap_or_else(|| {
             let value = Arc::new(compute());
-            lock().put(key, value.clone());
+            let mut cache = lock();
+            let capacity = cache.cap().max(NonZeroUsize::MIN.saturating_add(rayon::current_num_threads()));
+            cache.resize(capacity);
+            cache.put(key, value.clone());
             value
         })
     }
@@ -35,10 +34,20 @@ impl<K: Hash + Eq, V> Recent<K, V> {
 mod tests {
     use super::*;
 
+    /// For each of the `keys` in turn, the turn in which its value was computed.
+    fn turns(threads: usize, keys: &str) -> Vec<usize> {
+        let recent = Recent::new(2);
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| keys.chars().enumerate().map(|(turn, key)| *recent.get(key, || turn)).collect())
+    }
+
     #[test]
     fn what_was_used_longest_ago_is_computed_again() {
-        let recent = Recent::new(2);
-        let values = ["a", "b", "a", "c", "a", "b"].into_iter().zip(0..).map(|(key, turn)| *recent.get(key, || turn));
-        assert_eq!(values.collect::<Vec<_>>(), [0, 1, 0, 3, 0, 5]);
+        assert_eq!(turns(1, "abacab"), [0, 1, 0, 3, 0, 5]);
+    }
+
+    #[test]
+    fn there_is_room_for_each_thread_that_reads() {
+        assert_eq!(turns(4, "abcdeab"), [0, 1, 2, 3, 4, 0, 1]);
     }
 }

@@ -58,7 +58,7 @@ pub fn computed_in_tiles(
     tile_len: usize,
     compute: impl Fn(Range<usize>) -> Rows<f64> + Send + Sync + 'static,
 ) -> Vec<Samples> {
-    let tiles = Recent::for_all_threads(MAX_CACHED_VALUES / (count * tile_len).max(1));
+    let tiles = Recent::new(MAX_CACHED_VALUES / (count * tile_len).max(1));
     computed(count, len, move |rows, range| {
         let mut out = Rows::zeros(rows.len(), range.len());
         for start in (range.start / tile_len * tile_len..range.end).step_by(tile_len) {

@@ -201,7 +201,7 @@ impl Parts {
         if !parts.iter().any(|part| part.model.reads_input()) {
             tile_len = tile_len.min(MAX_PLAIN_TILE_SAMPLES.div_ceil(count.next_power_of_two()));
         }
-        let latest = Recent::for_all_threads(MAX_CACHED_SAMPLES / (tile_len * count));
+        let latest = Recent::new(MAX_CACHED_SAMPLES / (tile_len * count));
         let tiles: Arc<dyn Derived> =
             Arc::new(Tiles { sensors: sensors.clone(), parts: parts.clone(), entries, tile_len, latest });
         let changed = (0..count).filter(|&row| changes[row]);

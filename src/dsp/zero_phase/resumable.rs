@@ -66,7 +66,7 @@ impl Resumable {
             all_rows: (0..rows).collect(),
             histories: vec![History::default(); blocks.len() * 2 * (cascade.sections.len() + 1)],
             blocks,
-            latest: Recent::for_all_threads(0),
+            latest: Recent::new(0),
         }
     }
 
