@@ -11,7 +11,7 @@ use crate::cleaning::Kind;
 use crate::cleaning::blocks::{Prepared, Request, Shelf, Shelved, within};
 use crate::cleaning::spatial::{inverse_background, passing};
 use crate::dsp::series::{Band, add_scaled, dot, mask_of, mix, overlap, ramp, smooth, smooth_power, times};
-use crate::rows::Rows;
+use crate::rows::{Rows, total};
 use crate::stats::quantiles::spread_where;
 
 /// A filter that was learned in one band is wrong in another, so each has its own. Drift is never touched.
@@ -147,7 +147,7 @@ impl Source {
         let shared = |row: &[f32]| -> f32 {
             self.examples.iter().map(|span| dot(&row[span.clone()], &signal[span.clone()])).sum()
         };
-        let trust = OWN_FIELD_POWER_RATIO * noise * self.examples.iter().map(Range::len).sum::<usize>() as f32;
+        let trust = OWN_FIELD_POWER_RATIO * noise * total(&self.examples) as f32;
         let energy = shared(signal) + trust;
         let own = |(row, usual): (&[f32], &f32)| f64::from((shared(row) + trust * usual) / energy);
         DVector::from_iterator(band.count(), band.iter().zip(&self.pattern).map(own))
