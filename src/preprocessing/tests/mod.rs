@@ -233,7 +233,7 @@ fn a_notch_and_the_next_filter_in_one_pass_give_what_two_passes_do() {
                 |range: Range<usize>| largest_difference(&a.samples.to_vec(range.clone()), &b.samples.to_vec(range));
             assert!(differs(50_000..60_000) < 1e-6, "{next:?}");
             // The wave has a size of 1, and the hum 30.
-            let worst = differs(0..24_000).max(differs(26_000..30_000)).max(differs(len - 10_000..len));
+            let worst = differs(0..30_000).max(differs(len - 10_000..len));
             assert!((worst > 0.0) == (hole_s > 1.0) && worst < 0.1, "{next:?}: {worst}");
         }
     }
